@@ -1,0 +1,54 @@
+"""Design closed-loop supply chains. The names here are the public API; all else may change."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from clsc_core.charts.convergence import convergence_figure
+    from clsc_core.charts.network_graph import network_figure
+    from clsc_core.network.network import Network, read_network
+    from clsc_core.plan.progress import Progress
+    from clsc_core.plan.result import Result
+    from clsc_core.runs.export import export_model
+    from clsc_core.runs.run import solve
+    from clsc_core.samples import load_sample
+    from clsc_core.tables.problems import InputError, Problem
+
+__all__ = [
+    "InputError",
+    "Network",
+    "Problem",
+    "Progress",
+    "Result",
+    "convergence_figure",
+    "export_model",
+    "load_sample",
+    "network_figure",
+    "read_network",
+    "solve",
+]
+
+# Imported on first use, so that `clsc --help` and a solver's process start quickly.
+_MODULES = {
+    "InputError": "tables.problems",
+    "Network": "network.network",
+    "Problem": "tables.problems",
+    "Progress": "plan.progress",
+    "Result": "plan.result",
+    "convergence_figure": "charts.convergence",
+    "export_model": "runs.export",
+    "load_sample": "samples",
+    "network_figure": "charts.network_graph",
+    "read_network": "network.network",
+    "solve": "runs.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from clsc_core.cli.main import main
+
+main()

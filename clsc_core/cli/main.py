@@ -1,0 +1,141 @@
+"""The `clsc` commands. Each imports its work only when it runs, so that `clsc --help` is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from clsc_core.cli.terminal import say, show_problems
+from clsc_core.tables.problems import InputError
+
+NO_PLAN, BAD_INPUT = 1, 2
+
+app = typer.Typer(
+    help="Design closed-loop supply chains: which sites to open, and how goods flow forward and back.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+NetworkArgument = Annotated[
+    str, typer.Argument(help="A folder of CSV files, a zip, a workbook, or sample:NAME.", show_default=False)
+]
+Destination = Annotated[Path, typer.Argument(help="A workbook (.xlsx), a zip (.zip) or a folder.", show_default=False)]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
+
+
+@app.command()
+def solve(
+    network: NetworkArgument,
+    solver: Annotated[str, typer.Option(metavar="NAME", help="auto or exact.")] = "auto",
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For building and solving.")] = 60,
+    gap: Annotated[float, typer.Option(metavar="FRACTION", help="Stop once the plan is proven this close.")] = 1e-4,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the solver's random choices.")] = 0,
+    out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the plan here.")] = None,
+    engine: Annotated[
+        str | None, typer.Option(metavar="NAME", help="highs (the default), or through PuLP: cbc, scip, gurobi ...")
+    ] = None,
+) -> None:
+    """Find the best plan. Ctrl-C keeps the best so far. Exit status: 0 a plan, 1 none, 2 bad input."""
+    from clsc_core.cli.solving import solve_and_report
+    from clsc_core.solvers.search import Limits
+
+    options = {} if engine is None else {"engine": engine}
+    if not solve_and_report(network, solver, Limits(time_limit, gap, seed), options, out).has_plan:
+        raise typer.Exit(NO_PLAN)
+
+
+@app.command()
+def check(network: NetworkArgument) -> None:
+    """List all that is wrong with a network, without solving it."""
+    from clsc_core.cli.networks import open_network
+
+    open_network(network)
+    say("No errors.", "green")
+
+
+@app.command("app")
+def dashboard(
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default 8501, or the next free one.")] = None,
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+) -> None:
+    """Open the dashboard."""
+    from clsc_core.cli.dashboard import serve
+
+    serve(port, browser)
+
+
+@app.command()
+def template(destination: Destination = Path("network-template.xlsx"), force: Force = False) -> None:
+    """Write empty tables that explain their columns."""
+    from clsc_core.cli.networks import refuse_to_overwrite
+    from clsc_core.tables.template import write_template
+
+    refuse_to_overwrite(destination, force)
+    write_template(destination)
+    say(f'Wrote "{destination}". Fill in sites, demand and lanes; guide explains every column.')
+
+
+@app.command()
+def generate(
+    family: Annotated[
+        str,
+        typer.Argument(help="regional, seven-echelon, fixed-charge, scale-economies, robust or flexible-delivery."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="PATH", help="A workbook (.xlsx), a zip (.zip) or a folder.")],
+    customers: Annotated[int | None, typer.Option(metavar="N", help="The other roles grow with this.")] = None,
+    size: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=N", help="One count, such as plants=4 or periods=12. Repeatable.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Equal seeds give equal networks.")] = 0,
+    force: Force = False,
+) -> None:
+    """Draw a random network from a paper's ranges, or on a map."""
+    from clsc_core.cli.networks import write_generated
+
+    write_generated(family, customers, size or [], seed, out, force)
+
+
+@app.command()
+def export(
+    network: NetworkArgument,
+    destination: Annotated[
+        Path, typer.Argument(help="The model (.lp, .mps) or the tables (.xlsx, .zip, a folder).", show_default=False)
+    ],
+    force: Force = False,
+) -> None:
+    """Write a network's MILP for another solver, or its tables in another form."""
+    from clsc_core.cli.networks import write_export
+
+    write_export(network, destination, force)
+
+
+@app.command()
+def samples() -> None:
+    """List the sample networks."""
+    from clsc_core.samples import samples
+
+    for name, sample in samples().items():
+        say(f"sample:{name}", "bold")
+        say(f"{sample.title}. {sample.shows}\n", wrap=True)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal's code page lacks must not end the run.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    try:
+        app(prog_name="clsc")
+    except InputError as error:
+        show_problems(error.notices, error.problems)
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        say("The network is too large for this machine's memory.", "red", to_errors=True)
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        say(f"A file cannot be read or written: {error}", "red", to_errors=True)
+        sys.exit(BAD_INPUT)
+    except Exception as error:
+        say(f"This is a fault in the program; please report it. {type(error).__name__}: {error}", "red", to_errors=True)
+        sys.exit(NO_PLAN)

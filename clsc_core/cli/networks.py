@@ -1,0 +1,51 @@
+"""The commands that read, make and write networks."""
+
+from pathlib import Path
+
+from clsc_core.cli.terminal import say, show_problems
+from clsc_core.network.generators.families import generate
+from clsc_core.network.network import Network, arrays_of, read_network
+from clsc_core.network.overview import size_sentence
+from clsc_core.samples import load_sample
+from clsc_core.tables.problems import InputError
+
+_SAMPLE_PREFIX = "sample:"
+
+
+def open_network(place: str) -> Network:
+    is_sample = place.startswith(_SAMPLE_PREFIX)
+    network = load_sample(place.removeprefix(_SAMPLE_PREFIX)) if is_sample else read_network(place)
+    say(f"{network.name}: {size_sentence(arrays_of(network))}.")
+    show_problems(network.notices)
+    return network
+
+
+def refuse_to_overwrite(path: Path, force: bool) -> None:
+    if not force and (path.is_file() or any(path.glob("*.csv"))):
+        raise InputError(f'"{path}" is there already. Choose another name, or add --force to overwrite it.')
+
+
+def write_generated(family: str, customers: int | None, sizes: list[str], seed: int, out: Path, force: bool) -> None:
+    counts = {} if customers is None else {"customers": customers}
+    for size in sizes:
+        name, _, number = size.partition("=")
+        if not number.strip().isdecimal():
+            raise InputError(f'--size takes a name and a whole number, as in plants=4, not "{size}".')
+        counts[name.strip()] = int(number)
+    refuse_to_overwrite(out, force)
+    network = Network(generate(family, seed, counts))
+    network.write(out)
+    say(f'Wrote "{out}": {size_sentence(arrays_of(network))}.')
+
+
+def write_export(place: str, destination: Path, force: bool) -> None:
+    refuse_to_overwrite(destination, force)
+    network = open_network(place)
+    if destination.suffix.lower() in (".lp", ".mps"):
+        from clsc_core.runs.export import export_model
+
+        if not export_model(network, destination):
+            say("Part loads or sizes are priced from below in this model, so its optimum is a lower bound.", "yellow")
+    else:
+        network.write(destination)
+    say(f'Wrote "{destination}".')

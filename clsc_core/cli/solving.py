@@ -1,0 +1,77 @@
+"""`clsc solve`: a live line while it runs, and a summary after."""
+
+from pathlib import Path
+from typing import Any
+
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.table import Table
+
+from clsc_core.cli.networks import open_network
+from clsc_core.cli.terminal import errors, output, plain, say
+from clsc_core.plan.headlines import headlines, plan_sentence
+from clsc_core.plan.result import Result, check_destination
+from clsc_core.runs.run import Run
+from clsc_core.solvers.search import Limits
+from clsc_core.wording import amount, listing, percent
+
+_MOST_SITES_NAMED = 12
+
+
+def solve_and_report(place: str, solver: str, limits: Limits, options: dict[str, Any], out: Path | None) -> Result:
+    network = open_network(place)
+    if out is not None:
+        # Before the solve, so that a bad path does not cost its result.
+        check_destination(out)
+        (out.parent if out.suffix.lower() == ".zip" else out).mkdir(parents=True, exist_ok=True)
+    result = _watch(Run(network, solver, limits, options))
+    if out is not None:
+        result.write(out)
+    _summarise(result)
+    if out is not None:
+        say(f'Wrote "{out}".')
+    return result
+
+
+def _watch(run: Run) -> Result:
+    if not errors.is_terminal:
+        return run.wait()
+    spinner = Spinner("dots")
+
+    def line() -> Spinner:
+        parts = [f"{run.seconds:.0f} s of {amount(run.limits.time_limit)}"]
+        for latest in run.history[-1:]:
+            parts += [f"best {amount(latest.objective)}" if latest.objective is not None else "no plan yet"]
+            parts += [f"bound {amount(latest.bound)}"] if latest.bound is not None else []
+            parts += [f"gap {percent(latest.gap)}"] if latest.gap is not None else []
+        spinner.update(text=plain(" | ".join([*parts, "Ctrl-C keeps the best plan"])))
+        return spinner
+
+    with Live(console=errors, get_renderable=line, transient=True, refresh_per_second=8):
+        return run.wait()
+
+
+def _summarise(result: Result) -> None:
+    style = {"optimal": "bold green", "feasible": "bold yellow"}.get(result.status, "bold red")
+    say(f"\n{result.status} after {result.seconds:.1f} s. {result.message}", style)
+    if result.has_plan:
+        say(plan_sentence(result))
+        _print_pairs([(each.label, each.value) for each in headlines(result)])
+        opened = result.sites[result.sites["open"]].groupby("role", sort=False)["site"].unique()
+        roles = [(role, listing(list(sites), _MOST_SITES_NAMED)) for role, sites in opened.items()]
+        _print_pairs(roles, "Open sites", "left")
+        _print_pairs([(item, amount(value)) for item, value in result.costs.to_numpy()], "Costs")
+    if result.notes:
+        say("")
+    for note in result.notes:
+        say(f"Note: {note}")
+
+
+def _print_pairs(pairs: list[tuple[str, str]], title: str = "", justify: Any = "right") -> None:
+    say(f"\n{title}" if title else "", "bold")
+    table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
+    table.add_column(no_wrap=True)
+    table.add_column(justify=justify)
+    for label, value in pairs:
+        table.add_row(plain(label), plain(value))
+    output.print(table)

@@ -1,0 +1,30 @@
+"""Print to the terminal. Users' text is never read as markup or as a control sequence."""
+
+import re
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from clsc_core.tables.problems import Problem
+from clsc_core.wording import count
+
+output = Console(highlight=False)
+errors = Console(highlight=False, stderr=True)
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text), style)
+
+
+def say(text: str, style: str = "", to_errors: bool = False, wrap: bool = False) -> None:
+    (errors if to_errors else output).print(plain(text, style), soft_wrap=not wrap)
+
+
+def show_problems(notices: Sequence[Problem], problems: Sequence[Problem] = ()) -> None:
+    for notice in notices:
+        say(f"Notice: {notice}", "yellow", to_errors=True)
+    for problem in problems:
+        say(f"Error: {problem}", "red", to_errors=True)
+    if len(problems) > 1:
+        say(f"{count(len(problems), 'error')} to mend.", "bold red", to_errors=True)

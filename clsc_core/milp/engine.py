@@ -1,0 +1,30 @@
+"""What is asked of an engine that solves a Matrix."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from clsc_core.network.arrays import Floats
+
+
+class Ending(Enum):
+    PROVEN = auto()  # the last solution is within the gap of this matrix's optimum
+    INFEASIBLE = auto()
+    INTERRUPTED = auto()
+
+
+class EngineError(Exception):
+    """The engine failed; the message is fit to show."""
+
+
+@dataclass(frozen=True)
+class Task:
+    seconds: float
+    gap: float
+    seed: int
+    on_solution: Callable[[Floats], None]
+    on_bound: Callable[[float], None]
+    should_stop: Callable[[], bool]
+    # Hold integers to a far finer tolerance than usual, at some cost in speed.
+    strict: bool = False
+    start: Floats | None = None

@@ -1,0 +1,83 @@
+"""Hand a Matrix to HiGHS directly."""
+
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from clsc_core.milp.engine import Ending, EngineError, Task
+from clsc_core.milp.matrix import Matrix
+from clsc_core.network.arrays import Floats, Ints
+
+_Status = highspy.HighsModelStatus
+_STRICT_TOLERANCE = 1e-9
+
+
+def _load(matrix: Matrix, **options: Any) -> highspy.Highs:
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, **options}.items():
+        highs.setOptionValue(name, value)
+    entries = matrix.coefficients
+    status = highs.passModel(
+        entries.shape[1],
+        entries.shape[0],
+        entries.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+        matrix.offset,
+        matrix.cost,
+        matrix.lower,
+        matrix.upper,
+        matrix.row_lower,
+        matrix.row_upper,
+        entries.indptr,
+        entries.indices,
+        entries.data,
+        matrix.is_integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise EngineError("The network's numbers are too far apart to calculate with. Use larger units.")
+    return highs
+
+
+def _solution(highs: highspy.Highs) -> Floats | None:
+    is_feasible = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    return np.array(highs.getSolution().col_value) if is_feasible else None
+
+
+def solve_with_highs(matrix: Matrix, task: Task) -> Ending:
+    highs = _load(matrix, time_limit=task.seconds, mip_rel_gap=task.gap, mip_abs_gap=0.0, random_seed=task.seed)
+    if task.strict:
+        highs.setOptionValue("mip_feasibility_tolerance", _STRICT_TOLERANCE)
+    if task.start is not None:
+        highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
+
+    def check_in(event: Any) -> None:
+        task.on_bound(event.data_out.mip_dual_bound)
+        if task.should_stop():
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(lambda event: task.on_solution(np.array(event.data_out.mip_solution)))
+    highs.cbMipInterrupt.subscribe(check_in)
+    highs.run()
+    status = highs.getModelStatus()
+    # Every column is bounded, so "unbounded or infeasible" is infeasible.
+    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        return Ending.INFEASIBLE
+    if (solution := _solution(highs)) is not None:
+        task.on_solution(solution)
+    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+        raise EngineError(f'HiGHS gave up with "{highs.modelStatusToString(status)}".')
+    task.on_bound(highs.getInfo().mip_dual_bound)
+    return Ending.PROVEN if status == _Status.kOptimal else Ending.INTERRUPTED
+
+
+def complete(matrix: Matrix, columns: Ints, values: Floats, seconds: float) -> Floats | None:
+    """The best solution that has these values in these columns, if one is found."""
+    lower, upper, is_integer = matrix.lower.copy(), matrix.upper.copy(), matrix.is_integer.copy()
+    lower[columns] = upper[columns] = values
+    is_integer[columns] = False
+    highs = _load(replace(matrix, lower=lower, upper=upper, is_integer=is_integer), time_limit=seconds)
+    highs.run()
+    return _solution(highs)

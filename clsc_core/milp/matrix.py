@@ -1,0 +1,105 @@
+"""Collect blocks of columns, rows and coefficients into one sparse matrix."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from clsc_core.network.arrays import Flags, Floats, Ints
+
+# In place of a column or a row that is not needed. Coefficients given for it are dropped.
+ABSENT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Minimise `cost @ x + offset` with `row_lower <= coefficients @ x <= row_upper`."""
+
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    is_integer: Flags
+    coefficients: sparse.csc_array
+    row_lower: Floats
+    row_upper: Floats
+    # Each block's name, and how many columns or rows in sequence it has.
+    column_blocks: list[tuple[str, int]]
+    row_blocks: list[tuple[str, int]]
+
+
+class _Blocks:
+    def __init__(self) -> None:
+        self.count = 0
+        self.sizes: list[tuple[str, int]] = []
+        self._fields: list[list[np.ndarray]] = []
+
+    def add(self, name: str, where: Flags | int, *fields: ArrayLike) -> Ints:
+        needed = np.ones(where, bool) if isinstance(where, int) else where
+        size = int(np.count_nonzero(needed))
+        numbers = np.full(needed.shape, ABSENT)
+        numbers[needed] = np.arange(self.count, self.count + size)
+        self.count += size
+        self.sizes.append((name, size))
+        self._fields.append([np.broadcast_to(field, needed.shape)[needed] for field in fields])
+        return numbers
+
+    def joined(self) -> list[np.ndarray]:
+        return [np.concatenate(parts) for parts in zip(*self._fields, strict=True)]
+
+
+class MatrixBuilder:
+    """`where` is a count, or flags of any shape. The numbers returned have that shape, ABSENT where unflagged."""
+
+    def __init__(self) -> None:
+        self.offset = 0.0
+        self._columns, self._rows = _Blocks(), _Blocks()
+        self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+
+    def columns(
+        self,
+        name: str,
+        where: Flags | int,
+        upper: ArrayLike,
+        cost: ArrayLike = 0.0,
+        lower: ArrayLike = 0.0,
+        integer: bool = False,
+    ) -> Ints:
+        return self._columns.add(name, where, cost, lower, upper, integer)
+
+    def binaries(self, name: str, where: Flags | int, cost: ArrayLike = 0.0) -> Ints:
+        return self.columns(name, where, 1.0, cost, integer=True)
+
+    def rows(self, name: str, where: Flags | int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
+        return self._rows.add(name, where, lower, upper)
+
+    def add(self, row: ArrayLike, column: ArrayLike, coefficient: ArrayLike = 1.0) -> None:
+        """Add `coefficient * column` to each row; the three broadcast together."""
+        rows, columns, values = np.broadcast_arrays(row, column, np.asarray(coefficient, float))
+        present = (rows != ABSENT) & (columns != ABSENT) & (values != 0)
+        self._entries.append((rows[present].astype(np.int32), columns[present].astype(np.int32), values[present]))
+
+    def finish(self) -> Matrix:
+        cost, lower, upper, is_integer = self._columns.joined()
+        row_lower, row_upper = self._rows.joined()
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        self._entries.clear()
+        # An empty row stays only if it cannot hold, as the proof that there is no plan.
+        kept = (row_lower > 0) | (row_upper < 0)
+        kept[rows] = True
+        kept_before = np.concatenate([[0], np.cumsum(kept)]).astype(np.int32)
+        names, sizes = zip(*self._rows.sizes, strict=True)
+        kept_sizes = np.diff(kept_before[np.cumsum([0, *sizes])]).tolist()
+        return Matrix(
+            cost=cost,
+            offset=self.offset,
+            lower=lower,
+            upper=upper,
+            is_integer=is_integer,
+            coefficients=sparse.csc_array((values, (kept_before[rows], columns)), (kept.sum(), len(cost))),
+            row_lower=row_lower[kept],
+            row_upper=row_upper[kept],
+            column_blocks=self._columns.sizes,
+            row_blocks=list(zip(names, kept_sizes, strict=True)),
+        )

@@ -1,0 +1,64 @@
+"""Put the constraint families together."""
+
+from dataclasses import dataclass
+
+from clsc_core.milp import goods, lanes, sites
+from clsc_core.milp.discounts import discounts
+from clsc_core.milp.matrix import Matrix, MatrixBuilder
+from clsc_core.milp.part_loads import PartLoads
+from clsc_core.milp.sizes import Sizes
+from clsc_core.milp.variables import Draft, Variables, add_variables
+from clsc_core.network.ceilings import find_ceilings
+from clsc_core.network.nodes import Nodes
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.plan import Plan
+
+FAMILIES = (
+    goods.arrivals,
+    goods.departures,
+    goods.demand,
+    goods.uncollected_limit,
+    goods.splits,
+    goods.co2_cap,
+    sites.site_capacity,
+    sites.min_throughput,
+    sites.operation_limits,
+    sites.stock_limits,
+    sites.opening_and_closing,
+    sites.role_counts,
+    lanes.lane_limits,
+    lanes.single_source,
+    lanes.customer_links,
+    discounts,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    matrix: Matrix
+    variables: Variables
+
+
+class Formulation:
+    """A network's MILP. Its curved costs are bounded from below, so its optimum is a bound on the true one."""
+
+    def __init__(self, net: Resolved) -> None:
+        self._nodes = Nodes(net)
+        self._most = find_ceilings(self._nodes)
+        self._part_loads, self._sizes = PartLoads(net, self._most), Sizes(net, self._most)
+
+    @property
+    def is_exact(self) -> bool:
+        return self._part_loads.is_exact and self._sizes.is_exact
+
+    def refine(self, plan: Plan) -> bool:
+        """Make the next model's costs exact at this plan. Returns whether anything changed."""
+        return self._part_loads.refine(plan) | self._sizes.refine(plan)
+
+    def build(self) -> Model:
+        net, matrix = self._nodes.net, MatrixBuilder()
+        variables = add_variables(matrix, net, self._most, self._part_loads.flow_costs())
+        draft = Draft(net, self._nodes, self._most, matrix, variables)
+        for family in (*FAMILIES, self._part_loads.add_to, self._sizes.add_to):
+            family(draft)
+        return Model(matrix.finish(), variables)

@@ -1,0 +1,91 @@
+"""The part-load surcharge `weight * r * ln(Q / r)`, bounded from below and exact at chosen rests."""
+
+import numpy as np
+
+from clsc_core.milp.variables import Draft
+from clsc_core.network.arrays import Floats
+from clsc_core.network.ceilings import Ceilings
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.plan import Plan
+
+_SAME_REST = 1e-7
+
+
+def _curve(rest: Floats, vehicle: Floats | float) -> Floats:
+    return rest * np.log(vehicle / np.where(rest > 0, rest, vehicle))
+
+
+class PartLoads:
+    def __init__(self, net: Resolved, most: Ceilings) -> None:
+        arcs, modes = net.arcs, net.modes
+        self._net = net
+        self._arcs = np.flatnonzero((modes.load_slope > 0)[arcs.mode] & (most.flow > 0) & (arcs.unit_cost != 0))
+        mode = arcs.mode[self._arcs]
+        self._weight = arcs.unit_cost[self._arcs] * modes.load_slope[mode]
+        self._vehicle = modes.vehicle_capacity[mode]
+        self._most = most.flow[self._arcs]
+        self._largest_rest = np.minimum(self._most, self._vehicle)
+        # By position in _arcs, the rests at which the bound is exact. An income needs one from the start.
+        self._rests = {int(each): [self._largest_rest[each] / np.e] for each in np.flatnonzero(self._weight < 0)}
+
+    @property
+    def is_exact(self) -> bool:
+        return not len(self._arcs)
+
+    def flow_costs(self) -> Floats:
+        """Each arc's linear cost. Until an arc is refined, that includes the one chord over all its rests."""
+        arcs = self._net.arcs
+        chord = self._weight * np.log(self._vehicle / self._largest_rest)
+        chord[list(self._rests)] = 0.0
+        cost = arcs.unit_cost * self._net.modes.load_base[arcs.mode]
+        cost[self._arcs] += chord
+        return cost
+
+    def refine(self, plan: Plan) -> bool:
+        """Make the bound exact at this plan. Returns whether anything changed."""
+        rests = np.mod(plan.flow[self._arcs], self._vehicle)
+        near = _SAME_REST * self._vehicle
+        # A chord is exact at both its ends; a tangent is only where it touches.
+        at_an_end = (rests < near) | (rests > self._largest_rest - near)
+        changed = False
+        for each in np.flatnonzero(~at_an_end | (self._weight < 0)).tolist():
+            known = self._rests.setdefault(each, [])
+            rest = max(rests[each], near[each])
+            if all(abs(rest - other) > near[each] for other in known):
+                known.append(rest)
+                changed = True
+        return changed
+
+    def add_to(self, d: Draft) -> None:
+        """flow = full vehicles + a rest, and the rest lies in exactly one piece."""
+        if not self._rests:
+            return
+        refined = np.array(list(self._rests))
+        pieces = [self._pieces(each) for each in refined]
+        owner = np.repeat(np.arange(len(refined)), [len(piece[0]) for piece in pieces])
+        start, end, intercept, slope = map(np.concatenate, zip(*pieces, strict=True))
+        vehicle = self._vehicle[refined]
+        full = np.floor(self._most[refined] / vehicle)
+        vehicles = d.matrix.columns("full_vehicles", full > 0, full, integer=True)
+        chosen = d.matrix.binaries("rest_piece", len(owner), intercept)
+        rest = d.matrix.columns("rest", len(owner), end, slope)
+        row = d.matrix.rows("part_load", len(refined), 0.0, 0.0)
+        d.matrix.add(row, d.x.flow[self._arcs[refined]], -1)
+        d.matrix.add(row, vehicles, vehicle)
+        d.matrix.add(row[owner], rest)
+        d.matrix.add(d.matrix.rows("one_rest_piece", len(refined), 1.0, 1.0)[owner], chosen)
+        for name, bound, lower, upper in (("rest_from", start, 0.0, np.inf), ("rest_to", end, -np.inf, 0.0)):
+            row = d.matrix.rows(name, bound > 0, lower, upper)
+            d.matrix.add(row, rest)
+            d.matrix.add(row, chosen, -bound)
+
+    def _pieces(self, each: int) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each piece's start and end, and the intercept and slope of a line below the cost there."""
+        rests, vehicle, weight = np.sort(self._rests[each]), self._vehicle[each], self._weight[each]
+        if weight > 0:
+            edges = np.concatenate([[0.0], rests, [self._largest_rest[each]]])
+            touches, slope = edges[:-1], np.diff(_curve(edges, vehicle)) / np.diff(edges)
+        else:
+            edges = np.concatenate([[0.0], (rests[:-1] + rests[1:]) / 2, [self._largest_rest[each]]])
+            touches, slope = rests, np.log(vehicle / rests) - 1
+        return edges[:-1], edges[1:], weight * (_curve(touches, vehicle) - slope * touches), weight * slope

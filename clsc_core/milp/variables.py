@@ -1,0 +1,102 @@
+"""The decisions of a plan as columns, with their linear costs, and the way back to a Plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clsc_core.milp.matrix import MatrixBuilder
+from clsc_core.network.arrays import Flags, Floats, Ints
+from clsc_core.network.ceilings import Ceilings
+from clsc_core.network.nodes import Nodes
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.plan import Plan
+
+# Amounts below this share of the smallest order (or of 1) are an engine's rounding, not goods.
+_NOISE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """Column numbers, shaped like the Plan's arrays; ABSENT where the amount can only be 0."""
+
+    open: Ints
+    flow: Ints
+    operation: Ints
+    stock: Ints
+    delivered: Ints
+    dropped: Ints
+    owed: Ints
+    uncollected: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """What each constraint family is given."""
+
+    net: Resolved
+    nodes: Nodes
+    most: Ceilings
+    matrix: MatrixBuilder
+    x: Variables
+
+
+def add_variables(matrix: MatrixBuilder, net: Resolved, most: Ceilings, flow_cost: Floats) -> Variables:
+    sites, operations, demand = net.sites, net.operations, net.demand
+    operation_cost = operations.unit_cost + sites.unit_cost[operations.site, operations.period]
+    may_owe = ~np.isnan(demand.backorder_cost)
+    may_owe[..., -1] = False
+    matrix.offset += demand.shortfall_cost
+
+    def amounts(name: str, upper: Floats, cost: Floats, allowed: Flags | bool = True) -> Ints:
+        return matrix.columns(name, (upper > 0) & allowed, upper, cost)
+
+    return Variables(
+        open=matrix.columns(
+            "open",
+            np.broadcast_to(~sites.is_customer[:, None], sites.must_open.shape),
+            upper=1.0 - sites.must_close,
+            cost=sites.fixed_cost,
+            lower=1.0 * (sites.must_open | _free_to_open(net)[:, None] & ~sites.must_close),
+            integer=True,
+        ),
+        flow=amounts("flow", most.flow, flow_cost + net.co2_price * net.arcs.co2),
+        operation=amounts("operation", most.operation, operation_cost + net.co2_price * operations.co2),
+        stock=amounts("stock", most.stock, net.stock.holding_cost),
+        delivered=amounts("delivered", most.delivered, -demand.price),
+        dropped=amounts("dropped", demand.quantity, demand.shortage_cost, ~np.isnan(demand.shortage_cost)),
+        owed=amounts("owed", most.delivered, demand.backorder_cost, may_owe),
+        uncollected=amounts(
+            "uncollected", most.returned, net.returns.uncollected_cost, ~np.isnan(net.returns.uncollected_cost)
+        ),
+    )
+
+
+def _costs_nothing(net: Resolved) -> Flags:
+    sites = net.sites
+    return ~(np.stack([sites.fixed_cost, sites.opening_cost, sites.closing_cost]) != 0).any(axis=(0, 2))
+
+
+def _free_to_open(net: Resolved) -> Flags:
+    """Sites whose being open costs nothing and demands nothing, so that there is nothing to decide."""
+    sites, pools = net.sites, net.operations.pools
+    obliged = (sites.min_throughput > 0).any(axis=1) | np.isfinite(sites.max_open).any(axis=1)[sites.role]
+    obliged[net.operations.site[pools.first[pools.minimum > 0]]] = True
+    return _costs_nothing(net) & ~obliged
+
+
+def read_plan(net: Resolved, x: Variables, solution: Floats) -> Plan:
+    noise = _NOISE * net.demand.quantity[net.demand.quantity > 0].min(initial=1.0)
+    # ABSENT is -1, so it reads the 0 put at the end.
+    values = np.append(np.where(solution > noise, solution, 0.0), 0.0)
+    flow, operation, stock = values[x.flow], values[x.operation], values[x.stock]
+    is_open = (values[x.open] > 0.5) & ~_open_for_nothing(net, operation, stock)
+    return Plan(is_open, flow, operation, stock, values[x.dropped], values[x.owed], values[x.uncollected])
+
+
+def _open_for_nothing(net: Resolved, operation: Floats, stock: Floats) -> Flags:
+    """Candidates that do nothing and cost nothing. An engine may open them; a planner would not."""
+    sites = net.sites
+    needed = sites.open_before | sites.must_open.any(axis=1) | (sites.min_open > 0).any(axis=1)[sites.role]
+    needed[net.operations.site[operation > 0]] = True
+    needed[net.stock.site[(stock > 0) | (net.stock.initial > 0)]] = True
+    return (_costs_nothing(net) & ~needed)[:, None]

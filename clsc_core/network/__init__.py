@@ -1,0 +1,1 @@
+"""Tables resolved into frozen arrays, and generators of networks."""

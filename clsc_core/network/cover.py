@@ -1,0 +1,187 @@
+"""The rules for all tables: what each row covers, and which row wins each cell."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.network.arrays import Flags, Floats, Ints, group, max_by, min_by, ranges
+from clsc_core.network.resolved import Pools
+from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.tables.format import CUSTOMER, TABLES
+from clsc_core.tables.schema import LARGEST_NUMBER
+
+
+def positions(cells: pd.Series, names: Sequence[str]) -> Ints:
+    """Each cell's position in `names`; -1 where it is empty."""
+    codes, values = cells.factorize()
+    return np.append(pd.Index(names, dtype="str").get_indexer(values), -1)[codes]
+
+
+class Cover:
+    """A table's rows spread over all that they cover. An entry is one row at one combination of keys.
+
+    Rows are held from the least specific to the most, so that the highest row at a cell wins it.
+    """
+
+    def __init__(self, table: str, frame: pd.DataFrame, words: Vocabulary, site_columns: Sequence[str]) -> None:
+        self.table, self.words = TABLES[table], words
+        places = {name: positions(frame[name], words.sites + words.roles) for name in site_columns}
+        specificity = np.zeros(len(frame), np.int64)
+        for place in places.values():
+            specificity += 4 * np.where(place < 0, 0, np.where(place < len(words.sites), 2, 1))
+        for name, weight in (("product", 2), ("period", 1)):
+            if name in self.table.keys:
+                specificity += weight * frame[name].notna().to_numpy()
+        order = np.argsort(specificity, kind="stable")
+        self.frame = frame.iloc[order]
+        self.row: Ints = np.arange(len(frame))
+        self.keys: dict[str, Ints] = {}
+        for name, place in places.items():
+            self._spread_sites(name, place[order])
+
+    def __getitem__(self, key: str) -> Ints:
+        return self.keys[key]
+
+    def keep(self, entries: Ints | Flags) -> None:
+        self.row = self.row[entries]
+        self.keys = {name: values[entries] for name, values in self.keys.items()}
+
+    def _spread_sites(self, name: str, place: Ints) -> None:
+        words = self.words
+        is_customer = words.has_role(CUSTOMER)
+        when_empty = np.flatnonzero(is_customer if name == "customer" else ~is_customer)
+        # The members of each site, then of each role, then (at -1) of an empty cell.
+        members = np.concatenate([np.arange(len(words.sites)), np.argsort(words.site_role, kind="stable"), when_empty])
+        counts = np.concatenate([np.ones(len(words.sites), np.int64), np.bincount(words.site_role), [len(when_empty)]])
+        starts = np.cumsum(counts) - counts
+        entries, position = ranges(starts[place[self.row]], counts[place[self.row]])
+        self.keep(entries)
+        self.keys[name] = members[position]
+
+    def add_key(self, name: str, names: Sequence[str]) -> None:
+        """Take a column as a key just as it stands, -1 where it is empty."""
+        self.keys[name] = positions(self.frame[name], names)[self.row]
+
+    def spread_products(self, when_empty: Flags, only_those: bool = False) -> None:
+        """`when_empty` marks, for all entries or for each, the products that an empty cell covers."""
+        named = positions(self.frame["product"], self.words.products)[self.row, None]
+        covered = named == np.arange(len(self.words.products))
+        covered = (covered | (named < 0)) & when_empty if only_those else covered | ((named < 0) & when_empty)
+        entries, product = np.divmod(np.flatnonzero(covered), len(self.words.products))
+        self.keep(entries)
+        self.keys["product"] = product
+
+    def spread_periods(self) -> None:
+        if len(self.words.periods) == 1:
+            self.keys["period"] = np.zeros(len(self.row), np.int64)
+            return
+        named = positions(self.frame["period"], self.words.periods)[self.row]
+        entries, period = ranges(named.clip(0), np.where(named < 0, len(self.words.periods), 1))
+        self.keep(entries)
+        self.keys["period"] = period
+
+    def cells_at(self, column: str, rows: Ints | Flags) -> pd.Series:
+        """A column's cells on some rows, once each and in the order of the file, to report them."""
+        if rows.dtype != bool:
+            rows = np.bincount(rows, minlength=len(self.frame)) > 0
+        return self.frame[column][rows].sort_index()
+
+    def idle_rows(self) -> Flags:
+        return np.bincount(self.row, minlength=len(self.frame)) == 0
+
+    def settle(self, *keys: str) -> "Settled":
+        return Settled(self, keys)
+
+
+class Settled:
+    """The distinct cells that a table covers, in the order of their keys, and the value that wins each."""
+
+    def __init__(self, cover: Cover, keys: Sequence[str]) -> None:
+        self.cover = cover
+        self._cell, first = group(*(cover[key] for key in keys))
+        self._row = cover.row
+        self.keys = {key: cover[key][first] for key in keys}
+        self.count = len(first)
+
+    def __getitem__(self, key: str) -> Ints:
+        return self.keys[key]
+
+    def keep(self, kept: Flags) -> None:
+        if kept.all():
+            return
+        entries = kept[self._cell]
+        self._cell, self._row = (np.cumsum(kept) - 1)[self._cell[entries]], self._row[entries]
+        self.keys = {key: values[kept] for key, values in self.keys.items()}
+        self.count = int(kept.sum())
+
+    def winners(self, filled: Flags | None = None) -> Ints:
+        """For each cell, the most specific of the `filled` rows (by default all) that cover it, or -1."""
+        winner = np.full(self.count, -1)
+        rows = self._row if filled is None else np.where(filled[self._row], self._row, -1)
+        np.maximum.at(winner, self._cell, rows)
+        return winner
+
+    def pick(self, by_row: Floats, default: float) -> Floats:
+        """For each cell, the winning row's value among the rows where it is not nan."""
+        filled = ~np.isnan(by_row)
+        if not filled.any():
+            return np.broadcast_to(np.float64(default), self.count)
+        return np.append(by_row, default)[self.winners(filled)]
+
+    def numbers(self, name: str, rows: Flags | None = None) -> Floats:
+        """A numeric column, with its declared default (or nan) where no row fills it."""
+        column = self.cover.table.by_name[name]
+        by_row = self.cover.frame[name].to_numpy(float)
+        if column.is_limit:
+            by_row = np.where(by_row >= LARGEST_NUMBER, np.inf, by_row)
+        if rows is not None:
+            by_row = np.where(rows, by_row, np.nan)
+        return self.pick(by_row, np.nan if column.default is None else float(column.default))
+
+    def choices(self, name: str, names: Sequence[str], rows: Flags | None = None) -> Ints:
+        """A text column as positions in `names`, -1 where no row fills it."""
+        by_row = positions(self.cover.frame[name], names)
+        return np.append(by_row, -1)[self.winners((by_row >= 0) if rows is None else (by_row >= 0) & rows)]
+
+    def dense(self, values: Floats, shape: tuple[int, ...], elsewhere: float) -> Floats:
+        """Spread the cells' values over an array with an axis for each key."""
+        array = np.full(shape, elsewhere)
+        array[tuple(self.keys.values())] = values
+        return array
+
+    def pools(self, **columns: str) -> Pools:
+        """The limits in `columns` (a field of Pools for each): for one product, and for all together."""
+        has_product = self.cover.frame["product"].notna().to_numpy()
+        together = [values for key, values in self.keys.items() if key != "product"]
+        parts: list[dict[str, np.ndarray]] = []
+        for rows, keys in ((has_product, None), (~has_product, together)):
+            offset = sum(len(part["first"]) for part in parts)
+            limits = {field: self.numbers(name, rows) for field, name in columns.items()}
+            parts.append(_pools(limits, keys, offset))
+        return Pools(**{field: np.concatenate([part[field] for part in parts]) for field in parts[0]})
+
+
+def _pools(limits: dict[str, Floats], together: list[Ints] | None, offset: int) -> dict[str, np.ndarray]:
+    limited = np.isfinite(limits["capacity"])
+    for field in limits.keys() - {"capacity"}:
+        limited |= limits[field] > 0
+    if together is not None and limited.any():
+        # A product that the row does not itself cover still counts toward the total.
+        bundle, _ = group(*together)
+        member = np.flatnonzero(np.isin(bundle, bundle[limited], kind="table"))
+        pool, first = group(bundle[member])
+    else:
+        member = np.flatnonzero(limited)
+        pool = first = np.arange(len(member))
+    count = len(first)
+    return {
+        "member": member,
+        "pool": pool + offset,
+        "first": member[first],
+        "capacity": min_by(pool, limits["capacity"][member], count),
+        **{
+            field: max_by(pool, limits[field][member], count) if field in limits else np.zeros(count)
+            for field in ("minimum", "charge")
+        },
+    }

@@ -1,0 +1,1 @@
+"""Seeded random networks: from the ranges that each paper prints, and on a map."""

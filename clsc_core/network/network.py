@@ -1,0 +1,93 @@
+"""The public face of a network: read it, make it from DataFrames, write it back."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from clsc_core.network.resolve import resolve
+from clsc_core.network.resolved import Resolved
+from clsc_core.tables.format import TABLES
+from clsc_core.tables.parse import numbered, parse_settings, parse_tables, with_header
+from clsc_core.tables.problems import Findings, InputError, Problem
+from clsc_core.tables.sources import NamedFile, files_at, read_grids, table_named
+from clsc_core.tables.write import write_tables
+
+
+class Network:
+    """A checked network. It never changes: to vary one, edit its `tables` and make another.
+
+    `Network({"sites": sites, "demand": demand, "lanes": lanes})` takes a DataFrame for each table,
+    and raises InputError with all that is wrong.
+    """
+
+    def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        findings = Findings()
+        given = {}
+        for name, frame in tables.items():
+            if not isinstance(frame, pd.DataFrame):
+                raise InputError([Problem(f"Give a pandas DataFrame, not a {type(frame).__name__}.", name)])
+            if table := table_named(name, name, findings):
+                given[table] = numbered(frame)
+        self._load(given, findings, "Network")
+
+    def _load(self, given: Mapping[str, pd.DataFrame | None], findings: Findings, fallback_name: str) -> None:
+        self._frames = parse_tables(given, findings)
+        self._settings = parse_settings(self._frames["settings"], findings)
+        self._resolved = resolve(self._frames, self._settings, findings)
+        self._notices = tuple(findings.notices)
+        self._name = self._settings.name or fallback_name
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def currency(self) -> str:
+        return self._settings.currency or ""
+
+    @property
+    def unit(self) -> str:
+        return self._settings.unit or ""
+
+    @property
+    def notices(self) -> tuple[Problem, ...]:
+        """What is legal but may not be meant."""
+        return self._notices
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """A copy of the tables and columns that have anything in them."""
+        return {
+            name: self._frames[name].dropna(axis=1, how="all").reset_index(drop=True)
+            for name in TABLES
+            if len(self._frames[name])
+        }
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write a workbook (`.xlsx`), a zip (`.zip`) or a folder of CSV files (any other path)."""
+        write_tables(self.tables, Path(path))
+
+    def __repr__(self) -> str:
+        sites, products, periods = self._resolved.shape
+        return f"<Network {self.name!r}: {sites} sites, {products} products, {periods} periods>"
+
+
+def read_network(path: str | os.PathLike[str]) -> Network:
+    """Read a folder of CSV files, a zip of one, or a workbook. Raises InputError with all that is wrong."""
+    place = Path(path)
+    return read_files(files_at(place), place.resolve().name if place.is_dir() else place.stem)
+
+
+def read_files(files: Iterable[NamedFile], name: str) -> Network:
+    findings = Findings()
+    grids = read_grids(files, findings)
+    network = Network.__new__(Network)
+    network._load({table: None if grid is None else with_header(grid) for table, grid in grids.items()}, findings, name)
+    return network
+
+
+def arrays_of(network: Network) -> Resolved:
+    """The resolved arrays. A function, not an attribute, so that they stay out of the public API."""
+    return network._resolved

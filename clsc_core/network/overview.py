@@ -1,0 +1,26 @@
+"""A network's size in a line or two."""
+
+import numpy as np
+
+from clsc_core.network.arrays import group
+from clsc_core.network.resolved import Resolved
+from clsc_core.wording import count
+
+
+def sizes(net: Resolved) -> dict[str, int]:
+    arcs, customers = net.arcs, int(net.sites.is_customer.sum())
+    return {
+        "site": len(net.site_names) - customers,
+        "customer": customers,
+        "lane": len(group(arcs.origin, arcs.destination, arcs.mode)[1]),
+        "sold product": int(net.demand.listed.any(axis=(0, 2)).sum()),
+        "period": len(net.period_names),
+    }
+
+
+def size_sentence(net: Resolved) -> str:
+    return ", ".join(count(number, noun) for noun, number in sizes(net).items())
+
+
+def sites_by_role(net: Resolved) -> dict[str, int]:
+    return dict(zip(net.role_names, np.bincount(net.sites.role).tolist(), strict=True))

@@ -1,0 +1,72 @@
+"""Apply every rule of the format to typed tables."""
+
+import numpy as np
+
+from clsc_core.network.customers import resolve_demand, resolve_returns
+from clsc_core.network.lanes import resolve_lanes
+from clsc_core.network.operations import Capabilities, resolve_discounts, resolve_operations
+from clsc_core.network.resolved import Arcs, Resolved
+from clsc_core.network.sites import resolve_sites
+from clsc_core.network.splits import resolve_splits
+from clsc_core.network.stock import resolve_stock
+from clsc_core.network.vocabulary import Vocabulary, read_vocabulary
+from clsc_core.network.windfall import endless_gain
+from clsc_core.tables.parse import Frames, Settings
+from clsc_core.tables.problems import Findings, Problem
+from clsc_core.tables.row_checks import check_rows
+from clsc_core.wording import listing
+
+
+def resolve(frames: Frames, settings: Settings, findings: Findings) -> Resolved:
+    """Raises InputError with all wrong cells and names; once those are right, with all wrong combinations."""
+    frames = {name: frame.copy(deep=False) for name, frame in frames.items()}
+    words = read_vocabulary(frames, settings, findings)
+    check_rows(frames, findings)
+    findings.raise_errors()
+
+    sites = resolve_sites(frames, words, findings)
+    demand = resolve_demand(frames, words, settings)
+    returns = resolve_returns(frames, words)
+    is_returned = np.isin(np.arange(len(words.products)), returns.returned_as)
+    able = resolve_operations(frames, words, returns, is_returned, findings)
+    takes, sends = able.takes | demand.listed.any(axis=2), able.sends.copy()
+    sends[returns.site, returns.returned_as] = True
+    arcs, modes = resolve_lanes(frames, words, settings, sites, takes, sends, findings)
+    _check_recoveries(able, arcs, words, findings)
+    net = Resolved(
+        site_names=words.sites,
+        role_names=words.roles,
+        product_names=words.products,
+        period_names=words.periods,
+        mode_names=words.modes,
+        is_returned=is_returned,
+        sites=sites,
+        demand=demand,
+        returns=returns,
+        operations=able.operations,
+        discounts=resolve_discounts(frames, words, able.operations, findings),
+        stock=resolve_stock(frames, words, takes, sends, findings),
+        splits=resolve_splits(frames, words, takes, sends, findings),
+        arcs=arcs,
+        modes=modes,
+        co2_price=settings.co2_price,
+        co2_cap=settings.co2_cap,
+    )
+    findings.raise_errors()
+    if explanation := endless_gain(net):
+        findings.errors.add(explanation, "lanes")
+    findings.raise_errors()
+    return net
+
+
+def _check_recoveries(able: Capabilities, arcs: Arcs, words: Vocabulary, findings: Findings) -> None:
+    if not able.lacks_recipe.any():
+        return
+    stranded = able.lacks_recipe[arcs.destination, arcs.product]
+    for product in np.unique(arcs.product[stranded]):
+        sites = np.unique(arcs.destination[stranded & (arcs.product == product)])
+        message = (
+            f"Several products come back under this name, so {listing([words.sites[site] for site in sites])} cannot "
+            "tell what to recover it into. Add a recover recipe, or give each product its own returned_as."
+        )
+        findings.errors.append(Problem(message, "returns", column="returned_as", value=words.products[product]))

@@ -1,0 +1,59 @@
+"""Resolve the table `splits`."""
+
+import numpy as np
+
+from clsc_core.network.arrays import Flags, Floats, Ints, group, max_by, sum_by
+from clsc_core.network.cover import Cover, Settled
+from clsc_core.network.resolved import Splits
+from clsc_core.network.vocabulary import Vocabulary, used
+from clsc_core.tables.parse import Frames
+from clsc_core.tables.problems import Findings
+
+
+def resolve_splits(frames: Frames, words: Vocabulary, takes: Flags, sends: Flags, findings: Findings) -> Splits:
+    cover = Cover("splits", frames["splits"], words, ["site"])
+    cover.add_key("destination", words.sites + words.roles)
+    role_takes = np.zeros((len(words.roles), len(words.products)), bool)
+    np.logical_or.at(role_takes, words.site_role, takes)
+    cover.spread_products(np.vstack([takes, role_takes])[cover["destination"]])
+    cover.keep(sends[cover["site"], cover["product"]])
+
+    def explain(product: str) -> str:
+        meant = f' Did you mean "{used(product)}"?' if used(product) in words.products else ""
+        return f"The row covers nothing: the site sends no such product to be split.{meant}"
+
+    findings.notices.add_cells("splits", cover.cells_at("product", cover.idle_rows()), explain)
+    cover.spread_periods()
+    cells = cover.settle("site", "product", "period", "destination")
+    share = cells.numbers("share")
+    least = np.fmax(np.fmax(share, cells.numbers("min_share")), 0.0)
+    most = np.fmin(np.fmin(share, cells.numbers("max_share")), 1.0)
+    place = cells["destination"]
+    is_role = place >= len(words.sites)
+    role = np.append(words.site_role, np.arange(len(words.roles)))[place]
+    _check_shares(cells, least, most, role, is_role, findings)
+    return Splits(
+        site=cells["site"],
+        product=cells["product"],
+        period=cells["period"],
+        to_site=np.where(is_role, -1, place),
+        to_role=np.where(is_role, role, -1),
+        min_share=least,
+        max_share=most,
+    )
+
+
+def _check_shares(cells: Settled, least: Floats, most: Floats, role: Ints, is_role: Flags, findings: Findings) -> None:
+    node, _ = group(cells["site"], cells["product"], cells["period"])
+    # A named site's share is part of its role's share, not on top of it.
+    to_role, first = group(node, role)
+    owed = np.maximum(sum_by(to_role, least * ~is_role, len(first)), max_by(to_role, least * is_role, len(first)))
+    total = sum_by(node[first], owed, 0)[node]
+    frame = cells.cover.frame
+    for column in ("share", "min_share"):
+        row = cells.winners(frame[column].notna().to_numpy())
+        for wrong, message in (
+            (total > 1 + 1e-9, "With the site's other shares of this product, it adds up to more than 1. Lower one."),
+            (least > most, "It contradicts another share or a max_share for the same destination. Change one."),
+        ):
+            findings.errors.add_cells("splits", cells.cover.cells_at(column, row[wrong & (row >= 0)]), message)

@@ -1,0 +1,62 @@
+"""What a plan adds up to at each site. Written from the format's rules, with nothing from the MILP."""
+
+import numpy as np
+
+from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.resolved import Pools, Resolved, Terms
+from clsc_core.plan.plan import Plan
+
+# Solvers hold a constraint to 1e-6, and sums of large numbers lose their last digits.
+_ABSOLUTE_TOLERANCE = 1e-5
+_RELATIVE_TOLERANCE = 1e-9
+
+
+class Ledger:
+    """Arrays by site, product and period, unless a comment says otherwise."""
+
+    def __init__(self, net: Resolved, plan: Plan) -> None:
+        self.net, self.plan = net, plan
+        arcs, operations, returns = net.arcs, net.operations, net.returns
+        self.used_arcs: Ints = np.flatnonzero(plan.flow)
+        used, flow = self.used_arcs, plan.flow[self.used_arcs]
+        self.arrives = self.at_sites(arcs.destination[used], arcs.product[used], arcs.period[used], flow)
+        self.leaves = self.at_sites(arcs.origin[used], arcs.product[used], arcs.period[used], flow)
+        self.taken_in, self.given_out = self._moved_by(operations.inputs), self._moved_by(operations.outputs)
+        self.delivered = np.where(net.sites.is_customer[:, None, None], self.arrives, 0.0)
+        self.throughput = self.at_sites(operations.site, operations.product, operations.period, plan.operation).sum(1)
+        sold_in = returns.period - returns.lag
+        earlier = np.where(sold_in >= 0, self.delivered[returns.site, returns.product, sold_in.clip(0)], 0.0)
+        self.returned = returns.rate * earlier + returns.quantity  # for each of net.returns
+        self.co2 = float(flow @ arcs.co2[used] + plan.operation @ operations.co2)
+        # A network counted in small fractions gets a tolerance that is small beside them.
+        self._smallest_order = net.demand.quantity[net.demand.quantity > 0].min(initial=1.0)
+
+    def at_sites(self, site: Ints, product: Ints, period: Ints, values: Floats) -> Floats:
+        totals = np.zeros(self.net.shape)
+        np.add.at(totals, (site, product, period), values)
+        return totals
+
+    def _moved_by(self, terms: Terms) -> Floats:
+        operations, index = self.net.operations, terms.operation
+        amounts = terms.quantity * self.plan.operation[index]
+        return self.at_sites(operations.site[index], terms.product, operations.period[index], amounts)
+
+    def tolerance(self, size: Floats | float) -> Floats:
+        return _ABSOLUTE_TOLERANCE * self._smallest_order + _RELATIVE_TOLERANCE * np.abs(size)
+
+    def exceeds(self, value: Floats | float, limit: Floats | float) -> np.ndarray:
+        return np.greater(value, limit + self.tolerance(value))
+
+    def differs(self, value: Floats, other: Floats) -> np.ndarray:
+        return self.exceeds(value, other) | self.exceeds(other, value)
+
+    def sizes(self) -> Floats:
+        """By site: the largest throughput, rounded up to its size_step; nan where it has none."""
+        peak, step = self.throughput.max(axis=1), self.net.sites.size_step
+        return np.ceil((peak - self.tolerance(peak)).clip(0) / step) * step
+
+
+def pool_totals(pools: Pools, amounts: Floats) -> Floats:
+    totals = np.zeros(len(pools))
+    np.add.at(totals, pools.pool, amounts[pools.member])
+    return totals

@@ -1,0 +1,27 @@
+"""The decisions that a solver makes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from clsc_core.network.arrays import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    open: Flags  # site, period; never set for a customer
+    flow: Floats  # for each of net.arcs
+    operation: Floats  # for each of net.operations
+    stock: Floats  # for each of net.stock, at the end of its period
+    dropped: Floats  # site, product, period
+    owed: Floats  # site, product, period: carried into the next period
+    uncollected: Floats  # for each of net.returns
+
+    def save(self, path: Path) -> None:
+        np.savez_compressed(path, **vars(self))
+
+    @classmethod
+    def load(cls, path: Path) -> "Plan":
+        with path.open("rb") as file, np.load(file) as arrays:
+            return cls(**arrays)

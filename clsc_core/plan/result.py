@@ -1,0 +1,72 @@
+"""What a solve gives back."""
+
+import json
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from clsc_core.network.network import Network
+from clsc_core.plan.tables import COLUMNS
+from clsc_core.tables.problems import InputError
+from clsc_core.tables.write import csv_files, write_files
+
+RESULT_FORMAT_VERSION = 1
+Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+_SUMMARY = ("status", "objective", "total_cost", "revenue", "co2", "bound", "gap", "seconds", "solver", "seed")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """An audited plan with its figures. With no plan, the figures are None and the tables are empty."""
+
+    status: Status
+    objective: float | None
+    total_cost: float | None
+    revenue: float | None
+    co2: float | None
+    bound: float | None
+    gap: float | None
+    seconds: float
+    solver: str
+    seed: int
+    message: str
+    notes: tuple[str, ...]
+    network: Network
+    flows: pd.DataFrame = field(repr=False)
+    sites: pd.DataFrame = field(repr=False)
+    operations: pd.DataFrame = field(repr=False)
+    stock: pd.DataFrame = field(repr=False)
+    deliveries: pd.DataFrame = field(repr=False)
+    collections: pd.DataFrame = field(repr=False)
+    costs: pd.DataFrame = field(repr=False)
+    emissions: pd.DataFrame = field(repr=False)
+    progress: pd.DataFrame = field(repr=False)
+
+    @property
+    def has_plan(self) -> bool:
+        return self.objective is not None
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write summary.json and a CSV file for each table, into a folder or a `.zip`."""
+        check_destination(Path(path))
+        write_files(result_files(self), Path(path))
+
+
+def check_destination(path: Path) -> None:
+    if (path / "lanes.csv").exists():
+        raise InputError(f'"{path}" holds a network, and the result would overwrite its tables. Choose another folder.')
+    if path.is_file() and path.suffix.lower() != ".zip":
+        raise InputError(f'"{path}" is a file. Give a folder, or a name that ends in .zip.')
+
+
+def result_files(result: Result) -> dict[str, bytes]:
+    summary = {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes")}
+    network = result.network
+    summary |= {"network": network.name, "currency": network.currency, "unit": network.unit}
+    summary |= {"notices": [str(notice) for notice in network.notices], "format_version": RESULT_FORMAT_VERSION}
+    tables = {name: getattr(result, name) for name in (*COLUMNS, "progress")}
+    tables["sites"] = result.sites.assign(open=result.sites["open"].map({True: "yes", False: "no"}))
+    return {"summary.json": (json.dumps(summary, indent=2) + "\n").encode(), **csv_files(tables)}

@@ -1,0 +1,120 @@
+"""A plan as tidy tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.network.arrays import Flags, Ints
+from clsc_core.network.reach import sends_new_goods
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.audit import Audit
+from clsc_core.plan.costing import operation_costs, transport_costs
+from clsc_core.plan.ledger import Ledger
+from clsc_core.tables.format import OPERATION_NAMES
+
+FORWARD, REVERSE = "forward", "reverse"
+COLUMNS = {
+    "flows": ["origin", "destination", "mode", "product", "period", "quantity", "direction", "distance", "cost", "co2"],
+    "sites": ["site", "role", "period", "open", "throughput", "capacity", "utilisation", "size"],
+    "operations": ["site", "operation", "product", "period", "quantity", "cost", "co2"],
+    "stock": ["site", "product", "period", "quantity", "cost"],
+    "deliveries": ["customer", "product", "period", "wanted", "delivered", "unmet", "backordered", "revenue"],
+    "collections": ["customer", "product", "period", "returned", "collected", "uncollected"],
+    "costs": ["item", "amount"],
+    "emissions": ["source", "period", "co2"],
+}
+
+
+def result_tables(report: Audit | None) -> dict[str, pd.DataFrame]:
+    """With no plan, the tables have their columns and no rows."""
+    if report is None:
+        return {name: pd.DataFrame(columns=columns) for name, columns in COLUMNS.items()}
+    ledger = report.ledger
+    items = {item: amount for item, amount in report.costing.items.items() if amount}
+    contents = {
+        "flows": _flows(ledger),
+        "sites": _sites(ledger),
+        "operations": _operations(ledger),
+        "stock": _stock(ledger),
+        "deliveries": _deliveries(ledger),
+        "collections": _collections(ledger),
+        "costs": [list(items), list(items.values())],
+    }
+    tables = {name: pd.DataFrame(dict(zip(COLUMNS[name], columns, strict=True))) for name, columns in contents.items()}
+    return tables | {"emissions": _emissions(tables["flows"], tables["operations"], ledger.net.period_names)}
+
+
+def is_reverse(net: Resolved, arcs: Ints) -> Flags:
+    """Whether each arc carries returned goods, or what was recovered from them on its way back in."""
+    origin, product = net.arcs.origin[arcs], net.arcs.product[arcs]
+    to_customer = net.sites.is_customer[net.arcs.destination[arcs]] & ~net.sites.is_customer[origin]
+    return ~to_customer & ~(sends_new_goods(net)[origin, product] & ~net.is_returned[product])
+
+
+def _named(names: Sequence[str], positions: Ints) -> pd.Index:
+    return pd.Index(names, dtype="str")[positions]
+
+
+def _place(net: Resolved, site: Ints, product: Ints, period: Ints) -> list[pd.Index]:
+    return [_named(net.site_names, site), _named(net.product_names, product), _named(net.period_names, period)]
+
+
+def _flows(ledger: Ledger) -> list:
+    net, arcs, used = ledger.net, ledger.net.arcs, ledger.used_arcs
+    origin, product, period = _place(net, arcs.origin[used], arcs.product[used], arcs.period[used])
+    destination, mode = _named(net.site_names, arcs.destination[used]), _named(net.mode_names, arcs.mode[used])
+    flow, direction = ledger.plan.flow[used], np.where(is_reverse(net, used), REVERSE, FORWARD)
+    effects = [arcs.distance[used], transport_costs(ledger), flow * arcs.co2[used]]
+    return [origin, destination, mode, product, period, flow, direction, *effects]
+
+
+def _sites(ledger: Ledger) -> list:
+    net = ledger.net
+    site, period = np.nonzero(np.broadcast_to(~net.sites.is_customer[:, None], ledger.throughput.shape))
+    throughput, capacity = ledger.throughput[site, period], net.sites.capacity[site, period]
+    capacity = np.where(np.isfinite(capacity), capacity, np.nan)
+    utilisation = throughput / np.where(capacity > 0, capacity, np.nan)
+    names = [
+        _named(net.site_names, site),
+        _named(net.role_names, net.sites.role[site]),
+        _named(net.period_names, period),
+    ]
+    return [*names, ledger.plan.open[site, period], throughput, capacity, utilisation, ledger.sizes()[site]]
+
+
+def _operations(ledger: Ledger) -> list:
+    operations, used = ledger.net.operations, np.flatnonzero(ledger.plan.operation)
+    site, product, period = _place(ledger.net, operations.site[used], operations.product[used], operations.period[used])
+    units, kind = ledger.plan.operation[used], _named(OPERATION_NAMES, operations.kind[used])
+    return [site, kind, product, period, units, operation_costs(ledger)[used], units * operations.co2[used]]
+
+
+def _stock(ledger: Ledger) -> list:
+    stock, used = ledger.net.stock, np.flatnonzero(ledger.plan.stock)
+    units = ledger.plan.stock[used]
+    place = _place(ledger.net, stock.site[used], stock.product[used], stock.period[used])
+    return [*place, units, units * stock.holding_cost[used]]
+
+
+def _deliveries(ledger: Ledger) -> list:
+    demand, plan = ledger.net.demand, ledger.plan
+    at = np.nonzero(demand.listed | (ledger.delivered > 0))
+    delivered = ledger.delivered[at]
+    amounts = [demand.quantity[at], delivered, plan.dropped[at], plan.owed[at], delivered * demand.price[at]]
+    return [*_place(ledger.net, *at), *amounts]
+
+
+def _collections(ledger: Ledger) -> list:
+    returns, some = ledger.net.returns, ledger.returned > 0
+    returned, left = ledger.returned[some], ledger.plan.uncollected[some]
+    place = _place(ledger.net, returns.site[some], returns.returned_as[some], returns.period[some])
+    return [*place, returned, (returned - left).clip(0), left]
+
+
+def _emissions(flows: pd.DataFrame, operations: pd.DataFrame, periods: Sequence[str]) -> pd.DataFrame:
+    transport = flows.assign(source=flows["direction"].astype("str") + " transport")
+    parts = pd.concat([transport, operations.assign(source=operations["operation"])])
+    totals = parts[parts["co2"] != 0].groupby(["source", "period"], as_index=False)["co2"].sum()
+    position = {name: index for index, name in enumerate(periods)}
+    return totals.sort_values("period", key=lambda cells: cells.map(position), kind="stable", ignore_index=True)

@@ -1,0 +1,82 @@
+"""Turn what a worker left behind into a Result."""
+
+from dataclasses import astuple, dataclass
+
+import pandas as pd
+
+from clsc_core.network.network import Network, arrays_of
+from clsc_core.plan.audit import audit
+from clsc_core.plan.notes import plan_notes
+from clsc_core.plan.plan import Plan
+from clsc_core.plan.progress import Progress
+from clsc_core.plan.result import Result, Status
+from clsc_core.plan.tables import result_tables
+from clsc_core.solvers.registry import Method
+from clsc_core.solvers.search import Limits
+from clsc_core.wording import amount
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plan: Plan | None
+    history: list[Progress]
+    seconds: float
+    is_infeasible: bool = False
+    was_stopped: bool = False
+    failure: str | None = None
+
+
+def progress_table(history: list[Progress]) -> pd.DataFrame:
+    return pd.DataFrame(map(astuple, history), columns=["seconds", "objective", "bound"], dtype=float)
+
+
+def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome) -> Result:
+    report = None if outcome.plan is None else audit(arrays_of(network), outcome.plan)
+    failure = outcome.failure
+    if report is not None and not report.passed:
+        report, failure = None, f"The solver's plan failed the audit ({', '.join(report.broken)}), so it is not shown."
+    costing = report.costing if report else None
+    bound = outcome.history[-1].bound if outcome.history and not outcome.is_infeasible else None
+    final = Progress(outcome.seconds, costing.objective if costing else None, bound)
+    status: Status
+    if costing:
+        status = "optimal" if final.is_within(limits.gap) else "feasible"
+    else:
+        status = "infeasible" if outcome.is_infeasible else "no_plan"
+    notes = plan_notes(report.ledger) if report else []
+    if method.asked_for != method.name:
+        notes.append(f'The solver "{method.asked_for}" ran "{method.name}".')
+    return Result(
+        status=status,
+        objective=final.objective,
+        total_cost=costing.total_cost if costing else None,
+        revenue=costing.revenue if costing else None,
+        co2=costing.co2 if costing else None,
+        bound=bound,
+        gap=final.gap,
+        seconds=outcome.seconds,
+        solver=method.name,
+        seed=limits.seed,
+        message=_message(status, limits, outcome.was_stopped, failure),
+        notes=tuple(notes),
+        network=network,
+        progress=progress_table(outcome.history),
+        **result_tables(report),
+    )
+
+
+def _message(status: Status, limits: Limits, was_stopped: bool, failure: str | None) -> str:
+    if status == "optimal":
+        return "The best plan was found, and proven within the gap asked for."
+    if status == "infeasible":
+        return (
+            "It is proven that no plan keeps all the rules. Check that lanes reach every customer, that capacities "
+            "cover demand and returns, and that returns have somewhere to go. With a shortage_cost in demand and an "
+            "uncollected_cost in returns, the plan can show what falls short."
+        )
+    ending = failure or (
+        "The solve was stopped." if was_stopped else f"The time limit of {amount(limits.time_limit)} s was reached."
+    )
+    if status == "feasible":
+        return f"{ending} This is the best plan found by then; a better one may exist."
+    return f"{ending} No plan had been found by then, but one may exist.{'' if failure else ' Allow more time.'}"

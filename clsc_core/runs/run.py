@@ -1,0 +1,156 @@
+"""Start a solve, watch it, and hold it to its limits."""
+
+import atexit
+import contextlib
+import math
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from clsc_core.network.network import Network, arrays_of
+from clsc_core.plan.progress import Progress
+from clsc_core.plan.result import Result
+from clsc_core.runs.conclude import Outcome, conclude
+from clsc_core.runs.journal import Job, JournalReader
+from clsc_core.runs.processes import descendants, kill_all, start_module
+from clsc_core.solvers.registry import choose_method
+from clsc_core.solvers.search import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
+
+_POLL_SECONDS = 0.05
+_POLLS_A_PROCESS_SCAN = 10
+# An engine may overrun its limit by far. After this long it is killed; its plans are already on disk.
+_GRACE_SECONDS = 1.0
+
+
+class Run:
+    """One solve in a child process. A thread watches it, so that it ends on time whether or not anyone looks."""
+
+    def __init__(self, network: Network, solver: str, limits: Limits, options: dict[str, Any]) -> None:
+        self.network, self.limits = network, limits
+        self._method = choose_method(solver, options)
+        self._started = time.monotonic()
+        self._stopped_at = math.inf
+        self._done = threading.Event()
+        self._result: Result | None = None
+        self._folder = tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
+        folder = Path(self._folder.name)
+        self._journal = JournalReader(folder)
+        Job(arrays_of(network), self._method, limits, time.time()).save(folder)
+        self._process = start_module("clsc_core.runs.worker", folder)
+        atexit.register(self._abandon)
+        threading.Thread(target=self._supervise, daemon=True).start()
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def history(self) -> list[Progress]:
+        return list(self._journal.history)
+
+    @property
+    def result(self) -> Result | None:
+        """None until the run has ended."""
+        return self._result
+
+    def stop(self) -> None:
+        self._stopped_at = min(self._stopped_at, self.seconds)
+
+    def wait(self, on_progress: Callable[[Progress], None] | None = None) -> Result:
+        """Block until the end. Ctrl-C stops the run and still gives its result."""
+        seen = 0
+        while True:
+            try:
+                is_done = self._done.wait(_POLL_SECONDS)
+                for progress in self._journal.history[seen:]:
+                    seen += 1
+                    if on_progress:
+                        on_progress(progress)
+                if is_done:
+                    assert self._result is not None
+                    return self._result
+            except KeyboardInterrupt:
+                self.stop()
+            except BaseException:
+                self.stop()
+                raise
+
+    def _abandon(self) -> None:
+        self.stop()
+        self._done.wait(2 * _GRACE_SECONDS)
+
+    def _supervise(self) -> None:
+        try:
+            self._result = conclude(self.network, self._method, self.limits, self._watch())
+        except Exception as error:
+            outcome = Outcome(None, [], self.seconds, failure=f"The result could not be read ({error}).")
+            self._result = conclude(self.network, self._method, self.limits, outcome)
+        finally:
+            self._folder.cleanup()
+            atexit.unregister(self._abandon)
+            self._done.set()
+
+    def _watch(self) -> Outcome:
+        process, journal = self._process, self._journal
+        assert process.stdin is not None
+        # Noted as they appear: once the worker is dead, nothing tells which engines it had started.
+        engines: set[psutil.Process] = set()
+        polls = 0
+        while process.poll() is None and self.seconds < min(self._stopped_at, self.limits.time_limit) + _GRACE_SECONDS:
+            if self.seconds >= min(self._stopped_at, self.limits.time_limit):
+                process.stdin.close()
+            if (polls := polls + 1) % _POLLS_A_PROCESS_SCAN == 0:
+                engines |= descendants(process.pid)
+            journal.catch_up()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_POLL_SECONDS)
+        ended_by_itself = process.poll() is not None
+        if not ended_by_itself:
+            engines |= descendants(process.pid)
+            process.kill()
+        kill_all(engines)
+        process.wait()
+        process.stdin.close()
+        journal.catch_up()
+        failure = journal.farewell.failure if journal.farewell else None
+        if ended_by_itself and journal.farewell is None:
+            failure = (
+                f"The solver's process was killed or crashed (exit status {process.returncode}), "
+                "perhaps for lack of memory."
+            )
+        return Outcome(
+            plan=journal.best_plan(),
+            history=journal.history,
+            seconds=self.seconds,
+            is_infeasible=bool(journal.farewell and journal.farewell.is_infeasible),
+            was_stopped=self._stopped_at < self.limits.time_limit,
+            failure=failure,
+        )
+
+
+def solve(
+    network: Network,
+    solver: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    on_progress: Callable[[Progress], None] | None = None,
+    *,
+    gap: float = DEFAULT_GAP,
+    **parameters: Any,
+) -> Result:
+    """Find the best plan within `time_limit` seconds, stopping once it is proven within `gap`.
+
+    `on_progress` is called with each better plan or bound. `parameters` are the solver's own, such as
+    `engine="cbc"`. Ctrl-C ends the solve and returns the best plan so far.
+    """
+    return Run(network, solver, Limits(time_limit, gap, seed), parameters).wait(on_progress)

@@ -1,0 +1,128 @@
+"""`exact`: solve the MILP, and refine its curved costs where the plan lies until the true gap is closed."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from clsc_core.milp.engine import Ending, EngineError, Task
+from clsc_core.milp.highs import complete, solve_with_highs
+from clsc_core.milp.matrix import ABSENT, Matrix
+from clsc_core.milp.model import Formulation, Model
+from clsc_core.milp.variables import read_plan
+from clsc_core.network.arrays import Floats
+from clsc_core.plan.plan import Plan
+from clsc_core.solvers.search import Search
+
+DIRECT_ENGINE = "highs"
+# Leave a model once its own gap is this small a part of what its chords leave unpriced.
+_REFINE_AT = 0.25
+
+
+@dataclass(frozen=True)
+class Parameters:
+    engine: str = field(
+        default=DIRECT_ENGINE,
+        metadata={"meaning": "The MILP engine: highs, or through PuLP cbc or any other that is installed."},
+    )
+
+    def __post_init__(self) -> None:
+        _engine(self.engine)
+
+
+def _engine(name: str) -> Callable[[Matrix, Task], Ending]:
+    if name == DIRECT_ENGINE:
+        return solve_with_highs
+    from clsc_core.milp import pulp_engines  # PuLP is slow to import.
+
+    return partial(pulp_engines.solve_with_pulp, pulp_engines.find_engine(name))
+
+
+def run(search: Search, parameters: Parameters) -> None:
+    engine = _engine(parameters.engine)
+    formulation = Formulation(search.net)
+    strict = False
+    while not search.is_over():
+        attempt = _Attempt(search, formulation.build(), formulation.is_exact)
+        ending = attempt.solve(engine, strict)
+        if ending is Ending.INFEASIBLE and search.plan is None:
+            search.is_infeasible = True
+            return
+        if search.is_over() or (ending is Ending.INTERRUPTED and not attempt.is_outgrown()):
+            return
+        if attempt.plan is not None and formulation.refine(attempt.plan):
+            continue
+        # The engine calls it solved and the audit does not: goods slip through its tolerance on integers.
+        if strict:
+            raise EngineError("The network's quantities are too far apart in size for the engine to close the gap.")
+        strict = True
+
+
+class _Attempt:
+    """One run of the engine on one model."""
+
+    def __init__(self, search: Search, model: Model, is_exact: bool) -> None:
+        self._search, self._model, self._is_exact = search, model, is_exact
+        self.plan: Plan | None = None
+        self._modelled, self._true = math.inf, math.inf
+
+    def solve(self, engine: Callable[[Matrix, Task], Ending], strict: bool) -> Ending:
+        search, matrix = self._search, self._model.matrix
+        if not len(matrix.cost):
+            return self._solve_without_columns()
+        task = Task(
+            start=self._start(),
+            seconds=search.seconds_left,
+            gap=search.limits.gap * (0.9 if self._is_exact else 0.5),
+            seed=search.limits.seed,
+            on_solution=self._take,
+            on_bound=search.raise_bound,
+            should_stop=lambda: search.is_over() or self.is_outgrown(),
+            strict=strict,
+        )
+        return engine(matrix, task)
+
+    def _solve_without_columns(self) -> Ending:
+        """Only customers, and nothing to decide. Engines refuse such a model."""
+        if not self._offer(np.zeros(0)):
+            return Ending.INFEASIBLE
+        self._search.raise_bound(self._true)
+        return Ending.PROVEN
+
+    def is_outgrown(self) -> bool:
+        """Whether finer chords would now close more of the gap than more search."""
+        unpriced = self._true - self._modelled
+        if self._is_exact or not unpriced > 0.5 * self._search.limits.gap * abs(self._true) + 1e-6:
+            return False
+        return self._modelled - self._search.bound < _REFINE_AT * unpriced
+
+    def _start(self) -> Floats | None:
+        """The best plan so far as a complete solution of this model."""
+        plan, x = self._search.plan, self._model.variables
+        if plan is None:
+            return None
+        columns, values = np.append(x.open, x.flow), np.append(plan.open, plan.flow)
+        present = columns != ABSENT
+        return complete(self._model.matrix, columns[present], values[present], self._search.seconds_left)
+
+    def _take(self, solution: Floats) -> None:
+        """Hand in the engine's solution. If it holds only within tolerances, settle its flows anew."""
+        matrix = self._model.matrix
+        integers = np.flatnonzero(matrix.is_integer)
+        passed = self._offer(solution)
+        if passed and not (self._is_exact and self._true > self._modelled + 1e-9 * abs(self._modelled)):
+            return
+        for rounded in (np.round(solution[integers]), np.ceil(solution[integers] - 1e-12)):
+            settled = complete(matrix, integers, rounded, max(self._search.seconds_left, 0.5))
+            if settled is not None and self._offer(settled):
+                return
+
+    def _offer(self, solution: Floats) -> bool:
+        plan = read_plan(self._search.net, self._model.variables, solution)
+        true = self._search.offer(plan)
+        if true is not None:
+            matrix = self._model.matrix
+            self.plan, self._true, self._modelled = plan, true, float(matrix.cost @ solution + matrix.offset)
+        return true is not None

@@ -1,0 +1,85 @@
+"""What every solver is given: its limits, and the place to hand in plans and bounds."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.audit import audit
+from clsc_core.plan.plan import Plan
+from clsc_core.plan.progress import Progress
+from clsc_core.tables.problems import InputError
+
+DEFAULT_TIME_LIMIT = 60.0
+DEFAULT_GAP = 1e-4
+_LARGEST_SEED = 2**31 - 2
+# An engine's bound may pass the audited cost by its own rounding, but by no more.
+_BOUND_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Limits:
+    time_limit: float = DEFAULT_TIME_LIMIT
+    gap: float = DEFAULT_GAP
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not self.time_limit > 0:
+            raise InputError(f"The time limit must be above 0 seconds, not {self.time_limit}.")
+        if not 0 <= self.gap < 1:
+            raise InputError(f"The gap must be a fraction from 0 to below 1 (0.01 is 1%), not {self.gap}.")
+        if not 0 <= self.seed <= _LARGEST_SEED or self.seed % 1:
+            raise InputError(f"The seed must be a whole number from 0 to {_LARGEST_SEED}, not {self.seed}.")
+
+
+class Search:
+    """Keeps the best plan that passes the audit and the best bound, and reports each improvement."""
+
+    def __init__(
+        self,
+        net: Resolved,
+        limits: Limits,
+        report: Callable[[Progress, Plan | None], None] = lambda progress, plan: None,
+        seconds_spent: float = 0.0,
+    ) -> None:
+        self.net, self.limits = net, limits
+        self.plan: Plan | None = None
+        self.objective, self.bound = math.inf, -math.inf
+        self.is_infeasible = False
+        self.stop = threading.Event()
+        self._report = report
+        self._started = time.monotonic() - seconds_spent
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.limits.time_limit - (time.monotonic() - self._started), 0.0)
+
+    @property
+    def progress(self) -> Progress:
+        bound = self.bound
+        if bound > self.objective:
+            bound = self.objective if bound - self.objective <= _BOUND_ROUNDING * max(abs(bound), 1) else math.inf
+        objective, known_bound = (value if math.isfinite(value) else None for value in (self.objective, bound))
+        return Progress(time.monotonic() - self._started, objective, known_bound)
+
+    def is_over(self) -> bool:
+        return self.stop.is_set() or self.seconds_left == 0 or self.progress.is_within(self.limits.gap)
+
+    def offer(self, plan: Plan) -> float | None:
+        """Returns the plan's true objective, or None if it fails the audit."""
+        report = audit(self.net, plan)
+        if not report.passed:
+            return None
+        objective = report.costing.objective
+        if objective < self.objective - 1e-12 * abs(objective):
+            self.plan, self.objective = plan, objective
+            self._report(self.progress, plan)
+        return objective
+
+    def raise_bound(self, bound: float) -> None:
+        """`bound` must hold for every plan of the whole network."""
+        if math.isfinite(bound) and bound > self.bound + 1e-12 * abs(bound):
+            self.bound = bound
+            self._report(self.progress, None)

@@ -1,0 +1,1 @@
+"""The format, declared once, and the reading, checking and writing of its tables."""

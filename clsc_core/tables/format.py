@@ -1,0 +1,220 @@
+"""The network format. The reader, the checks, the template and the reference page all follow this."""
+
+import math
+from typing import Any
+
+from clsc_core.tables.schema import CORNERS, Column, Kind, Table
+
+FORMAT_VERSION = 1
+CUSTOMER = "customer"
+OPERATION_NAMES = ("supply", "make", "handle", "recover", "dispose")
+STATUSES = ("candidate", "existing", "open", "closed", "closing")
+
+
+def _number(name: str, meaning: str, unit: str = "", default: float | None = 0, **more: Any) -> Column:
+    return Column(name, Kind.NUMBER, meaning, unit, default, **more)
+
+
+def _amount(name: str, meaning: str, unit: str = "", default: float | None = 0, **more: Any) -> Column:
+    return _number(name, meaning, unit, default, lowest=0, **more)
+
+
+def _positive(name: str, meaning: str, unit: str = "", default: float | None = None, **more: Any) -> Column:
+    return _amount(name, meaning, unit, default, above_lowest=True, **more)
+
+
+def _limit(name: str, meaning: str, unit: str = "units a period") -> Column:
+    return _amount(name, meaning, unit, math.inf)
+
+
+def _fraction(name: str, meaning: str, default: float | None = None) -> Column:
+    return _amount(name, meaning, "fraction", default, highest=1)
+
+
+def _trapezoid(plain: str, unit: str, lowest: float) -> tuple[Column, ...]:
+    meanings = ("least possible", "least likely", "greatest likely", "greatest possible")
+    return tuple(
+        _number(f"{plain}_{corner}", f"In place of an uncertain {plain}: its {meaning} value.", unit, None,
+                lowest=lowest)
+        for corner, meaning in zip(CORNERS, meanings, strict=True)
+    )  # fmt: skip
+
+
+_SITE = Column("site", Kind.SITE, "A site, or a role for each of its sites.", default="each but customers")
+_CUSTOMER = Column("customer", Kind.SITE, "A site whose role is customer.", default="each customer")
+_PRODUCT = Column("product", Kind.PRODUCT, "The product this row is about.", default="each")
+_PERIOD = Column("period", Kind.PERIOD, "The period this row is about.", default="each")
+_PER_UNIT = "money a unit"
+
+# One column a line reads as the table that it is.
+# fmt: off
+SITES = Table("sites", "Every place in the network, customers included.", ("site", "period"), (
+    Column("site", Kind.SITE, "The site's name. On a row with no role, also a role for each of its sites.",
+           default="each but customers"),
+    Column("role", Kind.ROLE, "What the site is: supplier, plant, warehouse, customer, collection, repair, "
+           "recycling, disposal or a word of your own. A row with a role and no period declares the site."),
+    Column("period", Kind.PERIOD, "Filled on further rows that change cells for one period.", default="each"),
+    _number("latitude", "With longitude: the place on the globe.", "degrees", None, lowest=-90, highest=90),
+    _number("longitude", "With latitude: the place on the globe.", "degrees", None, lowest=-180, highest=180),
+    _number("x", "With y: the place on a plane.", "km", None),
+    _number("y", "With x: the place on a plane.", "km", None),
+    Column("status", Kind.CHOICE, "The solver decides on a candidate (closed today) or an existing site (open "
+           "today). An open site stays open, a closed one stays closed, and a closing one is open today and "
+           "must close. On a row with a period it only forces that period.",
+           default="candidate", choices=STATUSES),
+    _number("fixed_cost", "Paid for each period in which the site is open.", "money a period"),
+    _number("opening_cost", "Paid in a period in which the site is open and was not before.", "money"),
+    _number("closing_cost", "Paid in a period in which the site is closed and was open before.", "money"),
+    _limit("capacity", "The most throughput: the units of all the site's operations together."),
+    _amount("min_throughput", "The least throughput in a period in which the site is open.", "units a period"),
+    _number("unit_cost", "Paid for each unit of throughput, on top of the operation's own cost.", _PER_UNIT),
+    _positive("size_step", "The site's size is its largest throughput, rounded up to a multiple of this.",
+              "units"),
+    _positive("base_size", "The size at which building the site costs base_cost.", "units"),
+    _amount("base_cost", "A size costs, once, base_cost × (size / base_size) ^ scale_exponent.", "money"),
+    _amount("scale_exponent", "Below 1, a larger site is cheaper for each unit.", "", 0.8),
+    Column("single_source", Kind.CHOICE, "Whether all that the site receives in a period comes from one origin.",
+           default="no", choices=("yes", "no")),
+), required=True)
+
+DEMAND = Table("demand", "What customers want.", ("customer", "product", "period"), (
+    _CUSTOMER, _PRODUCT, _PERIOD,
+    _amount("quantity", "Wanted in that period.", "units"),
+    *_trapezoid("quantity", "units", 0),
+    _number("price", "Revenue for each unit delivered in that period.", _PER_UNIT),
+    _number("shortage_cost", "If filled, demand may be dropped at this cost. Empty: it must be served.",
+            _PER_UNIT, None),
+    _number("backorder_cost", "If filled, what is owed may be carried into the next period at this cost.",
+            _PER_UNIT, None),
+), required=True, fuzzy="quantity")
+
+LANES = Table("lanes", "Where goods may travel, and at what cost.",
+              ("origin", "destination", "mode", "product", "period"), (
+    Column("origin", Kind.SITE, "Where the lane starts: a site, or a role for each of its sites.", required=True),
+    Column("destination", Kind.SITE, "Where it ends: a site, or a role for each of its sites.", required=True),
+    Column("mode", Kind.MODE, "Each mode is a lane of its own. An empty mode is a mode like any other."),
+    _PRODUCT, _PERIOD,
+    _amount("distance", "If empty, it is measured between the sites' coordinates and multiplied by circuity.",
+            "km", None),
+    _limit("max_distance", "A longer lane does not exist.", "km"),
+    _number("unit_cost", "Paid for each unit carried, whatever the distance.", _PER_UNIT),
+    *_trapezoid("unit_cost", _PER_UNIT, -math.inf),
+    _number("cost_per_km", "Paid for each unit and kilometre, on top of unit_cost.", "money a unit and km"),
+    _amount("fixed_cost", "Paid for each period in which the lane carries anything (of the row's product, if "
+            "it names one).", "money a period"),
+    _limit("capacity", "The most the lane carries (of the row's product, if it names one)."),
+    _number("co2", "Emitted for each unit carried.", "CO2 a unit"),
+    _number("co2_per_km", "Emitted for each unit and kilometre.", "CO2 a unit and km"),
+), required=True, fuzzy="unit_cost")
+
+RETURNS = Table("returns", "What customers send back.", ("customer", "product", "period"), (
+    _CUSTOMER,
+    Column("product", Kind.PRODUCT, "The product as it was sold.", default="each"),
+    _PERIOD,
+    _fraction("rate", "The part of deliveries that comes back.", 0),
+    Column("lag", Kind.WHOLE, "How long after delivery it comes back.", "periods", 0, lowest=0),
+    _amount("quantity", "Comes back whatever was delivered.", "units"),
+    Column("returned_as", Kind.PRODUCT, "The returned product's name.", default="used <product>"),
+    _number("uncollected_cost", "If filled, returns may be left at this cost. Empty: all must be collected.",
+            _PER_UNIT, None),
+))
+
+MODES = Table("modes", "Vehicles, and how their cost changes with distance and load.", ("mode",), (
+    Column("mode", Kind.MODE, "The mode, as lanes name it. Empty: the lanes with no mode."),
+    _positive("vehicle_capacity", "What a full vehicle holds.", "units", 1),
+    _positive("load_factor", "The part of vehicle_capacity that a trip really carries.", "fraction", 1, highest=1),
+    _number("trip_cost_per_km", "The cost of a vehicle, spread over its load.", "money a km"),
+    _number("trip_co2_per_km", "The emission of a vehicle, spread over its load.", "CO2 a km"),
+    _number("taper_scale", "Costs by distance are multiplied by taper_scale × exp(−taper_rate × distance) + "
+            "taper_floor."),
+    _amount("taper_rate", "See taper_scale.", "a km"),
+    _number("taper_floor", "See taper_scale.", "", 1),
+    _amount("load_base", "A flow x at unit cost u, with a rest r after full vehicles of Q, costs "
+            "u × (load_base × x + load_slope × r × ln(Q / r)).", "", 1),
+    _amount("load_slope", "The surcharge on a part load; see load_base."),
+))
+
+OPERATIONS = Table("operations", "What sites do to goods. A site with no row here has its role's defaults.",
+                   ("site", "operation", "product", "period"), (
+    _SITE,
+    Column("operation", Kind.CHOICE, "What the site does.", required=True, choices=OPERATION_NAMES),
+    _PRODUCT, _PERIOD,
+    _number("unit_cost", "Paid for each unit of the operation.", _PER_UNIT),
+    _number("co2", "Emitted for each unit of the operation.", "CO2 a unit"),
+    _limit("capacity", "The most units (of the row's product, if it names one)."),
+    _amount("minimum", "The fewest units in a period in which the site is open.", "units a period"),
+))
+
+RECIPES = Table("recipes", "What products are made of, and what returned ones yield.",
+                ("site", "operation", "product", "component", "period"), (
+    _SITE,
+    Column("operation", Kind.CHOICE, "Whether the product is made from the component or recovered into it.",
+           required=True, choices=("make", "recover")),
+    Column("product", Kind.PRODUCT, "The product made, or the returned product recovered.", default="each"),
+    Column("component", Kind.PRODUCT, "What goes into it, or comes out of it.", required=True),
+    _PERIOD,
+    _amount("quantity", "How much of the component for one of the product.", "units", None, required=True),
+))
+
+SPLITS = Table("splits", "How a site must divide what it sends.", ("site", "product", "destination", "period"), (
+    _SITE, _PRODUCT,
+    Column("destination", Kind.SITE, "A site, or a role for its sites together.", required=True),
+    _PERIOD,
+    _fraction("share", "Exactly this part of what leaves the site goes to the destination."),
+    _fraction("min_share", "At least this part does."),
+    _fraction("max_share", "At most this part does."),
+))
+
+STOCK = Table("stock", "Where goods may be kept from one period to the next.", ("site", "product", "period"), (
+    _SITE, _PRODUCT, _PERIOD,
+    _number("holding_cost", "Paid for each unit left at the end of the period.", _PER_UNIT),
+    _limit("capacity", "The most that may be left (of the row's product, if it names one).", "units"),
+    _amount("initial", "On hand before the first period. It needs a product, and keeps the site open then.",
+            "units"),
+))
+
+DISCOUNTS = Table("discounts", "Lower prices for supplying more.", ("site", "product", "period", "from_quantity"), (
+    _SITE, _PRODUCT, _PERIOD,
+    _amount("from_quantity", "The least supply of one product in a period that earns this price.", "units", None,
+            required=True),
+    _number("unit_cost", "The price of all those units, in place of the operation's.", _PER_UNIT, None,
+            required=True),
+))
+
+ROLES = Table("roles", "How many sites of a role may be open.", ("role", "period"), (
+    Column("role", Kind.ROLE, "The role whose sites are counted.", required=True),
+    _PERIOD,
+    Column("min_open", Kind.WHOLE, "At least this many are open in each period.", "sites", 0, lowest=0),
+    Column("max_open", Kind.WHOLE, "At most this many are open in each period.", "sites", math.inf, lowest=0),
+))
+
+SETTINGS = Table("settings", "Labels, and values that hold for the whole network.", ("setting",), (
+    Column("setting", Kind.TEXT, "The setting's name.", required=True),
+    Column("value", Kind.TEXT, "Its value."),
+))
+
+SETTING_VALUES = {column.name: column for column in (
+    Column("name", Kind.TEXT, "The network's name."),
+    Column("currency", Kind.TEXT, "The label of money, such as EUR."),
+    Column("unit", Kind.TEXT, "The label of quantities, such as pallets."),
+    Column("periods", Kind.WHOLE, "The periods are 1 to this. Empty: those that demand and returns name.",
+           lowest=1, highest=10_000),
+    _positive("circuity", "Road distance over straight distance.", "", 1),
+    _amount("co2_price", "Paid for each unit of CO2.", "money a unit of CO2"),
+    _number("co2_cap", "The most CO2, of lanes and operations over all periods.", "CO2", math.inf),
+    _number("confidence", "An uncertain demand is planned as (1 − confidence) × high + confidence × max.", "", 0.5,
+            lowest=0.5, highest=1),
+    _amount("spread_weight", "An uncertain freight rate is priced as the mean of its corners plus this × "
+            "(max − min)."),
+    _amount("shortfall_penalty", "Paid on each unit by which an uncertain demand's max exceeds the planned amount.",
+            _PER_UNIT),
+    Column("format_version", Kind.WHOLE, "The version of this format that the tables follow.", default=1, lowest=1),
+)}
+# fmt: on
+
+TABLES = {
+    table.name: table
+    for table in (SITES, DEMAND, LANES, RETURNS, MODES, OPERATIONS, RECIPES, SPLITS, STOCK, DISCOUNTS, ROLES, SETTINGS)
+}
+# The template's sheet of explanations, which the reader passes over without a notice.
+GUIDE_SHEET = "guide"

@@ -1,0 +1,134 @@
+"""Grids of text, or a user's DataFrames, to typed tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from clsc_core.tables.cells import clean_text, header_key, parse_column
+from clsc_core.tables.format import FORMAT_VERSION, SETTING_VALUES, TABLES
+from clsc_core.tables.problems import Findings, Problem, suggestion
+from clsc_core.tables.schema import Table
+
+# Every declared table with every declared column (floats or text), indexed by spreadsheet row.
+Frames = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str | None
+    currency: str | None
+    unit: str | None
+    periods: float | None
+    circuity: float
+    co2_price: float
+    co2_cap: float
+    confidence: float
+    spread_weight: float
+    shortfall_penalty: float
+    format_version: float
+
+
+def with_header(grid: pd.DataFrame) -> pd.DataFrame:
+    """Take the grid's first row that has anything in it as the header."""
+    for position in range(len(grid)):
+        header = clean_text(grid.iloc[position])
+        if header.notna().any():
+            return grid.iloc[position + 1 :].set_axis(header.fillna("").tolist(), axis=1)
+    return pd.DataFrame()
+
+
+def numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    """A user's DataFrame, its rows numbered as they would be in a file."""
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    return frame.set_axis(range(2, len(frame) + 2)).set_axis([str(name) for name in frame.columns], axis=1)
+
+
+def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -> Frames:
+    """Type every table. None stands for one that could not be read, which is reported already."""
+    frames = {}
+    for name, table in TABLES.items():
+        frame = given.get(name)
+        errors_before = len(findings.errors)
+        frames[name] = _parse_table(table, pd.DataFrame() if frame is None else frame, findings)
+        if table.required and name not in given:
+            findings.errors.add(f"The table is missing. Add {name}.csv, or a sheet named {name}.", name)
+        elif table.required and frame is not None and frames[name].empty and len(findings.errors) == errors_before:
+            findings.errors.add(f"The table has no rows. {table.meaning[:-1]}: fill it in.", name)
+    return frames
+
+
+def _parse_table(table: Table, frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    known, unknown = _match_columns(table, frame, findings)
+    filled = pd.Series(False, index=frame.index)
+    for cells in known.values():
+        filled |= cells.notna()
+    if unknown and not known:
+        wanted = ", ".join(column.name for column in table.columns[:6])
+        findings.errors.add(f"No column is recognised. The first row must name them: {wanted} ...", table.name)
+    rows = frame.index[filled]
+    parsed = {}
+    for column in table.columns:
+        if column.name not in known:
+            if column.required and len(rows):
+                findings.errors.add(f"The column is missing. {column.meaning}", table.name, column.name)
+            parsed[column.name] = pd.Series(None, index=rows, dtype=float if column.is_numeric else "str")
+            continue
+        cells = known[column.name][filled].rename(column.name)
+        if column.required:
+            findings.errors.add_cells(table.name, cells[cells.isna()], f"Fill this cell. {column.meaning}")
+        parsed[column.name] = parse_column(table.name, column, cells, findings)
+    # Unknown columns mean nothing, but are kept so that writing the network back loses nothing.
+    return pd.DataFrame(parsed | {name: cells[filled] for name, cells in unknown.items()})
+
+
+def _match_columns(
+    table: Table, frame: pd.DataFrame, findings: Findings
+) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
+    known: dict[str, pd.Series] = {}
+    unknown: dict[str, pd.Series] = {}
+    for position, (header, raw) in enumerate(frame.items(), 1):
+        name = header_key(header)
+        column = table.by_name.get(name)
+        stays_numeric = column is not None and column.is_numeric and raw.dtype.kind in "fiu"
+        cells = raw if stays_numeric else clean_text(raw)
+        if name in known:
+            findings.errors.add("The header names this column twice. Keep one.", table.name, name)
+        elif column is not None:
+            known[name] = cells
+        elif header:
+            unknown[header] = cells
+            near = suggestion(name, table.by_name)
+            findings.notices.add(f"This column is not known, so it is ignored. {near}", table.name, header)
+        elif cells.notna().any():
+            unknown[f"column {position}"] = cells
+            findings.notices.add(f"Column {position} has no header, so it is ignored.", table.name)
+    return known, unknown
+
+
+def parse_settings(frame: pd.DataFrame, findings: Findings) -> Settings:
+    """Every setting's value, or its default."""
+    values: dict[str, Any] = {name: column.default for name, column in SETTING_VALUES.items()}
+    names = frame["setting"].dropna().map(header_key)
+    findings.notices.add_cells(
+        "settings",
+        frame["setting"][names.index[~names.isin(SETTING_VALUES)]],
+        lambda name: f"This setting is not known, so it is ignored. {suggestion(name, SETTING_VALUES)}",
+    )
+    first_row: dict[str, int] = {}
+    for row, name in names[names.isin(SETTING_VALUES)].items():
+        if first_row.setdefault(name, row) != row:
+            message = f"Rows {first_row[name]} and {row} give the same setting. Keep one."
+            findings.errors.append(Problem(message, "settings", row, "setting", name))
+        value = parse_column("settings", SETTING_VALUES[name], frame["value"][[row]], findings).iloc[0]
+        if pd.notna(value):
+            values[name] = value
+    if values["format_version"] != FORMAT_VERSION:
+        findings.errors.add_cells(
+            "settings",
+            frame["value"][[first_row["format_version"]]],
+            "This network was saved in a newer format. Upgrade the program to open it.",
+        )
+    return Settings(**values)

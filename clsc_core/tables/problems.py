@@ -1,0 +1,91 @@
+"""Errors and notices about the input, collected so that they can be shown together."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_LINES_A_CHECK = 25
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing to mend or to know. Rows are numbered as a spreadsheet does: the header is row 1."""
+
+    message: str
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    more_rows: int = 0
+
+    def __str__(self) -> str:
+        place = [self.table] if self.table else []
+        if self.row is not None:
+            place.append(f"row {self.row}" + (f" (and {self.more_rows:,} more)" if self.more_rows else ""))
+        if self.column:
+            place.append(f"column {self.column}")
+        if self.value is not None:
+            place.append(f'value "{self.value}"')
+        return f"{', '.join(place)}: {self.message}" if place else self.message
+
+
+class InputError(ValueError):
+    """The network or an option cannot be used. `problems` lists all that was found."""
+
+    def __init__(self, problems: Iterable[Problem] | str, notices: Iterable[Problem] = ()) -> None:
+        self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
+        self.notices = tuple(notices)
+        super().__init__(self.problems, self.notices)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class ProblemList(list[Problem]):
+    def add(self, message: str, table: str | None = None, column: str | None = None) -> None:
+        self.append(Problem(message, table, column=column))
+
+    def add_cells(self, table: str, cells: "pd.Series", message: str | Callable[[str], str]) -> None:
+        """Report cells of one column (indexed by row), a line for each distinct value."""
+        if cells.empty:
+            return
+        codes, values = cells.factorize(use_na_sentinel=False)
+        for code in range(min(len(values), MOST_LINES_A_CHECK)):
+            rows = cells.index[codes == code]
+            text = cell_text(values[code])
+            words = message if isinstance(message, str) else message(text or "")
+            self.append(Problem(words, table, int(rows[0]), str(cells.name), text, len(rows) - 1))
+        if rest := int((codes >= MOST_LINES_A_CHECK).sum()):
+            self.add(f"{rest:,} more rows are like those above.", table, str(cells.name))
+
+
+@dataclass
+class Findings:
+    errors: ProblemList = field(default_factory=ProblemList)
+    notices: ProblemList = field(default_factory=ProblemList)
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(self.errors, self.notices)
+
+
+def cell_text(value: object) -> str | None:
+    """A cell as it would be typed, or None if it is empty."""
+    if value is None or value != value:
+        return None
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    return str(value)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that names the nearest known name, or else the first few."""
+    by_folded = {candidate.casefold(): candidate for candidate in known if candidate}
+    if near := get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
+        return f'Did you mean "{by_folded[near[0]]}"?'
+    names = list(by_folded.values())
+    return f"Known: {', '.join(names[:8])}{' ...' if len(names) > 8 else ''}." if names else "None is known."

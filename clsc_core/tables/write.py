@@ -1,0 +1,53 @@
+"""Write tables to a folder, a zip or a workbook."""
+
+import io
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from clsc_core.tables.csv_files import csv_bytes
+from clsc_core.tables.format import TABLES
+from clsc_core.tables.problems import InputError
+from clsc_core.tables.workbooks import workbook_bytes
+
+
+def csv_files(frames: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:
+    return {f"{name}.csv": csv_bytes(frame) for name, frame in frames.items()}
+
+
+def zip_bytes(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f'"{path}" cannot be written: {error.strerror}. Close it, or choose another place.') from None
+
+
+def write_files(files: Mapping[str, bytes], path: Path) -> None:
+    """Write into the folder `path`, or into a zip if it ends in .zip."""
+    if path.suffix.lower() == ".zip":
+        write_file(path, zip_bytes(files))
+    else:
+        for name, content in files.items():
+            write_file(path / name, content)
+
+
+def write_tables(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """Write a workbook (.xlsx), a zip (.zip) or a folder (anything else)."""
+    if path.suffix.lower() == ".xlsx":
+        write_file(path, workbook_bytes(frames))
+        return
+    # A table left from another network would be read back as part of this one.
+    if left := [f"{name}.csv" for name in TABLES if name not in frames and (path / f"{name}.csv").exists()]:
+        raise InputError(f'"{path}" holds {", ".join(left)} of another network. Remove it, or choose another folder.')
+    write_files(csv_files(frames), path)

@@ -1,0 +1,34 @@
+"""Numbers and lists as people read them."""
+
+from collections.abc import Sequence
+
+
+def amount(value: float, label: str = "") -> str:
+    """A quantity or a sum of money, with decimals only where they matter."""
+    if abs(value) >= 1000:
+        text = f"{value:,.0f}"
+    elif abs(value) >= 0.1 or abs(value) < 1e-9:
+        text = f"{round(value, 2) + 0.0:,.2f}".removesuffix(".00")
+    else:
+        text = f"{value:.2g}"
+    return f"{text} {label}".rstrip()
+
+
+def percent(fraction: float) -> str:
+    """A share or a gap. What is not quite nothing or everything never rounds to 0% or 100%."""
+    value = 100 * fraction
+    if 0 < value < 0.01 - 1e-9:
+        return "under 0.01%"
+    if 99.9 < value < 100 - 1e-6:
+        return "over 99.9%"
+    return f"{value:,.{2 if value < 10 else 1}f}".rstrip("0").rstrip(".") + "%"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(names: Sequence[str], most: int = 5) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
