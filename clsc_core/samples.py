@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 
 from clsc_core.locations import SAMPLE_FOLDER
-from clsc_core.network.network import Network, read_network
+from clsc_core.network.network import Network, read_files
 from clsc_core.tables.problems import InputError
+from clsc_core.tables.sources import files_at
 
 
 @dataclass(frozen=True)
@@ -26,4 +27,4 @@ def load_sample(name: str) -> Network:
     """One of the shipped networks; `clsc samples` lists them."""
     if name not in samples():
         raise InputError(f'There is no sample "{name}". Choose one of: {", ".join(samples())}.')
-    return read_network(SAMPLE_FOLDER / name)
+    return read_files(files_at(SAMPLE_FOLDER / name), samples()[name].title)

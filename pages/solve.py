@@ -11,10 +11,10 @@ require_navigation()
 state = session()
 
 if state.run is not None and not state.has_seen_end:
-    st.title(f"Solving {literal(state.run.network.name)}", anchor=False)
+    st.title(f"Solving: {literal(state.run.network.name)}", anchor=False)
     watch(state.run)
 else:
-    st.title(f"Solve {literal(state.network.name)}", anchor=False)
+    st.title(f"Solve: {literal(state.network.name)}", anchor=False)
     st.text(f"{size_sentence(arrays_of(state.network))}. The settings below suit most networks.")
     with st.container(width=720):
         solve_options()

@@ -10,7 +10,7 @@ from clsc_core.plan.result import Result
 from clsc_core.tables.format import CUSTOMER
 from clsc_core.wording import amount, listing, percent
 
-MOST_CUSTOMERS, MOST_SITES_A_ROLE, MOST_OPEN_A_ROLE = 70, 20, 70
+MOST_CUSTOMERS, MOST_CLOSED_A_ROLE, MOST_OPEN_A_ROLE = 70, 12, 70
 _MOST_HOVER_LINES = 6
 
 
@@ -55,10 +55,9 @@ def _places(result: Result) -> pd.DataFrame:
 
     by_origin = result.flows.groupby(["destination", "origin"], as_index=False)["quantity"].sum()
     main_origin = by_origin.sort_values("quantity").groupby("destination")["origin"].last().reindex(places.index)
-    in_role = places.groupby("role")["role"].transform("size")
     alike = places.groupby(["role", "is_open"])["role"].transform("size")
     limit = np.where(net.sites.is_customer, MOST_CUSTOMERS, MOST_OPEN_A_ROLE)
-    crowded = np.where(places["is_open"], alike > limit, in_role > MOST_SITES_A_ROLE)
+    crowded = np.where(places["is_open"], alike > limit, alike > MOST_CLOSED_A_ROLE)
     own = np.where(crowded, -1, np.arange(len(places)))
     places["box"] = places.groupby(["role", "is_open", own, main_origin.fillna("")], sort=False).ngroup()
     return places

@@ -9,8 +9,9 @@ from clsc_core.network.arrays import Floats, Ints, group
 
 _LEAST_HEIGHT = 300
 _HEADING, _ROLE_GAP = 26, 14
-_CROWDED_PITCH, _PITCH, _WIDEST_PITCH = 16, 28, 76
+_CROWDED_PITCH, _PITCH, _ROOMY_PITCH = 16, 28, 76
 _CROWD = 24
+_BYPASS_PITCH, _MOST_BYPASS_ROOM = 16, 120
 _STARTS, _SWEEPS = 12, 6
 _MOST_STREAMS_COMPARED = 1500
 
@@ -21,6 +22,8 @@ class Layout:
     y: Floats
     thickness: Floats
     headings: list[tuple[str, int, float]]  # role, column, y
+    # Where a stream that skips a column passes above its boxes, by start, end and column.
+    bypasses: dict[tuple[int, int, int], float]
     height: float
 
 
@@ -31,20 +34,31 @@ def lay_out(graph: nx.MultiDiGraph, columns: list[list[str]]) -> Layout:
     role = np.array([roles.index(graph.nodes[box]["role"]) for box in range(len(graph))])
     column = np.array([column_of[name] for name in roles])[role]
     is_open = np.array([graph.nodes[box]["is_open"] for box in range(len(graph))])
-    rank = _untangled(graph, column, group(role, 1 - is_open)[0])
+    # Within a role the open sites come first, and the closed ones keep the order of the table.
+    rank = _untangled(graph, column, group(role, np.where(is_open, 0, 1 + np.arange(len(graph))))[0])
+    streams = sorted(set(graph.edges()), key=lambda ends: (rank[ends[0]], rank[ends[1]]))
+    skipping = [
+        [ends for ends in streams if column[ends[0]] < index < column[ends[1]]] for index in range(len(columns))
+    ]
+    bypass_room = np.minimum([_BYPASS_PITCH * len(each) for each in skipping], _MOST_BYPASS_ROOM)
 
     in_column = np.bincount(column)
     tight = np.where(in_column > _CROWD, _CROWDED_PITCH, _PITCH)
-    headroom = np.array([len(names) * (_HEADING + _ROLE_GAP) for names in columns])
+    headroom = bypass_room + np.array([len(names) * (_HEADING + _ROLE_GAP) for names in columns])
     height = max(_LEAST_HEIGHT, float((in_column * tight + headroom).max()))
     y, thickness, headings = np.zeros(len(graph)), np.zeros(len(graph)), []
+    bypasses = {}
     for index, names in enumerate(columns):
         boxes = np.flatnonzero(column == index)
         boxes = boxes[np.argsort(rank[boxes])]
         # Closed sites stay close together. Open ones share the room that is left, to spread their streams.
         room = height - headroom[index] - tight[index] * (~is_open[boxes]).sum()
-        pitch = np.where(is_open[boxes], min(room / max(is_open[boxes].sum(), 1), _WIDEST_PITCH), tight[index])
+        spread = min(room / max(is_open[boxes].sum(), 1), max(_ROOMY_PITCH, height / 7))
+        pitch = np.where(is_open[boxes], spread, tight[index])
         top = (height - headroom[index] - pitch.sum()) / 2
+        for place, (start, end) in enumerate(skipping[index]):
+            bypasses[start, end, index] = top + bypass_room[index] * (place + 0.5) / len(skipping[index])
+        top += bypass_room[index]
         thickness[boxes] = np.minimum(pitch - (2 if tight[index] == _CROWDED_PITCH else 6), 30)
         for name in names:
             these = role[boxes] == roles.index(name)
@@ -52,7 +66,7 @@ def lay_out(graph: nx.MultiDiGraph, columns: list[list[str]]) -> Layout:
             first = boxes[these][0]
             headings.append((name, index, y[first] - thickness[first] / 2 - _HEADING / 2))
             top += _HEADING + _ROLE_GAP + pitch[these].sum()
-    return Layout(column, y, thickness, headings, height)
+    return Layout(column, y, thickness, headings, bypasses, height)
 
 
 def _untangled(graph: nx.MultiDiGraph, column: Ints, block: Ints) -> Floats:

@@ -1,12 +1,14 @@
 """The line that each stream follows between two boxes. `x` is in columns and `y` in pixels."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from clsc_core.charts.graph_layout import Layout
 from clsc_core.network.arrays import Floats
 
 HALF_BOX = 0.27
-TRACK_PITCH = 13
+TRACK_PITCH = 12
 _MOST_TRACKS = 8
 _POINTS = 17
 
@@ -26,7 +28,11 @@ class Router:
         column, y, thickness = self._layout.column, self._layout.y, self._layout.thickness
         span = column[end] - column[start]
         if span > 0:
-            return _s_curve((column[start] + HALF_BOX, y[start]), (column[end] - HALF_BOX, y[end]))
+            passes = [self._layout.bypasses[start, end, each] for each in range(column[start] + 1, column[end])]
+            stops = enumerate([y[start], *passes, y[end]], column[start])
+            return np.vstack(
+                [_s_curve((a + HALF_BOX, y_a), (b - HALF_BOX, y_b)) for (a, y_a), (b, y_b) in pairwise(stops)]
+            )
         # A stream that runs against the columns keeps off the middle of its boxes, where the others attach.
         y_start, y_end = (y[box] + thickness[box] * (0.3 if is_reverse else -0.3) for box in (start, end))
         if span == -1:
@@ -55,5 +61,5 @@ def _rounded(points: Floats) -> Floats:
     path = [points[:1]]
     for before, corner, after in zip(points, points[1:], points[2:], strict=False):
         enter, leave = (corner + np.clip((other - corner) / 2, -radius, radius) for other in (before, after))
-        path += [[(before + corner) / 2], (1 - t) ** 2 * enter + 2 * t * (1 - t) * corner + t**2 * leave]
+        path += [(before + corner) / 2, (1 - t) ** 2 * enter + 2 * t * (1 - t) * corner + t**2 * leave]
     return np.vstack([*path, points[-1:]])

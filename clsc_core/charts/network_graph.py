@@ -28,7 +28,7 @@ _BOXES = {
     "Closed site": (FAINT, FAINT, MUTED),
     "Customer": ("#FFF8E6", "#D9C58C", INK),
 }
-_LONGEST_LABEL = 24
+_LONGEST_LABEL, _LONGEST_THIN_LABEL, _THIN_BOX = 24, 18, 20
 _TOP_MARGIN = 64
 
 
@@ -45,11 +45,10 @@ def network_figure(result: Result) -> go.Figure:
     _add_streams(figure, graph, routes, result.network.unit)
     _add_boxes(figure, graph, layout)
     _add_headings(figure, graph, layout)
-    figure.update_xaxes(visible=False, range=[-0.5, len(columns) - 0.5], fixedrange=False)
+    figure.update_xaxes(visible=False, range=[-0.5, len(columns) - 0.5])
     figure.update_yaxes(visible=False, range=[depth, 0])
     return figure.update_layout(
         barmode="overlay",
-        barcornerradius=4,
         hovermode="closest",
         margin={"t": _TOP_MARGIN, "autoexpand": False},
         legend={"y": 1, "yref": "container", "yanchor": "top", "itemwidth": 40, "traceorder": "normal"},
@@ -99,21 +98,25 @@ def _add_streams(figure: go.Figure, graph: nx.MultiDiGraph, routes: dict[tuple, 
             showlegend=False,
             zorder=-1,
         )
-        _add_legend_line(figure, name, {"color": colour, "dash": dash, "width": 3}, legendgroup=way)
-    title = f"Width: {as_typed(unit or 'units')} carried"
-    key = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemwidth": 40, "itemclick": False}
-    figure.update_layout(legend2={"title": {"text": title, "side": "left"}, "itemdoubleclick": False, **key})
-    for limit, each in zip(limits, _WIDTHS, strict=True):
-        if each in width.values():
-            # Plotly caps the width of a line in a legend, but not the outline of a marker drawn as one.
-            marker = {"symbol": "line-ew", "size": 16, "line": {"color": MUTED, "width": each}}
-            figure.add_scatter(
-                x=[None], y=[None], mode="markers", marker=marker, name=f"up to {amount(limit)}", legend="legend2"
-            )
+        key = {"color": colour, "dash": dash, "width": 3}
+        figure.add_scatter(x=[None], y=[None], mode="lines", line=key, name=name, legendgroup=way)
+    in_use = {each: limit for each, limit in zip(_WIDTHS, limits, strict=True) if each in width.values()}
+    _add_width_key(figure, in_use, unit)
 
 
-def _add_legend_line(figure: go.Figure, name: str, line: dict, legendgroup: str) -> None:
-    figure.add_scatter(x=[None], y=[None], mode="lines", line=line, name=name, legendgroup=legendgroup)
+def _add_width_key(figure: go.Figure, limits: dict[float, float], unit: str) -> None:
+    """Drawn by hand, in pixels above the plot, because Plotly's legend caps the width of its lines."""
+    anchored = {"xref": "paper", "yref": "paper"}
+    words = {"x": 0, "y": 1, "xanchor": "left", "yanchor": "middle", "yshift": 18, "showarrow": False, **anchored}
+    left = 4.0
+    for width, limit in limits.items():
+        pixels = {"xsizemode": "pixel", "ysizemode": "pixel", "xanchor": 0, "yanchor": 1, "y0": 18, "y1": 18}
+        figure.add_shape(
+            type="line", x0=left, x1=left + 28, line={"color": MUTED, "width": width}, **pixels, **anchored
+        )
+        text = f"up to {amount(limit, (unit or 'units') if width == max(limits) else '')}"
+        figure.add_annotation(text=as_typed(text), xshift=left + 32, **words)
+        left += 52 + 6.5 * len(text)
 
 
 def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout) -> None:
@@ -125,7 +128,11 @@ def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout) -> Non
         if not boxes:
             continue
         labels = [graph.nodes[box]["label"] for box in boxes]
-        labels = [label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…" for label in labels]
+        # Text that had to fit a thin box would shrink past reading, so there it is cut shorter instead.
+        # Plotly shrinks it regardless if the corners are round.
+        is_thin = layout.thickness[boxes].min() < _THIN_BOX
+        longest = _LONGEST_THIN_LABEL if is_thin else _LONGEST_LABEL
+        labels = [label if len(label) <= longest else f"{label[: longest - 7]}…{label[-6:]}" for label in labels]
         # Bars, since their text shrinks to fit and they keep their share of a column at any page width.
         figure.add_bar(
             orientation="h",
@@ -133,12 +140,13 @@ def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout) -> Non
             x=[2 * HALF_BOX] * len(boxes),
             y=layout.y[boxes],
             width=layout.thickness[boxes],
-            marker={"color": fill, "line": {"color": outline, "width": 1}},
+            marker={"color": fill, "cornerradius": 0 if is_thin else 4, "line": {"color": outline, "width": 1}},
             text=list(map(as_typed, labels)),
             textposition="inside",
             insidetextanchor="middle",
             textangle=0,
-            textfont={"color": text, "size": 12},
+            textfont={"color": text, "size": 11 if is_thin else 12},
+            constraintext="none" if is_thin else "both",
             hovertext=[graph.nodes[box]["hover"] for box in boxes],
             hoverinfo="text",
             name=name,

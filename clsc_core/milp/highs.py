@@ -12,6 +12,14 @@ from clsc_core.network.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus
 _STRICT_TOLERANCE = 1e-9
+# Branching alone settles a small model two to ten times sooner; a larger one needs these to find plans.
+_SMALL_INTEGERS, _SMALL_NONZEROS = 120, 30_000
+_OFF_WHEN_SMALL = (
+    "mip_allow_restart",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_root_reduced_cost",
+)
 
 
 def _load(matrix: Matrix, **options: Any) -> highspy.Highs:
@@ -48,6 +56,9 @@ def _solution(highs: highspy.Highs) -> Floats | None:
 
 def solve_with_highs(matrix: Matrix, task: Task) -> Ending:
     highs = _load(matrix, time_limit=task.seconds, mip_rel_gap=task.gap, mip_abs_gap=0.0, random_seed=task.seed)
+    if matrix.is_integer.sum() <= _SMALL_INTEGERS and matrix.coefficients.nnz <= _SMALL_NONZEROS:
+        for name in _OFF_WHEN_SMALL:
+            highs.setOptionValue(name, False)
     if task.strict:
         highs.setOptionValue("mip_feasibility_tolerance", _STRICT_TOLERANCE)
     if task.start is not None:

@@ -4,10 +4,10 @@ import numpy as np
 
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import Floats, Ints, group, max_by, min_by, sum_by
+from clsc_core.network.arrays import group, sum_by
 
-# Beyond this many links on one side of the customers, their rows slow the LP more than they tighten it.
-MOST_LINKS = 20_000
+# Beyond this many, the links' rows slow the search for plans more than their bound helps it.
+MOST_LINKS = 30_000
 
 
 def lane_limits(d: Draft) -> None:
@@ -49,22 +49,17 @@ def single_source(d: Draft) -> None:
 def customer_links(d: Draft) -> None:
     """A customer's goods pass only through an open site. Implied by site_capacity, but far tighter."""
     arcs, nodes, is_customer = d.net.arcs, d.nodes, d.net.sites.is_customer
+    linked = (is_customer[arcs.origin] != is_customer[arcs.destination]) & (d.x.flow != ABSENT)
+    if np.count_nonzero(linked) > MOST_LINKS:
+        return
     returned = sum_by(nodes.returned, d.most.returned, nodes.count)
     for name, customer, site, node, volume in (
         ("delivery_link", arcs.destination, arcs.origin, nodes.arc_destination, d.most.delivered.ravel()),
         ("collection_link", arcs.origin, arcs.destination, nodes.arc_origin, returned),
     ):
-        arc = np.flatnonzero(is_customer[customer] & ~is_customer[site] & (d.x.flow != ABSENT))
-        if len(arc) > MOST_LINKS:
-            arc = arc[_cheapest(node[arc], arcs.unit_cost[arc], nodes.count)]
+        arc = np.flatnonzero(linked & is_customer[customer])
         link, first = group(node[arc], site[arc])
         most = np.minimum(sum_by(link, d.most.flow[arc], len(first)), volume[node[arc[first]]])
         row = d.matrix.rows(name, len(first), upper=0.0)
         d.matrix.add(row[link], d.x.flow[arc])
         d.matrix.add(row, d.x.open[site[arc[first]], arcs.period[arc[first]]], -most)
-
-
-def _cheapest(node: Ints, cost: Floats, nodes: int) -> Ints:
-    """About MOST_LINKS positions: those whose cost is lowest within the range of costs at their node."""
-    low, high = min_by(node, cost, nodes)[node], max_by(node, cost, nodes, -np.inf)[node]
-    return np.sort(np.argpartition((cost - low) / (high - low + 1e-12), MOST_LINKS)[:MOST_LINKS])

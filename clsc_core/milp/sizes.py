@@ -40,7 +40,8 @@ class Sizes:
         for site, starts in self._starts.items():
             steps = int(np.ceil(throughput[site].max() / self._net.sites.size_step[site] - 1e-6))
             if 0 < steps <= self._steps[site] and steps not in starts:
-                starts.add(steps)
+                # Halving too keeps the next plan from creeping down the range a step at a time.
+                starts |= {steps, (steps + max(start for start in starts if start < steps)) // 2}
                 changed = True
         return changed
 

@@ -79,7 +79,7 @@ def _costs_nothing(net: Resolved) -> Flags:
 def _free_to_open(net: Resolved) -> Flags:
     """Sites whose being open costs nothing and demands nothing, so that there is nothing to decide."""
     sites, pools = net.sites, net.operations.pools
-    obliged = (sites.min_throughput > 0).any(axis=1) | np.isfinite(sites.max_open).any(axis=1)[sites.role]
+    obliged = (sites.min_throughput > 0).any(axis=1) | np.isfinite(sites.max_open).max(axis=1)[sites.role]
     obliged[net.operations.site[pools.first[pools.minimum > 0]]] = True
     return _costs_nothing(net) & ~obliged
 
@@ -96,7 +96,7 @@ def read_plan(net: Resolved, x: Variables, solution: Floats) -> Plan:
 def _open_for_nothing(net: Resolved, operation: Floats, stock: Floats) -> Flags:
     """Candidates that do nothing and cost nothing. An engine may open them; a planner would not."""
     sites = net.sites
-    needed = sites.open_before | sites.must_open.any(axis=1) | (sites.min_open > 0).any(axis=1)[sites.role]
+    needed = sites.open_before | sites.must_open.any(axis=1) | (sites.min_open > 0).max(axis=1)[sites.role]
     needed[net.operations.site[operation > 0]] = True
     needed[net.stock.site[(stock > 0) | (net.stock.initial > 0)]] = True
     return (_costs_nothing(net) & ~needed)[:, None]

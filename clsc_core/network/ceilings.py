@@ -62,7 +62,7 @@ def _volumes(nodes: Nodes, delivered: Floats, returned: Floats) -> Floats:
 
     is_new = sends_new_goods(net)
     amplification = _amplification(nodes, is_new)[:, None]
-    yields, needs, by_products = _conversions(net, is_new.any(axis=0))
+    yields, needs, by_products = _conversions(net, is_new.max(axis=0))
     volume = _through(needs, wanted + _through(yields, pushed), amplification)
     # What shares and recoveries give beyond the need has to go somewhere too.
     surplus = volume * (1 - 1 / amplification) + by_products @ volume

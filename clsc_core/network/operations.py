@@ -165,8 +165,8 @@ def _drop_undefined(cells: Settled, recipes: Settled, sold_as: Ints, findings: F
             f"No recipe says how {sites} would {OPERATION_NAMES[what]} this product (in every period). Add rows to "
             "recipes, or list in operations just what the site does."
         )
-        place = ("recipes", None) if number == _DEFAULT_ROW else ("operations", number)
-        findings.errors.append(Problem(message, *place, "product", words.products[which]))
+        table, line = ("recipes", None) if number == _DEFAULT_ROW else ("operations", number)
+        findings.errors.append(Problem(message, table, line, "product", words.products[which]))
     lacks_recipe = np.zeros((len(words.sites), len(words.products)), bool)
     lacks_recipe[site[deferred], product[deferred]] = True
     cells.keep(~undefined)

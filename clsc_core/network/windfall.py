@@ -126,10 +126,8 @@ def _describe(net: Resolved, mix: Floats) -> str:
     flow, operation, stock = np.split(mix > 1e-9, np.cumsum([len(net.arcs), len(net.operations)]))
     site, product, operations = net.site_names, net.product_names, net.operations
     arcs = [f"{site[net.arcs.origin[arc]]} → {site[net.arcs.destination[arc]]}" for arc in np.flatnonzero(flow)]
-    steps = [
-        f"{site[operations.site[each]]} would {OPERATION_NAMES[operations.kind[each]]} {product[operations.product[each]]}"
-        for each in sorted(np.flatnonzero(operation), key=lambda each: operations.kind[each])
-    ]
+    doing = zip(operations.kind[operation], operations.site[operation], operations.product[operation], strict=True)
+    steps = [f"{site[at]} would {OPERATION_NAMES[kind]} {product[what]}" for kind, at, what in sorted(doing)]
     steps += [f"{site[net.stock.site[each]]} would keep it in stock" for each in np.flatnonzero(stock)]
     along = f", along {listing(list(dict.fromkeys(arcs)), 8)}" if arcs else ""
     return listing(list(dict.fromkeys(steps)), 8) + along

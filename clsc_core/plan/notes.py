@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from clsc_core.network.arrays import Ints
+from clsc_core.network.arrays import Ints, sum_by
 from clsc_core.network.resolved import Operation
 from clsc_core.plan.ledger import Ledger
 from clsc_core.wording import amount, listing
@@ -47,9 +47,9 @@ def _new_goods_disposed(ledger: Ledger) -> Iterator[str]:
     net, units = ledger.net, ledger.plan.operation
     operations, outputs = net.operations, net.operations.outputs
     recovers = operations.kind[outputs.operation] == Operation.RECOVER
-    recovered = np.bincount(outputs.product, recovers * outputs.quantity * units[outputs.operation], net.shape[1])
+    recovered = sum_by(outputs.product, recovers * outputs.quantity * units[outputs.operation], net.shape[1])
     disposes = (operations.kind == Operation.DISPOSE) & (units > 0)
-    disposed = np.bincount(operations.product, disposes * units, net.shape[1])
+    disposed = sum_by(operations.product, disposes * units, net.shape[1])
     for product in np.flatnonzero(~net.is_returned & ledger.exceeds(disposed, recovered)):
         where = _sites(ledger, operations.site[disposes & (operations.product == product)])
         yield (
@@ -62,7 +62,7 @@ def _free_recovery(ledger: Ledger) -> Iterator[str]:
     net, operations = ledger.net, ledger.net.operations
     outputs = operations.outputs
     is_whole = np.zeros(len(operations), bool)
-    is_whole[outputs.operation] = (outputs.quantity == 1) & net.demand.listed.any(axis=(0, 2))[outputs.product]
+    is_whole[outputs.operation] = (outputs.quantity == 1) & np.isin(outputs.product, net.returns.product)
     at_plant = np.array(net.role_names)[net.sites.role[operations.site]] == "plant"
     free = (operations.kind == Operation.RECOVER) & operations.by_default & at_plant & is_whole
     if (free := free & (ledger.plan.operation > 0)).any():

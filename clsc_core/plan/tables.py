@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Flags, Ints
+from clsc_core.network.arrays import Flags, Floats, Ints
 from clsc_core.network.reach import sends_new_goods
 from clsc_core.network.resolved import Resolved
 from clsc_core.plan.audit import Audit
 from clsc_core.plan.costing import operation_costs, transport_costs
-from clsc_core.plan.ledger import Ledger
+from clsc_core.plan.ledger import Ledger, pool_totals
 from clsc_core.tables.format import OPERATION_NAMES
 
 FORWARD, REVERSE = "forward", "reverse"
@@ -74,13 +74,26 @@ def _sites(ledger: Ledger) -> list:
     site, period = np.nonzero(np.broadcast_to(~net.sites.is_customer[:, None], ledger.throughput.shape))
     throughput, capacity = ledger.throughput[site, period], net.sites.capacity[site, period]
     capacity = np.where(np.isfinite(capacity), capacity, np.nan)
-    utilisation = throughput / np.where(capacity > 0, capacity, np.nan)
+    utilisation = _utilisation(ledger)[site, period]
     names = [
         _named(net.site_names, site),
         _named(net.role_names, net.sites.role[site]),
         _named(net.period_names, period),
     ]
     return [*names, ledger.plan.open[site, period], throughput, capacity, utilisation, ledger.sizes()[site]]
+
+
+def _utilisation(ledger: Ledger) -> Floats:
+    """By site and period, the used part of its fullest capacity: its own or an operation's. nan if it has none."""
+
+    def part(used: Floats, capacity: Floats) -> Floats:
+        return used / np.where(np.isfinite(capacity) & (capacity > 0), capacity, np.nan)
+
+    operations = ledger.net.operations
+    pools, fullest = operations.pools, part(ledger.throughput, ledger.net.sites.capacity)
+    where = operations.site[pools.first], operations.period[pools.first]
+    np.fmax.at(fullest, where, part(pool_totals(pools, ledger.plan.operation), pools.capacity))
+    return fullest
 
 
 def _operations(ledger: Ledger) -> list:

@@ -34,7 +34,8 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
     report = None if outcome.plan is None else audit(arrays_of(network), outcome.plan)
     failure = outcome.failure
     if report is not None and not report.passed:
-        report, failure = None, f"The solver's plan failed the audit ({', '.join(report.broken)}), so it is not shown."
+        failure = f"The solver's plan failed the audit ({', '.join(report.broken)}), so it is not shown."
+        report = None
     costing = report.costing if report else None
     bound = outcome.history[-1].bound if outcome.history and not outcome.is_infeasible else None
     final = Progress(outcome.seconds, costing.objective if costing else None, bound)

@@ -12,6 +12,8 @@ def show_current_page() -> None:
     st.session_state["has_navigation"] = True
     st.set_page_config(layout="wide", page_icon=str(_FOLDER / "parts" / "icon.svg"))
     st.logo(str(_FOLDER / "parts" / "icon.svg"))
+    # Streamlit's own top margin would push a result's figures off a laptop's first screen.
+    st.html("<style>.stMainBlockContainer {padding: 4.5rem 3rem 3rem}</style>")
     pages = [
         st.Page(NETWORKS, title="Network", icon=":material/table_chart:", default=True),
         st.Page(SOLVE, title="Solve", icon=":material/play_circle:"),

@@ -34,7 +34,7 @@ def show_tables(network: Network) -> None:
             cut = f" The first {_MOST_ROWS_SHOWN:,} of {len(frame):,} rows." if len(frame) > _MOST_ROWS_SHOWN else ""
             st.caption(table.meaning + cut)
             config = {
-                column.name: st.column_config.NumberColumn(help=column.meaning, format="plain")
+                column.name: st.column_config.NumberColumn(help=column.meaning, format="%.12g")
                 if column.is_numeric
                 else st.column_config.TextColumn(help=column.meaning)
                 for column in table.columns

@@ -46,6 +46,9 @@ def show_tables(result: Result) -> None:
     frames = {title: getattr(result, name) for name, title in _TITLES.items() if len(getattr(result, name))}
     if not frames:
         return
+    if "Sites" in frames:
+        sites = result.sites.sort_values("open", ascending=False, kind="stable")
+        frames["Sites"] = sites.assign(open=sites["open"].map({True: "yes", False: "no"}))
     for tab, frame in zip(st.tabs(list(frames)), frames.values(), strict=True):
         shown = frame[[name for name in frame if _says_something(frame[name])]]
         config = {name: _column(shown[name]) for name in shown}

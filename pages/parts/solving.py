@@ -30,7 +30,7 @@ def solve_button() -> None:
 
 def solve_options() -> None:
     state = session()
-    engines = st.cache_data(engine_choices, show_spinner=False)()
+    engines = st.cache_data(show_spinner=False)(engine_choices)()
     # Streamlit forgets a widget's value when its page is left.
     st.session_state.setdefault("time_limit", int(state.limits.time_limit))
     st.session_state.setdefault("gap", 100 * state.limits.gap)

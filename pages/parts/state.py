@@ -39,7 +39,7 @@ class Session:
 
     def start_solve(self) -> None:
         if not self.is_solving:
-            self.run = Run(self.network, "auto", self.limits, {"engine": self.engine})
+            self.run = Run(self.network, "exact", self.limits, {"engine": self.engine})
             self.has_seen_end = False
 
 

@@ -7,10 +7,13 @@ import streamlit as st
 from clsc_core import InputError
 from clsc_core.network.network import read_files
 from clsc_core.samples import samples
+from clsc_core.tables.format import TABLES
 from clsc_core.tables.template import template_workbook
 from clsc_core.wording import count, listing
 from pages.parts.state import sample_network, session
 from pages.parts.text import list_problems, literal
+
+_REQUIRED_FILES = {f"{name}.csv" for name, table in TABLES.items() if table.required}
 
 
 def sample_picker() -> None:
@@ -61,7 +64,8 @@ def _read_upload(key: str) -> None:
         return
     state.uploads += 1
     loose = {name: content for name, content in files.items() if name.lower().endswith(".csv")}
-    if len(loose) == len(files):
+    # A full set of tables is another network, and must not inherit the rejected one's optional tables.
+    if len(loose) == len(files) and not {name.lower() for name in files} >= _REQUIRED_FILES:
         files = loose = state.pending_files | loose
     name = "Your network" if loose else PurePath(next(iter(files))).stem
     try:
@@ -83,9 +87,7 @@ def show_rejection() -> None:
     with st.container(border=True):
         kept = listing(list(state.pending_files), 12)
         again = (
-            f"Upload just the mended or missing files: {kept} wait for them."
-            if kept
-            else "Mend it and upload it again."
+            f"Upload just the mended or missing files. Kept so far: {kept}." if kept else "Mend it and upload it again."
         )
         st.error(
             literal(f"{again} The network below is still the open one."),

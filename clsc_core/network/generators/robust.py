@@ -83,7 +83,7 @@ def draw(rng: np.random.Generator, count: Counts) -> Tables:
     periods, new = list(range(1, count["periods"] + 1)), names("Product", count["products"])
     goods = {"new": new, "used": [f"used {each}" for each in new], "raw": names("Material", count["materials"])}
     orders = crossed(customer=of_role["customer"], product=new, period=periods)
-    demand = drawn(rng, orders, **_QUANTITY, backorder_cost=(150, 200))
+    demand = drawn(rng, orders, 0, **_QUANTITY, backorder_cost=(150, 200))
     bill = drawn(rng, crossed(product=new, component=goods["raw"]), quantity=(0.51, 3.49))
 
     planned = (demand["quantity_high"] + demand["quantity_max"]) / 2
@@ -100,7 +100,7 @@ def draw(rng: np.random.Generator, count: Counts) -> Tables:
     stock = [crossed(site=of_role["plant"], product=goods["raw"]), crossed(site=of_role["warehouse"], product=new)]
     recovery = bill.assign(operation="recover", site="recovery", product="used " + bill["product"])
     return {
-        "sites": stacked([declared, drawn(rng, crossed(site=facilities, period=periods), **_SITE_COSTS)]),
+        "sites": stacked([declared, drawn(rng, crossed(site=facilities, period=periods), 0, **_SITE_COSTS)]),
         "demand": demand,
         "lanes": drawn(rng, drawn(rng, lanes, 1, **_FREIGHT), 2, co2=_CO2),
         "returns": drawn(rng, orders, 2, rate=(0.2, 0.3)).assign(lag=1),

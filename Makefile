@@ -1,0 +1,50 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+
+.PHONY: run test lint verify benchmark docs lock browser
+
+run: $(VENV)/.installed  ## Open the dashboard
+	$(BIN)/clsc app $(ARGS)
+
+test: $(VENV)/.installed-dev browser  ## Run the tests, in a real browser too
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.installed-dev  ## Check style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+verify: $(VENV)/.installed-dev browser  ## Run the slow tests
+	$(BIN)/python -m pytest -m slow $(ARGS)
+
+benchmark: $(VENV)/.installed-dev  ## Measure the speed targets
+	$(BIN)/python -m benchmarks.building
+
+docs: $(VENV)/.installed-dev browser  ## Remake the column reference and the screenshot
+	$(BIN)/python -m docs.remake
+
+lock:  ## Pin the newest versions that pyproject.toml allows; needs uv
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --upgrade --quiet \
+		--no-header --no-annotate --output-file requirements.lock
+
+browser:
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || command -v google-chrome >/dev/null || { \
+		[ "$$(id -u)" = 0 ] || sudo="sudo -n"; \
+		$$sudo apt-get update -qq && $$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; \
+	} || echo "Chromium could not be installed, so the browser tests will be skipped."
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing into $(VENV). The first time takes a minute or two."
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) '.[dev]'
+	@touch $@ $(VENV)/.installed

@@ -1,0 +1,116 @@
+"""How fast a network is read and its matrix built: `python -m benchmarks.building`.
+
+Each measurement has a fresh process, and leaves out the time and memory that imports take.
+"""
+
+import json
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pulp
+
+from clsc_core import Network, read_network
+from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.model import Formulation
+from clsc_core.network.network import arrays_of
+
+CASE = Path(__file__).parent / "cases" / "regional-5000"
+RUNS = 5
+
+
+def read_and_build(folder: str) -> Matrix:
+    return Formulation(arrays_of(read_network(folder))).build().matrix
+
+
+def build_term_by_term(matrix: Matrix) -> float:
+    """Seconds for PuLP to build the very same columns and rows. It is handed every coefficient ready-made."""
+    by_row = matrix.coefficients.tocsr()
+    starts, indices, values = by_row.indptr.tolist(), by_row.indices.tolist(), by_row.data.tolist()
+    columns = list(zip(matrix.lower.tolist(), matrix.upper.tolist(), matrix.is_integer.tolist(), strict=True))
+    costs, limits = matrix.cost.tolist(), list(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True))
+    started = time.perf_counter()
+    problem = pulp.LpProblem("baseline", pulp.LpMinimize)
+    x = [
+        problem.add_variable(f"x{number}", lower, upper, pulp.LpInteger if is_integer else pulp.LpContinuous)
+        for number, (lower, upper, is_integer) in enumerate(columns)
+    ]
+    problem += pulp.lpSum(cost * variable for cost, variable in zip(costs, x, strict=True))
+    for row, (lower, upper) in enumerate(limits):
+        total = pulp.lpSum(values[at] * x[indices[at]] for at in range(starts[row], starts[row + 1]))
+        problem += total == lower if lower == upper else total <= upper if upper < float("inf") else total >= lower
+    return time.perf_counter() - started
+
+
+def measure(way: str, folder: str) -> dict[str, float]:
+    idle = psutil.Process().memory_info().rss
+    started = time.perf_counter()
+    matrix = read_and_build(folder)
+    seconds = time.perf_counter() - started
+    if way == "pulp":
+        seconds = build_term_by_term(matrix)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return {"seconds": seconds, "peak": peak / 1e9, "added": (peak - idle) / 1e9, "columns": len(matrix.cost)}
+
+
+def median_of_runs(way: str, folder: Path) -> dict[str, float]:
+    command = [sys.executable, "-m", "benchmarks.building", way, str(folder)]
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(RUNS)]
+    return {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+
+
+def write_with_customers(count: int, folder: Path) -> Path:
+    """The case with its customers cut or repeated, and so its lanes in proportion."""
+    tables = read_network(CASE).tables
+    is_customer = tables["sites"]["role"] == "customer"
+    chosen = [number % is_customer.sum() for number in range(count)]
+    names = [f"Customer {number}" for number in range(count)]
+    customers = tables["sites"][is_customer].iloc[chosen].assign(site=names)
+    tables["sites"] = pd.concat([tables["sites"][~is_customer], customers])
+    tables["demand"] = tables["demand"].iloc[chosen].assign(customer=names)
+    Network(tables).write(folder)
+    return folder
+
+
+def main() -> bool:
+    with tempfile.TemporaryDirectory() as scratch:
+        subprocess.check_call([sys.executable, "-m", "benchmarks.building", scratch])
+        tenth, tenfold = (median_of_runs("ours", Path(scratch, name)) for name in ("500", "50000"))
+    ours, baseline = median_of_runs("ours", CASE), median_of_runs("pulp", CASE)
+    print("| network | columns | seconds | peak GB |\n| --- | --- | --- | --- |")
+    for name, run in (
+        ("500 customers", tenth),
+        ("5,000 customers", ours),
+        ("50,000 customers", tenfold),
+        (f"5,000 customers, PuLP {pulp.__version__}", baseline),
+    ):
+        print(f"| {name} | {run['columns']:,.0f} | {run['seconds']:.2f} | {run['peak']:.2f} |")
+    speedup = baseline["seconds"] / ours["seconds"]
+    checks = [("Times faster than PuLP", speedup, "at least 10", speedup >= 10)]
+    checks.append(("Peak GB at 5,000 customers", ours["peak"], "under 1.5", ours["peak"] < 1.5))
+    for step, small, large in (("500 to 5,000", tenth, ours), ("5,000 to 50,000", ours, tenfold)):
+        for measure_name, key in (("time", "seconds"), ("added memory", "added")):
+            growth = large[key] / small[key]
+            checks.append((f"Growth of {measure_name}, {step} customers", growth, "at most 12", growth <= 12))
+    print("\n| measure | found | target | met |\n| --- | --- | --- | --- |")
+    for name, found, target, met in checks:
+        print(f"| {name} | {found:.2f} | {target} | {'yes' if met else 'no'} |")
+    return all(met for *_, met in checks)
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case []:
+            sys.exit(not main())
+        case [scratch]:
+            # In a process of its own: a child's peak memory starts from its parent's.
+            for count in (500, 50_000):
+                write_with_customers(count, Path(scratch, str(count)))
+        case [way, folder]:
+            print(json.dumps(measure(way, folder)))

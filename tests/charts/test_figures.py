@@ -1,0 +1,95 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from clsc_core import InputError, Network, load_sample, network_figure
+from clsc_core.charts.convergence import progress_figure
+from clsc_core.charts.echelons import echelons
+from clsc_core.charts.graph_data import plan_graph
+from clsc_core.charts.graph_layout import lay_out
+from clsc_core.network.generators.families import generate
+from clsc_core.network.network import arrays_of
+from tests.helpers import network, optimum, solved
+
+
+@pytest.fixture(scope="module")
+def europe():
+    return solved(load_sample("europe"), gap=0.01)
+
+
+@pytest.mark.parametrize(
+    ("sample", "columns"),
+    [
+        ("europe", "plant | warehouse | customer | collection | repair recycling disposal"),
+        ("robust", "supplier | plant | warehouse | hybrid | customer | repair recovery | disposal"),
+        ("flexible-delivery", "supplier | plant | distribution | retailer | customer | collection | disposal"),
+    ],
+)
+def test_echelons_stand_in_order(sample, columns):
+    assert " | ".join(map(" ".join, echelons(arrays_of(load_sample(sample))))) == columns
+
+
+def test_streams_that_need_not_cross_do_not():
+    customers = [f"C{number}" for number in range(12)]
+    result = optimum(
+        sites="site,role\nA,plant\nB,plant\nD,plant\n" + "\n".join(f"{name},customer" for name in customers),
+        demand="quantity\n1",
+        lanes="origin,destination,unit_cost\n"
+        + "\n".join(f"{'ABD'[n % 3]},{name},1" for n, name in enumerate(customers)),
+    )
+    graph = plan_graph(result)
+    y = lay_out(graph, [["plant"], ["customer"]]).y
+    by_customer = sorted((y[end], y[start]) for start, end, _ in graph.edges)
+    assert [plant for _, plant in by_customer] == sorted(plant for _, plant in by_customer)
+
+
+def test_directions_differ_in_colour_and_dash_and_widths_have_a_legend(europe):
+    figure = network_figure(europe)
+    traces = figure.data
+    lines = [trace for trace in traces if trace.type == "scatter" and trace.hoverinfo == "skip"]
+    styles = {(trace.legendgroup, trace.line.color, trace.line.dash) for trace in lines}
+    assert [len(set(part)) for part in zip(*styles, strict=True)] == [2, 2, 2]
+    assert {trace.line.width for trace in lines} == {key.line.width for key in figure.layout.shapes}
+    assert sum(np.isnan(trace.x).sum() for trace in lines) == len(europe.flows)
+    (closed,) = (trace for trace in traces if trace.name == "Closed site")
+    assert set(closed.text) == set(europe.sites["site"][~europe.sites["open"]])
+
+
+def test_names_show_as_typed():
+    result = optimum(
+        sites="site,role\n<img src=x>,plant\n$5 and $6,customer",
+        demand="quantity\n1",
+        lanes="origin,destination,unit_cost\nplant,customer,1",
+    )
+    texts = [text for trace in network_figure(result).data for text in (*(trace.text or ()), *(trace.hovertext or ()))]
+    assert "&lt;img src=x&gt;" in texts
+    assert not any("<img" in text or "$" in text for text in texts)
+
+
+def test_a_crowd_of_customers_is_grouped_and_the_figure_says_so():
+    result = solved(Network(generate("regional", 1, {"customers": 200, "warehouses": 4, "collection": 3})), gap=0.5)
+    graph = plan_graph(result)
+    assert len(graph) < 25
+    assert sum(box["members"] for box in graph.nodes.values() if box["role"] == "customer") == 200
+    assert any("grouped" in heading.text for heading in network_figure(result).layout.annotations)
+
+
+def test_a_plan_with_no_flows_is_drawn_and_no_plan_is_refused():
+    assert len(network_figure(optimum(demand="quantity,shortage_cost\n5,0")).data) == 2
+    with pytest.raises(InputError, match="no plan to draw"):
+        network_figure(solved(network(lanes="origin,destination\nP,C1")))
+
+
+def test_a_far_off_first_plan_does_not_flatten_the_convergence_plot():
+    progress = pd.DataFrame({"seconds": [1, 2, 3], "objective": [9000, 105, 101], "bound": [0, 99, 100]})
+    low, high = progress_figure(progress, 4, False, "").layout.yaxis.range
+    assert 80 < low < 99 < 105 < high < 120
+
+
+def test_a_stream_that_skips_an_echelon_passes_clear_of_its_sites():
+    result = solved(load_sample("flexible-delivery"))
+    layout = lay_out(plan_graph(result), echelons(arrays_of(result.network)))
+    assert len(layout.bypasses) == 8
+    assert all(
+        y < (layout.y - layout.thickness)[layout.column == column].min() for (*_, column), y in layout.bypasses.items()
+    )

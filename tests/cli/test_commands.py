@@ -1,0 +1,108 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from clsc_core import read_network
+from clsc_core.cli.main import main
+from tests.helpers import solved, write_folder
+
+
+@pytest.fixture
+def clsc(monkeypatch, capsys, tmp_path):
+    """Run the command in this process; returns its exit status and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["clsc", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+def summary(folder):
+    return json.loads((folder / "summary.json").read_text())
+
+
+def test_solve_writes_the_plan(clsc, tmp_path):
+    status, printed = clsc("solve", write_folder(tmp_path / "net"), "--out", "plan", "--seed", 4, "--gap", 0)
+    assert status == 0
+    assert "costs 50." in printed
+    assert summary(tmp_path / "plan").items() >= {"status": "optimal", "objective": 50, "seed": 4}.items()
+
+
+def test_no_plan_exits_with_1(clsc, tmp_path):
+    status, printed = clsc("solve", write_folder(tmp_path / "net", lanes="origin,destination\nP,C1"), "--out", "plan")
+    assert (status, summary(tmp_path / "plan")["status"]) == (1, "infeasible")
+    assert "no plan keeps all the rules" in printed
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "nowhere"], 'no folder or file "nowhere"'),
+        (["solve", "sample:nonesuch"], "Choose one of: europe"),
+        (["solve", "net", "--solver", "magic"], "Choose one of: auto, exact"),
+        (["solve", "net", "--time-limit", "-1"], "above 0"),
+        (["solve", "net", "--gap", "much"], "valid number"),
+        (["solve", "net", "--out", "net"], "holds a network"),
+        (["solve", "net", "--out", "net/sites.csv/plan"], "cannot be read or written"),
+        (["template", "net"], "--force"),
+        (["generate", "lunar", "--out", "x"], "Choose one of: regional"),
+        (["generate", "regional", "--out", "x", "--size", "plants"], "plants=4"),
+    ],
+)
+def test_bad_usage_exits_with_2(clsc, tmp_path, arguments, words):
+    write_folder(tmp_path / "net")
+    status, printed = clsc(*arguments)
+    assert (status, words in printed) == (2, True), printed
+
+
+def test_check_lists_all_errors_with_names_as_typed(clsc, tmp_path):
+    status, printed = clsc("check", write_folder(tmp_path, demand="customer,quantity\n[bold]C1[/x],ten"))
+    assert status == 2
+    assert 'demand, row 2, column quantity, value "ten"' in printed
+    assert 'demand, row 2, column customer, value "[bold]C1[/x]"' in printed
+    assert clsc("check", "sample:europe") == (
+        0,
+        "Washing machines in Europe: 29 sites, 60 customers, 1,123 lanes, 1 sold product, 1 period.\nNo errors.\n",
+    )
+
+
+def test_generate_export_and_template(clsc, tmp_path):
+    assert clsc("generate", "fixed-charge", "--customers", 3, "--size", "plants=4", "--out", "net.xlsx")[0] == 0
+    assert clsc("export", "net.xlsx", "net.zip")[0] == clsc("export", "net.zip", "model.mps")[0] == 0
+    assert len(solved(read_network(tmp_path / "net.zip")).deliveries) == 3
+    assert "ENDATA" in (tmp_path / "model.mps").read_text()
+    assert clsc("template")[0] == 0
+    assert "has no rows" in clsc("check", "network-template.xlsx")[1]
+
+
+def test_help_imports_no_solver():
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "clsc_core", "--help"], capture_output=True, text=True
+    )
+    imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"highspy", "pulp", "numpy", "scipy", "pandas", "streamlit", "clsc_core.solvers"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process.")
+def test_ctrl_c_keeps_the_best_plan(hard_network, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    hard_network.write(tmp_path / "net")
+    command = [sys.executable, "-m", "clsc_core", "solve", tmp_path / "net", "--out", tmp_path / "plan"]
+    # A test run started in the background would hand down its own deafness to Ctrl-C.
+    with subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+        while process.poll() is None and not list(tmp_path.glob("clsc-*/plan-*.npz")):
+            time.sleep(0.05)
+        time.sleep(0.3)
+        process.send_signal(signal.SIGINT)
+    assert (process.returncode, summary(tmp_path / "plan")["status"]) == (0, "feasible")
+    assert "stopped" in summary(tmp_path / "plan")["message"]
+    assert not list(tmp_path.glob("clsc-*"))

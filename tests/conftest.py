@@ -1,0 +1,48 @@
+import os
+import shutil
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+from playwright.sync_api import expect, sync_playwright
+
+from clsc_core import Network
+from clsc_core.network.generators.families import generate
+from tests.pages.driving import browser_page, launch, serving
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def hard_network():
+    """Its first plan comes within a second; its proof would take hours."""
+    return Network(generate("fixed-charge", 1, {"customers": 120}))
+
+
+@pytest.fixture(scope="session")
+def huge_network():
+    """A million lanes: an engine is deaf to its limits for many seconds."""
+    return Network(generate("regional", 1, {"customers": 5000}))
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Browser tests need chromium on the PATH.")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield launch(playwright, path)
+
+
+@pytest.fixture(scope="session")
+def address(browser):
+    with serving([sys.executable, "-m", "clsc_core", "app", "--no-browser", "--port"]) as address:
+        yield address
+
+
+@pytest.fixture
+def page(browser):
+    with browser_page(browser) as page:
+        yield page

@@ -1,0 +1,74 @@
+"""Networks typed as CSV text, and a solve without a child process."""
+
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from clsc_core import InputError
+from clsc_core.network.network import arrays_of, read_files
+from clsc_core.runs.conclude import Outcome, conclude
+from clsc_core.solvers.registry import choose_method
+from clsc_core.solvers.search import Limits, Search
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# P makes for C1 and C2, at 1 and 2 a unit: 50 in all.
+DIRECT = {
+    "sites": "site,role\nP,plant\nC1,customer\nC2,customer",
+    "demand": "customer,quantity\nC1,10\nC2,20",
+    "lanes": "origin,destination,unit_cost\nP,C1,1\nP,C2,2",
+}
+
+
+def files(base=DIRECT, **tables):
+    """`base` with some tables replaced; None removes one."""
+    merged = {name: text for name, text in (base | tables).items() if text is not None}
+    return {f"{name}.csv": (textwrap.dedent(text).strip() + "\n").encode() for name, text in merged.items()}
+
+
+def network(base=DIRECT, **tables):
+    return read_files(files(base, **tables).items(), "Test")
+
+
+def arrays(base=DIRECT, **tables):
+    return arrays_of(network(base, **tables))
+
+
+def write_folder(folder, base=DIRECT, **tables):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files(base, **tables).items():
+        (folder / name).write_bytes(content)
+    return folder
+
+
+def problems(base=DIRECT, **tables):
+    with pytest.raises(InputError) as caught:
+        network(base, **tables)
+    return caught.value.problems
+
+
+def searched(net, gap=1e-7, time_limit=120, **options):
+    search = Search(arrays_of(net), Limits(time_limit, gap))
+    choose_method("exact", options).run(search)
+    return search
+
+
+def solved(net, gap=1e-7, time_limit=120, **options):
+    search = searched(net, gap, time_limit, **options)
+    outcome = Outcome(search.plan, [search.progress], search.progress.seconds, search.is_infeasible)
+    return conclude(net, choose_method("exact", options), search.limits, outcome)
+
+
+def optimum(base=DIRECT, **tables):
+    result = solved(network(base, **tables))
+    assert result.status == "optimal", result.message
+    return result
+
+
+def flows(result):
+    return result.flows.groupby(["origin", "destination"])["quantity"].sum().round(6).to_dict()
+
+
+def open_sites(result):
+    return set(result.sites["site"][result.sites["open"]])

@@ -1,0 +1,55 @@
+import highspy
+import pytest
+from pytest import approx
+
+from clsc_core import InputError, export_model, load_sample, solve
+from tests.helpers import network, solved
+
+WITH_A_CONSTANT = {
+    "demand": "customer,quantity_min,quantity_low,quantity_high,quantity_max\nC1,1,2,10,20",
+    "settings": "setting,value\nshortfall_penalty,7",
+}
+
+
+@pytest.mark.parametrize("sample", ["fixed-charge", "seven-echelon", "flexible-delivery"])
+def test_cbc_proves_the_same_optimum(sample):
+    net = load_sample(sample)
+    result = solved(net, gap=1e-6, engine="cbc")
+    assert (result.status, result.objective) == ("optimal", approx(solved(net).objective, rel=1e-6))
+
+
+def test_cbc_refines_part_loads():
+    net = network(demand="customer,quantity\nC1,230\nC2,170", modes="mode,vehicle_capacity,load_slope\n,100,0.1")
+    result = solved(net, gap=1e-6, engine="cbc")
+    assert (result.status, result.objective) == ("optimal", approx(solved(net).objective, rel=1e-6))
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"lanes": "origin,destination,unit_cost\nP,C1,1"},
+        {"sites": "site,role,capacity\nP,plant,25\nC1,customer,\nC2,customer,"},
+    ],
+)
+def test_cbc_proves_infeasibility(tables):
+    assert solved(network(**tables), engine="cbc").status == "infeasible"
+
+
+def test_an_unknown_engine_lists_those_installed():
+    with pytest.raises(InputError, match=r'"nonesuch" is not installed\. Choose one of: highs, cbc'):
+        solve(network(), engine="nonesuch")
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize("make", [lambda: load_sample("seven-echelon"), lambda: network(**WITH_A_CONSTANT)])
+def test_an_exported_model_has_the_same_optimum(tmp_path, suffix, make):
+    assert export_model(make(), tmp_path / f"model{suffix}")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / f"model{suffix}"))
+    highs.run()
+    assert highs.getInfo().objective_function_value == approx(solved(make()).objective)
+
+
+def test_an_export_says_when_it_is_only_a_bound(tmp_path):
+    assert not export_model(network(modes="mode,vehicle_capacity,load_slope\n,8,0.1"), tmp_path / "model.lp")

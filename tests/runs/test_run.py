@@ -1,0 +1,103 @@
+"""Real child processes. The only times asserted are the promised ones."""
+
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from pytest import approx
+
+from clsc_core import load_sample, solve
+from clsc_core.runs.run import Run
+from clsc_core.solvers.search import Limits
+
+PROMISED_SECONDS = 2
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def with_a_plan(network):
+    run = Run(network, "exact", Limits(120), {})
+    wait_until(lambda: run.history and run.history[-1].objective)
+    return run
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_progress_closes_in_on_the_result():
+    seen = []
+    result = solve(load_sample("europe"), on_progress=seen.append)
+    assert (result.status, result.solver) == ("optimal", "exact")
+    assert 'The solver "auto" ran "exact".' in result.notes
+    assert len(seen) == len(result.progress) > 2
+    assert result.progress["objective"].dropna().is_monotonic_decreasing
+    assert result.progress["bound"].dropna().round(3).is_monotonic_increasing
+    assert (seen[-1].objective, seen[-1].bound) == approx((result.objective, result.bound))
+
+
+def test_stop_keeps_the_best_plan(hard_network):
+    run = with_a_plan(hard_network)
+    stopped = run.seconds
+    run.stop()
+    result = run.wait()
+    assert run.seconds - stopped < PROMISED_SECONDS
+    assert (result.status, result.objective) == ("feasible", approx(run.history[-1].objective))
+    assert result.message.startswith("The solve was stopped.")
+
+
+def test_the_time_limit_holds_on_a_huge_model(huge_network):
+    run = Run(huge_network, "exact", Limits(3), {})
+    result = run.wait()
+    assert run.seconds < 3 + PROMISED_SECONDS
+    assert result.status in ("no_plan", "feasible")
+    assert not psutil.pid_exists(run.pid)
+
+
+@pytest.mark.parametrize("engine", ["highs", "cbc"])
+def test_a_time_limit_with_no_plan_is_no_plan(huge_network, engine):
+    result = solve(huge_network, time_limit=0.5, engine=engine)
+    assert (result.status, result.objective, result.gap, len(result.flows)) == ("no_plan", None, None, 0)
+    assert "time limit of 0.50 s" in result.message
+
+
+def test_cbc_out_of_time_is_never_optimal(hard_network):
+    assert solve(hard_network, time_limit=3, engine="cbc").status in ("no_plan", "feasible")
+
+
+def test_a_killed_worker_leaves_its_best_plan_and_says_so(hard_network):
+    run = with_a_plan(hard_network)
+    psutil.Process(run.pid).kill()
+    result = run.wait()
+    assert result.status == "feasible"
+    assert result.costs["amount"].sum() == approx(run.history[-1].objective)
+    assert "process was killed or crashed" in result.message
+
+
+def test_a_killed_worker_leaves_no_engine_running(hard_network):
+    run = Run(hard_network, "exact", Limits(120), {"engine": "cbc"})
+    engines = wait_until(psutil.Process(run.pid).children)
+    time.sleep(1)
+    psutil.Process(run.pid).kill()
+    assert run.wait().status == "no_plan"
+    assert wait_until(lambda: all(map(is_gone, engines)), 5)
+
+
+def test_a_worker_does_not_outlive_its_parent(hard_network, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    hard_network.write(tmp_path / "network")
+    with subprocess.Popen([sys.executable, "-m", "clsc_core", "solve", tmp_path / "network"]) as parent:
+        (worker,) = wait_until(psutil.Process(parent.pid).children)
+        parent.kill()
+    assert wait_until(lambda: is_gone(worker), 10)

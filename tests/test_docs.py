@@ -1,0 +1,63 @@
+"""The examples in the docs run as they stand, each page in a folder of its own."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import clsc_core
+from clsc_core.milp.model import FAMILIES
+from clsc_core.tables.template import reference_page
+from tests.helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def examples(page):
+    return re.findall(r"^```(csv|python|console) ?(\S*)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, file, code in examples(page):
+        if language == "csv":
+            (tmp_path / file).parent.mkdir(exist_ok=True)
+            (tmp_path / file).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(code, names)
+            assert capsys.readouterr().out.splitlines() == re.findall(r"# prints (.*)", code)
+        else:
+            for session in code.split("$ clsc ")[1:]:
+                command, *shown = session.splitlines()
+                arguments = [sys.executable, "-m", "clsc_core", *shlex.split(command, comments=True)]
+                printed = subprocess.run(arguments, capture_output=True, text=True, check=True).stdout
+                assert all(line in printed for line in shown if line != "..."), printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", text_of(page))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_column_reference_is_current():
+    assert text_of(ROOT / "docs" / "columns.md") == reference_page(), "Run `make docs`."
+
+
+def test_the_formulation_names_every_constraint_family():
+    page = text_of(ROOT / "docs" / "formulation.md")
+    assert [family.__name__ for family in FAMILIES if f"`{family.__name__}`" not in page] == []
+
+
+def test_every_public_name_imports_and_is_documented():
+    page = text_of(ROOT / "docs" / "python.md")
+    assert all(getattr(clsc_core, name).__name__ == name for name in clsc_core.__all__)
+    assert [name for name in clsc_core.__all__ if f"`{name}" not in page] == []
