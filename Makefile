@@ -22,6 +22,7 @@ verify: $(VENV)/.installed-dev browser  ## Run the slow tests
 
 benchmark: $(VENV)/.installed-dev  ## Measure the speed targets
 	$(BIN)/python -m benchmarks.building
+	$(BIN)/python -m benchmarks.solving
 
 docs: $(VENV)/.installed-dev browser  ## Remake the column reference and the screenshot
 	$(BIN)/python -m docs.remake

@@ -5,7 +5,7 @@ from clsc_core.plan.headlines import plan_sentence
 from pages.parts import network_view, result_view
 from pages.parts.charts import show_figure
 from pages.parts.navigation import NETWORKS, SOLVE, require_navigation
-from pages.parts.solving import solve_button
+from pages.parts.solving import solve_button, watch
 from pages.parts.state import session
 from pages.parts.text import literal
 
@@ -13,13 +13,16 @@ require_navigation()
 state = session()
 result = state.result
 
+if result is None and state.run is not None:
+    st.title(f"Solving: {literal(state.run.network.name)}", anchor=False)
+    watch(state.run)
+    st.stop()
 if result is None:
     st.title("No result yet", anchor=False)
     st.text(f"Solve {state.network.name} to see which sites to open and how goods flow.")
     solve_button()
     st.stop()
 
-state.has_seen_end = True
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title(literal(result.network.name), anchor=False)
     if result.has_plan:

@@ -21,12 +21,6 @@ def hard_network():
 
 
 @pytest.fixture(scope="session")
-def huge_network():
-    """A million lanes: an engine is deaf to its limits for many seconds."""
-    return Network(generate("regional", 1, {"customers": 5000}))
-
-
-@pytest.fixture(scope="session")
 def browser():
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:

@@ -3,19 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.cover import Cover
+from clsc_core.network.cover import Cover, Settled
 from clsc_core.network.resolved import Demand, Returns
 from clsc_core.network.vocabulary import Vocabulary, used
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.format import DEMAND
 from clsc_core.tables.parse import Frames, Settings
+from clsc_core.tables.problems import Findings
 
 
-def resolve_demand(frames: Frames, words: Vocabulary, settings: Settings) -> Demand:
+def resolve_demand(frames: Frames, words: Vocabulary, settings: Settings, findings: Findings) -> Demand:
     cover = Cover("demand", _planned(frames["demand"], settings), words, ["customer"])
     cover.spread_products(words.is_sold)
     cover.spread_periods()
     cells = cover.settle("customer", "product", "period")
+    _notice_gaps(cells, findings)
     shape = (len(words.sites), len(words.products), len(words.periods))
     shortfall = cells.pick(cover.frame["shortfall"].to_numpy(float), 0).sum()
     return Demand(
@@ -26,6 +28,17 @@ def resolve_demand(frames: Frames, words: Vocabulary, settings: Settings) -> Dem
         backorder_cost=cells.dense(cells.numbers("backorder_cost"), shape, np.nan),
         shortfall_cost=float(shortfall * settings.shortfall_penalty),
     )
+
+
+def _notice_gaps(cells: Settled, findings: Findings) -> None:
+    cover = cells.cover
+    has_quantity, names_customer = (cover.frame[name].notna().to_numpy() for name in ("quantity", "customer"))
+    rows = cells.winners()[cells.winners(has_quantity) < 0]
+    message = "No row gives this demand a quantity, so the customer wants nothing. Fill it in, with 0 if that is meant."
+    findings.notices.add_cells("demand", cover.cells_at("customer", rows[names_customer[rows]]), message)
+    if names_customer.any():
+        message = "With no customer, this quantity is wanted by each customer. If it is a total, remove the row."
+        findings.notices.add_cells("demand", cover.cells_at("customer", has_quantity & ~names_customer), message)
 
 
 def _planned(demand: pd.DataFrame, settings: Settings) -> pd.DataFrame:

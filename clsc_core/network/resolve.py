@@ -25,7 +25,7 @@ def resolve(frames: Frames, settings: Settings, findings: Findings) -> Resolved:
     findings.raise_errors()
 
     sites = resolve_sites(frames, words, findings)
-    demand = resolve_demand(frames, words, settings)
+    demand = resolve_demand(frames, words, settings, findings)
     returns = resolve_returns(frames, words)
     is_returned = np.isin(np.arange(len(words.products)), returns.returned_as)
     able = resolve_operations(frames, words, returns, is_returned, findings)

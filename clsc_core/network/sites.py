@@ -63,9 +63,9 @@ def _role_limits(frames: Frames, words: Vocabulary, findings: Findings) -> dict[
     rows = cells.winners(cover.frame["min_open"].notna().to_numpy())
     available = np.bincount(words.site_role)[cells["role"]]
     for wrong, message in (
-        (least > most, "This is more than the role's max_open. Lower it."),
-        (least > available, "The role has fewer sites than this. Lower it, or add sites."),
+        (least > most, "This is more than the role's max_open, so no plan is possible. Lower it."),
+        (least > available, "The role has fewer sites than this, so no plan is possible. Lower it, or add sites."),
     ):
-        findings.errors.add_cells("roles", cover.cells_at("min_open", rows[wrong]), message)
+        findings.notices.add_cells("roles", cover.cells_at("min_open", rows[wrong]), message)
     shape = (len(words.roles), len(words.periods))
     return {"min_open": cells.dense(least, shape, 0.0), "max_open": cells.dense(most, shape, np.inf)}

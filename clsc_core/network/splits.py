@@ -52,8 +52,10 @@ def _check_shares(cells: Settled, least: Floats, most: Floats, role: Ints, is_ro
     frame = cells.cover.frame
     for column in ("share", "min_share"):
         row = cells.winners(frame[column].notna().to_numpy())
-        for wrong, message in (
-            (total > 1 + 1e-9, "With the site's other shares of this product, it adds up to more than 1. Lower one."),
-            (least > most, "It contradicts another share or a max_share for the same destination. Change one."),
-        ):
-            findings.errors.add_cells("splits", cells.cover.cells_at(column, row[wrong & (row >= 0)]), message)
+        too_much, contradicts = (
+            cells.cover.cells_at(column, row[wrong & (row >= 0)]) for wrong in (total > 1 + 1e-9, least > most)
+        )
+        message = "With the site's other shares of this product, it adds up to more than 1. Lower one."
+        findings.errors.add_cells("splits", too_much, message)
+        message = "It contradicts another share for the same destination, so none of the product can leave the site."
+        findings.notices.add_cells("splits", contradicts, message)

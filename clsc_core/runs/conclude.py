@@ -45,6 +45,8 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
     else:
         status = "infeasible" if outcome.is_infeasible else "no_plan"
     notes = plan_notes(report.ledger) if report else []
+    if failure and status == "optimal":
+        notes.append(failure)
     if method.asked_for != method.name:
         notes.append(f'The solver "{method.asked_for}" ran "{method.name}".')
     return Result(

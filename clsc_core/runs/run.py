@@ -25,7 +25,9 @@ from clsc_core.solvers.search import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 _POLL_SECONDS = 0.05
 _POLLS_A_PROCESS_SCAN = 10
 # An engine may overrun its limit by far. After this long it is killed; its plans are already on disk.
-_GRACE_SECONDS = 1.0
+_GRACE_SECONDS = 0.4
+# An engine in a process of its own has yet to hand its plan over.
+_HANDOVER_SECONDS = 1.0
 
 
 class Run:
@@ -87,7 +89,7 @@ class Run:
 
     def _abandon(self) -> None:
         self.stop()
-        self._done.wait(2 * _GRACE_SECONDS)
+        self._done.wait(2 * _HANDOVER_SECONDS)
 
     def _supervise(self) -> None:
         try:
@@ -106,8 +108,11 @@ class Run:
         # Noted as they appear: once the worker is dead, nothing tells which engines it had started.
         engines: set[psutil.Process] = set()
         polls = 0
-        while process.poll() is None and self.seconds < min(self._stopped_at, self.limits.time_limit) + _GRACE_SECONDS:
-            if self.seconds >= min(self._stopped_at, self.limits.time_limit):
+        while process.poll() is None:
+            overrun = self.seconds - min(self._stopped_at, self.limits.time_limit)
+            if overrun >= (_HANDOVER_SECONDS if engines else _GRACE_SECONDS):
+                break
+            if overrun >= 0:
                 process.stdin.close()
             if (polls := polls + 1) % _POLLS_A_PROCESS_SCAN == 0:
                 engines |= descendants(process.pid)

@@ -48,7 +48,10 @@ def run(search: Search, parameters: Parameters) -> None:
         attempt = _Attempt(search, formulation.build(), formulation.is_exact)
         ending = attempt.solve(engine, strict)
         if ending is Ending.INFEASIBLE and search.plan is None:
-            search.is_infeasible = True
+            if engine is solve_with_highs:
+                search.is_infeasible = True
+            else:
+                _confirm_infeasible(search, parameters.engine)
             return
         if search.is_over() or (ending is Ending.INTERRUPTED and not attempt.is_outgrown()):
             return
@@ -58,6 +61,13 @@ def run(search: Search, parameters: Parameters) -> None:
         if strict:
             raise EngineError("The network's quantities are too far apart in size for the engine to close the gap.")
         strict = True
+
+
+def _confirm_infeasible(search: Search, engine: str) -> None:
+    """CBC calls a model infeasible when its quantities lie far apart, so HiGHS has the last word."""
+    run(search, Parameters())
+    if search.plan is not None:
+        raise EngineError(f"The engine {engine} wrongly found the network impossible, so HiGHS solved it.")
 
 
 class _Attempt:

@@ -56,7 +56,7 @@ def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -
         if table.required and name not in given:
             findings.errors.add(f"The table is missing. Add {name}.csv, or a sheet named {name}.", name)
         elif table.required and frame is not None and frames[name].empty and len(findings.errors) == errors_before:
-            findings.errors.add(f"The table has no rows. {table.meaning[:-1]}: fill it in.", name)
+            findings.errors.add(f"The table has no rows. Fill in {table.meaning[0].lower()}{table.meaning[1:]}", name)
     return frames
 
 

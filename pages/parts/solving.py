@@ -12,20 +12,20 @@ from clsc_core.runs.run import Run
 from clsc_core.solvers.search import Limits
 from clsc_core.wording import amount, percent
 from pages.parts.charts import show_figure
-from pages.parts.navigation import RESULTS, SOLVE
+from pages.parts.navigation import RESULTS
 from pages.parts.state import session
 from pages.parts.text import literal
 
-_REFRESH_SECONDS = 0.5
+_REFRESH_SECONDS, _AXIS_STEP_SECONDS = 0.5, 2
 
 
 def solve_button() -> None:
     state = session()
     if state.is_solving:
-        st.page_link(SOLVE, label="A solve is running: watch it", icon=":material/hourglass_top:")
+        st.page_link(RESULTS, label="A solve is running: watch it", icon=":material/hourglass_top:")
     elif st.button("Solve", type="primary", icon=":material/play_arrow:", width=160):
         state.start_solve()
-        st.switch_page(SOLVE)
+        st.switch_page(RESULTS)
 
 
 def solve_options() -> None:
@@ -61,7 +61,8 @@ def solve_options() -> None:
 @st.fragment(run_every=_REFRESH_SECONDS)
 def watch(run: Run) -> None:
     if run.result is not None:
-        st.switch_page(RESULTS)
+        # Not a page switch: one that races with this fragment's timer can leave the browser blank.
+        st.rerun()
     history, seconds, currency = run.history, run.seconds, run.network.currency
     latest = history[-1] if history else Progress(seconds, None, None)
     earns = bool(arrays_of(run.network).demand.price.any())
@@ -80,4 +81,6 @@ def watch(run: Run) -> None:
             st.text("Looking for a first plan.")
         else:
             st.text(f"Stop keeps the best plan so far. {gap_sentence(latest, earns)}")
-    show_figure(progress_figure(progress_table(history), seconds, earns, currency), "live_progress")
+    # Streamlit draws a changed figure from scratch, so the time axis grows in steps to keep it from blinking.
+    drawn_until = max(latest.seconds if history else 0, seconds - seconds % _AXIS_STEP_SECONDS)
+    show_figure(progress_figure(progress_table(history), drawn_until, earns, currency), "live_progress")

@@ -18,8 +18,6 @@ class Session:
     limits: Limits = field(default_factory=Limits)
     engine: str = DIRECT_ENGINE
     run: Run | None = None
-    # Until then, the Solve page watches the run and moves on to its result.
-    has_seen_end: bool = False
     rejection: InputError | None = None
     # The files of the last upload, so that one mended file can be added to the rest.
     pending_files: dict[str, bytes] = field(default_factory=dict)
@@ -40,7 +38,6 @@ class Session:
     def start_solve(self) -> None:
         if not self.is_solving:
             self.run = Run(self.network, "exact", self.limits, {"engine": self.engine})
-            self.has_seen_end = False
 
 
 @st.cache_resource(show_spinner=False)

@@ -1,9 +1,10 @@
+import pytest
 from pytest import approx
 
 from clsc_core import Network
 from clsc_core.milp import lanes
 from clsc_core.network.generators.families import generate
-from tests.helpers import flows, optimum, solved
+from tests.helpers import flows, network, optimum, solved
 
 TWO_WAYS = {
     "sites": "site,role\nA,plant\nB,plant\nC,customer",
@@ -39,6 +40,17 @@ def test_a_single_source_may_use_two_modes_and_leave_demand_unmet():
         lanes="origin,destination,mode,unit_cost,capacity\nA,C,road,1,4\nA,C,rail,2,4\nB,C,road,1,5",
     )
     assert result.objective == approx(4 * 1 + 4 * 2 + 2 * 9)
+
+
+@pytest.mark.parametrize("engine", ["highs", "cbc"])
+def test_a_tiny_flow_does_not_dodge_the_charge_of_a_lane_that_could_carry_a_huge_one(engine):
+    net = network(
+        sites="site,role\nP,plant\nV,warehouse\nHuge,customer\nTiny,customer",
+        demand="customer,quantity\nHuge,1e9\nTiny,10",
+        lanes="origin,destination,unit_cost,fixed_cost\nP,V,0,1e6\nV,Tiny,0,\nV,Huge,5,\nP,Huge,0,\nP,Tiny,1000,",
+    )
+    result = solved(net, engine=engine)
+    assert (result.status, result.objective) == ("optimal", approx(10 * 1000))
 
 
 def test_leaving_links_out_does_not_change_the_optimum(monkeypatch):

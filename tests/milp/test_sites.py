@@ -66,6 +66,7 @@ def test_an_income_from_closing_is_earned_only_by_closing():
 
 def test_role_counts():
     assert optimum(TWO_PLANTS, roles="role,min_open\nplant,2").objective == approx(60 + 10)
+    assert solved(network(TWO_PLANTS, roles="role,min_open,max_open\nplant,2,1")).status == "infeasible"
     too_few = network(TWO_PLANTS, sites=sites_with("capacity", 6, 8), roles="role,max_open\nplant,1")
     assert solved(too_few).status == "infeasible"
 

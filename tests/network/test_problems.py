@@ -49,9 +49,7 @@ ERRORS = [
     ({"returns": "rate\n15"}, ("returns", 2, "rate", "15"), "15% as 0.15"),
     ({"returns": "rate,lag\n0.1,0.5"}, ("returns", 2, "lag", "0.5"), "whole number"),
     ({"splits": "site,destination,share\nP,C1,0.6\nP,C2,0.6"}, ("splits", 2, "share", "0.6"), "more than 1"),
-    ({"splits": "destination,min_share,max_share\nC1,0.6,0.5"}, ("splits", 2, "min_share", "0.6"), "contradicts"),
     ({"stock": "site,initial\nP,5"}, ("stock", 2, "initial", "5"), "needs a product"),
-    ({"roles": "role,min_open\nplant,2"}, ("roles", 2, "min_open", "2"), "fewer sites"),
     ({"operations": "site,operation\nC1,handle"}, ("operations", 2, "site", "C1"), "Customers only"),
     ({"operations": "site,operation,product\nP,make,product"}, ("operations", 2, "product", "product"), "No recipe"),
     ({"settings": "setting,value\nconfidence,0.2"}, ("settings", 2, "value", "0.2"), "from 0.5 to 1"),
@@ -60,6 +58,10 @@ ERRORS = [
       "lanes": "origin,destination,unit_cost\ncustomer,P,1"}, ("returns", None, "returned_as", "junk"), "recipe"),
 ]
 NOTICES = [
+    ({"splits": "destination,min_share,max_share\nC1,0.6,0.5"}, ("splits", 2, "min_share", "0.6"), "contradicts"),
+    ({"roles": "role,min_open\nplant,2"}, ("roles", 2, "min_open", "2"), "fewer sites"),
+    ({"demand": "customer,quantity\nC1,10\nC2,"}, ("demand", 3, "customer", "C2"), "wants nothing"),
+    ({"demand": "customer,quantity\nC1,10\n,10"}, ("demand", 3, "customer", None), "each customer"),
     ({"sites": SITES.format("capacty", 5)}, ("sites", None, "capacty", None), 'Did you mean "capacity"?'),
     ({"return": "rate\n0.5"}, (None, None, None, None), 'Did you mean "returns"?'),
     ({"settings": "setting,value\nco2_prize,5"}, ("settings", 2, "setting", "co2_prize"), '"co2_price"?'),

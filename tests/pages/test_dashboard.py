@@ -35,7 +35,7 @@ def test_upload_solve_see_and_download(page, address):
     graph = page.locator(".st-key-network")
     expect(graph.get_by_text("Customer 17", exact=True)).to_be_visible()
     expect(graph.get_by_text("Reverse flow")).to_be_visible()
-    expect(page.locator(".st-key-convergence .js-line")).to_have_count(2)
+    expect(page.locator(".st-key-convergence .scatterlayer .js-line")).to_have_count(2)
     assert downloaded_summary(page)["objective"] == approx(909955.405, rel=1e-4)
     expect(graph).to_be_visible()
 
@@ -56,7 +56,7 @@ def test_the_live_plot_survives_a_page_switch_and_stop_keeps_the_plan(page, addr
     expect(page.get_by_text("Stop keeps the best plan so far")).to_be_visible()
     page.get_by_role("link", name="Network").click()
     page.get_by_role("link", name="A solve is running").click()
-    expect(page.locator(".st-key-live_progress .js-line")).to_have_count(2)
+    expect(page.locator(".st-key-live_progress .scatterlayer .js-line")).to_have_count(2)
     press(page, "Stop")
     expect(page.get_by_text("The solve was stopped.")).to_be_visible()
     assert downloaded_summary(page)["status"] == "feasible"

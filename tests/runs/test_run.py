@@ -8,7 +8,8 @@ import psutil
 import pytest
 from pytest import approx
 
-from clsc_core import load_sample, solve
+from clsc_core import Network, load_sample, solve
+from clsc_core.network.generators.families import generate
 from clsc_core.runs.run import Run
 from clsc_core.solvers.search import Limits
 
@@ -57,8 +58,8 @@ def test_stop_keeps_the_best_plan(hard_network):
     assert result.message.startswith("The solve was stopped.")
 
 
-def test_the_time_limit_holds_on_a_huge_model(huge_network):
-    run = Run(huge_network, "exact", Limits(3), {})
+def test_the_time_limit_holds_on_a_million_lanes():
+    run = Run(Network(generate("regional", 1, {"customers": 5000})), "exact", Limits(3), {})
     result = run.wait()
     assert run.seconds < 3 + PROMISED_SECONDS
     assert result.status in ("no_plan", "feasible")
@@ -66,10 +67,11 @@ def test_the_time_limit_holds_on_a_huge_model(huge_network):
 
 
 @pytest.mark.parametrize("engine", ["highs", "cbc"])
-def test_a_time_limit_with_no_plan_is_no_plan(huge_network, engine):
-    result = solve(huge_network, time_limit=0.5, engine=engine)
+def test_a_time_limit_with_no_plan_is_no_plan(engine):
+    # Its CO2 cap and its cap on sites keep any plan out of reach for a good many seconds.
+    result = solve(Network(generate("robust", 0, {"customers": 11})), time_limit=3, engine=engine)
     assert (result.status, result.objective, result.gap, len(result.flows)) == ("no_plan", None, None, 0)
-    assert "time limit of 0.50 s" in result.message
+    assert "time limit of 3 s" in result.message
 
 
 def test_cbc_out_of_time_is_never_optimal(hard_network):

@@ -41,3 +41,27 @@ def test_a_network_of_customers_alone(quantity, status):
 def test_bad_options(options, words):
     with pytest.raises(InputError, match=words):
         solve(network(), **options)
+
+
+def far_apart(huge):
+    """One huge order that the small ones' sites could serve, which makes all their big-Ms huge."""
+    return network(
+        sites="site,role,fixed_cost\nQ,plant,\nP0,plant,900\nP1,plant,400\nP2,plant,700\n"
+        "W0,warehouse,120\nW1,warehouse,200\nH,customer,\nC0,customer,\nC1,customer,",
+        demand=f"customer,quantity\ncustomer,10\nH,{huge}",
+        lanes="origin,destination,unit_cost,fixed_cost\nQ,H,0,\nwarehouse,H,5,\nP0,warehouse,1,30\nP1,warehouse,9,50\n"
+        "P2,warehouse,4,20\nW0,C0,2,\nW0,C1,20,\nW1,C0,15,\nW1,C1,3,",
+    )
+
+
+@pytest.mark.parametrize("engine", ["highs", "cbc"])
+def test_goods_slipping_through_an_engine_s_tolerance_never_give_a_wrong_answer(engine):
+    result = solve(far_apart(1e9), gap=1e-6, engine=engine)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(400 + 120 + 50 + 20 * 9 + 10 * (2 + 20)))
+
+
+def test_quantities_too_far_apart_for_a_proof_are_not_called_optimal():
+    result = solve(far_apart(1e12), gap=1e-6)
+    assert result.status == "feasible"
+    assert result.bound <= 970 <= result.objective
+    assert "too far apart" in result.message

@@ -1,0 +1,18 @@
+"""What `exact` reaches with its defaults: `python -m benchmarks.solving [NETWORK ...]`; by default on the samples."""
+
+import sys
+import time
+
+from clsc_core import load_sample, read_network, solve
+from clsc_core.samples import samples
+from clsc_core.wording import amount, percent
+
+if __name__ == "__main__":
+    print("| network | status | objective | gap | seconds |\n| --- | --- | --- | --- | --- |")
+    for network in map(read_network, sys.argv[1:]) if sys.argv[1:] else map(load_sample, samples()):
+        started = time.perf_counter()
+        result = solve(network, "exact")
+        seconds = time.perf_counter() - started
+        objective = "" if result.objective is None else amount(result.objective)
+        gap = "" if result.gap is None else percent(result.gap)
+        print(f"| {network.name} | {result.status} | {objective} | {gap} | {seconds:.1f} |", flush=True)
