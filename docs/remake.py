@@ -15,7 +15,7 @@ DOCS = Path(__file__).parent
 with (
     serving([sys.executable, "-m", "clsc_core", "app", "--no-browser", "--port"]) as address,
     sync_playwright() as playwright,
-    browser_page(launch(playwright, shutil.which("chromium")), 1366, 1540) as page,
+    browser_page(launch(playwright, shutil.which("chromium")), 1366, 1640) as page,
 ):
     page.goto(address)
     press(page, "Solve")

@@ -8,6 +8,7 @@ import pytest
 from clsc_core import InputError
 from clsc_core.network.network import arrays_of, read_files
 from clsc_core.runs.conclude import Outcome, conclude
+from clsc_core.runs.journal import Farewell
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.search import Limits, Search
 
@@ -56,7 +57,8 @@ def searched(net, gap=1e-7, time_limit=120, **options):
 
 def solved(net, gap=1e-7, time_limit=120, **options):
     search = searched(net, gap, time_limit, **options)
-    outcome = Outcome(search.plan, [search.progress], search.progress.seconds, search.is_infeasible)
+    farewell = Farewell(search.is_infeasible, notes=sorted(search.notes))
+    outcome = Outcome(search.plan, [search.progress], search.progress.seconds, farewell)
     return conclude(net, choose_method("exact", options), search.limits, outcome)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from clsc_core.milp.matrix import Matrix
 from clsc_core.network.arrays import Floats
 
 
@@ -24,7 +25,11 @@ class Task:
     seed: int
     on_solution: Callable[[Floats], None]
     on_bound: Callable[[float], None]
+    on_note: Callable[[str], None]
     should_stop: Callable[[], bool]
     # Hold integers to a far finer tolerance than usual, at some cost in speed.
     strict: bool = False
     start: Floats | None = None
+
+
+Engine = Callable[[Matrix, Task], Ending]

@@ -5,6 +5,7 @@ import signal
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,9 @@ import numpy as np
 import psutil
 import pulp
 
-from clsc_core.milp.engine import Ending, EngineError, Task
+from clsc_core.milp.engine import Ending, Engine, EngineError, Task
 from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.second_opinion import solve_and_check
 from clsc_core.tables.problems import InputError
 
 _CBC_ENGINES = ("PULP_CBC_CMD", "COIN_CMD")
@@ -27,7 +29,13 @@ def available_engines() -> list[str]:
         return list(pulp.listSolvers(onlyAvailable=True))
 
 
-def find_engine(name: str) -> str:
+def pulp_engine(name: str) -> Engine:
+    found = _find_engine(name)
+    engine = partial(_solve_with_pulp, found)
+    return partial(solve_and_check, engine) if found in _CBC_ENGINES else engine
+
+
+def _find_engine(name: str) -> str:
     """PuLP's name for the solver that the user means by `name`, such as cbc, scip or gurobi."""
     available = {engine.upper(): engine for engine in available_engines()}
     wanted = name.upper()
@@ -90,7 +98,7 @@ def write_model(matrix: Matrix, path: Path) -> None:
         raise InputError(f'"{path}" cannot be written: {error.strerror or error}.') from None
 
 
-def solve_with_pulp(engine: str, matrix: Matrix, task: Task) -> Ending:
+def _solve_with_pulp(engine: str, matrix: Matrix, task: Task) -> Ending:
     deadline = time.monotonic() + task.seconds
     problem, columns = to_pulp(matrix)
     seconds = (deadline - time.monotonic()) * (1 - _HANDOVER_SHARE)

@@ -53,7 +53,8 @@ def _volumes(nodes: Nodes, delivered: Floats, returned: Floats) -> Floats:
     """For each product and period, the most units that have a reason to pass any one place."""
     net = nodes.net
     wanted = delivered.sum(axis=0)
-    pushed = _allowances(net) + windfall_volume(nodes)
+    windfall = windfall_volume(nodes)
+    pushed = _allowances(net) + windfall
     np.add.at(pushed, (net.returns.returned_as, net.returns.period), returned)
     np.add.at(pushed, (net.stock.product, net.stock.period), net.stock.initial)
     if len(net.stock):
@@ -61,14 +62,15 @@ def _volumes(nodes: Nodes, delivered: Floats, returned: Floats) -> Floats:
         wanted, pushed = net.demand.quantity.sum(axis=(0, 2))[:, None], pushed.sum(axis=1, keepdims=True)
 
     is_new = sends_new_goods(net)
-    amplification = _amplification(nodes, is_new)[:, None]
+    amplification = _amplification(nodes, is_new, windfall > 0)[:, None]
     yields, needs, by_products = _conversions(net, is_new.max(axis=0))
     volume = _through(needs, wanted + _through(yields, pushed), amplification)
     # What shares and recoveries give beyond the need has to go somewhere too.
     surplus = volume * (1 - 1 / amplification) + by_products @ volume
     if surplus.any():
         volume = _through(needs, wanted + _through(yields, pushed + surplus) - surplus, amplification) + surplus
-    return np.broadcast_to(volume, net.shape[1:])
+    without_shares = _through(needs, wanted + _through(yields, pushed))
+    return np.broadcast_to(np.minimum(volume, MOST_AMPLIFICATION * without_shares), net.shape[1:])
 
 
 def _allowances(net: Resolved) -> Floats:
@@ -84,12 +86,15 @@ def _allowances(net: Resolved) -> Floats:
     )
     allowance = np.zeros(net.shape[1:])
     np.add.at(allowance, (operations.product, operations.period), target)
-    if modes.load_slope.any():
-        fills = (modes.load_slope > modes.load_base)[arcs.mode] | (
-            (modes.load_slope > 0)[arcs.mode] & (arcs.unit_cost < 0)
-        )
-        np.add.at(allowance, (arcs.product[fills], arcs.period[fills]), modes.vehicle_capacity[arcs.mode[fills]])
+    fills = _pays_to_fill(net)
+    np.add.at(allowance, (arcs.product[fills], arcs.period[fills]), modes.vehicle_capacity[arcs.mode[fills]])
     return allowance
+
+
+def _pays_to_fill(net: Resolved) -> Flags:
+    """Arcs on which one more unit in a part load can lower the cost."""
+    arcs, modes = net.arcs, net.modes
+    return (modes.load_slope > modes.load_base)[arcs.mode] | ((modes.load_slope > 0)[arcs.mode] & (arcs.unit_cost < 0))
 
 
 def _conversions(net: Resolved, can_be_bought: Flags) -> tuple[Floats, Floats, Floats]:
@@ -123,7 +128,19 @@ def _through(conversion: Floats, base: Floats, amplification: Floats | float = 1
     return total
 
 
-def _amplification(nodes: Nodes, is_new: Flags) -> Floats:
+def _leads_to_a_need(nodes: Nodes) -> Flags:
+    """For each split, whether its destination can want goods. One that only disposes, with no minimum, cannot."""
+    net = nodes.net
+    operations, pools = net.operations, net.operations.pools
+    can_want = net.sites.is_customer | (net.sites.min_throughput > 0).max(axis=1)
+    can_want[operations.site[operations.kind != Operation.DISPOSE]] = True
+    can_want[operations.site[pools.first[pools.minimum > 0]]] = True
+    split, arc, goes_there = nodes.split_arcs
+    wanted = can_want[net.arcs.destination[arc]] | _pays_to_fill(net)[arc]
+    return np.bincount(split[goes_there & wanted], minlength=len(net.splits)) > 0
+
+
+def _amplification(nodes: Nodes, is_new: Flags, waste_pays: bool) -> Floats:
     """For each product, how many units its shares can force along for each one that is needed."""
     net = nodes.net
     splits, arcs = net.splits, net.arcs
@@ -132,7 +149,8 @@ def _amplification(nodes: Nodes, is_new: Flags) -> Floats:
         return np.ones(products)
     node, first = group(nodes.of(splits))
     rest = 1 - sum_by(node, splits.min_share, len(first))[node]
-    parts = np.stack([splits.min_share, splits.max_share, 1 - splits.min_share, rest])
+    needed = _leads_to_a_need(nodes) | waste_pays
+    parts = np.stack([splits.min_share * needed, splits.max_share * needed, 1 - splits.min_share, rest])
     thinnest = np.where(parts > 1e-9, parts, 1.0).min(axis=0)
     weight = -np.log(min_by(splits.site * products + splits.product, thinnest, sites * products).clip(max=1))
 

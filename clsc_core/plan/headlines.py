@@ -1,5 +1,6 @@
 """A result in a planner's words, for the terminal and the dashboard alike."""
 
+import math
 from dataclasses import dataclass
 
 from clsc_core.plan.progress import Progress
@@ -24,9 +25,11 @@ def gap_sentence(progress: Progress, has_revenue: bool) -> str:
         return "How far it is from the best possible is not known."
     if progress.gap == 0:
         return "It is proven that no plan is better."
-    margin = percent(max(progress.gap, 1e-4))
+    # A promise is rounded up, to the last digit that is shown.
+    digit = 1e-4 if progress.gap < 0.1 else 1e-3
+    margin = percent(max(math.ceil(progress.gap / digit - 1e-9), 1) * digit)
     return (
-        f"No plan can earn more than {margin} more." if has_revenue else f"No plan can be more than {margin} cheaper."
+        f"No plan can be more than {margin} better." if has_revenue else f"No plan can be more than {margin} cheaper."
     )
 
 

@@ -11,6 +11,7 @@ from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result, Status
 from clsc_core.plan.tables import result_tables
+from clsc_core.runs.journal import Farewell
 from clsc_core.solvers.registry import Method
 from clsc_core.solvers.search import Limits
 from clsc_core.wording import amount
@@ -21,9 +22,8 @@ class Outcome:
     plan: Plan | None
     history: list[Progress]
     seconds: float
-    is_infeasible: bool = False
+    farewell: Farewell
     was_stopped: bool = False
-    failure: str | None = None
 
 
 def progress_table(history: list[Progress]) -> pd.DataFrame:
@@ -32,21 +32,20 @@ def progress_table(history: list[Progress]) -> pd.DataFrame:
 
 def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome) -> Result:
     report = None if outcome.plan is None else audit(arrays_of(network), outcome.plan)
-    failure = outcome.failure
+    failure = outcome.farewell.failure
     if report is not None and not report.passed:
         failure = f"The solver's plan failed the audit ({', '.join(report.broken)}), so it is not shown."
         report = None
     costing = report.costing if report else None
-    bound = outcome.history[-1].bound if outcome.history and not outcome.is_infeasible else None
+    bound = outcome.history[-1].bound if outcome.history and not outcome.farewell.is_infeasible else None
     final = Progress(outcome.seconds, costing.objective if costing else None, bound)
     status: Status
     if costing:
         status = "optimal" if final.is_within(limits.gap) else "feasible"
     else:
-        status = "infeasible" if outcome.is_infeasible else "no_plan"
+        status = "infeasible" if outcome.farewell.is_infeasible else "no_plan"
     notes = plan_notes(report.ledger) if report else []
-    if failure and status == "optimal":
-        notes.append(failure)
+    notes += outcome.farewell.notes
     if method.asked_for != method.name:
         notes.append(f'The solver "{method.asked_for}" ran "{method.name}".')
     return Result(

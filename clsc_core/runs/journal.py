@@ -3,6 +3,7 @@
 import contextlib
 import json
 import pickle
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,7 @@ class Farewell:
 
     is_infeasible: bool = False
     failure: str | None = None
+    notes: Sequence[str] = ()
 
 
 class JournalWriter:

@@ -17,10 +17,11 @@ from clsc_core.network.network import Network, arrays_of
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import Outcome, conclude
-from clsc_core.runs.journal import Job, JournalReader
+from clsc_core.runs.journal import Farewell, Job, JournalReader
 from clsc_core.runs.processes import descendants, kill_all, start_module
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.search import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
+from clsc_core.tables.problems import InputError
 
 _POLL_SECONDS = 0.05
 _POLLS_A_PROCESS_SCAN = 10
@@ -95,7 +96,8 @@ class Run:
         try:
             self._result = conclude(self.network, self._method, self.limits, self._watch())
         except Exception as error:
-            outcome = Outcome(None, [], self.seconds, failure=f"The result could not be read ({error}).")
+            self._process.kill()
+            outcome = Outcome(None, [], self.seconds, Farewell(failure=f"The result could not be read ({error})."))
             self._result = conclude(self.network, self._method, self.limits, outcome)
         finally:
             self._folder.cleanup()
@@ -127,20 +129,12 @@ class Run:
         process.wait()
         process.stdin.close()
         journal.catch_up()
-        failure = journal.farewell.failure if journal.farewell else None
+        farewell = journal.farewell or Farewell()
         if ended_by_itself and journal.farewell is None:
-            failure = (
-                f"The solver's process was killed or crashed (exit status {process.returncode}), "
-                "perhaps for lack of memory."
-            )
-        return Outcome(
-            plan=journal.best_plan(),
-            history=journal.history,
-            seconds=self.seconds,
-            is_infeasible=bool(journal.farewell and journal.farewell.is_infeasible),
-            was_stopped=self._stopped_at < self.limits.time_limit,
-            failure=failure,
-        )
+            cause = f"was killed or crashed (exit status {process.returncode}), perhaps for lack of memory"
+            farewell = Farewell(failure=f"The solver's process {cause}.")
+        was_stopped = self._stopped_at < self.limits.time_limit
+        return Outcome(journal.best_plan(), journal.history, self.seconds, farewell, was_stopped)
 
 
 def solve(
@@ -158,4 +152,6 @@ def solve(
     `on_progress` is called with each better plan or bound. `parameters` are the solver's own, such as
     `engine="cbc"`. Ctrl-C ends the solve and returns the best plan so far.
     """
+    if not isinstance(network, Network):
+        raise InputError("Give solve a Network, such as read_network(path) returns.")
     return Run(network, solver, Limits(time_limit, gap, seed), parameters).wait(on_progress)

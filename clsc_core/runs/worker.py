@@ -15,9 +15,16 @@ from clsc_core.solvers.search import Search
 _ORPHAN_SECONDS = 3.0
 
 
-def _stop_when_input_ends(search: Search) -> None:
+def _take_over_input() -> int:
+    """Keep standard input to ourselves. On Windows, a read waiting on it blocks the loading of libraries."""
+    own = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    return own
+
+
+def _stop_when_input_ends(descriptor: int, search: Search) -> None:
     """The parent closes our standard input to say Stop; so does its death."""
-    os.read(sys.stdin.fileno(), 1)
+    os.read(descriptor, 1)
     search.stop.set()
     time.sleep(_ORPHAN_SECONDS)
     kill_all(descendants(os.getpid()))
@@ -27,7 +34,7 @@ def _stop_when_input_ends(search: Search) -> None:
 def work(folder: Path) -> None:
     job, journal = Job.load(folder), JournalWriter(folder)
     search = Search(job.net, job.limits, journal.report, seconds_spent=time.time() - job.started_at)
-    threading.Thread(target=_stop_when_input_ends, args=[search], daemon=True).start()
+    threading.Thread(target=_stop_when_input_ends, args=[_take_over_input(), search], daemon=True).start()
     failure = None
     try:
         job.method.run(search)
@@ -37,7 +44,7 @@ def work(folder: Path) -> None:
         failure = "The solver ran out of memory."
     except Exception as error:
         failure = f"The solver failed ({type(error).__name__}: {error})."
-    journal.close(Farewell(search.is_infeasible, failure))
+    journal.close(Farewell(search.is_infeasible, failure, sorted(search.notes)))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,13 @@
 """`exact`: solve the MILP, and refine its curved costs where the plan lies until the true gap is closed."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 
 import numpy as np
 
-from clsc_core.milp.engine import Ending, EngineError, Task
+from clsc_core.milp.engine import Ending, Engine, EngineError, Task
 from clsc_core.milp.highs import complete, solve_with_highs
-from clsc_core.milp.matrix import ABSENT, Matrix
+from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.model import Formulation, Model
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.arrays import Floats
@@ -32,12 +30,12 @@ class Parameters:
         _engine(self.engine)
 
 
-def _engine(name: str) -> Callable[[Matrix, Task], Ending]:
+def _engine(name: str) -> Engine:
     if name == DIRECT_ENGINE:
         return solve_with_highs
-    from clsc_core.milp import pulp_engines  # PuLP is slow to import.
+    from clsc_core.milp.pulp_engines import pulp_engine  # PuLP is slow to import.
 
-    return partial(pulp_engines.solve_with_pulp, pulp_engines.find_engine(name))
+    return pulp_engine(name)
 
 
 def run(search: Search, parameters: Parameters) -> None:
@@ -48,10 +46,7 @@ def run(search: Search, parameters: Parameters) -> None:
         attempt = _Attempt(search, formulation.build(), formulation.is_exact)
         ending = attempt.solve(engine, strict)
         if ending is Ending.INFEASIBLE and search.plan is None:
-            if engine is solve_with_highs:
-                search.is_infeasible = True
-            else:
-                _confirm_infeasible(search, parameters.engine)
+            search.is_infeasible = True
             return
         if search.is_over() or (ending is Ending.INTERRUPTED and not attempt.is_outgrown()):
             return
@@ -63,13 +58,6 @@ def run(search: Search, parameters: Parameters) -> None:
         strict = True
 
 
-def _confirm_infeasible(search: Search, engine: str) -> None:
-    """CBC calls a model infeasible when its quantities lie far apart, so HiGHS has the last word."""
-    run(search, Parameters())
-    if search.plan is not None:
-        raise EngineError(f"The engine {engine} wrongly found the network impossible, so HiGHS solved it.")
-
-
 class _Attempt:
     """One run of the engine on one model."""
 
@@ -78,7 +66,7 @@ class _Attempt:
         self.plan: Plan | None = None
         self._modelled, self._true = math.inf, math.inf
 
-    def solve(self, engine: Callable[[Matrix, Task], Ending], strict: bool) -> Ending:
+    def solve(self, engine: Engine, strict: bool) -> Ending:
         search, matrix = self._search, self._model.matrix
         if not len(matrix.cost):
             return self._solve_without_columns()
@@ -89,6 +77,7 @@ class _Attempt:
             seed=search.limits.seed,
             on_solution=self._take,
             on_bound=search.raise_bound,
+            on_note=search.notes.add,
             should_stop=lambda: search.is_over() or self.is_outgrown(),
             strict=strict,
         )

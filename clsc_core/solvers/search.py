@@ -48,6 +48,7 @@ class Search:
         self.plan: Plan | None = None
         self.objective, self.bound = math.inf, -math.inf
         self.is_infeasible = False
+        self.notes: set[str] = set()
         self.stop = threading.Event()
         self._report = report
         self._started = time.monotonic() - seconds_spent

@@ -2,8 +2,11 @@ import highspy
 import pytest
 from pytest import approx
 
-from clsc_core import InputError, export_model, load_sample, solve
-from tests.helpers import network, solved
+from clsc_core import InputError, export_model, load_sample, read_network, solve
+from clsc_core.milp.engine import Ending, Task
+from clsc_core.milp.model import Formulation
+from clsc_core.milp.second_opinion import solve_and_check
+from tests.helpers import ROOT, arrays, network, solved
 
 WITH_A_CONSTANT = {
     "demand": "customer,quantity_min,quantity_low,quantity_high,quantity_max\nC1,1,2,10,20",
@@ -33,6 +36,24 @@ def test_cbc_refines_part_loads():
 )
 def test_cbc_proves_infeasibility(tables):
     assert solved(network(**tables), engine="cbc").status == "infeasible"
+
+
+def test_an_optimum_that_cbc_2_10_wrongly_proves_is_put_right():
+    result = solved(read_network(ROOT / "tests" / "cases" / "mixed-10"), gap=1e-6, engine="cbc")
+    assert (result.status, result.objective) == ("optimal", approx(49840.705))
+
+
+@pytest.mark.parametrize("ending", [Ending.PROVEN, Ending.INFEASIBLE])
+def test_a_false_proof_is_refuted_with_a_note(ending):
+    def boast(matrix, task):
+        if ending is Ending.PROVEN:
+            task.on_bound(60)
+        return ending
+
+    bounds, notes = [], []
+    task = Task(60, 0, 0, lambda solution: None, bounds.append, notes.append, lambda: False)
+    assert solve_and_check(boast, Formulation(arrays()).build().matrix, task) is Ending.PROVEN
+    assert (max(bounds), len(notes)) == (50, 1)
 
 
 def test_an_unknown_engine_lists_those_installed():

@@ -26,6 +26,21 @@ def test_ceilings_follow_demand_not_capacity():
     assert most.flow.max() == most.throughput.max() == 10
 
 
+def test_a_small_share_of_scrap_keeps_the_ceilings_small():
+    most = ceilings.find_ceilings(Nodes(arrays(WITH_DISPOSAL, splits="site,destination,share\nwarehouse,D,0.02")))
+    assert 10 / 0.98**2 <= most.flow.max() < 11
+
+
+def test_a_minimum_behind_a_small_share_draws_all_that_it_takes():
+    result = optimum(
+        sites="site,role,min_throughput\nP,plant,\nC,customer,\nD,disposal,50\nE,disposal,",
+        demand="customer,quantity\nC,10",
+        lanes="origin,destination,unit_cost\nP,C,1\nP,disposal,1",
+        splits="site,destination,share\nP,D,0.02",
+    )
+    assert result.objective == approx(50 / 0.02)
+
+
 def test_shares_in_a_row_multiply_the_need():
     result = optimum(WITH_DISPOSAL, splits="site,destination,share\nwarehouse,D,0.9")
     assert result.operations["quantity"].max() == approx(1000)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from clsc_core import InputError, Progress, load_sample
-from clsc_core.plan.headlines import headlines, plan_sentence
+from clsc_core.plan.headlines import gap_sentence, headlines, plan_sentence
 from tests.helpers import network, optimum, solved, write_folder
 
 LOOP = {
@@ -85,3 +85,8 @@ def test_a_result_never_overwrites_a_network(tmp_path):
 )
 def test_the_gap(objective, bound, gap):
     assert Progress(0, objective, bound).gap == approx(gap)
+
+
+@pytest.mark.parametrize(("bound", "margin"), [(99.9999, "0.01%"), (98.796, "1.21%"), (73.66, "26.4%"), (98, "2%")])
+def test_the_promised_margin_is_never_rounded_down(bound, margin):
+    assert gap_sentence(Progress(0, 100, bound), False) == f"No plan can be more than {margin} cheaper."
