@@ -59,10 +59,13 @@ def measure(way: str, folder: str) -> dict[str, float]:
     return {"seconds": seconds, "peak": peak / 1e9, "added": (peak - idle) / 1e9, "columns": len(matrix.cost)}
 
 
-def median_of_runs(way: str, folder: Path) -> dict[str, float]:
-    command = [sys.executable, "-m", "benchmarks.building", way, str(folder)]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(RUNS)]
-    return {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+def medians(*measurements: tuple[str, Path]) -> list[dict[str, float]]:
+    """Taken in turns, so that a slow spell of the machine does not fall on one side of a ratio."""
+    commands = [[sys.executable, "-m", "benchmarks.building", way, str(folder)] for way, folder in measurements]
+    turns = [[json.loads(subprocess.check_output(command)) for command in commands] for _ in range(RUNS)]
+    return [
+        {name: statistics.median(run[name] for run in runs) for name in runs[0]} for runs in zip(*turns, strict=True)
+    ]
 
 
 def write_with_customers(count: int, folder: Path) -> Path:
@@ -81,8 +84,9 @@ def write_with_customers(count: int, folder: Path) -> Path:
 def main() -> bool:
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.check_call([sys.executable, "-m", "benchmarks.building", scratch])
-        tenth, tenfold = (median_of_runs("ours", Path(scratch, name)) for name in ("500", "50000"))
-    ours, baseline = median_of_runs("ours", CASE), median_of_runs("pulp", CASE)
+        tenth, ours, tenfold, baseline = medians(
+            ("ours", Path(scratch, "500")), ("ours", CASE), ("ours", Path(scratch, "50000")), ("pulp", CASE)
+        )
     print("| network | columns | seconds | peak GB |\n| --- | --- | --- | --- |")
     for name, run in (
         ("500 customers", tenth),

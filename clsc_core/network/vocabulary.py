@@ -123,7 +123,7 @@ def _declared_sites(frames: Frames, findings: Findings) -> pd.Series:
     harmless = (keys == role_keys) & (declaring["site"] != declaring["role"]) & ~role_keys.duplicated(keep=False)
     findings.errors.add_cells(
         "sites",
-        declaring["site"][keys.isin(role_keys) & ~harmless],
+        declaring["site"][keys.isin(role_keys.unique()) & ~harmless],
         lambda name: f'A site may not be named like a role. Rename it, for example to "{name} 1".',
     )
     return declaring[~keys.duplicated()].set_index("site")["role"]
@@ -138,7 +138,7 @@ def _check_site_uses(frames: Frames, declared: pd.Series, findings: Findings) ->
     role_of = pd.concat([declared, pd.Series(declared.unique(), declared.unique())])
     role_of = role_of[~role_of.index.duplicated()]
     by_period = sites.dropna(subset=["role", "period"])
-    changed = by_period["site"].isin(role_of.index) & (by_period["role"] != by_period["site"].map(role_of))
+    changed = by_period["role"] != by_period["site"].map(role_of).fillna(by_period["role"])
     findings.errors.add_cells("sites", by_period["role"][changed], "A site's role cannot change. Empty this cell.")
     if declared.empty:
         return  # Every use would be unknown, and the errors about sites say why.
@@ -148,19 +148,18 @@ def _check_site_uses(frames: Frames, declared: pd.Series, findings: Findings) ->
     roles = _Spellings(frames, findings)
     roles.add(declared.unique())
     roles.check("roles", "role", "No site has this role.")
-    customers = role_of.index[role_of == CUSTOMER]
     for table in ("demand", "returns"):
         cells = frames[table]["customer"]
         findings.errors.add_cells(
             table,
-            cells[cells.isin(role_of.index) & ~cells.isin(customers)],
+            cells[cells.map(role_of).fillna(CUSTOMER) != CUSTOMER],
             lambda name: f'Its role is "{role_of[name]}". Only a site with the role customer may stand here.',
         )
     for table, column in (("operations", "site"), ("stock", "site"), ("roles", "role")):
         cells = frames[table][column]
         message = "Customers only receive and return goods. Name another site or role, or remove the row."
-        findings.errors.add_cells(table, cells[cells.isin(customers)], message)
-    if customers.empty:
+        findings.errors.add_cells(table, cells[cells.map(role_of) == CUSTOMER], message)
+    if CUSTOMER not in roles.names:
         findings.errors.add("No site has the role customer. Add a row for each customer.", "sites", "role")
 
 

@@ -46,6 +46,7 @@ ERRORS = [
     ({"sites": DIRECT["sites"] + "\nPlant,plant"}, ("sites", 5, "site", "Plant"), "named like a role"),
     ({"sites": DIRECT["sites"] + "\np,warehouse"}, ("sites", 5, "site", "P"), "Rows 2 and 5"),
     ({"sites": DIRECT["sites"] + "\nQ,"}, ("sites", 5, "site", "Q"), "Give it a role"),
+    ({"sites": SITES.format("period", "") + "\nP,hub,1"}, ("sites", 5, "role", "hub"), "cannot change"),
     ({"returns": "rate\n15"}, ("returns", 2, "rate", "15"), "15% as 0.15"),
     ({"returns": "rate,lag\n0.1,0.5"}, ("returns", 2, "lag", "0.5"), "whole number"),
     ({"splits": "site,destination,share\nP,C1,0.6\nP,C2,0.6"}, ("splits", 2, "share", "0.6"), "more than 1"),
