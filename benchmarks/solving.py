@@ -5,7 +5,7 @@ import time
 
 from clsc_core import load_sample, read_network, solve
 from clsc_core.samples import samples
-from clsc_core.wording import amount, percent
+from clsc_core.wording import amount, gap_percent
 
 if __name__ == "__main__":
     print("| network | status | objective | gap | seconds |\n| --- | --- | --- | --- | --- |")
@@ -14,5 +14,5 @@ if __name__ == "__main__":
         result = solve(network, "exact")
         seconds = time.perf_counter() - started
         objective = "" if result.objective is None else amount(result.objective)
-        gap = "" if result.gap is None else percent(result.gap)
+        gap = "" if result.gap is None else gap_percent(result.gap)
         print(f"| {network.name} | {result.status} | {objective} | {gap} | {seconds:.1f} |", flush=True)

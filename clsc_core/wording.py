@@ -1,5 +1,6 @@
 """Numbers and lists as people read them."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -15,13 +16,19 @@ def amount(value: float, label: str = "") -> str:
 
 
 def percent(fraction: float) -> str:
-    """A share or a gap. What is not quite nothing or everything never rounds to 0% or 100%."""
+    """A share. What is not quite nothing or everything never rounds to 0% or 100%."""
     value = 100 * fraction
     if 0 < value < 0.01 - 1e-9:
         return "under 0.01%"
     if 99.9 < value < 100 - 1e-6:
         return "over 99.9%"
     return f"{value:,.{2 if value < 10 else 1}f}".rstrip("0").rstrip(".") + "%"
+
+
+def gap_percent(gap: float) -> str:
+    """A gap is a promise, so it is rounded up."""
+    digit = 1e-4 if gap < 0.1 else 1e-3
+    return percent(gap if gap < digit else math.ceil(gap / digit - 1e-9) * digit)
 
 
 def count(number: int, noun: str) -> str:

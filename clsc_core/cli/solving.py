@@ -13,7 +13,7 @@ from clsc_core.plan.headlines import headlines, plan_sentence
 from clsc_core.plan.result import Result, check_destination
 from clsc_core.runs.run import Run
 from clsc_core.solvers.search import Limits
-from clsc_core.wording import amount, listing, percent
+from clsc_core.wording import amount, gap_percent, listing
 
 _MOST_SITES_NAMED = 12
 
@@ -43,7 +43,7 @@ def _watch(run: Run) -> Result:
         for latest in run.history[-1:]:
             parts += [f"best {amount(latest.objective)}" if latest.objective is not None else "no plan yet"]
             parts += [f"bound {amount(latest.bound)}"] if latest.bound is not None else []
-            parts += [f"gap {percent(latest.gap)}"] if latest.gap is not None else []
+            parts += [f"gap {gap_percent(latest.gap)}"] if latest.gap is not None else []
         spinner.update(text=plain(" | ".join([*parts, "Ctrl-C keeps the best plan"])))
         return spinner
 

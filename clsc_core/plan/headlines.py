@@ -1,11 +1,10 @@
 """A result in a planner's words, for the terminal and the dashboard alike."""
 
-import math
 from dataclasses import dataclass
 
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
-from clsc_core.wording import amount, count, percent
+from clsc_core.wording import amount, count, gap_percent, percent
 
 
 @dataclass(frozen=True)
@@ -25,9 +24,7 @@ def gap_sentence(progress: Progress, has_revenue: bool) -> str:
         return "How far it is from the best possible is not known."
     if progress.gap == 0:
         return "It is proven that no plan is better."
-    # A promise is rounded up, to the last digit that is shown.
-    digit = 1e-4 if progress.gap < 0.1 else 1e-3
-    margin = percent(max(math.ceil(progress.gap / digit - 1e-9), 1) * digit)
+    margin = gap_percent(max(progress.gap, 1e-4))
     return (
         f"No plan can be more than {margin} better." if has_revenue else f"No plan can be more than {margin} cheaper."
     )
@@ -59,7 +56,7 @@ def headlines(result: Result) -> list[Headline]:
         ),
         Headline(
             "Gap to the best possible",
-            "unknown" if result.gap is None else percent(result.gap),
+            "unknown" if result.gap is None else gap_percent(result.gap),
             "The most by which any other plan can be better. This is proven, not estimated.",
         ),
         Headline("Sites open", f"{opened.sum():,} of {len(opened):,}", "Open in at least one period."),

@@ -10,7 +10,7 @@ from clsc_core.plan.headlines import gap_sentence
 from clsc_core.runs.conclude import progress_table
 from clsc_core.runs.run import Run
 from clsc_core.solvers.search import Limits
-from clsc_core.wording import amount, percent
+from clsc_core.wording import amount, gap_percent
 from pages.parts.charts import show_figure
 from pages.parts.navigation import RESULTS
 from pages.parts.state import session
@@ -73,7 +73,7 @@ def watch(run: Run) -> None:
     with st.container(horizontal=True):
         st.metric("Best profit" if earns else "Best cost", money(latest.objective), border=True)
         st.metric("Bound", money(latest.bound), border=True, help="It is proven that no plan is better than this.")
-        st.metric("Gap", "not yet" if latest.gap is None else percent(latest.gap), border=True)
+        st.metric("Gap", "not yet" if latest.gap is None else gap_percent(latest.gap), border=True)
         st.metric("Time", f"{seconds:.0f} of {amount(run.limits.time_limit)} s", border=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Stop", on_click=run.stop, icon=":material/stop:", type="primary", width=160)
