@@ -6,6 +6,8 @@ import subprocess
 import time
 from urllib.parse import urlsplit
 
+from playwright.sync_api import expect
+
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
@@ -54,8 +56,13 @@ def browser_page(browser, width=1366, height=768):
 
 
 def upload(page, paths):
-    page.locator("input[type=file]").set_input_files(list(paths))
+    box = page.locator("input[type=file]").element_handle()
+    box.set_input_files(list(paths))
+    # The old box goes, with every other stale element, only once the page has been redrawn in full.
+    page.wait_for_function("box => !box.isConnected", arg=box)
 
 
 def press(page, name):
-    page.get_by_role("button").filter(has=page.get_by_text(name, exact=True)).filter(visible=True).click()
+    button = page.get_by_role("button").filter(has=page.get_by_text(name, exact=True)).filter(visible=True)
+    expect(button).to_have_count(1, timeout=60_000)
+    button.click()
