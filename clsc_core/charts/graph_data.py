@@ -57,7 +57,7 @@ def _places(result: Result) -> pd.DataFrame:
     main_origin = by_origin.sort_values("quantity").groupby("destination")["origin"].last().reindex(places.index)
     alike = places.groupby(["role", "is_open"])["role"].transform("size")
     limit = np.where(net.sites.is_customer, MOST_CUSTOMERS, MOST_OPEN_A_ROLE)
-    crowded = np.where(places["is_open"], alike > limit, alike > MOST_CLOSED_A_ROLE)
+    crowded = alike > np.where(places["is_open"], limit, MOST_CLOSED_A_ROLE)
     own = np.where(crowded, -1, np.arange(len(places)))
     places["box"] = places.groupby(["role", "is_open", own, main_origin.fillna("")], sort=False).ngroup()
     return places

@@ -1,7 +1,5 @@
 """A network's size in a line or two."""
 
-import numpy as np
-
 from clsc_core.network.arrays import group
 from clsc_core.network.resolved import Resolved
 from clsc_core.wording import count
@@ -20,7 +18,3 @@ def sizes(net: Resolved) -> dict[str, int]:
 
 def size_sentence(net: Resolved) -> str:
     return ", ".join(count(number, noun) for noun, number in sizes(net).items())
-
-
-def sites_by_role(net: Resolved) -> dict[str, int]:
-    return dict(zip(net.role_names, np.bincount(net.sites.role).tolist(), strict=True))

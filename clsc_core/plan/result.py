@@ -62,11 +62,15 @@ def check_destination(path: Path) -> None:
         raise InputError(f'"{path}" is a file. Give a folder, or a name that ends in .zip.')
 
 
+def with_open_in_words(sites: pd.DataFrame) -> pd.DataFrame:
+    return sites.assign(open=sites["open"].map({True: "yes", False: "no"}))
+
+
 def result_files(result: Result) -> dict[str, bytes]:
     summary = {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes")}
     network = result.network
     summary |= {"network": network.name, "currency": network.currency, "unit": network.unit}
     summary |= {"notices": [str(notice) for notice in network.notices], "format_version": RESULT_FORMAT_VERSION}
     tables = {name: getattr(result, name) for name in (*COLUMNS, "progress")}
-    tables["sites"] = result.sites.assign(open=result.sites["open"].map({True: "yes", False: "no"}))
+    tables["sites"] = with_open_in_words(result.sites)
     return {"summary.json": (json.dumps(summary, indent=2) + "\n").encode(), **csv_files(tables)}

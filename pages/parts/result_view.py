@@ -7,7 +7,7 @@ import streamlit as st
 
 from clsc_core import Result
 from clsc_core.plan.headlines import headlines
-from clsc_core.plan.result import result_files
+from clsc_core.plan.result import result_files, with_open_in_words
 from clsc_core.tables.write import zip_bytes
 from pages.parts.text import literal
 
@@ -47,8 +47,7 @@ def show_tables(result: Result) -> None:
     if not frames:
         return
     if "Sites" in frames:
-        sites = result.sites.sort_values("open", ascending=False, kind="stable")
-        frames["Sites"] = sites.assign(open=sites["open"].map({True: "yes", False: "no"}))
+        frames["Sites"] = with_open_in_words(result.sites.sort_values("open", ascending=False, kind="stable"))
     for tab, frame in zip(st.tabs(list(frames)), frames.values(), strict=True):
         shown = frame[[name for name in frame if _says_something(frame[name])]]
         config = {name: _column(shown[name]) for name in shown}
