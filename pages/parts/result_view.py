@@ -33,7 +33,8 @@ def show_headlines(result: Result) -> None:
 def download_button(result: Result) -> None:
     st.download_button(
         "Download the plan",
-        lambda: zip_bytes(result_files(result)),
+        # Not a callable: Streamlit can clear a file made on demand before a slow browser has fetched it.
+        zip_bytes(result_files(result)),
         "plan.zip",
         "application/zip",
         type="primary",
