@@ -39,3 +39,14 @@ def listing(names: Sequence[str], most: int = 5) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def signed(value: float, label: str = "") -> str:
+    """A difference."""
+    text = amount(abs(value), label)
+    return text if amount(abs(value)) == "0" else f"{'+' if value > 0 else '−'}{text}"
+
+
+def capitalised(text: str) -> str:
+    """Unlike str.capitalize, it leaves CO2 as it is."""
+    return text[:1].upper() + text[1:]

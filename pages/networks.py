@@ -1,24 +1,41 @@
 import streamlit as st
 
-from clsc_core.samples import samples
-from pages.parts import network_view, upload
-from pages.parts.navigation import require_navigation
+from clsc_core.network.network import arrays_of
+from clsc_core.network.overview import sizes
+from pages.parts import library, upload
+from pages.parts.guards import valid_network
+from pages.parts.navigation import EDIT, SCENARIOS, go_button, require_navigation
 from pages.parts.solving import solve_button
-from pages.parts.state import session
-from pages.parts.text import literal
+from pages.parts.state import current_network, keep_in_address, session
+from pages.parts.text import literal, show_notices
 
 require_navigation()
-state = session()
+saved = current_network()
+keep_in_address()
 
 current, choice = st.columns([7, 3], gap="large")
 with choice.container(border=True):
-    upload.sample_picker()
+    st.subheader("Start a network", anchor=False)
+    library.sample_picker()
     upload.uploader()
+    library.generator()
 with current:
     upload.show_rejection()
-    st.title(literal(state.network.name), anchor=False)
-    st.text(samples()[state.sample].shows if state.sample else "Your tables were read with no errors.")
-    solve_button()
-    network_view.show_notices(state.network)
-    network_view.show_sizes(state.network)
-    network_view.show_tables(state.network)
+    if saved is None:
+        st.title("No networks yet", anchor=False)
+        st.text("Open a sample on the right to look around, or upload your own tables.")
+        st.stop()
+    st.title(literal(saved.name), anchor=False)
+    if saved.about:
+        st.text(saved.about)
+    if network := valid_network(saved):
+        with st.container(horizontal=True):
+            solve_button(saved, width=130)
+            go_button("Edit the tables", EDIT, "edit_note")
+            go_button("Ask what if", SCENARIOS, "alt_route")
+        with st.container(horizontal=True):
+            for noun, number in sizes(arrays_of(network)).items():
+                st.metric(f"{noun.capitalize()}s", f"{number:,}")
+        show_notices([*session().unread, *network.notices])
+    st.header("Saved networks", anchor=False)
+    library.saved_networks()

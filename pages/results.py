@@ -1,57 +1,83 @@
 import streamlit as st
 
-from clsc_core import convergence_figure, network_figure
+from clsc_core.network.network import change_sentences
 from clsc_core.plan.headlines import plan_sentence
-from pages.parts import network_view, result_view
-from pages.parts.charts import show_figure
-from pages.parts.navigation import NETWORKS, SOLVE, require_navigation
-from pages.parts.solving import solve_button, watch
-from pages.parts.state import session
-from pages.parts.text import literal
+from clsc_core.wording import listing
+from clsc_core.workspace.runs import State
+from pages.parts import result_view
+from pages.parts.exports import report_menu
+from pages.parts.guards import open_network, valid_network
+from pages.parts.live import watch
+from pages.parts.navigation import EDIT, SCENARIOS, SOLVE, go_button, require_navigation
+from pages.parts.run_list import out_of_date_reason, outcome
+from pages.parts.solving import solve_button
+from pages.parts.state import keep_in_address, session, workspace
+from pages.parts.text import literal, show_notices
 
 require_navigation()
-state = session()
-result = state.result
+saved, state = open_network(), session()
+runs = {run.id: run for run in workspace().runs.all(saved.id)}
+if state.run not in runs:
+    begun = (run.id for run in runs.values() if run.state not in (State.QUEUED, State.ABANDONED))
+    state.run = next(begun, next(iter(runs), None))
+keep_in_address(run=state.run)
 
-if result is None and state.run is not None:
-    st.title(f"Solving: {literal(state.run.network.name)}", anchor=False)
-    watch(state.run)
-    st.stop()
-if result is None:
+if state.run is None:
     st.title("No result yet", anchor=False)
-    st.text(f"Solve {state.network.name} to see which sites to open and how goods flow.")
-    solve_button()
+    st.text(f"Solve {saved.name} to see which sites to open and how goods flow.")
+    if valid_network(saved):
+        solve_button(saved, width=130)
     st.stop()
 
+run = runs[state.run]
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.title(literal(result.network.name), anchor=False)
-    if result.has_plan:
-        result_view.download_button(result)
-if result.network is not state.network:
-    st.info(literal(f"This result is for the network that was open before, not for {state.network.name}."))
-    solve_button()
-
-if not result.has_plan:
-    is_proven = result.status == "infeasible"
-    st.error(literal(result.message), title="No plan is possible" if is_proven else "No plan was found")
-    network_view.show_notices(result.network)
-    st.page_link(NETWORKS if is_proven else SOLVE, label="Look at the tables" if is_proven else "Solve again")
+    st.title(literal(saved.name), anchor=False)
+    st.session_state["run"] = state.run
+    st.selectbox(
+        "Run",
+        list(runs),
+        format_func=lambda each: runs[each].label,
+        key="run",
+        on_change=lambda: setattr(state, "run", st.session_state["run"]),
+        label_visibility="collapsed",
+        width=300,
+    )
+    if run.has_plan:
+        go_button("Ask what if", SCENARIOS, "alt_route")
+        report_menu({run.label: run})
+if run.is_active:
+    watch([run.id])
+    st.stop()
+if run.state is State.ABANDONED:
+    st.error(literal(run.figures["message"]), title="This run was not solved")
+    go_button("Go to Solve", SOLVE, "play_circle", is_next_step=True)
     st.stop()
 
-st.text(plan_sentence(result))
-if result.status != "optimal":
-    st.warning(literal(result.message), icon=":material/timer:")
-result_view.show_headlines(result)
+result = run.result()
+if reason := out_of_date_reason(run, saved):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(f"**Out of date.** {reason} All below is as it was solved.", icon=":material/history:")
+        if run.scenario in (None, *saved.scenarios):
+            solve_button(saved, run.scenario, "Solve again", type="secondary")
+changes = change_sentences(result.network)
+changed = f" Changed from the baseline: {listing(changes, 3)}." if changes else ""
+if not result.has_plan:
+    st.error(literal(result.message + changed), title=outcome(run)[0])
+    show_notices(result.network.notices)
+    if result.status != "infeasible":
+        go_button("Solve again", SOLVE, "play_circle", is_next_step=True, key="to-solve")
+    elif run.scenario:
+        state.scenario = run.scenario
+        go_button("Look at the scenario", SCENARIOS, "alt_route", is_next_step=True)
+    else:
+        go_button("Look at the tables", EDIT, "edit_note", is_next_step=True)
+    st.stop()
 
-st.header("The network", anchor=False)
-st.caption("Flows are totals over all products and periods. Point at a site or an arrow for its figures.")
-show_figure(network_figure(result), "network")
+st.text(plan_sentence(result) + changed)
+if result.status != "optimal" or run.state is State.INTERRUPTED:
+    st.warning(f"**{outcome(run)[0]}.** {literal(result.message)}", icon=":material/timer:")
+result_view.show_headlines(result)
+result_view.show_views(run)
 for note in result.notes:
     st.caption(f":material/info: {literal(note)}")
-
-st.header("The plan in tables", anchor=False)
-result_view.show_tables(result)
-
-st.header("How the solver closed in", anchor=False)
-st.caption(f"Solved by {result.solver} in {result.seconds:.1f} seconds.")
-show_figure(convergence_figure(result), "convergence")
+show_notices(result.network.notices)

@@ -1,17 +1,45 @@
 import streamlit as st
 
+from clsc_core.network.changes import BASELINE
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import size_sentence
-from pages.parts.navigation import require_navigation
-from pages.parts.solving import solve_button, solve_options
-from pages.parts.state import session
+from pages.parts.guards import open_network, valid_network
+from pages.parts.live import watch
+from pages.parts.navigation import COMPARE, go_button, require_navigation
+from pages.parts.run_list import show_runs
+from pages.parts.saving import reported_here
+from pages.parts.solving import request, solver_options, time_limit_box
+from pages.parts.state import keep_in_address, session, workspace
 from pages.parts.text import literal
 
 require_navigation()
-network = session().network
+saved, state = open_network(), session()
+keep_in_address()
 
-st.title(f"Solve: {literal(network.name)}", anchor=False)
-st.text(f"{size_sentence(arrays_of(network))}. The settings below suit most networks.")
-with st.container(width=720):
-    solve_options()
-solve_button()
+st.title(f"Solve: {literal(saved.name)}", anchor=False)
+if network := valid_network(saved):
+    st.caption(f"{size_sentence(arrays_of(network))}.")
+    every = [None, *saved.scenarios]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        one = every[st.selectbox("Scenario", range(len(every)), 0, lambda place: every[place] or BASELINE, width=380)]
+        time_limit = time_limit_box()
+        asked = [one] * st.button("Solve", type="primary", icon=":material/play_arrow:", width=130)
+        if saved.scenarios and st.button(f"Solve all ({len(every)})", icon=":material/playlist_play:"):
+            asked = every
+    solver_options(time_limit)
+    if asked:
+        with reported_here():
+            state.run, state.compared = workspace().solve(saved, asked, request())[0], []
+
+runs = [run for run in workspace().runs.all(saved.id) if not run.is_active]
+with st.container():
+    if active := workspace().runs.active():
+        watch([run.id for run in active])
+if runs:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.header("Runs", anchor=False)
+        if sum(run.has_plan for run in runs) > 1:
+            go_button("Compare runs", COMPARE, "compare_arrows")
+    show_runs(saved, runs)
+elif network and not active:
+    st.text("Press Solve. The settings suit most networks, and each result is saved.")

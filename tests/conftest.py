@@ -1,6 +1,5 @@
 import os
 import shutil
-import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,10 +7,18 @@ from playwright.sync_api import expect, sync_playwright
 
 from clsc_core import Network
 from clsc_core.network.generators.families import generate
-from tests.pages.driving import browser_page, launch, serving
+from tests.pages.driving import browser_page, dashboard, launch
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_workspace(tmp_path_factory):
+    """No test may touch the user's saved work."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CLSC_HOME", str(tmp_path_factory.mktemp("workspace")))
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -25,15 +32,15 @@ def browser():
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Browser tests need chromium on the PATH.")
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=40_000)
     with sync_playwright() as playwright:
         yield launch(playwright, path)
 
 
 @pytest.fixture(scope="session")
 def address(browser):
-    with serving([sys.executable, "-m", "clsc_core", "app", "--no-browser", "--port"]) as address:
-        yield address
+    with dashboard() as server:
+        yield server.address
 
 
 @pytest.fixture

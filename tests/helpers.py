@@ -3,9 +3,10 @@
 import textwrap
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from clsc_core import InputError
+from clsc_core import InputError, Network
 from clsc_core.network.network import arrays_of, read_files
 from clsc_core.runs.conclude import Outcome, conclude
 from clsc_core.runs.journal import Farewell
@@ -74,3 +75,26 @@ def flows(result):
 
 def open_sites(result):
     return set(result.sites["site"][result.sites["open"]])
+
+
+AWKWARD_NAMES = ("=1+1", "<img src=x>", "**a**", "$5 and $6", ":red[x]", "</script>", "../x")
+
+
+def awkward_network():
+    """Every name is one that some page, chart, file or spreadsheet could take for more than text."""
+    plant, *customers = AWKWARD_NAMES
+    label = " ".join(AWKWARD_NAMES[::-1])
+    tables = {
+        "sites": {
+            "site": AWKWARD_NAMES,
+            "role": ["plant"] + ["customer"] * len(customers),
+            "capacity": [100] + [None] * len(customers),
+            "latitude": range(45, 52),
+            "longitude": [1, 9, 2, 12, 5, 15, 0],
+        },
+        "demand": {"product": ["<b>é</b>"], "quantity": [10]},
+        "lanes": {"origin": [plant], "destination": ["customer"], "unit_cost": [2]},
+        "settings": {"setting": ["name", "currency", "unit"], "value": [label, "$", "<i>"]},
+        "scenarios": {"scenario": [label], "table": "demand", "column": "quantity", "action": "add", "value": "-5"},
+    }
+    return Network({name: pd.DataFrame(columns) for name, columns in tables.items()})

@@ -1,6 +1,7 @@
 """The product works away from the checkout."""
 
 import json
+import os
 import subprocess
 import sys
 import sysconfig
@@ -12,7 +13,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from tests.helpers import ROOT
-from tests.pages.driving import press, serving
+from tests.pages.driving import open_tab, press, serving
 
 
 def use_installed(source, folder, page, with_dependencies):
@@ -25,14 +26,20 @@ def use_installed(source, folder, page, with_dependencies):
         # A plain path lends our libraries, but not the link to the checkout that lies among them.
         Path(paths["purelib"], "libraries.pth").write_text(sysconfig.get_path("purelib"))
 
-    subprocess.run([scripts / "clsc", "solve", "sample:fixed-charge", "--out", "plan"], cwd=folder, check=True)
+    subprocess.run(
+        [scripts / "clsc", "solve", "sample:fixed-charge", "--out", "plan", "--report"], cwd=folder, check=True
+    )
     assert json.loads((folder / "plan" / "summary.json").read_text())["objective"] == approx(32150)
-    with serving([scripts / "clsc", "app", "--no-browser", "--port"], cwd=folder) as address:
-        page.goto(address)
+    assert (folder / "plan" / "report.html").exists()
+    own_home = os.environ | {"CLSC_HOME": str(folder / "home")}
+    with serving([scripts / "clsc", "app", "--no-browser", "--port"], cwd=folder, env=own_home) as server:
+        page.goto(server.address)
         press(page, "Solve")
         expect(page.get_by_text("Reverse flow")).to_be_visible()
+        open_tab(page, "Map")
+        expect(page.locator(".geolayer .land path")).to_be_visible()
         # The theme comes from the same file as the settings that keep the server private.
-        expect(page.get_by_test_id("stBaseButton-primary")).to_have_css("background-color", "rgb(0, 114, 178)")
+        expect(page.get_by_role("button", name="Export")).to_have_css("background-color", "rgb(0, 114, 178)")
 
 
 @pytest.mark.browser

@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from clsc_core.charts.style import BLUE, MUTED, as_typed, blank_figure
+from clsc_core.charts.style import BLUE, MUTED, axis_title, blank_figure
 from clsc_core.plan.result import Result
 
 # The first plans and bounds can be many times off. The axis shows this many final gaps either side.
@@ -23,7 +23,7 @@ def progress_figure(progress: pd.DataFrame, now: float, as_profit: bool, currenc
     figure.add_scatter(
         x=rows["seconds"],
         y=bound,
-        name="Bound: no plan is better",
+        name="Proven limit: no plan is better",
         mode="lines",
         line={"shape": "hv", "color": MUTED, "dash": "dash", "width": 2},
     )
@@ -35,7 +35,7 @@ def progress_figure(progress: pd.DataFrame, now: float, as_profit: bool, currenc
         line={"shape": "hv", "color": BLUE, "width": 3},
         marker={"size": (best != best.shift()) * 8, "opacity": 1, "line": {"width": 0}},
     )
-    title = ("Profit" if as_profit else "Total cost") + (f" ({as_typed(currency)})" if currency else "")
+    title = axis_title("Profit" if as_profit else "Total cost", currency)
     figure.update_xaxes(title="Seconds", range=[0, max(now, 0.1) * 1.02], hoverformat=".1f")
     figure.update_yaxes(title=title, range=_readable_range(best, bound), hoverformat=",.2f")
     return figure.update_layout(hovermode="x unified", showlegend=True, legend_traceorder="reversed")

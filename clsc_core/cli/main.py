@@ -23,35 +23,68 @@ NetworkArgument = Annotated[
 ]
 Destination = Annotated[Path, typer.Argument(help="A workbook (.xlsx), a zip (.zip) or a folder.", show_default=False)]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
+Solver = Annotated[str, typer.Option(metavar="NAME", help="auto or exact.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For building and solving.")]
+Gap = Annotated[float, typer.Option(metavar="FRACTION", help="Stop once the plan is proven this close.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="For the solver's random choices.")]
+Engine = Annotated[
+    str | None, typer.Option(metavar="NAME", help="highs (the default), or through PuLP: cbc, scip, gurobi ...")
+]
 
 
 @app.command()
 def solve(
     network: NetworkArgument,
-    solver: Annotated[str, typer.Option(metavar="NAME", help="auto or exact.")] = "auto",
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For building and solving.")] = 60,
-    gap: Annotated[float, typer.Option(metavar="FRACTION", help="Stop once the plan is proven this close.")] = 1e-4,
-    seed: Annotated[int, typer.Option(metavar="N", help="For the solver's random choices.")] = 0,
+    solver: Solver = "auto",
+    time_limit: TimeLimit = 60,
+    gap: Gap = 1e-4,
+    seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the plan here.")] = None,
-    engine: Annotated[
-        str | None, typer.Option(metavar="NAME", help="highs (the default), or through PuLP: cbc, scip, gurobi ...")
+    engine: Engine = None,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="NAME", help="One from the network's table scenarios.")
     ] = None,
+    report: Annotated[bool, typer.Option("--report", help="Also write report.html and report.xlsx.")] = False,
 ) -> None:
     """Find the best plan. Ctrl-C keeps the best so far. Exit status: 0 a plan, 1 none, 2 bad input."""
     from clsc_core.cli.solving import solve_and_report
     from clsc_core.solvers.search import Limits
 
-    options = {} if engine is None else {"engine": engine}
-    if not solve_and_report(network, solver, Limits(time_limit, gap, seed), options, out).has_plan:
+    if report and out is None:
+        raise InputError("--report needs a place to write to. Add --out FOLDER.")
+    limits, options = Limits(time_limit, gap, seed), {} if engine is None else {"engine": engine}
+    if not solve_and_report(network, scenario, solver, limits, options, out, report).has_plan:
+        raise typer.Exit(NO_PLAN)
+
+
+@app.command()
+def compare(
+    networks: Annotated[list[str], typer.Argument(help="One network with scenarios, or several.", show_default=False)],
+    scenario: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this scenario of a single network. Repeatable.")
+    ] = None,
+    solver: Solver = "auto",
+    time_limit: TimeLimit = 60,
+    gap: Gap = 1e-4,
+    seed: Seed = 0,
+    out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the report and each plan here.")] = None,
+    engine: Engine = None,
+) -> None:
+    """Solve a network and its scenarios, or several networks, and compare each with the first."""
+    from clsc_core.cli.comparing import compare_and_report
+    from clsc_core.solvers.search import Limits
+
+    limits, options = Limits(time_limit, gap, seed), {} if engine is None else {"engine": engine}
+    if not compare_and_report(networks, scenario or [], solver, limits, options, out):
         raise typer.Exit(NO_PLAN)
 
 
 @app.command()
 def check(network: NetworkArgument) -> None:
-    """List all that is wrong with a network, without solving it."""
-    from clsc_core.cli.networks import open_network
+    """List all that is wrong with a network and its scenarios, without solving it."""
+    from clsc_core.cli.networks import check_scenarios, open_network
 
-    open_network(network)
+    check_scenarios(open_network(network))
     say("No errors.", "green")
 
 
@@ -59,11 +92,14 @@ def check(network: NetworkArgument) -> None:
 def dashboard(
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default 8501, or the next free one.")] = None,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    address: Annotated[
+        str | None, typer.Option(metavar="HOST", help="Listen here, not on this machine alone. There is no login.")
+    ] = None,
 ) -> None:
     """Open the dashboard."""
     from clsc_core.cli.dashboard import serve
 
-    serve(port, browser)
+    serve(port, browser, address)
 
 
 @app.command()

@@ -1,23 +1,40 @@
 """The commands that read, make and write networks."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from clsc_core.cli.terminal import say, show_problems
 from clsc_core.network.generators.families import generate
-from clsc_core.network.network import Network, arrays_of, read_network
+from clsc_core.network.network import Network, arrays_of, change_sentences, full_name, read_network
 from clsc_core.network.overview import size_sentence
 from clsc_core.samples import load_sample
-from clsc_core.tables.problems import InputError
+from clsc_core.tables.problems import InputError, Problem
 
 _SAMPLE_PREFIX = "sample:"
 
 
-def open_network(place: str) -> Network:
+def open_network(place: str, scenario: str | None = None) -> Network:
     is_sample = place.startswith(_SAMPLE_PREFIX)
     network = load_sample(place.removeprefix(_SAMPLE_PREFIX)) if is_sample else read_network(place)
-    say(f"{network.name}: {size_sentence(arrays_of(network))}.")
+    network = network if scenario is None else network.with_scenario(scenario)
+    say(f"{full_name(network)}: {size_sentence(arrays_of(network))}.")
+    for sentence in change_sentences(network):
+        say(f"  {sentence}")
     show_problems(network.notices)
     return network
+
+
+def check_scenarios(network: Network) -> None:
+    problems: list[Problem] = []
+    for name in network.scenarios:
+        try:
+            notices = network.with_scenario(name).notices
+        except InputError as error:
+            problems += [replace(each, message=f"{each.message} (Scenario {name})") for each in error.problems]
+        else:
+            show_problems([each for each in notices if each not in network.notices])
+    if problems:
+        raise InputError(problems)
 
 
 def refuse_to_overwrite(path: Path, force: bool) -> None:

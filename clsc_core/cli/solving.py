@@ -9,31 +9,54 @@ from rich.table import Table
 
 from clsc_core.cli.networks import open_network
 from clsc_core.cli.terminal import errors, output, plain, say
+from clsc_core.network.changes import BASELINE
 from clsc_core.plan.headlines import headlines, plan_sentence
-from clsc_core.plan.result import Result, check_destination
+from clsc_core.plan.result import Result, check_destination, result_files
 from clsc_core.runs.run import Run
 from clsc_core.solvers.search import Limits
+from clsc_core.tables.write import write_files
 from clsc_core.wording import amount, gap_percent, listing
 
 _MOST_SITES_NAMED = 12
 
 
-def solve_and_report(place: str, solver: str, limits: Limits, options: dict[str, Any], out: Path | None) -> Result:
-    network = open_network(place)
+def solve_and_report(
+    place: str,
+    scenario: str | None,
+    solver: str,
+    limits: Limits,
+    options: dict[str, Any],
+    out: Path | None,
+    with_report: bool,
+) -> Result:
+    network = open_network(place, scenario)
+    prepare_destination(out)
+    result = watch(Run(network, solver, limits, options))
     if out is not None:
-        # Before the solve, so that a bad path does not cost its result.
-        check_destination(out)
-        (out.parent if out.suffix.lower() == ".zip" else out).mkdir(parents=True, exist_ok=True)
-    result = _watch(Run(network, solver, limits, options))
-    if out is not None:
-        result.write(out)
+        files = result_files(result)
+        if with_report:
+            # Plotly is slow to import.
+            from clsc_core.reports.files import report_files
+            from clsc_core.reports.report import Solved, plan_report
+
+            # The plan first, so that a report.xlsx still open in Excel does not cost it.
+            write_files(files, out)
+            files |= report_files(plan_report(Solved(network.scenario or BASELINE, result, limits, options)))
+        write_files(files, out)
     _summarise(result)
     if out is not None:
         say(f'Wrote "{out}".')
     return result
 
 
-def _watch(run: Run) -> Result:
+def prepare_destination(out: Path | None) -> None:
+    """Before the solve, so that a bad path does not cost its result."""
+    if out is not None:
+        check_destination(out)
+        (out.parent if out.suffix.lower() == ".zip" else out).mkdir(parents=True, exist_ok=True)
+
+
+def watch(run: Run) -> Result:
     if not errors.is_terminal:
         return run.wait()
     spinner = Spinner("dots")

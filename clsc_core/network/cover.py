@@ -7,8 +7,9 @@ import pandas as pd
 
 from clsc_core.network.arrays import Flags, Floats, Ints, group, max_by, min_by, ranges
 from clsc_core.network.resolved import Pools
-from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.network.scenario import Scenario
 from clsc_core.tables.format import CUSTOMER, TABLES
+from clsc_core.tables.problems import NO_ROW
 from clsc_core.tables.schema import LARGEST_NUMBER
 
 
@@ -24,8 +25,9 @@ class Cover:
     Rows are held from the least specific to the most, so that the highest row at a cell wins it.
     """
 
-    def __init__(self, table: str, frame: pd.DataFrame, words: Vocabulary, site_columns: Sequence[str]) -> None:
-        self.table, self.words = TABLES[table], words
+    def __init__(self, table: str, frame: pd.DataFrame, scenario: Scenario, site_columns: Sequence[str]) -> None:
+        self.table, self.scenario = TABLES[table], scenario
+        self.words = words = scenario.words
         places = {name: positions(frame[name], words.sites + words.roles) for name in site_columns}
         specificity = np.zeros(len(frame), np.int64)
         for place in places.values():
@@ -84,6 +86,8 @@ class Cover:
     def cells_at(self, column: str, rows: Ints | Flags) -> pd.Series:
         """A column's cells on some rows, once each and in the order of the file, to report them."""
         if rows.dtype != bool:
+            if (rows < 0).any():  # No row gives the value: a scenario does.
+                return pd.concat([self.cells_at(column, rows[rows >= 0]), pd.Series([None], [NO_ROW], name=column)])
             rows = np.bincount(rows, minlength=len(self.frame)) > 0
         return self.frame[column][rows].sort_index()
 
@@ -129,20 +133,42 @@ class Settled:
             return np.broadcast_to(np.float64(default), self.count)
         return np.append(by_row, default)[self.winners(filled)]
 
-    def numbers(self, name: str, rows: Flags | None = None) -> Floats:
-        """A numeric column, with its declared default (or nan) where no row fills it."""
-        column = self.cover.table.by_name[name]
+    def given(self, name: str, default: float = np.nan, rows: Flags | None = None) -> Floats:
+        """A numeric column as the tables give it, before the scenario's changes."""
         by_row = self.cover.frame[name].to_numpy(float)
-        if column.is_limit:
+        if self.cover.table.by_name[name].is_limit:
             by_row = np.where(by_row >= LARGEST_NUMBER, np.inf, by_row)
-        if rows is not None:
-            by_row = np.where(rows, by_row, np.nan)
-        return self.pick(by_row, np.nan if column.default is None else float(column.default))
+        return self.pick(by_row if rows is None else np.where(rows, by_row, np.nan), default)
 
-    def choices(self, name: str, names: Sequence[str], rows: Flags | None = None) -> Ints:
+    def changed(self, name: str, values: Floats) -> Floats:
+        return self.cover.scenario.numbers(self.cover.table.name, name, self.keys, values)
+
+    def numbers(self, name: str) -> Floats:
+        """A numeric column, with its declared default (or nan) where no row fills it."""
+        return self.changed(name, self.given(name, self._default(name)))
+
+    def _default(self, name: str) -> float:
+        default = self.cover.table.by_name[name].default
+        return np.nan if default is None else float(default)
+
+    def corners(self) -> list[Floats]:
+        """The four corners of the table's uncertain column. Those of a plain value are equal."""
+        frame, table = self.cover.frame, self.cover.table
+        plain = frame[table.fuzzy]
+        if frame[table.corners[0]].isna().all():
+            corners = [self.pick(plain.to_numpy(float), 0.0)] * len(table.corners)
+        else:
+            corners = [self.pick(frame[name].fillna(plain).to_numpy(float), 0.0) for name in table.corners]
+        return self.cover.scenario.corners(table.name, self.keys, corners)
+
+    def given_choices(self, name: str, names: Sequence[str], rows: Flags | None = None) -> Ints:
         """A text column as positions in `names`, -1 where no row fills it."""
         by_row = positions(self.cover.frame[name], names)
         return np.append(by_row, -1)[self.winners((by_row >= 0) if rows is None else (by_row >= 0) & rows)]
+
+    def choices(self, name: str, names: Sequence[str]) -> Ints:
+        cover = self.cover
+        return cover.scenario.choices(cover.table.name, name, self.keys, self.given_choices(name, names), names)
 
     def dense(self, values: Floats, shape: tuple[int, ...], elsewhere: float) -> Floats:
         """Spread the cells' values over an array with an axis for each key."""
@@ -152,14 +178,22 @@ class Settled:
 
     def pools(self, **columns: str) -> Pools:
         """The limits in `columns` (a field of Pools for each): for one product, and for all together."""
-        has_product = self.cover.frame["product"].notna().to_numpy()
         together = [values for key, values in self.keys.items() if key != "product"]
         parts: list[dict[str, np.ndarray]] = []
-        for rows, keys in ((has_product, None), (~has_product, together)):
+        limits = {field: self._limits(name) for field, name in columns.items()}
+        for kind, keys in enumerate([None, together]):
             offset = sum(len(part["first"]) for part in parts)
-            limits = {field: self.numbers(name, rows) for field, name in columns.items()}
-            parts.append(_pools(limits, keys, offset))
+            parts.append(_pools({field: both[kind] for field, both in limits.items()}, keys, offset))
         return Pools(**{field: np.concatenate([part[field] for part in parts]) for field in parts[0]})
+
+    def _limits(self, name: str) -> list[Floats]:
+        cover, default = self.cover, self._default(name)
+        has_product = cover.frame["product"].notna().to_numpy()
+        if not cover.scenario.of(cover.table.name, name):
+            return [self.given(name, default, rows) for rows in (has_product, ~has_product)]
+        own, shared = (self.given(name, np.nan, rows) for rows in (has_product, ~has_product))
+        both = cover.scenario.limits(cover.table.name, name, self.keys, own, shared)
+        return [np.where(np.isnan(values), default, values) for values in both]
 
 
 def _pools(limits: dict[str, Floats], together: list[Ints] | None, offset: int) -> dict[str, np.ndarray]:

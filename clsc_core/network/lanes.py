@@ -1,25 +1,27 @@
 """Resolve the tables `lanes` and `modes` into arcs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from clsc_core.network.arrays import Flags, Floats, Ints
 from clsc_core.network.cover import Cover, Settled, positions
 from clsc_core.network.distances import straight_distance
 from clsc_core.network.resolved import Arcs, Modes, Sites
-from clsc_core.network.vocabulary import Vocabulary
-from clsc_core.tables.format import LANES, MODES
+from clsc_core.network.scenario import Scenario
+from clsc_core.tables.format import FREIGHT, LANES, MODES
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import Findings
 
 
 def resolve_lanes(
-    frames: Frames, words: Vocabulary, settings: Settings, sites: Sites, takes: Flags, sends: Flags, findings: Findings
+    frames: Frames, scenario: Scenario, settings: Settings, sites: Sites, takes: Flags, sends: Flags, findings: Findings
 ) -> tuple[Arcs, Modes]:
-    modes = _mode_values(frames, words)
-    cells = _settle(frames, words, takes, sends, findings)
+    modes = _mode_values(frames, scenario)
+    cells = _settle(frames, scenario, takes, sends, findings)
     measured = straight_distance(sites, cells["origin"], cells["destination"], cells["period"])
-    distance = cells.numbers("distance")
-    distance = np.where(np.isnan(distance), measured * settings.circuity, distance)
+    distance = cells.given("distance")
+    distance = cells.changed("distance", np.where(np.isnan(distance), measured * settings.circuity, distance))
     within_reach = ~(distance > cells.numbers("max_distance"))
     cells.keep(within_reach)
     distance, mode = distance[within_reach], cells["mode"]
@@ -35,19 +37,27 @@ def resolve_lanes(
     taper = modes["taper_floor"][mode]
     if modes["taper_scale"].any():
         taper += modes["taper_scale"][mode] * np.exp(-modes["taper_rate"][mode] * km)
-    quoted = _quoted_by_row(cells.cover, settings)
+    pools = cells.pools(capacity="capacity", charge="fixed_cost")
+    unit_cost = _price(cells.corners(), settings) + km * taper * cost_per_km
+    for change in scenario.of("lanes", FREIGHT.name):
+        meant = scenario.matches(change, cells.keys)
+        unit_cost = scenario.alter(change, unit_cost, meant)
+        # A charge that other products share is not one product's freight.
+        whole = np.bincount(pools.pool[~meant[pools.member]], minlength=len(pools)) == 0
+        pools = replace(pools, charge=scenario.alter(change, pools.charge, whole, "charges"))
     arcs = Arcs(
         **cells.keys,
         distance=distance,
-        unit_cost=cells.pick(quoted, 0.0) + km * taper * cost_per_km,
+        unit_cost=unit_cost,
         co2=cells.numbers("co2") + km * co2_per_km,
-        pools=cells.pools(capacity="capacity", charge="fixed_cost"),
+        pools=pools,
     )
-    _notice_prices(cells, arcs, quoted, cost_per_km, findings)
+    _notice_prices(cells, arcs, cost_per_km, findings)
     return arcs, Modes(modes["vehicle_capacity"], modes["load_base"], modes["load_slope"])
 
 
-def _mode_values(frames: Frames, words: Vocabulary) -> dict[str, Floats]:
+def _mode_values(frames: Frames, scenario: Scenario) -> dict[str, Floats]:
+    words = scenario.words
     frame = frames["modes"]
     listed = positions(frame["mode"], words.modes).clip(0)
     values = {}
@@ -55,11 +65,13 @@ def _mode_values(frames: Frames, words: Vocabulary) -> dict[str, Floats]:
         values[column.name] = np.full(len(words.modes), column.default, float)
         filled = frame[column.name].notna().to_numpy()
         values[column.name][listed[filled]] = frame[column.name][filled]
-    return values
+    keys = {"mode": np.arange(len(words.modes))}
+    return {name: scenario.numbers("modes", name, keys, by_mode) for name, by_mode in values.items()}
 
 
-def _settle(frames: Frames, words: Vocabulary, takes: Flags, sends: Flags, findings: Findings) -> Settled:
-    cover = Cover("lanes", frames["lanes"], words, ["origin", "destination"])
+def _settle(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, findings: Findings) -> Settled:
+    words = scenario.words
+    cover = Cover("lanes", frames["lanes"], scenario, ["origin", "destination"])
     carried = sends[cover["origin"]] & takes[cover["destination"]]
     carried[cover["origin"] == cover["destination"]] = False
     cover.spread_products(carried, only_those=True)
@@ -73,11 +85,12 @@ def _settle(frames: Frames, words: Vocabulary, takes: Flags, sends: Flags, findi
     return cover.settle(*LANES.keys)
 
 
-def _quoted_by_row(cover: Cover, settings: Settings) -> Floats:
-    """Each row's unit_cost, or the price of its trapezoid."""
-    corners = cover.frame[LANES.corners].to_numpy(float)
-    priced = corners.mean(axis=1) + settings.spread_weight * (corners[:, 3] - corners[:, 0])
-    return np.where(np.isnan(priced), cover.frame["unit_cost"].to_numpy(float), priced)
+def _price(corners: list[Floats], settings: Settings) -> Floats:
+    """A plain unit_cost, or the price of a trapezoid."""
+    least, most = corners[0], corners[-1]
+    if least is most:
+        return least
+    return np.where(least == most, least, np.mean(corners, axis=0) + settings.spread_weight * (most - least))
 
 
 def _example(cells: Settled, arc: int) -> str:
@@ -98,19 +111,20 @@ def _report_missing_distances(cells: Settled, lacking: Flags, findings: Findings
     findings.errors.add_cells("lanes", cells.cover.cells_at("origin", rows), explain)
 
 
-def _notice_prices(cells: Settled, arcs: Arcs, quoted: Floats, cost_per_km: Floats, findings: Findings) -> None:
+def _notice_prices(cells: Settled, arcs: Arcs, cost_per_km: Floats, findings: Findings) -> None:
     cover, frame = cells.cover, cells.cover.frame
+    is_quoted = frame[["unit_cost", *LANES.corners]].notna().any(axis=1).to_numpy()
     free = (arcs.unit_cost == 0) & (cost_per_km == 0)
     if free.any():
         # A cost that is typed as 0 is meant.
-        priced = ~np.isnan(quoted) | frame[["cost_per_km", "fixed_cost"]].notna().any(axis=1).to_numpy()
+        priced = is_quoted | frame[["cost_per_km", "fixed_cost"]].notna().any(axis=1).to_numpy()
         free &= cells.winners(priced) < 0
         other_modes = " A row with no mode is a lane of its own, beside those with one." if arcs.mode.any() else ""
         message = f"A lane from here costs nothing. Fill unit_cost or cost_per_km, with 0 if it is free.{other_modes}"
         findings.notices.add_cells("lanes", cover.cells_at("origin", cells.winners()[free]), message)
     by_km = frame["cost_per_km"].notna().to_numpy()
-    if by_km.any() and not np.isnan(quoted).all():
-        quoting_row: Ints = cells.winners(~np.isnan(quoted))
+    if by_km.any() and is_quoted.any():
+        quoting_row: Ints = cells.winners(is_quoted)
         inherits = (quoting_row > cells.winners(by_km)) & (cells.numbers("cost_per_km") != 0)
         message = (
             "This lane has its own unit cost, and also a cost_per_km from a more general row: both are charged. "

@@ -6,11 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from clsc_core.network.changes import change_sentence, filled_cells, scenario_names
 from clsc_core.network.resolve import resolve
 from clsc_core.network.resolved import Resolved
+from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.tables.cells import name_key
 from clsc_core.tables.format import TABLES
-from clsc_core.tables.parse import numbered, parse_settings, parse_tables, with_header
-from clsc_core.tables.problems import Findings, InputError, Problem
+from clsc_core.tables.parse import numbered, parse_settings, parse_tables, with_header, with_setting
+from clsc_core.tables.problems import Findings, InputError, Problem, suggestion
 from clsc_core.tables.sources import NamedFile, files_at, read_grids, table_named
 from clsc_core.tables.write import write_tables
 
@@ -34,8 +37,8 @@ class Network:
 
     def _load(self, given: Mapping[str, pd.DataFrame | None], findings: Findings, fallback_name: str) -> None:
         self._frames = parse_tables(given, findings)
-        self._settings = parse_settings(self._frames["settings"], findings)
-        self._resolved = resolve(self._frames, self._settings, findings)
+        self._resolved, scenario = resolve(self._frames, parse_settings(self._frames["settings"], findings), findings)
+        self._settings, self._words, self._effects = scenario.settings, scenario.words, scenario.effects
         self._notices = tuple(findings.notices)
         self._name = self._settings.name or fallback_name
 
@@ -55,6 +58,27 @@ class Network:
     def notices(self) -> tuple[Problem, ...]:
         """What is legal but may not be meant."""
         return self._notices
+
+    @property
+    def scenarios(self) -> tuple[str, ...]:
+        """The names in the table `scenarios`."""
+        return scenario_names(self._frames["scenarios"])
+
+    @property
+    def scenario(self) -> str | None:
+        """The scenario whose changes are in force; None for the base network."""
+        asked = self._settings.scenario
+        return asked and next(name for name in self.scenarios if name_key(name) == name_key(asked))
+
+    def with_scenario(self, name: str | None) -> "Network":
+        """The base network with that scenario's changes in force, or with none."""
+        if name == self.scenario:
+            return self
+        if name is not None and not name.strip():
+            raise InputError(f"Give the scenario's name. {suggestion(name, self.scenarios)}")
+        given = {table: frame for table, frame in self._frames.items() if len(frame)}
+        given["settings"] = with_setting(self._frames["settings"], "scenario", name)
+        return _loaded(given, Findings(), self._name)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -83,11 +107,35 @@ def read_network(path: str | os.PathLike[str]) -> Network:
 def read_files(files: Iterable[NamedFile], name: str) -> Network:
     findings = Findings()
     grids = read_grids(files, findings)
+    given = {table: None if grid is None else with_header(grid) for table, grid in grids.items()}
+    return _loaded(given, findings, name)
+
+
+def _loaded(given: Mapping[str, pd.DataFrame | None], findings: Findings, fallback_name: str) -> Network:
     network = Network.__new__(Network)
-    network._load({table: None if grid is None else with_header(grid) for table, grid in grids.items()}, findings, name)
+    network._load(given, findings, fallback_name)
     return network
 
 
 def arrays_of(network: Network) -> Resolved:
     """The resolved arrays. A function, not an attribute, so that they stay out of the public API."""
     return network._resolved
+
+
+def words_of(network: Network) -> Vocabulary:
+    return network._words
+
+
+def effects_of(network: Network) -> dict[int, int]:
+    """For each row of `scenarios` that is in force, how many values it altered."""
+    return network._effects
+
+
+def change_sentences(network: Network) -> list[str]:
+    """The changes that are in force, in words."""
+    rows = network._frames["scenarios"].loc[list(network._effects)]
+    return [change_sentence(cells) for cells in filled_cells(rows).values()]
+
+
+def full_name(network: Network) -> str:
+    return f"{network.name}: {network.scenario}" if network.scenario else network.name

@@ -8,15 +8,14 @@ import pandas as pd
 from clsc_core.network.arrays import Flags, Ints, join
 from clsc_core.network.cover import Cover, Settled
 from clsc_core.network.resolved import Discounts, Operation, Operations, Returns, Terms
+from clsc_core.network.scenario import Scenario
 from clsc_core.network.vocabulary import SPECIAL_ROLES, Vocabulary
 from clsc_core.tables.format import CUSTOMER, OPERATION_NAMES
 from clsc_core.tables.parse import Frames
-from clsc_core.tables.problems import Findings, Problem
+from clsc_core.tables.problems import NO_ROW, Findings, Problem
 from clsc_core.wording import listing
 
 _KEYS = ("site", "operation", "product", "period")
-# Rows that stand for a role's default operations are numbered so, to tell them from the user's.
-_DEFAULT_ROW = -1
 
 
 @dataclass(frozen=True)
@@ -29,9 +28,10 @@ class Capabilities:
 
 
 def resolve_operations(
-    frames: Frames, words: Vocabulary, returns: Returns, is_returned: Flags, findings: Findings
+    frames: Frames, scenario: Scenario, returns: Returns, is_returned: Flags, findings: Findings
 ) -> Capabilities:
-    recipes = _recipes(frames, words, is_returned, findings)
+    words = scenario.words
+    recipes = _recipes(frames, scenario, is_returned, findings)
     is_made = np.zeros(len(words.products), bool)
     is_made[recipes["product"][recipes["operation"] == Operation.MAKE]] = True
     # A default name such as "used bike" is no product if every return was given another name.
@@ -42,11 +42,11 @@ def resolve_operations(
     given = frames["operations"]
     defaults = _default_rows(frames, words, is_made)
     has_rows = np.zeros(len(words.sites), bool)
-    has_rows[Cover("operations", given, words, ["site"])["site"]] = True
-    cover = Cover("operations", pd.concat([given, defaults]), words, ["site"])
+    has_rows[Cover("operations", given, scenario, ["site"])["site"]] = True
+    cover = Cover("operations", pd.concat([given, defaults]), scenario, ["site"])
     cover.add_key("operation", OPERATION_NAMES)
     cover.spread_products(when_empty[cover["operation"]])
-    is_default = (cover.frame.index == _DEFAULT_ROW)[cover.row]
+    is_default = (cover.frame.index == NO_ROW)[cover.row]
     _notice_rows(cover, is_default, has_rows, findings)
     cover.keep(~(is_default & has_rows[cover["site"]]))
     cover.spread_periods()
@@ -73,8 +73,9 @@ def resolve_operations(
     return Capabilities(operations, takes, sends, lacks_recipe)
 
 
-def _recipes(frames: Frames, words: Vocabulary, is_returned: Flags, findings: Findings) -> Settled:
-    cover = Cover("recipes", frames["recipes"], words, ["site"])
+def _recipes(frames: Frames, scenario: Scenario, is_returned: Flags, findings: Findings) -> Settled:
+    words = scenario.words
+    cover = Cover("recipes", frames["recipes"], scenario, ["site"])
     cover.add_key("operation", OPERATION_NAMES)
     cover.add_key("component", words.products)
     makes = cover["operation"] == Operation.MAKE
@@ -108,12 +109,12 @@ def _default_rows(frames: Frames, words: Vocabulary, is_made: Flags) -> pd.DataF
     }
     assert by_role.keys() == set(SPECIAL_ROLES)
     rows = [(role, *row) for role in words.roles for row in by_role.get(role, [("handle", None)])]
-    return pd.DataFrame(rows, [_DEFAULT_ROW] * len(rows), ["site", "operation", "product"], dtype="str")
+    return pd.DataFrame(rows, [NO_ROW] * len(rows), ["site", "operation", "product"], dtype="str")
 
 
 def _notice_rows(cover: Cover, is_default: Flags, has_rows: Flags, findings: Findings) -> None:
     words = cover.words
-    idle = cover.idle_rows() & (cover.frame.index != _DEFAULT_ROW)
+    idle = cover.idle_rows() & (cover.frame.index != NO_ROW)
     meant = {"make": 'No product has a make recipe. Add one in recipes, or write "supply".',
              "recover": "No product is returned. Add a table returns."}  # fmt: skip
     findings.notices.add_cells(
@@ -165,7 +166,7 @@ def _drop_undefined(cells: Settled, recipes: Settled, sold_as: Ints, findings: F
             f"No recipe says how {sites} would {OPERATION_NAMES[what]} this product (in every period). Add rows to "
             "recipes, or list in operations just what the site does."
         )
-        table, line = ("recipes", None) if number == _DEFAULT_ROW else ("operations", number)
+        table, line = ("recipes", None) if number == NO_ROW else ("operations", number)
         findings.errors.append(Problem(message, table, line, "product", words.products[which]))
     lacks_recipe = np.zeros((len(words.sites), len(words.products)), bool)
     lacks_recipe[site[deferred], product[deferred]] = True
@@ -197,8 +198,9 @@ def _terms(cells: Settled, recipes: Settled, sold_as: Ints) -> tuple[Terms, Term
     )
 
 
-def resolve_discounts(frames: Frames, words: Vocabulary, operations: Operations, findings: Findings) -> Discounts:
-    cover = Cover("discounts", frames["discounts"], words, ["site"])
+def resolve_discounts(frames: Frames, scenario: Scenario, operations: Operations, findings: Findings) -> Discounts:
+    words = scenario.words
+    cover = Cover("discounts", frames["discounts"], scenario, ["site"])
     thresholds, level = np.unique(cover.frame["from_quantity"].to_numpy(float), return_inverse=True)
     cover.keys["level"] = level[cover.row]
     cover.spread_products(np.ones(len(words.products), bool))
@@ -210,5 +212,6 @@ def resolve_discounts(frames: Frames, words: Vocabulary, operations: Operations,
     cover.keep(cover["operation"] >= 0)
     message = "The row covers nothing: discounts apply only to what a site supplies."
     findings.notices.add_cells("discounts", cover.cells_at("site", cover.idle_rows()), message)
-    cells = cover.settle("operation", "level")
-    return Discounts(cells["operation"], thresholds[cells["level"]], cells.numbers("unit_cost"))
+    cells = cover.settle("operation", "level", "site", "product", "period")
+    from_quantity = cells.changed("from_quantity", thresholds[cells["level"]])
+    return Discounts(cells["operation"], from_quantity, cells.numbers("unit_cost"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, min_by, sum_by
+from clsc_core.network.arrays import Flags, Floats, Ints, min_by, sum_by
 from clsc_core.network.nodes import Nodes
 from clsc_core.network.resolved import Operation, Pools, Resolved
 
@@ -87,3 +87,10 @@ def sends_new_goods(net: Resolved) -> Flags:
         receives[destination[moving], product[moving]] = True
         is_new[inputs.operation[receives[operations.site[inputs.operation], inputs.product]]] = True
     return sends
+
+
+def is_reverse(net: Resolved, arcs: Ints) -> Flags:
+    """Whether each arc carries returned goods, or what was recovered from them on its way back in."""
+    origin, product = net.arcs.origin[arcs], net.arcs.product[arcs]
+    to_customer = net.sites.is_customer[net.arcs.destination[arcs]] & ~net.sites.is_customer[origin]
+    return ~to_customer & ~(sends_new_goods(net)[origin, product] & ~net.is_returned[product])

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from clsc_core.network.changes import read_changes
 from clsc_core.network.customers import resolve_demand, resolve_returns
 from clsc_core.network.lanes import resolve_lanes
 from clsc_core.network.operations import Capabilities, resolve_discounts, resolve_operations
 from clsc_core.network.resolved import Arcs, Resolved
+from clsc_core.network.scenario import Scenario
 from clsc_core.network.sites import resolve_sites
 from clsc_core.network.splits import resolve_splits
 from clsc_core.network.stock import resolve_stock
@@ -16,22 +18,33 @@ from clsc_core.tables.problems import Findings, Problem
 from clsc_core.tables.row_checks import check_rows
 from clsc_core.wording import listing
 
+NO_EFFECT = "This change alters nothing: nothing matches it, or what matches has no such value or has it already."
 
-def resolve(frames: Frames, settings: Settings, findings: Findings) -> Resolved:
+
+def resolve(frames: Frames, settings: Settings, findings: Findings) -> tuple[Resolved, Scenario]:
     """Raises InputError with all wrong cells and names; once those are right, with all wrong combinations."""
     frames = {name: frame.copy(deep=False) for name, frame in frames.items()}
     words = read_vocabulary(frames, settings, findings)
     check_rows(frames, findings)
     findings.raise_errors()
+    changes = read_changes(frames["scenarios"], settings.scenario, words, findings) if settings.scenario else []
+    scenario = Scenario(words, settings, changes, findings)
+    scenario.prepare(frames)
+    findings.raise_errors()
+    words, settings = scenario.words, scenario.settings
+    if settings.scenario:
+        # The changes may have taken away a role or a period that one of them names.
+        read_changes(frames["scenarios"], settings.scenario, words, findings)
+        findings.raise_errors()
 
-    sites = resolve_sites(frames, words, findings)
-    demand = resolve_demand(frames, words, settings, findings)
-    returns = resolve_returns(frames, words)
+    sites = resolve_sites(frames, scenario, findings)
+    demand = resolve_demand(frames, scenario, settings, findings)
+    returns = resolve_returns(frames, scenario)
     is_returned = np.isin(np.arange(len(words.products)), returns.returned_as)
-    able = resolve_operations(frames, words, returns, is_returned, findings)
+    able = resolve_operations(frames, scenario, returns, is_returned, findings)
     takes, sends = able.takes | demand.listed.any(axis=2), able.sends.copy()
     sends[returns.site, returns.returned_as] = True
-    arcs, modes = resolve_lanes(frames, words, settings, sites, takes, sends, findings)
+    arcs, modes = resolve_lanes(frames, scenario, settings, sites, takes, sends, findings)
     _check_recoveries(able, arcs, words, findings)
     net = Resolved(
         site_names=words.sites,
@@ -44,9 +57,9 @@ def resolve(frames: Frames, settings: Settings, findings: Findings) -> Resolved:
         demand=demand,
         returns=returns,
         operations=able.operations,
-        discounts=resolve_discounts(frames, words, able.operations, findings),
-        stock=resolve_stock(frames, words, takes, sends, findings),
-        splits=resolve_splits(frames, words, takes, sends, findings),
+        discounts=resolve_discounts(frames, scenario, able.operations, findings),
+        stock=resolve_stock(frames, scenario, takes, sends, findings),
+        splits=resolve_splits(frames, scenario, takes, sends, findings),
         arcs=arcs,
         modes=modes,
         co2_price=settings.co2_price,
@@ -56,7 +69,8 @@ def resolve(frames: Frames, settings: Settings, findings: Findings) -> Resolved:
     if explanation := endless_gain(net):
         findings.errors.add(explanation, "lanes")
     findings.raise_errors()
-    return net
+    findings.notices.extend(change.problem(NO_EFFECT) for change in scenario.idle_changes())
+    return net, scenario
 
 
 def _check_recoveries(able: Capabilities, arcs: Arcs, words: Vocabulary, findings: Findings) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from clsc_core.network.arrays import Floats
 from clsc_core.network.cover import Cover
 from clsc_core.network.resolved import Sites
-from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.network.scenario import Scenario
 from clsc_core.tables.format import CUSTOMER, STATUSES
 from clsc_core.tables.parse import Frames
 from clsc_core.tables.problems import Findings
@@ -15,8 +15,9 @@ _PLACE = ("latitude", "longitude", "x", "y")
 _RUNNING = ("fixed_cost", "opening_cost", "closing_cost", "capacity", "min_throughput", "unit_cost")
 
 
-def resolve_sites(frames: Frames, words: Vocabulary, findings: Findings) -> Sites:
-    cover = Cover("sites", frames["sites"], words, ["site"])
+def resolve_sites(frames: Frames, scenario: Scenario, findings: Findings) -> Sites:
+    words = scenario.words
+    cover = Cover("sites", frames["sites"], scenario, ["site"])
     cover.spread_periods()
     cells = cover.settle("site", "period")
     shape = (len(words.sites), len(words.periods))
@@ -39,23 +40,28 @@ def resolve_sites(frames: Frames, words: Vocabulary, findings: Findings) -> Site
 
     names = np.array([*STATUSES, "candidate"])
     status = names[cells.choices("status", STATUSES)].reshape(shape)
-    before = names[cells.choices("status", STATUSES, cover.frame["period"].isna().to_numpy())].reshape(shape)
+    before = names[cells.given_choices("status", STATUSES, cover.frame["period"].isna().to_numpy())]
+    for change in scenario.of("sites", "status"):
+        # Forcing a site leaves it as it is today, so that opening or closing it is paid for.
+        if "period" not in change.where and change.value not in ("open", "closed"):
+            before = np.where(scenario.matches(change, cells.keys), str(change.value or "candidate"), before)
     return Sites(
         role=words.site_role,
         is_customer=is_customer,
-        open_before=np.isin(before[:, 0], ["existing", "open", "closing"]) & ~is_customer,
+        open_before=np.isin(before.reshape(shape)[:, 0], ["existing", "open", "closing"]) & ~is_customer,
         must_open=(status == "open") & ~is_customer[:, None],
         must_close=np.isin(status, ["closed", "closing"]) & ~is_customer[:, None],
         single_source=(cells.choices("single_source", ["no", "yes"]) == 1).reshape(shape),
         **size,
         **{name: cells.numbers(name).reshape(shape) for name in _PLACE},
         **{name: of_facilities(name) for name in _RUNNING},
-        **_role_limits(frames, words, findings),
+        **_role_limits(frames, scenario, findings),
     )
 
 
-def _role_limits(frames: Frames, words: Vocabulary, findings: Findings) -> dict[str, Floats]:
-    cover = Cover("roles", frames["roles"], words, [])
+def _role_limits(frames: Frames, scenario: Scenario, findings: Findings) -> dict[str, Floats]:
+    words = scenario.words
+    cover = Cover("roles", frames["roles"], scenario, [])
     cover.add_key("role", words.roles)
     cover.spread_periods()
     cells = cover.settle("role", "period")

@@ -5,13 +5,15 @@ import numpy as np
 from clsc_core.network.arrays import Flags, Floats, Ints, group, max_by, sum_by
 from clsc_core.network.cover import Cover, Settled
 from clsc_core.network.resolved import Splits
-from clsc_core.network.vocabulary import Vocabulary, used
+from clsc_core.network.scenario import Scenario
+from clsc_core.network.vocabulary import used
 from clsc_core.tables.parse import Frames
 from clsc_core.tables.problems import Findings
 
 
-def resolve_splits(frames: Frames, words: Vocabulary, takes: Flags, sends: Flags, findings: Findings) -> Splits:
-    cover = Cover("splits", frames["splits"], words, ["site"])
+def resolve_splits(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, findings: Findings) -> Splits:
+    words = scenario.words
+    cover = Cover("splits", frames["splits"], scenario, ["site"])
     cover.add_key("destination", words.sites + words.roles)
     role_takes = np.zeros((len(words.roles), len(words.products)), bool)
     np.logical_or.at(role_takes, words.site_role, takes)
@@ -49,7 +51,7 @@ def _check_shares(cells: Settled, least: Floats, most: Floats, role: Ints, is_ro
     to_role, first = group(node, role)
     owed = np.maximum(sum_by(to_role, least * ~is_role, len(first)), max_by(to_role, least * is_role, len(first)))
     total = sum_by(node[first], owed, 0)[node]
-    frame = cells.cover.frame
+    frame, errors_before = cells.cover.frame, len(findings.errors)
     for column in ("share", "min_share"):
         row = cells.winners(frame[column].notna().to_numpy())
         too_much, contradicts = (
@@ -59,3 +61,6 @@ def _check_shares(cells: Settled, least: Floats, most: Floats, role: Ints, is_ro
         findings.errors.add_cells("splits", too_much, message)
         message = "It contradicts another share for the same destination, so none of the product can leave the site."
         findings.notices.add_cells("splits", contradicts, message)
+    if (total > 1 + 1e-9).any() and len(findings.errors) == errors_before:
+        site = cells.cover.words.sites[cells["site"][total.argmax()]]
+        findings.errors.add(f"The shares of what leaves {site} add up to more than 1. Lower one.", "splits")

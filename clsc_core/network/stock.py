@@ -5,13 +5,14 @@ import numpy as np
 from clsc_core.network.arrays import Flags
 from clsc_core.network.cover import Cover
 from clsc_core.network.resolved import Stock
-from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.network.scenario import Scenario
 from clsc_core.tables.parse import Frames
 from clsc_core.tables.problems import Findings
 
 
-def resolve_stock(frames: Frames, words: Vocabulary, takes: Flags, sends: Flags, findings: Findings) -> Stock:
-    cover = Cover("stock", frames["stock"], words, ["site"])
+def resolve_stock(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, findings: Findings) -> Stock:
+    words = scenario.words
+    cover = Cover("stock", frames["stock"], scenario, ["site"])
     passes = takes | sends
     cover.spread_products(passes[cover["site"]])
     idle = np.ones(len(cover.frame), bool)

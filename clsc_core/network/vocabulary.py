@@ -10,7 +10,7 @@ import pandas as pd
 from clsc_core.network.arrays import Flags, Ints
 from clsc_core.network.periods import in_order, period_key
 from clsc_core.tables.cells import name_key
-from clsc_core.tables.format import CUSTOMER, TABLES
+from clsc_core.tables.format import BASE_TABLES, CUSTOMER
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import Findings, suggestion
 from clsc_core.tables.schema import Kind
@@ -70,8 +70,8 @@ class _Spellings:
             self._frames[table][column] = cells.mask(differs, cells.map(respelled))
 
 
-def _columns_of(kind: Kind) -> list[tuple[str, str]]:
-    return [(name, column.name) for name, table in TABLES.items() for column in table.columns if column.kind is kind]
+def columns_of(kind: Kind) -> list[tuple[str, str]]:
+    return [(table.name, each.name) for table in BASE_TABLES.values() for each in table.columns if each.kind is kind]
 
 
 def read_vocabulary(frames: Frames, settings: Settings, findings: Findings) -> Vocabulary:
@@ -142,7 +142,7 @@ def _check_site_uses(frames: Frames, declared: pd.Series, findings: Findings) ->
     findings.errors.add_cells("sites", by_period["role"][changed], "A site's role cannot change. Empty this cell.")
     if declared.empty:
         return  # Every use would be unknown, and the errors about sites say why.
-    for table, column in _columns_of(Kind.SITE):
+    for table, column in columns_of(Kind.SITE):
         if table != "sites":
             places.check(table, column, "No site or role has this name.")
     roles = _Spellings(frames, findings)
@@ -184,7 +184,7 @@ def _products(frames: Frames, findings: Findings) -> tuple[list[str], list[str]]
     products.learn("returns", "returned_as")
     products.learn("recipes", "product")
     products.learn("recipes", "component")
-    for table, column in _columns_of(Kind.PRODUCT):
+    for table, column in columns_of(Kind.PRODUCT):
         if table not in ("demand", "returns", "recipes"):
             products.check(table, column, "No product has this name in demand, returns or recipes.")
     return sold, products.names
@@ -202,7 +202,7 @@ def _periods(frames: Frames, settings: Settings, findings: Findings) -> list[str
             periods.learn(table, "period")
         periods.add(() if periods.names else ["1"])
         unknown = "No period has this name in demand or returns."
-    for table, column in _columns_of(Kind.PERIOD):
+    for table, column in columns_of(Kind.PERIOD):
         if table not in defining:
             periods.check(table, column, unknown)
     return in_order(periods.names, findings)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats
+from clsc_core.network.arrays import Floats, sum_by
 from clsc_core.network.resolved import Operation
 from clsc_core.plan.ledger import Ledger, pool_totals
 
-_OPERATION_ITEMS = {
+OPERATION_ITEMS = {
     Operation.SUPPLY: "supply",
     Operation.MAKE: "production",
     Operation.HANDLE: "handling",
@@ -34,16 +34,11 @@ class Costing:
 
 def cost_plan(ledger: Ledger) -> Costing:
     net, plan = ledger.net, ledger.plan
-    sites, demand = net.sites, net.demand
-    was_open = np.column_stack([sites.open_before, plan.open[:, :-1]])
+    demand = net.demand
     by_operation = operation_costs(ledger)
     items = {
-        "site fixed costs": sites.fixed_cost[plan.open].sum(),
-        "site opening": sites.opening_cost[plan.open & ~was_open].sum(),
-        "site closing": sites.closing_cost[was_open & ~plan.open].sum(),
-        "site size": _size_costs(ledger).sum(),
-        "site throughput": (sites.unit_cost * ledger.throughput).sum(),
-        **{item: by_operation[net.operations.kind == kind].sum() for kind, item in _OPERATION_ITEMS.items()},
+        **{item: amounts.sum() for item, amounts in site_items(ledger).items()},
+        **{item: by_operation[net.operations.kind == kind].sum() for kind, item in OPERATION_ITEMS.items()},
         "transport": transport_costs(ledger).sum(),
         "lane fixed costs": net.arcs.pools.charge[pool_totals(net.arcs.pools, plan.flow) > 0].sum(),
         "stock holding": net.stock.holding_cost @ plan.stock,
@@ -55,6 +50,28 @@ def cost_plan(ledger: Ledger) -> Costing:
     }
     revenue = float((demand.price * ledger.delivered).sum())
     return Costing({item: float(amount) for item, amount in items.items()}, revenue, ledger.co2)
+
+
+def site_items(ledger: Ledger) -> dict[str, Floats]:
+    """By site and period. A size is paid in the period in which the site is first open."""
+    sites, is_open = ledger.net.sites, ledger.plan.open
+    was_open = np.column_stack([sites.open_before, is_open[:, :-1]])
+    is_first = np.arange(is_open.shape[1]) == is_open.argmax(axis=1)[:, None]
+    return {
+        "site fixed costs": sites.fixed_cost * is_open,
+        "site opening": sites.opening_cost * (is_open & ~was_open),
+        "site closing": sites.closing_cost * (was_open & ~is_open),
+        "site size": _size_costs(ledger)[:, None] * is_first,
+        "site throughput": sites.unit_cost * ledger.throughput,
+    }
+
+
+def lane_charges(ledger: Ledger) -> Floats:
+    """For each of the used arcs, its part of the fixed charges that it runs up, by quantity."""
+    pools, flow = ledger.net.arcs.pools, ledger.plan.flow
+    totals = pool_totals(pools, flow)
+    rate = pools.charge / np.where(totals > 0, totals, np.inf)
+    return (sum_by(pools.member, rate[pools.pool], len(flow)) * flow)[ledger.used_arcs]
 
 
 def transport_costs(ledger: Ledger) -> Floats:
@@ -80,4 +97,6 @@ def operation_costs(ledger: Ledger) -> Floats:
 def _size_costs(ledger: Ledger) -> Floats:
     sites, size = ledger.net.sites, ledger.sizes()
     built = (sites.base_cost > 0) & (size > 0)
-    return sites.base_cost[built] * (size[built] / sites.base_size[built]) ** sites.scale_exponent[built]
+    costs = np.zeros(len(size))
+    costs[built] = sites.base_cost[built] * (size[built] / sites.base_size[built]) ** sites.scale_exponent[built]
+    return costs

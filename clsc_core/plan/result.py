@@ -4,7 +4,7 @@ import json
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from clsc_core.tables.write import csv_files, write_files
 
 RESULT_FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+TABLE_NAMES = (*COLUMNS, "progress")
 _SUMMARY = ("status", "objective", "total_cost", "revenue", "co2", "bound", "gap", "seconds", "solver", "seed")
 
 
@@ -43,6 +44,9 @@ class Result:
     collections: pd.DataFrame = field(repr=False)
     costs: pd.DataFrame = field(repr=False)
     emissions: pd.DataFrame = field(repr=False)
+    site_costs: pd.DataFrame = field(repr=False)
+    cost_to_serve: pd.DataFrame = field(repr=False)
+    capacities: pd.DataFrame = field(repr=False)
     progress: pd.DataFrame = field(repr=False)
 
     @property
@@ -66,11 +70,20 @@ def with_open_in_words(sites: pd.DataFrame) -> pd.DataFrame:
     return sites.assign(open=sites["open"].map({True: "yes", False: "no"}))
 
 
+def figures_of(result: Result) -> dict[str, Any]:
+    """All but the network and the tables."""
+    return {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes")}
+
+
 def result_files(result: Result) -> dict[str, bytes]:
-    summary = {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes")}
-    network = result.network
-    summary |= {"network": network.name, "currency": network.currency, "unit": network.unit}
+    summary, network = figures_of(result), result.network
+    summary |= {
+        "network": network.name,
+        "scenario": network.scenario,
+        "currency": network.currency,
+        "unit": network.unit,
+    }
     summary |= {"notices": [str(notice) for notice in network.notices], "format_version": RESULT_FORMAT_VERSION}
-    tables = {name: getattr(result, name) for name in (*COLUMNS, "progress")}
+    tables = {name: getattr(result, name) for name in TABLE_NAMES}
     tables["sites"] = with_open_in_words(result.sites)
     return {"summary.json": (json.dumps(summary, indent=2) + "\n").encode(), **csv_files(tables)}

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Flags, Floats, Ints
-from clsc_core.network.reach import sends_new_goods
+from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.reach import is_reverse
 from clsc_core.network.resolved import Resolved
 from clsc_core.plan.audit import Audit
+from clsc_core.plan.capacities import capacities
+from clsc_core.plan.cost_to_serve import PARTS, cost_to_serve
 from clsc_core.plan.costing import operation_costs, transport_costs
 from clsc_core.plan.ledger import Ledger, pool_totals
+from clsc_core.plan.site_costs import site_costs
 from clsc_core.tables.format import OPERATION_NAMES
 
 FORWARD, REVERSE = "forward", "reverse"
@@ -23,6 +26,9 @@ COLUMNS = {
     "collections": ["customer", "product", "period", "returned", "collected", "uncollected"],
     "costs": ["item", "amount"],
     "emissions": ["source", "period", "co2"],
+    "site_costs": ["site", "role", "item", "period", "amount"],
+    "cost_to_serve": ["customer", "delivered", *PARTS, "total", "per_unit", "revenue"],
+    "capacities": ["limit", "site", "destination", "mode", "product", "period", "used", "capacity", "utilisation"],
 }
 
 
@@ -40,16 +46,12 @@ def result_tables(report: Audit | None) -> dict[str, pd.DataFrame]:
         "deliveries": _deliveries(ledger),
         "collections": _collections(ledger),
         "costs": [list(items), list(items.values())],
+        "site_costs": site_costs(ledger),
+        "cost_to_serve": cost_to_serve(ledger, report.costing.total_cost),
+        "capacities": capacities(ledger),
     }
     tables = {name: pd.DataFrame(dict(zip(COLUMNS[name], columns, strict=True))) for name, columns in contents.items()}
     return tables | {"emissions": _emissions(tables["flows"], tables["operations"], ledger.net.period_names)}
-
-
-def is_reverse(net: Resolved, arcs: Ints) -> Flags:
-    """Whether each arc carries returned goods, or what was recovered from them on its way back in."""
-    origin, product = net.arcs.origin[arcs], net.arcs.product[arcs]
-    to_customer = net.sites.is_customer[net.arcs.destination[arcs]] & ~net.sites.is_customer[origin]
-    return ~to_customer & ~(sends_new_goods(net)[origin, product] & ~net.is_returned[product])
 
 
 def _named(names: Sequence[str], positions: Ints) -> pd.Index:

@@ -38,3 +38,29 @@ def kill_all(processes: Iterable[psutil.Process]) -> None:
     for process in processes:
         with contextlib.suppress(psutil.Error):
             process.kill()
+
+
+def identity(pid: int | None = None) -> str:
+    """Names a process (by default this one) even after its id has been given to another."""
+    try:
+        process = psutil.Process(pid)
+        return f"{process.pid} {process.create_time()}"
+    except psutil.Error:
+        return f"{pid} 0"
+
+
+def find_process(name: str) -> psutil.Process | None:
+    """The living process of that `identity`."""
+    pid, created = name.split()
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(int(pid))
+        # The system's clock can be corrected between two readings.
+        if abs(process.create_time() - float(created)) < 2 and process.status() != psutil.STATUS_ZOMBIE:
+            return process
+    return None
+
+
+def end_within(process: psutil.Process, seconds: float) -> None:
+    family = descendants(process.pid) | {process}
+    psutil.wait_procs([process], seconds)
+    kill_all(family)

@@ -32,21 +32,28 @@ _HANDOVER_SECONDS = 1.0
 
 
 class Run:
-    """One solve in a child process. A thread watches it, so that it ends on time whether or not anyone looks."""
+    """One solve in a child process. A thread watches it, so that it ends on time whether or not anyone looks.
 
-    def __init__(self, network: Network, solver: str, limits: Limits, options: dict[str, Any]) -> None:
+    A `folder` that is given keeps the journal: if this process dies, the best plan can be read from it later.
+    """
+
+    def __init__(
+        self, network: Network, solver: str, limits: Limits, options: dict[str, Any], folder: Path | None = None
+    ) -> None:
         self.network, self.limits = network, limits
         self._method = choose_method(solver, options)
         self._started = time.monotonic()
         self._stopped_at = math.inf
         self._done = threading.Event()
         self._result: Result | None = None
-        self._folder = tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
-        folder = Path(self._folder.name)
+        self._cleanup = contextlib.ExitStack()
+        if folder is None:
+            temporary = tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
+            folder = Path(self._cleanup.enter_context(temporary))
+            atexit.register(self._abandon)
         self._journal = JournalReader(folder)
         Job(arrays_of(network), self._method, limits, time.time()).save(folder)
         self._process = start_module("clsc_core.runs.worker", folder)
-        atexit.register(self._abandon)
         threading.Thread(target=self._supervise, daemon=True).start()
 
     @property
@@ -56,6 +63,10 @@ class Run:
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
+
+    @property
+    def was_stopped(self) -> bool:
+        return self._stopped_at < self.limits.time_limit
 
     @property
     def history(self) -> list[Progress]:
@@ -100,7 +111,7 @@ class Run:
             outcome = Outcome(None, [], self.seconds, Farewell(failure=f"The result could not be read ({error})."))
             self._result = conclude(self.network, self._method, self.limits, outcome)
         finally:
-            self._folder.cleanup()
+            self._cleanup.close()
             atexit.unregister(self._abandon)
             self._done.set()
 
@@ -133,8 +144,7 @@ class Run:
         if ended_by_itself and journal.farewell is None:
             cause = f"was killed or crashed (exit status {process.returncode}), perhaps for lack of memory"
             farewell = Farewell(failure=f"The solver's process {cause}.")
-        was_stopped = self._stopped_at < self.limits.time_limit
-        return Outcome(journal.best_plan(), journal.history, self.seconds, farewell, was_stopped)
+        return Outcome(journal.best_plan(), journal.history, self.seconds, farewell, self.was_stopped)
 
 
 def solve(

@@ -19,11 +19,20 @@ DIRECT_ENGINE = "highs"
 _REFINE_AT = 0.25
 
 
+def _engines() -> list[str]:
+    from clsc_core.milp.pulp_engines import engine_choices  # PuLP is slow to import.
+
+    return engine_choices()
+
+
 @dataclass(frozen=True)
 class Parameters:
     engine: str = field(
         default=DIRECT_ENGINE,
-        metadata={"meaning": "The MILP engine: highs, or through PuLP cbc or any other that is installed."},
+        metadata={
+            "meaning": "The program that does the search. Only highs shows its progress while it works.",
+            "choices": _engines,
+        },
     )
 
     def __post_init__(self) -> None:

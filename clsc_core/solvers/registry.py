@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import Field, dataclass, fields
 from typing import Any
 
 from clsc_core.solvers.search import Search
@@ -26,6 +26,11 @@ class Method:
 
 def _module(name: str) -> Any:
     return importlib.import_module(f"clsc_core.solvers.{name}")
+
+
+def parameter_fields(solver: str) -> tuple[Field, ...]:
+    """Each has a default, and in its metadata a `meaning` and perhaps `choices`, a function that lists them."""
+    return fields(_module(SOLVERS[solver]).Parameters)
 
 
 def choose_method(solver: str, options: Mapping[str, Any]) -> Method:

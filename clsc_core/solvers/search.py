@@ -14,7 +14,7 @@ from clsc_core.tables.problems import InputError
 
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_GAP = 1e-4
-_LARGEST_SEED = 2**31 - 2
+LARGEST_SEED = 2**31 - 2
 # An engine's bound may pass the audited cost by its own rounding, but by no more.
 _BOUND_ROUNDING = 1e-6
 
@@ -30,8 +30,8 @@ class Limits:
             raise InputError(f"The time limit must be above 0 seconds, not {self.time_limit}.")
         if not 0 <= self.gap < 1:
             raise InputError(f"The gap must be a fraction from 0 to below 1 (0.01 is 1%), not {self.gap}.")
-        if not 0 <= self.seed <= _LARGEST_SEED or self.seed % 1:
-            raise InputError(f"The seed must be a whole number from 0 to {_LARGEST_SEED}, not {self.seed}.")
+        if not 0 <= self.seed <= LARGEST_SEED or self.seed % 1:
+            raise InputError(f"The seed must be a whole number from 0 to {LARGEST_SEED}, not {self.seed}.")
 
 
 class Search:

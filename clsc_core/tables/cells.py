@@ -76,15 +76,20 @@ def _numbers(table: str, column: Column, cells: pd.Series, findings: Findings) -
     return text.mask(wrong).astype(float)
 
 
-def _in_range(table: str, column: Column, numbers: pd.Series, findings: Findings) -> pd.Series:
-    if column.is_limit:
-        # Still a filled cell, so that it overrides a more general row's limit.
-        numbers = numbers.mask(numbers == np.inf, LARGEST_NUMBER)
+def out_of_range(column: Column, numbers: np.ndarray) -> np.ndarray:
     wrong = (numbers < column.lowest) | (numbers > column.highest)
     if column.above_lowest:
         wrong |= numbers == column.lowest
     if column.kind is Kind.WHOLE:
         wrong |= numbers > np.floor(numbers)
+    return wrong
+
+
+def _in_range(table: str, column: Column, numbers: pd.Series, findings: Findings) -> pd.Series:
+    if column.is_limit:
+        # Still a filled cell, so that it overrides a more general row's limit.
+        numbers = numbers.mask(numbers == np.inf, LARGEST_NUMBER)
+    wrong = out_of_range(column, numbers.to_numpy())
     hint = " Write 15% as 0.15." if column.unit == "fraction" else ""
     findings.errors.add_cells(table, numbers[wrong], f"It must be a {column.allowed}.{hint}")
     if not column.is_limit:

@@ -10,6 +10,7 @@ from clsc_core.tables.problems import Findings, Problem, cell_text
 
 # A spreadsheet runs such text as a formula. An apostrophe in front keeps it text.
 _FORMULA = r"'*[=+\-@\t\r]"
+_NEGATIVE_NUMBER = r"-(0|[1-9][0-9]*)(\.[0-9]+)?(e[+-][0-9]+)?"
 _SAVE_AGAIN = 'Save it again as "CSV UTF-8 (comma delimited)".'
 
 
@@ -79,7 +80,7 @@ def _unguard(text: pd.Series) -> pd.Series:
 
 
 def _guard(text: pd.Series) -> pd.Series:
-    return text.mask(text.str.match(_FORMULA), "'" + text)
+    return text.mask(text.str.match(_FORMULA) & ~text.str.fullmatch(_NEGATIVE_NUMBER), "'" + text)
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

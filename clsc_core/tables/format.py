@@ -208,13 +208,35 @@ SETTING_VALUES = {column.name: column for column in (
             "(max − min)."),
     _amount("shortfall_penalty", "Paid on each unit by which an uncertain demand's max exceeds the planned amount.",
             _PER_UNIT),
+    Column("scenario", Kind.TEXT, "The scenario whose changes are in force. Empty: the base network."),
     Column("format_version", Kind.WHOLE, "The version of this format that the tables follow.", default=1, lowest=1),
 )}
+
+BASE_TABLES = {table.name: table for table in (
+    SITES, DEMAND, LANES, RETURNS, MODES, OPERATIONS, RECIPES, SPLITS, STOCK, DISCOUNTS, ROLES, SETTINGS,
+)}
+
+SCENARIOS = Table("scenarios", "Named lists of changes to the base network, applied in the order of their rows.", (), (
+    Column("scenario", Kind.TEXT, "The scenario that this change belongs to.", required=True),
+    Column("table", Kind.CHOICE, "The table that is changed.", choices=tuple(BASE_TABLES)),
+    Column("column", Kind.TEXT, "The column that is changed, or the setting. In lanes, freight means all their costs."),
+    Column("action", Kind.CHOICE, "Whether the value replaces what is there, multiplies it or is added to it.",
+           choices=("set", "scale", "add")),
+    Column("value", Kind.TEXT, "The new value, the factor (1.2 is 20% more) or the amount to add."),
+    Column("site", Kind.SITE, "Only at this site, customer or role; in lanes, only from it.", default="each"),
+    Column("destination", Kind.SITE, "In lanes and splits, only to this site or role.", default="each"),
+    Column("mode", Kind.MODE, "In lanes and modes, only this mode.", default="each"),
+    Column("operation", Kind.CHOICE, "In operations and recipes, only this operation.", default="each",
+           choices=OPERATION_NAMES),
+    Column("product", Kind.PRODUCT, "Only for this product.", default="each"),
+    Column("component", Kind.PRODUCT, "In recipes, only this component.", default="each"),
+    Column("period", Kind.PERIOD, "Only in this period.", default="each"),
+))
 # fmt: on
 
-TABLES = {
-    table.name: table
-    for table in (SITES, DEMAND, LANES, RETURNS, MODES, OPERATIONS, RECIPES, SPLITS, STOCK, DISCOUNTS, ROLES, SETTINGS)
-}
+# Not a column of any file: what a scenario scales to reach every cost of a lane at once.
+FREIGHT = _number("freight", "All that a lane costs: by unit, by kilometre, by trip and as a fixed charge.")
+
+TABLES = BASE_TABLES | {SCENARIOS.name: SCENARIOS}
 # The template's sheet of explanations, which the reader passes over without a notice.
 GUIDE_SHEET = "guide"

@@ -27,6 +27,7 @@ class Settings:
     confidence: float
     spread_weight: float
     shortfall_penalty: float
+    scenario: str | None
     format_version: float
 
 
@@ -132,3 +133,13 @@ def parse_settings(frame: pd.DataFrame, findings: Findings) -> Settings:
             "This network was saved in a newer format. Upgrade the program to open it.",
         )
     return Settings(**values)
+
+
+def with_setting(settings: pd.DataFrame | None, name: str, value: str | None) -> pd.DataFrame:
+    """The table `settings` with one setting replaced, or removed. The other rows keep their numbers."""
+    rows = pd.DataFrame(settings)
+    rows = rows.reindex(columns=list(dict.fromkeys(["setting", "value", *rows])))
+    rows = rows[rows["setting"].map(header_key, na_action="ignore") != name].astype("str")
+    if value is None:
+        return rows
+    return pd.concat([rows, pd.DataFrame({"setting": name, "value": value}, [max(rows.index, default=1) + 1])])

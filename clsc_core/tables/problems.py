@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_LINES_A_CHECK = 25
+# The number of a row that stands in no file: a default, or one that a scenario adds.
+NO_ROW = -1
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,8 @@ class ProblemList(list[Problem]):
             rows = cells.index[codes == code]
             text = cell_text(values[code])
             words = message if isinstance(message, str) else message(text or "")
-            self.append(Problem(words, table, int(rows[0]), str(cells.name), text, len(rows) - 1))
+            row = None if rows[0] == NO_ROW else int(rows[0])
+            self.append(Problem(words, table, row, str(cells.name), text, len(rows) - 1))
         if rest := int((codes >= MOST_LINES_A_CHECK).sum()):
             self.add(f"{rest:,} more rows are like those above.", table, str(cells.name))
 

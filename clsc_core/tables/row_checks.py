@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.tables.format import DEMAND, TABLES
+from clsc_core.tables.format import BASE_TABLES, DEMAND
 from clsc_core.tables.parse import Frames
 from clsc_core.tables.problems import MOST_LINES_A_CHECK, Findings, Problem, cell_text
 from clsc_core.tables.schema import Table
@@ -13,7 +13,7 @@ SIZE_COLUMNS = ("size_step", "base_size", "base_cost", "scale_exponent")
 
 def check_rows(frames: Frames, findings: Findings) -> None:
     """Names must have been given one spelling before this."""
-    for name, table in TABLES.items():
+    for name, table in BASE_TABLES.items():
         if table.fuzzy:
             _check_trapezoids(table, frames[name], findings)
         if name != "settings":

@@ -67,10 +67,11 @@ def reference_page() -> str:
     ]
     for name, table in TABLES.items():
         needed = "Required." if table.required else "Optional."
-        keys = ", ".join(f"`{key}`" for key in table.keys)
+        keys = ", ".join(f"`{key}`" for key in table.keys) or "none"
         lines += ["", f"## {name}", "", f"{table.meaning} {needed} Keys: {keys}.", ""]
         lines += _markdown(describe(table.columns))
-    lines += ["", *_markdown(describe(SETTING_VALUES.values()).rename(columns={"column": "setting"}))]
+        if name == "settings":
+            lines += ["", *_markdown(describe(SETTING_VALUES.values()).rename(columns={"column": "setting"}))]
     return "\n".join(lines) + "\n"
 
 

@@ -64,7 +64,7 @@ def new_workbook(buffer: io.BytesIO) -> Any:
     return xlsxwriter.Workbook(buffer, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
 
 
-def add_sheet(book: Any, name: str, frame: pd.DataFrame) -> Any:
+def add_sheet(book: Any, name: str, frame: pd.DataFrame, number_formats: Mapping[str, str] | None = None) -> Any:
     if len(frame) > MOST_ROWS_A_SHEET:
         raise InputError(f"{name} has {len(frame):,} rows, more than a sheet holds. Write a folder or a zip.")
     sheet = book.add_worksheet(name)
@@ -72,13 +72,18 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame) -> Any:
     text_format = book.add_format({"num_format": "@"})
     for position, (title, cells) in enumerate(frame.items()):
         is_numeric = pd.api.types.is_numeric_dtype(cells)
-        width = max(len(title), 10 if is_numeric else 16) + 2
-        sheet.set_column(position, position, width, None if is_numeric else text_format)
+        longest = 12 if is_numeric or cells.count() == 0 else cells.str.len().max()
+        digits = (number_formats or {}).get(title)
+        style = book.add_format({"num_format": digits}) if digits else None if is_numeric else text_format
+        # The header needs room for its filter button.
+        sheet.set_column(position, position, min(max(len(title) + 4, longest + 2, 12), 60), style)
         sheet.write_string(0, position, title, header)
         write = sheet.write_number if is_numeric else sheet.write_string
         for row, value in cells.reset_index(drop=True).dropna().items():
             write(row + 1, position, value)
     sheet.freeze_panes(1, 0)
+    if frame.size:
+        sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
     return sheet
 
 

@@ -4,22 +4,40 @@ from pathlib import Path
 
 import streamlit as st
 
+from clsc_core.workspace.database import WorkspaceError
+from pages.parts.saving import show_messages
+from pages.parts.text import literal
+
 _FOLDER = Path(__file__).resolve().parents[1]
-NETWORKS, SOLVE, RESULTS = (_FOLDER / f"{name}.py" for name in ("networks", "solve", "results"))
+_ICONS = {
+    "networks": "hub",
+    "edit": "edit_note",
+    "scenarios": "alt_route",
+    "solve": "play_circle",
+    "results": "account_tree",
+    "compare": "compare_arrows",
+}
+NETWORKS, EDIT, SCENARIOS, SOLVE, RESULTS, COMPARE = (_FOLDER / f"{name}.py" for name in _ICONS)
 
 
 def show_current_page() -> None:
     st.session_state["has_navigation"] = True
-    st.set_page_config(layout="wide", page_icon=str(_FOLDER / "parts" / "icon.svg"))
-    st.logo(str(_FOLDER / "parts" / "icon.svg"))
-    # Streamlit's own top margin would push a result's figures off a laptop's first screen.
-    st.html("<style>.stMainBlockContainer {padding: 4.5rem 3rem 3rem}</style>")
+    icon = str(_FOLDER / "parts" / "icon.svg")
+    # With an item of ours, the menu appears, and with it the choice of light or dark.
+    about = {"About": "**CLSC Designer** designs closed-loop supply chains. Your work is saved as it changes."}
+    st.set_page_config(layout="wide", page_icon=icon, menu_items=about)  # type: ignore[arg-type]
+    st.logo(icon)
+    st.html("<style>.stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}</style>")
     pages = [
-        st.Page(NETWORKS, title="Network", icon=":material/table_chart:", default=True),
-        st.Page(SOLVE, title="Solve", icon=":material/play_circle:"),
-        st.Page(RESULTS, title="Results", icon=":material/account_tree:"),
+        st.Page(_FOLDER / f"{name}.py", title=name.title(), icon=f":material/{symbol}:", default=name == "networks")
+        for name, symbol in _ICONS.items()
     ]
-    st.navigation(pages, position="top").run()
+    page = st.navigation(pages, position="top")
+    try:
+        show_messages()
+        page.run()
+    except WorkspaceError as error:
+        st.error(literal(str(error)), title="The workspace cannot be used", icon=":material/error:")
 
 
 def require_navigation() -> None:
@@ -27,3 +45,8 @@ def require_navigation() -> None:
     if "has_navigation" not in st.session_state:
         show_current_page()
         st.stop()
+
+
+def go_button(label: str, page: Path, icon: str, is_next_step: bool = False, key: str | None = None) -> None:
+    if st.button(label, key, icon=f":material/{icon}:", type="primary" if is_next_step else "secondary"):
+        st.switch_page(page)

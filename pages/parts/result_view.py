@@ -1,27 +1,21 @@
-"""A result's figures, tables and download."""
+"""A result's figures, filters and views."""
 
-from typing import Any
-
-import pandas as pd
 import streamlit as st
 
 from clsc_core import Result
+from clsc_core.network.network import arrays_of
+from clsc_core.plan.breakdowns import open_sites, site_traffic
 from clsc_core.plan.headlines import headlines
-from clsc_core.plan.result import result_files, with_open_in_words
-from clsc_core.tables.write import zip_bytes
+from clsc_core.plan.selection import Selection
+from clsc_core.reports.plan_sections import ALL_FILTERS, TABLE_TITLES, VIEWS
+from clsc_core.reports.section import Section, shown
+from clsc_core.wording import amount
+from clsc_core.workspace.runs import SavedRun
+from pages.parts.sections import lazy_tabs, show_section, show_table
 from pages.parts.text import literal
 
-_TITLES = {
-    "sites": "Sites",
-    "flows": "Flows",
-    "costs": "Costs",
-    "operations": "Operations",
-    "stock": "Stock",
-    "deliveries": "Demand",
-    "collections": "Returns",
-    "emissions": "CO2",
-}
-_LABELS = {"co2": "CO2", "utilisation": "Capacity used", "distance": "Distance (km)"}
+_SITE, _TABLES, _INPUT = "One site", "Tables", "Input"
+_MOST_INPUT_ROWS = 5000
 
 
 def show_headlines(result: Result) -> None:
@@ -30,45 +24,88 @@ def show_headlines(result: Result) -> None:
             st.metric(each.label, literal(each.value), help=literal(each.meaning), border=True)
 
 
-def download_button(result: Result) -> None:
-    st.download_button(
-        "Download the plan",
-        # Not a callable: Streamlit can clear a file made on demand before a slow browser has fetched it.
-        zip_bytes(result_files(result)),
-        "plan.zip",
-        "application/zip",
-        type="primary",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+@st.cache_resource(max_entries=48, show_spinner=False, hash_funcs={SavedRun: hash, Selection: hash})
+def _section(run: SavedRun, view: str, selection: Selection) -> Section:
+    return VIEWS[view].build(selection.of(run.result()))
 
 
-def show_tables(result: Result) -> None:
-    frames = {title: getattr(result, name) for name, title in _TITLES.items() if len(getattr(result, name))}
-    if not frames:
-        return
-    if "Sites" in frames:
-        frames["Sites"] = with_open_in_words(result.sites.sort_values("open", ascending=False, kind="stable"))
-    for tab, frame in zip(st.tabs(list(frames)), frames.values(), strict=True):
-        shown = frame[[name for name in frame if _says_something(frame[name])]]
-        config = {name: _column(shown[name]) for name in shown}
-        width: Any = "content" if shown.shape[1] <= 3 else "stretch"
-        tab.dataframe(shown, width, hide_index=True, column_config=config, placeholder="")
+def show_views(run: SavedRun) -> None:
+    result = run.result()
+    *views, solver = [name for name, view in VIEWS.items() if view.suits(result)]
+    view, tab = lazy_tabs([*views, _SITE, _TABLES, _INPUT, solver], "view")
+    with tab:
+        if view == _INPUT:
+            show_input(result)
+            return
+        bar = st.container(horizontal=True)
+        with bar:
+            site = _choose_site(result) if view == _SITE else ""
+            table = _choose_table(result) if view == _TABLES else ""
+            filters = VIEWS[view].filters if view in VIEWS else ALL_FILTERS
+            selection = _filters(result, [name for name in filters if not table or name in getattr(result, table)])
+        if site:
+            _show_site(selection.of(result), site)
+        elif table:
+            show_table(shown(getattr(selection.of(result), table), result.network))
+        else:
+            show_section(_section(run, view, selection), _look_at if view in ("Network", "Map") else None)
 
 
-def _says_something(cells: pd.Series) -> bool:
-    if cells.name == "period":
-        return bool((cells != "1").any())
-    if cells.name in ("co2", "revenue", "backordered"):
-        return bool(cells.any())
-    return bool((cells.notna() & (cells != "")).any())
+def _filters(result: Result, names: list[str]) -> Selection:
+    flows, chosen = result.flows, {}
+    for name in names:
+        options = arrays_of(result.network).period_names if name == "period" else sorted(flows[name].unique())
+        if len(options) > 1:
+            chosen[name] = st.selectbox(
+                name.capitalize(),
+                options,
+                None,
+                lambda option: option or "no mode",
+                f"only-{name}",
+                placeholder=f"All {name}s" if name != "direction" else "Both directions",
+                label_visibility="collapsed",
+                width=210,
+                persist_state="session",
+            )
+    return Selection(**chosen)
 
 
-def _column(cells: pd.Series) -> Any:
-    label = _LABELS.get(cells.name, cells.name.capitalize())
-    if cells.name == "utilisation":
-        return st.column_config.ProgressColumn(label, format="percent", min_value=0, max_value=1)
-    if cells.dtype == float:
-        whole = cells.abs().max() >= 1000 or (cells.dropna().round(6) % 1 == 0).all()
-        return st.column_config.NumberColumn(label, format="%,.0f" if whole else "%,.2f")
-    return st.column_config.Column(label)
+def _look_at(site: str) -> None:
+    st.session_state["view"], st.session_state["site"] = _SITE, site
+
+
+def _choose_site(result: Result) -> str:
+    sites = list(dict.fromkeys([*open_sites(result).index, *arrays_of(result.network).site_names]))
+    return st.selectbox("Site", sites, key="site", label_visibility="collapsed", width=300, persist_state="session")
+
+
+def _choose_table(result: Result) -> str:
+    names = [name for name in TABLE_TITLES if len(getattr(result, name))]
+    return st.selectbox("Table", names, 0, TABLE_TITLES.__getitem__, label_visibility="collapsed", width=300)
+
+
+def _show_site(result: Result, site: str) -> None:
+    network = result.network
+    sides = zip(st.columns(2, gap="large"), ("Enters", "Leaves"), site_traffic(result, site), strict=True)
+    for place, verb, traffic in sides:
+        with place:
+            st.subheader(literal(f"{verb} {site}: {amount(traffic['quantity'].sum(), network.unit)}"), anchor=False)
+            if len(traffic):
+                show_table(shown(traffic, network))
+    parts = {"Its work": result.operations, "Its costs": result.site_costs.drop(columns="role")}
+    for place, (title, table) in zip(st.columns(2, gap="large"), parts.items(), strict=True):
+        if len(rows := table[table["site"] == site]):
+            with place:
+                st.subheader(title, anchor=False)
+                show_table(shown(rows.drop(columns="site"), network))
+
+
+def show_input(result: Result) -> None:
+    tables = result.network.tables
+    name = st.segmented_control("Table", list(tables), default="sites", required=True, label_visibility="collapsed")
+    frame = tables[name or "sites"]
+    cut = f" The first {_MOST_INPUT_ROWS:,} of {len(frame):,} rows." if len(frame) > _MOST_INPUT_ROWS else ""
+    changed = " The scenario's changes apply on top of it." if result.network.scenario else ""
+    st.caption(f"The table as it was when this run was asked for.{changed}{cut}")
+    config = {column: st.column_config.NumberColumn(format="%,.12g") for column in frame.select_dtypes("number")}
+    st.dataframe(frame.head(_MOST_INPUT_ROWS), hide_index=True, column_config=config, placeholder="")

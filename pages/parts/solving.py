@@ -1,86 +1,102 @@
-"""Start a solve, and watch it."""
+"""Start solves, with the options that the planner has chosen."""
+
+from collections.abc import Sequence
+from dataclasses import Field
+from typing import Any
 
 import streamlit as st
 
-from clsc_core import Progress
-from clsc_core.charts.convergence import progress_figure
-from clsc_core.milp.pulp_engines import engine_choices
-from clsc_core.network.network import arrays_of
-from clsc_core.plan.headlines import gap_sentence
-from clsc_core.runs.conclude import progress_table
-from clsc_core.runs.run import Run
-from clsc_core.solvers.search import Limits
-from clsc_core.wording import amount, gap_percent
-from pages.parts.charts import show_figure
-from pages.parts.navigation import RESULTS
-from pages.parts.state import session
+from clsc_core.solvers.registry import SOLVERS, parameter_fields
+from clsc_core.solvers.search import LARGEST_SEED, Limits
+from clsc_core.wording import capitalised
+from clsc_core.workspace.networks import SavedNetwork
+from clsc_core.workspace.runs import Request, SavedRun, State
+from pages.parts.navigation import COMPARE, RESULTS
+from pages.parts.saving import reported_here
+from pages.parts.state import session, workspace
 from pages.parts.text import literal
 
-_REFRESH_SECONDS, _AXIS_STEP_SECONDS = 0.5, 2
 
-
-def solve_button() -> None:
+def request() -> Request:
+    """As set on the Solve page; in a new tab, as for the last run."""
     state = session()
-    if state.is_solving:
-        st.page_link(RESULTS, label="A solve is running: watch it", icon=":material/hourglass_top:")
-    elif st.button("Solve", type="primary", icon=":material/play_arrow:", width=160):
-        state.start_solve()
-        st.switch_page(RESULTS)
+    if state.request is None:
+        state.request = next((run.request for run in workspace().runs.all(state.network)), Request())
+    return state.request
 
 
-def solve_options() -> None:
-    state = session()
-    engines = st.cache_data(show_spinner=False)(engine_choices)()
+def solve_button(saved: SavedNetwork, scenario: str | None = None, label: str = "Solve", **options: Any) -> None:
+    options.setdefault("type", "primary")
+    if st.button(label, icon=":material/play_arrow:", **options):
+        with reported_here():
+            (session().run,) = workspace().solve(saved, [scenario], request())
+            st.switch_page(RESULTS)
+
+
+def solve_and_compare(saved: SavedNetwork, scenarios: Sequence[str]) -> None:
+    """A baseline that is solved and up to date is not solved again."""
+    with reported_here():
+        baseline = latest_current_run(saved, None)
+        runs = workspace().solve(saved, scenarios if baseline else [None, *scenarios], request())
+        session().compared, session().run = [*([baseline.id] if baseline else []), *runs], runs[-1]
+        st.switch_page(COMPARE)
+
+
+def latest_current_run(saved: SavedNetwork, scenario: str | None) -> SavedRun | None:
+    runs = (run for run in workspace().runs.all(saved.id) if run.scenario == scenario and run.state is State.FINISHED)
+    return next((run for run in runs if run.has_plan and run.request == request() and run.is_current(saved)), None)
+
+
+def _remembered(key: str, value: Any) -> str:
     # Streamlit forgets a widget's value when its page is left.
-    st.session_state.setdefault("time_limit", int(state.limits.time_limit))
-    st.session_state.setdefault("gap", 100 * state.limits.gap)
-    st.session_state.setdefault("engine", state.engine)
-    with st.container(horizontal=True):
-        seconds = st.number_input(
-            "Time limit (seconds)",
-            min_value=1,
-            step=10,
-            key="time_limit",
-            help="When it runs out, you get the best plan found so far.",
-        )
+    st.session_state.setdefault(key, value)
+    return key
+
+
+def time_limit_box() -> float:
+    key = _remembered("time_limit", max(int(request().limits.time_limit), 1))
+    tip = "For each solve. When it runs out, you get the best plan found so far."
+    return st.number_input("Time limit (seconds)", min_value=1, step=10, key=key, help=tip, width=180)
+
+
+def solver_options(time_limit: float) -> None:
+    before = request()
+    with st.expander("Solver options", icon=":material/tune:"), st.container(horizontal=True):
+        solver = st.selectbox("Solver", list(SOLVERS), key=_remembered("solver", before.solver))
         gap = st.number_input(
             "Close enough (%)",
             min_value=0.0,
             max_value=50.0,
             step=0.1,
             format="%g",
-            key="gap",
+            key=_remembered("gap", 100 * before.limits.gap),
             help="Stop once it is proven that no plan is better by more than this.",
         )
-        state.engine = st.selectbox(
-            "Engine", engines, key="engine", help="Only highs shows its progress while it works."
-        )
-    state.limits = Limits(seconds, gap / 100)
+        tip = "Another number makes the solver search in another order."
+        seed = st.number_input("Seed", 0, LARGEST_SEED, key=_remembered("seed", before.limits.seed), help=tip)
+        chosen = {
+            each: _parameter(solver, each, before.options.get(each.name, each.default))
+            for each in parameter_fields(solver)
+        }
+    options = {each.name: value for each, value in chosen.items() if value != each.default}
+    session().request = Request(solver, Limits(time_limit, round(gap / 100, 14), seed), options)
 
 
-@st.fragment(run_every=_REFRESH_SECONDS)
-def watch(run: Run) -> None:
-    if run.result is not None:
-        # Not a page switch: one that races with this fragment's timer can leave the browser blank.
-        st.rerun()
-    history, seconds, currency = run.history, run.seconds, run.network.currency
-    latest = history[-1] if history else Progress(seconds, None, None)
-    earns = bool(arrays_of(run.network).demand.price.any())
+@st.cache_data(show_spinner=False)
+def _choices(solver: str, name: str) -> list[Any]:
+    return next(each for each in parameter_fields(solver) if each.name == name).metadata["choices"]()
 
-    def money(value: float | None) -> str:
-        return "not yet" if value is None else literal(amount(-value if earns else value, currency))
 
-    with st.container(horizontal=True):
-        st.metric("Best profit" if earns else "Best cost", money(latest.objective), border=True)
-        st.metric("Bound", money(latest.bound), border=True, help="It is proven that no plan is better than this.")
-        st.metric("Gap", "not yet" if latest.gap is None else gap_percent(latest.gap), border=True)
-        st.metric("Time", f"{seconds:.0f} of {amount(run.limits.time_limit)} s", border=True)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Stop", on_click=run.stop, icon=":material/stop:", type="primary", width=160)
-        if latest.objective is None:
-            st.text("Looking for a first plan.")
-        else:
-            st.text(f"Stop keeps the best plan so far. {gap_sentence(latest, earns)}")
-    # Streamlit draws a changed figure from scratch, so the time axis grows in steps to keep it from blinking.
-    drawn_until = max(latest.seconds if history else 0, seconds - seconds % _AXIS_STEP_SECONDS)
-    show_figure(progress_figure(progress_table(history), drawn_until, earns, currency), "live_progress")
+def _parameter(solver: str, parameter: Field, value: Any) -> Any:
+    label = capitalised(parameter.name.replace("_", " "))
+    options: dict[str, Any] = {
+        "key": _remembered(f"{solver}-{parameter.name}", value),
+        "help": literal(parameter.metadata["meaning"]),
+    }
+    if "choices" in parameter.metadata:
+        return st.selectbox(label, _choices(solver, parameter.name), **options)
+    if isinstance(parameter.default, bool):
+        return st.toggle(label, **options)
+    if isinstance(parameter.default, int | float):
+        return st.number_input(label, step=type(parameter.default)(1), **options)
+    return st.text_input(label, **options)

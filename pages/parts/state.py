@@ -1,52 +1,90 @@
-"""What one browser session is working on."""
+"""What one browser tab is looking at. All that is worth keeping is in the workspace."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
+import pandas as pd
 import streamlit as st
 
-from clsc_core import InputError, Network, Result, load_sample
-from clsc_core.runs.run import Run
+from clsc_core import InputError, Problem, load_sample
 from clsc_core.samples import samples
-from clsc_core.solvers.exact import DIRECT_ENGINE
-from clsc_core.solvers.search import Limits
+from clsc_core.workspace.database import home_folder
+from clsc_core.workspace.networks import SavedNetwork
+from clsc_core.workspace.runs import Request
+from clsc_core.workspace.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class RefusedEdit:
+    network: int
+    tables: dict[str, pd.DataFrame]
+    description: str
+    reason: str
 
 
 @dataclass
 class Session:
-    network: Network
-    sample: str | None
-    limits: Limits = field(default_factory=Limits)
-    engine: str = DIRECT_ENGINE
-    run: Run | None = None
+    network: int | None = None
+    scenario: str | None = None
+    run: int | None = None
+    compared: list[int] = field(default_factory=list)
+    request: Request | None = None
+    message: str | None = None
+    refused_edit: RefusedEdit | None = None
     rejection: InputError | None = None
     # The files of the last upload, so that one mended file can be added to the rest.
     pending_files: dict[str, bytes] = field(default_factory=dict)
     uploads: int = 0
+    # Files of the last upload that were left out. The saved tables cannot tell of them.
+    unread: list[Problem] = field(default_factory=list)
 
-    @property
-    def is_solving(self) -> bool:
-        return self.run is not None and self.run.result is None
-
-    @property
-    def result(self) -> Result | None:
-        return self.run.result if self.run else None
-
-    def open(self, network: Network, sample: str | None = None) -> None:
-        self.network, self.sample, self.rejection = network, sample, None
-        self.pending_files = {}
-
-    def start_solve(self) -> None:
-        if not self.is_solving:
-            self.run = Run(self.network, "exact", self.limits, {"engine": self.engine})
+    def open(self, saved: SavedNetwork) -> None:
+        workspace().networks.mark_opened(saved.id)
+        self.network, self.scenario, self.run, self.compared = saved.id, None, None, []
+        self.unread = []
 
 
-@st.cache_resource(show_spinner=False)
-def sample_network(name: str) -> Network:
-    return load_sample(name)
+@st.cache_resource(show_spinner="Opening your workspace")
+def _workspace_at(folder: Path) -> Workspace:
+    opened = Workspace(folder)
+    if opened.networks.is_new():
+        add_sample(opened, next(iter(samples())))
+    return opened
+
+
+def workspace() -> Workspace:
+    return _workspace_at(home_folder())
+
+
+def add_sample(to: Workspace, name: str) -> SavedNetwork:
+    return to.networks.add(samples()[name].title, load_sample(name).tables, samples()[name].shows, reuse=True)
 
 
 def session() -> Session:
     if "session" not in st.session_state:
-        first = next(iter(samples()))
-        st.session_state["session"] = Session(sample_network(first), first)
+        # The address carries what a reload must bring back.
+        asked = {name: _numbers(st.query_params.get(name, "")) for name in ("network", "run", "runs")}
+        network, run = (next(iter(asked[name]), None) for name in ("network", "run"))
+        st.session_state["session"] = Session(network, st.query_params.get("scenario"), run, asked["runs"])
     return st.session_state["session"]
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(part) for part in text.split("-") if part.isdecimal() and len(part) < 18]
+
+
+def current_network() -> SavedNetwork | None:
+    """The one that this tab opened, or else the one opened last."""
+    state, networks = session(), workspace().networks
+    saved = networks.get(state.network) if state.network else None
+    if saved is None and (saved := next(iter(networks.all()), None)):
+        if state.network:
+            st.toast("The network that was open has been deleted.")
+        state.open(saved)
+    return saved
+
+
+def keep_in_address(**values: str | int | None) -> None:
+    wanted = {name: str(value) for name, value in ({"network": session().network} | values).items() if value}
+    if st.query_params.to_dict() != wanted:
+        st.query_params.from_dict(wanted)

@@ -1,13 +1,14 @@
 """Show users' text as typed. Nearly every Streamlit element reads Markdown."""
 
+import datetime
 import re
 from collections.abc import Sequence
 
 import streamlit as st
 
 from clsc_core import Problem
+from clsc_core.wording import count
 
-_MOST_PROBLEMS_LISTED = 200
 _WORD_JOINER = "\u2060"
 
 
@@ -18,8 +19,19 @@ def literal(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
 
 
-def list_problems(problems: Sequence[Problem]) -> None:
-    lines = [f"- {literal(str(problem))}" for problem in problems[:_MOST_PROBLEMS_LISTED]]
-    if len(problems) > _MOST_PROBLEMS_LISTED:
-        lines.append(f"- and {len(problems) - _MOST_PROBLEMS_LISTED:,} more")
+def list_problems(problems: Sequence[Problem], most: int = 200) -> None:
+    lines = [f"- {literal(str(problem))}" for problem in problems[:most]]
+    if len(problems) > most:
+        lines.append(f"- and {len(problems) - most:,} more")
     st.markdown("\n".join(lines))
+
+
+def show_notices(notices: Sequence[Problem]) -> None:
+    if notices:
+        title = f"{count(len(notices), 'notice')}: allowed, but check that you mean it"
+        with st.expander(title, expanded=len(notices) <= 3, icon=":material/warning:"):
+            list_problems(notices)
+
+
+def moment(timestamp: float) -> str:
+    return f"{datetime.datetime.fromtimestamp(timestamp):%d %b %Y, %H:%M}".lstrip("0")

@@ -1,4 +1,4 @@
-"""Choose a sample, or upload a network."""
+"""Upload a network."""
 
 from pathlib import PurePath
 
@@ -6,40 +6,20 @@ import streamlit as st
 
 from clsc_core import InputError
 from clsc_core.network.network import read_files
-from clsc_core.samples import samples
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.template import template_workbook
 from clsc_core.wording import count, listing
-from pages.parts.state import sample_network, session
+from pages.parts.state import session, workspace
 from pages.parts.text import list_problems, literal
 
 _REQUIRED_FILES = {f"{name}.csv" for name, table in TABLES.items() if table.required}
-
-
-def sample_picker() -> None:
-    state = session()
-
-    def open_sample() -> None:
-        if name := st.session_state["sample"]:
-            state.open(sample_network(name), name)
-
-    st.session_state["sample"] = state.sample
-    st.selectbox(
-        "Open a sample",
-        list(samples()),
-        index=None,
-        format_func=lambda name: samples()[name].title,
-        placeholder="Choose a sample",
-        key="sample",
-        on_change=open_sample,
-    )
 
 
 def uploader() -> None:
     # A new key after each upload empties the box, so that two networks' files never mix unseen.
     key = f"upload-{session().uploads}"
     st.file_uploader(
-        "Or upload your own: CSV files, a zip or a workbook",
+        "Upload your own: CSV files, a zip or a workbook",
         type=["csv", "zip", "xlsx", "xlsm"],
         accept_multiple_files=True,
         key=key,
@@ -49,7 +29,7 @@ def uploader() -> None:
     st.caption("You need sites.csv, demand.csv and lanes.csv. Choose them together, with any other tables.")
     st.download_button(
         "Get the template workbook",
-        template_workbook,
+        st.cache_resource(show_spinner=False)(template_workbook)(),
         "network-template.xlsx",
         icon=":material/download:",
         type="tertiary",
@@ -69,7 +49,10 @@ def _read_upload(key: str) -> None:
         files = loose = state.pending_files | loose
     name = "Your network" if loose else PurePath(next(iter(files))).stem
     try:
-        state.open(read_files(files.items(), name))
+        network = read_files(files.items(), name)
+        state.open(workspace().networks.add(network.name, network.tables))
+        state.rejection, state.pending_files = None, {}
+        state.unread = [notice for notice in network.notices if notice.table is None]
     except InputError as error:
         state.rejection, state.pending_files = error, loose
     except MemoryError:

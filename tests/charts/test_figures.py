@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,8 +6,11 @@ import pytest
 from clsc_core import InputError, Network, load_sample, network_figure
 from clsc_core.charts.convergence import progress_figure
 from clsc_core.charts.echelons import echelons
-from clsc_core.charts.graph_data import plan_graph
+from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.graph_layout import lay_out
+from clsc_core.charts.maps import MOST_CUSTOMERS, draw_map
+from clsc_core.charts.sankey import sankey_figure
+from clsc_core.charts.scenes import lane_scene, plan_scene
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
 from tests.helpers import network, optimum, solved
@@ -37,7 +41,7 @@ def test_streams_that_need_not_cross_do_not():
         lanes="origin,destination,unit_cost\n"
         + "\n".join(f"{'ABD'[n % 3]},{name},1" for n, name in enumerate(customers)),
     )
-    graph = plan_graph(result)
+    graph = merged_graph(plan_scene(result))
     y = lay_out(graph, [["plant"], ["customer"]]).y
     by_customer = sorted((y[end], y[start]) for start, end, _ in graph.edges)
     assert [plant for _, plant in by_customer] == sorted(plant for _, plant in by_customer)
@@ -68,10 +72,15 @@ def test_names_show_as_typed():
 
 def test_a_crowd_of_customers_is_grouped_and_the_figure_says_so():
     result = solved(Network(generate("regional", 1, {"customers": 200, "warehouses": 4, "collection": 3})), gap=0.5)
-    graph = plan_graph(result)
+    graph = merged_graph(plan_scene(result))
     assert len(graph) < 25
     assert sum(box["members"] for box in graph.nodes.values() if box["role"] == "customer") == 200
     assert any("grouped" in heading.text for heading in network_figure(result).layout.annotations)
+    drawn = draw_map(plan_scene(result))
+    (dots,) = (trace for trace in drawn.figure.data if trace.name == "Customer")
+    assert 20 < len(dots.lon) <= MOST_CUSTOMERS
+    assert f"200 are shown as {len(dots.lon)} dots" in drawn.caption
+    assert len(drawn.figure.data) < 25
 
 
 def test_a_plan_with_no_flows_is_drawn_and_no_plan_is_refused():
@@ -88,8 +97,37 @@ def test_a_far_off_first_plan_does_not_flatten_the_convergence_plot():
 
 def test_a_stream_that_skips_an_echelon_passes_clear_of_its_sites():
     result = solved(load_sample("flexible-delivery"))
-    layout = lay_out(plan_graph(result), echelons(arrays_of(result.network)))
+    layout = lay_out(merged_graph(plan_scene(result)), echelons(arrays_of(result.network)))
     assert len(layout.bypasses) == 8
     assert all(
         y < (layout.y - layout.thickness)[layout.column == column].min() for (*_, column), y in layout.bypasses.items()
     )
+
+
+def test_arrows_on_the_globe_point_the_way_of_travel_also_across_the_date_line():
+    result = optimum(
+        sites="site,role,latitude,longitude\nP,plant,0,179\nC1,customer,0,-179\nC2,customer,-2,179\nC3,customer,,"
+    )
+    drawn = draw_map(plan_scene(result))
+    (arrows,) = (trace for trace in drawn.figure.data if trace.marker.symbol == "arrow")
+    assert np.asarray(arrows.marker.angle)[1::2] % 360 == pytest.approx([90, 180], abs=3)
+    assert np.ptp(drawn.figure.layout.geo.lonaxis.range) < 10
+    assert "1 site with no coordinates" in drawn.caption
+
+
+def test_the_sankey_carries_every_unit_and_has_no_circle(europe):
+    (sankey,) = sankey_figure(europe).data
+    assert sum(sankey.link.value) == pytest.approx(europe.flows["quantity"].sum())
+    assert nx.is_directed_acyclic_graph(nx.DiGraph(zip(sankey.link.source, sankey.link.target, strict=True)))
+
+
+def test_the_picture_before_a_solve_counts_lanes_and_marks_a_site_with_none():
+    graph = merged_graph(lane_scene(load_sample("europe")))
+    assert sum(quantity for *_, quantity in graph.edges(data="quantity")) >= 1123
+    assert len(graph) == 7
+    graph = merged_graph(lane_scene(network(lanes="origin,destination,unit_cost\nP,C1,1")))
+    assert {box["label"]: box["kind"] for box in graph.nodes.values()} == {
+        "P": "Site",
+        "C1": "Customer",
+        "C2": "No lane",
+    }

@@ -106,3 +106,41 @@ def test_ctrl_c_keeps_the_best_plan(hard_network, tmp_path, monkeypatch):
     assert (process.returncode, summary(tmp_path / "plan")["status"]) == (0, "feasible")
     assert "stopped" in summary(tmp_path / "plan")["message"]
     assert not list(tmp_path.glob("clsc-*"))
+
+
+SCENARIOS = "scenario,table,column,action,value,site\n../Peak,demand,quantity,scale,1.2,\nIdle,sites,capacity,scale,2,"
+
+
+def test_a_scenario_is_solved_and_reported(clsc, tmp_path):
+    write_folder(tmp_path / "net", scenarios=SCENARIOS)
+    status, printed = clsc("solve", "net", "--scenario", "../peak", "--out", "plan", "--report")
+    assert (status, "Demand +20%" in printed) == (0, True)
+    assert (summary(tmp_path / "plan")["objective"], summary(tmp_path / "plan")["scenario"]) == (60, "../Peak")
+    assert all((tmp_path / "plan" / name).exists() for name in ("report.html", "report.xlsx", "cost_to_serve.csv"))
+    assert clsc("solve", "net", "--scenario", "Idel")[0] == 2
+    assert clsc("solve", "net", "--report")[0] == 2
+
+
+def test_compare_solves_the_baseline_and_each_scenario(clsc, tmp_path):
+    write_folder(tmp_path / "net", scenarios=SCENARIOS)
+    status, printed = clsc("compare", "net", "--out", "plans")
+    assert status == 0
+    assert "../Peak costs 10 (20%) more than Baseline" in printed
+    assert "scenarios, row 3: This change alters nothing" in printed
+    assert [summary(tmp_path / "plans" / f"run-{number}")["objective"] for number in (1, 2, 3)] == [50, 60, 50]
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["net", "plans"]
+    assert clsc("compare", "sample:three-tables")[0] == 2
+
+
+def test_a_broken_scenario_is_found_by_check_and_does_not_stop_the_baseline(clsc, tmp_path):
+    write_folder(tmp_path / "net", scenarios=f"{SCENARIOS}\nGone,demand,quantity,add,1,C9")
+    status, printed = clsc("check", "net")
+    assert (status, 'scenarios, row 4, column site, value "C9"' in printed) == (2, True)
+    assert clsc("solve", "net")[0] == 0
+
+
+def test_the_dashboard_does_not_start_on_a_workspace_that_it_cannot_open(clsc, tmp_path, monkeypatch):
+    (tmp_path / "workspace.sqlite3").write_text("not a database, " * 100)
+    monkeypatch.setenv("CLSC_HOME", str(tmp_path))
+    status, printed = clsc("app")
+    assert (status, "cannot be used" in printed) == (2, True)

@@ -1,9 +1,13 @@
 """Start the dashboard, and open pages that may not reach the outside."""
 
 import contextlib
+import json
+import os
 import socket
 import subprocess
+import sys
 import time
+import zipfile
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -13,7 +17,7 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 @contextlib.contextmanager
 def serving(command, **options):
-    """Run `command` with a free port as its last argument, and yield its address."""
+    """Run `command` with a free port as its last argument, and yield its process with an `address`."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -24,9 +28,15 @@ def serving(command, **options):
                 assert server.poll() is None, "The server ended."
                 assert time.monotonic() < deadline, "The server did not start."
                 time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}"
+            server.address = f"http://127.0.0.1:{port}"
+            yield server
         finally:
             server.terminate()
+
+
+def dashboard(home=None, **options):
+    environment = os.environ | ({"CLSC_HOME": str(home)} if home else {})
+    return serving([sys.executable, "-m", "clsc_core", "app", "--no-browser", "--port"], env=environment, **options)
 
 
 def _is_listening(port):
@@ -47,9 +57,9 @@ def browser_page(browser, width=1366, height=768):
         route.abort()
 
     with browser.new_context(viewport={"width": width, "height": height}) as context:
-        context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", refuse)
+        context.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), refuse)
         page = context.new_page()
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(40_000)
         yield page
         assert page.get_by_test_id("stException").count() == 0
     assert outside == []
@@ -64,5 +74,96 @@ def upload(page, paths):
 
 def press(page, name):
     button = page.get_by_role("button").filter(has=page.get_by_text(name, exact=True)).filter(visible=True)
-    expect(button).to_have_count(1, timeout=60_000)
+    expect(button).to_have_count(1, timeout=40_000)
     button.click()
+
+
+def settle(page):
+    """Wait until the page has been drawn in full, and has stayed so for a moment."""
+    page.wait_for_function(
+        """() => {
+            const busy = !document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
+                || document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
+            window.calmSince = busy ? undefined : window.calmSince ?? Date.now();
+            return Date.now() - window.calmSince > 300 && delete window.calmSince;
+        }"""
+    )
+
+
+def go_to(page, name):
+    page.get_by_test_id("stHeader").get_by_role("link", name=name).click()
+    page.wait_for_url(lambda url: urlsplit(url).path.strip("/") == name.lower().replace("networks", ""))
+    settle(page)
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name, exact=True).click()
+    settle(page)
+
+
+def pick(page, label, option):
+    """In a drop-down."""
+    box = page.get_by_role("combobox", name=label).first
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def choose(page, name):
+    """Among pills or segments."""
+    page.get_by_test_id("stButtonGroup").get_by_text(name, exact=True).click()
+    settle(page)
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        press(page, name)
+    return started.value.path()
+
+
+def cell(page, column, row):
+    """The grid's copy of a cell for screen readers. Column 0 holds the ticks, and column 1 the rows' numbers."""
+    return page.get_by_test_id(f"glide-cell-{column}-{row}")
+
+
+def select_cell(page, column, row):
+    expect(cell(page, column, row)).to_be_attached()
+    settle(page)
+    page.get_by_test_id("data-grid-canvas").locator("..").hover(position={"x": 60, "y": 48}, force=True)
+    page.mouse.down()
+    page.mouse.up()
+    expect(cell(page, 1, 0)).to_have_attribute("aria-selected", "true")
+    for step, place in [("ArrowRight", (each, 0)) for each in range(2, column + 1)] + [
+        ("ArrowDown", (column, each)) for each in range(1, row + 1)
+    ]:
+        page.keyboard.press(step)
+        expect(cell(page, *place)).to_have_attribute("aria-selected", "true")
+
+
+def type_in_cell(page, column, row, text):
+    select_cell(page, column, row)
+    page.keyboard.press("Enter")
+    box = page.locator("#portal").locator("input, textarea")
+    box.fill(text)
+    box.press("Enter")
+    expect(box).to_have_count(0)
+
+
+def heading(page, text):
+    return page.get_by_role("heading", name=text).first
+
+
+def start_with(page, address, network, folder, name):
+    """Upload a network under a name of its own, since the tests share a workspace."""
+    network.write(folder / f"{name}.zip")
+    page.goto(address)
+    upload(page, [folder / f"{name}.zip"])
+    expect(heading(page, name)).to_be_visible()
+
+
+def exported_summary(page):
+    press(page, "Export")
+    with zipfile.ZipFile(download(page, "Tables (CSV)")) as plan:
+        page.keyboard.press("Escape")
+        return json.loads(plan.read("summary.json"))

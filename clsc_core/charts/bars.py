@@ -1,0 +1,117 @@
+"""Bar charts of labelled amounts. Labels are users' text, so bars stand at numbered places."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from clsc_core.charts.style import BLUE, SERIES, SLATE, VERMILION, as_typed, blank_figure, grey, hover_label, shortened
+from clsc_core.wording import amount, capitalised, signed
+
+_PITCH, _LONGEST_LABEL, _MOST_PERIOD_TICKS = 30, 38, 24
+
+
+def _ticks(labels: Sequence[str], every: int = 1) -> dict:
+    texts = [as_typed(shortened(label, _LONGEST_LABEL)) for label in labels]
+    return {
+        "tickvals": list(range(len(labels)))[::every],
+        "ticktext": texts[::every],
+        "showgrid": False,
+        "zeroline": False,
+    }
+
+
+def _rows(labels: Sequence[str], title: str, has_legend: bool = False) -> go.Figure:
+    figure = blank_figure(_PITCH * max(len(labels), 2) + (110 if has_legend else 80))
+    figure.update_yaxes(range=[len(labels) - 0.4, -0.6], ticklabelstandoff=8, **_ticks(labels))
+    figure.update_xaxes(title=title)
+    return figure.update_layout(showlegend=has_legend, margin={"t": 40 if has_legend else 10}, bargap=0.3)
+
+
+def _room_for_text(figure: go.Figure, low: float, high: float) -> go.Figure:
+    margin = 0.22 * (high - low) or 1
+    return figure.update_xaxes(range=[low - margin if low < 0 else 0, high + margin])
+
+
+def ranked_bars(
+    values: pd.Series, title: str, number: Callable[[float], str] = amount, colours: Sequence[str] | str = BLUE
+) -> go.Figure:
+    labels, texts = list(values.index), [as_typed(number(value)) for value in values]
+    figure = _rows(labels, title)
+    hovers = [hover_label(label, [number(value)]) for label, value in values.items()]
+    shown = {"text": texts, "textposition": "outside", "cliponaxis": False, "hovertext": hovers, "hoverinfo": "text"}
+    figure.add_bar(orientation="h", x=values.to_numpy(), y=np.arange(len(values)), marker_color=colours, **shown)
+    return _room_for_text(figure, min(values.min(), 0), max(values.max(), 0))
+
+
+def stacked_rows(table: pd.DataFrame, title: str) -> go.Figure:
+    """A bar for each row, made of its columns."""
+    figure = _rows(list(table.index), title, has_legend=True)
+    for colour, (name, values) in zip(SERIES, table.items(), strict=False):
+        if values.any():
+            hovers = [hover_label(label, [f"{name}: {amount(value)}"]) for label, value in values.items()]
+            place = {"orientation": "h", "x": values.to_numpy(), "y": np.arange(len(values))}
+            figure.add_bar(name=as_typed(name), marker_color=colour, hovertext=hovers, hoverinfo="text", **place)
+    return figure.update_layout(barmode="relative")
+
+
+def period_bars(table: pd.DataFrame, title: str) -> go.Figure:
+    """A group of bars for each row, which is a period."""
+    figure = blank_figure(300)
+    for colour, (name, values) in zip(SERIES, table.items(), strict=False):
+        hovers = [hover_label(f"Period {period}", [f"{name}: {amount(value)}"]) for period, value in values.items()]
+        figure.add_bar(
+            name=as_typed(name), y=values.to_numpy(), marker_color=colour, hovertext=hovers, hoverinfo="text"
+        )
+    figure.update_yaxes(title=title)
+    return _by_period(figure, list(table.index)).update_layout(showlegend=True, bargap=0.35)
+
+
+def _by_period(figure: go.Figure, periods: Sequence[str]) -> go.Figure:
+    every = -(-len(periods) // _MOST_PERIOD_TICKS)
+    return figure.update_xaxes(title="Period", range=[-0.5, len(periods) - 0.5], **_ticks(periods, every))
+
+
+def openings_figure(is_open: pd.DataFrame) -> go.Figure:
+    """`is_open` has a row for each site and a column for each period."""
+    figure = _by_period(_rows(list(is_open.index), "", has_legend=True), list(is_open.columns))
+    for name, colour, cells in (("Open", SLATE, is_open), ("Closed", grey(0.16), ~is_open)):
+        site, period = np.nonzero(cells.to_numpy())
+        hovers = [
+            hover_label(is_open.index[row], [f"{name} in period {is_open.columns[column]}"])
+            for row, column in zip(site, period, strict=True)
+        ]
+        place = {"orientation": "h", "base": period - 0.49, "x": np.full(len(site), 0.98), "y": site}
+        figure.add_bar(
+            name=name, marker={"color": colour, "line_width": 0}, hovertext=hovers, hoverinfo="text", **place
+        )
+    return figure.update_layout(barmode="overlay")
+
+
+def waterfall(start: tuple[str, float], steps: pd.Series, end: str, title: str, more_is_better: bool) -> go.Figure:
+    """From one total to another. The totals are marks, not bars, so that the axis can close in on the steps."""
+    labels = [start[0], *map(capitalised, steps.index), end]
+    levels = start[1] + np.cumsum([0, *steps])
+    figure = _rows(labels, title, has_legend=True)
+    rows = np.arange(1, len(steps) + 1)
+    joints = {"x": np.repeat(levels, 3), "y": [y for row in range(len(levels)) for y in (row, row + 1, None)]}
+    figure.add_scatter(
+        mode="lines", line={"color": grey(0.7), "width": 1}, hoverinfo="skip", showlegend=False, **joints
+    )
+    is_better = (steps > 0).to_numpy() == more_is_better
+    for name, colour, chosen in (("Better", BLUE, is_better), ("Worse", VERMILION, ~is_better)):
+        texts = [signed(step) for step in steps[chosen]]
+        place = {"orientation": "h", "base": levels[:-1][chosen], "x": steps[chosen].to_numpy(), "y": rows[chosen]}
+        figure.add_bar(name=name, marker_color=colour, text=texts, textposition="outside", hoverinfo="skip", **place)
+    totals = {
+        "x": levels[[0, -1]],
+        "y": [0, len(labels) - 1],
+        "text": [f" <b>{amount(levels[end])}</b>" for end in (0, -1)],
+    }
+    mark = {"symbol": "diamond", "size": 14, "color": SLATE}
+    figure.add_scatter(
+        mode="markers+text", name="Total", marker=mark, textposition="middle right", hoverinfo="skip", **totals
+    )
+    margin = 0.2 * np.ptp(levels) or 0.01 * abs(start[1]) or 1
+    return figure.update_xaxes(range=[levels.min() - margin, levels.max() + margin]).update_layout(barmode="overlay")

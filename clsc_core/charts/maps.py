@@ -1,0 +1,174 @@
+"""Draw a scene where its places lie: on the globe, or on a plane."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from clsc_core.charts import scenes
+from clsc_core.charts.graph_data import merged_graph
+from clsc_core.charts.streams import LEGEND, TOP_MARGIN, add_streams
+from clsc_core.charts.style import GREEN, MUTED, ORANGE, PAPER, PURPLE, SLATE, VERMILION, as_typed, blank_figure, grey
+from clsc_core.network.arrays import Floats
+from clsc_core.wording import capitalised, count
+
+MOST_CUSTOMERS = 120
+OUTLINES = "world_50m"
+_HEIGHT, _WIDTH_OVER_HEIGHT, _MOST_LABELS = 760, 1.65, 30
+_PIXELS_HIGH = 600
+_SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
+_SYMBOLS = ("square", "diamond", "triangle-up", "triangle-down", "star", "hexagon", "cross", "pentagon")
+_COLOURS = {scenes.NEWLY_OPEN: GREEN, scenes.NEWLY_CLOSED: PURPLE, scenes.CUT_OFF: VERMILION}
+
+
+@dataclass(frozen=True)
+class Map:
+    figure: go.Figure
+    caption: str  # what is grouped or left out
+
+
+def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
+    places = scene.places.dropna(subset=["x", "y"])
+    missing = len(scene.places) - len(places)
+    if scene.on_globe and np.ptp(places["x"] % 360) < np.ptp(places["x"]) - 1e-6:
+        places = places.assign(x=places["x"] % 360)  # Across the Pacific.
+    streams = scene.streams if with_streams else scene.streams.head(0)
+    crowd = _neighbourhoods(places)
+    graph = merged_graph(replace(scene, places=places, streams=streams), crowd)
+    figure = blank_figure(_HEIGHT)
+
+    def add_trace(x: Any, y: Any, **properties: Any) -> None:
+        properties["unselected"] = {"marker": {"opacity": 1}}
+        if scene.on_globe:
+            figure.add_scattergeo(lon=x, lat=y, **properties)
+        else:
+            figure.add_scatter(x=x, y=y, **properties)
+
+    routes = {edge: _bow(*(graph.nodes[box]["at"] for box in edge[:2])) for edge in graph.edges if edge[0] != edge[1]}
+    add_streams(figure, add_trace, graph, routes, scene.unit, 0.75, _bearings if scene.on_globe else None)
+    _add_places(add_trace, graph, scene.on_globe)
+    if scene.on_globe:
+        _frame_globe(figure, places)
+    else:
+        figure.update_xaxes(title="x (km)", zeroline=False)
+        figure.update_yaxes(title="y (km)", zeroline=False, scaleanchor="x")
+    figure.update_layout(hovermode="closest", showlegend=True, legend=LEGEND, margin={"t": TOP_MARGIN + 16})
+    customers = [box["members"] for box in graph.nodes.values() if box["role"] == "customer"]
+    remarks = [
+        f"Neighbouring customers are grouped: {sum(customers):,} are shown as {len(customers):,} dots."
+        if (crowd != "").any()
+        else "",
+        f"{count(missing, 'site')} with no coordinates, and any flows there, cannot be shown." if missing else "",
+    ]
+    return Map(figure, " ".join(filter(None, remarks)))
+
+
+def _neighbourhoods(places: pd.DataFrame) -> pd.Series:
+    """The square of the finest grid that leaves few enough groups of customers."""
+    crowd = pd.Series("", places.index, "str")
+    points = places[["x", "y"]][places["is_customer"]].to_numpy()
+    if len(points) > MOST_CUSTOMERS:
+        side = np.ptp(points, axis=0).max() / 200 or 1.0
+        while (square := np.unique(points // side, axis=0, return_inverse=True)[1]).max() >= MOST_CUSTOMERS:
+            side *= 1.15
+        crowd[places["is_customer"]] = square.ravel().astype(str)
+    return crowd
+
+
+def _northing(latitude: Floats) -> Floats:
+    """In Mercator's projection, on the scale of longitude."""
+    return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(latitude, -80, 80)))))
+
+
+def _bearings(longitude: Floats, latitude: Floats) -> Floats:
+    return np.degrees(np.arctan2(np.diff(longitude, prepend=0), np.diff(_northing(latitude), prepend=0))).round()
+
+
+def _bow(start: tuple[float, float], end: tuple[float, float]) -> Floats:
+    """Bent to the right of travel, so that the way there and the way back both show."""
+    t = np.linspace(0, 1, 9)[:, None]
+    along = np.subtract(end, start)
+    return np.round(start + t * along + 0.3 * t * (1 - t) * np.array([along[1], -along[0]]), 6)
+
+
+def _add_places(add_trace: Any, graph: nx.MultiDiGraph, on_globe: bool) -> None:
+    boxes = pd.DataFrame(graph.nodes.values())
+    is_customer = boxes["role"] == "customer"
+    roles = list(boxes["role"][~is_customer].unique())
+    is_working = boxes["kind"].isin([scenes.OPEN, scenes.POSSIBLE])
+    is_named = ~is_customer & (boxes["kind"] != scenes.CLOSED)
+    if is_named.sum() > _MOST_LABELS:
+        is_named &= ~is_working & ((is_named & ~is_working).sum() <= _MOST_LABELS)
+    boxes["symbol"] = [
+        _SYMBOLS[roles.index(role) % len(_SYMBOLS)] if role in roles else "circle" for role in boxes["role"]
+    ]
+    boxes[["text", "side"]] = _labels_apart(boxes, is_named | (len(boxes) <= 12), on_globe)
+    boxes["name"] = boxes["role"].map(capitalised).where(is_working, boxes["kind"])
+    boxes["layer"] = np.select([boxes["kind"] == scenes.CLOSED, is_customer, is_working], [0, 1, 2], 3)
+    for (_, name, kind), part in boxes.groupby(["layer", "name", "kind"]):
+        marker: dict[str, Any] = {"symbol": list(part["symbol"]), "opacity": 1, "line": {"color": PAPER, "width": 1}}
+        if kind == scenes.CUSTOMERS:
+            marker |= {"color": ORANGE, "size": np.minimum(5 + 2 * np.sqrt(part["members"].to_numpy()), 20)}
+        elif kind == scenes.CLOSED:
+            marker |= {"color": grey(0.12), "size": 8, "line": {"color": MUTED, "width": 1}}
+        else:
+            marker |= {"color": _COLOURS.get(kind, SLATE), "size": 14}
+        x, y = np.array(list(part["at"])).T
+        words = {"text": list(part["text"]), "hovertext": list(part["hover"]), "customdata": list(part["site"])}
+        shown = {
+            "mode": "markers+text",
+            "textposition": list(part["side"]),
+            "textfont": {"size": 11, "shadow": "auto"},
+            "hoverinfo": "text",
+        }
+        add_trace(x, y, name=as_typed(name), marker=marker, **words, **shown)
+
+
+def _labels_apart(boxes: pd.DataFrame, wanted: pd.Series, on_globe: bool) -> list[tuple[str, str]]:
+    """Each name and its side. One that fits on no side is left to the hover label."""
+    x, y = np.array(list(boxes["at"])).T
+    points = np.column_stack([x, _northing(y) if on_globe else y])
+    width, height = np.ptp(points, axis=0)
+    points /= max(height, width / _WIDTH_OVER_HEIGHT) / _PIXELS_HIGH or 1
+    # Rectangles in pixels: the middle, and half the width and height.
+    taken = [(*point, 6.0, 6.0) for point in points[wanted]]
+    labels = [("", "top center")] * len(boxes)
+    for box in np.flatnonzero(wanted):
+        label = boxes["label"].iloc[box]
+        half = np.array([2.9 * len(label), 6.0])
+        for side, direction in _SIDES.items():
+            middle, others = points[box] + direction * (half + 9), np.array(taken)
+            if not (np.abs(others[:, :2] - middle) < others[:, 2:] + half).all(axis=1).any():
+                labels[box] = as_typed(label), side
+                taken.append((*middle, *half))
+                break
+    return labels
+
+
+def _frame_globe(figure: go.Figure, places: pd.DataFrame) -> None:
+    """A wide window round the places, in Mercator's projection."""
+    east = places["x"].to_numpy()
+    north = _northing(places["y"].to_numpy())
+    half = 0.54 * max(np.ptp(north), np.ptp(east) / _WIDTH_OVER_HEIGHT, 0.02)
+    middle_east, middle_north = ((each.min() + each.max()) / 2 for each in (east, north))
+    bottom, centre, top = np.degrees(np.arctan(np.sinh(np.radians(middle_north + np.array([-half, 0, half])))))
+    across = min(half * _WIDTH_OVER_HEIGHT, 179.9)
+    figure.update_geos(
+        resolution=50,
+        fitbounds=False,
+        projection={"type": "mercator", "rotation": {"lon": middle_east}},
+        lonaxis_range=[middle_east - across, middle_east + across],
+        lataxis_range=[bottom, top],
+        center={"lon": middle_east, "lat": centre},
+        bgcolor="rgba(0,0,0,0)",
+        showland=True,
+        landcolor=grey(0.14),
+        showcountries=True,
+        countrycolor=grey(0.4),
+        showcoastlines=False,
+        showlakes=False,
+        framecolor=grey(0.3),
+    )

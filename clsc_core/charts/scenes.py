@@ -1,0 +1,193 @@
+"""What the graph and the map draw: places and the streams between them, for a plan, a change or a bare network."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.charts.echelons import echelons
+from clsc_core.network.arrays import group
+from clsc_core.network.network import Network, arrays_of
+from clsc_core.network.reach import is_reverse
+from clsc_core.plan.breakdowns import main_sources
+from clsc_core.plan.comparison import flow_changes
+from clsc_core.plan.result import Result
+from clsc_core.wording import amount, count, percent, signed
+
+OPEN, CLOSED, CUSTOMERS = "Open site", "Closed site", "Customer"
+NEWLY_OPEN, NEWLY_CLOSED, POSSIBLE, CUT_OFF = "Newly open", "Newly closed", "Site", "No lane"
+MORE, LESS, OUTWARD_LANES, RETURN_LANES = "more", "less", "outward lanes", "return lanes"
+MOST_CUSTOMERS, MOST_CLOSED_A_ROLE, MOST_OPEN_A_ROLE, _MOST_UNSOLVED = 70, 12, 70, 16
+_MOST_HOVER_LINES = 6
+# Product, mode, quantity and cost.
+StreamPart = tuple[str, str, float, float]
+
+
+@dataclass(frozen=True)
+class Scene:
+    # By name: role, kind, x and y, and crowd. In the graph, alike places of one crowd share a box; "" is none.
+    places: pd.DataFrame
+    streams: pd.DataFrame  # origin, destination, way, product, mode, quantity, cost
+    columns: list[list[str]]
+    unit: str
+    on_globe: bool  # x and y are longitude and latitude
+    describe_places: Callable[[pd.DataFrame], list[str]]
+    describe_stream: Callable[[list[StreamPart]], list[str]]
+    grouped_by: str = ""
+
+
+def has_coordinates(network: Network) -> bool:
+    sites = arrays_of(network).sites
+    return not (np.isnan(sites.latitude).all() and np.isnan(sites.x).all())
+
+
+def _places(network: Network) -> tuple[pd.DataFrame, bool]:
+    net = arrays_of(network)
+    sites = net.sites
+    on_globe = bool(np.isfinite(sites.latitude[:, 0]).sum() >= np.isfinite(sites.x[:, 0]).sum())
+    x, y = (sites.longitude, sites.latitude) if on_globe else (sites.x, sites.y)
+    columns = {
+        "role": np.array(net.role_names)[sites.role],
+        "is_customer": sites.is_customer,
+        "x": x[:, 0],
+        "y": y[:, 0],
+    }
+    return pd.DataFrame(columns, list(net.site_names)), on_globe
+
+
+def _crowds(places: pd.DataFrame, key: pd.Series | str, most: np.ndarray | int) -> np.ndarray:
+    alike = places.groupby(["role", "kind"])["role"].transform("size")
+    return np.where(alike > most, key, "")
+
+
+def _most_shown(places: pd.DataFrame) -> np.ndarray:
+    kinds = [places["kind"] == CUSTOMERS, places["kind"] == CLOSED]
+    return np.select(kinds, [MOST_CUSTOMERS, MOST_CLOSED_A_ROLE], MOST_OPEN_A_ROLE)
+
+
+def _product_lines(parts: list[StreamPart], number: Callable[[float], str]) -> list[str]:
+    lines = [f"{product}{mode and f' by {mode}'}: {number(quantity)}" for product, mode, quantity, _ in parts]
+    if len(lines) > _MOST_HOVER_LINES:
+        lines[_MOST_HOVER_LINES:] = [f"and {len(lines) - _MOST_HOVER_LINES} more"]
+    return lines
+
+
+def plan_scene(result: Result) -> Scene:
+    network = result.network
+    places, on_globe = _places(network)
+    sites, periods = result.sites.groupby("site"), result.sites["period"].nunique()
+    places["periods_open"] = sites["open"].sum()
+    places["kind"] = np.select([places["is_customer"], places["periods_open"] > 0], [CUSTOMERS, OPEN], CLOSED)
+    places["throughput"] = sites["throughput"].sum()
+    places["capacity"] = result.sites[result.sites["open"]].groupby("site")["capacity"].sum(skipna=False)
+    for table, names in ((result.deliveries, ["wanted", "delivered"]), (result.collections, ["returned", "collected"])):
+        places[names] = table.groupby("customer")[names].sum()
+    places["crowd"] = _crowds(
+        places, "from " + main_sources(result).reindex(places.index).fillna(""), _most_shown(places)
+    )
+
+    def describe_places(members: pd.DataFrame) -> list[str]:
+        first = members.iloc[0]
+        if first["kind"] == CUSTOMERS:
+            wanted, delivered, returned, collected = members[["wanted", "delivered", "returned", "collected"]].sum()
+            lines = [f"Delivered: {amount(delivered)} of {amount(wanted, network.unit)}"]
+            return lines + ([f"Collected: {amount(collected)} of {amount(returned)} returned"] if returned else [])
+        if first["kind"] == CLOSED:
+            return [f"{first['role']}, closed"]
+        some_periods = len(members) == 1 and first["periods_open"] < periods
+        when = f" in {first['periods_open']:.0f} of {periods} periods" if some_periods else ""
+        throughput, capacity = members[["throughput", "capacity"]].sum(skipna=False)
+        lines = [f"{first['role']}, open{when}", f"Throughput: {amount(throughput, network.unit)}"]
+        return lines + (
+            [f"Capacity: {amount(capacity)}, {percent(throughput / capacity)} used"] if capacity > 0 else []
+        )
+
+    def describe_stream(parts: list[StreamPart]) -> list[str]:
+        return [
+            *_product_lines(parts, amount),
+            f"Transport: {amount(sum(part[3] for part in parts), network.currency)}",
+        ]
+
+    streams = result.flows.rename(columns={"direction": "way"})
+    columns = echelons(arrays_of(network))
+    return Scene(places, streams, columns, network.unit, on_globe, describe_places, describe_stream, "main source")
+
+
+def change_scene(before: Result, after: Result) -> Scene:
+    old, new = plan_scene(before), plan_scene(after)
+    gone = old.places[~old.places.index.isin(new.places.index)]
+    places = pd.concat([new.places, gone if old.on_globe == new.on_globe else gone.assign(x=np.nan, y=np.nan)])
+    was_open, is_open = ((each.places["kind"] == OPEN).reindex(places.index, fill_value=False) for each in (old, new))
+    kinds = {CUSTOMERS: places["is_customer"], OPEN: was_open & is_open, NEWLY_OPEN: is_open, NEWLY_CLOSED: was_open}
+    places["kind"] = np.select(list(kinds.values()), list(kinds), CLOSED)
+    for name, scene in (("before", old), ("after", new)):
+        places[name] = scene.places["throughput"].fillna(scene.places["delivered"])
+    changes = flow_changes(before, after)
+    sources = [main_sources(each).reindex(places.index).fillna("") for each in (before, after)]
+    is_touched = places.index.isin([*changes["origin"], *changes["destination"]])
+    is_idle = ~is_touched & places["kind"].isin([CUSTOMERS, CLOSED])
+    crowds = _crowds(places[~is_idle], (sources[0] + " to " + sources[1])[~is_idle], _most_shown(places[~is_idle]))
+    places["crowd"] = "unchanged"
+    places.loc[~is_idle, "crowd"] = crowds
+
+    def describe_places(members: pd.DataFrame) -> list[str]:
+        was, now = members[["before", "after"]].sum()
+        measure = "Delivered" if members["kind"].iloc[0] == CUSTOMERS else "Throughput"
+        return [f"{measure}: from {amount(was)} to {amount(now, new.unit)}"]
+
+    def describe_stream(parts: list[StreamPart]) -> list[str]:
+        return _product_lines(parts, signed)
+
+    roles, known = set(places["role"]), {role for column in new.columns for role in column}
+    columns = [[role for role in column if role in roles] for column in (*new.columns, sorted(roles - known))]
+    return replace(
+        new,
+        places=places,
+        streams=changes.assign(way=np.where(changes["change"] > 0, MORE, LESS), quantity=changes["change"]),
+        columns=[column for column in columns if column],
+        describe_places=describe_places,
+        describe_stream=describe_stream,
+        grouped_by="source",
+    )
+
+
+def lane_scene(network: Network) -> Scene:
+    """Before any solve: a stream's quantity is its number of lanes."""
+    net = arrays_of(network)
+    arcs = net.arcs
+    places, on_globe = _places(network)
+    is_linked = np.isin(np.arange(len(places)), np.concatenate([arcs.origin, arcs.destination]), kind="table")
+    places["kind"] = np.select([~is_linked, places["is_customer"]], [CUT_OFF, CUSTOMERS], POSSIBLE)
+    places["wanted"] = net.demand.quantity.sum(axis=(1, 2))
+    places["capacity"] = net.sites.capacity.min(axis=1)
+    places["crowd"] = _crowds(
+        places, "all", np.where((len(places) > _MOST_UNSOLVED) & is_linked, 1, MOST_CLOSED_A_ROLE)
+    )
+    back = is_reverse(net, np.arange(len(arcs)))
+    lanes = group(arcs.origin, arcs.destination, arcs.mode, back.astype(np.int64))[1]
+    # A million lanes are added up by box here, since they are never drawn one by one.
+    alike = [places["role"], places["kind"], np.where(places["crowd"] == "", np.arange(len(places)), -1)]
+    stand_in = pd.Series(np.arange(len(places)), places.index).groupby(alike).transform("first").to_numpy()
+    ends = stand_in[arcs.origin[lanes]], stand_in[arcs.destination[lanes]]
+    stream, first = group(*ends, back[lanes].astype(np.int64))
+    streams = pd.DataFrame(
+        {
+            "origin": places.index[ends[0][first]],
+            "destination": places.index[ends[1][first]],
+            "way": np.where(back[lanes[first]], RETURN_LANES, OUTWARD_LANES),
+            "quantity": np.bincount(stream).astype(float),
+        }
+    ).assign(product="", mode="", cost=0.0)
+
+    def describe_places(members: pd.DataFrame) -> list[str]:
+        wanted, capacity = members[["wanted", "capacity"]].sum()
+        if members["is_customer"].iloc[0]:
+            return [f"Demand: {amount(wanted, network.unit)}"]
+        limit = f"Capacity: {amount(capacity, network.unit)}" if np.isfinite(capacity) else "No capacity of its own"
+        return [members["role"].iloc[0], limit]
+
+    def describe_stream(parts: list[StreamPart]) -> list[str]:
+        return [count(round(parts[0][2]), "lane")]
+
+    return Scene(places, streams, echelons(net), "lanes", on_globe, describe_places, describe_stream)

@@ -1,0 +1,84 @@
+"""Totals of a result's tables, as a planner asks for them."""
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.network.network import arrays_of
+from clsc_core.plan.capacities import CO2_CAP
+from clsc_core.plan.result import Result
+
+WHOLE_NETWORK = "whole network"
+RECOVERED, RECYCLED = "Recovered", "Recycled"
+FULL = 1 - 1e-6
+
+
+def roles_of(result: Result) -> pd.Series:
+    net = arrays_of(result.network)
+    return pd.Series(np.array(net.role_names)[net.sites.role], list(net.site_names), "str")
+
+
+def open_sites(result: Result) -> pd.DataFrame:
+    """For each site that is ever open: its role, in how many periods, and its totals."""
+    rows = result.sites[result.sites["open"]].groupby("site", sort=False)
+    return pd.DataFrame(
+        {
+            "role": rows["role"].first(),
+            "periods_open": rows.size(),
+            "throughput": rows["throughput"].sum(),
+            "capacity": rows["capacity"].sum(skipna=False),
+            "utilisation": rows["utilisation"].max(),
+        }
+    )
+
+
+def costs_by(result: Result, *keys: str) -> pd.Series:
+    costs = result.site_costs
+    return costs.assign(role=costs["role"].replace("", WHOLE_NETWORK)).groupby(list(keys), sort=False)["amount"].sum()
+
+
+def fate_of_returns(result: Result) -> pd.Series:
+    """Returned units by what became of them."""
+    net, operations = arrays_of(result.network), result.operations
+    returned = operations[operations["product"].isin(np.array(net.product_names)[net.is_returned])]
+    disposed = returned[returned["operation"] == "dispose"]
+    at_recycler = disposed["site"].map(roles_of(result)) == "recycling"
+    fates = {
+        RECOVERED: returned["quantity"][returned["operation"] == "recover"].sum(),
+        RECYCLED: disposed["quantity"][at_recycler].sum(),
+        "Disposed of": disposed["quantity"][~at_recycler].sum(),
+        "Not collected": result.collections["uncollected"].sum(),
+    }
+    rest = result.collections["returned"].sum() - sum(fates.values())
+    fates["In stock or sold as they are"] = rest if rest > 1e-6 * max(sum(fates.values()), 1) else 0
+    return pd.Series(fates, dtype=float)
+
+
+def limit_names(capacities: pd.DataFrame) -> pd.Series:
+    """Each limit in words, without its period."""
+
+    def name(limit: str, site: str, destination: str, mode: str, product: str) -> str:
+        if limit in ("site", CO2_CAP):
+            return site or limit
+        if limit == "lane":
+            return f"{site} → {destination}{mode and f' by {mode}'}{product and f', {product}'}"
+        return f"{site}: {limit} {product}".rstrip()
+
+    cells = capacities[["limit", "site", "destination", "mode", "product"]].itertuples(index=False)
+    return pd.Series([name(*row) for row in cells], capacities.index, "str")
+
+
+def main_sources(result: Result) -> pd.Series:
+    """For each place that receives anything, the origin of most of it."""
+    received = result.flows.groupby(["destination", "origin"], as_index=False)["quantity"].sum()
+    return received.sort_values("quantity", kind="stable").groupby("destination")["origin"].last()
+
+
+def site_traffic(result: Result, site: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What enters a site and what leaves it, the largest first."""
+    flows = result.flows
+
+    def side(here: str, other: str) -> pd.DataFrame:
+        totals = flows[flows[here] == site].groupby([other, "product", "mode"], as_index=False)[["quantity", "cost"]]
+        return totals.sum().sort_values("quantity", ascending=False, ignore_index=True)
+
+    return side("destination", "origin"), side("origin", "destination")

@@ -1,0 +1,1 @@
+"""Results in sections, and the files made of them. The dashboard shows the same sections."""

@@ -1,0 +1,131 @@
+"""The views of how plans differ. The first plan is the one that the others are measured against."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.charts.bars import waterfall
+from clsc_core.charts.maps import draw_map
+from clsc_core.charts.network_graph import graph_figure
+from clsc_core.charts.scenes import change_scene, has_coordinates
+from clsc_core.charts.style import axis_title
+from clsc_core.network.differences import input_differences
+from clsc_core.plan import comparison
+from clsc_core.plan.comparison import MONEY, SHARES, Contender
+from clsc_core.reports.section import Section, Shown, Style, shown
+from clsc_core.wording import amount, capitalised, count, gap_percent, listing, percent, signed
+
+
+def headline_table(contenders: Sequence[Contender]) -> Shown:
+    """In words: each figure, with its difference from the first run's beside it."""
+    figures = comparison.side_by_side(contenders)
+    first = contenders[0]
+    columns = {"Figure": list(figures.index)}
+    for each in contenders:
+        network, values = each.result.network, figures[each.label]
+        units = {
+            name: network.currency if name in MONEY else network.unit * (name == "Delivered") for name in values.index
+        }
+        columns[each.label] = [_figure(name, value, units[name]) for name, value in values.items()]
+        if each is not first:
+            changes = [_change(name, value, figures.at[name, first.label]) for name, value in values.items()]
+            if network.currency != first.result.network.currency:
+                changes = ["" if name in MONEY else text for name, text in zip(values.index, changes, strict=True)]
+            elif not comparison.is_proven(first.result, each.result):
+                changes[0] += ", not proven"
+            columns["Difference" if len(contenders) == 2 else f"Difference: {each.label}"] = changes
+    return Shown(pd.DataFrame(columns), dict.fromkeys(columns, Style.TEXT))
+
+
+def _figure(name: str, value: float, unit: str) -> str:
+    if np.isnan(value):
+        return ""
+    return amount(value, unit) if name not in SHARES else gap_percent(value) if name == SHARES[-1] else percent(value)
+
+
+def _change(name: str, value: float, first: float) -> str:
+    change = value - first
+    if np.isnan(change) or name == SHARES[-1]:
+        return ""
+    if abs(change) <= 1e-9 * max(abs(first), 1):
+        return "same"
+    if name in SHARES:
+        return signed(100 * change, "points")
+    share = f" ({percent(abs(change / first))})" if first and name != "Sites open" else ""
+    return signed(change) + share
+
+
+def _inputs(before: Contender, after: Contender) -> Section:
+    differences = input_differences(before.result.network, after.result.network)
+    if differences.empty:
+        return Section("Inputs", "Both runs solved the same input, so any difference comes from the solver.")
+    frame = differences.set_axis(["Where", "What", f"In {before.label}", f"In {after.label}"], axis=1)
+    text = f"The inputs differ in {listing(list(differences['table'].unique()), 13)}."
+    return Section("Inputs", text, tables={"Inputs that differ": Shown(frame, dict.fromkeys(frame, Style.TEXT))})
+
+
+def _costs(before: Contender, after: Contender) -> Section:
+    network = after.result.network
+    if network.currency != before.result.network.currency:
+        return Section("Costs", comparison.verdict(before, after))
+    table = comparison.cost_changes(before.result, after.result)
+    earns = bool(before.result.revenue or after.result.revenue)
+    sign, start = -1 if earns else 1, before.result.objective or 0
+    steps = table.set_index("item")["change"]
+    steps = sign * steps[steps.abs() > 1e-9 * max(abs(start), 1)].sort_values(key=abs, ascending=False)
+    tables = {"Costs": shown(table.assign(item=table["item"].map(capitalised)), network)}
+    if steps.empty:
+        return Section("Costs", "Every cost is the same.", tables=tables)
+    what = "profit" if earns else "cost"
+    figure = waterfall(
+        (before.label, sign * start), steps, after.label, axis_title(capitalised(what), network.currency), earns
+    )
+    text = f"The largest effect on {what} is that of {steps.index[0]}: {signed(steps.iloc[0], network.currency)}."
+    return Section("Costs", text, {"From one total to the other": figure}, tables)
+
+
+def sites_sentence(before: Contender, after: Contender) -> str:
+    by_change = comparison.site_changes(before.result, after.result).groupby("what", sort=False)["site"].agg(list)
+    leads = {"opened": "Opened", "closed": "Closed", "other periods": "Open in other periods"}
+    sentences = [f"{lead}: {listing(by_change[what], 8)}." for what, lead in leads.items() if what in by_change]
+    return " ".join(sentences) or "The same sites are open."
+
+
+def _sites(before: Contender, after: Contender) -> Section:
+    changes = comparison.site_changes(before.result, after.result)
+    tables = {"Sites that change": shown(changes, after.result.network)} if len(changes) else {}
+    return Section("Sites", sites_sentence(before, after), tables=tables)
+
+
+def _customers(before: Contender, after: Contender) -> Section:
+    moved = comparison.moved_customers(before.result, after.result)
+    if moved.empty:
+        return Section("Customers", "No customer moves to another site.")
+    parts = [f"the {what} of {count(number, 'customer')}" for what, number in moved["what"].value_counts().items()]
+    remark = "A customer counts as moved when another site takes the largest part of its deliveries, or of its returns."
+    tables = {"Customers that move": shown(moved, after.result.network)}
+    return Section("Customers", f"{capitalised(listing(parts))} move to another site.", tables=tables, remark=remark)
+
+
+def _flows_sentence(changes: pd.DataFrame) -> str:
+    more, less = (changes["change"] > 0).sum(), (changes["change"] < 0).sum()
+    return f"Flows that grow: {more:,}. Flows that shrink: {less:,}." if len(changes) else "Every flow is the same."
+
+
+def _graph(before: Contender, after: Contender) -> Section:
+    changes = comparison.flow_changes(before.result, after.result)
+    figures = {"Change in flows": graph_figure(change_scene(before.result, after.result))}
+    tables = {"Flows that change": shown(changes.drop(columns="cost"), after.result.network)} if len(changes) else {}
+    return Section("Flows", _flows_sentence(changes), figures, tables, "Only changes are drawn, over all periods.")
+
+
+def _map(before: Contender, after: Contender) -> Section:
+    drawn = draw_map(change_scene(before.result, after.result))
+    text = _flows_sentence(comparison.flow_changes(before.result, after.result))
+    return Section("Map", text, {"Change on the map": drawn.figure}, remark=f"Only changes are drawn. {drawn.caption}")
+
+
+def comparison_views(after: Contender) -> dict[str, Callable[[Contender, Contender], Section]]:
+    views = {"Costs": _costs, "Inputs": _inputs, "Sites": _sites, "Customers": _customers, "Flows": _graph}
+    return views | ({"Map": _map} if has_coordinates(after.result.network) else {})

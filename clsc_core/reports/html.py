@@ -1,0 +1,84 @@
+"""A report, or one figure, as a page that needs nothing from outside."""
+
+import base64
+import datetime
+import re
+from functools import cache
+
+import jinja2
+import pandas as pd
+import plotly.graph_objects as go
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from clsc_core.charts.maps import OUTLINES
+from clsc_core.locations import STATIC_FOLDER
+from clsc_core.reports.report import Report, Solved
+from clsc_core.reports.section import Style
+from clsc_core.tables.write import csv_files, zip_bytes
+from clsc_core.wording import percent
+
+MOST_ROWS = 65
+PLOTLY_FILE = "plotly.min.js"
+
+
+def _cell(value: object, style: Style) -> str:
+    if pd.isna(value):
+        return ""
+    if style is Style.TEXT or not isinstance(value, int | float):
+        return str(value)
+    digits = 0 if style is Style.WHOLE else 2
+    return percent(value) if style is Style.SHARE else f"{round(value, digits) + 0.0:,.{digits}f}"
+
+
+def _figure_json(figure: go.Figure) -> Markup:
+    # No "<" may reach the page: a name such as </script> would end the script.
+    return Markup(figure.to_json().replace("<", "\\u003c"))
+
+
+def _inputs_link(run: Solved) -> str:
+    return "data:application/zip;base64," + base64.b64encode(zip_bytes(csv_files(run.result.network.tables))).decode()
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("clsc_core.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"cell": _cell, "figure_json": _figure_json, "inputs_link": _inputs_link}
+    return templates
+
+
+def _outlines(figures: list[go.Figure]) -> Markup:
+    if not any(trace.type == "scattergeo" for figure in figures for trace in figure.data):
+        return Markup()
+    return Markup(
+        f'{{"topojson": {{"{OUTLINES}": {(STATIC_FOLDER / f"{OUTLINES}.json").read_text(encoding="utf-8")}}}}}'
+    )
+
+
+def report_html(report: Report) -> bytes:
+    figures = [figure for section in report.sections for figure in section.figures.values()]
+    page = _templates().get_template("report.html")
+    library = Markup(get_plotlyjs() if figures else "")
+    today = datetime.date.today().isoformat()
+    return page.render(
+        report=report, library=library, outlines=_outlines(figures), today=today, most_rows=MOST_ROWS
+    ).encode()
+
+
+def figure_files(report: Report) -> dict[str, bytes]:
+    """A page for each figure, with the script that they share. No user's text goes into a file's name."""
+    page, files = _templates().get_template("figure.html"), {}
+    titled = [(section, *each) for section in report.sections for each in section.figures.items()]
+    for number, (section, title, figure) in enumerate(titled, 1):
+        heading = title if len(report.runs) == 1 else section.title
+        text = page.render(
+            report=report, title=heading, figure=figure, script=PLOTLY_FILE, outlines=_outlines([figure])
+        )
+        files[f"{number:02}-{re.sub(r'[^a-z0-9]+', '-', title.lower())}.html"] = text.encode()
+    return files | {PLOTLY_FILE: get_plotlyjs().encode()} if files else {}

@@ -1,0 +1,59 @@
+"""Views of a network before any solve."""
+
+import numpy as np
+
+from clsc_core.charts.bars import ranked_bars
+from clsc_core.charts.echelons import echelons
+from clsc_core.charts.maps import draw_map
+from clsc_core.charts.network_graph import graph_figure
+from clsc_core.charts.scenes import has_coordinates, lane_scene
+from clsc_core.charts.style import BLUE, MUTED, VERMILION
+from clsc_core.network.network import Network, arrays_of
+from clsc_core.network.supply import echelon_balance
+from clsc_core.reports.section import Section, shown
+from clsc_core.wording import amount, capitalised, listing, percent
+
+
+def balance_section(network: Network) -> Section:
+    net, title = arrays_of(network), "Demand and capacity"
+    order = [role for column in echelons(net) for role in column]
+    table = echelon_balance(net).sort_values("role", key=lambda roles: roles.map(order.index))
+    limited = table[np.isfinite(table["capacity"])].set_index("role")
+    load = (limited["volume"] / limited["capacity"].where(limited["capacity"] > 0)).dropna()
+    over = limited[limited["volume"] > limited["capacity"] * (1 + 1e-9)]
+    short = over[~over["shared"]]
+    lacks = [f"{role} ({amount(row['capacity'])} for {amount(row['volume'])})" for role, row in short.iterrows()]
+    text = (
+        "No echelon has a limit on its capacity."
+        if limited.empty
+        else "No echelon that goods must pass is short of capacity."
+    )
+    if lacks:
+        text = f"Capacity is below the volume at {listing(lacks)}. Stock or shortages must cover the rest."
+    if helped := list(over.index[over["shared"]]):
+        text += f" {capitalised(listing(helped))} could not carry the whole volume without other echelons."
+    figures = {}
+    if len(load):
+        shared = limited["shared"]
+        colours = [VERMILION if role in short.index else MUTED if shared[role] else BLUE for role in load.index]
+        labelled = load.rename(lambda role: capitalised(role) + " (shared)" * bool(shared[role]))
+        figure = ranked_bars(labelled, "Volume as a share of capacity", percent, colours)
+        figures["Volume against capacity"] = figure.update_xaxes(tickformat=".0%", range=[0, 1.15 * max(load.max(), 1)])
+    remark = (
+        "The volume is all demand for what the echelon sends, and all returns that it may get, in its tightest period. "
+        "Where it is shared, other echelons can carry some of it. An empty capacity is no limit."
+    )
+    table["capacity"] = table["capacity"].replace(np.inf, np.nan)
+    return Section(title, text, figures, {"By echelon": shown(table, network)}, remark)
+
+
+def picture_sections(network: Network) -> list[Section]:
+    scene = lane_scene(network)
+    text = "The lanes that a plan may use. In a larger network, each role is one box."
+    sections = [Section("Lanes", text, {"Network": graph_figure(scene)})]
+    if has_coordinates(network):
+        drawn = draw_map(scene, with_streams=False)
+        sections.append(
+            Section("Map", "Where the sites and customers are.", {"Map": drawn.figure}, remark=drawn.caption)
+        )
+    return sections

@@ -1,0 +1,116 @@
+"""A report as a workbook: a summary, the tables, and the inputs."""
+
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.plan.comparison import SHARES, side_by_side
+from clsc_core.reports.plan_sections import TABLE_TITLES
+from clsc_core.reports.report import Report
+from clsc_core.reports.section import Shown, Style, shown
+from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, add_sheet, new_workbook
+
+_NUMBER_FORMATS = {Style.WHOLE: "#,##0", Style.DECIMAL: "#,##0.00", Style.SHARE: "0.0%"}
+_INPUT_COLOUR = "#7A8694"
+_SUMMARY_WIDTHS = (34, 26)
+
+
+def report_workbook(report: Report) -> bytes:
+    buffer = io.BytesIO()
+    with new_workbook(buffer) as book:
+        _add_summary(book, report)
+        for name, table in _result_tables(report).items():
+            formats = {
+                column: _NUMBER_FORMATS[style] for column, style in table.styles.items() if style is not Style.TEXT
+            }
+            _add_sheets(book, name, table.frame, formats)
+        for number, run in enumerate(report.runs, 1):
+            for name, frame in run.result.network.tables.items():
+                _add_sheets(book, name if len(report.runs) == 1 else f"{number} {name}", frame, {}, _INPUT_COLOUR)
+    return buffer.getvalue()
+
+
+def _result_tables(report: Report) -> dict[str, Shown]:
+    if len(report.runs) == 1:
+        result = report.runs[0].result
+        frames = {title: getattr(result, name) for name, title in TABLE_TITLES.items()}
+        tables = {title: shown(frame, result.network) for title, frame in frames.items() if len(frame)}
+        return tables | {name: table for section in report.sections for name, table in section.tables.items()}
+    # The changes of all runs share a sheet of each kind, so that no user's text names a sheet.
+    parts: dict[str, list[Shown]] = {}
+    for section in report.sections:
+        for name, table in section.tables.items():
+            frame = table.frame.copy()
+            frame.insert(0, "Comparison", section.title.partition(": ")[2])
+            parts.setdefault(name, []).append(Shown(frame, table.styles))
+    return {
+        name: Shown(
+            pd.concat([each.frame for each in tables]), {k: v for each in tables for k, v in each.styles.items()}
+        )
+        for name, tables in parts.items()
+    }
+
+
+def _add_sheets(book: Any, name: str, frame: pd.DataFrame, formats: dict[str, str], colour: str | None = None) -> None:
+    for part, start in enumerate(range(0, len(frame), MOST_ROWS_A_SHEET), 1):
+        rows = frame.iloc[start : start + MOST_ROWS_A_SHEET]
+        sheet = add_sheet(book, name if part == 1 else f"{name} {part}", rows, formats)
+        if colour:
+            sheet.set_tab_color(colour)
+
+
+def _add_summary(book: Any, report: Report) -> None:
+    sheet = book.add_worksheet("Summary")
+    sheet.hide_gridlines(2)
+    columns = max(2 * len(report.runs), 4)
+    sheet.set_column(0, 0, _SUMMARY_WIDTHS[0])
+    sheet.set_column(1, columns, _SUMMARY_WIDTHS[1])
+    sheet.fit_to_pages(1, 0)
+    bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
+    sheet.write_string(0, 0, report.title, book.add_format({"bold": True, "font_size": 16}))
+
+    def add_lines(row: int, heading: str, lines: list[str]) -> int:
+        sheet.write_string(row, 0, heading, bold)
+        for place, line in enumerate(lines, row + 1):
+            sheet.merge_range(place, 0, place, 3, "", wrapped)
+            sheet.write_string(place, 0, line, wrapped)
+            sheet.set_row(place, 15 * (len(line) // 115 + 1))
+        return row + len(lines) + 2
+
+    row = _add_figures(book, sheet, add_lines(2, "Findings", report.summary + report.warnings), report)
+    for number, run in enumerate(report.runs, 1):
+        whose = "" if len(report.runs) == 1 else f": {run.label} (inputs on the sheets marked {number})"
+        row = add_lines(row, f"Assumptions{whose}", run.assumptions())
+        notices = [*map(str, run.result.network.notices), *run.result.notes]
+        row = add_lines(row, "Notices", notices or ["None."])
+    if len(report.runs) == 1:
+        lines = [
+            "The grey sheets hold the exact input.",
+            report.runs[0].command("report.xlsx"),
+            f"Made by {report.program}.",
+        ]
+        add_lines(row, "How to reproduce this", lines)
+
+
+def _add_figures(book: Any, sheet: Any, top: int, report: Report) -> int:
+    planned = [run for run in report.runs if run.result.has_plan]
+    if not planned:
+        return top
+    figures = side_by_side(planned)
+    first = figures.iloc[:, 0]
+    columns = [
+        *figures.items(),
+        *((f"Difference: {name}", values - first) for name, values in list(figures.items())[1:]),
+    ]
+    header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "align": "right", "text_wrap": True})
+    sheet.write_string(top, 0, "Figure", book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}))
+    for row, name in enumerate(figures.index, top + 1):
+        sheet.write_string(row, 0, name)
+        digits = "0.00%" if name in SHARES else "#,##0" if name == "Sites open" else "#,##0.00"
+        for column, (title, values) in enumerate(columns, 1):
+            sheet.write_string(top, column, title, header)
+            if not np.isnan(values[name]):
+                sheet.write_number(row, column, values[name], book.add_format({"num_format": digits}))
+    return top + len(figures) + 2

@@ -1,0 +1,49 @@
+"""The names to offer in a column's drop-down. They come from the tables as typed, which may have errors."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from clsc_core.tables.editing import Tables, column_of, in_full
+from clsc_core.tables.format import BASE_TABLES, CUSTOMER
+from clsc_core.tables.schema import Kind
+
+_USUAL_ROLES = ("supplier", "plant", "warehouse", CUSTOMER, "collection", "repair", "recycling", "disposal")
+# Each cell of these coins a name, so it is typed.
+_COINING = (("sites", "site"), ("returns", "returned_as"), ("modes", "mode"))
+_MOST_PERIODS = 1000
+
+
+def choices_for(tables: Tables, table: str, name: str, extra: Mapping[Kind, Sequence[str]]) -> list[str] | None:
+    """None where the cell takes any text, or a number."""
+    column = column_of(table, name)
+    if column.is_numeric or column.kind is Kind.TEXT or (table, name) in _COINING:
+        return None
+    names = column.choices or [*_names(tables, column.kind, name), *extra.get(column.kind, ())]
+    return list(dict.fromkeys([*names, *_cells(tables, table, name)]))
+
+
+def _cells(tables: Tables, table: str, name: str) -> list[str]:
+    return list(tables[table][name].dropna().unique()) if name in tables.get(table, ()) else []
+
+
+def _names(tables: Tables, kind: Kind, column: str) -> list[str]:
+    if kind is Kind.SITE:
+        sites = in_full("sites", tables.get("sites", pd.DataFrame())).dropna(subset=["site", "role"])
+        if column in ("customer", "site"):
+            sites = sites[(sites["role"] == CUSTOMER) == (column == "customer")]
+        return [*sites["role"].unique(), *sites["site"].unique()]
+    of_kind = [(table.name, each.name) for table in BASE_TABLES.values() for each in table.columns if each.kind is kind]
+    names = [name for place in of_kind for name in _cells(tables, *place)]
+    if kind is Kind.ROLE:
+        return [*names, *_USUAL_ROLES]
+    if kind is Kind.PRODUCT:
+        sold = [*_cells(tables, "demand", "product"), *_cells(tables, "returns", "product")] or ["product"]
+        return [*sold, *names, *(f"used {name}" for name in sold if "returns" in tables)]
+    if kind is Kind.PERIOD:
+        settings = in_full("settings", tables.get("settings", pd.DataFrame()))
+        stated = pd.to_numeric(settings["value"][settings["setting"] == "periods"], errors="coerce").clip(
+            0, _MOST_PERIODS
+        )
+        return [*map(str, range(1, int(stated.sum()) + 1)), *names]
+    return names

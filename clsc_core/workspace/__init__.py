@@ -1,0 +1,1 @@
+"""Networks, scenarios and runs, saved as they change."""

@@ -1,0 +1,103 @@
+"""Solve the queued runs one at a time, since each one uses every core."""
+
+import contextlib
+import shutil
+import threading
+import time
+
+from clsc_core.runs.conclude import Outcome, conclude
+from clsc_core.runs.journal import Farewell, JournalReader
+from clsc_core.runs.processes import end_within, find_process
+from clsc_core.runs.run import Run
+from clsc_core.solvers.registry import choose_method
+from clsc_core.workspace.database import WorkspaceError
+from clsc_core.workspace.runs import Runs, SavedRun, State
+
+_POLL_SECONDS = 0.1
+# A worker ends by itself soon after its server; it gets this long to save its last plan.
+_ORPHAN_SECONDS = 2.0
+_INTERRUPTED = "The solve was interrupted: the server ended while it ran."
+
+
+class Queue:
+    """The queue itself is in the database, so two servers on one workspace take turns."""
+
+    def __init__(self, runs: Runs) -> None:
+        self._runs = runs
+        self._has_work = threading.Event()
+        self.recover()
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def wake(self) -> None:
+        self._has_work.set()
+
+    def recover(self) -> None:
+        """Close the runs whose server has ended."""
+        for run in self._runs.active():
+            if run.server == self._runs.server or find_process(run.server):
+                continue
+            if run.state is State.RUNNING:
+                self._conclude_interrupted(run)
+            else:
+                self._runs.abandon(run, "The server ended before its turn came. Solve it again.")
+
+    def _conclude_interrupted(self, run: SavedRun) -> None:
+        if worker := run.worker and find_process(run.worker):
+            end_within(worker, _ORPHAN_SECONDS)
+        try:
+            journal = JournalReader(run.folder)
+            journal.catch_up()
+            seconds = journal.history[-1].seconds if journal.history else 0.0
+            farewell = Farewell(bool(journal.farewell and journal.farewell.is_infeasible), _INTERRUPTED)
+            outcome = Outcome(journal.best_plan(), journal.history, seconds, farewell)
+            method = choose_method(run.request.solver, run.request.options)
+            result = conclude(run.inputs.network(), method, run.request.limits, outcome)
+        except WorkspaceError:
+            raise
+        except Exception:  # A journal cut short by a power failure must not keep the workspace shut.
+            self._runs.abandon(run, f"{_INTERRUPTED} What it had found cannot be read. Solve it again.")
+        else:
+            self._runs.finish(run, result, State.INTERRUPTED)
+        shutil.rmtree(run.folder, ignore_errors=True)
+
+    def _serve(self) -> None:
+        while True:
+            self._has_work.wait()
+            self._has_work.clear()
+            try:
+                self._take_turn()
+            except WorkspaceError:  # A full disk, say. The pages report it; the run is tried again.
+                time.sleep(10 * _POLL_SECONDS)
+                self.wake()
+
+    def _take_turn(self) -> None:
+        run = next((each for each in self._runs.active() if each.server == self._runs.server), None)
+        if run is None:
+            return
+        if run.state is State.RUNNING:  # Its result could not be saved.
+            self._conclude_interrupted(run)
+        elif self._runs.claim(run):
+            self._solve(run)
+        else:
+            self.recover()
+            time.sleep(5 * _POLL_SECONDS)
+        self.wake()
+
+    def _solve(self, saved: SavedRun) -> None:
+        request = saved.request
+        try:
+            shutil.rmtree(saved.folder, ignore_errors=True)
+            saved.folder.mkdir(parents=True)
+            run = Run(saved.inputs.network(), request.solver, request.limits, request.options, saved.folder)
+        except Exception as error:
+            self._runs.abandon(saved, f"It could not be started. {error}")
+        else:
+            with contextlib.suppress(WorkspaceError):
+                self._runs.note_worker(saved, run.pid)
+            while run.result is None:
+                with contextlib.suppress(WorkspaceError):
+                    if (now := self._runs.get(saved.id)) is None or now.stop_asked:
+                        run.stop()
+                time.sleep(_POLL_SECONDS)
+            self._runs.finish(saved, run.result, State.FINISHED)
+        shutil.rmtree(saved.folder, ignore_errors=True)

@@ -1,0 +1,30 @@
+"""One folder's networks and runs, with the queue that solves them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from clsc_core.solvers.registry import choose_method
+from clsc_core.workspace.database import Database
+from clsc_core.workspace.networks import Networks, SavedNetwork
+from clsc_core.workspace.queue import Queue
+from clsc_core.workspace.runs import Request, Runs
+
+
+class Workspace:
+    def __init__(self, folder: Path) -> None:
+        self.database = Database(folder)
+        self.networks, self.runs = Networks(self.database), Runs(self.database)
+        self.queue = Queue(self.runs)
+
+    def solve(self, saved: SavedNetwork, scenarios: Sequence[str | None], request: Request) -> list[int]:
+        """Queue a run for each scenario; None is the baseline. One that is queued already is not queued again."""
+        choose_method(request.solver, request.options)
+        waiting = {
+            run.scenario: run.id
+            for run in self.runs.active()
+            if run.network == saved.id and run.request == request and run.is_current(saved) and not run.stop_asked
+        }
+        new = [scenario for scenario in scenarios if scenario not in waiting]
+        waiting |= zip(new, self.runs.add(saved, new, request), strict=True)
+        self.queue.wake()
+        return [waiting[scenario] for scenario in scenarios]

@@ -1,0 +1,36 @@
+import streamlit as st
+
+from clsc_core import InputError
+from pages.parts import previews
+from pages.parts.editor import show_editor
+from pages.parts.guards import open_network
+from pages.parts.navigation import require_navigation
+from pages.parts.saving import undo_buttons
+from pages.parts.sections import lazy_tabs
+from pages.parts.solving import solve_button
+from pages.parts.state import keep_in_address
+from pages.parts.text import literal
+
+require_navigation()
+saved = open_network()
+keep_in_address()
+is_valid = not isinstance(saved.inputs().checked(), InputError)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.title(literal(saved.name), anchor=False)
+    undo_buttons(saved)
+    solve_button(saved, disabled=not is_valid)
+
+resolved = {
+    "Lanes that exist": previews.show_lanes,
+    "Demand and capacity": previews.show_balance,
+    "Picture": previews.show_pictures,
+}
+view, tab = lazy_tabs(["Tables", *resolved], "edit-view")
+with tab:
+    if view not in resolved:
+        show_editor(saved)
+    elif is_valid:
+        resolved[view](saved.inputs())
+    else:
+        st.info("This shows once the errors under Tables are mended.", icon=":material/arrow_back:")

@@ -1,0 +1,90 @@
+"""Downloads. A menu's files are made once it is open: Streamlit can drop one made on a click before it is fetched."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from clsc_core.plan.result import result_files
+from clsc_core.reports.geojson import plan_geojson
+from clsc_core.reports.html import figure_files, report_html
+from clsc_core.reports.report import Report, Solved, comparison_report, plan_report
+from clsc_core.reports.workbook import report_workbook
+from clsc_core.tables.workbooks import workbook_bytes
+from clsc_core.tables.write import csv_files, zip_bytes
+from clsc_core.workspace.networks import SavedNetwork
+from clsc_core.workspace.runs import SavedRun
+from pages.parts.saving import reported_here
+
+
+@dataclass(frozen=True)
+class Download:
+    label: str
+    file_name: str
+    make: Callable[[], bytes | None]  # None if there is no such file to offer
+
+
+@st.cache_resource(max_entries=12, show_spinner="Making the file")
+def _made(source: str, label: str, _make: Callable[[], bytes | None]) -> bytes | None:
+    return _make()
+
+
+def show_downloads(source: str, downloads: list[Download]) -> None:
+    """`source` must change whenever the files' content does."""
+    for each in downloads:
+        with reported_here():
+            if content := _made(source, each.label, each.make):
+                options: dict[str, Any] = {"icon": ":material/download:", "type": "tertiary", "on_click": "ignore"}
+                st.download_button(each.label, content, each.file_name, **options)
+
+
+def _file_stem(name: str) -> str:
+    return re.sub(r"\W+", "-", name).strip("-")[:60] or "network"
+
+
+def network_downloads(saved: SavedNetwork) -> None:
+    stem = _file_stem(saved.name)
+    downloads = [
+        Download("CSV files, zipped", f"{stem}.zip", lambda: zip_bytes(csv_files(saved.export()))),
+        Download("Excel workbook", f"{stem}.xlsx", lambda: workbook_bytes(saved.export())),
+    ]
+    show_downloads(f"{saved.database.path} {saved.name} {saved.hashes}", downloads)
+
+
+def solved(run: SavedRun, label: str | None = None) -> Solved:
+    return Solved(label or run.label, run.result(), run.request.limits, run.request.options)
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _report(source: str, _runs: list[Solved]) -> Report:
+    return plan_report(_runs[0]) if len(_runs) == 1 else comparison_report(_runs)
+
+
+def report_menu(runs: dict[str, SavedRun]) -> None:
+    """The report of one run, or the comparison of several. The keys are their labels."""
+    menu = st.popover("Export", icon=":material/download:", type="primary", key="export", on_change="rerun")
+    if not menu.open:
+        return
+    first, results = next(iter(runs.values())), [solved(run, label) for label, run in runs.items()]
+    source = f"{first.inputs.database.path} {[(label, run.id) for label, run in runs.items()]}"
+    stem = _file_stem(f"{first.inputs.name} {'comparison' if len(runs) > 1 else first.scenario or ''}")
+
+    def tables() -> bytes:
+        folders = [f"run-{number}/" * (len(runs) > 1) for number in range(1, len(runs) + 1)]
+        files = (result_files(each.result) for each in results)
+        return zip_bytes(
+            {folder + name: each[name] for folder, each in zip(folders, files, strict=True) for name in each}
+        )
+
+    downloads = [
+        Download("Report (HTML)", f"{stem}.html", lambda: report_html(_report(source, results))),
+        Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(_report(source, results))),
+        Download("Tables (CSV)", f"{stem}-tables.zip", tables),
+        Download("Figures", f"{stem}-figures.zip", lambda: zip_bytes(figure_files(_report(source, results)))),
+    ]
+    if len(runs) == 1:
+        downloads.append(Download("Map data (GeoJSON)", f"{stem}.geojson", lambda: plan_geojson(results[0].result)))
+    with menu:
+        show_downloads(source, downloads)

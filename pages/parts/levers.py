@@ -1,0 +1,87 @@
+"""The form that adds a change to a scenario."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from clsc_core import Network
+from clsc_core.network.changes import changeable_columns, filter_keys, names_for
+from clsc_core.network.levers import LEVERS, Lever, Row, keep_sites_rows, lever_rows
+from clsc_core.network.network import arrays_of, words_of
+from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.tables.format import BASE_TABLES, CUSTOMER, FREIGHT
+from clsc_core.tables.schema import Kind
+from clsc_core.workspace.networks import SavedNetwork
+from pages.parts.amounts import ask_change
+from pages.parts.state import workspace
+from pages.parts.text import literal
+
+_KEEP, _OTHER = "Keep a plan's sites", "Any column"
+_LABELS = {"site": "Site or role", "origin": "From", "destination": "To"}
+
+
+def ask_for_change(saved: SavedNetwork, network: Network) -> list[Row] | None:
+    """The rows to add; None while the form lacks something."""
+    name = st.pills("What changes", [*LEVERS, _KEEP, _OTHER], default="Demand", required=True, key="lever", wrap=True)
+    if name == _KEEP:
+        return _keep_sites(saved)
+    lever = LEVERS.get(name or "") or _any_column()
+    words, column = words_of(network), changeable_columns(lever.table)[lever.column]
+    st.caption(literal(lever.meaning))
+    with st.container(horizontal=True):
+        value: float | str | None
+        action, value = "set", lever.value
+        if value is None:
+            choices = column.choices or {Kind.PRODUCT: words.products, Kind.ROLE: words.roles}.get(column.kind)
+            action, value = ask_change(column, f"lever-{lever.table}", lever.actions, choices)
+        where = _where(lever, words)
+    may_be_empty = name == _OTHER and action == "set"
+    if (value is None and not may_be_empty) or (lever.needs_site and "site" not in where):
+        return None
+    return lever_rows(lever, arrays_of(network), action, value, where)
+
+
+def _any_column() -> Lever:
+    with st.container(horizontal=True):
+        table = st.selectbox("Table", list(BASE_TABLES))
+        columns = changeable_columns(table)
+        column = columns[st.selectbox("Column", list(columns))]
+    actions = ("scale",) if column is FREIGHT else ("scale", "set", "add")
+    return Lever(table, column.name, actions, column.meaning, tuple(filter_keys(table)))
+
+
+def _where(lever: Lever, words: Vocabulary) -> dict[str, str]:
+    where, keys = {}, filter_keys(lever.table)
+    for name in lever.filters:
+        key, is_needed = keys[name], lever.needs_site and name == "site"
+        names = _names(lever, key, words)
+        if len(names) > 1 or is_needed:
+            label, hint = _LABELS.get(key, key.capitalize()), "Choose one" if is_needed else "All"
+            if chosen := st.selectbox(label, names, None, placeholder=hint, key=f"where-{lever.table}-{key}"):
+                where[name] = chosen
+    return where
+
+
+def _names(lever: Lever, key: str, words: Vocabulary) -> Sequence[str]:
+    facilities = [role for role in words.roles if role != CUSTOMER]
+    places = list(zip(words.sites, words.has_role(CUSTOMER), strict=True))
+    if key == "customer":
+        return [site for site, is_customer in places if is_customer]
+    if key == "role":
+        return facilities
+    if key == "site" and lever in LEVERS.values():
+        return [*facilities, *(site for site, is_customer in places if not is_customer)]
+    if key == "product" and lever.table in ("demand", "returns"):
+        return [name for name, is_sold in zip(words.products, words.is_sold, strict=True) if is_sold]
+    if key in ("site", "origin", "destination"):
+        return words.roles + words.sites
+    return [name for name in names_for(key, words) if name]
+
+
+def _keep_sites(saved: SavedNetwork) -> list[Row] | None:
+    runs = {run.label: run for run in workspace().runs.all(saved.id) if run.has_plan}
+    if not runs:
+        st.caption("There is no plan to keep yet. Solve the network first.")
+        return None
+    st.caption("Its open sites must be open and all others closed, so only the flows can change.")
+    return keep_sites_rows(runs[st.selectbox("Plan", list(runs), width=420)].result().sites)

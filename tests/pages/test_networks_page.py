@@ -1,0 +1,57 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from clsc_core import read_network
+from tests.helpers import network, write_folder
+from tests.pages.driving import download, heading, pick, press, settle, start_with, upload
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_rejected_upload_loses_nothing_and_is_mended_with_one_file(page, address, tmp_path):
+    start_with(page, address, network(), tmp_path, "Before")
+    upload(page, write_folder(tmp_path / "new", demand="customer,quantity\nC1,ten").iterdir())
+    expect(page.get_by_text('demand, row 2, column quantity, value "ten"')).to_be_visible()
+    expect(heading(page, "Before")).to_be_visible()
+    upload(page, [write_folder(tmp_path / "new", demand="customer,quantity\nC1,7") / "demand.csv"])
+    expect(heading(page, "Your network")).to_be_visible()
+    press(page, "Solve")
+    expect(page.get_by_text("and costs 7.")).to_be_visible()
+
+
+def act_on_newest(page, action):
+    settle(page)
+    page.locator("[class*=st-key-more-]").first.get_by_role("button").click()
+    page.get_by_role("menuitem", name=action).click()
+
+
+def test_a_saved_network_is_renamed_copied_exported_and_deleted(page, address, tmp_path):
+    start_with(page, address, network(scenarios="scenario\nPeak"), tmp_path, "Library")
+    act_on_newest(page, "Rename")
+    page.get_by_label("Name", exact=True).fill("../Renamed")
+    press(page, "Rename")
+    expect(heading(page, "../Renamed")).to_be_visible()
+    act_on_newest(page, "Copy")
+    expect(heading(page, "../Renamed (copy)")).to_be_visible()
+    act_on_newest(page, "Export")
+    exported = read_network(download(page, "Excel workbook").rename(tmp_path / "exported.xlsx"))
+    assert (exported.name, exported.scenarios) == ("../Renamed (copy)", ("Peak",))
+    page.keyboard.press("Escape")
+    act_on_newest(page, "Delete")
+    press(page, "Keep it")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    act_on_newest(page, "Delete")
+    press(page, "Delete for good")
+    expect(page.get_by_text("(copy)")).to_have_count(0)
+    expect(heading(page, "../Renamed")).to_be_visible()
+
+
+def test_a_sample_and_a_generated_network_open(page, address):
+    page.goto(address)
+    pick(page, "Open a sample", "Seven echelons")
+    expect(heading(page, "Seven echelons")).to_be_visible()
+    page.get_by_text("Generate a random network").click()
+    press(page, "Generate")
+    expect(heading(page, re.compile(r"Regional, \d+ customers"))).to_be_visible()

@@ -1,0 +1,71 @@
+import pandas as pd
+import pytest
+
+from clsc_core import InputError
+from clsc_core.tables import editing
+from clsc_core.tables.csv_files import csv_bytes
+from clsc_core.tables.name_lists import choices_for
+from clsc_core.tables.schema import Kind
+from tests.helpers import network
+
+TABLES = network(scenarios="scenario,table,column,action,value,site\nS,demand,quantity,add,1,c1").tables
+
+
+def rows(frame):
+    return frame.dropna(axis=1, how="all").to_numpy().tolist()
+
+
+def test_cells_are_edited_and_rows_added_and_deleted_at_once():
+    edited = editing.with_cells(
+        "demand", TABLES["demand"], {1: {"quantity": 5}}, [{"customer": " 007 ", "quantity": 1}], [0]
+    )
+    assert rows(edited) == [["C2", 5], ["007", 1]]
+    assert rows(TABLES["demand"]) == [["C1", 10], ["C2", 20]]
+
+
+def test_a_bulk_change_reaches_the_filtered_rows_only():
+    lanes = TABLES["lanes"]
+    chosen = editing.rows_containing(lanes, "p c2")
+    assert editing.in_bulk("lanes", lanes, chosen, "unit_cost", "scale", 0.15)["unit_cost"].tolist() == [1, 0.3]
+    assert editing.in_bulk("lanes", lanes, chosen, "capacity", "add", 5)["capacity"].isna().all()
+    assert len(editing.rows_containing(lanes, "(")) == 0
+
+
+@pytest.mark.parametrize("text", ["C3\t7\r\n", "Quantity\tCustomer\n7\tC3", "customer,quantity\n\nC3,7"])
+def test_rows_are_pasted_with_or_without_a_header(text):
+    assert rows(editing.with_pasted("demand", TABLES["demand"], text, ["customer", "quantity"]))[2:] == [["C3", 7]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("C3\t1,5", 'row 1, column quantity, value "1,5"'), ("C3\t1\t2", "more cells"), (" ", "no rows")],
+)
+def test_a_paste_is_never_misread(text, message):
+    with pytest.raises(InputError, match=message):
+        editing.with_pasted("demand", TABLES["demand"], text, ["customer", "quantity"])
+
+
+def test_a_site_is_renamed_in_every_table_and_scenario_whatever_its_spelling():
+    changed = editing.rename_site(TABLES, "C1", "Nice")
+    assert changed.keys() == {"sites", "demand", "lanes", "scenarios"}
+    assert changed["scenarios"]["site"].tolist() == ["Nice"]
+    assert changed["lanes"]["destination"].tolist() == ["Nice", "C2"]
+    for taken in ("c2", "plant"):
+        with pytest.raises(InputError, match="already"):
+            editing.rename_site(TABLES, "C1", taken)
+
+
+def test_names_pasted_in_another_order_rename_nothing():
+    assert editing.renames_between(TABLES["sites"], {1: {"site": "C2"}, 2: {"site": "C1"}}) == {}
+    assert editing.renames_between(TABLES["sites"], {1: {"site": "Nice"}, 2: {"capacity": 3}}) == {"C1": "Nice"}
+
+
+def test_drop_downs_offer_the_names_that_fit():
+    assert choices_for(TABLES, "demand", "customer", {}) == ["customer", "C1", "C2"]
+    assert choices_for(TABLES, "operations", "site", {}) == ["plant", "P"]
+    assert choices_for(TABLES, "lanes", "mode", {Kind.MODE: ["rail"]}) == ["rail"]
+    assert choices_for(TABLES, "sites", "site", {}) is None
+
+
+def test_a_number_in_a_column_of_text_gets_no_apostrophe():
+    assert csv_bytes(pd.DataFrame({"value": ["-5", "-1.5", "-1+1", "=1+1"]})) == b"value\n-5\n-1.5\n'-1+1\n'=1+1\n"
