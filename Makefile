@@ -23,8 +23,9 @@ verify: $(VENV)/.installed-dev browser  ## Run the slow tests
 benchmark: $(VENV)/.installed-dev  ## Measure the speed targets
 	$(BIN)/python -m benchmarks.building
 	$(BIN)/python -m benchmarks.solving
+	$(BIN)/python -m benchmarks.pages
 
-docs: $(VENV)/.installed-dev browser  ## Remake the column reference and the screenshot
+docs: $(VENV)/.installed-dev browser  ## Remake the column reference and the guide's pictures
 	$(BIN)/python -m docs.remake
 
 lock:  ## Pin the newest versions that pyproject.toml allows; needs uv

@@ -1,25 +1,63 @@
 """Remake the generated parts of the docs: `make docs`."""
 
 import shutil
-import sys
+import tempfile
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
+from clsc_core import Network, load_sample
 from clsc_core.tables.template import reference_page
-from tests.pages.driving import browser_page, launch, press, serving
+from tests.pages import driving
+from tests.pages.driving import choose, go_to, open_tab, pick, press
 
 DOCS = Path(__file__).parent
+WIDTH, HEIGHT = 1366, 768
 
-(DOCS / "columns.md").write_text(reference_page(), encoding="utf-8")
-with (
-    serving([sys.executable, "-m", "clsc_core", "app", "--no-browser", "--port"]) as address,
-    sync_playwright() as playwright,
-    browser_page(launch(playwright, shutil.which("chromium")), 1366, 1640) as page,
-):
-    page.goto(address)
+
+def take_picture(page: Page, name: str, height: int = HEIGHT) -> None:
+    page.set_viewport_size({"width": WIDTH, "height": height})
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(2000)  # Figures are drawn anew at the new size.
+    page.screenshot(path=DOCS / "images" / f"{name}.png")
+    page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
+
+
+def follow_the_guide(page: Page, address: str, scratch: Path) -> None:
+    tables = load_sample("europe").tables
+    tables["settings"] = tables["settings"].query("setting != 'name'")
+    driving.start_with(page, address, Network(tables), scratch, "Europe 2027")
+    take_picture(page, "networks", 640)
+    go_to(page, "Edit")
+    take_picture(page, "edit")
     press(page, "Solve")
     page.get_by_text("Reverse flow").wait_for()
-    page.mouse.move(0, 0)
-    page.wait_for_timeout(1500)
-    page.screenshot(path=DOCS / "images" / "results.png")
+    take_picture(page, "results", 1240)
+
+    go_to(page, "Scenarios")
+    page.get_by_label("New scenario").fill("Without Piacenza")
+    press(page, "Create")
+    choose(page, "Force closed")
+    pick(page, "Site or role", "Piacenza depot")
+    press(page, "Add this change")
+    page.get_by_text("Alters").wait_for()
+    take_picture(page, "scenarios", 640)
+    press(page, "Solve and compare")
+    open_tab(page, "Map")
+    take_picture(page, "compare", 1300)
+
+    press(page, "Export")
+    report = shutil.copy(driving.download(page, "Report (HTML)"), scratch / "report.html")
+    page.goto(Path(report).as_uri())
+    take_picture(page, "report")
+
+
+if __name__ == "__main__":
+    (DOCS / "columns.md").write_text(reference_page(), encoding="utf-8")
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        driving.dashboard(Path(scratch, "workspace")) as server,
+        sync_playwright() as playwright,
+        driving.browser_page(driving.launch(playwright, shutil.which("chromium"))) as page,
+    ):
+        follow_the_guide(page, server.address, Path(scratch))

@@ -29,15 +29,21 @@ def show_current_page() -> None:
     st.logo(icon)
     st.html("<style>.stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}</style>")
     pages = [
-        st.Page(_FOLDER / f"{name}.py", title=name.title(), icon=f":material/{symbol}:", default=name == "networks")
+        st.Page(_FOLDER / f"{name}.py", title=name.title(), icon=f":material/{symbol}:")
         for name, symbol in _ICONS.items()
     ]
-    page = st.navigation(pages, position="top")
+    # The default page has no address but "/", so a link to /networks would not find Networks if it were that page.
+    start = st.Page(_start, title="Networks", default=True, visibility="hidden")
+    page = st.navigation([start, *pages], position="top")
     try:
         show_messages()
         page.run()
     except WorkspaceError as error:
         st.error(literal(str(error)), title="The workspace cannot be used", icon=":material/error:")
+
+
+def _start() -> None:
+    st.switch_page(NETWORKS, query_params=st.query_params.to_dict())
 
 
 def require_navigation() -> None:

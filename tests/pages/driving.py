@@ -92,7 +92,7 @@ def settle(page):
 
 def go_to(page, name):
     page.get_by_test_id("stHeader").get_by_role("link", name=name).click()
-    page.wait_for_url(lambda url: urlsplit(url).path.strip("/") == name.lower().replace("networks", ""))
+    page.wait_for_url(lambda url: urlsplit(url).path.strip("/") == name.lower())
     settle(page)
 
 

@@ -13,7 +13,7 @@ def test_the_first_sample_has_every_view(page, address):
     page.goto(address)
     pick(page, "Open a sample", "Washing machines in Europe")
     press(page, "Solve")
-    depot = page.locator(".st-key-network").get_by_text("Piacenza depot")
+    depot = page.locator(".st-key-network").get_by_text("Piacenza depot").first
     settle(page)
     depot.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("Throughput: 22,000 machines")
