@@ -32,7 +32,7 @@ def follow_the_guide(page: Page, address: str, scratch: Path) -> None:
     take_picture(page, "edit")
     press(page, "Solve")
     page.get_by_text("Reverse flow").wait_for()
-    take_picture(page, "results", 1240)
+    take_picture(page, "results", 1680)
 
     go_to(page, "Scenarios")
     page.get_by_label("New scenario").fill("Without Piacenza")
@@ -44,7 +44,7 @@ def follow_the_guide(page: Page, address: str, scratch: Path) -> None:
     take_picture(page, "scenarios", 640)
     press(page, "Solve and compare")
     open_tab(page, "Map")
-    take_picture(page, "compare", 1300)
+    take_picture(page, "compare", 1380)
 
     press(page, "Export")
     report = shutil.copy(driving.download(page, "Report (HTML)"), scratch / "report.html")

@@ -83,6 +83,8 @@ def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout) -> Non
             hovertext=[graph.nodes[box]["hover"] for box in boxes],
             hoverinfo="text",
             customdata=[graph.nodes[box]["site"] for box in boxes],
+            # Plotly fails on a click unless both are given.
+            selected={"textfont": {"color": text}},
             unselected={"marker": {"opacity": 1}, "textfont": {"color": text}},
             name=name,
         )
