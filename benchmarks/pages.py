@@ -42,7 +42,9 @@ def save_and_solve(workspace: Workspace, network: Network) -> int:
 def opened(network: int) -> AppTest:
     app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=120)
     app.query_params["network"] = str(network)
-    return app.run()
+    if app.run().session_state["session"].network != network:
+        sys.exit("The dashboard opened another network than the one asked for.")
+    return app
 
 
 def seconds_to_run(app: AppTest, tabs: str | None, tab: str | None) -> float:
