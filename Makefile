@@ -21,6 +21,7 @@ verify: $(VENV)/.installed-dev browser  ## Run the slow tests
 	$(BIN)/python -m pytest -m slow $(ARGS)
 
 benchmark: $(VENV)/.installed-dev  ## Measure the speed targets
+	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.building
 	$(BIN)/python -m benchmarks.solving
 	$(BIN)/python -m benchmarks.pages

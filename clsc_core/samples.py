@@ -6,8 +6,8 @@ from functools import cache
 
 from clsc_core.locations import SAMPLE_FOLDER
 from clsc_core.network.network import Network, read_files
+from clsc_core.reading.sources import files_at
 from clsc_core.tables.problems import InputError
-from clsc_core.tables.sources import files_at
 
 
 @dataclass(frozen=True)

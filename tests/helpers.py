@@ -8,6 +8,7 @@ import pytest
 
 from clsc_core import InputError, Network
 from clsc_core.network.network import arrays_of, read_files
+from clsc_core.reading.choices import Choices
 from clsc_core.runs.conclude import Outcome, conclude
 from clsc_core.runs.journal import Farewell
 from clsc_core.solvers.registry import choose_method
@@ -42,6 +43,32 @@ def write_folder(folder, base=DIRECT, **tables):
     for name, content in files(base, **tables).items():
         (folder / name).write_bytes(content)
     return folder
+
+
+def assert_same_tables(one, other):
+    assert one.tables.keys() == other.tables.keys()
+    for name, table in one.tables.items():
+        pd.testing.assert_frame_equal(table, other.tables[name], check_exact=True)
+
+
+def read(changed, base=DIRECT, **choices):
+    """`base` with some files, given by their full names, as text or bytes; None removes one."""
+    given = {name: each.encode() if isinstance(each, str) else each for name, each in (files(base) | changed).items()}
+    return read_files([each for each in given.items() if each[1] is not None], "Test", Choices(**choices))
+
+
+def refusal(changed, base=DIRECT, **choices):
+    with pytest.raises(InputError) as caught:
+        read(changed, base, **choices)
+    return str(caught.value)
+
+
+def said(net):
+    return "\n".join(map(str, (*net.notices, *net.guesses)))
+
+
+def column(net, table, name):
+    return net.tables[table][name].dropna().tolist()
 
 
 def problems(base=DIRECT, **tables):

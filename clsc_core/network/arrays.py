@@ -29,6 +29,8 @@ def group(*keys: Ints) -> tuple[Ints, Ints]:
     for key in keys:
         combined *= key.max(initial=0) + 1
         combined += key
+    if (combined[1:] > combined[:-1]).all():
+        return np.arange(len(combined)), np.arange(len(combined))
     # A stable sort is near linear on the long sorted runs that role rows expand to.
     order = np.argsort(combined, kind="stable")
     is_first = np.diff(combined[order], prepend=-1) != 0

@@ -8,6 +8,8 @@ import pandas as pd
 from clsc_core.network.arrays import Flags, Floats, Ints, group, max_by, min_by, ranges
 from clsc_core.network.resolved import Pools
 from clsc_core.network.scenario import Scenario
+from clsc_core.network.size_checks import check_product_table, check_spread
+from clsc_core.tables.distinct import coded
 from clsc_core.tables.format import CUSTOMER, TABLES
 from clsc_core.tables.problems import NO_ROW
 from clsc_core.tables.schema import LARGEST_NUMBER
@@ -15,7 +17,9 @@ from clsc_core.tables.schema import LARGEST_NUMBER
 
 def positions(cells: pd.Series, names: Sequence[str]) -> Ints:
     """Each cell's position in `names`; -1 where it is empty."""
-    codes, values = cells.factorize()
+    codes, values = coded(cells)
+    if not values:
+        return codes
     return np.append(pd.Index(names, dtype="str").get_indexer(values), -1)[codes]
 
 
@@ -31,12 +35,13 @@ class Cover:
         places = {name: positions(frame[name], words.sites + words.roles) for name in site_columns}
         specificity = np.zeros(len(frame), np.int64)
         for place in places.values():
-            specificity += 4 * np.where(place < 0, 0, np.where(place < len(words.sites), 2, 1))
+            specificity += np.repeat([8, 4, 0], [len(words.sites), len(words.roles), 1])[place]
         for name, weight in (("product", 2), ("period", 1)):
             if name in self.table.keys:
                 specificity += weight * frame[name].notna().to_numpy()
-        order = np.argsort(specificity, kind="stable")
-        self.frame = frame.iloc[order]
+        is_sorted = (np.diff(specificity) >= 0).all()
+        order = slice(None) if is_sorted else np.argsort(specificity, kind="stable")
+        self.frame = frame if is_sorted else frame.iloc[order]
         self.row: Ints = np.arange(len(frame))
         self.keys: dict[str, Ints] = {}
         for name, place in places.items():
@@ -49,15 +54,22 @@ class Cover:
         self.row = self.row[entries]
         self.keys = {name: values[entries] for name, values in self.keys.items()}
 
+    def _checked(self, counts: Ints) -> Ints:
+        check_spread(self.table.name, counts.sum())
+        return counts
+
     def _spread_sites(self, name: str, place: Ints) -> None:
         words = self.words
+        if len(place) and place.min() >= 0 and place.max() < len(words.sites):
+            self.keys[name] = place[self.row]
+            return
         is_customer = words.has_role(CUSTOMER)
         when_empty = np.flatnonzero(is_customer if name == "customer" else ~is_customer)
         # The members of each site, then of each role, then (at -1) of an empty cell.
         members = np.concatenate([np.arange(len(words.sites)), np.argsort(words.site_role, kind="stable"), when_empty])
         counts = np.concatenate([np.ones(len(words.sites), np.int64), np.bincount(words.site_role), [len(when_empty)]])
         starts = np.cumsum(counts) - counts
-        entries, position = ranges(starts[place[self.row]], counts[place[self.row]])
+        entries, position = ranges(starts[place[self.row]], self._checked(counts[place[self.row]]))
         self.keep(entries)
         self.keys[name] = members[position]
 
@@ -67,11 +79,14 @@ class Cover:
 
     def spread_products(self, when_empty: Flags, only_those: bool = False) -> None:
         """`when_empty` marks, for all entries or for each, the products that an empty cell covers."""
+        check_product_table(self.table.name, len(self.row), self.words)
         named = positions(self.frame["product"], self.words.products)[self.row, None]
         covered = named == np.arange(len(self.words.products))
         covered = (covered | (named < 0)) & when_empty if only_those else covered | ((named < 0) & when_empty)
-        entries, product = np.divmod(np.flatnonzero(covered), len(self.words.products))
-        self.keep(entries)
+        check_spread(self.table.name, int(np.count_nonzero(covered)))
+        entries, product = np.nonzero(covered)
+        if covered.shape[1] > 1 or len(entries) < len(covered):
+            self.keep(entries)
         self.keys["product"] = product
 
     def spread_periods(self) -> None:
@@ -79,7 +94,7 @@ class Cover:
             self.keys["period"] = np.zeros(len(self.row), np.int64)
             return
         named = positions(self.frame["period"], self.words.periods)[self.row]
-        entries, period = ranges(named.clip(0), np.where(named < 0, len(self.words.periods), 1))
+        entries, period = ranges(named.clip(0), self._checked(np.where(named < 0, len(self.words.periods), 1)))
         self.keep(entries)
         self.keys["period"] = period
 
@@ -136,6 +151,8 @@ class Settled:
     def given(self, name: str, default: float = np.nan, rows: Flags | None = None) -> Floats:
         """A numeric column as the tables give it, before the scenario's changes."""
         by_row = self.cover.frame[name].to_numpy(float)
+        if by_row.strides == (0,) and np.isnan(by_row[:1]).all():  # A column that the table lacks.
+            return np.broadcast_to(np.float64(default), self.count)
         if self.cover.table.by_name[name].is_limit:
             by_row = np.where(by_row >= LARGEST_NUMBER, np.inf, by_row)
         return self.pick(by_row if rows is None else np.where(rows, by_row, np.nan), default)
@@ -155,7 +172,7 @@ class Settled:
         """The four corners of the table's uncertain column. Those of a plain value are equal."""
         frame, table = self.cover.frame, self.cover.table
         plain = frame[table.fuzzy]
-        if frame[table.corners[0]].isna().all():
+        if frame[table.corners[0]].count() == 0:
             corners = [self.pick(plain.to_numpy(float), 0.0)] * len(table.corners)
         else:
             corners = [self.pick(frame[name].fillna(plain).to_numpy(float), 0.0) for name in table.corners]

@@ -3,12 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from clsc_core.network.arrays import Flags, Floats, Ints
 from clsc_core.network.cover import Cover, Settled, positions
 from clsc_core.network.distances import straight_distance
 from clsc_core.network.resolved import Arcs, Modes, Sites
 from clsc_core.network.scenario import Scenario
+from clsc_core.network.size_checks import check_product_table, check_spread
+from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.tables.distinct import among
 from clsc_core.tables.format import FREIGHT, LANES, MODES
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import Findings
@@ -71,7 +75,9 @@ def _mode_values(frames: Frames, scenario: Scenario) -> dict[str, Floats]:
 
 def _settle(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, findings: Findings) -> Settled:
     words = scenario.words
+    _check_size(frames["lanes"], words, takes, sends)
     cover = Cover("lanes", frames["lanes"], scenario, ["origin", "destination"])
+    check_product_table("lanes", len(cover.row), words)
     carried = sends[cover["origin"]] & takes[cover["destination"]]
     carried[cover["origin"] == cover["destination"]] = False
     cover.spread_products(carried, only_those=True)
@@ -83,6 +89,17 @@ def _settle(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, find
     cover.spread_periods()
     cover.keys["mode"] = positions(cover.frame["mode"], words.modes).clip(0)[cover.row]
     return cover.settle(*LANES.keys)
+
+
+def _check_size(lanes: pd.DataFrame, words: Vocabulary, takes: Flags, sends: Flags) -> None:
+    """Count what rules for whole roles come to, before any of it is laid out."""
+    rules = lanes[among(lanes["origin"], words.roles) & among(lanes["destination"], words.roles)]
+    total = 0.0
+    for origin, destination, product, period in rules[["origin", "destination", "product", "period"]].to_numpy():
+        pairs = sends[words.has_role(origin)].sum(axis=0, dtype=float) * takes[words.has_role(destination)].sum(axis=0)
+        carried = pairs.sum() if pd.isna(product) else pairs[words.products.index(product)]
+        total += carried * (len(words.periods) if pd.isna(period) else 1)
+    check_spread("lanes", total)
 
 
 def _price(corners: list[Floats], settings: Settings) -> Floats:
@@ -113,7 +130,7 @@ def _report_missing_distances(cells: Settled, lacking: Flags, findings: Findings
 
 def _notice_prices(cells: Settled, arcs: Arcs, cost_per_km: Floats, findings: Findings) -> None:
     cover, frame = cells.cover, cells.cover.frame
-    is_quoted = frame[["unit_cost", *LANES.corners]].notna().any(axis=1).to_numpy()
+    is_quoted = (frame["unit_cost"].notna() | frame[LANES.corners[0]].notna()).to_numpy()
     free = (arcs.unit_cost == 0) & (cost_per_km == 0)
     if free.any():
         # A cost that is typed as 0 is meant.

@@ -1,5 +1,6 @@
 """The public face of a network: read it, make it from DataFrames, write it back."""
 
+import copy
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,11 +11,14 @@ from clsc_core.network.changes import change_sentence, filled_cells, scenario_na
 from clsc_core.network.resolve import resolve
 from clsc_core.network.resolved import Resolved
 from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.reading.choices import Choices, mapping_at
+from clsc_core.reading.reader import Reading, read_frames, read_tables
+from clsc_core.reading.sources import NamedFile, files_at
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.format import TABLES
-from clsc_core.tables.parse import numbered, parse_settings, parse_tables, with_header, with_setting
-from clsc_core.tables.problems import Findings, InputError, Problem, suggestion
-from clsc_core.tables.sources import NamedFile, files_at, read_grids, table_named
+from clsc_core.tables.parse import parse_settings, parse_tables, with_setting
+from clsc_core.tables.problems import InputError, Problem, suggestion
+from clsc_core.tables.roles import unify_roles
 from clsc_core.tables.write import write_tables
 
 
@@ -26,20 +30,21 @@ class Network:
     """
 
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
-        findings = Findings()
-        given = {}
-        for name, frame in tables.items():
-            if not isinstance(frame, pd.DataFrame):
-                raise InputError([Problem(f"Give a pandas DataFrame, not a {type(frame).__name__}.", name)])
-            if table := table_named(name, name, findings):
-                given[table] = numbered(frame)
-        self._load(given, findings, "Network")
+        self._load(read_frames(tables), "Network")
 
-    def _load(self, given: Mapping[str, pd.DataFrame | None], findings: Findings, fallback_name: str) -> None:
-        self._frames = parse_tables(given, findings)
-        self._resolved, scenario = resolve(self._frames, parse_settings(self._frames["settings"], findings), findings)
+    def _load(self, reading: Reading, fallback_name: str) -> None:
+        self._as_read, self._origins = reading.findings, reading.origins
+        findings, located = copy.deepcopy(reading.findings), reading.origins.located
+        try:
+            self._frames = parse_tables(reading.tables, findings)
+            unify_roles(self._frames, findings)
+            settings = parse_settings(self._frames["settings"], findings)
+            self._resolved, scenario = resolve(self._frames, settings, findings)
+        except InputError as error:
+            problems = located([*findings.errors, *error.problems])
+            raise InputError(problems, located(findings.notices), located(findings.guesses)) from None
         self._settings, self._words, self._effects = scenario.settings, scenario.words, scenario.effects
-        self._notices = tuple(findings.notices)
+        self._notices, self._guesses = tuple(located(findings.notices)), tuple(located(findings.guesses))
         self._name = self._settings.name or fallback_name
 
     @property
@@ -60,6 +65,11 @@ class Network:
         return self._notices
 
     @property
+    def guesses(self) -> tuple[Problem, ...]:
+        """The account of the reading: how files, headers, units and numbers were taken, where that is not plain."""
+        return self._guesses
+
+    @property
     def scenarios(self) -> tuple[str, ...]:
         """The names in the table `scenarios`."""
         return scenario_names(self._frames["scenarios"])
@@ -76,9 +86,10 @@ class Network:
             return self
         if name is not None and not name.strip():
             raise InputError(f"Give the scenario's name. {suggestion(name, self.scenarios)}")
-        given = {table: frame for table, frame in self._frames.items() if len(frame)}
+        given: dict[str, pd.DataFrame | None] = {table: frame for table, frame in self._frames.items() if len(frame)}
         given["settings"] = with_setting(self._frames["settings"], "scenario", name)
-        return _loaded(given, Findings(), self._name)
+        # What was noticed in the files is not in the tables, and holds for each scenario too.
+        return network_of(Reading(given, self._as_read, self._origins), self._name)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -98,22 +109,35 @@ class Network:
         return f"<Network {self.name!r}: {sites} sites, {products} products, {periods} periods>"
 
 
-def read_network(path: str | os.PathLike[str]) -> Network:
-    """Read a folder of CSV files, a zip of one, or a workbook. Raises InputError with all that is wrong."""
+def read_network(
+    path: str | os.PathLike[str],
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    mapping: str | os.PathLike[str] | None = None,
+) -> Network:
+    """Read a folder of CSV files, a zip of one, or a workbook. Raises InputError with all that is wrong.
+
+    Where the files leave doubt, `decimal` ("point" or "comma") says what 1,234 is, `encoding` names the code page
+    of files that are not Unicode, and `mapping` is the path of a file that says what files and columns mean.
+    """
     place = Path(path)
-    return read_files(files_at(place), place.resolve().name if place.is_dir() else place.stem)
+    choices = Choices(decimal, encoding, () if mapping is None else mapping_at(Path(mapping)))
+    return read_files(files_at(place), place.resolve().name if place.is_dir() else place.stem, choices)
 
 
-def read_files(files: Iterable[NamedFile], name: str) -> Network:
-    findings = Findings()
-    grids = read_grids(files, findings)
-    given = {table: None if grid is None else with_header(grid) for table, grid in grids.items()}
-    return _loaded(given, findings, name)
+def read_files(files: Iterable[NamedFile], name: str, choices: Choices | None = None) -> Network:
+    return network_of(read_tables(files, choices or Choices()), name)
 
 
-def _loaded(given: Mapping[str, pd.DataFrame | None], findings: Findings, fallback_name: str) -> Network:
+def network_as_typed(tables: Mapping[str, pd.DataFrame]) -> Network:
+    """From tables that are in the format's own words already, so that nothing is guessed."""
+    return network_of(Reading({name: frame.set_axis(frame.index + 2) for name, frame in tables.items()}), "Network")
+
+
+def network_of(reading: Reading, fallback_name: str) -> Network:
     network = Network.__new__(Network)
-    network._load(given, findings, fallback_name)
+    network._load(reading, fallback_name)
     return network
 
 

@@ -9,8 +9,9 @@ from clsc_core.network.arrays import Flags, Ints, join
 from clsc_core.network.cover import Cover, Settled
 from clsc_core.network.resolved import Discounts, Operation, Operations, Returns, Terms
 from clsc_core.network.scenario import Scenario
-from clsc_core.network.vocabulary import SPECIAL_ROLES, Vocabulary
-from clsc_core.tables.format import CUSTOMER, OPERATION_NAMES
+from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.tables.distinct import among
+from clsc_core.tables.format import CUSTOMER, OPERATION_NAMES, SPECIAL_ROLES
 from clsc_core.tables.parse import Frames
 from clsc_core.tables.problems import NO_ROW, Findings, Problem
 from clsc_core.wording import listing
@@ -103,7 +104,7 @@ def _default_rows(frames: Frames, words: Vocabulary, is_made: Flags) -> pd.DataF
         "supplier": [("supply", None)],
         "plant": [("make", None), ("recover", None), *((source, product) for product in unmade)],
         "repair": [("recover", None)],
-        "recycling": [("handle" if frames["lanes"]["origin"].isin(recyclers).any() else "dispose", None)],
+        "recycling": [("handle" if among(frames["lanes"]["origin"], recyclers).any() else "dispose", None)],
         "disposal": [("dispose", None)],
         CUSTOMER: [],
     }

@@ -5,32 +5,47 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from clsc_core.tables.cells import NUMBER_PATTERN, name_key
+from clsc_core.tables.period_labels import moment_of
 from clsc_core.tables.problems import Findings, cell_text
 
-_MONTH_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:length]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for length in (3, 4, 9)}
 _Order = tuple[float, ...] | None
 
 
 def period_key(label: str) -> str:
-    """The same for two spellings of one period, such as 1 and 01."""
+    """The same for two spellings of one period, such as 1 and 01, or Jan 2027 and 2027-01."""
+    if moment := moment_of(label):
+        return repr(moment)
     return (cell_text(float(label)) or label) if re.fullmatch(NUMBER_PATTERN, label) else name_key(label)
 
 
 def in_order(labels: Sequence[str], findings: Findings) -> list[str]:
     """Numbers, dates, months and quarters are sorted; any other labels stay as they first appear."""
+    moments = {label: moment for label in labels if (moment := moment_of(label))}
+    if len(moments) == len(labels) and len({moment.span for moment in moments.values()}) == 1:
+        if _are_days_of_one_year(labels):
+            return sorted(labels, key=lambda label: (moments[label].number, int(re.sub(r"\D", "", label))))
+        return sorted(labels, key=moments.__getitem__)
     if (numbered := _sorted_by(_number, labels)) is not None:
         _notice_gaps(numbered, findings)
         return numbered
-    for reading in (_year_first, _named_month, _quarter):
-        if (ordered := _sorted_by(reading, labels)) is not None:
-            return ordered
+    if (ordered := _sorted_by(_year_first, labels)) is not None:
+        return ordered
     day_first = _sorted_by(lambda label: _year_last(label, day_first=True), labels)
     month_first = _sorted_by(lambda label: _year_last(label, day_first=False), labels)
     if day_first and month_first and day_first != month_first:
         message = f'Dates such as "{labels[0]}" may have the day or the month first. Write them as 2027-01-31.'
         findings.errors.add(message, "demand", "period")
+    if moments and not (day_first or month_first):
+        message = "The periods are not all dates, months or quarters, so they are taken as they first appear: "
+        findings.notices.add(f"{message}{', '.join(labels[:6])}{' ...' * (len(labels) > 6)}", "demand", "period")
     return day_first or month_first or list(labels)
+
+
+def _are_days_of_one_year(labels: Sequence[str]) -> bool:
+    """Jan 8, Jan 15, Feb 5 are days; Dec 26, Jan 27 are months, since years follow one another."""
+    found = [re.fullmatch(r"[^\W\d]+\.?[- ](\d\d?)", label) for label in labels]
+    numbers = sorted({int(each[1]) for each in found if each})
+    return all(found) and (numbers[0] < 10 or any(later - earlier > 1 for earlier, later in pairwise(numbers)))
 
 
 def _sorted_by(reading: Callable[[str], _Order], labels: Sequence[str]) -> list[str] | None:
@@ -53,20 +68,6 @@ def _year_last(label: str, day_first: bool) -> _Order:
     *parts, year = map(int, re.findall(r"\d+", label))
     month, *day = parts[::-1] if day_first else parts
     return (year, month, *day) if month <= 12 else None
-
-
-def _named_month(label: str) -> _Order:
-    words = re.findall(r"[^\W\d]+", label)
-    if len(words) != 1 or words[0] not in _MONTHS:
-        return None
-    # The year is the number with four digits, or else the last one.
-    *day, year = sorted(re.findall(r"\d+", label), key=lambda digits: len(digits) == 4) or ["0"]
-    return (int(year), _MONTHS[words[0]], *map(int, day))
-
-
-def _quarter(label: str) -> _Order:
-    found = re.fullmatch(r"(?:fy ?)?(\d*)[-/ ]*q([1-4])[-/ ']*(?:fy ?)?(\d*)", label)
-    return (int(found[1] or found[3] or 0), int(found[2])) if found else None
 
 
 def _notice_gaps(labels: list[str], findings: Findings) -> None:

@@ -9,6 +9,7 @@ from clsc_core.network.operations import Capabilities, resolve_discounts, resolv
 from clsc_core.network.resolved import Arcs, Resolved
 from clsc_core.network.scenario import Scenario
 from clsc_core.network.sites import resolve_sites
+from clsc_core.network.size_checks import check_shape
 from clsc_core.network.splits import resolve_splits
 from clsc_core.network.stock import resolve_stock
 from clsc_core.network.vocabulary import Vocabulary, read_vocabulary
@@ -37,6 +38,7 @@ def resolve(frames: Frames, settings: Settings, findings: Findings) -> tuple[Res
         read_changes(frames["scenarios"], settings.scenario, words, findings)
         findings.raise_errors()
 
+    check_shape(words)
     sites = resolve_sites(frames, scenario, findings)
     demand = resolve_demand(frames, scenario, settings, findings)
     returns = resolve_returns(frames, scenario)

@@ -10,12 +10,12 @@ import pandas as pd
 from clsc_core.network.arrays import Flags, Ints
 from clsc_core.network.periods import in_order, period_key
 from clsc_core.tables.cells import name_key
-from clsc_core.tables.format import BASE_TABLES, CUSTOMER
+from clsc_core.tables.distinct import distinct
+from clsc_core.tables.format import BASE_TABLES, CUSTOMER, SPECIAL_ROLES
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import Findings, suggestion
 from clsc_core.tables.schema import Kind
 
-SPECIAL_ROLES = ("supplier", "plant", "repair", "recycling", "disposal", CUSTOMER)
 ONLY_PRODUCT = "product"
 
 
@@ -54,12 +54,12 @@ class _Spellings:
             self._first.setdefault(self._key(name), name)
 
     def learn(self, table: str, column: str) -> None:
-        self.add(self._frames[table][column].dropna().unique())
+        self.add(distinct(self._frames[table][column]))
         self.check(table, column, "")
 
     def check(self, table: str, column: str, unknown: str) -> None:
         cells = self._frames[table][column]
-        known = {name: self._first.get(self._key(name)) for name in set(cells.dropna().unique()) - self.as_typed}
+        known = {name: self._first.get(self._key(name)) for name in set(distinct(cells)) - self.as_typed}
         if missing := [name for name, first in known.items() if first is None]:
             self._findings.errors.add_cells(
                 table, cells[cells.isin(missing)], lambda name: f"{unknown} {suggestion(name, self.names)}"
@@ -85,14 +85,14 @@ def read_vocabulary(frames: Frames, settings: Settings, findings: Findings) -> V
     modes.learn("lanes", "mode")
     in_use = modes.names
     modes.learn("modes", "mode")
-    listed = frames["modes"]["mode"]
+    listed, on_lanes = frames["modes"]["mode"], frames["lanes"]["mode"]
     findings.notices.add_cells(
         "modes",
-        listed[~listed.fillna("").isin(frames["lanes"]["mode"].fillna("").unique())],
+        listed[~listed.fillna("").isin([*distinct(on_lanes), *[""] * on_lanes.hasnans])],
         lambda name: f"No row of lanes has this mode, so the row does nothing. {suggestion(name, in_use)}",
     )
     return Vocabulary(
-        sites=tuple(declared.index),
+        sites=tuple(declared.index.tolist()),
         roles=tuple(roles),
         site_role=site_role.astype(np.int64),
         products=tuple(products),
@@ -131,8 +131,8 @@ def _declared_sites(frames: Frames, findings: Findings) -> pd.Series:
 
 def _check_site_uses(frames: Frames, declared: pd.Series, findings: Findings) -> None:
     places = _Spellings(frames, findings)
-    places.add([*declared.index, *declared.unique()])
-    places.as_typed = {*declared.index, *declared.unique()}
+    places.add(names := [*declared.index.tolist(), *declared.unique()])
+    places.as_typed = set(names)
     places.check("sites", "site", "No row declares this site. Give it a role, on a row with no period.")
     sites = frames["sites"]
     role_of = pd.concat([declared, pd.Series(declared.unique(), declared.unique())])

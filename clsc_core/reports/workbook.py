@@ -10,7 +10,7 @@ from clsc_core.plan.comparison import SHARES, side_by_side
 from clsc_core.reports.plan_sections import TABLE_TITLES
 from clsc_core.reports.report import Report
 from clsc_core.reports.section import Shown, Style, shown
-from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, add_sheet, new_workbook
+from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, REPORT_PROPERTY, add_sheet, new_workbook
 
 _NUMBER_FORMATS = {Style.WHOLE: "#,##0", Style.DECIMAL: "#,##0.00", Style.SHARE: "0.0%"}
 _INPUT_COLOUR = "#7A8694"
@@ -20,6 +20,7 @@ _SUMMARY_WIDTHS = (34, 26)
 def report_workbook(report: Report) -> bytes:
     buffer = io.BytesIO()
     with new_workbook(buffer) as book:
+        book.set_custom_property(REPORT_PROPERTY, True)
         _add_summary(book, report)
         for name, table in _result_tables(report).items():
             formats = {

@@ -7,17 +7,22 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from clsc_core.tables.distinct import among, distinct
 from clsc_core.tables.problems import Findings, cell_text
 from clsc_core.tables.schema import LARGEST_NUMBER, Column, Kind
 
 NUMBER_PATTERN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
-_SPREADSHEET_ERROR = r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)"
-_YES_OR_NO = {"true": "yes", "1": "yes", "y": "yes", "x": "yes", "false": "no", "0": "no", "n": "no"}
+# In any language: #N/A, #REF!, #BEZUG!, #NAME?, and LibreOffice's Err:502.
+_SPREADSHEET_ERROR = r"#(N/A|NV|N/D|N/B|[¡¿]?[A-ZÄÖÜ/0_]{3,12}[!?])|#{4,}|Err:5\d\d"
+_YES_OR_NO = dict.fromkeys(["true", "1", "1.0", "y", "x", "✓", "wahr", "ja", "vrai", "oui", "verdadero", "sí"], "yes")
+_YES_OR_NO |= dict.fromkeys(["false", "0", "0.0", "n", "falsch", "nein", "faux", "non", "falso"], "no")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def name_key(name: str) -> str:
     """What is left of a name when letter case and spacing are set aside."""
-    return "".join(unicodedata.normalize("NFC", name).casefold().split())
+    visible = name if name.isascii() else unicodedata.normalize("NFC", name).translate(_INVISIBLE)
+    return "".join(visible.casefold().split())
 
 
 def header_key(header: str) -> str:
@@ -39,18 +44,39 @@ def clean_text(cells: pd.Series) -> pd.Series:
     """Trimmed text, with empty cells missing."""
     if not isinstance(cells.dtype, pd.StringDtype):
         cells = cells.astype(object).map(as_text, na_action="ignore")
-    text = cells.astype("str").str.strip()
-    return text.mask(text == "")
+    if _is_trimmed(text := cells.astype("str")):
+        return text
+    text = text.str.strip()
+    return text.mask(is_empty) if (is_empty := text == "").any() else text
+
+
+def _is_trimmed(text: pd.Series) -> bool:
+    """Whether each cell starts and ends with a visible ASCII sign, which is far quicker to see than to strip."""
+    for chunk in text.array.__arrow_array__().chunks:
+        _, offsets, data = chunk.buffers()
+        ends = np.frombuffer(offsets, np.int64)[chunk.offset : chunk.offset + len(chunk) + 1]
+        if (np.diff(ends) == 0).any():
+            return False
+        signs = np.frombuffer(data or b"", np.int8)
+        if (signs[ends[:-1]] <= ord(" ")).any() or (signs[ends[1:] - 1] <= ord(" ")).any():
+            return False
+    return True
+
+
+def clean_names(cells: pd.Series) -> pd.Series:
+    """As clean_text, and quicker where few names fill many rows."""
+    is_clean = cells.dtype == "str" and all(name and name == name.strip() for name in distinct(cells))
+    return cells if is_clean else clean_text(cells)
 
 
 def parse_column(table: str, column: Column, cells: pd.Series, findings: Findings) -> pd.Series:
     """Floats or text. A cell that is wrong is reported and left missing."""
     if column.is_numeric:
         return _in_range(table, column, _numbers(table, column, cells, findings), findings)
-    text = clean_text(cells)
-    broken = text.str.fullmatch(_SPREADSHEET_ERROR)
-    findings.errors.add_cells(table, text[broken], _explain_spreadsheet_error)
-    text = text.mask(broken)
+    text = clean_names(cells)
+    if errors := list(filter(re.compile(_SPREADSHEET_ERROR).fullmatch, distinct(text))):
+        findings.errors.add_cells(table, text[broken := among(text, errors)], _explain_spreadsheet_error)
+        text = text.mask(broken)
     return _choices(table, column, text, findings) if column.kind is Kind.CHOICE else text
 
 
@@ -70,7 +96,8 @@ def _numbers(table: str, column: Column, cells: pd.Series, findings: Findings) -
         if re.fullmatch(_SPREADSHEET_ERROR, value):
             return _explain_spreadsheet_error(value)
         hint = " For no limit, leave the cell empty." if column.is_limit else ""
-        return f"This is not a number. Write it as 1234.5, with no thousands mark, unit or % sign.{hint}"
+        unit = f" in {column.unit}" if column.unit and column.unit != "fraction" else ""
+        return f"This is not a number{unit}. Write it as 1234.5.{hint}"
 
     findings.errors.add_cells(table, text[wrong], explain)
     return text.mask(wrong).astype(float)
@@ -86,6 +113,9 @@ def out_of_range(column: Column, numbers: np.ndarray) -> np.ndarray:
 
 
 def _in_range(table: str, column: Column, numbers: pd.Series, findings: Findings) -> pd.Series:
+    values = numbers.to_numpy()
+    if not out_of_range(column, values).any() and not (np.abs(values) >= LARGEST_NUMBER).any():
+        return numbers
     if column.is_limit:
         # Still a filled cell, so that it overrides a more general row's limit.
         numbers = numbers.mask(numbers == np.inf, LARGEST_NUMBER)

@@ -7,6 +7,7 @@ from clsc_core.tables.schema import CORNERS, Column, Kind, Table
 
 FORMAT_VERSION = 1
 CUSTOMER = "customer"
+SPECIAL_ROLES = ("supplier", "plant", "repair", "recycling", "disposal", CUSTOMER)
 OPERATION_NAMES = ("supply", "make", "handle", "recover", "dispose")
 STATUSES = ("candidate", "existing", "open", "closed", "closing")
 
@@ -240,3 +241,5 @@ FREIGHT = _number("freight", "All that a lane costs: by unit, by kilometre, by t
 TABLES = BASE_TABLES | {SCENARIOS.name: SCENARIOS}
 # The template's sheet of explanations, which the reader passes over without a notice.
 GUIDE_SHEET = "guide"
+# Before the header of a column that is kept but means nothing, where its own header would be given a meaning.
+UNUSED_PREFIX = "unused: "

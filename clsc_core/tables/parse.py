@@ -1,13 +1,15 @@
-"""Grids of text, or a user's DataFrames, to typed tables."""
+"""Tables in the format's own words to typed tables."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from clsc_core.tables.cells import clean_text, header_key, parse_column
-from clsc_core.tables.format import FORMAT_VERSION, SETTING_VALUES, TABLES
+from clsc_core.tables.cells import clean_names, clean_text, header_key, parse_column
+from clsc_core.tables.format import FORMAT_VERSION, SETTING_VALUES, TABLES, UNUSED_PREFIX
 from clsc_core.tables.problems import Findings, Problem, suggestion
 from clsc_core.tables.schema import Table
 
@@ -31,22 +33,6 @@ class Settings:
     format_version: float
 
 
-def with_header(grid: pd.DataFrame) -> pd.DataFrame:
-    """Take the grid's first row that has anything in it as the header."""
-    for position in range(len(grid)):
-        header = clean_text(grid.iloc[position])
-        if header.notna().any():
-            return grid.iloc[position + 1 :].set_axis(header.fillna("").tolist(), axis=1)
-    return pd.DataFrame()
-
-
-def numbered(frame: pd.DataFrame) -> pd.DataFrame:
-    """A user's DataFrame, its rows numbered as they would be in a file."""
-    if any(name is not None for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    return frame.set_axis(range(2, len(frame) + 2)).set_axis([str(name) for name in frame.columns], axis=1)
-
-
 def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -> Frames:
     """Type every table. None stands for one that could not be read, which is reported already."""
     frames = {}
@@ -63,26 +49,30 @@ def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -
 
 def _parse_table(table: Table, frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     known, unknown = _match_columns(table, frame, findings)
-    filled = pd.Series(False, index=frame.index)
+    filled = np.zeros(len(frame), bool)
     for cells in known.values():
-        filled |= cells.notna()
+        filled |= cells.notna().to_numpy()
+    if not filled.all():
+        known, unknown = ({name: cells[filled] for name, cells in each.items()} for each in (known, unknown))
     if unknown and not known:
         wanted = ", ".join(column.name for column in table.columns[:6])
-        findings.errors.add(f"No column is recognised. The first row must name them: {wanted} ...", table.name)
-    rows = frame.index[filled]
+        findings.errors.add(f"No column is recognised. The header must name them: {wanted} ...", table.name)
+    rows = frame.index if filled.all() else frame.index[filled]
+    no_names = pd.Series(pd.array(pa.nulls(len(rows), pa.large_string()), "str"), rows)
+    no_numbers = pd.Series(np.broadcast_to(np.nan, len(rows)), rows, copy=False)
     parsed = {}
     for column in table.columns:
         if column.name not in known:
             if column.required and len(rows):
                 findings.errors.add(f"The column is missing. {column.meaning}", table.name, column.name)
-            parsed[column.name] = pd.Series(None, index=rows, dtype=float if column.is_numeric else "str")
+            parsed[column.name] = no_numbers if column.is_numeric else no_names
             continue
-        cells = known[column.name][filled].rename(column.name)
-        if column.required:
+        cells = known[column.name].rename(column.name)
+        if column.required and cells.hasnans:
             findings.errors.add_cells(table.name, cells[cells.isna()], f"Fill this cell. {column.meaning}")
         parsed[column.name] = parse_column(table.name, column, cells, findings)
     # Unknown columns mean nothing, but are kept so that writing the network back loses nothing.
-    return pd.DataFrame(parsed | {name: cells[filled] for name, cells in unknown.items()})
+    return pd.DataFrame(parsed | unknown, copy=False)
 
 
 def _match_columns(
@@ -90,22 +80,15 @@ def _match_columns(
 ) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
     known: dict[str, pd.Series] = {}
     unknown: dict[str, pd.Series] = {}
-    for position, (header, raw) in enumerate(frame.items(), 1):
-        name = header_key(header)
-        column = table.by_name.get(name)
-        stays_numeric = column is not None and column.is_numeric and raw.dtype.kind in "fiu"
-        cells = raw if stays_numeric else clean_text(raw)
-        if name in known:
-            findings.errors.add("The header names this column twice. Keep one.", table.name, name)
-        elif column is not None:
-            known[name] = cells
-        elif header:
-            unknown[header] = cells
-            near = suggestion(name, table.by_name)
+    for header, raw in frame.items():
+        column = table.by_name.get(header)
+        if column is not None:
+            known[header] = raw if column.is_numeric and raw.dtype.kind in "fiu" else clean_names(raw)
+            continue
+        unknown[header] = clean_text(raw)
+        if not header.startswith(UNUSED_PREFIX):
+            near = suggestion(header_key(header), table.by_name)
             findings.notices.add(f"This column is not known, so it is ignored. {near}", table.name, header)
-        elif cells.notna().any():
-            unknown[f"column {position}"] = cells
-            findings.notices.add(f"Column {position} has no header, so it is ignored.", table.name)
     return known, unknown
 
 

@@ -15,7 +15,7 @@ NO_ROW = -1
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing to mend or to know. Rows are numbered as a spreadsheet does: the header is row 1."""
+    """One thing to mend or to know. Rows are numbered as a spreadsheet does, from 1."""
 
     message: str
     table: str | None = None
@@ -23,9 +23,10 @@ class Problem:
     column: str | None = None
     value: str | None = None
     more_rows: int = 0
+    file: str | None = None
 
     def __str__(self) -> str:
-        place = [self.table] if self.table else []
+        place = [where] if (where := self.file or self.table) else []
         if self.row is not None:
             place.append(f"row {self.row}" + (f" (and {self.more_rows:,} more)" if self.more_rows else ""))
         if self.column:
@@ -38,10 +39,12 @@ class Problem:
 class InputError(ValueError):
     """The network or an option cannot be used. `problems` lists all that was found."""
 
-    def __init__(self, problems: Iterable[Problem] | str, notices: Iterable[Problem] = ()) -> None:
+    def __init__(
+        self, problems: Iterable[Problem] | str, notices: Iterable[Problem] = (), guesses: Iterable[Problem] = ()
+    ) -> None:
         self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
-        self.notices = tuple(notices)
-        super().__init__(self.problems, self.notices)
+        self.notices, self.guesses = tuple(notices), tuple(guesses)
+        super().__init__(self.problems, self.notices, self.guesses)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
@@ -70,6 +73,7 @@ class ProblemList(list[Problem]):
 class Findings:
     errors: ProblemList = field(default_factory=ProblemList)
     notices: ProblemList = field(default_factory=ProblemList)
+    guesses: ProblemList = field(default_factory=ProblemList)  # how the files were taken, where that is not plain
 
     def raise_errors(self) -> None:
         if self.errors:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from clsc_core.tables.distinct import coded
 from clsc_core.tables.format import BASE_TABLES, DEMAND
 from clsc_core.tables.parse import Frames
 from clsc_core.tables.problems import MOST_LINES_A_CHECK, Findings, Problem, cell_text
@@ -35,11 +36,11 @@ def check_rows(frames: Frames, findings: Findings) -> None:
 
 
 def _check_trapezoids(table: Table, frame: pd.DataFrame, findings: Findings) -> None:
+    if all(frame[name].isna().all() for name in table.corners):
+        return
     corners = frame[table.corners]
     filled = corners.notna().to_numpy()
     some = filled.any(axis=1)
-    if not some.any():
-        return
     names = ", ".join(table.corners)
     lone = some & ~filled.all(axis=1)
     for position, name in enumerate(table.corners):
@@ -55,6 +56,8 @@ def _check_trapezoids(table: Table, frame: pd.DataFrame, findings: Findings) -> 
 
 def _check_repeats(table: Table, frame: pd.DataFrame, findings: Findings) -> None:
     keys = list(table.keys)
+    if not _may_repeat(table, frame):
+        return
     # A row that lacks a required key has its own error.
     frame = frame.dropna(subset=[key for key in keys if table.by_name[key].required])
     repeated = frame[frame.duplicated(keys, keep=False)]
@@ -81,6 +84,15 @@ def _check_repeats(table: Table, frame: pd.DataFrame, findings: Findings) -> Non
         findings.errors.append(Problem(message, table.name, row, keys[0], cell_text(frame.at[row, keys[0]])))
     if clashes.sum() > MOST_LINES_A_CHECK:
         findings.errors.add(f"{clashes.sum() - MOST_LINES_A_CHECK:,} more rows repeat an earlier one.", table.name)
+
+
+def _may_repeat(table: Table, frame: pd.DataFrame) -> bool:
+    """Quicker than finding the repeats. Two keys that overflow to one number only cost that search."""
+    combined = np.zeros(len(frame), np.int64)
+    for key in (key for key in table.keys if not table.by_name[key].is_numeric):
+        codes, names = coded(frame[key])
+        combined = combined * (len(names) + 1) + codes if names else combined
+    return bool((np.diff(np.sort(combined)) == 0).any())
 
 
 def _fill_different_cells(table: Table, rows: pd.DataFrame, group: pd.Series) -> pd.Series:

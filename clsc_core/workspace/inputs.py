@@ -6,7 +6,7 @@ from functools import lru_cache
 import pandas as pd
 
 from clsc_core.network.changes import filled_cells, rows_of
-from clsc_core.network.network import Network
+from clsc_core.network.network import Network, network_as_typed
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.workspace import contents
@@ -49,7 +49,7 @@ class Inputs:
 @lru_cache(maxsize=12)
 def _checked(inputs: Inputs) -> Network | InputError:
     try:
-        return Network(inputs.tables())
+        return network_as_typed(inputs.tables())
     except WorkspaceError:
         raise
     except InputError as error:

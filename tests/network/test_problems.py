@@ -13,15 +13,14 @@ CORNERS = "quantity_min,quantity_low,quantity_high,quantity_max"
 ERRORS = [
     ({"lanes": None}, ("lanes", None, None, None), "Add lanes.csv"),
     ({"demand": "customer,quantity"}, ("demand", None, None, None), "no rows"),
-    ({"demand": "customer,qty\nC1,4"}, ("demand", None, "quantity", None), "No row has a quantity"),
-    ({"demand": "customer,quantity\nC1,10\n\nC2,1 200"}, ("demand", 4, "quantity", "1 200"), "not a number"),
+    ({"demand": "customer,wish\nC1,4"}, ("demand", None, "quantity", None), "No row has a quantity"),
+    ({"demand": "customer,quantity\nC1,10\n\nC2,1 20"}, ("demand", 4, "quantity", "1 20"), "not a number"),
     ({"demand": "customer,quantity\nC1,nan"}, ("demand", 2, "quantity", "nan"), "not a number"),
     ({"demand": "customer,quantity\nC1,#N/A"}, ("demand", 2, "quantity", "#N/A"), "formula has failed"),
     ({"demand": "customer,quantity\nC1,-5"}, ("demand", 2, "quantity", "-5"), "0 or more"),
-    ({"demand": "customer,quantity\nC1,1e999"}, ("demand", 2, "quantity", "inf"), "too large"),
+    ({"demand": "customer,quantity\nC1,1e999"}, ("demand", 2, "quantity", "1e999"), "too large"),
     ({"demand": "customer,quantity\nC1,1\nC2,1,5"}, ("demand", 3, None, "C2,1,5"), "has 3 cells"),
     ({"demand": 'customer,quantity\n"C1,1'}, ("demand", 2, None, None), "quote"),
-    ({"demand": "customer;quantity\nC1;10"}, ("demand", 1, None, "customer;quantity"), "semicolons"),
     ({"demand": "customer,quantity,Quantity\nC1,1,2"}, ("demand", None, "quantity", None), "twice"),
     ({"demand": "customer,quantity\nC11,10"}, ("demand", 2, "customer", "C11"), 'Did you mean "C1"?'),
     ({"demand": "customer,quantity\nP,10"}, ("demand", 2, "customer", "P"), 'Its role is "plant"'),
@@ -34,7 +33,7 @@ ERRORS = [
     ({"lanes": "origin,destination,unit_cost\nP,C1,1\nP,C1,1"}, ("lanes", 3, "origin", "P"), "Rows 2 and 3"),
     ({"lanes": "origin,destination,unit_cost\n,C1,1"}, ("lanes", 2, "origin", None), "Fill this cell"),
     ({"lanes": "origin,unit_cost\nP,1"}, ("lanes", None, "destination", None), "column is missing"),
-    ({"lanes": "origin,destination\nplants,C1"}, ("lanes", 2, "origin", "plants"), 'Did you mean "plant"?'),
+    ({"lanes": "origin,destination\nplnt,C1"}, ("lanes", 2, "origin", "plnt"), 'Did you mean "plant"?'),
     ({"lanes": LANES.format("cost_per_km", 1)}, ("lanes", 2, "origin", "P"), "from P to C1"),
     ({"lanes": LANES.format("max_distance", 9)}, ("lanes", 2, "origin", "P"), "no distance"),
     ({"lanes": LANES.format("product", "prodct")}, ("lanes", 2, "product", "prodct"), 'Did you mean "product"?'),
@@ -64,9 +63,9 @@ NOTICES = [
     ({"demand": "customer,quantity\nC1,10\nC2,"}, ("demand", 3, "customer", "C2"), "wants nothing"),
     ({"demand": "customer,quantity\nC1,10\n,10"}, ("demand", 3, "customer", None), "each customer"),
     ({"sites": SITES.format("capacty", 5)}, ("sites", None, "capacty", None), 'Did you mean "capacity"?'),
-    ({"return": "rate\n0.5"}, (None, None, None, None), 'Did you mean "returns"?'),
+    ({"retuns": "rate\n0.5"}, (None, None, None, None), 'Did you mean "returns"?'),
     ({"settings": "setting,value\nco2_prize,5"}, ("settings", 2, "setting", "co2_prize"), '"co2_price"?'),
-    ({"sites": DIRECT["sites"] + "\nQ,plants"}, ("sites", 5, "role", "plants"), 'Did you mean "plant"?'),
+    ({"sites": DIRECT["sites"] + "\nQ,plnt"}, ("sites", 5, "role", "plnt"), 'Did you mean "plant"?'),
     ({"sites": SITES.format("capacity", 99) + "5"}, ("sites", 4, "capacity", "5"), "ignored"),
     ({"demand": "customer,quantity\nC1,1\nC2,1\nC1,1"}, ("demand", 4, "customer", "C1"), "quantities are added"),
     ({"demand": "period,quantity\n1,1\n3,1"}, ("demand", None, "period", None), "jump from 1 to 3"),
@@ -113,7 +112,7 @@ def test_errors_come_together_with_repeats_folded():
         ("demand", 2, 2),
         ("lanes", 3, 0),
     ]
-    assert str(found[1]).startswith('demand, row 2 (and 2 more), column customer, value "C9": No site or role')
+    assert str(found[1]).startswith('demand.csv, row 2 (and 2 more), column customer, value "C9": No site or role')
 
 
 def test_thousands_of_errors_stay_a_short_list():

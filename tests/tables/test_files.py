@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from clsc_core import InputError, Network, load_sample, read_network
 from clsc_core.network.network import read_files
+from clsc_core.reading.workbooks import workbook_grids
 from clsc_core.samples import samples
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.template import write_template
-from clsc_core.tables.workbooks import read_workbook_grids
-from tests.helpers import DIRECT, files, network, solved, write_folder
+from tests.helpers import assert_same_tables, files, network, solved, write_folder
 
 AWKWARD = ["DC-1", "DC 1", "NA", "007", "7", "1e5", "Köln", "None", "=1+1", "'=x", "-3", 'a,"b"', "../x", "<b>"]
 FORMS = ["folder", "network.zip", "network.xlsx"]
@@ -29,12 +29,6 @@ def awkward_network():
             "lanes": pd.DataFrame({"origin": "P", "destination": AWKWARD, "unit_cost": 0.1, "remark": "kept"}),
         }
     )
-
-
-def assert_same_tables(one, other):
-    assert one.tables.keys() == other.tables.keys()
-    for name, table in one.tables.items():
-        pd.testing.assert_frame_equal(table, other.tables[name], check_exact=True)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -106,18 +100,6 @@ def test_a_zip_may_hold_a_folder_and_a_mac_s_extra_files(tmp_path):
     assert_same_tables(read_network(tmp_path / "network.zip"), network())
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_byte_order_mark_is_followed(encoding):
-    marked = [(name, content.decode().replace("\n", "\r\n").encode(encoding)) for name, content in files().items()]
-    assert_same_tables(read_files(marked, "marked"), network())
-
-
-def test_another_encoding_is_refused_with_its_row():
-    legacy = files() | {"sites.csv": (DIRECT["sites"] + "\nKöln,customer").encode("cp1252")}
-    with pytest.raises(InputError, match="sites, row 5: The file's encoding is not UTF-8"):
-        read_files(legacy.items(), "legacy")
-
-
 @pytest.mark.parametrize("name", ["network.zip", "network.xlsx"])
 def test_a_damaged_file_is_named(name):
     with pytest.raises(InputError, match=f'"{name}" is damaged'):
@@ -185,11 +167,11 @@ def test_writing_over_another_network_is_refused(tmp_path):
 
 def test_the_template_explains_every_column_and_works_once_filled(tmp_path):
     write_template(tmp_path / "template.xlsx")
-    sheets = read_workbook_grids("template", (tmp_path / "template.xlsx").read_bytes())
+    sheets = {each.names[0]: each.cells for each in workbook_grids("t", (tmp_path / "template.xlsx").read_bytes())}
     assert list(sheets) == ["guide", *TABLES]
     assert {"load_slope", "co2_cap"} <= set(sheets["guide"][2])
     write_template(tmp_path / "csv")
-    with pytest.raises(InputError, match="sites: The table has no rows"):
+    with pytest.raises(InputError, match=r"sites\.csv: The table has no rows"):
         read_network(tmp_path / "csv")
     filled = read_network(write_folder(tmp_path / "csv"))
     assert (filled.notices, solved(filled).objective) == ((), 50)

@@ -1,0 +1,125 @@
+"""The steps of reading, in their order."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from clsc_core.reading.agreement import check_labels
+from clsc_core.reading.choices import DECIMAL_MARKS, Choices, read_mapping
+from clsc_core.reading.columns import assign_columns
+from clsc_core.reading.conventions import number_columns, write_numbers
+from clsc_core.reading.layout import Sheet, sheet_of, sheet_of_frame
+from clsc_core.reading.matrices import find_matrices
+from clsc_core.reading.meaning import Meaning, Rank, Shape
+from clsc_core.reading.merging import joined, joined_lanes
+from clsc_core.reading.names import Names
+from clsc_core.reading.parts import Origins, Part
+from clsc_core.reading.recognition import gives_only_distances, recognise, report_recognition, settle_rivals
+from clsc_core.reading.shapes import declared_keys, parts_of
+from clsc_core.reading.site_lists import add_missing_customers, drop_stray_lists, with_other_roles
+from clsc_core.reading.sources import NamedFile, grids_of, is_mapping, unpacked
+from clsc_core.reading.totals import drop_labelled_totals, drop_unlabelled_total
+from clsc_core.tables.format import TABLES
+from clsc_core.tables.problems import Findings, InputError, Problem
+
+
+@dataclass
+class Reading:
+    """Tables in the format's own words. They are not checked yet, and a cell that is no number is still text."""
+
+    # None for a table that is there but cannot be read.
+    tables: dict[str, pd.DataFrame | None]
+    findings: Findings = field(default_factory=Findings)
+    origins: Origins = field(default_factory=Origins)
+    meanings: list[Meaning] = field(default_factory=list)
+    asks_decimal: bool = False
+
+
+def read_tables(
+    files: Iterable[NamedFile], choices: Choices, kept: Mapping[str, pd.DataFrame] | None = None
+) -> Reading:
+    """`kept` are the tables of a network of which the files replace some."""
+    findings = Findings()
+    files = unpacked(files, findings)
+    for name, content in files:
+        if is_mapping(name):
+            choices = replace(choices, mapping=choices.mapping + read_mapping(name, content))
+    grids = grids_of([each for each in files if not is_mapping(each[0])], choices.encoding)
+    return _read([sheet_of(grid) for grid in grids], choices, kept or {}, findings)
+
+
+def read_frames(frames: Mapping[str, pd.DataFrame]) -> Reading:
+    for name, frame in frames.items():
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError([Problem(f"Give a pandas DataFrame, not a {type(frame).__name__}.", name)])
+    return _read([sheet_of_frame(name, frame) for name, frame in frames.items()], Choices(), {}, Findings())
+
+
+def _read(sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataFrame], findings: Findings) -> Reading:
+    meanings = _understand(sheets, choices, kept, findings)
+    reading = Reading({}, findings, meanings=meanings)
+    parts = []
+    for meaning in meanings:
+        if meaning.shape and meaning.sheet.grid.findings.errors and not meaning.uses:
+            reading.tables[meaning.shape.table] = None
+        elif meaning.shape:
+            parts += parts_of(meaning, meaning.shape)
+            parts[-1].only_annotates = gives_only_distances(meaning)
+    parts = [reading.origins.add(part) for part in add_missing_customers(parts, kept)]
+    sites = declared_keys(parts, kept.get("sites"))
+    for part in parts:
+        drop_labelled_totals(part, sites, findings)
+    columns = [column for part in parts for column in number_columns(part)]
+    reading.asks_decimal = write_numbers(columns, DECIMAL_MARKS.get(choices.decimal or ""), findings)
+    for part in parts:
+        drop_unlabelled_total(part, findings)
+    _join(reading, parts, kept)
+    check_labels(columns, reading.tables, findings)
+    _collect_findings(reading)
+    return reading
+
+
+def _understand(
+    sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataFrame], findings: Findings
+) -> list[Meaning]:
+    meanings = recognise(sheets, choices, findings)
+    names = Names(meanings, kept)
+    find_matrices(meanings, names, findings)
+    settle_rivals(meanings, findings)
+    has_own_demand = any(each.shape == Shape("demand") and each.rank > Rank.BY_COLUMNS for each in meanings)
+    # Sites come first, since their choice between an ID and a name binds the other tables.
+    for meaning in sorted(meanings, key=lambda each: each.shape is None or each.shape.table != "sites"):
+        if meaning.shape and meaning.sheet.headers:
+            assign_columns(meaning, meaning.shape, names, has_own_demand)
+    drop_stray_lists(meanings, findings)
+    report_recognition(meanings, findings)
+    return meanings
+
+
+def _join(reading: Reading, parts: list[Part], kept: Mapping[str, pd.DataFrame]) -> None:
+    for table in TABLES:
+        own = [part for part in parts if part.table == table]
+        if table in reading.tables:
+            continue
+        if own and table == "lanes":
+            reading.tables[table] = joined_lanes(own, reading.tables.get("sites"), reading.findings)
+        elif own:
+            frame = joined(table, [part.frame for part in own])
+            reading.tables[table] = with_other_roles(frame, own, kept.get("sites")) if table == "sites" else frame
+        elif table in kept:
+            reading.tables[table] = kept[table].set_axis(kept[table].index + 2)
+
+
+def _collect_findings(reading: Reading) -> None:
+    findings = reading.findings
+    for meaning in reading.meanings:
+        if meaning.shape:
+            own = meaning.sheet.grid.findings
+            for into, found in (
+                (findings.errors, own.errors),
+                (findings.notices, own.notices),
+                (findings.guesses, own.guesses),
+            ):
+                into.extend(replace(each, table=meaning.shape.table) for each in found)
+    reading.origins.forget_cells()

@@ -1,0 +1,81 @@
+"""Labels that name a day, a week, a month or a quarter."""
+
+import re
+from typing import NamedTuple
+
+from clsc_core.tables.words import words_in
+
+# English, German, French and Spanish. Any beginning of three letters or more counts, unless two months share it.
+_MONTH_NAMES = (
+    "january januar janvier enero", "february februar fevrier febrero", "march marz maerz mrz mars marzo",
+    "april avril abril", "may mai mayo", "june juni juin junio", "july juli juillet julio", "august aout agosto",
+    "september septembre septiembre", "october oktober octobre octubre", "november novembre noviembre",
+    "december dezember decembre diciembre",
+)  # fmt: skip
+_YEAR = r"((?:19|20|21)\d\d)"
+
+
+class Moment(NamedTuple):
+    span: str  # month, quarter or week; a date counts as a month with a day
+    year: int  # 0 if the label has none
+    number: int
+    day: int = 1
+
+
+def month_named(word: str) -> int | None:
+    found = [
+        number for number, names in enumerate(_MONTH_NAMES, 1) if any(each.startswith(word) for each in names.split())
+    ]
+    return found[0] if len(found) == 1 and len(word) >= 3 else None
+
+
+def moment_of(label: str) -> Moment | None:
+    """Equal for `Jan 2027`, `2027-01` and `2027-01-01`. None also where the label alone leaves doubt."""
+    text = re.sub(r"[ t]00:00(:00)?$", "", label.strip().casefold())
+    if found := re.fullmatch(rf"{_YEAR}(?:[-/_ ]|[-/_ ]?m)(\d\d?)|{_YEAR}[-/.](\d\d?)[-/.](\d\d?)", text):
+        return _month(*(int(part) for part in found.groups() if part))
+    if found := re.fullmatch(rf"(\d\d?)[-/.]{_YEAR}", text):
+        return _month(int(found[2]), int(found[1]))
+    if found := re.fullmatch(rf"(\d\d?)\.(\d\d?)\.{_YEAR}", text):
+        return _month(*map(int, found.groups()[::-1]))
+    words = [word for word in words_in(text) if word not in ("fy", "per")]
+    numbers = [word for word in words if word.isdecimal() and len(word) <= 4]
+    if len(letters := [word for word in words if word not in numbers]) != 1 or len(numbers) > 2:
+        return None
+    if month := month_named(letters[0]):
+        return _named_month(month, numbers, words[0].isdecimal())
+    span = {"q": "quarter", "qtr": "quarter", "quarter": "quarter", "w": "week", "wk": "week", "week": "week"}
+    after = words[words.index(letters[0]) + 1 :][:1]
+    if letters[0] not in span or not numbers:
+        return None
+    # The number follows its letter, except in 1Q27.
+    own = numbers[0] if not after or (len(numbers[0]) == 1 and len(after[0]) > 1) else after[0]
+    numbers.remove(own)
+    if span[letters[0]] == "quarter" and 1 <= int(own) <= 4:
+        return Moment("quarter", _full_year(numbers[0]) if numbers else 0, int(own))
+    return Moment("week", int(numbers[0]), int(own)) if span[letters[0]] == "week" and numbers else None
+
+
+def _month(year: int, month: int, day: int = 1) -> Moment | None:
+    return Moment("month", year, month, day) if 1 <= month <= 12 and 1 <= day <= 31 else None
+
+
+def _named_month(month: int, numbers: list[str], starts_with_number: bool) -> Moment | None:
+    if len(numbers) == 2:
+        day, year = sorted(numbers, key=lambda digits: len(digits) == 4)
+        return _month(_full_year(year), month, int(day))
+    if not numbers:
+        return _month(0, month)
+    # 15 Jan is a day; Jan-27 is how a spreadsheet shows a month.
+    is_day = len(numbers[0]) == 1 or (starts_with_number and len(numbers[0]) == 2)
+    return _month(0, month, int(numbers[0])) if is_day else _month(_full_year(numbers[0]), month)
+
+
+def _full_year(digits: str) -> int:
+    return int(digits) + 2000 * (len(digits) <= 2)
+
+
+def looks_like_period(label: str) -> bool:
+    numbered = r"((period|per|p|t|week|wk|w|month|m|year|yr|y|fy|day|h)[ _-]?)?\d{1,6}|(\d\d?[-/.]){2}\d{2,4}"
+    seasons = r"(spring|summer|autumn|fall|winter)( \d{2,4})?"
+    return bool(moment_of(label) or re.fullmatch(f"{numbered}|{seasons}", label.strip().casefold()))
