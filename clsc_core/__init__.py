@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from clsc_core.charts.convergence import convergence_figure
     from clsc_core.charts.network_graph import network_figure
     from clsc_core.network.network import Network, read_network
+    from clsc_core.plan.cause import Cause
     from clsc_core.plan.progress import Progress
     from clsc_core.plan.result import Result
     from clsc_core.runs.export import export_model
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from clsc_core.tables.problems import InputError, Problem
 
 __all__ = [
+    "Cause",
     "InputError",
     "Network",
     "Problem",
@@ -30,6 +32,7 @@ __all__ = [
 
 # Imported on first use, so that `clsc --help` and a solver's process start quickly.
 _MODULES = {
+    "Cause": "plan.cause",
     "InputError": "tables.problems",
     "Network": "network.network",
     "Problem": "tables.problems",

@@ -7,16 +7,17 @@ from clsc_core.milp.variables import Draft
 from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
 
 
-def arrivals(d: Draft) -> None:
+def arrivals(d: Draft) -> Ints:
     """What arrives, with stock kept before the operation, is taken in or delivered."""
     inputs = d.net.operations.inputs
     row = _balance_rows(d, "arrivals", ~d.net.stock.after_operation, np.zeros(d.nodes.count))
     d.matrix.add(row[d.nodes.arc_destination], d.x.flow)
     d.matrix.add(row[d.nodes.input], d.x.operation[inputs.operation], -inputs.quantity)
     d.matrix.add(row, d.x.delivered.ravel(), -1)
+    return row
 
 
-def departures(d: Draft) -> None:
+def departures(d: Draft) -> Ints:
     """What is given out or returned, with stock kept after the operation, leaves or is left uncollected."""
     outputs, returns, nodes = d.net.operations.outputs, d.net.returns, d.nodes
     row = _balance_rows(
@@ -26,6 +27,7 @@ def departures(d: Draft) -> None:
     d.matrix.add(row[nodes.output], d.x.operation[outputs.operation], outputs.quantity)
     d.matrix.add(row[nodes.returned], _sold(d), returns.rate)
     d.matrix.add(row[nodes.returned], d.x.uncollected, -1)
+    return row
 
 
 def _balance_rows(d: Draft, name: str, side: Flags, given: Floats) -> Ints:

@@ -230,6 +230,7 @@ def _pools(limits: dict[str, Floats], together: list[Ints] | None, offset: int) 
         "member": member,
         "pool": pool + offset,
         "first": member[first],
+        "is_shared": np.full(count, together is not None),
         "capacity": min_by(pool, limits["capacity"][member], count),
         **{
             field: max_by(pool, limits[field][member], count) if field in limits else np.zeros(count)

@@ -19,14 +19,15 @@ from clsc_core.tables.problems import Findings
 
 
 def resolve_lanes(
-    frames: Frames, scenario: Scenario, settings: Settings, sites: Sites, takes: Flags, sends: Flags, findings: Findings
+    frames: Frames, scenario: Scenario, sites: Sites, takes: Flags, sends: Flags, findings: Findings, keeps_far: bool
 ) -> tuple[Arcs, Modes]:
+    settings = scenario.settings
     modes = _mode_values(frames, scenario)
     cells = _settle(frames, scenario, takes, sends, findings)
     measured = straight_distance(sites, cells["origin"], cells["destination"], cells["period"])
     distance = cells.given("distance")
     distance = cells.changed("distance", np.where(np.isnan(distance), measured * settings.circuity, distance))
-    within_reach = ~(distance > cells.numbers("max_distance"))
+    within_reach = ~(distance > cells.numbers("max_distance")) | keeps_far
     cells.keep(within_reach)
     distance, mode = distance[within_reach], cells["mode"]
 
@@ -52,6 +53,7 @@ def resolve_lanes(
     arcs = Arcs(
         **cells.keys,
         distance=distance,
+        too_far_by=np.fmax(distance - cells.numbers("max_distance"), 0.0) if keeps_far else np.zeros(len(distance)),
         unit_cost=unit_cost,
         co2=cells.numbers("co2") + km * co2_per_km,
         pools=pools,

@@ -17,7 +17,7 @@ from clsc_core.reading.sources import NamedFile, files_at
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.parse import parse_settings, parse_tables, with_setting
-from clsc_core.tables.problems import InputError, Problem, suggestion
+from clsc_core.tables.problems import Findings, InputError, Problem, suggestion
 from clsc_core.tables.roles import unify_roles
 from clsc_core.tables.write import write_tables
 
@@ -144,6 +144,17 @@ def network_of(reading: Reading, fallback_name: str) -> Network:
 def arrays_of(network: Network) -> Resolved:
     """The resolved arrays. A function, not an attribute, so that they stay out of the public API."""
     return network._resolved
+
+
+def arrays_with_far_lanes(network: Network) -> Resolved:
+    """With the lanes that max_distance cuts. They explain a lack of plans, and are not for solving."""
+    frames = network._frames
+    if frames["lanes"]["max_distance"].isna().all() and network.scenario is None:
+        return network._resolved
+    try:
+        return resolve(frames, parse_settings(frames["settings"], Findings()), Findings(), keeps_far=True)[0]
+    except InputError:
+        return network._resolved
 
 
 def words_of(network: Network) -> Vocabulary:

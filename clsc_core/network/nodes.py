@@ -45,3 +45,10 @@ class Nodes:
         arc = leaving[position]
         end = net.arcs.destination[arc]
         return split, arc, (end == splits.to_site[split]) | (net.sites.role[end] == splits.to_role[split])
+
+    @cached_property
+    def lacks_lane(self) -> Flags:
+        """For each split: whether it asks for a share to a destination that no lane leads to."""
+        splits, (split, arc, goes_there) = self.net.splits, self.split_arcs
+        lanes = np.bincount(split[goes_there & (self.net.arcs.too_far_by[arc] == 0)], minlength=len(splits))
+        return (splits.min_share > 0) & (lanes == 0)

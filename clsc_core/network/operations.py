@@ -124,15 +124,22 @@ def _notice_rows(cover: Cover, is_default: Flags, has_rows: Flags, findings: Fin
         lambda name: f"The row covers nothing. {meant.get(name, 'Name the product that is meant.')}",
     )
     doing = cover["site"] * len(Operation) + cover["operation"]
-    lost = is_default & has_rows[cover["site"]] & ~np.isin(doing, doing[~is_default])
-    for kind in np.unique(cover["operation"][lost]):
-        sites = np.unique(cover["site"][lost & (cover["operation"] == kind)])
-        row = cover.frame.index[cover.row[~is_default & (cover["site"] == sites[0])]].min()
-        message = (
-            f"A site with a row here has only the operations listed here, so {listing([words.sites[s] for s in sites])}"
-            f' can no longer {OPERATION_NAMES[kind]}. To keep that, add a row with "{OPERATION_NAMES[kind]}".'
-        )
-        findings.notices.append(Problem(message, "operations", None if pd.isna(row) else int(row), "operation"))
+    is_lost = is_default & has_rows[cover["site"]]
+    wholly = is_lost & ~np.isin(doing, doing[~is_default])
+    task = doing * len(words.products) + cover["product"]
+    partly = is_lost & ~wholly & ~np.isin(task, task[~is_default])
+    for lost in (wholly, partly):
+        for kind in np.unique(cover["operation"][lost]):
+            these, verb = lost & (cover["operation"] == kind), OPERATION_NAMES[kind]
+            sites = np.unique(cover["site"][these])
+            row = cover.frame.index[cover.row[~is_default & (cover["site"] == sites[0])]].min()
+            products = listing([words.products[each] for each in np.unique(cover["product"][these])])
+            names, what = listing([words.sites[each] for each in sites]), f" {products}" * (lost is partly)
+            message = (
+                f"A site with a row here has only the operations listed here, so {names} can no longer {verb}{what}. "
+                f'To keep that, add a row with "{verb}"{" and no product" * (lost is partly)}.'
+            )
+            findings.notices.append(Problem(message, "operations", None if pd.isna(row) else int(row), "operation"))
 
 
 def _sold_as(returns: Returns, products: int) -> Ints:

@@ -40,6 +40,18 @@ def capacities(net: Resolved) -> Amounts:
     )
 
 
+def site_capacities(net: Resolved) -> Floats:
+    """By site and period: its own limit, or those of its operations together."""
+    operations, pools, shape = net.operations, net.operations.pools, net.sites.capacity.shape
+    each = min_by(pools.member, pools.capacity[pools.pool], len(operations))
+    place = np.ravel_multi_index((operations.site, operations.period), shape)
+    kinds = place * len(Operation) + operations.kind
+    by_kind = sum_by(kinds, each, net.sites.capacity.size * len(Operation))
+    np.minimum.at(by_kind, kinds[pools.first[pools.is_shared]], pools.capacity[pools.is_shared])
+    together = by_kind.reshape(*shape, -1).sum(axis=2)
+    return np.where(net.sites.must_close, 0.0, np.minimum(net.sites.capacity, together))
+
+
 def tighten(nodes: Nodes, most: Amounts, wanted: Floats, returned: Floats, initial: Floats) -> None:
     """Lower `most` in place, given the most that customers want and return at each node."""
     net, count = nodes.net, nodes.count

@@ -10,7 +10,7 @@ from clsc_core.network.resolved import Arcs, Resolved
 from clsc_core.network.scenario import Scenario
 from clsc_core.network.sites import resolve_sites
 from clsc_core.network.size_checks import check_shape
-from clsc_core.network.splits import resolve_splits
+from clsc_core.network.splits import notice_shares_without_lane, resolve_splits
 from clsc_core.network.stock import resolve_stock
 from clsc_core.network.vocabulary import Vocabulary, read_vocabulary
 from clsc_core.network.windfall import endless_gain
@@ -22,7 +22,9 @@ from clsc_core.wording import listing
 NO_EFFECT = "This change alters nothing: nothing matches it, or what matches has no such value or has it already."
 
 
-def resolve(frames: Frames, settings: Settings, findings: Findings) -> tuple[Resolved, Scenario]:
+def resolve(
+    frames: Frames, settings: Settings, findings: Findings, keeps_far: bool = False
+) -> tuple[Resolved, Scenario]:
     """Raises InputError with all wrong cells and names; once those are right, with all wrong combinations."""
     frames = {name: frame.copy(deep=False) for name, frame in frames.items()}
     words = read_vocabulary(frames, settings, findings)
@@ -46,7 +48,7 @@ def resolve(frames: Frames, settings: Settings, findings: Findings) -> tuple[Res
     able = resolve_operations(frames, scenario, returns, is_returned, findings)
     takes, sends = able.takes | demand.listed.any(axis=2), able.sends.copy()
     sends[returns.site, returns.returned_as] = True
-    arcs, modes = resolve_lanes(frames, scenario, settings, sites, takes, sends, findings)
+    arcs, modes = resolve_lanes(frames, scenario, sites, takes, sends, findings, keeps_far)
     _check_recoveries(able, arcs, words, findings)
     net = Resolved(
         site_names=words.sites,
@@ -68,9 +70,10 @@ def resolve(frames: Frames, settings: Settings, findings: Findings) -> tuple[Res
         co2_cap=settings.co2_cap,
     )
     findings.raise_errors()
-    if explanation := endless_gain(net):
+    if not keeps_far and (explanation := endless_gain(net)):
         findings.errors.add(explanation, "lanes")
     findings.raise_errors()
+    notice_shares_without_lane(net, findings)
     findings.notices.extend(change.problem(NO_EFFECT) for change in scenario.idle_changes())
     return net, scenario
 

@@ -91,6 +91,7 @@ class Pools(_ReadOnly):
     member: Ints  # membership
     pool: Ints
     first: Ints  # pool: one of its members, which tells its place and period
+    is_shared: Flags  # by all products
     capacity: Floats
     minimum: Floats
     charge: Floats
@@ -154,6 +155,7 @@ class Arcs(_ReadOnly):
     product: Ints
     period: Ints
     distance: Floats  # nan where it is unknown and not needed
+    too_far_by: Floats  # past max_distance; all 0, unless such lanes were kept to explain a lack of plans
     unit_cost: Floats  # before the mode's economies of quantity
     co2: Floats
     pools: Pools

@@ -4,11 +4,13 @@ import numpy as np
 
 from clsc_core.network.arrays import Flags, Floats, Ints, group, max_by, sum_by
 from clsc_core.network.cover import Cover, Settled
-from clsc_core.network.resolved import Splits
+from clsc_core.network.nodes import Nodes
+from clsc_core.network.resolved import Resolved, Splits
 from clsc_core.network.scenario import Scenario
 from clsc_core.network.vocabulary import used
 from clsc_core.tables.parse import Frames
-from clsc_core.tables.problems import Findings
+from clsc_core.tables.problems import MOST_LINES_A_CHECK, Findings, Problem
+from clsc_core.wording import listing
 
 
 def resolve_splits(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, findings: Findings) -> Splits:
@@ -64,3 +66,20 @@ def _check_shares(cells: Settled, least: Floats, most: Floats, role: Ints, is_ro
     if (total > 1 + 1e-9).any() and len(findings.errors) == errors_before:
         site = cells.cover.words.sites[cells["site"][total.argmax()]]
         findings.errors.add(f"The shares of what leaves {site} add up to more than 1. Lower one.", "splits")
+
+
+def notice_shares_without_lane(net: Resolved, findings: Findings) -> None:
+    splits = net.splits
+    lacking = np.flatnonzero(Nodes(net).lacks_lane) if len(splits) else np.zeros(0, np.int64)
+    by_destination: dict[str, dict[str, None]] = {}
+    for site, to_site, role in zip(
+        *(keys[lacking] for keys in (splits.site, splits.to_site, splits.to_role)), strict=True
+    ):
+        destination = net.site_names[to_site] if to_site >= 0 else net.role_names[role]
+        by_destination.setdefault(destination, {})[net.site_names[site]] = None
+    for destination, sites in list(by_destination.items())[:MOST_LINES_A_CHECK]:
+        message = (
+            f"A share must go here from {listing(list(sites))}, but no lane carries it, so none of that product can "
+            "leave. Add the lane, or remove the share."
+        )
+        findings.notices.append(Problem(message, "splits", column="destination", value=destination))

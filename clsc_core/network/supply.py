@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Flags, Floats, Ints, max_by, min_by, sum_by
-from clsc_core.network.reach import is_reverse
+from clsc_core.network.arrays import Floats, Ints, max_by, min_by, sum_by
+from clsc_core.network.reach import is_reverse, site_capacities
 from clsc_core.network.resolved import Operation, Resolved
 
 
@@ -47,7 +47,7 @@ def echelon_balance(net: Resolved) -> pd.DataFrame:
     has_rival = (links[0] & (links.sum(axis=(0, 1)) > 1)).any(axis=(1, 2))
     has_rival |= (links[1] & (links[1].sum(axis=1, keepdims=True) > 1) & (least < most)).any(axis=(0, 2))
     capacity = np.zeros(volume.shape)
-    np.add.at(capacity, sites.role, _site_capacities(net))
+    np.add.at(capacity, sites.role, site_capacities(net))
     tightest = np.where(volume > 0, capacity / np.where(volume > 0, volume, 1), np.inf).argmin(axis=1)
     period = np.where(np.isinf(capacity).all(axis=1), volume.argmax(axis=1), tightest)
     table = pd.DataFrame(
@@ -61,19 +61,6 @@ def echelon_balance(net: Resolved) -> pd.DataFrame:
         }
     )
     return table.drop(index=np.unique(sites.role[sites.is_customer]))
-
-
-def _site_capacities(net: Resolved) -> Floats:
-    """By site and period: its own limit, or those of its operations together."""
-    operations, pools, shape = net.operations, net.operations.pools, net.sites.capacity.shape
-    each = min_by(pools.member, pools.capacity[pools.pool], len(operations))
-    place = np.ravel_multi_index((operations.site, operations.period), shape)
-    kinds = place * len(Operation) + operations.kind
-    by_kind = sum_by(kinds, each, net.sites.capacity.size * len(Operation))
-    is_shared: Flags = np.bincount(pools.pool, minlength=len(pools)) > 1
-    np.minimum.at(by_kind, kinds[pools.first[is_shared]], pools.capacity[is_shared])
-    together = by_kind.reshape(*shape, -1).sum(axis=2)
-    return np.where(net.sites.must_close, 0.0, np.minimum(net.sites.capacity, together))
 
 
 def _volumes(net: Resolved) -> tuple[Floats, Floats]:

@@ -2,13 +2,14 @@
 
 import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
 from clsc_core.network.network import Network
+from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.tables import COLUMNS
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import csv_files, write_files
@@ -35,6 +36,7 @@ class Result:
     seed: int
     message: str
     notes: tuple[str, ...]
+    causes: tuple[Cause, ...] = ()
     network: Network
     flows: pd.DataFrame = field(repr=False)
     sites: pd.DataFrame = field(repr=False)
@@ -72,7 +74,17 @@ def with_open_in_words(sites: pd.DataFrame) -> pd.DataFrame:
 
 def figures_of(result: Result) -> dict[str, Any]:
     """All but the network and the tables."""
-    return {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes")}
+    figures = {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes")}
+    return figures | {"causes": [asdict(cause) for cause in result.causes]}
+
+
+def result_from(figures: dict[str, Any], network: Network, tables: dict[str, pd.DataFrame]) -> Result:
+    """`figures` are those of `figures_of`, as JSON gives them back."""
+    lists: dict[str, Any] = {
+        "notes": tuple(figures["notes"]),
+        "causes": tuple(map(cause_from_json, figures.get("causes", ()))),
+    }
+    return Result(network=network, **(figures | lists), **tables)
 
 
 def result_files(result: Result) -> dict[str, bytes]:

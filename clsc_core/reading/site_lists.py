@@ -55,7 +55,11 @@ def add_missing_customers(parts: list[Part], kept: Mapping[str, pd.DataFrame]) -
         return parts
     names = demand.frame["customer"]
     declared = set().union(*(keys_in(frame["site"]) for frame in sites))
-    if names.isna().all() or keys_in(names) & declared or any(family_of(name) for name in names.dropna().unique()[:100]):
+    if (
+        names.isna().all()
+        or keys_in(names) & declared
+        or any(family_of(name) for name in names.dropna().unique()[:100])
+    ):
         return parts
     once = (names.notna() & ~names.duplicated() & ~names.map(is_total, na_action="ignore").eq(True)).to_numpy()
     frame = pd.DataFrame({"site": names[once], "role": CUSTOMER})

@@ -4,17 +4,25 @@ from dataclasses import astuple, dataclass
 
 import pandas as pd
 
+from clsc_core.diagnosis.diagnose import quick_causes
+from clsc_core.diagnosis.shortage import shortage_notes
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.plan.audit import audit
+from clsc_core.plan.cause import Cause
 from clsc_core.plan.notes import plan_notes
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result, Status
 from clsc_core.plan.tables import result_tables
-from clsc_core.runs.journal import Farewell
+from clsc_core.runs.journal import Farewell, JournalReader
 from clsc_core.solvers.registry import Method
 from clsc_core.solvers.search import Limits
 from clsc_core.wording import amount
+
+_NO_CAUSE = (
+    " The quick checks of lanes and capacities find nothing, and the search for the cause did not finish. "
+    "Solve again with more time."
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,13 @@ class Outcome:
     seconds: float
     farewell: Farewell
     was_stopped: bool = False
+    causes: list[Cause] | None = None
+    least_dropped: float | None = None
+
+
+def outcome_of(journal: JournalReader, seconds: float, farewell: Farewell, was_stopped: bool = False) -> Outcome:
+    plan, history = journal.best_plan(), journal.history
+    return Outcome(plan, history, seconds, farewell, was_stopped, journal.causes, journal.least_dropped)
 
 
 def progress_table(history: list[Progress]) -> pd.DataFrame:
@@ -44,7 +59,8 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
         status = "optimal" if final.is_within(limits.gap) else "feasible"
     else:
         status = "infeasible" if outcome.farewell.is_infeasible else "no_plan"
-    notes = plan_notes(report.ledger) if report else []
+    causes = outcome.causes or quick_causes(network) if status == "infeasible" else []
+    notes = [*shortage_notes(report.ledger, outcome.least_dropped), *plan_notes(report.ledger)] if report else []
     notes += outcome.farewell.notes
     if method.asked_for != method.name:
         notes.append(f'The solver "{method.asked_for}" ran "{method.name}".')
@@ -59,23 +75,22 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
         seconds=outcome.seconds,
         solver=method.name,
         seed=limits.seed,
-        message=_message(status, limits, outcome.was_stopped, failure),
+        message=_no_plan(causes) if status == "infeasible" else _message(status, limits, outcome.was_stopped, failure),
         notes=tuple(notes),
+        causes=tuple(causes),
         network=network,
         progress=progress_table(outcome.history),
         **result_tables(report),
     )
 
 
+def _no_plan(causes: list[Cause]) -> str:
+    return " ".join(["It is proven that no plan keeps all the rules.", *map(str, causes)]) + _NO_CAUSE * (not causes)
+
+
 def _message(status: Status, limits: Limits, was_stopped: bool, failure: str | None) -> str:
     if status == "optimal":
         return "The best plan was found, and proven within the gap asked for."
-    if status == "infeasible":
-        return (
-            "It is proven that no plan keeps all the rules. Check that lanes reach every customer, that capacities "
-            "cover demand and returns, and that returns have somewhere to go. With a shortage_cost in demand and an "
-            "uncollected_cost in returns, the plan can show what falls short."
-        )
     ending = failure or (
         "The solve was stopped." if was_stopped else f"The time limit of {amount(limits.time_limit)} s was reached."
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from clsc_core.network.resolved import Resolved
+from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Progress
 from clsc_core.solvers.registry import Method
@@ -30,6 +31,14 @@ class Job:
     def load(folder: Path) -> "Job":
         with (folder / "job.pickle").open("rb") as file:
             return pickle.load(file)
+
+
+def save_tables(tables: Any, folder: Path) -> None:
+    (folder / "tables.pickle").write_bytes(pickle.dumps(tables, pickle.HIGHEST_PROTOCOL))
+
+
+def load_tables(folder: Path) -> Any:
+    return pickle.loads((folder / "tables.pickle").read_bytes())
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,12 @@ class JournalWriter:
             with contextlib.suppress(OSError):
                 _plan_file(self._folder, self._plans - 1).unlink()
 
+    def explain(self, causes: Sequence[Cause]) -> None:
+        self._append({"causes": list(map(asdict, causes))})
+
+    def note_least_dropped(self, units: float) -> None:
+        self._append({"least_dropped": units})
+
     def close(self, farewell: Farewell) -> None:
         self._append({"farewell": asdict(farewell)})
 
@@ -68,6 +83,8 @@ class JournalReader:
     def __init__(self, folder: Path) -> None:
         self.history: list[Progress] = []
         self.farewell: Farewell | None = None
+        self.causes: list[Cause] | None = None
+        self.least_dropped: float | None = None
         self._folder = folder
         self._offset = self._plan = 0
 
@@ -81,6 +98,10 @@ class JournalReader:
                 event = json.loads(line)
                 if "farewell" in event:
                     self.farewell = Farewell(**event["farewell"])
+                elif "causes" in event:
+                    self.causes = list(map(cause_from_json, event["causes"]))
+                elif "least_dropped" in event:
+                    self.least_dropped = event["least_dropped"]
                 else:
                     self.history.append(Progress(**event["progress"]))
                     self._plan = event["plan"]

@@ -16,8 +16,8 @@ import psutil
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
-from clsc_core.runs.conclude import Outcome, conclude
-from clsc_core.runs.journal import Farewell, Job, JournalReader
+from clsc_core.runs.conclude import Outcome, conclude, outcome_of
+from clsc_core.runs.journal import Farewell, Job, JournalReader, save_tables
 from clsc_core.runs.processes import descendants, kill_all, start_module
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.search import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
@@ -51,7 +51,7 @@ class Run:
             temporary = tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
             folder = Path(self._cleanup.enter_context(temporary))
             atexit.register(self._abandon)
-        self._journal = JournalReader(folder)
+        self._folder, self._journal = folder, JournalReader(folder)
         Job(arrays_of(network), self._method, limits, time.time()).save(folder)
         self._process = start_module("clsc_core.runs.worker", folder)
         threading.Thread(target=self._supervise, daemon=True).start()
@@ -105,7 +105,7 @@ class Run:
 
     def _supervise(self) -> None:
         try:
-            self._result = conclude(self.network, self._method, self.limits, self._watch())
+            self._result = conclude(self.network, self._method, self.limits, self._work())
         except Exception as error:
             self._process.kill()
             outcome = Outcome(None, [], self.seconds, Farewell(failure=f"The result could not be read ({error})."))
@@ -115,7 +115,20 @@ class Run:
             atexit.unregister(self._abandon)
             self._done.set()
 
-    def _watch(self) -> Outcome:
+    def _work(self) -> Outcome:
+        ended_by_itself = self._watch()
+        farewell = self._journal.farewell or Farewell()
+        if ended_by_itself and self._journal.farewell is None:
+            cause = f"was killed or crashed (exit status {self._process.returncode}), perhaps for lack of memory"
+            farewell = Farewell(failure=f"The solver's process {cause}.")
+        if farewell.is_infeasible and self.seconds < min(self._stopped_at, self.limits.time_limit):
+            save_tables(self.network.tables, self._folder)
+            self._process = start_module("clsc_core.runs.explainer", self._folder)
+            self._watch()
+        return outcome_of(self._journal, self.seconds, farewell, self.was_stopped)
+
+    def _watch(self) -> bool:
+        """Follow the child to its end. Returns whether it ended by itself."""
         process, journal = self._process, self._journal
         assert process.stdin is not None
         # Noted as they appear: once the worker is dead, nothing tells which engines it had started.
@@ -140,11 +153,7 @@ class Run:
         process.wait()
         process.stdin.close()
         journal.catch_up()
-        farewell = journal.farewell or Farewell()
-        if ended_by_itself and journal.farewell is None:
-            cause = f"was killed or crashed (exit status {process.returncode}), perhaps for lack of memory"
-            farewell = Farewell(failure=f"The solver's process {cause}.")
-        return Outcome(journal.best_plan(), journal.history, self.seconds, farewell, self.was_stopped)
+        return ended_by_itself
 
 
 def solve(

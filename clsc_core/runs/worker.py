@@ -1,40 +1,41 @@
 """The child process: `python -m clsc_core.runs.worker FOLDER`."""
 
+import contextlib
 import os
 import sys
 import threading
 import time
 from pathlib import Path
 
+from clsc_core.diagnosis.shortage import least_dropped
 from clsc_core.milp.engine import EngineError
 from clsc_core.runs.journal import Farewell, Job, JournalWriter
-from clsc_core.runs.processes import descendants, kill_all
+from clsc_core.runs.lifeline import listen_for_stop
 from clsc_core.solvers.search import Search
 
-# Longer than the parent waits, so this acts only when the parent is gone.
-_ORPHAN_SECONDS = 3.0
+# A solve that runs to its limit leaves no time after it, so from here on the two questions are worked on together.
+_ASK_ABOUT_SHORTAGE_AT = 0.7
+_MOST_SHORTAGE_SECONDS = 10.0
 
 
-def _take_over_input() -> int:
-    """Keep standard input to ourselves. On Windows, a read waiting on it blocks the loading of libraries."""
-    own = os.dup(0)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    return own
-
-
-def _stop_when_input_ends(descriptor: int, search: Search) -> None:
-    """The parent closes our standard input to say Stop; so does its death."""
-    os.read(descriptor, 1)
-    search.stop.set()
-    time.sleep(_ORPHAN_SECONDS)
-    kill_all(descendants(os.getpid()))
-    os._exit(1)
+def _settle_shortage(search: Search, journal: JournalWriter, has_ended: threading.Event) -> None:
+    """If the plan drops demand, find how much of it no plan could serve."""
+    has_ended.wait(min(_ASK_ABOUT_SHORTAGE_AT * search.seconds_left, threading.TIMEOUT_MAX))
+    if search.plan is None or not search.plan.dropped.any():
+        has_ended.wait()
+    if search.plan is not None and search.plan.dropped.any() and not search.stop.is_set():
+        with contextlib.suppress(EngineError, MemoryError):
+            if (least := least_dropped(search.net, search)) is not None:
+                journal.note_least_dropped(least)
 
 
 def work(folder: Path) -> None:
     job, journal = Job.load(folder), JournalWriter(folder)
     search = Search(job.net, job.limits, journal.report, seconds_spent=time.time() - job.started_at)
-    threading.Thread(target=_stop_when_input_ends, args=[_take_over_input(), search], daemon=True).start()
+    listen_for_stop(search.stop)
+    has_ended = threading.Event()
+    shortage = threading.Thread(target=_settle_shortage, args=[search, journal, has_ended], daemon=True)
+    shortage.start()
     failure = None
     try:
         job.method.run(search)
@@ -45,6 +46,8 @@ def work(folder: Path) -> None:
     except Exception as error:
         failure = f"The solver failed ({type(error).__name__}: {error})."
     journal.close(Farewell(search.is_infeasible, failure, sorted(search.notes)))
+    has_ended.set()
+    shortage.join(min(search.seconds_left, _MOST_SHORTAGE_SECONDS))
 
 
 if __name__ == "__main__":

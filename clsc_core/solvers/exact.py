@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from clsc_core.diagnosis.checks import quick_findings
 from clsc_core.milp.engine import Ending, Engine, EngineError, Task
 from clsc_core.milp.highs import complete, solve_with_highs
 from clsc_core.milp.matrix import ABSENT
@@ -49,6 +50,9 @@ def _engine(name: str) -> Engine:
 
 def run(search: Search, parameters: Parameters) -> None:
     engine = _engine(parameters.engine)
+    if any(quick_findings(search.net)):
+        search.is_infeasible = True
+        return
     formulation = Formulation(search.net)
     strict = False
     while not search.is_over():

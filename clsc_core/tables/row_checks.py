@@ -21,7 +21,8 @@ def check_rows(frames: Frames, findings: Findings) -> None:
             _check_repeats(table, frames[name], findings)
     _check_sites(frames["sites"], findings)
     demand, stock, splits = frames["demand"], frames["stock"], frames["splits"]
-    if len(demand) and demand[["quantity", *DEMAND.corners]].isna().all(axis=None):
+    is_unread = any(each.table == "demand" and each.row for each in findings.errors)
+    if len(demand) and not is_unread and demand[["quantity", *DEMAND.corners]].isna().all(axis=None):
         findings.errors.add("No row has a quantity. Say how much each customer wants.", "demand", "quantity")
     findings.errors.add_cells(
         "stock",

@@ -5,7 +5,7 @@ import shutil
 import threading
 import time
 
-from clsc_core.runs.conclude import Outcome, conclude
+from clsc_core.runs.conclude import conclude, outcome_of
 from clsc_core.runs.journal import Farewell, JournalReader
 from clsc_core.runs.processes import end_within, find_process
 from clsc_core.runs.run import Run
@@ -49,7 +49,7 @@ class Queue:
             journal.catch_up()
             seconds = journal.history[-1].seconds if journal.history else 0.0
             farewell = Farewell(bool(journal.farewell and journal.farewell.is_infeasible), _INTERRUPTED)
-            outcome = Outcome(journal.best_plan(), journal.history, seconds, farewell)
+            outcome = outcome_of(journal, seconds, farewell)
             method = choose_method(run.request.solver, run.request.options)
             result = conclude(run.inputs.network(), method, run.request.limits, outcome)
         except WorkspaceError:

@@ -10,11 +10,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from clsc_core.network.changes import BASELINE
 from clsc_core.plan.progress import Progress
-from clsc_core.plan.result import TABLE_NAMES, Result, figures_of
+from clsc_core.plan.result import TABLE_NAMES, Result, figures_of, result_from
 from clsc_core.plan.tables import result_tables
 from clsc_core.runs.journal import JournalReader
 from clsc_core.runs.processes import identity
@@ -93,9 +91,7 @@ def _result(run: SavedRun) -> Result:
     database = run.inputs.database
     with database.reading() as connection:
         hashes = _hashes(connection, run.id, "result")
-    tables: dict[str, pd.DataFrame] = result_tables(None) | contents.load(database, hashes)
-    figures: dict[str, Any] = run.figures | {"notes": tuple(run.figures["notes"])}
-    return Result(network=run.inputs.network(), **figures, **tables)
+    return result_from(run.figures, run.inputs.network(), result_tables(None) | contents.load(database, hashes))
 
 
 def _hashes(connection: sqlite3.Connection, run: int, kind: str) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""Why a network has no plan, and the least change that gives it one."""

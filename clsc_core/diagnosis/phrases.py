@@ -1,0 +1,79 @@
+"""A network's things in a planner's words. The only product or period of a network goes unnamed."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from clsc_core.network.arrays import Ints
+from clsc_core.network.resolved import Resolved
+from clsc_core.tables.format import OPERATION_NAMES
+from clsc_core.wording import amount, listing
+
+MOST_NAMED = 4
+_NOUNS = ("plant", "supplier", "warehouse", "retailer", "customer", "depot", "hub", "store")
+
+
+def sites_named(net: Resolved, sites: Iterable[int]) -> str:
+    return listing([net.site_names[site] for site in dict.fromkeys(sites)], MOST_NAMED + 1)
+
+
+def agreeing(verb: str, sites: Iterable[int]) -> str:
+    return verb if len(set(sites)) > 1 else {"have": "has", "are": "is"}.get(verb, f"{verb}s")
+
+
+def role_sites(net: Resolved, role: int, number: float = 2) -> str:
+    name = net.role_names[role]
+    return (name if name in _NOUNS else f"{name} site") + "s" * bool(number != 1)
+
+
+def goods(net: Resolved, product: int) -> str:
+    name = net.product_names[product]
+    return {"product": "goods", "used product": "returns"}.get(name, name)
+
+
+def of_products(net: Resolved, products: Iterable[int]) -> str:
+    names = [name for each in dict.fromkeys(products) if (name := goods(net, each)) not in ("goods", "returns")]
+    return f" of {listing(names, MOST_NAMED)}" if names else ""
+
+
+def in_periods(net: Resolved, periods: Iterable[int]) -> str:
+    """Nothing where they are all the periods."""
+    names = [net.period_names[period] for period in sorted(set(periods))]
+    return f" in period{'s' * (len(names) > 1)} {listing(names)}" if len(names) < net.shape[2] else ""
+
+
+def verb_of(kinds: Ints) -> str:
+    """What these operations do, in one word."""
+    names = {OPERATION_NAMES[kind] for kind in np.unique(kinds)}
+    only = names.pop() if len(names) == 1 else "supply" if names & {"supply", "make"} else "handle"
+    return "dispose of" if only == "dispose" else only
+
+
+def some_of(parts: Sequence[str]) -> str:
+    rest = len(parts) - MOST_NAMED
+    return "; ".join(parts[:MOST_NAMED]) + (f"; and {rest:,} more like these" if rest > 0 else "")
+
+
+def rounded_up(value: float) -> float:
+    """To the digits that `amount` shows, so that the number a planner reads is enough."""
+    size = abs(value)
+    digits = 0 if size >= 1000 else 2 if size >= 0.1 else 1 - math.floor(math.log10(max(size, 1e-9)))
+    # A solver's 110.0000001 is 110.
+    return math.ceil((value - min(2e-7, 1e-3 * size) - 5e-9 * size) * 10**digits) / 10**digits + 0.0
+
+
+def rounded_down(value: float) -> float:
+    return 0.0 - rounded_up(-value)
+
+
+def short_by(needed: float, possible: float) -> str:
+    return f"{amount(rounded_up(needed - possible))} short of capacity"
+
+
+def too_far(net: Resolved, arcs: Ints, ends: Ints) -> str:
+    """The nearest of these lanes, which max_distance cuts. `ends` holds each arc's other end."""
+    arc = arcs[net.arcs.distance[arcs].argmin()]
+    distance, limit = net.arcs.distance[arc], net.arcs.distance[arc] - net.arcs.too_far_by[arc]
+    name, km = net.site_names[ends[arc]], amount(rounded_up(distance))
+    return f"the nearest site, {name}, is {km} km away, and max_distance is {amount(limit)}"

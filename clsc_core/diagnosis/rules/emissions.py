@@ -1,0 +1,37 @@
+"""The cap on CO2."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from clsc_core.diagnosis import phrases
+from clsc_core.diagnosis.finding import Finding, Topic, finding
+from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
+from clsc_core.network.resolved import Resolved
+from clsc_core.wording import amount
+
+
+class Co2Cap(Rule):
+    shapes_ceilings = True
+
+    def exists(self) -> bool:
+        return bool(np.isfinite(self.net.co2_cap))
+
+    def lifted(self, net: Resolved) -> Resolved:
+        return replace(net, co2_cap=np.inf)
+
+    def add_slack(self, d: ElasticDraft) -> Slack:
+        row, excess = d.matrix.rows("co2_cap", 1, upper=self.net.co2_cap), d.matrix.columns("excess", 1, np.inf)
+        d.matrix.add(row, d.x.flow, self.net.arcs.co2)
+        d.matrix.add(row, d.x.operation, self.net.operations.co2)
+        d.matrix.add(row, excess, -1)
+        return [(excess, 1.0)]
+
+    def findings(self, witness: Witness) -> Iterator[Finding]:
+        if witness.exceeds(witness.ledger.co2, self.net.co2_cap):
+            least = phrases.rounded_up(witness.ledger.co2)
+            measure = "the least possible emission" if witness.is_least else "the least emission found in the time"
+            problem = f"The CO2 cap is {amount(self.net.co2_cap)}, but {measure} is {amount(least)}."
+            change = {"table": "settings", "column": "co2_cap", "action": "set", "value": f"{least:.12g}"}
+            yield finding(self.net, Topic("co2"), problem, f"Raise co2_cap to {amount(least)}.", [], [change])

@@ -1,0 +1,106 @@
+"""Rules on which lanes may be used: max_distance, and single sourcing."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from clsc_core.diagnosis import phrases
+from clsc_core.diagnosis.finding import Finding, Topic, finding
+from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
+from clsc_core.milp.matrix import ABSENT
+from clsc_core.network.arrays import Flags, Ints, group, max_by, sum_by
+from clsc_core.network.resolved import Resolved
+from clsc_core.wording import amount
+
+
+def lane_filters(net: Resolved, arc: int) -> dict[str, str]:
+    origin, destination = (net.site_names[ends[arc]] for ends in (net.arcs.origin, net.arcs.destination))
+    return {"site": origin, "destination": destination, "mode": net.mode_names[net.arcs.mode[arc]]}
+
+
+def lane_named(net: Resolved, arc: int) -> str:
+    origin, destination, mode = lane_filters(net, arc).values()
+    return f"from {origin} to {destination}{mode and f' by {mode}'}"
+
+
+class Reach(Rule):
+    """The network holds the lanes that are too long, so this rule is lifted until it has a slack."""
+
+    def exists(self) -> bool:
+        return bool(self.net.arcs.too_far_by.any())
+
+    def add_slack(self, d: ElasticDraft) -> Slack:
+        excess = self.net.arcs.too_far_by
+        return [(d.x.flow[excess > 0], 1 + excess[excess > 0])]
+
+    def lanes_allowed(self, witness: Witness) -> Flags:
+        """The arcs within reach, and those that the witness needs beyond it."""
+        return (self.net.arcs.too_far_by == 0) | witness.exceeds(witness.ledger.plan.flow, 0.0)
+
+    def findings(self, witness: Witness) -> Iterator[Finding]:
+        net, arcs = self.net, self.net.arcs
+        used = np.flatnonzero((arcs.too_far_by > 0) & witness.exceeds(witness.ledger.plan.flow, 0.0))
+        if not len(used):
+            return
+        lane, first = group(arcs.origin[used], arcs.destination[used], arcs.mode[used])
+        facts, mends, changes = [], [], []
+        for arc, excess in zip(used[first], max_by(lane, arcs.too_far_by[used], len(first)), strict=True):
+            limit = arcs.distance[arc] - arcs.too_far_by[arc]
+            extra = phrases.rounded_up(excess)
+            extra += 0.01 * (limit + extra < arcs.distance[arc])
+            length, new = (amount(phrases.rounded_up(limit + each)) for each in (excess, extra))
+            facts.append(f"the way {lane_named(net, arc)} is {length} km long, and max_distance is {amount(limit)}")
+            mends.append(f"to {new} km {lane_named(net, arc)}")
+            change = {"table": "lanes", "column": "max_distance", "action": "add", "value": f"{extra:.12g}"}
+            changes.append(change | {name: each for name, each in lane_filters(net, arc).items() if each})
+        problem = f"Some goods have no way but a lane that is too long: {phrases.some_of(facts)}."
+        sites = [*arcs.destination[used], *arcs.origin[used]]
+        yield finding(net, Topic("reach"), problem, f"Raise max_distance {phrases.some_of(mends)}.", sites, changes)
+
+
+class SingleSource(Rule):
+    def exists(self) -> bool:
+        return bool(self.net.sites.single_source.any())
+
+    def lifted(self, net: Resolved) -> Resolved:
+        return replace(net, sites=replace(net.sites, single_source=np.zeros_like(net.sites.single_source)))
+
+    def _sources(self, arcs: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+        """The arcs that end at a single-sourced site, each one's source, and each source's site and period."""
+        every = self.net.arcs
+        arcs = arcs[self.net.sites.single_source[every.destination[arcs], every.period[arcs]]]
+        source, first = group(every.destination[arcs], every.period[arcs], every.origin[arcs])
+        return arcs, source, every.destination[arcs[first]], every.period[arcs[first]]
+
+    def add_slack(self, d: ElasticDraft) -> Slack:
+        sites = self.net.sites
+        arc, source, site, period = self._sources(np.flatnonzero(d.x.flow != ABSENT))
+        chosen, freed = d.matrix.binaries("source", len(site)), d.matrix.binaries("freed", sites.single_source)
+        row = d.matrix.rows("one_source", sites.single_source, upper=1.0)
+        d.matrix.add(row[site, period], chosen)
+        d.matrix.add(row, freed)
+        most = sum_by(source, d.most.flow[arc], len(site))
+        most = np.where(sites.is_customer[site], np.minimum(most, d.most.delivered.sum(axis=1)[site, period]), most)
+        row = d.matrix.rows("single_source", len(site), upper=0.0)
+        d.matrix.add(row[source], d.x.flow[arc])
+        for column in (chosen, freed[site, period]):
+            d.matrix.add(row, column, -most)
+        # Of two mends with equally many sites, the one that frees the larger orders names the likelier cause.
+        order = self.net.demand.quantity.sum(axis=1)
+        return [(freed, 1 - 0.01 * order / max(order.max(), 1e-9))]
+
+    def findings(self, witness: Witness) -> Iterator[Finding]:
+        net, sources = self.net, np.zeros(self.net.sites.single_source.shape)
+        np.add.at(sources, self._sources(np.flatnonzero(witness.exceeds(witness.ledger.plan.flow, 0.0)))[2:], 1)
+        site, period = np.nonzero(sources > 1)
+        if not len(site):
+            return
+        names, total = phrases.sites_named(net, site), witness.ledger.arrives.sum(axis=1)[site, period].sum()
+        problem = (
+            f"{names} must take {amount(total)}{phrases.in_periods(net, period)} from a single source, but no one site "
+            "can send all of an order beside what else it has to."
+        )
+        entries = [({"site": net.site_names[each]}, when, "no") for each, when in zip(site, period, strict=True)]
+        changes = self.changes("sites", "single_source", "set", entries)
+        yield finding(net, Topic("single source"), problem, f"Set single_source to no for {names}.", site, changes)

@@ -1,0 +1,58 @@
+"""Why a plan drops demand: it could not be served, or it did not pay."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from clsc_core.diagnosis import phrases
+from clsc_core.diagnosis.clock import Clock
+from clsc_core.diagnosis.dead_ends import ALIVE, Ways
+from clsc_core.diagnosis.elastic import build_elastic, minimise, without_costs
+from clsc_core.diagnosis.obligations import may_wait
+from clsc_core.milp.matrix import ABSENT
+from clsc_core.network.nodes import Nodes
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.ledger import Ledger
+from clsc_core.wording import amount
+
+
+def least_dropped(net: Resolved, clock: Clock) -> float | None:
+    """Over all plans, whatever they cost. None if it is not proven in time."""
+    model = build_elastic(without_costs(net), {}, [])
+    columns = model.variables.dropped[model.variables.dropped != ABSENT]
+    least = minimise(model.minimising(columns, np.ones(len(columns))), clock)
+    return float(least.solution[columns].sum()) if least and least.is_proven else None
+
+
+def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
+    """`least` is what `least_dropped` gave."""
+    net, dropped = ledger.net, ledger.plan.dropped
+    total = float(dropped.sum())
+    if not ledger.exceeds(total, 0.0):
+        return
+    by_customer = dropped.sum(axis=(1, 2))
+    largest_first = np.argsort(-by_customer, kind="stable")[: np.count_nonzero(by_customer)]
+    is_dead = Ways(Nodes(net)).blame_for_demand() != ALIVE
+    never = np.logical_and.accumulate(is_dead[..., ::-1], axis=2)[..., ::-1]
+    cut_off = dropped * np.where(may_wait(net), never, is_dead)
+    if least is None and not ledger.exceeds(total, cut_off.sum()):
+        least = total
+    reasons = []
+    if cut_off.any():
+        names = phrases.sites_named(net, np.nonzero(cut_off)[0])
+        reasons.append(f"no lanes lead from a supply to {names} ({amount(cut_off.sum())})")
+    if least is not None and ledger.exceeds(least, cut_off.sum()):
+        reasons.append("the capacities and other limits allow no more")
+    why, did_not_pay = ", and ".join(reasons), "could have been served, but at its shortage cost that did not pay"
+    if least is None:
+        verdict = "Time ran out before it was settled whether it could not be served or did not pay"
+        verdict += f", but {why}" * bool(why)
+    elif not ledger.exceeds(total, least):
+        verdict = f"It could not be served: {why}"
+    elif not ledger.exceeds(least, 0.0):
+        verdict = f"It {did_not_pay}"
+    else:
+        verdict = (
+            f"Of that, {amount(least)} could not be served: {why}. The other {amount(total - least)} {did_not_pay}"
+        )
+    yield f"The plan drops {amount(total)} of demand, at {phrases.sites_named(net, largest_first)}. {verdict}."
