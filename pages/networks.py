@@ -2,11 +2,11 @@ import streamlit as st
 
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import sizes
-from pages.parts import library, upload
+from pages.parts import library, review, upload
 from pages.parts.guards import valid_network
 from pages.parts.navigation import EDIT, SCENARIOS, go_button, require_navigation
 from pages.parts.solving import solve_button
-from pages.parts.state import current_network, keep_in_address, session
+from pages.parts.state import current_network, keep_in_address
 from pages.parts.text import literal, show_notices
 
 require_navigation()
@@ -17,10 +17,10 @@ current, choice = st.columns([7, 3], gap="large")
 with choice.container(border=True):
     st.subheader("Start a network", anchor=False)
     library.sample_picker()
-    upload.uploader()
+    upload.uploader(saved)
     library.generator()
 with current:
-    upload.show_rejection()
+    review.show_review(saved)
     if saved is None:
         st.title("No networks yet", anchor=False)
         st.text("Open a sample on the right to look around, or upload your own tables.")
@@ -36,6 +36,7 @@ with current:
         with st.container(horizontal=True):
             for noun, number in sizes(arrays_of(network)).items():
                 st.metric(f"{noun.capitalize()}s", f"{number:,}")
-        show_notices([*session().unread, *network.notices])
+        show_notices(network.notices)
+    upload.show_account(saved)
     st.header("Saved networks", anchor=False)
     library.saved_networks()

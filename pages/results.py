@@ -1,10 +1,11 @@
 import streamlit as st
 
+from clsc_core.diagnosis.shortage import DROPS_DEMAND
 from clsc_core.network.network import change_sentences
 from clsc_core.plan.headlines import plan_sentence
 from clsc_core.wording import listing
 from clsc_core.workspace.runs import State
-from pages.parts import result_view
+from pages.parts import causes, result_view
 from pages.parts.exports import report_menu
 from pages.parts.guards import open_network, valid_network
 from pages.parts.live import watch
@@ -62,22 +63,32 @@ if reason := out_of_date_reason(run, saved):
 changes = change_sentences(result.network)
 changed = f" Changed from the baseline: {listing(changes, 3)}." if changes else ""
 if not result.has_plan:
-    st.error(literal(result.message + changed), title=outcome(run)[0])
-    show_notices(result.network.notices)
-    if result.status != "infeasible":
-        go_button("Solve again", SOLVE, "play_circle", is_next_step=True, key="to-solve")
-    elif run.scenario:
-        state.scenario = run.scenario
-        go_button("Look at the scenario", SCENARIOS, "alt_route", is_next_step=True)
+    if result.causes:
+        causes.show_causes(run, changed)
     else:
-        go_button("Look at the tables", EDIT, "edit_note", is_next_step=True)
+        st.error(literal(result.message + changed), title=outcome(run)[0])
+    with st.container(horizontal=True):
+        is_next = not causes.mend_button(saved, run)
+        if not result.causes:
+            go_button("Solve again", SOLVE, "play_circle", is_next_step=True, key="to-solve")
+        elif run.scenario:
+            state.scenario = run.scenario
+            go_button("Look at the scenario", SCENARIOS, "alt_route", is_next_step=is_next)
+        else:
+            go_button("Look at the tables", EDIT, "edit_note", is_next_step=is_next)
+    causes.show_picture(run)
+    show_notices(result.network.notices)
     st.stop()
 
 st.text(plan_sentence(result) + changed)
 if result.status != "optimal" or run.state is State.INTERRUPTED:
     st.warning(f"**{outcome(run)[0]}.** {literal(result.message)}", icon=":material/timer:")
+shortages = [note for note in result.notes if note.startswith(DROPS_DEMAND)]
+for note in shortages:
+    st.info(literal(note), icon=":material/info:")
 result_view.show_headlines(result)
 result_view.show_views(run)
 for note in result.notes:
-    st.caption(f":material/info: {literal(note)}")
+    if note not in shortages:
+        st.caption(f":material/info: {literal(note)}")
 show_notices(result.network.notices)

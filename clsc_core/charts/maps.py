@@ -21,7 +21,7 @@ _HEIGHT, _WIDTH_OVER_HEIGHT, _MOST_LABELS = 760, 1.65, 30
 _PIXELS_HIGH = 600
 _SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
 _SYMBOLS = ("square", "diamond", "triangle-up", "triangle-down", "star", "hexagon", "cross", "pentagon")
-_COLOURS = {scenes.NEWLY_OPEN: GREEN, scenes.NEWLY_CLOSED: PURPLE, scenes.CUT_OFF: VERMILION}
+_COLOURS = {scenes.NEWLY_OPEN: GREEN, scenes.NEWLY_CLOSED: PURPLE, scenes.CUT_OFF: ORANGE, scenes.AT_FAULT: VERMILION}
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ _BOXES = {
     scenes.NEWLY_CLOSED: ("#F3D9E8", PURPLE, INK),
     scenes.CLOSED: (grey(0.16), grey(0), MUTED),
     scenes.CUT_OFF: ("#FBE3D2", VERMILION, INK),
+    scenes.AT_FAULT: ("#B84A00", "#B84A00", PAPER),
     scenes.CUSTOMERS: ("#FBF0D2", "#D9C58C", INK),
 }
 _LONGEST_LABEL, _LONGEST_THIN_LABEL, _THIN_BOX = 24, 18, 20

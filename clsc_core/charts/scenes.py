@@ -1,6 +1,6 @@
 """What the graph and the map draw: places and the streams between them, for a plan, a change or a bare network."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from clsc_core.wording import amount, count, percent, signed
 
 OPEN, CLOSED, CUSTOMERS = "Open site", "Closed site", "Customer"
 NEWLY_OPEN, NEWLY_CLOSED, POSSIBLE, CUT_OFF = "Newly open", "Newly closed", "Site", "No lane"
+AT_FAULT = "Part of the cause"
 MORE, LESS, OUTWARD_LANES, RETURN_LANES = "more", "less", "outward lanes", "return lanes"
 MOST_CUSTOMERS, MOST_CLOSED_A_ROLE, MOST_OPEN_A_ROLE, _MOST_UNSOLVED = 70, 12, 70, 16
 _MOST_HOVER_LINES = 6
@@ -152,17 +153,18 @@ def change_scene(before: Result, after: Result) -> Scene:
     )
 
 
-def lane_scene(network: Network) -> Scene:
+def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     """Before any solve: a stream's quantity is its number of lanes."""
     net = arrays_of(network)
     arcs = net.arcs
     places, on_globe = _places(network)
     is_linked = np.isin(np.arange(len(places)), np.concatenate([arcs.origin, arcs.destination]), kind="table")
-    places["kind"] = np.select([~is_linked, places["is_customer"]], [CUT_OFF, CUSTOMERS], POSSIBLE)
+    is_marked = places.index.isin(list(at_fault))
+    places["kind"] = np.select([is_marked, ~is_linked, places["is_customer"]], [AT_FAULT, CUT_OFF, CUSTOMERS], POSSIBLE)
     places["wanted"] = net.demand.quantity.sum(axis=(1, 2))
     places["capacity"] = net.sites.capacity.min(axis=1)
     places["crowd"] = _crowds(
-        places, "all", np.where((len(places) > _MOST_UNSOLVED) & is_linked, 1, MOST_CLOSED_A_ROLE)
+        places, "all", np.where((len(places) > _MOST_UNSOLVED) & is_linked & ~is_marked, 1, MOST_CLOSED_A_ROLE)
     )
     back = is_reverse(net, np.arange(len(arcs)))
     lanes = group(arcs.origin, arcs.destination, arcs.mode, back.astype(np.int64))[1]

@@ -5,7 +5,7 @@ from typing import Any
 
 from rich.table import Table
 
-from clsc_core.cli.networks import open_network
+from clsc_core.cli.networks import Source, open_network
 from clsc_core.cli.solving import prepare_destination, watch
 from clsc_core.cli.terminal import output, plain, say, show_problems
 from clsc_core.network.changes import BASELINE
@@ -20,10 +20,10 @@ from clsc_core.tables.write import write_files
 
 
 def compare_and_report(
-    places: list[str], scenarios: list[str], solver: str, limits: Limits, options: dict[str, Any], out: Path | None
+    sources: list[Source], scenarios: list[str], solver: str, limits: Limits, options: dict[str, Any], out: Path | None
 ) -> bool:
     """Returns whether every run has a plan. Ctrl-C ends the one in hand, and skips the rest."""
-    networks = _contenders(places, scenarios)
+    networks = _contenders(sources, scenarios)
     prepare_destination(out)
     runs = []
     files: dict[str, bytes] = {}
@@ -45,12 +45,12 @@ def compare_and_report(
     return len(runs) == len(networks) and all(run.result.has_plan for run in runs)
 
 
-def _contenders(places: list[str], scenarios: list[str]) -> list[tuple[str, Network]]:
-    if len(places) > 1:
+def _contenders(sources: list[Source], scenarios: list[str]) -> list[tuple[str, Network]]:
+    if len(sources) > 1:
         if scenarios:
             raise InputError("--scenario goes with one network. Give either several networks, or one with scenarios.")
-        return [(full_name(network), network) for network in map(open_network, places)]
-    base = open_network(places[0]).with_scenario(None)
+        return [(full_name(network), network) for network in map(open_network, sources)]
+    base = open_network(sources[0]).with_scenario(None)
     varied = [base.with_scenario(name) for name in scenarios or base.scenarios]
     if not varied:
         raise InputError("There is nothing to compare with. Give a second network, or add a table scenarios.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from clsc_core.cli.terminal import say, show_problems
+from clsc_core.cli.terminal import say, show_guesses, show_problems
 from clsc_core.tables.problems import InputError
 
 NO_PLAN, BAD_INPUT = 1, 2
@@ -30,6 +30,19 @@ Seed = Annotated[int, typer.Option(metavar="N", help="For the solver's random ch
 Engine = Annotated[
     str | None, typer.Option(metavar="NAME", help="highs (the default), or through PuLP: cbc, scip, gurobi ...")
 ]
+_READING = "Where the files leave doubt"
+Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", help="point or comma: the decimal mark.", rich_help_panel=_READING)
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="The code page of files that are not Unicode: cp1250 ...", rich_help_panel=_READING
+    ),
+]
+Mapping = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="What files and columns mean.", rich_help_panel=_READING)
+]
 
 
 @app.command()
@@ -45,15 +58,21 @@ def solve(
         str | None, typer.Option(metavar="NAME", help="One from the network's table scenarios.")
     ] = None,
     report: Annotated[bool, typer.Option("--report", help="Also write report.html and report.xlsx.")] = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    mapping: Mapping = None,
 ) -> None:
     """Find the best plan. Ctrl-C keeps the best so far. Exit status: 0 a plan, 1 none, 2 bad input."""
+    from clsc_core.cli.networks import Source
     from clsc_core.cli.solving import solve_and_report
     from clsc_core.solvers.search import Limits
 
     if report and out is None:
         raise InputError("--report needs a place to write to. Add --out FOLDER.")
     limits, options = Limits(time_limit, gap, seed), {} if engine is None else {"engine": engine}
-    if not solve_and_report(network, scenario, solver, limits, options, out, report).has_plan:
+    if not solve_and_report(
+        Source(network, decimal, encoding, mapping), scenario, solver, limits, options, out, report
+    ).has_plan:
         raise typer.Exit(NO_PLAN)
 
 
@@ -69,23 +88,31 @@ def compare(
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the report and each plan here.")] = None,
     engine: Engine = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    mapping: Mapping = None,
 ) -> None:
     """Solve a network and its scenarios, or several networks, and compare each with the first."""
     from clsc_core.cli.comparing import compare_and_report
+    from clsc_core.cli.networks import Source
     from clsc_core.solvers.search import Limits
 
     limits, options = Limits(time_limit, gap, seed), {} if engine is None else {"engine": engine}
-    if not compare_and_report(networks, scenario or [], solver, limits, options, out):
+    sources = [Source(each, decimal, encoding, mapping) for each in networks]
+    if not compare_and_report(sources, scenario or [], solver, limits, options, out):
         raise typer.Exit(NO_PLAN)
 
 
 @app.command()
-def check(network: NetworkArgument) -> None:
-    """List all that is wrong with a network and its scenarios, without solving it."""
-    from clsc_core.cli.networks import check_scenarios, open_network
+def check(
+    network: NetworkArgument, decimal: Decimal = None, encoding: Encoding = None, mapping: Mapping = None
+) -> None:
+    """List all that is wrong with a network, without solving it. Exit status: 1 no plan is possible, 2 bad input."""
+    from clsc_core.cli.checking import check_network
+    from clsc_core.cli.networks import Source
 
-    check_scenarios(open_network(network))
-    say("No errors.", "green")
+    if not check_network(Source(network, decimal, encoding, mapping)):
+        raise typer.Exit(NO_PLAN)
 
 
 @app.command("app")
@@ -140,11 +167,14 @@ def export(
         Path, typer.Argument(help="The model (.lp, .mps) or the tables (.xlsx, .zip, a folder).", show_default=False)
     ],
     force: Force = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    mapping: Mapping = None,
 ) -> None:
     """Write a network's MILP for another solver, or its tables in another form."""
-    from clsc_core.cli.networks import write_export
+    from clsc_core.cli.networks import Source, write_export
 
-    write_export(network, destination, force)
+    write_export(Source(network, decimal, encoding, mapping), destination, force)
 
 
 @app.command()
@@ -164,6 +194,7 @@ def main() -> None:
     try:
         app(prog_name="clsc")
     except InputError as error:
+        show_guesses(error.guesses)
         show_problems(error.notices, error.problems)
         sys.exit(BAD_INPUT)
     except MemoryError:

@@ -1,40 +1,40 @@
 """The commands that read, make and write networks."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from clsc_core.cli.terminal import say, show_problems
+from clsc_core.cli.terminal import say, show_guesses, show_problems
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import Network, arrays_of, change_sentences, full_name, read_network
 from clsc_core.network.overview import size_sentence
 from clsc_core.samples import load_sample
-from clsc_core.tables.problems import InputError, Problem
+from clsc_core.tables.problems import InputError
 
 _SAMPLE_PREFIX = "sample:"
 
 
-def open_network(place: str, scenario: str | None = None) -> Network:
-    is_sample = place.startswith(_SAMPLE_PREFIX)
-    network = load_sample(place.removeprefix(_SAMPLE_PREFIX)) if is_sample else read_network(place)
+@dataclass(frozen=True)
+class Source:
+    place: str
+    decimal: str | None = None
+    encoding: str | None = None
+    mapping: Path | None = None
+
+    def read(self) -> Network:
+        if self.place.startswith(_SAMPLE_PREFIX):
+            return load_sample(self.place.removeprefix(_SAMPLE_PREFIX))
+        return read_network(self.place, decimal=self.decimal, encoding=self.encoding, mapping=self.mapping)
+
+
+def open_network(source: Source, scenario: str | None = None) -> Network:
+    network = source.read()
     network = network if scenario is None else network.with_scenario(scenario)
     say(f"{full_name(network)}: {size_sentence(arrays_of(network))}.")
     for sentence in change_sentences(network):
         say(f"  {sentence}")
+    show_guesses(network.guesses)
     show_problems(network.notices)
     return network
-
-
-def check_scenarios(network: Network) -> None:
-    problems: list[Problem] = []
-    for name in network.scenarios:
-        try:
-            notices = network.with_scenario(name).notices
-        except InputError as error:
-            problems += [replace(each, message=f"{each.message} (Scenario {name})") for each in error.problems]
-        else:
-            show_problems([each for each in notices if each not in network.notices])
-    if problems:
-        raise InputError(problems)
 
 
 def refuse_to_overwrite(path: Path, force: bool) -> None:
@@ -55,9 +55,9 @@ def write_generated(family: str, customers: int | None, sizes: list[str], seed: 
     say(f'Wrote "{out}": {size_sentence(arrays_of(network))}.')
 
 
-def write_export(place: str, destination: Path, force: bool) -> None:
+def write_export(source: Source, destination: Path, force: bool) -> None:
     refuse_to_overwrite(destination, force)
-    network = open_network(place)
+    network = open_network(source)
     if destination.suffix.lower() in (".lp", ".mps"):
         from clsc_core.runs.export import export_model
 

@@ -7,9 +7,10 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.table import Table
 
-from clsc_core.cli.networks import open_network
-from clsc_core.cli.terminal import errors, output, plain, say
+from clsc_core.cli.networks import Source, open_network
+from clsc_core.cli.terminal import errors, output, plain, say, show_causes
 from clsc_core.network.changes import BASELINE
+from clsc_core.plan.cause import NO_PLAN_EXISTS
 from clsc_core.plan.headlines import headlines, plan_sentence
 from clsc_core.plan.result import Result, check_destination, result_files
 from clsc_core.runs.run import Run
@@ -21,7 +22,7 @@ _MOST_SITES_NAMED = 12
 
 
 def solve_and_report(
-    place: str,
+    source: Source,
     scenario: str | None,
     solver: str,
     limits: Limits,
@@ -29,7 +30,7 @@ def solve_and_report(
     out: Path | None,
     with_report: bool,
 ) -> Result:
-    network = open_network(place, scenario)
+    network = open_network(source, scenario)
     prepare_destination(out)
     result = watch(Run(network, solver, limits, options))
     if out is not None:
@@ -76,7 +77,8 @@ def watch(run: Run) -> Result:
 
 def _summarise(result: Result) -> None:
     style = {"optimal": "bold green", "feasible": "bold yellow"}.get(result.status, "bold red")
-    say(f"\n{result.status} after {result.seconds:.1f} s. {result.message}", style)
+    say(f"\n{result.status} after {result.seconds:.1f} s. {NO_PLAN_EXISTS if result.causes else result.message}", style)
+    show_causes(result.causes)
     if result.has_plan:
         say(plan_sentence(result))
         _print_pairs([(each.label, each.value) for each in headlines(result)])

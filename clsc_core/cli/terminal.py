@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
+from clsc_core.plan.cause import Cause
 from clsc_core.tables.problems import Problem
 from clsc_core.wording import count
 
@@ -28,3 +29,14 @@ def show_problems(notices: Sequence[Problem], problems: Sequence[Problem] = ()) 
         say(f"Error: {problem}", "red", to_errors=True)
     if len(problems) > 1:
         say(f"{count(len(problems), 'error')} to mend.", "bold red", to_errors=True)
+
+
+def show_guesses(guesses: Sequence[Problem]) -> None:
+    for guess in guesses:
+        say(f"Reading: {guess}", "dim", to_errors=True)
+
+
+def show_causes(causes: Sequence[Cause]) -> None:
+    for cause in causes:
+        say(f"Cause: {cause.problem}", "red")
+        say(f"  To mend it: {cause.mend}")

@@ -65,9 +65,9 @@ def _impossible_counts(nodes: Nodes) -> Iterator[Finding]:
         forced, allowed = sites.must_open[members].sum(axis=0), (~sites.must_close[members]).sum(axis=0)
         least, most, them = sites.min_open[role], sites.max_open[role], phrases.role_sites(net, role)
         for lower, upper, problem, mend in (
-            (forced, most, "the status of {:g} {} is open{}, but max_open is {:g}", "Raise max_open in roles."),
-            (least, most, "min_open asks for {:g} {}{}, but max_open is {:g}", "Lower min_open in roles."),
-            (least, allowed, "min_open asks for {:g} {}{}, but only {:g} can open", "Lower min_open in roles."),
+            (forced, most, "{:g} of the {} must be open{}, but max_open is {:g}", "Raise max_open in roles."),
+            (least, most, "min_open asks for {:g} of the {}{}, but max_open is {:g}", "Lower min_open in roles."),
+            (least, allowed, "min_open asks for {:g} of the {}{}, but only {:g} can open", "Lower min_open in roles."),
         ):
             if (lower > upper).any():
                 worst = int((lower - upper).argmax())

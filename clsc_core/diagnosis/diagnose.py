@@ -8,7 +8,7 @@ import pandas as pd
 
 from clsc_core.diagnosis.checks import quick_findings
 from clsc_core.diagnosis.clock import Clock
-from clsc_core.diagnosis.finding import Finding, Topic
+from clsc_core.diagnosis.finding import Finding, Topic, says_the_same
 from clsc_core.diagnosis.relaxation import Relaxation, relax
 from clsc_core.network.arrays import group, sum_by
 from clsc_core.network.changes import BASELINE, scenario_names
@@ -41,7 +41,7 @@ def diagnose(
 
     def unfinished(relaxation: Relaxation) -> list[Cause]:
         named = {each.topic for each in quick}
-        others = [each for each in relaxation.findings if each.topic not in named and relaxation.is_least]
+        others = [each for each in relaxation.findings if each.topic not in named and not each.is_doubtful]
         return [replace(each.cause, changes=()) for each in (*quick, *others)]
 
     on_progress(unfinished(Relaxation([])))
@@ -57,8 +57,8 @@ def _in_best_words(findings: Sequence[Finding], quick: Sequence[Finding]) -> lis
     causes: list[Cause] = []
     worded: dict[Topic, int] = {}
     for each in findings:
-        cause, same = each.cause, [other.cause for other in quick if other.topic == each.topic]
-        if each.topic in worded:
+        cause, same = each.cause, [other.cause for other in quick if says_the_same(each, other)]
+        if same and each.topic in worded:
             first = causes[worded[each.topic]]
             mend, changes = f"{first.mend} {cause.mend}", first.changes + cause.changes
             causes[worded[each.topic]] = replace(first, mend=mend, changes=changes)
@@ -67,6 +67,8 @@ def _in_best_words(findings: Sequence[Finding], quick: Sequence[Finding]) -> lis
             worded[each.topic] = len(causes)
             sites = tuple(dict.fromkeys(site for part in (*same, cause) for site in part.sites))
             cause = replace(cause, problem=" ".join(other.problem for other in same), sites=sites)
+        elif each.is_doubtful and len(findings) > 1:
+            cause = replace(cause, problem=f"Possibly also: {cause.problem}")
         causes.append(cause)
     return causes
 

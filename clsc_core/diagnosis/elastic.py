@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from clsc_core.diagnosis.clock import Clock
+from clsc_core.diagnosis.clock import Clock, Deadline
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule
 from clsc_core.milp import goods, lanes
 from clsc_core.milp.engine import Ending, Task
@@ -19,7 +19,9 @@ from clsc_core.network.arrays import Flags, Floats, Ints
 from clsc_core.network.ceilings import find_ceilings
 from clsc_core.network.nodes import Nodes
 from clsc_core.network.resolved import Discounts, Resolved
+from clsc_core.plan.plan import Plan
 
+_MOST_COLUMNS_SIMPLIFIED = 200_000
 # The links only sharpen a bound on fixed costs.
 _OTHER_FAMILIES = [each for each in FAMILIES if each not in (goods.arrivals, goods.departures, lanes.customer_links)]
 
@@ -53,6 +55,13 @@ class Elastic:
     def breach(self, rule: Rule, solution: Floats) -> float:
         columns, weights = self.slacks[rule]
         return float(solution[columns] @ weights)
+
+    def completed(self, matrix: Matrix, plan: Plan, clock: Clock) -> Floats | None:
+        """An earlier plan as a solution to start from, where there is branching to do."""
+        if not _undecided(matrix).any():
+            return None
+        columns, values = np.append(self.variables.open, self.variables.flow), np.append(plan.open, plan.flow)
+        return complete(matrix, columns[columns != ABSENT], values[columns != ABSENT], clock.seconds_left)
 
     def minimising(self, columns: Ints, weights: Floats) -> Matrix:
         cost = np.zeros(len(self.matrix.cost))
@@ -91,28 +100,34 @@ def build_elastic(
 class Least:
     solution: Floats
     is_proven: bool
+    bound: float = 0.0
 
 
-def minimise(matrix: Matrix, clock: Clock, share: float = 1.0) -> Least | None:
-    """None if there is no solution, or none in time. Once it has one, it takes only that share of the time left."""
-    is_free = matrix.is_integer & (matrix.lower < matrix.upper)
+def _undecided(matrix: Matrix) -> Flags:
+    return matrix.is_integer & (matrix.lower < matrix.upper)
+
+
+def minimise(matrix: Matrix, clock: Clock, patience: float = np.inf, start: Floats | None = None) -> Least | None:
+    """None if there is no solution, or none in time. Once it has one, it stops after `patience` seconds."""
     if not len(matrix.cost):
-        return Least(np.zeros(0), True) if not len(matrix.row_lower) else None
-    found: list[Floats] = []
-    enough = (1 - share) * clock.seconds_left
+        return None if len(matrix.row_lower) else Least(np.zeros(0), True)
+    found, bounds = [] if start is None else [start], [0.0]
+    integers, soon = np.flatnonzero(_undecided(matrix)), Deadline(patience)
     task = Task(
-        seconds=clock.seconds_left,
+        seconds=clock.seconds_left if start is None else min(clock.seconds_left, patience),
         gap=1e-7,
         seed=0,
         on_solution=found.append,
-        on_bound=lambda bound: None,
+        on_bound=bounds.append,
         on_note=lambda note: None,
-        should_stop=lambda: clock.seconds_left <= (enough if found else 0),
+        should_stop=lambda: not clock.seconds_left or bool(found and not soon.seconds_left),
         strict=True,
+        start=start,
+        simplify=len(matrix.cost) < _MOST_COLUMNS_SIMPLIFIED,
     )
-    ending = solve_with_highs(replace(matrix, is_integer=is_free), task)
+    ending = solve_with_highs(replace(matrix, is_integer=_undecided(matrix)), task)
     if not found:
         return None
-    integers = np.flatnonzero(is_free)
-    settled = complete(matrix, integers, found[-1][integers].round(), 1 + clock.seconds_left) if len(integers) else None
-    return Least(found[-1] if settled is None else settled, ending is Ending.PROVEN)
+    best = min(reversed(found), key=lambda solution: round(float(matrix.cost @ solution), 6))
+    settled = complete(matrix, integers, best[integers].round(), 1 + clock.seconds_left) if len(integers) else None
+    return Least(best if settled is None else settled, ending is Ending.PROVEN, max(bounds))

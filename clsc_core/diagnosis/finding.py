@@ -1,5 +1,6 @@
 """A cause, with what it is about, so that two ways of finding it name it once."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -20,6 +21,8 @@ class Topic:
 class Finding:
     topic: Topic
     cause: Cause
+    size: float = 0.0  # of a lack of capacity
+    is_doubtful: bool = False  # Time ran out before it was proven that the rule must be broken at all.
 
 
 def finding(
@@ -27,3 +30,8 @@ def finding(
 ) -> Finding:
     names = tuple(dict.fromkeys(net.site_names[site] for site in sites))
     return Finding(topic, Cause(problem, mend, names, tuple(changes)))
+
+
+def says_the_same(one: Finding, other: Finding) -> bool:
+    is_alike = one.topic == other.topic and math.isclose(one.size, other.size, rel_tol=1e-6)
+    return is_alike and not set(one.cause.sites).isdisjoint(other.cause.sites)

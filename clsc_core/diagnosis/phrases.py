@@ -1,7 +1,7 @@
 """A network's things in a planner's words. The only product or period of a network goes unnamed."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -51,8 +51,9 @@ def verb_of(kinds: Ints) -> str:
 
 
 def some_of(parts: Sequence[str]) -> str:
-    rest = len(parts) - MOST_NAMED
-    return "; ".join(parts[:MOST_NAMED]) + (f"; and {rest:,} more like these" if rest > 0 else "")
+    """All of a few, and two examples of many."""
+    rest = len(parts) - 2 if len(parts) > MOST_NAMED else 0
+    return "; ".join(parts[: len(parts) - rest]) + (f"; and {rest:,} more like these" if rest > 0 else "")
 
 
 def rounded_up(value: float) -> float:
@@ -77,3 +78,13 @@ def too_far(net: Resolved, arcs: Ints, ends: Ints) -> str:
     distance, limit = net.arcs.distance[arc], net.arcs.distance[arc] - net.arcs.too_far_by[arc]
     name, km = net.site_names[ends[arc]], amount(rounded_up(distance))
     return f"the nearest site, {name}, is {km} km away, and max_distance is {amount(limit)}"
+
+
+def by_period(net: Resolved, lead: str, amounts: Mapping[int, float]) -> str:
+    """As in "by 5 in period 1 and by 8 in periods 2 and 3"."""
+    periods: dict[float, list[int]] = {}
+    for period, value in amounts.items():
+        periods.setdefault(value, []).append(period)
+    if len(periods) > MOST_NAMED:
+        return f"{lead} between {amount(min(periods))} and {amount(max(periods))}{in_periods(net, amounts)}"
+    return listing([f"{lead} {amount(value)}{in_periods(net, when)}" for value, when in periods.items()])

@@ -4,13 +4,13 @@ Rules are taken in turn. Each is broken as little as possible while all later on
 So a rule is blamed only if bending every later one does not help, and independent causes are all found.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clsc_core.diagnosis.clock import Clock
-from clsc_core.diagnosis.elastic import Elastic, build_elastic, minimise, without_costs
+from clsc_core.diagnosis.clock import Clock, Deadline
+from clsc_core.diagnosis.elastic import Least, build_elastic, minimise, without_costs
 from clsc_core.diagnosis.finding import Finding
 from clsc_core.diagnosis.rules.capacities import Capacities
 from clsc_core.diagnosis.rules.emissions import Co2Cap
@@ -19,15 +19,15 @@ from clsc_core.diagnosis.rules.rule import Rule, Witness
 from clsc_core.diagnosis.rules.service import InitialStock, Uncollected, Unserved
 from clsc_core.diagnosis.rules.shares import Shares
 from clsc_core.diagnosis.rules.sites import Closed, Counts, Minimums
+from clsc_core.diagnosis.thinning import likely_arcs, near_or_nearest
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.arrays import Flags, Floats
-from clsc_core.network.nodes import Nodes
+from clsc_core.network.arrays import Flags
 from clsc_core.network.resolved import Resolved
 from clsc_core.plan.ledger import Ledger
 from clsc_core.plan.plan import Plan
 
-# Past this many lanes that are too long, only the few nearest at each end are tried.
-_MANY_FAR, _NEAREST = 20_000, 3
+# How long a mend that works is improved on, for each rule.
+_PATIENCE_SECONDS = 12.0
 
 
 @dataclass(frozen=True)
@@ -47,51 +47,92 @@ def _rules(net: Resolved) -> list[Rule]:
 
 def relax(net: Resolved, clock: Clock, on_progress: Callable[[Relaxation], None]) -> Relaxation:
     """`net` may hold the lanes that max_distance cuts."""
-    rules, free, usable = _rules(net), without_costs(net), _worth_trying(net)
-    allowed: dict[Rule, float] = {}
-    witness, so_far = None, Relaxation([])
-    for turn, rule in enumerate(rules):
-        if witness is None or any(rule.findings(witness)):
-            # These have no plain form that could be lifted, so they are in every model.
-            waiting = {each: np.inf for each in rules[turn:] if each is rule or isinstance(each, InitialStock)}
-            model = build_elastic(free, allowed | waiting, rules[turn + 1 :], usable)
-            share = 0.9 if rule is rules[-1] else 0.5
-            least = minimise(model.minimising(*model.slacks[rule]), clock, share)
-            if least is None and allowed and clock.seconds_left:
-                # An earlier optimum held only within the engine's tolerance.
-                allowed = {each: most * (1 + 1e-9) + 1e-7 for each, most in allowed.items()}
-                model = build_elastic(free, allowed | waiting, rules[turn + 1 :], usable)
-                least = minimise(model.minimising(*model.slacks[rule]), clock, share)
-            if least is None:
-                return so_far
-            witness = _witness(net, model, least.solution, least.is_proven and so_far.is_least)
-            if any(rule.findings(witness)):
-                # A longer lane, once allowed, may carry any amount.
-                allowed[rule] = np.inf if isinstance(rule, Reach) else model.breach(rule, least.solution)
-                so_far = Relaxation(_findings(allowed, witness), None, witness.is_least)
-                if witness.is_least:
-                    on_progress(so_far)
-        if isinstance(rule, Reach):
-            usable = rule.lanes_allowed(witness)
-    return replace(so_far, findings=_findings(allowed, witness), plan=witness.ledger.plan) if witness else so_far
+    turns = _Turns(net, clock)
+    while turns.waiting:
+        known = len(turns.allowed)
+        if not turns.take_next():
+            return Relaxation(turns.findings(), None, turns.is_least)
+        if len(turns.allowed) > known:
+            on_progress(Relaxation(turns.findings(), None, turns.is_least))
+    return Relaxation(turns.findings(), turns.witness.ledger.plan if turns.witness else None, turns.is_least)
 
 
-def _findings(rules: Iterable[Rule], witness: Witness) -> list[Finding]:
-    return [found for rule in rules for found in rule.findings(witness)]
+class _Turns:
+    def __init__(self, net: Resolved, clock: Clock) -> None:
+        self._net, self._free, self._clock = net, without_costs(net), clock
+        self._usable, self._likely = near_or_nearest(net), likely_arcs(net)
+        self._doubtful: set[Rule] = set()
+        self.waiting = _rules(net)
+        # The rules that must be broken, and by how much at most.
+        self.allowed: dict[Rule, float] = {}
+        self.witness: Witness | None = None
+        self.is_least = True
+
+    def findings(self) -> list[Finding]:
+        return [
+            replace(found, is_doubtful=rule in self._doubtful)
+            for rule in self.allowed
+            for found in (rule.findings(self.witness) if self.witness else ())
+        ]
+
+    def take_next(self) -> bool:
+        """False if time ran out."""
+        rule = self.waiting.pop(0)
+        if (self.witness is None or any(rule.findings(self.witness))) and not self._break_least(rule):
+            return False
+        if isinstance(rule, Reach) and self.witness:
+            self._usable = rule.lanes_allowed(self.witness)
+        return True
+
+    def _break_least(self, rule: Rule) -> bool:
+        # On a large network, a few lanes for each customer are far quicker, and enough to clear a rule.
+        was_used = self.witness.ledger.plan.flow > 0 if self.witness else False
+        is_hard = isinstance(rule, SingleSource)
+        patience = min(self._clock.seconds_left * (0.4 if self.waiting else 0.7), _PATIENCE_SECONDS)
+        best = rough = None
+        if self._likely is not None:
+            best = rough = self._attempt(
+                rule, self._usable & (self._likely | was_used), self._clock, patience / (1 if is_hard else 4)
+            )
+        if rough is None or any(rule.findings(rough.witness)):
+            is_hopeless = rough and is_hard and not rough.least.is_proven
+            best = (
+                None
+                if is_hopeless
+                else self._attempt(rule, self._usable, Deadline(patience) if rough else self._clock, patience)
+            )
+            if rough and (best is None or best.breach > rough.breach * (1 + 1e-6)):
+                best = replace(rough, least=replace(rough.least, is_proven=False, bound=0.0))
+        if best is None:
+            return False
+        if any(rule.findings(best.witness)):
+            self.is_least &= best.least.is_proven
+            self._doubtful |= set() if best.least.is_proven or best.least.bound > 1e-6 else {rule}
+            # A longer lane, once allowed, may carry any amount.
+            self.allowed[rule] = np.inf if isinstance(rule, Reach) else best.breach
+        self.witness = replace(best.witness, is_least=self.is_least)
+        return True
+
+    def _attempt(self, rule: Rule, usable: Flags, clock: Clock, patience: float) -> "_Attempt | None":
+        # Initial stock has no plain form that could be lifted, so it is bent until its turn.
+        unlimited = dict.fromkeys([rule, *(each for each in self.waiting if isinstance(each, InitialStock))], np.inf)
+        # The second try is for earlier optima that held only within the engine's tolerance.
+        for leeway in (0.0, 1e-7) if self.allowed else (0.0,):
+            allowed = {each: most * (1 + leeway / 100) + leeway for each, most in self.allowed.items()}
+            model = build_elastic(self._free, allowed | unlimited, self.waiting, usable)
+            matrix = model.minimising(*model.slacks[rule])
+            start = model.completed(matrix, self.witness.ledger.plan, clock) if self.witness else None
+            if least := minimise(matrix, clock, patience, start):
+                plan = read_plan(self._net, model.variables, least.solution)
+                plan = replace(plan, open=np.append(least.solution, 0.0)[model.variables.open] > 0.5)
+                return _Attempt(least, model.breach(rule, least.solution), Witness(Ledger(self._net, plan)))
+            if not clock.seconds_left:
+                break
+        return None
 
 
-def _witness(net: Resolved, model: Elastic, solution: Floats, is_least: bool) -> Witness:
-    plan = read_plan(net, model.variables, solution)
-    return Witness(Ledger(net, replace(plan, open=np.append(solution, 0.0)[model.variables.open] > 0.5)), is_least)
-
-
-def _worth_trying(net: Resolved) -> Flags:
-    far = np.flatnonzero(net.arcs.too_far_by > 0)
-    usable = np.ones(len(net.arcs), bool)
-    if len(far) > _MANY_FAR:
-        usable[far], nodes = False, Nodes(net)
-        for ends in (nodes.arc_origin[far], nodes.arc_destination[far]):
-            order = np.lexsort((net.arcs.too_far_by[far], ends))
-            rank = np.arange(len(far)) - np.searchsorted(ends[order], ends[order])
-            usable[far[order[rank < _NEAREST]]] = True
-    return usable
+@dataclass(frozen=True)
+class _Attempt:
+    least: Least
+    breach: float
+    witness: Witness

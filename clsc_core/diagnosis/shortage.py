@@ -15,6 +15,8 @@ from clsc_core.network.resolved import Resolved
 from clsc_core.plan.ledger import Ledger
 from clsc_core.wording import amount
 
+DROPS_DEMAND = "The plan drops"
+
 
 def least_dropped(net: Resolved, clock: Clock) -> float | None:
     """Over all plans, whatever they cost. None if it is not proven in time."""
@@ -55,4 +57,4 @@ def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
         verdict = (
             f"Of that, {amount(least)} could not be served: {why}. The other {amount(total - least)} {did_not_pay}"
         )
-    yield f"The plan drops {amount(total)} of demand, at {phrases.sites_named(net, largest_first)}. {verdict}."
+    yield f"{DROPS_DEMAND} {amount(total)} of demand, at {phrases.sites_named(net, largest_first)}. {verdict}."

@@ -30,6 +30,8 @@ class Task:
     # Hold integers to a far finer tolerance than usual, at some cost in speed.
     strict: bool = False
     start: Floats | None = None
+    # HiGHS does not look at the clock while it simplifies, which can take minutes on a million columns with no costs.
+    simplify: bool = True
 
 
 Engine = Callable[[Matrix, Task], Ending]

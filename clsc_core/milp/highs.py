@@ -59,6 +59,8 @@ def solve_with_highs(matrix: Matrix, task: Task) -> Ending:
     if matrix.is_integer.sum() <= _SMALL_INTEGERS and matrix.coefficients.nnz <= _SMALL_NONZEROS:
         for name in _OFF_WHEN_SMALL:
             highs.setOptionValue(name, False)
+    if not task.simplify:
+        highs.setOptionValue("presolve", "off")
     if task.strict:
         highs.setOptionValue("mip_feasibility_tolerance", _STRICT_TOLERANCE)
     if task.start is not None:

@@ -27,14 +27,20 @@ class Ceilings(Amounts):
     throughput: Floats  # site, period
 
 
-def find_ceilings(nodes: Nodes) -> Ceilings:
-    net = nodes.net
-    arcs, operations, stock = net.arcs, net.operations, net.stock
+def most_delivered(net: Resolved) -> Floats:
+    """By site, product and period: what is wanted, with all that may still be owed."""
     delivered = net.demand.quantity.copy()
     for period in range(1, net.shape[2]):
         delivered[..., period] += np.where(
             np.isnan(net.demand.backorder_cost[..., period - 1]), 0, delivered[..., period - 1]
         )
+    return delivered
+
+
+def find_ceilings(nodes: Nodes) -> Ceilings:
+    net = nodes.net
+    arcs, operations, stock = net.arcs, net.operations, net.stock
+    delivered = most_delivered(net)
     returned = net.returns.quantity + net.returns.rate * np.append(delivered, 0.0)[nodes.sold]
 
     volume = _volumes(nodes, delivered, returned)

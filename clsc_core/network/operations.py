@@ -48,7 +48,7 @@ def resolve_operations(
     cover.add_key("operation", OPERATION_NAMES)
     cover.spread_products(when_empty[cover["operation"]])
     is_default = (cover.frame.index == NO_ROW)[cover.row]
-    _notice_rows(cover, is_default, has_rows, findings)
+    _notice_rows(cover, is_default, has_rows, is_returned, findings)
     cover.keep(~(is_default & has_rows[cover["site"]]))
     cover.spread_periods()
     cells = cover.settle(*_KEYS)
@@ -113,7 +113,7 @@ def _default_rows(frames: Frames, words: Vocabulary, is_made: Flags) -> pd.DataF
     return pd.DataFrame(rows, [NO_ROW] * len(rows), ["site", "operation", "product"], dtype="str")
 
 
-def _notice_rows(cover: Cover, is_default: Flags, has_rows: Flags, findings: Findings) -> None:
+def _notice_rows(cover: Cover, is_default: Flags, has_rows: Flags, is_returned: Flags, findings: Findings) -> None:
     words = cover.words
     idle = cover.idle_rows() & (cover.frame.index != NO_ROW)
     meant = {"make": 'No product has a make recipe. Add one in recipes, or write "supply".',
@@ -127,7 +127,9 @@ def _notice_rows(cover: Cover, is_default: Flags, has_rows: Flags, findings: Fin
     is_lost = is_default & has_rows[cover["site"]]
     wholly = is_lost & ~np.isin(doing, doing[~is_default])
     task = doing * len(words.products) + cover["product"]
-    partly = is_lost & ~wholly & ~np.isin(task, task[~is_default])
+    # A warehouse with a row for each sold product is not meant to take components too.
+    sort = 3 * doing + np.where(words.is_sold, 0, 1 + is_returned)[cover["product"]]
+    partly = is_lost & ~np.isin(task, task[~is_default]) & np.isin(sort, sort[~is_default])
     for lost in (wholly, partly):
         for kind in np.unique(cover["operation"][lost]):
             these, verb = lost & (cover["operation"] == kind), OPERATION_NAMES[kind]

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+NO_PLAN_EXISTS = "It is proven that no plan keeps all the rules."
+
 
 @dataclass(frozen=True)
 class Cause:

@@ -56,14 +56,14 @@ def _likeliest_separator(text: str) -> str:
     if is_lone and all(re.fullmatch(_ONE_NUMBER, line) for line in lines[1:]):
         return ";"
 
-    def merit(separator: str) -> tuple[int, bool, float, int]:
+    def merit(separator: str) -> tuple[int, bool, float, int, int]:
         rows = [_cells_of(line, separator) for line in lines]
         widths = [len(row) for row in rows]
         scores = [header_score(row) if len(row) > 1 else 0 for row in rows]
         # With no known header, the first of the rows that have the commonest width stands in for it.
         header = int(np.argmax(scores)) if max(scores) else widths.index(max(widths[::-1], key=widths.count))
         fitting = np.mean([width <= widths[header] for width in widths[header:]])
-        return max(scores), widths[header] > 1, float(fitting), widths[header]
+        return max(scores), widths[header] > 1, float(fitting), -header, widths[header]
 
     return max(SEPARATORS, key=merit)
 

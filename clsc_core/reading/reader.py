@@ -34,6 +34,8 @@ class Reading:
     origins: Origins = field(default_factory=Origins)
     meanings: list[Meaning] = field(default_factory=list)
     asks_decimal: bool = False
+    # The tables that the files give, as against those that are kept.
+    given: list[str] = field(default_factory=list)
 
 
 def read_tables(
@@ -100,6 +102,7 @@ def _understand(
 def _join(reading: Reading, parts: list[Part], kept: Mapping[str, pd.DataFrame]) -> None:
     for table in TABLES:
         own = [part for part in parts if part.table == table]
+        reading.given += [table] * bool(own or table in reading.tables)
         if table in reading.tables:
             continue
         if own and table == "lanes":

@@ -1,5 +1,7 @@
 """Views of a network before any solve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from clsc_core.charts.bars import ranked_bars
@@ -10,6 +12,7 @@ from clsc_core.charts.scenes import has_coordinates, lane_scene
 from clsc_core.charts.style import BLUE, MUTED, VERMILION
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.network.supply import echelon_balance
+from clsc_core.plan.cause import Cause
 from clsc_core.reports.section import Section, shown
 from clsc_core.wording import amount, capitalised, listing, percent
 
@@ -47,9 +50,11 @@ def balance_section(network: Network) -> Section:
     return Section(title, text, figures, {"By echelon": shown(table, network)}, remark)
 
 
-def picture_sections(network: Network) -> list[Section]:
-    scene = lane_scene(network)
+def picture_sections(network: Network, causes: Sequence[Cause]) -> list[Section]:
+    at_fault = {site for cause in causes for site in cause.sites}
+    scene = lane_scene(network, at_fault)
     text = "The lanes that a plan may use. In a larger network, each role is one box."
+    text += " The sites that are part of why there is no plan are marked." * bool(at_fault)
     sections = [Section("Lanes", text, {"Network": graph_figure(scene)})]
     if has_coordinates(network):
         drawn = draw_map(scene, with_streams=False)

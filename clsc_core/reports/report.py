@@ -99,7 +99,7 @@ def plan_report(run: Solved) -> Report:
     title, changes = full_name(result.network), change_sentences(result.network)
     if not result.has_plan:
         finding = "No plan is possible." if result.status == "infeasible" else "No plan was found."
-        return Report(title, [finding], [result.message], [], {}, [], [run])
+        return Report(title, [finding], list(map(str, result.causes)) or [result.message], [], {}, [], [run])
     sections = {name: view.build(result) for name, view in VIEWS.items() if view.suits(result)}
     summary = [
         plan_sentence(result),

@@ -8,7 +8,7 @@ from clsc_core.diagnosis.diagnose import quick_causes
 from clsc_core.diagnosis.shortage import shortage_notes
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.plan.audit import audit
-from clsc_core.plan.cause import Cause
+from clsc_core.plan.cause import NO_PLAN_EXISTS, Cause
 from clsc_core.plan.notes import plan_notes
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Progress
@@ -19,8 +19,9 @@ from clsc_core.solvers.registry import Method
 from clsc_core.solvers.search import Limits
 from clsc_core.wording import amount
 
+_MOST_CAUSES_IN_A_MESSAGE = 6
 _NO_CAUSE = (
-    " The quick checks of lanes and capacities find nothing, and the search for the cause did not finish. "
+    "The quick checks of lanes and capacities find nothing, and the search for the cause did not finish. "
     "Solve again with more time."
 )
 
@@ -85,7 +86,9 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
 
 
 def _no_plan(causes: list[Cause]) -> str:
-    return " ".join(["It is proven that no plan keeps all the rules.", *map(str, causes)]) + _NO_CAUSE * (not causes)
+    rest = len(causes) - _MOST_CAUSES_IN_A_MESSAGE
+    parts = [*map(str, causes[:_MOST_CAUSES_IN_A_MESSAGE]), *[f"There are {len(causes)} causes in all."] * (rest > 0)]
+    return " ".join([NO_PLAN_EXISTS, *(parts or [_NO_CAUSE])])
 
 
 def _message(status: Status, limits: Limits, was_stopped: bool, failure: str | None) -> str:

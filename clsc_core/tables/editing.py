@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clsc_core.tables.cells import as_text, clean_text, header_key, name_key, parse_column
+from clsc_core.tables.cells import NUMBER_PATTERN, as_text, clean_text, header_key, name_key, parse_column
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import Findings, InputError
 from clsc_core.tables.schema import Column, Kind
@@ -17,18 +17,30 @@ Tables = Mapping[str, pd.DataFrame]
 
 
 def in_full(table: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """With every declared column, typed and in order, and then any others."""
-    types = {each.name: float if each.is_numeric else "str" for each in TABLES[table].columns}
-    types |= {name: "str" for name in frame if name not in types}
-    return frame.reindex(columns=list(types)).astype(types)
+    """With every declared column, typed and in order, and then any others.
+
+    A column of numbers stays text while one of its cells is no number, so that the cell can be seen and mended.
+    """
+    names = list(dict.fromkeys([*TABLES[table].by_name, *frame]))
+    full = frame.reindex(columns=names)
+    return full.assign(**{name: _typed(column_of(table, name), full[name]) for name in names})
+
+
+def _typed(column: Column, cells: pd.Series) -> pd.Series:
+    if not column.is_numeric:
+        return cells.astype("str")
+    if cells.dtype.kind in "fiu":
+        return cells.astype(float)
+    text = clean_text(cells)
+    return text.astype(float) if text.dropna().str.fullmatch(f"{NUMBER_PATTERN}|inf").all() else text
 
 
 def column_of(table: str, name: str) -> Column:
     return TABLES[table].by_name.get(name, Column(name, Kind.TEXT, "This column is not known, so it is ignored."))
 
 
-def _cell(column: Column, value: Any) -> float | str | None:
-    if column.is_numeric:
+def _cell(cells: pd.Series, value: Any) -> float | str | None:
+    if cells.dtype == float:
         return np.nan if value is None or value == "" else float(value)
     return (None if value is None else as_text(value).strip()) or None
 
@@ -44,8 +56,8 @@ def with_cells(
     for row, cells in {**edited, **dict(enumerate(added, len(frame)))}.items():
         for name, value in cells.items():
             if name in result:
-                result.at[row, name] = _cell(column_of(table, name), value)
-    return result.drop(index=list(deleted)).reset_index(drop=True)
+                result.at[row, name] = _cell(result[name], value)
+    return in_full(table, result.drop(index=list(deleted)).reset_index(drop=True))
 
 
 def rows_containing(frame: pd.DataFrame, text: str) -> pd.Index:
@@ -61,14 +73,16 @@ def in_bulk(table: str, frame: pd.DataFrame, rows: pd.Index, name: str, action: 
     """Set, scale or add to a column on some rows. Scaling and adding leave empty cells empty."""
     result = in_full(table, frame)
     if action == "set":
-        result.loc[rows, name] = _cell(column_of(table, name), value)
+        result.loc[rows, name] = _cell(result[name], value)
+    elif result[name].dtype != float:
+        raise InputError(f"Some cells of {name} are not numbers. Mend them first.")
     else:
         cells = result.loc[rows, name]
         # 0.1 × 3 should read 0.3.
         result.loc[rows, name] = (
             (cells * value if action == "scale" else cells + value).map("{:.14g}".format).astype(float)
         )
-    return result
+    return in_full(table, result)
 
 
 def with_pasted(table: str, frame: pd.DataFrame, text: str, columns: Sequence[str]) -> pd.DataFrame:
@@ -94,7 +108,7 @@ def with_pasted(table: str, frame: pd.DataFrame, text: str, columns: Sequence[st
         name: parse_column("pasted text", column_of(table, name), cells, findings) for name, cells in pasted.items()
     }
     findings.raise_errors()
-    return pd.concat([result, in_full(table, pd.DataFrame(typed))], ignore_index=True)
+    return in_full(table, pd.concat([result, in_full(table, pd.DataFrame(typed))], ignore_index=True))
 
 
 def declared_sites(sites: pd.DataFrame) -> pd.Series:

@@ -95,4 +95,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if near := get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
         return f'Did you mean "{by_folded[near[0]]}"?'
     names = list(by_folded.values())
-    return f"Known: {', '.join(names[:8])}{' ...' if len(names) > 8 else ''}." if names else "None is known."
+    return f"Known: {', '.join(names[:8])}{' and more' if len(names) > 8 else ''}." if names else "None is known."

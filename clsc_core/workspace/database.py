@@ -36,6 +36,12 @@ MIGRATIONS: tuple[Sequence[str], ...] = (
             run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE, kind TEXT NOT NULL, name TEXT NOT NULL,
             hash TEXT NOT NULL, PRIMARY KEY (run, kind, name))""",
     ),
+    (
+        """CREATE TABLE accounts (
+            network INTEGER PRIMARY KEY REFERENCES networks ON DELETE CASCADE, notices TEXT NOT NULL,
+            guesses TEXT NOT NULL)""",
+        "CREATE TABLE mappings (id INTEGER PRIMARY KEY AUTOINCREMENT, fits TEXT NOT NULL UNIQUE, body BLOB NOT NULL)",
+    ),
 )
 
 

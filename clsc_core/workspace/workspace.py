@@ -8,12 +8,14 @@ from clsc_core.workspace.database import Database
 from clsc_core.workspace.networks import Networks, SavedNetwork
 from clsc_core.workspace.queue import Queue
 from clsc_core.workspace.runs import Request, Runs
+from clsc_core.workspace.uploads import Uploads
 
 
 class Workspace:
     def __init__(self, folder: Path) -> None:
         self.database = Database(folder)
         self.networks, self.runs = Networks(self.database), Runs(self.database)
+        self.uploads = Uploads(self.database)
         self.queue = Queue(self.runs)
 
     def solve(self, saved: SavedNetwork, scenarios: Sequence[str | None], request: Request) -> list[int]:

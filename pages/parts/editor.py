@@ -12,6 +12,7 @@ from clsc_core.wording import count
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.amounts import ask_change
 from pages.parts.grid import MOST_ROWS, show_grid
+from pages.parts.previews import known_causes
 from pages.parts.saving import reported_here, save
 from pages.parts.text import list_problems, literal
 
@@ -82,7 +83,7 @@ def _choose_table(saved: SavedNetwork) -> str:
                 icon=":material/add:",
                 on_click=add,
             )
-        if not isinstance(saved.inputs().checked(), InputError):
+        if not isinstance(saved.inputs().checked(), InputError) and not known_causes(saved.inputs()):
             st.space("stretch")
             st.badge("No errors: ready to solve", icon=":material/check_circle:", color="green")
     return chosen
@@ -113,9 +114,15 @@ def _caption(table: str, matching: int, total: int) -> str:
 def _show_problems(saved: SavedNetwork, table: str) -> None:
     checked = saved.inputs().checked()
     errors = checked.problems if isinstance(checked, InputError) else ()
-    if not errors and not checked.notices:
+    causes = [] if errors else known_causes(saved.inputs())
+    if not (errors or causes or checked.notices):
         return
     with st.container(key="problems", width=320):
+        if causes:
+            st.error("No plan is possible")
+            with st.container(height=300 if len(causes) > 2 else "content", border=False):
+                list_problems(causes, _MOST_PROBLEMS)
+            st.caption("The tab Picture marks where. Solve to get the smallest change that mends it.")
         for show, problems, text in (
             (st.error, errors, f"{count(len(errors), 'error')} to mend"),
             (st.warning, checked.notices, f"{count(len(checked.notices), 'notice')}: check that you mean it"),
@@ -160,7 +167,9 @@ def _change_column(saved: SavedNetwork, table: str, columns: list[str], rows: pd
         st.caption("Empty cells stay empty. A scenario also reaches values that a row takes from another.")
     label = "Empty the cells" if value is None and action == "set" else "Apply"
     if st.button(label, type="primary", disabled=not len(rows) or (value is None and action != "set")):
-        _finish(saved, {table: editing.in_bulk(table, frame, rows, name, action, value)}, f"changing {name} in {table}")
+        with reported_here():
+            changed = editing.in_bulk(table, frame, rows, name, action, value)
+            _finish(saved, {table: changed}, f"changing {name} in {table}")
 
 
 @st.dialog("Names")

@@ -66,7 +66,9 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
 
 def _new_sheet(saved: SavedNetwork, table: str, columns: list[str], text: str, extra: dict, asked: tuple) -> _Sheet:
     whole, tables = in_full(table, saved.table(table)), saved.tables()
-    config = {name: _config(column_of(table, name), choices_for(tables, table, name, extra)) for name in columns}
+    config = {
+        name: _config(column_of(table, name), whole[name], choices_for(tables, table, name, extra)) for name in columns
+    }
     if table == "settings":
         unset = [
             name for name in SETTING_VALUES if name not in (*whole["setting"], "name", "scenario", "format_version")
@@ -89,9 +91,9 @@ def _meaning(column: Column) -> str:
     return column.meaning + unit + empty
 
 
-def _config(column: Column, choices: list[str] | None) -> Any:
+def _config(column: Column, cells: pd.Series, choices: list[str] | None) -> Any:
     tooltip = literal(_meaning(column))
-    if column.is_numeric:
+    if cells.dtype == float:
         return st.column_config.NumberColumn(help=tooltip, format="%,.12g")
     if choices is None:
         return st.column_config.TextColumn(help=tooltip)

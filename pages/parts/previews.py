@@ -3,6 +3,8 @@
 import numpy as np
 import streamlit as st
 
+from clsc_core import Cause
+from clsc_core.diagnosis.diagnose import quick_causes
 from clsc_core.network.network import arrays_of
 from clsc_core.network.supply import lane_table
 from clsc_core.reports.network_sections import balance_section, picture_sections
@@ -43,8 +45,13 @@ def show_balance(inputs: Inputs) -> None:
 
 
 @_by_content
+def known_causes(inputs: Inputs) -> list[Cause]:
+    return quick_causes(inputs.network())
+
+
+@_by_content
 def _pictures(inputs: Inputs) -> list[Section]:
-    return picture_sections(inputs.network())
+    return picture_sections(inputs.network(), known_causes(inputs))
 
 
 def show_pictures(inputs: Inputs) -> None:

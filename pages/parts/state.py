@@ -6,9 +6,10 @@ from pathlib import Path
 import pandas as pd
 import streamlit as st
 
-from clsc_core import InputError, Problem, load_sample
+from clsc_core import load_sample
 from clsc_core.samples import samples
 from clsc_core.workspace.database import home_folder
+from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import Request
 from clsc_core.workspace.workspace import Workspace
@@ -31,17 +32,12 @@ class Session:
     request: Request | None = None
     message: str | None = None
     refused_edit: RefusedEdit | None = None
-    rejection: InputError | None = None
-    # The files of the last upload, so that one mended file can be added to the rest.
-    pending_files: dict[str, bytes] = field(default_factory=dict)
+    intake: Intake | None = None
     uploads: int = 0
-    # Files of the last upload that were left out. The saved tables cannot tell of them.
-    unread: list[Problem] = field(default_factory=list)
 
     def open(self, saved: SavedNetwork) -> None:
         workspace().networks.mark_opened(saved.id)
         self.network, self.scenario, self.run, self.compared = saved.id, None, None, []
-        self.unread = []
 
 
 @st.cache_resource(show_spinner="Opening your workspace")

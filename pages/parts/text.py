@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from clsc_core import Problem
+from clsc_core import Cause, Problem
 from clsc_core.wording import count
 
 _WORD_JOINER = "\u2060"
@@ -19,7 +19,7 @@ def literal(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
 
 
-def list_problems(problems: Sequence[Problem], most: int = 200) -> None:
+def list_problems(problems: Sequence[Problem | Cause | str], most: int = 200) -> None:
     lines = [f"- {literal(str(problem))}" for problem in problems[:most]]
     if len(problems) > most:
         lines.append(f"- and {len(problems) - most:,} more")

@@ -66,8 +66,8 @@ def test_bad_usage_exits_with_2(clsc, tmp_path, arguments, words):
 def test_check_lists_all_errors_with_names_as_typed(clsc, tmp_path):
     status, printed = clsc("check", write_folder(tmp_path, demand="customer,quantity\n[bold]C1[/x],ten"))
     assert status == 2
-    assert 'demand, row 2, column quantity, value "ten"' in printed
-    assert 'demand, row 2, column customer, value "[bold]C1[/x]"' in printed
+    assert 'demand.csv, row 2, column quantity, value "ten"' in printed
+    assert 'demand.csv, row 2, column customer, value "[bold]C1[/x]"' in printed
     assert clsc("check", "sample:europe") == (
         0,
         "Washing machines in Europe: 29 sites, 60 customers, 1,123 lanes, 1 sold product, 1 period.\nNo errors.\n",
@@ -126,7 +126,7 @@ def test_compare_solves_the_baseline_and_each_scenario(clsc, tmp_path):
     status, printed = clsc("compare", "net", "--out", "plans")
     assert status == 0
     assert "../Peak costs 10 (20%) more than Baseline" in printed
-    assert "scenarios, row 3: This change alters nothing" in printed
+    assert "scenarios.csv, row 3: This change alters nothing" in printed
     assert [summary(tmp_path / "plans" / f"run-{number}")["objective"] for number in (1, 2, 3)] == [50, 60, 50]
     assert sorted(each.name for each in tmp_path.iterdir()) == ["net", "plans"]
     assert clsc("compare", "sample:three-tables")[0] == 2
@@ -135,7 +135,7 @@ def test_compare_solves_the_baseline_and_each_scenario(clsc, tmp_path):
 def test_a_broken_scenario_is_found_by_check_and_does_not_stop_the_baseline(clsc, tmp_path):
     write_folder(tmp_path / "net", scenarios=f"{SCENARIOS}\nGone,demand,quantity,add,1,C9")
     status, printed = clsc("check", "net")
-    assert (status, 'scenarios, row 4, column site, value "C9"' in printed) == (2, True)
+    assert (status, 'scenarios.csv, row 4, column site, value "C9"' in printed) == (2, True)
     assert clsc("solve", "net")[0] == 0
 
 
@@ -144,3 +144,31 @@ def test_the_dashboard_does_not_start_on_a_workspace_that_it_cannot_open(clsc, t
     monkeypatch.setenv("CLSC_HOME", str(tmp_path))
     status, printed = clsc("app")
     assert (status, "cannot be used" in printed) == (2, True)
+
+
+def test_check_and_solve_say_why_there_is_no_plan(clsc, tmp_path):
+    folder = write_folder(tmp_path / "net", sites="site,role,capacity\nP,plant,25\nC1,customer,\nC2,customer,")
+    cause = "plants can supply 25 but customers need 30: 5 short of capacity"
+    status, printed = clsc("check", folder)
+    assert (status, cause in printed) == (1, True)
+    status, printed = clsc("solve", folder, "--out", "plan", "--report")
+    assert (status, cause in printed, "Raise the capacity of P by 5." in printed) == (1, True, True)
+    change = {"table": "sites", "column": "capacity", "action": "add", "value": "5", "site": "P"}
+    assert summary(tmp_path / "plan")["causes"][0]["changes"] == [change]
+    assert cause in (tmp_path / "plan" / "report.html").read_text(encoding="utf-8")
+
+
+def test_flags_settle_what_the_files_leave_open(clsc, tmp_path):
+    folder = write_folder(tmp_path / "net", demand=None)
+    (folder / "zsd.csv").write_bytes("KUNWE\tILOŚĆ\nC1\t1,000\n".encode("cp1250"))
+    mapping = {"files": [{"file": "zsd.csv", "holds": "demand", "columns": {"KUNWE": "customer", "ILOŚĆ": "quantity"}}]}
+    (tmp_path / "map.json").write_text(json.dumps(mapping))
+    flags = ("--mapping", "map.json", "--encoding", "cp1250")
+    status, printed = clsc("check", folder, *flags)
+    assert (status, "--decimal point" in printed) == (2, True)
+    status, printed = clsc("solve", folder, *flags, "--decimal", "point")
+    assert (status, "costs 1,000." in printed, 'Reading: zsd.csv: Read "KUNWE" as customer' in printed) == (
+        0,
+        True,
+        True,
+    )

@@ -170,6 +170,14 @@ def test_the_quick_checks_see_it_with_no_solver(name):
     assert problem in quick_causes(network(FRANCE, **tables))[0].problem
 
 
+def test_the_quick_check_allows_for_what_repairs_could_supply():
+    lanes = LANES + "\ncustomer,repair,1\nrepair,warehouse,1"
+    tables = {"sites": SMALL_PLANTS + "\nShop,repair,50,0,9", "returns": "rate,uncollected_cost\n0.1,1", "lanes": lanes}
+    (quick,) = quick_causes(network(FRANCE, **tables))
+    assert "customers need 675 beyond all that returns could cover: at least 35 short of capacity" in quick.problem
+    assert sum(float(change["value"]) for cause in causes_of(**tables) for change in cause.changes) == 750 - 640 - 50
+
+
 def test_independent_causes_are_all_named():
     returns, capacity, co2 = causes_of(sites=SMALL_PLANTS, returns="rate\n0.2", settings="setting,value\nco2_cap,9")
     assert "no lane takes returns away from Nice and Metz" in returns.problem

@@ -124,3 +124,15 @@ def test_thousands_of_errors_stay_a_short_list():
 def test_the_only_site_of_a_role_may_carry_its_name_with_a_capital():
     net = network(sites=DIRECT["sites"].replace("P,", "Plant,"), lanes="origin,destination,unit_cost\nplant,customer,1")
     assert net.notices == ()
+
+
+def test_a_share_with_no_lane_is_noticed():
+    sites = "site,role\nP,plant\nD,disposal\nC1,customer\nC2,customer"
+    (notice,) = network(sites=sites, splits="site,destination,share\nP,D,0.1").notices
+    assert "A share must go here from P, but no lane carries it" in notice.message
+
+
+def test_a_row_for_one_product_that_takes_the_others_away_is_noticed():
+    demand = "customer,product,quantity\nC1,bike,1\nC2,bell,1"
+    notices = network(demand=demand, operations="site,operation,product\nP,supply,bike").notices
+    assert any("P can no longer supply bell" in notice.message for notice in notices)

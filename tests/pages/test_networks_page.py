@@ -4,21 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 from clsc_core import read_network
-from tests.helpers import network, write_folder
-from tests.pages.driving import download, heading, pick, press, settle, start_with, upload
+from tests.helpers import network
+from tests.pages.driving import download, heading, pick, press, settle, start_with
 
 pytestmark = pytest.mark.browser
-
-
-def test_a_rejected_upload_loses_nothing_and_is_mended_with_one_file(page, address, tmp_path):
-    start_with(page, address, network(), tmp_path, "Before")
-    upload(page, write_folder(tmp_path / "new", demand="customer,quantity\nC1,ten").iterdir())
-    expect(page.get_by_text('demand, row 2, column quantity, value "ten"')).to_be_visible()
-    expect(heading(page, "Before")).to_be_visible()
-    upload(page, [write_folder(tmp_path / "new", demand="customer,quantity\nC1,7") / "demand.csv"])
-    expect(heading(page, "Your network")).to_be_visible()
-    press(page, "Solve")
-    expect(page.get_by_text("and costs 7.")).to_be_visible()
 
 
 def act_on_newest(page, action):

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
 from tests.helpers import network
-from tests.pages.driving import choose, download, go_to, open_tab, pick, press, settle, start_with
+from tests.pages.driving import choose, download, exported_summary, go_to, open_tab, pick, press, settle, start_with
 
 pytestmark = pytest.mark.browser
 # At 20% more demand, Near is too small alone.
@@ -62,3 +62,8 @@ def test_levers_say_when_they_match_nothing_and_all_scenarios_are_queued(page, a
     settle(page)
     page.get_by_role("button", name="See the result").first.click()
     expect(page.get_by_text("It is proven that no plan keeps all the rules")).to_be_visible()
+    expect(page.get_by_text("Near must be closed")).to_be_visible()
+    expect(page.get_by_text("Part of the cause")).to_be_visible()
+    press(page, "Solve with this mend")
+    expect(page.get_by_text("Status set to closed (Near) and Status set to candidate (Near)")).to_be_visible()
+    assert exported_summary(page).items() >= {"scenario": "Shut, mended", "status": "optimal"}.items()

@@ -111,3 +111,11 @@ def test_a_customer_may_be_called_total():
 def test_a_last_row_of_sums_that_is_also_a_rule_is_pointed_out():
     sites = "site,role,fixed_cost\nP,plant,5\nQ,plant,7\nC1,customer,\nC2,customer,\n,,12"
     assert 'row 6, column fixed_cost, value "12": The row names nothing' in said(read({"sites.csv": sites}))
+
+
+@pytest.mark.parametrize("separator", ["\t", ";", "|"])
+def test_commas_in_numbers_are_no_separator_under_unknown_headers(separator):
+    text = "KUNWE;LFIMG\nC1;1,25\nC2;2,5\n".replace(";", separator)
+    mapping = '{"files": [{"file": "z.csv", "holds": "demand", "columns": {"KUNWE": "customer", "LFIMG": "quantity"}}]}'
+    net = read({"demand.csv": None, "z.csv": text, "clsc-mapping.json": mapping})
+    assert column(net, "demand", "quantity") == [1.25, 2.5]

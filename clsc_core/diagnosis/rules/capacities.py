@@ -10,7 +10,7 @@ from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import Finding, Topic, finding
 from clsc_core.diagnosis.rules.limits import Limits, limits_of
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
-from clsc_core.network.arrays import Flags, Floats, Ints, group, sum_by
+from clsc_core.network.arrays import Flags, Floats, Ints, group
 from clsc_core.network.resolved import Resolved
 from clsc_core.wording import amount, capitalised, listing
 
@@ -49,34 +49,33 @@ class Capacities(Rule):
 
     def _finding(self, limits: Limits, used: Floats, over: Ints, is_full: Flags) -> Finding:
         net, capacity = self.net, limits.pools.capacity
-        lack, role = (used - capacity)[over], net.sites.role[limits.site[over[0]]]
-        worst = int(sum_by(limits.period[over], lack, net.shape[2]).argmax())
-        full = np.flatnonzero(is_full & (limits.period == worst) & (used > 0))
+        lack, role, periods = (used - capacity)[over], net.sites.role[limits.site[over[0]]], limits.period[over]
+        full = np.flatnonzero(is_full & np.isin(limits.period, periods) & (used > 0))
         if limits.table == "lanes":
             # Of the full lanes, those that share an end with one that is too small.
             ends = [side[limits.pools.first] for side in (net.arcs.destination, net.arcs.origin)]
             full = max((full[np.isin(side[full], side[over])] for side in ends), key=len)
-        open_sites = np.flatnonzero((net.sites.role == role) & ~net.sites.must_close[:, worst])
+        open_sites = np.flatnonzero((net.sites.role == role) & ~net.sites.must_close[:, periods].all(axis=1))
         who = listing(list(dict.fromkeys(map(limits.named, full.tolist()))), phrases.MOST_NAMED)
         if limits.counts == "operation" and len(open_sites) > 1 and np.isin(open_sites, limits.site[full]).all():
             who = f"Together, {phrases.role_sites(net, role)}"
         possible, needed = capacity[full].sum(), used[full].sum()
         problem = (
             f"{capitalised(who) if limits.table == 'lanes' else who} can {limits.verb(full)} {amount(possible)}"
-            f"{limits.of_product(over[0])}{phrases.in_periods(net, [worst])} but must {limits.verb(full)} "
+            f"{limits.of_product(over[0])}{phrases.in_periods(net, periods)} but must {limits.verb(full)} "
             f"{amount(needed)}: {phrases.short_by(needed, possible)}."
         )
-        if len(set(limits.period[over])) > 1:
-            problem += f" Over all periods, {amount(lack.sum())} is missing."
         extra = list(map(phrases.rounded_up, lack))
         entries = list(zip(map(limits.filters, over), limits.period[over], extra, strict=True))
-        raises: dict[tuple[str, float], list[int]] = {}
+        raises: dict[str, dict[int, float]] = {}
         for pool, more in zip(over, extra, strict=True):
-            raises.setdefault((limits.column_named("capacity", pool), more), []).append(limits.period[pool])
-        mends = [f"{what} by {amount(more)}{phrases.in_periods(net, when)}" for (what, more), when in raises.items()]
+            raises.setdefault(limits.column_named("capacity", pool), {})[limits.period[pool]] = more
+        mends = [f"{what} {phrases.by_period(net, 'by', amounts)}" for what, amounts in raises.items()]
         sites = [*limits.site[over], *limits.site[full]]
         if limits.table == "lanes":
             sites += list(net.arcs.destination[limits.pools.first[over]])
         topic = Topic("capacity" if limits.counts == "operation" else limits.table, role, limits.product[over[0]])
         changes = self.changes(limits.table, "capacity", "add", entries)
-        return finding(net, topic, problem, f"Raise {phrases.some_of(mends)}.", sites, changes)
+        return replace(
+            finding(net, topic, problem, f"Raise {phrases.some_of(mends)}.", sites, changes), size=lack.sum()
+        )

@@ -9,18 +9,19 @@ from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import Finding, Topic, finding
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
 from clsc_core.milp.matrix import ABSENT
-from clsc_core.network.arrays import Flags, Ints, group, max_by, sum_by
+from clsc_core.network.arrays import Flags, Ints, group, sum_by
 from clsc_core.network.resolved import Resolved
 from clsc_core.wording import amount
 
 
-def lane_filters(net: Resolved, arc: int) -> dict[str, str]:
-    origin, destination = (net.site_names[ends[arc]] for ends in (net.arcs.origin, net.arcs.destination))
+def lane_filters(net: Resolved, arc: int, by_role: bool = False) -> dict[str, str]:
+    ends = net.arcs.origin[arc], net.arcs.destination[arc]
+    origin, destination = (net.role_names[net.sites.role[end]] if by_role else net.site_names[end] for end in ends)
     return {"site": origin, "destination": destination, "mode": net.mode_names[net.arcs.mode[arc]]}
 
 
-def lane_named(net: Resolved, arc: int) -> str:
-    origin, destination, mode = lane_filters(net, arc).values()
+def lane_named(filters: dict[str, str]) -> str:
+    origin, destination, mode = filters.values()
     return f"from {origin} to {destination}{mode and f' by {mode}'}"
 
 
@@ -44,18 +45,29 @@ class Reach(Rule):
         if not len(used):
             return
         lane, first = group(arcs.origin[used], arcs.destination[used], arcs.mode[used])
-        facts, mends, changes = [], [], []
-        for arc, excess in zip(used[first], max_by(lane, arcs.too_far_by[used], len(first)), strict=True):
-            limit = arcs.distance[arc] - arcs.too_far_by[arc]
-            extra = phrases.rounded_up(excess)
+        facts = [
+            f"the way {lane_named(lane_filters(net, arc))} is {amount(phrases.rounded_up(arcs.distance[arc]))} km "
+            f"long, and max_distance is {amount(arcs.distance[arc] - arcs.too_far_by[arc])}"
+            for arc in used[first]
+        ]
+        # Many lanes are mended by one rule for their roles.
+        by_role = len(first) > 2 * phrases.MOST_NAMED
+        if by_role:
+            lane, _ = group(net.sites.role[arcs.origin[used]], net.sites.role[arcs.destination[used]], arcs.mode[used])
+        mends, changes = [], []
+        for these in (used[lane == each] for each in np.unique(lane)):
+            arc = these[arcs.too_far_by[these].argmax()]
+            where = lane_filters(net, arc, by_role)
+            limit, extra = arcs.distance[arc] - arcs.too_far_by[arc], phrases.rounded_up(arcs.too_far_by[arc])
             extra += 0.01 * (limit + extra < arcs.distance[arc])
-            length, new = (amount(phrases.rounded_up(limit + each)) for each in (excess, extra))
-            facts.append(f"the way {lane_named(net, arc)} is {length} km long, and max_distance is {amount(limit)}")
-            mends.append(f"to {new} km {lane_named(net, arc)}")
-            change = {"table": "lanes", "column": "max_distance", "action": "add", "value": f"{extra:.12g}"}
-            changes.append(change | {name: each for name, each in lane_filters(net, arc).items() if each})
+            mends.append(f"to {amount(phrases.rounded_up(limit + extra))} km {lane_named(where)}")
+            changes += self.changes(
+                "lanes", "max_distance", "add", [(where, each, extra) for each in range(net.shape[2])]
+            )
         problem = f"Some goods have no way but a lane that is too long: {phrases.some_of(facts)}."
-        sites = [*arcs.destination[used], *arcs.origin[used]]
+        sites = np.append(arcs.destination[used], arcs.origin[used])
+        if by_role and net.sites.is_customer[sites].any():
+            sites = sites[net.sites.is_customer[sites]]
         yield finding(net, Topic("reach"), problem, f"Raise max_distance {phrases.some_of(mends)}.", sites, changes)
 
 

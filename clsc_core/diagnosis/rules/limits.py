@@ -38,7 +38,7 @@ class Limits:
 
     def named(self, pool: int) -> str:
         if self.table == "lanes":
-            return f"the lane {lane_named(self.net, self.pools.first[pool])}"
+            return f"the lane {lane_named(lane_filters(self.net, self.pools.first[pool]))}"
         return self.net.site_names[self.site[pool]]
 
     def of_product(self, pool: int) -> str:

@@ -30,7 +30,7 @@ class Witness:
     """A plan that keeps the balances, set against the network with all its rules."""
 
     ledger: Ledger
-    is_least: bool
+    is_least: bool = True
 
     def exceeds(self, value: Floats | float, limit: Floats | float) -> np.ndarray:
         # Finer than the audit: what a solver refuses must be seen.

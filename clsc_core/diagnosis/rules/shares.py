@@ -67,7 +67,8 @@ class Shares(Rule):
         blamed = shown[self._has_no_lane[shown]] if self._has_no_lane[shown].any() else shown
         problem = phrases.some_of([self._problem(each, is_low[each]) for each in blamed])
         mends = [
-            f"from {self._origin(each)} to {self._destination(each)} be as "
+            f"{phrases.of_products(net, [splits.product[each]])} from {self._origin(each)} to ".lstrip()
+            + f"{self._destination(each)} be as "
             + (f"low as {percent(least[each])}" if is_low[each] else f"high as {percent(most[each])}")
             for each in shown[np.argsort(~self._has_no_lane[shown], kind="stable")]
         ]

@@ -13,6 +13,8 @@ from clsc_core.network.arrays import Floats, Ints
 from clsc_core.network.resolved import Resolved
 from clsc_core.wording import amount
 
+_WHY_OPEN = ("is needed", "must be open")
+
 
 class Closed(Rule):
     def exists(self) -> bool:
@@ -82,26 +84,31 @@ class Minimums(Rule):
     def _finding(self, limits: Limits, missed: Ints, used: Floats) -> Finding:
         net, least = self.net, limits.pools.minimum
         column = "min_throughput" if limits.table == "sites" else "minimum"
-        facts, mends = [], []
+        facts: dict[str, str] = {}
+        lowered: dict[str, dict[int, float]] = {}
         scaled: list[Entry] = []
         fixed: list[Entry] = []
         for pool in missed:
-            site, period, new = limits.site[pool], limits.period[pool], phrases.rounded_down(used[pool])
-            when = phrases.in_periods(net, [period])
-            why = "must be open" if net.sites.must_open[site, period] else "is needed"
-            facts.append(
-                f"{limits.named(pool)} {why}{when} and has a minimum throughput of {amount(least[pool])}"
-                f"{limits.of_product(pool)}, but only {amount(new)} can pass there"
+            period, new = limits.period[pool], phrases.rounded_down(used[pool])
+            what, why = (
+                limits.column_named(column, pool),
+                _WHY_OPEN[int(net.sites.must_open[limits.site[pool], period])],
             )
-            mends.append(f"{limits.column_named(column, pool)} to {amount(new)}{when}")
+            facts.setdefault(
+                what,
+                f"{limits.named(pool)} {why}{phrases.in_periods(net, [period])} and has a minimum throughput of "
+                f"{amount(least[pool])}{limits.of_product(pool)}, but only {amount(new)} can pass there",
+            )
+            lowered.setdefault(what, {})[period] = new
             # To set a minimum for all products would also set each product's own.
-            is_scaled = limits.table == "operations" and limits.product[pool] == ANY
-            (scaled if is_scaled else fixed).append(
-                (limits.filters(pool), period, new / least[pool] if is_scaled else new)
-            )
+            if limits.table == "operations" and limits.product[pool] == ANY:
+                scaled.append((limits.filters(pool), period, new / least[pool]))
+            else:
+                fixed.append((limits.filters(pool), period, new))
         changes = self.changes(limits.table, column, "scale", scaled) + self.changes(limits.table, column, "set", fixed)
-        mend = f"Lower {phrases.some_of(mends)}."
-        return finding(net, Topic("minimums"), f"{phrases.some_of(facts)}.", mend, limits.site[missed], changes)
+        mend = phrases.some_of([f"{what} {phrases.by_period(net, 'to', amounts)}" for what, amounts in lowered.items()])
+        problem = phrases.some_of(list(facts.values()))
+        return finding(net, Topic("minimums"), f"{problem}.", f"Lower {mend}.", limits.site[missed], changes)
 
 
 class Counts(Rule):

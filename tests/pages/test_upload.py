@@ -1,0 +1,51 @@
+import pytest
+from playwright.sync_api import expect
+
+from clsc_core import read_network
+from tests.helpers import network, write_folder
+from tests.pages.driving import download, heading, pick, press, settle, start_with, type_in_cell, upload
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_rejected_upload_loses_nothing_and_is_mended_with_one_file_or_in_the_editor(page, address, tmp_path):
+    start_with(page, address, network(), tmp_path, "Before")
+    upload(page, write_folder(tmp_path / "new", demand="customer,quantity\nC1,ten\nC2,1").iterdir())
+    expect(page.get_by_text('demand.csv, row 2, column quantity, value "ten"')).to_be_visible()
+    expect(heading(page, "Before")).to_be_visible()
+    upload(page, [write_folder(tmp_path / "new", demand="customer,quantity\nC1,seven\nC2,1") / "demand.csv"])
+    expect(page.get_by_text('value "seven"')).to_be_visible()
+    press(page, "Mend it in the editor")
+    expect(page.get_by_text("1 error to mend")).to_be_visible()
+    type_in_cell(page, 3, 0, "7")
+    expect(page.get_by_text("No errors: ready to solve")).to_be_visible()
+    press(page, "Solve")
+    expect(page.get_by_text("and costs 9.")).to_be_visible()
+
+
+def test_a_file_is_mapped_by_hand_and_next_time_by_memory_and_replaces_one_table(page, address, tmp_path):
+    folder = write_folder(tmp_path / "erp", demand=None)
+    (folder / "zsd_001.csv").write_text("KUNWE,LFIMG\nC1,1.250\nC2,2.000\n")
+    page.goto(address)
+    upload(page, folder.iterdir())
+    expect(page.get_by_text('"zsd_001.csv" is ignored')).to_be_visible()
+    settle(page)
+    pick(page, "It holds", "demand")
+    pick(page, "KUNWE", "customer")
+    pick(page, "LFIMG", "quantity")
+    page.get_by_text("and the mapping for the command line").click()
+    mapping = download(page, "Save the mapping")
+    assert read_network(folder, mapping=mapping).tables["demand"]["quantity"].tolist() == [1.25, 2]
+    press(page, "Use these files")
+    expect(page.get_by_text('Read "KUNWE" as customer and "LFIMG" as quantity')).to_be_visible()
+
+    (tmp_path / "zsd_002.csv").write_text("KUNWE\tLFIMG\nC1\t1,250\nC2\t2,000\n")
+    page.get_by_text("Replace tables in the open network").click()
+    settle(page)
+    upload(page, [tmp_path / "zsd_002.csv"])
+    expect(page.get_by_text("What is the decimal mark in these files?")).to_be_visible()
+    page.get_by_text("A point: 1,234.5").first.click()
+    press(page, "Use these files")
+    expect(page.get_by_text("Replaced: demand.")).to_be_visible()
+    press(page, "Solve")
+    expect(page.get_by_text("and costs 5,250.")).to_be_visible()
