@@ -112,6 +112,7 @@ def pick(page, label, option):
 
 def choose(page, name):
     """Among pills or segments."""
+    settle(page)
     page.get_by_test_id("stButtonGroup").get_by_text(name, exact=True).click()
     settle(page)
 
