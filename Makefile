@@ -9,7 +9,12 @@ run: $(VENV)/.installed  ## Open the dashboard
 	$(BIN)/clsc app $(ARGS)
 
 test: $(VENV)/.installed-dev browser  ## Run the tests, in a real browser too
+ifdef ARGS
 	$(BIN)/python -m pytest $(ARGS)
+else
+	$(BIN)/python -m pytest --numprocesses 2 -m "not slow and not alone"
+	$(BIN)/python -m pytest -m "not slow and alone"
+endif
 
 lint: $(VENV)/.installed-dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

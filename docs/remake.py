@@ -52,6 +52,29 @@ def follow_the_guide(page: Page, address: str, scratch: Path) -> None:
     take_picture(page, "report")
 
 
+def show_what_goes_wrong(page: Page, address: str, scratch: Path) -> None:
+    tables = load_sample("europe").tables
+    sites, lanes = tables["sites"], tables["lanes"]
+    sites.loc[sites["role"] == "plant", "capacity"] *= 0.4
+    lanes.loc[lanes["destination"] == "customer", "max_distance"] = 800
+    tables["settings"] = tables["settings"].query("setting != 'name'")
+    driving.start_with(page, address, Network(tables), scratch, "Europe, first try")
+    press(page, "Solve")
+    page.get_by_text("Part of the cause").wait_for()
+    take_picture(page, "no-plan", 900)
+
+    folder = scratch / "erp"
+    load_sample("three-tables").write(folder)
+    (folder / "demand.csv").unlink()
+    (folder / "zsd_001.csv").write_text("KUNWE;LFIMG;WERKS\nNice;25;FR01\nMetz;21;FR01\n")
+    page.goto(address)
+    driving.upload(page, folder.iterdir())
+    driving.settle(page)
+    for label, option in {"It holds": "demand", "KUNWE": "customer", "LFIMG": "quantity"}.items():
+        pick(page, label, option)
+    take_picture(page, "upload")
+
+
 if __name__ == "__main__":
     (DOCS / "columns.md").write_text(reference_page(), encoding="utf-8")
     with (
@@ -61,3 +84,4 @@ if __name__ == "__main__":
         driving.browser_page(driving.launch(playwright, shutil.which("chromium"))) as page,
     ):
         follow_the_guide(page, server.address, Path(scratch))
+        show_what_goes_wrong(page, server.address, Path(scratch))

@@ -13,6 +13,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"browser", "hard_network"} & set(item.fixturenames) or item.path.parent.name == "runs":
+            item.add_marker("alone")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_workspace(tmp_path_factory):
     """No test may touch the user's saved work."""

@@ -35,8 +35,8 @@ def in_order(labels: Sequence[str], findings: Findings) -> list[str]:
     if day_first and month_first and day_first != month_first:
         message = f'Dates such as "{labels[0]}" may have the day or the month first. Write them as 2027-01-31.'
         findings.errors.add(message, "demand", "period")
-    if moments and not (day_first or month_first):
-        message = "The periods are not all dates, months or quarters, so they are taken as they first appear: "
+    if (moments or any(map(_number, labels))) and not (day_first or month_first):
+        message = "The periods are not all numbers, dates, months or quarters, so they are taken as they first appear: "
         findings.notices.add(f"{message}{', '.join(labels[:6])}{' ...' * (len(labels) > 6)}", "demand", "period")
     return day_first or month_first or list(labels)
 

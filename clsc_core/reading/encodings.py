@@ -22,6 +22,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
 _WORD = re.compile(r"[^\s,;|\"]+")
+_STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE_BYTES, _SAMPLE_LINES = 2_000_000, 400
 _SIGNS_BESIDE_LETTERS = "€£¥°²³®™©’‘“”„«»–—·…×"
 
@@ -61,10 +62,12 @@ def legacy_text(content: bytes, page: str) -> str:
 
 
 def _utf8(line: bytes) -> str | None:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
+    """None unless most of its accents are UTF-8. A stray byte among them is taken as Western."""
+    text = line.decode(errors="surrogateescape")
+    strays = 0 if line.isascii() else len(_STRAY.findall(text))
+    if strays and sum(not sign.isascii() for sign in text) <= 2 * strays:
         return None
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode(WESTERN, "replace"), text)
 
 
 def foreign_words(text: str) -> list[str]:

@@ -67,6 +67,7 @@ def _read(sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataF
             reading.tables[meaning.shape.table] = None
         elif meaning.shape:
             parts += parts_of(meaning, meaning.shape)
+            _notice_if_empty(meaning, meaning.shape)
             parts[-1].only_annotates = gives_only_distances(meaning)
     parts = [reading.origins.add(part) for part in add_missing_customers(parts, kept)]
     sites = declared_keys(parts, kept.get("sites"))
@@ -80,6 +81,15 @@ def _read(sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataF
     check_labels(columns, reading.tables, findings)
     _collect_findings(reading)
     return reading
+
+
+def _notice_if_empty(meaning: Meaning, shape: Shape) -> None:
+    """An export that failed leaves such a file. So does the template, but there the header is whole."""
+    sheet, table = meaning.sheet, TABLES[shape.table]
+    if sheet.grid.label and sheet.body.empty and not table.required and sheet.headers != list(table.by_name):
+        sheet.grid.findings.notices.append(sheet.grid.problem(f"It has no rows, so the network has no {table.name}."))
+    elif sheet.grid.label and len(sheet.body) and table.name == "settings" and meaning.position_of("value") is None:
+        sheet.grid.findings.notices.append(sheet.grid.problem("It has no column value, so it sets nothing."))
 
 
 def _understand(

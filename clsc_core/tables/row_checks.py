@@ -34,6 +34,8 @@ def check_rows(frames: Frames, findings: Findings) -> None:
         splits["destination"][splits[["share", "min_share", "max_share"]].isna().all(axis=1)],
         "The row has no share, min_share or max_share, so it does nothing.",
     )
+    if len(frames["returns"]) and frames["returns"][["rate", "quantity"]].isna().all(axis=None):
+        findings.notices.add("No row has a rate or a quantity, so nothing comes back.", "returns", "rate")
 
 
 def _check_trapezoids(table: Table, frame: pd.DataFrame, findings: Findings) -> None:

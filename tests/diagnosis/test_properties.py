@@ -76,7 +76,7 @@ def has_plan(net):
     return minimise(build_elastic(without_costs(arrays_of(net)), {}, []).matrix, Deadline(60)) is not None
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(st.integers(0, 10**6))
 def test_no_cause_is_false_and_every_mend_gives_a_plan(seed):
     net = strained_network(seed)

@@ -119,3 +119,22 @@ def test_commas_in_numbers_are_no_separator_under_unknown_headers(separator):
     mapping = '{"files": [{"file": "z.csv", "holds": "demand", "columns": {"KUNWE": "customer", "LFIMG": "quantity"}}]}'
     net = read({"demand.csv": None, "z.csv": text, "clsc-mapping.json": mapping})
     assert column(net, "demand", "quantity") == [1.25, 2.5]
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_name():
+    net = read({"settings.csv": b"setting,value\nname,Zo\xeb " + "Mülhäuser Öl".encode()})
+    assert net.name == "Zoë Mülhäuser Öl"
+
+
+@pytest.mark.parametrize(
+    ("changed", "words"),
+    [
+        ({"operations.csv": ""}, "operations.csv: It has no rows"),
+        ({"returns.csv": "customer,rate\n"}, "returns.csv: It has no rows"),
+        ({"returns.csv": "customer,rate\nC1,\n"}, "nothing comes back"),
+        ({"settings.csv": "setting\nco2_cap\n"}, "no column value"),
+        ({"demand.csv": "period,quantity\nn/a,1\n1,1\n2,1\n"}, "taken as they first appear: n/a, 1, 2"),
+    ],
+)
+def test_what_a_failed_export_leaves_does_not_pass_in_silence(changed, words):
+    assert any(words in str(notice) for notice in read(changed).notices)

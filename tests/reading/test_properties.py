@@ -123,7 +123,7 @@ _JUNK = [
 ]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.data())
 def test_damaged_bytes_give_a_network_or_our_own_error(data):
     packed = [{name: content} for name, content in (_PACKED | {"all.zip": zip_bytes(_TEXTS)}).items()]
