@@ -72,6 +72,7 @@ def show_what_goes_wrong(page: Page, address: str, scratch: Path) -> None:
     driving.settle(page)
     for label, option in {"It holds": "demand", "KUNWE": "customer", "LFIMG": "quantity"}.items():
         pick(page, label, option)
+    page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
     take_picture(page, "upload")
 
 

@@ -10,6 +10,8 @@ from clsc_core.charts.style import BLUE, SERIES, SLATE, VERMILION, as_typed, bla
 from clsc_core.wording import amount, capitalised, signed
 
 _PITCH, _LONGEST_LABEL, _MOST_PERIOD_TICKS = 30, 38, 24
+# Left to itself, Plotly makes bars as thick as the space between those of their colour.
+_THICKNESS = 0.7
 
 
 def _ticks(labels: Sequence[str], every: int = 1) -> dict:
@@ -82,7 +84,8 @@ def openings_figure(is_open: pd.DataFrame) -> go.Figure:
             hover_label(is_open.index[row], [f"{name} in period {is_open.columns[column]}"])
             for row, column in zip(site, period, strict=True)
         ]
-        place = {"orientation": "h", "base": period - 0.49, "x": np.full(len(site), 0.98), "y": site}
+        place: dict = {"orientation": "h", "base": period - 0.49, "x": np.full(len(site), 0.98), "y": site}
+        place["width"] = _THICKNESS
         figure.add_bar(
             name=name, marker={"color": colour, "line_width": 0}, hovertext=hovers, hoverinfo="text", **place
         )
@@ -103,6 +106,7 @@ def waterfall(start: tuple[str, float], steps: pd.Series, end: str, title: str, 
     for name, colour, chosen in (("Better", BLUE, is_better), ("Worse", VERMILION, ~is_better)):
         texts = [signed(step) for step in steps[chosen]]
         place = {"orientation": "h", "base": levels[:-1][chosen], "x": steps[chosen].to_numpy(), "y": rows[chosen]}
+        place["width"] = _THICKNESS
         figure.add_bar(name=name, marker_color=colour, text=texts, textposition="outside", hoverinfo="skip", **place)
     totals = {
         "x": levels[[0, -1]],

@@ -100,6 +100,7 @@ def _add_width_key(figure: go.Figure, limits: dict[float, float], unit: str) -> 
         figure.add_shape(
             type="line", x0=left, x1=left + 28, line={"color": MUTED, "width": width}, **pixels, **anchored
         )
-        text = f"up to {amount(limit, (unit or 'units') if width == max(limits) else '')}"
+        label = (unit or "units") if width == max(limits) else ""
+        text = f"up to {amount(limit, 'lane' if (limit, label) == (1, 'lanes') else label)}"
         figure.add_annotation(text=as_typed(text), xshift=left + 32, **words)
         left += 52 + 6.5 * len(text)

@@ -10,7 +10,7 @@ import numpy as np
 
 from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import Finding, Topic, finding
-from clsc_core.diagnosis.obligations import due_demand, firm_returns
+from clsc_core.diagnosis.obligations import firm_demand, firm_returns, may_wait
 from clsc_core.network.arrays import Ints
 from clsc_core.network.nodes import Nodes
 from clsc_core.network.resolved import Operation, Resolved
@@ -22,7 +22,7 @@ Ends = tuple[Ints, Ints]  # links, and a point for each
 
 
 class Ways:
-    """A blame is the point that no link serves, or past the points, the operation at a closed site."""
+    """A blame counts through the points (no link serves it), the operations (closed) and the splits (no lane)."""
 
     def __init__(self, nodes: Nodes) -> None:
         self.nodes, net, leaving = nodes, nodes.net, nodes.count
@@ -44,12 +44,20 @@ class Ways:
         self._blocked = np.full(len(operations) + len(near) + len(stock), ALIVE)
         closed = np.flatnonzero(net.sites.must_close[operations.site, operations.period])
         self._blocked[closed] = 2 * leaving + closed
+        split_at = np.full(nodes.count, ALIVE)
+        lacking = np.flatnonzero(nodes.lacks_lane)
+        split_at[nodes.of(net.splits)[lacking]] = 2 * leaving + len(operations) + lacking
+        self._blocked[arc] = split_at[nodes.arc_origin[near]]
         self._stocked = (side + nodes.stock)[stock.initial > 0]
 
     def blame_for_demand(self) -> Ints:
-        """By site, product and period."""
-        sources = np.concatenate([self.nodes.count + self.nodes.returned, self._stocked])
-        return self._strike(self._tails, self._heads, sources)[: self.nodes.count].reshape(self.nodes.net.shape)
+        """By site, product and period. Demand that may wait is lost only if each period until it is due fails."""
+        net, sources = self.nodes.net, np.concatenate([self.nodes.count + self.nodes.returned, self._stocked])
+        blame = self._strike(self._tails, self._heads, sources)[: self.nodes.count].reshape(net.shape)
+        waits = may_wait(net)
+        for period in reversed(range(net.shape[2] - 1)):
+            blame[..., period][waits[..., period] & (blame[..., period + 1] == ALIVE)] = ALIVE
+        return blame
 
     def blame_for_returns(self) -> Ints:
         net = self.nodes.net
@@ -81,7 +89,7 @@ def _joined(*parts: Ends) -> Ends:
 def dead_ends(nodes: Nodes) -> Iterator[Finding]:
     """Lanes that max_distance cuts are named if the network still holds them."""
     net, ways = nodes.net, Ways(nodes)
-    sides = ((due_demand(net), ways.blame_for_demand, True), (firm_returns(nodes), ways.blame_for_returns, False))
+    sides = ((firm_demand(net), ways.blame_for_demand, True), (firm_returns(nodes), ways.blame_for_returns, False))
     for obliged, blame_of, is_demand in sides:
         if obliged.any() and (stuck := (obliged > 0) & ((blame := blame_of()) != ALIVE)).any():
             yield from _findings(nodes, np.argwhere(stuck), obliged[stuck], blame[stuck], is_demand)
@@ -89,17 +97,23 @@ def dead_ends(nodes: Nodes) -> Iterator[Finding]:
 
 def _findings(nodes: Nodes, cells: Ints, amounts: np.ndarray, blame: Ints, is_demand: bool) -> Iterator[Finding]:
     net, arcs = nodes.net, nodes.net.arcs
-    is_closed = blame >= 2 * nodes.count
+    first_split = 2 * nodes.count + len(net.operations)
     far = np.flatnonzero(arcs.too_far_by > 0)
     end_of_far = nodes.arc_destination[far] if is_demand else nodes.count + nodes.arc_origin[far]
-    is_far = np.isin(blame, end_of_far)
-    lacking = "unserved" if is_demand else "uncollected"
-    for rule, chosen in (("closed", is_closed), ("reach", is_far), (lacking, ~is_closed & ~is_far)):
-        if not chosen.any():
-            continue
+    kinds = {"shares": blame >= first_split, "closed": blame >= 2 * nodes.count, "reach": np.isin(blame, end_of_far)}
+    rules = np.select(list(kinds.values()), list(kinds), "unserved" if is_demand else "uncollected")
+    for rule in map(str, np.unique(rules)):
+        chosen = rules == rule
         site, product, period = cells[chosen].T
         roots = np.unique(blame[chosen])
-        if rule == "closed":
+        if rule == "shares":
+            blamed = net.splits.site[roots - first_split]
+            reasons = list(
+                dict.fromkeys(
+                    phrases.share_without_lane(nodes, split) for split in roots[:_MOST_EXPLAINED] - first_split
+                )
+            )
+        elif rule == "closed":
             blamed = net.operations.site[roots - 2 * nodes.count]
             reasons = [f"{phrases.sites_named(net, blamed)} must be closed, and there is no other way"]
         else:
@@ -117,6 +131,7 @@ def _findings(nodes: Nodes, cells: Ints, amounts: np.ndarray, blame: Ints, is_de
 
 _NOWHERE = "must be collected and has nowhere to go"
 _MENDS = {
+    "shares": "Add that lane, or remove the share from splits.",
     "closed": "Change the status in sites, or add a lane to another site.",
     "reach": "Raise max_distance in lanes.",
     "unserved": "Add what is missing to lanes, or give this demand a shortage_cost.",

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from clsc_core.network.arrays import Ints
+from clsc_core.network.nodes import Nodes
 from clsc_core.network.resolved import Resolved
 from clsc_core.tables.format import OPERATION_NAMES
-from clsc_core.wording import amount, listing
+from clsc_core.wording import amount, listing, percent
 
 MOST_NAMED = 4
 _NOUNS = ("plant", "supplier", "warehouse", "retailer", "customer", "depot", "hub", "store")
@@ -88,3 +89,25 @@ def by_period(net: Resolved, lead: str, amounts: Mapping[int, float]) -> str:
     if len(periods) > MOST_NAMED:
         return f"{lead} between {amount(min(periods))} and {amount(max(periods))}{in_periods(net, amounts)}"
     return listing([f"{lead} {amount(value)}{in_periods(net, when)}" for value, when in periods.items()])
+
+
+def destination_of(net: Resolved, split: int) -> str:
+    site, role = net.splits.to_site[split], net.splits.to_role[split]
+    return net.site_names[site] if site >= 0 else net.role_names[role]
+
+
+def share_duty(net: Resolved, split: int, is_minimum: bool) -> str:
+    splits = net.splits
+    least, most = splits.min_share[split], splits.max_share[split]
+    bound = "" if math.isclose(least, most) else "at least " if is_minimum else "at most "
+    return (
+        f"{net.site_names[splits.site[split]]} must send {bound}{percent(least if is_minimum else most)} of its "
+        f"{goods(net, splits.product[split])} to {destination_of(net, split)}"
+    )
+
+
+def share_without_lane(nodes: Nodes, split: int) -> str:
+    net, (of_split, arc, goes_there) = nodes.net, nodes.split_arcs
+    far = arc[(of_split == split) & goes_there]
+    distance = f" ({too_far(net, far, net.arcs.destination)})" if len(far) else ""
+    return f"{share_duty(net, split, True)}, but no lane leads there{distance}"

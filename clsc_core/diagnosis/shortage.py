@@ -8,7 +8,6 @@ from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.clock import Clock
 from clsc_core.diagnosis.dead_ends import ALIVE, Ways
 from clsc_core.diagnosis.elastic import build_elastic, minimise, without_costs
-from clsc_core.diagnosis.obligations import may_wait
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.network.nodes import Nodes
 from clsc_core.network.resolved import Resolved
@@ -34,9 +33,7 @@ def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
         return
     by_customer = dropped.sum(axis=(1, 2))
     largest_first = np.argsort(-by_customer, kind="stable")[: np.count_nonzero(by_customer)]
-    is_dead = Ways(Nodes(net)).blame_for_demand() != ALIVE
-    never = np.logical_and.accumulate(is_dead[..., ::-1], axis=2)[..., ::-1]
-    cut_off = dropped * np.where(may_wait(net), never, is_dead)
+    cut_off = dropped * (Ways(Nodes(net)).blame_for_demand() != ALIVE)
     if least is None and not ledger.exceeds(total, cut_off.sum()):
         least = total
     reasons = []

@@ -18,6 +18,13 @@ _ICONS = {
     "compare": "compare_arrows",
 }
 NETWORKS, EDIT, SCENARIOS, SOLVE, RESULTS, COMPARE = (_FOLDER / f"{name}.py" for name in _ICONS)
+# Streamlit adds a step to the history whenever a page notes its state in the address, and Back would never leave it.
+_KEEP_BACK_WORKING = """<script>
+history.pushState = function (state, title, url) {
+    const isSamePage = ["/", new URL(url, location.href).pathname].includes(location.pathname);
+    History.prototype[isSamePage ? "replaceState" : "pushState"].call(history, state, title, url);
+};
+</script>"""
 
 
 def show_current_page() -> None:
@@ -28,6 +35,7 @@ def show_current_page() -> None:
     st.set_page_config(layout="wide", page_icon=icon, menu_items=about)  # type: ignore[arg-type]
     st.logo(icon)
     st.html("<style>.stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}</style>")
+    st.html(_KEEP_BACK_WORKING, unsafe_allow_javascript=True)
     pages = [
         st.Page(_FOLDER / f"{name}.py", title=name.title(), icon=f":material/{symbol}:")
         for name, symbol in _ICONS.items()

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from clsc_core import InputError, Network, load_sample, network_figure
+from clsc_core.charts.bars import waterfall
 from clsc_core.charts.convergence import progress_figure
 from clsc_core.charts.echelons import echelons
 from clsc_core.charts.graph_data import merged_graph
@@ -131,3 +132,8 @@ def test_the_picture_before_a_solve_counts_lanes_and_marks_a_site_with_none():
         "C1": "Customer",
         "C2": "No lane",
     }
+
+
+def test_a_waterfall_s_bars_keep_to_their_rows():
+    figure = waterfall(("Before", 9), pd.Series({"a": -1, "b": 2, "c": 2, "d": -1}), "After", "Cost", False)
+    assert [trace.width for trace in figure.data if trace.type == "bar"] == [0.7, 0.7]

@@ -94,6 +94,15 @@ CASES = {
         "return 150, which must be collected and has nowhere to go: recovery yields slag, a by-product with no outlet",
         "such as a disposal site",
     ),
+    "share with no lane": (
+        LOOP
+        | {
+            "lanes": LANES + "\ncustomer,collection,1\ncollection,plant,1",
+            "splits": "site,destination,share\nSort,disposal,0.3\nSort,plant,0.7",
+        },
+        "Sort must send 30% of its returns to disposal, but no lane leads there.",
+        "Add that lane, or let the share from Sort to disposal be as low as 0%",
+    ),
     "max_open": (
         {"roles": "role,max_open\nwarehouse,1"},
         "With max_open at 1, warehouses can handle 500 but customers need 750: 250 short of capacity.",
@@ -110,15 +119,6 @@ NEEDING_A_SOLVER = {
         {"lanes": LANES + ",200"},
         "the lane from Reims to Nice can carry 400 but must carry 450: 50 short of capacity.",
         "to Nice by 50.",
-    ),
-    "share with no lane": (
-        LOOP
-        | {
-            "lanes": LANES + "\ncustomer,collection,1\ncollection,plant,1",
-            "splits": "site,destination,share\nSort,disposal,0.3\nSort,plant,0.7",
-        },
-        "Sort must send 30% of its returns to disposal, but no lane leads there.",
-        "Add that lane, or let the share from Sort to disposal be as low as 0%",
     ),
     "max_open for reach": (
         {"roles": "role,max_open\nwarehouse,1", "demand": "quantity\n30", "lanes": OWN_WAREHOUSES},
@@ -205,3 +205,11 @@ def test_with_no_time_the_quick_causes_remain_and_offer_no_untried_change():
     (cause,) = diagnose(network(FRANCE, sites=SMALL_PLANTS), Deadline(0))
     assert "110 short of capacity" in cause.problem
     assert cause.changes == ()
+
+
+@pytest.mark.parametrize("period", [1, 2])
+def test_demand_that_may_wait_needs_a_lane_in_only_one_period(period):
+    demand = "customer,period,quantity,backorder_cost\nNice,1,50,1\nNice,2,0,"
+    net = network(FRANCE, demand=demand, lanes=f"origin,destination,unit_cost,period\nLyon,Nice,2,{period}")
+    assert quick_causes(net) == []
+    assert solved(net).objective == pytest.approx(50 + 50 * period)

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from clsc_core import read_network
 from tests.helpers import network
-from tests.pages.driving import download, heading, pick, press, settle, start_with
+from tests.pages.driving import download, go_to, heading, pick, press, settle, start_with
 
 pytestmark = pytest.mark.browser
 
@@ -44,3 +44,15 @@ def test_a_sample_and_a_generated_network_open(page, address):
     page.get_by_text("Generate a random network").click()
     press(page, "Generate")
     expect(heading(page, re.compile(r"Regional, \d+ customers"))).to_be_visible()
+
+
+def test_the_browser_s_back_button_goes_back_a_page(page, address):
+    page.goto(address)
+    settle(page)
+    go_to(page, "Edit")
+    go_to(page, "Solve")
+    page.go_back()
+    expect(page.get_by_role("tab", name="Tables")).to_be_visible()
+    settle(page)
+    page.go_back()
+    expect(heading(page, "Saved networks")).to_be_visible()

@@ -1,6 +1,5 @@
 """The shares of the table `splits`."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -68,7 +67,7 @@ class Shares(Rule):
         problem = phrases.some_of([self._problem(each, is_low[each]) for each in blamed])
         mends = [
             f"{phrases.of_products(net, [splits.product[each]])} from {self._origin(each)} to ".lstrip()
-            + f"{self._destination(each)} be as "
+            + f"{phrases.destination_of(net, each)} be as "
             + (f"low as {percent(least[each])}" if is_low[each] else f"high as {percent(most[each])}")
             for each in shown[np.argsort(~self._has_no_lane[shown], kind="stable")]
         ]
@@ -83,30 +82,20 @@ class Shares(Rule):
     def _origin(self, split: int) -> str:
         return self.net.site_names[self.net.splits.site[split]]
 
-    def _destination(self, split: int) -> str:
-        site, role = self.net.splits.to_site[split], self.net.splits.to_role[split]
-        return self.net.site_names[site] if site >= 0 else self.net.role_names[role]
-
     def _problem(self, split: int, is_low: bool) -> str:
-        net, splits, origin, destination = self.net, self.net.splits, self._origin(split), self._destination(split)
-        least, most = splits.min_share[split], splits.max_share[split]
-        bound = "" if math.isclose(least, most) else "at least " if is_low else "at most "
-        duty = (
-            f"{origin} must send {bound}{percent(least if is_low else most)} of its "
-            f"{phrases.goods(net, splits.product[split])} to {destination}"
-        )
-        if not self._has_no_lane[split]:
-            return f"{duty}, but {'that much has no use or outlet there' if is_low else 'the rest has nowhere to go'}"
-        of_split, arc, goes_there = self._nodes.split_arcs
-        far = arc[(of_split == split) & goes_there]
-        return f"{duty}, but no lane leads there" + (
-            f" ({phrases.too_far(net, far, net.arcs.destination)})" if len(far) else ""
-        )
+        if self._has_no_lane[split]:
+            return phrases.share_without_lane(self._nodes, split)
+        why = "that much has no use or outlet there" if is_low else "the rest has nowhere to go"
+        return f"{phrases.share_duty(self.net, split, is_low)}, but {why}"
 
     def _changes(self, chosen: Ints, least: Floats, most: Floats) -> list[dict[str, str]]:
         net, splits = self.net, self.net.splits
         wheres = [
-            {"site": self._origin(each), "destination": self._destination(each), "product": net.product_names[product]}
+            {
+                "site": self._origin(each),
+                "destination": phrases.destination_of(net, each),
+                "product": net.product_names[product],
+            }
             for each, product in zip(chosen, splits.product[chosen], strict=True)
         ]
         values = {"share": [None] * len(chosen), "min_share": list(least[chosen]), "max_share": list(most[chosen])}
