@@ -22,7 +22,7 @@ _OFF_WHEN_SMALL = (
 )
 
 
-def _load(matrix: Matrix, **options: Any) -> highspy.Highs:
+def load(matrix: Matrix, **options: Any) -> highspy.Highs:
     highs = highspy.Highs()
     for name, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(name, value)
@@ -55,7 +55,7 @@ def _solution(highs: highspy.Highs) -> Floats | None:
 
 
 def solve_with_highs(matrix: Matrix, task: Task) -> Ending:
-    highs = _load(matrix, time_limit=task.seconds, mip_rel_gap=task.gap, mip_abs_gap=0.0, random_seed=task.seed)
+    highs = load(matrix, time_limit=task.seconds, mip_rel_gap=task.gap, mip_abs_gap=0.0, random_seed=task.seed)
     if matrix.is_integer.sum() <= _SMALL_INTEGERS and matrix.coefficients.nnz <= _SMALL_NONZEROS:
         for name in _OFF_WHEN_SMALL:
             highs.setOptionValue(name, False)
@@ -91,6 +91,16 @@ def complete(matrix: Matrix, columns: Ints, values: Floats, seconds: float) -> F
     lower, upper, is_integer = matrix.lower.copy(), matrix.upper.copy(), matrix.is_integer.copy()
     lower[columns] = upper[columns] = values
     is_integer[columns] = False
-    highs = _load(replace(matrix, lower=lower, upper=upper, is_integer=is_integer), time_limit=seconds)
+    highs = load(replace(matrix, lower=lower, upper=upper, is_integer=is_integer), time_limit=seconds)
     highs.run()
     return _solution(highs)
+
+
+def relaxed_optimum(matrix: Matrix, seconds: float) -> float | None:
+    """The optimum with no integer rules: inf if there is no solution, None if it was not found in time."""
+    highs = load(replace(matrix, is_integer=np.zeros_like(matrix.is_integer)), time_limit=seconds)
+    highs.run()
+    status = highs.getModelStatus()
+    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        return np.inf
+    return highs.getInfo().objective_function_value if status == _Status.kOptimal else None

@@ -1,6 +1,6 @@
 """Collect blocks of columns, rows and coefficients into one sparse matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,10 @@ class Matrix:
     # Each block's name, and how many columns or rows in sequence it has.
     column_blocks: list[tuple[str, int]]
     row_blocks: list[tuple[str, int]]
+
+    def with_columns(self, columns: Ints) -> "Matrix":
+        vectors = {name: getattr(self, name)[columns] for name in ("cost", "lower", "upper", "is_integer")}
+        return replace(self, **vectors, coefficients=self.coefficients[:, columns], column_blocks=[])
 
 
 class _Blocks:

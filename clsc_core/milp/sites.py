@@ -29,7 +29,7 @@ def min_throughput(d: Draft) -> None:
     d.matrix.add(row, d.x.open, -least)
 
 
-def operation_limits(d: Draft) -> None:
+def operation_pools(d: Draft) -> None:
     """Operations keep their capacities, and at an open site their minimums."""
     operations, pools = d.net.operations, d.net.operations.pools
     is_open = d.x.open[operations.site, operations.period]
@@ -37,7 +37,12 @@ def operation_limits(d: Draft) -> None:
     row = d.matrix.rows("operation_minimum", pools.minimum > 0, lower=0.0)
     d.matrix.add(row[pools.pool], d.x.operation[pools.member])
     d.matrix.add(row, is_open[pools.first], -pools.minimum)
-    # One operation's own ceiling, where the site's capacity row does not imply it.
+
+
+def operation_needs_open(d: Draft) -> None:
+    """One operation's own ceiling, where the site's capacity row does not imply it."""
+    operations = d.net.operations
+    is_open = d.x.open[operations.site, operations.period]
     tighter = d.most.operation < d.most.throughput[operations.site, operations.period]
     row = d.matrix.rows("operation_needs_open", tighter & (d.x.operation != ABSENT), upper=0.0)
     d.matrix.add(row, d.x.operation)

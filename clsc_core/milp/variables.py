@@ -84,10 +84,13 @@ def _free_to_open(net: Resolved) -> Flags:
     return _costs_nothing(net) & ~obliged
 
 
+def noise_of(net: Resolved) -> float:
+    return _NOISE * float(net.demand.quantity[net.demand.quantity > 0].min(initial=1.0))
+
+
 def read_plan(net: Resolved, x: Variables, solution: Floats) -> Plan:
-    noise = _NOISE * net.demand.quantity[net.demand.quantity > 0].min(initial=1.0)
     # ABSENT is -1, so it reads the 0 put at the end.
-    values = np.append(np.where(solution > noise, solution, 0.0), 0.0)
+    values = np.append(np.where(solution > noise_of(net), solution, 0.0), 0.0)
     flow, operation, stock = values[x.flow], values[x.operation], values[x.stock]
     is_open = (values[x.open] > 0.5) & ~_open_for_nothing(net, operation, stock)
     return Plan(is_open, flow, operation, stock, values[x.dropped], values[x.owed], values[x.uncollected])

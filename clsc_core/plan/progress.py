@@ -28,3 +28,14 @@ class Progress:
 
     def is_within(self, gap: float) -> bool:
         return self.gap is not None and self.gap <= gap
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """A population method after `iteration` rounds: its best plan's objective, and its designs' mean."""
+
+    iteration: int
+    seconds: float
+    evaluations: int
+    objective: float | None
+    mean: float | None

@@ -2,7 +2,8 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,14 +11,21 @@ import pandas as pd
 
 from clsc_core.network.network import Network
 from clsc_core.plan.cause import Cause, cause_from_json
+from clsc_core.plan.progress import Iteration
 from clsc_core.plan.tables import COLUMNS
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import csv_files, write_files
 
 RESULT_FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
-TABLE_NAMES = (*COLUMNS, "progress")
+TABLE_NAMES = (*COLUMNS, "progress", "iterations")
 _SUMMARY = ("status", "objective", "total_cost", "revenue", "co2", "bound", "gap", "seconds", "solver", "seed")
+
+
+def iteration_table(iterations: Sequence[Iteration] = ()) -> pd.DataFrame:
+    table = pd.DataFrame(map(astuple, iterations), columns=[each.name for each in fields(Iteration)], dtype=float)
+    table = table.drop_duplicates("iteration", keep="last", ignore_index=True)
+    return table.astype({"iteration": int, "evaluations": int})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,6 +58,7 @@ class Result:
     cost_to_serve: pd.DataFrame = field(repr=False)
     capacities: pd.DataFrame = field(repr=False)
     progress: pd.DataFrame = field(repr=False)
+    iterations: pd.DataFrame = field(repr=False, default_factory=iteration_table)
 
     @property
     def has_plan(self) -> bool:

@@ -1,5 +1,6 @@
 """Turn what a worker left behind into a Result."""
 
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
 import pandas as pd
@@ -11,12 +12,12 @@ from clsc_core.plan.audit import audit
 from clsc_core.plan.cause import NO_PLAN_EXISTS, Cause
 from clsc_core.plan.notes import plan_notes
 from clsc_core.plan.plan import Plan
-from clsc_core.plan.progress import Progress
-from clsc_core.plan.result import Result, Status
+from clsc_core.plan.progress import Iteration, Progress
+from clsc_core.plan.result import Result, Status, iteration_table
 from clsc_core.plan.tables import result_tables
 from clsc_core.runs.journal import Farewell, JournalReader
 from clsc_core.solvers.registry import Method
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.search import HOPELESS, Limits
 from clsc_core.wording import amount
 
 _MOST_CAUSES_IN_A_MESSAGE = 6
@@ -35,11 +36,14 @@ class Outcome:
     was_stopped: bool = False
     causes: list[Cause] | None = None
     least_dropped: float | None = None
+    iterations: Sequence[Iteration] = ()
 
 
 def outcome_of(journal: JournalReader, seconds: float, farewell: Farewell, was_stopped: bool = False) -> Outcome:
     plan, history = journal.best_plan(), journal.history
-    return Outcome(plan, history, seconds, farewell, was_stopped, journal.causes, journal.least_dropped)
+    return Outcome(
+        plan, history, seconds, farewell, was_stopped, journal.causes, journal.least_dropped, journal.iterations
+    )
 
 
 def progress_table(history: list[Progress]) -> pd.DataFrame:
@@ -76,11 +80,12 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
         seconds=outcome.seconds,
         solver=method.name,
         seed=limits.seed,
-        message=_no_plan(causes) if status == "infeasible" else _message(status, limits, outcome.was_stopped, failure),
+        message=_no_plan(causes) if status == "infeasible" else _message(status, limits, outcome, failure),
         notes=tuple(notes),
         causes=tuple(causes),
         network=network,
         progress=progress_table(outcome.history),
+        iterations=iteration_table(outcome.iterations),
         **result_tables(report),
     )
 
@@ -91,12 +96,14 @@ def _no_plan(causes: list[Cause]) -> str:
     return " ".join([NO_PLAN_EXISTS, *(parts or [_NO_CAUSE])])
 
 
-def _message(status: Status, limits: Limits, was_stopped: bool, failure: str | None) -> str:
+def _message(status: Status, limits: Limits, outcome: Outcome, failure: str | None) -> str:
     if status == "optimal":
         return "The best plan was found, and proven within the gap asked for."
-    ending = failure or (
-        "The solve was stopped." if was_stopped else f"The time limit of {amount(limits.time_limit)} s was reached."
-    )
+    cut_short = failure or outcome.farewell.ending
+    at_limit = f"The time limit of {amount(limits.time_limit)} s was reached."
+    ending = cut_short or ("The solve was stopped." if outcome.was_stopped else at_limit)
+    if outcome.farewell.ending == HOPELESS:
+        return HOPELESS
     if status == "feasible":
         return f"{ending} This is the best plan found by then; a better one may exist."
-    return f"{ending} No plan had been found by then, but one may exist.{'' if failure else ' Allow more time.'}"
+    return f"{ending} No plan had been found by then, but one may exist.{'' if cut_short else ' Allow more time.'}"

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import pickle
+import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -11,9 +12,12 @@ from typing import Any
 from clsc_core.network.resolved import Resolved
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.plan import Plan
-from clsc_core.plan.progress import Progress
+from clsc_core.plan.progress import Iteration, Progress
 from clsc_core.solvers.registry import Method
 from clsc_core.solvers.search import Limits
+
+COMPILING = "Compiling the solver for this machine. It happens once, and does not count against the time limit."
+COMPILED = "The solver was first compiled for this machine, which did not count against the time limit."
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Farewell:
     is_infeasible: bool = False
     failure: str | None = None
     notes: Sequence[str] = ()
+    ending: str | None = None  # why it ended before its limit with no proof
 
 
 class JournalWriter:
@@ -64,6 +69,19 @@ class JournalWriter:
         if plan is not None:
             with contextlib.suppress(OSError):
                 _plan_file(self._folder, self._plans - 1).unlink()
+
+    def note_iteration(self, iteration: Iteration) -> None:
+        self._append({"iteration": asdict(iteration)})
+
+    def pause(self) -> None:
+        """The clock stands still until `resume`."""
+        self._append({"paused_at": time.time()})
+
+    def resume(self, seconds_paused: float) -> None:
+        self._append({"paused_for": seconds_paused})
+
+    def note_compiling(self) -> None:
+        self._append({"compiling": True})
 
     def explain(self, causes: Sequence[Cause]) -> None:
         self._append({"causes": list(map(asdict, causes))})
@@ -85,8 +103,21 @@ class JournalReader:
         self.farewell: Farewell | None = None
         self.causes: list[Cause] | None = None
         self.least_dropped: float | None = None
+        self.iterations: list[Iteration] = []
+        self._has_compiled = False
+        # The seconds of the pauses that have ended, and when the present one began. One value, as threads read it.
+        self._pauses: tuple[float, float | None] = (0.0, None)
         self._folder = folder
         self._offset = self._plan = 0
+
+    @property
+    def seconds_paused(self) -> float:
+        ended, paused_at = self._pauses
+        return ended if paused_at is None else ended + time.time() - paused_at
+
+    @property
+    def is_compiling(self) -> bool:
+        return self._has_compiled and not self.history and not self.iterations
 
     def catch_up(self) -> None:
         with contextlib.suppress(FileNotFoundError), (self._folder / "journal.jsonl").open("rb") as file:
@@ -98,6 +129,14 @@ class JournalReader:
                 event = json.loads(line)
                 if "farewell" in event:
                     self.farewell = Farewell(**event["farewell"])
+                elif "iteration" in event:
+                    self.iterations.append(Iteration(**event["iteration"]))
+                elif "paused_at" in event:
+                    self._pauses = self._pauses[0], event["paused_at"]
+                elif "paused_for" in event:
+                    self._pauses = self._pauses[0] + event["paused_for"], None
+                elif "compiling" in event:
+                    self._has_compiled = True
                 elif "causes" in event:
                     self.causes = list(map(cause_from_json, event["causes"]))
                 elif "least_dropped" in event:

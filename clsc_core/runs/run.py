@@ -43,7 +43,7 @@ class Run:
         self.network, self.limits = network, limits
         self._method = choose_method(solver, options)
         self._started = time.monotonic()
-        self._stopped_at = math.inf
+        self._stopped_at = self._stopped_by_the_clock = math.inf
         self._done = threading.Event()
         self._result: Result | None = None
         self._cleanup = contextlib.ExitStack()
@@ -62,7 +62,12 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._started
+        """Not counting the time that compiling took."""
+        return time.monotonic() - self._started - self._journal.seconds_paused
+
+    @property
+    def is_compiling(self) -> bool:
+        return self._journal.is_compiling
 
     @property
     def was_stopped(self) -> bool:
@@ -79,6 +84,7 @@ class Run:
 
     def stop(self) -> None:
         self._stopped_at = min(self._stopped_at, self.seconds)
+        self._stopped_by_the_clock = min(self._stopped_by_the_clock, time.monotonic())
 
     def wait(self, on_progress: Callable[[Progress], None] | None = None) -> Result:
         """Block until the end. Ctrl-C stops the run and still gives its result."""
@@ -135,14 +141,14 @@ class Run:
         engines: set[psutil.Process] = set()
         polls = 0
         while process.poll() is None:
-            overrun = self.seconds - min(self._stopped_at, self.limits.time_limit)
+            journal.catch_up()
+            overrun = max(self.seconds - self.limits.time_limit, time.monotonic() - self._stopped_by_the_clock)
             if overrun >= (_HANDOVER_SECONDS if engines else _GRACE_SECONDS):
                 break
             if overrun >= 0:
                 process.stdin.close()
             if (polls := polls + 1) % _POLLS_A_PROCESS_SCAN == 0:
                 engines |= descendants(process.pid)
-            journal.catch_up()
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(_POLL_SECONDS)
         ended_by_itself = process.poll() is not None
@@ -169,7 +175,7 @@ def solve(
     """Find the best plan within `time_limit` seconds, stopping once it is proven within `gap`.
 
     `on_progress` is called with each better plan or bound. `parameters` are the solver's own, such as
-    `engine="cbc"`. Ctrl-C ends the solve and returns the best plan so far.
+    `engine="cbc"`, `population=50` or `preset="paper"`. Ctrl-C ends the solve and returns the best plan so far.
     """
     if not isinstance(network, Network):
         raise InputError("Give solve a Network, such as read_network(path) returns.")

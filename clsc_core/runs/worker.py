@@ -9,7 +9,7 @@ from pathlib import Path
 
 from clsc_core.diagnosis.shortage import least_dropped
 from clsc_core.milp.engine import EngineError
-from clsc_core.runs.journal import Farewell, Job, JournalWriter
+from clsc_core.runs.journal import COMPILED, Farewell, Job, JournalWriter
 from clsc_core.runs.lifeline import listen_for_stop
 from clsc_core.solvers.search import Search
 
@@ -29,9 +29,33 @@ def _settle_shortage(search: Search, journal: JournalWriter, has_ended: threadin
                 journal.note_least_dropped(least)
 
 
+def _excuse_compiling(search: Search, journal: JournalWriter, paused_at: float) -> None:
+    """Loading the compiler, from `paused_at` until now, is excused too."""
+    from clsc_core.solvers.compiling import watch_compiler  # numba is slow to import.
+
+    def pause() -> None:
+        nonlocal paused_at
+        paused_at = time.monotonic()
+        journal.pause()
+
+    def resume() -> None:
+        search.excuse(seconds := time.monotonic() - paused_at)
+        journal.resume(seconds)
+
+    def announce() -> None:
+        search.notes.add(COMPILED)
+        journal.note_compiling()
+
+    resume()
+    watch_compiler(pause, resume, announce)
+
+
 def work(folder: Path) -> None:
+    began = time.monotonic()
     job, journal = Job.load(folder), JournalWriter(folder)
-    search = Search(job.net, job.limits, journal.report, seconds_spent=time.time() - job.started_at)
+    search = Search(job.net, job.limits, journal.report, time.time() - job.started_at, journal.note_iteration)
+    if job.method.is_compiled:
+        _excuse_compiling(search, journal, began)
     listen_for_stop(search.stop)
     has_ended = threading.Event()
     shortage = threading.Thread(target=_settle_shortage, args=[search, journal, has_ended], daemon=True)
@@ -45,7 +69,7 @@ def work(folder: Path) -> None:
         failure = "The solver ran out of memory."
     except Exception as error:
         failure = f"The solver failed ({type(error).__name__}: {error})."
-    journal.close(Farewell(search.is_infeasible, failure, sorted(search.notes)))
+    journal.close(Farewell(search.is_infeasible, failure, sorted(search.notes), search.ending))
     has_ended.set()
     shortage.join(min(search.seconds_left, _MOST_SHORTAGE_SECONDS))
 

@@ -5,11 +5,25 @@ from collections.abc import Mapping
 from dataclasses import Field, dataclass, fields
 from typing import Any
 
+from clsc_core.solvers.parameters import Presets
 from clsc_core.solvers.search import Search
 from clsc_core.tables.problems import InputError, suggestion
 
-# Each name, and the module of clsc_core.solvers that answers to it.
-SOLVERS = {"auto": "exact", "exact": "exact"}
+# Each name, and what a planner is told of it.
+SOLVERS = {
+    "auto": "The choice for most work. It runs exact.",
+    "exact": "Searches all plans, and proves how close its own is to the best.",
+    "aco": "An ant colony that routes order by order.",
+    "scant": "An ant colony that first draws its sites, made for economies of scale.",
+    "memetic": "Breeds and polishes a delivery path for each customer.",
+    "ga": "A genetic algorithm that breeds choices of sites.",
+    "sa": "Simulated annealing: one design, changed step by step.",
+    "pso": "A particle swarm that drifts to its best choices of sites.",
+    "abc": "A bee colony that works many choices of sites at once.",
+    "ica": "Imperialist competition: good designs draw the others to them.",
+}
+HEURISTICS = tuple(name for name in SOLVERS if name not in ("auto", "exact"))
+PRESET = "preset"
 
 
 @dataclass(frozen=True)
@@ -20,25 +34,42 @@ class Method:
     name: str
     parameters: Any
 
+    @property
+    def is_compiled(self) -> bool:
+        return self.name in HEURISTICS
+
     def run(self, search: Search) -> None:
         _module(self.name).run(search, self.parameters)
 
 
-def _module(name: str) -> Any:
-    return importlib.import_module(f"clsc_core.solvers.{name}")
+def _name(solver: str) -> str:
+    if solver not in SOLVERS:
+        raise InputError(f'There is no solver "{solver}". Choose one of: {", ".join(SOLVERS)}.')
+    return "exact" if solver == "auto" else solver
+
+
+def _module(solver: str) -> Any:
+    return importlib.import_module(f"clsc_core.solvers.{_name(solver)}")
 
 
 def parameter_fields(solver: str) -> tuple[Field, ...]:
-    """Each has a default, and in its metadata a `meaning` and perhaps `choices`, a function that lists them."""
-    return fields(_module(SOLVERS[solver]).Parameters)
+    """The method's own come first. Each has in its metadata a `meaning`, and perhaps a `range` or `choices`."""
+    parameters = _module(solver).Parameters
+    return tuple(sorted(fields(parameters), key=lambda each: each.name not in parameters.__annotations__))
+
+
+def presets(solver: str) -> Presets:
+    return getattr(_module(solver).Parameters, "PRESETS", {})
 
 
 def choose_method(solver: str, options: Mapping[str, Any]) -> Method:
-    if solver not in SOLVERS:
-        raise InputError(f'There is no solver "{solver}". Choose one of: {", ".join(SOLVERS)}.')
-    parameters = _module(SOLVERS[solver]).Parameters
-    known = [field.name for field in fields(parameters)]
+    """The option `preset` names a set of values, which the other options override."""
+    known, named, values = [field.name for field in parameter_fields(solver)], presets(solver), dict(options)
     for name in options:
-        if name not in known:
+        if name not in known and not (name == PRESET and named):
             raise InputError(f'The solver {solver} has no parameter "{name}". {suggestion(name, known)}')
-    return Method(solver, SOLVERS[solver], parameters(**options))
+    if (preset := values.pop(PRESET, None)) is not None:
+        if str(preset) not in named:
+            raise InputError(f'The solver {solver} has no preset "{preset}". Choose one of: {", ".join(named)}.')
+        values = {**named[preset], **values}
+    return Method(solver, _name(solver), _module(solver).Parameters(**values))

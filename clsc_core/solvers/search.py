@@ -9,14 +9,17 @@ from dataclasses import dataclass
 from clsc_core.network.resolved import Resolved
 from clsc_core.plan.audit import audit
 from clsc_core.plan.plan import Plan
-from clsc_core.plan.progress import Progress
+from clsc_core.plan.progress import Iteration, Progress
 from clsc_core.tables.problems import InputError
 
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_GAP = 1e-4
 LARGEST_SEED = 2**31 - 2
+HOPELESS = "No plan was found, and the network seems to allow none. Solve it with exact to learn why."
 # An engine's bound may pass the audited cost by its own rounding, but by no more.
 _BOUND_ROUNDING = 1e-6
+# Past the first iterations, reports come further and further apart, so that a long run gives only some hundreds.
+_ALL_REPORTED_UP_TO, _REPORT_SPACING = 100, 1.02
 
 
 @dataclass(frozen=True)
@@ -43,15 +46,23 @@ class Search:
         limits: Limits,
         report: Callable[[Progress, Plan | None], None] = lambda progress, plan: None,
         seconds_spent: float = 0.0,
+        report_iteration: Callable[[Iteration], None] = lambda iteration: None,
     ) -> None:
         self.net, self.limits = net, limits
         self.plan: Plan | None = None
         self.objective, self.bound = math.inf, -math.inf
         self.is_infeasible = False
         self.notes: set[str] = set()
+        # Why a search ended before its time limit, if it did so with no proof.
+        self.ending: str | None = None
         self.stop = threading.Event()
-        self._report = report
+        self._report, self._report_iteration = report, report_iteration
+        self._next_iteration_at = 0.0
         self._started = time.monotonic() - seconds_spent
+
+    def excuse(self, seconds: float) -> None:
+        """These do not count against the time limit."""
+        self._started += seconds
 
     @property
     def seconds_left(self) -> float:
@@ -78,6 +89,11 @@ class Search:
             self.plan, self.objective = plan, objective
             self._report(self.progress, plan)
         return objective
+
+    def note_iteration(self, number: int, evaluations: int, mean: float | None, is_last: bool = False) -> None:
+        if is_last or number <= _ALL_REPORTED_UP_TO or number >= self._next_iteration_at:
+            progress, self._next_iteration_at = self.progress, _REPORT_SPACING * number
+            self._report_iteration(Iteration(number, progress.seconds, evaluations, progress.objective, mean))
 
     def raise_bound(self, bound: float) -> None:
         """`bound` must hold for every plan of the whole network."""

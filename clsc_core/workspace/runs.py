@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from clsc_core.network.changes import BASELINE
-from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import TABLE_NAMES, Result, figures_of, result_from
 from clsc_core.plan.tables import result_tables
 from clsc_core.runs.journal import JournalReader
@@ -75,11 +74,11 @@ class SavedRun:
     def is_current(self, saved: SavedNetwork) -> bool:
         return self.inputs.solves_like(saved.inputs(self.scenario))
 
-    def history(self) -> list[Progress]:
+    def journal(self) -> JournalReader:
         """While it runs."""
         journal = JournalReader(self.folder)
         journal.catch_up()
-        return journal.history
+        return journal
 
     def result(self) -> Result:
         """Once it is finished or interrupted."""

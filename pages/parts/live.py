@@ -54,7 +54,7 @@ def watch(awaited: list[int]) -> None:
 
 
 def _show_progress(run: SavedRun, seconds: float, earns: bool, currency: str) -> None:
-    history = run.history()
+    history = run.journal().history
     latest = history[-1] if history else Progress(seconds, None, None)
 
     def money(value: float | None) -> str:

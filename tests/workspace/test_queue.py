@@ -42,7 +42,7 @@ def test_all_scenarios_are_solved_one_at_a_time_and_a_broken_one_stops_none(work
     assert (baseline.result().objective, peak.result().objective) == approx((50, 100))
     assert (broken.state, "would make quantity" in broken.figures["message"]) == (State.ABANDONED, True)
     fresh = solved(network())
-    for name in set(TABLE_NAMES) - {"progress"}:
+    for name in set(TABLE_NAMES) - {"progress", "iterations"}:
         pd.testing.assert_frame_equal(getattr(baseline.result(), name), getattr(fresh, name), check_dtype=False)
 
 
@@ -67,7 +67,7 @@ def test_stop_keeps_the_plan_and_deleting_the_network_ends_its_worker(workspace,
     saved = workspace.networks.add("Hard", hard_network.tables)
     first, second, third = (workspace.solve(saved, [None], Request(limits=Limits(seed=n)))[0] for n in range(3))
     assert workspace.solve(saved, [None], Request()) == [first]
-    wait_until(lambda: any(each.objective for each in workspace.runs.get(first).history()))
+    wait_until(lambda: any(each.objective for each in workspace.runs.get(first).journal().history))
     workspace.runs.stop(third)
     workspace.runs.stop(first)
     wait_until(lambda: workspace.runs.get(second).worker)

@@ -1,0 +1,50 @@
+"""The one way in which loops are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """A kernel allocates nothing, so that passing a tuple of arrays counts no references.
+
+    It calls only kernels of its own file, since numba renews its cache file by file.
+    """
+    options: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True, "forceinline": True}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder can be written to, so it is compiled for each run.
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def uniform(**fields: Any) -> dict[str, Any]:
+    """Arrays as writable, contiguous copies: numba would compile anew for each other kind."""
+    return {name: np.array(each, order="C") if isinstance(each, np.ndarray) else each for name, each in fields.items()}
+
+
+class _Listener(event.Listener):
+    """Kernels are compiled inside each other, so only the outermost start and end are passed on."""
+
+    def __init__(self, started: Callable[[], None], ended: Callable[[], None]) -> None:
+        self._started, self._ended, self._depth = started, ended, 0
+
+    def on_start(self, happening: event.Event) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._started()
+
+    def on_end(self, happening: event.Event) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._ended()
+
+
+def watch_compiler(pause: Callable[[], None], resume: Callable[[], None], announce: Callable[[], None]) -> None:
+    """`pause` and `resume` enclose each kernel's loading. `announce` is called if it is not in the cache."""
+    event.register("numba:compiler_lock", _Listener(pause, resume))
+    event.register("numba:compile", _Listener(announce, lambda: None))

@@ -1,0 +1,1 @@
+"""What the papers' methods share as they search: evaluation, improvement, stopping rules and progress."""

@@ -1,0 +1,28 @@
+"""Choose among a population by its values, of which less is better."""
+
+import numpy as np
+
+from clsc_core.network.arrays import Floats, Ints
+
+
+def fitness(values: Floats) -> Floats:
+    """Shares that add up to 1, falling as 1 / (1 + excess over the best / the median excess).
+
+    The plain 1 / cost fails for a profit, and hardly tells apart costs that lie within a percent.
+    """
+    excess = values - values.min()
+    worse = excess[excess > 0]
+    weight = 1 / (1 + excess / (np.median(worse) if len(worse) else 1.0))
+    return weight / weight.sum()
+
+
+def roulette(rng: np.random.Generator, values: Floats, count: int | tuple[int, ...]) -> Ints:
+    return rng.choice(len(values), count, p=fitness(values))
+
+
+def fittest(members: np.ndarray, values: Floats, count: int) -> tuple[np.ndarray, Floats]:
+    """The best come first. A value that repeats goes behind all others, or one design would fill the population."""
+    order = np.argsort(values, kind="stable")
+    repeats = np.diff(values[order], prepend=-np.inf) == 0
+    kept = order[np.argsort(repeats, kind="stable")][:count]
+    return members[kept], values[kept]

@@ -1,0 +1,89 @@
+"""Draw a small change to the sites: drop one, add one, swap two of a role, or trade two for one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clsc_core.network.arrays import Flags, Floats, Ints
+from clsc_core.solvers.pricing.choices import Choices
+from clsc_core.solvers.pricing.reckoning import Reckoning
+
+# How many sites are dropped and added, and how often.
+_KINDS, _ODDS = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2)), np.cumsum([0.27, 0.15, 0.42, 0.06, 0.06, 0.04])
+
+
+@dataclass(frozen=True)
+class SiteMove:
+    dropped: Ints
+    added: Ints
+    others: Ints  # of the same role and not open throughout, the likelier first
+    periods: Flags
+    added_periods: Flags
+
+
+class SiteMoves:
+    def __init__(self, choices: Choices, rng: np.random.Generator) -> None:
+        self._choices, self._rng = choices, rng
+        tariff = choices.tariff
+        self.sites = np.flatnonzero((choices.is_free & ~choices.is_costless).any(axis=1) | (tariff.size_step > 0))
+        lumps = tariff.fixed_cost.sum(axis=1) + tariff.opening_cost.min(axis=1) + tariff.step_cost
+        self._lump = lumps.clip(1e-9)
+        self._slope = self._lump / choices.most.throughput.sum(axis=1).clip(1e-9)
+
+    def draw(self, now: Reckoning) -> SiteMove:
+        rng, role = self._rng, self._choices.tariff.role
+        # Half the time by the open sites, or a large role that nothing passes would take most of the tries.
+        in_use = self.sites[now.open[self.sites].any(axis=1)]
+        pool = in_use if len(in_use) and rng.random() < 0.7 else self.sites
+        peers = self.sites[role[self.sites] == role[pool[rng.integers(len(pool))]]]
+        periods = self._periods()
+        is_open = now.open[peers][:, periods]
+        used, unused = peers[is_open.any(axis=1)], peers[~is_open.all(axis=1)]
+        drops, adds = _KINDS[np.searchsorted(_ODDS, rng.random() * _ODDS[-1])]
+        dropped = self._ranked(used, now.throughput[used].sum(axis=1) / self._lump[used])[:drops]
+        if len(dropped):
+            unused = unused[(unused != dropped[0]) & (unused != dropped[-1])]
+            if adds and rng.random() < 0.7:
+                periods = periods & now.open[dropped].any(axis=0)
+        others = self._ranked(unused, self._slope[unused])
+        return SiteMove(
+            dropped,
+            others[:adds],
+            others[adds:],
+            periods,
+            periods if rng.random() < 0.6 else self._late_start(others[:1]),
+        )
+
+    def apply(self, move: SiteMove, is_open: Flags) -> Flags:
+        """Where the move takes a role past its cap, some of its other sites close."""
+        tariff, is_open = self._choices.tariff, is_open.copy()
+        is_open[move.dropped] &= ~move.periods | tariff.must_open[move.dropped]
+        is_open[move.added] |= move.added_periods & ~tariff.must_close[move.added]
+        if len(move.added) and np.isfinite(cap := tariff.max_open[role := tariff.role[move.added[0]]]).any():
+            peers = self._rng.permutation(np.flatnonzero(tariff.role == role))
+            excess = is_open[peers].sum(axis=0) - cap
+            for site in peers[np.argsort((peers[:, None] == move.added).any(axis=1), kind="stable")]:
+                closes = (excess > 0) & is_open[site] & ~tariff.must_open[site]
+                is_open[site] &= ~closes
+                excess -= closes
+        return is_open
+
+    def _ranked(self, sites: Ints, demerit: Floats) -> Ints:
+        """Those with the least demerit tend to come first."""
+        noise = self._rng.normal(0, 0.3 * 8 ** self._rng.random(), len(sites))
+        return sites[np.argsort(np.log(demerit + 1e-300) + noise, kind="stable")]
+
+    def _late_start(self, sites: Ints) -> Flags:
+        """From a period that tends to be early, and cheap to open in."""
+        cost = self._choices.tariff.opening_cost[sites].sum(axis=0)
+        period = np.arange(len(cost))
+        return period >= ((np.abs(cost) + 1e-9) * (1 + period) * self._rng.exponential(size=len(cost))).argmin()
+
+    def _periods(self) -> Flags:
+        """All of them, or those before, from or at one."""
+        count = self._choices.is_free.shape[1]
+        period, kind, cut = np.arange(count), self._rng.random(), self._rng.integers(count)
+        cut = min(cut, self._rng.integers(count))
+        if kind < 0.5:
+            return period >= 0
+        return period >= cut if kind < 0.7 else period <= cut if kind < 0.9 else period == cut
