@@ -10,7 +10,7 @@ import numpy as np
 
 from clsc_core.network.arrays import Floats, Ints
 from clsc_core.solvers.building.walk import BY_COST
-from clsc_core.solvers.parameters import number
+from clsc_core.solvers.parameters import number, switch
 from clsc_core.solvers.search import Search
 from clsc_core.solvers.searching.arena import Arena, Trial
 from clsc_core.solvers.searching.common import Common, as_printed
@@ -18,14 +18,15 @@ from clsc_core.solvers.searching.explore import Steps, explore
 from clsc_core.solvers.searching.trails import StretchTrail, powered
 
 _DRAWS_FOR_EACH_ORDER = 12
+_PAPERS_COST = 33_250
 
 
 @dataclass(frozen=True)
 class Parameters(Common):
     PRESETS = as_printed(
         {
-            "paper": {"floor": 0, "iterations": 10},
-            "seven-echelon": {"floor": 0, "iterations": 50, "beta": 0, "deposit": 10_000},
+            "paper": {"floor": 0, "scaled": False, "deposit": 500, "iterations": 10},
+            "seven-echelon": {"floor": 0, "scaled": False, "iterations": 50, "beta": 0, "deposit": 10_000},
         }
     )
     ants: int = number(100, "Designs built in each iteration.", 1, 100_000)
@@ -33,6 +34,7 @@ class Parameters(Common):
     beta: float = number(5.0, "The weight of visibility: how strongly an ant prefers what looks cheap.", 0, 20)
     persistence: float = number(0.9, "The share of pheromone that is left after each iteration.", 0.01, 1)
     deposit: float = number(500.0, "The lanes of the best ant gain this, divided by the best cost (Q).", 0, 1e15)
+    scaled: bool = switch(True, "Divide by the cost in the paper's example, so that the currency makes no difference.")
     initial: float = number(0.5, "The pheromone on each lane at the start.", 1e-9, 1e9)
     floor: float = number(0.03, "No lane's pheromone falls below this share of the highest.", 0, 1)
 
@@ -40,7 +42,7 @@ class Parameters(Common):
 def update(pheromone: Floats, used: Ints, best_cost: float, p: Parameters) -> Floats:
     """Equations 11 and 12. For a profit, the seven-echelon paper divides by that."""
     pheromone = p.persistence * pheromone
-    pheromone[used] += p.deposit / max(abs(best_cost), 1e-9)
+    pheromone[used] += p.deposit / (_PAPERS_COST if p.scaled else max(abs(best_cost), 1e-9))
     return np.maximum(pheromone, p.floor * pheromone.max(initial=0.0))
 
 

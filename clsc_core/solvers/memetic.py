@@ -19,7 +19,7 @@ class Parameters(Common):
     PRESETS = as_printed({"paper": {"iterations": 100}})
     population: int = number(60, "Designs in each generation.", 2, 2000)
     crossover_rate: float = number(0.5, "Children in each generation, for each member.", 0.01, 2)
-    local_searches: int = number(8, "Genes of the best design that are redrawn in each generation.", 0, 10_000)
+    local_searches: int = number(1, "Genes of the best design that are redrawn in each generation.", 0, 10_000)
 
 
 def two_point_crossover(one: Ints, other: Ints, start: int, end: int) -> tuple[Ints, Ints]:

@@ -80,7 +80,7 @@ def build_program(choices: Choices) -> Program:
     penalty = _PENALTY * (dearest + choices.fixed_per_unit) or 1.0
     matrix.cost[stranded] = penalty
     # A level that is missed costs nothing in truth; it only must not be bought with slack that does.
-    matrix.cost[missed] = penalty / _PENALTY
+    matrix.cost[missed] = penalty / 100
     matrix = _with_slack(matrix, penalty)
     columns = len(matrix.cost)
 

@@ -19,6 +19,8 @@ from clsc_core.solvers.searching.site_descent import SiteDescent
 # Up to the first many columns a linear program takes about a millisecond. Past the second, one with all sites is slow.
 _PRICE_EVERY_UP_TO, _OPEN_ALL_UP_TO = 2500, 120_000
 _MOST_REMEMBERED = 20_000
+# With more, even sketches are slow, and a first plan should not wait for their improvement.
+_MANY_ORDERS = 1500
 # A sketch can be this far from its price.
 _NEAR = 0.03
 
@@ -76,6 +78,8 @@ class Arena:
         if self.prices_every:
             found = self._improvement.run(tries, lambda: self._price(self.choices.design_of(leader.reckoning)))
             return None if found is None else Trial(found.value, found.reckoning)
+        if not self.pricer.solves and len(self.builder.is_return) > _MANY_ORDERS:
+            self._price_if_best(leader)
         return self._improve_sketches(leader, tries)
 
     def last_chance(self) -> None:

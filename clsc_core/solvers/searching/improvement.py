@@ -13,6 +13,7 @@ from clsc_core.solvers.searching.site_moves import SiteMoves
 
 _LEAST_PATIENCE, _PATIENCE_FOR_EACH_CHOICE = 40, 3
 _MOST_SITES_OFFERED = 8
+_LEEWAY = 0.03
 
 
 class Improvement:
@@ -24,6 +25,7 @@ class Improvement:
         self._sites = SiteMoves(choices, rng)
         self._now: Priced | None = None
         self._failures = self._restarts = 0
+        self._record = np.inf  # since the last new start
         kinds = {
             self._move_sites: 4 * len(self._sites.sites),
             self._move_lane: len(choices.lanes),
@@ -38,7 +40,7 @@ class Improvement:
 
     def consider(self, priced: Priced) -> None:
         if self._now is None or priced.value < self._now.value:
-            self._now, self._failures = priced, 0
+            self._now, self._record, self._failures = priced, priced.value, 0
 
     def run(self, tries: int, leader: Callable[[], Priced]) -> Priced | None:
         """Returns the best that it reached, if that is a plan."""
@@ -47,10 +49,15 @@ class Improvement:
             if self._failures >= self._patience:
                 self._restarts, self._failures, best = self._restarts + 1, 0, self._pricer.best
                 self._now = leader() if self._restarts % 2 or best is None else self._try(best.reckoning, 4)
+                self._record = self._now.value
             tried = self._try(self._now.reckoning, 1 + (self._rng.random() < 0.25))
             self._failures += 1
-            if tried.value < self._now.value - 1e-9 * abs(tried.value):
-                self._now, self._failures = tried, 0
+            if tried.value < self._record - 1e-9 * abs(tried.value):
+                self._record, self._failures = tried.value, 0
+            # The longer it has found nothing, the further uphill it will go.
+            leeway = _LEEWAY * self._failures / self._patience * abs(self._record) * self._rng.exponential()
+            if tried.value < self._now.value + (0 if tried.slack else leeway):
+                self._now = tried
             found = min(found, self._now, key=lambda each: each.value)
         return None if found.slack else found
 
@@ -93,10 +100,18 @@ class Improvement:
         if rng.random() < 0.6:
             offered[move.others[: rng.integers(1, _MOST_SITES_OFFERED + 1)]] = True
         if rng.random() < 0.3:
-            offered[rng.choice(self._sites.sites, rng.integers(1, 2 * _MOST_SITES_OFFERED))] = True
+            offered |= self._any_sites()
         offered[move.dropped] = offered[move.added] = False
-        loose = offered[:, None] & choices.is_free & ~choices.is_costless & move.periods
-        toll[loose] = np.broadcast_to(3 ** rng.random((len(toll), 1)), toll.shape)[loose]
+        self._offer(design, offered[:, None] & move.periods)
+
+    def _any_sites(self) -> Flags:
+        share = self._rng.uniform(0.3, 1.5) * min(2 * _MOST_SITES_OFFERED / max(len(self._sites.sites), 1), 1)
+        return self._rng.random(len(self._choices.is_free)) < share
+
+    def _offer(self, design: Design, where: Flags) -> None:
+        """Leave these sites to the linear program, each at up to three times its cost for a unit of capacity."""
+        loose, toll = where & self._choices.is_free & ~self._choices.is_costless, design.site_toll
+        toll[loose] = np.broadcast_to(3 ** self._rng.random((len(toll), 1)), toll.shape)[loose]
 
     def _move_lane(self, design: Design, now: Reckoning) -> None:
         choices, rng = self._choices, self._rng
@@ -124,6 +139,9 @@ class Improvement:
 
     def _move_level(self, design: Design, now: Reckoning) -> None:
         choices, rng, tariff = self._choices, self._rng, self._choices.tariff
+        if rng.random() < 0.5:
+            # Buying more may need somewhere to put the surplus.
+            self._offer(design, self._any_sites()[:, None])
         may_work = design.site_toll[tariff.work_site[choices.supplies], tariff.work_period[choices.supplies]] != SHUT
         if len(supplies := np.flatnonzero(may_work)):
             supply = supplies[rng.integers(len(supplies))]

@@ -1,0 +1,1 @@
+"""The papers' methods against their papers, the optimum and random sampling."""

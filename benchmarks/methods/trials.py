@@ -1,0 +1,87 @@
+"""One run of one method on one case."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from benchmarks.methods.suites import SMALL, Case, network_of
+from clsc_core import Progress, solve
+from clsc_core.network.network import arrays_of
+from clsc_core.plan.plan import Plan
+from clsc_core.plan.progress import Iteration
+from clsc_core.solvers.registry import choose_method, presets
+from clsc_core.solvers.search import Limits, Search
+from clsc_core.solvers.searching.arena import Arena
+from clsc_core.solvers.searching.explore import Steps, explore
+from clsc_core.solvers.searching.keys import Keys
+from clsc_core.solvers.searching.paths import Paths
+
+EXACT, PRINTED, IMPROVED, SEARCHING, SAMPLING = "exact", "printed", "improved", "searching", "sampling"
+# The best plan never gets worse, so ending a run this near the best known can only make its figure worse.
+NEAR_PROVEN, NEAR_KNOWN = 1e-7, 5e-4
+PRINTED_PATIENCE, EVALUATIONS = 3000, 6000
+_BATCH, _PROOF_SECONDS = 100, 120
+
+
+@dataclass(frozen=True)
+class Job:
+    case: Case
+    method: str
+    way: str
+    seed: int = 0
+    seconds: float = math.inf
+    preset: str = "paper"
+
+    @property
+    def key(self) -> str:
+        return f"{self.case.name}|{self.method}|{self.way}|{self.seed}"
+
+
+def _sample(arena: Arena, parameters: Any) -> Steps:
+    encoding: Any = Keys(arena, parameters) if hasattr(parameters, "inertia") else Paths(arena)
+    while True:
+        values = encoding.values(encoding.random(_BATCH))
+        arena.end_iteration()
+        yield values
+
+
+def _options(job: Job) -> dict[str, Any]:
+    if job.way == IMPROVED:
+        return {"beta": 0} if job.preset == "seven-echelon" else {}
+    if job.way == PRINTED:
+        return {"preset": job.preset if job.preset in presets(job.method) else "paper", "patience": PRINTED_PATIENCE}
+    options = {"improve": False, "evaluations": EVALUATIONS}
+    # Ants whose pheromone never changes sample at random.
+    still = {"aco": {"persistence": 1, "deposit": 0}, "scant": {"persistence": 1}}
+    return options | still.get(job.method, {}) if job.way == SAMPLING else options
+
+
+def run(job: Job) -> dict[str, Any]:
+    network, best = network_of(job.case), job.case.best
+    if job.way == EXACT:
+        limit, gap = (_PROOF_SECONDS, 1e-7) if job.case.is_proven else (job.seconds, 1e-4)
+        result = solve(network, "exact", limit, gap=gap)
+        return {"key": job.key, "objective": result.objective, "seconds": result.seconds, "status": result.status}
+    assert best is not None
+    enough = best + abs(best) * (NEAR_PROVEN if job.case.is_proven else NEAR_KNOWN)
+
+    def watch(progress: Progress, plan: Plan | None) -> None:
+        if job.way in (PRINTED, IMPROVED) and progress.objective is not None and progress.objective <= enough:
+            search.stop.set()
+
+    iterations: list[Iteration] = []
+    search = Search(arrays_of(network), Limits(job.seconds, 0, job.seed), watch, report_iteration=iterations.append)
+    method = choose_method(job.method, _options(job))
+    if job.way == SAMPLING and job.method not in ("aco", "scant"):
+        explore(search, method.parameters, _sample)
+    else:
+        method.run(search)
+    progress = search.progress
+    figures = {"objective": progress.objective, "seconds": progress.seconds, "evaluations": iterations[-1].evaluations}
+    return {"key": job.key, **figures}
+
+
+def load_kernels() -> None:
+    """So that no run is charged for compiling."""
+    network = arrays_of(network_of(Case("mixed-02", SMALL / "mixed-02")))
+    choose_method("ga", {"iterations": 1}).run(Search(network, Limits(math.inf)))
