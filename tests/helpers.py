@@ -13,6 +13,7 @@ from clsc_core.runs.conclude import Outcome, conclude
 from clsc_core.runs.journal import Farewell
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.search import Limits, Search
+from clsc_core.solvers.searching.arena import Arena
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -81,6 +82,20 @@ def searched(net, gap=1e-7, time_limit=120, **options):
     search = Search(arrays_of(net), Limits(time_limit, gap))
     choose_method("exact", options).run(search)
     return search
+
+
+def explored(net, solver, seed=0, time_limit=120, **options):
+    """The search of one of the papers' methods, with the `iterations` that it reported."""
+    iterations = []
+    search = Search(arrays_of(net), Limits(time_limit, 0, seed), report_iteration=iterations.append)
+    choose_method(solver, options).run(search)
+    search.iterations = iterations
+    return search
+
+
+def arena_for(net, solver="ga", seed=0, **options):
+    parameters = choose_method(solver, options).parameters
+    return Arena(Search(arrays_of(net), Limits(120, 0, seed)), parameters), parameters
 
 
 def solved(net, gap=1e-7, time_limit=120, **options):

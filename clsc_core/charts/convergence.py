@@ -1,34 +1,48 @@
-"""The best plan and its bound, closing in over time."""
+"""The best plan and its bound, closing in, and for a population method the mean of its designs."""
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from clsc_core.charts.style import BLUE, MUTED, axis_title, blank_figure
+from clsc_core.charts.style import BLUE, MUTED, ORANGE, axis_title, blank_figure
 from clsc_core.plan.result import Result
 
 # The first plans and bounds can be many times off. The axis shows this many final gaps either side.
 _GAPS_SHOWN, _LEAST_SHARE_SHOWN = 8, 0.1
 
 
-def convergence_figure(result: Result) -> go.Figure:
-    """The best plan's cost (or profit) and the bound on it, against time."""
-    return progress_figure(result.progress, result.seconds, bool(result.revenue), result.network.currency)
+def convergence_figure(result: Result, by_iteration: bool = False) -> go.Figure:
+    """The best plan's cost (or profit) and the bound on it, against time or a population method's iterations."""
+    now = None if by_iteration else result.seconds
+    return progress_figure(result.progress, result.iterations, now, bool(result.revenue), result.network.currency)
 
 
-def progress_figure(progress: pd.DataFrame, now: float, as_profit: bool, currency: str) -> go.Figure:
-    rows = pd.concat([progress, progress.tail(1).assign(seconds=now)], ignore_index=True)
+def progress_figure(
+    progress: pd.DataFrame, iterations: pd.DataFrame, now: float | None, as_profit: bool, currency: str
+) -> go.Figure:
+    """Against time until `now`; with None, against iterations."""
+    if now is None:
+        axis, rows = "iteration", iterations.assign(bound=progress["bound"].max())
+        end = max(iterations["iteration"], default=1)
+    else:
+        axis, rows = "seconds", pd.concat([progress, progress.tail(1).assign(seconds=now)], ignore_index=True)
+        end = max(now, 0.1, *iterations["seconds"])
     sign = -1 if as_profit else 1
-    best, bound = sign * rows["objective"], sign * rows["bound"]
+    best, bound, mean = sign * rows["objective"], sign * rows["bound"], sign * iterations["mean"]
     figure = blank_figure(320)
+    if iterations.empty or bound.notna().any():
+        figure.add_scatter(
+            x=rows[axis],
+            y=bound,
+            name="Proven limit: no plan is better",
+            mode="lines",
+            line={"shape": "hv", "color": MUTED, "dash": "dash", "width": 2},
+        )
+    if not iterations.empty:
+        line = {"color": ORANGE, "width": 2}
+        mode = "lines" if len(iterations) > 1 else "markers"
+        figure.add_scatter(x=iterations[axis], y=mean, name="Mean of the designs tried", mode=mode, line=line)
     figure.add_scatter(
-        x=rows["seconds"],
-        y=bound,
-        name="Proven limit: no plan is better",
-        mode="lines",
-        line={"shape": "hv", "color": MUTED, "dash": "dash", "width": 2},
-    )
-    figure.add_scatter(
-        x=rows["seconds"],
+        x=rows[axis],
         y=best,
         name="Best plan",
         mode="lines+markers",
@@ -36,16 +50,14 @@ def progress_figure(progress: pd.DataFrame, now: float, as_profit: bool, currenc
         marker={"size": (best != best.shift()) * 8, "opacity": 1, "line": {"width": 0}},
     )
     title = axis_title("Profit" if as_profit else "Total cost", currency)
-    figure.update_xaxes(title="Seconds", range=[0, max(now, 0.1) * 1.02], hoverformat=".1f")
-    figure.update_yaxes(title=title, range=_readable_range(best, bound), hoverformat=",.2f")
+    figure.update_xaxes(title=axis.capitalize(), range=[0, end * 1.02], hoverformat="d" if now is None else ".1f")
+    figure.update_yaxes(title=title, range=_readable_range(best, bound, mean), hoverformat=",.2f")
     return figure.update_layout(hovermode="x unified", showlegend=True, legend_traceorder="reversed")
 
 
-def _readable_range(best: pd.Series, bound: pd.Series) -> list[float] | None:
-    values = pd.concat([best, bound]).dropna()
-    if values.empty:
-        return None
-    last = pd.concat([best.tail(1), bound.tail(1)]).dropna()
+def _readable_range(*lines: pd.Series) -> list[float] | None:
+    values = pd.concat(lines).dropna()
+    last = pd.concat([line.tail(1) for line in lines]).dropna()
     if last.empty:
         return None
     reach = max(_GAPS_SHOWN * (last.max() - last.min()), _LEAST_SHARE_SHOWN * last.abs().max())

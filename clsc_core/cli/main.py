@@ -23,12 +23,15 @@ NetworkArgument = Annotated[
 ]
 Destination = Annotated[Path, typer.Argument(help="A workbook (.xlsx), a zip (.zip) or a folder.", show_default=False)]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
-Solver = Annotated[str, typer.Option(metavar="NAME", help="auto or exact.")]
+Solver = Annotated[str, typer.Option(metavar="NAME", help="auto, exact, or another that `clsc solvers` lists.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For building and solving.")]
 Gap = Annotated[float, typer.Option(metavar="FRACTION", help="Stop once the plan is proven this close.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="For the solver's random choices.")]
 Engine = Annotated[
     str | None, typer.Option(metavar="NAME", help="highs (the default), or through PuLP: cbc, scip, gurobi ...")
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the solver. Repeatable.")
 ]
 _READING = "Where the files leave doubt"
 Decimal = Annotated[
@@ -54,6 +57,7 @@ def solve(
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the plan here.")] = None,
     engine: Engine = None,
+    settings: Settings = None,
     scenario: Annotated[
         str | None, typer.Option(metavar="NAME", help="One from the network's table scenarios.")
     ] = None,
@@ -64,12 +68,13 @@ def solve(
 ) -> None:
     """Find the best plan. Ctrl-C keeps the best so far. Exit status: 0 a plan, 1 none, 2 bad input."""
     from clsc_core.cli.networks import Source
+    from clsc_core.cli.solvers import options_from
     from clsc_core.cli.solving import solve_and_report
     from clsc_core.solvers.search import Limits
 
     if report and out is None:
         raise InputError("--report needs a place to write to. Add --out FOLDER.")
-    limits, options = Limits(time_limit, gap, seed), {} if engine is None else {"engine": engine}
+    limits, options = Limits(time_limit, gap, seed), options_from(settings, engine)
     if not solve_and_report(
         Source(network, decimal, encoding, mapping), scenario, solver, limits, options, out, report
     ).has_plan:
@@ -88,6 +93,7 @@ def compare(
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the report and each plan here.")] = None,
     engine: Engine = None,
+    settings: Settings = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     mapping: Mapping = None,
@@ -95,9 +101,10 @@ def compare(
     """Solve a network and its scenarios, or several networks, and compare each with the first."""
     from clsc_core.cli.comparing import compare_and_report
     from clsc_core.cli.networks import Source
+    from clsc_core.cli.solvers import options_from
     from clsc_core.solvers.search import Limits
 
-    limits, options = Limits(time_limit, gap, seed), {} if engine is None else {"engine": engine}
+    limits, options = Limits(time_limit, gap, seed), options_from(settings, engine)
     sources = [Source(each, decimal, encoding, mapping) for each in networks]
     if not compare_and_report(sources, scenario or [], solver, limits, options, out):
         raise typer.Exit(NO_PLAN)
@@ -113,6 +120,14 @@ def check(
 
     if not check_network(Source(network, decimal, encoding, mapping)):
         raise typer.Exit(NO_PLAN)
+
+
+@app.command()
+def solvers(name: Annotated[str | None, typer.Argument(help="A solver.", show_default=False)] = None) -> None:
+    """List the solvers, or one solver's parameters with their meanings and ranges."""
+    from clsc_core.cli.solvers import describe
+
+    describe(name)
 
 
 @app.command("app")

@@ -13,6 +13,7 @@ from clsc_core.network.changes import BASELINE
 from clsc_core.plan.cause import NO_PLAN_EXISTS
 from clsc_core.plan.headlines import headlines, plan_sentence
 from clsc_core.plan.result import Result, check_destination, result_files
+from clsc_core.runs.journal import COMPILING
 from clsc_core.runs.run import Run
 from clsc_core.solvers.search import Limits
 from clsc_core.tables.write import write_files
@@ -59,10 +60,13 @@ def prepare_destination(out: Path | None) -> None:
 
 def watch(run: Run) -> Result:
     if not errors.is_terminal:
-        return run.wait()
+        return run.wait(on_compiling=lambda: errors.print(plain(COMPILING)))
     spinner = Spinner("dots")
 
     def line() -> Spinner:
+        if run.is_compiling:
+            spinner.update(text=plain(COMPILING))
+            return spinner
         parts = [f"{run.seconds:.0f} s of {amount(run.limits.time_limit)}"]
         for latest in run.history[-1:]:
             parts += [f"best {amount(latest.objective)}" if latest.objective is not None else "no plan yet"]

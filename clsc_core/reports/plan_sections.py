@@ -191,7 +191,10 @@ def customers_section(result: Result) -> Section:
 
 def solver_section(result: Result) -> Section:
     text = f"Solved by {result.solver} in {result.seconds:.1f} seconds. {result.message}"
-    return Section("How the solver closed in", text, {"Convergence": convergence_figure(result)})
+    figures = {"Convergence": convergence_figure(result)}
+    if len(result.iterations) > 1:
+        figures["Convergence by iteration"] = convergence_figure(result, by_iteration=True)
+    return Section("How the solver closed in", text, figures)
 
 
 @dataclass(frozen=True)

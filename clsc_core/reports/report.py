@@ -18,6 +18,7 @@ from clsc_core.plan.result import Result
 from clsc_core.reports import comparison_sections
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.section import Section, Shown, shown
+from clsc_core.solvers.parameters import as_text
 from clsc_core.solvers.search import Limits
 from clsc_core.tables.problems import cell_text
 from clsc_core.wording import capitalised, count, listing
@@ -33,9 +34,8 @@ class Solved(Contender):
     def command(self, inputs: str) -> str:
         limits = self.limits
         flags = {"solver": self.result.solver, "time-limit": limits.time_limit, "gap": limits.gap, "seed": limits.seed}
-        words = [
-            word for name, value in (flags | dict(self.options)).items() for word in (f"--{name}", cell_text(value))
-        ]
+        words = [word for name, value in flags.items() for word in (f"--{name}", cell_text(value))]
+        words += [word for name, value in self.options.items() for word in ("--set", f"{name}={as_text(value)}")]
         return shlex.join(["clsc", "solve", inputs, *map(str, words), "--out", "plan", "--report"])
 
     def assumptions(self) -> list[str]:

@@ -86,12 +86,17 @@ class Run:
         self._stopped_at = min(self._stopped_at, self.seconds)
         self._stopped_by_the_clock = min(self._stopped_by_the_clock, time.monotonic())
 
-    def wait(self, on_progress: Callable[[Progress], None] | None = None) -> Result:
+    def wait(
+        self, on_progress: Callable[[Progress], None] | None = None, on_compiling: Callable[[], None] | None = None
+    ) -> Result:
         """Block until the end. Ctrl-C stops the run and still gives its result."""
         seen = 0
         while True:
             try:
                 is_done = self._done.wait(_POLL_SECONDS)
+                if on_compiling and self.is_compiling:
+                    on_compiling()
+                    on_compiling = None
                 for progress in self._journal.history[seen:]:
                     seen += 1
                     if on_progress:

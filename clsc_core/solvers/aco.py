@@ -33,9 +33,9 @@ class Parameters(Common):
     alpha: float = number(2.0, "The weight of pheromone.", 0, 10)
     beta: float = number(5.0, "The weight of visibility: how strongly an ant prefers what looks cheap.", 0, 20)
     persistence: float = number(0.9, "The share of pheromone that is left after each iteration.", 0.01, 1)
-    deposit: float = number(500.0, "The lanes of the best ant gain this, divided by the best cost (Q).", 0, 1e15)
+    deposit: float = number(500.0, "The lanes of the best ant gain this, divided by the best cost (Q).", 0, 1e9)
     scaled: bool = switch(True, "Divide by the cost in the paper's example, so that the currency makes no difference.")
-    initial: float = number(0.5, "The pheromone on each lane at the start.", 1e-9, 1e9)
+    initial: float = number(0.5, "The pheromone on each lane at the start.", 0.001, 1000)
     floor: float = number(0.03, "No lane's pheromone falls below this share of the highest.", 0, 1)
 
 

@@ -6,6 +6,8 @@ from dataclasses import Field, dataclass, field, fields
 from numbers import Real
 from typing import Any, ClassVar, TypeVar
 
+import numpy as np
+
 from clsc_core.tables.problems import InputError
 
 _Value = TypeVar("_Value")
@@ -31,7 +33,10 @@ def allowed(parameter: Field) -> str:
         return f"one of {', '.join(parameter.metadata['choices']())}"
     if "range" not in parameter.metadata:
         return "yes or no"
-    least, most = (f"{each:,.10g}" for each in parameter.metadata["range"])
+    least, most = (
+        f"{each:,.0f}" if each >= 1 else np.format_float_positional(each, trim="-")
+        for each in parameter.metadata["range"]
+    )
     return f"a {'whole ' * isinstance(parameter.default, int)}number from {least} to {most}"
 
 

@@ -26,7 +26,7 @@ class Parameters(KeyParameters):
             "paper-medium": {"inertia": 0, "scaled": False, "cooling": 0.9},
         }
     )
-    temperature: float = number(2000.0, "At the start: a change that costs this much passes 37% of tries.", 0, 1e15)
+    temperature: float = number(2000.0, "At the start: a change that costs this much passes 37% of tries.", 0, 1e12)
     scaled: bool = switch(True, "Take the temperature as for a cost of 14 million, and scale it to this network's.")
     cooling: float = number(0.8, "The share of the temperature that is left after each iteration.", 0.01, 0.9999)
     moves: int = number(200, "Neighbours tried at each temperature.", 1, 100_000)

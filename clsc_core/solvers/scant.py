@@ -26,7 +26,7 @@ class Parameters(Common):
     alpha: float = number(1.0, "The weight of pheromone.", 0, 10)
     beta: float = number(4.0, "The weight of nearness, or of cheapness where a lane has no distance.", 0, 20)
     persistence: float = number(0.9, "The share of pheromone that is left after each iteration.", 0.01, 1)
-    lot: float = number(0.0, "The most units in one delivery; 0 for a vehicle's load, or whole orders.", 0, 1e15)
+    lot: float = number(0.0, "The most units in one delivery; 0 for a vehicle's load, or whole orders.", 0, 1e12)
     stagnation: int = number(
         100, "Iterations with no gain after which one family of pheromone is reset.", 1, MOST_COUNT
     )

@@ -9,7 +9,10 @@ from clsc_core.charts.convergence import progress_figure
 from clsc_core.network.changes import BASELINE
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.headlines import gap_sentence
+from clsc_core.plan.result import iteration_table
 from clsc_core.runs.conclude import progress_table
+from clsc_core.runs.journal import COMPILING
+from clsc_core.solvers.registry import HEURISTICS
 from clsc_core.wording import amount, gap_percent, listing
 from clsc_core.workspace.runs import SavedRun, State
 from pages.parts.saving import reported
@@ -39,7 +42,6 @@ def watch(awaited: list[int]) -> None:
         st.rerun()
     run = next((each for each in active if each.state is State.RUNNING), active[0])
     waiting = [each for each in active if each is not run]
-    seconds = time.time() - run.started_at if run.started_at else 0.0
     if run.server != workspace().runs.server:
         workspace().queue.recover()
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -50,11 +52,13 @@ def watch(awaited: list[int]) -> None:
     if waiting:
         st.caption(literal(f"Waiting, one at a time: {listing([each.scenario or BASELINE for each in waiting], 12)}."))
     if not isinstance(network := run.inputs.checked(), InputError):
-        _show_progress(run, seconds, bool(arrays_of(network).demand.price.any()), network.currency)
+        _show_progress(run, bool(arrays_of(network).demand.price.any()), network.currency)
 
 
-def _show_progress(run: SavedRun, seconds: float, earns: bool, currency: str) -> None:
-    history = run.journal().history
+def _show_progress(run: SavedRun, earns: bool, currency: str) -> None:
+    journal = run.journal()
+    history, iterations = journal.history, iteration_table(journal.iterations)
+    seconds = max(time.time() - run.started_at - journal.seconds_paused, 0.0) if run.started_at else 0.0
     latest = history[-1] if history else Progress(seconds, None, None)
 
     def money(value: float | None) -> str:
@@ -65,10 +69,14 @@ def _show_progress(run: SavedRun, seconds: float, earns: bool, currency: str) ->
         st.metric("Proven limit", money(latest.bound), border=True, help="No plan is better than this.")
         st.metric("Gap to the best possible", "not yet" if latest.gap is None else gap_percent(latest.gap), border=True)
         st.metric("Time", f"{seconds:.0f} of {amount(run.request.limits.time_limit)} s", border=True)
-    if latest.objective is None:
+    if journal.is_compiling:
+        st.text(COMPILING)
+    elif latest.objective is None:
         st.text("Looking for a first plan.")
     else:
         st.text(f"Stop keeps the best plan so far. {gap_sentence(latest, earns)}")
     # Streamlit draws a changed figure from scratch, so the time axis grows in steps to keep it from blinking.
     drawn_until = max(latest.seconds if history else 0, seconds - seconds % _AXIS_STEP_SECONDS)
-    show_figure(progress_figure(progress_table(history), drawn_until, earns, currency), "live_progress")
+    by_iteration = run.request.solver in HEURISTICS and st.toggle("Show by iteration", key="by_iteration")
+    until = None if by_iteration else drawn_until
+    show_figure(progress_figure(progress_table(history), iterations, until, earns, currency), "live_progress")

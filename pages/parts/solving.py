@@ -1,20 +1,18 @@
 """Start solves, with the options that the planner has chosen."""
 
 from collections.abc import Sequence
-from dataclasses import Field
 from typing import Any
 
 import streamlit as st
 
-from clsc_core.solvers.registry import SOLVERS, parameter_fields
+from clsc_core.solvers.registry import HEURISTICS, SOLVERS
 from clsc_core.solvers.search import LARGEST_SEED, Limits
-from clsc_core.wording import capitalised
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import Request, SavedRun, State
 from pages.parts.navigation import COMPARE, RESULTS
+from pages.parts.parameters import BOX_PIXELS, parameter_boxes, preset_box
 from pages.parts.saving import reported_here
-from pages.parts.state import session, workspace
-from pages.parts.text import literal
+from pages.parts.state import remembered, session, workspace
 
 
 def request() -> Request:
@@ -47,56 +45,35 @@ def latest_current_run(saved: SavedNetwork, scenario: str | None) -> SavedRun | 
     return next((run for run in runs if run.has_plan and run.request == request() and run.is_current(saved)), None)
 
 
-def _remembered(key: str, value: Any) -> str:
-    # Streamlit forgets a widget's value when its page is left.
-    st.session_state.setdefault(key, value)
-    return key
-
-
 def time_limit_box() -> float:
-    key = _remembered("time_limit", max(int(request().limits.time_limit), 1))
+    key = remembered("time_limit", max(int(request().limits.time_limit), 1))
     tip = "For each solve. When it runs out, you get the best plan found so far."
     return st.number_input("Time limit (seconds)", min_value=1, step=10, key=key, help=tip, width=180)
 
 
 def solver_options(time_limit: float) -> None:
     before = request()
-    with st.expander("Solver options", icon=":material/tune:"), st.container(horizontal=True):
-        solver = st.selectbox("Solver", list(SOLVERS), key=_remembered("solver", before.solver))
-        gap = st.number_input(
-            "Close enough (%)",
-            min_value=0.0,
-            max_value=50.0,
-            step=0.1,
-            format="%g",
-            key=_remembered("gap", 100 * before.limits.gap),
-            help="Stop once it is proven that no plan is better by more than this.",
-        )
-        tip = "Another number makes the solver search in another order."
-        seed = st.number_input("Seed", 0, LARGEST_SEED, key=_remembered("seed", before.limits.seed), help=tip)
-        chosen = {
-            each: _parameter(solver, each, before.options.get(each.name, each.default))
-            for each in parameter_fields(solver)
-        }
-    options = {each.name: value for each, value in chosen.items() if value != each.default}
+    with st.expander("Solver options", icon=":material/tune:"):
+        with st.container(horizontal=True):
+            solver = st.selectbox("Solver", list(SOLVERS), key=remembered("solver", before.solver), width=BOX_PIXELS)
+            gap = st.number_input(
+                "Close enough (%)",
+                min_value=0.0,
+                max_value=50.0,
+                step=0.1,
+                format="%g",
+                key=remembered("gap", 100 * before.limits.gap),
+                help="Stop once it is proven that no plan is better by more than this.",
+                width=BOX_PIXELS,
+            )
+            tip, key = (
+                "Another number makes the solver search in another order.",
+                remembered("seed", before.limits.seed),
+            )
+            seed = st.number_input("Seed", 0, LARGEST_SEED, key=key, help=tip, width=BOX_PIXELS)
+            earlier = before.options if solver == before.solver else {}
+            preset = preset_box(solver, earlier)
+        st.caption(SOLVERS[solver] + " It finds good plans, but seldom proves them." * (solver in HEURISTICS))
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            options = parameter_boxes(solver, preset, earlier)
     session().request = Request(solver, Limits(time_limit, round(gap / 100, 14), seed), options)
-
-
-@st.cache_data(show_spinner=False)
-def _choices(solver: str, name: str) -> list[Any]:
-    return next(each for each in parameter_fields(solver) if each.name == name).metadata["choices"]()
-
-
-def _parameter(solver: str, parameter: Field, value: Any) -> Any:
-    label = capitalised(parameter.name.replace("_", " "))
-    options: dict[str, Any] = {
-        "key": _remembered(f"{solver}-{parameter.name}", value),
-        "help": literal(parameter.metadata["meaning"]),
-    }
-    if "choices" in parameter.metadata:
-        return st.selectbox(label, _choices(solver, parameter.name), **options)
-    if isinstance(parameter.default, bool):
-        return st.toggle(label, **options)
-    if isinstance(parameter.default, int | float):
-        return st.number_input(label, step=type(parameter.default)(1), **options)
-    return st.text_input(label, **options)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -84,3 +85,9 @@ def keep_in_address(**values: str | int | None) -> None:
     wanted = {name: str(value) for name, value in ({"network": session().network} | values).items() if value}
     if st.query_params.to_dict() != wanted:
         st.query_params.from_dict(wanted)
+
+
+def remembered(key: str, value: Any) -> str:
+    """A widget's key, set to `value` if Streamlit has forgotten it, as it does when a page is left."""
+    st.session_state.setdefault(key, value)
+    return key

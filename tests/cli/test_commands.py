@@ -172,3 +172,33 @@ def test_flags_settle_what_the_files_leave_open(clsc, tmp_path):
         True,
         True,
     )
+
+
+def test_set_gives_a_method_its_parameters_and_the_report_repeats_them(clsc, tmp_path):
+    options = ["--solver", "aco", "--set", "preset=paper", "--set", "ants = 7", "--out", "plan", "--report"]
+    status, printed = clsc("solve", "sample:fixed-charge", *options)
+    assert (status, summary(tmp_path / "plan")["solver"]) == (0, "aco")
+    assert "after trying 70 designs" in printed
+    assert "--set preset=paper --set ants=7" in (tmp_path / "plan" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [(["ants"], "NAME=VALUE"), (["ants=0"], "from 1 to 100,000"), (["ants=1", "ants=2"], "two values")],
+)
+def test_a_bad_setting_exits_with_2(clsc, settings, words):
+    status, printed = clsc("solve", "sample:fixed-charge", "--solver", "aco", *(f"--set={each}" for each in settings))
+    assert (status, words in printed) == (2, True)
+
+
+def test_a_method_with_no_plan_says_no_plan(clsc, tmp_path):
+    folder = write_folder(tmp_path / "net", lanes="origin,destination\nP,C1")
+    status, printed = clsc("solve", folder, "--solver", "sa", "--out", "plan")
+    assert (status, summary(tmp_path / "plan")["status"]) == (1, "no_plan")
+    assert "Solve it with exact to learn why" in printed
+
+
+def test_solvers_are_listed_with_their_parameters(clsc):
+    assert "memetic" in clsc("solvers")[1]
+    assert all(words in clsc("solvers", "pso")[1] for words in ("swarm_pull", "paper-small"))
+    assert clsc("solvers", "magic")[0] == 2

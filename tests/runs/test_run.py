@@ -10,6 +10,7 @@ from pytest import approx
 
 from clsc_core import Network, load_sample, solve
 from clsc_core.network.generators.families import generate
+from clsc_core.runs.journal import COMPILED
 from clsc_core.runs.run import Run
 from clsc_core.solvers.search import Limits
 
@@ -103,3 +104,34 @@ def test_a_worker_does_not_outlive_its_parent(hard_network, tmp_path, monkeypatc
         (worker,) = wait_until(psutil.Process(parent.pid).children)
         parent.kill()
     assert wait_until(lambda: is_gone(worker), 10)
+
+
+def test_a_method_keeps_the_time_limit_and_reports_its_iterations(hard_network, tmp_path):
+    result = solve(hard_network, "aco", time_limit=2, ants=20)
+    assert result.status == "feasible"
+    assert result.seconds < 2 + PROMISED_SECONDS
+    assert result.iterations["iteration"].is_monotonic_increasing
+    assert result.iterations["objective"].iloc[-1] == approx(result.objective)
+    assert result.iterations["mean"].iloc[-1] > result.objective
+    result.write(tmp_path)
+    assert (tmp_path / "iterations.csv").read_text().startswith("iteration,seconds,evaluations,objective,mean")
+
+
+def test_compiling_is_announced_holds_the_clock_and_can_be_stopped(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    run = Run(load_sample("fixed-charge"), "ga", Limits(2), {})
+    wait_until(lambda: run.is_compiling)
+    time.sleep(3)
+    assert (run.result, run.is_compiling) == (None, True)
+    run.stop()
+    stopped_at = time.monotonic()
+    assert "was stopped" in run.wait().message
+    assert time.monotonic() - stopped_at < PROMISED_SECONDS
+
+
+@pytest.mark.slow
+def test_compiling_happens_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    first, second = (solve(load_sample("fixed-charge"), "ga", time_limit=2) for _ in range(2))
+    assert first.objective == second.objective == approx(32_150)
+    assert (COMPILED in first.notes, COMPILED in second.notes) == (True, False)

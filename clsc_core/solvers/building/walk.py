@@ -107,7 +107,8 @@ def walk(hops: Hops, ground: Ground, guide: Guide, state: State, orders: Ints, p
         state.carried[order] = 0.0
         left = _serve(hops, ground, guide, state, order, units)
         state.served[order] += units - left
-        if ground.order_next[order] >= 0 and ground.order_delay_cost[order] < ground.order_penalty[order]:
+        is_dropped = ground.order_optional[order] and ground.order_penalty[order] <= ground.order_delay_cost[order]
+        if ground.order_next[order] >= 0 and not is_dropped:
             state.delayed[order] += left
             state.carried[ground.order_next[order]] += left
         else:

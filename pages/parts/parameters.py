@@ -1,0 +1,53 @@
+"""A box for each of a solver's own parameters, built from its parameter class."""
+
+from dataclasses import Field
+from typing import Any
+
+import streamlit as st
+
+from clsc_core.solvers.parameters import allowed
+from clsc_core.solvers.registry import PRESET, parameter_fields, presets
+from clsc_core.wording import capitalised
+from pages.parts.state import remembered
+from pages.parts.text import literal
+
+BOX_PIXELS = 190
+_OURS = "recommended"
+
+
+def preset_box(solver: str, before: dict[str, Any]) -> str | None:
+    if not presets(solver):
+        return None
+    key = remembered(f"{solver}-{PRESET}", before.get(PRESET, _OURS))
+    tip = "The other sets run the method as its paper prints it. Their plans are usually much worse."
+    preset = st.selectbox("Start from", [_OURS, *presets(solver)], key=key, help=tip, width=BOX_PIXELS)
+    return None if preset == _OURS else preset
+
+
+def parameter_boxes(solver: str, preset: str | None, before: dict[str, Any]) -> dict[str, Any]:
+    """Returns the preset, with the values that differ from it. `before` are the options as they were last set."""
+    usual = {each.name: each.default for each in parameter_fields(solver)} | dict(presets(solver).get(preset or "", {}))
+    shown = usual | before if before.get(PRESET) == preset else usual
+    switches_last = sorted(parameter_fields(solver), key=lambda each: isinstance(each.default, bool))
+    chosen = {each.name: _box(solver, preset, each, shown[each.name]) for each in switches_last}
+    options = {name: value for name, value in chosen.items() if value != usual[name]}
+    return {PRESET: preset, **options} if preset else options
+
+
+@st.cache_data(show_spinner=False)
+def _choices(solver: str, name: str) -> list[Any]:
+    return next(each for each in parameter_fields(solver) if each.name == name).metadata["choices"]()
+
+
+def _box(solver: str, preset: str | None, parameter: Field, value: Any) -> Any:
+    kind: Any = type(parameter.default)
+    label, meaning = capitalised(parameter.name.replace("_", " ")), parameter.metadata["meaning"]
+    key = remembered(f"{solver}-{preset}-{parameter.name}", kind(value))
+    if "choices" in parameter.metadata:
+        return st.selectbox(label, _choices(solver, parameter.name), key=key, help=literal(meaning), width=BOX_PIXELS)
+    if kind is bool:
+        return st.toggle(label, key=key, help=literal(meaning))
+    least, most = map(kind, parameter.metadata["range"])
+    style: dict[str, Any] = {} if kind is int else {"format": "%g", "step": 0.05 if most <= 4 else 1.0}
+    tip = literal(f"{meaning} {capitalised(allowed(parameter))}.")
+    return st.number_input(label, least, most, key=key, help=tip, width=BOX_PIXELS, **style)

@@ -1,0 +1,60 @@
+import numpy as np
+from pytest import approx
+
+from tests.helpers import arena_for, network
+
+PLANTS = {
+    "sites": "site,role,fixed_cost,capacity\nA,plant,5,25\nB,plant,5,20\nD,plant,5,20\nC,customer,,",
+    "demand": "customer,quantity\nC,30",
+    "lanes": "origin,destination,unit_cost\nA,C,1\nB,C,2\nD,C,3",
+}
+
+
+def sketched(net, **guide):
+    arena, _ = arena_for(net)
+    sketch, arrays = arena.builder.sketch(arena.builder.guide(**guide)), arena.choices.net
+    amounts, names, arcs = sketch.reckoning.amounts, arrays.site_names, arrays.arcs
+    lanes = [f"{names[arcs.origin[arc]]}{names[arcs.destination[arc]]}{arcs.period[arc] + 1}" for arc in amounts.arcs]
+    return sketch, dict(zip(lanes, amounts.flow.tolist(), strict=True))
+
+
+def test_an_order_is_split_when_a_site_fills():
+    sketch, flows = sketched(network(PLANTS))
+    assert (flows, sketch.reckoning.cost) == ({"AC1": 25, "BC1": 5}, 45)
+
+
+def test_repair_takes_the_highest_in_rank():
+    allowed, rank = np.array([[True], [False], [False], [False]]), np.array([[0], [0.2], [0.9], [0]])
+    assert sketched(network(PLANTS), allowed=allowed, rank=rank)[1] == {"AC1": 25, "DC1": 5}
+
+
+def test_a_cap_on_sites_holds_even_if_demand_is_missed():
+    sketch, flows = sketched(network(PLANTS, roles="role,max_open\nplant,1"))
+    assert (flows, sketch.is_whole) == ({"AC1": 25}, False)
+
+
+def test_an_order_is_left_when_its_penalty_is_cheaper():
+    sketch, flows = sketched(network(PLANTS, demand="customer,quantity,shortage_cost\nC,30,1.5"))
+    assert (flows, sketch.reckoning.cost, sketch.is_whole) == ({"AC1": 25}, 37.5, True)
+
+
+def test_a_delivery_that_runs_dry_upstream_is_cut_back_and_the_rest_put_off():
+    net = network(
+        sites="site,role,capacity\nP,plant,20\nW,warehouse,\nC,customer,",
+        demand="customer,period,quantity,backorder_cost\nC,1,30,7\nC,2,5,7",
+        lanes="origin,destination,unit_cost\nP,W,1\nW,C,1",
+    )
+    sketch, flows = sketched(net)
+    assert (flows, sketch.reckoning.cost) == ({"WC1": 20, "PW1": 20, "WC2": 15, "PW2": 15}, 140)
+
+
+def test_recovered_parts_are_divided_between_disposal_and_production():
+    net = network(
+        sites="site,role\nS,supplier\nP,plant\nC,customer\nR,repair\nD,disposal",
+        demand="customer,product,quantity\nC,bike,10",
+        returns="rate\n0.5",
+        recipes="site,operation,product,component,quantity\n,make,bike,steel,3\nR,recover,used bike,steel,2",
+        splits="site,destination,share\nR,plant,0.3",
+        lanes="origin,destination,unit_cost\nS,P,1\nP,C,1\nC,R,1\nR,P,1\nR,D,1",
+    )
+    assert sketched(net)[1] == approx({"CR1": 5, "RD1": 7, "PC1": 10, "RP1": 3, "SP1": 27})
