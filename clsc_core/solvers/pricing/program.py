@@ -88,7 +88,7 @@ def build_program(choices: Choices) -> Program:
     upper[x.flow[~choices.usable & (x.flow != ABSENT)]] = 0.0
     lane = np.full(len(tariff.pool_charge), len(choices.lanes))
     lane[choices.lanes] = np.arange(len(choices.lanes))
-    changes = np.abs(tariff.opening_cost) / net.shape[2]
+    changes = np.abs(tariff.opening_cost) / np.arange(net.shape[2], 0, -1)
     wiring = Wiring(
         **uniform(
             cost=matrix.cost,

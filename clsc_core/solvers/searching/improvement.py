@@ -99,10 +99,11 @@ class Improvement:
         offered = np.zeros(len(toll), bool)
         if rng.random() < 0.6:
             offered[move.others[: rng.integers(1, _MOST_SITES_OFFERED + 1)]] = True
-        if rng.random() < 0.3:
+        if rng.random() < (0.7 if move.is_delay else 0.3):
             offered |= self._any_sites()
         offered[move.dropped] = offered[move.added] = False
-        self._offer(design, offered[:, None] & move.periods)
+        # What a late site misses may have to be caught up, by more sites in any period.
+        self._offer(design, offered[:, None] & (~now.open if move.is_delay else move.periods))
 
     def _any_sites(self) -> Flags:
         share = self._rng.uniform(0.3, 1.5) * min(2 * _MOST_SITES_OFFERED / max(len(self._sites.sites), 1), 1)

@@ -1,4 +1,4 @@
-"""Draw a small change to the sites: drop one, add one, swap two of a role, or trade two for one."""
+"""Draw a small change to the sites: drop one, add one, swap two of a role, trade two for one, or open one later."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ from clsc_core.solvers.pricing.reckoning import Reckoning
 
 # How many sites are dropped and added, and how often.
 _KINDS, _ODDS = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2)), np.cumsum([0.27, 0.15, 0.42, 0.06, 0.06, 0.04])
+_SHARE_OF_DELAYS, _ODDS_A_PERIOD_LATER = 0.25, 0.6
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class SiteMove:
     others: Ints  # of the same role and not open throughout, the likelier first
     periods: Flags
     added_periods: Flags
+    is_delay: bool = False
 
 
 class SiteMoves:
@@ -32,7 +34,9 @@ class SiteMoves:
 
     def draw(self, now: Reckoning) -> SiteMove:
         rng, role = self._rng, self._choices.tariff.role
-        # Half the time by the open sites, or a large role that nothing passes would take most of the tries.
+        if now.open.shape[1] > 1 and rng.random() < _SHARE_OF_DELAYS and (delay := self._delay(now)):
+            return delay
+        # Mostly by the open sites, or a large role that nothing passes would take most of the tries.
         in_use = self.sites[now.open[self.sites].any(axis=1)]
         pool = in_use if len(in_use) and rng.random() < 0.7 else self.sites
         peers = self.sites[role[self.sites] == role[pool[rng.integers(len(pool))]]]
@@ -53,6 +57,27 @@ class SiteMoves:
             periods,
             periods if rng.random() < 0.6 else self._late_start(others[:1]),
         )
+
+    def _delay(self, now: Reckoning) -> SiteMove | None:
+        """A site, or another of its role in its place, opens later. The more that saves, the likelier it is."""
+        tariff, sites, rng = self._choices.tariff, self.sites, self._rng
+        in_use, start = now.open[sites].any(axis=1), now.open[sites].argmax(axis=1)
+        role, period = tariff.role[sites], np.arange(now.open.shape[1])
+        # By site and period, the cost of being open from then on.
+        cost = tariff.opening_cost[sites] + tariff.fixed_cost[sites, ::-1].cumsum(axis=1)[:, ::-1]
+        cheapest = np.full(tariff.min_open.shape, np.inf)
+        np.minimum.at(cheapest, role[~in_use], cost[~in_use])
+        paid = np.take_along_axis(cost, start[:, None], 1)
+        weight = (
+            (in_use & ~tariff.open_before[sites])[:, None] * (period > start[:, None]) * _ODDS_A_PERIOD_LATER**period
+        )
+        odds = (paid - np.minimum(cost, cheapest[role])).clip(0) * weight
+        if not odds.any():
+            return None
+        old, first = np.unravel_index((odds / rng.exponential(size=odds.shape)).argmax(), odds.shape)
+        peers = np.append(old, np.flatnonzero((role == role[old]) & ~in_use))
+        new = peers[((paid[old] - cost[peers, first]) / rng.exponential(size=len(peers))).argmax()]
+        return SiteMove(sites[[old]], sites[[new]], sites[:0], period >= 0, period >= first, is_delay=True)
 
     def apply(self, move: SiteMove, is_open: Flags) -> Flags:
         """Where the move takes a role past its cap, some of its other sites close."""
