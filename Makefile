@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+# The search loops are compiled at their first use, which should not be a planner's first large solve.
+COMPILE := $(BIN)/clsc solve sample:fixed-charge --solver ga --set iterations=1 >/dev/null
 
 .PHONY: run test lint verify benchmark docs lock browser
 
@@ -51,8 +53,10 @@ $(BIN)/python:
 $(VENV)/.installed: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing into $(VENV). The first time takes a minute or two."
 	$(INSTALL) .
+	@$(COMPILE)
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) '.[dev]'
+	@$(COMPILE)
 	@touch $@ $(VENV)/.installed

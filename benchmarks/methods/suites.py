@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from benchmarks.records import ROOT
 from clsc_core import Network, read_network
 from clsc_core.network.generators.families import generate
 from clsc_core.solvers.registry import HEURISTICS
 
-ROOT = Path(__file__).resolve().parents[2]
 SMALL, LARGE = ROOT / "tests" / "cases", ROOT / "benchmarks" / "cases"
 KEY_METHODS = ("ga", "sa", "pso", "abc", "ica")
 # For each method, a case large enough to tell a search from chance.
@@ -63,7 +63,7 @@ def network_of(case: Case) -> Network:
     return Network(generate(family, int(number), counts))
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
+def rows_of(path: Path) -> list[dict[str, str]]:
     with path.open(newline="") as file:
         return list(csv.DictReader(file))
 
@@ -73,20 +73,20 @@ def _generated(family: str) -> tuple[Case, ...]:
 
 
 def large(name: str) -> Case:
-    best = next(float(row["best_known"]) for row in _rows(LARGE / "best-known.csv") if row["case"] == name)
+    best = next(float(row["best_known"]) for row in rows_of(LARGE / "best-known.csv") if row["case"] == name)
     return Case(name, LARGE / name, best, is_proven=False)
 
 
 def _jawahar(public: Path) -> tuple[Case, ...]:
     return tuple(
         Case(row["case"], public / row["case"], float(row["objective"]), published=float(row["published_aco"]))
-        for row in _rows(public / "expected.csv")
+        for row in rows_of(public / "expected.csv")
         if row["case"].startswith("jawahar")
     )
 
 
 def suites(public: Path | None) -> list[Suite]:
-    feasible = [row for row in _rows(SMALL / "expected.csv") if row["objective"]]
+    feasible = [row for row in rows_of(SMALL / "expected.csv") if row["objective"]]
     small = tuple(Case(row["case"], SMALL / row["case"], float(row["objective"])) for row in feasible)
     every = [
         Suite(

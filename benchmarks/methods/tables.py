@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import Any
 
+from benchmarks.markdown import percent, table
 from benchmarks.methods.suites import SAMPLING_CASES, Case, Suite, large
 from benchmarks.methods.trials import (
     EVALUATIONS,
@@ -17,8 +18,8 @@ from benchmarks.methods.trials import (
     SEARCHING,
     Job,
 )
+from benchmarks.records import Records
 
-Records = dict[str, dict[str, Any]]
 _AT_THE_OPTIMUM = 1e-6
 _METHOD = f"""# What the methods reach
 
@@ -30,7 +31,7 @@ this repository. [The methods](methods.md) are described on their own page.
   in a row bring nothing. *With improvement* is the defaults.
 - A run ends early at a proven optimum, or within {NEAR_KNOWN:.2%} of the best known cost or below it. More time
   could only lower its figure.
-- A method has one core, and two runs share a machine with two. Starting Python and compiling are not counted.
+- A method has one thread, and its seconds are processor time. Starting Python and compiling are not counted.
   `exact` runs alone on both cores, with its start counted. *Time* is that of the runs with improvement.
 """
 
@@ -44,21 +45,12 @@ def _gap(case: Case, objective: float | None) -> float:
     return math.inf if objective is None else (objective - case.best) / abs(case.best)
 
 
-def _percent(gap: float) -> str:
-    return "no plan" if math.isinf(gap) else f"{round(gap, 4) + 0.0:.2%}"
-
-
-def _table(header: str, rows: list[list[str]]) -> str:
-    lines = [header.split("|"), ["---"] * len(rows[0]), *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
-
-
 def _suite(suite: Suite, records: Records, seeds: Sequence[int]) -> Iterator[str]:
     proofs = [records[Job(case, EXACT, EXACT).key] for case in suite.cases]
     exact_seconds = fmean(proof["seconds"] for proof in proofs)
     if len(suite.cases) == 1:
         gap = _gap(suite.cases[0], proofs[0]["objective"])
-        reached = "no plan" if math.isinf(gap) else f"{_percent(gap)}{', proven' * (proofs[0]['status'] == 'optimal')}"
+        reached = "no plan" if math.isinf(gap) else f"{percent(gap)}{', proven' * (proofs[0]['status'] == 'optimal')}"
         reference = f"The best known cost is {suite.cases[0].best:,.0f}. `exact`: {reached}, in {exact_seconds:.0f} s."
     else:
         reference = f"`exact` proves an optimum in a mean of {exact_seconds:.2f} s."
@@ -73,10 +65,10 @@ def _suite(suite: Suite, records: Records, seeds: Sequence[int]) -> Iterator[str
             gaps = [_gap(case, run["objective"]) for case, run in runs]
             found = [gap for gap in gaps if gap < math.inf]
             missing = f", no plan in {len(gaps) - len(found)}" * (len(found) < len(gaps))
-            row += [_percent(fmean(found or gaps)), _percent(max(found or gaps)) + missing]
+            row += [percent(fmean(found or gaps)), percent(max(found or gaps)) + missing]
         seconds = fmean(run["seconds"] for _, run in runs)
         rows.append([*row, f"{seconds:.2f} s, {seconds / exact_seconds:.2f} × `exact`"])
-    yield _table("method|as printed: mean|worst|with improvement: mean|worst|mean time", rows)
+    yield table("method|as printed: mean|worst|with improvement: mean|worst|mean time", rows)
     if suite.cases[0].published is not None:
         yield from _against_the_paper(suite, records, seeds)
 
@@ -91,7 +83,7 @@ def _against_the_paper(suite: Suite, records: Records, seeds: Sequence[int]) -> 
         optimal = sum(gap < _AT_THE_OPTIMUM for _, gap in worst)
         behind = sum(gap > _gap(case, case.published) + _AT_THE_OPTIMUM for case, gap in worst)
         rows.append([label, str(optimal), str(behind)])
-    yield _table("instances|at the optimum with every seed|worse than the paper with some seed", rows)
+    yield table("instances|at the optimum with every seed|worse than the paper with some seed", rows)
 
 
 def _sampling(records: Records, seeds: Sequence[int]) -> Iterator[str]:
@@ -105,10 +97,10 @@ def _sampling(records: Records, seeds: Sequence[int]) -> Iterator[str]:
         case = large(name)
         searches, samples = (_runs(records, case, method, way, seeds) for way in (SEARCHING, SAMPLING))
         wins = sum(one["objective"] < other["objective"] for one, other in zip(searches, samples, strict=True))
-        means = [_percent(fmean(_gap(case, run["objective"]) for run in runs)) for runs in (searches, samples)]
+        means = [percent(fmean(_gap(case, run["objective"]) for run in runs)) for runs in (searches, samples)]
         speed = fmean(run["evaluations"] / run["seconds"] for run in searches)
         rows.append([f"`{method}`", name, *means, f"{wins} of {len(seeds)}", f"{round(speed, -1):,.0f}"])
-    yield _table("method|case|the method|sampling|seeds won|designs a second", rows)
+    yield table("method|case|the method|sampling|seeds won|designs a second", rows)
 
 
 def page(suites: list[Suite], records: Records, seeds: Sequence[int]) -> str:

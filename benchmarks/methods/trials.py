@@ -1,7 +1,9 @@
 """One run of one method on one case."""
 
 import math
+import time
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from benchmarks.methods.suites import SMALL, Case, network_of
@@ -19,7 +21,7 @@ from clsc_core.solvers.searching.paths import Paths
 EXACT, PRINTED, IMPROVED, SEARCHING, SAMPLING = "exact", "printed", "improved", "searching", "sampling"
 # The best plan never gets worse, so ending a run this near the best known can only make its figure worse.
 NEAR_PROVEN, NEAR_KNOWN = 1e-7, 5e-4
-PRINTED_PATIENCE, EVALUATIONS = 3000, 6000
+PRINTED_PATIENCE, EVALUATIONS = 1000, 6000
 _BATCH, _PROOF_SECONDS = 100, 120
 
 
@@ -35,6 +37,18 @@ class Job:
     @property
     def key(self) -> str:
         return f"{self.case.name}|{self.method}|{self.way}|{self.seed}"
+
+
+class _ByProcessorTime(Search):
+    """A method has one thread, so this is its time on an idle machine, whatever else runs."""
+
+    @cached_property
+    def _began(self) -> float:
+        return time.thread_time()
+
+    @property
+    def seconds(self) -> float:
+        return -self._began + time.thread_time()
 
 
 def _sample(arena: Arena, parameters: Any) -> Steps:
@@ -70,7 +84,8 @@ def run(job: Job) -> dict[str, Any]:
             search.stop.set()
 
     iterations: list[Iteration] = []
-    search = Search(arrays_of(network), Limits(job.seconds, 0, job.seed), watch, report_iteration=iterations.append)
+    limits = Limits(job.seconds, 0, job.seed)
+    search = _ByProcessorTime(arrays_of(network), limits, watch, report_iteration=iterations.append)
     method = choose_method(job.method, _options(job))
     if job.way == SAMPLING and job.method not in ("aco", "scant"):
         explore(search, method.parameters, _sample)

@@ -25,10 +25,10 @@ def compare_and_report(
     """Returns whether every run has a plan. Ctrl-C ends the one in hand, and skips the rest."""
     networks = _contenders(sources, scenarios)
     prepare_destination(out)
-    runs = []
+    runs: list[Solved] = []
     files: dict[str, bytes] = {}
     for number, (label, network) in enumerate(networks, 1):
-        run = Run(network, solver, limits, options)
+        run = Run(network, solver, limits, options, baseline=runs[0].result if runs and len(sources) == 1 else None)
         result = watch(run)
         say(f"{number}. {label}: {result.status} after {result.seconds:.1f} s.")
         is_ambiguous = [name for name, _ in networks].count(label) > 1

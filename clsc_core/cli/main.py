@@ -30,6 +30,7 @@ Seed = Annotated[int, typer.Option(metavar="N", help="For the solver's random ch
 Engine = Annotated[
     str | None, typer.Option(metavar="NAME", help="highs (the default), or through PuLP: cbc, scip, gurobi ...")
 ]
+Threads = Annotated[str | None, typer.Option(metavar="N", help="The most cores that auto may use. By default all.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the solver. Repeatable.")
 ]
@@ -57,6 +58,7 @@ def solve(
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the plan here.")] = None,
     engine: Engine = None,
+    threads: Threads = None,
     settings: Settings = None,
     scenario: Annotated[
         str | None, typer.Option(metavar="NAME", help="One from the network's table scenarios.")
@@ -74,7 +76,7 @@ def solve(
 
     if report and out is None:
         raise InputError("--report needs a place to write to. Add --out FOLDER.")
-    limits, options = Limits(time_limit, gap, seed), options_from(settings, engine)
+    limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
     if not solve_and_report(
         Source(network, decimal, encoding, mapping), scenario, solver, limits, options, out, report
     ).has_plan:
@@ -93,6 +95,7 @@ def compare(
     seed: Seed = 0,
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the report and each plan here.")] = None,
     engine: Engine = None,
+    threads: Threads = None,
     settings: Settings = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -104,7 +107,7 @@ def compare(
     from clsc_core.cli.solvers import options_from
     from clsc_core.solvers.search import Limits
 
-    limits, options = Limits(time_limit, gap, seed), options_from(settings, engine)
+    limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
     sources = [Source(each, decimal, encoding, mapping) for each in networks]
     if not compare_and_report(sources, scenario or [], solver, limits, options, out):
         raise typer.Exit(NO_PLAN)

@@ -11,8 +11,8 @@ from clsc_core.tables.problems import InputError
 from clsc_core.wording import capitalised
 
 
-def options_from(settings: list[str] | None, engine: str | None) -> dict[str, Any]:
-    options = {} if engine is None else {"engine": engine}
+def options_from(settings: list[str] | None, **flags: str | None) -> dict[str, Any]:
+    options = {name: value for name, value in flags.items() if value is not None}
     for setting in settings or []:
         name, equals, value = (part.strip() for part in setting.partition("="))
         if not name or not equals:

@@ -32,6 +32,10 @@ class Task:
     start: Floats | None = None
     # HiGHS does not look at the clock while it simplifies, which can take minutes on a million columns with no costs.
     simplify: bool = True
+    # Spend nothing on what pays only in a long search.
+    is_brief: bool = False
+    # Asked now and then for a solution that was found elsewhere.
+    better_start: Callable[[], Floats | None] | None = None
 
 
 Engine = Callable[[Matrix, Task], Ending]

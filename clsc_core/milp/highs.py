@@ -1,6 +1,8 @@
 """Hand a Matrix to HiGHS directly."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import highspy
@@ -20,6 +22,20 @@ _OFF_WHEN_SMALL = (
     "mip_heuristic_run_rins",
     "mip_heuristic_run_root_reduced_cost",
 )
+_BRIEF = {
+    **dict.fromkeys(_OFF_WHEN_SMALL, False),
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def use_threads(count: int) -> None:
+    """For all solves in the calling thread, which must not have run one yet."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", count)
+    highs.run()
 
 
 def load(matrix: Matrix, **options: Any) -> highspy.Highs:
@@ -56,7 +72,10 @@ def _solution(highs: highspy.Highs) -> Floats | None:
 
 def solve_with_highs(matrix: Matrix, task: Task) -> Ending:
     highs = load(matrix, time_limit=task.seconds, mip_rel_gap=task.gap, mip_abs_gap=0.0, random_seed=task.seed)
-    if matrix.is_integer.sum() <= _SMALL_INTEGERS and matrix.coefficients.nnz <= _SMALL_NONZEROS:
+    if task.is_brief:
+        for name, value in _BRIEF.items():
+            highs.setOptionValue(name, value)
+    elif matrix.is_integer.sum() <= _SMALL_INTEGERS and matrix.coefficients.nnz <= _SMALL_NONZEROS:
         for name in _OFF_WHEN_SMALL:
             highs.setOptionValue(name, False)
     if not task.simplify:
@@ -73,6 +92,8 @@ def solve_with_highs(matrix: Matrix, task: Task) -> Ending:
 
     highs.cbMipImprovingSolution.subscribe(lambda event: task.on_solution(np.array(event.data_out.mip_solution)))
     highs.cbMipInterrupt.subscribe(check_in)
+    if task.better_start is not None:
+        highs.cbMipUserSolution.subscribe(partial(_hand_over, task.better_start))
     highs.run()
     status = highs.getModelStatus()
     # Every column is bounded, so "unbounded or infeasible" is infeasible.
@@ -84,6 +105,11 @@ def solve_with_highs(matrix: Matrix, task: Task) -> Ending:
         raise EngineError(f'HiGHS gave up with "{highs.modelStatusToString(status)}".')
     task.on_bound(highs.getInfo().mip_dual_bound)
     return Ending.PROVEN if status == _Status.kOptimal else Ending.INTERRUPTED
+
+
+def _hand_over(better_start: Callable[[], Floats | None], event: Any) -> None:
+    if (solution := better_start()) is not None:
+        event.data_in.setSolution(solution)
 
 
 def complete(matrix: Matrix, columns: Ints, values: Floats, seconds: float) -> Floats | None:

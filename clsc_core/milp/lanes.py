@@ -4,7 +4,7 @@ import numpy as np
 
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import group, sum_by
+from clsc_core.network.arrays import Flags, group, sum_by
 
 # Beyond this many, the links' rows slow the search for plans more than their bound helps it.
 MOST_LINKS = 30_000
@@ -20,6 +20,11 @@ def lane_limits(d: Draft) -> None:
     row = d.matrix.rows("lane_limits", charged | (most < possible), upper=np.where(charged, 0.0, most))
     d.matrix.add(row[pools.pool], d.x.flow[pools.member])
     d.matrix.add(row, in_use, -most)
+
+
+def lane_capacity(d: Draft) -> None:
+    """In place of lane_limits, for a model that leaves the charges out."""
+    d.limit_pools("lane_capacity", d.net.arcs.pools, d.x.flow, d.most.flow)
 
 
 def single_source(d: Draft) -> None:
@@ -48,10 +53,17 @@ def single_source(d: Draft) -> None:
 
 def customer_links(d: Draft) -> None:
     """A customer's goods pass only through an open site. Implied by site_capacity, but far tighter."""
-    arcs, nodes, is_customer = d.net.arcs, d.nodes, d.net.sites.is_customer
-    linked = (is_customer[arcs.origin] != is_customer[arcs.destination]) & (d.x.flow != ABSENT)
-    if np.count_nonzero(linked) > MOST_LINKS:
-        return
+    if np.count_nonzero(_has_one_customer(d)) <= MOST_LINKS:
+        all_customer_links(d)
+
+
+def _has_one_customer(d: Draft) -> Flags:
+    arcs, is_customer = d.net.arcs, d.net.sites.is_customer
+    return (is_customer[arcs.origin] != is_customer[arcs.destination]) & (d.x.flow != ABSENT)
+
+
+def all_customer_links(d: Draft) -> None:
+    arcs, nodes, is_customer, linked = d.net.arcs, d.nodes, d.net.sites.is_customer, _has_one_customer(d)
     returned = sum_by(nodes.returned, d.most.returned, nodes.count)
     for name, customer, site, node, volume in (
         ("delivery_link", arcs.destination, arcs.origin, nodes.arc_destination, d.most.delivered.ravel()),
@@ -63,3 +75,14 @@ def customer_links(d: Draft) -> None:
         row = d.matrix.rows(name, len(first), upper=0.0)
         d.matrix.add(row[link], d.x.flow[arc])
         d.matrix.add(row, d.x.open[site[arc[first]], arcs.period[arc[first]]], -most)
+
+
+def site_links(d: Draft) -> None:
+    """The same for an arc between two sites, where its ceiling is below what either can pass."""
+    arcs, is_customer = d.net.arcs, d.net.sites.is_customer
+    is_inner = ~is_customer[arcs.origin] & ~is_customer[arcs.destination] & (d.x.flow != ABSENT)
+    for site in (arcs.origin, arcs.destination):
+        arc = np.flatnonzero(is_inner & (d.most.flow < d.most.throughput[site, arcs.period]))
+        row = d.matrix.rows("site_link", len(arc), upper=0.0)
+        d.matrix.add(row, d.x.flow[arc])
+        d.matrix.add(row, d.x.open[site[arc], arcs.period[arc]], -d.most.flow[arc])

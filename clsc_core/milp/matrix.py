@@ -1,6 +1,7 @@
 """Collect blocks of columns, rows and coefficients into one sparse matrix."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,8 +30,15 @@ class Matrix:
     row_blocks: list[tuple[str, int]]
 
     def with_columns(self, columns: Ints) -> "Matrix":
-        vectors = {name: getattr(self, name)[columns] for name in ("cost", "lower", "upper", "is_integer")}
+        vectors: Any = {name: getattr(self, name)[columns] for name in ("cost", "lower", "upper", "is_integer")}
         return replace(self, **vectors, coefficients=self.coefficients[:, columns], column_blocks=[])
+
+    def with_rows(self, rows: Ints) -> "Matrix":
+        lower, upper = self.row_lower[rows], self.row_upper[rows]
+        return replace(self, row_lower=lower, row_upper=upper, coefficients=self.coefficients[rows], row_blocks=[])
+
+    def rows_of(self, *blocks: str) -> Flags:
+        return np.repeat([name in blocks for name, _ in self.row_blocks], [size for _, size in self.row_blocks])
 
 
 class _Blocks:

@@ -1,6 +1,9 @@
 """Put the constraint families together."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from clsc_core.milp import goods, lanes, sites
 from clsc_core.milp.discounts import discounts
@@ -8,6 +11,7 @@ from clsc_core.milp.matrix import Matrix, MatrixBuilder
 from clsc_core.milp.part_loads import PartLoads
 from clsc_core.milp.sizes import Sizes
 from clsc_core.milp.variables import Draft, Variables, add_variables
+from clsc_core.network.arrays import Floats, sum_by
 from clsc_core.network.ceilings import find_ceilings
 from clsc_core.network.nodes import Nodes
 from clsc_core.network.resolved import Resolved
@@ -44,9 +48,9 @@ class Formulation:
     """A network's MILP. Its curved costs are bounded from below, so its optimum is a bound on the true one."""
 
     def __init__(self, net: Resolved) -> None:
-        self._nodes = Nodes(net)
-        self._most = find_ceilings(self._nodes)
-        self._part_loads, self._sizes = PartLoads(net, self._most), Sizes(net, self._most)
+        self.nodes = Nodes(net)
+        self.most = find_ceilings(self.nodes)
+        self._part_loads, self._sizes = PartLoads(net, self.most), Sizes(net, self.most)
 
     @property
     def is_exact(self) -> bool:
@@ -56,10 +60,18 @@ class Formulation:
         """Make the next model's costs exact at this plan. Returns whether anything changed."""
         return self._part_loads.refine(plan) | self._sizes.refine(plan)
 
-    def build(self) -> Model:
-        net, matrix = self._nodes.net, MatrixBuilder()
-        variables = add_variables(matrix, net, self._most, self._part_loads.flow_costs())
-        draft = Draft(net, self._nodes, self._most, matrix, variables)
-        for family in (*FAMILIES, self._part_loads.add_to, self._sizes.add_to):
+    def spread_costs(self) -> Floats:
+        """For each arc, the least that a unit costs, with its lane's charge spread over the most that it can carry."""
+        net, pools = self.nodes.net, self.nodes.net.arcs.pools
+        most = np.minimum(pools.capacity, sum_by(pools.pool, self.most.flow[pools.member], len(pools)))
+        charge = np.divide(pools.charge, most, out=np.zeros(len(pools)), where=most > 0)
+        charges = sum_by(pools.member, charge[pools.pool], len(net.arcs))
+        return self._part_loads.flow_costs() + net.co2_price * net.arcs.co2 + charges
+
+    def build(self, families: Sequence[Callable[[Draft], object]] = FAMILIES) -> Model:
+        net, matrix = self.nodes.net, MatrixBuilder()
+        variables = add_variables(matrix, net, self.most, self._part_loads.flow_costs())
+        draft = Draft(net, self.nodes, self.most, matrix, variables)
+        for family in (*families, self._part_loads.add_to, self._sizes.add_to):
             family(draft)
         return Model(matrix.finish(), variables)

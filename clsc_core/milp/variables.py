@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.milp.matrix import MatrixBuilder
-from clsc_core.network.arrays import Flags, Floats, Ints
+from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.ceilings import Ceilings
 from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.resolved import Pools, Resolved
 from clsc_core.plan.plan import Plan
 
 # Amounts below this share of the smallest order (or of 1) are an engine's rounding, not goods.
@@ -39,6 +39,10 @@ class Draft:
     matrix: MatrixBuilder
     x: Variables
 
+    def limit_pools(self, name: str, pools: Pools, columns: Ints, most: Floats) -> None:
+        can_bind = pools.capacity < sum_by(pools.pool, most[pools.member], len(pools))
+        self.matrix.add(self.matrix.rows(name, can_bind, upper=pools.capacity)[pools.pool], columns[pools.member])
+
 
 def add_variables(matrix: MatrixBuilder, net: Resolved, most: Ceilings, flow_cost: Floats) -> Variables:
     sites, operations, demand = net.sites, net.operations, net.demand
@@ -56,7 +60,7 @@ def add_variables(matrix: MatrixBuilder, net: Resolved, most: Ceilings, flow_cos
             np.broadcast_to(~sites.is_customer[:, None], sites.must_open.shape),
             upper=1.0 - sites.must_close,
             cost=sites.fixed_cost,
-            lower=1.0 * (sites.must_open | _free_to_open(net)[:, None] & ~sites.must_close),
+            lower=1.0 * (sites.must_open | free_to_open(net)[:, None] & ~sites.must_close),
             integer=True,
         ),
         flow=amounts("flow", most.flow, flow_cost + net.co2_price * net.arcs.co2),
@@ -76,7 +80,7 @@ def _costs_nothing(net: Resolved) -> Flags:
     return ~(np.stack([sites.fixed_cost, sites.opening_cost, sites.closing_cost]) != 0).any(axis=(0, 2))
 
 
-def _free_to_open(net: Resolved) -> Flags:
+def free_to_open(net: Resolved) -> Flags:
     """Sites whose being open costs nothing and demands nothing, so that there is nothing to decide."""
     sites, pools = net.sites, net.operations.pools
     obliged = (sites.min_throughput > 0).any(axis=1) | np.isfinite(sites.max_open).max(axis=1)[sites.role]

@@ -1,5 +1,6 @@
 """A linear program that is solved again and again with other costs and bounds, each time from the last basis."""
 
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -27,7 +28,7 @@ class WarmProgram:
         self._known = np.zeros((3, 0))
         self._add(np.arange(count if count <= _ALL_HELD_UP_TO else 0))
 
-    def solve(self, seconds: float) -> tuple[Ints, Floats] | None:
+    def solve(self, seconds_left: Callable[[], float]) -> tuple[Ints, Floats] | None:
         """Some columns and their values; all others are 0. None if time ran out or HiGHS gave up."""
         highs = self._highs
         if len(self.cost) > _ALL_HELD_UP_TO:
@@ -39,15 +40,22 @@ class WarmProgram:
             return self._held, np.zeros(0)
         self._send_changes()
         for _ in range(2):
-            # The limit counts all the time that this instance has ever run.
-            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-            highs.run()
-            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+            if (status := self._run(seconds_left)) == highspy.HighsModelStatus.kOptimal:
                 return self._held, np.array(highs.getSolution().col_value)
             if status == highspy.HighsModelStatus.kTimeLimit:
                 break
             highs.clearSolver()
         return None
+
+    def _run(self, seconds_left: Callable[[], float]) -> Any:
+        """HiGHS's clock runs on while the search's stands still, so it can give up too soon."""
+        highs = self._highs
+        while True:
+            # The limit counts all the time that this instance has ever run.
+            highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left())
+            highs.run()
+            if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kTimeLimit or not seconds_left():
+                return status
 
     def _wanted(self, columns: Ints) -> Floats:
         return np.array([self.cost[columns], self.lower[columns], self.upper[columns]])

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from clsc_core.network.arrays import Flags
 from clsc_core.network.resolved import Resolved
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.plan import Plan
@@ -26,6 +27,7 @@ class Job:
     method: Method
     limits: Limits
     started_at: float  # by time.time(), the one clock that all platforms share between processes
+    start: Flags | None = None  # site, period: open in the baseline's plan
 
     def save(self, folder: Path) -> None:
         with (folder / "job.pickle").open("wb") as file:
@@ -117,7 +119,7 @@ class JournalReader:
 
     @property
     def is_compiling(self) -> bool:
-        return self._has_compiled and not self.history and not self.iterations
+        return self._has_compiled and not self._plan and not self.iterations
 
     def catch_up(self) -> None:
         with contextlib.suppress(FileNotFoundError), (self._folder / "journal.jsonl").open("rb") as file:

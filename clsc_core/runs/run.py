@@ -19,6 +19,7 @@ from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import Outcome, conclude, outcome_of
 from clsc_core.runs.journal import Farewell, Job, JournalReader, save_tables
 from clsc_core.runs.processes import descendants, kill_all, start_module
+from clsc_core.runs.starts import open_sites_of
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.search import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 from clsc_core.tables.problems import InputError
@@ -35,10 +36,17 @@ class Run:
     """One solve in a child process. A thread watches it, so that it ends on time whether or not anyone looks.
 
     A `folder` that is given keeps the journal: if this process dies, the best plan can be read from it later.
+    `auto` starts from the sites of a `baseline`.
     """
 
     def __init__(
-        self, network: Network, solver: str, limits: Limits, options: dict[str, Any], folder: Path | None = None
+        self,
+        network: Network,
+        solver: str,
+        limits: Limits,
+        options: dict[str, Any],
+        folder: Path | None = None,
+        baseline: Result | None = None,
     ) -> None:
         self.network, self.limits = network, limits
         self._method = choose_method(solver, options)
@@ -52,7 +60,8 @@ class Run:
             folder = Path(self._cleanup.enter_context(temporary))
             atexit.register(self._abandon)
         self._folder, self._journal = folder, JournalReader(folder)
-        Job(arrays_of(network), self._method, limits, time.time()).save(folder)
+        net = arrays_of(network)
+        Job(net, self._method, limits, time.time(), open_sites_of(baseline, net)).save(folder)
         self._process = start_module("clsc_core.runs.worker", folder)
         threading.Thread(target=self._supervise, daemon=True).start()
 

@@ -29,33 +29,32 @@ def _settle_shortage(search: Search, journal: JournalWriter, has_ended: threadin
                 journal.note_least_dropped(least)
 
 
-def _excuse_compiling(search: Search, journal: JournalWriter, paused_at: float) -> None:
-    """Loading the compiler, from `paused_at` until now, is excused too."""
+def _excuse_compiling(search: Search, journal: JournalWriter, loading_too: bool) -> None:
     from clsc_core.solvers.compiling import watch_compiler  # numba is slow to import.
 
     def pause() -> None:
-        nonlocal paused_at
-        paused_at = time.monotonic()
+        search.pause(time.monotonic())
         journal.pause()
-
-    def resume() -> None:
-        search.excuse(seconds := time.monotonic() - paused_at)
-        journal.resume(seconds)
 
     def announce() -> None:
         search.notes.add(COMPILED)
         journal.note_compiling()
 
-    resume()
-    watch_compiler(pause, resume, announce)
+    watch_compiler(pause, lambda: journal.resume(search.resume()), announce, loading_too)
 
 
 def work(folder: Path) -> None:
     began = time.monotonic()
     job, journal = Job.load(folder), JournalWriter(folder)
     search = Search(job.net, job.limits, journal.report, time.time() - job.started_at, journal.note_iteration)
+    search.start = job.start
     if job.method.is_compiled:
-        _excuse_compiling(search, journal, began)
+        # The papers' methods are compared at budgets of seconds, so loading the compiler is excused too.
+        search.pause(began)
+        _excuse_compiling(search, journal, loading_too=True)
+        journal.resume(search.resume())
+    else:
+        search.before_kernels = lambda: _excuse_compiling(search, journal, loading_too=False)
     listen_for_stop(search.stop)
     has_ended = threading.Event()
     shortage = threading.Thread(target=_settle_shortage, args=[search, journal, has_ended], daemon=True)

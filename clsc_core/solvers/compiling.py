@@ -44,7 +44,9 @@ class _Listener(event.Listener):
             self._ended()
 
 
-def watch_compiler(pause: Callable[[], None], resume: Callable[[], None], announce: Callable[[], None]) -> None:
-    """`pause` and `resume` enclose each kernel's loading. `announce` is called if it is not in the cache."""
-    event.register("numba:compiler_lock", _Listener(pause, resume))
+def watch_compiler(
+    pause: Callable[[], None], resume: Callable[[], None], announce: Callable[[], None], loading_too: bool
+) -> None:
+    """`pause` and `resume` enclose each kernel's compiling. `announce` is called if it is not in the cache."""
+    event.register("numba:compiler_lock" if loading_too else "numba:compile", _Listener(pause, resume))
     event.register("numba:compile", _Listener(announce, lambda: None))

@@ -1,6 +1,7 @@
 """`exact`: solve the MILP, and refine its curved costs where the plan lies until the true gap is closed."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from clsc_core.diagnosis.checks import quick_findings
 from clsc_core.milp.engine import Ending, Engine, EngineError, Task
 from clsc_core.milp.highs import complete, solve_with_highs
-from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.model import Formulation, Model
+from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.arrays import Floats
 from clsc_core.plan.plan import Plan
@@ -53,15 +54,21 @@ def run(search: Search, parameters: Parameters) -> None:
     if any(quick_findings(search.net)):
         search.is_infeasible = True
         return
-    formulation = Formulation(search.net)
+    prove(search, engine, search.is_over)
+
+
+def prove(search: Search, engine: Engine, is_over: Callable[[], bool]) -> None:
+    """Plans that others hand to the search meanwhile are passed on to the engine."""
+    formulation: Formulation | None = None
     strict = False
-    while not search.is_over():
-        attempt = _Attempt(search, formulation.build(), formulation.is_exact)
+    while not is_over():
+        formulation = formulation or Formulation(search.net)
+        attempt = _Attempt(search, formulation.build(), formulation.is_exact, is_over)
         ending = attempt.solve(engine, strict)
         if ending is Ending.INFEASIBLE and search.plan is None:
             search.is_infeasible = True
             return
-        if search.is_over() or (ending is Ending.INTERRUPTED and not attempt.is_outgrown()):
+        if is_over() or (ending is Ending.INTERRUPTED and not attempt.is_outgrown()):
             return
         if attempt.plan is not None and formulation.refine(attempt.plan):
             continue
@@ -74,10 +81,10 @@ def run(search: Search, parameters: Parameters) -> None:
 class _Attempt:
     """One run of the engine on one model."""
 
-    def __init__(self, search: Search, model: Model, is_exact: bool) -> None:
-        self._search, self._model, self._is_exact = search, model, is_exact
+    def __init__(self, search: Search, model: Model, is_exact: bool, is_over: Callable[[], bool]) -> None:
+        self._search, self._model, self._is_exact, self._is_over = search, model, is_exact, is_over
         self.plan: Plan | None = None
-        self._modelled, self._true = math.inf, math.inf
+        self._modelled = self._true = self._known = math.inf
 
     def solve(self, engine: Engine, strict: bool) -> Ending:
         search, matrix = self._search, self._model.matrix
@@ -91,7 +98,8 @@ class _Attempt:
             on_solution=self._take,
             on_bound=search.raise_bound,
             on_note=search.notes.add,
-            should_stop=lambda: search.is_over() or self.is_outgrown(),
+            should_stop=lambda: self._is_over() or self.is_outgrown(),
+            better_start=self._start,
             strict=strict,
         )
         return engine(matrix, task)
@@ -111,13 +119,12 @@ class _Attempt:
         return self._modelled - self._search.bound < _REFINE_AT * unpriced
 
     def _start(self) -> Floats | None:
-        """The best plan so far as a complete solution of this model."""
-        plan, x = self._search.plan, self._model.variables
-        if plan is None:
+        """The best plan so far, unless the engine has it."""
+        plan, objective = self._search.plan, self._search.objective
+        if plan is None or objective >= self._known - 1e-9 * abs(objective):
             return None
-        columns, values = np.append(x.open, x.flow), np.append(plan.open, plan.flow)
-        present = columns != ABSENT
-        return complete(self._model.matrix, columns[present], values[present], self._search.seconds_left)
+        self._known = objective
+        return start_from(self._model, plan, self._search.seconds_left)
 
     def _take(self, solution: Floats) -> None:
         """Hand in the engine's solution. If it holds only within tolerances, settle its flows anew."""
@@ -135,6 +142,6 @@ class _Attempt:
         plan = read_plan(self._search.net, self._model.variables, solution)
         true = self._search.offer(plan)
         if true is not None:
-            matrix = self._model.matrix
+            matrix, self._known = self._model.matrix, min(self._known, true)
             self.plan, self._true, self._modelled = plan, true, float(matrix.cost @ solution + matrix.offset)
         return true is not None

@@ -46,7 +46,7 @@ def as_text(value: Any) -> str:
     return str(value).removesuffix(".0")
 
 
-def _checked(parameter: Field, given: Any) -> Any:
+def checked(parameter: Field, given: Any) -> Any:
     """Text is read as the command line gives it."""
     value = given.strip().lower() if isinstance(given, str) else given
     if "range" in parameter.metadata:
@@ -72,4 +72,4 @@ class Checked:
 
     def __post_init__(self) -> None:
         for parameter in fields(self):
-            object.__setattr__(self, parameter.name, _checked(parameter, getattr(self, parameter.name)))
+            object.__setattr__(self, parameter.name, checked(parameter, getattr(self, parameter.name)))

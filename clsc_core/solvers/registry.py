@@ -11,7 +11,7 @@ from clsc_core.tables.problems import InputError, suggestion
 
 # Each name, and what a planner is told of it.
 SOLVERS = {
-    "auto": "The choice for most work. It runs exact.",
+    "auto": "The choice for most work: a good plan soon, and a proof of how good it is.",
     "exact": "Searches all plans, and proves how close its own is to the best.",
     "aco": "An ant colony that routes order by order.",
     "scant": "An ant colony that first draws its sites, made for economies of scale.",
@@ -42,14 +42,10 @@ class Method:
         _module(self.name).run(search, self.parameters)
 
 
-def _name(solver: str) -> str:
+def _module(solver: str) -> Any:
     if solver not in SOLVERS:
         raise InputError(f'There is no solver "{solver}". Choose one of: {", ".join(SOLVERS)}.')
-    return "exact" if solver == "auto" else solver
-
-
-def _module(solver: str) -> Any:
-    return importlib.import_module(f"clsc_core.solvers.{_name(solver)}")
+    return importlib.import_module(f"clsc_core.solvers.{solver}")
 
 
 def parameter_fields(solver: str) -> tuple[Field, ...]:
@@ -72,4 +68,7 @@ def choose_method(solver: str, options: Mapping[str, Any]) -> Method:
         if str(preset) not in named:
             raise InputError(f'The solver {solver} has no preset "{preset}". Choose one of: {", ".join(named)}.')
         values = {**named[preset], **values}
-    return Method(solver, _name(solver), _module(solver).Parameters(**values))
+    parameters = _module(solver).Parameters(**values)
+    # Only HiGHS can work in a team, so `auto` leaves any other engine to `exact`.
+    is_left = solver == "auto" and parameters.engine != _module("exact").DIRECT_ENGINE
+    return Method(solver, "exact" if is_left else solver, parameters)

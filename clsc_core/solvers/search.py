@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from clsc_core.network.arrays import Flags
 from clsc_core.network.resolved import Resolved
 from clsc_core.plan.audit import audit
 from clsc_core.plan.plan import Plan
@@ -58,15 +59,33 @@ class Search:
         self.stop = threading.Event()
         self._report, self._report_iteration = report, report_iteration
         self._next_iteration_at = 0.0
-        self._started = time.monotonic() - seconds_spent
+        # When it started, and when the present pause did. One value, as threads read it.
+        self._clock: tuple[float, float | None] = time.monotonic() - seconds_spent, None
+        self._lock = threading.Lock()
+        # By site and period: open in a plan for a network much like this one.
+        self.start: Flags | None = None
+        # Called before a solver first uses compiled code.
+        self.before_kernels: Callable[[], None] = lambda: None
 
-    def excuse(self, seconds: float) -> None:
-        """These do not count against the time limit."""
-        self._started += seconds
+    def pause(self, since: float) -> None:
+        """The time from then until `resume` does not count."""
+        self._clock = self._clock[0], since
+
+    def resume(self) -> float:
+        """Returns the length of the pause."""
+        started, paused_at = self._clock
+        seconds = 0.0 if paused_at is None else time.monotonic() - paused_at
+        self._clock = started + seconds, None
+        return seconds
+
+    @property
+    def seconds(self) -> float:
+        started, paused_at = self._clock
+        return (time.monotonic() if paused_at is None else paused_at) - started
 
     @property
     def seconds_left(self) -> float:
-        return max(self.limits.time_limit - (time.monotonic() - self._started), 0.0)
+        return max(self.limits.time_limit - self.seconds, 0.0)
 
     @property
     def progress(self) -> Progress:
@@ -74,7 +93,7 @@ class Search:
         if bound > self.objective:
             bound = self.objective if bound - self.objective <= _BOUND_ROUNDING * max(abs(bound), 1) else math.inf
         objective, known_bound = (value if math.isfinite(value) else None for value in (self.objective, bound))
-        return Progress(time.monotonic() - self._started, objective, known_bound)
+        return Progress(self.seconds, objective, known_bound)
 
     def is_over(self) -> bool:
         return self.stop.is_set() or self.seconds_left == 0 or self.progress.is_within(self.limits.gap)
@@ -85,9 +104,10 @@ class Search:
         if not report.passed:
             return None
         objective = report.costing.objective
-        if objective < self.objective - 1e-12 * abs(objective):
-            self.plan, self.objective = plan, objective
-            self._report(self.progress, plan)
+        with self._lock:
+            if objective < self.objective - 1e-12 * abs(objective):
+                self.plan, self.objective = plan, objective
+                self._report(self.progress, plan)
         return objective
 
     def note_iteration(self, number: int, evaluations: int, mean: float | None, is_last: bool = False) -> None:
@@ -97,6 +117,7 @@ class Search:
 
     def raise_bound(self, bound: float) -> None:
         """`bound` must hold for every plan of the whole network."""
-        if math.isfinite(bound) and bound > self.bound + 1e-12 * abs(bound):
-            self.bound = bound
-            self._report(self.progress, None)
+        with self._lock:
+            if math.isfinite(bound) and bound > self.bound + 1e-12 * abs(bound):
+                self.bound = bound
+                self._report(self.progress, None)

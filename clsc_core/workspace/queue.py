@@ -5,11 +5,13 @@ import shutil
 import threading
 import time
 
+from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import conclude, outcome_of
 from clsc_core.runs.journal import Farewell, JournalReader
 from clsc_core.runs.processes import end_within, find_process
 from clsc_core.runs.run import Run
 from clsc_core.solvers.registry import choose_method
+from clsc_core.tables.problems import InputError
 from clsc_core.workspace.database import WorkspaceError
 from clsc_core.workspace.runs import Runs, SavedRun, State
 
@@ -83,12 +85,22 @@ class Queue:
             time.sleep(5 * _POLL_SECONDS)
         self.wake()
 
+    def _baseline_of(self, saved: SavedRun) -> Result | None:
+        if saved.scenario is not None:
+            for run in self._runs.all(saved.network):
+                # One that can no longer be read must not keep the scenario from being solved.
+                with contextlib.suppress(InputError):
+                    if run.scenario is None and run.has_plan:
+                        return run.result()
+        return None
+
     def _solve(self, saved: SavedRun) -> None:
         request = saved.request
         try:
             shutil.rmtree(saved.folder, ignore_errors=True)
             saved.folder.mkdir(parents=True)
-            run = Run(saved.inputs.network(), request.solver, request.limits, request.options, saved.folder)
+            network, baseline = saved.inputs.network(), self._baseline_of(saved)
+            run = Run(network, request.solver, request.limits, request.options, saved.folder, baseline)
         except Exception as error:
             self._runs.abandon(saved, f"It could not be started. {error}")
         else:

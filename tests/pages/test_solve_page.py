@@ -10,6 +10,7 @@ def test_a_method_is_chosen_with_its_parameters_and_watched_by_iteration(page, a
     start_with(page, address, hard_network, tmp_path, "Ants")
     go_to(page, "Solve")
     page.get_by_text("Solver options").click()
+    settle(page)
     pick(page, "Solver", "aco")
     pick(page, "Start from", "seven-echelon")
     expect(page.get_by_role("spinbutton", name="Beta")).to_have_value("0")

@@ -26,7 +26,7 @@ def wait_until(condition, seconds=60):
 
 
 def with_a_plan(network):
-    run = Run(network, "exact", Limits(120), {})
+    run = Run(network, "auto", Limits(120), {})
     wait_until(lambda: run.history and run.history[-1].objective)
     return run
 
@@ -41,8 +41,7 @@ def is_gone(process):
 def test_progress_closes_in_on_the_result():
     seen = []
     result = solve(load_sample("europe"), on_progress=seen.append)
-    assert (result.status, result.solver) == ("optimal", "exact")
-    assert 'The solver "auto" ran "exact".' in result.notes
+    assert (result.status, result.solver) == ("optimal", "auto")
     assert len(seen) == len(result.progress) > 2
     assert result.progress["objective"].dropna().is_monotonic_decreasing
     assert result.progress["bound"].dropna().round(3).is_monotonic_increasing
@@ -59,8 +58,9 @@ def test_stop_keeps_the_best_plan(hard_network):
     assert result.message.startswith("The solve was stopped.")
 
 
-def test_the_time_limit_holds_on_a_million_lanes():
-    run = Run(Network(generate("regional", 1, {"customers": 5000})), "exact", Limits(3), {})
+@pytest.mark.parametrize("solver", ["exact", "auto"])
+def test_the_time_limit_holds_on_a_million_lanes(solver):
+    run = Run(Network(generate("regional", 1, {"customers": 5000})), solver, Limits(3), {})
     result = run.wait()
     assert run.seconds < 3 + PROMISED_SECONDS
     assert result.status in ("no_plan", "feasible")
@@ -70,7 +70,7 @@ def test_the_time_limit_holds_on_a_million_lanes():
 @pytest.mark.parametrize("engine", ["highs", "cbc"])
 def test_a_time_limit_with_no_plan_is_no_plan(engine):
     # Its CO2 cap and its cap on sites keep any plan out of reach for a good many seconds.
-    result = solve(Network(generate("robust", 0, {"customers": 11})), time_limit=3, engine=engine)
+    result = solve(Network(generate("robust", 0, {"customers": 11})), "exact", time_limit=3, engine=engine)
     assert (result.status, result.objective, result.gap, len(result.flows)) == ("no_plan", None, None, 0)
     assert "time limit of 3 s" in result.message
 

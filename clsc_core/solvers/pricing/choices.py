@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.milp.part_loads import PartLoads
-from clsc_core.network.arrays import Flags, Floats, Ints, group, sum_by
+from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.ceilings import find_ceilings
 from clsc_core.network.nodes import Nodes
+from clsc_core.network.ranking import outdone_arcs
 from clsc_core.network.resolved import Resolved
 from clsc_core.solvers.pricing.reckoning import Reckoning
 from clsc_core.solvers.pricing.tariff import tariff_of
@@ -41,7 +42,7 @@ class Choices:
         self.most = most = find_ceilings(self.nodes)
         arcs, pools, tariff = net.arcs, net.arcs.pools, self.tariff
         self.arc_cost = PartLoads(net, most).flow_costs() + net.co2_price * arcs.co2
-        self.usable = (most.flow > 0) & ~self._is_outdone()
+        self.usable = (most.flow > 0) & ~outdone_arcs(self.nodes)
         possible = np.minimum(sum_by(pools.pool, most.flow[pools.member], len(pools)), pools.capacity)
         self.lanes = np.flatnonzero((pools.charge > 0) & (possible > 0))
         self.lane_charge, self.lane_most = pools.charge[self.lanes], possible[self.lanes]
@@ -75,20 +76,6 @@ class Choices:
             & (np.abs(costs).max(axis=(0, 2)) == 0)[:, None]
             & np.isinf(tariff.max_open)[tariff.role]
         )
-
-    def _is_outdone(self) -> Flags:
-        """Arcs beside which another mode with no limit and no charge is no dearer and emits no more."""
-        net, tariff = self.net, self.tariff
-        is_outdone = np.zeros(len(net.arcs), bool)
-        if len(net.mode_names) > 1:
-            plain = np.flatnonzero((tariff.arc_pools == len(net.arcs.pools)).all(axis=1) & (tariff.arc_curve == 0))
-            lane = group(self.nodes.arc_origin[plain], net.arcs.destination[plain])[0]
-            co2 = net.arcs.co2[plain] * np.isfinite(net.co2_cap)
-            order = np.lexsort((co2, tariff.arc_cost[plain], lane))
-            plain, lane, co2 = plain[order], lane[order], co2[order]
-            for back in range(1, len(net.mode_names)):
-                is_outdone[plain[back:]] |= (lane[back:] == lane[:-back]) & (co2[back:] >= co2[:-back])
-        return is_outdone
 
     def design_of(self, reckoning: Reckoning) -> Design:
         """The choices that these amounts make. Of several sources, the largest is kept."""

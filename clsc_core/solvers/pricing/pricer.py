@@ -12,16 +12,13 @@ from clsc_core.network.arrays import Floats, Ints
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.pricing.calendar import cheapest_calendar
 from clsc_core.solvers.pricing.choices import OPEN, Choices, Design
+from clsc_core.solvers.pricing.over import OverError
 from clsc_core.solvers.pricing.program import build_program
 from clsc_core.solvers.pricing.reckoning import Amounts, Reckoning, reckon
 from clsc_core.solvers.pricing.switching import switch
 from clsc_core.solvers.search import Search
 
 _CACHE_BYTES = 200e6
-
-
-class OverError(Exception):
-    """The time is up, Stop was pressed, or another stopping rule holds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +38,7 @@ class Pricer:
         self._cache: dict[bytes, Priced] = {}
         self._noise = noise_of(choices.net)
         x, tariff, self.columns = program.x, choices.tariff, len(program.matrix.cost)
+        self.rows = len(program.matrix.row_lower)
         self._arc = np.full(self.columns, ABSENT)
         self._arc[x.flow[x.flow != ABSENT]] = np.flatnonzero(x.flow != ABSENT)
         others = np.concatenate([each.ravel() for each in (x.stock, x.delivered, x.dropped, x.owed, x.uncollected)])
@@ -71,7 +69,7 @@ class Pricer:
         if search.is_over():
             raise OverError
         switch(self._program.wiring, design, warm.cost, warm.lower, warm.upper)
-        solution = warm.solve(search.seconds_left)
+        solution = warm.solve(lambda: search.seconds_left)
         self.solves += 1
         if solution is None and search.is_over():
             raise OverError

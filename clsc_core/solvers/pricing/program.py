@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from clsc_core.milp import goods, sites
+from clsc_core.milp import goods, lanes, sites
 from clsc_core.milp.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.milp.variables import Draft, Variables, add_variables
-from clsc_core.network.arrays import Floats, Ints, sum_by
-from clsc_core.network.resolved import Pools
+from clsc_core.network.arrays import Floats, Ints
 from clsc_core.solvers.compiling import uniform
 from clsc_core.solvers.pricing.choices import Choices
 
@@ -138,12 +137,8 @@ def _gates(d: Draft, columns: int) -> Ints:
 
 
 def _capacities(d: Draft) -> None:
-    def limit(name: str, pools: Pools, columns: Ints, most: Floats) -> None:
-        can_bind = pools.capacity < sum_by(pools.pool, most[pools.member], len(pools))
-        d.matrix.add(d.matrix.rows(name, can_bind, upper=pools.capacity)[pools.pool], columns[pools.member])
-
-    limit("lane_capacity", d.net.arcs.pools, d.x.flow, d.most.flow)
-    limit("stock_capacity", d.net.stock.pools, d.x.stock, d.most.stock)
+    lanes.lane_capacity(d)
+    d.limit_pools("stock_capacity", d.net.stock.pools, d.x.stock, d.most.stock)
 
 
 def _sizes(d: Draft, sized: Ints) -> tuple[Ints, Ints]:

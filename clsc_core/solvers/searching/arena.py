@@ -8,7 +8,8 @@ import numpy as np
 from clsc_core.network.arrays import Flags, Floats
 from clsc_core.solvers.building.builder import Builder, Sketch
 from clsc_core.solvers.pricing.choices import Choices, Design
-from clsc_core.solvers.pricing.pricer import OverError, Priced, Pricer
+from clsc_core.solvers.pricing.over import OverError
+from clsc_core.solvers.pricing.pricer import Priced, Pricer
 from clsc_core.solvers.pricing.reckoning import Reckoning
 from clsc_core.solvers.pricing.settling import mend
 from clsc_core.solvers.search import Search
@@ -23,6 +24,8 @@ _MOST_REMEMBERED = 20_000
 _MANY_ORDERS = 1500
 # A sketch can be this far from its price.
 _NEAR = 0.03
+# Once sketches are stuck, this share of the tries is priced; less where the linear program is larger than usual.
+_SHARE_PRICED, _USUAL_ROWS = 0.1, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,7 @@ class Arena:
         self.stretches = (len(choices.supplies) + len(choices.sized)) * self.prices_every
         self.evaluations = self._gained_at = self._improved_at = 0
         self.best_value = self._best_objective = math.inf
+        self._share_priced = _SHARE_PRICED * min(_USUAL_ROWS / max(self.pricer.rows, 1), 1)
         self._leader: Trial | None = None
         self._priced_value = math.inf
         self._penalised: list[float] = []
@@ -95,7 +99,9 @@ class Arena:
         if priced := self._price(self.choices.design_of(sketch)) if is_near else self._price_if_best(trial):
             self._improvement.consider(priced)
         if self._descent.is_stuck or self.pricer.best is None:
-            self._improvement.run(tries // 10 + 1, lambda: self._price(self.choices.design_of(sketch)))
+            self._improvement.run(
+                int(tries * self._share_priced) + 1, lambda: self._price(self.choices.design_of(sketch))
+            )
         return trial
 
     def _price_if_best(self, trial: Trial) -> Priced | None:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from clsc_core.network.arrays import Flags
 from clsc_core.solvers.building.builder import Builder
 from clsc_core.solvers.pricing.reckoning import Reckoning
 from clsc_core.solvers.searching.site_moves import SiteMoves
 
 _TRIES_FOR_EACH_EVALUATION, _PATIENCE_FOR_EACH_SITE = 4, 15
-_MOVES_IN_A_KICK = 5
+_MOVES_IN_A_KICK, _SHARE_OF_THINNING = 5, 0.05
 
 
 class SiteDescent:
@@ -32,7 +33,7 @@ class SiteDescent:
             self._now, self._failures = leader, 0
         elif self.is_stuck:
             self._restarts, self._failures = self._restarts + 1, 0
-            self._now = leader if self._restarts % 2 else self._try(self._best, _MOVES_IN_A_KICK)
+            self._now = self._restart(leader, self._best)
         for _ in range(_TRIES_FOR_EACH_EVALUATION * evaluations):
             if self.is_stuck or is_over():
                 break
@@ -43,10 +44,19 @@ class SiteDescent:
         self._best = min(self._best or self._now, self._now, key=lambda each: each.cost)
         return self._now
 
+    def _restart(self, leader: Reckoning, best: Reckoning) -> Reckoning:
+        if self._restarts % 3 == 1:
+            return self._sketch(self._moves.thin_out(best), repairs=self._restarts % 2 == 0)
+        return leader if self._restarts % 3 else self._try(best, _MOVES_IN_A_KICK)
+
     def _try(self, now: Reckoning, moves: int) -> Reckoning:
-        builder, rng, is_open = self._builder, self._rng, now.open
-        for _ in range(moves):
+        is_open = self._moves.thin_out(now) if self._rng.random() < _SHARE_OF_THINNING else now.open
+        for _ in range(moves - (is_open is not now.open)):
             is_open = self._moves.apply(self._moves.draw(now), is_open)
+        return self._sketch(is_open, repairs=self._rng.random() < 0.5)
+
+    def _sketch(self, is_open: Flags, repairs: bool) -> Reckoning:
+        builder, rng = self._builder, self._rng
         rank = (rng.random((len(is_open), 1)) + is_open.any(axis=1, keepdims=True)) / 2 + np.zeros(is_open.shape)
-        guide = builder.guide(allowed=is_open | builder.choices.is_costless, rank=rank, repairs=rng.random() < 0.5)
+        guide = builder.guide(allowed=is_open | builder.choices.is_costless, rank=rank, repairs=repairs)
         return builder.sketch(guide).reckoning

@@ -93,6 +93,17 @@ class SiteMoves:
                 excess -= closes
         return is_open
 
+    def thin_out(self, now: Reckoning) -> Flags:
+        """Several roles each lose a little-used site. Backorders that one such loss would not repay, all may."""
+        tariff, is_open = self._choices.tariff, now.open.copy()
+        in_use = self.sites[is_open[self.sites].any(axis=1)]
+        for role in np.unique(tariff.role[in_use]):
+            peers = in_use[tariff.role[in_use] == role]
+            if len(peers) > 1 and self._rng.random() < 0.7:
+                site = self._ranked(peers, now.throughput[peers].sum(axis=1) / self._lump[peers])[0]
+                is_open[site] = tariff.must_open[site]
+        return is_open
+
     def _ranked(self, sites: Ints, demerit: Floats) -> Ints:
         """Those with the least demerit tend to come first."""
         noise = self._rng.normal(0, 0.3 * 8 ** self._rng.random(), len(sites))

@@ -3,16 +3,13 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from clsc_core import InputError, Network
-from clsc_core.network.generators.families import FAMILIES, generate
 from clsc_core.plan.audit import audit
 from clsc_core.solvers.pricing.calendar import cheapest_calendar
 from clsc_core.solvers.pricing.choices import OPEN, SHUT
 from clsc_core.solvers.pricing.settling import loosen_links, settle
 from clsc_core.solvers.pricing.tariff import tariff_of
-from tests.diagnosis.test_properties import strained_network
 from tests.helpers import arena_for, arrays, network
-from tests.network.test_ceilings import random_network
+from tests.solvers.drawing import small_networks
 
 TWO_PLANTS = {
     "sites": "site,role,fixed_cost,capacity\nA,plant,100,25\nB,plant,30,20\nC,customer,,",
@@ -26,12 +23,8 @@ def first_design(arena):
 
 
 @settings(max_examples=60)
-@given(st.sampled_from([*FAMILIES, random_network, strained_network]), st.integers(0, 10**6))
-def test_the_compiled_cost_is_the_audits(family, seed):
-    try:
-        net = Network(generate(family, seed, {"customers": 3})) if family in FAMILIES else family(seed)
-    except InputError:
-        assume(False)
+@given(small_networks(), st.integers(0, 10**6))
+def test_the_compiled_cost_is_the_audits(net, seed):
     arena, _ = arena_for(net, seed=seed)
     design = first_design(arena)
     loosen_links(arena.choices, design)

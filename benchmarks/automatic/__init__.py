@@ -1,0 +1,1 @@
+"""`auto` against `exact` and a textbook MILP."""

@@ -1,0 +1,85 @@
+"""One run of one contender on one case, in a process of its own, which is watched for time and memory."""
+
+import contextlib
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from benchmarks.automatic import textbook
+from clsc_core import Progress, read_network, solve
+from clsc_core.network.network import arrays_of
+from clsc_core.runs.processes import descendants, kill_all
+from clsc_core.solvers.search import Limits
+
+BASELINES = {"highs": textbook.with_highs, "cbc": textbook.with_cbc}
+# The engines overrun their limits, and CBC hands its plan over only at the end.
+OVERRUN_SECONDS = 20
+_MOST_SHARE_OF_MEMORY, _POLL_SECONDS = 0.85, 0.2
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: Path
+    contender: str
+    seconds: float
+    seed: int
+
+    @property
+    def key(self) -> str:
+        return f"{self.folder.name}|{self.contender}|{self.seconds:g}|{self.seed}"
+
+
+def _contend(job: Job) -> None:
+    """The first line printed marks the start of the clock."""
+
+    def report(progress: Progress) -> None:
+        print(json.dumps(astuple(progress)), flush=True)
+
+    network = read_network(job.folder)
+    if job.contender in BASELINES:
+        BASELINES[job.contender](arrays_of(network), Limits(job.seconds, seed=job.seed), report)
+    else:
+        report(Progress(0.0, None, None))
+        started = time.monotonic()
+        result = solve(network, job.contender, job.seconds, job.seed, report)
+        report(Progress(time.monotonic() - started, result.objective, result.bound))
+
+
+def _memory(processes: set[psutil.Process]) -> int:
+    total = 0
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total
+
+
+def run(job: Job) -> dict[str, Any]:
+    command = [sys.executable, "-m", __name__, *map(str, astuple(job))]
+    peak, deadline = 0, math.inf
+    with tempfile.TemporaryDirectory() as scratch, (log := Path(scratch, "log")).open("w") as output:
+        process = subprocess.Popen(command, stdout=output)
+        while process.poll() is None:
+            family = {psutil.Process(process.pid), *descendants(process.pid)}
+            peak = max(peak, _memory(family))
+            if log.stat().st_size:
+                deadline = min(deadline, time.monotonic() + job.seconds + OVERRUN_SECONDS)
+            if time.monotonic() > deadline or peak > _MOST_SHARE_OF_MEMORY * psutil.virtual_memory().total:
+                kill_all(family)
+                process.wait()
+            time.sleep(_POLL_SECONDS)
+        if process.returncode > 0:
+            raise SystemExit(f"The run {job.key} failed.")
+        history = [json.loads(line) for line in log.read_text().splitlines()]
+    return {"key": job.key, "history": history, "peak": peak / 1e9}
+
+
+if __name__ == "__main__":
+    _contend(Job(Path(sys.argv[1]), sys.argv[2], float(sys.argv[3]), int(sys.argv[4])))

@@ -1,0 +1,87 @@
+"""A linear program too large to hand over whole: columns join when they would pay, and rows when they are broken."""
+
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from clsc_core.milp.engine import EngineError
+from clsc_core.milp.highs import load
+from clsc_core.milp.matrix import Matrix
+from clsc_core.network.arrays import Floats, Ints
+
+_Status = highspy.HighsModelStatus
+_LEAST_BATCH, _BROKEN_BY, _PAYS_FROM = 2000, 1e-3, 1e-7
+
+
+class LazyProgram:
+    """A row that is left out must have an upper bound alone, and a column a lower bound of 0."""
+
+    def __init__(self, matrix: Matrix, rows: Ints, columns: Ints) -> None:
+        self._matrix, self._by_row = matrix, matrix.coefficients.tocsr()
+        self._largest = abs(self._by_row).max(axis=1).toarray().ravel() if self._by_row.nnz else np.zeros(0)
+        self.rows, self.columns = rows, columns
+        self.values, self.duals = np.zeros(len(matrix.cost)), np.zeros(len(matrix.row_lower))
+        self.reduced_costs = matrix.cost
+        held = matrix.with_columns(columns).with_rows(rows)
+        # The package's type stubs lack some of its methods.
+        self._highs: Any = load(replace(held, is_integer=np.zeros(len(columns), bool)), solver="simplex")
+
+    def solve(self, seconds: float) -> bool | None:
+        """Whether the part that is held has a solution. None if time ran out."""
+        highs = self._highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        highs.run()
+        status = highs.getModelStatus()
+        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+            return False
+        if status == _Status.kTimeLimit:
+            return None
+        if status != _Status.kOptimal:
+            raise EngineError(f'HiGHS gave up with "{highs.modelStatusToString(status)}".')
+        matrix, solution = self._matrix, highs.getSolution()
+        self.values[self.columns], self.duals[self.rows] = solution.col_value, solution.row_dual
+        self.duals[~np.isfinite(np.where(self.duals > 0, matrix.row_lower, matrix.row_upper))] = 0.0
+        self.reduced_costs = matrix.cost - matrix.coefficients.T @ self.duals
+        return True
+
+    def bound(self) -> float:
+        """The Lagrangian bound of the duals. It holds for the whole matrix, whatever is left out."""
+        matrix = self._matrix
+        rows = _least(self.duals, matrix.row_lower, matrix.row_upper)
+        return matrix.offset + rows + _least(self.reduced_costs, matrix.lower, matrix.upper)
+
+    def grow(self) -> bool:
+        """Returns whether anything joined. If not, the solution is that of the whole matrix."""
+        matrix, batch = self._matrix, max(_LEAST_BATCH, len(self.rows) // 2)
+        excess = (self._by_row @ self.values - matrix.row_upper) / self._largest
+        gain = np.where(self.reduced_costs < 0, -self.reduced_costs, 0.0) * matrix.upper
+        excess[self.rows] = gain[self.columns] = 0.0
+        rows = _largest(excess, _BROKEN_BY, batch)
+        columns = _largest(gain, _PAYS_FROM * abs(float(matrix.cost @ self.values)), batch)
+        self.add_columns(columns)
+        if len(rows):
+            entries = self._by_row[rows][:, self.columns]
+            limits = matrix.row_lower[rows], matrix.row_upper[rows]
+            self._highs.addRows(len(rows), *limits, entries.nnz, entries.indptr[:-1], entries.indices, entries.data)
+            self.rows = np.append(self.rows, rows)
+        return bool(len(rows) + len(columns))
+
+    def add_columns(self, columns: Ints) -> None:
+        if len(columns := np.setdiff1d(columns, self.columns)):
+            new = self._matrix.with_columns(columns)
+            entries = new.coefficients[self.rows]
+            vectors = new.cost, new.lower, new.upper
+            self._highs.addCols(len(columns), *vectors, entries.nnz, entries.indptr[:-1], entries.indices, entries.data)
+            self.columns = np.append(self.columns, columns)
+
+
+def _least(weight: Floats, lower: Floats, upper: Floats) -> float:
+    counts = weight != 0
+    return float(weight[counts] @ np.where(weight > 0, lower, upper)[counts])
+
+
+def _largest(values: Floats, above: float, most: int) -> Ints:
+    found = np.flatnonzero(values > above)
+    return np.sort(found[np.argsort(-values[found])[:most]])

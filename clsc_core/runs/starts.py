@@ -1,0 +1,20 @@
+"""Carry one result's sites over to another network, as a place to start searching."""
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.network.arrays import Flags
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.result import Result
+
+
+def open_sites_of(result: Result | None, net: Resolved) -> Flags | None:
+    """By site and period of `net`, matched by name."""
+    if result is None or not result.has_plan:
+        return None
+    opened = result.sites[result.sites["open"]]
+    site = pd.Index(net.site_names).get_indexer(opened["site"])
+    period = pd.Index(net.period_names).get_indexer(opened["period"])
+    is_known, is_open = (site >= 0) & (period >= 0), np.zeros(net.sites.must_open.shape, bool)
+    is_open[site[is_known], period[is_known]] = True
+    return is_open if is_open.any() else None

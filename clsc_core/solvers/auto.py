@@ -1,0 +1,84 @@
+"""`auto`: look for good plans on some cores, while one proves how good they are."""
+
+import contextlib
+from dataclasses import dataclass, fields
+from functools import partial
+
+import numpy as np
+import psutil
+
+from clsc_core.diagnosis.checks import quick_findings
+from clsc_core.milp.engine import EngineError
+from clsc_core.milp.highs import solve_with_highs
+from clsc_core.milp.lanes import MOST_LINKS
+from clsc_core.network.resolved import Resolved
+from clsc_core.solvers import exact
+from clsc_core.solvers.automatic.board import Board
+from clsc_core.solvers.automatic.bounding import Bounding
+from clsc_core.solvers.automatic.crew import Crew
+from clsc_core.solvers.automatic.improving import Improving
+from clsc_core.solvers.parameters import checked, number
+from clsc_core.solvers.search import Search
+
+_MOST_ARCS_FOR_THE_WHOLE_MODEL = 100_000
+# Most small networks are proven by then.
+_HEAD_START_SECONDS, _SKETCH_FROM_SECONDS = 0.3, 2.0
+
+
+@dataclass(frozen=True)
+class Parameters(exact.Parameters):
+    threads: int = number(0, "The most cores to use; 0 for all.", 0, 1024)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "threads", checked(fields(self)[-1], self.threads))
+
+
+def is_large(net: Resolved) -> bool:
+    is_customer, arcs = net.sites.is_customer, net.arcs
+    links = int(np.count_nonzero(is_customer[arcs.origin] != is_customer[arcs.destination]))
+    return len(arcs) > _MOST_ARCS_FOR_THE_WHOLE_MODEL or links > MOST_LINKS
+
+
+def _cores() -> int:
+    process = psutil.Process()
+    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count() or 1
+
+
+def run(search: Search, parameters: Parameters) -> None:
+    if any(quick_findings(search.net)):
+        search.is_infeasible = True
+        return
+    cores = min(parameters.threads or _cores(), _cores())
+    crew, board = Crew(search, cores), Board(search.net)
+    improvers = [partial(_improve, search, crew, board, number) for number in range(max(cores - 1, 1))]
+    crew.run([*improvers, partial(_prove, search, crew, board)])
+
+
+def _prove(search: Search, crew: Crew, board: Board) -> None:
+    if is_large(search.net):
+        with contextlib.suppress(EngineError):
+            bounding = _relax(search, crew, board)
+            if bounding.is_solved:
+                bounding.branch()
+    # HiGHS's clock does not stand still for the compiler, so it can give up before the time is over.
+    while not (crew.is_over() or search.is_infeasible):
+        exact.prove(search, solve_with_highs, crew.is_over)
+
+
+def _relax(search: Search, crew: Crew, board: Board) -> Bounding:
+    bounding = Bounding(search, crew, board)
+    while not (bounding.is_solved or bounding.has_no_solution or crew.is_over()):
+        bounding.step()
+    return bounding
+
+
+def _improve(search: Search, crew: Crew, board: Board, number: int) -> None:
+    sketch_from = 0.0
+    if not is_large(search.net):
+        crew.rest(_HEAD_START_SECONDS)
+        sketch_from = _SKETCH_FROM_SECONDS if search.start is None else 0.0
+        if number == 0 and not crew.is_over():
+            with contextlib.suppress(EngineError):
+                _relax(search, crew, board)
+    Improving(search, crew, board, number).run(sketch_from if number == 0 else np.inf)

@@ -1,0 +1,97 @@
+"""Look for better plans in several ways, and give the most time to those that lately gained the most."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from clsc_core.plan.plan import Plan
+from clsc_core.solvers.automatic.board import Board
+from clsc_core.solvers.automatic.crew import Crew
+from clsc_core.solvers.automatic.regions import Region, Regions
+from clsc_core.solvers.automatic.resolving import resolve
+from clsc_core.solvers.search import LARGEST_SEED, Search
+
+_FIRST_SECONDS, _FIRST_DESCENT_SECONDS, _MOST_SECONDS = 0.5, 0.2, 10.0
+_FIRST_SIZE, _LEAST_SIZE, _GROWTH, _SHRINKING = 8.0, 2.0, 1.25, 0.75
+# The best way gets this many times the time of one that gains nothing.
+_FAVOUR, _MEMORY = 8.0, 0.6
+
+
+@dataclass(eq=False)
+class _Way:
+    name: str
+    step: Callable[[float], None]
+    is_ready: Callable[[], bool]
+    gain: float = 0.0
+    seconds: float = 1e-9
+    turn: float = 0.0
+
+    @property
+    def rate(self) -> float:
+        return self.gain / self.seconds
+
+
+class Improving:
+    def __init__(self, search: Search, crew: Crew, board: Board, number: int) -> None:
+        self._search, self._crew, self._board = search, crew, board
+        self._rng = np.random.default_rng([search.limits.seed, number])
+        self._ways: list[_Way] = []
+
+    def _add_sketching(self) -> None:
+        self._search.before_kernels()
+        from clsc_core.solvers.automatic.sketching import Sketching  # numba is slow to import.
+
+        sketching = Sketching(self._search, self._rng, self._crew.is_over)
+        sketching.descend(_FIRST_DESCENT_SECONDS)
+        self._ways[:0] = [_Way("sketch", sketching.descend, lambda: True), _Way("lp", sketching.reprice, lambda: True)]
+
+    def run(self, sketch_from: float) -> None:
+        """Sketches join in once the search has run that many seconds."""
+        search, crew, seconds, now = self._search, self._crew, _FIRST_SECONDS, 0.0
+        self._add_regions()
+        while not crew.is_over():
+            if search.seconds >= sketch_from:
+                sketch_from = np.inf
+                self._add_sketching()
+            if not (ready := [way for way in self._ways if way.is_ready()]):
+                crew.rest(0.05)
+                continue
+            way = min(ready, key=lambda each: each.turn)
+            now, before, started = max(now, way.turn), search.objective, time.monotonic()
+            way.step(seconds)
+            spent = time.monotonic() - started
+            gain = (before - search.objective) if np.isfinite(before) else 0.0
+            way.gain, way.seconds = _MEMORY * way.gain + gain, _MEMORY * way.seconds + spent
+            best = max(each.rate for each in self._ways) or 1.0
+            way.turn = now + spent / (1 + _FAVOUR * way.rate / best)
+            # Where little is gained in a short look, the looks get longer.
+            if gain <= 1e-5 * abs(search.objective):
+                seconds = min(seconds + 0.1 * spent, _MOST_SECONDS)
+
+    def _add_regions(self) -> None:
+        search, board = self._search, self._board
+        regions = Regions(search.net, board, self._rng)
+
+        def has_plan() -> bool:
+            return search.plan is not None
+
+        self._add_region(regions.customers, has_plan)
+        self._add_region(regions.doubts, lambda: board.hint is not None)
+        if regions.is_choice.any():
+            self._add_region(regions.area, has_plan)
+            self._add_region(regions.echelons, has_plan)
+
+    def _add_region(self, choose: Callable[[Plan, float], Region], is_ready: Callable[[], bool]) -> None:
+        size = _FIRST_SIZE
+
+        def step(seconds: float) -> None:
+            nonlocal size
+            plan: Plan = self._search.plan  # type: ignore[assignment]
+            seed = int(self._rng.integers(LARGEST_SEED))
+            region = choose(plan, size)
+            is_done = resolve(self._search, region, plan, seconds, seed, self._crew.is_over)
+            size = float(np.clip(size * (_GROWTH if is_done else _SHRINKING), _LEAST_SIZE, self._search.net.shape[0]))
+
+        self._ways.append(_Way(choose.__name__, step, is_ready))

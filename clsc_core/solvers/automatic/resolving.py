@@ -1,0 +1,50 @@
+"""Solve a region's own MILP, and hand in what it finds as plans of the whole network."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from clsc_core.milp.engine import Ending, EngineError, Task
+from clsc_core.milp.highs import solve_with_highs
+from clsc_core.milp.model import Formulation
+from clsc_core.milp.starts import start_from
+from clsc_core.milp.variables import read_plan
+from clsc_core.network.arrays import Floats
+from clsc_core.plan.plan import Plan
+from clsc_core.solvers.automatic.regions import Region
+from clsc_core.solvers.search import Search
+
+_GAP = 2e-5
+
+
+def resolve(
+    search: Search, region: Region, plan: Plan | None, seconds: float, seed: int, is_over: Callable[[], bool]
+) -> bool:
+    """Returns whether the region was searched to the end."""
+    model = Formulation(region.net).build()
+    start = None if plan is None else start_from(model, replace(plan, flow=plan.flow[region.arcs]), seconds)
+    best = np.inf if start is None else model.matrix.cost @ start
+
+    def take(solution: Floats) -> None:
+        nonlocal best
+        if (cost := model.matrix.cost @ solution) < best - 1e-9 * abs(cost):
+            best, found, flow = cost, read_plan(region.net, model.variables, solution), np.zeros(len(search.net.arcs))
+            flow[region.arcs] = found.flow
+            search.offer(replace(found, flow=flow))
+
+    task = Task(
+        seconds=min(seconds, search.seconds_left),
+        gap=min(_GAP, search.limits.gap),
+        seed=seed,
+        on_solution=take,
+        on_bound=lambda bound: None,  # It holds for the region alone.
+        on_note=search.notes.add,
+        should_stop=is_over,
+        start=start,
+        is_brief=True,
+    )
+    with contextlib.suppress(EngineError):
+        return solve_with_highs(model.matrix, task) is not Ending.INTERRUPTED
+    return False
