@@ -19,8 +19,7 @@ from clsc_core.solvers.searching.improvement import Improvement
 from clsc_core.solvers.searching.site_descent import SiteDescent
 
 _MOST_SKETCHES = 10**6
-# A sketch can be this far from its price.
-_NEAR = 0.03
+_SHARE_FOR_PRICES = 0.5
 
 
 class Sketching:
@@ -39,8 +38,13 @@ class Sketching:
         plan = self._search.plan
         leader, deadline = self._sketch(None if plan is None else plan.open), time.monotonic() + seconds
         sketch = self._descent.run(leader, _MOST_SKETCHES, lambda: time.monotonic() > deadline or self._is_over())
-        leeway = _NEAR * abs(sketch.cost) * self._descent.is_stuck
-        if sketch.cost < self._priced_sketch + leeway or plan is None:
+        deadline = time.monotonic() + _SHARE_FOR_PRICES * seconds
+        while priced := self._descent.price_next(self._pricer, self._search.objective):
+            self._improvement.consider(priced)
+            if time.monotonic() > deadline:
+                break
+        # Mending is slow, so it waits until sketches have done what they can.
+        if self._search.plan is None or (self._descent.is_stuck and sketch.cost < self._priced_sketch):
             self._priced_sketch = min(self._priced_sketch, sketch.cost)
             self._price(sketch)
 

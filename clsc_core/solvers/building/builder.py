@@ -26,6 +26,7 @@ _MOST_PENDING = 4096
 _UNSERVED, _UNSERVED_WITH_LEEWAY = 10.0, 2.0
 # The penalty for each grows with their share of all units, or serving nothing would beat a costly design.
 _STEEPNESS = 50.0
+_SHARE_OF_TOLL_IN_ROUTING = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +36,13 @@ class Sketch:
 
 
 class Builder:
-    def __init__(self, choices: Choices) -> None:
+    def __init__(self, choices: Choices, co2_toll: float = 0.0) -> None:
+        """With a toll, routes lean to clean ways, and each unit of CO2 above the cap costs that much."""
         nodes, net, tariff = choices.nodes, choices.net, choices.tariff
-        self.choices, self._tariff = choices, tariff
-        self.hops = find_hops(nodes, choices.arc_cost, tariff.work_cost, choices.usable)
+        self.choices, self._tariff, self.co2_toll = choices, tariff, co2_toll
+        lean = _SHARE_OF_TOLL_IN_ROUTING * co2_toll
+        costs = choices.arc_cost + lean * net.arcs.co2, tariff.work_cost + lean * net.operations.co2
+        self.hops = find_hops(nodes, *costs, choices.usable)
         self.arc_link, self.link_arc = _links(choices)
         self.ground = self._ground()
         ground = self.ground
@@ -81,9 +85,15 @@ class Builder:
         missed = float(unserved[~ground.order_optional].sum())
         unserved[~ground.order_optional] *= 1 + _STEEPNESS * missed / self._all_units
         other_cost = self._base_cost + float(ground.order_penalty @ unserved + ground.order_delay_cost @ state.delayed)
+        if self.co2_toll:
+            other_cost += self.co2_toll * self.excess_co2(arcs, flow, state.work)
         amounts = Amounts(arcs[carries], flow[carries], state.work, state.busy, other_cost)
         is_open = cheapest_calendar(self._tariff, state.busy, state.allowed)
         return Sketch(reckon(self._tariff, amounts, is_open), not missed)
+
+    def excess_co2(self, arcs: Ints, flow: Floats, work: Floats) -> float:
+        net = self.choices.net
+        return max(float(flow @ net.arcs.co2[arcs] + work @ net.operations.co2) - net.co2_cap, 0.0)
 
     def _ground(self) -> Ground:
         choices, tariff, net = self.choices, self._tariff, self.choices.net

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from clsc_core.network.arrays import Flags
 from clsc_core.solvers.pricing.calendar import count_open
 from clsc_core.solvers.pricing.choices import ANY_SOURCE, OPEN, SHUT, Choices, Design
 from clsc_core.solvers.pricing.pricer import Priced, Pricer
 from clsc_core.solvers.pricing.reckoning import Reckoning
 
 _MOST_ROUNDS = 12
+# With this many columns, a linear program with all sites takes seconds.
+_FEW_SITES_FIRST_FROM = 60_000
 
 
 def settle(pricer: Pricer, design: Design, retolls: int = 0) -> Priced:
@@ -39,11 +42,25 @@ def mend(pricer: Pricer, priced: Priced, design: Design, may_open: bool) -> Pric
     if len(choices.lanes) or len(choices.receivers) or len(choices.sized):
         loosen_links(choices, loose := design.copy())
         tries.append(settle(pricer, loose))
-    if tries[-1].slack and may_open:
-        loosen_links(choices, loose := design.copy())
-        loose.site_toll[choices.is_free & ((loose.site_toll == SHUT) | ~choices.tariff.may_idle)] = 1.0
-        tries.append(settle(pricer, loose))
+    offers = [_cheapest_spares(choices, design)] if pricer.columns > _FEW_SITES_FIRST_FROM else []
+    for offered in offers + [choices.is_free] * may_open:
+        if tries[-1].slack:
+            loosen_links(choices, loose := design.copy())
+            loose.site_toll[offered & ((loose.site_toll == SHUT) | ~choices.tariff.may_idle)] = 1.0
+            tries.append(settle(pricer, loose))
     return min(tries, key=lambda each: each.value)
+
+
+def _cheapest_spares(choices: Choices, design: Design) -> Flags:
+    """By site and period: the sites in use, and in each role the other whose capacity costs least."""
+    tariff = choices.tariff
+    is_offered = (design.site_toll == OPEN).any(axis=1)
+    lumps = tariff.fixed_cost.sum(axis=1) + tariff.opening_cost[:, :2].min(axis=1) + tariff.step_cost
+    units = choices.most.throughput.sum(axis=1)
+    spares = np.flatnonzero(~is_offered & choices.is_free.any(axis=1) & (units > 0))
+    spares = spares[np.argsort(lumps[spares] / units[spares], kind="stable")]
+    is_offered[spares[np.unique(tariff.role[spares], return_index=True)[1]]] = True
+    return choices.is_free & is_offered[:, None]
 
 
 def _retoll(choices: Choices, design: Design, reckoning: Reckoning) -> None:

@@ -24,6 +24,7 @@ _MOST_REMEMBERED = 20_000
 _MANY_ORDERS = 1500
 # A sketch can be this far from its price.
 _NEAR = 0.03
+_SHORTLISTED_IN_AN_ITERATION = 5
 # Once sketches are stuck, this share of the tries is priced; less where the linear program is larger than usual.
 _SHARE_PRICED, _USUAL_ROWS = 0.1, 2000
 
@@ -95,6 +96,9 @@ class Arena:
         """Sketches are a hundred times quicker than prices, so they go first."""
         sketch = self._descent.run(leader.reckoning, tries, self._search.is_over)
         trial = Trial(sketch.cost, sketch)
+        for _ in range(_SHORTLISTED_IN_AN_ITERATION):
+            if listed := self._descent.price_next(self.pricer, self._search.objective):
+                self._improvement.consider(listed)
         is_near = self._descent.is_stuck and 0 <= trial.value - self._priced_value < _NEAR * abs(self._priced_value)
         if priced := self._price(self.choices.design_of(sketch)) if is_near else self._price_if_best(trial):
             self._improvement.consider(priced)

@@ -6,11 +6,14 @@ import numpy as np
 
 from clsc_core.network.arrays import Flags
 from clsc_core.solvers.building.builder import Builder
+from clsc_core.solvers.pricing.pricer import Priced, Pricer
 from clsc_core.solvers.pricing.reckoning import Reckoning
+from clsc_core.solvers.searching.shortlist import Shortlist
 from clsc_core.solvers.searching.site_moves import SiteMoves
 
 _TRIES_FOR_EACH_EVALUATION, _PATIENCE_FOR_EACH_SITE = 4, 15
-_MOVES_IN_A_KICK, _SHARE_OF_THINNING = 5, 0.05
+_MOVES_IN_A_KICK, _SHARE_OF_LEAPS = 5, 0.05
+_DOUBT = 0.002
 
 
 class SiteDescent:
@@ -21,6 +24,8 @@ class SiteDescent:
         self._now: Reckoning | None = None
         self._best: Reckoning | None = None
         self._failures = self._restarts = 0
+        self._shortlist = Shortlist()
+        self._saving = 0.0  # by which the last price was below its sketch
 
     @property
     def is_stuck(self) -> bool:
@@ -29,6 +34,8 @@ class SiteDescent:
     def run(self, leader: Reckoning, evaluations: int, is_over: Callable[[], bool]) -> Reckoning:
         if not len(self._moves.sites):
             return leader
+        if self._builder.co2_toll:
+            leader = self._sketch(leader.open, repairs=False)
         if self._now is None or self._best is None or leader.cost < self._best.cost:
             self._now, self._failures = leader, 0
         elif self.is_stuck:
@@ -44,13 +51,38 @@ class SiteDescent:
         self._best = min(self._best or self._now, self._now, key=lambda each: each.cost)
         return self._now
 
+    def price_next(self, pricer: Pricer, to_beat: float) -> Priced | None:
+        """The most promising sketch that was seen, if it may beat that cost."""
+        sketch = self._shortlist.take(to_beat + self._saving + _DOUBT * abs(to_beat))
+        if sketch is None:
+            return None
+        priced, amounts = pricer.price(pricer.choices.design_of(sketch)), sketch.amounts
+        if not priced.slack:
+            self._saving = max(sketch.cost - priced.value, 0.0)
+        elif not self._builder.co2_toll and self._builder.excess_co2(amounts.arcs, amounts.flow, amounts.work):
+            self._heed_co2(sketch)
+        return priced
+
+    def _heed_co2(self, sketch: Reckoning) -> None:
+        """From now on, passing the cap by 1% costs a sketch about 1%."""
+        choices = self._builder.choices
+        self._builder = Builder(choices, (abs(sketch.cost) + 1) / max(choices.net.co2_cap, 1))
+        self._shortlist, self._failures = Shortlist(), 0
+        self._now = self._best = self._sketch(sketch.open, repairs=False)
+
     def _restart(self, leader: Reckoning, best: Reckoning) -> Reckoning:
+        if best.open.shape[1] > 1 and self._restarts % 2:
+            return self._sketch(self._moves.start_together(best), repairs=self._rng.random() < 0.5)
         if self._restarts % 3 == 1:
             return self._sketch(self._moves.thin_out(best), repairs=self._restarts % 2 == 0)
         return leader if self._restarts % 3 else self._try(best, _MOVES_IN_A_KICK)
 
     def _try(self, now: Reckoning, moves: int) -> Reckoning:
-        is_open = self._moves.thin_out(now) if self._rng.random() < _SHARE_OF_THINNING else now.open
+        is_open, draw = now.open, self._rng.random()
+        if draw < _SHARE_OF_LEAPS:
+            is_open = self._moves.thin_out(now)
+        elif draw < 2 * _SHARE_OF_LEAPS and is_open.shape[1] > 1:
+            is_open = self._moves.start_together(now)
         for _ in range(moves - (is_open is not now.open)):
             is_open = self._moves.apply(self._moves.draw(now), is_open)
         return self._sketch(is_open, repairs=self._rng.random() < 0.5)
@@ -59,4 +91,6 @@ class SiteDescent:
         builder, rng = self._builder, self._rng
         rank = (rng.random((len(is_open), 1)) + is_open.any(axis=1, keepdims=True)) / 2 + np.zeros(is_open.shape)
         guide = builder.guide(allowed=is_open | builder.choices.is_costless, rank=rank, repairs=repairs)
-        return builder.sketch(guide).reckoning
+        sketch = builder.sketch(guide).reckoning
+        self._shortlist.note(sketch)
+        return sketch

@@ -10,7 +10,7 @@ from clsc_core.solvers.pricing.reckoning import Reckoning
 
 # How many sites are dropped and added, and how often.
 _KINDS, _ODDS = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2)), np.cumsum([0.27, 0.15, 0.42, 0.06, 0.06, 0.04])
-_SHARE_OF_DELAYS, _ODDS_A_PERIOD_LATER = 0.25, 0.6
+_SHARE_OF_DELAYS, _ODDS_A_PERIOD_LATER, _ODDS_OF_NO_DELAY = 0.25, 0.6, 0.6
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,10 @@ class SiteMoves:
         self.sites = np.flatnonzero((choices.is_free & ~choices.is_costless).any(axis=1) | (tariff.size_step > 0))
         lumps = tariff.fixed_cost.sum(axis=1) + tariff.opening_cost.min(axis=1) + tariff.step_cost
         self._lump = lumps.clip(1e-9)
-        self._slope = self._lump / choices.most.throughput.sum(axis=1).clip(1e-9)
+        self._units = choices.most.throughput.sum(axis=1).clip(1e-9)
+        self._slope = self._lump / self._units
+        # By site and period, the cost of being open from then on.
+        self._cost_from = tariff.opening_cost + tariff.fixed_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
 
     def draw(self, now: Reckoning) -> SiteMove:
         rng, role = self._rng, self._choices.tariff.role
@@ -63,8 +66,7 @@ class SiteMoves:
         tariff, sites, rng = self._choices.tariff, self.sites, self._rng
         in_use, start = now.open[sites].any(axis=1), now.open[sites].argmax(axis=1)
         role, period = tariff.role[sites], np.arange(now.open.shape[1])
-        # By site and period, the cost of being open from then on.
-        cost = tariff.opening_cost[sites] + tariff.fixed_cost[sites, ::-1].cumsum(axis=1)[:, ::-1]
+        cost = self._cost_from[sites]
         cheapest = np.full(tariff.min_open.shape, np.inf)
         np.minimum.at(cheapest, role[~in_use], cost[~in_use])
         paid = np.take_along_axis(cost, start[:, None], 1)
@@ -102,6 +104,21 @@ class SiteMoves:
             if len(peers) > 1 and self._rng.random() < 0.7:
                 site = self._ranked(peers, now.throughput[peers].sum(axis=1) / self._lump[peers])[0]
                 is_open[site] = tariff.must_open[site]
+        return is_open
+
+    def start_together(self, now: Reckoning) -> Flags:
+        """Each role has about as many sites as now, all from one early period. One site alone gains nothing by it."""
+        tariff, rng, is_open = self._choices.tariff, self._rng, now.open.copy()
+        period = np.arange(is_open.shape[1])
+        first = min(rng.geometric(_ODDS_OF_NO_DELAY) - 1, period[-1])
+        in_use = self.sites[is_open[self.sites].any(axis=1)]
+        cost = self._cost_from[:, first] - tariff.opening_cost[:, first] * tariff.open_before + tariff.step_cost
+        for role, count in zip(*np.unique(tariff.role[in_use], return_counts=True), strict=True):
+            peers = self.sites[tariff.role[self.sites] == role]
+            demerit = cost[peers].clip(1e-9) / self._units[peers] * rng.lognormal(0, 0.15, len(peers))
+            chosen = peers[np.argsort(demerit)[: max(count - rng.integers(2), 1)]]
+            is_open[peers] = tariff.must_open[peers]
+            is_open[chosen] |= (period >= first) & ~tariff.must_close[chosen]
         return is_open
 
     def _ranked(self, sites: Ints, demerit: Floats) -> Ints:
