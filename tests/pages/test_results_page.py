@@ -31,7 +31,7 @@ def test_the_first_sample_has_every_view(page, address):
         "CO2": "The largest source is supply",
         "Returns": "50% is recovered",
         "Cost to serve": "together the total cost of 23,211,192 EUR",
-        "Solver": "Solved by exact",
+        "Solver": "Solved by auto",
     }.items():
         open_tab(page, view)
         expect(page.get_by_text(text)).to_be_visible()
