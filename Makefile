@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 # The search loops are compiled at their first use, which should not be a planner's first large solve.
-COMPILE := $(BIN)/clsc solve sample:fixed-charge --solver ga --set iterations=1 >/dev/null
+COMPILE := $(BIN)/clsc solve sample:fixed-charge --solver ga --set iterations=1 >/dev/null && \
+	$(BIN)/clsc solve benchmarks/cases/fixed-charge-150 --time-limit 3 >/dev/null
 
 .PHONY: run test lint verify benchmark docs lock browser
 

@@ -1,8 +1,7 @@
-"""Shrink a relaxation, and keep its bound valid: the arcs left out between two roles all pass through one hub.
+"""Shrink a relaxation, and keep its bound valid: the arcs between two roles all pass through one hub.
 
-An arc is split into the part that leaves its origin and the part that reaches its destination. Leaving costs what
-the duals say, and arriving costs the least that any such arc has left to pay, so no way through a hub is dearer
-than the arc that it stands for. Limits on lanes, links and CO2 do not see the hubs.
+An arc is split into the part that leaves its origin and the part that reaches its destination, at costs that add up
+to no more than its own. Limits on lanes, links and CO2 do not see the hubs.
 """
 
 import numpy as np
@@ -10,17 +9,16 @@ from scipy import sparse
 
 from clsc_core.milp.matrix import ABSENT, Matrix
 from clsc_core.milp.relaxation import Relaxation
-from clsc_core.network.arrays import Flags, Floats, Ints, group, min_by, sum_by
+from clsc_core.network.arrays import Ints, group, min_by, sum_by
 from clsc_core.network.nodes import Nodes
 
 
-def through_hubs(nodes: Nodes, relaxation: Relaxation, duals: Floats, is_kept: Flags, rows: Ints) -> Matrix:
-    """Only these rows stay, and the columns of the kept arcs. Columns before the first flow keep their numbers."""
+def through_hubs(nodes: Nodes, relaxation: Relaxation) -> Matrix:
     net, matrix, flow = nodes.net, relaxation.matrix, relaxation.x.flow
-    arcs, role = net.arcs, net.sites.role
+    arcs, role, rows = net.arcs, net.sites.role, np.flatnonzero(~relaxation.is_link)
     # A share for one site sets its arc apart from the others to that role, and an arc that absorbs CO2 cannot hide.
     split, split_arc, goes_there = nodes.split_arcs
-    is_kept = is_kept | (arcs.co2 < 0)
+    is_kept = arcs.co2 < 0
     is_kept[split_arc[goes_there & (net.splits.to_site[split] >= 0)]] = True
     arc = np.flatnonzero(~is_kept & (flow != ABSENT))
     column = flow[arc]
@@ -32,8 +30,8 @@ def through_hubs(nodes: Nodes, relaxation: Relaxation, duals: Floats, is_kept: F
         return sparse.csc_array(matrix.coefficients[:, column[first]].multiply(matrix.rows_of(*blocks)[:, None]))
 
     outward, inward = part(leavers, "departures", "split_share", "split_max_share"), part(arrivers, "arrivals")
-    leaving_cost = outward.T @ duals
-    arriving_cost = min_by(arriving, matrix.cost[column] - leaving_cost[leaving], len(arrivers))
+    arriving_cost = min_by(arriving, matrix.cost[column], len(arrivers))
+    leaving_cost = min_by(leaving, matrix.cost[column] - arriving_cost[arriving], len(leavers))
     most = [sum_by(end, matrix.upper[column], len(first)) for end, first in ((leaving, leavers), (arriving, arrivers))]
     count = len(leavers) + len(arrivers)
     signs = np.repeat([1.0, -1.0], [len(leavers), len(arrivers)])

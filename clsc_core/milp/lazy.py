@@ -1,5 +1,6 @@
 """A linear program too large to hand over whole: columns join when they would pay, and rows when they are broken."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,8 @@ from clsc_core.network.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus
 _LEAST_BATCH, _BROKEN_BY, _PAYS_FROM = 2000, 1e-3, 1e-7
+# Devex weights: the default ones are worked out anew whenever rows join, which takes longer than the round.
+_OPTIONS = {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}
 
 
 class LazyProgram:
@@ -26,7 +29,7 @@ class LazyProgram:
         self.reduced_costs = matrix.cost
         held = matrix.with_columns(columns).with_rows(rows)
         # The package's type stubs lack some of its methods.
-        self._highs: Any = load(replace(held, is_integer=np.zeros(len(columns), bool)), solver="simplex")
+        self._highs: Any = load(replace(held, is_integer=np.zeros(len(columns), bool)), **_OPTIONS)
 
     def solve(self, seconds: float) -> bool | None:
         """Whether the part that is held has a solution. None if time ran out."""
@@ -36,7 +39,7 @@ class LazyProgram:
         status = highs.getModelStatus()
         if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
             return False
-        if status == _Status.kTimeLimit:
+        if status in (_Status.kTimeLimit, _Status.kInterrupt):
             return None
         if status != _Status.kOptimal:
             raise EngineError(f'HiGHS gave up with "{highs.modelStatusToString(status)}".')
@@ -45,6 +48,49 @@ class LazyProgram:
         self.duals[~np.isfinite(np.where(self.duals > 0, matrix.row_lower, matrix.row_upper))] = 0.0
         self.reduced_costs = matrix.cost - matrix.coefficients.T @ self.duals
         return True
+
+    def solve_afresh(self, seconds: float, should_stop: Callable[[], bool]) -> bool | None:
+        """By interior points, which with many products and periods is several times quicker than the simplex."""
+        highs = self._highs
+        highs.clearSolver()
+        highs.setOptionValue("solver", "ipx")
+        highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+        found = self.solve(seconds)
+        highs.cbIpmInterrupt.clear()
+        highs.setOptionValue("solver", "simplex")
+        return found
+
+    def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        """New bounds for columns that are held."""
+        matrix = self._matrix = replace(self._matrix, lower=self._matrix.lower.copy(), upper=self._matrix.upper.copy())
+        matrix.lower[columns], matrix.upper[columns] = lower, upper
+        places = np.empty(len(matrix.cost), np.int32)
+        places[self.columns] = np.arange(len(self.columns))
+        self._highs.changeColsBounds(len(columns), places[columns], lower, upper)
+
+    def is_refuted(self) -> bool | None:
+        """Once the part that is held has no solution: whether the whole has none.
+
+        If that is not proven, the columns that spoil the proof join. None if there are no such columns.
+        """
+        matrix, (_, has_ray, held_ray) = self._matrix, self._highs.getDualRay()
+        if not has_ray:
+            return None
+        ray = np.zeros(len(self.duals))
+        ray[self.rows] = held_ray / np.abs(held_ray).max()
+        ray[~np.isfinite(np.where(ray > 0, matrix.row_lower, matrix.row_upper))] = 0.0
+        costs = -(matrix.coefficients.T @ ray)
+        rows = _least(ray, matrix.row_lower, matrix.row_upper)
+        if rows + _least(costs, matrix.lower, matrix.upper) > _PAYS_FROM * (1 + abs(rows)):
+            return True
+        costs[self.columns] = 0.0
+        spoilers = np.flatnonzero(costs < -_PAYS_FROM)
+        self.add_columns(spoilers[np.argsort(self.reduced_costs[spoilers])[:_LEAST_BATCH]])
+        return False if len(spoilers) else None
+
+    @property
+    def objective(self) -> float:
+        return self._matrix.offset + float(self._matrix.cost @ self.values)
 
     def bound(self) -> float:
         """The Lagrangian bound of the duals. It holds for the whole matrix, whatever is left out."""

@@ -38,7 +38,14 @@ class Matrix:
         return replace(self, row_lower=lower, row_upper=upper, coefficients=self.coefficients[rows], row_blocks=[])
 
     def rows_of(self, *blocks: str) -> Flags:
-        return np.repeat([name in blocks for name, _ in self.row_blocks], [size for _, size in self.row_blocks])
+        return _among(self.row_blocks, blocks)
+
+    def columns_of(self, *blocks: str) -> Flags:
+        return _among(self.column_blocks, blocks)
+
+
+def _among(blocks: list[tuple[str, int]], names: tuple[str, ...]) -> Flags:
+    return np.repeat([name in names for name, _ in blocks], [size for _, size in blocks])
 
 
 class _Blocks:

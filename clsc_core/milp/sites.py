@@ -98,3 +98,12 @@ def role_counts(d: Draft) -> None:
         "role_counts", (sites.min_open > 0) | np.isfinite(sites.max_open), sites.min_open, sites.max_open
     )
     d.matrix.add(row[sites.role], d.x.open)
+
+
+def open_counts(d: Draft) -> None:
+    """A column for the number of a role's open sites. A bound gains far more by branching on it than on one site."""
+    sites = d.net.sites
+    row = d.matrix.rows("open_counts", np.ones(sites.min_open.shape, bool), 0.0, 0.0)
+    most = np.bincount(sites.role, minlength=len(row))[:, None]
+    d.matrix.add(row[sites.role], d.x.open)
+    d.matrix.add(row, d.matrix.columns("open_count", row != ABSENT, most, integer=True), -1)

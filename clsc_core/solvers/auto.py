@@ -1,6 +1,5 @@
 """`auto`: look for good plans on some cores, while one proves how good they are."""
 
-import contextlib
 from dataclasses import dataclass, fields
 from functools import partial
 
@@ -8,7 +7,6 @@ import numpy as np
 import psutil
 
 from clsc_core.diagnosis.checks import quick_findings
-from clsc_core.milp.engine import EngineError
 from clsc_core.milp.highs import solve_with_highs
 from clsc_core.milp.lanes import MOST_LINKS
 from clsc_core.network.resolved import Resolved
@@ -22,7 +20,7 @@ from clsc_core.solvers.search import Search
 
 _MOST_ARCS_FOR_THE_WHOLE_MODEL = 100_000
 # Most small networks are proven by then.
-_HEAD_START_SECONDS, _SKETCH_FROM_SECONDS = 0.3, 2.0
+_HEAD_START_SECONDS, _SKETCH_FROM_SECONDS = 0.3, 1.0
 
 
 @dataclass(frozen=True)
@@ -57,28 +55,17 @@ def run(search: Search, parameters: Parameters) -> None:
 
 def _prove(search: Search, crew: Crew, board: Board) -> None:
     if is_large(search.net):
-        with contextlib.suppress(EngineError):
-            bounding = _relax(search, crew, board)
-            if bounding.is_solved:
-                bounding.branch()
+        Bounding(search, board, crew.is_over).run(np.inf)
     # HiGHS's clock does not stand still for the compiler, so it can give up before the time is over.
     while not (crew.is_over() or search.is_infeasible):
         exact.prove(search, solve_with_highs, crew.is_over)
 
 
-def _relax(search: Search, crew: Crew, board: Board) -> Bounding:
-    bounding = Bounding(search, crew, board)
-    while not (bounding.is_solved or bounding.has_no_solution or crew.is_over()):
-        bounding.step()
-    return bounding
-
-
 def _improve(search: Search, crew: Crew, board: Board, number: int) -> None:
-    sketch_from = 0.0
+    sketch_from, improving = 0.0, Improving(search, crew, board, number)
     if not is_large(search.net):
         crew.rest(_HEAD_START_SECONDS)
         sketch_from = _SKETCH_FROM_SECONDS if search.start is None else 0.0
         if number == 0 and not crew.is_over():
-            with contextlib.suppress(EngineError):
-                _relax(search, crew, board)
-    Improving(search, crew, board, number).run(sketch_from if number == 0 else np.inf)
+            improving.add_bounding()
+    improving.run(sketch_from if number == 0 else np.inf)

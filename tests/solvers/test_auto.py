@@ -7,6 +7,7 @@ from pytest import approx
 from clsc_core import InputError, read_network
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers import auto
+from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.crew import Crew
 from clsc_core.solvers.automatic.sketching import Sketching
 from clsc_core.solvers.registry import choose_method
@@ -46,7 +47,7 @@ def test_the_baselines_sites_give_the_first_plan():
     )
     search = Search(net, Limits())
     search.start = np.array([[True], [False], [False], [False]])
-    Sketching(search, np.random.default_rng(0), search.is_over)
+    Sketching(search, Board(net), np.random.default_rng(0), search.is_over)
     assert search.objective == approx(130)
 
 

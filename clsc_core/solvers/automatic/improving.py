@@ -3,20 +3,24 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.automatic.board import Board
+from clsc_core.solvers.automatic.bounding import Bounding
 from clsc_core.solvers.automatic.crew import Crew
 from clsc_core.solvers.automatic.regions import Region, Regions
 from clsc_core.solvers.automatic.resolving import resolve
 from clsc_core.solvers.search import LARGEST_SEED, Search
 
-_FIRST_SECONDS, _FIRST_DESCENT_SECONDS, _MOST_SECONDS = 0.5, 0.2, 10.0
+_FIRST_SECONDS, _MOST_SECONDS = 0.5, 10.0
 _FIRST_SIZE, _LEAST_SIZE, _GROWTH, _SHRINKING = 8.0, 2.0, 1.25, 0.75
 # The best way gets this many times the time of one that gains nothing.
 _FAVOUR, _MEMORY = 8.0, 0.6
+# A higher bound counts for this share of a plan that is as much cheaper.
+_BOUND_WORTH = 0.1
 
 
 @dataclass(eq=False)
@@ -24,6 +28,7 @@ class _Way:
     name: str
     step: Callable[[float], None]
     is_ready: Callable[[], bool]
+    measure: Callable[[], float] | None = None  # What it lowers, if not the plan's cost.
     gain: float = 0.0
     seconds: float = 1e-9
     turn: float = 0.0
@@ -37,15 +42,29 @@ class Improving:
     def __init__(self, search: Search, crew: Crew, board: Board, number: int) -> None:
         self._search, self._crew, self._board = search, crew, board
         self._rng = np.random.default_rng([search.limits.seed, number])
+        self._regions = Regions(search.net, board, self._rng)
         self._ways: list[_Way] = []
+
+    def add_bounding(self) -> None:
+        """Beside the whole MILP, the relaxation gives hints, and often the first good bound."""
+        bounding = Bounding(self._search, self._board, self._crew.is_over)
+        bounding.run(0.0)
+        self._ways.append(
+            _Way("bound", bounding.run, lambda: not bounding.is_done, lambda: -_BOUND_WORTH * bounding.bound)
+        )
 
     def _add_sketching(self) -> None:
         self._search.before_kernels()
         from clsc_core.solvers.automatic.sketching import Sketching  # numba is slow to import.
 
-        sketching = Sketching(self._search, self._rng, self._crew.is_over)
-        sketching.descend(_FIRST_DESCENT_SECONDS)
+        sketching = Sketching(self._search, self._board, self._rng, self._crew.is_over)
+        sketching.begin()
         self._ways[:0] = [_Way("sketch", sketching.descend, lambda: True), _Way("lp", sketching.reprice, lambda: True)]
+        if (self._search.net.arcs.pools.charge > 0).any():
+            from clsc_core.solvers.automatic.rerouting import reroute
+
+            step = partial(reroute, self._search, self._regions, self._rng, self._crew.is_over)
+            self._ways.insert(0, _Way("routes", step, lambda: self._search.plan is not None))
 
     def run(self, sketch_from: float) -> None:
         """Sketches join in once the search has run that many seconds."""
@@ -59,10 +78,11 @@ class Improving:
                 crew.rest(0.05)
                 continue
             way = min(ready, key=lambda each: each.turn)
-            now, before, started = max(now, way.turn), search.objective, time.monotonic()
+            measure = way.measure or (lambda: search.objective)
+            now, before, started = max(now, way.turn), measure(), time.monotonic()
             way.step(seconds)
             spent = time.monotonic() - started
-            gain = (before - search.objective) if np.isfinite(before) else 0.0
+            gain = float(np.nan_to_num(before - measure(), posinf=0.0))
             way.gain, way.seconds = _MEMORY * way.gain + gain, _MEMORY * way.seconds + spent
             best = max(each.rate for each in self._ways) or 1.0
             way.turn = now + spent / (1 + _FAVOUR * way.rate / best)
@@ -71,8 +91,7 @@ class Improving:
                 seconds = min(seconds + 0.1 * spent, _MOST_SECONDS)
 
     def _add_regions(self) -> None:
-        search, board = self._search, self._board
-        regions = Regions(search.net, board, self._rng)
+        search, board, regions = self._search, self._board, self._regions
 
         def has_plan() -> bool:
             return search.plan is not None

@@ -1,6 +1,6 @@
 """Choose a part of a plan to decide anew: some sites, the customers near them, and a few lanes for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,14 @@ _CONCERNED_UP_TO = 2
 class Region:
     net: Resolved
     arcs: Ints  # for each of its arcs, the whole network's
+
+    def part_of(self, plan: Plan) -> Plan:
+        return replace(plan, flow=plan.flow[self.arcs])
+
+    def whole_of(self, plan: Plan, net: Resolved) -> Plan:
+        flow = np.zeros(len(net.arcs))
+        flow[self.arcs] = plan.flow
+        return replace(plan, flow=flow)
 
 
 class Regions:
@@ -80,6 +88,22 @@ class Regions:
         hint = self._board.hint
         return self._around(plan, np.zeros(0, np.int64), size, None if hint is None else hint.carries, is_loose)
 
+    def lanes(self, plan: Plan, size: float) -> Region:
+        """All customers, with that many lanes on each list. No site opens or closes."""
+        net, ranking = self._net, self._ranking()
+        must_open, must_close, allowed = self._holding(plan.open, np.zeros(len(net.sites.role), bool))
+        entries, place = ranking.places(allowed)
+        kept = np.union1d(np.flatnonzero(plan.flow), ranking.arc[entries[place < size]])
+        return Region(restricted(net, kept, np.zeros(len(kept), bool), must_open, must_close), kept)
+
+    def _holding(self, is_open: Flags, is_freed: Flags) -> tuple[Flags, Flags, Flags]:
+        """What must be open and what closed if only the freed sites may change, and the arcs that this allows."""
+        arcs, sites = self._net.arcs, self._net.sites
+        is_fixed = self._is_free & ~(is_freed | self._is_costless)[:, None]
+        must_open, must_close = sites.must_open | (is_fixed & is_open), sites.must_close | (is_fixed & ~is_open)
+        may_pass = ~must_close | sites.is_customer[:, None]
+        return must_open, must_close, may_pass[arcs.origin, arcs.period] & may_pass[arcs.destination, arcs.period]
+
     def _draw(self, sites: Ints, odds: np.ndarray, size: float) -> Ints:
         return sites[np.argsort(self._rng.exponential(size=len(sites)) / odds)[: round(size)]]
 
@@ -95,11 +119,7 @@ class Regions:
         used = np.zeros(len(arcs), bool) if plan is None else plan.flow > 0
         is_freed = np.zeros(len(sites.role), bool)
         is_freed[freed] = True
-        is_fixed = self._is_free & ~(is_freed | self._is_costless)[:, None]
-        must_open, must_close = sites.must_open | (is_fixed & is_open), sites.must_close | (is_fixed & ~is_open)
-        may_pass = ~must_close | sites.is_customer[:, None]
-        allowed = may_pass[arcs.origin, arcs.period] & may_pass[arcs.destination, arcs.period]
-
+        must_open, must_close, allowed = self._holding(is_open, is_freed)
         ranking = self._ranking() if is_loose is not None else self._board.survey.by_cost
         entries, place = ranking.places(allowed)
         arc, owner, partner = ranking.arc[entries], ranking.owner[entries], ranking.partner[entries]

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -24,15 +23,14 @@ def resolve(
 ) -> bool:
     """Returns whether the region was searched to the end."""
     model = Formulation(region.net).build()
-    start = None if plan is None else start_from(model, replace(plan, flow=plan.flow[region.arcs]), seconds)
+    start = None if plan is None else start_from(model, region.part_of(plan), seconds)
     best = np.inf if start is None else model.matrix.cost @ start
 
     def take(solution: Floats) -> None:
         nonlocal best
         if (cost := model.matrix.cost @ solution) < best - 1e-9 * abs(cost):
-            best, found, flow = cost, read_plan(region.net, model.variables, solution), np.zeros(len(search.net.arcs))
-            flow[region.arcs] = found.flow
-            search.offer(replace(found, flow=flow))
+            best = cost
+            search.offer(region.whole_of(read_plan(region.net, model.variables, solution), search.net))
 
     task = Task(
         seconds=min(seconds, search.seconds_left),

@@ -8,6 +8,7 @@ import numpy as np
 
 from clsc_core.network.arrays import Flags
 from clsc_core.plan.plan import Plan
+from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.building.builder import Builder
 from clsc_core.solvers.building.walk import BY_PATH
 from clsc_core.solvers.pricing.choices import Choices
@@ -20,24 +21,48 @@ from clsc_core.solvers.searching.site_descent import SiteDescent
 
 _MOST_SKETCHES = 10**6
 _SHARE_FOR_PRICES = 0.5
+_FIRST_PERIODS, _FIRST_SECONDS, _HOPELESS = 3, 0.2, 0.5
 
 
 class Sketching:
-    def __init__(self, search: Search, rng: np.random.Generator, is_over: Callable[[], bool]) -> None:
-        self._search, self._is_over = search, is_over
+    def __init__(self, search: Search, board: Board, rng: np.random.Generator, is_over: Callable[[], bool]) -> None:
+        self._search, self._board, self._rng, self._is_over = search, board, rng, is_over
         self._choices = choices = Choices(search.net)
         self._builder, self._pricer = Builder(choices), Pricer(search, choices)
         self._descent, self._improvement = SiteDescent(self._builder, rng), Improvement(self._pricer, rng)
         self._priced_sketch = math.inf
         self._known: Plan | None = None
+        self._followed: Plan | None = None
         self._last: Priced | None = None
         if search.start is not None:
             self._price(self._sketch(search.start))
 
+    def begin(self) -> None:
+        """Where orders can wait, it may pay to open all sites later. Moves of single sites would not find that out."""
+        starts = [self._sketch(None, first) for first in range(min(self._search.net.shape[2], _FIRST_PERIODS))]
+        starts = [each for each in starts if each.cost <= starts[0].cost + _HOPELESS * abs(starts[0].cost)]
+        descents = [SiteDescent(self._builder, self._rng) for _ in starts]
+        ends = [self._run(descent, start, _FIRST_SECONDS) for descent, start in zip(descents, starts, strict=True)]
+        best = int(np.argmin([each.cost for each in ends]))
+        self._descent = descents[best]
+        self._price_shortlist(ends[best], _FIRST_SECONDS)
+
     def descend(self, seconds: float) -> None:
-        plan = self._search.plan
-        leader, deadline = self._sketch(None if plan is None else plan.open), time.monotonic() + seconds
-        sketch = self._descent.run(leader, _MOST_SKETCHES, lambda: time.monotonic() > deadline or self._is_over())
+        self._price_shortlist(self._run(self._descent, self._leader(), seconds), seconds)
+
+    def _leader(self) -> Reckoning:
+        """A plan that is new, or else the relaxation's sites, rounded."""
+        plan, hint = self._search.plan, self._board.hint
+        if plan is self._followed and hint is not None:
+            return self._sketch(hint.open > self._rng.uniform(0.1, 0.6))
+        self._followed = plan
+        return self._sketch(None if plan is None else plan.open)
+
+    def _run(self, descent: SiteDescent, leader: Reckoning, seconds: float) -> Reckoning:
+        deadline = time.monotonic() + seconds
+        return descent.run(leader, _MOST_SKETCHES, lambda: time.monotonic() > deadline or self._is_over())
+
+    def _price_shortlist(self, sketch: Reckoning, seconds: float) -> None:
         deadline = time.monotonic() + _SHARE_FOR_PRICES * seconds
         while priced := self._descent.price_next(self._pricer, self._search.objective):
             self._improvement.consider(priced)
@@ -58,13 +83,14 @@ class Sketching:
             self._improvement.run(1, lambda: self._last or self._price(self._sketch(None)))
         self._known = self._search.plan
 
-    def _sketch(self, is_open: Flags | None) -> Reckoning:
+    def _sketch(self, is_open: Flags | None, first_period: int = 0) -> Reckoning:
         """With no sites given, each order takes the way that is cheapest with a share of the sites' costs."""
         builder, net = self._builder, self._search.net
         if is_open is not None:
             return builder.sketch(builder.guide(allowed=is_open | self._choices.is_costless)).reckoning
         path = np.full((net.shape[0], len(net.role_names)), -1)
-        return builder.sketch(builder.guide(rule=BY_PATH, path=path)).reckoning
+        allowed = self._choices.is_costless | (np.arange(net.shape[2]) >= first_period)
+        return builder.sketch(builder.guide(rule=BY_PATH, path=path, allowed=allowed)).reckoning
 
     def _price(self, sketch: Reckoning) -> Priced:
         design = self._choices.design_of(sketch)

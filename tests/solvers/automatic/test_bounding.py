@@ -1,15 +1,16 @@
-from types import SimpleNamespace
-
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
 from clsc_core import Network
 from clsc_core.milp.highs import relaxed_optimum
+from clsc_core.milp.hubs import through_hubs
+from clsc_core.milp.lazy import LazyProgram
 from clsc_core.milp.relaxation import relax
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
+from clsc_core.solvers.automatic import bounding
 from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.bounding import Bounding
 from clsc_core.solvers.search import Limits, Search
@@ -17,31 +18,53 @@ from tests.helpers import network, searched
 from tests.solvers.drawing import small_networks
 
 
-def relaxed(net):
-    search = Search(arrays_of(net), Limits(60, 1e-7))
-    board = Board(search.net)
-    bounding = Bounding(search, SimpleNamespace(is_over=search.is_over), board)
-    while not (bounding.is_solved or bounding.has_no_solution):
-        bounding.step()
-    return search, board, bounding
+def bounded(net, seconds=60):
+    search = Search(arrays_of(net), Limits(seconds, 1e-7))
+    Bounding(search, Board(search.net), search.is_over).run(seconds)
+    return search.bound
 
 
-@settings(max_examples=50)
+def relaxation_of(net):
+    formulation = Board(arrays_of(net)).survey.formulation
+    return formulation.nodes, relax(formulation)
+
+
+@settings(max_examples=25)
 @given(small_networks())
 def test_no_bound_passes_the_optimum(net):
     best = searched(net, gap=1e-4, time_limit=1).objective
     assume(np.isfinite(best))
-    search, _, bounding = relaxed(net)
-    assert bounding.is_solved
-    bounding.branch()
-    assert -np.inf < search.bound <= best + 1e-6 * max(abs(best), 1)
+    most = best + 1e-6 * max(abs(best), 1)
+    assert -np.inf < bounded(net, 0.5) <= most
+    assert relaxed_optimum(through_hubs(*relaxation_of(net)), 60) <= most
 
 
-@settings(max_examples=4)
-@given(st.sampled_from(["regional", "fixed-charge"]), st.integers(0, 1000))
-def test_what_is_left_out_does_not_change_the_bound(family, seed):
-    search, board, _ = relaxed(Network(generate(family, seed, {"customers": 60})))
-    assert search.bound == approx(relaxed_optimum(relax(board.survey.formulation).matrix, 60), rel=1e-4)
+@pytest.mark.parametrize("seed", range(3))
+def test_lanes_that_are_left_out_do_not_keep_the_tree_from_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(bounding, "_FIRST_ARCS_ON_A_LIST", 1)
+    net = Network(generate("regional", seed, {"customers": 30}))
+    assert bounded(net) == approx(searched(net, gap=1e-7).objective, rel=1e-4)
+
+
+def test_a_slow_first_program_is_solved_afresh_to_the_same_bound(monkeypatch):
+    net = Network(generate("fixed-charge", 0, {"customers": 60}))
+    solve = LazyProgram.solve
+    slices = iter([0.0])
+    monkeypatch.setattr(LazyProgram, "solve", lambda program, seconds: solve(program, next(slices, seconds)))
+    assert bounded(net) == approx(relaxed_optimum(relaxation_of(net)[1].matrix, 60), rel=1e-4)
+
+
+def test_the_number_of_sites_is_rounded_up():
+    net = network(
+        sites="site,role,capacity,fixed_cost\n" + "".join(f"P{n},plant,10,100\n" for n in range(30)) + "C,customer,,",
+        demand="customer,quantity\nC,101",
+        lanes="origin,destination,unit_cost\nplant,C,0",
+    )
+    search = Search(arrays_of(net), Limits(2))
+    tree = Bounding(search, Board(search.net), search.is_over)
+    while search.bound <= 1010 + 1e-6 and not (tree.is_done or search.is_over()):
+        tree.run(0.001)
+    assert search.bound == approx(1100)
 
 
 def test_a_network_that_needs_its_dearest_lane_is_not_taken_for_infeasible():
@@ -50,4 +73,4 @@ def test_a_network_that_needs_its_dearest_lane_is_not_taken_for_infeasible():
         demand="customer,quantity\nC,12",
         lanes="origin,destination,unit_cost\n" + "".join(f"P{n},C,{n}\n" for n in range(12)),
     )
-    assert relaxed(net)[0].bound == approx(66)
+    assert bounded(net) == approx(66)

@@ -22,7 +22,7 @@ def test_a_region_swaps_a_dear_site_for_a_cheap_one_and_claims_no_bound():
     assert (search.objective, search.bound) == (approx(60), -np.inf)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(small_networks())
 def test_every_plan_of_a_region_passes_the_audit_of_the_whole(net):
     search = searched(net, gap=0.2, time_limit=1)

@@ -1,0 +1,54 @@
+"""For a network with charges on its lanes: keep the sites, and anneal the routes."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from clsc_core.milp import lanes
+from clsc_core.milp.model import FAMILIES, Formulation
+from clsc_core.milp.starts import start_from
+from clsc_core.milp.variables import noise_of, read_plan
+from clsc_core.network.arrays import Floats
+from clsc_core.solvers.automatic.graph import as_graph
+from clsc_core.solvers.automatic.pivots import Graph, State, anneal
+from clsc_core.solvers.automatic.regions import Regions
+from clsc_core.solvers.search import Search
+
+_FAMILIES = (*(each for each in FAMILIES if each not in (lanes.lane_limits, lanes.customer_links)), lanes.lane_capacity)
+_MOVES_AT_A_TIME, _LANES_ON_A_LIST = 20_000, (5, 11)
+# Temperatures, as shares of the mean charge that the plan pays.
+_HOTTEST, _COLDEST = (0.3, 1.5), 0.08
+
+
+def reroute(
+    search: Search, regions: Regions, rng: np.random.Generator, is_over: Callable[[], bool], seconds: float
+) -> None:
+    plan = search.plan
+    assert plan is not None
+    region = regions.lanes(plan, int(rng.integers(*_LANES_ON_A_LIST)))
+    model = Formulation(region.net).build(_FAMILIES)
+    solution = start_from(model, region.part_of(plan), search.seconds_left)
+    if solution is None:
+        return
+    solution[solution < noise_of(region.net)] = 0.0
+    graph, state, columns = as_graph(model, region.net.arcs.pools, solution)
+    if len(columns):
+        solution[columns] = _cool(graph, state, min(2 * seconds, 0.9 * search.seconds_left), rng, is_over)[
+            : len(columns)
+        ]
+        search.offer(region.whole_of(read_plan(region.net, model.variables, solution), search.net))
+
+
+def _cool(graph: Graph, state: State, seconds: float, rng: np.random.Generator, is_over: Callable[[], bool]) -> Floats:
+    free, used = np.flatnonzero(graph.upper > graph.lower), np.flatnonzero(state.flow)
+    # The edges in use make the first tree.
+    cost, best = anneal(graph, state, used, np.zeros(len(used)), 0.0, 0.0, 0.0)
+    paid = graph.charge[(state.users > 0) & (graph.charge > 0)]
+    scale = paid.mean() if len(paid) else 0.0
+    hottest, started = np.exp(rng.uniform(*np.log(_HOTTEST))), time.monotonic()
+    while len(free) and (spent := time.monotonic() - started) < seconds and not is_over():
+        heat = scale * hottest * (_COLDEST / hottest) ** (spent / seconds)
+        edges, draws = rng.choice(free, _MOVES_AT_A_TIME), rng.exponential(size=_MOVES_AT_A_TIME)
+        cost, best = anneal(graph, state, edges, draws, float(heat), cost, best)
+    return state.flow if cost < best else state.best_flow
