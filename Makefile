@@ -6,16 +6,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock -
 COMPILE := $(BIN)/clsc solve sample:fixed-charge --solver ga --set iterations=1 >/dev/null && \
 	$(BIN)/clsc solve benchmarks/cases/fixed-charge-150 --time-limit 3 >/dev/null
 
-.PHONY: run test lint verify benchmark docs lock browser
+.PHONY: run test lint verify benchmark docs lock browser compiled
 
 run: $(VENV)/.installed  ## Open the dashboard
 	$(BIN)/clsc app $(ARGS)
 
-test: $(VENV)/.installed-dev browser  ## Run the tests, in a real browser too
+test: compiled browser  ## Run the tests, in a real browser too
 ifdef ARGS
 	$(BIN)/python -m pytest $(ARGS)
 else
-	$(BIN)/python -m pytest --numprocesses 2 -m "not slow and not alone"
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m "not slow and not alone"
 	$(BIN)/python -m pytest -m "not slow and alone"
 endif
 
@@ -25,16 +25,17 @@ lint: $(VENV)/.installed-dev  ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-verify: $(VENV)/.installed-dev browser  ## Run the slow tests
+verify: compiled browser  ## Run the slow tests, and the properties on all their examples
+	CLSC_ALL_TRIALS=1 $(BIN)/python -m pytest --numprocesses 2 -m "hypothesis"
 	$(BIN)/python -m pytest -m slow $(ARGS)
 
-benchmark: $(VENV)/.installed-dev  ## Measure the speed targets
+benchmark: compiled  ## Measure the speed targets
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.building
 	$(BIN)/python -m benchmarks.solving
 	$(BIN)/python -m benchmarks.pages
 
-docs: $(VENV)/.installed-dev browser  ## Remake the column reference and the guide's pictures
+docs: compiled browser  ## Remake the column reference and the guide's pictures
 	$(BIN)/python -m docs.remake
 
 lock:  ## Pin the newest versions that pyproject.toml allows; needs uv
@@ -60,5 +61,10 @@ $(VENV)/.installed: pyproject.toml requirements.lock | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) '.[dev]'
+	@touch $@
+
+compiled: $(VENV)/.compiled-dev
+
+$(VENV)/.compiled-dev: $(VENV)/.installed-dev
 	@$(COMPILE)
 	@touch $@ $(VENV)/.installed

@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"browser", "hard_network"} & set(item.fixturenames) or item.path.parent.name == "runs":
+        if "hard_network" in item.fixturenames or item.path.parent.name == "runs":
             item.add_marker("alone")
 
 

@@ -1,10 +1,12 @@
 """Networks typed as CSV text, and a solve without a child process."""
 
+import os
 import textwrap
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from hypothesis import settings
 
 from clsc_core import InputError, Network
 from clsc_core.network.network import arrays_of, read_files
@@ -140,3 +142,8 @@ def awkward_network():
         "scenarios": {"scenario": [label], "table": "demand", "column": "quantity", "action": "add", "value": "-5"},
     }
     return Network({name: pd.DataFrame(columns) for name, columns in tables.items()})
+
+
+def trials(count):
+    """How many examples a property is tried on: all in `make verify`, and a third in `make test`."""
+    return settings(max_examples=count if os.environ.get("CLSC_ALL_TRIALS") else count // 3)

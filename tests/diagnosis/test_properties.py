@@ -1,6 +1,6 @@
 import numpy as np
 import pandas as pd
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from clsc_core import Network
@@ -8,7 +8,7 @@ from clsc_core.diagnosis.clock import Deadline
 from clsc_core.diagnosis.diagnose import diagnose, mended, quick_causes
 from clsc_core.diagnosis.elastic import build_elastic, minimise, without_costs
 from clsc_core.network.network import arrays_of
-from tests.helpers import solved
+from tests.helpers import solved, trials
 
 ROLES = {"S": "supplier", "P": "plant", "W": "warehouse", "K": "collection", "R": "repair", "D": "disposal"}
 
@@ -76,7 +76,7 @@ def has_plan(net):
     return minimise(build_elastic(without_costs(arrays_of(net)), {}, []).matrix, Deadline(60)) is not None
 
 
-@settings(max_examples=30)
+@trials(30)
 @given(st.integers(0, 10**6))
 def test_no_cause_is_false_and_every_mend_gives_a_plan(seed):
     net = strained_network(seed)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.helpers import optimum
+from tests.helpers import optimum, trials
 
 BUYING = {
     "sites": "site,role\nS,supplier\nC,customer\nD,disposal",
@@ -62,7 +62,7 @@ def test_full_vehicles_and_a_rest():
     assert result.objective == approx(1 * (0.3 * 230 + 0.1 * 30 * math.log(100 / 30)) + 2 * 0.3 * 200)
 
 
-@settings(max_examples=20)
+@trials(20)
 @given(
     demand=st.integers(1, 450),
     capacity=st.integers(1, 450),

@@ -4,14 +4,14 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 
 from clsc_core import InputError, Network
 from clsc_core.network import ceilings
 from clsc_core.network.nodes import Nodes
-from tests.helpers import arrays, optimum, problems, solved
+from tests.helpers import arrays, optimum, problems, solved, trials
 
 WITH_DISPOSAL = {
     "sites": "site,role,capacity\nP,plant,1e9\nW,warehouse,1e9\nV,warehouse,1e9\nC,customer,\nD,disposal,1e9",
@@ -130,7 +130,7 @@ def random_network(seed):
     return Network({name: pd.DataFrame(rows, columns=header.split()) for name, (rows, header) in tables.items()})
 
 
-@settings(max_examples=25)
+@trials(25)
 @given(st.integers(0, 10**6))
 def test_far_wider_ceilings_give_the_same_optimum(seed):
     try:

@@ -15,7 +15,7 @@ def test_equal_seeds_give_equal_networks(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("customers", [1, 4, 8])
+@pytest.mark.parametrize("customers", [1, 4, pytest.param(8, marks=pytest.mark.slow)])
 def test_a_generated_network_has_a_plan(family, customers):
     net = Network(generate(family, customers, {"customers": customers}))
     assert (net.tables["sites"]["role"] == "customer").sum() == customers

@@ -3,12 +3,12 @@
 import math
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
 from clsc_core.network.resolved import Operation
-from tests.helpers import arrays, network
+from tests.helpers import arrays, network, trials
 
 PLACED = "site,role,x,y\nP,plant,0,0\nC1,customer,30,40\nC2,customer,0,100"
 
@@ -29,7 +29,7 @@ def operations_of(net, site):
     return {(Operation(kind).name.lower(), net.product_names[product]) for kind, product in pairs}
 
 
-@settings(max_examples=40)
+@trials(40)
 @given(
     st.lists(
         st.tuples(*map(st.sampled_from, (["P", "plant"], ["C1", "C2", "customer"], ["", "a", "b"], ["", "1", "2"]))),

@@ -3,7 +3,7 @@ import dataclasses
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -14,7 +14,7 @@ from clsc_core.network.levers import LEVERS, keep_sites_rows, lever_rows
 from clsc_core.network.network import arrays_of, change_sentences, effects_of, words_of
 from clsc_core.tables.format import BASE_TABLES
 from clsc_core.tables.schema import Kind
-from tests.helpers import network, solved
+from tests.helpers import network, solved, trials
 
 ROBUST = load_sample("robust")
 HEADER = "table,column,action,value,site,destination,product,period"
@@ -139,7 +139,7 @@ def test_changes_that_force_or_create_something(changes, cost):
     assert solved(varied(network(**TWO_PLANTS), *changes)).objective == approx(cost)
 
 
-@pytest.mark.parametrize("sample", ["europe", "robust"])
+@pytest.mark.parametrize("sample", ["europe", pytest.param("robust", marks=pytest.mark.slow)])
 def test_keeping_a_plans_sites_keeps_its_cost(sample):
     plan = solved(load_sample(sample), gap=0.02)
     kept = solved(varied(plan.network, *keep_sites_rows(plan.sites)), gap=1e-5)
@@ -196,7 +196,7 @@ def any_change(draw):
     return change | {"action": draw(st.sampled_from(["set", "set", "scale", "add"]))}
 
 
-@settings(max_examples=25)
+@trials(25)
 @given(st.lists(any_change(), min_size=1, max_size=2))
 def test_any_change_gives_a_network_or_our_own_error(changes):
     try:

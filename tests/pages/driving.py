@@ -83,7 +83,9 @@ def settle(page):
     page.wait_for_function(
         """() => {
             const busy = !document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
-                || document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
+                || document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+                || document.getAnimations().some(
+                    each => each.playState == 'running' && each.effect.getComputedTiming().endTime < Infinity);
             window.calmSince = busy ? undefined : window.calmSince ?? Date.now();
             return Date.now() - window.calmSince > 300 && delete window.calmSince;
         }"""
@@ -98,6 +100,12 @@ def go_to(page, name):
 
 def open_tab(page, name):
     page.get_by_role("tab", name=name, exact=True).click()
+    settle(page)
+
+
+def unfold(page, text):
+    """A click on what is inside would miss while the fold is still opening."""
+    page.get_by_text(text).click()
     settle(page)
 
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from clsc_core import read_network
 from tests.helpers import network
-from tests.pages.driving import download, go_to, heading, pick, press, settle, start_with
+from tests.pages.driving import download, go_to, heading, pick, press, settle, start_with, unfold
 
 pytestmark = pytest.mark.browser
 
@@ -41,7 +41,7 @@ def test_a_sample_and_a_generated_network_open(page, address):
     page.goto(address)
     pick(page, "Open a sample", "Seven echelons")
     expect(heading(page, "Seven echelons")).to_be_visible()
-    page.get_by_text("Generate a random network").click()
+    unfold(page, "Generate a random network")
     press(page, "Generate")
     expect(heading(page, re.compile(r"Regional, \d+ customers"))).to_be_visible()
 

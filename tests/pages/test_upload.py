@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from clsc_core import read_network
 from tests.helpers import network, write_folder
-from tests.pages.driving import download, heading, pick, press, settle, start_with, type_in_cell, upload
+from tests.pages.driving import download, heading, pick, press, settle, start_with, type_in_cell, unfold, upload
 
 pytestmark = pytest.mark.browser
 
@@ -33,7 +33,7 @@ def test_a_file_is_mapped_by_hand_and_next_time_by_memory_and_replaces_one_table
     pick(page, "It holds", "demand")
     pick(page, "KUNWE", "customer")
     pick(page, "LFIMG", "quantity")
-    page.get_by_text("and the mapping for the command line").click()
+    unfold(page, "and the mapping for the command line")
     mapping = download(page, "Save the mapping")
     assert read_network(folder, mapping=mapping).tables["demand"]["quantity"].tolist() == [1.25, 2]
     press(page, "Use these files")
@@ -45,6 +45,7 @@ def test_a_file_is_mapped_by_hand_and_next_time_by_memory_and_replaces_one_table
     upload(page, [tmp_path / "zsd_002.csv"])
     expect(page.get_by_text("What is the decimal mark in these files?")).to_be_visible()
     page.get_by_text("A point: 1,234.5").first.click()
+    settle(page)
     press(page, "Use these files")
     expect(page.get_by_text("Replaced: demand.")).to_be_visible()
     press(page, "Solve")

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from clsc_core import InputError, Network, load_sample
 from clsc_core.network.generators.families import generate
 from clsc_core.tables.editing import declared_sites, with_sites_renamed
 from clsc_core.tables.write import csv_files, zip_bytes
-from tests.helpers import assert_same_tables, read, solved
+from tests.helpers import assert_same_tables, read, solved, trials
 from tests.reading.test_shapes import BY_ROLE
 
 HEADERS = {
@@ -71,7 +71,7 @@ def in_dialect(table, frame, dialect):
     return buffer.getvalue().encode(dialect["encoding"])
 
 
-@settings(max_examples=40)
+@trials(40)
 @given(st.sampled_from(["europe", "robust", "scale-economies", "seven-echelon", "three-tables"]), dialects)
 def test_a_network_in_any_dialect_reads_back_equal(name, dialect):
     files = {f"{table}.csv": in_dialect(table, frame, dialect) for table, frame in original(name).tables.items()}
@@ -83,7 +83,7 @@ def test_a_network_in_any_dialect_reads_back_equal(name, dialect):
     assert_same_tables(net, original(name))
 
 
-@settings(max_examples=6)
+@trials(6)
 @given(st.sampled_from(["seven-echelon", "fixed-charge", "flexible-delivery"]), st.integers(0, 999))
 def test_the_order_of_rows_and_the_names_of_sites_do_not_matter(family, seed):
     tables = Network(generate(family, seed, {"customers": 3})).tables
@@ -123,7 +123,7 @@ _JUNK = [
 ]
 
 
-@settings(max_examples=100)
+@trials(100)
 @given(st.data())
 def test_damaged_bytes_give_a_network_or_our_own_error(data):
     packed = [{name: content} for name, content in (_PACKED | {"all.zip": zip_bytes(_TEXTS)}).items()]

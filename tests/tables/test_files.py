@@ -6,7 +6,7 @@ import zipfile
 import pandas as pd
 import pytest
 import xlsxwriter
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from clsc_core import InputError, Network, load_sample, read_network
@@ -15,7 +15,7 @@ from clsc_core.reading.workbooks import workbook_grids
 from clsc_core.samples import samples
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.template import write_template
-from tests.helpers import assert_same_tables, files, network, solved, write_folder
+from tests.helpers import assert_same_tables, files, network, solved, trials, write_folder
 
 AWKWARD = ["DC-1", "DC 1", "NA", "007", "7", "1e5", "Köln", "None", "=1+1", "'=x", "-3", 'a,"b"', "../x", "<b>"]
 FORMS = ["folder", "network.zip", "network.xlsx"]
@@ -58,7 +58,7 @@ def test_no_name_is_written_as_a_formula(tmp_path):
     assert "P,'=1+1," in (tmp_path / "plan" / "flows.csv").read_text(encoding="utf-8-sig")
 
 
-@settings(max_examples=10)
+@trials(10)
 @given(st.floats(0, 1e14))
 def test_numbers_survive_csv_exactly(tmp_path_factory, number):
     folder = tmp_path_factory.mktemp("exact")
@@ -106,7 +106,7 @@ def test_a_damaged_file_is_named(name):
         read_files([(name, b"PK\3\4 not really")], "damaged")
 
 
-@settings(max_examples=80)
+@trials(80)
 @given(st.data())
 def test_damaged_tables_give_a_network_or_our_own_error(data):
     tables = {name: frame.astype(object) for name, frame in EVERY_TABLE.items()}

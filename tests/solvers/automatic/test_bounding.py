@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from pytest import approx
 
 from clsc_core import Network
@@ -14,7 +14,7 @@ from clsc_core.solvers.automatic import bounding
 from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.bounding import Bounding
 from clsc_core.solvers.search import Limits, Search
-from tests.helpers import network, searched
+from tests.helpers import network, searched, trials
 from tests.solvers.drawing import small_networks
 
 
@@ -29,7 +29,7 @@ def relaxation_of(net):
     return formulation.nodes, relax(formulation)
 
 
-@settings(max_examples=25)
+@trials(25)
 @given(small_networks())
 def test_no_bound_passes_the_optimum(net):
     best = searched(net, gap=1e-4, time_limit=1).objective

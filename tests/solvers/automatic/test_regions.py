@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from pytest import approx
 
 from clsc_core.network.network import arrays_of
@@ -7,7 +7,7 @@ from clsc_core.solvers.automatic.board import Board, Hint
 from clsc_core.solvers.automatic.regions import Regions
 from clsc_core.solvers.automatic.resolving import resolve
 from clsc_core.solvers.search import Limits, Search
-from tests.helpers import network, searched
+from tests.helpers import network, searched, trials
 from tests.solvers.drawing import small_networks
 
 SITES = "site,role,fixed_cost,status\nA,plant,100,{}\nB,plant,30,\nC1,customer,,\nC2,customer,,"
@@ -22,7 +22,7 @@ def test_a_region_swaps_a_dear_site_for_a_cheap_one_and_claims_no_bound():
     assert (search.objective, search.bound) == (approx(60), -np.inf)
 
 
-@settings(max_examples=20)
+@trials(20)
 @given(small_networks())
 def test_every_plan_of_a_region_passes_the_audit_of_the_whole(net):
     search = searched(net, gap=0.2, time_limit=1)

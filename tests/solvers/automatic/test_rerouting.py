@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from pytest import approx
 
 from clsc_core import Network
@@ -9,7 +9,7 @@ from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.regions import Regions
 from clsc_core.solvers.automatic.rerouting import reroute
 from clsc_core.solvers.search import Limits, Search
-from tests.helpers import network, searched
+from tests.helpers import network, searched, trials
 from tests.solvers.drawing import small_networks
 
 SITES = "site,role,capacity\nA,plant,15\nB,plant,15\nC1,customer,\nC2,customer,"
@@ -38,7 +38,7 @@ def test_a_plan_never_gets_dearer():
     assert rerouted(net, best.plan) == [approx(best.objective)]
 
 
-@settings(max_examples=25)
+@trials(25)
 @given(small_networks())
 def test_every_plan_passes_the_audit(net):
     plan = searched(net, gap=0.3, time_limit=1).plan

@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -8,7 +8,7 @@ from clsc_core.solvers.pricing.calendar import cheapest_calendar
 from clsc_core.solvers.pricing.choices import OPEN, SHUT
 from clsc_core.solvers.pricing.settling import loosen_links, settle
 from clsc_core.solvers.pricing.tariff import tariff_of
-from tests.helpers import arena_for, arrays, network
+from tests.helpers import arena_for, arrays, network, trials
 from tests.solvers.drawing import small_networks
 
 TWO_PLANTS = {
@@ -22,7 +22,7 @@ def first_design(arena):
     return arena.choices.design_of(arena.builder.sketch(arena.builder.guide()).reckoning)
 
 
-@settings(max_examples=60)
+@trials(60)
 @given(small_networks(), st.integers(0, 10**6))
 def test_the_compiled_cost_is_the_audits(net, seed):
     arena, _ = arena_for(net, seed=seed)
