@@ -1,7 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --constraint requirements.lock --editable
+# pip would use one core for this, and take in the packages' own tests.
+BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib || true
 # The search loops are compiled at their first use, which should not be a planner's first large solve.
 COMPILE := $(BIN)/clsc solve sample:fixed-charge --solver ga --set iterations=1 >/dev/null && \
 	$(BIN)/clsc solve benchmarks/cases/fixed-charge-150 --time-limit 3 >/dev/null
@@ -56,11 +58,13 @@ $(BIN)/python:
 $(VENV)/.installed: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing into $(VENV). The first time takes a minute or two."
 	$(INSTALL) .
+	@$(BYTECODE)
 	@$(COMPILE)
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) '.[dev]'
+	@$(BYTECODE)
 	@touch $@
 
 compiled: $(VENV)/.compiled-dev

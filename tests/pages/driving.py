@@ -13,6 +13,8 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# Quicker than intercepting each request, which also turns the cache off.
+_OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 @contextlib.contextmanager
@@ -45,24 +47,19 @@ def _is_listening(port):
 
 
 def launch(playwright, path):
-    return playwright.chromium.launch(executable_path=path, args=_QUIET)
+    return playwright.chromium.launch(executable_path=path, args=[*_QUIET, *_OFFLINE, "--disable-gpu"])
 
 
 @contextlib.contextmanager
 def browser_page(browser, width=1366, height=768):
-    outside = []
-
-    def refuse(route):
-        outside.append(route.request.url)
-        route.abort()
-
+    requested = []
     with browser.new_context(viewport={"width": width, "height": height}) as context:
-        context.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), refuse)
+        context.on("request", lambda request: requested.append(request.url))
         page = context.new_page()
         page.set_default_timeout(40_000)
         yield page
         assert page.get_by_test_id("stException").count() == 0
-    assert outside == []
+    assert [url for url in requested if urlsplit(url).hostname not in ("127.0.0.1", None)] == []
 
 
 def upload(page, paths):

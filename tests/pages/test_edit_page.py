@@ -57,6 +57,7 @@ def test_two_edits_survive_a_page_switch_and_a_refresh_and_can_be_undone(editor)
     expect(cell(editor, 1, 1)).to_have_text("20")
 
 
+@pytest.mark.slow
 def test_problems_show_beside_the_table_and_a_site_is_renamed_everywhere(editor):
     type_in_cell(editor, QUANTITY, 1, "-4")
     expect(editor.locator(".st-key-problems")).to_contain_text("demand, row 3, column quantity")
@@ -72,6 +73,7 @@ def test_problems_show_beside_the_table_and_a_site_is_renamed_everywhere(editor)
     expect(editor.locator(".st-key-network").get_by_text("Nice")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_rows_are_pasted_filtered_changed_in_bulk_deleted_and_added(editor):
     press(editor, "Paste rows")
     editor.get_by_role("textbox", name="Rows").fill("C2\t5")

@@ -16,6 +16,7 @@ def act_on_newest(page, action):
     page.get_by_role("menuitem", name=action).click()
 
 
+@pytest.mark.slow
 def test_a_saved_network_is_renamed_copied_exported_and_deleted(page, address, tmp_path):
     start_with(page, address, network(scenarios="scenario\nPeak"), tmp_path, "Library")
     act_on_newest(page, "Rename")

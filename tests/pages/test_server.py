@@ -64,10 +64,10 @@ def test_an_upload_a_result_and_a_running_solve_outlast_a_killed_server(page, ha
 @pytest.mark.parametrize(
     ("path", "text"),
     [
-        ("networks", "Saved networks"),
-        ("edit", "Paste rows"),
-        ("scenarios", "Name your first one"),
-        ("solve", "Press Solve"),
+        pytest.param("networks", "Saved networks", marks=pytest.mark.slow),
+        pytest.param("edit", "Paste rows", marks=pytest.mark.slow),
+        pytest.param("scenarios", "Name your first one", marks=pytest.mark.slow),
+        pytest.param("solve", "Press Solve", marks=pytest.mark.slow),
         ("results?network=x&run=99", "No result yet"),
         ("compare?runs=1-2", "A comparison needs two runs"),
     ],

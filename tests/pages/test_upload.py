@@ -23,6 +23,7 @@ def test_a_rejected_upload_loses_nothing_and_is_mended_with_one_file_or_in_the_e
     expect(page.get_by_text("and costs 9.")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_file_is_mapped_by_hand_and_next_time_by_memory_and_replaces_one_table(page, address, tmp_path):
     folder = write_folder(tmp_path / "erp", demand=None)
     (folder / "zsd_001.csv").write_text("KUNWE,LFIMG\nC1,1.250\nC2,2.000\n")

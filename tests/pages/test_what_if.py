@@ -43,6 +43,7 @@ def test_demand_plus_20_percent_is_solved_compared_and_exported(page, address, t
     assert figures["Delivered"] == pytest.approx([30, 36, 6])
 
 
+@pytest.mark.slow
 def test_levers_say_when_they_match_nothing_and_all_scenarios_are_queued(page, address, tmp_path):
     start_with(page, address, network(**TWO_PLANTS), tmp_path, "Levers")
     create_scenario(page, "Shut")

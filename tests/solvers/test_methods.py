@@ -41,7 +41,7 @@ def test_a_plan_and_a_bound_enclose_the_optimum(place, case):
     assert np.isfinite(search.bound)
 
 
-@pytest.mark.parametrize("pricing", ["every", "best"])
+@pytest.mark.parametrize("pricing", ["every", pytest.param("best", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("solver", HEURISTICS)
 def test_equal_seeds_give_equal_plans_and_no_milp_is_solved(solver, pricing, monkeypatch):
     def load_no_milp(matrix, load=highs.load, **options):

@@ -177,6 +177,7 @@ def test_the_template_explains_every_column_and_works_once_filled(tmp_path):
     assert (filled.notices, solved(filled).objective) == ((), 50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", samples())
 def test_every_sample_solves(sample):
     assert solved(load_sample(sample), gap=1e-4).status == "optimal"
