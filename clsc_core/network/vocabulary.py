@@ -58,6 +58,8 @@ class _Spellings:
         self.check(table, column, "")
 
     def check(self, table: str, column: str, unknown: str) -> None:
+        if self._frames[table].empty:
+            return
         cells = self._frames[table][column]
         known = {name: self._first.get(self._key(name)) for name in set(distinct(cells)) - self.as_typed}
         if missing := [name for name, first in known.items() if first is None]:

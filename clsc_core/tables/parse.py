@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -39,12 +40,17 @@ def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -
     for name, table in TABLES.items():
         frame = given.get(name)
         errors_before = len(findings.errors)
-        frames[name] = _parse_table(table, pd.DataFrame() if frame is None else frame, findings)
+        frames[name] = _no_rows(name).copy(deep=False) if frame is None else _parse_table(table, frame, findings)
         if table.required and name not in given:
             findings.errors.add(f"The table is missing. Add {name}.csv, or a sheet named {name}.", name)
         elif table.required and frame is not None and frames[name].empty and len(findings.errors) == errors_before:
             findings.errors.add(f"The table has no rows. Fill in {table.meaning[0].lower()}{table.meaning[1:]}", name)
     return frames
+
+
+@cache
+def _no_rows(name: str) -> pd.DataFrame:
+    return _parse_table(TABLES[name], pd.DataFrame(), Findings())
 
 
 def _parse_table(table: Table, frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:

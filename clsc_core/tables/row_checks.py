@@ -15,6 +15,8 @@ SIZE_COLUMNS = ("size_step", "base_size", "base_cost", "scale_exponent")
 def check_rows(frames: Frames, findings: Findings) -> None:
     """Names must have been given one spelling before this."""
     for name, table in BASE_TABLES.items():
+        if frames[name].empty:
+            continue
         if table.fuzzy:
             _check_trapezoids(table, frames[name], findings)
         if name != "settings":
@@ -59,7 +61,7 @@ def _check_trapezoids(table: Table, frame: pd.DataFrame, findings: Findings) -> 
 
 def _check_repeats(table: Table, frame: pd.DataFrame, findings: Findings) -> None:
     keys = list(table.keys)
-    if not _may_repeat(table, frame):
+    if len(frame) < 2 or not _may_repeat(table, frame):
         return
     # A row that lacks a required key has its own error.
     frame = frame.dropna(subset=[key for key in keys if table.by_name[key].required])

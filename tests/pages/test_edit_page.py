@@ -101,6 +101,7 @@ def test_rows_are_pasted_filtered_changed_in_bulk_deleted_and_added(editor):
     expect(editor.get_by_text("3 rows.")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_two_tabs_do_not_overwrite_each_other_in_silence(editor):
     other = editor.context.new_page()
     other.goto(editor.url)

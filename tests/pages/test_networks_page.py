@@ -47,6 +47,7 @@ def test_a_sample_and_a_generated_network_open(page, address):
     expect(heading(page, re.compile(r"Regional, \d+ customers"))).to_be_visible()
 
 
+@pytest.mark.slow
 def test_the_browser_s_back_button_goes_back_a_page(page, address):
     page.goto(address)
     settle(page)

@@ -9,6 +9,7 @@ from tests.pages.driving import exported_summary, go_to, heading, open_tab, pick
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.slow
 def test_the_first_sample_has_every_view(page, address):
     page.goto(address)
     pick(page, "Open a sample", "Washing machines in Europe")
