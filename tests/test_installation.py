@@ -42,6 +42,7 @@ def use_installed(source, folder, page, with_dependencies):
         expect(page.get_by_role("button", name="Export")).to_have_css("background-color", "rgb(0, 114, 178)")
 
 
+@pytest.mark.slow
 @pytest.mark.browser
 def test_from_a_wheel(tmp_path, page):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)

@@ -6,6 +6,7 @@ from tests.pages.driving import exported_summary, go_to, open_tab, pick, press, 
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.slow
 def test_a_method_is_chosen_with_its_parameters_and_watched_by_iteration(page, address, hard_network, tmp_path):
     start_with(page, address, hard_network, tmp_path, "Ants")
     go_to(page, "Solve")

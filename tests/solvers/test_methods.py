@@ -32,7 +32,10 @@ def briefly(net, solver, seed=0, **options):
     return explored(net, solver, seed, **{"iterations": 3, **SMALL_POPULATION[solver], **options})
 
 
-@pytest.mark.parametrize(("place", "case"), list(enumerate(OPTIMA)))
+@pytest.mark.parametrize(
+    ("place", "case"),
+    [pytest.param(place, case, marks=[pytest.mark.slow] * (place % 3 > 0)) for place, case in enumerate(OPTIMA)],
+)
 def test_a_plan_and_a_bound_enclose_the_optimum(place, case):
     """The methods take the cases in turn; the benchmark runs each on each."""
     search, optimum = briefly(read_network(CASES / case), HEURISTICS[place % 8]), OPTIMA[case]
