@@ -12,6 +12,7 @@ _known: dict[int, tuple[np.ndarray, list[str]]] = {}
 
 def coded(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
     """Each cell's position among the distinct names, -1 if it is empty; and those names, as they first appear."""
+    # astype is slow even when it has nothing to do.
     is_text = isinstance(cells.array, pd.arrays.ArrowStringArray)
     text = (cells if is_text else cells.astype("str")).array.__arrow_array__()
     if text.null_count == len(text):

@@ -61,7 +61,7 @@ def _check_trapezoids(table: Table, frame: pd.DataFrame, findings: Findings) -> 
 
 def _check_repeats(table: Table, frame: pd.DataFrame, findings: Findings) -> None:
     keys = list(table.keys)
-    if len(frame) < 2 or not _may_repeat(table, frame):
+    if not _may_repeat(table, frame):
         return
     # A row that lacks a required key has its own error.
     frame = frame.dropna(subset=[key for key in keys if table.by_name[key].required])

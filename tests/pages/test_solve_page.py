@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.pages.driving import exported_summary, go_to, open_tab, pick, press, settle, start_with
+from tests.pages.driving import exported_summary, go_to, open_tab, pick, press, settle, start_with, unfold
 
 pytestmark = pytest.mark.browser
 
@@ -10,8 +10,7 @@ pytestmark = pytest.mark.browser
 def test_a_method_is_chosen_with_its_parameters_and_watched_by_iteration(page, address, hard_network, tmp_path):
     start_with(page, address, hard_network, tmp_path, "Ants")
     go_to(page, "Solve")
-    page.get_by_text("Solver options").click()
-    settle(page)
+    unfold(page, "Solver options")
     pick(page, "Solver", "aco")
     pick(page, "Start from", "seven-echelon")
     expect(page.get_by_role("spinbutton", name="Beta")).to_have_value("0")
@@ -31,5 +30,5 @@ def test_a_method_is_chosen_with_its_parameters_and_watched_by_iteration(page, a
     expect(page.get_by_text("Convergence by iteration")).to_be_visible()
     assert exported_summary(page)["solver"] == "aco"
     go_to(page, "Solve")
-    page.get_by_text("Solver options").click()
+    unfold(page, "Solver options")
     expect(page.get_by_role("spinbutton", name="Ants")).to_have_value("13")
