@@ -19,22 +19,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--public", type=Path, help="The folder of published cases. Without it they are left out.")
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--baseline-seconds", type=int, default=300, help="For the textbook MILP in HiGHS.")
-    parser.add_argument("--without", nargs="+", choices=["exact", "cbc"], default=[], help="On the large cases.")
+    parser.add_argument("--rival-seeds", type=int, default=3, help="For all but auto, and for the small cases.")
     parser.add_argument("--fresh", action="store_true", help="Forget the runs that are saved.")
     given = parser.parse_args()
-    records, rivals = Records("auto-runs", given.fresh), sorted({"exact", "cbc"} - set(given.without))
-    protocol = Protocol(records, given.public, given.seeds, given.baseline_seconds, rivals)
+    records = Records("auto-runs", given.fresh)
+    protocol = Protocol(records, given.public, given.seeds, given.rival_seeds)
     for count, folder in GROWTH.items():
         if not folder.exists():
             write_with_customers(count, folder)
     load_kernels()
     records.keep(run(job) for job in protocol.jobs() if job.key not in records)
-    options = [f"--seeds {given.seeds} --baseline-seconds {given.baseline_seconds}"]
-    options += [" ".join(["--without", *given.without])] * bool(given.without) + ["--public FOLDER"] * bool(
-        given.public
-    )
-    command = " ".join(["python -m benchmarks.automatic", *options])
+    command = f"python -m benchmarks.automatic --seeds {given.seeds} --rival-seeds {given.rival_seeds}"
+    command += " --public FOLDER" * bool(given.public)
     (ROOT / "docs" / "auto-results.md").write_text(page(protocol, command), encoding="utf-8")
     draw(protocol, ROOT / "docs" / "images" / "auto.png")
 

@@ -21,7 +21,7 @@ def _figure(protocol: Protocol) -> go.Figure:
     titles = [case.name for case in protocol.large]
     figure = make_subplots(-(-len(titles) // _COLUMNS), _COLUMNS, subplot_titles=titles, vertical_spacing=0.09)
     for place, (case, best) in enumerate(protocol.large.items()):
-        for contender, colour in zip(protocol.contenders, SERIES, strict=False):
+        for contender, colour in zip(CONTENDERS, SERIES, strict=False):
             history = protocol.courses(case, contender)[0].history
             plans = [(each.seconds, each.objective) for each in history if each.objective is not None]
             figure.add_scatter(

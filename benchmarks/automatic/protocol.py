@@ -12,6 +12,7 @@ from clsc_core import Progress
 
 CONTENDERS = {"auto": "auto", "exact": "exact", "highs": "textbook, HiGHS", "cbc": "textbook, CBC"}
 SECONDS, QUICK_SECONDS, PUBLIC_SECONDS, GROWTH_SECONDS = 60, 10, 30, 10
+BASELINE_SECONDS = (100, 300)
 QUICK = ("regional-1000", "regional-500-single-source", "robust-1", "robust-2", "scale-economies", "fixed-charge-150")
 GROWTH = {count: ROOT / "build" / f"customers-{count}" for count in (500, 5000)}
 
@@ -44,26 +45,30 @@ class Course:
         return self.history[-1].seconds
 
 
+def baseline_seconds(case: Path) -> int:
+    return max(BASELINE_SECONDS) if case.name in QUICK else SECONDS
+
+
 def _values(folder: Path, file: str, column: str) -> dict[Path, float]:
     return {folder / row["case"]: float(row[column]) for row in rows_of(folder / file) if row[column]}
 
 
 class Protocol:
-    def __init__(self, records: Records, public: Path | None, seeds: int, baseline: int, rivals: list[str]) -> None:
-        self._records, self.seeds, self.baseline_seconds = records, range(seeds), baseline
-        self.contenders = [name for name in CONTENDERS if name in ("auto", "highs", *rivals)]
+    def __init__(self, records: Records, public: Path | None, seeds: int, rival_seeds: int) -> None:
+        self._records, self.seeds, self.rival_seeds = records, seeds, rival_seeds
         self.large = _values(LARGE, "best-known.csv", "best_known")
         self.small = _values(SMALL, "expected.csv", "objective")
         published = _values(public, "expected.csv", "objective") if public else {}
         self.public = {case: value for case, value in published.items() if not case.name.startswith("jawahar")}
 
     def _jobs(self, case: Path, contender: str, seconds: float | None = None) -> list[Job]:
-        seconds = seconds or (self.baseline_seconds if contender == "highs" else SECONDS)
-        return [Job(case, contender, seconds, seed) for seed in self.seeds]
+        seconds = seconds or (baseline_seconds(case) if contender == "highs" else SECONDS)
+        has_all_seeds = contender == "auto" and case not in self.small
+        return [Job(case, contender, seconds, seed) for seed in range(self.seeds if has_all_seeds else self.rival_seeds)]
 
     def jobs(self) -> Iterator[Job]:
         for case in self.large:
-            yield from (job for contender in self.contenders for job in self._jobs(case, contender))
+            yield from (job for contender in CONTENDERS for job in self._jobs(case, contender))
             yield from self._jobs(case, "auto", QUICK_SECONDS) * (case.name in QUICK)
         yield from (job for case in self.public for job in self._jobs(case, "auto", PUBLIC_SECONDS))
         yield from (job for case in self.small for solver in ("auto", "exact") for job in self._jobs(case, solver))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from statistics import fmean
 
 from benchmarks.automatic.protocol import (
+    BASELINE_SECONDS,
     CONTENDERS,
     GROWTH,
     GROWTH_SECONDS,
@@ -13,6 +14,7 @@ from benchmarks.automatic.protocol import (
     QUICK_SECONDS,
     SECONDS,
     Protocol,
+    baseline_seconds,
 )
 from benchmarks.automatic.trials import OVERRUN_SECONDS
 from benchmarks.markdown import percent, table
@@ -25,11 +27,12 @@ _METHOD = f"""# What `auto` reaches
 
 `{{command}}` makes this page. [How `auto` works](auto.md) has a page of its own.
 
-- The runs go one after another on an idle machine with two cores. Seeds for each figure: {{seeds}}. Tables give
-  the mean, and targets are judged by the worst.
+- The runs go one after another on an idle machine with two cores. Seeds for `auto`: {{seeds}}. For its rivals and
+  the small cases: {{rival_seeds}}. Tables give the mean, and targets are judged by the worst.
 - A cost is how far the audited plan is above the best known. Below 0 is better.
 - The textbook MILP has a binary for each site, lane charge, discount level and size, and four chords for a part load.
-  Its engines have their default options. HiGHS gets {{baseline}} s. A run is ended {OVERRUN_SECONDS} s past its limit.
+  Its engines have their default options. HiGHS gets {max(BASELINE_SECONDS)} s on the cases that race against it, and
+  else {SECONDS} s. A run is ended {OVERRUN_SECONDS} s past its limit.
 - Our clocks count starting a process and building models. The textbook's count neither. None counts reading.
 - Memory is the peak of all of a run's processes together.
 
@@ -51,7 +54,7 @@ def _seconds(seconds: float) -> str:
 def _large(protocol: Protocol) -> str:
     rows = []
     for case, best in protocol.large.items():
-        for contender in protocol.contenders:
+        for contender in CONTENDERS:
             runs = protocol.courses(case, contender)
             # Only the baseline in HiGHS runs on past the last column.
             end = SECONDS if contender == "highs" else math.inf
@@ -68,7 +71,7 @@ def _races(protocol: Protocol) -> str:
         costs = [run.cost_at() for run in theirs]
         seconds = fmean(run.seconds_to(cost) for run, cost in zip(ours, costs, strict=True))
         # A run that ends with a proof has not used all its time.
-        used = fmean(run.seconds if run.gap_at() <= DEFAULT_GAP else protocol.baseline_seconds for run in theirs)
+        used = fmean(run.seconds if run.gap_at() <= DEFAULT_GAP else baseline_seconds(case) for run in theirs)
         ratio = "" if math.isinf(seconds) else f"{used / seconds:.1f}"
         rows.append([case.name, percent(fmean(_above(costs, best))), _seconds(used), _seconds(seconds), ratio])
     return table("case|the textbook's final cost in HiGHS|it ran|`auto` is as good after|ratio", rows)
@@ -80,7 +83,7 @@ def _large_targets(protocol: Protocol) -> Iterator[tuple[str, str, bool]]:
         if name in QUICK:
             quick = protocol.courses(case, seconds=QUICK_SECONDS)
             ours, seconds = max(_above((run.cost_at() for run in quick), best)), max(run.seconds for run in quick)
-            for at in sorted({min(100, protocol.baseline_seconds), protocol.baseline_seconds}):
+            for at in BASELINE_SECONDS:
                 theirs = fmean(_above((run.cost_at(at) for run in protocol.courses(case, "highs")), best))
                 found = f"{percent(ours)} in {seconds:.1f} s, against {percent(theirs)}"
                 is_met = ours < math.inf and ours <= theirs + 1e-6 and seconds <= QUICK_SECONDS + 2
@@ -118,7 +121,7 @@ def _other_targets(protocol: Protocol) -> Iterator[tuple[str, str, bool]]:
 def page(protocol: Protocol, command: str) -> str:
     targets = [*_large_targets(protocol), *_other_targets(protocol)]
     parts = [
-        _METHOD.format(command=command, seeds=len(protocol.seeds), baseline=protocol.baseline_seconds),
+        _METHOD.format(command=command, seeds=protocol.seeds, rival_seeds=protocol.rival_seeds),
         "## Costs, gaps and memory",
         _large(protocol),
         "## Time to the textbook's cost",
