@@ -36,6 +36,7 @@ benchmark: compiled  ## Measure the speed targets
 	$(BIN)/python -m benchmarks.building
 	$(BIN)/python -m benchmarks.solving
 	$(BIN)/python -m benchmarks.pages
+	$(BIN)/python -m benchmarks.studies
 
 docs: compiled browser  ## Remake the column reference and the guide's pictures
 	$(BIN)/python -m docs.remake

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from clsc_core.runs.export import export_model
     from clsc_core.runs.run import solve
     from clsc_core.samples import load_sample
+    from clsc_core.studies.running.driver import StudyProgress
+    from clsc_core.studies.study import Study, read_study, run_study
     from clsc_core.tables.problems import InputError, Problem
 
 __all__ = [
@@ -22,11 +24,15 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Study",
+    "StudyProgress",
     "convergence_figure",
     "export_model",
     "load_sample",
     "network_figure",
     "read_network",
+    "read_study",
+    "run_study",
     "solve",
 ]
 
@@ -38,11 +44,15 @@ _MODULES = {
     "Problem": "tables.problems",
     "Progress": "plan.progress",
     "Result": "plan.result",
+    "Study": "studies.study",
+    "StudyProgress": "studies.running.driver",
     "convergence_figure": "charts.convergence",
     "export_model": "runs.export",
     "load_sample": "samples",
     "network_figure": "charts.network_graph",
     "read_network": "network.network",
+    "read_study": "studies.study",
+    "run_study": "studies.study",
     "solve": "runs.run",
 }
 

@@ -47,6 +47,11 @@ def signed(value: float, label: str = "") -> str:
     return text if amount(abs(value)) == "0" else f"{'+' if value > 0 else '−'}{text}"
 
 
+def signed_percent(fraction: float) -> str:
+    size = percent(abs(round(fraction, 12)))
+    return size if size == "0%" else f"{'+' if fraction > 0 else '−'}{size}"
+
+
 def capitalised(text: str) -> str:
     """Unlike str.capitalize, it leaves CO2 as it is."""
     return text[:1].upper() + text[1:]

@@ -51,6 +51,12 @@ def follow_the_guide(page: Page, address: str, scratch: Path) -> None:
     page.goto(Path(report).as_uri())
     take_picture(page, "report")
 
+    page.goto(address)
+    go_to(page, "Studies")
+    press(page, "Start the study")
+    page.get_by_role("button", name="Export").wait_for(timeout=120_000)
+    take_picture(page, "study", 1150)
+
 
 def show_what_goes_wrong(page: Page, address: str, scratch: Path) -> None:
     tables = load_sample("europe").tables

@@ -9,7 +9,7 @@ from pages.parts import causes, result_view
 from pages.parts.exports import report_menu
 from pages.parts.guards import open_network, valid_network
 from pages.parts.live import watch
-from pages.parts.navigation import EDIT, SCENARIOS, SOLVE, go_button, require_navigation
+from pages.parts.navigation import EDIT, SCENARIOS, SOLVE, STUDIES, go_button, require_navigation
 from pages.parts.run_list import out_of_date_reason, outcome
 from pages.parts.solving import solve_button
 from pages.parts.state import keep_in_address, session, workspace
@@ -43,6 +43,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
         label_visibility="collapsed",
         width=300,
     )
+    if run.point and st.button("Back to the study", icon=":material/arrow_back:"):
+        state.study = int(run.point.split()[0])
+        st.switch_page(STUDIES)
     if run.has_plan:
         go_button("Ask what if", SCENARIOS, "alt_route")
         report_menu({run.label: run})
@@ -58,7 +61,7 @@ result = run.result()
 if reason := out_of_date_reason(run, saved):
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(f"**Out of date.** {reason} All below is as it was solved.", icon=":material/history:")
-        if run.scenario in (None, *saved.scenarios):
+        if not run.point and run.scenario in (None, *saved.scenarios):
             solve_button(saved, run.scenario, "Solve again", type="secondary")
 changes = change_sentences(result.network)
 changed = f" Changed from the baseline: {listing(changes, 3)}." if changes else ""
@@ -67,15 +70,16 @@ if not result.has_plan:
         causes.show_causes(run, changed)
     else:
         st.error(literal(result.message + changed), title=outcome(run)[0])
-    with st.container(horizontal=True):
-        is_next = not causes.mend_button(saved, run)
-        if not result.causes:
-            go_button("Solve again", SOLVE, "play_circle", is_next_step=True, key="to-solve")
-        elif run.scenario:
-            state.scenario = run.scenario
-            go_button("Look at the scenario", SCENARIOS, "alt_route", is_next_step=is_next)
-        else:
-            go_button("Look at the tables", EDIT, "edit_note", is_next_step=is_next)
+    if not run.point:
+        with st.container(horizontal=True):
+            is_next = not causes.mend_button(saved, run)
+            if not result.causes:
+                go_button("Solve again", SOLVE, "play_circle", is_next_step=True, key="to-solve")
+            elif run.scenario:
+                state.scenario = run.scenario
+                go_button("Look at the scenario", SCENARIOS, "alt_route", is_next_step=is_next)
+            else:
+                go_button("Look at the tables", EDIT, "edit_note", is_next_step=is_next)
     causes.show_picture(run)
     show_notices(result.network.notices)
     st.stop()

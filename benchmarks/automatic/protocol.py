@@ -64,7 +64,9 @@ class Protocol:
     def _jobs(self, case: Path, contender: str, seconds: float | None = None) -> list[Job]:
         seconds = seconds or (baseline_seconds(case) if contender == "highs" else SECONDS)
         has_all_seeds = contender == "auto" and case not in self.small
-        return [Job(case, contender, seconds, seed) for seed in range(self.seeds if has_all_seeds else self.rival_seeds)]
+        return [
+            Job(case, contender, seconds, seed) for seed in range(self.seeds if has_all_seeds else self.rival_seeds)
+        ]
 
     def jobs(self) -> Iterator[Job]:
         for case in self.large:

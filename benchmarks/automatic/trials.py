@@ -53,11 +53,11 @@ def _contend(job: Job) -> None:
         report(Progress(time.monotonic() - started, result.objective, result.bound))
 
 
-def _memory(processes: set[psutil.Process]) -> int:
+def family_memory(pid: int) -> int:
     total = 0
-    for process in processes:
+    for each in (pid, *(process.pid for process in descendants(pid))):
         with contextlib.suppress(psutil.Error):
-            total += process.memory_info().rss
+            total += psutil.Process(each).memory_info().rss
     return total
 
 
@@ -67,12 +67,11 @@ def run(job: Job) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as scratch, (log := Path(scratch, "log")).open("w") as output:
         process = subprocess.Popen(command, stdout=output)
         while process.poll() is None:
-            family = {psutil.Process(process.pid), *descendants(process.pid)}
-            peak = max(peak, _memory(family))
+            peak = max(peak, family_memory(process.pid))
             if log.stat().st_size:
                 deadline = min(deadline, time.monotonic() + job.seconds + OVERRUN_SECONDS)
             if time.monotonic() > deadline or peak > _MOST_SHARE_OF_MEMORY * psutil.virtual_memory().total:
-                kill_all(family)
+                kill_all({psutil.Process(process.pid), *descendants(process.pid)})
                 process.wait()
             time.sleep(_POLL_SECONDS)
         if process.returncode > 0:

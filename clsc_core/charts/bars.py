@@ -24,8 +24,8 @@ def _ticks(labels: Sequence[str], every: int = 1) -> dict:
     }
 
 
-def _rows(labels: Sequence[str], title: str, has_legend: bool = False) -> go.Figure:
-    figure = blank_figure(_PITCH * max(len(labels), 2) + (110 if has_legend else 80))
+def labelled_rows(labels: Sequence[str], title: str, has_legend: bool = False, pitch: int = _PITCH) -> go.Figure:
+    figure = blank_figure(pitch * max(len(labels), 2) + (110 if has_legend else 80))
     figure.update_yaxes(range=[len(labels) - 0.4, -0.6], ticklabelstandoff=8, **_ticks(labels))
     figure.update_xaxes(title=title)
     return figure.update_layout(showlegend=has_legend, margin={"t": 40 if has_legend else 10}, bargap=0.3)
@@ -40,7 +40,7 @@ def ranked_bars(
     values: pd.Series, title: str, number: Callable[[float], str] = amount, colours: Sequence[str] | str = BLUE
 ) -> go.Figure:
     labels, texts = list(values.index), [as_typed(number(value)) for value in values]
-    figure = _rows(labels, title)
+    figure = labelled_rows(labels, title)
     hovers = [hover_label(label, [number(value)]) for label, value in values.items()]
     shown = {"text": texts, "textposition": "outside", "cliponaxis": False, "hovertext": hovers, "hoverinfo": "text"}
     figure.add_bar(orientation="h", x=values.to_numpy(), y=np.arange(len(values)), marker_color=colours, **shown)
@@ -49,7 +49,7 @@ def ranked_bars(
 
 def stacked_rows(table: pd.DataFrame, title: str) -> go.Figure:
     """A bar for each row, made of its columns."""
-    figure = _rows(list(table.index), title, has_legend=True)
+    figure = labelled_rows(list(table.index), title, has_legend=True)
     for colour, (name, values) in zip(SERIES, table.items(), strict=False):
         if values.any():
             hovers = [hover_label(label, [f"{name}: {amount(value)}"]) for label, value in values.items()]
@@ -70,18 +70,18 @@ def period_bars(table: pd.DataFrame, title: str) -> go.Figure:
     return _by_period(figure, list(table.index)).update_layout(showlegend=True, bargap=0.35)
 
 
-def _by_period(figure: go.Figure, periods: Sequence[str]) -> go.Figure:
-    every = -(-len(periods) // _MOST_PERIOD_TICKS)
+def _by_period(figure: go.Figure, periods: Sequence[str], most_ticks: int = _MOST_PERIOD_TICKS) -> go.Figure:
+    every = -(-len(periods) // most_ticks)
     return figure.update_xaxes(title="Period", range=[-0.5, len(periods) - 0.5], **_ticks(periods, every))
 
 
-def openings_figure(is_open: pd.DataFrame) -> go.Figure:
+def openings_figure(is_open: pd.DataFrame, when: str = "in period", most_ticks: int = _MOST_PERIOD_TICKS) -> go.Figure:
     """`is_open` has a row for each site and a column for each period."""
-    figure = _by_period(_rows(list(is_open.index), "", has_legend=True), list(is_open.columns))
+    figure = _by_period(labelled_rows(list(is_open.index), "", has_legend=True), list(is_open.columns), most_ticks)
     for name, colour, cells in (("Open", SLATE, is_open), ("Closed", grey(0.16), ~is_open)):
         site, period = np.nonzero(cells.to_numpy())
         hovers = [
-            hover_label(is_open.index[row], [f"{name} in period {is_open.columns[column]}"])
+            hover_label(is_open.index[row], [f"{name} {when} {is_open.columns[column]}"])
             for row, column in zip(site, period, strict=True)
         ]
         place: dict = {"orientation": "h", "base": period - 0.49, "x": np.full(len(site), 0.98), "y": site}
@@ -96,7 +96,7 @@ def waterfall(start: tuple[str, float], steps: pd.Series, end: str, title: str, 
     """From one total to another. The totals are marks, not bars, so that the axis can close in on the steps."""
     labels = [start[0], *map(capitalised, steps.index), end]
     levels = start[1] + np.cumsum([0, *steps])
-    figure = _rows(labels, title, has_legend=True)
+    figure = labelled_rows(labels, title, has_legend=True)
     rows = np.arange(1, len(steps) + 1)
     joints = {"x": np.repeat(levels, 3), "y": [y for row in range(len(levels)) for y in (row, row + 1, None)]}
     figure.add_scatter(

@@ -3,11 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from rich.table import Table
-
 from clsc_core.cli.networks import Source, open_network
 from clsc_core.cli.solving import prepare_destination, watch
-from clsc_core.cli.terminal import output, plain, say, show_problems
+from clsc_core.cli.terminal import say, show_problems, show_table
 from clsc_core.network.changes import BASELINE
 from clsc_core.network.network import Network, full_name
 from clsc_core.plan.result import result_files
@@ -60,13 +58,7 @@ def _contenders(sources: list[Source], scenarios: list[str]) -> list[tuple[str, 
 
 def _summarise(report: Report) -> None:
     for shown in report.overview.values():
-        table = Table(box=None)
-        for position, name in enumerate(shown.frame):
-            table.add_column(plain(name), justify="right" if position else "left", overflow="fold")
-        for row in shown.frame.to_numpy():
-            table.add_row(*map(plain, row))
-        say("")
-        output.print(table)
+        show_table(list(shown.frame), shown.frame.to_numpy())
     say("")
     for line in report.summary:
         say(line)

@@ -4,8 +4,8 @@ import runpy
 import sys
 
 from clsc_core.cli.terminal import say
-from clsc_core.locations import APP_FOLDER
-from clsc_core.workspace.database import Database, home_folder
+from clsc_core.locations import APP_FOLDER, home_folder
+from clsc_core.workspace.database import Database
 
 
 def serve(port: int | None, open_browser: bool, address: str | None) -> None:

@@ -6,10 +6,27 @@ from typing import Annotated
 
 import typer
 
+from clsc_core.cli import study
+from clsc_core.cli.options import (
+    BAD_INPUT,
+    NO_PLAN,
+    Decimal,
+    Destination,
+    Encoding,
+    Engine,
+    Force,
+    Gap,
+    Mapping,
+    NetworkArgument,
+    Scenario,
+    Seed,
+    Settings,
+    Solver,
+    Threads,
+    TimeLimit,
+)
 from clsc_core.cli.terminal import say, show_guesses, show_problems
 from clsc_core.tables.problems import InputError
-
-NO_PLAN, BAD_INPUT = 1, 2
 
 app = typer.Typer(
     help="Design closed-loop supply chains: which sites to open, and how goods flow forward and back.",
@@ -18,35 +35,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-NetworkArgument = Annotated[
-    str, typer.Argument(help="A folder of CSV files, a zip, a workbook, or sample:NAME.", show_default=False)
-]
-Destination = Annotated[Path, typer.Argument(help="A workbook (.xlsx), a zip (.zip) or a folder.", show_default=False)]
-Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
-Solver = Annotated[str, typer.Option(metavar="NAME", help="auto, exact, or another that `clsc solvers` lists.")]
-TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="For building and solving.")]
-Gap = Annotated[float, typer.Option(metavar="FRACTION", help="Stop once the plan is proven this close.")]
-Seed = Annotated[int, typer.Option(metavar="N", help="For the solver's random choices.")]
-Engine = Annotated[
-    str | None, typer.Option(metavar="NAME", help="highs (the default), or through PuLP: cbc, scip, gurobi ...")
-]
-Threads = Annotated[str | None, typer.Option(metavar="N", help="The most cores that auto may use. By default all.")]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the solver. Repeatable.")
-]
-_READING = "Where the files leave doubt"
-Decimal = Annotated[
-    str | None, typer.Option(metavar="MARK", help="point or comma: the decimal mark.", rich_help_panel=_READING)
-]
-Encoding = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME", help="The code page of files that are not Unicode: cp1250 ...", rich_help_panel=_READING
-    ),
-]
-Mapping = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="What files and columns mean.", rich_help_panel=_READING)
-]
+app.add_typer(study.app, name="study")
 
 
 @app.command()
@@ -60,10 +49,11 @@ def solve(
     engine: Engine = None,
     threads: Threads = None,
     settings: Settings = None,
-    scenario: Annotated[
-        str | None, typer.Option(metavar="NAME", help="One from the network's table scenarios.")
-    ] = None,
+    scenario: Scenario = None,
     report: Annotated[bool, typer.Option("--report", help="Also write report.html and report.xlsx.")] = False,
+    studies: Annotated[
+        list[Path] | None, typer.Option("--study", metavar="FOLDER", help="Add this study to the report. Repeatable.")
+    ] = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     mapping: Mapping = None,
@@ -76,9 +66,11 @@ def solve(
 
     if report and out is None:
         raise InputError("--report needs a place to write to. Add --out FOLDER.")
+    if studies and not report:
+        raise InputError("--study adds a section to the report. Add --report.")
     limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
     if not solve_and_report(
-        Source(network, decimal, encoding, mapping), scenario, solver, limits, options, out, report
+        Source(network, decimal, encoding, mapping), scenario, solver, limits, options, out, report, studies or []
     ).has_plan:
         raise typer.Exit(NO_PLAN)
 

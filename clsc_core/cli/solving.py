@@ -15,6 +15,7 @@ from clsc_core.plan.headlines import headlines, plan_sentence
 from clsc_core.plan.result import Result, check_destination, result_files
 from clsc_core.runs.journal import COMPILING
 from clsc_core.runs.run import Run
+from clsc_core.solvers.registry import spelled_out
 from clsc_core.solvers.search import Limits
 from clsc_core.tables.write import write_files
 from clsc_core.wording import amount, gap_percent, listing
@@ -30,9 +31,11 @@ def solve_and_report(
     options: dict[str, Any],
     out: Path | None,
     with_report: bool,
+    studies: list[Path],
 ) -> Result:
     network = open_network(source, scenario)
     prepare_destination(out)
+    options, sections = spelled_out(solver, options), _study_sections(studies) if studies else []
     result = watch(Run(network, solver, limits, options))
     if out is not None:
         files = result_files(result)
@@ -43,12 +46,18 @@ def solve_and_report(
 
             # The plan first, so that a report.xlsx still open in Excel does not cost it.
             write_files(files, out)
-            files |= report_files(plan_report(Solved(network.scenario or BASELINE, result, limits, options)))
+            files |= report_files(plan_report(Solved(network.scenario or BASELINE, result, limits, options), sections))
         write_files(files, out)
-    _summarise(result)
+    summarise(result)
     if out is not None:
         say(f'Wrote "{out}".')
     return result
+
+
+def _study_sections(folders: list[Path]) -> list[Any]:
+    from clsc_core.studies.study import account_of, read_study  # Plotly is slow to import.
+
+    return [account_of(read_study(folder)).guest_section(number) for number, folder in enumerate(folders, 1)]
 
 
 def prepare_destination(out: Path | None) -> None:
@@ -79,7 +88,7 @@ def watch(run: Run) -> Result:
         return run.wait()
 
 
-def _summarise(result: Result) -> None:
+def summarise(result: Result) -> None:
     style = {"optimal": "bold green", "feasible": "bold yellow"}.get(result.status, "bold red")
     say(f"\n{result.status} after {result.seconds:.1f} s. {NO_PLAN_EXISTS if result.causes else result.message}", style)
     show_causes(result.causes)

@@ -1,9 +1,10 @@
 """Print to the terminal. Users' text is never read as markup or as a control sequence."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.console import Console
+from rich.table import Table
 from rich.text import Text
 
 from clsc_core.plan.cause import Cause
@@ -20,6 +21,16 @@ def plain(text: str, style: str = "") -> Text:
 
 def say(text: str, style: str = "", to_errors: bool = False, wrap: bool = False) -> None:
     (errors if to_errors else output).print(plain(text, style), soft_wrap=not wrap)
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(box=None)
+    for position, name in enumerate(headers):
+        table.add_column(plain(name), justify="right" if position else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(plain, row))
+    say("")
+    output.print(table)
 
 
 def show_problems(notices: Sequence[Problem], problems: Sequence[Problem] = ()) -> None:

@@ -3,15 +3,23 @@
 import numpy as np
 
 from clsc_core.milp.highs import complete
-from clsc_core.milp.matrix import ABSENT
+from clsc_core.milp.matrix import ABSENT, Matrix
 from clsc_core.milp.model import Model
-from clsc_core.network.arrays import Floats
+from clsc_core.network.arrays import Flags, Floats, Ints
 from clsc_core.plan.plan import Plan
 
 
 def start_from(model: Model, plan: Plan, seconds: float) -> Floats | None:
     """The plan as a complete solution of the model. With a partial one, HiGHS reports bounds that are not valid."""
-    matrix, x = model.matrix, model.variables
-    columns, values = np.append(x.open, x.flow), np.append(plan.open, plan.flow)
+    x = model.variables
+    return _completed(model.matrix, np.append(x.open, x.flow), np.append(plan.open, plan.flow), seconds)
+
+
+def start_with_sites(model: Model, is_open: Flags, seconds: float) -> Floats | None:
+    """The best solution that has these sites open, as far as the network lets them be."""
+    return _completed(model.matrix, model.variables.open.ravel(), is_open.ravel().astype(float), seconds)
+
+
+def _completed(matrix: Matrix, columns: Ints, values: Floats, seconds: float) -> Floats | None:
     columns, values = columns[columns != ABSENT], values[columns != ABSENT]
     return complete(matrix, columns, values.clip(matrix.lower[columns], matrix.upper[columns]), seconds)

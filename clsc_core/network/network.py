@@ -2,7 +2,7 @@
 
 import copy
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -157,6 +157,26 @@ def arrays_with_far_lanes(network: Network) -> Resolved:
         return network._resolved
 
 
+def arrays_at_corner(network: Network, corner: int) -> Resolved:
+    """With each uncertain value at one of its four corners, from 0 for the least."""
+    frames = network._frames
+    return resolve(frames, parse_settings(frames["settings"], Findings()), Findings(), corner=corner)[0]
+
+
+def named_tables(network: Network) -> dict[str, pd.DataFrame]:
+    """With its name among the settings, even if that came from its file."""
+    tables = network.tables
+    return tables | {"settings": with_setting(tables.get("settings"), "name", network.name).reset_index(drop=True)}
+
+
+def with_changes_in_force(network: Network, name: str, changes: Sequence[Mapping[str, str]]) -> Network:
+    """Its only scenario has this name: the changes that are in force, and then these."""
+    tables, rows = named_tables(network), [*changes_in_force(network), *changes] or [{}]
+    tables["scenarios"] = pd.DataFrame(rows, dtype="str").assign(scenario=name)
+    settings = with_setting(tables["settings"], "scenario", name)
+    return network_as_typed(tables | {"settings": settings.reset_index(drop=True)})
+
+
 def words_of(network: Network) -> Vocabulary:
     return network._words
 
@@ -166,10 +186,12 @@ def effects_of(network: Network) -> dict[int, int]:
     return network._effects
 
 
+def changes_in_force(network: Network) -> list[dict[str, str]]:
+    return list(filled_cells(network._frames["scenarios"].loc[list(network._effects)]).values())
+
+
 def change_sentences(network: Network) -> list[str]:
-    """The changes that are in force, in words."""
-    rows = network._frames["scenarios"].loc[list(network._effects)]
-    return [change_sentence(cells) for cells in filled_cells(rows).values()]
+    return [change_sentence(cells) for cells in changes_in_force(network)]
 
 
 def full_name(network: Network) -> str:

@@ -23,7 +23,7 @@ NO_EFFECT = "This change alters nothing: nothing matches it, or what matches has
 
 
 def resolve(
-    frames: Frames, settings: Settings, findings: Findings, keeps_far: bool = False
+    frames: Frames, settings: Settings, findings: Findings, keeps_far: bool = False, corner: int | None = None
 ) -> tuple[Resolved, Scenario]:
     """Raises InputError with all wrong cells and names; once those are right, with all wrong combinations."""
     frames = {name: frame.copy(deep=False) for name, frame in frames.items()}
@@ -32,6 +32,7 @@ def resolve(
     findings.raise_errors()
     changes = read_changes(frames["scenarios"], settings.scenario, words, findings) if settings.scenario else []
     scenario = Scenario(words, settings, changes, findings)
+    scenario.only_corner = corner
     scenario.prepare(frames)
     findings.raise_errors()
     words, settings = scenario.words, scenario.settings
@@ -70,7 +71,7 @@ def resolve(
         co2_cap=settings.co2_cap,
     )
     findings.raise_errors()
-    if not keeps_far and (explanation := endless_gain(net)):
+    if not keeps_far and corner is None and (explanation := endless_gain(net)):
         findings.errors.add(explanation, "lanes")
     findings.raise_errors()
     notice_shares_without_lane(net, findings)

@@ -30,6 +30,8 @@ class Scenario:
         # By change, then by the part of the network: one column can be asked for twice.
         self._altered: dict[Change, dict[str, int]] = {}
         self._refused: set[Change] = set()
+        # If set, every trapezoid is taken as this one of its corners.
+        self.only_corner: int | None = None
 
     @property
     def effects(self) -> dict[int, int]:
@@ -145,7 +147,7 @@ class Scenario:
         of_a_corner = [change for change in changes if change.column.name != plain]
         if of_a_corner and (np.diff(corners, axis=0) < 0).any():
             self._refuse(of_a_corner[-1], f"After this change {', '.join(names)} are not in rising order.")
-        return corners
+        return corners if self.only_corner is None else [corners[self.only_corner]] * len(corners)
 
     def alter(self, change: Change, values: Floats, meant: Flags, part: str = "") -> Floats:
         column, old = change.column, values[meant]

@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from clsc_core.charts.maps import OUTLINES
 from clsc_core.locations import STATIC_FOLDER
-from clsc_core.reports.report import Report, Solved
+from clsc_core.reports.report import Report, Source
 from clsc_core.reports.section import Style
 from clsc_core.tables.write import csv_files, zip_bytes
 from clsc_core.wording import percent
@@ -22,11 +22,13 @@ MOST_ROWS = 65
 PLOTLY_FILE = "plotly.min.js"
 
 
-def _cell(value: object, style: Style) -> str:
+def cell(value: object, style: Style) -> str:
     if pd.isna(value):
         return ""
     if style is Style.TEXT or not isinstance(value, int | float):
         return str(value)
+    if style in (Style.PERCENT, Style.PRECISE):
+        return f"{round(value, 4) + 0.0:.2%}" if style is Style.PERCENT else f"{value:,.{4 if abs(value) < 1 else 10}g}"
     digits = 0 if style is Style.WHOLE else 2
     return percent(value) if style is Style.SHARE else f"{round(value, digits) + 0.0:,.{digits}f}"
 
@@ -36,8 +38,8 @@ def _figure_json(figure: go.Figure) -> Markup:
     return Markup(figure.to_json().replace("<", "\\u003c"))
 
 
-def _inputs_link(run: Solved) -> str:
-    return "data:application/zip;base64," + base64.b64encode(zip_bytes(csv_files(run.result.network.tables))).decode()
+def _inputs_link(source: Source) -> str:
+    return "data:application/zip;base64," + base64.b64encode(zip_bytes(csv_files(source.network.tables))).decode()
 
 
 @cache
@@ -49,7 +51,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"cell": _cell, "figure_json": _figure_json, "inputs_link": _inputs_link}
+    templates.filters |= {"cell": cell, "figure_json": _figure_json, "inputs_link": _inputs_link}
     return templates
 
 
@@ -69,6 +71,12 @@ def report_html(report: Report) -> bytes:
     return page.render(
         report=report, library=library, outlines=_outlines(figures), today=today, most_rows=MOST_ROWS
     ).encode()
+
+
+def chart_html(report: Report) -> bytes:
+    """Its finding and its first figure."""
+    figure, page = next(iter(report.sections[0].figures.values())), _templates().get_template("chart.html")
+    return page.render(report=report, figure=figure, library=Markup(get_plotlyjs()), outlines="").encode()
 
 
 def figure_files(report: Report) -> dict[str, bytes]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.network import arrays_of, change_sentences, full_name
+from clsc_core.network.network import Network, arrays_of, change_sentences, full_name
 from clsc_core.network.overview import size_sentence
 from clsc_core.plan import breakdowns, comparison
 from clsc_core.plan.comparison import Contender
@@ -32,14 +32,31 @@ class Solved(Contender):
     options: Mapping[str, Any]
 
     def command(self, inputs: str) -> str:
-        limits = self.limits
-        flags = {"solver": self.result.solver, "time-limit": limits.time_limit, "gap": limits.gap, "seed": limits.seed}
-        words = [word for name, value in flags.items() for word in (f"--{name}", cell_text(value))]
-        words += [word for name, value in self.options.items() for word in ("--set", f"{name}={as_text(value)}")]
-        return shlex.join(["clsc", "solve", inputs, *map(str, words), "--out", "plan", "--report"])
+        words = solver_arguments(self.result.solver, self.limits, self.options)
+        return shlex.join(["clsc", "solve", inputs, *words, "--out", "plan", "--report"])
+
+
+def solver_arguments(solver: str, limits: Limits, options: Mapping[str, Any]) -> list[str]:
+    flags = {"solver": solver, "time-limit": limits.time_limit, "gap": limits.gap, "seed": limits.seed}
+    words = [word for name, value in flags.items() for word in (f"--{name}", str(cell_text(value)))]
+    return words + [word for name, value in options.items() for word in ("--set", f"{name}={as_text(value)}")]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A network that a report rests on, and the command that makes the report again from its `file`."""
+
+    label: str
+    network: Network
+    notes: Sequence[str]
+    file: str
+    command: str
+
+    def notices(self) -> list[str]:
+        return [*map(str, self.network.notices), *self.notes] or ["None."]
 
     def assumptions(self) -> list[str]:
-        network = self.result.network
+        network = self.network
         tables, net = network.tables, arrays_of(network)
         settings = tables.pop("settings", pd.DataFrame()).reindex(columns=["setting", "value"]).dropna()
         stated = [f"{name} = {value}" for name, value in settings.to_numpy() if name not in ("name", "scenario")]
@@ -73,13 +90,23 @@ class Report:
     overview: dict[str, Shown]
     sections: list[Section]
     runs: Sequence[Solved]
+    studied: Sequence[Source] = ()
 
     @property
     def program(self) -> str:
         return f"CLSC Designer {version('clsc-designer')} with HiGHS {version('highspy')}"
 
-    def inputs_name(self, run: Solved) -> str:
-        return "inputs.zip" if len(self.runs) == 1 else f"inputs-{self.runs.index(run) + 1}.zip"
+    @property
+    def sources(self) -> list[Source]:
+        files = {inputs_name(place, len(self.runs)): run for place, run in enumerate(self.runs)}
+        solved = [
+            Source(run.label, run.result.network, run.result.notes, f, run.command(f)) for f, run in files.items()
+        ]
+        return [*solved, *self.studied]
+
+
+def inputs_name(place: int, networks: int) -> str:
+    return "inputs.zip" if networks == 1 else f"inputs-{place + 1}.zip"
 
 
 def _opening_lines(result: Result) -> list[str]:
@@ -94,12 +121,12 @@ def _opening_lines(result: Result) -> list[str]:
     return lines
 
 
-def plan_report(run: Solved) -> Report:
+def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
     result = run.result
     title, changes = full_name(result.network), change_sentences(result.network)
     if not result.has_plan:
         finding = "No plan is possible." if result.status == "infeasible" else "No plan was found."
-        return Report(title, [finding], list(map(str, result.causes)) or [result.message], [], {}, [], [run])
+        return Report(title, [finding], list(map(str, result.causes)) or [result.message], [], {}, [*studies], [run])
     sections = {name: view.build(result) for name, view in VIEWS.items() if view.suits(result)}
     summary = [
         plan_sentence(result),
@@ -112,7 +139,7 @@ def plan_report(run: Solved) -> Report:
         sites = sites.drop(columns="periods_open")
     overview = {"Open sites": shown(sites, result.network)} if len(sites) else {}
     warnings = [] if result.status == "optimal" else [result.message]
-    return Report(title, summary, warnings, headlines(result), overview, list(sections.values()), [run])
+    return Report(title, summary, warnings, headlines(result), overview, [*sections.values(), *studies], [run])
 
 
 def comparison_report(runs: Sequence[Solved]) -> Report:

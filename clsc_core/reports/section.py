@@ -9,12 +9,17 @@ import plotly.graph_objects as go
 from clsc_core.network.network import Network
 from clsc_core.wording import capitalised
 
+# How the title of a study's section in a plan's report begins.
+STUDY = "Study"
+
 
 class Style(Enum):
     TEXT = "text"
     WHOLE = "whole"
     DECIMAL = "decimal"
     SHARE = "share"
+    PERCENT = "percent"
+    PRECISE = "precise"
 
 
 @dataclass(frozen=True)

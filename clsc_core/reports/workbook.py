@@ -9,10 +9,10 @@ import pandas as pd
 from clsc_core.plan.comparison import SHARES, side_by_side
 from clsc_core.reports.plan_sections import TABLE_TITLES
 from clsc_core.reports.report import Report
-from clsc_core.reports.section import Shown, Style, shown
+from clsc_core.reports.section import STUDY, Shown, Style, shown
 from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, REPORT_PROPERTY, add_sheet, new_workbook
 
-_NUMBER_FORMATS = {Style.WHOLE: "#,##0", Style.DECIMAL: "#,##0.00", Style.SHARE: "0.0%"}
+_NUMBER_FORMATS = {Style.WHOLE: "#,##0", Style.DECIMAL: "#,##0.00", Style.SHARE: "0.0%", Style.PERCENT: "0.00%"}
 _INPUT_COLOUR = "#7A8694"
 _SUMMARY_WIDTHS = (34, 26)
 
@@ -24,20 +24,19 @@ def report_workbook(report: Report) -> bytes:
         _add_summary(book, report)
         for name, table in _result_tables(report).items():
             formats = {
-                column: _NUMBER_FORMATS[style] for column, style in table.styles.items() if style is not Style.TEXT
+                column: _NUMBER_FORMATS[style] for column, style in table.styles.items() if style in _NUMBER_FORMATS
             }
             _add_sheets(book, name, table.frame, formats)
-        for number, run in enumerate(report.runs, 1):
-            for name, frame in run.result.network.tables.items():
-                _add_sheets(book, name if len(report.runs) == 1 else f"{number} {name}", frame, {}, _INPUT_COLOUR)
+        for number, source in enumerate(sources := report.sources, 1):
+            for name, frame in source.network.tables.items():
+                _add_sheets(book, name if len(sources) == 1 else f"{number} {name}", frame, {}, _INPUT_COLOUR)
     return buffer.getvalue()
 
 
 def _result_tables(report: Report) -> dict[str, Shown]:
-    if len(report.runs) == 1:
-        result = report.runs[0].result
-        frames = {title: getattr(result, name) for name, title in TABLE_TITLES.items()}
-        tables = {title: shown(frame, result.network) for title, frame in frames.items() if len(frame)}
+    if len(report.runs) <= 1:
+        frames = {title: getattr(run.result, name) for run in report.runs for name, title in TABLE_TITLES.items()}
+        tables = {title: shown(frame, report.sources[0].network) for title, frame in frames.items() if len(frame)}
         return tables | {name: table for section in report.sections for name, table in section.tables.items()}
     # The changes of all runs share a sheet of each kind, so that no user's text names a sheet.
     parts: dict[str, list[Shown]] = {}
@@ -80,16 +79,16 @@ def _add_summary(book: Any, report: Report) -> None:
             sheet.set_row(place, 15 * (len(line) // 115 + 1))
         return row + len(lines) + 2
 
-    row = _add_figures(book, sheet, add_lines(2, "Findings", report.summary + report.warnings), report)
-    for number, run in enumerate(report.runs, 1):
-        whose = "" if len(report.runs) == 1 else f": {run.label} (inputs on the sheets marked {number})"
-        row = add_lines(row, f"Assumptions{whose}", run.assumptions())
-        notices = [*map(str, run.result.network.notices), *run.result.notes]
-        row = add_lines(row, "Notices", notices or ["None."])
-    if len(report.runs) == 1:
+    studies = [f"{each.title}. {each.text}" for each in report.sections if each.title.startswith(STUDY)]
+    row = _add_figures(book, sheet, add_lines(2, "Findings", report.summary + report.warnings + studies), report)
+    for number, source in enumerate(sources := report.sources, 1):
+        whose = "" if len(sources) == 1 else f": {source.label} (inputs on the sheets marked {number})"
+        row = add_lines(row, f"Assumptions{whose}", source.assumptions())
+        row = add_lines(row, "Notices", source.notices())
+    if len(sources) == 1:
         lines = [
             "The grey sheets hold the exact input.",
-            report.runs[0].command("report.xlsx"),
+            sources[0].command.replace(sources[0].file, "report.xlsx", 1),
             f"Made by {report.program}.",
         ]
         add_lines(row, "How to reproduce this", lines)

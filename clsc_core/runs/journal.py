@@ -128,28 +128,44 @@ class JournalReader:
                 if not line.endswith(b"\n"):
                     break
                 self._offset += len(line)
-                event = json.loads(line)
-                if "farewell" in event:
-                    self.farewell = Farewell(**event["farewell"])
-                elif "iteration" in event:
-                    self.iterations.append(Iteration(**event["iteration"]))
-                elif "paused_at" in event:
-                    self._pauses = self._pauses[0], event["paused_at"]
-                elif "paused_for" in event:
-                    self._pauses = self._pauses[0] + event["paused_for"], None
-                elif "compiling" in event:
-                    self._has_compiled = True
-                elif "causes" in event:
-                    self.causes = list(map(cause_from_json, event["causes"]))
-                elif "least_dropped" in event:
-                    self.least_dropped = event["least_dropped"]
-                else:
-                    self.history.append(Progress(**event["progress"]))
-                    self._plan = event["plan"]
+                self.take(json.loads(line))
+
+    def take(self, event: dict[str, Any]) -> None:
+        if "farewell" in event:
+            self.farewell = Farewell(**event["farewell"])
+        elif "iteration" in event:
+            self.iterations.append(Iteration(**event["iteration"]))
+        elif "paused_at" in event:
+            self._pauses = self._pauses[0], event["paused_at"]
+        elif "paused_for" in event:
+            self._pauses = self._pauses[0] + event["paused_for"], None
+        elif "compiling" in event:
+            self._has_compiled = True
+        elif "causes" in event:
+            self.causes = list(map(cause_from_json, event["causes"]))
+        elif "least_dropped" in event:
+            self.least_dropped = event["least_dropped"]
+        else:
+            self.history.append(Progress(**event["progress"]))
+            self._plan = event["plan"]
 
     def best_plan(self) -> Plan | None:
         """To be called once the worker has ended."""
         return Plan.load(_plan_file(self._folder, self._plan)) if self._plan else None
+
+
+class MemoryJournal(JournalWriter):
+    """For a solve in this process. Its `reader` is always up to date, and the plan stays with the search."""
+
+    def __init__(self) -> None:
+        super().__init__(Path())
+        self.reader = JournalReader(Path())
+
+    def report(self, progress: Progress, plan: Plan | None) -> None:
+        super().report(progress, None)
+
+    def _append(self, event: dict[str, Any]) -> None:
+        self.reader.take(event)
 
 
 def _plan_file(folder: Path, number: int) -> Path:

@@ -10,7 +10,7 @@ from clsc_core.runs.processes import descendants, kill_all
 _ORPHAN_SECONDS = 3.0
 
 
-def _take_over_input() -> int:
+def take_over_input() -> int:
     """Keep standard input to ourselves. On Windows, a read waiting on it blocks the loading of libraries."""
     own = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -27,4 +27,4 @@ def _stop_when_input_ends(descriptor: int, stop: threading.Event) -> None:
 
 
 def listen_for_stop(stop: threading.Event) -> None:
-    threading.Thread(target=_stop_when_input_ends, args=[_take_over_input(), stop], daemon=True).start()
+    threading.Thread(target=_stop_when_input_ends, args=[take_over_input(), stop], daemon=True).start()

@@ -9,10 +9,12 @@ from clsc_core.plan.result import Result
 
 
 def open_sites_of(result: Result | None, net: Resolved) -> Flags | None:
-    """By site and period of `net`, matched by name."""
-    if result is None or not result.has_plan:
-        return None
-    opened = result.sites[result.sites["open"]]
+    return open_flags(result.sites, net) if result and result.has_plan else None
+
+
+def open_flags(sites: pd.DataFrame, net: Resolved) -> Flags | None:
+    """A result's table `sites` by site and period of `net`, matched by name."""
+    opened = sites[sites["open"]]
     site = pd.Index(net.site_names).get_indexer(opened["site"])
     period = pd.Index(net.period_names).get_indexer(opened["period"])
     is_known, is_open = (site >= 0) & (period >= 0), np.zeros(net.sites.must_open.shape, bool)

@@ -43,9 +43,8 @@ def _excuse_compiling(search: Search, journal: JournalWriter, loading_too: bool)
     watch_compiler(pause, lambda: journal.resume(search.resume()), announce, loading_too)
 
 
-def work(folder: Path) -> None:
+def search_for(job: Job, journal: JournalWriter) -> Search:
     began = time.monotonic()
-    job, journal = Job.load(folder), JournalWriter(folder)
     search = Search(job.net, job.limits, journal.report, time.time() - job.started_at, journal.note_iteration)
     search.start = job.start
     if job.method.is_compiled:
@@ -55,7 +54,10 @@ def work(folder: Path) -> None:
         journal.resume(search.resume())
     else:
         search.before_kernels = lambda: _excuse_compiling(search, journal, loading_too=False)
-    listen_for_stop(search.stop)
+    return search
+
+
+def work(job: Job, search: Search, journal: JournalWriter) -> None:
     has_ended = threading.Event()
     shortage = threading.Thread(target=_settle_shortage, args=[search, journal, has_ended], daemon=True)
     shortage.start()
@@ -73,7 +75,14 @@ def work(folder: Path) -> None:
     shortage.join(min(search.seconds_left, _MOST_SHORTAGE_SECONDS))
 
 
+def _main(folder: Path) -> None:
+    job, journal = Job.load(folder), JournalWriter(folder)
+    search = search_for(job, journal)
+    listen_for_stop(search.stop)
+    work(job, search, journal)
+
+
 if __name__ == "__main__":
-    work(Path(sys.argv[1]))
+    _main(Path(sys.argv[1]))
     # Freeing a large model takes seconds that nobody should wait for.
     os._exit(0)

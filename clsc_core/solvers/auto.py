@@ -21,6 +21,8 @@ from clsc_core.solvers.search import Search
 _MOST_ARCS_FOR_THE_WHOLE_MODEL = 100_000
 # Most small networks are proven by then.
 _HEAD_START_SECONDS, _SKETCH_FROM_SECONDS = 0.3, 1.0
+# With one core, looking for plans halves the proof's speed, so it waits longer.
+_LONE_HEAD_START_SECONDS, _LONE_HEAD_START_SHARE = 3.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ def is_large(net: Resolved) -> bool:
     return len(arcs) > _MOST_ARCS_FOR_THE_WHOLE_MODEL or links > MOST_LINKS
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     process = psutil.Process()
     return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count() or 1
 
@@ -47,7 +49,7 @@ def run(search: Search, parameters: Parameters) -> None:
     if any(quick_findings(search.net)):
         search.is_infeasible = True
         return
-    cores = min(parameters.threads or _cores(), _cores())
+    cores = min(parameters.threads or usable_cores(), usable_cores())
     crew, board = Crew(search, cores), Board(search.net)
     improvers = [partial(_improve, search, crew, board, number) for number in range(max(cores - 1, 1))]
     crew.run([*improvers, partial(_prove, search, crew, board)])
@@ -64,8 +66,9 @@ def _prove(search: Search, crew: Crew, board: Board) -> None:
 def _improve(search: Search, crew: Crew, board: Board, number: int) -> None:
     sketch_from, improving = 0.0, Improving(search, crew, board, number)
     if not is_large(search.net):
-        crew.rest(_HEAD_START_SECONDS)
-        sketch_from = _SKETCH_FROM_SECONDS if search.start is None else 0.0
+        alone = min(_LONE_HEAD_START_SECONDS, _LONE_HEAD_START_SHARE * search.limits.time_limit)
+        crew.rest(max(_HEAD_START_SECONDS, alone * (crew.cores == 1)))
+        sketch_from = _SKETCH_FROM_SECONDS
         if number == 0 and not crew.is_over():
             improving.add_bounding()
     improving.run(sketch_from if number == 0 else np.inf)

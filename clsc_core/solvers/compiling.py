@@ -1,5 +1,6 @@
 """The one way in which loops are compiled."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -8,6 +9,7 @@ import numpy as np
 from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_watching = contextlib.ExitStack()
 
 
 def compiled(function: _Function) -> _Function:
@@ -47,6 +49,11 @@ class _Listener(event.Listener):
 def watch_compiler(
     pause: Callable[[], None], resume: Callable[[], None], announce: Callable[[], None], loading_too: bool
 ) -> None:
-    """`pause` and `resume` enclose each kernel's compiling. `announce` is called if it is not in the cache."""
-    event.register("numba:compiler_lock" if loading_too else "numba:compile", _Listener(pause, resume))
-    event.register("numba:compile", _Listener(announce, lambda: None))
+    """`pause` and `resume` enclose each kernel's compiling. `announce` is called if it is not in the cache.
+
+    They replace those of an earlier solve in this process.
+    """
+    _watching.close()
+    kind = "numba:compiler_lock" if loading_too else "numba:compile"
+    _watching.enter_context(event.install_listener(kind, _Listener(pause, resume)))
+    _watching.enter_context(event.install_listener("numba:compile", _Listener(announce, lambda: None)))

@@ -10,15 +10,17 @@ from clsc_core.diagnosis.checks import quick_findings
 from clsc_core.milp.engine import Ending, Engine, EngineError, Task
 from clsc_core.milp.highs import complete, solve_with_highs
 from clsc_core.milp.model import Formulation, Model
-from clsc_core.milp.starts import start_from
+from clsc_core.milp.starts import start_from, start_with_sites
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.arrays import Floats
+from clsc_core.network.arrays import Flags, Floats
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.search import Search
 
 DIRECT_ENGINE = "highs"
 # Leave a model once its own gap is this small a part of what its chords leave unpriced.
 _REFINE_AT = 0.25
+# The most that is spent on the sites of a baseline.
+_START_SECONDS, _START_SHARE = 2.0, 0.1
 
 
 def _engines() -> list[str]:
@@ -90,6 +92,8 @@ class _Attempt:
         search, matrix = self._search, self._model.matrix
         if not len(matrix.cost):
             return self._solve_without_columns()
+        if search.plan is None and search.start is not None:
+            self._try_sites(search.start)
         task = Task(
             start=self._start(),
             seconds=search.seconds_left,
@@ -103,6 +107,11 @@ class _Attempt:
             strict=strict,
         )
         return engine(matrix, task)
+
+    def _try_sites(self, is_open: Flags) -> None:
+        search, seconds = self._search, min(_START_SECONDS, _START_SHARE * self._search.seconds_left)
+        if (solution := start_with_sites(self._model, is_open, seconds)) is not None:
+            search.offer(read_plan(search.net, self._model.variables, solution))
 
     def _solve_without_columns(self) -> Ending:
         """Only customers, and nothing to decide. Engines refuse such a model."""

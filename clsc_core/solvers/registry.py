@@ -6,6 +6,7 @@ from dataclasses import Field, dataclass, fields
 from typing import Any
 
 from clsc_core.solvers.parameters import Presets
+from clsc_core.solvers.saved_presets import saved_presets
 from clsc_core.solvers.search import Search
 from clsc_core.tables.problems import InputError, suggestion
 
@@ -55,7 +56,20 @@ def parameter_fields(solver: str) -> tuple[Field, ...]:
 
 
 def presets(solver: str) -> Presets:
+    """The papers' own, and then those that tuning has saved."""
+    built_in = built_in_presets(solver)
+    return {**built_in, **{name: each for name, each in saved_presets(solver).items() if name not in built_in}}
+
+
+def built_in_presets(solver: str) -> Presets:
     return getattr(_module(solver).Parameters, "PRESETS", {})
+
+
+def spelled_out(solver: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """With a saved preset's values in place of its name, which another machine or a later tuning would not keep."""
+    name, others = options.get(PRESET), {key: value for key, value in options.items() if key != PRESET}
+    is_saved = name in presets(solver) and name not in built_in_presets(solver)
+    return {**presets(solver)[str(name)], **others} if is_saved else dict(options)
 
 
 def choose_method(solver: str, options: Mapping[str, Any]) -> Method:

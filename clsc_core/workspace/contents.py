@@ -52,5 +52,6 @@ def _load(database: Database, key: str) -> pd.DataFrame:
 
 def drop_unused(connection: sqlite3.Connection) -> None:
     connection.execute(
-        "DELETE FROM contents WHERE hash NOT IN (SELECT hash FROM revision_tables UNION SELECT hash FROM run_tables)"
+        """DELETE FROM contents WHERE hash NOT IN (
+            SELECT hash FROM revision_tables UNION SELECT hash FROM run_tables UNION SELECT hash FROM study_tables)"""
     )

@@ -1,12 +1,9 @@
 """The workspace's SQLite file: where it is, its schema, and transactions on it."""
 
 import contextlib
-import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-
-import platformdirs
 
 from clsc_core.tables.problems import InputError
 
@@ -42,16 +39,22 @@ MIGRATIONS: tuple[Sequence[str], ...] = (
             guesses TEXT NOT NULL)""",
         "CREATE TABLE mappings (id INTEGER PRIMARY KEY AUTOINCREMENT, fits TEXT NOT NULL UNIQUE, body BLOB NOT NULL)",
     ),
+    (
+        """CREATE TABLE studies (
+            id INTEGER PRIMARY KEY AUTOINCREMENT, network INTEGER NOT NULL REFERENCES networks ON DELETE CASCADE,
+            inputs TEXT NOT NULL, request TEXT NOT NULL, scheduler TEXT, asked_at REAL NOT NULL, server TEXT,
+            stop_asked INTEGER NOT NULL DEFAULT 0, progress TEXT, message TEXT, sentence TEXT)""",
+        "CREATE TABLE study_tables (study INTEGER NOT NULL REFERENCES studies ON DELETE CASCADE, hash TEXT NOT NULL)",
+        """CREATE TABLE study_points (
+            study INTEGER NOT NULL REFERENCES studies ON DELETE CASCADE, key TEXT NOT NULL, record TEXT NOT NULL,
+            files BLOB NOT NULL, PRIMARY KEY (study, key))""",
+        "ALTER TABLE runs ADD COLUMN point TEXT",
+    ),
 )
 
 
 class WorkspaceError(InputError):
     """The workspace cannot be opened or written."""
-
-
-def home_folder() -> Path:
-    chosen = os.environ.get("CLSC_HOME")
-    return (Path(chosen).expanduser() if chosen else platformdirs.user_data_path("clsc-designer", False)).resolve()
 
 
 class Database:

@@ -49,8 +49,11 @@ class SavedNetwork:
         hashes = {name: key for name, key in self.hashes.items() if scenario or name != "scenarios"}
         return Inputs(self.database, self.name, tuple(hashes.items()), scenario)
 
+    def inputs_with_all_scenarios(self, in_force: str | None = None) -> Inputs:
+        return Inputs(self.database, self.name, tuple(self.hashes.items()), in_force)
+
     def export(self) -> dict[str, pd.DataFrame]:
-        return Inputs(self.database, self.name, tuple(self.hashes.items())).tables()
+        return self.inputs_with_all_scenarios().tables()
 
     @property
     def scenarios(self) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import time
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 from clsc_core.network.changes import BASELINE
 from clsc_core.plan.result import TABLE_NAMES, Result, figures_of, result_from
 from clsc_core.plan.tables import result_tables
+from clsc_core.reports.report import Solved
 from clsc_core.runs.journal import JournalReader
 from clsc_core.runs.processes import identity
 from clsc_core.solvers.search import Limits
@@ -50,6 +51,7 @@ class SavedRun:
     worker: str | None
     stop_asked: bool
     figures: dict[str, Any] = field(hash=False)  # those of its Result; for one that never ran, only a message
+    point: str | None = None  # the study and the key of the point that it shows
 
     @property
     def scenario(self) -> str | None:
@@ -72,6 +74,8 @@ class SavedRun:
         return self.inputs.database.folder / "running" / str(self.id)
 
     def is_current(self, saved: SavedNetwork) -> bool:
+        if self.point:
+            return replace(self.inputs, scenario=None).solves_like(saved.inputs())
         return self.inputs.solves_like(saved.inputs(self.scenario))
 
     def journal(self) -> JournalReader:
@@ -132,6 +136,22 @@ class Runs:
                 runs.append(run)
         return runs
 
+    def add_point(self, network: int, inputs: Inputs, point: str, solved: Solved) -> int:
+        """A study's point as a finished run. Its changes are its scenario."""
+        result = solved.result
+        request = json.dumps(asdict(Request(result.solver, solved.limits, dict(solved.options))))
+        values = (network, inputs.name, result.network.scenario, request, State.FINISHED, time.time())
+        tables = {("input", "scenarios"): contents.encode(result.network.tables["scenarios"])}
+        tables |= {("result", name): contents.encode(getattr(result, name)) for name in TABLE_NAMES}
+        sql = """INSERT INTO runs (network, network_name, scenario, request, state, asked_at, server, figures, point)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id"""
+        with self._database.writing() as connection:
+            (run,) = connection.execute(sql, (*values, self.server, json.dumps(figures_of(result)), point)).fetchone()
+            links = [(run, "input", name, key) for name, key in inputs.hashes if name != "scenarios"]
+            links += [(run, *place, contents.store(connection, body)) for place, body in tables.items()]
+            connection.executemany("INSERT INTO run_tables VALUES (?, ?, ?, ?)", links)
+        return run
+
     def claim(self, run: SavedRun) -> bool:
         """Mark a queued run as running, unless another is."""
         sql = """UPDATE runs SET state = ?1, started_at = ?2 WHERE id = ?3 AND state = ?4
@@ -175,7 +195,7 @@ class Runs:
     def _read(self, row: sqlite3.Row, hashes: dict[str, str]) -> SavedRun:
         request = json.loads(row["request"])
         return SavedRun(
-            **{name: row[name] for name in ("id", "network", "asked_at", "started_at", "server", "worker")},
+            **{name: row[name] for name in ("id", "network", "asked_at", "started_at", "server", "worker", "point")},
             inputs=Inputs(self._database, row["network_name"], tuple(hashes.items()), row["scenario"]),
             request=Request(request["solver"], Limits(**request["limits"]), request["options"]),
             state=State(row["state"]),

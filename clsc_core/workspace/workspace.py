@@ -1,13 +1,15 @@
-"""One folder's networks and runs, with the queue that solves them."""
+"""One folder's networks, runs and studies, with the queue that solves them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from clsc_core.solvers.registry import choose_method
+from clsc_core.solvers.registry import choose_method, spelled_out
 from clsc_core.workspace.database import Database
 from clsc_core.workspace.networks import Networks, SavedNetwork
 from clsc_core.workspace.queue import Queue
 from clsc_core.workspace.runs import Request, Runs
+from clsc_core.workspace.studies import Studies
 from clsc_core.workspace.uploads import Uploads
 
 
@@ -17,10 +19,12 @@ class Workspace:
         self.networks, self.runs = Networks(self.database), Runs(self.database)
         self.uploads = Uploads(self.database)
         self.queue = Queue(self.runs)
+        self.studies = Studies(self.database, self.runs)
 
     def solve(self, saved: SavedNetwork, scenarios: Sequence[str | None], request: Request) -> list[int]:
         """Queue a run for each scenario; None is the baseline. One that is queued already is not queued again."""
         choose_method(request.solver, request.options)
+        request = replace(request, options=spelled_out(request.solver, request.options))
         waiting = {
             run.scenario: run.id
             for run in self.runs.active()

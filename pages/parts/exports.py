@@ -7,16 +7,21 @@ from typing import Any
 
 import streamlit as st
 
+from clsc_core import Study
 from clsc_core.plan.result import result_files
 from clsc_core.reports.geojson import plan_geojson
 from clsc_core.reports.html import figure_files, report_html
 from clsc_core.reports.report import Report, Solved, comparison_report, plan_report
 from clsc_core.reports.workbook import report_workbook
+from clsc_core.studies.reporting import study_tables
+from clsc_core.studies.study import account_of
 from clsc_core.tables.workbooks import workbook_bytes
 from clsc_core.tables.write import csv_files, zip_bytes
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import SavedRun
+from clsc_core.workspace.studies import SavedStudy
 from pages.parts.saving import reported_here
+from pages.parts.state import workspace
 
 
 @dataclass(frozen=True)
@@ -58,17 +63,36 @@ def solved(run: SavedRun, label: str | None = None) -> Solved:
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
-def _report(source: str, _runs: list[Solved]) -> Report:
-    return plan_report(_runs[0]) if len(_runs) == 1 else comparison_report(_runs)
+def _report(source: str, _runs: list[Solved], _studies: list[SavedStudy]) -> Report:
+    if len(_runs) > 1:
+        return comparison_report(_runs)
+    return plan_report(_runs[0], [account_of(each.study()).guest_section(each.id) for each in _studies])
+
+
+def _menu() -> Any:
+    return st.popover("Export", icon=":material/download:", type="primary", key="export", on_change="rerun")
+
+
+def study_menu(saved: SavedStudy, study: Study) -> None:
+    if (menu := _menu()).open:
+        account, stem = account_of(study), _file_stem(f"{saved.inputs[0].name} {study.kind}")
+        downloads = [
+            Download("Report (HTML)", f"{stem}.html", lambda: report_html(account.report())),
+            Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(account.report())),
+            Download("Tables (CSV)", f"{stem}-tables.zip", lambda: zip_bytes(study_tables(account))),
+        ]
+        with menu:
+            show_downloads(f"{saved.inputs[0].database.path} study {saved.id} {saved.progress}", downloads)
 
 
 def report_menu(runs: dict[str, SavedRun]) -> None:
-    """The report of one run, or the comparison of several. The keys are their labels."""
-    menu = st.popover("Export", icon=":material/download:", type="primary", key="export", on_change="rerun")
-    if not menu.open:
+    """The report of one run with the studies of its input, or the comparison of several. The keys are their labels."""
+    if not (menu := _menu()).open:
         return
     first, results = next(iter(runs.values())), [solved(run, label) for label, run in runs.items()]
-    source = f"{first.inputs.database.path} {[(label, run.id) for label, run in runs.items()]}"
+    finished = (each for each in workspace().studies.all(first.network)[::-1] if each.is_finished and len(runs) == 1)
+    studies = [each for each in finished if each.inputs[0].solves_like(first.inputs)]
+    source = f"{first.inputs.database.path} {[(k, run.id) for k, run in runs.items()]} {[e.id for e in studies]}"
     stem = _file_stem(f"{first.inputs.name} {'comparison' if len(runs) > 1 else first.scenario or ''}")
 
     def tables() -> bytes:
@@ -79,10 +103,10 @@ def report_menu(runs: dict[str, SavedRun]) -> None:
         )
 
     downloads = [
-        Download("Report (HTML)", f"{stem}.html", lambda: report_html(_report(source, results))),
-        Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(_report(source, results))),
+        Download("Report (HTML)", f"{stem}.html", lambda: report_html(_report(source, results, studies))),
+        Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(_report(source, results, studies))),
         Download("Tables (CSV)", f"{stem}-tables.zip", tables),
-        Download("Figures", f"{stem}-figures.zip", lambda: zip_bytes(figure_files(_report(source, results)))),
+        Download("Figures", f"{stem}-figures.zip", lambda: zip_bytes(figure_files(_report(source, results, studies)))),
     ]
     if len(runs) == 1:
         downloads.append(Download("Map data (GeoJSON)", f"{stem}.geojson", lambda: plan_geojson(results[0].result)))

@@ -1,6 +1,7 @@
 """The form that adds a change to a scenario."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -34,7 +35,7 @@ def ask_for_change(saved: SavedNetwork, network: Network) -> list[Row] | None:
         if value is None:
             choices = column.choices or {Kind.PRODUCT: words.products, Kind.ROLE: words.roles}.get(column.kind)
             action, value = ask_change(column, f"lever-{lever.table}", lever.actions, choices)
-        where = _where(lever, words)
+        where = ask_where(lever, words, f"where-{lever.table}")
     may_be_empty = name == _OTHER and action == "set"
     if (value is None and not may_be_empty) or (lever.needs_site and "site" not in where):
         return None
@@ -50,14 +51,14 @@ def _any_column() -> Lever:
     return Lever(table, column.name, actions, column.meaning, tuple(filter_keys(table)))
 
 
-def _where(lever: Lever, words: Vocabulary) -> dict[str, str]:
+def ask_where(lever: Lever, words: Vocabulary, box: str, width: Any = "stretch") -> dict[str, str]:
     where, keys = {}, filter_keys(lever.table)
     for name in lever.filters:
         key, is_needed = keys[name], lever.needs_site and name == "site"
         names = _names(lever, key, words)
         if len(names) > 1 or is_needed:
             label, hint = _LABELS.get(key, key.capitalize()), "Choose one" if is_needed else "All"
-            if chosen := st.selectbox(label, names, None, placeholder=hint, key=f"where-{lever.table}-{key}"):
+            if chosen := st.selectbox(label, names, None, placeholder=hint, key=f"{box}-{key}", width=width):
                 where[name] = chosen
     return where
 

@@ -16,8 +16,9 @@ _ICONS = {
     "solve": "play_circle",
     "results": "account_tree",
     "compare": "compare_arrows",
+    "studies": "query_stats",
 }
-NETWORKS, EDIT, SCENARIOS, SOLVE, RESULTS, COMPARE = (_FOLDER / f"{name}.py" for name in _ICONS)
+NETWORKS, EDIT, SCENARIOS, SOLVE, RESULTS, COMPARE, STUDIES = (_FOLDER / f"{name}.py" for name in _ICONS)
 # Streamlit adds a step to the history whenever a page notes its state in the address, and Back would never leave it.
 _KEEP_BACK_WORKING = """<script>
 history.pushState = function (state, title, url) {

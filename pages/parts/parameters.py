@@ -19,7 +19,9 @@ def preset_box(solver: str, before: dict[str, Any]) -> str | None:
     if not presets(solver):
         return None
     key = remembered(f"{solver}-{PRESET}", before.get(PRESET, _OURS))
-    tip = "The other sets run the method as its paper prints it. Their plans are usually much worse."
+    tip = (
+        "A paper's set runs the method as printed, and its plans are usually much worse. Tuning adds sets of your own."
+    )
     preset = st.selectbox("Start from", [_OURS, *presets(solver)], key=key, help=tip, width=BOX_PIXELS)
     return None if preset == _OURS else preset
 

@@ -31,6 +31,8 @@ def outcome(run: SavedRun) -> tuple[str, str]:
 def out_of_date_reason(run: SavedRun, saved: SavedNetwork) -> str | None:
     if run.is_current(saved):
         return None
+    if run.point:
+        return "The network has been edited since."
     if run.scenario and run.scenario not in saved.scenarios:
         return "Its scenario has been renamed or deleted since."
     return (

@@ -10,7 +10,7 @@ from clsc_core.reports.section import Section, Shown, Style
 from pages.parts.text import literal
 
 _FEW_COLUMNS, _PIXELS_A_COLUMN = 4, 240
-_FORMATS = {Style.WHOLE: "%,.0f", Style.DECIMAL: "%,.2f"}
+_FORMATS = {Style.WHOLE: "%,.0f", Style.DECIMAL: "%,.2f", Style.PERCENT: "percent", Style.PRECISE: "%,.8g"}
 
 
 def show_figure(figure: go.Figure, key: str, on_site: Callable[[str], None] | None = None) -> None:

@@ -19,7 +19,7 @@ def request() -> Request:
     """As set on the Solve page; in a new tab, as for the last run."""
     state = session()
     if state.request is None:
-        state.request = next((run.request for run in workspace().runs.all(state.network)), Request())
+        state.request = next((run.request for run in workspace().runs.all(state.network) if not run.point), Request())
     return state.request
 
 

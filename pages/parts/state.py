@@ -8,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from clsc_core import load_sample
+from clsc_core.locations import home_folder
 from clsc_core.samples import samples
-from clsc_core.workspace.database import home_folder
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import Request
@@ -35,10 +35,13 @@ class Session:
     refused_edit: RefusedEdit | None = None
     intake: Intake | None = None
     uploads: int = 0
+    study: int | None = None
+    scheduler: str | None = None
 
     def open(self, saved: SavedNetwork) -> None:
         workspace().networks.mark_opened(saved.id)
         self.network, self.scenario, self.run, self.compared = saved.id, None, None, []
+        self.study = None
 
 
 @st.cache_resource(show_spinner="Opening your workspace")
@@ -60,9 +63,9 @@ def add_sample(to: Workspace, name: str) -> SavedNetwork:
 def session() -> Session:
     if "session" not in st.session_state:
         # The address carries what a reload must bring back.
-        asked = {name: _numbers(st.query_params.get(name, "")) for name in ("network", "run", "runs")}
-        network, run = (next(iter(asked[name]), None) for name in ("network", "run"))
-        st.session_state["session"] = Session(network, st.query_params.get("scenario"), run, asked["runs"])
+        asked = {name: _numbers(st.query_params.get(name, "")) for name in ("network", "run", "runs", "study")}
+        network, run, study = (next(iter(asked[name]), None) for name in ("network", "run", "study"))
+        st.session_state["session"] = Session(network, st.query_params.get("scenario"), run, asked["runs"], study=study)
     return st.session_state["session"]
 
 

@@ -17,7 +17,7 @@ _TURN_SECONDS, _POLL_SECONDS, _PARTING_SECONDS = 0.5, 0.01, 0.1
 
 class Crew:
     def __init__(self, search: Search, cores: int) -> None:
-        self._search, self._cores = search, threading.Semaphore(cores)
+        self._search, self.cores, self._cores = search, cores, threading.Semaphore(cores)
         self._has_ended = threading.Event()
         self._errors: list[Exception] = []
         self._own = threading.local()

@@ -1,0 +1,119 @@
+"""What a study saves over separate solves, and how it grows: `python -m benchmarks.studies`."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.automatic.trials import family_memory
+from benchmarks.markdown import table
+from clsc_core import Network, load_sample
+from clsc_core.milp.repeated import RepeatedProgram
+from clsc_core.network.network import arrays_of, with_changes_in_force
+from clsc_core.samples import samples
+from clsc_core.studies import rerouting
+from clsc_core.studies.points import Trials, keeping, open_sites
+from clsc_core.studies.trials import sample_rows
+
+_POINTS, _SAMPLES, _SAMPLES_AFRESH = 20, 1000, 100
+
+
+def _clsc(*words: object) -> tuple[float, float]:
+    """Its seconds, and the peak GB of all its processes."""
+    started, peak = time.perf_counter(), 0
+    with subprocess.Popen([sys.executable, "-m", "clsc_core", *map(str, words)], stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, family_memory(process.pid))
+            time.sleep(0.05)
+    if process.returncode:
+        raise SystemExit(f"clsc {words} failed.")
+    return time.perf_counter() - started, peak / 1e9
+
+
+def _sweep(sample: str, points: int, out: Path) -> tuple[float, float]:
+    return _clsc("study", "sweep", sample, "--vary", "demand.quantity", "--factors", f"0.7:1.3:{points}", "--out", out)
+
+
+def _separately(network: Network, results: pd.DataFrame, scratch: Path) -> tuple[float, float]:
+    """The seconds of a command for each point, and the largest relative difference from the study."""
+    seconds, differences = 0.0, []
+    for factor, objective in results[["factor", "objective"]].to_numpy():
+        tables = network.tables
+        tables["demand"]["quantity"] *= factor
+        Network(tables).write(scratch / "changed")
+        seconds += _clsc("solve", scratch / "changed", "--out", scratch / "plan")[0]
+        differences.append(
+            abs(pd.read_json(scratch / "plan" / "summary.json", typ="series")["objective"] / objective - 1)
+        )
+    return seconds, float(np.max(differences))
+
+
+def _programs(network: Network, sites: pd.DataFrame) -> tuple[int, float]:
+    """How many linear programs the samples load, and how many times longer one takes with a program of its own."""
+    loaded: list[object] = []
+
+    class Counted(RepeatedProgram):
+        def __init__(self, matrix: rerouting.Matrix) -> None:
+            super().__init__(matrix)
+            loaded.append(self)
+
+    vars(rerouting)["RepeatedProgram"] = Counted
+    kept = with_changes_in_force(network, "Kept", keeping(open_sites(sites), arrays_of(network)))
+    sampling = {"demand": 0.2, "customers": 0.1, "returns": 0.2, "freight": 0.2}
+
+    def seconds_each(seeds: range, count: int) -> float:
+        started = time.perf_counter()
+        for seed in seeds:
+            sample_rows(kept, Trials("", 1000.0, sampling | {"seed": seed}, 0, count), None, 60)
+        return (time.perf_counter() - started) / (len(seeds) * count)
+
+    shared, programs = seconds_each(range(1), _SAMPLES), len(loaded)
+    return programs, seconds_each(range(1, _SAMPLES_AFRESH + 1), 1) / shared
+
+
+def main(scratch: Path) -> None:
+    name = next(iter(samples()))
+    network, sample = load_sample(name), f"sample:{name}"
+    _clsc("solve", sample, "--out", scratch / "base")
+    few, many = (_sweep(sample, points, scratch / str(points)) for points in (_POINTS, 10 * _POINTS))
+    apart, difference = _separately(network, pd.read_csv(scratch / str(_POINTS) / "results.csv"), scratch)
+    stress = [
+        _clsc("study", "stress", sample, "--samples", n, "--out", scratch / f"s{n}") for n in (_SAMPLES, 10 * _SAMPLES)
+    ]
+    sites = pd.read_csv(scratch / "base" / "sites.csv", dtype="str")
+    programs, saving = _programs(network, sites.assign(open=sites["open"] == "yes"))
+    runs = {
+        f"{_POINTS} `clsc solve` commands": (apart, None),
+        f"A sweep of those {_POINTS} points": few,
+        f"A sweep of {10 * _POINTS} points": many,
+        f"A stress test with {_SAMPLES:,} samples": stress[0],
+        f"A stress test with {10 * _SAMPLES:,} samples": stress[1],
+    }
+    print(
+        table("run|seconds|peak GB", [[k, f"{s:.1f}", f"{gb:.2f}" if gb else ""] for k, (s, gb) in runs.items()]),
+        end="\n\n",
+    )
+    targets = [
+        ("The sweep's time over the commands'", few[0] / apart, 0.5),
+        ("The largest difference between their costs, in %", 100 * difference, 0.01),
+        ("Growth of time, ten times the points", many[0] / few[0], 10),
+        ("Growth of memory, ten times the points", many[1] / few[1], 1.25),
+        ("Growth of time, ten times the samples", stress[1][0] / stress[0][0], 10),
+        ("Growth of memory, ten times the samples", stress[1][1] / stress[0][1], 1.25),
+        (f"Linear programs that a worker loads for {_SAMPLES:,} samples", programs, 1),
+    ]
+    rows = [
+        [name, f"{found:.2f}", f"at most {most:g}", "yes" if found <= most else "**no**"]
+        for name, found, most in targets
+    ]
+    print(table("measure|found|target|met", rows))
+    print(f"\nWith a program of its own, a sample takes {saving:.1f} times as long.")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))

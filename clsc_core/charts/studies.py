@@ -1,0 +1,84 @@
+"""The charts of the tornado, the frontier and the studies that draw samples."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from clsc_core.charts.bars import labelled_rows
+from clsc_core.charts.style import BLUE, MUTED, ORANGE, SERIES, VERMILION, as_typed, blank_figure, hover_label
+from clsc_core.wording import amount, signed
+
+_MOST_RATES_WRITTEN = 12
+
+
+def tornado_bars(points: pd.DataFrame, title: str, down: str, up: str) -> go.Figure:
+    """`points` has `input`, `factor` and the change `y`, which is empty with no plan."""
+    names = list(points["input"].unique())
+    figure = labelled_rows(names, title, has_legend=True, pitch=46)
+    for name, colour, shift, own in (
+        (down, BLUE, -0.19, points["factor"] < 1),
+        (up, ORANGE, 0.19, points["factor"] > 1),
+    ):
+        side = points[own]
+        texts = ["no plan" if np.isnan(y) else signed(y) for y in side["y"]]
+        place = {
+            "orientation": "h",
+            "x": side["y"].fillna(0),
+            "y": side["input"].map(names.index) + shift,
+            "width": 0.36,
+        }
+        colours = [VERMILION if np.isnan(y) else MUTED for y in side["y"]]
+        label = {"text": texts, "textposition": "outside", "textfont": {"color": colours}, "constraintext": "none"}
+        figure.add_bar(name=name, marker_color=colour, hoverinfo="skip", cliponaxis=False, **label, **place)
+    reach = 1.25 * points["y"].abs().fillna(0).max() or 1
+    return figure.update_xaxes(range=[-reach, reach]).update_layout(barmode="overlay")
+
+
+def frontier_line(points: pd.DataFrame, title: str, currency: str) -> go.Figure:
+    """`points` has `co2`, `y` and `cost_per_co2_avoided`, from the cheapest plan on."""
+    figure = blank_figure(420)
+    hovers = [hover_label(f"CO2 {amount(co2)}", [amount(y, currency)]) for co2, y in points[["co2", "y"]].to_numpy()]
+    look = {"line": {"color": BLUE, "width": 2}, "marker": {"size": 11}, "hovertext": hovers, "hoverinfo": "text"}
+    figure.add_scatter(x=points["co2"], y=points["y"], mode="lines+markers", **look)
+    middles = points[["co2", "y"]].rolling(2).mean()[1:]
+    rates = [as_typed(f"{amount(rate, currency)} a unit") for rate in points["cost_per_co2_avoided"][1:]]
+    is_rising = points["y"].iloc[-1] > points["y"].iloc[0]
+    figure.add_scatter(
+        x=middles["co2"],
+        y=middles["y"],
+        mode="text",
+        text=rates if len(rates) <= _MOST_RATES_WRITTEN else None,
+        textposition="top right" if is_rising else "bottom right",
+        textfont={"color": MUTED, "size": 12},
+        hovertext=rates,
+        hoverinfo="text",
+        cliponaxis=False,
+    )
+    return figure.update_layout(xaxis_title="CO2", yaxis_title=title, showlegend=False, margin={"t": 16, "r": 40})
+
+
+def spread_boxes(values: Mapping[str, pd.Series], title: str, as_percent: bool = False) -> go.Figure:
+    """A box holds the middle half, with a line at the median and a dashed one at the mean. Whiskers reach the ends."""
+    figure = labelled_rows(list(values), title, pitch=64)
+    for place, each in enumerate(values.values()):
+        if len(each):
+            least, low, median, high, most = ([value] for value in each.quantile([0, 0.25, 0.5, 0.75, 1]))
+            figures = {"lowerfence": least, "q1": low, "median": median, "q3": high, "upperfence": most}
+            look = {"orientation": "h", "width": 0.55, "marker_color": SERIES[place % len(SERIES)], "hoverinfo": "x"}
+            figure.add_box(y=[place], mean=[each.mean()], boxmean=True, **figures, **look)
+    figure.update_yaxes(range=[len(values) - 0.5, -0.5])
+    return figure.update_xaxes(tickformat=".2~%" if as_percent else None, hoverformat=".2%" if as_percent else ",.2f")
+
+
+def mean_and_spread(levels: pd.DataFrame, title: str) -> go.Figure:
+    """`levels` has `confidence`, `planned`, `mean` and `spread`."""
+    figure, look = blank_figure(400), {"x": levels["confidence"], "mode": "lines+markers", "marker_size": 10}
+    figure.add_scatter(y=levels["planned"], name="As planned", line_color=ORANGE, **look)
+    bars = {"array": levels["spread"], "thickness": 1.5, "width": 6}
+    figure.add_scatter(
+        y=levels["mean"], error_y=bars, name="Realised: mean and standard deviation", line_color=BLUE, **look
+    )
+    figure.update_xaxes(title="Confidence", tickvals=levels["confidence"], showgrid=False)
+    return figure.update_yaxes(title=title, hoverformat=",.2f").update_layout(showlegend=True, hovermode="x unified")

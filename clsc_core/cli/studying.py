@@ -1,0 +1,79 @@
+"""`clsc study`: a bar while it runs, and the findings after."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.progress import BarColumn, Progress, TextColumn
+
+from clsc_core.cli.solving import prepare_destination, summarise
+from clsc_core.cli.terminal import errors, say, show_table
+from clsc_core.network.network import Network
+from clsc_core.plan.read_back import read_table
+from clsc_core.plan.result import result_files
+from clsc_core.reports.files import report_files
+from clsc_core.reports.html import cell
+from clsc_core.reports.report import plan_report
+from clsc_core.studies.points import OpenSites, open_sites
+from clsc_core.studies.reporting import POINTS
+from clsc_core.studies.request import StudyRequest
+from clsc_core.studies.running.driver import Place, StudyProgress, progress_sentence
+from clsc_core.studies.study import account_of, conduct, read_study, solved_point
+from clsc_core.tables.problems import InputError
+from clsc_core.tables.write import write_files, zip_files
+
+_MOST_ROWS, _MOST_COLUMNS = 30, 6
+
+
+def study_and_report(
+    request: StudyRequest, networks: Sequence[Network], out: Path | None, place: Place, is_fresh: bool
+) -> bool:
+    """Returns whether it is finished, with some plan."""
+    columns = BarColumn(), TextColumn("{task.description}")
+    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task("Starting", total=None)
+
+        def follow(progress: StudyProgress) -> None:
+            bar.update(task, completed=progress.done, total=progress.total, description=progress_sentence(progress))
+
+        study = conduct(request, networks, out, place, follow, is_fresh)
+    tables = account_of(study).section().tables
+    shown = tables.get(POINTS) if len(study.table) <= _MOST_ROWS else next(iter(tables.values()))
+    if shown and len(shown.frame) <= _MOST_ROWS:
+        names = [name for name in shown.styles if name not in ("Cause", "Seconds")][:_MOST_COLUMNS]
+        rows = zip(
+            *([cell(value, shown.styles[name]) for value in shown.frame[name].tolist()] for name in names), strict=True
+        )
+        show_table(names, rows)
+    say(f"\n{study.sentence}", "bold")
+    for warning in study.warnings:
+        say(warning, "yellow")
+    if out is not None:
+        say(f'Wrote "{out}".' + " Run the same command again to go on." * (not study.is_finished))
+    return study.is_finished and bool(study.table["objective"].notna().any())
+
+
+def sites_in(result: Path) -> OpenSites:
+    try:
+        content = (
+            zip_files(result.read_bytes())["sites.csv"] if result.is_file() else (result / "sites.csv").read_bytes()
+        )
+        sites = open_sites(read_table(content))
+    except Exception:
+        sites = {}
+    if not sites:
+        raise InputError(f'"{result}" holds no plan. Give a folder that `clsc solve --out` wrote.')
+    return sites
+
+
+def show_point(folder: Path, point: str, out: Path | None) -> bool:
+    """Returns whether it has a plan."""
+    if out is not None and (out / "study.json").exists():
+        raise InputError(f'"{out}" holds a study, and the result would overwrite its reports. Choose another folder.')
+    _, solved = solved_point(read_study(folder), point)
+    prepare_destination(out)
+    say(solved.label)
+    summarise(solved.result)
+    if out is not None:
+        write_files(result_files(solved.result) | report_files(plan_report(solved)), out)
+        say(f'Wrote "{out}".')
+    return solved.result.has_plan

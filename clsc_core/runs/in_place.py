@@ -1,0 +1,60 @@
+"""A solve in this process, for a worker that stays up. An engine that overruns its limit is left behind."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from clsc_core.diagnosis.clock import Deadline
+from clsc_core.diagnosis.diagnose import diagnose
+from clsc_core.milp.highs import use_threads
+from clsc_core.network.arrays import Flags
+from clsc_core.network.network import Network
+from clsc_core.network.resolved import Resolved
+from clsc_core.runs.conclude import Outcome, outcome_of
+from clsc_core.runs.journal import Farewell, Job, MemoryJournal
+from clsc_core.runs.worker import search_for, work
+from clsc_core.solvers.registry import Method
+from clsc_core.solvers.search import Limits
+
+_POLL_SECONDS, _GRACE_SECONDS = 0.05, 1.0
+
+
+def within(is_late: Callable[[], bool], threads: int, task: Callable[[], None]) -> None:
+    """Run `task` on that many cores, and wait for it until it is late."""
+    errors: list[Exception] = []
+
+    def guarded() -> None:
+        try:
+            use_threads(threads)
+            task()
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=guarded, daemon=True)
+    thread.start()
+    while thread.is_alive() and not is_late():
+        thread.join(_POLL_SECONDS)
+    if errors:
+        raise errors[0]
+
+
+def solve_in_place(
+    net: Resolved, method: Method, limits: Limits, threads: int, start: Flags | None, explained: Network | None
+) -> Outcome:
+    """If there is no plan, the cause is sought in the network `explained`."""
+    if method.name == "auto" and not method.parameters.threads:
+        method = replace(method, parameters=replace(method.parameters, threads=threads))
+    job, journal = Job(net, method, limits, time.time(), start), MemoryJournal()
+    search = search_for(job, journal)
+
+    def task() -> None:
+        work(job, search, journal)
+        if search.is_infeasible and explained is not None:
+            journal.explain(diagnose(explained, Deadline(search.seconds_left), journal.explain))
+
+    within(lambda: search.seconds > limits.time_limit + _GRACE_SECONDS, threads, task)
+    search.stop.set()
+    reader = journal.reader
+    outcome = outcome_of(reader, search.seconds, reader.farewell or Farewell())
+    return replace(outcome, plan=search.plan, history=list(reader.history), iterations=list(reader.iterations))

@@ -1,0 +1,146 @@
+"""An input that a sweep varies."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from clsc_core.network.changes import change_sentence, changeable_columns, filter_keys
+from clsc_core.network.levers import LEVERS, Lever, Row, lever_rows
+from clsc_core.network.network import Network, arrays_of, effects_of, with_changes_in_force
+from clsc_core.network.resolved import Resolved
+from clsc_core.studies.points import change
+from clsc_core.tables.cells import header_key, name_key
+from clsc_core.tables.format import BASE_TABLES, CUSTOMER
+from clsc_core.tables.problems import InputError, suggestion
+from clsc_core.wording import capitalised, signed_percent
+
+# How the steps are given: the action, and the column in the results.
+STEPS = {"factors": ("scale", "factor"), "values": ("set", "value"), "amounts": ("add", "amount")}
+NUMERIC_LEVERS = {name: each for name, each in LEVERS.items() if each.value is None and each.table != "roles"}
+COUNT = "count"
+_MOST_COUNTS = 20
+
+
+def numbers(name: str, given: Any) -> list[float]:
+    """From numbers, or from text such as "0.8,1,1.2" or "0.8:1.2:5", which is five steps from 0.8 to 1.2."""
+    try:
+        if isinstance(given, str) and given.count(":") == 2:
+            first, last, steps = given.split(":")
+            if not 2 <= int(steps) <= 10_000:
+                raise ValueError
+            given = [float(first) + (float(last) - float(first)) * n / (int(steps) - 1) for n in range(int(steps))]
+        parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+        values = [float(f"{float(part):.12g}") for part in parts]
+        if values and all(map(math.isfinite, values)):
+            return list(dict.fromkeys(values))
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        f'The {name} must be numbers with commas between them, such as 0.8,1,1.2, or FROM:TO:STEPS, not "{given}".'
+    )
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str  # a lever's, COUNT, or table.column
+    steps_are: str
+    steps: Sequence[float]
+    where: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def column(self) -> str:
+        return COUNT if self.name == COUNT else STEPS[self.steps_are][1]
+
+    @property
+    def subject(self) -> str:
+        if self.name == COUNT:
+            return f"Open {self.where['site']} sites"
+        return self.label(0.0, "set").replace(" set to 0", "", 1)
+
+    def label(self, step: float, action: str | None = None) -> str:
+        if self.name == COUNT:
+            return f"{self.subject}: {step:g}"
+        lever, action = self._lever(), action or STEPS[self.steps_are][0]
+        sentence = change_sentence(change(lever.table, lever.column, action, step, **self.where))
+        plain = change_sentence(change(lever.table, lever.column, "set", 0)).removesuffix(" set to 0")
+        return sentence.replace(plain, self.name, 1) if self.name in LEVERS else capitalised(sentence)
+
+    def step_text(self, step: float) -> str:
+        return signed_percent(step - 1) if self.steps_are == "factors" else f"{step:,.12g}"
+
+    def changes(self, step: float, net: Resolved) -> list[Row]:
+        if self.name == COUNT:
+            return [change("roles", column, "set", step, **self.where) for column in ("min_open", "max_open")]
+        return lever_rows(self._lever(), net, STEPS[self.steps_are][0], step, self.where)
+
+    def _lever(self) -> Lever:
+        table, _, column = self.name.partition(".")
+        return LEVERS.get(self.name) or Lever(table, column, (), "")
+
+    def check(self, network: Network) -> None:
+        """A step that is out of range is a point with no plan. All steps being wrong or idle is an error."""
+        errors, ends = [], dict.fromkeys((min(self.steps), max(self.steps), self.steps[len(self.steps) // 2]))
+        for step in ends:
+            rows = self.changes(step, arrays_of(network))
+            try:
+                effects = effects_of(with_changes_in_force(network, self.label(step), rows))
+            except InputError as error:
+                errors.append(f"{self.label(step)}: {reason(error)}")
+            else:
+                if any(list(effects.values())[-len(rows) :]):
+                    return
+        if len(errors) == len(ends):
+            raise InputError(errors[0])
+        if not errors and (len(self.steps) > 1 or (self.steps_are == "factors" and self.steps[0] != 1)):
+            raise InputError(f"{self.subject}: these {self.steps_are} alter nothing, as the network has no such value.")
+
+    def arguments(self) -> list[str]:
+        where = dict(self.where)
+        words = ["--count", where.pop("site")] if self.name == COUNT else ["--vary", self.name]
+        words += [word for name, value in where.items() for word in ("--where", f"{name}={value}")]
+        return [*words, f"--{self.steps_are}", ",".join(f"{step:.12g}" for step in self.steps)]
+
+
+def reason(error: InputError) -> str:
+    """Without the place in the table `scenarios`, which the planner never wrote."""
+    return " ".join(each.message if each.table == "scenarios" else str(each) for each in error.problems[:2])
+
+
+def axis_from(given: Mapping[str, Any], net: Resolved) -> Axis:
+    """`given` has `vary` or `count`, one of STEPS, and perhaps `where`."""
+    if unknown := [name for name in given if name not in ("vary", COUNT, "where", *STEPS)]:
+        raise InputError(f'A sweep has no option "{unknown[0]}". {suggestion(unknown[0], ["vary", COUNT, *STEPS])}')
+    steps = {name: numbers(name, given[name]) for name in STEPS if given.get(name) is not None}
+    where = {header_key(name): str(value) for name, value in (given.get("where") or {}).items()}
+    if given.get(COUNT) is not None:
+        return _count_axis(str(given[COUNT]), steps, where, net)
+    name, table = _input(str(given.get("vary") or ""))
+    if len(steps) != 1:
+        raise InputError(f"Give {name} one list of steps: factors to scale it by, values to set, or amounts to add.")
+    keys = {key: each for each, key in filter_keys(table).items()} | {each: each for each in filter_keys(table)}
+    if unknown := [each for each in where if each not in keys]:
+        raise InputError(f'The rows of {table} have no "{unknown[0]}". {suggestion(unknown[0], keys)}')
+    return Axis(name, *next(iter(steps.items())), {keys[each]: value for each, value in where.items()})
+
+
+def _input(text: str) -> tuple[str, str]:
+    """Its name as we spell it, and its table."""
+    known = {name: lever.table for name, lever in NUMERIC_LEVERS.items()}
+    for table in BASE_TABLES:
+        known |= {f"{table}.{name}": table for name, each in changeable_columns(table).items() if each.is_numeric}
+    if name := next((each for each in known if header_key(each) == header_key(text)), None):
+        return name, known[name]
+    advice = suggestion(text, known) if text else ""
+    raise InputError(f'Name a number to vary as table.column, such as demand.quantity, not "{text}". {advice}'.strip())
+
+
+def _count_axis(typed: str, steps: Mapping[str, list[float]], where: Mapping[str, str], net: Resolved) -> Axis:
+    roles = [role for role in net.role_names if role != CUSTOMER]
+    role = next((each for each in roles if name_key(each) == name_key(typed)), None)
+    if role is None:
+        raise InputError(f'The network has no role "{typed}". {suggestion(typed, roles)}')
+    if set(steps) - {"values"} or any(step % 1 or step < 0 for step in steps.get("values", ())):
+        raise InputError("A number of sites takes whole values, such as 1,2,3.")
+    most = min(int((net.sites.role == net.role_names.index(role)).sum()), _MOST_COUNTS)
+    return Axis(COUNT, "values", steps.get("values") or [*map(float, range(1, most + 1))], {**where, "site": role})

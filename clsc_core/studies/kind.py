@@ -1,0 +1,160 @@
+"""What each kind of study provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from clsc_core.charts.style import axis_title
+from clsc_core.network.network import Network, arrays_of
+from clsc_core.network.resolved import Resolved
+from clsc_core.solvers.parameters import checked
+from clsc_core.solvers.search import DEFAULT_TIME_LIMIT, Limits
+from clsc_core.studies.points import Point, Record, Records
+from clsc_core.wording import amount, count, gap_percent, listing, percent
+
+FIGURES = ("objective", "gap", "bound", "total_cost", "revenue", "co2", "demand_missed", "sites_open")
+
+
+@dataclass(frozen=True)
+class Setup:
+    networks: Sequence[Network]
+    solver: str
+    limits: Limits
+    parameters: Mapping[str, Any]
+
+    @property
+    def network(self) -> Network:
+        return self.networks[0]
+
+    @property
+    def net(self) -> Resolved:
+        return arrays_of(self.network)
+
+    @property
+    def money(self) -> "Money":
+        return Money(bool(self.net.demand.price.any()), self.network.currency)
+
+    def method_of(self, point: Point) -> tuple[str, Mapping[str, Any], Limits]:
+        limits = self.limits if point.seed is None else replace(self.limits, seed=point.seed)
+        return point.solver or self.solver, self.parameters if point.options is None else point.options, limits
+
+
+@dataclass(frozen=True)
+class Money:
+    """An objective as a planner reads it: a cost, or with revenue a profit."""
+
+    earns: bool
+    currency: str
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.earns else 1
+
+    @property
+    def noun(self) -> str:
+        return "profit" if self.earns else "cost"
+
+    @property
+    def title(self) -> str:
+        return self.title_of("Cost", "Profit")
+
+    def title_of(self, as_cost: str, as_profit: str) -> str:
+        return axis_title(as_profit if self.earns else as_cost, self.currency)
+
+    def of(self, objective: float) -> str:
+        return amount(self.sign * objective, self.currency)
+
+    def difference(self, objective: float, base: float) -> str:
+        """Its size alone, with its share of `base`."""
+        share = f" ({percent(abs((objective - base) / base))})" if base else ""
+        return amount(abs(objective - base), self.currency) + share
+
+
+@dataclass(frozen=True)
+class Findings:
+    sentence: str
+    table: pd.DataFrame  # results.csv
+    figures: dict[str, go.Figure] = field(default_factory=dict)  # by title; the first is the study's chart
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # more, by file name
+    remark: str = ""  # how to read it
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Kind(ABC):
+    """Its fields are the study's options. All that it says follows from the records, so a study can always go on."""
+
+    TITLE: ClassVar[str]
+    QUESTION: ClassVar[str]
+    TIME_LIMIT: ClassVar[float] = DEFAULT_TIME_LIMIT
+    TAKES_MANY_NETWORKS: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            if "range" in option.metadata and (value := getattr(self, option.name)) is not None:
+                object.__setattr__(self, option.name, checked(option, value))
+
+    def check(self, setup: Setup) -> None:  # noqa: B027
+        """Raises InputError if the question cannot be asked of this network."""
+
+    @abstractmethod
+    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+        """All that can be known by now. It is asked again once they are done."""
+
+    @abstractmethod
+    def size(self, setup: Setup, done: Records) -> int:
+        """How many points there will be, as far as that is known."""
+
+    @abstractmethod
+    def findings(self, setup: Setup, done: Records) -> Findings:
+        """Of the points that are done, which may be few."""
+
+    def conclude(self, setup: Setup, done: Records) -> None:  # noqa: B027
+        """Called when the last point is done."""
+
+    def arguments(self, setup: Setup) -> list[str]:
+        """Its options as the command line takes them."""
+        values = {option.name.replace("_", "-"): getattr(self, option.name) for option in fields(self)}
+        words = {name: _word(value) for name, value in values.items() if value not in (None, [], {}, ())}
+        return [word for name, value in words.items() for word in (f"--{name}", value)]
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(_word, value))
+    return value if isinstance(value, str) else f"{value:.15g}"
+
+
+def table_of(records: Iterable[Record], facts: Sequence[str], figures: Sequence[str] = FIGURES) -> pd.DataFrame:
+    rows = [
+        {"point": each.point.key, **each.point.facts, "status": each.status, **each.figures}
+        | {"open_sites": "; ".join(each.sites), "cause": each.cause}
+        for each in records
+    ]
+    table = pd.DataFrame(rows, columns=["point", *facts, "status", *figures, "open_sites", "seconds", "cause"])
+    return table.astype(dict.fromkeys([*figures, "seconds"], float))
+
+
+def doubts(records: Iterable[Record]) -> list[str]:
+    """What a planner must know before trusting a difference between these points."""
+    records = list(records)
+    unproven, lacking = [each for each in records if each.status == "feasible"], [e for e in records if not e.has_plan]
+    warnings = [f"{each.point.label}: no plan. {each.cause}" for each in lacking[:3]]
+    if len(lacking) > 3:
+        warnings.append(f"No plan either for {listing([each.point.label for each in lacking[3:]], 3)}.")
+    if unproven:
+        gaps = [each.figures["gap"] for each in unproven]
+        margin = "an unknown amount" if None in gaps else f"up to {gap_percent(max(gaps))}"
+        warnings.append(
+            f"For {count(len(unproven), 'point')} a better plan may exist, by {margin}. Smaller differences, and the "
+            "choice of sites, are not proven. A longer time limit narrows this."
+        )
+    return warnings
+
+
+def same(one: float, other: float) -> bool:
+    return abs(one - other) <= 1e-7 * max(abs(one), abs(other), 1)

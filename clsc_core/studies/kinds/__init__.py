@@ -1,0 +1,1 @@
+"""One module for each question: its options, its points, and what they show."""

@@ -1,0 +1,100 @@
+"""The price of robustness: a plan for each level of confidence, and all of them tried on the same realisations."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from clsc_core.charts.studies import mean_and_spread
+from clsc_core.network.network import arrays_at_corner
+from clsc_core.solvers.parameters import number
+from clsc_core.studies import spread
+from clsc_core.studies.axes import numbers
+from clsc_core.studies.kind import Findings, Kind, Setup, doubts, same, table_of
+from clsc_core.studies.points import Point, Record, Records, change
+from clsc_core.tables.problems import InputError
+from clsc_core.wording import amount, count
+
+
+@dataclass(frozen=True)
+class Robustness(Kind):
+    TITLE = "Price of robustness"
+    QUESTION = "What does it cost to plan for more of the uncertain demand, and does it pay?"
+    levels: Sequence[float] = (0.5, 0.625, 0.75, 0.875, 1.0)
+    samples: int = number(100, "How many realisations are drawn.", 2, 100_000)
+    missed_cost: float | None = field(default=None, metadata={"meaning": spread.MISSED_COST, "range": (0, 1e12)})
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "levels", sorted(numbers("levels", self.levels)))
+        if wrong := [level for level in self.levels if not 0.5 <= level <= 1]:
+            raise InputError(f"A level of confidence is from 0.5 to 1, not {wrong[0]:g}.")
+
+    def check(self, setup: Setup) -> None:
+        high, most = (arrays_at_corner(setup.network, corner).demand.quantity for corner in (2, 3))
+        if (high == most).all():
+            raise InputError(
+                "No demand is uncertain, so confidence changes nothing. Fill quantity_min, quantity_low, quantity_high "
+                "and quantity_max in demand, or run a stress test."
+            )
+
+    def size(self, setup: Setup, done: Records) -> int:
+        return len(self.levels) * (1 + len(spread.batches(self.samples)))
+
+    def _plans(self, done: Records) -> list[Record]:
+        return [done[key] for place in range(len(self.levels)) if (key := str(place + 1)) in done]
+
+    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+        for place, level in enumerate(self.levels, 1):
+            changes = [change("settings", "confidence", "set", level)]
+            yield Point(str(place), f"Confidence {level:g}", changes, {"confidence": level})
+        if len(plans := self._plans(done)) == len(self.levels):
+            price, sampling = spread.price_of_missing(self.missed_cost, plans), {"seed": setup.limits.seed}
+            for each in plans:
+                if each.has_plan:
+                    changes = [*each.point.changes, *spread.realised(each.sites, setup.net)]
+                    yield from spread.sample_points(each.point, changes, self.samples, price, sampling)
+
+    def findings(self, setup: Setup, done: Records) -> Findings:
+        money, plans, samples = setup.money, self._plans(done), spread.sample_table(done, ["confidence"])
+        table, realised = table_of(plans, ["confidence"]), spread.summary(samples, "confidence").set_index("confidence")
+        for place, (name, values) in enumerate(realised.items(), 5):
+            table.insert(place, name, table["confidence"].map(values).astype(float))
+        remark, warnings = spread.caveats(setup, samples, spread.price_of_missing(self.missed_cost, plans))
+        planned = table.dropna(subset="objective")
+        if planned.empty:
+            return Findings("No level has a plan.", table, warnings=doubts(plans))
+        lines = planned.assign(planned=money.sign * planned["objective"], mean=money.sign * planned["mean"])
+        remark = f"Each plan keeps its sites, and meets the same demand and freight, drawn from their ranges. {remark}"
+        realisations = samples.drop(columns=["planned", "demand", "returns", "freight"]).sort_values(
+            "confidence", kind="stable"
+        )
+        return Findings(
+            _sentence(setup, planned, len({str(each.sites) for each in plans if each.has_plan})),
+            table,
+            {f"Planned and realised {money.noun}": mean_and_spread(lines, money.title)},
+            {"realisations": realisations.reset_index(drop=True)},
+            remark,
+            [*doubts(plans), *warnings],
+        )
+
+
+def _sentence(setup: Setup, planned: pd.DataFrame, designs: int) -> str:
+    money, low, high, tried = setup.money, planned.iloc[0], planned.iloc[-1], planned.dropna(subset="mean")
+    parts = [f"The planned {money.noun} is {money.of(low['objective'])} at a confidence of {low['confidence']:g}"]
+    if len(planned) > 1:
+        size, is_worse = money.difference(high["objective"], low["objective"]), high["objective"] > low["objective"]
+        step = "the same" if same(high["objective"], low["objective"]) else ""
+        parts[0] += (
+            f", and {step or size + (' more' if is_worse != money.earns else ' less')} at {high['confidence']:g}"
+        )
+    parts[0] += "."
+    if len(tried):
+        best = tried.loc[tried["mean"].idxmin()]
+        figures = f"{money.of(best['mean'])}, with a spread of {amount(best['spread'], money.currency)}"
+        lead = f"Over {count(int(best['samples']), 'realisation')}"
+        if designs == 1:
+            parts.append(f"Every level opens the same sites. {lead} their mean {money.noun} is {figures}.")
+        else:
+            parts.append(f"{lead} the plan for {best['confidence']:g} has the best mean {money.noun}: {figures}.")
+    return " ".join(parts)

@@ -1,0 +1,161 @@
+"""Compare solvers over networks and seeds, each run on one core with the same budget."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.charts.experiments import convergence_bands
+from clsc_core.charts.studies import spread_boxes
+from clsc_core.network.network import full_name
+from clsc_core.solvers.parameters import number
+from clsc_core.solvers.registry import HEURISTICS, PRESET, choose_method, spelled_out
+from clsc_core.solvers.search import LARGEST_SEED
+from clsc_core.studies.kind import Findings, Kind, Setup, table_of
+from clsc_core.studies.points import Point, Record, Records
+from clsc_core.studies.statistics import SIGNIFICANT, deviations, paired_tests
+from clsc_core.tables.problems import InputError
+from clsc_core.wording import count, listing, percent
+
+EVALUATIONS = "Also stop each run after this many designs, which makes it repeatable; 0 for no limit."
+# With this many networks, each is one pair. With fewer, each network and seed is.
+_ENOUGH_NETWORKS = 6
+_MOMENTS = 60
+
+
+def budget(evaluations: int) -> dict[str, Any]:
+    """No method ends early by a rule of its own."""
+    return {"patience": 0, "iterations": 0, "evaluations": evaluations}
+
+
+def seed_of(setup: Setup, repeat: int) -> int:
+    return (setup.limits.seed + repeat) % (LARGEST_SEED + 1)
+
+
+def network_names(setup: Setup) -> list[str]:
+    names = [full_name(network) for network in setup.networks]
+    return [name if names.count(name) == 1 else f"{name} ({place})" for place, name in enumerate(names, 1)]
+
+
+def runs_table(records: Sequence[Record], facts: Sequence[str]) -> pd.DataFrame:
+    """With each run's deviation from the best plan of its network."""
+    table = table_of(records, facts, ["objective", "gap"]).drop(columns="open_sites")
+    best = table.groupby("network")["objective"].transform("min")
+    table.insert(len(facts) + 3, "deviation", deviations(table["objective"], best))
+    table.insert(len(facts) + 5, "seconds_to_best", [each.course[-1][0] if each.course else np.nan for each in records])
+    return table
+
+
+@dataclass(frozen=True)
+class Solvers(Kind):
+    TITLE = "Compare solvers"
+    QUESTION = "Which solver finds the best plans in the same time, and is the difference more than chance?"
+    TIME_LIMIT = 5.0
+    TAKES_MANY_NETWORKS = True
+    solvers: Sequence[str] = ("ga", "sa", "pso", "abc", "ica")  # each NAME or NAME:PRESET
+    seeds: int = number(5, "Runs of each solver on each network.", 1, 1000)
+    evaluations: int = number(0, EVALUATIONS, 0, 10**9)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        names = self.solvers.split(",") if isinstance(self.solvers, str) else self.solvers
+        object.__setattr__(self, "solvers", list(dict.fromkeys(str(name).strip() for name in names)))
+
+    def check(self, setup: Setup) -> None:
+        if len(self.solvers) < 2:
+            raise InputError("Name at least two solvers, such as ga,sa.")
+        if setup.solver != "auto":
+            raise InputError("This study has its own list of solvers. Name them there, such as ga,sa.")
+        for name in self.solvers:
+            solver, options = self._method(setup, name)
+            choose_method(solver, options)
+            if self.evaluations and solver not in HEURISTICS:
+                raise InputError(f"{solver} counts no designs, so a budget of evaluations would not be equal.")
+
+    def _method(self, setup: Setup, name: str) -> tuple[str, dict[str, Any]]:
+        solver, _, preset = name.partition(":")
+        options = spelled_out(solver, {PRESET: preset} if preset else {})
+        return solver, {**options, **(budget(self.evaluations) if solver in HEURISTICS else {}), **setup.parameters}
+
+    def size(self, setup: Setup, done: Records) -> int:
+        return len(setup.networks) * len(self.solvers) * self.seeds
+
+    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+        methods = {name: self._method(setup, name) for name in self.solvers}
+        runs = product(range(self.seeds), enumerate(network_names(setup)), methods.items())
+        for key, (repeat, (place, network), (name, (solver, options))) in enumerate(runs, 1):
+            seed = seed_of(setup, repeat)
+            facts, label = {"network": network, "solver": name, "seed": seed}, f"{name}, seed {seed}"
+            yield Point(str(key), label, facts=facts, network=place, solver=solver, options=options, seed=seed)
+
+    def findings(self, setup: Setup, done: Records) -> Findings:
+        records = sorted(done.values(), key=lambda each: int(each.point.key))
+        table = runs_table(records, ["network", "solver", "seed"])
+        lacking = table["solver"][table["objective"].isna()].value_counts()
+        warnings = [
+            f"{name} found no plan in {count(runs, 'run')}, left out of its figures." for name, runs in lacking.items()
+        ]
+        planned = table.dropna(subset="objective")
+        if planned.empty:
+            return Findings("No run found a plan.", table, warnings=warnings)
+        by_network = len(setup.networks) >= _ENOUGH_NETWORKS
+        scores = planned.pivot_table("deviation", ["network"] if by_network else ["network", "seed"], "solver")
+        means = planned.groupby("solver", sort=False)["deviation"].mean()
+        # A solver that often fails must not win on the runs that were easy.
+        ranked = sorted(means.index, key=lambda name: (lacking.get(name, 0), means[name]))
+        tests = paired_tests(scores[ranked])
+        boxes = {name: planned["deviation"][planned["solver"] == name] for name in ranked}
+        figures = {
+            "Convergence": convergence_bands(self._bands(setup, records, planned)),
+            "At the end of each run": spread_boxes(boxes, "Above the best plan found", as_percent=True),
+        }
+        remark = (
+            "A line is the median run, and its band holds them all. The tests are two-sided, pair the deviations by "
+            f"{'network' if by_network else 'network and seed'}, and are corrected by Holm's method."
+        )
+        tables = {"solvers": _summary(table), "tests": tests}
+        return Findings(_sentence(ranked, means, tests), table, figures, tables, remark, warnings)
+
+    def _bands(self, setup: Setup, records: Sequence[Record], planned: pd.DataFrame) -> dict[str, pd.DataFrame]:
+        """For each solver, the deviation of each run (a column) over time."""
+        moments = np.linspace(0, planned["seconds"].max(), _MOMENTS + 1)[1:]
+        best, courses = planned.groupby("network")["objective"].min(), {name: {} for name in self.solvers}  # type: ignore[var-annotated]
+        for each in records:
+            if each.course:
+                seconds, objectives = np.array(each.course).T
+                reached = np.append(objectives, np.nan)[np.searchsorted(seconds, moments, "right") - 1]
+                course = deviations(pd.Series(reached, moments), best[each.point.facts["network"]])
+                courses[each.point.facts["solver"]][each.point.key] = course
+        return {name: pd.DataFrame(runs) for name, runs in courses.items() if runs}
+
+
+def _summary(table: pd.DataFrame) -> pd.DataFrame:
+    figures = {
+        "runs": ("point", "size"),
+        "plans": ("objective", "count"),
+        "best": ("objective", "min"),
+        "mean": ("objective", "mean"),
+        "spread": ("objective", "std"),
+        "deviation": ("deviation", "mean"),
+        "seconds_to_best": ("seconds_to_best", "mean"),
+        "seconds": ("seconds", "mean"),
+    }
+    summary = table.groupby(["network", "solver"], as_index=False).agg(**figures)
+    return summary.sort_values(["network", "deviation"], ignore_index=True)
+
+
+def _sentence(ranked: Sequence[str], means: pd.Series, tests: pd.DataFrame) -> str:
+    best = ranked[0]
+    if not means.any():
+        return "Every run that found a plan found an equally good one. A shorter budget may tell the solvers apart."
+    lead = f"{best} does best, on average {percent(means[best])} above the best plan found"
+    lead += f"; {ranked[-1]} comes last, at {percent(means[ranked[-1]])}." if len(ranked) > 1 else "."
+    own = tests[(tests["first"] == best) & (tests["mean_difference"] < 0)]
+    beaten = {name: list(own["second"][own[f"{name}_p_holm"] < SIGNIFICANT]) for name in ("t", "wilcoxon")}
+    if not any(beaten.values()):
+        return f"{lead} Its lead could be chance: no test is significant at {percent(SIGNIFICANT)}."
+    t, ranks = (listing(beaten[name], 9) or "none" for name in beaten)
+    return f"{lead} At {percent(SIGNIFICANT)}, it beats {t} by the t-test, and {ranks} by Wilcoxon's."

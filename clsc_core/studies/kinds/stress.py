@@ -1,0 +1,172 @@
+"""Stress: keep a plan's sites, and route the goods anew for samples of the future and for the loss of each site."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.charts.bars import ranked_bars
+from clsc_core.charts.studies import spread_boxes
+from clsc_core.network.changes import filled_cells, rows_of
+from clsc_core.network.levers import Row
+from clsc_core.network.resolved import Resolved
+from clsc_core.solvers.parameters import number
+from clsc_core.studies import spread
+from clsc_core.studies.kind import Findings, Kind, Setup, doubts, table_of
+from clsc_core.studies.points import OpenSites, Point, Records, Trials, change, keeping
+from clsc_core.tables.problems import InputError, suggestion
+from clsc_core.wording import amount, count, percent
+
+_BEST = "The best plan"
+_MOST_SITES_DRAWN = 15
+
+
+def _loss(site: str, net: Resolved) -> list[Row]:
+    """It handles and holds nothing, but is still paid for."""
+    place, pools = net.site_names.index(site), net.operations.pools
+    rules = {
+        ("sites", "capacity"): True,
+        ("sites", "min_throughput"): net.sites.min_throughput[place].any(),
+        ("operations", "minimum"): pools.minimum[net.operations.site[pools.first] == place].any(),
+        ("stock", "capacity"): place in net.stock.site,
+        ("stock", "initial"): net.stock.initial[net.stock.site == place].any(),
+    }
+    return [change(table, column, "set", 0, site=site) for (table, column), applies in rules.items() if applies]
+
+
+@dataclass(frozen=True)
+class Stress(Kind):
+    TITLE = "Stress test"
+    QUESTION = "With the sites built, what if demand, returns and freight turn out otherwise, or a site is lost?"
+    samples: int = number(200, "How many futures are drawn.", 1, 100_000)
+    demand: float = number(0.2, "How far all demand may move together, as a fraction.", 0, 1)
+    customers: float = number(0.1, "How far each customer's demand may move on top of that.", 0, 1)
+    returns: float = number(0.2, "How far the return rates may move.", 0, 1)
+    freight: float = number(0.2, "How far freight may move.", 0, 1)
+    missed_cost: float | None = field(default=None, metadata={"meaning": spread.MISSED_COST, "range": (0, 1e12)})
+    plans: Mapping[str, OpenSites] = field(default_factory=dict)  # in place of the network's best
+    scenarios: Sequence[str] = ()  # their best plans are tried too
+
+    def check(self, setup: Setup) -> None:
+        for name in self.scenarios:
+            setup.network.with_scenario(name)
+        net = setup.net
+        for name, sites in self.plans.items():
+            periods = {period for each in sites.values() for period in each}
+            for noun, used, known in (("site", sites, net.site_names), ("period", periods, net.period_names)):
+                if unknown := sorted(set(used) - set(known)):
+                    advice = suggestion(unknown[0], known)
+                    raise InputError(f'{name} has the {noun} "{unknown[0]}", which this network lacks. {advice}')
+        if len(set(names := self._names())) < len(names):
+            raise InputError("Two designs have the same name. Give each plan and scenario once.")
+
+    def _names(self) -> list[str]:
+        return [*(self.plans or [_BEST]), *self.scenarios]
+
+    def arguments(self, setup: Setup) -> list[str]:
+        words = Kind.arguments(replace(self, plans={}, scenarios=()), setup)
+        words += [word for name in self.plans for word in ("--plan", name)]
+        return words + [word for name in self.scenarios for word in ("--design", name)]
+
+    def size(self, setup: Setup, done: Records) -> int:
+        losses = max((len(each.sites) for each in done.values()), default=0)
+        return len(self._names()) * (2 + len(spread.batches(self.samples)) + losses) + len(self.scenarios)
+
+    def _planning(self, setup: Setup, done: Records) -> Iterator[tuple[Point, OpenSites | None]]:
+        """For each design the point that is due, or else the one that planned its routes, with its sites."""
+        for place, name in enumerate(self._names(), 1):
+            planned = Point(str(place), name, facts={"design": name})
+            if name in self.plans:
+                sites: OpenSites | None = self.plans[name]
+            elif name in self.scenarios:
+                changes = list(filled_cells(rows_of(setup.network.tables["scenarios"], name)).values())
+                solved = done.get(f"{place}-scenario")
+                if solved is None or not solved.has_plan:
+                    yield Point(f"{place}-scenario", name, changes), None
+                    continue
+                sites = solved.sites
+            else:
+                yield planned, done[planned.key].sites if planned.key in done and done[planned.key].has_plan else None
+                continue
+            yield replace(planned, changes=keeping(sites or {}, setup.net), start=sites), sites
+
+    def _missed_cost(self, done: Records) -> float:
+        keys = map(str, range(1, len(self._names()) + 1))
+        return spread.price_of_missing(self.missed_cost, [done[key] for key in keys if key in done])
+
+    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+        designs, net, price = list(self._planning(setup, done)), setup.net, self._missed_cost(done)
+        yield from (point for point, _ in designs)
+        if any(point.key not in done for point, _ in designs):
+            return
+        sampling = {name: getattr(self, name) for name in ("demand", "customers", "returns", "freight")}
+        for planned, sites in designs:
+            if sites is None:
+                continue
+            kept, trials = spread.realised(sites, net), Trials(planned.key, price)
+            yield Point(f"{planned.key}-kept", planned.label, kept, planned.facts, trials=trials)
+            yield from spread.sample_points(planned, kept, self.samples, price, sampling | {"seed": setup.limits.seed})
+            for place, site in enumerate(sites, 1):
+                label, facts = f"{planned.label} without {site}", {**planned.facts, "lost_site": site}
+                yield Point(f"{planned.key}-loss-{place}", label, kept + _loss(site, net), facts, trials=trials)
+
+    def findings(self, setup: Setup, done: Records) -> Findings:
+        money, samples = setup.money, spread.sample_table(done, ["design"])
+        single = [each for each in done.values() if each.point.trials and each.point.trials.sampling is None]
+        losses = table_of(single, ["design", "lost_site"], spread.SAMPLE_FIGURES).drop(
+            columns=["open_sites", "seconds"]
+        )
+        intact = losses[losses["lost_site"].isna()].set_index("design")["objective"]
+        losses.insert(5, "extra_cost", losses["objective"] - losses["design"].map(intact).astype(float))
+        losses = losses.sort_values(
+            ["design", "extra_cost", "point"], ascending=[True, False, True], na_position="first"
+        )
+        drawn = samples.assign(point=[f"{key}-sample-{n}" for key, n in samples[["planned", "sample"]].to_numpy()])
+        first = ["point", "design", "lost_site", "sample", "demand", "returns", "freight", "status"]
+        table = pd.concat([losses, drawn], ignore_index=True)[[*first, *spread.SAMPLE_FIGURES, "extra_cost", "cause"]]
+        remark, warnings = spread.caveats(setup, samples, self._missed_cost(done))
+        solves = [done[point.key] for point, sites in self._planning(setup, done) if point.key in done and not sites]
+        solves += [each for each in done.values() if not each.point.trials and each.has_plan and each not in solves]
+        warnings += doubts([*solves, *(each for each in single if not each.has_plan)])
+        designs, lost = spread.summary(samples, "design"), losses.dropna(subset="lost_site")
+        if designs.empty:
+            return Findings("No sample has a plan.", table, warnings=warnings)
+        boxes = {name: money.sign * each["objective"].dropna() for name, each in samples.groupby("design", sort=False)}
+        figures = {f"Spread of {money.noun}": spread_boxes(boxes, money.title)}
+        worst = lost[lost["design"] == designs["design"][0]].dropna(subset="extra_cost")
+        if len(worst):
+            title = money.title_of("Extra cost", "Profit lost")
+            extra = worst.set_index("lost_site")["extra_cost"][:_MOST_SITES_DRAWN]
+            figures["Losing one site" + " of the first design" * (len(designs) > 1)] = ranked_bars(extra, title)
+        tables = {"designs": designs, "losses": lost.drop(columns=["point", "co2"]).reset_index(drop=True)}
+        remark = f"The sites are kept, and only the routes change. A lost site is still paid for. {remark}"
+        return Findings(_sentence(setup, designs, worst, intact), table, figures, tables, remark, warnings)
+
+
+def _sentence(setup: Setup, designs: pd.DataFrame, losses: pd.DataFrame, intact: pd.Series) -> str:
+    money, first = setup.money, designs.iloc[0]
+    low, high = np.sort(money.sign * first[["best_5_percent", "worst_5_percent"]].to_numpy(float))
+    whose = f" of {first['design']}" * (len(designs) > 1)
+    parts = [
+        f"Over {count(int(first['samples']), 'sample')} the mean {money.noun}{whose} is {money.of(first['mean'])}, and "
+        f"nine in ten lie between {amount(low)} and {amount(high, money.currency)}."
+    ]
+    missed = (
+        f"Demand is missed in {percent(first['share_short'])} of them, {percent(first['share_missed'])} of it in all."
+    )
+    parts.append(missed if first["share_short"] else "No demand is missed.")
+    if len(losses):
+        site = losses.iloc[0]
+        missing = f" and leaves {amount(site['demand_missed'], setup.network.unit)} unserved" * bool(
+            site["demand_missed"] > 0
+        )
+        parts.append(
+            f"{site['lost_site']} matters most: losing it costs "
+            f"{money.difference(site['objective'], intact[site['design']])}{missing}."
+        )
+    if len(designs) > 1:
+        best, safest = (designs["design"][designs[column].idxmin()] for column in ("mean", "worst_5_percent"))
+        ending = "and in bad cases too" if best == safest else f"and {safest} in bad cases"
+        parts.append(f"{best} does best on average, {ending}.")
+    return " ".join(parts)

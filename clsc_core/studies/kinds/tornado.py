@@ -1,0 +1,110 @@
+"""Tornado: each main input moved down and up, one at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.charts.studies import tornado_bars
+from clsc_core.network.levers import LEVERS, Row, lever_rows
+from clsc_core.network.reach import capacities
+from clsc_core.network.resolved import Resolved
+from clsc_core.solvers.parameters import number
+from clsc_core.studies.kind import Findings, Kind, Setup, doubts, same, table_of
+from clsc_core.studies.points import Point, Records, change
+from clsc_core.wording import amount, listing, percent, signed_percent
+
+_BASE = "base"
+
+
+def _inputs(net: Resolved, factor: float) -> dict[str, list[Row]]:
+    """Those that the network has."""
+    sites, demand, returns = net.sites, net.demand, net.returns
+
+    def lever(name: str, *values: np.ndarray) -> list[Row]:
+        return lever_rows(LEVERS[name], net, "scale", factor, {}) * any(each.any() for each in values)
+
+    def scaled(**columns: np.ndarray | float) -> list[Row]:
+        stated = [name.split("__") for name, values in columns.items() if np.nan_to_num(values).any()]
+        return [change(table, column, "scale", factor) for table, column in stated]
+
+    inputs = {
+        "Demand": lever("Demand", demand.quantity),
+        "Return rate": lever("Return rate", returns.rate, returns.quantity),
+        "Freight": lever("Freight", net.arcs.unit_cost, net.arcs.pools.charge),
+        "Fixed costs": lever("Fixed costs", sites.fixed_cost, sites.base_cost),
+        "Capacity": lever("Capacity", np.isfinite(capacities(net).operation) & (capacities(net).operation > 0)),
+        "Opening and closing costs": scaled(
+            sites__opening_cost=sites.opening_cost, sites__closing_cost=sites.closing_cost
+        ),
+        "Unit costs at sites": scaled(
+            sites__unit_cost=sites.unit_cost,
+            operations__unit_cost=net.operations.unit_cost,
+            discounts__unit_cost=net.discounts.unit_cost,
+        ),
+        "Prices": scaled(demand__price=demand.price),
+        "Penalties": scaled(
+            demand__shortage_cost=demand.shortage_cost,
+            demand__backorder_cost=demand.backorder_cost,
+            returns__uncollected_cost=returns.uncollected_cost,
+        ),
+        "Holding costs": scaled(stock__holding_cost=net.stock.holding_cost),
+        "CO2 price": scaled(settings__co2_price=net.co2_price),
+        "CO2 cap": scaled(settings__co2_cap=net.co2_cap if np.isfinite(net.co2_cap) else 0),
+    }
+    return {name: rows for name, rows in inputs.items() if rows}
+
+
+@dataclass(frozen=True)
+class Tornado(Kind):
+    TITLE = "Tornado"
+    QUESTION = "Which inputs move the result most?"
+    change: float = number(0.2, "How far each input moves down and up, as a fraction.", 0.001, 0.99)
+
+    def size(self, setup: Setup, done: Records) -> int:
+        return 1 + 2 * len(_inputs(setup.net, 1.0))
+
+    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+        yield Point(_BASE, "As it is", facts={"input": "As it is", "factor": 1.0})
+        if _BASE in done:
+            for side, factor in (("down", round(1 - self.change, 12)), ("up", round(1 + self.change, 12))):
+                for place, (name, rows) in enumerate(_inputs(setup.net, factor).items(), 1):
+                    label, facts = f"{name} {signed_percent(factor - 1)}", {"input": name, "factor": factor}
+                    yield Point(f"{place}-{side}", label, rows, facts, done[_BASE].sites)
+
+    def findings(self, setup: Setup, done: Records) -> Findings:
+        table, base, money = table_of(done.values(), ["input", "factor"]), done.get(_BASE), setup.money
+        if base is None or not base.has_plan:
+            return Findings("The network has no plan as it is.", table, warnings=doubts(done.values()))
+        table.insert(5, "change", table["objective"] - base.objective)
+        table.insert(6, "same_sites", [each.sites == base.sites if each.has_plan else None for each in done.values()])
+        moved = table[table["point"] != _BASE]
+        # Losing the plan altogether is the largest effect that there is.
+        effects = moved["change"].abs().mask(moved["status"] == "infeasible", np.inf)
+        ranked = effects.groupby(moved["input"]).max().sort_values(ascending=False, kind="stable")
+        rank = table["input"].map({name: place for place, name in enumerate(ranked.index)}).fillna(-1)
+        table = table.assign(rank=rank).sort_values(["rank", "factor"], ignore_index=True).drop(columns="rank")
+        if moved.empty:
+            return Findings(f"As it is, the {money.noun} is {money.of(base.objective)}.", table)
+        bars = table[table["point"] != _BASE].assign(y=money.sign * table["change"])
+        title = money.title_of("Change in cost", "Change in profit")
+        figure = tornado_bars(bars, title, f"Down {percent(self.change)}", f"Up {percent(self.change)}")
+        remark = f"One input moves at a time, and the sites are chosen anew. 0 is {money.of(base.objective)}."
+        sentence = self._sentence(setup, moved, base.objective)
+        return Findings(sentence, table, {"Effect of each input": figure}, {}, remark, doubts(done.values()))
+
+    def _sentence(self, setup: Setup, moved: pd.DataFrame, base: float) -> str:
+        money = setup.money
+        labels = moved["input"] + " " + (moved["factor"] - 1).map(signed_percent)
+        lost, other = labels[moved["status"] == "infeasible"], moved["input"][moved["same_sites"].eq(False)].unique()
+        parts = [f"No plan is possible with {listing(list(lost))}."] * bool(len(lost))
+        if moved["change"].notna().any():
+            most = moved.loc[moved["change"].abs().idxmax()]
+            effect = f"moves the {money.noun} by up to {money.difference(most['objective'], base)}"
+            nothing = f"No input changes the {money.noun} of {amount(money.sign * base, money.currency)}."
+            lead = f"{most['input']} matters most: a change of {percent(self.change)} {effect}."
+            parts.insert(0, nothing if same(most["objective"], base) else lead)
+            parts.append(f"Other sites become best with: {listing(list(other))}." if len(other) else "")
+            parts.append("The same sites stay best wherever there is a plan." * (not len(other)))
+        return " ".join(filter(None, parts)) or "No changed network has a plan."

@@ -1,0 +1,124 @@
+"""A point is one piece of a study's work, and its record is what the study needs to know of the outcome."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal
+
+import pandas as pd
+
+from clsc_core.network.levers import Row, keep_sites_rows
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.result import Result
+
+# Each open site, with the periods in which it is open.
+OpenSites = Mapping[str, Sequence[str]]
+Aim = Literal["cost", "co2", "cost, then co2"]
+# Beside a result's own: the changes are not allowed, or the worker died. A failed point is tried again on resuming.
+INVALID, FAILED = "invalid", "failed"
+_MOST_STEPS_OF_A_COURSE = 200
+
+
+@dataclass(frozen=True)
+class Trials:
+    """In place of a solve, route the goods through the sites that the point's changes keep open."""
+
+    planned: str  # the point whose lanes, sources, discounts and sizes are tried first
+    missed_cost: float
+    sampling: Mapping[str, Any] | None = None  # None for the network as it is
+    first: int = 0
+    count: int = 1
+
+
+@dataclass(frozen=True)
+class Point:
+    key: str  # never users' text, since it names a folder
+    label: str
+    changes: Sequence[Row] = ()
+    facts: Mapping[str, Any] = field(default_factory=dict)  # its own columns in the results
+    start: OpenSites | None = None
+    network: int = 0
+    aim: Aim = "cost"
+    trials: Trials | None = None
+    # In place of the study's own.
+    solver: str | None = None
+    options: Mapping[str, Any] | None = None
+    seed: int | None = None
+
+
+@dataclass(frozen=True)
+class Record:
+    point: Point
+    status: str
+    cause: str = ""  # why there is no plan
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    sites: OpenSites = field(default_factory=dict)
+    course: Sequence[Sequence[float]] = ()  # the seconds and objective of each better plan
+    samples: Sequence[Mapping[str, Any]] = ()
+
+    @property
+    def has_plan(self) -> bool:
+        return self.figures.get("objective") is not None
+
+    @property
+    def objective(self) -> float:
+        return self.figures["objective"]
+
+    @property
+    def doubt(self) -> float:
+        """The most by which a plan could be better."""
+        bound = self.figures.get("bound")
+        return float("inf") if bound is None else max(self.objective - bound, 0.0)
+
+    def as_json(self) -> str:
+        return json.dumps(asdict(replace(self, point=replace(self.point, start=None))))
+
+
+Records = Mapping[str, Record]
+
+
+def record_from_json(text: str | bytes) -> Record:
+    fields = json.loads(text)
+    trials = fields["point"].pop("trials")
+    return Record(Point(**fields.pop("point"), trials=trials and Trials(**trials)), **fields)
+
+
+def record_of(point: Point, result: Result) -> Record:
+    figures = {name: getattr(result, name) for name in ("objective", "gap", "bound", "total_cost", "revenue", "co2")}
+    if not result.has_plan:
+        cause = " ".join(map(str, result.causes[:2])) or result.message
+        return Record(point, result.status, cause, {"seconds": result.seconds})
+    sites = open_sites(result.sites)
+    figures |= {
+        "delivered": float(result.deliveries["delivered"].sum()),
+        "demand_missed": float(result.deliveries["unmet"].sum()),
+        "returns_left": float(result.collections["uncollected"].sum()),
+        "sites_open": len(sites),
+        "seconds": result.seconds,
+    }
+    plans = result.progress.dropna(subset="objective").drop_duplicates("objective")[["seconds", "objective"]]
+    course = plans.to_numpy()[:: -(len(plans) // _MOST_STEPS_OF_A_COURSE + 1)][::-1].tolist()
+    return Record(point, result.status, "", figures, sites, course)
+
+
+def open_sites(sites: pd.DataFrame) -> dict[str, list[str]]:
+    """From a result's table `sites`."""
+    opened: dict[str, list[str]] = {}
+    for site, period in sites.loc[sites["open"], ["site", "period"]].to_numpy():
+        opened.setdefault(site, []).append(period)
+    return opened
+
+
+def sites_table(sites: OpenSites, net: Resolved) -> pd.DataFrame:
+    rows = [(site, period, period in periods) for site, periods in sites.items() for period in net.period_names]
+    return pd.DataFrame(rows, columns=["site", "period", "open"]).astype({"open": bool})
+
+
+def keeping(sites: OpenSites, net: Resolved) -> list[Row]:
+    return keep_sites_rows(sites_table(sites, net))
+
+
+def change(table: str, column: str, action: str, value: float | str | None, **where: str) -> Row:
+    """A row of the table `scenarios`."""
+    given = {} if value is None else {"value": value if isinstance(value, str) else f"{value:.15g}"}
+    return {"table": table, "column": column, "action": action, **given, **where}

@@ -1,0 +1,132 @@
+"""A study's findings as a section, a report and files."""
+
+import json
+import shlex
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from clsc_core.network.network import full_name
+from clsc_core.reports.html import chart_html, report_html
+from clsc_core.reports.report import Report, Source, inputs_name, solver_arguments
+from clsc_core.reports.section import STUDY, Section, Shown, Style, style_of
+from clsc_core.reports.workbook import report_workbook
+from clsc_core.studies.kind import Findings, Setup
+from clsc_core.studies.request import FORMAT_VERSION, StudyRequest
+from clsc_core.tables.write import csv_files
+from clsc_core.wording import capitalised, count, listing
+
+POINTS = "Points"
+# A title names a sheet too, and must not be that of an input table.
+_TITLES = {"sites": "Open sites", "losses": "Lost sites"}
+# With revenue these turn into profits, and their sign with them.
+_OBJECTIVES = ("objective", "best", "mean", "best_5_percent", "worst_5_percent", "change")
+_MONEY = (*_OBJECTIVES, "spread", "extra_cost", "cost_per_co2_avoided")
+_PERCENTS = ("gap", "deviation", "mean_difference", "share_missed", "share_short", "share_of_points")
+_PLAIN = ("co2", "co2_cap", "demand_missed", "returns_left", "wanted", "seconds", "seconds_to_best", "t")
+_ONLY_IN_FILES = ("point", "bound", "total_cost", "revenue", "open_sites")
+_SILENT_AT_ZERO = ("co2", "demand_missed", "returns_left")
+_LABELS = {
+    "co2": "CO2",
+    "co2_cap": "CO2 cap",
+    "cost_per_co2_avoided": "Cost of a unit avoided",
+    "best_5_percent": "Best 5%",
+    "worst_5_percent": "Worst 5%",
+    "share_missed": "Share of demand missed",
+    "share_short": "Samples that miss demand",
+    "t": "t",
+    "t_p": "p (t-test)",
+    "t_p_holm": "Corrected p (t-test)",
+    "wilcoxon_p": "p (Wilcoxon)",
+    "wilcoxon_p_holm": "Corrected p (Wilcoxon)",
+    "signal_to_noise": "Signal to noise (dB)",
+}
+_STATUSES = {
+    "optimal": "proven best",
+    "feasible": "best found",
+    "infeasible": "no plan is possible",
+    "no_plan": "no plan found",
+    "invalid": "not allowed",
+}
+
+
+@dataclass(frozen=True)
+class Account:
+    request: StudyRequest
+    setup: Setup
+    findings: Findings
+    done: int
+    is_finished: bool
+
+    @property
+    def sentence(self) -> str:
+        if self.is_finished:
+            return self.findings.sentence
+        return f"So far: {self.findings.sentence}" if self.findings.figures else "Too few points are done to tell."
+
+    @property
+    def warnings(self) -> list[str]:
+        unfinished = f"The study is not finished: {count(self.done, 'point')} done."
+        return [*[unfinished] * (not self.is_finished), *self.findings.warnings]
+
+    def section(self) -> Section:
+        frames = {_TITLES.get(name, capitalised(name)): table for name, table in self.findings.tables.items()} | {
+            POINTS: self.findings.table
+        }
+        tables = {title: self._shown(frame) for title, frame in frames.items() if len(frame)}
+        return Section(self.request.kind.TITLE, self.sentence, self.findings.figures, tables, self.findings.remark)
+
+    def guest_section(self, number: int) -> Section:
+        """For a plan's report, where a table's title also names a sheet."""
+        section = self.section()
+        tables = {f"{STUDY} {number} {title.lower()}": table for title, table in section.tables.items()}
+        text = " ".join([section.text, *self.warnings])
+        return replace(section, title=f"{STUDY} {number}: {section.title}", text=text, tables=tables)
+
+    def report(self) -> Report:
+        request, networks = self.request, self.setup.networks
+        files = [inputs_name(place, len(networks)) for place in range(len(networks))]
+        words = [
+            *request.kind.arguments(self.setup),
+            *solver_arguments(request.solver, request.limits, request.parameters),
+        ]
+        command = shlex.join(["clsc", "study", request.name, *files, *words, "--out", "study"])
+        sources = [Source(full_name(each), each, (), file, command) for each, file in zip(networks, files, strict=True)]
+        title = f"{listing([each.label for each in sources], 3)}: {request.kind.TITLE}"
+        section = replace(self.section(), title=request.kind.QUESTION, text="")
+        return Report(title, [self.sentence], self.warnings, [], {}, [section], [], sources)
+
+    def _shown(self, frame: pd.DataFrame) -> Shown:
+        networks, money = self.setup.networks, self.setup.money
+        columns, styles = {}, {}
+        for name, cells in frame.items():
+            is_silent = cells.isna() | (cells == "") | ((cells == 0) & (name in _SILENT_AT_ZERO))
+            if name in _ONLY_IN_FILES or is_silent.all() or (name == "network" and len(networks) == 1):
+                continue
+            label = _LABELS.get(name, capitalised(name.replace("_", " ")))
+            if name in _MONEY and len(networks) == 1:
+                label = capitalised(money.noun) if name == "objective" else label
+                label += f" ({money.currency})" * bool(money.currency)
+                cells = cells * (money.sign if name in _OBJECTIVES else 1) + 0.0
+            elif name == "status":
+                cells = cells.replace(_STATUSES)
+            elif name == "same_sites":
+                cells = cells.map({True: "yes", False: "no"})
+            style = style_of(cells)
+            if style is not Style.TEXT and name not in (*_MONEY, *_PLAIN):
+                style = Style.PERCENT if name in _PERCENTS else Style.PRECISE
+            columns[label], styles[label] = cells, style
+        return Shown(pd.DataFrame(columns), styles)
+
+
+def study_tables(account: Account) -> dict[str, bytes]:
+    further = {f"tables/{name}": table for name, table in account.findings.tables.items()}
+    summary = {"kind": account.request.name, "sentence": account.sentence, "warnings": account.warnings}
+    content = json.dumps(summary | {"is_finished": account.is_finished, "format_version": FORMAT_VERSION}, indent=2)
+    return csv_files({"results": account.findings.table, **further}) | {"summary.json": f"{content}\n".encode()}
+
+
+def study_files(account: Account) -> dict[str, bytes]:
+    report = account.report()
+    chart = {"chart.html": chart_html(report)} if account.findings.figures else {}
+    return study_tables(account) | chart | {"report.html": report_html(report), "report.xlsx": report_workbook(report)}

@@ -1,0 +1,161 @@
+"""Route the goods through sites that are settled, for sample after sample, in one linear program.
+
+Demand and returns that must be served are given up only where no route can take them. The audit prices every plan.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from clsc_core.milp import lanes
+from clsc_core.milp.engine import EngineError
+from clsc_core.milp.highs import complete
+from clsc_core.milp.matrix import ABSENT, Matrix
+from clsc_core.milp.model import FAMILIES, Formulation, Model
+from clsc_core.milp.part_loads import PartLoads
+from clsc_core.milp.repeated import RepeatedProgram
+from clsc_core.milp.starts import start_from
+from clsc_core.milp.variables import read_plan
+from clsc_core.network.arrays import Floats, group, max_by, sum_by
+from clsc_core.network.resolved import Resolved
+from clsc_core.network.restriction import restricted
+from clsc_core.plan.audit import Audit, audit
+from clsc_core.plan.plan import Plan
+from clsc_core.studies.sampling import Sample, as_stated
+
+# Giving a unit up counts this many times the dearest thing that a unit can meet.
+_LAST_RESORT = 1e3
+# A lane with a charge that the plan does not pay is taken to run this many times emptier than it could.
+_RELUCTANCE = 10.0
+_MOST_SECONDS_FOR_CHOICES = 20.0
+
+
+@dataclass(frozen=True)
+class Routed:
+    report: Audit
+    given_up: float  # of demand and returns that must be served
+
+
+class Rerouter:
+    """`net` has each site forced open or closed. No sample may ask for more than the `largest`."""
+
+    def __init__(self, net: Resolved, largest: Sample, planned_flow: Floats | None, missed_cost: float) -> None:
+        sites, arcs = net.sites, net.arcs
+        may_pass = ~sites.must_close | sites.is_customer[:, None]
+        self._kept = np.flatnonzero(may_pass[arcs.origin, arcs.period] & may_pass[arcs.destination, arcs.period])
+        self._net = restricted(net, self._kept, np.zeros(len(self._kept), bool), sites.must_open, sites.must_close)
+        self._arcs, self._largest, self._missed_cost = len(arcs), largest, missed_cost
+        formulation = Formulation(widest := self._sampled(largest))
+        model = formulation.build([family for family in FAMILIES if family is not lanes.customer_links])
+        self._x, self._matrix = model.variables, self._with_last_resorts(model)
+        at_one = replace(widest, arcs=replace(widest.arcs, unit_cost=np.ones(len(self._kept))))
+        self._charged_units = PartLoads(at_one, formulation.most).flow_costs()
+        self._is_choice = self._matrix.is_integer & (self._matrix.lower < self._matrix.upper)
+        self.is_exact = formulation.is_exact and not self._is_choice.any()
+        self._find_returns()
+        self._planned = None if self.is_exact or planned_flow is None else self._choices(as_stated(net), planned_flow)
+        self._program = RepeatedProgram(self._matrix)
+        self._planned_program = None if self._planned is None else RepeatedProgram(self._matrix)
+
+    def route(self, sample: Sample, seconds: float, seconds_to_branch: float = 0.0) -> Routed | None:
+        """None if not even giving up all demand keeps the rules."""
+        net, routes = self._sampled(sample), []
+        solutions = list(self._solutions(self._matrix_for(sample), seconds, seconds_to_branch))
+        for solution in solutions:
+            if (report := audit(net, plan := read_plan(net, self._x, solution))).passed:
+                must_serve, must_collect = self._net.demand.shortage_cost, self._net.returns.uncollected_cost
+                given_up = plan.dropped[np.isnan(must_serve)].sum() + plan.uncollected[np.isnan(must_collect)].sum()
+                routes.append(Routed(report, float(given_up)))
+        if solutions and not routes:
+            raise EngineError("No routes were found that pass the audit.")
+        return min(routes, key=lambda each: (round(each.given_up, 5), each.report.costing.objective), default=None)
+
+    def whole(self, plan: Plan) -> Plan:
+        flow = np.zeros(self._arcs)
+        flow[self._kept] = plan.flow
+        return replace(plan, flow=flow)
+
+    def _solutions(self, matrix: Matrix, seconds: float, seconds_to_branch: float) -> Iterator[Floats]:
+        """With the plan's own lanes, sources, discounts and sizes, and then with those left free."""
+        found, free = [], matrix
+        if self._planned is not None and self._planned_program is not None:
+            lower, upper = (np.where(self._is_choice, self._planned, limit) for limit in (matrix.lower, matrix.upper))
+            found.append(self._planned_program.solve(replace(matrix, lower=lower, upper=upper), seconds))
+            weight = np.where(matrix.columns_of("lane_used"), _RELUCTANCE * (self._planned == 0), 1.0)
+            free = replace(matrix, cost=matrix.cost * weight)
+        found.append(solution := self._program.solve(free, seconds))
+        if solution is not None and self._net.sites.single_source.any():
+            found.append(self._program.solve(self._from_main_sources(free, solution), seconds))
+        if seconds_to_branch and not self.is_exact:
+            found.append(complete(matrix, np.zeros(0, np.int64), np.zeros(0), seconds_to_branch))
+        return (each for each in found if each is not None)
+
+    def _from_main_sources(self, matrix: Matrix, solution: Floats) -> Matrix:
+        arcs, flow = self._net.arcs, np.append(solution, 0.0)[self._x.flow]
+        source, first = group(arcs.destination, arcs.period, arcs.origin)
+        place, places = group(arcs.destination[first], arcs.period[first])
+        rank = np.argsort(np.argsort(sum_by(source, flow, len(first)))).astype(float)
+        is_minor = (rank < max_by(place, rank, len(places))[place])[source]
+        shut = self._x.flow[is_minor & self._net.sites.single_source[arcs.destination, arcs.period]]
+        upper = matrix.upper.copy()
+        upper[shut[shut != ABSENT]] = 0.0
+        return replace(matrix, upper=upper)
+
+    def _choices(self, stated: Sample, planned_flow: Floats) -> Floats | None:
+        net, nothing = self._net, np.zeros(0)
+        plan = Plan(net.sites.must_open, planned_flow[self._kept], nothing, nothing, nothing, nothing, nothing)
+        solution = start_from(Model(self._matrix_for(stated), self._x), plan, _MOST_SECONDS_FOR_CHOICES)
+        return None if solution is None else solution.round()
+
+    def _sampled(self, sample: Sample) -> Resolved:
+        net, price = self._net, self._missed_cost
+        demand, returns, arcs = net.demand, net.returns, net.arcs
+        return replace(
+            net,
+            demand=replace(
+                demand, quantity=sample.quantity, shortage_cost=np.nan_to_num(demand.shortage_cost, nan=price)
+            ),
+            returns=replace(
+                returns,
+                rate=returns.rate * sample.returns,
+                quantity=returns.quantity * sample.returns,
+                uncollected_cost=np.nan_to_num(returns.uncollected_cost, nan=price),
+            ),
+            arcs=replace(
+                arcs,
+                unit_cost=sample.unit_cost[self._kept],
+                pools=replace(arcs.pools, charge=arcs.pools.charge * sample.charges),
+            ),
+        )
+
+    def _with_last_resorts(self, model: Model) -> Matrix:
+        matrix, x, net = model.matrix, model.variables, self._net
+        columns = np.append(
+            x.dropped[np.isnan(net.demand.shortage_cost)], x.uncollected[np.isnan(net.returns.uncollected_cost)]
+        )
+        cost = matrix.cost.copy()
+        by_unit = ~matrix.is_integer & ~matrix.columns_of("opened", "closed")
+        cost[columns[columns != ABSENT]] = _LAST_RESORT * np.abs(cost[by_unit]).max(initial=1e-3)
+        return replace(matrix, cost=cost)
+
+    def _find_returns(self) -> None:
+        """Each return has a column for leaving it, and the rows of those columns are the ones about returns."""
+        matrix, entries = self._matrix, self._matrix.coefficients
+        self._return_rows = np.unique(entries[:, matrix.columns_of("uncollected")].indices)
+        of_deliveries = np.repeat(matrix.columns_of("delivered"), np.diff(entries.indptr))
+        self._rate_entries = of_deliveries & np.isin(entries.indices, self._return_rows)
+
+    def _matrix_for(self, sample: Sample) -> Matrix:
+        matrix, x, net = self._matrix, self._x, self._net
+        cost, upper, limits = matrix.cost.copy(), matrix.upper.copy(), np.array([matrix.row_lower, matrix.row_upper])
+        by_arc = self._charged_units * sample.unit_cost[self._kept] + net.co2_price * net.arcs.co2
+        cost[x.flow[x.flow != ABSENT]] = by_arc[x.flow != ABSENT]
+        cost[matrix.columns_of("lane_used")] *= sample.charges
+        limits[:, matrix.rows_of("demand")] = sample.quantity[x.delivered != ABSENT]
+        upper[x.dropped[x.dropped != ABSENT]] = sample.quantity[x.dropped != ABSENT]
+        # A factor of 0 would take entries out of the engine's matrix.
+        entries, share = matrix.coefficients.copy(), max(sample.returns, 1e-8) / self._largest.returns
+        entries.data[self._rate_entries] *= share
+        limits[:, self._return_rows] *= share
+        return replace(matrix, cost=cost, upper=upper, row_lower=limits[0], row_upper=limits[1], coefficients=entries)

@@ -1,0 +1,1 @@
+"""Where points are solved: in processes that stay up, here or on a cluster."""

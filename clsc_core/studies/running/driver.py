@@ -1,0 +1,129 @@
+"""Hand out a study's points, round by round, and save each as it comes back."""
+
+import contextlib
+import pickle
+import time
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from clsc_core.network.network import Network, arrays_of, named_tables
+from clsc_core.solvers.registry import choose_method
+from clsc_core.studies.points import FAILED, Point, Record, Records
+from clsc_core.studies.request import StudyRequest
+from clsc_core.studies.running.orders import Delivery, Order
+from clsc_core.studies.running.pools import Pool, cluster_pool, local_pool
+from clsc_core.tables.problems import InputError
+from clsc_core.wording import count
+
+_POLL_SECONDS = 0.2
+_DIED = "Its worker was killed or crashed, perhaps for lack of memory. It is tried again when the study goes on."
+
+
+class Store(Protocol):
+    def records(self) -> dict[str, Record]: ...
+
+    def files(self, key: str) -> Mapping[str, bytes]: ...
+
+    def save(self, delivery: Delivery) -> None:
+        """Whole, or not at all."""
+
+
+def planned_flows(point: Point, done: Records, store: Store) -> bytes | None:
+    planned = done.get(point.trials.planned) if point.trials else None
+    return store.files(planned.point.key)["flows.csv"] if planned and planned.has_plan else None
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    """`total` can still change, and `seconds_left` is an estimate, or None before there is one."""
+
+    done: int
+    total: int
+    seconds_left: float | None
+
+
+def progress_sentence(progress: StudyProgress) -> str:
+    done, left = f"{progress.done:,} of {count(progress.total, 'point')} done.", progress.seconds_left
+    if not left:
+        return done
+    unit, seconds = ("hour", 3600) if left > 5400 else ("minute", 60) if left > 90 else ("second", 1)
+    return f"{done} About {count(max(round(left / seconds), 1), unit)} left."
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where the points are solved."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and (not isinstance(self.workers, int) or self.workers < 1):
+            raise InputError(f"The number of workers must be a whole number from 1, not {self.workers}.")
+        if self.workers and self.scheduler:
+            raise InputError("A cluster has its own workers. Give a scheduler or a number of workers, not both.")
+
+
+class Driver:
+    def __init__(self, request: StudyRequest, networks: Sequence[Network], store: Store) -> None:
+        self._kind, self._setup, self._store = request.kind, request.setup(networks), store
+        self._tables = [pickle.dumps(named_tables(network)) for network in networks]
+        self._done = {key: each for key, each in store.records().items() if each.status != FAILED}
+        self._known, self._total, self._started = len(self._done), 0, time.monotonic()
+
+    def run(self, place: Place, is_stopped: Callable[[], bool], on_progress: Callable[[StudyProgress], None]) -> None:
+        """Points that are being solved at Stop are given up."""
+        with contextlib.ExitStack() as stack:
+            pool = None
+            while due := deque(each for each in self._kind.due(self._setup, self._done) if each.key not in self._done):
+                self._total = max(self._kind.size(self._setup, self._done), len(self._done) + len(due))
+                on_progress(self._progress())
+                pool = pool or stack.enter_context(self._pool(place))
+                if not self._round(pool, due, is_stopped, lambda: on_progress(self._progress())):
+                    return
+        self._kind.conclude(self._setup, self._done)
+        on_progress(StudyProgress(len(self._done), len(self._done), 0.0))
+
+    def _pool(self, place: Place) -> contextlib.AbstractContextManager[Pool]:
+        arcs = max(len(arrays_of(network).arcs) for network in self._setup.networks)
+        return cluster_pool(place.scheduler) if place.scheduler else local_pool(place.workers, arcs)
+
+    def _round(
+        self, pool: Pool, due: deque[Point], is_stopped: Callable[[], bool], on_point: Callable[[], None]
+    ) -> bool:
+        """Returns whether it was finished."""
+        flying: dict[Future[bytes | None], Point] = {}
+        while due or flying:
+            if is_stopped():
+                return False
+            # Few orders wait, so that memory stays level however many points there are.
+            room = 2 * pool.slots() - len(flying)
+            for point in (due.popleft() for _ in range(min(room, len(due)))):
+                flying[pool.submit(pickle.dumps(self._order(point, pool.threads)))] = point
+            wait(flying, _POLL_SECONDS, FIRST_COMPLETED)
+            for future in [each for each in flying if each.done()]:
+                point, content = (
+                    flying.pop(future),
+                    None if future.cancelled() or future.exception() else future.result(),
+                )
+                if content is None:
+                    pool.slots()
+                delivery = pickle.loads(content) if content else Delivery(Record(point, FAILED, _DIED), {})
+                self._store.save(delivery)
+                self._done[point.key] = replace(delivery.record, course=())
+                on_point()
+        return True
+
+    def _order(self, point: Point, threads: int) -> Order:
+        solver, options, limits = self._setup.method_of(point)
+        method, flows = choose_method(solver, options), planned_flows(point, self._done, self._store)
+        # Runs that are compared with each other have one core each, wherever they are solved.
+        return Order(point, self._tables[point.network], method, limits, threads if point.seed is None else 1, flows)
+
+    def _progress(self) -> StudyProgress:
+        done, total, seconds = len(self._done), self._total, time.monotonic() - self._started
+        fresh = done - self._known
+        return StudyProgress(done, total, seconds / fresh * (total - done) if fresh else None)

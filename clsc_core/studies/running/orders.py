@@ -1,0 +1,98 @@
+"""An order holds all that a point needs, so that a worker shares nothing with the study's machine."""
+
+import json
+import pickle
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from clsc_core.milp.engine import EngineError
+from clsc_core.network.network import Network, arrays_of, changes_in_force, network_as_typed, with_changes_in_force
+from clsc_core.plan.result import Result, result_files
+from clsc_core.runs.conclude import conclude
+from clsc_core.runs.in_place import solve_in_place, within
+from clsc_core.runs.starts import open_flags
+from clsc_core.solvers.auto import is_large
+from clsc_core.solvers.registry import Method
+from clsc_core.solvers.search import Limits
+from clsc_core.studies.axes import reason
+from clsc_core.studies.cleanest import counting_co2, seek_cleaner
+from clsc_core.studies.points import FAILED, INVALID, Point, Record, record_of, sites_table
+from clsc_core.studies.trials import rerouted, sample_rows
+from clsc_core.tables.problems import InputError
+
+_LEAST_SECONDS_FOR_A_TIE = 2.0
+
+
+@dataclass(frozen=True)
+class Order:
+    point: Point
+    tables: bytes  # the network's, pickled
+    method: Method
+    limits: Limits
+    threads: int
+    flows: bytes | None = None  # the flows.csv of the point that trials start from
+
+
+@dataclass(frozen=True)
+class Delivery:
+    record: Record
+    files: Mapping[str, bytes]  # those of an ordinary result
+
+
+@lru_cache(maxsize=1)
+def _base(tables: bytes) -> Network:
+    return network_as_typed(pickle.loads(tables))
+
+
+@lru_cache(maxsize=1)
+def _changed(tables: bytes, label: str, changes: str) -> Network:
+    return with_changes_in_force(_base(tables), label, json.loads(changes))
+
+
+def carry_out(order: Order) -> Delivery:
+    point, limits, trials = order.point, order.limits, order.point.trials
+    try:
+        network = _changed(order.tables, point.label, json.dumps(point.changes))
+        if trials is None:
+            result = _solve(order, network)
+        elif trials.sampling is None:
+            result = rerouted(network, trials, order.flows, limits)
+            # What had to be given up is allowed by further changes.
+            further = changes_in_force(result.network)[len(changes_in_force(network)) :]
+            point = replace(point, changes=[*point.changes, *further])
+        else:
+            samples = sample_rows(network, trials, order.flows, limits.time_limit)
+            return Delivery(Record(point, "sampled", samples=samples), {})
+        return Delivery(record_of(point, result), result_files(result))
+    except InputError as error:
+        return Delivery(Record(point, INVALID, reason(error)), {})
+    except EngineError as error:
+        return Delivery(Record(point, "no_plan", str(error)), {})
+    except MemoryError:
+        return Delivery(Record(point, FAILED, "The worker ran out of memory. Use fewer workers."), {})
+    except Exception as error:
+        return Delivery(Record(point, FAILED, f"The worker failed ({type(error).__name__}: {error})."), {})
+
+
+def _solve(order: Order, network: Network) -> Result:
+    point, limits, net = order.point, order.limits, arrays_of(network)
+    start = open_flags(sites_table(point.start, net), net) if point.start else None
+    if point.aim == "co2":
+        outcome = solve_in_place(counting_co2(net), order.method, limits, order.threads, start, None)
+        # Its bound is on CO2, and says nothing of cost.
+        result = conclude(network, order.method, limits, replace(outcome, history=[]))
+        is_proven = result.has_plan and outcome.history[-1].is_within(limits.gap)
+        return replace(result, status="optimal") if is_proven else result
+    outcome = solve_in_place(net, order.method, limits, order.threads, start, network)
+    seconds = min(max(outcome.seconds, _LEAST_SECONDS_FOR_A_TIE), limits.time_limit - outcome.seconds)
+    if point.aim == "cost, then co2" and outcome.plan is not None and seconds > 0 and not is_large(net):
+        plans, deadline = [outcome.plan], time.monotonic() + seconds
+        within(
+            lambda: time.monotonic() > deadline,
+            order.threads,
+            lambda: seek_cleaner(net, plans[0], replace(limits, time_limit=seconds), plans.append),
+        )
+        outcome = replace(outcome, plan=plans[-1])
+    return conclude(network, order.method, limits, outcome)

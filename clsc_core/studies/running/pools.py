@@ -1,0 +1,106 @@
+"""This machine's cores, or a Dask cluster's, behind one face."""
+
+import contextlib
+import logging
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import psutil
+
+from clsc_core.solvers.auto import usable_cores
+from clsc_core.studies.running.workers import Workers
+from clsc_core.tables.problems import InputError
+
+# The peak of a solve, from the benchmark of `auto`.
+_BYTES_A_WORKER, _BYTES_AN_ARC = 6e8, 2500
+_SECONDS_TO_CONNECT = 5
+_LOST = "The connection to the cluster was lost. All finished points are saved: start the study again to go on."
+
+
+@dataclass(frozen=True)
+class Pool:
+    submit: Callable[[bytes], "Future[bytes | None]"]
+    slots: Callable[[], int]  # It raises InputError if the pool is gone.
+    threads: int = 1  # for each solve
+
+
+@contextlib.contextmanager
+def local_pool(asked: int | None, arcs: int) -> Iterator[Pool]:
+    cores, room = usable_cores(), int(psutil.virtual_memory().available / (_BYTES_A_WORKER + _BYTES_AN_ARC * arcs))
+    count, workers, has_ended = max(min(asked or room, cores), 1), Workers(), threading.Event()
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield Pool(
+            lambda order: executor.submit(workers.carry_out, order, has_ended.is_set), lambda: count, cores // count
+        )
+    finally:
+        has_ended.set()
+        executor.shutdown(cancel_futures=True)
+        workers.close()
+
+
+_of_this_dask_worker = Workers()
+
+
+def _on_a_dask_worker(order: bytes) -> bytes | None:
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return _of_this_dask_worker.carry_out(order, lambda: task.state == "cancelled")
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'A cluster needs Dask, which is not installed. Install the extra: pip install "clsc-designer[cluster]", or '
+            'in a checkout, pip install -e ".[cluster]".'
+        ) from None
+    # Its own account of a lost connection is a page of tracebacks.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    warnings.filterwarnings("ignore", "Sending large graph")
+    try:
+        return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False, direct_to_workers=False)
+    except Exception:
+        raise InputError(
+            f'No Dask scheduler answers at "{address}". Check that `dask scheduler` runs there, and give the address '
+            "that it prints, such as tcp://10.0.0.5:8786."
+        ) from None
+
+
+def _check_workers(client: Any) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_SECONDS_TO_CONNECT)
+    except TimeoutError:
+        raise InputError("The cluster has no workers. Start some with `dask worker ADDRESS`.") from None
+    ours = version("clsc-designer")
+    for worker, theirs in client.run(version, "clsc-designer", on_error="return").items():
+        if theirs != ours:
+            found = f"version {theirs}" if isinstance(theirs, str) else "no copy"
+            raise InputError(f"The worker {worker} has {found} of this program. Install version {ours} there.")
+
+
+@contextlib.contextmanager
+def cluster_pool(address: str) -> Iterator[Pool]:
+    client = _connect(address)
+
+    def slots() -> int:
+        with contextlib.suppress(Exception):
+            if client.status == "running":
+                return max(sum(client.nthreads().values()), 1)
+        raise InputError(_LOST)
+
+    try:
+        _check_workers(client)
+        executor = client.get_executor(pure=False)
+        yield Pool(lambda order: executor.submit(_on_a_dask_worker, order), slots)
+    finally:
+        with contextlib.suppress(Exception):
+            client.close(timeout=1)

@@ -1,0 +1,60 @@
+"""The child process that stays up: `python -m clsc_core.studies.running.worker FOLDER`.
+
+A byte on its standard input says that an order lies in the folder. It ends when that input does.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import shutil
+import sys
+import threading
+import time
+from pathlib import Path
+
+from clsc_core.runs.lifeline import take_over_input
+from clsc_core.runs.processes import descendants, kill_all
+from clsc_core.studies.running.workers import DELIVERY, ORDER
+
+# A cluster's machines get their memory back soon after a study.
+_IDLE_SECONDS, _PARTING_SECONDS = 120.0, 0.5
+
+
+def _listen(descriptor: int, orders: "queue.SimpleQueue[bytes]", folder: Path) -> None:
+    while signal := os.read(descriptor, 1):
+        orders.put(signal)
+    kill_all(descendants(os.getpid()))
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)
+
+
+def _is_at_rest(usual: list[threading.Thread]) -> bool:
+    """An engine that overran its limit would take a core from the next point."""
+    deadline = time.monotonic() + _PARTING_SECONDS
+    others = [each for each in threading.enumerate() if each not in usual]
+    for thread in others:
+        thread.join(max(deadline - time.monotonic(), 0))
+    return not any(thread.is_alive() for thread in others)
+
+
+def serve(folder: Path) -> None:
+    orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=[take_over_input(), orders, folder], daemon=True).start()
+    from clsc_core.milp.highs import use_threads
+    from clsc_core.studies.running.orders import carry_out
+
+    use_threads(1)
+    usual, stays = threading.enumerate(), True
+    with contextlib.suppress(queue.Empty):
+        while stays and orders.get(timeout=_IDLE_SECONDS):
+            delivery = pickle.dumps(carry_out(pickle.loads((folder / ORDER).read_bytes())))
+            stays = _is_at_rest(usual)
+            (folder / "draft").write_bytes(bytes([stays]) + delivery)
+            (folder / "draft").replace(folder / DELIVERY)
+
+
+if __name__ == "__main__":
+    serve(Path(sys.argv[1]))
+    kill_all(descendants(os.getpid()))
+    os._exit(0)

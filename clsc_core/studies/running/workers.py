@@ -1,0 +1,74 @@
+"""Child processes that stay up between orders. An engine's crash or overrun costs one of them, and no more."""
+
+import contextlib
+import queue
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from clsc_core.runs.processes import descendants, kill_all, start_module
+
+ORDER, DELIVERY = "order.pickle", "delivery.pickle"
+_POLL_SECONDS, _ATTEMPTS = 0.01, 2
+
+
+class _Child:
+    def __init__(self) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
+        self._folder = Path(self._scratch.name)
+        self._process = start_module("clsc_core.studies.running.worker", self._folder)
+
+    def carry_out(self, order: bytes, is_cancelled: Callable[[], bool]) -> tuple[bool, bytes | None]:
+        """Whether the child stays, and its delivery."""
+        process, delivery = self._process, self._folder / DELIVERY
+        assert process.stdin is not None
+        with contextlib.suppress(OSError):  # It has ended.
+            (self._folder / ORDER).write_bytes(order)
+            process.stdin.write(b"!")
+            process.stdin.flush()
+            while not delivery.exists() and process.poll() is None and not is_cancelled():
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(_POLL_SECONDS)
+            content = delivery.read_bytes()
+            delivery.unlink()
+            return bool(content[0]), content[1:]
+        return False, None
+
+    def end(self) -> None:
+        engines = descendants(self._process.pid) if self._process.poll() is None else set()
+        self._process.kill()
+        kill_all(engines)
+        self._process.wait()
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()  # type: ignore[union-attr]
+        self._scratch.cleanup()
+
+
+class Workers:
+    """There are as many children as there are threads that call `carry_out` at once."""
+
+    def __init__(self) -> None:
+        self._idle: queue.SimpleQueue[_Child] = queue.SimpleQueue()
+
+    def carry_out(self, order: bytes, is_cancelled: Callable[[], bool]) -> bytes | None:
+        """None if it was cancelled, or if a fresh child died of it too."""
+        for attempt in range(_ATTEMPTS):
+            if is_cancelled():
+                break
+            child = (None if attempt else self._an_idle_one()) or _Child()
+            stays, delivery = child.carry_out(order, is_cancelled)
+            (self._idle.put if stays else _Child.end)(child)
+            if delivery is not None:
+                return delivery
+        return None
+
+    def _an_idle_one(self) -> _Child | None:
+        try:
+            return self._idle.get_nowait()
+        except queue.Empty:
+            return None
+
+    def close(self) -> None:
+        while child := self._an_idle_one():
+            child.end()

@@ -1,0 +1,92 @@
+"""What the studies that keep a plan's sites have in common."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from clsc_core.network.levers import Row
+from clsc_core.network.resolved import Resolved
+from clsc_core.studies.kind import Setup
+from clsc_core.studies.points import OpenSites, Point, Record, Records, Trials, change, keeping
+from clsc_core.wording import amount, count
+
+MISSED_COST = "The cost of a unit that must be served and cannot be. By default twice the mean cost of a unit."
+SAMPLE_FIGURES = ("objective", "co2", "demand_missed", "returns_left")
+_SAMPLES_A_POINT = 50
+
+
+def batches(samples: int) -> range:
+    return range(0, samples, _SAMPLES_A_POINT)
+
+
+def batch_key(planned: str, sample: int) -> str:
+    return f"{planned}-from-{sample - sample % _SAMPLES_A_POINT + 1}"
+
+
+def realised(sites: OpenSites, net: Resolved) -> list[Row]:
+    """Once demand is known, nothing is paid for its uncertainty."""
+    return keeping(sites, net) + [change("settings", "shortfall_penalty", "set", 0)] * bool(net.demand.shortfall_cost)
+
+
+def sample_points(
+    planned: Point, changes: Sequence[Row], samples: int, missed_cost: float, sampling: Mapping[str, Any]
+) -> Iterator[Point]:
+    for first in batches(samples):
+        trials = Trials(planned.key, missed_cost, sampling, first, min(_SAMPLES_A_POINT, samples - first))
+        yield Point(batch_key(planned.key, first), planned.label, changes, planned.facts, trials=trials)
+
+
+def price_of_missing(given: float | None, records: Sequence[Record]) -> float:
+    costs = (
+        each.figures["total_cost"] / each.figures["delivered"] for each in records if each.figures.get("delivered")
+    )
+    return given if given is not None else float(f"{2 * abs(next(costs, 0.0)):.3g}")
+
+
+def sample_table(done: Records, facts: Sequence[str]) -> pd.DataFrame:
+    """A row for each sample of each design."""
+    rows = []
+    for record in done.values():
+        if (trials := record.point.trials) and trials.sampling is not None:
+            lost = [{"sample": trials.first + place + 1} for place in range(trials.count)]
+            ours = {"status": record.status, "cause": record.cause, "planned": trials.planned, **record.point.facts}
+            rows += [{**ours, **sample} for sample in record.samples or lost]
+    numbers = ["demand", "returns", "freight", "wanted", *SAMPLE_FIGURES]
+    table = pd.DataFrame(rows, columns=["planned", *facts, "sample", "status", *numbers, "cause"])
+    return table.astype(dict.fromkeys(numbers, float)).sort_values(["planned", "sample"], ignore_index=True)
+
+
+def summary(samples: pd.DataFrame, by: str) -> pd.DataFrame:
+    """For each design. Only samples for which all have a plan count, so that the figures can be compared."""
+    planned = samples.dropna(subset="objective")
+    is_common = planned.groupby("sample")[by].transform("size") == planned[by].nunique()
+    groups = planned[is_common].assign(short=planned["demand_missed"] > 0).groupby(by, sort=False)
+    costs, totals = groups["objective"], groups[["demand_missed", "wanted"]].sum()
+    table = {
+        "samples": costs.size(),
+        "mean": costs.mean(),
+        "spread": costs.std(),
+        "best_5_percent": costs.quantile(0.05),
+        "worst_5_percent": costs.quantile(0.95),
+        "share_missed": (totals["demand_missed"] / totals["wanted"]).fillna(0.0),
+        "share_short": groups["short"].mean(),
+    }
+    return pd.DataFrame(table).reset_index()
+
+
+def caveats(setup: Setup, samples: pd.DataFrame, missed_cost: float) -> tuple[str, list[str]]:
+    """A remark, and warnings."""
+    net, lacking = setup.net, samples[samples["objective"].isna()]
+    remark = f"A unit that must be served and cannot be counts {amount(missed_cost, setup.network.currency)}."
+    curves = (net.arcs.pools.charge, net.sites.single_source, net.sites.base_cost, net.modes.load_slope)
+    if len(net.discounts.operation) or any(each.any() for each in curves):
+        remark += (
+            " With lane charges, single sources, discounts, sizes or part loads, a sample's routes are priced exactly,"
+            " but are not proven the cheapest."
+        )
+    if lacking.empty:
+        return remark, []
+    return remark, [
+        f"Left out for having no plan: {count(lacking['sample'].nunique(), 'sample')}. {lacking['cause'].iloc[0]}"
+    ]

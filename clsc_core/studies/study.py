@@ -1,0 +1,176 @@
+"""A study as far as it has come, and the two ways to get one."""
+
+import contextlib
+import os
+import tempfile
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from clsc_core.network.network import Network, with_changes_in_force
+from clsc_core.plan.read_back import read_result
+from clsc_core.plan.result import Result
+from clsc_core.reports.report import Solved
+from clsc_core.solvers.search import DEFAULT_GAP
+from clsc_core.studies.folder import Folder
+from clsc_core.studies.points import FAILED
+from clsc_core.studies.reporting import Account, study_files
+from clsc_core.studies.request import StudyRequest, study_request
+from clsc_core.studies.running.driver import Driver, Place, Store, StudyProgress, planned_flows
+from clsc_core.studies.trials import rerouted, sample_of
+from clsc_core.tables.problems import InputError, suggestion
+from clsc_core.tables.write import csv_files, write_files
+
+# results.csv is written anew only so often that it takes this share of the time.
+_SHARE_FOR_WRITING, _LEAST_SECONDS_BETWEEN_WRITING = 0.02, 2.0
+
+
+class Study:
+    """What a study has found. It is made by `run_study` or `read_study`."""
+
+    def __init__(self, request: StudyRequest, networks: Sequence[Network], store: Store) -> None:
+        self._request, self._setup, self._store = request, request.setup(networks), store
+        self._records = store.records()
+
+    @cached_property
+    def _account(self) -> Account:
+        findings = self._request.kind.findings(self._setup, self._records)
+        return Account(self._request, self._setup, findings, len(self._records), self.is_finished)
+
+    @property
+    def kind(self) -> str:
+        return self._request.name
+
+    @cached_property
+    def is_finished(self) -> bool:
+        done = {key: each for key, each in self._records.items() if each.status != FAILED}
+        return all(point.key in done for point in self._request.kind.due(self._setup, done))
+
+    @property
+    def sentence(self) -> str:
+        return self._account.sentence
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._account.warnings)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self._account.findings.table.copy()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: table.copy() for name, table in self._account.findings.tables.items()}
+
+    @property
+    def figure(self) -> go.Figure | None:
+        return next(iter(self._account.findings.figures.values()), None)
+
+    def result(self, point: str | int) -> Result:
+        """One row of `table` as an ordinary result."""
+        return solved_point(self, str(point))[1].result
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write results.csv, the chart and the reports, into a folder or a `.zip`."""
+        write_files(study_files(self._account), Path(path))
+
+    def __repr__(self) -> str:
+        return f"<Study {self.kind}: {self.sentence}>"
+
+
+def account_of(study: Study) -> Account:
+    """A function, not an attribute, so that it stays out of the public API."""
+    return study._account
+
+
+def solved_point(study: Study, key: str) -> tuple[int, Solved]:
+    """With the place of its network. A sample's routes are not stored, so they are worked out again."""
+    setup, store, records, keys = study._setup, study._store, study._records, list(study.table["point"])
+    if key not in keys:
+        raise InputError(f'The study has no point "{key}". {suggestion(key, keys)}')
+    if key in records and "seconds" not in records[key].figures:
+        raise InputError(f"{records[key].point.label} was not solved. {records[key].cause}")
+    point = records[key].point if key in records else sample_of(key, records)
+    network = with_changes_in_force(setup.networks[point.network], point.label, point.changes)
+    _, options, limits = setup.method_of(point)
+    if key in records:
+        result = read_result(store.files(key), network)
+    else:
+        assert point.trials is not None
+        result = rerouted(network, point.trials, planned_flows(point, records, store), limits)
+    return point.network, Solved(point.label, result, limits, {} if point.trials else options)
+
+
+def point_labels(study: Study) -> dict[str, str]:
+    """For each row of its table."""
+    records, many = study._records, len(study._setup.networks) > 1
+    points = (records[key].point if key in records else sample_of(key, records) for key in study.table["point"])
+    return {each.key: each.label + f" ({each.facts.get('network')})" * many for each in points}
+
+
+def conduct(
+    request: StudyRequest,
+    networks: Sequence[Network],
+    out: Path | None,
+    place: Place,
+    on_progress: Callable[[StudyProgress], None] | None = None,
+    is_fresh: bool = False,
+) -> Study:
+    """Ctrl-C ends it, and gives what is done by then."""
+    request.check(networks)
+    scratch = None if out else tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
+    folder, write_at = Folder(Path(scratch.name if scratch else out or "")), 0.0
+    folder.begin(request, networks, is_fresh)
+
+    def follow(progress: StudyProgress) -> None:
+        nonlocal write_at
+        if out and 0 < progress.done < progress.total and (now := time.monotonic()) > write_at:
+            with contextlib.suppress(InputError):  # It is open in a spreadsheet.
+                write_files(csv_files({"results": Study(request, networks, folder).table}), out)
+            write_at = now + max((time.monotonic() - now) / _SHARE_FOR_WRITING, _LEAST_SECONDS_BETWEEN_WRITING)
+        if on_progress:
+            on_progress(progress)
+
+    with contextlib.suppress(KeyboardInterrupt):
+        Driver(request, networks, folder).run(place, lambda: False, follow)
+    study = Study(request, networks, folder)
+    # Its points last as long as it does.
+    vars(study)["_scratch"] = scratch
+    if out:
+        study.write(out)
+    return study
+
+
+def run_study(
+    kind: str,
+    network: Network | Sequence[Network],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    gap: float = DEFAULT_GAP,
+    seed: int = 0,
+    parameters: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[StudyProgress], None] | None = None,
+    **options: Any,
+) -> Study:
+    """Run a study, or go on with the same one in the folder `out`. Ctrl-C returns what is done by then.
+
+    `time_limit`, `gap` and `parameters` are for each solve. `options` are the study's own, such as `points=4`.
+    """
+    request = study_request(kind, options, solver, time_limit, gap, seed, parameters)
+    networks = list(network) if isinstance(network, list | tuple) else [network]
+    return conduct(request, networks, None if out is None else Path(out), Place(workers, scheduler), on_progress)  # type: ignore[arg-type]
+
+
+def read_study(path: str | os.PathLike[str]) -> Study:
+    """The study in this folder, as far as it has come."""
+    folder = Folder(Path(path))
+    return Study(*folder.read(), folder)

@@ -1,0 +1,134 @@
+"""Try a point's sites on samples, or on the network as its changes leave it."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.diagnosis.diagnose import quick_causes
+from clsc_core.milp.engine import EngineError
+from clsc_core.network.arrays import Floats, sum_by
+from clsc_core.network.levers import Row
+from clsc_core.network.network import Network, arrays_of, with_changes_in_force
+from clsc_core.network.resolved import Resolved
+from clsc_core.plan.progress import Progress
+from clsc_core.plan.read_back import read_table
+from clsc_core.plan.result import Result
+from clsc_core.runs.conclude import Outcome, conclude
+from clsc_core.runs.journal import Farewell
+from clsc_core.solvers.registry import choose_method
+from clsc_core.solvers.search import Limits
+from clsc_core.studies.points import Point, Records, Trials, change
+from clsc_core.studies.rerouting import Rerouter, Routed
+from clsc_core.studies.sampling import Sample, Spreads, Trapezoids, as_stated, sampler
+from clsc_core.studies.spread import batch_key
+
+_MOST_SECONDS_TO_BRANCH = 5.0
+_KEPT = "The sites were kept, and the goods routed anew."
+_NO_ROUTES = "With these sites, no routes keep the network's minimums and limits, even if demand is given up."
+
+
+def _planned_flow(flows: bytes | None, net: Resolved) -> Floats | None:
+    """From a result's flows.csv."""
+    if flows is None:
+        return None
+    table, arcs = read_table(flows), net.arcs
+    names = {"origin": net.site_names, "destination": net.site_names, "mode": net.mode_names}
+    names |= {"product": net.product_names, "period": net.period_names}
+    used = pd.MultiIndex.from_arrays([pd.Index(each).get_indexer(table[key]) for key, each in names.items()])
+    arc = pd.MultiIndex.from_arrays([getattr(arcs, key) for key in names]).get_indexer(used)
+    return sum_by(arc[arc >= 0], table["quantity"].to_numpy()[arc >= 0], len(arcs))
+
+
+@lru_cache(maxsize=1)
+def _prepared(
+    network: Network, flows: bytes | None, missed_cost: float, sampling: tuple
+) -> tuple[Rerouter, Spreads | Trapezoids]:
+    """Kept, so that all the samples that a worker gets go through one program."""
+    net, samples = arrays_of(network), sampler(network, dict(sampling))
+    return Rerouter(net, samples.largest, _planned_flow(flows, net), missed_cost), samples
+
+
+def sample_rows(network: Network, trials: Trials, flows: bytes | None, seconds: float) -> list[dict[str, Any]]:
+    assert trials.sampling is not None
+    rerouter, samples = _prepared(network, flows, trials.missed_cost, tuple(trials.sampling.items()))
+    stated, rows = arrays_of(network).demand.quantity.sum(), []
+    for number in range(trials.first, trials.first + trials.count):
+        sample = samples.draw(number)
+        wanted = float(sample.quantity.sum())
+        row = {"sample": number + 1, "demand": wanted / (stated or 1), "returns": sample.returns, "wanted": wanted}
+        rows.append(row | {"freight": sample.charges} | _figures(rerouter, sample, seconds))
+    return rows
+
+
+def _figures(rerouter: Rerouter, sample: Sample, seconds: float) -> dict[str, Any]:
+    try:
+        routed = rerouter.route(sample, seconds)
+    except EngineError as error:
+        return {"status": "no_plan", "cause": str(error)}
+    if routed is None:
+        return {"status": "infeasible", "cause": _NO_ROUTES}
+    costing, plan = routed.report.costing, routed.report.ledger.plan
+    return {
+        "status": "optimal" if rerouter.is_exact and not routed.given_up else "feasible",
+        "objective": costing.objective,
+        "co2": costing.co2,
+        "demand_missed": float(plan.dropped.sum()),
+        "returns_left": float(plan.uncollected.sum()),
+    }
+
+
+def rerouted(network: Network, trials: Trials, flows: bytes | None, limits: Limits) -> Result:
+    """The result for the network as it is, or for the one sample `trials.first`."""
+    started, net, changes = time.monotonic(), arrays_of(network), []
+    if trials.sampling is None:
+        rerouter = Rerouter(net, as_stated(net), _planned_flow(flows, net), trials.missed_cost)
+        routed = rerouter.route(as_stated(net), limits.time_limit, min(limits.time_limit, _MOST_SECONDS_TO_BRANCH))
+    else:
+        samples = Spreads(net, trials.sampling)
+        rerouter = Rerouter(net, samples.largest, _planned_flow(flows, net), trials.missed_cost)
+        routed, changes = rerouter.route(samples.draw(trials.first), limits.time_limit), samples.changes(trials.first)
+    if changes := [*changes, *prices_of_giving_up(routed, trials.missed_cost, net)]:
+        network = with_changes_in_force(network, str(network.scenario), changes)
+    seconds = time.monotonic() - started
+    if routed is None:
+        ending = Farewell(is_infeasible=True) if quick_causes(network) else Farewell(ending=_NO_ROUTES)
+        outcome = Outcome(None, [], seconds, ending)
+    else:
+        objective, plan = routed.report.costing.objective, rerouter.whole(routed.report.ledger.plan)
+        bound = objective if rerouter.is_exact and not routed.given_up else None
+        outcome = Outcome(plan, [Progress(seconds, objective, bound)], seconds, Farewell(ending=_KEPT))
+    return conclude(network, choose_method("exact", {}), limits, outcome)
+
+
+def prices_of_giving_up(routed: Routed | None, price: float, net: Resolved) -> Sequence[Row]:
+    """The changes that allow what the routes gave up."""
+    if routed is None:
+        return []
+    plan, returns = routed.report.ledger.plan, net.returns
+    must_serve, must_collect = np.isnan(net.demand.shortage_cost), np.isnan(returns.uncollected_cost)
+    left = np.array([returns.site, returns.product, returns.period]).T[must_collect & (plan.uncollected > 0)]
+    rows = []
+    for table, column, cells, is_general in (
+        ("demand", "shortage_cost", np.argwhere(must_serve & (plan.dropped > 0)), must_serve.all()),
+        ("returns", "uncollected_cost", left, must_collect.all()),
+    ):
+        places = [
+            {"site": net.site_names[site], "product": net.product_names[product], "period": net.period_names[period]}
+            for site, product, period in cells
+        ]
+        rows += [change(table, column, "set", price, **where) for where in ([{}] if places and is_general else places)]
+    return rows
+
+
+def sample_of(key: str, done: Records) -> Point:
+    """From its key in the results: PLANNED-sample-NUMBER."""
+    planned, _, number = key.rpartition("-sample-")
+    batch = done[batch_key(planned, int(number) - 1)].point
+    assert batch.trials is not None
+    trials = replace(batch.trials, first=int(number) - 1, count=1)
+    return replace(batch, key=key, label=f"{batch.label}, sample {number}", trials=trials)

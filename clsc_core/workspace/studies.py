@@ -1,0 +1,185 @@
+"""Saved studies, and the thread that works on them one at a time."""
+
+import contextlib
+import json
+import sqlite3
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+
+from clsc_core.runs.processes import find_process
+from clsc_core.studies.points import Record, record_from_json
+from clsc_core.studies.request import StudyRequest, request_from_json
+from clsc_core.studies.running.driver import Driver, Place, StudyProgress
+from clsc_core.studies.running.orders import Delivery
+from clsc_core.studies.study import Study, solved_point
+from clsc_core.tables.problems import InputError
+from clsc_core.tables.write import zip_bytes, zip_files
+from clsc_core.workspace import contents
+from clsc_core.workspace.database import Database
+from clsc_core.workspace.inputs import Inputs
+from clsc_core.workspace.networks import SavedNetwork
+from clsc_core.workspace.runs import Runs
+
+_POLL_SECONDS = 0.2
+
+
+class _Points:
+    def __init__(self, database: Database, study: int) -> None:
+        self._database, self._study = database, study
+
+    def records(self) -> dict[str, Record]:
+        with self._database.reading() as connection:
+            rows = connection.execute(
+                "SELECT key, record FROM study_points WHERE study = ? ORDER BY key", (self._study,)
+            )
+            return {key: record_from_json(record) for key, record in rows}
+
+    def files(self, key: str) -> Mapping[str, bytes]:
+        with self._database.reading() as connection:
+            sql = "SELECT files FROM study_points WHERE study = ? AND key = ?"
+            row = connection.execute(sql, (self._study, key)).fetchone()
+        if row is None:
+            raise InputError("This study has been deleted in another tab.")
+        return zip_files(row["files"])
+
+    def save(self, delivery: Delivery) -> None:
+        values = (self._study, delivery.record.point.key, delivery.record.as_json(), zip_bytes(delivery.files))
+        with self._database.writing() as connection:
+            connection.execute("INSERT OR REPLACE INTO study_points VALUES (?, ?, ?, ?)", values)
+
+
+@dataclass(frozen=True)
+class SavedStudy:
+    id: int
+    network: int
+    inputs: tuple[Inputs, ...]
+    request: StudyRequest = field(hash=False, compare=False)
+    scheduler: str | None
+    asked_at: float
+    is_active: bool
+    progress: StudyProgress | None  # None until its turn has come
+    message: str | None  # why it ended early
+    sentence: str | None  # once it is finished
+
+    @property
+    def label(self) -> str:
+        return f"{self.request.kind.TITLE} (study {self.id})"
+
+    @property
+    def is_finished(self) -> bool:
+        return self.sentence is not None
+
+    def is_current(self, saved: SavedNetwork) -> bool:
+        return self.inputs[0].solves_like(saved.inputs(self.inputs[0].scenario))
+
+    def study(self) -> Study:
+        return Study(self.request, [each.network() for each in self.inputs], _Points(self.inputs[0].database, self.id))
+
+
+class Studies:
+    def __init__(self, database: Database, runs: Runs) -> None:
+        self._database, self._runs = database, runs
+        self._turn = threading.Lock()
+
+    def all(self, network: int | None = None) -> list[SavedStudy]:
+        """The newest comes first."""
+        return self._select("?1 IS NULL OR network = ?1", network)
+
+    def get(self, study: int) -> SavedStudy | None:
+        return next(iter(self._select("id = ?", study)), None)
+
+    def start(self, network: int, inputs: Sequence[Inputs], request: StudyRequest, scheduler: str | None) -> int:
+        request.check([each.network() for each in inputs])
+        described = json.dumps([[each.name, each.hashes, each.scenario] for each in inputs])
+        with self._database.writing() as connection:
+            sql = "INSERT INTO studies (network, inputs, request, asked_at) VALUES (?, ?, ?, ?) RETURNING id"
+            (study,) = connection.execute(sql, (network, described, request.as_json(), time.time())).fetchone()
+            links = [(study, key) for each in inputs for _, key in each.hashes]
+            connection.executemany("INSERT INTO study_tables VALUES (?, ?)", links)
+        self.resume(study, scheduler)
+        return study
+
+    def resume(self, study: int, scheduler: str | None) -> None:
+        with self._database.writing() as connection:
+            row = connection.execute("SELECT server FROM studies WHERE id = ?", (study,)).fetchone()
+            if row is None or _is_alive(row["server"]):
+                return
+            sql = "UPDATE studies SET server = ?, scheduler = ?, stop_asked = 0, message = NULL WHERE id = ?"
+            connection.execute(sql, (self._runs.server, scheduler, study))
+        threading.Thread(target=self._work, args=[study], daemon=True).start()
+
+    def stop(self, study: int) -> None:
+        self._set(study, stop_asked=1)
+
+    def delete(self, study: int) -> None:
+        """The points that were opened as runs stay."""
+        with self._database.writing() as connection:
+            connection.execute("DELETE FROM studies WHERE id = ?", (study,))
+            contents.drop_unused(connection)
+
+    def open_point(self, saved: SavedStudy, point: str) -> int:
+        """Returns the run that shows it."""
+        name = f"{saved.id} {point}"
+        if known := next((run.id for run in self._runs.all(saved.network) if run.point == name), None):
+            return known
+        place, solved = solved_point(saved.study(), point)
+        return self._runs.add_point(saved.network, saved.inputs[place], name, solved)
+
+    def _work(self, study: int) -> None:
+        def note(progress: StudyProgress) -> None:
+            self._set(study, progress=json.dumps(asdict(progress)))
+
+        message = sentence = None
+        while not (has_turn := self._turn.acquire(timeout=_POLL_SECONDS)) and not self._is_stopped(study):
+            pass
+        try:
+            if has_turn and (saved := self.get(study)):
+                driver = Driver(
+                    saved.request, [each.network() for each in saved.inputs], _Points(self._database, study)
+                )
+                driver.run(Place(scheduler=saved.scheduler), lambda: self._is_stopped(study), note)
+                sentence = found.sentence if (found := saved.study()).is_finished else None
+        except InputError as error:
+            message = str(error)
+        except Exception as error:
+            message = f"The study failed ({type(error).__name__}: {error})."
+        finally:
+            if has_turn:
+                self._turn.release()
+        with contextlib.suppress(InputError):
+            self._set(study, server=None, message=message, sentence=sentence)
+
+    def _is_stopped(self, study: int) -> bool:
+        with self._database.reading() as connection:
+            return not connection.execute("SELECT 1 FROM studies WHERE id = ? AND NOT stop_asked", (study,)).fetchone()
+
+    def _set(self, study: int, **values: str | int | None) -> None:
+        with self._database.writing() as connection:
+            columns = ", ".join(f"{name} = ?" for name in values)
+            connection.execute(f"UPDATE studies SET {columns} WHERE id = ?", (*values.values(), study))
+
+    def _select(self, condition: str, value: int | None) -> list[SavedStudy]:
+        with self._database.reading() as connection:
+            rows = connection.execute(f"SELECT * FROM studies WHERE {condition} ORDER BY id DESC", (value,)).fetchall()
+        return [self._read(row) for row in rows]
+
+    def _read(self, row: sqlite3.Row) -> SavedStudy:
+        inputs = tuple(
+            Inputs(self._database, name, tuple((table, key) for table, key in hashes), scenario)
+            for name, hashes, scenario in json.loads(row["inputs"])
+        )
+        is_active = _is_alive(row["server"])
+        return SavedStudy(
+            **{name: row[name] for name in ("id", "network", "scheduler", "asked_at", "sentence")},
+            inputs=inputs,
+            request=request_from_json(row["request"]),
+            is_active=is_active,
+            progress=StudyProgress(**json.loads(row["progress"])) if row["progress"] else None,
+            message="The server ended while it ran." if row["server"] and not is_active else row["message"],
+        )
+
+
+def _is_alive(server: str | None) -> bool:
+    return server is not None and find_process(server) is not None

@@ -1,0 +1,27 @@
+import streamlit as st
+
+from pages.parts.guards import open_network, valid_network
+from pages.parts.navigation import require_navigation
+from pages.parts.state import keep_in_address, session, workspace
+from pages.parts.study_form import ask_for_study
+from pages.parts.study_list import show_studies
+from pages.parts.study_view import show_study
+from pages.parts.text import literal
+
+require_navigation()
+saved, state = open_network(), session()
+studies = {each.id: each for each in workspace().studies.all(saved.id)}
+if state.study not in studies:
+    state.study = None
+keep_in_address(study=state.study)
+
+if state.study is not None:
+    show_study(studies[state.study], saved)
+    st.stop()
+
+st.title(f"Studies: {literal(saved.name)}", anchor=False)
+if network := valid_network(saved):
+    ask_for_study(saved, network)
+if studies:
+    st.header("Your studies", anchor=False)
+    show_studies(saved, list(studies.values()))

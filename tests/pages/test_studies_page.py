@@ -1,0 +1,39 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.helpers import network
+from tests.pages.driving import download, go_to, pick, press, start_with
+from tests.studies.helpers import TWO_PLANTS
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_sweep_from_its_form_to_a_point_and_a_report(page, address, tmp_path):
+    start_with(page, address, network(TWO_PLANTS, demand="customer,quantity\nC,35"), tmp_path, "Swept")
+    go_to(page, "Studies")
+    press(page, "Start the study")
+    expect(page.get_by_role("button", name="Stop")).to_be_visible()
+    page.reload()
+    expect(page.get_by_role("button", name="Export")).to_be_visible()
+    expect(page.get_by_text("The best design changes between +10% and +20%")).to_be_visible()
+    press(page, "Export")
+    assert "clsc study sweep inputs.zip --vary Demand" in download(page, "Report (HTML)").read_text(encoding="utf-8")
+    page.keyboard.press("Escape")
+    pick(page, "Point", "Demand +20%")
+    press(page, "Open as a result")
+    expect(page.get_by_text("costs 342")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_stop_and_go_on(page, address, hard_network, tmp_path):
+    start_with(page, address, hard_network, tmp_path, "Long study")
+    go_to(page, "Studies")
+    page.get_by_label("Time limit (seconds)").fill("3")
+    page.keyboard.press("Enter")
+    press(page, "Start the study")
+    expect(page.get_by_text("So far:")).to_be_visible()
+    expect(page.get_by_text("Design A").filter(visible=True).first).to_be_visible()
+    press(page, "Stop")
+    press(page, "Go on")
+    expect(page.get_by_role("button", name="Stop")).to_be_visible()
+    expect(page.get_by_text("For 7 points a better plan may exist")).to_be_visible(timeout=90_000)

@@ -1,0 +1,45 @@
+"""Small networks whose answers can be worked out on paper, and a study without child processes."""
+
+import contextlib
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+from clsc_core import Study
+from clsc_core.studies.request import study_request
+from clsc_core.studies.running.driver import Driver, Place
+from clsc_core.studies.running.orders import carry_out
+from clsc_core.studies.running.pools import Pool
+
+# Small costs 100 and 2 a unit, for up to 40. Large costs 300 and 1 a unit, for up to 100. With 30 wanted: 160.
+TWO_PLANTS = {
+    "sites": "site,role,fixed_cost,capacity\nSmall,plant,100,40\nLarge,plant,300,100\nC,customer,,",
+    "demand": "customer,quantity\nC,30",
+    "lanes": "origin,destination,unit_cost,co2\nSmall,C,2,5\nLarge,C,1,1",
+}
+
+
+class _Memory(dict):
+    def records(self):
+        return {key: each.record for key, each in self.items()}
+
+    def files(self, key):
+        return self[key].files
+
+    def save(self, delivery):
+        assert delivery.record.status != "failed", delivery.record.cause
+        self[delivery.record.point.key] = delivery
+
+
+class _Here(Driver):
+    @contextlib.contextmanager
+    def _pool(self, place):
+        with ThreadPoolExecutor(1) as executor:
+            yield Pool(lambda order: executor.submit(lambda: pickle.dumps(carry_out(pickle.loads(order)))), lambda: 1)
+
+
+def studied(kind, networks, solver="exact", time_limit=120, parameters=None, **options):
+    networks, store = networks if isinstance(networks, list) else [networks], _Memory()
+    request = study_request(kind, options, solver, time_limit, 1e-7, 0, parameters)
+    request.check(networks)
+    _Here(request, networks, store).run(Place(), lambda: False, lambda progress: None)
+    return Study(request, networks, store)
