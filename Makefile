@@ -29,6 +29,7 @@ lint: $(VENV)/.installed-dev  ## Check style, types and the direction of imports
 
 verify: compiled browser  ## Run the slow tests, and the properties on all their examples
 	CLSC_ALL_TRIALS=1 $(BIN)/python -m pytest --numprocesses 2 -m "hypothesis"
+	CLSC_ALL_TRIALS=1 $(BIN)/python -m pytest --numprocesses 2 tests/studies
 	$(BIN)/python -m pytest -m slow $(ARGS)
 
 benchmark: compiled  ## Measure the speed targets

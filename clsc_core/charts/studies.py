@@ -10,7 +10,8 @@ from clsc_core.charts.bars import labelled_rows
 from clsc_core.charts.style import BLUE, MUTED, ORANGE, SERIES, VERMILION, as_typed, blank_figure, hover_label
 from clsc_core.wording import amount, signed
 
-_MOST_RATES_WRITTEN = 12
+# As a share of either axis. On a shorter step the rate shows when it is pointed at.
+_ROOM_FOR_A_RATE = 0.08
 
 
 def tornado_bars(points: pd.DataFrame, title: str, down: str, up: str) -> go.Figure:
@@ -26,7 +27,7 @@ def tornado_bars(points: pd.DataFrame, title: str, down: str, up: str) -> go.Fig
         place = {
             "orientation": "h",
             "x": side["y"].fillna(0),
-            "y": side["input"].map(names.index) + shift,
+            "y": [names.index(each) + shift for each in side["input"]],
             "width": 0.36,
         }
         colours = [VERMILION if np.isnan(y) else MUTED for y in side["y"]]
@@ -44,12 +45,14 @@ def frontier_line(points: pd.DataFrame, title: str, currency: str) -> go.Figure:
     figure.add_scatter(x=points["co2"], y=points["y"], mode="lines+markers", **look)
     middles = points[["co2", "y"]].rolling(2).mean()[1:]
     rates = [as_typed(f"{amount(rate, currency)} a unit") for rate in points["cost_per_co2_avoided"][1:]]
+    steps = points[["co2", "y"]].diff().abs()[1:]
+    is_long = (steps / steps.sum()).max(axis=1) >= _ROOM_FOR_A_RATE
     is_rising = points["y"].iloc[-1] > points["y"].iloc[0]
     figure.add_scatter(
         x=middles["co2"],
         y=middles["y"],
         mode="text",
-        text=rates if len(rates) <= _MOST_RATES_WRITTEN else None,
+        text=[f"  {rate}" * has_room for rate, has_room in zip(rates, is_long.tolist(), strict=True)],
         textposition="top right" if is_rising else "bottom right",
         textfont={"color": MUTED, "size": 12},
         hovertext=rates,

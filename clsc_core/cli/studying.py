@@ -14,7 +14,6 @@ from clsc_core.reports.files import report_files
 from clsc_core.reports.html import cell
 from clsc_core.reports.report import plan_report
 from clsc_core.studies.points import OpenSites, open_sites
-from clsc_core.studies.reporting import POINTS
 from clsc_core.studies.request import StudyRequest
 from clsc_core.studies.running.driver import Place, StudyProgress, progress_sentence
 from clsc_core.studies.study import account_of, conduct, read_study, solved_point
@@ -22,6 +21,7 @@ from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import write_files, zip_files
 
 _MOST_ROWS, _MOST_COLUMNS = 30, 6
+_LEFT_TO_THE_FILES = ("Cause", "Seconds", "Gap", "Samples", "CO2 cap")
 
 
 def study_and_report(
@@ -36,10 +36,9 @@ def study_and_report(
             bar.update(task, completed=progress.done, total=progress.total, description=progress_sentence(progress))
 
         study = conduct(request, networks, out, place, follow, is_fresh)
-    tables = account_of(study).section().tables
-    shown = tables.get(POINTS) if len(study.table) <= _MOST_ROWS else next(iter(tables.values()))
+    shown = next(iter(account_of(study).section().tables.values()), None)
     if shown and len(shown.frame) <= _MOST_ROWS:
-        names = [name for name in shown.styles if name not in ("Cause", "Seconds")][:_MOST_COLUMNS]
+        names = [name for name in shown.styles if name not in _LEFT_TO_THE_FILES][:_MOST_COLUMNS]
         rows = zip(
             *([cell(value, shown.styles[name]) for value in shown.frame[name].tolist()] for name in names), strict=True
         )

@@ -15,6 +15,7 @@ from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.bounding import Bounding
 from clsc_core.solvers.automatic.crew import Crew
 from clsc_core.solvers.automatic.improving import Improving
+from clsc_core.solvers.automatic.twin import Twin
 from clsc_core.solvers.parameters import checked, number
 from clsc_core.solvers.search import Search
 
@@ -51,7 +52,8 @@ def run(search: Search, parameters: Parameters) -> None:
         return
     cores = min(parameters.threads or usable_cores(), usable_cores())
     crew, board = Crew(search, cores), Board(search.net)
-    improvers = [partial(_improve, search, crew, board, number) for number in range(max(cores - 1, 1))]
+    twin = Twin(search) if is_large(search.net) and search.net.sites.single_source.any() else None
+    improvers = [partial(_improve, search, crew, board, number, twin) for number in range(max(cores - 1, 1))]
     crew.run([*improvers, partial(_prove, search, crew, board)])
 
 
@@ -63,8 +65,8 @@ def _prove(search: Search, crew: Crew, board: Board) -> None:
         exact.prove(search, solve_with_highs, crew.is_over)
 
 
-def _improve(search: Search, crew: Crew, board: Board, number: int) -> None:
-    sketch_from, improving = 0.0, Improving(search, crew, board, number)
+def _improve(search: Search, crew: Crew, board: Board, number: int, twin: Twin | None) -> None:
+    sketch_from, improving = 0.0, Improving(search, crew, board, number, twin)
     if not is_large(search.net):
         alone = min(_LONE_HEAD_START_SECONDS, _LONE_HEAD_START_SHARE * search.limits.time_limit)
         crew.rest(max(_HEAD_START_SECONDS, alone * (crew.cores == 1)))

@@ -29,12 +29,15 @@ def numbers(name: str, given: Any) -> list[float]:
             first, last, steps = given.split(":")
             if not 2 <= int(steps) <= 10_000:
                 raise ValueError
-            given = [float(first) + (float(last) - float(first)) * n / (int(steps) - 1) for n in range(int(steps))]
+            step = (float(last) - float(first)) / (int(steps) - 1)
+            # Rounded to three digits of a step, so that they can be read.
+            digits = 2 - math.floor(math.log10(abs(step) or 1))
+            given = [first, *(round(float(first) + n * step, digits) for n in range(1, int(steps) - 1)), last]
         parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
         values = [float(f"{float(part):.12g}") for part in parts]
         if values and all(map(math.isfinite, values)):
             return list(dict.fromkeys(values))
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(
         f'The {name} must be numbers with commas between them, such as 0.8,1,1.2, or FROM:TO:STEPS, not "{given}".'

@@ -92,6 +92,8 @@ class Kind(ABC):
     QUESTION: ClassVar[str]
     TIME_LIMIT: ClassVar[float] = DEFAULT_TIME_LIMIT
     TAKES_MANY_NETWORKS: ClassVar[bool] = False
+    # Whether its further tables say more than the list of its points, and so come first.
+    SUMS_UP: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         for option in fields(self):

@@ -16,7 +16,6 @@ from clsc_core.studies.request import FORMAT_VERSION, StudyRequest
 from clsc_core.tables.write import csv_files
 from clsc_core.wording import capitalised, count, listing
 
-POINTS = "Points"
 # A title names a sheet too, and must not be that of an input table.
 _TITLES = {"sites": "Open sites", "losses": "Lost sites"}
 # With revenue these turn into profits, and their sign with them.
@@ -70,9 +69,9 @@ class Account:
         return [*[unfinished] * (not self.is_finished), *self.findings.warnings]
 
     def section(self) -> Section:
-        frames = {_TITLES.get(name, capitalised(name)): table for name, table in self.findings.tables.items()} | {
-            POINTS: self.findings.table
-        }
+        further = {_TITLES.get(name, capitalised(name)): table for name, table in self.findings.tables.items()}
+        points = {"Points": self.findings.table}
+        frames = further | points if self.request.kind.SUMS_UP else points | further
         tables = {title: self._shown(frame) for title, frame in frames.items() if len(frame)}
         return Section(self.request.kind.TITLE, self.sentence, self.findings.figures, tables, self.findings.remark)
 
@@ -112,6 +111,8 @@ class Account:
                 cells = cells.replace(_STATUSES)
             elif name == "same_sites":
                 cells = cells.map({True: "yes", False: "no"})
+            elif name == "signal_to_noise" or name.endswith(("_p", "_holm")):
+                cells = cells.map(lambda value: float(f"{value:.3g}"))
             style = style_of(cells)
             if style is not Style.TEXT and name not in (*_MONEY, *_PLAIN):
                 style = Style.PERCENT if name in _PERCENTS else Style.PRECISE

@@ -3,7 +3,7 @@
 Demand and returns that must be served are given up only where no route can take them. The audit prices every plan.
 """
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,7 +28,7 @@ from clsc_core.studies.sampling import Sample, as_stated
 _LAST_RESORT = 1e3
 # A lane with a charge that the plan does not pay is taken to run this many times emptier than it could.
 _RELUCTANCE = 10.0
-_MOST_SECONDS_FOR_CHOICES = 20.0
+_MOST_SECONDS_FOR_CHOICES, _SECONDS_FOR_SOURCES, _FEW_COLUMNS = 20.0, 0.5, 5000
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,26 @@ class Rerouter:
 
     def route(self, sample: Sample, seconds: float, seconds_to_branch: float = 0.0) -> Routed | None:
         """None if not even giving up all demand keeps the rules."""
-        net, routes = self._sampled(sample), []
-        solutions = list(self._solutions(self._matrix_for(sample), seconds, seconds_to_branch))
-        for solution in solutions:
+        net, matrix = self._sampled(sample), self._matrix_for(sample)
+        solutions = self._solutions(matrix, seconds)
+        best = self._best(net, solutions)
+        # Other sources may serve what these give up.
+        if net.sites.single_source.any() and (best is None or best.given_up) and len(matrix.cost) <= _FEW_COLUMNS:
+            seconds_to_branch = max(seconds_to_branch, _SECONDS_FOR_SOURCES)
+        if solutions and seconds_to_branch and not self.is_exact:
+            solutions.append(complete(matrix, np.zeros(0, np.int64), np.zeros(0), seconds_to_branch))
+            best = self._best(net, solutions)
+        if solutions and best is None:
+            raise EngineError("No routes were found that pass the audit.")
+        return best
+
+    def _best(self, net: Resolved, solutions: Sequence[Floats | None]) -> Routed | None:
+        routes = []
+        for solution in (each for each in solutions if each is not None):
             if (report := audit(net, plan := read_plan(net, self._x, solution))).passed:
                 must_serve, must_collect = self._net.demand.shortage_cost, self._net.returns.uncollected_cost
                 given_up = plan.dropped[np.isnan(must_serve)].sum() + plan.uncollected[np.isnan(must_collect)].sum()
                 routes.append(Routed(report, float(given_up)))
-        if solutions and not routes:
-            raise EngineError("No routes were found that pass the audit.")
         return min(routes, key=lambda each: (round(each.given_up, 5), each.report.costing.objective), default=None)
 
     def whole(self, plan: Plan) -> Plan:
@@ -76,7 +87,7 @@ class Rerouter:
         flow[self._kept] = plan.flow
         return replace(plan, flow=flow)
 
-    def _solutions(self, matrix: Matrix, seconds: float, seconds_to_branch: float) -> Iterator[Floats]:
+    def _solutions(self, matrix: Matrix, seconds: float) -> list[Floats | None]:
         """With the plan's own lanes, sources, discounts and sizes, and then with those left free."""
         found, free = [], matrix
         if self._planned is not None and self._planned_program is not None:
@@ -87,9 +98,7 @@ class Rerouter:
         found.append(solution := self._program.solve(free, seconds))
         if solution is not None and self._net.sites.single_source.any():
             found.append(self._program.solve(self._from_main_sources(free, solution), seconds))
-        if seconds_to_branch and not self.is_exact:
-            found.append(complete(matrix, np.zeros(0, np.int64), np.zeros(0), seconds_to_branch))
-        return (each for each in found if each is not None)
+        return [each for each in found if each is not None]
 
     def _from_main_sources(self, matrix: Matrix, solution: Floats) -> Matrix:
         arcs, flow = self._net.arcs, np.append(solution, 0.0)[self._x.flow]

@@ -75,6 +75,8 @@ def _show_progress(run: SavedRun, earns: bool, currency: str) -> None:
         st.text("Looking for a first plan.")
     else:
         st.text(f"Stop keeps the best plan so far. {gap_sentence(latest, earns)}")
+    if not history:
+        return
     # Streamlit draws a changed figure from scratch, so the time axis grows in steps to keep it from blinking.
     drawn_until = max(latest.seconds if history else 0, seconds - seconds % _AXIS_STEP_SECONDS)
     by_iteration = run.request.solver in HEURISTICS and st.toggle("Show by iteration", key="by_iteration")

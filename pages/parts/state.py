@@ -92,5 +92,6 @@ def keep_in_address(**values: str | int | None) -> None:
 
 def remembered(key: str, value: Any) -> str:
     """A widget's key, set to `value` if Streamlit has forgotten it, as it does when a page is left."""
-    st.session_state.setdefault(key, value)
+    # Set each time: a widget that is drawn at a new place or page would else fall back to its least value.
+    st.session_state[key] = st.session_state.get(key, value)
     return key

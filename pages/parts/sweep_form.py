@@ -33,8 +33,8 @@ def _ask_for_input(network: Network, key: str, usual: str) -> dict[str, Any]:
             roles = [role for role in words.roles if role != CUSTOMER]
             role = st.selectbox("Role", roles, key=f"{key}-role", width=_WIDE)
             most, key = int(words.has_role(role).sum()), f"{key}-{role}"
-            first = st.number_input("From", 0, most, 1, key=f"{key}-least", width=_NARROW)
-            last = st.number_input("To", 0, most, min(most, 12), key=f"{key}-most", width=_NARROW)
+            first = st.number_input("Fewest", 0, most, 1, key=f"{key}-least", width=_NARROW)
+            last = st.number_input("Most", 0, most, min(most, 12), key=f"{key}-most", width=_NARROW)
             return {"count": role, "values": list(range(min(first, last), max(first, last) + 1))}
         lever = NUMERIC_LEVERS.get(name) or _any_column(key)
         key = f"{key}-{lever.table}-{lever.column}"
@@ -49,7 +49,7 @@ def _ask_for_input(network: Network, key: str, usual: str) -> dict[str, Any]:
                 key=f"{key}-{action}-{label}",
                 width=_NARROW,
             )
-            for label, usual_end in (("From", -30.0), ("To", 30.0))
+            for label, usual_end in (("Lowest", -30.0), ("Highest", 30.0))
         ]
         steps = st.number_input("Steps", 2, 200, 7, key=f"{key}-steps", width=_NARROW)
         where = ask_where(lever, words, f"{key}-where", _WIDE)

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.helpers import network
-from tests.pages.driving import download, go_to, pick, press, start_with
+from tests.pages.driving import choose, download, go_to, pick, press, start_with
 from tests.studies.helpers import TWO_PLANTS
 
 pytestmark = pytest.mark.browser
@@ -10,7 +10,11 @@ pytestmark = pytest.mark.browser
 
 def test_a_sweep_from_its_form_to_a_point_and_a_report(page, address, tmp_path):
     start_with(page, address, network(TWO_PLANTS, demand="customer,quantity\nC,35"), tmp_path, "Swept")
+    go_to(page, "Solve")
     go_to(page, "Studies")
+    for kind in ("Tornado", "Sweep"):
+        choose(page, kind)
+        expect(page.get_by_role("spinbutton", name="Time limit")).to_have_value("60")
     press(page, "Start the study")
     expect(page.get_by_role("button", name="Stop")).to_be_visible()
     page.reload()

@@ -1,6 +1,7 @@
 """Small networks whose answers can be worked out on paper, and a study without child processes."""
 
 import contextlib
+import os
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,7 @@ from clsc_core.studies.request import study_request
 from clsc_core.studies.running.driver import Driver, Place
 from clsc_core.studies.running.orders import carry_out
 from clsc_core.studies.running.pools import Pool
+from clsc_core.studies.study import account_of
 
 # Small costs 100 and 2 a unit, for up to 40. Large costs 300 and 1 a unit, for up to 100. With 30 wanted: 160.
 TWO_PLANTS = {
@@ -41,5 +43,11 @@ def studied(kind, networks, solver="exact", time_limit=120, parameters=None, **o
     networks, store = networks if isinstance(networks, list) else [networks], _Memory()
     request = study_request(kind, options, solver, time_limit, 1e-7, 0, parameters)
     request.check(networks)
-    _Here(request, networks, store).run(Place(), lambda: False, lambda progress: None)
+
+    def look(progress):
+        """A study must be fit to show at any moment. `make verify` looks after every point."""
+        if progress.done in (0, 2) or os.environ.get("CLSC_ALL_TRIALS"):
+            assert account_of(Study(request, networks, store)).section().text
+
+    _Here(request, networks, store).run(Place(), lambda: False, look)
     return Study(request, networks, store)

@@ -13,6 +13,7 @@ from clsc_core.solvers.automatic.bounding import Bounding
 from clsc_core.solvers.automatic.crew import Crew
 from clsc_core.solvers.automatic.regions import Region, Regions
 from clsc_core.solvers.automatic.resolving import resolve
+from clsc_core.solvers.automatic.twin import Twin
 from clsc_core.solvers.search import LARGEST_SEED, Search
 
 _FIRST_SECONDS, _MOST_SECONDS = 0.5, 10.0
@@ -39,8 +40,10 @@ class _Way:
 
 
 class Improving:
-    def __init__(self, search: Search, crew: Crew, board: Board, number: int) -> None:
-        self._search, self._crew, self._board = search, crew, board
+    """With a `twin`, sites are mostly chosen on that, and its plans are then given single sources."""
+
+    def __init__(self, search: Search, crew: Crew, board: Board, number: int, twin: Twin | None = None) -> None:
+        self._search, self._crew, self._board, self._twin = search, crew, board, twin
         self._rng = np.random.default_rng([search.limits.seed, number])
         self._regions = Regions(search.net, board, self._rng)
         self._ways: list[_Way] = []
@@ -53,14 +56,15 @@ class Improving:
             _Way("bound", bounding.run, lambda: not bounding.is_done, lambda: -_BOUND_WORTH * bounding.bound)
         )
 
-    def _add_sketching(self) -> None:
+    def _add_sketching(self, search: Search) -> None:
         self._search.before_kernels()
         from clsc_core.solvers.automatic.sketching import Sketching  # numba is slow to import.
 
-        sketching = Sketching(self._search, self._board, self._rng, self._crew.is_over)
+        sketching = Sketching(search, self._board, self._rng, self._crew.is_over)
         sketching.begin()
-        self._ways[:0] = [_Way("sketch", sketching.descend, lambda: True), _Way("lp", sketching.reprice, lambda: True)]
-        if (self._search.net.arcs.pools.charge > 0).any():
+        steps = {"sketch": sketching.descend, "lp": sketching.reprice}
+        self._ways[:0] = [_Way(name, step, lambda: True, lambda: search.objective) for name, step in steps.items()]
+        if search is self._search and (search.net.arcs.pools.charge > 0).any():
             from clsc_core.solvers.automatic.rerouting import reroute
 
             step = partial(reroute, self._search, self._regions, self._rng, self._crew.is_over)
@@ -69,11 +73,17 @@ class Improving:
     def run(self, sketch_from: float) -> None:
         """Sketches join in once the search has run that many seconds."""
         search, crew, seconds, now = self._search, self._crew, _FIRST_SECONDS, 0.0
-        self._add_regions()
+        self._add_regions(search, self._regions)
+        if twin := self._twin:
+            self._ways = [way for way in self._ways if way.name in ("customers", "area")]
+            self._add_regions(twin, Regions(twin.net, self._board, self._rng))
         while not crew.is_over():
             if search.seconds >= sketch_from:
                 sketch_from = np.inf
-                self._add_sketching()
+                self._add_sketching(twin or search)
+            if twin and not twin.exchange(self._regions, crew.is_over):
+                twin = None
+                self._add_sketching(search)
             if not (ready := [way for way in self._ways if way.is_ready()]):
                 crew.rest(0.05)
                 continue
@@ -90,27 +100,28 @@ class Improving:
             if gain <= 1e-5 * abs(search.objective):
                 seconds = min(seconds + 0.1 * spent, _MOST_SECONDS)
 
-    def _add_regions(self) -> None:
-        search, board, regions = self._search, self._board, self._regions
-
+    def _add_regions(self, search: Search, regions: Regions) -> None:
         def has_plan() -> bool:
             return search.plan is not None
 
-        self._add_region(regions.customers, has_plan)
-        self._add_region(regions.doubts, lambda: board.hint is not None)
+        if search is self._search:
+            self._add_region(search, regions.customers, has_plan)
+        self._add_region(search, regions.doubts, lambda: self._board.hint is not None)
         if regions.is_choice.any():
-            self._add_region(regions.area, has_plan)
-            self._add_region(regions.echelons, has_plan)
+            self._add_region(search, regions.area, has_plan)
+            self._add_region(search, regions.echelons, has_plan)
 
-    def _add_region(self, choose: Callable[[Plan, float], Region], is_ready: Callable[[], bool]) -> None:
+    def _add_region(
+        self, search: Search, choose: Callable[[Plan, float], Region], is_ready: Callable[[], bool]
+    ) -> None:
         size = _FIRST_SIZE
 
         def step(seconds: float) -> None:
             nonlocal size
-            plan: Plan = self._search.plan  # type: ignore[assignment]
+            plan: Plan = search.plan  # type: ignore[assignment]
             seed = int(self._rng.integers(LARGEST_SEED))
             region = choose(plan, size)
-            is_done = resolve(self._search, region, plan, seconds, seed, self._crew.is_over)
+            is_done = resolve(search, region, plan, seconds, seed, self._crew.is_over)
             size = float(np.clip(size * (_GROWTH if is_done else _SHRINKING), _LEAST_SIZE, self._search.net.shape[0]))
 
-        self._ways.append(_Way(choose.__name__, step, is_ready))
+        self._ways.append(_Way(choose.__name__, step, is_ready, lambda: search.objective))

@@ -19,7 +19,13 @@ _GAP = 2e-5
 
 
 def resolve(
-    search: Search, region: Region, plan: Plan | None, seconds: float, seed: int, is_over: Callable[[], bool]
+    search: Search,
+    region: Region,
+    plan: Plan | None,
+    seconds: float,
+    seed: int,
+    is_over: Callable[[], bool],
+    gap: float | None = None,
 ) -> bool:
     """Returns whether the region was searched to the end."""
     model = Formulation(region.net).build()
@@ -34,14 +40,14 @@ def resolve(
 
     task = Task(
         seconds=min(seconds, search.seconds_left),
-        gap=min(_GAP, search.limits.gap),
+        gap=gap or min(_GAP, search.limits.gap),
         seed=seed,
         on_solution=take,
         on_bound=lambda bound: None,  # It holds for the region alone.
         on_note=search.notes.add,
         should_stop=is_over,
         start=start,
-        is_brief=True,
+        is_brief=gap is None,
     )
     with contextlib.suppress(EngineError):
         return solve_with_highs(model.matrix, task) is not Ending.INTERRUPTED

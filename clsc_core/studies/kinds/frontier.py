@@ -82,6 +82,10 @@ class Frontier(Kind):
         if _LEAST in done and done[_LEAST].status != "optimal":
             warnings.append("The least CO2 was not proven in time, so a cleaner plan than the last may exist.")
         planned = table[: len(front)]
+        missed = planned["demand_missed"] - planned["demand_missed"].iloc[0]
+        if not same(missed.max(), 0):
+            more = amount(missed.max(), setup.network.unit)
+            warnings.append(f"Some plans emit less by serving less: up to {more} more of the demand is dropped.")
         figure = frontier_line(planned.assign(y=money.sign * planned["objective"]), money.title, money.currency)
         remark = "Each point is the cheapest plan that emits no more. Between them is the cost of one unit avoided."
         remark += " Costs include the network's CO2 price." * bool(setup.net.co2_price)

@@ -103,10 +103,11 @@ class Loop(Kind):
 
         yield point(_FORWARD, _without_returns(setup.net))
         yield point(_DISPOSE, _all_disposed_of(setup.net))
-        if _FORWARD in done:
-            yield point(_JOINT, [])
-            if done[_FORWARD].has_plan:
-                yield point(_AFTER, _forward_kept(setup.net, done[_FORWARD].sites))
+        if _FORWARD in done and done[_FORWARD].has_plan:
+            yield point(_AFTER, _forward_kept(setup.net, done[_FORWARD].sites))
+        # It starts from the design that it must beat.
+        if _AFTER in done or (_FORWARD in done and not done[_FORWARD].has_plan):
+            yield point(_JOINT, [], done.get(_AFTER, done[_FORWARD]).sites)
 
     def findings(self, setup: Setup, done: Records) -> Findings:
         records = [done[key] for key in (_JOINT, _AFTER, _DISPOSE) if key in done]

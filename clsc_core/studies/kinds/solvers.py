@@ -54,7 +54,7 @@ class Solvers(Kind):
     TITLE = "Compare solvers"
     QUESTION = "Which solver finds the best plans in the same time, and is the difference more than chance?"
     TIME_LIMIT = 5.0
-    TAKES_MANY_NETWORKS = True
+    TAKES_MANY_NETWORKS = SUMS_UP = True
     solvers: Sequence[str] = ("ga", "sa", "pso", "abc", "ica")  # each NAME or NAME:PRESET
     seeds: int = number(5, "Runs of each solver on each network.", 1, 1000)
     evaluations: int = number(0, EVALUATIONS, 0, 10**9)
@@ -109,7 +109,7 @@ class Solvers(Kind):
         tests = paired_tests(scores[ranked])
         boxes = {name: planned["deviation"][planned["solver"] == name] for name in ranked}
         figures = {
-            "Convergence": convergence_bands(self._bands(setup, records, planned)),
+            "Convergence": convergence_bands(_bands(ranked, records, planned)),
             "At the end of each run": spread_boxes(boxes, "Above the best plan found", as_percent=True),
         }
         remark = (
@@ -119,17 +119,19 @@ class Solvers(Kind):
         tables = {"solvers": _summary(table), "tests": tests}
         return Findings(_sentence(ranked, means, tests), table, figures, tables, remark, warnings)
 
-    def _bands(self, setup: Setup, records: Sequence[Record], planned: pd.DataFrame) -> dict[str, pd.DataFrame]:
-        """For each solver, the deviation of each run (a column) over time."""
-        moments = np.linspace(0, planned["seconds"].max(), _MOMENTS + 1)[1:]
-        best, courses = planned.groupby("network")["objective"].min(), {name: {} for name in self.solvers}  # type: ignore[var-annotated]
-        for each in records:
-            if each.course:
-                seconds, objectives = np.array(each.course).T
-                reached = np.append(objectives, np.nan)[np.searchsorted(seconds, moments, "right") - 1]
-                course = deviations(pd.Series(reached, moments), best[each.point.facts["network"]])
-                courses[each.point.facts["solver"]][each.point.key] = course
-        return {name: pd.DataFrame(runs) for name, runs in courses.items() if runs}
+
+def _bands(solvers: Sequence[str], records: Sequence[Record], planned: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """For each solver, the deviation of each run (a column) over time."""
+    moments = np.linspace(0, planned["seconds"].max(), _MOMENTS + 1)[1:]
+    best = planned.groupby("network")["objective"].min()
+    courses: dict[str, dict[str, pd.Series]] = {name: {} for name in solvers}
+    for each in records:
+        if each.course:
+            seconds, objectives = np.array(each.course).T
+            reached = np.append(objectives, np.nan)[np.searchsorted(seconds, moments, "right") - 1]
+            course = deviations(pd.Series(reached, moments), best[each.point.facts["network"]])
+            courses[each.point.facts["solver"]][each.point.key] = course
+    return {name: pd.DataFrame(runs) for name, runs in courses.items()}
 
 
 def _summary(table: pd.DataFrame) -> pd.DataFrame:

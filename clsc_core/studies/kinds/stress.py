@@ -39,6 +39,7 @@ def _loss(site: str, net: Resolved) -> list[Row]:
 class Stress(Kind):
     TITLE = "Stress test"
     QUESTION = "With the sites built, what if demand, returns and freight turn out otherwise, or a site is lost?"
+    SUMS_UP = True
     samples: int = number(200, "How many futures are drawn.", 1, 100_000)
     demand: float = number(0.2, "How far all demand may move together, as a fraction.", 0, 1)
     customers: float = number(0.1, "How far each customer's demand may move on top of that.", 0, 1)
@@ -140,7 +141,9 @@ class Stress(Kind):
             extra = worst.set_index("lost_site")["extra_cost"][:_MOST_SITES_DRAWN]
             figures["Losing one site" + " of the first design" * (len(designs) > 1)] = ranked_bars(extra, title)
         tables = {"designs": designs, "losses": lost.drop(columns=["point", "co2"]).reset_index(drop=True)}
-        remark = f"The sites are kept, and only the routes change. A lost site is still paid for. {remark}"
+        remark = (
+            f"Only the routes change. A box holds the middle half of the samples, and is dashed at their mean. {remark}"
+        )
         return Findings(_sentence(setup, designs, worst, intact), table, figures, tables, remark, warnings)
 
 

@@ -69,7 +69,9 @@ class Sweep(Kind):
         planned = [each for each in records if each.has_plan]
         designs = _designs(planned)
         table = table_of(records, columns)
-        table.insert(len(columns) + 4, "design", table["point"].map(designs).fillna(""))
+        table.insert(
+            len(columns) + 4, "design", pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
+        )
         if not planned:
             return Findings("No point has a plan.", table, warnings=doubts(records))
         sites = _site_table(setup, planned)
