@@ -63,6 +63,8 @@ class Improving:
         sketching = Sketching(search, self._board, self._rng, self._crew.is_over)
         sketching.begin()
         steps = {"sketch": sketching.descend, "lp": sketching.reprice}
+        if search.plan is not None and not self._regions.is_choice.any():
+            del steps["sketch"]
         self._ways[:0] = [_Way(name, step, lambda: True, lambda: search.objective) for name, step in steps.items()]
         if search is self._search and (search.net.arcs.pools.charge > 0).any():
             from clsc_core.solvers.automatic.rerouting import reroute

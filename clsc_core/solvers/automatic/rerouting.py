@@ -16,9 +16,9 @@ from clsc_core.solvers.automatic.regions import Regions
 from clsc_core.solvers.search import Search
 
 _FAMILIES = (*(each for each in FAMILIES if each not in (lanes.lane_limits, lanes.customer_links)), lanes.lane_capacity)
-_MOVES_AT_A_TIME, _LANES_ON_A_LIST = 20_000, (5, 11)
+_MOVES_AT_A_TIME, _LANES_ON_A_LIST = 20_000, (8, 13)
 # Temperatures, as shares of the mean charge that the plan pays.
-_HOTTEST, _COLDEST = (0.3, 1.5), 0.08
+_HOTTEST, _COLDEST = (0.8, 2.5), 0.05
 
 
 def reroute(

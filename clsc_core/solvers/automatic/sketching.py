@@ -21,6 +21,8 @@ from clsc_core.solvers.searching.site_descent import SiteDescent
 
 _MOST_SKETCHES = 10**6
 _SHARE_FOR_PRICES = 0.5
+# After this many designs in a row that have no plan under a cap on CO2, sketches give it more weight.
+_MISSES, _CO2_STEP, _MOST_CO2_WEIGHT = 3, 4.0, 16.0
 _FIRST_PERIODS, _FIRST_SECONDS, _HOPELESS = 3, 0.2, 0.5
 
 
@@ -30,7 +32,7 @@ class Sketching:
         self._choices = choices = Choices(search.net)
         self._builder, self._pricer = Builder(choices), Pricer(search, choices)
         self._descent, self._improvement = SiteDescent(self._builder, rng), Improvement(self._pricer, rng)
-        self._priced_sketch = math.inf
+        self._priced_sketch, self._misses, self._co2_weight = math.inf, 0, 1.0
         self._known: Plan | None = None
         self._followed: Plan | None = None
         self._last: Priced | None = None
@@ -66,6 +68,10 @@ class Sketching:
         deadline = time.monotonic() + _SHARE_FOR_PRICES * seconds
         while priced := self._descent.price_next(self._pricer, self._search.objective):
             self._improvement.consider(priced)
+            self._misses = self._misses + 1 if priced.slack else 0
+            if self._misses >= _MISSES and self._descent.heeds_co2 and self._co2_weight < _MOST_CO2_WEIGHT:
+                self._misses, self._co2_weight = 0, self._co2_weight * _CO2_STEP
+                self._descent.heed_co2(sketch, self._co2_weight)
             if time.monotonic() > deadline:
                 break
         # Mending is slow, so it waits until sketches have done what they can.

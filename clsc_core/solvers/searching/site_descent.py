@@ -60,13 +60,17 @@ class SiteDescent:
         if not priced.slack:
             self._saving = max(sketch.cost - priced.value, 0.0)
         elif not self._builder.co2_toll and self._builder.excess_co2(amounts.arcs, amounts.flow, amounts.work):
-            self._heed_co2(sketch)
+            self.heed_co2(sketch)
         return priced
 
-    def _heed_co2(self, sketch: Reckoning) -> None:
-        """From now on, passing the cap by 1% costs a sketch about 1%."""
+    @property
+    def heeds_co2(self) -> bool:
+        return bool(self._builder.co2_toll)
+
+    def heed_co2(self, sketch: Reckoning, weight: float = 1.0) -> None:
+        """From now on, passing the cap by 1% costs a sketch about `weight` percent."""
         choices = self._builder.choices
-        self._builder = Builder(choices, (abs(sketch.cost) + 1) / max(choices.net.co2_cap, 1))
+        self._builder = Builder(choices, weight * (abs(sketch.cost) + 1) / max(choices.net.co2_cap, 1))
         self._shortlist, self._failures = Shortlist(), 0
         self._now = self._best = self._sketch(sketch.open, repairs=False)
 
