@@ -1,11 +1,13 @@
 import os
 import shutil
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect, sync_playwright
 
 from clsc_core import Network
+from clsc_core.cli.main import main
 from clsc_core.network.generators.families import generate
 from tests.pages.driving import browser_page, dashboard, launch
 
@@ -54,3 +56,17 @@ def address(browser):
 def page(browser):
     with browser_page(browser) as page:
         yield page
+
+
+@pytest.fixture
+def clsc(monkeypatch, capsys, tmp_path):
+    """Run the command in this process; returns its exit status and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["clsc", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, "".join(capsys.readouterr())
+
+    return run

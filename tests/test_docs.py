@@ -2,8 +2,6 @@
 
 import re
 import shlex
-import subprocess
-import sys
 
 import pytest
 
@@ -24,8 +22,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
-def test_examples(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def test_examples(page, tmp_path, clsc, capsys):
     names = {}
     for language, file, code in examples(page):
         if language == "csv":
@@ -37,8 +34,8 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
         else:
             for session in code.split("$ clsc ")[1:]:
                 command, *shown = session.splitlines()
-                arguments = [sys.executable, "-m", "clsc_core", *shlex.split(command, comments=True)]
-                printed = subprocess.run(arguments, capture_output=True, text=True, check=True).stdout
+                status, printed = clsc(*shlex.split(command, comments=True))
+                assert status == 0, printed
                 assert all(line in printed for line in shown if line != "..."), printed
 
 

@@ -25,6 +25,7 @@ from tests.pages.driving import (
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.slow
 def test_an_upload_a_result_and_a_running_solve_outlast_a_killed_server(page, hard_network, tmp_path):
     finding = page.get_by_text(re.compile("This plan uses .* costs 909,955"))
     with dashboard(tmp_path / "home") as server:
@@ -69,7 +70,8 @@ def test_an_upload_a_result_and_a_running_solve_outlast_a_killed_server(page, ha
         pytest.param("scenarios", "Name your first one", marks=pytest.mark.slow),
         pytest.param("solve", "Press Solve", marks=pytest.mark.slow),
         ("results?network=x&run=99", "No result yet"),
-        ("compare?runs=1-2", "A comparison needs two runs"),
+        pytest.param("compare?runs=1-2", "A comparison needs two runs", marks=pytest.mark.slow),
+        pytest.param("studies?study=7", "Start the study", marks=pytest.mark.slow),
     ],
 )
 def test_a_deep_link_to_a_cold_server_has_the_whole_navigation(page, tmp_path, path, text):

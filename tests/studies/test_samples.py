@@ -35,7 +35,7 @@ def test_stress_keeps_the_sites_and_gives_up_only_what_they_cannot_carry():
 @pytest.mark.parametrize(
     "case",
     [
-        name if name.endswith(("02", "07")) else pytest.param(name, marks=pytest.mark.slow)
+        name if name.endswith(("05", "08")) else pytest.param(name, marks=pytest.mark.slow)
         for name in (f"mixed-{n:02}" for n in (*range(1, 20), 21))
     ],
 )
