@@ -74,7 +74,7 @@ def _watch(number: int) -> None:
         text = progress_sentence(progress) if progress else "Waiting for its turn."
         st.progress(progress.done / max(progress.total, 1) if progress else 0.0, text)
         stop = reported()(workspace().studies.stop)
-        st.button("Stop", "stop", on_click=stop, args=[number], icon=":material/stop:", type="primary")
+        st.button("Stop the study", "stop", on_click=stop, args=[number], icon=":material/stop:", type="primary")
     study, section = _found(saved)
     st.text(study.sentence if section.figures else "The chart appears with the first points. You may leave this page.")
     _show_figures(replace(section, remark=""))

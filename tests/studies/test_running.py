@@ -101,19 +101,29 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_cluster_that_is_absent_empty_or_lost_gets_a_clear_message(tmp_path):
+def test_a_cluster_that_is_empty_or_lost_gets_a_clear_message(tmp_path):
     def sweep(address, **options):
         return run_study("sweep", network(TWO_PLANTS), tmp_path / "out", scheduler=address, **SWEEP, **options)
 
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        with pytest.raises(InputError, match="No Dask scheduler answers"):
-            sweep(f"tcp://127.0.0.1:{closed.getsockname()[1]}")
     with cluster(tmp_path, 0) as (address, _, _), pytest.raises(InputError, match="has no workers"):
         sweep(address)
     with cluster(tmp_path, 1) as (address, _, scheduler), pytest.raises(InputError, match="was lost"):
         sweep(address, on_progress=lambda progress: progress.done == 3 and scheduler.kill())
     assert set(read_study(tmp_path / "out").table["status"]) == {"optimal"}
+
+
+def test_a_scheduler_that_is_not_there_gets_a_clear_message():
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{closed.getsockname()[1]}", "127.0.0.1"):
+            with pytest.raises(InputError, match="No Dask scheduler answers"):
+                run_study("tornado", network(), scheduler=address)
+
+
+@pytest.mark.slow
+def test_a_port_that_never_answers_is_given_up():
+    with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(InputError, match="No Dask scheduler"):
+        run_study("tornado", network(), scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
 
 
 def test_without_the_extra_the_message_names_it(monkeypatch):

@@ -79,7 +79,7 @@ class Sweep(Kind):
         if len(axes) == 1 and len(sometimes := sites["site"][sites["open"] == "sometimes"][:_MOST_SITES_DRAWN]):
             cells = {each.point.facts[columns[0]]: [site in each.sites for site in sometimes] for each in planned}
             figures["Sites that come and go"] = sites_grid(pd.DataFrame(cells, list(sometimes)), *_scale(axes[0]))
-        sentence = f"{_range_sentence(setup, axes, planned)} {_design_sentence(axes, planned, designs, sites)}"
+        sentence = f"{_range_sentence(setup, axes, planned)} {_design_sentence(axes, planned, designs, sites)}".strip()
         remark = "Each point is solved anew. A design is a set of open sites, and has a letter and a colour."
         return Findings(sentence, table, figures, {"sites": sites}, remark, doubts(records))
 

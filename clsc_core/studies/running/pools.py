@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import socket
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -58,6 +59,7 @@ def _on_a_dask_worker(order: bytes) -> bytes | None:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
             'A cluster needs Dask, which is not installed. Install the extra: pip install "clsc-designer[cluster]", or '
@@ -66,13 +68,26 @@ def _connect(address: str) -> Any:
     # Its own account of a lost connection is a page of tracebacks.
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", "Sending large graph")
-    try:
-        return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False, direct_to_workers=False)
-    except Exception:
+    client, is_connected = Client.__new__(Client), threading.Event()
+
+    def connect() -> None:
+        with contextlib.suppress(Exception):
+            # Dask itself goes on trying a closed port, or an address with none, until its time is up.
+            socket.create_connection(get_address_host_port(address), _SECONDS_TO_CONNECT).close()
+            client.__init__(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False, direct_to_workers=False)
+            is_connected.set()
+
+    # At a port where something else listens, such as its own dashboard, Dask waits for ever.
+    attempt = threading.Thread(target=connect, daemon=True)
+    attempt.start()
+    attempt.join(_SECONDS_TO_CONNECT)
+    if not is_connected.is_set():
+        client.status = "closed"  # It would else fail to close when it is freed, and say so in a traceback.
         raise InputError(
             f'No Dask scheduler answers at "{address}". Check that `dask scheduler` runs there, and give the address '
             "that it prints, such as tcp://10.0.0.5:8786."
-        ) from None
+        )
+    return client
 
 
 def _check_workers(client: Any) -> None:
