@@ -150,7 +150,7 @@ class Stress(Kind):
 def _sentence(setup: Setup, designs: pd.DataFrame, losses: pd.DataFrame, intact: pd.Series) -> str:
     money, first = setup.money, designs.iloc[0]
     low, high = np.sort(money.sign * first[["best_5_percent", "worst_5_percent"]].to_numpy(float))
-    whose = f" of {first['design']}" * (len(designs) > 1)
+    whose = f' of "{first["design"]}"' * (len(designs) > 1)
     parts = [
         f"Over {count(int(first['samples']), 'sample')} the mean {money.noun}{whose} is {money.of(first['mean'])}, and "
         f"nine in ten lie between {amount(low)} and {amount(high, money.currency)}."
@@ -170,6 +170,6 @@ def _sentence(setup: Setup, designs: pd.DataFrame, losses: pd.DataFrame, intact:
         )
     if len(designs) > 1:
         best, safest = (designs["design"][designs[column].idxmin()] for column in ("mean", "worst_5_percent"))
-        ending = "and in bad cases too" if best == safest else f"and {safest} in bad cases"
-        parts.append(f"{best} does best on average, {ending}.")
+        ending = "and in bad cases too" if best == safest else f'and "{safest}" in bad cases'
+        parts.append(f'"{best}" does best on average, {ending}.')
     return " ".join(parts)

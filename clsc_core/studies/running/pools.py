@@ -62,8 +62,8 @@ def _connect(address: str) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
-            'A cluster needs Dask, which is not installed. Install the extra: pip install "clsc-designer[cluster]", or '
-            'in a checkout, pip install -e ".[cluster]".'
+            "A cluster needs Dask, which comes with the extra clsc-designer[cluster]. Install this program again with "
+            '[cluster] after its name or path, as in: pip install -e ".[cluster]"'
         ) from None
     # Its own account of a lost connection is a page of tracebacks.
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
@@ -74,7 +74,7 @@ def _connect(address: str) -> Any:
         with contextlib.suppress(Exception):
             # Dask itself goes on trying a closed port, or an address with none, until its time is up.
             socket.create_connection(get_address_host_port(address), _SECONDS_TO_CONNECT).close()
-            client.__init__(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False, direct_to_workers=False)
+            Client.__init__(client, address, timeout=_SECONDS_TO_CONNECT, set_as_default=False, direct_to_workers=False)
             is_connected.set()
 
     # At a port where something else listens, such as its own dashboard, Dask waits for ever.
