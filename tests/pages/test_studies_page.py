@@ -40,4 +40,5 @@ def test_stop_and_go_on(page, address, hard_network, tmp_path):
     press(page, "Stop the study")
     press(page, "Go on")
     expect(page.get_by_role("button", name="Stop the study")).to_be_visible()
-    expect(page.get_by_text("For 7 points a better plan may exist")).to_be_visible(timeout=90_000)
+    expect(page.get_by_role("button", name="Export")).to_be_visible(timeout=90_000)
+    expect(page.get_by_text("Demand +30%: no plan. Together, plants can supply")).to_be_visible()
