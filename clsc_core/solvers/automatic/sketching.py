@@ -23,7 +23,7 @@ _MOST_SKETCHES = 10**6
 _SHARE_FOR_PRICES = 0.5
 # After this many designs in a row that have no plan under a cap on CO2, sketches give it more weight.
 _MISSES, _CO2_STEP, _MOST_CO2_WEIGHT = 3, 4.0, 16.0
-_MOST_ROUNDS, _FAR = 6, 0.03
+_MOST_ROUNDS, _FAR, _FIRST_RESTARTS = 10, 0.03, 8
 _FIRST_PERIODS, _FIRST_SECONDS, _HOPELESS = 3, 0.2, 0.5
 
 
@@ -51,11 +51,15 @@ class Sketching:
         self._price_shortlist(ends[best], _FIRST_SECONDS)
 
     def descend(self, seconds: float) -> None:
-        """It goes on for longer while a cap on CO2 keeps the plan far above the sketches."""
+        """It goes on for longer while a cap on CO2 keeps the plan far above the sketches.
+
+        So it does at first over several periods, where one descent often ends percents above another.
+        """
         for _ in range(_MOST_ROUNDS):
             self._price_shortlist(sketch := self._run(self._descent, self._leader(), seconds), seconds)
             is_far = self._search.objective > sketch.cost + _FAR * abs(sketch.cost)
-            if not (is_far and self._descent.heeds_co2) or self._is_over():
+            is_young = self._search.net.shape[2] > 1 and self._descent.restarts < _FIRST_RESTARTS
+            if not (is_young or (is_far and self._descent.heeds_co2)) or self._is_over():
                 break
 
     def _leader(self) -> Reckoning:

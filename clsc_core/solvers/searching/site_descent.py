@@ -31,6 +31,10 @@ class SiteDescent:
     def is_stuck(self) -> bool:
         return self._failures >= _PATIENCE_FOR_EACH_SITE * len(self._moves.sites)
 
+    @property
+    def restarts(self) -> int:
+        return self._restarts
+
     def run(self, leader: Reckoning, evaluations: int, is_over: Callable[[], bool]) -> Reckoning:
         if not len(self._moves.sites):
             return leader
