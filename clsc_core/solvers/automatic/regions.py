@@ -88,9 +88,9 @@ class Regions:
         hint = self._board.hint
         return self._around(plan, np.zeros(0, np.int64), size, None if hint is None else hint.carries, is_loose)
 
-    def lanes(self, plan: Plan, size: float) -> Region:
+    def lanes(self, plan: Plan, size: float, odds_of_reduced_costs: float = 0.5) -> Region:
         """All customers, with that many lanes on each list. No site opens or closes."""
-        net, ranking = self._net, self._ranking()
+        net, ranking = self._net, self._ranking(odds_of_reduced_costs)
         must_open, must_close, allowed = self._holding(plan.open, np.zeros(len(net.sites.role), bool))
         entries, place = ranking.places(allowed)
         kept = np.union1d(np.flatnonzero(plan.flow), ranking.arc[entries[place < size]])
@@ -107,9 +107,9 @@ class Regions:
     def _draw(self, sites: Ints, odds: np.ndarray, size: float) -> Ints:
         return sites[np.argsort(self._rng.exponential(size=len(sites)) / odds)[: round(size)]]
 
-    def _ranking(self) -> Ranking:
-        board = self._board
-        return board.by_reduced_cost if board.by_reduced_cost and self._rng.random() < 0.5 else board.survey.by_cost
+    def _ranking(self, odds_of_reduced_costs: float = 0.5) -> Ranking:
+        reduced = self._board.by_reduced_cost
+        return reduced if reduced and self._rng.random() < odds_of_reduced_costs else self._board.survey.by_cost
 
     def _around(
         self, plan: Plan | None, freed: Ints, size: float, hinted: Flags | None = None, is_loose: Flags | None = None

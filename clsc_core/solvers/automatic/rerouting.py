@@ -16,9 +16,11 @@ from clsc_core.solvers.automatic.regions import Regions
 from clsc_core.solvers.search import Search
 
 _FAMILIES = (*(each for each in FAMILIES if each not in (lanes.lane_limits, lanes.customer_links)), lanes.lane_capacity)
-_MOVES_AT_A_TIME, _LANES_ON_A_LIST = 20_000, (8, 13)
+_MOVES_AT_A_TIME = 20_000
+# Short lists anneal best in a short time, but may leave out a lane that the best plan needs.
+_LEAST_LANES_ON_A_LIST, _ODDS_OF_NO_MORE = 5, 0.35
 # Temperatures, as shares of the mean charge that the plan pays.
-_HOTTEST, _COLDEST = (0.8, 2.5), 0.05
+_HOTTEST, _COLDEST = (2.0, 5.0), 0.03
 
 
 def reroute(
@@ -26,7 +28,8 @@ def reroute(
 ) -> None:
     plan = search.plan
     assert plan is not None
-    region = regions.lanes(plan, int(rng.integers(*_LANES_ON_A_LIST)))
+    lanes_on_a_list = _LEAST_LANES_ON_A_LIST + rng.geometric(_ODDS_OF_NO_MORE) - 1
+    region = regions.lanes(plan, lanes_on_a_list, odds_of_reduced_costs=0.8)
     model = Formulation(region.net).build(_FAMILIES)
     solution = start_from(model, region.part_of(plan), search.seconds_left)
     if solution is None:
