@@ -34,11 +34,11 @@ def _figure(protocol: Protocol) -> go.Figure:
                 row=place // _COLUMNS + 1,
                 col=place % _COLUMNS + 1,
             )
-    figure.update_xaxes(type="log", range=[-0.3, 2.6], tickvals=[1, 10, 60, 300], ticksuffix=" s")
+    figure.update_xaxes(type="log", range=[-0.3, 2.6], tickvals=[1, 10, 60, 300])
     ticks = {"tickvals": [_LEAST_PERCENT, 0.1, 1, 10, 100], "ticktext": ["≤0.01%", "0.1%", "1%", "10%", "100%"]}
     figure.update_yaxes(type="log", range=[-2.2, 3], **ticks)
     legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1.09}
-    title = "Cost above the best known, against time"
+    title = "Cost above the best known, against time in seconds"
     return figure.update_layout(template="plotly_white", title=title, legend=legend, margin={"b": 30, "r": 20})
 
 

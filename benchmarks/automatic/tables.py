@@ -35,8 +35,12 @@ _METHOD = f"""# What `auto` reaches
   else {SECONDS} s. A run is ended {OVERRUN_SECONDS} s past its limit.
 - Our clocks count starting a process and building models. The textbook's count neither. None counts reading.
 - Memory is the peak of all of a run's processes together.
+- The large cases were used in tuning `auto`, beside generated ones, so other networks may fare somewhat worse.
 
 ![The cost of each contender's best plan against time, for each large case](images/auto.png)"""
+
+_RACES = f"""The final cost includes what HiGHS found past its limit. If it has none, the time is to `auto`'s first.
+`auto` has {SECONDS} s, and stops once it is proven within {DEFAULT_GAP:.2%}, which can be just above the optimum."""
 
 
 def _above(costs: Iterable[float], best: float) -> list[float]:
@@ -60,20 +64,24 @@ def _large(protocol: Protocol) -> str:
             end = SECONDS if contender == "highs" else math.inf
             costs = [percent(fmean(_above((run.cost_at(at) for run in runs), best))) for at in (1, QUICK_SECONDS, end)]
             figures = _gap(fmean(run.gap_at(end) for run in runs)), f"{max(run.peak for run in runs):.2f}"
-            rows.append([case.name * (contender == "auto"), CONTENDERS[contender], *costs, *figures])
-    return table(f"case|solver|1 s|{QUICK_SECONDS} s|{SECONDS} s|proven gap|peak GB", rows)
+            first = _seconds(fmean(run.seconds_to(math.inf) for run in runs))
+            rows.append([case.name * (contender == "auto"), CONTENDERS[contender], first, *costs, *figures])
+    return table(f"case|solver|first plan|1 s|{QUICK_SECONDS} s|{SECONDS} s|proven gap|peak GB", rows)
 
 
 def _races(protocol: Protocol) -> str:
     rows = []
     for case, best in protocol.large.items():
         theirs, ours = protocol.courses(case, "highs"), protocol.courses(case)
-        costs = [run.cost_at() for run in theirs]
-        seconds = fmean(run.seconds_to(cost) for run, cost in zip(ours, costs, strict=True))
+        cost = fmean(run.cost_at() for run in theirs)
+        times = [run.seconds_to(cost) for run in ours]
         # A run that ends with a proof has not used all its time.
-        used = fmean(run.seconds if run.gap_at() <= DEFAULT_GAP else baseline_seconds(case) for run in theirs)
-        ratio = "" if math.isinf(seconds) else f"{used / seconds:.1f}"
-        rows.append([case.name, percent(fmean(_above(costs, best))), _seconds(used), _seconds(seconds), ratio])
+        used = fmean(max(run.seconds, baseline_seconds(case) * (run.gap_at() > DEFAULT_GAP)) for run in theirs)
+        if misses := times.count(math.inf):
+            ending = [f"never, in {misses} of {len(times)} runs", ""]
+        else:
+            ending = [_seconds(fmean(times)), f"{used / fmean(times):.1f}"]
+        rows.append([case.name, percent(*_above([cost], best)), _seconds(used), *ending])
     return table("case|the textbook's final cost in HiGHS|it ran|`auto` is as good after|ratio", rows)
 
 
@@ -125,6 +133,7 @@ def page(protocol: Protocol, command: str) -> str:
         "## Costs, gaps and memory",
         _large(protocol),
         "## Time to the textbook's cost",
+        _RACES,
         _races(protocol),
         "## Targets",
         f"The time limit is {SECONDS} s where none is named.",
