@@ -11,7 +11,7 @@ from clsc_core.plan.plan import Plan
 from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.bounding import Bounding
 from clsc_core.solvers.automatic.crew import Crew
-from clsc_core.solvers.automatic.regions import Region, Regions
+from clsc_core.solvers.automatic.regions import Region, Regions, has_many_customers
 from clsc_core.solvers.automatic.resolving import resolve
 from clsc_core.solvers.automatic.twin import Twin
 from clsc_core.solvers.search import LARGEST_SEED, Search
@@ -112,6 +112,8 @@ class Improving:
         if regions.is_choice.any():
             self._add_region(search, regions.area, has_plan)
             self._add_region(search, regions.echelons, has_plan)
+        if regions.is_upstream.any() and has_many_customers(search.net):
+            self._add_region(search, regions.upstream, has_plan)
 
     def _add_region(
         self, search: Search, choose: Callable[[Plan, float], Region], is_ready: Callable[[], bool]

@@ -12,9 +12,14 @@ from clsc_core.network.restriction import restricted
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.automatic.board import Board
 
-_CUSTOMERS_FOR_A_SITE = 4
+_CUSTOMERS_FOR_A_SITE, _MORE_UPSTREAM = 4, 5
 # A freed site concerns the customers that have it this high on a list.
 _CONCERNED_UP_TO = 2
+_MANY_CUSTOMERS_FOR_A_SITE = 3
+
+
+def has_many_customers(net: Resolved) -> bool:
+    return bool(net.sites.is_customer.sum() >= _MANY_CUSTOMERS_FOR_A_SITE * (~net.sites.is_customer).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,9 @@ class Regions:
         self._is_costless = free_to_open(net) & ~sites.is_customer
         is_sized = (sites.base_cost > 0) & ~sites.must_close.all(axis=1)
         self.is_choice = (self._is_free.any(axis=1) & ~self._is_costless) | is_sized
+        self.is_upstream = self.is_choice.copy()
+        self.is_upstream[net.arcs.origin[sites.is_customer[net.arcs.destination]]] = False
+        self.is_upstream[net.arcs.destination[sites.is_customer[net.arcs.origin]]] = False
         self._is_charged = np.zeros(len(net.arcs), bool)
         self._is_charged[net.arcs.pools.member[net.arcs.pools.charge[net.arcs.pools.pool] > 0]] = True
 
@@ -63,6 +71,12 @@ class Regions:
         is_open = plan.open[sites].any(axis=1)
         odds = 1 / np.where(is_open, is_open.sum(), (~is_open).sum())
         return self._around(plan, self._draw(sites, odds, size), size)
+
+    def upstream(self, plan: Plan, size: float) -> Region:
+        """Sites with no lane to or from a customer. The customers stay put, so many more sites can be freed."""
+        sites = np.flatnonzero(self.is_upstream)
+        size *= _MORE_UPSTREAM
+        return self._around(plan, self._draw(sites, np.ones(len(sites)), size), size)
 
     def doubts(self, plan: Plan | None, size: float) -> Region:
         """The sites on which the relaxation disagrees with the plan. With no plan, all that it uses."""

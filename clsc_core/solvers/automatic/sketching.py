@@ -9,6 +9,7 @@ import numpy as np
 from clsc_core.network.arrays import Flags
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.automatic.board import Board
+from clsc_core.solvers.automatic.regions import has_many_customers
 from clsc_core.solvers.building.builder import Builder
 from clsc_core.solvers.building.walk import BY_PATH
 from clsc_core.solvers.pricing.choices import Choices
@@ -36,6 +37,7 @@ class Sketching:
         self._priced_sketch, self._misses, self._co2_weight = math.inf, 0, 1.0
         self._known: Plan | None = None
         self._followed: Plan | None = None
+        self._has_many_customers, self._has_descended = has_many_customers(search.net), False
         self._last: Priced | None = None
         if search.start is not None:
             self._price(self._sketch(search.start))
@@ -49,12 +51,18 @@ class Sketching:
         best = int(np.argmin([each.cost for each in ends]))
         self._descent = descents[best]
         self._price_shortlist(ends[best], _FIRST_SECONDS)
+        if self._has_many_customers:
+            self._descent.shed(self._is_over)
 
     def descend(self, seconds: float) -> None:
         """It goes on for longer while a cap on CO2 keeps the plan far above the sketches.
 
         So it does at first over several periods, where one descent often ends percents above another.
         """
+        # Sketches misjudge the sites far from the customers, and would else keep to their own choice of those.
+        if self._has_many_customers and self._has_descended and self._search.plan is not self._followed:
+            self._descent.forget()
+        self._has_descended = True
         for _ in range(_MOST_ROUNDS):
             self._price_shortlist(sketch := self._run(self._descent, self._leader(), seconds), seconds)
             is_far = self._search.objective > sketch.cost + _FAR * abs(sketch.cost)

@@ -55,6 +55,23 @@ class SiteDescent:
         self._best = min(self._best or self._now, self._now, key=lambda each: each.cost)
         return self._now
 
+    def forget(self) -> None:
+        """The next run starts from its leader, even if cheaper sketches have been seen."""
+        self._now = self._best = None
+
+    def shed(self, is_over: Callable[[], bool]) -> None:
+        """Try closing each open site once, the least used first. Random moves take far longer over a surplus."""
+        if self._now is None or self._best is None or self.is_stuck:
+            return
+        for site in self._moves.least_used_first(self._now):
+            if is_over():
+                break
+            is_open = self._now.open.copy()
+            is_open[site] = self._builder.choices.tariff.must_open[site]
+            if (tried := self._sketch(is_open, repairs=False)).cost < self._now.cost:
+                self._now, self._failures = tried, 0
+        self._best = min(self._best, self._now, key=lambda each: each.cost)
+
     def price_next(self, pricer: Pricer, to_beat: float) -> Priced | None:
         """The most promising sketch that was seen, if it may beat that cost."""
         sketch = self._shortlist.take(to_beat + self._saving + _DOUBT * abs(to_beat))

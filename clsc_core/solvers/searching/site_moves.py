@@ -95,6 +95,11 @@ class SiteMoves:
                 excess -= closes
         return is_open
 
+    def least_used_first(self, now: Reckoning) -> Ints:
+        """The open sites, by what passes them for their cost."""
+        in_use = self.sites[now.open[self.sites].any(axis=1)]
+        return in_use[np.argsort(now.throughput[in_use].sum(axis=1) / self._lump[in_use])]
+
     def thin_out(self, now: Reckoning) -> Flags:
         """Several roles each lose a little-used site. Backorders that one such loss would not repay, all may."""
         tariff, is_open = self._choices.tariff, now.open.copy()

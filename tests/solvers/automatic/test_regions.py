@@ -22,6 +22,17 @@ def test_a_region_swaps_a_dear_site_for_a_cheap_one_and_claims_no_bound():
     assert (search.objective, search.bound) == (approx(60), -np.inf)
 
 
+def test_an_upstream_region_swaps_the_plant_and_leaves_the_warehouse():
+    sites = "site,role,fixed_cost,status\nA,plant,100,{0}\nB,plant,30,\nV,warehouse,50,{0}\nW,warehouse,5,{1}\n"
+    sites += "C1,customer,,\nC2,customer,,"
+    lanes = "origin,destination,unit_cost\nplant,warehouse,0\nwarehouse,customer,1"
+    search = Search(arrays_of(network(sites=sites.format("", ""), lanes=lanes)), Limits())
+    assert search.offer(searched(network(sites=sites.format("open", "closed"), lanes=lanes)).plan) == approx(180)
+    region = Regions(search.net, Board(search.net), np.random.default_rng(0)).upstream(search.plan, 2)
+    assert resolve(search, region, search.plan, 10, 0, search.is_over)
+    assert search.objective == approx(110)
+
+
 @trials(20)
 @given(small_networks())
 def test_every_plan_of_a_region_passes_the_audit_of_the_whole(net):
@@ -31,7 +42,8 @@ def test_every_plan_of_a_region_passes_the_audit_of_the_whole(net):
     board.hint = Hint(np.full(search.plan.open.shape, 0.5), search.plan.flow > 0)
     search.offer = lambda plan: audits.append(offer(plan))
     regions = Regions(search.net, board, np.random.default_rng(0))
-    for choose in (regions.customers, regions.doubts, *[regions.area, regions.echelons] * int(regions.is_choice.any())):
+    of_sites = [regions.area, regions.echelons, regions.upstream] if regions.is_choice.any() else []
+    for choose in (regions.customers, regions.doubts, *of_sites):
         region = choose(search.plan, 3)
         assert set(np.flatnonzero(search.plan.flow)) <= set(region.arcs)
         resolve(search, region, None, 0.2, 0, lambda: False)
