@@ -63,8 +63,7 @@ class Rerouter:
         net, matrix = self._sampled(sample), self._matrix_for(sample)
         solutions = self._solutions(matrix, seconds)
         best = self._best(net, solutions)
-        # Other sources may serve what these give up.
-        if net.sites.single_source.any() and (best is None or best.given_up) and len(matrix.cost) <= _FEW_COLUMNS:
+        if net.sites.single_source.any() and len(matrix.cost) <= _FEW_COLUMNS and self._may_serve_more(best, solutions):
             seconds_to_branch = max(seconds_to_branch, _SECONDS_FOR_SOURCES)
         if solutions and seconds_to_branch and not self.is_exact:
             solutions.append(complete(matrix, np.zeros(0, np.int64), np.zeros(0), seconds_to_branch))
@@ -72,6 +71,13 @@ class Rerouter:
         if solutions and best is None:
             raise EngineError("No routes were found that pass the audit.")
         return best
+
+    def _may_serve_more(self, best: Routed | None, solutions: Sequence[Floats | None]) -> bool:
+        """Other sources may serve what these routes give up, or what they miss and relaxed ones deliver."""
+        if best is None or best.given_up:
+            return True
+        least = min(np.append(each, 0.0)[self._x.dropped].sum() for each in solutions if each is not None)
+        return bool(best.report.ledger.plan.dropped.sum() > least + 1e-6)
 
     def _best(self, net: Resolved, solutions: Sequence[Floats | None]) -> Routed | None:
         routes = []

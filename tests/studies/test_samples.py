@@ -70,3 +70,9 @@ def test_draws_follow_the_trapezoid(corners):
     chances, width = np.linspace(0, 1, 21), most - least
     expected = stats.trapezoid((low - least) / width, (high - least) / width, least, width).ppf(chances)
     assert from_trapezoids(np.array(corners, float)[:, None], chances) == approx(expected)
+
+
+def test_single_sources_are_chosen_anew_where_that_misses_less_demand():
+    study = studied("stress", read_network(ROOT / "tests" / "cases" / "rare-2"), samples=2)
+    opened = study.result("1-sample-2")
+    assert opened.objective == approx(solved(opened.network).objective, rel=0.01)
