@@ -40,14 +40,14 @@ class SiteMoves:
         if now.open.shape[1] > 1 and rng.random() < _SHARE_OF_DELAYS and (delay := self._delay(now)):
             return delay
         # Mostly by the open sites, or a large role that nothing passes would take most of the tries.
-        in_use = self.sites[now.open[self.sites].any(axis=1)]
+        in_use = self._in_use(now)
         pool = in_use if len(in_use) and rng.random() < 0.7 else self.sites
         peers = self.sites[role[self.sites] == role[pool[rng.integers(len(pool))]]]
         periods = self._periods()
         is_open = now.open[peers][:, periods]
         used, unused = peers[is_open.any(axis=1)], peers[~is_open.all(axis=1)]
         drops, adds = _KINDS[np.searchsorted(_ODDS, rng.random() * _ODDS[-1])]
-        dropped = self._ranked(used, now.throughput[used].sum(axis=1) / self._lump[used])[:drops]
+        dropped = self._ranked(used, self._use_for_cost(now, used))[:drops]
         if len(dropped):
             unused = unused[(unused != dropped[0]) & (unused != dropped[-1])]
             if adds and rng.random() < 0.7:
@@ -97,17 +97,17 @@ class SiteMoves:
 
     def least_used_first(self, now: Reckoning) -> Ints:
         """The open sites, by what passes them for their cost."""
-        in_use = self.sites[now.open[self.sites].any(axis=1)]
-        return in_use[np.argsort(now.throughput[in_use].sum(axis=1) / self._lump[in_use])]
+        in_use = self._in_use(now)
+        return in_use[np.argsort(self._use_for_cost(now, in_use))]
 
     def thin_out(self, now: Reckoning) -> Flags:
         """Several roles each lose a little-used site. Backorders that one such loss would not repay, all may."""
         tariff, is_open = self._choices.tariff, now.open.copy()
-        in_use = self.sites[is_open[self.sites].any(axis=1)]
+        in_use = self._in_use(now)
         for role in np.unique(tariff.role[in_use]):
             peers = in_use[tariff.role[in_use] == role]
             if len(peers) > 1 and self._rng.random() < 0.7:
-                site = self._ranked(peers, now.throughput[peers].sum(axis=1) / self._lump[peers])[0]
+                site = self._ranked(peers, self._use_for_cost(now, peers))[0]
                 is_open[site] = tariff.must_open[site]
         return is_open
 
@@ -116,7 +116,7 @@ class SiteMoves:
         tariff, rng, is_open = self._choices.tariff, self._rng, now.open.copy()
         period = np.arange(is_open.shape[1])
         first = min(rng.geometric(_ODDS_OF_NO_DELAY) - 1, period[-1])
-        in_use = self.sites[is_open[self.sites].any(axis=1)]
+        in_use = self._in_use(now)
         cost = self._cost_from[:, first] - tariff.opening_cost[:, first] * tariff.open_before + tariff.step_cost
         for role, count in zip(*np.unique(tariff.role[in_use], return_counts=True), strict=True):
             peers = self.sites[tariff.role[self.sites] == role]
@@ -125,6 +125,12 @@ class SiteMoves:
             is_open[peers] = tariff.must_open[peers]
             is_open[chosen] |= (period >= first) & ~tariff.must_close[chosen]
         return is_open
+
+    def _in_use(self, now: Reckoning) -> Ints:
+        return self.sites[now.open[self.sites].any(axis=1)]
+
+    def _use_for_cost(self, now: Reckoning, sites: Ints) -> Floats:
+        return now.throughput[sites].sum(axis=1) / self._lump[sites]
 
     def _ranked(self, sites: Ints, demerit: Floats) -> Ints:
         """Those with the least demerit tend to come first."""
