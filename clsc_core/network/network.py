@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -20,6 +21,7 @@ from clsc_core.tables.parse import parse_settings, parse_tables, with_setting
 from clsc_core.tables.problems import Findings, InputError, Problem, suggestion
 from clsc_core.tables.roles import unify_roles
 from clsc_core.tables.write import write_tables
+from clsc_core.wording import listing
 
 
 class Network:
@@ -45,6 +47,7 @@ class Network:
             raise InputError(problems, located(findings.notices), located(findings.guesses)) from None
         self._settings, self._words, self._effects = scenario.settings, scenario.words, scenario.effects
         self._notices, self._guesses = tuple(located(findings.notices)), tuple(located(findings.guesses))
+        self._unused = tuple(findings.unused)
         self._name = self._settings.name or fallback_name
 
     @property
@@ -68,6 +71,11 @@ class Network:
     def guesses(self) -> tuple[Problem, ...]:
         """The account of the reading: how files, headers, units and numbers were taken, where that is not plain."""
         return self._guesses
+
+    @property
+    def unused(self) -> tuple[str, ...]:
+        """The files and columns of numbers that were given and count in no cost."""
+        return self._unused
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -139,6 +147,19 @@ def network_of(reading: Reading, fallback_name: str) -> Network:
     network = Network.__new__(Network)
     network._load(reading, fallback_name)
     return network
+
+
+def with_unused(network: Network, unused: Iterable[str]) -> Network:
+    """For a network remade from saved tables, which no longer hold what the reading left out."""
+    other = copy.copy(network)
+    other._as_read = replace(network._as_read, unused=list(unused))
+    other._unused = tuple(other._as_read.unused)
+    return other
+
+
+def unused_sentence(network: Network) -> str:
+    """To stand beside the cost. Empty if all was used."""
+    return f"Not used, and so not in this cost: {listing(network.unused, most=8)}." if network.unused else ""
 
 
 def arrays_of(network: Network) -> Resolved:

@@ -103,6 +103,7 @@ def result_files(result: Result) -> dict[str, bytes]:
         "scenario": network.scenario,
         "currency": network.currency,
         "unit": network.unit,
+        "unused": list(network.unused),
     }
     summary |= {"notices": [str(notice) for notice in network.notices], "format_version": RESULT_FORMAT_VERSION}
     tables = {name: getattr(result, name) for name in TABLE_NAMES}

@@ -74,6 +74,7 @@ class Findings:
     errors: ProblemList = field(default_factory=ProblemList)
     notices: ProblemList = field(default_factory=ProblemList)
     guesses: ProblemList = field(default_factory=ProblemList)  # how the files were taken, where that is not plain
+    unused: list[str] = field(default_factory=list)  # files and columns of numbers, as phrases of a sentence
 
     def raise_errors(self) -> None:
         if self.errors:
