@@ -115,7 +115,8 @@ def test_every_study_is_finished_and_has_the_plans_of_its_points(workspace, numb
     assert (saved.is_finished, study.is_finished, study.figure is None) == (True, True, False)
     objectives = study.table.set_index("point")["objective"]
     assert (study.kind, len(objectives), objectives.sum()) == approx(STUDIES[number], abs=0.1)
-    assert study.result(objectives.index[0]).objective == approx(objectives.iloc[0])
+    point = objectives.idxmin()
+    assert study.result(point).objective == approx(objectives[point])
 
 
 def test_the_runs_of_scenarios_the_steps_to_undo_and_the_remembered_mapping_are_kept(copy):
