@@ -1,6 +1,7 @@
 """A plan's sites and flows for mapping programs."""
 
 import json
+import math
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pandas as pd
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import open_sites, roles_of
 from clsc_core.plan.result import Result
+
+_Position = list[float]  # longitude and latitude
 
 
 def plan_geojson(result: Result) -> bytes | None:
@@ -25,15 +28,36 @@ def plan_geojson(result: Result) -> bytes | None:
     sites["throughput"] = opened["throughput"]
     sites["delivered"] = result.deliveries.groupby("customer")["delivered"].sum()
 
-    def features(table: pd.DataFrame, kind: str, *ends: str) -> list[dict]:
+    def features(table: pd.DataFrame, *ends: str) -> list[dict]:
         listed = []
         for row in table.astype(object).where(table.notna(), None).to_dict("records"):
-            line = [place.get(row[end]) for end in ends]
-            geometry = None if None in line else {"type": kind, "coordinates": line if len(ends) > 1 else line[0]}
+            positions = [place[row[end]] for end in ends if row[end] in place]
+            geometry = _geometry(positions) if len(positions) == len(ends) else None
             listed.append({"type": "Feature", "geometry": geometry, "properties": row})
         return listed
 
-    every = features(sites.reset_index(), "Point", "site") + features(
-        result.flows, "LineString", "origin", "destination"
-    )
+    every = features(sites.reset_index(), "site") + features(result.flows, "origin", "destination")
     return json.dumps({"type": "FeatureCollection", "features": every}, ensure_ascii=False, allow_nan=False).encode()
+
+
+def _geometry(positions: list[_Position]) -> dict:
+    if len(positions) == 1:
+        return {"type": "Point", "coordinates": positions[0]}
+    parts = cut_at_antimeridian(*positions)
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}
+
+
+def cut_at_antimeridian(start: _Position, end: _Position) -> list[list[_Position]]:
+    """The shorter way round, in parts of which none crosses it (RFC 7946, section 3.1.9)."""
+    if abs(end[0] - start[0]) <= 180:
+        return [[start, end]]
+    edge = math.copysign(180, start[0])
+    before, beyond = abs(edge - start[0]), abs(-edge - end[0])
+    if before == 0:
+        return [[[-edge, start[1]], end]]
+    if beyond == 0:
+        return [[start, [edge, end[1]]]]
+    latitude = start[1] + (end[1] - start[1]) * before / (before + beyond)
+    return [[start, [edge, latitude]], [[-edge, latitude], end]]
