@@ -1,6 +1,5 @@
 """What a report says, whichever file it becomes."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
@@ -16,6 +15,7 @@ from clsc_core.plan.comparison import Contender
 from clsc_core.plan.headlines import Headline, headlines, plan_sentence
 from clsc_core.plan.result import Result
 from clsc_core.reports import comparison_sections
+from clsc_core.reports.commands import command_line
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.section import Section, Shown, shown
 from clsc_core.solvers.parameters import as_text
@@ -33,7 +33,7 @@ class Solved(Contender):
 
     def command(self, inputs: str) -> str:
         words = solver_arguments(self.result.solver, self.limits, self.options)
-        return shlex.join(["clsc", "solve", inputs, *words, "--out", "plan", "--report"])
+        return command_line(["clsc", "solve", inputs, *words, "--out", "plan", "--report"])
 
 
 def solver_arguments(solver: str, limits: Limits, options: Mapping[str, Any]) -> list[str]:

@@ -88,7 +88,7 @@ def _add_summary(book: Any, report: Report) -> None:
     if len(sources) == 1:
         lines = [
             "The grey sheets hold the exact input.",
-            sources[0].command.replace(sources[0].file, "report.xlsx", 1),
+            *(line.replace(sources[0].file, "report.xlsx", 1) for line in sources[0].command.splitlines()),
             f"Made by {report.program}.",
         ]
         add_lines(row, "How to reproduce this", lines)
