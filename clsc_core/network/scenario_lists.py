@@ -31,6 +31,14 @@ def with_scenario_renamed(table: pd.DataFrame, old: str, new: str) -> pd.DataFra
     return with_cells("scenarios", table, {row: {"scenario": name} for row in rows})
 
 
+def with_names_swapped(table: pd.DataFrame, one: str, other: str) -> pd.DataFrame:
+    """If no scenario is called `other`, it is a rename."""
+    names = table["scenario"].copy()
+    names[rows_of(table, other).index] = one
+    names[rows_of(table, one).index] = other
+    return table.assign(scenario=names)
+
+
 def without_scenario(table: pd.DataFrame, name: str) -> pd.DataFrame:
     return with_cells("scenarios", table, {}, deleted=list(rows_of(table, name).index))
 

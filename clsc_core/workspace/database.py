@@ -2,17 +2,19 @@
 
 import contextlib
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from clsc_core.tables.problems import InputError
+from clsc_core.workspace.upgrades import give_scenarios_ids
 
 FILE_NAME = "workspace.sqlite3"
 _APPLICATION_ID = 0x434C5343  # "CLSC"
 _SECONDS_TO_WAIT_FOR_A_WRITER = 30
 
+Step = Sequence[str | Callable[[sqlite3.Connection], None]]
 # Step n takes a workspace from version n to n + 1. A released step is never edited: add another.
-MIGRATIONS: tuple[Sequence[str], ...] = (
+MIGRATIONS: tuple[Step, ...] = (
     (
         "CREATE TABLE contents (hash TEXT PRIMARY KEY, body BLOB NOT NULL)",
         """CREATE TABLE networks (
@@ -50,6 +52,15 @@ MIGRATIONS: tuple[Sequence[str], ...] = (
             files BLOB NOT NULL, PRIMARY KEY (study, key))""",
         "ALTER TABLE runs ADD COLUMN point TEXT",
     ),
+    (
+        "ALTER TABLE revisions ADD COLUMN scenario_ids TEXT NOT NULL DEFAULT '{}'",
+        "ALTER TABLE runs ADD COLUMN scenario_id TEXT",
+        "ALTER TABLE studies ADD COLUMN scenario_ids TEXT NOT NULL DEFAULT '{}'",
+        give_scenarios_ids,
+        "ALTER TABLE revisions ADD COLUMN unused TEXT NOT NULL DEFAULT '[]'",
+        "ALTER TABLE runs ADD COLUMN unused TEXT NOT NULL DEFAULT '[]'",
+        "ALTER TABLE studies ADD COLUMN unused TEXT NOT NULL DEFAULT '{}'",
+    ),
 )
 
 
@@ -57,8 +68,16 @@ class WorkspaceError(InputError):
     """The workspace cannot be opened or written."""
 
 
+def insert(connection: sqlite3.Connection, table: str, **values: object) -> int:
+    """Returns the new row's id."""
+    sql = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' for _ in values)})"
+    row = connection.execute(sql, tuple(values.values())).lastrowid
+    assert row is not None
+    return row
+
+
 class Database:
-    def __init__(self, folder: Path, migrations: Sequence[Sequence[str]] = MIGRATIONS) -> None:
+    def __init__(self, folder: Path, migrations: Sequence[Step] = MIGRATIONS) -> None:
         self.folder, self.path = folder, folder / FILE_NAME
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -71,7 +90,10 @@ class Database:
             # Asked again, since another server may have come first.
             for step in migrations[self._version(connection, len(migrations)) :]:
                 for statement in step:
-                    connection.execute(statement)
+                    if callable(statement):
+                        statement(connection)
+                    else:
+                        connection.execute(statement)
             connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             connection.execute(f"PRAGMA user_version = {len(migrations)}")
 

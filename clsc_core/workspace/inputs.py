@@ -1,15 +1,17 @@
 """What a solve takes from the workspace: some saved tables, with one scenario in force."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import pandas as pd
 
 from clsc_core.network.changes import filled_cells, rows_of
-from clsc_core.network.network import Network, network_as_typed
+from clsc_core.network.network import Network, network_as_typed, with_unused
+from clsc_core.network.scenario_lists import with_names_swapped
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.workspace import contents
+from clsc_core.workspace.contents import Damaged
 from clsc_core.workspace.database import Database, WorkspaceError
 
 
@@ -21,16 +23,25 @@ class Inputs:
     name: str
     hashes: tuple[tuple[str, str], ...]
     scenario: str | None = None
+    unused: tuple[str, ...] = ()
+    # The scenario's name in the saved table, if it has been renamed since.
+    saved_as: str | None = None
+
+    def with_scenario_called(self, name: str) -> "Inputs":
+        return self if name == self.scenario else replace(self, scenario=name, saved_as=self.saved_as or self.scenario)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """As they would be exported. They may have errors."""
-        tables = contents.load(self.database, dict(self.hashes))
+        tables = _load(self, dict(self.hashes))
         settings = with_setting(with_setting(tables.get("settings"), "name", self.name), "scenario", self.scenario)
         return tables | {"settings": settings.reset_index(drop=True)}
 
     def setting(self, name: str) -> str:
-        """As typed, without reading the other tables; empty if it is not given."""
-        return _substance(self)[1].get(name, "")
+        """As typed, without reading the other tables; empty if it is not given, or cannot be read."""
+        try:
+            return _substance(self)[1].get(name, "")
+        except Damaged:
+            return ""
 
     def checked(self) -> Network | InputError:
         return _checked(self)
@@ -42,14 +53,25 @@ class Inputs:
         return outcome
 
     def solves_like(self, other: "Inputs") -> bool:
-        """Whether they differ only in the network's name, or in other scenarios."""
-        return _substance(self) == _substance(other)
+        """Whether they differ only in the name of the network or the scenario, or in other scenarios."""
+        try:
+            return _substance(self) == _substance(other)
+        except Damaged:
+            return False
+
+
+def _load(inputs: Inputs, hashes: contents.Hashes) -> dict[str, pd.DataFrame]:
+    tables = contents.load(inputs.database, hashes, f'"{inputs.name}"')
+    if inputs.saved_as and inputs.scenario and "scenarios" in tables:
+        tables["scenarios"] = with_names_swapped(tables["scenarios"], inputs.saved_as, inputs.scenario)
+    return tables
 
 
 @lru_cache(maxsize=12)
 def _checked(inputs: Inputs) -> Network | InputError:
     try:
-        return network_as_typed(inputs.tables())
+        network = network_as_typed(inputs.tables())
+        return with_unused(network, dict.fromkeys([*inputs.unused, *network.unused]))
     except WorkspaceError:
         raise
     except InputError as error:
@@ -61,11 +83,9 @@ def _checked(inputs: Inputs) -> Network | InputError:
 @lru_cache(maxsize=1024)
 def _substance(inputs: Inputs) -> tuple:
     hashes = dict(inputs.hashes)
-    small = contents.load(
-        inputs.database, {name: hashes.pop(name) for name in ("settings", "scenarios") if name in hashes}
-    )
+    small = _load(inputs, {name: hashes.pop(name) for name in ("settings", "scenarios") if name in hashes})
     settings = with_setting(small.get("settings"), "name", None).dropna(subset=["setting", "value"])
     changes = None
     if inputs.scenario and "scenarios" in small and len(rows := rows_of(small["scenarios"], inputs.scenario)):
-        changes = list(filled_cells(rows).values())
+        changes = list(filled_cells(rows.assign(scenario="")).values())
     return hashes, dict(zip(settings["setting"], settings["value"], strict=True)), changes

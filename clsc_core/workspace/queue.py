@@ -12,6 +12,7 @@ from clsc_core.runs.processes import end_within, find_process
 from clsc_core.runs.run import Run
 from clsc_core.solvers.registry import choose_method
 from clsc_core.tables.problems import InputError
+from clsc_core.workspace.contents import Damaged
 from clsc_core.workspace.database import WorkspaceError
 from clsc_core.workspace.runs import Runs, SavedRun, State
 
@@ -54,6 +55,8 @@ class Queue:
             outcome = outcome_of(journal, seconds, farewell)
             method = choose_method(run.request.solver, run.request.options)
             result = conclude(run.inputs.network(), method, run.request.limits, outcome)
+        except Damaged as error:
+            self._runs.abandon(run, f"{_INTERRUPTED} {error}")
         except WorkspaceError:
             raise
         except Exception:  # A journal cut short by a power failure must not keep the workspace shut.

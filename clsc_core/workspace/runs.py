@@ -18,9 +18,10 @@ from clsc_core.runs.journal import JournalReader
 from clsc_core.runs.processes import identity
 from clsc_core.solvers.search import Limits
 from clsc_core.workspace import contents
-from clsc_core.workspace.database import Database
+from clsc_core.workspace.database import Database, insert
 from clsc_core.workspace.inputs import Inputs
-from clsc_core.workspace.networks import SavedNetwork
+from clsc_core.workspace.networks import SavedNetwork, scenario_ids_of
+from clsc_core.workspace.scenario_ids import as_deleted, name_today
 
 
 class State(StrEnum):
@@ -52,10 +53,18 @@ class SavedRun:
     stop_asked: bool
     figures: dict[str, Any] = field(hash=False)  # those of its Result; for one that never ran, only a message
     point: str | None = None  # the study and the key of the point that it shows
+    scenario_id: str | None = None
+    scenario_is_deleted: bool = False
 
     @property
     def scenario(self) -> str | None:
-        return self.inputs.scenario
+        """As it is called today."""
+        name = self.inputs.scenario
+        return as_deleted(name) if name and self.scenario_is_deleted else name
+
+    def is_of(self, scenario: str | None) -> bool:
+        """Whether it solved the scenario that is called so today; None is the baseline."""
+        return not self.point and not self.scenario_is_deleted and self.scenario == scenario
 
     @property
     def label(self) -> str:
@@ -76,7 +85,10 @@ class SavedRun:
     def is_current(self, saved: SavedNetwork) -> bool:
         if self.point:
             return replace(self.inputs, scenario=None).solves_like(saved.inputs())
-        return self.inputs.solves_like(saved.inputs(self.scenario))
+        name = name_today(saved.scenario_ids, self.scenario_id)
+        if self.scenario_id and name is None:
+            return False
+        return self.inputs.solves_like(saved.inputs(name))
 
     def journal(self) -> JournalReader:
         """While it runs."""
@@ -94,12 +106,22 @@ def _result(run: SavedRun) -> Result:
     database = run.inputs.database
     with database.reading() as connection:
         hashes = _hashes(connection, run.id, "result")
-    return result_from(run.figures, run.inputs.network(), result_tables(None) | contents.load(database, hashes))
+    tables = contents.load(database, hashes, f'run {run.id} of "{run.inputs.name}"')
+    return result_from(run.figures, run.inputs.network(), result_tables(None) | tables)
 
 
 def _hashes(connection: sqlite3.Connection, run: int, kind: str) -> dict[str, str]:
     sql = "SELECT name, hash FROM run_tables WHERE run = ? AND kind = ? ORDER BY rowid"
     return dict(connection.execute(sql, (run, kind)))
+
+
+def _encoded(result: Result) -> dict[str, bytes]:
+    return {name: contents.encode(getattr(result, name)) for name in TABLE_NAMES}
+
+
+def _store_result(connection: sqlite3.Connection, run: int, encoded: dict[str, bytes]) -> None:
+    links = [(run, name, contents.store(connection, body)) for name, body in encoded.items()]
+    connection.executemany("INSERT INTO run_tables VALUES (?, 'result', ?, ?)", links)
 
 
 class Runs:
@@ -124,32 +146,46 @@ class Runs:
         return next(iter(self._select("id = ?", run)), None)
 
     def add(self, saved: SavedNetwork, scenarios: Sequence[str | None], request: Request) -> list[int]:
-        sql = """INSERT INTO runs (network, network_name, scenario, request, state, asked_at, server)
-            VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id"""
         runs = []
         with self._database.writing() as connection:
             for scenario in scenarios:
-                values = (saved.id, saved.name, scenario, json.dumps(asdict(request)), State.QUEUED, time.time())
-                (run,) = connection.execute(sql, (*values, self.server)).fetchone()
-                links = [(run, *each) for each in saved.inputs(scenario).hashes]
-                connection.executemany("INSERT INTO run_tables VALUES (?, 'input', ?, ?)", links)
+                inputs = saved.inputs(scenario)
+                scenario_id = saved.scenario_ids.get(scenario) if scenario else None
+                run = self._insert(connection, saved.id, inputs, request, state=State.QUEUED, scenario_id=scenario_id)
                 runs.append(run)
         return runs
 
     def add_point(self, network: int, inputs: Inputs, point: str, solved: Solved) -> int:
         """A study's point as a finished run. Its changes are its scenario."""
         result = solved.result
-        request = json.dumps(asdict(Request(result.solver, solved.limits, dict(solved.options))))
-        values = (network, inputs.name, result.network.scenario, request, State.FINISHED, time.time())
-        tables = {("input", "scenarios"): contents.encode(result.network.tables["scenarios"])}
-        tables |= {("result", name): contents.encode(getattr(result, name)) for name in TABLE_NAMES}
-        sql = """INSERT INTO runs (network, network_name, scenario, request, state, asked_at, server, figures, point)
-            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id"""
+        request = Request(result.solver, solved.limits, dict(solved.options))
+        scenarios = contents.encode(result.network.tables["scenarios"])
+        encoded, figures = _encoded(result), json.dumps(figures_of(result))
         with self._database.writing() as connection:
-            (run,) = connection.execute(sql, (*values, self.server, json.dumps(figures_of(result)), point)).fetchone()
-            links = [(run, "input", name, key) for name, key in inputs.hashes if name != "scenarios"]
-            links += [(run, *place, contents.store(connection, body)) for place, body in tables.items()]
-            connection.executemany("INSERT INTO run_tables VALUES (?, ?, ?, ?)", links)
+            hashes = dict(inputs.hashes) | {"scenarios": contents.store(connection, scenarios)}
+            inputs = replace(inputs, hashes=tuple(hashes.items()), scenario=result.network.scenario)
+            run = self._insert(connection, network, inputs, request, state=State.FINISHED, figures=figures, point=point)
+            _store_result(connection, run, encoded)
+        return run
+
+    def _insert(
+        self, connection: sqlite3.Connection, network: int, inputs: Inputs, request: Request, **more: Any
+    ) -> int:
+        run = insert(
+            connection,
+            "runs",
+            network=network,
+            network_name=inputs.name,
+            scenario=inputs.scenario,
+            unused=json.dumps(inputs.unused),
+            request=json.dumps(asdict(request)),
+            asked_at=time.time(),
+            server=self.server,
+            **more,
+        )
+        connection.executemany(
+            "INSERT INTO run_tables VALUES (?, 'input', ?, ?)", [(run, *each) for each in inputs.hashes]
+        )
         return run
 
     def claim(self, run: SavedRun) -> bool:
@@ -167,12 +203,11 @@ class Runs:
             self._write("UPDATE runs SET stop_asked = 1 WHERE id = ? AND state = ?", run, State.RUNNING)
 
     def finish(self, run: SavedRun, result: Result, state: State) -> None:
-        encoded = {name: contents.encode(getattr(result, name)) for name in TABLE_NAMES}
+        encoded = _encoded(result)
         with self._database.writing() as connection:
             sql = "UPDATE runs SET state = ?, figures = ? WHERE id = ? AND state = ?"
             if connection.execute(sql, (state, json.dumps(figures_of(result)), run.id, State.RUNNING)).rowcount:
-                links = [(run.id, name, contents.store(connection, body)) for name, body in encoded.items()]
-                connection.executemany("INSERT INTO run_tables VALUES (?, 'result', ?, ?)", links)
+                _store_result(connection, run.id, encoded)
 
     def abandon(self, run: SavedRun, message: str) -> None:
         sql = "UPDATE runs SET state = ?, figures = ? WHERE id = ? AND figures IS NULL"
@@ -190,13 +225,18 @@ class Runs:
     def _select(self, condition: str, *values: Any) -> list[SavedRun]:
         with self._database.reading() as connection:
             rows = connection.execute(f"SELECT * FROM runs WHERE {condition} ORDER BY id DESC", values).fetchall()
-            return [self._read(row, _hashes(connection, row["id"], "input")) for row in rows]
+            return [self._read(connection, row) for row in rows]
 
-    def _read(self, row: sqlite3.Row, hashes: dict[str, str]) -> SavedRun:
-        request = json.loads(row["request"])
+    def _read(self, connection: sqlite3.Connection, row: sqlite3.Row) -> SavedRun:
+        request, scenario_id = json.loads(row["request"]), row["scenario_id"]
+        hashes, unused = tuple(_hashes(connection, row["id"], "input").items()), tuple(json.loads(row["unused"]))
+        inputs = Inputs(self._database, row["network_name"], hashes, row["scenario"], unused)
+        today = name_today(scenario_ids_of(connection, row["network"]), scenario_id) if scenario_id else None
         return SavedRun(
             **{name: row[name] for name in ("id", "network", "asked_at", "started_at", "server", "worker", "point")},
-            inputs=Inputs(self._database, row["network_name"], tuple(hashes.items()), row["scenario"]),
+            inputs=inputs.with_scenario_called(today) if today else inputs,
+            scenario_id=scenario_id,
+            scenario_is_deleted=scenario_id is not None and today is None,
             request=Request(request["solver"], Limits(**request["limits"]), request["options"]),
             state=State(row["state"]),
             stop_asked=bool(row["stop_asked"]),

@@ -5,8 +5,10 @@ import json
 import sqlite3
 import threading
 import time
+import zipfile
+import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 from clsc_core.runs.processes import find_process
 from clsc_core.studies.points import Record, record_from_json
@@ -17,10 +19,12 @@ from clsc_core.studies.study import Study, solved_point
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import zip_bytes, zip_files
 from clsc_core.workspace import contents
-from clsc_core.workspace.database import Database
+from clsc_core.workspace.contents import Damaged
+from clsc_core.workspace.database import Database, insert
 from clsc_core.workspace.inputs import Inputs
-from clsc_core.workspace.networks import SavedNetwork
+from clsc_core.workspace.networks import SavedNetwork, scenario_ids_of
 from clsc_core.workspace.runs import Runs
+from clsc_core.workspace.scenario_ids import ScenarioIds, as_deleted, name_today
 
 _POLL_SECONDS = 0.2
 
@@ -42,7 +46,10 @@ class _Points:
             row = connection.execute(sql, (self._study, key)).fetchone()
         if row is None:
             raise InputError("This study has been deleted in another tab.")
-        return zip_files(row["files"])
+        try:
+            return zip_files(row["files"])
+        except (zipfile.BadZipFile, zlib.error):
+            raise Damaged(f"A point of study {self._study} is damaged in the workspace, and cannot be read.") from None
 
     def save(self, delivery: Delivery) -> None:
         values = (self._study, delivery.record.point.key, delivery.record.as_json(), zip_bytes(delivery.files))
@@ -62,6 +69,8 @@ class SavedStudy:
     progress: StudyProgress | None  # None until its turn has come
     message: str | None  # why it ended early
     sentence: str | None  # once it is finished
+    scenario: str | None  # the one in force, as it is called today
+    scenario_ids: ScenarioIds = field(hash=False, compare=False)  # by the names that they had when it began
 
     @property
     def label(self) -> str:
@@ -72,7 +81,15 @@ class SavedStudy:
         return self.sentence is not None
 
     def is_current(self, saved: SavedNetwork) -> bool:
-        return self.inputs[0].solves_like(saved.inputs(self.inputs[0].scenario))
+        # A stress test also solves other scenarios than the one in force.
+        solved = [self.inputs[0].scenario, *getattr(self.request.kind, "scenarios", ())]
+        return all(self._is_current(saved, name) for name in solved)
+
+    def _is_current(self, saved: SavedNetwork, scenario: str | None) -> bool:
+        today = name_today(saved.scenario_ids, self.scenario_ids.get(scenario)) if scenario else None
+        if scenario and today is None:
+            return False
+        return replace(self.inputs[0], scenario=scenario).solves_like(saved.inputs(today))
 
     def study(self) -> Study:
         return Study(self.request, [each.network() for each in self.inputs], _Points(self.inputs[0].database, self.id))
@@ -94,8 +111,16 @@ class Studies:
         request.check([each.network() for each in inputs])
         described = json.dumps([[each.name, each.hashes, each.scenario] for each in inputs])
         with self._database.writing() as connection:
-            sql = "INSERT INTO studies (network, inputs, request, asked_at) VALUES (?, ?, ?, ?) RETURNING id"
-            (study,) = connection.execute(sql, (network, described, request.as_json(), time.time())).fetchone()
+            study = insert(
+                connection,
+                "studies",
+                network=network,
+                inputs=described,
+                scenario_ids=json.dumps(scenario_ids_of(connection, network)),
+                unused=json.dumps({each.name: each.unused for each in inputs}),
+                request=request.as_json(),
+                asked_at=time.time(),
+            )
             links = [(study, key) for each in inputs for _, key in each.hashes]
             connection.executemany("INSERT INTO study_tables VALUES (?, ?)", links)
         self.resume(study, scheduler)
@@ -104,7 +129,7 @@ class Studies:
     def resume(self, study: int, scheduler: str | None) -> None:
         with self._database.writing() as connection:
             row = connection.execute("SELECT server FROM studies WHERE id = ?", (study,)).fetchone()
-            if row is None or _is_alive(row["server"]):
+            if row is None or self._is_alive(row["server"]):
                 return
             sql = "UPDATE studies SET server = ?, scheduler = ?, stop_asked = 0, message = NULL WHERE id = ?"
             connection.execute(sql, (self._runs.server, scheduler, study))
@@ -163,23 +188,29 @@ class Studies:
     def _select(self, condition: str, value: int | None) -> list[SavedStudy]:
         with self._database.reading() as connection:
             rows = connection.execute(f"SELECT * FROM studies WHERE {condition} ORDER BY id DESC", (value,)).fetchall()
-        return [self._read(row) for row in rows]
+            return [self._read(connection, row) for row in rows]
 
-    def _read(self, row: sqlite3.Row) -> SavedStudy:
+    def _read(self, connection: sqlite3.Connection, row: sqlite3.Row) -> SavedStudy:
+        ids, unused = json.loads(row["scenario_ids"]), json.loads(row["unused"])
         inputs = tuple(
-            Inputs(self._database, name, tuple((table, key) for table, key in hashes), scenario)
+            Inputs(self._database, name, tuple(dict(hashes).items()), scenario, tuple(unused.get(name, ())))
             for name, hashes, scenario in json.loads(row["inputs"])
         )
-        is_active = _is_alive(row["server"])
+        if scenario := inputs[0].scenario:
+            scenario = name_today(scenario_ids_of(connection, row["network"]), ids.get(scenario)) or as_deleted(
+                scenario
+            )
+        is_active = self._is_alive(row["server"])
         return SavedStudy(
             **{name: row[name] for name in ("id", "network", "scheduler", "asked_at", "sentence")},
             inputs=inputs,
+            scenario=scenario,
+            scenario_ids=ids,
             request=request_from_json(row["request"]),
             is_active=is_active,
             progress=StudyProgress(**json.loads(row["progress"])) if row["progress"] else None,
             message="The server ended while it ran." if row["server"] and not is_active else row["message"],
         )
 
-
-def _is_alive(server: str | None) -> bool:
-    return server is not None and find_process(server) is not None
+    def _is_alive(self, server: str | None) -> bool:
+        return server is not None and (server == self._runs.server or find_process(server) is not None)

@@ -1,4 +1,5 @@
 import contextlib
+import re
 import shutil
 import sqlite3
 from pathlib import Path
@@ -11,6 +12,7 @@ from clsc_core.reports.report import Solved, plan_report
 from clsc_core.workspace.database import FILE_NAME, MIGRATIONS, Database, WorkspaceError
 from clsc_core.workspace.networks import Networks
 from clsc_core.workspace.workspace import Workspace
+from tests.helpers import ROOT
 
 
 @pytest.fixture
@@ -57,6 +59,14 @@ def test_a_workspace_that_is_not_ours_to_open_is_refused_untouched(version_1, st
     with pytest.raises(WorkspaceError, match=message):
         Workspace(version_1)
     assert {file.name: file.read_bytes() for file in version_1.iterdir()} == {FILE_NAME: before}
+
+
+def test_no_sql_needs_a_recent_sqlite():
+    """Enterprise Linux 8 has SQLite 3.26."""
+    recent = r"\b(RETURNING|DROP COLUMN|STRICT|MATERIALIZED|NULLS (FIRST|LAST)|(RIGHT|FULL) JOIN|sqlite_schema)\b|->>"
+    sources = {path.name: path.read_text("utf-8") for path in (ROOT / "clsc_core" / "workspace").glob("*.py")}
+    assert "database.py" in sources
+    assert [name for name, text in sources.items() if re.search(recent, text)] == []
 
 
 def test_a_damaged_file_gets_our_own_error(tmp_path):
