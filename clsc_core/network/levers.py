@@ -1,11 +1,12 @@
 """The common what-if questions, as rows of the table `scenarios`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from clsc_core.network.arrays import Floats
+from clsc_core.network.changes import filled_cells, rows_of
 from clsc_core.network.resolved import Resolved
 from clsc_core.tables.problems import cell_text
 
@@ -72,6 +73,12 @@ def _kindred(lever: Lever, net: Resolved, where: Mapping[str, str]) -> dict[tupl
         returning = here[net.returns.site]
         return {("returns", name): getattr(net.returns, name)[returning] for name in ("rate", "quantity")}
     return {}
+
+
+def ends_with(scenarios: pd.DataFrame, name: str, rows: Sequence[Row]) -> bool:
+    """Whether `rows` are the last changes of a scenario."""
+    last = list(filled_cells(rows_of(scenarios, name)).values())[-len(rows) :]
+    return [{**cells, "scenario": name} for cells in last] == [{**row, "scenario": name} for row in rows]
 
 
 def keep_sites_rows(sites: pd.DataFrame) -> list[Row]:

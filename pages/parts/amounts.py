@@ -1,33 +1,55 @@
 """Ask how a column should change."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
 from clsc_core.tables.schema import Column
+from pages.parts.number_boxes import NumberBoxes, between, in_percent
 
-_ACTIONS = {"scale": "Change by %", "set": "Set to", "add": "Add"}
+ACTIONS = {"scale": "Change by %", "set": "Set to", "add": "Add"}
+
+
+def is_in_percent(column: Column, action: str) -> bool:
+    return action == "scale" or column.unit == "fraction"
+
+
+def allowed_for(column: Column, action: str) -> Column:
+    """What the box for a change takes."""
+    if action == "scale":
+        return in_percent(between(-1))
+    if action == "add":
+        span = column.highest - column.lowest
+        column = replace(column, lowest=-span, highest=span, above_lowest=False, default=None)
+    return in_percent(column) if column.unit == "fraction" else column
+
+
+def amount_of(typed: float, column: Column, action: str) -> float:
+    """What was typed as the tables hold it: for `scale` a factor, and a fraction for a percentage."""
+    if action == "scale":
+        return float(f"{1 + typed / 100:.14g}")
+    return float(f"{typed / 100:.14g}") if column.unit == "fraction" else typed
 
 
 def ask_change(
-    column: Column, key: str, actions: Sequence[str] = tuple(_ACTIONS), choices: Sequence[str] | None = None
+    boxes: NumberBoxes,
+    column: Column,
+    key: str,
+    actions: Sequence[str] = tuple(ACTIONS),
+    choices: Sequence[str] | None = None,
 ) -> tuple[str, float | str | None]:
-    """The action and its value: for `scale` a factor. None while the box is empty."""
+    """The action and its value. None while the box is empty or wrong; only `set` allows an empty one."""
     key = f"{key}-{column.name}"
     if not column.is_numeric:
         if choices is None:
             return "set", st.text_input("Set to", key=f"{key}-text").strip() or None
         return "set", st.selectbox("Set to", choices, None, key=f"{key}-choice")
-    action = (
-        st.selectbox("How", actions, format_func=_ACTIONS.__getitem__, key=f"{key}-how")
-        if len(actions) > 1
-        else actions[0]
-    )
-    if action == "scale":
-        change = st.number_input("Change (%)", -100.0, value=20.0, step=5.0, format="%g", key=f"{key}-percent")
-        return action, 1 + change / 100
-    in_percent = column.unit == "fraction"
-    unit = "%" if in_percent else column.unit
-    label = ("New value" if action == "set" else "Amount to add") + (f" ({unit})" if unit else "")
-    value = st.number_input(label, value=None, step=1.0, format="%.12g", key=f"{key}-{action}")
-    return action, value / 100 if in_percent and value is not None else value
+    action = actions[0]
+    if len(actions) > 1:
+        action = st.selectbox("How", actions, format_func=ACTIONS.__getitem__, key=f"{key}-how")
+    unit = "%" if is_in_percent(column, action) else column.unit
+    label = {"scale": "Change", "set": "New value", "add": "Amount to add"}[action] + (f" ({unit})" if unit else "")
+    usual = 20 if action == "scale" else None
+    typed = boxes.number(label, allowed_for(column, action), usual, f"{key}-{action}", optional=action == "set")
+    return action, None if typed is None else amount_of(typed, column, action)

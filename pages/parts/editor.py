@@ -12,6 +12,7 @@ from clsc_core.wording import count
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.amounts import ask_change
 from pages.parts.grid import MOST_ROWS, show_grid
+from pages.parts.number_boxes import NumberBoxes
 from pages.parts.previews import known_causes
 from pages.parts.saving import reported_here, save
 from pages.parts.text import list_problems, literal
@@ -160,14 +161,17 @@ def _change_column(saved: SavedNetwork, table: str, columns: list[str], rows: pd
     )
     numeric = [name for name in columns if editing.column_of(table, name).is_numeric]
     name = st.selectbox("Column", columns, columns.index(numeric[-1]) if numeric else 0)
+    boxes = NumberBoxes()
     action, value = ask_change(
-        editing.column_of(table, name), "bulk", choices=choices_for(saved.tables(), table, name, names)
+        boxes, editing.column_of(table, name), "bulk", choices=choices_for(saved.tables(), table, name, names)
     )
     if action != "set":
         st.caption("Empty cells stay empty. A scenario also reaches values that a row takes from another.")
-    label = "Empty the cells" if value is None and action == "set" else "Apply"
-    if st.button(label, type="primary", disabled=not len(rows) or (value is None and action != "set")):
+    label = "Empty the cells" if value is None and not boxes.problems else "Apply"
+    # Its key keeps a click that also ends the typing, and so changes the label.
+    if st.button(label, "bulk-apply", type="primary", disabled=not len(rows)):
         with reported_here():
+            boxes.check()
             changed = editing.in_bulk(table, frame, rows, name, action, value)
             _finish(saved, {table: changed}, f"changing {name} in {table}")
 

@@ -5,15 +5,17 @@ from typing import Any
 
 import streamlit as st
 
-from clsc_core import Network
+from clsc_core import InputError, Network
 from clsc_core.network.changes import changeable_columns, filter_keys, names_for
-from clsc_core.network.levers import LEVERS, Lever, Row, keep_sites_rows, lever_rows
+from clsc_core.network.levers import LEVERS, Lever, Row, ends_with, keep_sites_rows, lever_rows
 from clsc_core.network.network import arrays_of, words_of
 from clsc_core.network.vocabulary import Vocabulary
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER, FREIGHT
 from clsc_core.tables.schema import Kind
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.amounts import ask_change
+from pages.parts.number_boxes import NumberBoxes
+from pages.parts.saving import reported_here
 from pages.parts.state import workspace
 from pages.parts.text import literal
 
@@ -21,8 +23,25 @@ _KEEP, _OTHER = "Keep a plan's sites", "Any column"
 _LABELS = {"site": "Site or role", "origin": "From", "destination": "To"}
 
 
-def ask_for_change(saved: SavedNetwork, network: Network) -> list[Row] | None:
+def change_to_add(saved: SavedNetwork, scenario: str, network: Network) -> list[Row] | None:
+    """The form with its button. Returns the rows to add, once the button is pressed and the form is right."""
+    boxes = NumberBoxes()
+    rows = ask_for_change(saved, network, boxes)
+    # Not a callback: a value typed just before the click must be in `rows`.
+    if st.button("Add this change", icon=":material/add:"):
+        with reported_here():
+            boxes.check()
+            if rows is None:
+                raise InputError("Fill in the boxes above first.")
+            if not ends_with(saved.table("scenarios"), scenario, rows):
+                return rows
+            st.info("This is the scenario's last change already, so it is not added twice.", icon=":material/check:")
+    return None
+
+
+def ask_for_change(saved: SavedNetwork, network: Network, boxes: NumberBoxes | None = None) -> list[Row] | None:
     """The rows to add; None while the form lacks something."""
+    boxes = boxes or NumberBoxes()
     name = st.pills("What changes", [*LEVERS, _KEEP, _OTHER], default="Demand", required=True, key="lever", wrap=True)
     if name == _KEEP:
         return _keep_sites(saved)
@@ -34,10 +53,10 @@ def ask_for_change(saved: SavedNetwork, network: Network) -> list[Row] | None:
         action, value = "set", lever.value
         if value is None:
             choices = column.choices or {Kind.PRODUCT: words.products, Kind.ROLE: words.roles}.get(column.kind)
-            action, value = ask_change(column, f"lever-{lever.table}", lever.actions, choices)
+            action, value = ask_change(boxes, column, f"lever-{lever.table}", lever.actions, choices)
         where = ask_where(lever, words, f"where-{lever.table}")
     may_be_empty = name == _OTHER and action == "set"
-    if (value is None and not may_be_empty) or (lever.needs_site and "site" not in where):
+    if boxes.problems or (value is None and not may_be_empty) or (lever.needs_site and "site" not in where):
         return None
     return lever_rows(lever, arrays_of(network), action, value, where)
 

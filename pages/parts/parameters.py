@@ -8,6 +8,7 @@ import streamlit as st
 from clsc_core.solvers.parameters import allowed
 from clsc_core.solvers.registry import PRESET, parameter_fields, presets
 from clsc_core.wording import capitalised
+from pages.parts.number_boxes import NumberBoxes, between
 from pages.parts.state import remembered
 from pages.parts.text import literal
 
@@ -26,12 +27,12 @@ def preset_box(solver: str, before: dict[str, Any]) -> str | None:
     return None if preset == _OURS else preset
 
 
-def parameter_boxes(solver: str, preset: str | None, before: dict[str, Any]) -> dict[str, Any]:
+def parameter_boxes(boxes: NumberBoxes, solver: str, preset: str | None, before: dict[str, Any]) -> dict[str, Any]:
     """Returns the preset, with the values that differ from it. `before` are the options as they were last set."""
     usual = {each.name: each.default for each in parameter_fields(solver)} | dict(presets(solver).get(preset or "", {}))
     shown = usual | before if before.get(PRESET) == preset else usual
     switches_last = sorted(parameter_fields(solver), key=lambda each: isinstance(each.default, bool))
-    chosen = {each.name: _box(solver, preset, each, shown[each.name]) for each in switches_last}
+    chosen = {each.name: _box(boxes, solver, preset, each, shown[each.name]) for each in switches_last}
     options = {name: value for name, value in chosen.items() if value != usual[name]}
     return {PRESET: preset, **options} if preset else options
 
@@ -41,15 +42,15 @@ def _choices(solver: str, name: str) -> list[Any]:
     return next(each for each in parameter_fields(solver) if each.name == name).metadata["choices"]()
 
 
-def _box(solver: str, preset: str | None, parameter: Field, value: Any) -> Any:
-    kind: Any = type(parameter.default)
+def _box(boxes: NumberBoxes, solver: str, preset: str | None, parameter: Field, value: Any) -> Any:
     label, meaning = capitalised(parameter.name.replace("_", " ")), parameter.metadata["meaning"]
-    key = remembered(f"{solver}-{preset}-{parameter.name}", kind(value))
+    key = f"{solver}-{preset}-{parameter.name}"
     if "choices" in parameter.metadata:
-        return st.selectbox(label, _choices(solver, parameter.name), key=key, help=literal(meaning), width=BOX_PIXELS)
-    if kind is bool:
-        return st.toggle(label, key=key, help=literal(meaning))
-    least, most = map(kind, parameter.metadata["range"])
-    style: dict[str, Any] = {} if kind is int else {"format": "%g", "step": 0.05 if most <= 4 else 1.0}
+        choices = _choices(solver, parameter.name)
+        return st.selectbox(label, choices, key=remembered(key, value), help=literal(meaning), width=BOX_PIXELS)
+    if isinstance(parameter.default, bool):
+        return st.toggle(label, key=remembered(key, bool(value)), help=literal(meaning))
+    least, most = parameter.metadata["range"]
     tip = literal(f"{meaning} {capitalised(allowed(parameter))}.")
-    return st.number_input(label, least, most, key=key, help=tip, width=BOX_PIXELS, **style)
+    values = between(least, most, whole=isinstance(parameter.default, int))
+    return boxes.number(label, values, value, key, help=tip, width=BOX_PIXELS)

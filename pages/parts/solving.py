@@ -10,6 +10,7 @@ from clsc_core.solvers.search import LARGEST_SEED, Limits
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import Request, SavedRun, State
 from pages.parts.navigation import COMPARE, RESULTS
+from pages.parts.number_boxes import NumberBoxes, above, between, in_percent
 from pages.parts.parameters import BOX_PIXELS, parameter_boxes, preset_box
 from pages.parts.saving import reported_here
 from pages.parts.state import remembered, session, workspace
@@ -45,35 +46,29 @@ def latest_current_run(saved: SavedNetwork, scenario: str | None) -> SavedRun | 
     return next((run for run in runs if run.has_plan and run.request == request() and run.is_current(saved)), None)
 
 
-def time_limit_box() -> float:
-    key = remembered("time_limit", max(int(request().limits.time_limit), 1))
+def time_limit_box(boxes: NumberBoxes | None = None) -> float:
+    boxes = boxes or NumberBoxes()
     tip = "For each solve. When it runs out, you get the best plan found so far."
-    return st.number_input("Time limit (seconds)", min_value=1, step=10, key=key, help=tip, width=180)
+    usual = request().limits.time_limit
+    return boxes.number("Time limit (seconds)", above(0), usual, "time_limit", help=tip, width=180)
 
 
-def solver_options(time_limit: float) -> None:
+def solver_options(time_limit: float, boxes: NumberBoxes | None = None) -> None:
+    """Sets `request()`, unless one of `boxes` is wrong: check them before solving."""
+    boxes = boxes or NumberBoxes()
     before = request()
     with st.expander("Solver options", icon=":material/tune:"):
         with st.container(horizontal=True):
             solver = st.selectbox("Solver", list(SOLVERS), key=remembered("solver", before.solver), width=BOX_PIXELS)
-            gap = st.number_input(
-                "Close enough (%)",
-                min_value=0.0,
-                max_value=50.0,
-                step=0.1,
-                format="%g",
-                key=remembered("gap", 100 * before.limits.gap),
-                help="Stop once it is proven that no plan is better by more than this.",
-                width=BOX_PIXELS,
-            )
-            tip, key = (
-                "Another number makes the solver search in another order.",
-                remembered("seed", before.limits.seed),
-            )
-            seed = st.number_input("Seed", 0, LARGEST_SEED, key=key, help=tip, width=BOX_PIXELS)
+            tip, gaps = "Stop once it is proven that no plan is better by more than this.", in_percent(between(0, 0.5))
+            gap = boxes.number("Close enough (%)", gaps, 100 * before.limits.gap, "gap", help=tip, width=BOX_PIXELS)
+            tip, seeds = "Another number makes the solver search in another order.", between(0, LARGEST_SEED, True)
+            seed = boxes.number("Seed", seeds, before.limits.seed, "seed", help=tip, width=BOX_PIXELS)
             earlier = before.options if solver == before.solver else {}
             preset = preset_box(solver, earlier)
-        st.caption(SOLVERS[solver] + " It finds good plans, but seldom proves them." * (solver in HEURISTICS))
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            options = parameter_boxes(solver, preset, earlier)
-    session().request = Request(solver, Limits(time_limit, round(gap / 100, 14), seed), options)
+        caveat = " It finds good plans, but seldom proves them." if solver in HEURISTICS else ""
+        st.caption(SOLVERS[solver] + caveat)
+        with st.container(horizontal=True):
+            options = parameter_boxes(boxes, solver, preset, earlier)
+    if time_limit and not boxes.problems:
+        session().request = Request(solver, Limits(time_limit, round(gap / 100, 14), seed), options)

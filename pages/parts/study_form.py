@@ -1,25 +1,24 @@
 """The form that starts a study."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import Field, fields
 from typing import Any
 
 import streamlit as st
 
 from clsc_core import Network
 from clsc_core.network.changes import BASELINE
-from clsc_core.solvers.parameters import as_text
 from clsc_core.solvers.registry import HEURISTICS, SOLVERS, presets
 from clsc_core.studies.kinds.robustness import Robustness
 from clsc_core.studies.request import KINDS, study_request
 from clsc_core.studies.taguchi import ARRAYS, LEVELS
 from clsc_core.workspace.networks import SavedNetwork
+from pages.parts.number_boxes import NumberBoxes, above, between, in_percent
 from pages.parts.parameters import BOX_PIXELS
 from pages.parts.saving import reported_here
 from pages.parts.solving import request, solver_options, time_limit_box
 from pages.parts.state import remembered, session, workspace
 from pages.parts.sweep_form import ask_for_sweep
-from pages.parts.text import literal
 
 Options = dict[str, Any]
 _LABELS = {
@@ -45,12 +44,12 @@ def ask_for_study(saved: SavedNetwork, network: Network) -> None:
         label_visibility="collapsed",
         wrap=True,
     )
-    kind, others = KINDS[name or "sweep"], []
+    kind, others, boxes = KINDS[name or "sweep"], [], NumberBoxes()
     with st.container(border=True):
         st.markdown(f"**{kind.QUESTION}**")
-        options = _OWN_BOXES.get(name or "", lambda *_: {})(saved, network)
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            options |= _number_boxes(name or "")
+        options = _OWN_BOXES.get(name or "", lambda *_: {})(boxes, saved, network)
+        with st.container(horizontal=True):
+            options |= _number_boxes(boxes, name or "")
             every = [None, *saved.scenarios]
             place = (
                 st.selectbox("Scenario", range(len(every)), 0, lambda n: every[n] or BASELINE, width=260)
@@ -58,16 +57,15 @@ def ask_for_study(saved: SavedNetwork, network: Network) -> None:
                 else 0
             )
             if kind.TAKES_MANY_NETWORKS:
-                seconds = st.number_input(
-                    "Seconds for each run", 0.1, None, kind.TIME_LIMIT, 1.0, "%g", width=BOX_PIXELS
-                )
+                label = "Seconds for each run"
+                seconds = boxes.number(label, above(0), kind.TIME_LIMIT, f"{name}-seconds", width=BOX_PIXELS)
                 others = _other_networks(saved)
             else:
-                seconds = time_limit_box()
+                seconds = time_limit_box(boxes)
         if kind.TAKES_MANY_NETWORKS:
             method = {"solver": options.pop("solver", "auto")}
         else:
-            solver_options(seconds)
+            solver_options(seconds, boxes)
             limits = request().limits
             method = {
                 "solver": request().solver,
@@ -79,6 +77,7 @@ def ask_for_study(saved: SavedNetwork, network: Network) -> None:
             scheduler_box()
         if st.button("Start the study", type="primary", icon=":material/play_arrow:"):
             with reported_here():
+                boxes.check()
                 asked = study_request(name or "", options, time_limit=seconds, **method)
                 inputs = [saved.inputs(every[place]), *(each.inputs() for each in others)]
                 if options.get("scenarios"):
@@ -104,19 +103,22 @@ def scheduler_box() -> None:
     session().scheduler = typed.strip()
 
 
-def _number_boxes(name: str) -> Options:
-    options = {}
-    for option in fields(KINDS[name]):
-        if "range" in option.metadata:
-            label = _LABELS.get(option.name, option.name.capitalize())
-            scale, kind = 100 if "%" in label else 1, int if isinstance(option.default, int) else float
-            stated: list[Any] = [*option.metadata["range"], option.default]
-            least, most, default = (each if each is None else kind(scale * each) for each in stated)
-            look: Options = {} if kind is int else {"format": "%g", "step": 5.0, "placeholder": "Automatic"}
-            tip, key = option.metadata["meaning"].replace(", as a fraction", ""), f"{name}-{option.name}"
-            value = st.number_input(label, least, most, default, key=key, help=tip, width=BOX_PIXELS, **look)
-            options[option.name] = value and value / scale
-    return options
+def _number_boxes(boxes: NumberBoxes, name: str) -> Options:
+    return {each.name: _number_box(boxes, name, each) for each in fields(KINDS[name]) if "range" in each.metadata}
+
+
+def _number_box(boxes: NumberBoxes, study: str, option: Field) -> float | None:
+    label, key = _LABELS.get(option.name, option.name.capitalize()), f"{study}-{option.name}"
+    least, most = option.metadata["range"]
+    usual: Any = option.default
+    allowed = between(least, most, whole=isinstance(usual, int))
+    look: Options = {"help": option.metadata["meaning"].replace(", as a fraction", ""), "width": BOX_PIXELS}
+    if usual is None:
+        return boxes.number(label, allowed, None, key, optional=True, placeholder="Automatic", **look)
+    if "%" not in label:
+        return boxes.number(label, allowed, usual, key, **look)
+    percent = boxes.number(label, in_percent(allowed), 100 * usual, key, **look)
+    return None if percent is None else percent / 100
 
 
 def _other_networks(saved: SavedNetwork) -> list[SavedNetwork]:
@@ -126,7 +128,7 @@ def _other_networks(saved: SavedNetwork) -> list[SavedNetwork]:
     )
 
 
-def _stress(saved: SavedNetwork, network: Network) -> Options:
+def _stress(boxes: NumberBoxes, saved: SavedNetwork, network: Network) -> Options:
     runs = {run.label: run for run in workspace().runs.all(saved.id) if run.has_plan}
     with st.container(horizontal=True):
         plans = (
@@ -141,17 +143,17 @@ def _stress(saved: SavedNetwork, network: Network) -> Options:
     return {"plans": {label: runs[label].result() for label in plans}, "scenarios": scenarios}
 
 
-def _robustness(saved: SavedNetwork, network: Network) -> Options:
-    usual = ", ".join(map(as_text, Robustness.levels))
-    return {"levels": st.text_input("Levels of confidence, from 0.5 to 1", usual, width=420)}
+def _robustness(boxes: NumberBoxes, saved: SavedNetwork, network: Network) -> Options:
+    label = "Levels of confidence, from 0.5 to 1"
+    return {"levels": boxes.numbers(label, between(0.5, 1), Robustness.levels, "confidence-levels", width=420)}
 
 
-def _solvers(saved: SavedNetwork, network: Network) -> Options:
+def _solvers(boxes: NumberBoxes, saved: SavedNetwork, network: Network) -> Options:
     names = [*SOLVERS, *(f"{solver}:{preset}" for solver in SOLVERS for preset in presets(solver) if "," not in preset)]
     return {"solvers": st.multiselect("Solvers", names, ["ga", "sa", "pso", "abc", "ica"])}
 
 
-def _tune(saved: SavedNetwork, network: Network) -> Options:
+def _tune(boxes: NumberBoxes, saved: SavedNetwork, network: Network) -> Options:
     with st.container(horizontal=True):
         solver = st.selectbox("Method", HEURISTICS, HEURISTICS.index("ga"), width=BOX_PIXELS)
         array = st.selectbox("Array", list(ARRAYS), None, placeholder="The smaller one", width=BOX_PIXELS)
@@ -159,14 +161,14 @@ def _tune(saved: SavedNetwork, network: Network) -> Options:
     st.caption("Three levels for each parameter. Empty a box to leave that parameter as it is.")
     with st.container(horizontal=True):
         levels = {
-            each: st.text_input(literal(each), ", ".join(map(as_text, usual)), key=f"{solver}-{each}", width=BOX_PIXELS)
+            each: boxes.numbers(each, between(), usual, f"{solver}-{each}", optional=True, width=BOX_PIXELS)
             for each, usual in LEVELS[solver].items()
         }
-    return {"solver": solver, "array": array, "name": name, "levels": {k: v for k, v in levels.items() if v.strip()}}
+    return {"solver": solver, "array": array, "name": name, "levels": {k: v for k, v in levels.items() if v}}
 
 
-_OWN_BOXES: dict[str, Callable[[SavedNetwork, Network], Options]] = {
-    "sweep": lambda saved, network: {"inputs": ask_for_sweep(network)},
+_OWN_BOXES: dict[str, Callable[[NumberBoxes, SavedNetwork, Network], Options]] = {
+    "sweep": lambda boxes, saved, network: {"inputs": ask_for_sweep(boxes, network)},
     "stress": _stress,
     "robustness": _robustness,
     "solvers": _solvers,

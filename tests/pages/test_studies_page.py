@@ -14,7 +14,7 @@ def test_a_sweep_from_its_form_to_a_point_and_a_report(page, address, tmp_path):
     go_to(page, "Studies")
     for kind in ("Tornado", "Sweep"):
         choose(page, kind)
-        expect(page.get_by_role("spinbutton", name="Time limit")).to_have_value("60")
+        expect(page.get_by_role("textbox", name="Time limit")).to_have_value("60")
     press(page, "Start the study")
     expect(page.get_by_role("button", name="Stop the study")).to_be_visible()
     page.reload()
@@ -32,7 +32,7 @@ def test_a_sweep_from_its_form_to_a_point_and_a_report(page, address, tmp_path):
 def test_stop_and_go_on(page, address, hard_network, tmp_path):
     start_with(page, address, hard_network, tmp_path, "Long study")
     go_to(page, "Studies")
-    page.get_by_role("spinbutton", name="Time limit").fill("8")
+    page.get_by_role("textbox", name="Time limit").fill("8")
     page.keyboard.press("Enter")
     press(page, "Start the study")
     expect(page.get_by_text("So far:")).to_be_visible()
