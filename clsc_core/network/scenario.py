@@ -127,11 +127,14 @@ class Scenario:
             if "product" in change.where:
                 own = altered(change, own, meant, "own")
                 continue
-            # With no product it reaches each limit that exists, and makes a shared one only where none does.
+            # With no product it reaches each limit that exists, and leaves out no product for having none.
             bundle, _ = group(*(values for key, values in keys.items() if key != "product"))
-            has_own = np.isin(bundle, bundle[~np.isnan(own)])
-            shared = altered(change, shared, meant & (~np.isnan(shared) | ~has_own), "shared")
-            own = altered(change, own, meant & ~np.isnan(own), "own")
+            has_own, has_shared = ~np.isnan(own), ~np.isnan(shared)
+            is_bare = ~has_own & ~np.isin(bundle, bundle[has_shared])
+            # A charge for all products together would be paid on top of those that the others have.
+            gets_own = is_bare & np.isin(bundle, bundle[has_own]) & (column == "fixed_cost")
+            shared = altered(change, shared, meant & (has_shared | (is_bare & ~gets_own)), "shared")
+            own = altered(change, own, meant & (has_own | gets_own), "own")
         return own, shared
 
     def corners(self, table: str, keys: Keys, corners: list[Floats]) -> list[Floats]:

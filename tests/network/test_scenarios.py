@@ -104,7 +104,9 @@ TWO_PRODUCTS = {"demand": "customer,product,quantity\nC1,a,10\nC1,b,10"}
     ("lanes", "change", "capacities"),
     [
         ("P,C1,,1,", "set,7", [7]),
-        ("P,C1,,1,\nP,C1,a,,30", "set,7", [7]),
+        ("P,C1,,1,\nP,C1,a,,30", "set,7", [7, 7]),
+        ("P,C1,a,1,30\nP,C1,b,1,30", "set,7", [7, 7]),
+        ("P,C1,,1,\nP,C1,a,,30", "scale,2", [60]),
         ("P,C1,,1,50\nP,C1,a,,30", "scale,2", [60, 100]),
         ("P,C1,,1,50", "set,7,,,b", [7, 50]),
         ("P,C1,,1,50", "set,", []),
@@ -113,6 +115,23 @@ TWO_PRODUCTS = {"demand": "customer,product,quantity\nC1,a,10\nC1,b,10"}
 def test_limits_for_one_product_and_for_all_stay_apart(lanes, change, capacities):
     base = network(**TWO_PRODUCTS, lanes=f"origin,destination,product,unit_cost,capacity\n{lanes}")
     assert arrays_of(varied(base, f"lanes,capacity,{change}")).arcs.pools.capacity.tolist() == capacities
+
+
+@pytest.mark.parametrize(
+    ("column", "change", "cost"),
+    [
+        ("capacity", "set,0", 200),
+        ("capacity", "set,4", 4 + 160),
+        ("fixed_cost", "set,3", 20 + 3 + 3),
+        ("fixed_cost", "add,3", 20 + 8 + 3),
+    ],
+)
+def test_a_change_of_a_limit_reaches_the_products_that_have_none(column, change, cost):
+    base = network(
+        demand="customer,product,quantity,shortage_cost\nC1,a,10,10\nC1,b,10,10",
+        lanes=f"origin,destination,product,unit_cost,{column}\nP,C1,,1,\nP,C1,a,,5",
+    )
+    assert solved(varied(base, f"lanes,{column},{change}")).objective == approx(cost)
 
 
 TWO_PLANTS = {
