@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from clsc_core.charts.style import BLUE, MUTED, ORANGE, axis_title, blank_figure
+from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.result import Result
 
 # The first plans and bounds can be many times off. The axis shows this many final gaps either side.
@@ -13,12 +14,16 @@ _GAPS_SHOWN, _LEAST_SHARE_SHOWN = 8, 0.1
 def convergence_figure(result: Result, by_iteration: bool = False) -> go.Figure:
     """The best plan's cost (or profit) and the bound on it, against time or a population method's iterations."""
     now = None if by_iteration else result.seconds
-    return progress_figure(result.progress, result.iterations, now, bool(result.revenue), result.network.currency)
+    return progress_chart(result.progress, result.iterations, now, money_of(result.network))
 
 
 def progress_figure(
     progress: pd.DataFrame, iterations: pd.DataFrame, now: float | None, as_profit: bool, currency: str
 ) -> go.Figure:
+    return progress_chart(progress, iterations, now, Money(as_profit, currency))
+
+
+def progress_chart(progress: pd.DataFrame, iterations: pd.DataFrame, now: float | None, money: Money) -> go.Figure:
     """Against time until `now`; with None, against iterations."""
     if now is None:
         axis, rows = "iteration", iterations.assign(bound=progress["bound"].max())
@@ -26,7 +31,7 @@ def progress_figure(
     else:
         axis, rows = "seconds", pd.concat([progress, progress.tail(1).assign(seconds=now)], ignore_index=True)
         end = max(now, 0.1, *iterations["seconds"])
-    sign = -1 if as_profit else 1
+    sign = money.sign
     best, bound, mean = sign * rows["objective"], sign * rows["bound"], sign * iterations["mean"]
     figure = blank_figure(320)
     if iterations.empty or bound.notna().any():
@@ -49,7 +54,7 @@ def progress_figure(
         line={"shape": "hv", "color": BLUE, "width": 3},
         marker={"size": (best != best.shift()) * 8, "opacity": 1, "line": {"width": 0}},
     )
-    title = axis_title("Profit" if as_profit else "Total cost", currency)
+    title = axis_title(money.label, money.currency)
     figure.update_xaxes(title=axis.capitalize(), range=[0, end * 1.02], hoverformat="d" if now is None else ".1f")
     figure.update_yaxes(title=title, range=_readable_range(best, bound, mean), hoverformat=",.2f")
     return figure.update_layout(hovermode="x unified", showlegend=True, legend_traceorder="reversed")

@@ -6,9 +6,9 @@ import pandas as pd
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.capacities import CO2_CAP
 from clsc_core.plan.result import Result
+from clsc_core.plan.returns import RECOVERED, RECYCLED, fate_of_returns  # noqa: F401
 
 WHOLE_NETWORK = "whole network"
-RECOVERED, RECYCLED = "Recovered", "Recycled"
 FULL = 1 - 1e-6
 
 
@@ -34,23 +34,6 @@ def open_sites(result: Result) -> pd.DataFrame:
 def costs_by(result: Result, *keys: str) -> pd.Series:
     costs = result.site_costs
     return costs.assign(role=costs["role"].replace("", WHOLE_NETWORK)).groupby(list(keys), sort=False)["amount"].sum()
-
-
-def fate_of_returns(result: Result) -> pd.Series:
-    """Returned units by what became of them."""
-    net, operations = arrays_of(result.network), result.operations
-    returned = operations[operations["product"].isin(np.array(net.product_names)[net.is_returned])]
-    disposed = returned[returned["operation"] == "dispose"]
-    at_recycler = disposed["site"].map(roles_of(result)) == "recycling"
-    fates = {
-        RECOVERED: returned["quantity"][returned["operation"] == "recover"].sum(),
-        RECYCLED: disposed["quantity"][at_recycler].sum(),
-        "Disposed of": disposed["quantity"][~at_recycler].sum(),
-        "Not collected": result.collections["uncollected"].sum(),
-    }
-    rest = result.collections["returned"].sum() - sum(fates.values())
-    fates["In stock or sold as they are"] = rest if rest > 1e-6 * max(sum(fates.values()), 1) else 0
-    return pd.Series(fates, dtype=float)
 
 
 def limit_names(capacities: pd.DataFrame) -> pd.Series:

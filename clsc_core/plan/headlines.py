@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from clsc_core.plan.money import money_of, priced_share
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
-from clsc_core.wording import amount, count, gap_percent, percent
+from clsc_core.plan.returns import fate_of_returns, returns_sentence
+from clsc_core.wording import amount, capitalised, count, gap_percent, percent
 
 
 @dataclass(frozen=True)
@@ -12,11 +14,6 @@ class Headline:
     label: str
     value: str
     meaning: str
-
-
-def money_headline(objective: float, has_revenue: bool, currency: str) -> tuple[str, str]:
-    """The objective's name and amount. With revenue it is a profit, so its sign turns."""
-    return ("Profit", amount(-objective, currency)) if has_revenue else ("Total cost", amount(objective, currency))
 
 
 def gap_sentence(progress: Progress, has_revenue: bool) -> str:
@@ -33,31 +30,52 @@ def gap_sentence(progress: Progress, has_revenue: bool) -> str:
 def plan_sentence(result: Result) -> str:
     assert result.objective is not None
     opened = result.sites.groupby("site")["open"].any()
-    earns = bool(result.revenue)
-    money = amount(abs(result.objective) if earns else result.objective, result.network.currency)
-    outcome = f"costs {money}" if not earns else f"makes a {'profit' if result.objective <= 0 else 'loss'} of {money}"
-    proof = gap_sentence(Progress(result.seconds, result.objective, result.bound), earns)
-    return f"This plan uses {opened.sum():,} of {count(len(opened), 'site')} and {outcome}. {proof}"
+    proof = gap_sentence(Progress(result.seconds, result.objective, result.bound), bool(result.revenue))
+    return f"This plan uses {opened.sum():,} of {count(len(opened), 'site')} and {_outcome(result)}. {proof}"
+
+
+def _outcome(result: Result) -> str:
+    assert result.objective is not None
+    money = money_of(result.network)
+    if money.earns:
+        outcome = "profit" if result.objective <= 0 else "loss"
+        return f"makes a {outcome} of {amount(abs(result.objective), money.currency)}"
+    if not money.is_net:
+        return f"costs {money.of(result.objective)}"
+    return f"has a net cost of {money.of(result.objective)}: {_net_cost(result)}"
+
+
+def _net_cost(result: Result) -> str:
+    return (
+        f"costs of {amount(result.total_cost or 0)} less a revenue of {amount(result.revenue or 0)} from the "
+        f"{percent(priced_share(result.network))} of demand that has a price"
+    )
+
+
+def _money_headline(result: Result) -> Headline:
+    assert result.objective is not None
+    money, meaning = money_of(result.network), "All costs, over all periods."
+    if money.earns:
+        meaning = f"Revenue {amount(result.revenue or 0)} less costs {amount(result.total_cost or 0)}."
+    elif money.is_net:
+        meaning = f"{capitalised(_net_cost(result))}. To see a profit, give all demand a price."
+    return Headline(money.label, money.of(result.objective), meaning)
 
 
 def headlines(result: Result) -> list[Headline]:
-    assert result.objective is not None
     network = result.network
     opened = result.sites.groupby("site")["open"].any()
     wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
     returned, left = result.collections[["returned", "uncollected"]].sum()
     unit = network.unit or "units"
     return [
-        Headline(
-            *money_headline(result.objective, bool(result.revenue), network.currency),
-            f"Revenue {amount(result.revenue)} less costs {amount(result.total_cost or 0)}."
-            if result.revenue
-            else "All costs, over all periods.",
-        ),
+        _money_headline(result),
         Headline(
             "Gap to the best possible",
             "unknown" if result.gap is None else gap_percent(result.gap),
-            "The most by which any other plan can be better. This is proven, not estimated.",
+            "No limit was proven on how much better another plan can be."
+            if result.gap is None
+            else "The most by which any other plan can be better. This is proven, not estimated.",
         ),
         Headline("Sites open", f"{opened.sum():,} of {len(opened):,}", "Open in at least one period."),
         Headline(
@@ -68,7 +86,7 @@ def headlines(result: Result) -> list[Headline]:
         Headline(
             "Returns collected",
             percent(max(1 - left / returned, 0)) if returned else "no returns",
-            f"{amount(returned - left)} of {amount(returned, unit)}.",
+            returns_sentence(fate_of_returns(result), unit),
         ),
         Headline(
             "CO2",

@@ -13,7 +13,7 @@ from clsc_core.charts.sankey import sankey_figure
 from clsc_core.charts.scenes import MOST_CUSTOMERS, has_coordinates, plan_scene
 from clsc_core.charts.style import BLUE, GREEN, MUTED, SKY, VERMILION, axis_title
 from clsc_core.network.network import arrays_of
-from clsc_core.plan import breakdowns
+from clsc_core.plan import breakdowns, returns
 from clsc_core.plan.cost_to_serve import PARTS
 from clsc_core.plan.result import Result
 from clsc_core.plan.tables import FORWARD, REVERSE
@@ -23,6 +23,22 @@ from clsc_core.wording import amount, capitalised, count, listing, percent
 UNASSIGNED = "Not assigned to a customer"
 _MOST_BARS, _MOST_SITES_IN_TIMELINE = 20, 60
 _PART_NAMES = ("Goods and stock", "Sites", "Transport", "CO2 price", "Returns", "Penalties")
+_FATE_COLOURS = {
+    returns.RECOVERED: GREEN,
+    returns.SOLD: GREEN,
+    returns.RECYCLED: SKY,
+    returns.TO_PLANT: BLUE,
+    returns.TO_SUPPLIER: BLUE,
+}
+_TAKEN_BACK = "ends there, and the network does not say what is made of it"
+_FATE_MEANINGS = {
+    returns.RECOVERED: "reaches a customer again, repaired or as part of a product",
+    returns.SOLD: "goes to a customer as it came back, or leaves the network for an income",
+    returns.RECYCLED: "ends at a recycling site",
+    returns.TO_PLANT: _TAKEN_BACK,
+    returns.TO_SUPPLIER: _TAKEN_BACK,
+    returns.LOST: "its recipe yields less than one unit for each that goes in",
+}
 
 
 def _volumes(result: Result) -> str:
@@ -141,20 +157,18 @@ def co2_section(result: Result) -> Section:
 
 
 def returns_section(result: Result) -> Section:
-    fates, unit = breakdowns.fate_of_returns(result), result.network.unit
-    total = fates.sum()
+    fates, unit = returns.fate_of_returns(result), result.network.unit
+    total, text = fates.sum(), returns.returns_sentence(fates, unit)
     if not total:
-        return Section("Returns", "Nothing comes back here.")
-    recovered, recycled = (percent(fates[name] / total) for name in (breakdowns.RECOVERED, breakdowns.RECYCLED))
-    also = f", and {recycled} is recycled" if fates[breakdowns.RECYCLED] else ""
-    text = f"Of {amount(total, unit or 'units')} returned, {recovered} is recovered for use again{also}."
+        return Section("Returns", text)
     fates = fates[fates > 0]
-    colours = [{breakdowns.RECOVERED: GREEN, breakdowns.RECYCLED: SKY}.get(name, MUTED) for name in fates.index]
+    colours = [_FATE_COLOURS.get(name, MUTED) for name in fates.index]
     figure = bars.ranked_bars(
         fates, axis_title("Returns", unit), lambda units: f"{amount(units)} ({percent(units / total)})", colours
     )
-    remark = "Recovered: repaired, rebuilt or taken apart into products. Recycled: ends at a recycling site."
-    return Section("Returns", text, {"What becomes of returns": figure}, remark=remark)
+    meanings = [f"{name}: {_FATE_MEANINGS[name]}." for name in fates.index if name in _FATE_MEANINGS]
+    remark = "Each return is followed to where it ends. One that is taken apart is shared among its parts by quantity."
+    return Section("Returns", text, {"What becomes of returns": figure}, remark=" ".join([remark, *meanings]))
 
 
 def customers_section(result: Result) -> Section:

@@ -2,7 +2,8 @@ import pytest
 from pytest import approx
 
 from clsc_core import read_network
-from clsc_core.plan.breakdowns import costs_by, fate_of_returns, limit_names
+from clsc_core.plan.breakdowns import costs_by, limit_names
+from clsc_core.plan.returns import fate_of_returns
 from tests.helpers import ROOT, optimum, solved
 
 LOOP = {

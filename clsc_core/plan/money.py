@@ -1,0 +1,60 @@
+"""What a plan's objective is called. It is always total cost less revenue."""
+
+from dataclasses import dataclass
+
+from clsc_core.network.network import Network, arrays_of
+from clsc_core.wording import amount, capitalised, percent
+
+
+@dataclass(frozen=True)
+class Money:
+    """A cost, a profit where all demand has a price, or a net cost where only some of it has."""
+
+    earns: bool
+    currency: str
+    is_net: bool = False
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.earns else 1
+
+    @property
+    def noun(self) -> str:
+        if self.earns:
+            return "profit"
+        return "net cost" if self.is_net else "cost"
+
+    @property
+    def label(self) -> str:
+        return capitalised(self.noun) if self.earns or self.is_net else "Total cost"
+
+    def of(self, objective: float) -> str:
+        return amount(self.sign * objective, self.currency)
+
+    def difference(self, objective: float, base: float) -> str:
+        """Its size alone, with its share of `base`."""
+        share = f" ({percent(abs((objective - base) / base))})" if base else ""
+        return amount(abs(objective - base), self.currency) + share
+
+    def against(self, objective: float, base: float) -> str:
+        """Such as "costs 5 (10%) more" or "earns 5 (10%) less"."""
+        way = "more" if (objective > base) != self.earns else "less"
+        words = f"{'earns' if self.earns else 'costs'} {self.difference(objective, base)} {way}"
+        return f"{words} net of revenue" if self.is_net else words
+
+
+def priced_share(network: Network) -> float:
+    """The part of the demand that has a price."""
+    demand = arrays_of(network).demand
+    priced, unpriced = demand.quantity[demand.price != 0].sum(), demand.quantity[demand.price == 0].sum()
+    return float(priced / (priced + unpriced)) if priced else 0.0
+
+
+def money_of(*networks: Network) -> Money:
+    """For the plans of these networks, in the first one's currency.
+
+    Costs are paid for all goods. Set against the revenue of only some, they would show a loss that is none.
+    """
+    shares = [priced_share(each) for each in networks]
+    earns = min(shares) == 1
+    return Money(earns, networks[0].currency, is_net=not earns and max(shares) > 0)
