@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from clsc_core.tables.csv_files import csv_bytes
+from clsc_core.tables.disk import write_file, write_together
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.workbooks import workbook_bytes
@@ -31,21 +32,12 @@ def zip_files(content: bytes) -> dict[str, bytes]:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def write_file(path: Path, content: bytes) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(f'"{path}" cannot be written: {error.strerror}. Close it, or choose another place.') from None
-
-
 def write_files(files: Mapping[str, bytes], path: Path) -> None:
-    """Write into the folder `path`, or into a zip if it ends in .zip."""
+    """Write into the folder `path`, or into a zip if it ends in .zip. If that fails, what was there stays as it was."""
     if path.suffix.lower() == ".zip":
         write_file(path, zip_bytes(files))
     else:
-        for name, content in files.items():
-            write_file(path / name, content)
+        write_together({path / name: content for name, content in files.items()})
 
 
 def write_tables(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
