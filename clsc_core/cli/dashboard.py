@@ -19,4 +19,4 @@ def serve(port: int | None, open_browser: bool, address: str | None) -> None:
         options += [] if address in ("0.0.0.0", "::") else ["--browser.serverAddress", address]
     sys.argv = ["streamlit", "run", str(APP_FOLDER / "app.py"), *options]
     # In this process, so that whatever ends `clsc` ends the server.
-    runpy.run_module("streamlit", run_name="__main__")
+    runpy.run_path(str(APP_FOLDER / "pages" / "parts" / "server.py"), run_name="__main__")
