@@ -25,6 +25,7 @@ from clsc_core.cli.options import (
     Threads,
     TimeLimit,
 )
+from clsc_core.cli.signals import ending_as_ctrl_c
 from clsc_core.cli.terminal import say, show_guesses, show_problems
 from clsc_core.tables.problems import InputError
 
@@ -202,7 +203,8 @@ def main() -> None:
         # A name that the terminal's code page lacks must not end the run.
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     try:
-        app(prog_name="clsc")
+        with ending_as_ctrl_c():
+            app(prog_name="clsc")
     except InputError as error:
         show_guesses(error.guesses)
         show_problems(error.notices, error.problems)

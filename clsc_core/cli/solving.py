@@ -1,5 +1,7 @@
 """`clsc solve`: a live line while it runs, and a summary after."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,19 +10,23 @@ from rich.spinner import Spinner
 from rich.table import Table
 
 from clsc_core.cli.networks import Source, open_network
+from clsc_core.cli.signals import uninterrupted
 from clsc_core.cli.terminal import errors, output, plain, say, show_causes
 from clsc_core.network.changes import BASELINE
+from clsc_core.network.network import unused_sentence
 from clsc_core.plan.cause import NO_PLAN_EXISTS
 from clsc_core.plan.headlines import headlines, plan_sentence
-from clsc_core.plan.result import Result, check_destination, result_files
+from clsc_core.plan.result import RESULT_FILES, Result, check_destination, result_files
 from clsc_core.runs.journal import COMPILING
 from clsc_core.runs.run import Run
 from clsc_core.solvers.registry import spelled_out
 from clsc_core.solvers.search import Limits
+from clsc_core.tables.disk import DiskFullError, WriteError, check_writable
 from clsc_core.tables.write import write_files
 from clsc_core.wording import amount, gap_percent, listing
 
 _MOST_SITES_NAMED = 12
+_REPORTS = ("report.html", "report.xlsx")
 
 
 def solve_and_report(
@@ -34,24 +40,39 @@ def solve_and_report(
     studies: list[Path],
 ) -> Result:
     network = open_network(source, scenario)
-    prepare_destination(out)
+    prepare_destination(out, _REPORTS if with_report else ())
     options, sections = spelled_out(solver, options), _study_sections(studies) if studies else []
     result = watch(Run(network, solver, limits, options))
-    if out is not None:
-        files = result_files(result)
-        if with_report:
-            # Plotly is slow to import.
-            from clsc_core.reports.files import report_files
-            from clsc_core.reports.report import Solved, plan_report
-
-            # The plan first, so that a report.xlsx still open in Excel does not cost it.
-            write_files(files, out)
-            files |= report_files(plan_report(Solved(network.scenario or BASELINE, result, limits, options), sections))
-        write_files(files, out)
-    summarise(result)
+    with uninterrupted():
+        try:
+            if out is not None:
+                _write(result, out, partial(_report, result, limits, options, sections) if with_report else None)
+        finally:
+            summarise(result)
     if out is not None:
         say(f'Wrote "{out}".')
+        if not with_report and (older := [name for name in _REPORTS if (out / name).exists()]):
+            say(f"Left there from an earlier solve: {listing(older)}. Add --report for this plan's.", "yellow")
     return result
+
+
+def _write(result: Result, out: Path, report: Callable[[], dict[str, bytes]] | None) -> None:
+    files = result_files(result)
+    # The plan first, so that a report that fails, or is open in Excel, does not cost it.
+    write_files(files, out)
+    if report:
+        try:
+            write_files(files | report() if _is_zip(out) else report(), out)
+        except WriteError as error:
+            raise WriteError(f"{error} The plan is saved, but any report beside it is of an earlier solve.") from None
+
+
+def _report(result: Result, limits: Limits, options: dict[str, Any], sections: list[Any]) -> dict[str, bytes]:
+    # Plotly is slow to import.
+    from clsc_core.reports.files import report_files
+    from clsc_core.reports.report import Solved, plan_report
+
+    return report_files(plan_report(Solved(result.network.scenario or BASELINE, result, limits, options), sections))
 
 
 def _study_sections(folders: list[Path]) -> list[Any]:
@@ -60,11 +81,22 @@ def _study_sections(folders: list[Path]) -> list[Any]:
     return [account_of(read_study(folder)).guest_section(number) for number, folder in enumerate(folders, 1)]
 
 
-def prepare_destination(out: Path | None) -> None:
-    """Before the solve, so that a bad path does not cost its result."""
-    if out is not None:
-        check_destination(out)
-        (out.parent if out.suffix.lower() == ".zip" else out).mkdir(parents=True, exist_ok=True)
+def _is_zip(out: Path) -> bool:
+    return out.suffix.lower() == ".zip"
+
+
+def prepare_destination(out: Path | None, reports: Sequence[str] = _REPORTS) -> None:
+    """Before the solve, so that a bad path, or a file that is open in Excel, does not cost its result."""
+    if out is None:
+        return
+    check_destination(out)
+    try:
+        check_writable(out, is_folder=not _is_zip(out))
+        for name in (*RESULT_FILES, *reports):
+            if (out / name).exists():
+                check_writable(out / name, is_folder=False)
+    except DiskFullError:
+        say(f'The disk of "{out}" is full. Make room before the solve ends, or nothing is saved.', "yellow", True)
 
 
 def watch(run: Run) -> Result:
@@ -94,6 +126,8 @@ def summarise(result: Result) -> None:
     show_causes(result.causes)
     if result.has_plan:
         say(plan_sentence(result))
+        if unused := unused_sentence(result.network):
+            say(unused, "yellow")
         _print_pairs([(each.label, each.value) for each in headlines(result)])
         opened = result.sites[result.sites["open"]].groupby("role", sort=False)["site"].unique()
         roles = [(role, listing(list(sites), _MOST_SITES_NAMED)) for role, sites in opened.items()]

@@ -7,7 +7,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 from clsc_core.cli.solving import prepare_destination, summarise
 from clsc_core.cli.terminal import errors, say, show_table
-from clsc_core.network.network import Network
+from clsc_core.network.network import Network, full_name, unused_sentence
 from clsc_core.plan.read_back import read_table
 from clsc_core.plan.result import result_files
 from clsc_core.reports.files import report_files
@@ -16,7 +16,7 @@ from clsc_core.reports.report import plan_report
 from clsc_core.studies.points import OpenSites, open_sites
 from clsc_core.studies.request import StudyRequest
 from clsc_core.studies.running.driver import Place, StudyProgress, progress_sentence
-from clsc_core.studies.study import account_of, conduct, read_study, solved_point
+from clsc_core.studies.study import Study, UnsavedStudyError, account_of, conduct, read_study, solved_point
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import write_files, zip_files
 
@@ -28,6 +28,18 @@ def study_and_report(
     request: StudyRequest, networks: Sequence[Network], out: Path | None, place: Place, is_fresh: bool
 ) -> bool:
     """Returns whether it is finished, with some plan."""
+    try:
+        study = _watch(request, networks, out, place, is_fresh)
+    except UnsavedStudyError as error:
+        _summarise(error.study, networks)
+        raise
+    _summarise(study, networks)
+    if out is not None:
+        say(f'Wrote "{out}".' if study.is_finished else f'Wrote "{out}". Run the same command again to go on.')
+    return study.is_finished and bool(study.table["objective"].notna().any())
+
+
+def _watch(request: StudyRequest, networks: Sequence[Network], out: Path | None, place: Place, is_fresh: bool) -> Study:
     columns = BarColumn(), TextColumn("{task.description}")
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
         task = bar.add_task("Starting", total=None)
@@ -35,7 +47,10 @@ def study_and_report(
         def follow(progress: StudyProgress) -> None:
             bar.update(task, completed=progress.done, total=progress.total, description=progress_sentence(progress))
 
-        study = conduct(request, networks, out, place, follow, is_fresh)
+        return conduct(request, networks, out, place, follow, is_fresh)
+
+
+def _summarise(study: Study, networks: Sequence[Network]) -> None:
     shown = next(iter(account_of(study).section().tables.values()), None)
     if shown and len(shown.frame) <= _MOST_ROWS:
         names = [name for name in shown.styles if name not in _LEFT_TO_THE_FILES][:_MOST_COLUMNS]
@@ -44,11 +59,11 @@ def study_and_report(
         )
         show_table(names, rows)
     say(f"\n{study.sentence}", "bold")
+    for network in networks:
+        if unused := unused_sentence(network):
+            say(unused if len(networks) == 1 else f"{full_name(network)}: {unused}", "yellow")
     for warning in study.warnings:
         say(warning, "yellow")
-    if out is not None:
-        say(f'Wrote "{out}".' + " Run the same command again to go on." * (not study.is_finished))
-    return study.is_finished and bool(study.table["objective"].notna().any())
 
 
 def sites_in(result: Path) -> OpenSites:

@@ -19,6 +19,7 @@ from clsc_core.tables.write import csv_files, write_files
 RESULT_FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 TABLE_NAMES = (*COLUMNS, "progress", "iterations")
+RESULT_FILES = ("summary.json", *(f"{name}.csv" for name in TABLE_NAMES))
 _SUMMARY = ("status", "objective", "total_cost", "revenue", "co2", "bound", "gap", "seconds", "solver", "seed")
 
 

@@ -5,6 +5,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from clsc_core.network.network import Network, with_changes_in_force
+from clsc_core.network.network import Network, with_changes_in_force, with_unused
 from clsc_core.plan.read_back import read_result
 from clsc_core.plan.result import Result
 from clsc_core.reports.report import Solved
@@ -23,6 +24,7 @@ from clsc_core.studies.reporting import Account, study_files
 from clsc_core.studies.request import StudyRequest, study_request
 from clsc_core.studies.running.driver import Driver, Place, Store, StudyProgress, planned_flows
 from clsc_core.studies.trials import rerouted, sample_of
+from clsc_core.tables.disk import WriteError
 from clsc_core.tables.problems import InputError, suggestion
 from clsc_core.tables.write import csv_files, write_files
 
@@ -83,6 +85,14 @@ class Study:
         return f"<Study {self.kind}: {self.sentence}>"
 
 
+class UnsavedStudyError(WriteError):
+    """The disk failed a study that was under way. `study` has the points that were saved by then."""
+
+    def __init__(self, error: WriteError, study: Study) -> None:
+        super().__init__(error.problems)
+        self.study = study
+
+
 def account_of(study: Study) -> Account:
     """A function, not an attribute, so that it stays out of the public API."""
     return study._account
@@ -103,6 +113,7 @@ def solved_point(study: Study, key: str) -> tuple[int, Solved]:
     else:
         assert point.trials is not None
         result = rerouted(network, point.trials, planned_flows(point, records, store), limits)
+    result = replace(result, network=with_unused(result.network, setup.networks[point.network].unused))
     return point.network, Solved(point.label, result, limits, {} if point.trials else options)
 
 
@@ -125,7 +136,6 @@ def conduct(
     request.check(networks)
     scratch = None if out else tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
     folder, write_at = Folder(Path(scratch.name if scratch else out or "")), 0.0
-    folder.begin(request, networks, is_fresh)
 
     def follow(progress: StudyProgress) -> None:
         nonlocal write_at
@@ -136,13 +146,18 @@ def conduct(
         if on_progress:
             on_progress(progress)
 
-    with contextlib.suppress(KeyboardInterrupt):
-        Driver(request, networks, folder).run(place, lambda: False, follow)
-    study = Study(request, networks, folder)
+    with folder.locked():
+        folder.begin(request, networks, is_fresh)
+        try:
+            with contextlib.suppress(KeyboardInterrupt):
+                Driver(request, networks, folder).run(place, lambda: False, follow)
+            study = Study(request, networks, folder)
+            if out:
+                study.write(out)
+        except WriteError as error:
+            raise UnsavedStudyError(error, Study(request, networks, folder)) from None
     # Its points last as long as it does.
     vars(study)["_scratch"] = scratch
-    if out:
-        study.write(out)
     return study
 
 

@@ -36,7 +36,7 @@ def test_no_plan_exits_with_1(clsc, tmp_path):
         (["solve", "net", "--time-limit", "-1"], "above 0"),
         (["solve", "net", "--gap", "much"], "valid number"),
         (["solve", "net", "--out", "net"], "holds a network"),
-        (["solve", "net", "--out", "net/sites.csv/plan"], "cannot be read or written"),
+        (["solve", "net", "--out", "net/sites.csv/plan"], "cannot be written: Not a directory"),
         (["template", "net"], "--force"),
         (["generate", "lunar", "--out", "x"], "Choose one of: regional"),
         (["generate", "regional", "--out", "x", "--size", "plants"], "plants=4"),

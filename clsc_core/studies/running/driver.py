@@ -121,7 +121,9 @@ class Driver:
         solver, options, limits = self._setup.method_of(point)
         method, flows = choose_method(solver, options), planned_flows(point, self._done, self._store)
         # Runs that are compared with each other have one core each, wherever they are solved.
-        return Order(point, self._tables[point.network], method, limits, threads if point.seed is None else 1, flows)
+        threads = threads if point.seed is None else 1
+        unused = self._setup.networks[point.network].unused
+        return Order(point, self._tables[point.network], method, limits, threads, flows, unused)
 
     def _progress(self) -> StudyProgress:
         done, total, seconds = len(self._done), self._total, time.monotonic() - self._started

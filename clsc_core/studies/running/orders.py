@@ -8,7 +8,14 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from clsc_core.milp.engine import EngineError
-from clsc_core.network.network import Network, arrays_of, changes_in_force, network_as_typed, with_changes_in_force
+from clsc_core.network.network import (
+    Network,
+    arrays_of,
+    changes_in_force,
+    network_as_typed,
+    with_changes_in_force,
+    with_unused,
+)
 from clsc_core.plan.result import Result, result_files
 from clsc_core.runs.conclude import conclude
 from clsc_core.runs.in_place import solve_in_place, within
@@ -33,6 +40,7 @@ class Order:
     limits: Limits
     threads: int
     flows: bytes | None = None  # the flows.csv of the point that trials start from
+    unused: tuple[str, ...] = ()  # what the reading left out of the tables
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ def carry_out(order: Order) -> Delivery:
         else:
             samples = sample_rows(network, trials, order.flows, limits.time_limit)
             return Delivery(Record(point, "sampled", samples=samples), {})
+        result = replace(result, network=with_unused(result.network, order.unused))
         return Delivery(record_of(point, result), result_files(result))
     except InputError as error:
         return Delivery(Record(point, INVALID, reason(error)), {})

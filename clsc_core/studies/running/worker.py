@@ -16,6 +16,7 @@ from pathlib import Path
 from clsc_core.runs.lifeline import take_over_input
 from clsc_core.runs.processes import descendants, kill_all
 from clsc_core.studies.running.workers import DELIVERY, ORDER
+from clsc_core.tables.disk import rename
 
 # A cluster's machines get their memory back soon after a study.
 _IDLE_SECONDS, _PARTING_SECONDS = 120.0, 0.5
@@ -51,7 +52,7 @@ def serve(folder: Path) -> None:
             delivery = pickle.dumps(carry_out(pickle.loads((folder / ORDER).read_bytes())))
             stays = _is_at_rest(usual)
             (folder / "draft").write_bytes(bytes([stays]) + delivery)
-            (folder / "draft").replace(folder / DELIVERY)
+            rename(folder / "draft", folder / DELIVERY)
 
 
 if __name__ == "__main__":
