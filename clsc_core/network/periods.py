@@ -1,12 +1,14 @@
 """Put period labels in their own order."""
 
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
 from clsc_core.tables.cells import NUMBER_PATTERN, name_key
-from clsc_core.tables.period_labels import moment_of
+from clsc_core.tables.period_labels import TIMES_A_YEAR, Numbered, moment_of, numbered
 from clsc_core.tables.problems import Findings, cell_text
+from clsc_core.wording import listing
 
 _Order = tuple[float, ...] | None
 
@@ -15,19 +17,21 @@ def period_key(label: str) -> str:
     """The same for two spellings of one period, such as 1 and 01, or Jan 2027 and 2027-01."""
     if moment := moment_of(label):
         return repr(moment)
+    if re.fullmatch(r"[^\W\d_]+ ?[0-9]+", label):
+        return re.sub(r"(?<![0-9])0+(?=[0-9])", "", name_key(label))
     return (cell_text(float(label)) or label) if re.fullmatch(NUMBER_PATTERN, label) else name_key(label)
 
 
 def in_order(labels: Sequence[str], findings: Findings) -> list[str]:
-    """Numbers, dates, months and quarters are sorted; any other labels stay as they first appear."""
+    """Numbers, dates, months, quarters and labels with a number are sorted; others stay as they first appear."""
     moments = {label: moment for label in labels if (moment := moment_of(label))}
     if len(moments) == len(labels) and len({moment.span for moment in moments.values()}) == 1:
         if _are_days_of_one_year(labels):
             return sorted(labels, key=lambda label: (moments[label].number, int(re.sub(r"\D", "", label))))
         return sorted(labels, key=moments.__getitem__)
-    if (numbered := _sorted_by(_number, labels)) is not None:
-        _notice_gaps(numbered, findings)
-        return numbered
+    if (ordered := _sorted_by(_number, labels)) is not None:
+        _notice_gaps({label: float(label) for label in ordered}, findings)
+        return ordered
     if (ordered := _sorted_by(_year_first, labels)) is not None:
         return ordered
     day_first = _sorted_by(lambda label: _year_last(label, day_first=True), labels)
@@ -35,10 +39,60 @@ def in_order(labels: Sequence[str], findings: Findings) -> list[str]:
     if day_first and month_first and day_first != month_first:
         message = f'Dates such as "{labels[0]}" may have the day or the month first. Write them as 2027-01-31.'
         findings.errors.add(message, "demand", "period")
-    if (moments or any(map(_number, labels))) and not (day_first or month_first):
-        message = "The periods are not all numbers, dates, months or quarters, so they are taken as they first appear: "
-        findings.notices.add(f"{message}{', '.join(labels[:6])}{' ...' * (len(labels) > 6)}", "demand", "period")
-    return day_first or month_first or list(labels)
+    return day_first or month_first or _by_their_numbers(labels, findings) or _as_they_appear(labels, findings)
+
+
+def _as_they_appear(labels: Sequence[str], findings: Findings) -> list[str]:
+    if len(labels) > 1:
+        message = f"The periods are taken in the order in which they first appear: {listing(labels, 12)}."
+        findings.guesses.add(message, "demand", "period")
+    if len(labels) > 1 and any(moment_of(label) or _number(label) for label in labels):
+        message = "The periods are not all numbers, dates, months or quarters. Write them all in one way."
+        findings.notices.add(message, "demand", "period")
+    return list(labels)
+
+
+def _by_their_numbers(labels: Sequence[str], findings: Findings) -> list[str] | None:
+    """Labels that differ only in their numbers, as Week 9 and Week 10 do."""
+    found = {label: each for label in labels if (each := numbered(label))}
+    if len(found) < len(labels) or len({each.words for each in found.values()}) != 1:
+        return None
+    first = found[labels[0]]
+    if not any(first.words) and first.numbers[0] < 1900:
+        return None  # 3/4 may have the day or the month first.
+    varying = [place for place in range(len(first.numbers)) if len({e.numbers[place] for e in found.values()}) > 1]
+    if len(varying) == 1:
+        numbers = {label: each.numbers[varying[0]] for label, each in found.items()}
+        if "week" in first.words and len(first.numbers) == 1:
+            numbers = _over_new_year(numbers, findings)
+        ordered = sorted(labels, key=numbers.__getitem__)
+        _notice_gaps({label: numbers[label] for label in ordered}, findings)
+        return ordered
+    shortness = {place: _shortness(first, place) for place in varying}
+    if not varying or (len(set(shortness.values())) < len(varying) and first.numbers[varying[0]] < 1900):
+        return None
+    places = sorted(varying, key=shortness.__getitem__)
+    return sorted(labels, key=lambda label: [found[label].numbers[place] for place in places])
+
+
+def _shortness(label: Numbered, place: int) -> float:
+    """How often a year holds what this number counts. In KW52/26 and 2026 P3, the bare number is the year."""
+    word, number = label.words[place], label.numbers[place]
+    if number >= 1900 or (not word and number >= 20 and label.words[0] in TIMES_A_YEAR):
+        return TIMES_A_YEAR["year"]
+    return TIMES_A_YEAR.get(word if place else word or label.words[1], math.inf)
+
+
+def _over_new_year(weeks: dict[str, int], findings: Findings) -> dict[str, int]:
+    """Weeks that are listed as 51, 52, 1, 2 run on into the next year."""
+    first, last = next(iter(weeks.values())), max(weeks.values())
+    run_on = {label: week + last if week < first else week for label, week in weeks.items()}
+    if last not in (52, 53) or first == 1 or list(run_on.values()) != list(range(first, first + len(weeks))):
+        return weeks
+    if run_on != weeks:
+        message = f"Week 1 is taken to follow week {last}, as it does in the rows."
+        findings.guesses.add(message, "demand", "period")
+    return run_on
 
 
 def _are_days_of_one_year(labels: Sequence[str]) -> bool:
@@ -70,9 +124,9 @@ def _year_last(label: str, day_first: bool) -> _Order:
     return (year, month, *day) if month <= 12 else None
 
 
-def _notice_gaps(labels: list[str], findings: Findings) -> None:
-    for earlier, later in pairwise(labels):
-        if float(later) - float(earlier) > 1:
+def _notice_gaps(numbers: Mapping[str, float], findings: Findings) -> None:
+    for earlier, later in pairwise(numbers):
+        if numbers[later] - numbers[earlier] > 1:
             findings.notices.add(
                 f"Periods jump from {earlier} to {later}, and the two count as neighbours. "
                 "To keep the periods between them, give each a row or use the setting periods.",

@@ -1,17 +1,32 @@
-"""Labels that name a day, a week, a month or a quarter."""
+"""Labels that name a day, a week, a month, a quarter or a year."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from clsc_core.tables.words import words_in
+from clsc_core.tables.words import keyed, phrase_key, words_in
 
-# English, German, French and Spanish. Any beginning of three letters or more counts, unless two months share it.
+# English, German, French, Spanish, Italian, Portuguese and Dutch. Any beginning of three letters or more counts,
+# unless two months share it.
 _MONTH_NAMES = (
-    "january januar janvier enero", "february februar fevrier febrero", "march marz maerz mrz mars marzo",
-    "april avril abril", "may mai mayo", "june juni juin junio", "july juli juillet julio", "august aout agosto",
-    "september septembre septiembre", "october oktober octobre octubre", "november novembre noviembre",
-    "december dezember decembre diciembre",
+    "january januar janvier enero gennaio janeiro januari", "february februar fevrier febrero febbraio fevereiro "
+    "februari", "march marz maerz mrz mars marzo marco maart mrt", "april avril abril aprile",
+    "may mai mayo maggio maio mei", "june juni juin junio giugno junho", "july juli juillet julio luglio julho",
+    "august aout agosto augustus", "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro", "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
 )  # fmt: skip
+_SPANS = keyed({
+    "year": "year, yr, y, fy, cy, fiscal year, financial year, jahr, gj, geschaftsjahr, annee, an, exercice, ano, "
+            "anno, ejercicio, jaar, rok",
+    "half-year": "half, half year, hy, hj, halbjahr, semester, semestre",
+    "quarter": "quarter, qtr, q, quartal, trimestre, kwartaal",
+    "month": "month, mo, mth, m, monat, mois, mes, mese, maand",
+    "week": "week, wk, w, cw, calendar week, kw, woche, kalenderwoche, semaine, sem, semana, settimana, uke, vecka",
+    "day": "day, d, tag, jour, dia, giorno, dag",
+})  # fmt: skip
+TIMES_A_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52, "day": 365}
+_PERIOD_WORDS = ("period", "periode", "periodo", "per")
 _YEAR = r"((?:19|20|21)\d\d)"
 
 
@@ -75,7 +90,49 @@ def _full_year(digits: str) -> int:
     return int(digits) + 2000 * (len(digits) <= 2)
 
 
+def span_named(words: Sequence[str]) -> str | None:
+    """`KW` is a week, and `Fiscal year` a year."""
+    return _SPANS.get(phrase_key(words))
+
+
+class Numbered(NamedTuple):
+    """`FY27 P3` is the numbers 27 and 3, after a year, a word that is no span, and nothing."""
+
+    numbers: tuple[int, ...]
+    words: tuple[str, ...]  # before, between and after the numbers; a word for a span is given as that span
+
+
+def numbered(label: str) -> Numbered | None:
+    pieces = re.split(r"([0-9]{1,9})", re.sub(r"(?i)(?<=[0-9])(st|nd|rd|th)\b", "", label))
+    words = [words_in(piece.replace("/", " ")) for piece in pieces[::2]]
+    if len(pieces) == 1:
+        return None
+    return Numbered(tuple(map(int, pieces[1::2])), tuple(span_named(each) or "".join(each) for each in words))
+
+
+def span_of(label: str) -> str | None:
+    """How long the period is, where its label says so. A date does not."""
+    if re.fullmatch(_YEAR, label):
+        return "year"
+    if moment := moment_of(label):
+        return moment.span if moment.day == 1 else None
+    found = numbered(label)
+    spans = [word for word in found.words if word] if found else []
+    if not spans or not all(word in TIMES_A_YEAR for word in spans):
+        return None
+    return max(spans, key=TIMES_A_YEAR.__getitem__)
+
+
+def names_a_period(label: str) -> bool:
+    """Beyond doubt: `Week 3` and `Jan 2027` do, but `3` and `M3` could name anything."""
+    found = numbered(label)
+    if found and found.words[0] in _PERIOD_WORDS:
+        return True
+    return span_of(label) is not None and not re.fullmatch(r"(?i)[ymwd]?[ _-]?[0-9]+", label)
+
+
 def looks_like_period(label: str) -> bool:
-    numbered = r"((period|per|p|t|week|wk|w|month|m|year|yr|y|fy|day|h)[ _-]?)?\d{1,6}|(\d\d?[-/.]){2}\d{2,4}"
+    counted = r"((period|per|p|t|week|wk|w|month|m|year|yr|y|fy|day|h)[ _-]?)?\d{1,6}|(\d\d?[-/.]){2}\d{2,4}"
     seasons = r"(spring|summer|autumn|fall|winter)( \d{2,4})?"
-    return bool(moment_of(label) or re.fullmatch(f"{numbered}|{seasons}", label.strip().casefold()))
+    is_plain = re.fullmatch(f"{counted}|{seasons}", label.strip().casefold())
+    return bool(is_plain or moment_of(label) or names_a_period(label))

@@ -133,7 +133,7 @@ def test_one_stray_byte_does_not_garble_a_utf8_name():
         ({"returns.csv": "customer,rate\n"}, "returns.csv: It has no rows"),
         ({"returns.csv": "customer,rate\nC1,\n"}, "nothing comes back"),
         ({"settings.csv": "setting\nco2_cap\n"}, "no column value"),
-        ({"demand.csv": "period,quantity\nn/a,1\n1,1\n2,1\n"}, "taken as they first appear: n/a, 1, 2"),
+        ({"demand.csv": "period,quantity\n?,1\n1,1\n2,1\n"}, "The periods are not all numbers"),
     ],
 )
 def test_what_a_failed_export_leaves_does_not_pass_in_silence(changed, words):
