@@ -13,9 +13,10 @@ from clsc_core.reading.grid import Grid, Percent, frame_of_rows
 from clsc_core.reading.sheet_marks import Marks, is_percent_format, ods_marks, xlsx_marks
 from clsc_core.tables.limits import MOST_SHEET_CELLS
 from clsc_core.tables.problems import InputError
-from clsc_core.tables.workbooks import REPORT_PROPERTY
+from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, REPORT_PROPERTY
 
-_Sheets = Iterator[tuple[str, list[list[Any]], Marks]]
+_Sheet = tuple[str, list[list[Any]], Marks]
+_Sheets = Iterator[_Sheet]
 
 
 def workbook_grids(name: str, content: bytes) -> list[Grid]:
@@ -23,6 +24,7 @@ def workbook_grids(name: str, content: bytes) -> list[Grid]:
         is_zip = content.startswith(b"PK")
         sheets = [each for each in (_zipped_sheets if is_zip else _xls_sheets)(content) if each[1] or each[2].rows]
         is_report = is_zip and _is_report(content)
+        sheets = _with_continuations_joined(sheets, is_report)
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # The parsers fail in many ways on damaged bytes, Rust's panic among them.
@@ -37,6 +39,23 @@ def workbook_grids(name: str, content: bytes) -> list[Grid]:
         else:
             _fill(grid, rows, marks)
     return grids
+
+
+def _with_continuations_joined(sheets: list[_Sheet], is_report: bool) -> list[_Sheet]:
+    """A table that is too long for the sheet `lanes` goes on in `lanes 2`, under the same header."""
+    whole: dict[str, _Sheet] = {}
+    for name, rows, marks in sheets:
+        stem, _, part = name.rpartition(" ")
+        _, earlier, earlier_marks = whole.get(stem, ("", [], marks))
+        may_go_on = is_report or len(earlier) > MOST_ROWS_A_SHEET
+        if not (may_go_on and part.isdecimal() and earlier and earlier[:1] == rows[:1]):
+            whole[name] = name, rows, marks
+            continue
+        shift = len(earlier) - 1
+        earlier_marks.errors |= {(row + shift, column): text for (row, column), text in marks.errors.items()}
+        earlier_marks.percents += [(row + shift, column) for row, column in marks.percents]
+        earlier += rows[1:]
+    return list(whole.values())
 
 
 def _size_message(marks: Marks) -> str:
