@@ -195,7 +195,7 @@ def with_changes_in_force(network: Network, name: str, changes: Sequence[Mapping
     tables, rows = named_tables(network), [*changes_in_force(network), *changes] or [{}]
     tables["scenarios"] = pd.DataFrame(rows, dtype="str").assign(scenario=name)
     settings = with_setting(tables["settings"], "scenario", name)
-    return network_as_typed(tables | {"settings": settings.reset_index(drop=True)})
+    return with_unused(network_as_typed(tables | {"settings": settings.reset_index(drop=True)}), network.unused)
 
 
 def words_of(network: Network) -> Vocabulary:
