@@ -83,8 +83,11 @@ def _recipes(frames: Frames, scenario: Scenario, is_returned: Flags, findings: F
     cover.spread_products(np.where(makes[:, None], words.is_sold, is_returned))
     makes = cover["operation"] == Operation.MAKE
     is_component = np.isin(cover["product"], cover["component"])
+    # Any product can be recovered, or made to be disposed of, where a row of operations names it.
+    is_wanted = is_component | _named_in(frames, words, "recover")[cover["product"]]
+    is_wanted |= makes & _named_in(frames, words, "dispose")[cover["product"]]
     for idle, sold_or_returned, kind in ((makes, words.is_sold, "sold"), (~makes, is_returned, "returned")):
-        rows = cover.row[idle & ~is_component & ~sold_or_returned[cover["product"]]]
+        rows = cover.row[idle & ~is_wanted & ~sold_or_returned[cover["product"]]]
         names = listing([f'"{name}"' for name in np.array(words.products)[sold_or_returned]]) or "nothing"
         message = f"This product is not {kind} and is no component, so the recipe is idle. What is {kind}: {names}."
         findings.notices.add_cells("recipes", cover.cells_at("product", rows), message)
@@ -93,6 +96,12 @@ def _recipes(frames: Frames, scenario: Scenario, is_returned: Flags, findings: F
     findings.errors.add_cells("recipes", cover.cells_at("component", rows), message)
     cover.spread_periods()
     return cover.settle(*_KEYS, "component")
+
+
+def _named_in(frames: Frames, words: Vocabulary, operation: str) -> Flags:
+    """For each product, whether a row of `operations` names it with this operation."""
+    rows = frames["operations"]
+    return pd.Index(words.products).isin(rows["product"][rows["operation"] == operation])
 
 
 def _default_rows(frames: Frames, words: Vocabulary, is_made: Flags) -> pd.DataFrame:

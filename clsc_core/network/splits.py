@@ -9,7 +9,7 @@ from clsc_core.network.resolved import Resolved, Splits
 from clsc_core.network.scenario import Scenario
 from clsc_core.network.vocabulary import used
 from clsc_core.tables.parse import Frames
-from clsc_core.tables.problems import MOST_LINES_A_CHECK, Findings, Problem
+from clsc_core.tables.problems import Findings, Problem
 from clsc_core.wording import listing
 
 
@@ -77,9 +77,13 @@ def notice_shares_without_lane(net: Resolved, findings: Findings) -> None:
     ):
         destination = net.site_names[to_site] if to_site >= 0 else net.role_names[role]
         by_destination.setdefault(destination, {})[net.site_names[site]] = None
-    for destination, sites in list(by_destination.items())[:MOST_LINES_A_CHECK]:
+    if by_destination:
+        destination, *others = by_destination
+        sites = by_destination[destination]
         message = (
             f"A share must go here from {listing(list(sites))}, but no lane carries it, so none of that product can "
             "leave. Add the lane, or remove the share."
         )
+        if others:
+            message += f" The same goes for shares to {listing(others)}."
         findings.notices.append(Problem(message, "splits", column="destination", value=destination))

@@ -1,8 +1,7 @@
 """The names that a network declares, with one spelling each, and the check of every use of them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from clsc_core.tables.cells import name_key
 from clsc_core.tables.distinct import distinct
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER, SPECIAL_ROLES
 from clsc_core.tables.parse import Frames, Settings
-from clsc_core.tables.problems import Findings, suggestion
+from clsc_core.tables.problems import NO_ROW, Findings, Problem, nearest, suggestion
 from clsc_core.tables.schema import Kind
 
 ONLY_PRODUCT = "product"
@@ -68,8 +67,16 @@ class _Spellings:
             )
         if respelled := {name: first for name, first in known.items() if first not in (None, name)}:
             differs = cells.isin(list(respelled))
-            self._findings.notices.add_cells(table, cells[differs], lambda name: f'Read as "{respelled[name]}".')
+            self._notice_spellings(table, cells[differs], respelled)
             self._frames[table][column] = cells.mask(differs, cells.map(respelled))
+
+    def _notice_spellings(self, table: str, cells: pd.Series, respelled: Mapping[str, str | None]) -> None:
+        first = cells.iloc[0]
+        message = f'Read as "{respelled[first]}".'
+        if len(respelled) > 1:
+            message += f" It is one of {len(respelled):,} names here that are read in the spelling they had first."
+        row = None if cells.index[0] == NO_ROW else int(cells.index[0])
+        self._findings.notices.append(Problem(message, table, row, str(cells.name), first, len(cells) - 1))
 
 
 def columns_of(kind: Kind) -> list[tuple[str, str]]:
@@ -110,11 +117,11 @@ def _declared_sites(frames: Frames, findings: Findings) -> pd.Series:
     roles.add(SPECIAL_ROLES)
     roles.learn("sites", "role")
     sites = frames["sites"]
-    near = {role: get_close_matches(role.casefold(), SPECIAL_ROLES, 1, 0.8) for role in roles.names}
+    near = {role: nearest(role, SPECIAL_ROLES) for role in roles.names}
     findings.notices.add_cells(
         "sites",
         sites["role"][sites["role"].isin([role for role in near if near[role] and role not in SPECIAL_ROLES])],
-        lambda role: f'A site of this role only passes goods on, like a warehouse. Did you mean "{near[role][0]}"?',
+        lambda role: f'A site of this role only passes goods on, like a warehouse. Did you mean "{near[role]}"?',
     )
     declaring = sites[sites["role"].notna() & sites["period"].isna()]
     findings.errors.add_cells("sites", declaring["site"][declaring["site"].isna()], "Give the site a name.")

@@ -16,6 +16,9 @@ NUMBER_PATTERN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _SPREADSHEET_ERROR = r"#(N/A|NV|N/D|N/B|[¡¿]?[A-ZÄÖÜ/0_]{3,12}[!?])|#{4,}|Err:5\d\d"
 _YES_OR_NO = dict.fromkeys(["true", "1", "1.0", "y", "x", "✓", "wahr", "ja", "vrai", "oui", "verdadero", "sí"], "yes")
 _YES_OR_NO |= dict.fromkeys(["false", "0", "0.0", "n", "falsch", "nein", "faux", "non", "falso"], "no")
+_NOTHING = ["-", "--", "---", "–", "—", "−", "n/a", "N/A", "N/a", "n/A", "n.a.", "N.A.", "k.A.", "k. A."]
+# These could be names, as NA is of North America.
+_NO_NUMBER = ["na", "NA", "n.a", "null", "NULL", "Null", "none", "None", "NONE", "n/d", "N/D", "s/o", "n.v.t."]
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -69,6 +72,13 @@ def clean_names(cells: pd.Series) -> pd.Series:
     return cells if is_clean else clean_text(cells)
 
 
+def placeholders(cells: pd.Series, among_numbers: bool) -> np.ndarray:
+    """Which of these trimmed cells say that there is nothing, as `-` and `n/a` do."""
+    if cells.dtype.kind in "fiu":
+        return np.zeros(len(cells), bool)
+    return cells.isin(_NOTHING + _NO_NUMBER if among_numbers else _NOTHING).to_numpy()
+
+
 def parse_column(table: str, column: Column, cells: pd.Series, findings: Findings) -> pd.Series:
     """Floats or text. A cell that is wrong is reported and left missing."""
     if column.is_numeric:
@@ -88,6 +98,8 @@ def _numbers(table: str, column: Column, cells: pd.Series, findings: Findings) -
     if pd.api.types.is_float_dtype(cells) or pd.api.types.is_integer_dtype(cells):
         return cells.astype(float)
     text = clean_text(cells)
+    if not column.required:
+        text = text.mask(placeholders(text, among_numbers=True))
     if column.is_limit:
         text = text.replace("inf", f"{LARGEST_NUMBER:g}")
     wrong = text.notna() & ~text.str.fullmatch(NUMBER_PATTERN)

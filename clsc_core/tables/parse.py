@@ -1,6 +1,6 @@
 """Tables in the format's own words to typed tables."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -11,8 +11,9 @@ import pyarrow as pa
 
 from clsc_core.tables.cells import clean_names, clean_text, header_key, parse_column
 from clsc_core.tables.format import FORMAT_VERSION, SETTING_VALUES, TABLES, UNUSED_PREFIX
-from clsc_core.tables.problems import Findings, Problem, suggestion
+from clsc_core.tables.problems import Findings, Problem, nearest, suggestion
 from clsc_core.tables.schema import Table
+from clsc_core.wording import listing
 
 # Every declared table with every declared column (floats or text), indexed by spreadsheet row.
 Frames = dict[str, pd.DataFrame]
@@ -92,10 +93,25 @@ def _match_columns(
             known[header] = raw if column.is_numeric and raw.dtype.kind in "fiu" else clean_names(raw)
             continue
         unknown[header] = clean_text(raw)
-        if not header.startswith(UNUSED_PREFIX):
-            near = suggestion(header_key(header), table.by_name)
-            findings.notices.add(f"This column is not known, so it is ignored. {near}", table.name, header)
+    _notice_unknown(table, [header for header in unknown if not header.startswith(UNUSED_PREFIX)], known, findings)
     return known, unknown
+
+
+def _notice_unknown(table: Table, headers: list[str], known: Collection[str], findings: Findings) -> None:
+    """A notice for each slip of the pen, and one for all the other columns."""
+    missing = [name for name in table.by_name if name not in known]
+    strange = []
+    for header in headers:
+        if near := nearest(header_key(header), missing):
+            message = f'This column is not known, so it is ignored. Did you mean "{near}"?'
+            findings.notices.add(message, table.name, header)
+        else:
+            strange.append(header)
+    if len(strange) == 1:
+        findings.notices.add("This column is not known, so it is ignored.", table.name, strange[0])
+    elif strange:
+        names = listing([f'"{header}"' for header in strange], 30)
+        findings.notices.add(f"The columns {names} are not known, so they are ignored.", table.name)
 
 
 def parse_settings(frame: pd.DataFrame, findings: Findings) -> Settings:

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from typing import TYPE_CHECKING
+
+from clsc_core.wording import listing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,10 +71,39 @@ class ProblemList(list[Problem]):
             self.add(f"{rest:,} more rows are like those above.", table, str(cells.name))
 
 
+class NoticeList(ProblemList):
+    def add_cells(self, table: str, cells: "pd.Series", message: str | Callable[[str], str]) -> None:
+        """One cause is one notice, so values of which the same is said share a line."""
+        if cells.empty:
+            return
+        codes, values = cells.factorize(use_na_sentinel=False)
+        texts = [cell_text(value) for value in values[:MOST_LINES_A_CHECK]]
+        causes: dict[str, list[int]] = {}
+        for code, text in enumerate(texts):
+            causes.setdefault(message if isinstance(message, str) else message(text or ""), []).append(code)
+        if len(causes) > 1:
+            shown = codes < MOST_LINES_A_CHECK
+            for own in causes.values():
+                self._add_cause(table, cells[cells.isin(values[own])], message)
+            if not shown.all():
+                self.add(f"{(~shown).sum():,} more rows are like those above.", table, str(cells.name))
+        else:
+            self._add_cause(table, cells, message)
+
+    def _add_cause(self, table: str, cells: "pd.Series", message: str | Callable[[str], str]) -> None:
+        first, *others = map(cell_text, cells.unique())
+        words = message if isinstance(message, str) else message(first or "")
+        if others:
+            names = [f'"{text}"' if text else "an empty cell" for text in others]
+            words += f" The same goes for {listing(names, 3)}."
+        row = None if cells.index[0] == NO_ROW else int(cells.index[0])
+        self.append(Problem(words, table, row, str(cells.name), first, len(cells) - 1))
+
+
 @dataclass
 class Findings:
     errors: ProblemList = field(default_factory=ProblemList)
-    notices: ProblemList = field(default_factory=ProblemList)
+    notices: ProblemList = field(default_factory=NoticeList)
     guesses: ProblemList = field(default_factory=ProblemList)  # how the files were taken, where that is not plain
     unused: list[str] = field(default_factory=list)  # files and columns of numbers, as phrases of a sentence
 
@@ -91,9 +122,28 @@ def cell_text(value: object) -> str | None:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A sentence that names the nearest known name, or else the first few."""
-    by_folded = {candidate.casefold(): candidate for candidate in known if candidate}
-    if near := get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
-        return f'Did you mean "{by_folded[near[0]]}"?'
-    names = list(by_folded.values())
+    """A sentence that names a known name that is near, or else the first few."""
+    names = list({candidate.casefold(): candidate for candidate in known if candidate}.values())
+    if near := nearest(name, names):
+        return f'Did you mean "{near}"?'
     return f"Known: {', '.join(names[:8])}{' and more' if len(names) > 8 else ''}." if names else "None is known."
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name of which `name` could be a slip of the pen, or the first words."""
+    typed, by_folded = name.casefold(), {candidate.casefold(): candidate for candidate in known}
+    slips = [each for each in get_close_matches(typed, by_folded, n=5, cutoff=0.5) if _is_slip(typed, each)]
+    longer = [each for each in by_folded if each.startswith(f"{typed} ")]
+    if slips or len(longer) == 1:
+        return by_folded[(slips or longer)[0]]
+    return None
+
+
+def _is_slip(typed: str, known: str) -> bool:
+    """One letter is wrong or two are swapped; in a long name, two are wrong."""
+    length = max(len(typed), len(known))
+    if length <= 4 and typed[:1] != known[:1]:
+        return False  # A date is no rate.
+    steps = SequenceMatcher(None, typed, known).get_opcodes()
+    wrong = sum(max(end - start, stop - begin) for step, start, end, begin, stop in steps if step != "equal")
+    return wrong <= (2 if length >= 8 or sorted(typed) == sorted(known) else 1)

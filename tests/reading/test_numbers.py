@@ -31,7 +31,7 @@ def test_a_number(text, value):
 
 
 @pytest.mark.parametrize(
-    "text", ["1,2,3", "12 34", "n/a", "-", "5-10", "<5", "15%", "2027-01-01", "--5", "5 km", "1.5M", "inf"]
+    "text", ["1,2,3", "12 34", "tbd", "?", "5-10", "<5", "15%", "2027-01-01", "--5", "5 km", "1.5M", "inf"]
 )
 def test_what_is_no_sum_of_money(text):
     assert f'row 2, column fixed_cost, value "{text}": This is not a number' in refusal(sites("fixed_cost", text))
