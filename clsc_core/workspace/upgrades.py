@@ -22,12 +22,12 @@ def give_scenarios_ids(connection: sqlite3.Connection) -> None:
             ids = {name_key(name): each for name, each in _ids_at(history, key).items()}
             found = ids.get(name_key(scenario), uuid.uuid4().hex)
             connection.execute("UPDATE runs SET scenario_id = ? WHERE id = ?", (found, run))
-        for study, text in connection.execute(
+        for study, inputs in connection.execute(
             "SELECT id, inputs FROM studies WHERE network = ?", (network,)
         ).fetchall():
-            _, hashes, _ = json.loads(text)[0]
-            ids = _ids_at(history, dict(hashes).get("scenarios"))
-            connection.execute("UPDATE studies SET scenario_ids = ? WHERE id = ?", (json.dumps(ids), study))
+            _, hashes, _ = json.loads(inputs)[0]
+            text = json.dumps(_ids_at(history, dict(hashes).get("scenarios")))
+            connection.execute("UPDATE studies SET scenario_ids = ? WHERE id = ?", (text, study))
 
 
 def _replay(connection: sqlite3.Connection, network: int) -> list[tuple[str | None, ScenarioIds]]:
