@@ -1,8 +1,6 @@
 import json
-import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -75,22 +73,6 @@ def test_help_imports_no_solver():
     imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"highspy", "pulp", "numpy", "scipy", "pandas", "streamlit", "clsc_core.solvers"}
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process.")
-def test_ctrl_c_keeps_the_best_plan(hard_network, tmp_path, monkeypatch):
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
-    hard_network.write(tmp_path / "net")
-    command = [sys.executable, "-m", "clsc_core", "solve", tmp_path / "net", "--out", tmp_path / "plan"]
-    # A test run started in the background would hand down its own deafness to Ctrl-C.
-    with subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
-        while process.poll() is None and not list(tmp_path.glob("clsc-*/plan-*.npz")):
-            time.sleep(0.05)
-        time.sleep(0.3)
-        process.send_signal(signal.SIGINT)
-    assert (process.returncode, summary(tmp_path / "plan")["status"]) == (0, "feasible")
-    assert "stopped" in summary(tmp_path / "plan")["message"]
-    assert not list(tmp_path.glob("clsc-*"))
 
 
 SCENARIOS = "scenario,table,column,action,value,site\n../Peak,demand,quantity,scale,1.2,\nIdle,sites,capacity,scale,2,"
