@@ -1,67 +1,61 @@
-"""What must outlast the server."""
+"""How the server starts, and whom it talks to."""
 
+import contextlib
 import os
 import re
+import socket
 import sys
+from urllib.parse import urlsplit
 
-import psutil
 import pytest
 from playwright.sync_api import expect
-from pytest import approx
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
 
 from tests.helpers import ROOT
-from tests.pages.driving import (
-    dashboard,
-    exported_summary,
-    go_to,
-    heading,
-    open_tab,
-    press,
-    serving,
-    start_with,
-    upload,
-)
+from tests.pages.driving import heading, serving
 
-pytestmark = pytest.mark.browser
+# `clsc`, in a process that notes and stops each attempt to reach another machine, and whose click believes in Windows.
+WATCHED = """
+import os, sys, types
+import click.core
 
+def watch(event, details):
+    if event in ("socket.connect", "socket.sendto") and isinstance(details[1], tuple):
+        host = details[1][0]
+    elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
+        host = details[0]
+    else:
+        return
+    if host not in ("127.0.0.1", "localhost", None):
+        with open("attempts", "a") as attempts:
+            print(host, file=attempts)
+        raise OSError("stopped")
 
-@pytest.mark.slow
-def test_an_upload_a_result_and_a_running_solve_outlast_a_killed_server(page, hard_network, tmp_path):
-    finding = page.get_by_text(re.compile("This plan uses .* costs 909,955"))
-    with dashboard(tmp_path / "home") as server:
-        page.goto(server.address)
-        upload(page, (ROOT / "tests" / "cases" / "regional-60").glob("*.csv"))
-        press(page, "Solve")
-        expect(finding).to_be_visible()
-        assert exported_summary(page)["objective"] == approx(909955.405, rel=1e-4)
-        go_to(page, "Edit")
-        go_to(page, "Results")
-        expect(finding).to_be_visible()
-        bookmark = page.url.removeprefix(server.address)
-
-        start_with(page, server.address, hard_network, tmp_path, "Hard")
-        press(page, "Solve")
-        expect(page.get_by_text("Stop keeps the best plan so far")).to_be_visible()
-        listening = psutil.Process(server.pid).net_connections()
-        assert {each.laddr.ip for each in listening if each.status == "LISTEN"} == {"127.0.0.1"}
-        (worker,) = psutil.Process(server.pid).children()
-        server.kill()
-    psutil.wait_procs([worker], 10)
-    assert not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE
-
-    with dashboard(tmp_path / "home") as server:
-        page.goto(f"{server.address}/results")
-        expect(page.get_by_text("Interrupted.")).to_be_visible()
-        assert exported_summary(page)["status"] == "feasible"
-        page.goto(server.address + bookmark)
-        expect(finding).to_be_visible()
-        expect(page.locator(".st-key-network").get_by_text("Customer 17", exact=True)).to_be_visible()
-        open_tab(page, "Solver")
-        expect(page.locator(".st-key-convergence .scatterlayer .js-line")).to_have_count(2)
-        assert psutil.Process(server.pid).children() == []
-    assert list((tmp_path / "home" / "running").iterdir()) == []
+sys.addaudithook(watch)
+click.core.os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
+import clsc_core.__main__
+"""
 
 
+def is_let_in(server, host, origin):
+    """The names are only sent as headers: the connection goes to `server`."""
+    with socket.create_connection(("127.0.0.1", urlsplit(server.address).port)) as link:
+        with contextlib.suppress(InvalidStatus), connect(f"ws://{host}/_stcore/stream", sock=link, origin=origin):
+            return True
+    return False
+
+
+def test_a_shared_server_takes_any_name_and_turns_other_sites_away_without_asking_the_outside(tmp_path):
+    (tmp_path / "attempts").touch()
+    command = [sys.executable, "-c", WATCHED, "app", "--no-browser", "--address", "127.0.0.1", "--port"]
+    with serving(command, cwd=tmp_path, env=os.environ | {"CLSC_HOME": str(tmp_path / "home")}) as server:
+        assert not is_let_in(server, "127.0.0.1", "http://other.invalid")
+        assert (tmp_path / "attempts").read_text() == ""
+        assert is_let_in(server, "planning.invalid", "http://planning.invalid")
+
+
+@pytest.mark.browser
 @pytest.mark.parametrize(
     ("path", "text"),
     [
