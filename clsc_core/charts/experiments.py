@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
 from clsc_core.charts.style import BLUE, SERIES, as_typed, blank_figure, grey
+from clsc_core.plan.ties import highest
 
 # The first plans can be many times off. The axis reaches to what the median runs had after this share of the time.
 _SETTLED_FROM = 0.15
@@ -39,7 +40,7 @@ def main_effects(effects: pd.DataFrame, column: str, title: str, as_percent: boo
     ticks: list[int] = []
     labels: list[str] = []
     for name, own in effects.groupby("parameter", sort=False):
-        places, is_best = left + np.arange(len(own)), own.index == own["signal_to_noise"].idxmax()
+        places, is_best = left + np.arange(len(own)), own.index.isin(highest(own["signal_to_noise"]))
         marker = {"size": 11, "symbol": np.where(is_best, "circle", "circle-open"), "line_width": 2 * ~is_best}
         figure.add_scatter(x=places, y=own[column], mode="lines+markers", line_color=BLUE, marker=marker, hoverinfo="y")
         figure.add_annotation(x=places.mean(), y=1, yref="paper", yanchor="bottom", text=name, showarrow=False)

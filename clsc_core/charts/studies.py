@@ -15,7 +15,7 @@ _ROOM_FOR_A_RATE = 0.08
 
 
 def tornado_bars(points: pd.DataFrame, title: str, down: str, up: str) -> go.Figure:
-    """`points` has `input`, `factor` and the change `y`, which is empty with no plan."""
+    """`points` has `input`, `factor` and the change `y`, or why it is empty in `lack`."""
     names = list(points["input"].unique())
     figure = labelled_rows(names, title, has_legend=True, pitch=46)
     for name, colour, shift, own in (
@@ -23,14 +23,14 @@ def tornado_bars(points: pd.DataFrame, title: str, down: str, up: str) -> go.Fig
         (up, ORANGE, 0.19, points["factor"] > 1),
     ):
         side = points[own]
-        texts = ["no plan" if np.isnan(y) else signed(y) for y in side["y"]]
+        texts = [lack if np.isnan(y) else signed(y) for y, lack in zip(side["y"], side["lack"], strict=True)]
         place = {
             "orientation": "h",
             "x": side["y"].fillna(0),
             "y": [names.index(each) + shift for each in side["input"]],
             "width": 0.36,
         }
-        colours = [VERMILION if np.isnan(y) else MUTED for y in side["y"]]
+        colours = [VERMILION if lack == "no plan" else MUTED for lack in side["lack"]]
         label = {"text": texts, "textposition": "outside", "textfont": {"color": colours}, "constraintext": "none"}
         figure.add_bar(name=name, marker_color=colour, hoverinfo="skip", cliponaxis=False, **label, **place)
     reach = 1.25 * points["y"].abs().fillna(0).max() or 1

@@ -8,12 +8,13 @@ import plotly.graph_objects as go
 
 from clsc_core.charts.bars import openings_figure
 from clsc_core.charts.style import INK, MUTED, SERIES, VERMILION, as_typed, blank_figure, grey, hover_label
-from clsc_core.wording import amount, signed_percent
+from clsc_core.wording import amount, capitalised, signed_percent
 
 # An axis's title, and whether its steps are factors.
 Scale = tuple[str, bool]
 _MOST_TICKS, _MOST_DESIGNS_NAMED, _MOST_CELLS_WITH_FIGURES = 12, 12, 80
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up")
+_LACK_LOOKS = {"no plan": ("x", VERMILION), "not allowed": ("square-open", MUTED)}
 
 
 def _step(step: float, scale: Scale) -> str:
@@ -21,14 +22,22 @@ def _step(step: float, scale: Scale) -> str:
 
 
 def _hovers(points: pd.DataFrame, titles: Sequence[str]) -> list[str]:
+    cells = points[["y", "design", "sites_open", "lack"]].itertuples(index=False)
     return [
-        hover_label(title, [amount(y), f"Design {design}: {sites:.0f} sites"] if design else ["No plan"])
-        for title, y, design, sites in zip(titles, points["y"], points["design"], points["sites_open"], strict=True)
+        hover_label(title, [amount(y), f"Design {design}: {sites:.0f} sites"] if design else [capitalised(lack)])
+        for title, (y, design, sites, lack) in zip(titles, cells, strict=True)
     ]
 
 
+def _lack_marks(lack: str) -> dict:
+    """A red cross is for what is proven to have no plan."""
+    symbol, colour = _LACK_LOOKS.get(lack, ("circle-open", MUTED))
+    marker = {"symbol": symbol, "size": 11, "color": colour}
+    return {"mode": "markers", "marker": marker, "name": capitalised(lack), "hoverinfo": "name"}
+
+
 def sweep_line(points: pd.DataFrame, scale: Scale, title: str, steps: Sequence[float]) -> go.Figure:
-    """`points` has `x`, `y`, the proven `limit`, `design` and `sites_open`."""
+    """`points` has `x`, `y`, the proven `limit`, `design`, `sites_open`, and why `y` is empty in `lack`."""
     figure, planned = blank_figure(400), points.dropna(subset="y")
     figure.add_scatter(
         x=points["x"], y=points["y"], mode="lines", line_color=grey(0.7), hoverinfo="skip", showlegend=False
@@ -53,10 +62,8 @@ def sweep_line(points: pd.DataFrame, scale: Scale, title: str, steps: Sequence[f
     turns = planned["x"].rolling(2).mean()[planned["design"] != planned["design"].shift()].dropna()
     line = {"color": grey(0.8), "dash": "dot", "width": 1}
     shapes = [{"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": line} for x in turns]
-    if len(lacking := points["x"][points["y"].isna()]):
-        marker = {"symbol": "x", "size": 11, "color": VERMILION}
-        on_the_floor = {"x": lacking, "y": [0.04] * len(lacking), "yaxis": "y2"}
-        figure.add_scatter(mode="markers", marker=marker, name="No plan", hoverinfo="name", **on_the_floor)
+    for lack, own in points.groupby("lack"):
+        figure.add_scatter(x=own["x"], y=[0.04] * len(own), yaxis="y2", **_lack_marks(lack))
         figure.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False})
     ticks, margin = sorted(steps)[:: -(-len(steps) // _MOST_TICKS)], 0.04 * np.ptp(steps) or 1
     figure.update_xaxes(title=as_typed(scale[0]), tickvals=ticks, ticktext=[_step(each, scale) for each in ticks])
@@ -109,11 +116,12 @@ def sweep_grid(
         borders += [(column - 0.5, row + 0.5), (column + 0.5, row + 0.5), (None, None)]
     place = {"x": [x for x, _ in borders], "y": [y for _, y in borders]}
     figure.add_scatter(mode="lines", line={"color": MUTED, "width": 2}, hoverinfo="skip", showlegend=False, **place)
-    row, column = np.nonzero((grid("design") == "").to_numpy())
-    marker = {"symbol": "x", "size": 11, "color": VERMILION}
-    figure.add_scatter(x=column, y=row, mode="markers", marker=marker, name="No plan", hoverinfo="name")
+    lacks = points["lack"].dropna().unique()
+    for lack in lacks:
+        row, column = np.nonzero((grid("lack") == lack).to_numpy())
+        figure.add_scatter(x=column, y=row, **_lack_marks(lack))
     layout = {"xaxis": _numbered(steps[0], scales[0]), "yaxis": _numbered(steps[1], scales[1])}
-    return figure.update_layout(showlegend=bool(len(row)), **layout)
+    return figure.update_layout(showlegend=bool(len(lacks)), **layout)
 
 
 def sites_grid(is_open: pd.DataFrame, title: str, is_factor: bool) -> go.Figure:

@@ -9,7 +9,6 @@ from clsc_core.plan.result import Result
 from clsc_core.wording import amount
 
 _ROUNDING = 1e-6
-_LEAD = "The plans do not serve the same demand"
 
 
 @dataclass(frozen=True)
@@ -33,19 +32,20 @@ def service_of(label: str, result: Result) -> Service:
     return Service(label, float(orders.sum()), float(deliveries["unmet"].sum()), float(mix))
 
 
-def unlike_demand(plans: Sequence[Service], unit: str) -> str:
+def unlike_demand(plans: Sequence[Service], unit: str, subject: str = "The plans") -> str:
     """The sentence that every comparison of these plans must carry. Empty if they serve the same demand."""
     if len(plans) < 2:
         return ""
+    lead = f"{subject} do not serve the same demand"
     if _differ([each.delivered for each in plans]):
         # Demand that is dropped says more than demand that was never there.
         drops = _differ([each.share for each in plans])
         ranked = sorted(plans, key=lambda each: (round(each.share, 6) if drops else 0, each.delivered))
         least = ranked[0]
         most = next((each for each in ranked[::-1] if _differ([each.delivered, least.delivered])), ranked[-1])
-        return f"{_LEAD}: {_delivery(least, unit)}, and {_delivery(most, unit)}."
+        return f"{lead}: {_delivery(least, unit)}, and {_delivery(most, unit)}."
     if _differ([each.mix for each in plans if each.mix is not None]):
-        return f"{_LEAD}: each delivers {amount(plans[0].delivered, unit or 'units')}, but not to the same orders."
+        return f"{lead}: each delivers {amount(plans[0].delivered, unit or 'units')}, but not to the same orders."
     return ""
 
 

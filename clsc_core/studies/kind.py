@@ -11,12 +11,15 @@ import plotly.graph_objects as go
 from clsc_core.charts.style import axis_title
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.network.resolved import Resolved
+from clsc_core.plan.money import Money, money_of
+from clsc_core.plan.service import unlike_demand
 from clsc_core.solvers.parameters import checked
 from clsc_core.solvers.search import DEFAULT_TIME_LIMIT, Limits
-from clsc_core.studies.points import Point, Record, Records
-from clsc_core.wording import amount, count, gap_percent, listing, percent
+from clsc_core.studies.points import LACKS, Point, Record, Records
+from clsc_core.wording import capitalised, count, gap_percent, listing
 
 FIGURES = ("objective", "gap", "bound", "total_cost", "revenue", "co2", "demand_missed", "sites_open")
+_MOST_CAUSES = 3
 
 
 @dataclass(frozen=True)
@@ -35,43 +38,20 @@ class Setup:
         return arrays_of(self.network)
 
     @property
-    def money(self) -> "Money":
-        return Money(bool(self.net.demand.price.any()), self.network.currency)
+    def money(self) -> Money:
+        return money_of(self.network)
 
     def method_of(self, point: Point) -> tuple[str, Mapping[str, Any], Limits]:
         limits = self.limits if point.seed is None else replace(self.limits, seed=point.seed)
         return point.solver or self.solver, self.parameters if point.options is None else point.options, limits
 
 
-@dataclass(frozen=True)
-class Money:
-    """An objective as a planner reads it: a cost, or with revenue a profit."""
+def money_title(money: Money) -> str:
+    return axis_title(capitalised(money.noun), money.currency)
 
-    earns: bool
-    currency: str
 
-    @property
-    def sign(self) -> int:
-        return -1 if self.earns else 1
-
-    @property
-    def noun(self) -> str:
-        return "profit" if self.earns else "cost"
-
-    @property
-    def title(self) -> str:
-        return self.title_of("Cost", "Profit")
-
-    def title_of(self, as_cost: str, as_profit: str) -> str:
-        return axis_title(as_profit if self.earns else as_cost, self.currency)
-
-    def of(self, objective: float) -> str:
-        return amount(self.sign * objective, self.currency)
-
-    def difference(self, objective: float, base: float) -> str:
-        """Its size alone, with its share of `base`."""
-        share = f" ({percent(abs((objective - base) / base))})" if base else ""
-        return amount(abs(objective - base), self.currency) + share
+def extra_title(money: Money) -> str:
+    return axis_title("Profit lost" if money.earns else f"Extra {money.noun}", money.currency)
 
 
 @dataclass(frozen=True)
@@ -82,6 +62,7 @@ class Findings:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # more, by file name
     remark: str = ""  # how to read it
     warnings: Sequence[str] = ()
+    money: Money | None = None  # where it is not that of the network as it is
 
 
 @dataclass(frozen=True)
@@ -145,9 +126,10 @@ def doubts(records: Iterable[Record]) -> list[str]:
     """What a planner must know before trusting a difference between these points."""
     records = list(records)
     unproven, lacking = [each for each in records if each.status == "feasible"], [e for e in records if not e.has_plan]
-    warnings = [f"{each.point.label}: no plan. {each.cause}" for each in lacking[:3]]
-    if len(lacking) > 3:
-        warnings.append(f"No plan either for {listing([each.point.label for each in lacking[3:]], 3)}.")
+    warnings = [f"{each.point.label}: {LACKS[each.status]}. {each.cause}" for each in lacking[:_MOST_CAUSES]]
+    for status, words in LACKS.items():
+        if labels := [each.point.label for each in lacking[_MOST_CAUSES:] if each.status == status]:
+            warnings.append(f"{listing(labels, _MOST_CAUSES)}: {words}.")
     if unproven:
         gaps = [each.figures["gap"] for each in unproven]
         margin = "an unknown amount" if None in gaps else f"up to {gap_percent(max(gaps))}"
@@ -156,6 +138,30 @@ def doubts(records: Iterable[Record]) -> list[str]:
             "choice of sites, are not proven. A longer time limit narrows this."
         )
     return warnings
+
+
+def none_planned(records: Iterable[Record], noun: str) -> str:
+    """That none has a plan is said only where it is proven."""
+    statuses = {each.status for each in records}
+    return f"No {noun} has a plan." if statuses == {"infeasible"} else f"No plan was found for any {noun}."
+
+
+def unlike_service(setup: Setup, records: Iterable[Record]) -> str:
+    """For the sentence that compares these points. Empty if, network by network, they serve the same demand."""
+    planned = [each for each in records if each.has_plan]
+    sentences = (
+        unlike_demand([each.service for each in planned if each.point.network == place], network.unit)
+        for place, network in enumerate(setup.networks)
+    )
+    return next(filter(None, sentences), "")
+
+
+def matter_most(names: Sequence[str]) -> str:
+    return f"{names[0]} matters most" if len(names) == 1 else f"{listing(names)} matter most, equally"
+
+
+def joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
 
 
 def same(one: float, other: float) -> bool:

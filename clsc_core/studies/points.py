@@ -10,12 +10,16 @@ import pandas as pd
 from clsc_core.network.levers import Row, keep_sites_rows
 from clsc_core.network.resolved import Resolved
 from clsc_core.plan.result import Result
+from clsc_core.plan.returns import fate_of_returns
+from clsc_core.plan.service import Service, service_of
 
 # Each open site, with the periods in which it is open.
 OpenSites = Mapping[str, Sequence[str]]
 Aim = Literal["cost", "co2", "cost, then co2"]
 # Beside a result's own: the changes are not allowed, or the worker died. A failed point is tried again on resuming.
 INVALID, FAILED = "invalid", "failed"
+# Why a point has no figures, in a few words. Only the first is a proof that it has no plan.
+LACKS = {"infeasible": "no plan", "no_plan": "no plan found", INVALID: "not allowed", FAILED: "failed"}
 _MOST_STEPS_OF_A_COURSE = 200
 
 
@@ -70,6 +74,11 @@ class Record:
         bound = self.figures.get("bound")
         return float("inf") if bound is None else max(self.objective - bound, 0.0)
 
+    @property
+    def service(self) -> Service:
+        figures = self.figures
+        return Service(self.point.label, figures["delivered"], figures["demand_missed"], figures.get("mix"))
+
     def as_json(self) -> str:
         return json.dumps(asdict(replace(self, point=replace(self.point, start=None))))
 
@@ -88,10 +97,12 @@ def record_of(point: Point, result: Result) -> Record:
     if not result.has_plan:
         cause = " ".join(map(str, result.causes[:2])) or result.message
         return Record(point, result.status, cause, {"seconds": result.seconds})
-    sites = open_sites(result.sites)
+    sites, service, fates = open_sites(result.sites), service_of(point.label, result), fate_of_returns(result)
     figures |= {
-        "delivered": float(result.deliveries["delivered"].sum()),
-        "demand_missed": float(result.deliveries["unmet"].sum()),
+        "delivered": service.delivered,
+        "demand_missed": service.missed,
+        "mix": service.mix,
+        "returns": fates[fates > 0].to_dict(),
         "returns_left": float(result.collections["uncollected"].sum()),
         "sites_open": len(sites),
         "seconds": result.seconds,

@@ -1,12 +1,12 @@
 """A study's findings as a section, a report and files."""
 
 import json
-import shlex
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from clsc_core.network.network import full_name
+from clsc_core.reports.commands import command_line
 from clsc_core.reports.html import chart_html, report_html
 from clsc_core.reports.report import Report, Source, inputs_name, solver_arguments
 from clsc_core.reports.section import STUDY, Section, Shown, Style, style_of
@@ -89,14 +89,14 @@ class Account:
             *request.kind.arguments(self.setup),
             *solver_arguments(request.solver, request.limits, request.parameters),
         ]
-        command = shlex.join(["clsc", "study", request.name, *files, *words, "--out", "study"])
+        command = command_line(["clsc", "study", request.name, *files, *words, "--out", "study"])
         sources = [Source(full_name(each), each, (), file, command) for each, file in zip(networks, files, strict=True)]
         title = f"{listing([each.label for each in sources], 3)}: {request.kind.TITLE}"
         section = replace(self.section(), title=request.kind.QUESTION, text="")
         return Report(title, [self.sentence], self.warnings, [], {}, [section], [], sources)
 
     def _shown(self, frame: pd.DataFrame) -> Shown:
-        networks, money = self.setup.networks, self.setup.money
+        networks, money = self.setup.networks, self.findings.money or self.setup.money
         columns, styles = {}, {}
         for name, cells in frame.items():
             is_silent = cells.isna() | (cells == "") | ((cells == 0) & (name in _SILENT_AT_ZERO))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from clsc_core.network.levers import Row
 from clsc_core.network.resolved import Resolved
+from clsc_core.plan.service import Service, unlike_demand
 from clsc_core.studies.kind import Setup
 from clsc_core.studies.points import OpenSites, Point, Record, Records, Trials, change, keeping
 from clsc_core.wording import amount, count
@@ -14,6 +15,7 @@ from clsc_core.wording import amount, count
 MISSED_COST = "The cost of a unit that must be served and cannot be. By default twice the mean cost of a unit."
 SAMPLE_FIGURES = ("objective", "co2", "demand_missed", "returns_left")
 _SAMPLES_A_POINT = 50
+_ROUNDING = 1e-9
 
 
 def batches(samples: int) -> range:
@@ -57,11 +59,23 @@ def sample_table(done: Records, facts: Sequence[str]) -> pd.DataFrame:
     return table.astype(dict.fromkeys(numbers, float)).sort_values(["planned", "sample"], ignore_index=True)
 
 
+def comparable(samples: pd.DataFrame, by: str) -> pd.DataFrame:
+    """The samples for which all designs have a plan."""
+    planned = samples.dropna(subset="objective")
+    return planned[planned.groupby("sample")[by].transform("size") == planned[by].nunique()]
+
+
+def unlike_on_average(setup: Setup, samples: pd.DataFrame, by: str, label: str = "{}") -> str:
+    """For the sentence that compares the designs' means. Empty if they serve the same demand."""
+    means = comparable(samples, by).groupby(by, sort=False)[["wanted", "demand_missed"]].mean()
+    designs = [Service(label.format(name), wanted - missed, missed) for name, wanted, missed in means.itertuples()]
+    return unlike_demand(designs, setup.network.unit, "On average they")
+
+
 def summary(samples: pd.DataFrame, by: str) -> pd.DataFrame:
     """For each design. Only samples for which all have a plan count, so that the figures can be compared."""
-    planned = samples.dropna(subset="objective")
-    is_common = planned.groupby("sample")[by].transform("size") == planned[by].nunique()
-    groups = planned[is_common].assign(short=planned["demand_missed"] > 0).groupby(by, sort=False)
+    planned = comparable(samples, by)
+    groups = planned.assign(short=planned["demand_missed"] > _ROUNDING * planned["wanted"]).groupby(by, sort=False)
     costs, totals = groups["objective"], groups[["demand_missed", "wanted"]].sum()
     table = {
         "samples": costs.size(),

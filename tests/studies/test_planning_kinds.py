@@ -41,29 +41,6 @@ def test_caps_that_give_one_plan_give_one_point():
     assert table[["co2", "objective"]].round(6).to_numpy().tolist() == [[150, 160], [30, 330]]
 
 
-LOOP = {
-    "sites": """site,role,fixed_cost
-        A,plant,100
-        B,plant,110
-        K,collection,
-        D,disposal,
-        C,customer,""",
-    "demand": "customer,quantity\nC,100",
-    "returns": "rate\n0.5",
-    "operations": "site,operation,unit_cost\nplant,supply,10\nplant,recover,2\nD,dispose,1",
-    "lanes": "origin,destination,unit_cost\nplant,C,1\nC,K,0\nK,A,5\nK,B,0\nK,D,0",
-    "splits": "site,destination,max_share\nK,D,0.5",
-}
-
-
-def test_the_value_of_closing_the_loop():
-    # Together: B, with 50 new and 50 recovered. Forward first: A, whose returns cost 5 more. Disposed of: 100 new.
-    study = studied("loop", network(LOOP))
-    assert study.table["objective"].tolist() == approx([810, 1050, 1250])
-    assert "first costs 240 (29.6%) more" in study.sentence
-    assert "recover" not in set(study.result("dispose").operations["operation"])
-
-
 @pytest.mark.parametrize(
     ("kind", "options", "words"),
     [

@@ -9,7 +9,18 @@ import pandas as pd
 
 from clsc_core.charts.studies import frontier_line
 from clsc_core.solvers.parameters import number
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, same, table_of
+from clsc_core.studies.kind import (
+    Findings,
+    Kind,
+    Setup,
+    doubts,
+    joined,
+    money_title,
+    none_planned,
+    same,
+    table_of,
+    unlike_service,
+)
 from clsc_core.studies.points import OpenSites, Point, Record, Records, change
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount, percent
@@ -78,7 +89,7 @@ class Frontier(Kind):
         table.insert(5, "cost_per_co2_avoided", table["objective"].diff() / -table["co2"].diff())
         warnings = doubts([*front, *lacking])
         if not front:
-            return Findings("No point has a plan.", table, warnings=warnings)
+            return Findings(none_planned(capped, "point"), table, warnings=warnings)
         if _LEAST in done and done[_LEAST].status != "optimal":
             warnings.append("The least CO2 was not proven in time, so a cleaner plan than the last may exist.")
         planned = table[: len(front)]
@@ -86,10 +97,11 @@ class Frontier(Kind):
         if not same(missed.max(), 0):
             more = amount(missed.max(), setup.network.unit)
             warnings.append(f"Some plans emit less by serving less: up to {more} more of the demand is dropped.")
-        figure = frontier_line(planned.assign(y=money.sign * planned["objective"]), money.title, money.currency)
+        figure = frontier_line(planned.assign(y=money.sign * planned["objective"]), money_title(money), money.currency)
         remark = "Each point is the cheapest plan that emits no more. Between them is the cost of one unit avoided."
         remark += " Costs include the network's CO2 price." * bool(setup.net.co2_price)
         sentence = _sentence(setup, planned, _LEAST in done and len(capped) == 1 and _is_cleanest(done))
+        sentence = joined(sentence, unlike_service(setup, front), _returns_left(setup, front))
         return Findings(sentence, table, {self.TITLE: figure}, {}, remark, warnings)
 
 
@@ -101,6 +113,14 @@ def _capped(place: int, cap: float, start: OpenSites) -> Point:
 
 def _is_cleanest(done: Records) -> bool:
     return done[_LEAST].has_plan and same(done[_LEAST].figures["co2"], done[_CHEAPEST].figures["co2"])
+
+
+def _returns_left(setup: Setup, front: Sequence[Record]) -> str:
+    cheapest, cleanest = (each.figures["returns_left"] for each in (front[0], front[-1]))
+    if cleanest < cheapest or same(cleanest, cheapest):
+        return ""
+    more = amount(cleanest - cheapest, setup.network.unit or "units")
+    return f"The cleanest plan leaves {more} more of the returns uncollected."
 
 
 def _sentence(setup: Setup, planned: pd.DataFrame, is_cleanest: bool) -> str:

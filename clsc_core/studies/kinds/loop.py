@@ -1,88 +1,37 @@
 """The value of closing the loop: the joint design against two simpler ways to deal with returns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from clsc_core.charts.bars import ranked_bars
-from clsc_core.network.arrays import Flags
 from clsc_core.network.levers import Row
-from clsc_core.network.reach import sends_new_goods
-from clsc_core.network.resolved import Operation, Resolved
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, same, table_of
-from clsc_core.studies.points import OpenSites, Point, Record, Records, change
+from clsc_core.plan.returns import DISPOSED, fate_shares
+from clsc_core.studies import loop_designs
+from clsc_core.studies.kind import Findings, Kind, Setup, doubts, extra_title, joined, same, table_of, unlike_service
+from clsc_core.studies.points import OpenSites, Point, Record, Records
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount
 
-_JOINT, _FORWARD, _AFTER, _DISPOSE = "joint", "forward", "forward-first", "dispose"
+_JOINT, _FORWARD, _FREED, _AFTER, _DISPOSE = "joint", "forward", "forward-freed", "forward-first", "dispose"
 _LABELS = {
     _JOINT: "Designed together",
     _FORWARD: "The forward network alone",
+    _FREED: "The forward network alone, without minimums that count returns",
     _AFTER: "Forward first, returns after",
     _DISPOSE: "All returns disposed of",
 }
-
-
-def _names(net: Resolved, sites: Flags) -> list[str]:
-    return [net.site_names[site] for site in np.flatnonzero(sites)]
-
-
-def _is_forward(net: Resolved) -> Flags:
-    return sends_new_goods(net).max(axis=1)
-
-
-def _unobliged(net: Resolved) -> list[Row]:
-    """With nothing to recover, no rule may ask for work at the sites that only serve returns."""
-    sites, operations, pools = net.sites, net.operations, net.operations.pools
-    is_reverse = ~_is_forward(net) & ~sites.is_customer
-    busy = _names(net, is_reverse & (sites.min_throughput > 0).any(axis=1))
-    rows = [change("sites", "min_throughput", "set", 0, site=site) for site in busy]
-    for role in np.setdiff1d(np.flatnonzero(sites.min_open.any(axis=1)), sites.role[~is_reverse]):
-        rows.append(change("roles", "min_open", "set", 0, site=net.role_names[role]))
-    obliged = pools.first[pools.minimum > 0]
-    for site in np.unique(operations.site[obliged][is_reverse[operations.site[obliged]]]):
-        rows.append(change("operations", "minimum", "set", 0, site=net.site_names[site]))
-    if (operations.kind[obliged] == Operation.RECOVER).any():
-        rows.append(change("operations", "minimum", "set", 0, operation="recover"))
-    return rows
-
-
-def _without_returns(net: Resolved) -> list[Row]:
-    stated = [name for name in ("rate", "quantity") if getattr(net.returns, name).any()]
-    return [*(change("returns", name, "scale", 0) for name in stated), *_unobliged(net)]
-
-
-def _forward_kept(net: Resolved, opened: OpenSites) -> list[Row]:
-    """A site that collects returns as well may still be opened for them."""
-    collects = np.isin(np.arange(len(net.site_names)), net.arcs.destination[net.sites.is_customer[net.arcs.origin]])
-    hybrids, rows = set(_names(net, collects)), []
-    for site in _names(net, _is_forward(net)):
-        periods = opened.get(site, ())
-        if len(periods) == len(net.period_names):
-            rows.append(change("sites", "status", "set", "open", site=site))
-        else:
-            rows += [change("sites", "status", "set", "closed", site=site)] * (site not in hybrids)
-            rows += [change("sites", "status", "set", "open", site=site, period=period) for period in periods]
-    return rows
-
-
-def _all_disposed_of(net: Resolved) -> list[Row]:
-    """Nothing is recovered or recycled, no share applies to returned goods, and disposal sites have no limit."""
-    operations, splits = net.operations, net.splits
-    rows = [change("operations", "capacity", "set", 0, operation="recover")] * bool(
-        (operations.kind == Operation.RECOVER).any()
-    )
-    for product in np.unique(splits.product[net.is_returned[splits.product]]):
-        where = {"product": net.product_names[product]}
-        rows += [change("splits", column, "set", None, **where) for column in ("share", "min_share", "max_share")]
-    disposing = {net.role_names[role] for role in net.sites.role[operations.site[operations.kind == Operation.DISPOSE]]}
-    if "disposal" in disposing:
-        rows += [change(table, "capacity", "set", None, site="disposal") for table in ("sites", "operations")]
-        if "recycling" in disposing:
-            rows.append(change("operations", "capacity", "set", 0, site="recycling", operation="dispose"))
-    return [*rows, *_unobliged(net)]
+_NO_RECOVERY = "Nothing recovered"
+_REMARK = (
+    "Forward first: the sites for new goods are chosen as if nothing came back, and are then kept. "
+    "Disposed of: nothing is recovered or taken back, and disposal sites have no limit."
+)
+_NO_WAY_OUT = "With nothing recovered or taken back, not all returns can reach disposal, or not all demand be served."
+_UNTRACED = (
+    "This study was saved without an account of where its returns end, and some may not be disposed of. "
+    "Open that point to see, or run the study again."
+)
 
 
 @dataclass(frozen=True)
@@ -95,47 +44,107 @@ class Loop(Kind):
             raise InputError("Nothing comes back in this network, so it has no loop to close. Add the table returns.")
 
     def size(self, setup: Setup, done: Records) -> int:
-        return len(_LABELS)
+        return len(_LABELS) - (_FREED not in done)
 
     def due(self, setup: Setup, done: Records) -> Iterator[Point]:
         def point(key: str, changes: list[Row], start: OpenSites | None = None) -> Point:
             return Point(key, _LABELS[key], changes, {"design": _LABELS[key]}, start)
 
-        yield point(_FORWARD, _without_returns(setup.net))
-        yield point(_DISPOSE, _all_disposed_of(setup.net))
-        if _FORWARD in done and done[_FORWARD].has_plan:
-            yield point(_AFTER, _forward_kept(setup.net, done[_FORWARD].sites))
+        net = setup.net
+        yield point(_FORWARD, loop_designs.without_returns(net))
+        yield point(_DISPOSE, loop_designs.all_disposed_of(net))
+        if _FORWARD not in done:
+            return
+        falls_short = not done[_FORWARD].has_plan or done[_FORWARD].figures["demand_missed"] > 0
+        is_undecided = done.keys().isdisjoint([_FREED, _AFTER, _JOINT])
+        if falls_short and is_undecided and (lifted := loop_designs.without_mixed_minimums(net)):
+            yield point(_FREED, [*loop_designs.without_returns(net), *lifted])
+            return
+        forward = _forward(done)
+        if forward.has_plan:
+            yield point(_AFTER, loop_designs.forward_kept(net, forward.sites))
         # It starts from the design that it must beat.
-        if _AFTER in done or (_FORWARD in done and not done[_FORWARD].has_plan):
-            yield point(_JOINT, [], done.get(_AFTER, done[_FORWARD]).sites)
+        if _AFTER in done or not forward.has_plan:
+            yield point(_JOINT, [], done.get(_AFTER, forward).sites)
 
     def findings(self, setup: Setup, done: Records) -> Findings:
-        records = [done[key] for key in (_JOINT, _AFTER, _DISPOSE) if key in done]
+        records = [_named_truly(done[key]) for key in (_JOINT, _AFTER, _DISPOSE) if key in done]
         table, joint, money = table_of(records, ["design"]), done.get(_JOINT), setup.money
-        warnings = doubts([*records, *(each for key, each in done.items() if key == _FORWARD)])
+        warnings = doubts([*records, _forward(done)] if _FORWARD in done else records)
         if joint is None or not joint.has_plan:
-            return Findings("There is no plan for the joint design.", table, warnings=warnings)
+            return Findings(f"The joint design {_lack(joint)}.", table, warnings=warnings)
         table.insert(4, "extra_cost", table["objective"] - joint.objective)
         planned = table.dropna(subset="objective")
         extra = pd.Series(planned["extra_cost"].to_numpy(), planned["design"])
-        title = money.title_of("Extra cost", "Profit lost")
         parts = [f"Designed together, the {money.noun} is {money.of(joint.objective)}."]
-        ways = {_AFTER: "Designing the forward network first", _DISPOSE: "Disposing of all returns"}
-        parts += [f"{way} {_verdict(setup, joint, done[key])}." for key, way in ways.items() if key in done]
-        remark = (
-            "Forward first: the sites for new goods are chosen as if nothing came back, and are then kept. "
-            "Disposed of: nothing is recovered or recycled, and disposal sites have no limit."
-        )
-        figures = {"Against the joint design": ranked_bars(extra, title, amount)}
-        return Findings(" ".join(parts), table, figures, {}, remark, warnings)
+        if _AFTER in done:
+            parts.append(f"Designing the forward network first {_verdict(setup, joint, done[_AFTER])}.")
+            parts.append(unlike_service(setup, [joint, done[_AFTER]]))
+        elif _FORWARD in done:
+            parts.append(f"Without returns the forward network {_lack(_forward(done))}, so it is not designed first.")
+        if _DISPOSE in done:
+            disposal = _named_truly(done[_DISPOSE])
+            parts += [_disposal_sentence(setup, joint, disposal), unlike_service(setup, [joint, disposal])]
+            if disposal.has_plan and "returns" not in disposal.figures:
+                warnings.append(_UNTRACED)
+        figures = {"Against the joint design": ranked_bars(extra, extra_title(money), amount)}
+        return Findings(joined(*parts), table, figures, {}, _REMARK, warnings)
+
+
+def _forward(done: Records) -> Record:
+    """The forward network keeps the minimums that count returns, unless it serves more without them."""
+    strict, freed = done[_FORWARD], done.get(_FREED)
+    if freed is None or not freed.has_plan:
+        return strict
+    if not strict.has_plan:
+        return freed
+    delivered = [each.figures["delivered"] for each in (strict, freed)]
+    return freed if delivered[1] > delivered[0] and not same(*delivered) else strict
+
+
+def _keeps_some(record: Record) -> bool:
+    """Whether it is the design that should dispose of all returns, and its plan does not."""
+    return record.point.key == _DISPOSE and bool(record.figures.get("returns", {}).keys() - {DISPOSED})
+
+
+def _named_truly(record: Record) -> Record:
+    if record.point.key == _DISPOSE and record.status == "infeasible":
+        # The diagnosis would advise raising capacities that only this study has set to 0.
+        return replace(record, cause=_NO_WAY_OUT)
+    if not _keeps_some(record):
+        return record
+    return replace(record, point=replace(record.point, label=_NO_RECOVERY, facts={"design": _NO_RECOVERY}))
+
+
+def _disposal_sentence(setup: Setup, joint: Record, disposal: Record) -> str:
+    verdict = _verdict(setup, joint, disposal)
+    if not disposal.has_plan:
+        has_outlet = loop_designs.waste_operations(setup.net).any()
+        reason = "" if has_outlet else ", since no site disposes of them as they come back"
+        return f"Disposing of all returns {verdict}{reason}."
+    if "returns" not in disposal.figures:
+        return f"The design that is meant to dispose of all returns {verdict}."
+    if not disposal.figures["returns"]:
+        sentence = f"Recovering nothing {verdict}; in that plan nothing comes back."
+    elif _keeps_some(disposal):
+        sentence = f"Recovering nothing {verdict}; of its returns, {fate_shares(disposal.figures['returns'])}."
+    else:
+        sentence = f"Disposing of all returns {verdict}."
+    if disposal.objective < joint.objective - joint.doubt and not same(disposal.objective, joint.objective):
+        sentence += " That design need not keep the network's shares, minimums and limits for returns."
+    return sentence
+
+
+def _lack(record: Record | None) -> str:
+    return "allows no plan" if record and record.status == "infeasible" else "gave no plan"
 
 
 def _verdict(setup: Setup, joint: Record, other: Record) -> str:
     if not other.has_plan:
-        return "allows no plan" if other.status == "infeasible" else "gave no plan"
+        return _lack(other)
     if same(other.objective, joint.objective):
-        return "comes to the same"
-    is_worse, size = other.objective > joint.objective, setup.money.difference(other.objective, joint.objective)
-    verdict = f"earns {size} {'less' if is_worse else 'more'}" if setup.money.earns else ""
-    verdict = verdict or f"costs {size} {'more' if is_worse else 'less'}"
-    return verdict + ", which is not proven" * (abs(other.objective - joint.objective) <= max(joint.doubt, other.doubt))
+        verdict, is_proven = "comes to the same", joint.status == other.status == "optimal"
+    else:
+        verdict = setup.money.against(other.objective, joint.objective)
+        is_proven = abs(other.objective - joint.objective) > max(joint.doubt, other.doubt)
+    return verdict if is_proven else f"{verdict}, which is not proven"

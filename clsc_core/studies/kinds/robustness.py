@@ -7,13 +7,25 @@ import pandas as pd
 
 from clsc_core.charts.studies import mean_and_spread
 from clsc_core.network.network import arrays_at_corner
+from clsc_core.plan.ties import lowest
 from clsc_core.solvers.parameters import number
 from clsc_core.studies import spread
 from clsc_core.studies.axes import numbers
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, same, table_of
+from clsc_core.studies.kind import (
+    Findings,
+    Kind,
+    Setup,
+    doubts,
+    joined,
+    money_title,
+    none_planned,
+    same,
+    table_of,
+    unlike_service,
+)
 from clsc_core.studies.points import Point, Record, Records, change
 from clsc_core.tables.problems import InputError
-from clsc_core.wording import amount, count
+from clsc_core.wording import amount, count, listing
 
 
 @dataclass(frozen=True)
@@ -63,38 +75,53 @@ class Robustness(Kind):
         remark, warnings = spread.caveats(setup, samples, spread.price_of_missing(self.missed_cost, plans))
         planned = table.dropna(subset="objective")
         if planned.empty:
-            return Findings("No level has a plan.", table, warnings=doubts(plans))
+            return Findings(none_planned(plans, "level"), table, warnings=doubts(plans))
         lines = planned.assign(planned=money.sign * planned["objective"], mean=money.sign * planned["mean"])
         remark = f"Each plan keeps its sites, and meets the same demand and freight, drawn from their ranges. {remark}"
         realisations = samples.drop(columns=["planned", "demand", "returns", "freight"]).sort_values(
             "confidence", kind="stable"
         )
+        sentence = joined(
+            _planned_sentence(setup, planned),
+            unlike_service(setup, plans),
+            _realised_sentence(setup, planned, plans),
+            spread.unlike_on_average(setup, samples, "confidence", "Confidence {:g}"),
+        )
         return Findings(
-            _sentence(setup, planned, len({str(each.sites) for each in plans if each.has_plan})),
+            sentence,
             table,
-            {f"Planned and realised {money.noun}": mean_and_spread(lines, money.title)},
+            {f"Planned and realised {money.noun}": mean_and_spread(lines, money_title(money))},
             {"realisations": realisations.reset_index(drop=True)},
             remark,
             [*doubts(plans), *warnings],
         )
 
 
-def _sentence(setup: Setup, planned: pd.DataFrame, designs: int) -> str:
-    money, low, high, tried = setup.money, planned.iloc[0], planned.iloc[-1], planned.dropna(subset="mean")
-    parts = [f"The planned {money.noun} is {money.of(low['objective'])} at a confidence of {low['confidence']:g}"]
-    if len(planned) > 1:
-        size, is_worse = money.difference(high["objective"], low["objective"]), high["objective"] > low["objective"]
-        step = "the same" if same(high["objective"], low["objective"]) else ""
-        parts[0] += (
-            f", and {step or size + (' more' if is_worse != money.earns else ' less')} at {high['confidence']:g}"
-        )
-    parts[0] += "."
-    if len(tried):
-        best = tried.loc[tried["mean"].idxmin()]
-        figures = f"{money.of(best['mean'])}, with a spread of {amount(best['spread'], money.currency)}"
-        lead = f"Over {count(int(best['samples']), 'realisation')}"
-        if designs == 1:
-            parts.append(f"Every level opens the same sites. {lead} their mean {money.noun} is {figures}.")
-        else:
-            parts.append(f"{lead} the plan for {best['confidence']:g} has the best mean {money.noun}: {figures}.")
-    return " ".join(parts)
+def _planned_sentence(setup: Setup, planned: pd.DataFrame) -> str:
+    money, low, high = setup.money, planned.iloc[0], planned.iloc[-1]
+    lead = f"The planned {money.noun} is {money.of(low['objective'])} at a confidence of {low['confidence']:g}"
+    if len(planned) == 1:
+        return f"{lead}."
+    way = "more" if (high["objective"] > low["objective"]) != money.earns else "less"
+    step = f"{money.difference(high['objective'], low['objective'])} {way}"
+    return f"{lead}, and {'the same' if same(high['objective'], low['objective']) else step} at {high['confidence']:g}."
+
+
+def _realised_sentence(setup: Setup, planned: pd.DataFrame, plans: Sequence[Record]) -> str:
+    money, tried = setup.money, planned.dropna(subset="mean").set_index("confidence")
+    if tried.empty:
+        return ""
+    levels = lowest(tried["mean"])
+    best = tried.loc[levels[0]]
+    figures = money.of(best["mean"])
+    if best["samples"] > 1:
+        figures += f", with a spread of {amount(best['spread'], money.currency)}"
+    lead = f"Over {count(int(best['samples']), 'realisation')}"
+    if len(planned) == 1:
+        return f"{lead} its mean {money.noun} is {figures}."
+    if len(levels) < len(tried) or len({str(each.sites) for each in plans if each.has_plan}) > 1:
+        named = listing([f"{level:g}" for level in levels])
+        subject = f"the plan for {named} has" if len(levels) == 1 else f"the plans for {named} tie for"
+        return f"{lead} {subject} the best mean {money.noun}: {figures}."
+    which = "Every level" if len(planned) == len(plans) else "Every level with a plan"
+    return f"{which} opens the same sites. {lead} their mean {money.noun} is {figures}."

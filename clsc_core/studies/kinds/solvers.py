@@ -14,7 +14,7 @@ from clsc_core.network.network import full_name
 from clsc_core.solvers.parameters import number
 from clsc_core.solvers.registry import HEURISTICS, PRESET, choose_method, spelled_out
 from clsc_core.solvers.search import LARGEST_SEED
-from clsc_core.studies.kind import Findings, Kind, Setup, table_of
+from clsc_core.studies.kind import Findings, Kind, Setup, joined, same, table_of, unlike_service
 from clsc_core.studies.points import Point, Record, Records
 from clsc_core.studies.statistics import SIGNIFICANT, deviations, paired_tests
 from clsc_core.tables.problems import InputError
@@ -117,7 +117,8 @@ class Solvers(Kind):
             f"{'network' if by_network else 'network and seed'}, and are corrected by Holm's method."
         )
         tables = {"solvers": _summary(table), "tests": tests}
-        return Findings(_sentence(ranked, means, tests), table, figures, tables, remark, warnings)
+        sentence = joined(_sentence(ranked, means, lacking, tests), unlike_service(setup, records))
+        return Findings(sentence, table, figures, tables, remark, warnings)
 
 
 def _bands(solvers: Sequence[str], records: Sequence[Record], planned: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -149,15 +150,24 @@ def _summary(table: pd.DataFrame) -> pd.DataFrame:
     return summary.sort_values(["network", "deviation"], ignore_index=True)
 
 
-def _sentence(ranked: Sequence[str], means: pd.Series, tests: pd.DataFrame) -> str:
-    best = ranked[0]
+def _sentence(ranked: Sequence[str], means: pd.Series, lacking: pd.Series, tests: pd.DataFrame) -> str:
+    def tied_with(solver: str) -> list[str]:
+        alike = [name for name in ranked if lacking.get(name, 0) == lacking.get(solver, 0)]
+        return [name for name in alike if same(means[name], means[solver])]
+
+    best, first, last = ranked[0], tied_with(ranked[0]), tied_with(ranked[-1])
     if not means.any():
         return "Every run that found a plan found an equally good one. A shorter budget may tell the solvers apart."
-    lead = f"{best} does best, on average {percent(means[best])} above the best plan found"
-    lead += f"; {ranked[-1]} comes last, at {percent(means[ranked[-1]])}." if len(ranked) > 1 else "."
+    lead = f"{best} does best" if len(first) == 1 else f"{listing(first, 9)} tie for the best"
+    lead += f", on average {percent(means[best])} above the best plan found"
+    if last != first:
+        lead += f"; {listing(last, 9)} {'comes' if len(last) == 1 else 'come'} last, at {percent(means[last[0]])}"
+        if failures := lacking.get(last[0], 0):
+            lead += f" and with no plan in {count(failures, 'run')}"
+    lead += "."
     own = tests[(tests["first"] == best) & (tests["mean_difference"] < 0)]
     beaten = {name: list(own["second"][own[f"{name}_p_holm"] < SIGNIFICANT]) for name in ("t", "wilcoxon")}
     if not any(beaten.values()):
-        return f"{lead} Its lead could be chance: no test is significant at {percent(SIGNIFICANT)}."
+        return f"{lead} Any lead could be chance: no test is significant at {percent(SIGNIFICANT)}."
     t, ranks = (listing(beaten[name], 9) or "none" for name in beaten)
-    return f"{lead} At {percent(SIGNIFICANT)}, it beats {t} by the t-test, and {ranks} by Wilcoxon's."
+    return f"{lead} At {percent(SIGNIFICANT)}, {best} beats {t} by the t-test, and {ranks} by Wilcoxon's."

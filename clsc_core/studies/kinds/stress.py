@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from clsc_core.charts.bars import ranked_bars
@@ -12,11 +11,10 @@ from clsc_core.network.changes import filled_cells, rows_of
 from clsc_core.network.levers import Row
 from clsc_core.network.resolved import Resolved
 from clsc_core.solvers.parameters import number
-from clsc_core.studies import spread
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, table_of
+from clsc_core.studies import spread, stress_wording
+from clsc_core.studies.kind import Findings, Kind, Setup, doubts, extra_title, joined, money_title, table_of
 from clsc_core.studies.points import OpenSites, Point, Records, Trials, change, keeping
 from clsc_core.tables.problems import InputError, suggestion
-from clsc_core.wording import amount, count, percent
 
 _BEST = "The best plan"
 _MOST_SITES_DRAWN = 15
@@ -132,44 +130,24 @@ class Stress(Kind):
         warnings += doubts([*solves, *(each for each in single if not each.has_plan)])
         designs, lost = spread.summary(samples, "design"), losses.dropna(subset="lost_site")
         if designs.empty:
-            return Findings("No sample has a plan.", table, warnings=warnings)
+            return Findings("No plan was found for any sample.", table, warnings=warnings)
         boxes = {name: money.sign * each["objective"].dropna() for name, each in samples.groupby("design", sort=False)}
-        figures = {f"Spread of {money.noun}": spread_boxes(boxes, money.title)}
-        worst = lost[lost["design"] == designs["design"][0]].dropna(subset="extra_cost")
+        figures = {f"Spread of {money.noun}": spread_boxes(boxes, money_title(money))}
+        name = designs["design"][0]
+        worst = lost[lost["design"] == name].dropna(subset="extra_cost")
         if len(worst):
-            title = money.title_of("Extra cost", "Profit lost")
             extra = worst.set_index("lost_site")["extra_cost"][:_MOST_SITES_DRAWN]
-            figures["Losing one site" + " of the first design" * (len(designs) > 1)] = ranked_bars(extra, title)
+            title = "Losing one site of the first design" if len(designs) > 1 else "Losing one site"
+            title += f": the {len(extra)} dearest of {len(worst):,}" if len(worst) > len(extra) else ""
+            figures[title] = ranked_bars(extra, extra_title(money))
         tables = {"designs": designs, "losses": lost.drop(columns=["point", "co2"]).reset_index(drop=True)}
         remark = (
             f"Only the routes change. A box holds the middle half of the samples, and is dashed at their mean. {remark}"
         )
-        return Findings(_sentence(setup, designs, worst, intact), table, figures, tables, remark, warnings)
-
-
-def _sentence(setup: Setup, designs: pd.DataFrame, losses: pd.DataFrame, intact: pd.Series) -> str:
-    money, first = setup.money, designs.iloc[0]
-    low, high = np.sort(money.sign * first[["best_5_percent", "worst_5_percent"]].to_numpy(float))
-    whose = f' of "{first["design"]}"' * (len(designs) > 1)
-    parts = [
-        f"Over {count(int(first['samples']), 'sample')} the mean {money.noun}{whose} is {money.of(first['mean'])}, and "
-        f"nine in ten lie between {amount(low)} and {amount(high, money.currency)}."
-    ]
-    missed = (
-        f"Demand is missed in {percent(first['share_short'])} of them, {percent(first['share_missed'])} of it in all."
-    )
-    parts.append(missed if first["share_short"] else "No demand is missed.")
-    if len(losses):
-        site = losses.iloc[0]
-        missing = f" and leaves {amount(site['demand_missed'], setup.network.unit)} unserved" * bool(
-            site["demand_missed"] > 0
+        sentence = joined(
+            stress_wording.samples_sentence(setup, designs, spread.comparable(samples, "design")),
+            stress_wording.losses_sentence(setup, [each for each in single if each.point.facts["design"] == name]),
+            stress_wording.designs_sentence(designs),
+            spread.unlike_on_average(setup, samples, "design"),
         )
-        parts.append(
-            f"{site['lost_site']} matters most: losing it costs "
-            f"{money.difference(site['objective'], intact[site['design']])}{missing}."
-        )
-    if len(designs) > 1:
-        best, safest = (designs["design"][designs[column].idxmin()] for column in ("mean", "worst_5_percent"))
-        ending = "and in bad cases too" if best == safest else f'and "{safest}" in bad cases'
-        parts.append(f'"{best}" does best on average, {ending}.')
-    return " ".join(parts)
+        return Findings(sentence, table, figures, tables, remark, warnings)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Any
 
@@ -11,9 +11,21 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from clsc_core.charts.sweeps import sites_grid, sweep_grid, sweep_line
+from clsc_core.plan.money import Money
+from clsc_core.plan.ties import highest, lowest
 from clsc_core.studies.axes import COUNT, Axis, axis_from
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, same, table_of
-from clsc_core.studies.points import Point, Record, Records
+from clsc_core.studies.kind import (
+    Findings,
+    Kind,
+    Setup,
+    doubts,
+    joined,
+    money_title,
+    none_planned,
+    table_of,
+    unlike_service,
+)
+from clsc_core.studies.points import LACKS, Point, Record, Records
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import count, listing
 
@@ -73,15 +85,22 @@ class Sweep(Kind):
             len(columns) + 4, "design", pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
         )
         if not planned:
-            return Findings("No point has a plan.", table, warnings=doubts(records))
-        sites = _site_table(setup, planned)
-        figures = {f"Best {setup.money.noun}": _chart(setup, axes, table)}
+            return Findings(none_planned(records, "point"), table, warnings=doubts(records))
+        sites, money = _site_table(setup, planned), setup.money
+        if not money.earns and table["revenue"].any():
+            # The steps may set prices that the network lacks.
+            money = replace(money, is_net=True)
+        figures = {f"Best {money.noun}": _chart(money, axes, table)}
         if len(axes) == 1 and len(sometimes := sites["site"][sites["open"] == "sometimes"][:_MOST_SITES_DRAWN]):
             cells = {each.point.facts[columns[0]]: [site in each.sites for site in sometimes] for each in planned}
             figures["Sites that come and go"] = sites_grid(pd.DataFrame(cells, list(sometimes)), *_scale(axes[0]))
-        sentence = f"{_range_sentence(setup, axes, planned)} {_design_sentence(axes, planned, designs, sites)}".strip()
+        sentence = joined(
+            _range_sentence(money, axes, planned, len(records)),
+            unlike_service(setup, planned),
+            _design_sentence(axes, planned, designs, sites),
+        )
         remark = "Each point is solved anew. A design is a set of open sites, and has a letter and a colour."
-        return Findings(sentence, table, figures, {"sites": sites}, remark, doubts(records))
+        return Findings(sentence, table, figures, {"sites": sites}, remark, doubts(records), money)
 
 
 def _columns(axes: Sequence[Axis]) -> list[str]:
@@ -121,34 +140,42 @@ def _site_table(setup: Setup, planned: Sequence[Record]) -> pd.DataFrame:
     return table.sort_values("share_of_points", ascending=False, kind="stable", ignore_index=True)
 
 
-def _chart(setup: Setup, axes: Sequence[Axis], table: pd.DataFrame) -> go.Figure:
-    money, columns = setup.money, _columns(axes)
+def _chart(money: Money, axes: Sequence[Axis], table: pd.DataFrame) -> go.Figure:
+    columns, title = _columns(axes), money_title(money)
     points = table.assign(y=money.sign * table["objective"], limit=money.sign * table["bound"], x=table[columns[0]])
+    points["lack"] = table["status"].map(LACKS)
     if len(axes) == 1:
-        return sweep_line(points, _scale(axes[0]), money.title, axes[0].steps)
+        return sweep_line(points, _scale(axes[0]), title, axes[0].steps)
     steps = [sorted(axis.steps) for axis in axes]
-    return sweep_grid(points.assign(row=table[columns[1]]), [*map(_scale, axes)], steps, money.title)
+    return sweep_grid(points.assign(row=table[columns[1]]), [*map(_scale, axes)], steps, title)
 
 
-def _range_sentence(setup: Setup, axes: Sequence[Axis], planned: Sequence[Record]) -> str:
-    money = setup.money
-    best, worst = (pick(planned, key=lambda each: each.objective) for pick in (min, max))
-    if same(best.objective, worst.objective):
-        where = f"at {best.point.label}" if len(planned) == 1 else "at every point"
-        return f"The {money.noun} is {money.of(best.objective)} {where}."
+def _range_sentence(money: Money, axes: Sequence[Axis], planned: Sequence[Record], points: int) -> str:
+    objectives = pd.Series([each.objective for each in planned])
+    best, worst = ([planned[place] for place in pick(objectives)] for pick in (lowest, highest))
+    if len(best) == len(planned):
+        where = "every point" if len(planned) == points else "every point with a plan"
+        where = best[0].point.label if len(best) == 1 else where
+        return f"The {money.noun} is {money.of(best[0].objective)} at {where}."
     if axes[0].name == COUNT and len(axes) == 1:
-        number = count(int(best.point.facts[COUNT]), f"{axes[0].where['site']} site")
-        return f"The best is {number}, at a {money.noun} of {money.of(best.objective)}."
+        *fewer, most = (int(each.point.facts[COUNT]) for each in best)
+        number = " or ".join([*map(str, fewer), count(most, f"{axes[0].where['site']} site")])
+        lead = "The best" if all(each.status == "optimal" for each in planned) else "The best found"
+        return f"{lead} is {number}, at a {money.noun} of {money.of(best[0].objective)}."
+
+    def end(tied: Sequence[Record]) -> str:
+        others = f", and {count(len(tied) - 1, 'other point')}" if len(tied) > 1 else ""
+        return f"{money.of(tied[0].objective)} ({tied[0].point.label}{others})"
+
     low, high = (worst, best) if money.earns else (best, worst)
-    ends = (f"{money.of(each.objective)} ({each.point.label})" for each in (low, high))
-    return f"The {money.noun} runs from {' to '.join(ends)}."
+    return f"The {money.noun} runs from {end(low)} to {end(high)}."
 
 
 def _design_sentence(
     axes: Sequence[Axis], planned: Sequence[Record], designs: Mapping[str, str], sites: pd.DataFrame
 ) -> str:
     if (number := len(set(designs.values()))) == 1:
-        return "The same sites are best wherever there is a plan." * (len(planned) > 1)
+        return "The same sites are best wherever there is a plan." if len(planned) > 1 else ""
     often = sites["open"].value_counts()
     always, sometimes, never = (often.get(each, 0) for each in ("always", "sometimes", "never"))
     tally = f"Sites open always: {always:,}; sometimes: {sometimes:,}; never: {never:,}."

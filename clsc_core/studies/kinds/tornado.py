@@ -1,19 +1,21 @@
 """Tornado: each main input moved down and up, one at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from clsc_core.charts.studies import tornado_bars
+from clsc_core.charts.style import axis_title
 from clsc_core.network.levers import LEVERS, Row, lever_rows
 from clsc_core.network.reach import capacities
 from clsc_core.network.resolved import Resolved
+from clsc_core.plan.ties import highest
 from clsc_core.solvers.parameters import number
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, same, table_of
-from clsc_core.studies.points import Point, Records, change
-from clsc_core.wording import amount, listing, percent, signed_percent
+from clsc_core.studies.kind import Findings, Kind, Setup, doubts, joined, matter_most, same, table_of, unlike_service
+from clsc_core.studies.points import FAILED, INVALID, LACKS, Point, Record, Records, change
+from clsc_core.wording import listing, percent, signed_percent
 
 _BASE = "base"
 
@@ -76,7 +78,11 @@ class Tornado(Kind):
     def findings(self, setup: Setup, done: Records) -> Findings:
         table, base, money = table_of(done.values(), ["input", "factor"]), done.get(_BASE), setup.money
         if base is None or not base.has_plan:
-            return Findings("The network has no plan as it is.", table, warnings=doubts(done.values()))
+            is_proven = base is not None and base.status == "infeasible"
+            sentence = (
+                "The network has no plan as it is." if is_proven else "No plan was found for the network as it is."
+            )
+            return Findings(sentence, table, warnings=doubts(done.values()))
         table.insert(5, "change", table["objective"] - base.objective)
         table.insert(6, "same_sites", [each.sites == base.sites if each.has_plan else None for each in done.values()])
         moved = table[table["point"] != _BASE]
@@ -87,24 +93,50 @@ class Tornado(Kind):
         table = table.assign(rank=rank).sort_values(["rank", "factor"], ignore_index=True).drop(columns="rank")
         if moved.empty:
             return Findings(f"As it is, the {money.noun} is {money.of(base.objective)}.", table)
-        bars = table[table["point"] != _BASE].assign(y=money.sign * table["change"])
-        title = money.title_of("Change in cost", "Change in profit")
+        bars = table[table["point"] != _BASE]
+        bars = bars.assign(y=money.sign * bars["change"], lack=bars["status"].map(LACKS))
+        title = axis_title(f"Change in {money.noun}", money.currency)
         figure = tornado_bars(bars, title, f"Down {percent(self.change)}", f"Up {percent(self.change)}")
         remark = f"One input moves at a time, and the sites are chosen anew. 0 is {money.of(base.objective)}."
-        sentence = self._sentence(setup, moved, base.objective)
+        sentence = self._sentence(setup, base, [done[key] for key in bars["point"]])
         return Findings(sentence, table, {"Effect of each input": figure}, {}, remark, doubts(done.values()))
 
-    def _sentence(self, setup: Setup, moved: pd.DataFrame, base: float) -> str:
+    def _sentence(self, setup: Setup, base: Record, moved: Sequence[Record]) -> str:
+        def labels(*statuses: str) -> str:
+            return listing([each.point.label for each in moved if each.status in statuses])
+
+        planned, parts = [each for each in moved if each.has_plan], []
+        if planned:
+            parts.append(self._effect_sentence(setup, base, planned, len(planned) == len(moved)))
+        if impossible := labels("infeasible"):
+            parts.append(f"No plan is possible with {impossible}.")
+        if invalid := labels(INVALID):
+            parts.append(f"Not tried, since a value would be out of range: {invalid}.")
+        if unknown := labels("no_plan", FAILED):
+            parts.append(f"No plan was found with {unknown}, though one may exist.")
+        if other := list(dict.fromkeys(each.point.facts["input"] for each in planned if each.sites != base.sites)):
+            parts.append(f"Other sites become best with: {listing(other)}.")
+        elif planned:
+            parts.append("The same sites stay best wherever there is a plan.")
+        return joined(*parts)
+
+    def _effect_sentence(self, setup: Setup, base: Record, planned: Sequence[Record], is_all: bool) -> str:
         money = setup.money
-        labels = moved["input"] + " " + (moved["factor"] - 1).map(signed_percent)
-        lost, other = labels[moved["status"] == "infeasible"], moved["input"][moved["same_sites"].eq(False)].unique()
-        parts = [f"No plan is possible with {listing(list(lost))}."] * bool(len(lost))
-        if moved["change"].notna().any():
-            most = moved.loc[moved["change"].abs().idxmax()]
-            effect = f"moves the {money.noun} by up to {money.difference(most['objective'], base)}"
-            nothing = f"No input changes the {money.noun} of {amount(money.sign * base, money.currency)}."
-            lead = f"{most['input']} matters most: a change of {percent(self.change)} {effect}."
-            parts.insert(0, nothing if same(most["objective"], base) else lead)
-            parts.append(f"Other sites become best with: {listing(list(other))}." if len(other) else "")
-            parts.append("The same sites stay best wherever there is a plan." * (not len(other)))
-        return " ".join(filter(None, parts)) or "No changed network has a plan."
+        effects = pd.Series([abs(each.objective - base.objective) for each in planned])
+        leading = [planned[place] for place in highest(effects)]
+        if same(leading[0].objective, base.objective):
+            sentence = f"No input changes the {money.noun} of {money.of(base.objective)}"
+        else:
+            names = list(dict.fromkeys(each.point.facts["input"] for each in leading))
+            size = money.difference(leading[0].objective, base.objective)
+            sentence = (
+                f"{matter_most(names)}: a change of {percent(self.change)} moves the {money.noun} by up to {size}"
+            )
+        scope = "" if is_all else ", of the changes that have a plan"
+        # That a change of demand changes what is delivered needs saying only where it leads.
+        compared = [each for each in planned if each in leading or _serves_otherwise(each, base)]
+        return joined(f"{sentence}{scope}.", unlike_service(setup, [base, *compared]))
+
+
+def _serves_otherwise(moved: Record, base: Record) -> bool:
+    return moved.point.facts["input"] != "Demand" or not same(moved.service.share, base.service.share)

@@ -8,11 +8,12 @@ from typing import Any
 import pandas as pd
 
 from clsc_core.charts.experiments import main_effects
+from clsc_core.plan.ties import highest
 from clsc_core.solvers.parameters import as_text, number
 from clsc_core.solvers.registry import HEURISTICS, built_in_presets, choose_method
 from clsc_core.solvers.saved_presets import save_preset
 from clsc_core.studies.axes import numbers
-from clsc_core.studies.kind import Findings, Kind, Setup
+from clsc_core.studies.kind import Findings, Kind, Setup, joined, matter_most, unlike_service
 from clsc_core.studies.kinds.solvers import EVALUATIONS, budget, network_names, runs_table, seed_of
 from clsc_core.studies.points import Point, Record, Records
 from clsc_core.studies.statistics import SIGNIFICANT, paired_tests
@@ -162,16 +163,21 @@ class Tuning(Kind):
             "the best found, and smaller is better. A filled mark is a parameter's best level."
         )
         is_confirmed = bool(confirming) and all(each.key in done for each in confirming)
-        return Findings(
-            self._sentence(setup, table, effects, is_confirmed), table, figures, {"effects": effects}, remark, warnings
-        )
+        sentence = joined(self._sentence(setup, table, effects, is_confirmed), unlike_service(setup, done.values()))
+        return Findings(sentence, table, figures, {"effects": effects}, remark, warnings)
 
     def _sentence(self, setup: Setup, table: pd.DataFrame, effects: pd.DataFrame, is_confirmed: bool) -> str:
         if not effects["deviation"].any():
             return "Every trial found an equally good plan, so no preset is saved. Try a harder network or less time."
-        values = listing([f"{name} {as_text(value)}" for name, value in self._best(effects).items()], 13)
+        tied = {
+            name: highest(own.set_index("level")["signal_to_noise"])
+            for name, own in effects.groupby("parameter", sort=False)
+        }
+        values = listing([f"{name} {' or '.join(map(as_text, levels))}" for name, levels in tied.items()], 13)
         ranges = effects.groupby("parameter")["signal_to_noise"].agg(lambda each: each.max() - each.min())
-        sentence = f"The best levels for {setup.solver} are {values}; {ranges.idxmax()} matters most."
+        sentence = f"The best levels for {setup.solver} are {values}; {matter_most(highest(ranges))}."
+        if any(len(levels) > 1 for levels in tied.values()):
+            sentence += " Of levels that tie, the lowest is taken."
         if not is_confirmed:
             return sentence
         scores = table.assign(score=_scores(table)).pivot_table("score", ["network", "seed"], "trial")
