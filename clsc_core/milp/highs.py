@@ -10,6 +10,7 @@ import numpy as np
 
 from clsc_core.milp.engine import Ending, EngineError, Task
 from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.scaling import scaling_of, solve_scaled
 from clsc_core.network.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus
@@ -39,6 +40,7 @@ def use_threads(count: int) -> None:
 
 
 def load(matrix: Matrix, **options: Any) -> highspy.Highs:
+    """As it is: scaling it is up to the caller."""
     highs = highspy.Highs()
     for name, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(name, value)
@@ -71,6 +73,10 @@ def _solution(highs: highspy.Highs) -> Floats | None:
 
 
 def solve_with_highs(matrix: Matrix, task: Task) -> Ending:
+    return solve_scaled(_solve, matrix, task)
+
+
+def _solve(matrix: Matrix, task: Task) -> Ending:
     highs = load(matrix, time_limit=task.seconds, mip_rel_gap=task.gap, mip_abs_gap=0.0, random_seed=task.seed)
     if task.is_brief:
         for name, value in _BRIEF.items():
@@ -117,16 +123,19 @@ def complete(matrix: Matrix, columns: Ints, values: Floats, seconds: float) -> F
     lower, upper, is_integer = matrix.lower.copy(), matrix.upper.copy(), matrix.is_integer.copy()
     lower[columns] = upper[columns] = values
     is_integer[columns] = False
-    highs = load(replace(matrix, lower=lower, upper=upper, is_integer=is_integer), time_limit=seconds)
+    scaling = scaling_of(matrix)
+    highs = load(scaling.matrix(replace(matrix, lower=lower, upper=upper, is_integer=is_integer)), time_limit=seconds)
     highs.run()
-    return _solution(highs)
+    solution = _solution(highs)
+    return None if solution is None else scaling.unscaled(solution)
 
 
 def relaxed_optimum(matrix: Matrix, seconds: float) -> float | None:
     """The optimum with no integer rules: inf if there is no solution, None if it was not found in time."""
-    highs = load(replace(matrix, is_integer=np.zeros_like(matrix.is_integer)), time_limit=seconds)
+    scaling = scaling_of(matrix)
+    highs = load(replace(scaling.matrix(matrix), is_integer=np.zeros_like(matrix.is_integer)), time_limit=seconds)
     highs.run()
     status = highs.getModelStatus()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
         return np.inf
-    return highs.getInfo().objective_function_value if status == _Status.kOptimal else None
+    return scaling.objective * highs.getInfo().objective_function_value if status == _Status.kOptimal else None

@@ -10,6 +10,7 @@ import numpy as np
 from clsc_core.milp.engine import EngineError
 from clsc_core.milp.highs import load
 from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.scaling import scaling_of
 from clsc_core.network.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus
@@ -19,9 +20,14 @@ _OPTIONS = {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}
 
 
 class LazyProgram:
-    """A row that is left out must have an upper bound alone, and a column a lower bound of 0."""
+    """A row that is left out must have an upper bound alone, and a column a lower bound of 0.
+
+    `values`, `duals` and `reduced_costs` are those of the scaled matrix, in which integer columns keep their unit.
+    """
 
     def __init__(self, matrix: Matrix, rows: Ints, columns: Ints) -> None:
+        scaling = scaling_of(matrix)
+        matrix, self._objective_unit = scaling.matrix(matrix), scaling.objective
         self._matrix, self._by_row = matrix, matrix.coefficients.tocsr()
         self._largest = abs(self._by_row).max(axis=1).toarray().ravel() if self._by_row.nnz else np.zeros(0)
         self.rows, self.columns = rows, columns
@@ -61,7 +67,7 @@ class LazyProgram:
         return found
 
     def limit(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        """New bounds for columns that are held."""
+        """New bounds for integer columns that are held."""
         matrix = self._matrix = replace(self._matrix, lower=self._matrix.lower.copy(), upper=self._matrix.upper.copy())
         matrix.lower[columns], matrix.upper[columns] = lower, upper
         places = np.empty(len(matrix.cost), np.int32)
@@ -90,13 +96,13 @@ class LazyProgram:
 
     @property
     def objective(self) -> float:
-        return self._matrix.offset + float(self._matrix.cost @ self.values)
+        return self._objective_unit * (self._matrix.offset + float(self._matrix.cost @ self.values))
 
     def bound(self) -> float:
         """The Lagrangian bound of the duals. It holds for the whole matrix, whatever is left out."""
         matrix = self._matrix
         rows = _least(self.duals, matrix.row_lower, matrix.row_upper)
-        return matrix.offset + rows + _least(self.reduced_costs, matrix.lower, matrix.upper)
+        return self._objective_unit * (matrix.offset + rows + _least(self.reduced_costs, matrix.lower, matrix.upper))
 
     def grow(self) -> bool:
         """Returns whether anything joined. If not, the solution is that of the whole matrix."""

@@ -22,6 +22,8 @@ class Matrix:
     lower: Floats
     upper: Floats
     is_integer: Flags
+    # The amount that an engine should count as 1; nan where it follows from the column's rows.
+    unit: Floats
     coefficients: sparse.csc_array
     row_lower: Floats
     row_upper: Floats
@@ -30,7 +32,8 @@ class Matrix:
     row_blocks: list[tuple[str, int]]
 
     def with_columns(self, columns: Ints) -> "Matrix":
-        vectors: Any = {name: getattr(self, name)[columns] for name in ("cost", "lower", "upper", "is_integer")}
+        names = ("cost", "lower", "upper", "is_integer", "unit")
+        vectors: Any = {name: getattr(self, name)[columns] for name in names}
         return replace(self, **vectors, coefficients=self.coefficients[:, columns], column_blocks=[])
 
     def with_rows(self, rows: Ints) -> "Matrix":
@@ -84,8 +87,9 @@ class MatrixBuilder:
         cost: ArrayLike = 0.0,
         lower: ArrayLike = 0.0,
         integer: bool = False,
+        unit: ArrayLike = np.nan,
     ) -> Ints:
-        return self._columns.add(name, where, cost, lower, upper, integer)
+        return self._columns.add(name, where, cost, lower, upper, integer, 1.0 if integer else unit)
 
     def binaries(self, name: str, where: Flags | int, cost: ArrayLike = 0.0) -> Ints:
         return self.columns(name, where, 1.0, cost, integer=True)
@@ -100,7 +104,7 @@ class MatrixBuilder:
         self._entries.append((rows[present].astype(np.int32), columns[present].astype(np.int32), values[present]))
 
     def finish(self) -> Matrix:
-        cost, lower, upper, is_integer = self._columns.joined()
+        cost, lower, upper, is_integer, unit = self._columns.joined()
         row_lower, row_upper = self._rows.joined()
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         self._entries.clear()
@@ -116,6 +120,7 @@ class MatrixBuilder:
             lower=lower,
             upper=upper,
             is_integer=is_integer,
+            unit=unit,
             coefficients=sparse.csc_array((values, (kept_before[rows], columns)), (kept.sum(), len(cost))),
             row_lower=row_lower[kept],
             row_upper=row_upper[kept],

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.milp import goods, lanes, sites
+from clsc_core.milp.beyond_cap import bound_beyond_cap
 from clsc_core.milp.discounts import discounts
 from clsc_core.milp.matrix import Matrix, MatrixBuilder
 from clsc_core.milp.part_loads import PartLoads
@@ -45,16 +46,23 @@ class Model:
 
 
 class Formulation:
-    """A network's MILP. Its curved costs are bounded from below, so its optimum is a bound on the true one."""
+    """A network's MILP, with its curved costs bounded from below.
 
-    def __init__(self, net: Resolved) -> None:
+    A bound on its optimum holds for the network up to `bound_beyond_cap`.
+    """
+
+    def __init__(self, net: Resolved, widening: float = 1.0) -> None:
         self.nodes = Nodes(net)
-        self.most = find_ceilings(self.nodes)
+        self.most = find_ceilings(self.nodes, widening)
         self._part_loads, self._sizes = PartLoads(net, self.most), Sizes(net, self.most)
 
     @property
     def is_exact(self) -> bool:
         return self._part_loads.is_exact and self._sizes.is_exact
+
+    def bound_beyond_cap(self, seconds: float) -> float:
+        """No plan that the model leaves out costs less. It is inf unless the ceilings are capped."""
+        return bound_beyond_cap(self.nodes, self.most, seconds)
 
     def refine(self, plan: Plan) -> bool:
         """Make the next model's costs exact at this plan. Returns whether anything changed."""

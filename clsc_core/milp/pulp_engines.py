@@ -1,6 +1,8 @@
 """Send a Matrix through PuLP (3 or 4) to another solver, or into an LP or MPS file."""
 
 import contextlib
+import math
+import os
 import signal
 import time
 import warnings
@@ -15,10 +17,14 @@ import pulp
 
 from clsc_core.milp.engine import Ending, Engine, EngineError, Task
 from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.scaling import solve_scaled
 from clsc_core.milp.second_opinion import solve_and_check
 from clsc_core.tables.problems import InputError
 
 _CBC_ENGINES = ("PULP_CBC_CMD", "COIN_CMD")
+_GLPK = "GLPK_CMD"
+# It takes whole seconds, and counts them in milliseconds in 32 bits.
+_MOST_GLPK_SECONDS = 2_000_000
 # These engines report nothing until they end, so they must end early enough to hand their plan over.
 _HANDOVER_SHARE = 0.05
 
@@ -31,8 +37,8 @@ def available_engines() -> list[str]:
 
 def pulp_engine(name: str) -> Engine:
     found = _find_engine(name)
-    engine = partial(_solve_with_pulp, found)
-    return partial(solve_and_check, engine) if found in _CBC_ENGINES else engine
+    engine = partial(solve_scaled, partial(_solve_with_pulp, found))
+    return partial(solve_and_check, engine) if found in (*_CBC_ENGINES, _GLPK) else engine
 
 
 def _find_engine(name: str) -> str:
@@ -104,13 +110,9 @@ def _solve_with_pulp(engine: str, matrix: Matrix, task: Task) -> Ending:
     seconds = (deadline - time.monotonic()) * (1 - _HANDOVER_SHARE)
     if seconds <= 0 or task.should_stop():
         return Ending.INTERRUPTED
-    # Engines divide the gap by the objective or by the bound. This one is within ours either way.
-    gap = task.gap / (1 + task.gap)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)
-        solver = pulp.getSolver(engine, msg=False, timeLimit=seconds, gapRel=gap)
-    if engine in _CBC_ENGINES:
-        solver.options = [f"randomCbcSeed {task.seed + 1}", *(["integerTolerance 1e-9"] if task.strict else [])]
+    if engine == _GLPK:
+        seconds = max(math.floor(min(seconds, _MOST_GLPK_SECONDS)), 1)
+    solver = _solver_for(engine, seconds, task)
     started = time.monotonic()
     try:
         answer = _solve_until_stopped(problem, solver, task)
@@ -129,6 +131,24 @@ def _solve_with_pulp(engine: str, matrix: Matrix, task: Task) -> Ending:
             task.on_bound(objective - task.gap * abs(objective))
             return Ending.PROVEN
     return Ending.INFEASIBLE if finished and is_infeasible else Ending.INTERRUPTED
+
+
+def _solver_for(engine: str, seconds: float, task: Task) -> Any:
+    # Engines divide the gap by the objective or by the bound. This one is within ours either way.
+    gap = task.gap / (1 + task.gap)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)
+        try:
+            solver = pulp.getSolver(engine, msg=False, timeLimit=seconds, gapRel=gap)
+        except TypeError:  # GLPK and a few others take no gap, and search to the end.
+            solver = pulp.getSolver(engine, msg=False, timeLimit=seconds)
+    if engine in _CBC_ENGINES:
+        solver.options = [f"randomCbcSeed {task.seed + 1}", *(["integerTolerance 1e-9"] if task.strict else [])]
+    if getattr(solver, "tmpDir", ""):
+        # PuLP splits its command line at spaces. A worker runs in its temporary folder, so this path has none.
+        with contextlib.suppress(ValueError):
+            solver.tmpDir = os.path.relpath(solver.tmpDir)
+    return solver
 
 
 def _verdict(problem: Any, answer: Any) -> tuple[bool, bool, bool]:

@@ -9,6 +9,7 @@ import numpy as np
 from clsc_core.milp.engine import EngineError
 from clsc_core.milp.highs import load
 from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.scaling import scaling_of
 from clsc_core.network.arrays import Floats
 
 _Status = highspy.HighsModelStatus
@@ -18,7 +19,8 @@ class RepeatedProgram:
     """It has no integer rules."""
 
     def __init__(self, matrix: Matrix) -> None:
-        self._known = matrix
+        self._scaling = scaling_of(matrix)
+        self._known = matrix = self._scaling.matrix(matrix)
         # The package's type stubs lack some of its methods.
         self._highs: Any = load(replace(matrix, is_integer=np.zeros_like(matrix.is_integer)), solver="simplex")
         entries = matrix.coefficients
@@ -27,13 +29,13 @@ class RepeatedProgram:
     def solve(self, matrix: Matrix, seconds: float) -> Floats | None:
         """None if there is no solution."""
         highs = self._highs
-        self._send(matrix)
+        self._send(self._scaling.matrix(matrix))
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         for _ in range(2):
             highs.run()
             status = highs.getModelStatus()
             if status in (_Status.kOptimal, _Status.kModelEmpty):
-                return np.array(highs.getSolution().col_value)
+                return self._scaling.unscaled(np.array(highs.getSolution().col_value))
             if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
                 return None
             highs.clearSolver()

@@ -1,4 +1,4 @@
-"""Check CBC's proofs with HiGHS.
+"""Check the proofs of CBC and GLPK with HiGHS.
 
 Now and then CBC calls a dearer plan optimal or a feasible model infeasible, most often with large big-Ms.
 Turning its cuts or its preprocessing off only moves the fault to other networks.
@@ -40,7 +40,7 @@ def solve_and_check(engine: Engine, matrix: Matrix, task: Task) -> Ending:
     seconds = max(task.seconds - spent, 0.0)
     checked = solve_with_highs(matrix, replace(task, seconds=seconds, on_solution=take, should_stop=should_stop))
     if is_refuted:
-        task.on_note("CBC's proof did not hold when it was checked, so HiGHS finished the solve.")
+        task.on_note("The engine's proof did not hold when it was checked, so HiGHS finished the solve.")
     if is_refuted or ending is Ending.INFEASIBLE:
         return checked
     task.on_bound(claim)

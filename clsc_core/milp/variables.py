@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.milp.matrix import MatrixBuilder
+from clsc_core.milp.scaling import product_units
 from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.ceilings import Ceilings
+from clsc_core.network.magnitudes import finest_amount
 from clsc_core.network.nodes import Nodes
 from clsc_core.network.resolved import Pools, Resolved
 from clsc_core.plan.plan import Plan
 
-# Amounts below this share of the smallest order (or of 1) are an engine's rounding, not goods.
+# Amounts below this share of the network's finest are an engine's rounding, not goods.
 _NOISE = 1e-7
 
 
@@ -45,14 +47,18 @@ class Draft:
 
 
 def add_variables(matrix: MatrixBuilder, net: Resolved, most: Ceilings, flow_cost: Floats) -> Variables:
-    sites, operations, demand = net.sites, net.operations, net.demand
+    sites, operations, demand, returns = net.sites, net.operations, net.demand, net.returns
     operation_cost = operations.unit_cost + sites.unit_cost[operations.site, operations.period]
+    operation_cost += net.co2_price * operations.co2
+    may_leave = ~np.isnan(returns.uncollected_cost)
     may_owe = ~np.isnan(demand.backorder_cost)
     may_owe[..., -1] = False
     matrix.offset += demand.shortfall_cost
 
-    def amounts(name: str, upper: Floats, cost: Floats, allowed: Flags | bool = True) -> Ints:
-        return matrix.columns(name, (upper > 0) & allowed, upper, cost)
+    units, by_cell = product_units(net), np.arange(net.shape[1])[:, None]
+
+    def amounts(name: str, product: Ints, upper: Floats, cost: Floats, allowed: Flags | bool = True) -> Ints:
+        return matrix.columns(name, (upper > 0) & allowed, upper, cost, unit=units[product])
 
     return Variables(
         open=matrix.columns(
@@ -63,15 +69,13 @@ def add_variables(matrix: MatrixBuilder, net: Resolved, most: Ceilings, flow_cos
             lower=1.0 * (sites.must_open | free_to_open(net)[:, None] & ~sites.must_close),
             integer=True,
         ),
-        flow=amounts("flow", most.flow, flow_cost + net.co2_price * net.arcs.co2),
-        operation=amounts("operation", most.operation, operation_cost + net.co2_price * operations.co2),
-        stock=amounts("stock", most.stock, net.stock.holding_cost),
-        delivered=amounts("delivered", most.delivered, -demand.price),
-        dropped=amounts("dropped", demand.quantity, demand.shortage_cost, ~np.isnan(demand.shortage_cost)),
-        owed=amounts("owed", most.delivered, demand.backorder_cost, may_owe),
-        uncollected=amounts(
-            "uncollected", most.returned, net.returns.uncollected_cost, ~np.isnan(net.returns.uncollected_cost)
-        ),
+        flow=amounts("flow", net.arcs.product, most.flow, flow_cost + net.co2_price * net.arcs.co2),
+        operation=amounts("operation", operations.product, most.operation, operation_cost),
+        stock=amounts("stock", net.stock.product, most.stock, net.stock.holding_cost),
+        delivered=amounts("delivered", by_cell, most.delivered, -demand.price),
+        dropped=amounts("dropped", by_cell, demand.quantity, demand.shortage_cost, ~np.isnan(demand.shortage_cost)),
+        owed=amounts("owed", by_cell, most.delivered, demand.backorder_cost, may_owe),
+        uncollected=amounts("uncollected", returns.returned_as, most.returned, returns.uncollected_cost, may_leave),
     )
 
 
@@ -89,7 +93,7 @@ def free_to_open(net: Resolved) -> Flags:
 
 
 def noise_of(net: Resolved) -> float:
-    return _NOISE * float(net.demand.quantity[net.demand.quantity > 0].min(initial=1.0))
+    return _NOISE * finest_amount(net)
 
 
 def read_plan(net: Resolved, x: Variables, solution: Floats) -> Plan:

@@ -8,6 +8,7 @@ import numpy as np
 
 from clsc_core.milp.highs import load
 from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.scaling import scaling_of
 from clsc_core.network.arrays import Floats, Ints
 
 # Every column that HiGHS holds costs time in each solve, so it holds only those that were lately in use.
@@ -18,11 +19,12 @@ class WarmProgram:
     """Set `cost`, `lower` and `upper`, then `solve`."""
 
     def __init__(self, matrix: Matrix) -> None:
-        self._matrix = matrix
+        self._scaling = scaling_of(matrix)
+        self._matrix = self._scaling.matrix(matrix)
         count = len(matrix.cost)
         self.cost, self.lower, self.upper = matrix.cost.copy(), np.zeros(count), matrix.upper.copy()
         # The package's type stubs lack some of its methods.
-        self._highs: Any = load(matrix.with_columns(np.zeros(0, np.int64)), presolve="off", solver="simplex")
+        self._highs: Any = load(self._matrix.with_columns(np.zeros(0, np.int64)), presolve="off", solver="simplex")
         self._held = np.zeros(0, np.int64)
         self._is_held = np.zeros(count, bool)
         self._known = np.zeros((3, 0))
@@ -41,7 +43,7 @@ class WarmProgram:
         self._send_changes()
         for _ in range(2):
             if (status := self._run(seconds_left)) == highspy.HighsModelStatus.kOptimal:
-                return self._held, np.array(highs.getSolution().col_value)
+                return self._held, self._scaling.unscaled(np.array(highs.getSolution().col_value), self._held)
             if status == highspy.HighsModelStatus.kTimeLimit:
                 break
             highs.clearSolver()
@@ -58,7 +60,12 @@ class WarmProgram:
                 return status
 
     def _wanted(self, columns: Ints) -> Floats:
-        return np.array([self.cost[columns], self.lower[columns], self.upper[columns]])
+        wanted = np.array([self.cost[columns], self.lower[columns], self.upper[columns]])
+        if not self._scaling.is_neutral:
+            unit = self._scaling.column[columns]
+            wanted[0] *= unit / self._scaling.objective
+            wanted[1:] /= unit
+        return wanted
 
     def _add(self, columns: Ints) -> None:
         if len(columns):

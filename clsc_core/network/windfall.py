@@ -76,7 +76,9 @@ def _cheapest_mix(nodes: Nodes, costs: Floats, usable: Flags, with_rules: bool) 
 
     balance = _balance(nodes)[:, usable].tocsr()
     balance = balance[np.diff(balance.indptr) > 0]
-    rules = sparse.csc_array(np.ones((1, len(costs))))
+    # The mix has incomes of at most 1, so that its gain is a share of them, whatever the units.
+    costs = costs / -costs[usable].min()
+    rules = sparse.csc_array((-costs).clip(0)[None])
     if with_rules:
         rules = sparse.vstack([rules, _proportions(nodes)], format="csc")
     limits = np.eye(1, rules.shape[0])[0]
@@ -115,6 +117,7 @@ def _proportions(nodes: Nodes) -> sparse.csc_array:
     net = nodes.net
     split, arc, goes_there = nodes.split_arcs
     emissions = _emissions(net)
+    emissions = emissions / (np.abs(emissions).max(initial=0.0) or 1.0)
     rows = [
         sparse.csc_array((values, (split, arc)), (len(net.splits), len(emissions)))
         for values in (net.splits.min_share[split] - goes_there, goes_there - net.splits.max_share[split])

@@ -34,7 +34,7 @@ def audit(net: Resolved, plan: Plan) -> Audit:
         for rule, sites in checks(ledger)
         if len(sites)
     }
-    if ledger.exceeds(ledger.co2, net.co2_cap):
+    if ledger.emits_too_much():
         broken["co2 cap"] = ["the whole network"]
     return Audit(ledger, cost_plan(ledger), broken)
 

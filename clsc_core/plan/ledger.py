@@ -3,6 +3,7 @@
 import numpy as np
 
 from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.magnitudes import finest_amount
 from clsc_core.network.resolved import Pools, Resolved, Terms
 from clsc_core.plan.plan import Plan
 
@@ -29,7 +30,7 @@ class Ledger:
         self.returned = returns.rate * earlier + returns.quantity  # for each of net.returns
         self.co2 = float(flow @ arcs.co2[used] + plan.operation @ operations.co2)
         # A network counted in small fractions gets a tolerance that is small beside them.
-        self._smallest_order = net.demand.quantity[net.demand.quantity > 0].min(initial=1.0)
+        self._finest = finest_amount(net)
 
     def at_sites(self, site: Ints, product: Ints, period: Ints, values: Floats) -> Floats:
         totals = np.zeros(self.net.shape)
@@ -42,13 +43,19 @@ class Ledger:
         return self.at_sites(operations.site[index], terms.product, operations.period[index], amounts)
 
     def tolerance(self, size: Floats | float) -> Floats:
-        return _ABSOLUTE_TOLERANCE * self._smallest_order + _RELATIVE_TOLERANCE * np.abs(size)
+        return _ABSOLUTE_TOLERANCE * self._finest + _RELATIVE_TOLERANCE * np.abs(size)
 
     def exceeds(self, value: Floats | float, limit: Floats | float) -> np.ndarray:
         return np.greater(value, limit + self.tolerance(value))
 
     def differs(self, value: Floats, other: Floats) -> np.ndarray:
         return self.exceeds(value, other) | self.exceeds(other, value)
+
+    def emits_too_much(self) -> bool:
+        """CO2 has a unit of its own, so its tolerance follows the plan's emissions and not its goods."""
+        net, used = self.net, self.used_arcs
+        gross = self.plan.flow[used] @ np.abs(net.arcs.co2[used]) + self.plan.operation @ np.abs(net.operations.co2)
+        return bool(self.co2 > net.co2_cap + _ABSOLUTE_TOLERANCE * min(gross, 1.0) + _RELATIVE_TOLERANCE * gross)
 
     def sizes(self) -> Floats:
         """By site: the largest throughput, rounded up to its size_step; nan where it has none."""

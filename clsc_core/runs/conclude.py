@@ -1,7 +1,7 @@
 """Turn what a worker left behind into a Result."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import pandas as pd
 
@@ -17,13 +17,17 @@ from clsc_core.plan.result import Result, Status, iteration_table
 from clsc_core.plan.tables import result_tables
 from clsc_core.runs.journal import Farewell, JournalReader
 from clsc_core.solvers.registry import Method
-from clsc_core.solvers.search import HOPELESS, Limits
+from clsc_core.solvers.search import DEFECTS, HOPELESS, Limits
 from clsc_core.wording import amount
 
 _MOST_CAUSES_IN_A_MESSAGE = 6
 _NO_CAUSE = (
     "The quick checks of lanes and capacities find nothing, and the search for the cause did not finish. "
     "Solve again with more time."
+)
+_FALSE_PROOF = (
+    "The solver claimed that no plan exists, and yet this one passed the audit. That is a defect in the solver, so "
+    "nothing is proven. The plan and its costs are right."
 )
 
 
@@ -37,12 +41,20 @@ class Outcome:
     causes: list[Cause] | None = None
     least_dropped: float | None = None
     iterations: Sequence[Iteration] = ()
+    defect: str | None = None  # a bound lay above an audited plan
 
 
 def outcome_of(journal: JournalReader, seconds: float, farewell: Farewell, was_stopped: bool = False) -> Outcome:
-    plan, history = journal.best_plan(), journal.history
     return Outcome(
-        plan, history, seconds, farewell, was_stopped, journal.causes, journal.least_dropped, journal.iterations
+        plan=journal.best_plan(),
+        history=journal.history,
+        seconds=seconds,
+        farewell=farewell,
+        was_stopped=was_stopped,
+        causes=journal.causes,
+        least_dropped=journal.least_dropped,
+        iterations=journal.iterations,
+        defect=journal.defect,
     )
 
 
@@ -57,7 +69,13 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
         failure = f"The solver's plan failed the audit ({', '.join(report.broken)}), so it is not shown."
         report = None
     costing = report.costing if report else None
-    bound = outcome.history[-1].bound if outcome.history and not outcome.farewell.is_infeasible else None
+    defect = outcome.defect or (_FALSE_PROOF if costing and outcome.farewell.is_infeasible else None)
+    history = outcome.history
+    if defect:
+        DEFECTS.error(defect)
+        history = [replace(each, bound=None) for each in history]
+        failure = "The solver's proof did not hold, which is a defect."
+    bound = history[-1].bound if history and not outcome.farewell.is_infeasible else None
     final = Progress(outcome.seconds, costing.objective if costing else None, bound)
     status: Status
     if costing:
@@ -67,6 +85,8 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
     causes = outcome.causes or quick_causes(network) if status == "infeasible" else []
     notes = [*shortage_notes(report.ledger, outcome.least_dropped), *plan_notes(report.ledger)] if report else []
     notes += outcome.farewell.notes
+    if defect:
+        notes.insert(0, defect)
     if method.asked_for != method.name:
         notes.append(f'The solver "{method.asked_for}" ran "{method.name}".')
     return Result(
@@ -84,7 +104,7 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
         notes=tuple(notes),
         causes=tuple(causes),
         network=network,
-        progress=progress_table(outcome.history),
+        progress=progress_table(history),
         iterations=iteration_table(outcome.iterations),
         **result_tables(report),
     )

@@ -6,13 +6,12 @@ It needs the tables, and so pandas, which the worker starts faster without.
 import os
 import sys
 import threading
-import time
 from pathlib import Path
 
 from clsc_core.diagnosis.clock import Deadline
 from clsc_core.diagnosis.diagnose import diagnose
 from clsc_core.network.network import network_as_typed
-from clsc_core.runs.journal import Job, JournalWriter, load_tables
+from clsc_core.runs.journal import Job, JournalReader, JournalWriter, load_tables
 from clsc_core.runs.lifeline import listen_for_stop
 
 # To try the mend and word it, once the search has ended.
@@ -23,7 +22,9 @@ def explain(folder: Path) -> None:
     listen_for_stop(threading.Event())
     job, journal = Job.load(folder), JournalWriter(folder)
     network = network_as_typed(load_tables(folder))
-    seconds = job.started_at + job.limits.time_limit - time.time()
+    so_far = JournalReader(folder)
+    so_far.catch_up()
+    seconds = job.limits.time_limit - so_far.seconds
     journal.explain(diagnose(network, Deadline((1 - _CLOSING_SHARE) * seconds), journal.explain))
 
 

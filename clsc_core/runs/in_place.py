@@ -1,7 +1,6 @@
 """A solve in this process, for a worker that stays up. An engine that overruns its limit is left behind."""
 
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -45,7 +44,7 @@ def solve_in_place(
     """If there is no plan, the cause is sought in the network `explained`."""
     if method.name == "auto" and not method.parameters.threads:
         method = replace(method, parameters=replace(method.parameters, threads=threads))
-    job, journal = Job(net, method, limits, time.time(), start), MemoryJournal()
+    job, journal = Job(net, method, limits, start), MemoryJournal()
     search = search_for(job, journal)
 
     def task() -> None:

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import pickle
-import time
+import threading
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -16,6 +16,7 @@ from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress
 from clsc_core.solvers.registry import Method
 from clsc_core.solvers.search import Limits
+from clsc_core.solvers.stopwatch import Stopwatch
 
 COMPILING = "Compiling the solver for this machine. It happens once, and does not count against the time limit."
 COMPILED = "The solver was first compiled for this machine, which did not count against the time limit."
@@ -26,7 +27,6 @@ class Job:
     net: Resolved
     method: Method
     limits: Limits
-    started_at: float  # by time.time(), the one clock that all platforms share between processes
     start: Flags | None = None  # site, period: open in the baseline's plan
 
     def save(self, folder: Path) -> None:
@@ -61,6 +61,8 @@ class JournalWriter:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._plans = 0
+        # On Windows, appends from two threads can overwrite each other.
+        self._lock = threading.Lock()
 
     def report(self, progress: Progress, plan: Plan | None) -> None:
         # A plan is named only once it is whole on disk, so that a kill at any moment leaves a good one.
@@ -75,12 +77,12 @@ class JournalWriter:
     def note_iteration(self, iteration: Iteration) -> None:
         self._append({"iteration": asdict(iteration)})
 
-    def pause(self) -> None:
-        """The clock stands still until `resume`."""
-        self._append({"paused_at": time.time()})
+    def note_stopwatch(self, stopwatch: Stopwatch) -> None:
+        """Whenever it starts, pauses or resumes."""
+        self._append({"stopwatch": asdict(stopwatch)})
 
-    def resume(self, seconds_paused: float) -> None:
-        self._append({"paused_for": seconds_paused})
+    def note_defect(self, defect: str) -> None:
+        self._append({"defect": defect})
 
     def note_compiling(self) -> None:
         self._append({"compiling": True})
@@ -95,7 +97,7 @@ class JournalWriter:
         self._append({"farewell": asdict(farewell)})
 
     def _append(self, event: dict[str, Any]) -> None:
-        with (self._folder / "journal.jsonl").open("ab") as file:
+        with self._lock, (self._folder / "journal.jsonl").open("ab") as file:
             file.write(json.dumps(event).encode() + b"\n")
 
 
@@ -106,16 +108,20 @@ class JournalReader:
         self.causes: list[Cause] | None = None
         self.least_dropped: float | None = None
         self.iterations: list[Iteration] = []
+        self.defect: str | None = None
         self._has_compiled = False
-        # The seconds of the pauses that have ended, and when the present one began. One value, as threads read it.
-        self._pauses: tuple[float, float | None] = (0.0, None)
+        self._stopwatch: Stopwatch | None = None
         self._folder = folder
         self._offset = self._plan = 0
 
     @property
-    def seconds_paused(self) -> float:
-        ended, paused_at = self._pauses
-        return ended if paused_at is None else ended + time.time() - paused_at
+    def is_ready(self) -> bool:
+        return self._stopwatch is not None
+
+    @property
+    def seconds(self) -> float:
+        """What counts against the time limit: neither the worker's start nor its compiling."""
+        return 0.0 if self._stopwatch is None else self._stopwatch.seconds
 
     @property
     def is_compiling(self) -> bool:
@@ -135,17 +141,17 @@ class JournalReader:
             self.farewell = Farewell(**event["farewell"])
         elif "iteration" in event:
             self.iterations.append(Iteration(**event["iteration"]))
-        elif "paused_at" in event:
-            self._pauses = self._pauses[0], event["paused_at"]
-        elif "paused_for" in event:
-            self._pauses = self._pauses[0] + event["paused_for"], None
+        elif "stopwatch" in event:
+            self._stopwatch = Stopwatch(**event["stopwatch"])
         elif "compiling" in event:
             self._has_compiled = True
         elif "causes" in event:
             self.causes = list(map(cause_from_json, event["causes"]))
         elif "least_dropped" in event:
             self.least_dropped = event["least_dropped"]
-        else:
+        elif "defect" in event:
+            self.defect = event["defect"]
+        elif "progress" in event:
             self.history.append(Progress(**event["progress"]))
             self._plan = event["plan"]
 

@@ -17,12 +17,14 @@ from clsc_core.network.network import Network, arrays_of
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import Outcome, conclude, outcome_of
+from clsc_core.runs.failures import described, with_log
 from clsc_core.runs.journal import Farewell, Job, JournalReader, save_tables
-from clsc_core.runs.processes import descendants, kill_all, start_module
+from clsc_core.runs.processes import descendants, kill_all, output_of, start_module
 from clsc_core.runs.starts import open_sites_of
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.search import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 from clsc_core.tables.problems import InputError
+from clsc_core.wording import amount
 
 _POLL_SECONDS = 0.05
 _POLLS_A_PROCESS_SCAN = 10
@@ -30,6 +32,8 @@ _POLLS_A_PROCESS_SCAN = 10
 _GRACE_SECONDS = 0.4
 # An engine in a process of its own has yet to hand its plan over.
 _HANDOVER_SECONDS = 1.0
+# The worker's start does not count against the time limit, so one that hangs needs a limit of its own.
+_MOST_START_SECONDS = 120.0
 
 
 class Run:
@@ -50,7 +54,6 @@ class Run:
     ) -> None:
         self.network, self.limits = network, limits
         self._method = choose_method(solver, options)
-        self._started = time.monotonic()
         self._stopped_at = self._stopped_by_the_clock = math.inf
         self._done = threading.Event()
         self._result: Result | None = None
@@ -61,7 +64,7 @@ class Run:
             atexit.register(self._abandon)
         self._folder, self._journal = folder, JournalReader(folder)
         net = arrays_of(network)
-        Job(net, self._method, limits, time.time(), open_sites_of(baseline, net)).save(folder)
+        Job(net, self._method, limits, open_sites_of(baseline, net)).save(folder)
         self._process = start_module("clsc_core.runs.worker", folder)
         threading.Thread(target=self._supervise, daemon=True).start()
 
@@ -71,8 +74,8 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        """Not counting the time that compiling took."""
-        return time.monotonic() - self._started - self._journal.seconds_paused
+        """From when the worker was ready, and not counting the time that compiling took."""
+        return self._journal.seconds
 
     @property
     def is_compiling(self) -> bool:
@@ -128,7 +131,8 @@ class Run:
             self._result = conclude(self.network, self._method, self.limits, self._work())
         except Exception as error:
             self._process.kill()
-            outcome = Outcome(None, [], self.seconds, Farewell(failure=f"The result could not be read ({error})."))
+            farewell = Farewell(failure=described("The result could not be read", error))
+            outcome = Outcome(None, [], self.seconds, farewell)
             self._result = conclude(self.network, self._method, self.limits, outcome)
         finally:
             self._cleanup.close()
@@ -140,7 +144,10 @@ class Run:
         farewell = self._journal.farewell or Farewell()
         if ended_by_itself and self._journal.farewell is None:
             cause = f"was killed or crashed (exit status {self._process.returncode}), perhaps for lack of memory"
-            farewell = Farewell(failure=f"The solver's process {cause}.")
+            farewell = Farewell(failure=with_log(f"The solver's process {cause}.", output_of(self._folder)))
+        elif not (self._journal.is_ready or self.was_stopped):
+            failure = f"The solver's process did not start within {amount(_MOST_START_SECONDS)} s."
+            farewell = Farewell(failure=with_log(failure, output_of(self._folder)))
         if farewell.is_infeasible and self.seconds < min(self._stopped_at, self.limits.time_limit):
             save_tables(self.network.tables, self._folder)
             self._process = start_module("clsc_core.runs.explainer", self._folder)
@@ -153,11 +160,13 @@ class Run:
         assert process.stdin is not None
         # Noted as they appear: once the worker is dead, nothing tells which engines it had started.
         engines: set[psutil.Process] = set()
-        polls = 0
+        polls, ready_by = 0, time.monotonic() + _MOST_START_SECONDS
         while process.poll() is None:
             journal.catch_up()
             overrun = max(self.seconds - self.limits.time_limit, time.monotonic() - self._stopped_by_the_clock)
             if overrun >= (_HANDOVER_SECONDS if engines else _GRACE_SECONDS):
+                break
+            if not journal.is_ready and time.monotonic() > ready_by:
                 break
             if overrun >= 0:
                 process.stdin.close()

@@ -4,14 +4,15 @@ import contextlib
 import os
 import sys
 import threading
-import time
 from pathlib import Path
 
 from clsc_core.diagnosis.shortage import least_dropped
 from clsc_core.milp.engine import EngineError
+from clsc_core.runs.failures import described
 from clsc_core.runs.journal import COMPILED, Farewell, Job, JournalWriter
 from clsc_core.runs.lifeline import listen_for_stop
 from clsc_core.solvers.search import Search
+from clsc_core.solvers.stopwatch import Stopwatch
 
 # A solve that runs to its limit leaves no time after it, so from here on the two questions are worked on together.
 _ASK_ABOUT_SHORTAGE_AT = 0.7
@@ -29,31 +30,37 @@ def _settle_shortage(search: Search, journal: JournalWriter, has_ended: threadin
                 journal.note_least_dropped(least)
 
 
+def _set_stopwatch(search: Search, journal: JournalWriter, stopwatch: Stopwatch) -> None:
+    search.stopwatch = stopwatch
+    journal.note_stopwatch(stopwatch)
+
+
 def _excuse_compiling(search: Search, journal: JournalWriter, loading_too: bool) -> None:
     from clsc_core.solvers.compiling import watch_compiler  # numba is slow to import.
 
     def pause() -> None:
-        search.pause(time.monotonic())
-        journal.pause()
+        _set_stopwatch(search, journal, search.stopwatch.paused())
+
+    def resume() -> None:
+        _set_stopwatch(search, journal, search.stopwatch.resumed())
 
     def announce() -> None:
         search.notes.add(COMPILED)
         journal.note_compiling()
 
-    watch_compiler(pause, lambda: journal.resume(search.resume()), announce, loading_too)
+    watch_compiler(pause, resume, announce, loading_too)
 
 
 def search_for(job: Job, journal: JournalWriter) -> Search:
-    began = time.monotonic()
-    search = Search(job.net, job.limits, journal.report, time.time() - job.started_at, journal.note_iteration)
-    search.start = job.start
+    """The time limit counts from its return."""
+    search = Search(job.net, job.limits, journal.report, journal.note_iteration)
+    search.start, search.on_defect = job.start, journal.note_defect
     if job.method.is_compiled:
-        # The papers' methods are compared at budgets of seconds, so loading the compiler is excused too.
-        search.pause(began)
+        # The papers' methods are compared at budgets of seconds, so loading the compiled code is excused too.
         _excuse_compiling(search, journal, loading_too=True)
-        journal.resume(search.resume())
     else:
         search.before_kernels = lambda: _excuse_compiling(search, journal, loading_too=False)
+    _set_stopwatch(search, journal, Stopwatch())
     return search
 
 
@@ -69,7 +76,7 @@ def work(job: Job, search: Search, journal: JournalWriter) -> None:
     except MemoryError:
         failure = "The solver ran out of memory."
     except Exception as error:
-        failure = f"The solver failed ({type(error).__name__}: {error})."
+        failure = described("The solver failed", error)
     journal.close(Farewell(search.is_infeasible, failure, sorted(search.notes), search.ending))
     has_ended.set()
     shortage.join(min(search.seconds_left, _MOST_SHORTAGE_SECONDS))

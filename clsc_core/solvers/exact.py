@@ -21,6 +21,12 @@ DIRECT_ENGINE = "highs"
 _REFINE_AT = 0.25
 # The most that is spent on the sites of a baseline.
 _START_SECONDS, _START_SHARE = 2.0, 0.1
+# Of the cap on the ceilings. Beyond the last, an engine's proof would mean nothing.
+_WIDENINGS = (1.0, 1e2, 1e4)
+_CAP_TOO_LOW = (
+    "The network's shares or recipes can multiply its quantities over 100 million times, which is more than the "
+    "solver can follow, so nothing is proven. Give the sites a capacity."
+)
 
 
 def _engines() -> list[str]:
@@ -61,29 +67,44 @@ def run(search: Search, parameters: Parameters) -> None:
 
 def prove(search: Search, engine: Engine, is_over: Callable[[], bool]) -> None:
     """Plans that others hand to the search meanwhile are passed on to the engine."""
-    formulation: Formulation | None = None
+    for widening in _WIDENINGS:
+        if is_over() or _prove_within_cap(search, Formulation(search.net, widening), engine, is_over):
+            return
+    raise EngineError(_CAP_TOO_LOW)
+
+
+def _prove_within_cap(search: Search, formulation: Formulation, engine: Engine, is_over: Callable[[], bool]) -> bool:
+    """Returns False if the cap on the ceilings stands in the way of a proof."""
+    beyond_cap = formulation.bound_beyond_cap(search.seconds_left)
     strict = False
     while not is_over():
-        formulation = formulation or Formulation(search.net)
-        attempt = _Attempt(search, formulation.build(), formulation.is_exact, is_over)
+        attempt = _Attempt(search, formulation.build(), formulation.is_exact, beyond_cap, is_over)
         ending = attempt.solve(engine, strict)
+        if is_over() and ending is not Ending.INFEASIBLE:
+            break
+        if ending is Ending.INTERRUPTED and not attempt.is_outgrown():
+            break
+        if beyond_cap < search.objective:
+            return False
         if ending is Ending.INFEASIBLE and search.plan is None:
             search.is_infeasible = True
-            return
-        if is_over() or (ending is Ending.INTERRUPTED and not attempt.is_outgrown()):
-            return
+            break
         if attempt.plan is not None and formulation.refine(attempt.plan):
             continue
         # The engine calls it solved and the audit does not: goods slip through its tolerance on integers.
         if strict:
             raise EngineError("The network's quantities are too far apart in size for the engine to close the gap.")
         strict = True
+    return True
 
 
 class _Attempt:
     """One run of the engine on one model."""
 
-    def __init__(self, search: Search, model: Model, is_exact: bool, is_over: Callable[[], bool]) -> None:
+    def __init__(
+        self, search: Search, model: Model, is_exact: bool, beyond_cap: float, is_over: Callable[[], bool]
+    ) -> None:
+        self._beyond_cap = beyond_cap
         self._search, self._model, self._is_exact, self._is_over = search, model, is_exact, is_over
         self.plan: Plan | None = None
         self._modelled = self._true = self._known = math.inf
@@ -100,7 +121,7 @@ class _Attempt:
             gap=search.limits.gap * (0.9 if self._is_exact else 0.5),
             seed=search.limits.seed,
             on_solution=self._take,
-            on_bound=search.raise_bound,
+            on_bound=lambda bound: search.raise_bound(min(bound, self._beyond_cap)),
             on_note=search.notes.add,
             should_stop=lambda: self._is_over() or self.is_outgrown(),
             better_start=self._start,

@@ -1,8 +1,8 @@
 """What every solver is given: its limits, and the place to hand in plans and bounds."""
 
+import logging
 import math
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,7 +11,9 @@ from clsc_core.network.resolved import Resolved
 from clsc_core.plan.audit import audit
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress
+from clsc_core.solvers.stopwatch import Stopwatch
 from clsc_core.tables.problems import InputError
+from clsc_core.wording import amount
 
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_GAP = 1e-4
@@ -21,6 +23,10 @@ HOPELESS = "No plan was found, and the network seems to allow none. Solve it wit
 _BOUND_ROUNDING = 1e-6
 # Past the first iterations, reports come further and further apart, so that a long run gives only some hundreds.
 _ALL_REPORTED_UP_TO, _REPORT_SPACING = 100, 1.02
+
+# Users read of defects in the result. The tests listen here, and fail on any.
+DEFECTS = logging.getLogger("clsc_core.defects")
+DEFECTS.addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,10 @@ class Limits:
             raise InputError(f"The seed must be a whole number from 0 to {LARGEST_SEED}, not {self.seed}.")
 
 
+def _contradicts(bound: float, objective: float) -> bool:
+    return bound - objective > _BOUND_ROUNDING * max(abs(bound), 1)
+
+
 class Search:
     """Keeps the best plan that passes the audit and the best bound, and reports each improvement."""
 
@@ -46,7 +56,6 @@ class Search:
         net: Resolved,
         limits: Limits,
         report: Callable[[Progress, Plan | None], None] = lambda progress, plan: None,
-        seconds_spent: float = 0.0,
         report_iteration: Callable[[Iteration], None] = lambda iteration: None,
     ) -> None:
         self.net, self.limits = net, limits
@@ -56,32 +65,22 @@ class Search:
         self.notes: set[str] = set()
         # Why a search ended before its time limit, if it did so with no proof.
         self.ending: str | None = None
+        # Set once a bound has been found above an audited plan. No bound is believed from then on.
+        self.defect: str | None = None
+        self.on_defect: Callable[[str], None] = lambda defect: None
         self.stop = threading.Event()
         self._report, self._report_iteration = report, report_iteration
         self._next_iteration_at = 0.0
-        # When it started, and when the present pause did. One value, as threads read it.
-        self._clock: tuple[float, float | None] = time.monotonic() - seconds_spent, None
+        self.stopwatch = Stopwatch()
         self._lock = threading.Lock()
         # By site and period: open in a plan for a network much like this one.
         self.start: Flags | None = None
         # Called before a solver first uses compiled code.
         self.before_kernels: Callable[[], None] = lambda: None
 
-    def pause(self, since: float) -> None:
-        """The time from then until `resume` does not count."""
-        self._clock = self._clock[0], since
-
-    def resume(self) -> float:
-        """Returns the length of the pause."""
-        started, paused_at = self._clock
-        seconds = 0.0 if paused_at is None else time.monotonic() - paused_at
-        self._clock = started + seconds, None
-        return seconds
-
     @property
     def seconds(self) -> float:
-        started, paused_at = self._clock
-        return (time.monotonic() if paused_at is None else paused_at) - started
+        return self.stopwatch.seconds
 
     @property
     def seconds_left(self) -> float:
@@ -89,11 +88,10 @@ class Search:
 
     @property
     def progress(self) -> Progress:
-        bound = self.bound
-        if bound > self.objective:
-            bound = self.objective if bound - self.objective <= _BOUND_ROUNDING * max(abs(bound), 1) else math.inf
-        objective, known_bound = (value if math.isfinite(value) else None for value in (self.objective, bound))
-        return Progress(self.seconds, objective, known_bound)
+        objective, bound = self.objective, self.bound
+        is_believed = math.isfinite(bound) and not _contradicts(bound, objective)
+        shown_bound = min(bound, objective) if is_believed else None
+        return Progress(self.seconds, objective if math.isfinite(objective) else None, shown_bound)
 
     def is_over(self) -> bool:
         return self.stop.is_set() or self.seconds_left == 0 or self.progress.is_within(self.limits.gap)
@@ -107,6 +105,7 @@ class Search:
         with self._lock:
             if objective < self.objective - 1e-12 * abs(objective):
                 self.plan, self.objective = plan, objective
+                self._check_bound()
                 self._report(self.progress, plan)
         return objective
 
@@ -120,4 +119,15 @@ class Search:
         with self._lock:
             if math.isfinite(bound) and bound > self.bound + 1e-12 * abs(bound):
                 self.bound = bound
+                self._check_bound()
                 self._report(self.progress, None)
+
+    def _check_bound(self) -> None:
+        if self.defect is None and _contradicts(self.bound, self.objective):
+            self.defect = (
+                f"The solver's lower bound of {amount(self.bound)} lay above a plan that passed the audit, at "
+                f"{amount(self.objective)}. That is a defect in the solver, so no bound is shown and nothing is "
+                "proven. The plan and its costs are right."
+            )
+            DEFECTS.error(self.defect)
+            self.on_defect(self.defect)

@@ -1,7 +1,5 @@
 """The solve that is running, and those that wait for it."""
 
-import time
-
 import streamlit as st
 
 from clsc_core import InputError, Progress
@@ -58,7 +56,7 @@ def watch(awaited: list[int]) -> None:
 def _show_progress(run: SavedRun, earns: bool, currency: str) -> None:
     journal = run.journal()
     history, iterations = journal.history, iteration_table(journal.iterations)
-    seconds = max(time.time() - run.started_at - journal.seconds_paused, 0.0) if run.started_at else 0.0
+    seconds = journal.seconds
     latest = history[-1] if history else Progress(seconds, None, None)
 
     def money(value: float | None) -> str:

@@ -32,6 +32,7 @@ class Bounding:
         self._program = LazyProgram(relaxation.matrix, np.flatnonzero(~relaxation.is_link), columns)
         self._tree: Tree | None = None
         self._is_fresh = True
+        self._beyond_cap = board.survey.formulation.bound_beyond_cap(search.seconds_left)
         self.bound, self.is_done = -math.inf, False
 
     def run(self, seconds: float) -> None:
@@ -83,7 +84,7 @@ class Bounding:
 
     def _raise(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
-        self._search.raise_bound(bound)
+        self._search.raise_bound(min(bound, self._beyond_cap))
 
     def _by_arc(self, by_column: Floats) -> Floats:
         return np.append(by_column, 0.0)[self._flow]

@@ -18,7 +18,7 @@ from clsc_core.solvers.pricing.choices import Choices
 
 # Rows that may be missed, and the sign of the slack that makes up for it.
 _ELASTIC = (("demand", 1), ("min_throughput", 1), ("operation_minimum", 1), ("co2_cap", -1))
-_PENALTY = 1000.0
+_PENALTY, _FORCED_PENALTY = 1000.0, 20.0
 
 
 class Wiring(NamedTuple):
@@ -76,7 +76,7 @@ def build_program(choices: Choices) -> Program:
     matrix = builder.finish()
     first_slack = len(matrix.cost) - len(given)
     dearest = np.abs(np.delete(matrix.cost, x.open[x.open != ABSENT])).max(initial=0.0)
-    penalty = _PENALTY * (dearest + choices.fixed_per_unit) or 1.0
+    penalty = max(_PENALTY * (dearest + choices.fixed_per_unit), _forced_cost(d, matrix)) or 1.0
     matrix.cost[stranded] = penalty
     # A level that is missed costs nothing in truth; it only must not be bought with slack that does.
     matrix.cost[missed] = penalty / 100
@@ -112,6 +112,14 @@ def build_program(choices: Choices) -> Program:
         )
     )
     return Program(matrix, x, wiring, first_slack, penalty)
+
+
+def _forced_cost(d: Draft, matrix: Matrix) -> float:
+    """More than a unit of demand can cost where shares or recipes force many units along for each one."""
+    moved = matrix.columns_of("flow", "operation")
+    dearest = np.abs(matrix.cost[moved] * matrix.upper[moved]).max(initial=0.0)
+    wanted = d.most.delivered.sum() + d.most.returned.sum()
+    return float(_FORCED_PENALTY * dearest / wanted) if wanted else 0.0
 
 
 def _spread(by_column: Ints, columns: Ints, values: Ints) -> Ints:
@@ -171,6 +179,7 @@ def _with_slack(matrix: Matrix, penalty: float) -> Matrix:
         lower=np.zeros(len(matrix.cost) + len(rows)),
         upper=np.append(matrix.upper, np.full(len(rows), np.inf)),
         is_integer=np.zeros(len(matrix.cost) + len(rows), bool),
+        unit=np.append(matrix.unit, np.full(len(rows), np.nan)),
         coefficients=sparse.hstack([matrix.coefficients, slack], format="csc"),
         row_lower=matrix.row_lower,
         row_upper=matrix.row_upper,

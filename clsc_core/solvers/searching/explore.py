@@ -46,9 +46,11 @@ def _bound(search: Search) -> bool:
     """The whole model with no integer rules. Returns False if even that has no solution."""
     if len(search.net.arcs) > _BOUND_UP_TO_ARCS:
         return True
-    matrix = Formulation(search.net).build().matrix
+    formulation = Formulation(search.net)
+    matrix = formulation.build().matrix
     seconds = min(_SHARE_OF_TIME_FOR_BOUND * search.limits.time_limit, search.seconds_left)
     bound = relaxed_optimum(matrix, seconds) if len(matrix.cost) else matrix.offset
     if bound is not None:
+        bound = min(bound, formulation.bound_beyond_cap(seconds))
         search.raise_bound(bound)
     return bound != np.inf or search.plan is not None
