@@ -1,3 +1,4 @@
+import logging.handlers
 import os
 import shutil
 import sys
@@ -9,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from clsc_core import Network
 from clsc_core.cli.main import main
 from clsc_core.network.generators.families import generate
+from clsc_core.solvers.search import DEFECTS
 from tests.pages.driving import browser_page, dashboard, launch
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
@@ -28,6 +30,17 @@ def own_workspace(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CLSC_HOME", str(tmp_path_factory.mktemp("workspace")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_false_proofs(request):
+    """A bound above an audited plan fails whichever test meets it."""
+    heard = logging.handlers.BufferingHandler(sys.maxsize)
+    DEFECTS.addHandler(heard)
+    yield
+    DEFECTS.removeHandler(heard)
+    defects = [record.getMessage() for record in heard.buffer]
+    assert bool(defects) == bool(request.node.get_closest_marker("defective")), defects
 
 
 @pytest.fixture(scope="session")

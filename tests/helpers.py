@@ -18,6 +18,7 @@ from clsc_core.solvers.search import Limits, Search
 from clsc_core.solvers.searching.arena import Arena
 
 ROOT = Path(__file__).resolve().parents[1]
+WRONG = ROOT / "tests" / "cases" / "wrong"
 
 # P makes for C1 and C2, at 1 and 2 a unit: 50 in all.
 DIRECT = {
@@ -103,7 +104,7 @@ def arena_for(net, solver="ga", seed=0, **options):
 def solved(net, gap=1e-7, time_limit=120, **options):
     search = searched(net, gap, time_limit, **options)
     farewell = Farewell(search.is_infeasible, notes=sorted(search.notes))
-    outcome = Outcome(search.plan, [search.progress], search.progress.seconds, farewell)
+    outcome = Outcome(search.plan, [search.progress], search.progress.seconds, farewell, defect=search.defect)
     return conclude(net, choose_method("exact", options), search.limits, outcome)
 
 

@@ -51,6 +51,8 @@ class Elastic:
     variables: Variables
     # For each rule that may be broken: the columns that say how far, and their weights.
     slacks: dict[Rule, tuple[Ints, Floats]]
+    # Its ceilings may cut plans off, so a least amount above 0 is not proven.
+    is_capped: bool
 
     def breach(self, rule: Rule, solution: Floats) -> float:
         columns, weights = self.slacks[rule]
@@ -93,7 +95,7 @@ def build_elastic(
         slacks[rule] = columns[columns != ABSENT], weights[columns != ABSENT]
         if np.isfinite(allowed):
             matrix.add(matrix.rows("allowed", 1, upper=allowed), columns, weights)
-    return Elastic(matrix.finish(), x, slacks)
+    return Elastic(matrix.finish(), x, slacks, most.uncapped is not None)
 
 
 @dataclass(frozen=True, eq=False)

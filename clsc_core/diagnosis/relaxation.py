@@ -123,6 +123,7 @@ class _Turns:
             matrix = model.minimising(*model.slacks[rule])
             start = model.completed(matrix, self.witness.ledger.plan, clock) if self.witness else None
             if least := minimise(matrix, clock, patience, start):
+                self.is_least &= not model.is_capped
                 plan = read_plan(self._net, model.variables, least.solution)
                 plan = replace(plan, open=np.append(least.solution, 0.0)[model.variables.open] > 0.5)
                 return _Attempt(least, model.breach(rule, least.solution), Witness(Ledger(self._net, plan)))

@@ -18,11 +18,14 @@ DROPS_DEMAND = "The plan drops"
 
 
 def least_dropped(net: Resolved, clock: Clock) -> float | None:
-    """Over all plans, whatever they cost. None if it is not proven in time."""
+    """Over all plans, whatever they cost. None if it is not proven."""
     model = build_elastic(without_costs(net), {}, [])
     columns = model.variables.dropped[model.variables.dropped != ABSENT]
     least = minimise(model.minimising(columns, np.ones(len(columns))), clock)
-    return float(least.solution[columns].sum()) if least and least.is_proven else None
+    if not (least and least.is_proven):
+        return None
+    dropped = float(least.solution[columns].sum())
+    return None if model.is_capped and dropped else dropped
 
 
 def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
@@ -44,7 +47,7 @@ def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
         reasons.append("the capacities and other limits allow no more")
     why, did_not_pay = ", and ".join(reasons), "could have been served, but at its shortage cost that did not pay"
     if least is None:
-        verdict = "Time ran out before it was settled whether it could not be served or did not pay"
+        verdict = "It was not settled whether it could not be served or did not pay"
         verdict += f", but {why}" * bool(why)
     elif not ledger.exceeds(total, least):
         verdict = f"It could not be served: {why}"

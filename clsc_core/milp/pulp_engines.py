@@ -54,7 +54,7 @@ def _find_engine(name: str) -> str:
 def engine_choices() -> list[str]:
     """The names to offer. HiGHS comes first, and directly rather than through PuLP."""
     others = ["cbc" if engine in _CBC_ENGINES else engine.lower() for engine in available_engines()]
-    return list(dict.fromkeys(["highs", *others]))
+    return list(dict.fromkeys(["highs", *sorted(others)]))
 
 
 def _names(blocks: list[tuple[str, int]]) -> list[str]:

@@ -1,3 +1,6 @@
+import shutil
+import tempfile
+
 import highspy
 import pytest
 from pytest import approx
@@ -19,6 +22,20 @@ def test_cbc_proves_the_same_optimum(sample):
     net = load_sample(sample)
     result = solved(net, gap=1e-6, engine="cbc")
     assert (result.status, result.objective) == ("optimal", approx(solved(net).objective, rel=1e-6))
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed.")
+def test_glpk_which_takes_no_gap_proves_the_same_optimum():
+    result = solved(load_sample("fixed-charge"), gap=1e-6, engine="glpk")
+    assert (result.status, result.objective) == ("optimal", approx(32_150))
+
+
+def test_cbc_works_in_a_folder_with_a_space_in_its_path(tmp_path, monkeypatch):
+    folder = tmp_path / "Application Support"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    result = solve(network(), engine="cbc")
+    assert (result.status, result.objective) == ("optimal", 50)
 
 
 def test_cbc_refines_part_loads():

@@ -1,6 +1,7 @@
 """The ceilings are big-Ms: they must be small, and must never cut the optimum off."""
 
 import itertools
+import tracemalloc
 from unittest.mock import patch
 
 import numpy as np
@@ -12,9 +13,12 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from clsc_core import InputError, Network, read_network, solve
+from clsc_core.diagnosis.clock import Deadline
+from clsc_core.diagnosis.shortage import least_dropped
 from clsc_core.network import ceilings
+from clsc_core.network.network import arrays_of
 from clsc_core.network.nodes import Nodes
-from tests.helpers import ROOT, arrays, explored, network, optimum, problems, solved, trials
+from tests.helpers import WRONG, arrays, explored, network, optimum, problems, solved, trials
 
 WITH_DISPOSAL = {
     "sites": "site,role,capacity\nP,plant,1e9\nW,warehouse,1e9\nV,warehouse,1e9\nC,customer,\nD,disposal,1e9",
@@ -50,7 +54,7 @@ def test_shares_in_a_row_multiply_the_need():
 
 
 def test_a_long_chain_of_scrap_has_a_plan_for_every_solver():
-    net = read_network(ROOT / "tests" / "cases" / "wrong" / "scrap-chain")
+    net = read_network(WRONG / "scrap-chain")
     assert (solved(net).status, solved(net).objective) == ("optimal", approx(211_110))
     assert explored(net, "ga", iterations=2).objective == approx(211_110)
 
@@ -85,6 +89,22 @@ def test_a_cap_that_cannot_be_raised_withdraws_the_proof():
     result = solve(thin_shares(6, other_way=None), "exact")
     assert result.status == "no_plan"
     assert "nothing is proven" in result.message
+
+
+def test_demand_that_only_the_cap_keeps_out_is_not_said_to_be_unservable():
+    tables = thin_shares(6, other_way=None).tables
+    tables["demand"]["shortage_cost"] = 0.5
+    assert least_dropped(arrays_of(Network(tables)), Deadline(30)) is None
+
+
+def test_many_products_take_no_memory_for_each_pair_of_them():
+    rows = "".join(f"C1,item {number},1\n" for number in range(3000))
+    nodes = Nodes(arrays(demand="customer,product,quantity\n" + rows))
+    tracemalloc.start()
+    ceilings.find_ceilings(nodes)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 3000**2
 
 
 def test_a_by_product_that_nobody_wants_can_be_disposed_of():

@@ -1,5 +1,6 @@
 """Real child processes. The only times asserted are the promised ones."""
 
+import signal
 import subprocess
 import sys
 import time
@@ -13,6 +14,8 @@ from clsc_core.network.generators.families import generate
 from clsc_core.runs.journal import COMPILED
 from clsc_core.runs.run import Run
 from clsc_core.solvers.search import Limits
+from tests.helpers import network
+from tests.runs.test_failures import log_named_in
 
 PROMISED_SECONDS = 2
 
@@ -73,6 +76,27 @@ def test_a_time_limit_with_no_plan_is_no_plan(engine):
     result = solve(Network(generate("robust", 0, {"customers": 11})), "exact", time_limit=3, engine=engine)
     assert (result.status, result.objective, result.gap, len(result.flows)) == ("no_plan", None, None, 0)
     assert "time limit of 3 s" in result.message
+
+
+def test_a_slow_start_does_not_use_up_a_short_time_limit():
+    run = Run(network(), "exact", Limits(0.5), {})
+    worker = psutil.Process(run.pid)
+    worker.suspend()
+    time.sleep(1)
+    worker.resume()
+    assert (run.wait().status, run.wait().objective) == ("optimal", 50)
+
+
+def test_a_worker_that_never_starts_is_ended(monkeypatch):
+    monkeypatch.setattr("clsc_core.runs.run._MOST_START_SECONDS", 0.0)
+    result = Run(network(), "exact", Limits(60), {}).wait()
+    assert (result.status, "did not start" in result.message) == ("no_plan", True)
+
+
+def test_a_crash_leaves_its_traceback_in_a_log(hard_network):
+    run = with_a_plan(hard_network)
+    psutil.Process(run.pid).send_signal(signal.SIGABRT)
+    assert "worker.py" in log_named_in(run.wait().message)
 
 
 def test_cbc_out_of_time_is_never_optimal(hard_network):

@@ -71,4 +71,6 @@ def small_networks(draw):
 
 def extreme_units():
     powers = {"goods": (-7, -3, 0, 4, 9), "money": (-6, 0, 6), "co2": (-9, 0, 9)}
-    return st.fixed_dictionaries({name: st.sampled_from([10.0**n for n in each]) for name, each in powers.items()})
+    units = st.fixed_dictionaries({name: st.sampled_from([10.0**n for n in each]) for name, each in powers.items()})
+    # The reader refuses a number above 1e15.
+    return units.filter(lambda u: max(u["money"] / u["goods"], u["money"] / u["co2"], u["co2"] / u["goods"]) < 1e12)

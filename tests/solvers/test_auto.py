@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from clsc_core import InputError, read_network
+from clsc_core.diagnosis.checks import quick_findings
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers import auto
 from clsc_core.solvers.automatic.board import Board
@@ -12,7 +13,7 @@ from clsc_core.solvers.automatic.crew import Crew
 from clsc_core.solvers.automatic.sketching import Sketching
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.search import Limits, Search
-from tests.helpers import arrays, network
+from tests.helpers import WRONG, arrays, network
 from tests.solvers.test_methods import CASES, OPTIMA
 
 
@@ -35,9 +36,30 @@ def test_it_closes_in_on_the_optimum_and_proves_it(case, threads, is_large, monk
 @pytest.mark.parametrize("is_large", [False, True])
 def test_it_proves_that_whole_sites_allow_no_plan(is_large, monkeypatch):
     monkeypatch.setattr(auto, "is_large", lambda net: is_large)
-    sites = "site,role,capacity,single_source\nA,plant,15,\nB,plant,15,\nC1,customer,,yes\nC2,customer,,yes"
-    lanes = "origin,destination,unit_cost\nplant,customer,1"
-    assert run(network(sites=sites, demand="customer,quantity\nC1,14\nC2,16", lanes=lanes))[0].is_infeasible
+    net = network(
+        sites="site,role,capacity,single_source\nA,plant,15,\nB,plant,15,\n"
+        + "".join(f"C{number},customer,,yes\n" for number in range(3)),
+        demand="customer,quantity\ncustomer,10",
+        lanes="origin,destination,unit_cost\nplant,customer,1",
+    )
+    assert not any(quick_findings(arrays_of(net)))
+    assert run(net)[0].is_infeasible
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+@pytest.mark.parametrize(
+    ("case", "optimum"),
+    [
+        ("scrap-chain", 211_110),
+        ("hub-bound", -33.0259),
+        ("huge-quantities", 4066.9865),
+        ("grams-and-tonnes", 297_003.7),
+    ],
+)
+def test_it_proves_networks_that_strain_a_solver(case, optimum, is_large, monkeypatch):
+    monkeypatch.setattr(auto, "is_large", lambda net: is_large)
+    search, _ = run(read_network(WRONG / case))
+    assert (search.objective, search.bound) == approx((optimum, optimum), rel=1e-5)
 
 
 def test_the_baselines_sites_give_the_first_plan():

@@ -15,6 +15,7 @@ def test_a_plan_that_fails_the_audit_is_not_kept():
     assert search.offer(good) == 50
 
 
+@pytest.mark.defective
 def test_a_bound_above_an_audited_plan_is_not_believed():
     search = Search(arrays(), Limits())
     search.offer(searched(network()).plan)

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 from hypothesis import assume, given
+from hypothesis import strategies as st
 from pytest import approx
 
 from clsc_core import Network
 from clsc_core.milp.highs import relaxed_optimum
 from clsc_core.milp.hubs import through_hubs
 from clsc_core.milp.lazy import LazyProgram
-from clsc_core.milp.relaxation import relax
+from clsc_core.milp.model import Formulation
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers.automatic import bounding
@@ -15,7 +16,8 @@ from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.bounding import Bounding
 from clsc_core.solvers.search import Limits, Search
 from tests.helpers import network, searched, trials
-from tests.solvers.drawing import small_networks
+from tests.milp.test_hubs import relaxation_of
+from tests.solvers.drawing import extreme_units, in_other_units, small_networks
 
 
 def bounded(net, seconds=60):
@@ -24,19 +26,16 @@ def bounded(net, seconds=60):
     return search.bound
 
 
-def relaxation_of(net):
-    formulation = Board(arrays_of(net)).survey.formulation
-    return formulation.nodes, relax(formulation)
-
-
-@trials(25)
-@given(small_networks())
-def test_no_bound_passes_the_optimum(net):
+@trials(45)
+@given(small_networks(), st.just({"money": 1.0}) | extreme_units())
+def test_no_bound_passes_the_optimum(net, units):
     best = searched(net, gap=1e-4, time_limit=1).objective
     assume(np.isfinite(best))
-    most = best + 1e-6 * max(abs(best), 1)
+    most, net = units["money"] * (best + 1e-6 * max(abs(best), 1)), in_other_units(net, **units)
     assert -np.inf < bounded(net, 0.5) <= most
-    assert relaxed_optimum(through_hubs(*relaxation_of(net)), 60) <= most
+    nodes, relaxation = relaxation_of(net)
+    beyond_cap = Formulation(nodes.net).bound_beyond_cap(60)
+    assert min(relaxed_optimum(through_hubs(nodes, relaxation), 60), beyond_cap) <= most
 
 
 @pytest.mark.parametrize("seed", range(3))
