@@ -184,18 +184,19 @@ class Networks:
         key = next((each for each in keys if contents.is_whole(self._database, each)), None)
         return replace(saved, hashes={table: key}).table(table) if key else None
 
-    def undo(self, seen: SavedNetwork) -> None:
-        self._step(seen, "SELECT max(id) FROM revisions WHERE network = ? AND id < ?")
+    def undo(self, seen: SavedNetwork) -> SavedNetwork:
+        return self._step(seen, "SELECT max(id) FROM revisions WHERE network = ? AND id < ?")
 
-    def redo(self, seen: SavedNetwork) -> None:
-        self._step(seen, "SELECT min(id) FROM revisions WHERE network = ? AND id > ?")
+    def redo(self, seen: SavedNetwork) -> SavedNetwork:
+        return self._step(seen, "SELECT min(id) FROM revisions WHERE network = ? AND id > ?")
 
-    def _step(self, seen: SavedNetwork, neighbour: str) -> None:
+    def _step(self, seen: SavedNetwork, neighbour: str) -> SavedNetwork:
         with self._database.writing() as connection:
             if self._read(connection, seen.id).revision != seen.revision:
                 raise Conflict("The network has been changed in another tab. Look at it, then try again.")
             (revision,) = connection.execute(neighbour, (seen.id, seen.revision)).fetchone()
             _move_to(connection, seen.id, revision or seen.revision)
+            return self._read(connection, seen.id)
 
     def _add_revision(
         self,

@@ -16,12 +16,14 @@ from clsc_core.workspace.runs import Request
 from clsc_core.workspace.workspace import Workspace
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RefusedEdit:
+    """An edit that is held back, since another tab changed the same table first."""
+
     network: int
+    base: dict[str, pd.DataFrame]
     tables: dict[str, pd.DataFrame]
     description: str
-    reason: str
 
 
 @dataclass
@@ -32,7 +34,9 @@ class Session:
     compared: list[int] = field(default_factory=list)
     request: Request | None = None
     message: str | None = None
-    refused_edit: RefusedEdit | None = None
+    refused_edits: list[RefusedEdit] = field(default_factory=list)
+    # The revision to which this tab's last Undo or Redo led.
+    stepped_to: int | None = None
     intake: Intake | None = None
     uploads: int = 0
     study: int | None = None
@@ -65,7 +69,8 @@ def session() -> Session:
         # The address carries what a reload must bring back.
         asked = {name: _numbers(st.query_params.get(name, "")) for name in ("network", "run", "runs", "study")}
         network, run, study = (next(iter(asked[name]), None) for name in ("network", "run", "study"))
-        st.session_state["session"] = Session(network, st.query_params.get("scenario"), run, asked["runs"], study=study)
+        scenario = st.query_params.get("scenario")
+        st.session_state["session"] = Session(network, scenario, run=run, compared=asked["runs"], study=study)
     return st.session_state["session"]
 
 
