@@ -11,7 +11,7 @@ from pages.parts.text import literal
 require_navigation()
 saved, state = open_network(), session()
 names = saved.scenarios
-state.scenario = state.scenario if state.scenario in names else next(iter(names), None)
+scenario_view.settle_scenario(saved)
 keep_in_address(scenario=state.scenario)
 
 with st.container(horizontal=True, vertical_alignment="center"):

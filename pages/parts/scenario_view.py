@@ -9,18 +9,34 @@ from clsc_core.network.changes import change_sentence, filled_cells, rows_of
 from clsc_core.network.network import effects_of
 from clsc_core.wording import count
 from clsc_core.workspace.networks import SavedNetwork
-from pages.parts.levers import ask_for_change
+from clsc_core.workspace.scenario_ids import name_today
+from pages.parts.levers import change_to_add
 from pages.parts.saving import reported_here, save
-from pages.parts.state import session
+from pages.parts.state import session, workspace
 from pages.parts.text import list_problems, literal, show_notices
 
 _CHANGES_IN_VIEW, _MOST_CHANGES_LISTED = 4, 150
 _HEADER_AND_FIRST_ROW = 2
 
 
+def settle_scenario(saved: SavedNetwork) -> None:
+    """Keep to the scenario that was shown, even if Undo or another tab has renamed it."""
+    state = session()
+    shown, state.shown_scenario = state.shown_scenario, None
+    if shown and shown[0] == state.scenario:
+        state.scenario = name_today(saved.scenario_ids, shown[1])
+        if state.scenario is None:
+            st.toast(literal(f"The scenario {shown[0]} is gone."))
+            # This drops a click that was meant for it, and would reach the next scenario.
+            st.rerun()
+    if state.scenario not in saved.scenarios:
+        state.scenario = next(iter(saved.scenarios), None)
+    state.shown_scenario = (state.scenario, saved.scenario_ids[state.scenario]) if state.scenario else None
+
+
 def save_scenarios(saved: SavedNetwork, table: pd.DataFrame, description: str, selected: str | None) -> None:
     if save(saved, {"scenarios": table}, description):
-        session().scenario = selected and selected.strip()
+        session().scenario, session().shown_scenario = selected and selected.strip(), None
 
 
 def show_changes(saved: SavedNetwork, name: str, base: Network) -> bool:
@@ -48,7 +64,7 @@ def show_changes(saved: SavedNetwork, name: str, base: Network) -> bool:
                     st.markdown(f":gray[Alters {count(effects[row], 'value')}]")
                 st.button(
                     "Remove",
-                    f"remove-{position}",
+                    f"remove-{position}-{saved.hashes['scenarios']}",
                     type="tertiary",
                     icon=":material/close:",
                     on_click=remove,
@@ -56,7 +72,7 @@ def show_changes(saved: SavedNetwork, name: str, base: Network) -> bool:
                 )
     if len(changes) > _CHANGES_IN_VIEW:
         with st.container(horizontal=True, vertical_alignment="center"):
-            cut = f" The first {_MOST_CHANGES_LISTED} are listed." * (len(changes) > _MOST_CHANGES_LISTED)
+            cut = f" The first {_MOST_CHANGES_LISTED} are listed." if len(changes) > _MOST_CHANGES_LISTED else ""
             st.caption(f"{count(len(changes), 'change')}, applied in this order.{cut}", width="content")
             st.button("Remove all", type="tertiary", on_click=remove, args=[list(changes)])
     if errors:
@@ -69,19 +85,14 @@ def show_changes(saved: SavedNetwork, name: str, base: Network) -> bool:
 
 def change_form(saved: SavedNetwork, name: str, base: Network) -> None:
     with st.container(border=True):
-        rows = ask_for_change(saved, base)
-        # Not a callback: a value typed just before the click must be in `rows`.
-        if st.button("Add this change", icon=":material/add:"):
-            if rows is None:
-                st.error("Fill in the boxes above first.")
-            else:
-                table = scenario_lists.with_changes(saved.table("scenarios"), name, rows)
-                save_scenarios(saved, table, f"adding a change to {name}", name)
-                st.rerun()
+        if rows := change_to_add(saved, name, base):
+            table = scenario_lists.with_changes(saved.table("scenarios"), name, rows)
+            save_scenarios(saved, table, f"adding a change to {name}", name)
+            st.rerun()
 
 
 def scenario_menu(saved: SavedNetwork, name: str) -> None:
-    action = st.menu_button("More", ["Rename", "Copy", "Delete"], key="scenario-menu")
+    action = st.menu_button("More", ["Rename", "Copy", "Delete"], key=f"scenario-menu-{saved.scenario_ids[name]}")
     if action == "Delete":
         table = scenario_lists.without_scenario(saved.table("scenarios"), name)
         save_scenarios(saved, table, f"deleting the scenario {name}", None)
@@ -96,13 +107,21 @@ def _ask_name(saved: SavedNetwork, old: str, action: str) -> None:
         name = st.text_input("Name", old if action == "Rename" else f"{old} (copy)")
         if st.form_submit_button(action, type="primary"):
             with reported_here():
-                table = saved.table("scenarios")
-                if action == "Rename":
-                    table = scenario_lists.with_scenario_renamed(table, old, name)
-                else:
-                    table = scenario_lists.with_scenario_added(table, name, copy_of=old)
-                save_scenarios(saved, table, f"naming the scenario {name}", name)
+                _name_scenario(saved, old, name, is_copy=action == "Copy")
                 st.rerun()
+
+
+def _name_scenario(seen: SavedNetwork, old: str, name: str, is_copy: bool) -> None:
+    # The dialog may have stood open while another tab worked.
+    saved = workspace().networks.get(seen.id)
+    today = name_today(saved.scenario_ids, seen.scenario_ids[old]) if saved else None
+    if saved is None or today is None:
+        raise InputError("This scenario has been deleted in another tab.")
+    if is_copy:
+        table = scenario_lists.with_scenario_added(saved.table("scenarios"), name, copy_of=today)
+    else:
+        table = scenario_lists.with_scenario_renamed(saved.table("scenarios"), today, name)
+    save_scenarios(saved, table, f"naming the scenario {name}", name)
 
 
 def new_scenario_form(saved: SavedNetwork, is_next_step: bool) -> None:

@@ -30,6 +30,8 @@ class RefusedEdit:
 class Session:
     network: int | None = None
     scenario: str | None = None
+    # The name and the id of the scenario that was shown last, by which to follow a rename.
+    shown_scenario: tuple[str, str] | None = None
     run: int | None = None
     compared: list[int] = field(default_factory=list)
     request: Request | None = None
@@ -45,7 +47,7 @@ class Session:
     def open(self, saved: SavedNetwork) -> None:
         workspace().networks.mark_opened(saved.id)
         self.network, self.scenario, self.run, self.compared = saved.id, None, None, []
-        self.study = None
+        self.study = self.shown_scenario = None
 
 
 @st.cache_resource(show_spinner="Opening your workspace")
