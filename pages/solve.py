@@ -6,6 +6,7 @@ from clsc_core.network.overview import size_sentence
 from pages.parts.guards import open_network, valid_network
 from pages.parts.live import watch
 from pages.parts.navigation import COMPARE, go_button, require_navigation
+from pages.parts.number_boxes import NumberBoxes
 from pages.parts.run_list import show_runs
 from pages.parts.saving import reported_here
 from pages.parts.solving import request, solver_options, time_limit_box
@@ -20,15 +21,19 @@ st.title(f"Solve: {literal(saved.name)}", anchor=False)
 if network := valid_network(saved):
     st.caption(f"{size_sentence(arrays_of(network))}.")
     every = [None, *saved.scenarios]
+    boxes, asked = NumberBoxes(), []
     with st.container(horizontal=True, vertical_alignment="bottom"):
         one = every[st.selectbox("Scenario", range(len(every)), 0, lambda place: every[place] or BASELINE, width=380)]
-        time_limit = time_limit_box()
-        asked = [one] * st.button("Solve", type="primary", icon=":material/play_arrow:", width=130)
+        time_limit = time_limit_box(boxes)
+        # If another tab has changed the list, the choice is lost, and a click must not solve another scenario.
+        if st.button("Solve", f"solve-{saved.scenario_ids}", type="primary", icon=":material/play_arrow:", width=130):
+            asked = [one]
         if saved.scenarios and st.button(f"Solve all ({len(every)})", icon=":material/playlist_play:"):
             asked = every
-    solver_options(time_limit)
+    solver_options(time_limit, boxes)
     if asked:
         with reported_here():
+            boxes.check()
             state.run, state.compared = workspace().solve(saved, asked, request())[0], []
 
 runs = [run for run in workspace().runs.all(saved.id) if not run.is_active]
