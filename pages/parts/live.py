@@ -3,10 +3,10 @@
 import streamlit as st
 
 from clsc_core import InputError, Progress
-from clsc_core.charts.convergence import progress_figure
+from clsc_core.charts.convergence import progress_chart
 from clsc_core.network.changes import BASELINE
-from clsc_core.network.network import arrays_of
 from clsc_core.plan.headlines import gap_sentence
+from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.result import iteration_table
 from clsc_core.runs.conclude import progress_table
 from clsc_core.runs.journal import COMPILING
@@ -50,21 +50,21 @@ def watch(awaited: list[int]) -> None:
     if waiting:
         st.caption(literal(f"Waiting, one at a time: {listing([each.scenario or BASELINE for each in waiting], 12)}."))
     if not isinstance(network := run.inputs.checked(), InputError):
-        _show_progress(run, bool(arrays_of(network).demand.price.any()), network.currency)
+        _show_progress(run, money_of(network))
 
 
-def _show_progress(run: SavedRun, earns: bool, currency: str) -> None:
+def _show_progress(run: SavedRun, money: Money) -> None:
     journal = run.journal()
     history, iterations = journal.history, iteration_table(journal.iterations)
     seconds = journal.seconds
     latest = history[-1] if history else Progress(seconds, None, None)
 
-    def money(value: float | None) -> str:
-        return "not yet" if value is None else literal(amount(-value if earns else value, currency))
+    def shown(value: float | None) -> str:
+        return "not yet" if value is None else literal(money.of(value))
 
     with st.container(horizontal=True):
-        st.metric("Best profit" if earns else "Best cost", money(latest.objective), border=True)
-        st.metric("Proven limit", money(latest.bound), border=True, help="No plan is better than this.")
+        st.metric(f"Best {money.noun}", shown(latest.objective), border=True)
+        st.metric("Proven limit", shown(latest.bound), border=True, help="No plan is better than this.")
         st.metric("Gap to the best possible", "not yet" if latest.gap is None else gap_percent(latest.gap), border=True)
         st.metric("Time", f"{seconds:.0f} of {amount(run.request.limits.time_limit)} s", border=True)
     if journal.is_compiling:
@@ -72,11 +72,11 @@ def _show_progress(run: SavedRun, earns: bool, currency: str) -> None:
     elif latest.objective is None:
         st.text("Looking for a first plan.")
     else:
-        st.text(f"Stop keeps the best plan so far. {gap_sentence(latest, earns)}")
+        st.text(f"Stop keeps the best plan so far. {gap_sentence(latest, money.earns or money.is_net)}")
     if not history:
         return
     # Streamlit draws a changed figure from scratch, so the time axis grows in steps to keep it from blinking.
     drawn_until = max(latest.seconds if history else 0, seconds - seconds % _AXIS_STEP_SECONDS)
     by_iteration = run.request.solver in HEURISTICS and st.toggle("Show by iteration", key="by_iteration")
     until = None if by_iteration else drawn_until
-    show_figure(progress_figure(progress_table(history), iterations, until, earns, currency), "live_progress")
+    show_figure(progress_chart(progress_table(history), iterations, until, money), "live_progress")
