@@ -5,9 +5,10 @@ import streamlit as st
 from clsc_core import InputError, Network
 from clsc_core.wording import count
 from clsc_core.workspace.networks import SavedNetwork
+from pages.parts.damage import show_damage
 from pages.parts.navigation import EDIT, NETWORKS, go_button
 from pages.parts.state import current_network
-from pages.parts.text import list_problems
+from pages.parts.text import list_problems, literal
 
 
 def open_network() -> SavedNetwork:
@@ -16,6 +17,11 @@ def open_network() -> SavedNetwork:
         st.title("No network is open", anchor=False)
         st.text("Open a sample, or upload your own tables.")
         go_button("Choose a network", NETWORKS, "hub", is_next_step=True)
+        st.stop()
+    if saved.damaged():
+        st.title(literal(saved.name), anchor=False)
+        show_damage(saved)
+        go_button("Choose another network", NETWORKS, "hub")
         st.stop()
     return saved
 

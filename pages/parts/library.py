@@ -8,11 +8,13 @@ from clsc_core.samples import samples
 from clsc_core.wording import capitalised, count
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.exports import network_downloads
+from pages.parts.number_boxes import NumberBoxes, between
 from pages.parts.saving import reported, reported_here
 from pages.parts.state import add_sample, session, workspace
 from pages.parts.text import literal, moment
 
 _MOST_GENERATED_CUSTOMERS = 5000
+_OPEN, _DAMAGED = ":blue-badge[Open now]", ":red-badge[Damaged]"
 
 
 def sample_picker() -> None:
@@ -36,11 +38,14 @@ def sample_picker() -> None:
 def generator() -> None:
     with st.expander("Generate a random network", icon=":material/casino:"):
         family = st.selectbox("Kind", list(FAMILIES), format_func=lambda name: capitalised(name.replace("-", " ")))
+        boxes, sizes = NumberBoxes(), between(1, _MOST_GENERATED_CUSTOMERS, whole=True)
         with st.container(horizontal=True):
-            customers = st.number_input("Customers", 1, _MOST_GENERATED_CUSTOMERS, FAMILIES[family].CUSTOMERS)
-            seed = st.number_input("Draw", 0, help="The same number gives the same network.")
+            customers = boxes.number("Customers", sizes, FAMILIES[family].CUSTOMERS, f"customers-{family}")
+            tip = "The same number gives the same network."
+            seed = boxes.number("Draw", between(0, whole=True), 0, "draw", help=tip)
         if st.button("Generate", width="stretch"):
             with reported_here():
+                boxes.check()
                 name = f"{capitalised(family.replace('-', ' '))}, {count(customers, 'customer')}"
                 tables = Network(generate(family, seed, {"customers": customers})).tables
                 session().open(
@@ -54,13 +59,16 @@ def saved_networks() -> None:
     for saved in sorted(workspace().networks.all(), key=lambda each: -each.id):
         is_open = saved.id == session().network
         row = st.container(border=True, horizontal=True, vertical_alignment="center", key=f"network-{saved.id}")
+        is_damaged = bool(saved.damaged())
+        badges = [badge for badge, holds in ((_OPEN, is_open), (_DAMAGED, is_damaged)) if holds]
         with row.container(gap=None):
-            st.markdown(f"**{literal(saved.name)}**" + (" &nbsp; :blue-badge[Open now]" if is_open else ""))
+            st.markdown(" &nbsp; ".join([f"**{literal(saved.name)}**", *badges]))
             contents = f"{count(len(saved.scenarios), 'scenario')}, {count(runs.get(saved.id, 0), 'run')}"
             st.caption(f"{contents}. Changed {moment(saved.changed_at)}.")
         if not is_open:
             row.button("Open", f"open-{saved.id}", on_click=reported()(session().open), args=[saved])
-        action = row.menu_button("More", ["Rename", "Copy", "Export", "Delete"], key=f"more-{saved.id}")
+        actions = ["Rename", "Delete"] if is_damaged else ["Rename", "Copy", "Export", "Delete"]
+        action = row.menu_button("More", actions, key=f"more-{saved.id}")
         if action == "Copy":
             with reported():
                 session().open(workspace().networks.copy(saved))

@@ -4,8 +4,11 @@ from pathlib import Path
 
 import streamlit as st
 
+from clsc_core.workspace.contents import Damaged
 from clsc_core.workspace.database import WorkspaceError
+from pages.parts.clicks import ignore_second_clicks
 from pages.parts.saving import show_messages
+from pages.parts.state import session
 from pages.parts.text import literal
 
 _FOLDER = Path(__file__).resolve().parents[1]
@@ -37,6 +40,7 @@ def show_current_page() -> None:
     st.logo(icon)
     st.html("<style>.stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}</style>")
     st.html(_KEEP_BACK_WORKING, unsafe_allow_javascript=True)
+    ignore_second_clicks()
     pages = [
         st.Page(_FOLDER / f"{name}.py", title=name.title(), icon=f":material/{symbol}:")
         for name, symbol in _ICONS.items()
@@ -47,6 +51,11 @@ def show_current_page() -> None:
     try:
         show_messages()
         page.run()
+    except Damaged as error:
+        text = f"{error} Your other work is not affected. Solve again, and delete the run or study that held it."
+        st.error(literal(text), title="This cannot be shown", icon=":material/error:")
+        if session().study:
+            st.button("All studies", icon=":material/arrow_back:", on_click=setattr, args=[session(), "study", None])
     except WorkspaceError as error:
         st.error(literal(str(error)), title="The workspace cannot be used", icon=":material/error:")
 
