@@ -2,7 +2,9 @@ import streamlit as st
 
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import sizes
-from pages.parts import library, review, upload
+from clsc_core.wording import listing
+from pages.parts import library, remembered, review, upload
+from pages.parts.damage import show_damage
 from pages.parts.guards import valid_network
 from pages.parts.navigation import EDIT, SCENARIOS, go_button, require_navigation
 from pages.parts.solving import solve_button
@@ -19,8 +21,14 @@ with choice.container(border=True):
     library.sample_picker()
     upload.uploader(saved)
     library.generator()
+    remembered.show_mappings()
 with current:
-    review.show_review(saved)
+    if intake := upload.open_upload(saved):
+        if saved and intake.overlap:
+            upload.ask_about_edits(intake, saved)
+        else:
+            remembered.show_offers(intake)
+            review.show_review(saved)
     if saved is None:
         st.title("No networks yet", anchor=False)
         st.text("Open a sample on the right to look around, or upload your own tables.")
@@ -28,7 +36,9 @@ with current:
     st.title(literal(saved.name), anchor=False)
     if saved.about:
         st.text(saved.about)
-    if network := valid_network(saved):
+    if saved.damaged():
+        show_damage(saved)
+    elif network := valid_network(saved):
         with st.container(horizontal=True):
             solve_button(saved, width=130)
             go_button("Edit the tables", EDIT, "edit_note")
@@ -36,6 +46,8 @@ with current:
         with st.container(horizontal=True):
             for noun, number in sizes(arrays_of(network)).items():
                 st.metric(f"{noun.capitalize()}s", f"{number:,}")
+        if network.unused:
+            st.caption(literal(f"Not used from the uploads: {listing(network.unused, most=8)}."))
         show_notices(network.notices)
     upload.show_account(saved)
     st.header("Saved networks", anchor=False)

@@ -15,7 +15,10 @@ from clsc_core.tables.format import TABLES
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import listing
-from clsc_core.workspace.networks import SavedNetwork
+from clsc_core.workspace.networks import Conflict, SavedNetwork
+from clsc_core.workspace.remembered import Offer, offers_for
+from clsc_core.workspace.replacing import Overlap, Replacement, Version
+from clsc_core.workspace.unused import Unused, unused_after
 from clsc_core.workspace.uploads import Account
 from clsc_core.workspace.workspace import Workspace
 
@@ -33,6 +36,13 @@ class Intake:
     made: int | None = None
     reading: Reading | None = None
     outcome: Network | InputError | None = None
+    # Remembered mappings that fit, and are not applied.
+    offers: list[Offer] = field(default_factory=list)
+    # Why `accept` did not save, until the planner has said which side stays.
+    overlap: Overlap | None = None
+    # What the files take the place of: the tables as they were at the upload, or as the last reading gave them.
+    _base: Version | None = None
+    _declined: list[Offer] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -49,16 +59,52 @@ class Intake:
         """The editor mends cells, but not a file that could not be taken apart."""
         return bool(self.reading and self.reading.given and not self.reading.findings.errors)
 
+    @property
+    def needs_no_review(self) -> bool:
+        """A plain file makes a new network as it stands. One that replaces a table may be the next of a series."""
+        is_read = isinstance(self.outcome, Network) and self.reading and self.reading.given
+        return bool(is_read) and all(each.file_is_plain and not self.into for each in self.offers)
+
+    def goes_with(self, saved: SavedNetwork | None) -> bool:
+        """False if it would write into another network than this one."""
+        target = self.into.id if self.into else self.made
+        return target is None or (saved is not None and saved.id == target)
+
+    def is_continued_by(self, other: "Intake", opened: SavedNetwork | None) -> bool:
+        """Whether the files of `other` are the mended or missing ones of this upload."""
+        if self.outcome is None or not self.goes_with(opened) or (other.into and not self.into):
+            return False
+        # A full set of tables is another network, and must not inherit the rejected one's optional tables.
+        return other.lacks_tables
+
+    def catch_up(self) -> None:
+        """Read again if the network whose tables are kept has been edited since."""
+        if self.into and not self.made and self._today(self.into.id).revision != self.into.revision:
+            self.read()
+
     def read(self) -> None:
-        choices = Choices(self.decimal, self.encoding, tuple(self.mapping.values()), self.workspace.uploads.mappings())
-        self.reading = None
+        if self.into and not self.made:
+            self._base = self._base or _version_of(self.into)
+            self.into = self._today(self.into.id)
+        choices = Choices(self.decimal, self.encoding, tuple(self.mapping.values()))
+        self.reading, self.offers, self.overlap = None, [], None
         try:
-            self.reading = read_tables(self.files.items(), choices, self.into.tables() if self.into else None)
+            self.reading = read_tables(self.files.items(), choices, self.into.whole_tables() if self.into else None)
+            offers = offers_for(self.reading.meanings, self.workspace.uploads.mappings())
+            self.offers = [each for each in offers if each not in self._declined]
             self.outcome = network_of(self.reading, self.name)
         except InputError as error:
             self.outcome = error.with_traceback(None)
         except MemoryError:
             self.outcome = InputError("The network is too large for this machine's memory.")
+
+    def take(self, offer: Offer) -> None:
+        self.mapping[offer.file] = replace(offer.choice, file=offer.file)
+        self.read()
+
+    def decline(self, offer: Offer) -> None:
+        self._declined.append(offer)
+        self.offers = [each for each in self.offers if each != offer]
 
     def say_file_holds(self, meaning: Meaning, holds: str) -> None:
         self.mapping[meaning.label] = FileChoice(meaning.label, holds)
@@ -73,27 +119,57 @@ class Intake:
         meanings = self.reading.meanings if self.reading else []
         return mapping_bytes(tuple(each.as_choice() for each in meanings if each.shape or each.choice))
 
-    def accept(self) -> SavedNetwork:
-        """Save the network that was read without errors."""
-        assert isinstance(self.outcome, Network)
+    def accept(self, keep_edits: bool | None = None) -> SavedNetwork:
+        """Save the network that was read without errors.
+
+        If that would overwrite edits, it raises Conflict and notes the `overlap`, which `keep_edits` then settles.
+        """
+        self.catch_up()
+        if isinstance(self.outcome, InputError):
+            raise Conflict("The network has been edited meanwhile, and the files do not fit it any more.")
+        assert self.outcome is not None
         assert self.reading is not None
-        networks, tables = self.workspace.networks, self.outcome.tables
-        settings = with_setting(with_setting(tables.get("settings"), "name", None), "scenario", None)
-        changed = {name: tables.get(name, pd.DataFrame()) for name in TABLES} | {"settings": settings}
-        if self.into:
-            names = self.reading.given
-            seen = networks.get(self.made) if self.made else None
-            saved = networks.edit(
-                seen or self.into, {name: changed[name] for name in names}, f"uploading {listing(names)}"
-            )
-        elif earlier := self.made and networks.get(self.made):
-            if "scenarios" not in self.reading.given:
-                del changed["scenarios"]
-            saved = networks.edit(earlier, changed, "reading the files anew")
+        uploaded = self._uploaded(self.outcome, self.reading)
+        if target := (self.into.id if self.into else self.made):
+            saved = self._write_into(self._today(target), uploaded, keep_edits)
         else:
-            saved = networks.add(self.outcome.name, tables)
-        self.made = saved.id
+            saved = self.workspace.networks.add(self.outcome.name, uploaded.tables, unused=uploaded.unused)
+        self.made, self._base, self.overlap = saved.id, uploaded, None
         return self._close(saved, self.reading)
+
+    def _uploaded(self, network: Network, reading: Reading) -> Version:
+        tables = network.tables
+        tables["settings"] = with_setting(with_setting(tables.get("settings"), "name", None), "scenario", None)
+        names = reading.given if self.into else list(TABLES)
+        if self.made and self._base:
+            # A table that only the earlier reading gave goes back to what it was.
+            names = list(dict.fromkeys([*names, *self._base.tables]))
+        return Version({name: tables.get(name, pd.DataFrame()) for name in names}, self._unused(reading))
+
+    def _unused(self, reading: Reading) -> tuple[Unused, ...]:
+        return unused_after(reading, self.into.unused if self.into else ())
+
+    def _write_into(self, saved: SavedNetwork, uploaded: Version, keep_edits: bool | None) -> SavedNetwork:
+        assert self._base is not None
+        kept = self.into.whole_tables() if self.into and self.made else {}
+        change = Replacement(replace(self._base, tables={**kept, **self._base.tables}), uploaded, _version_of(saved))
+        edited, clashes = change.edited_tables(), change.clashes()
+        # A second reading corrects only what it reads otherwise. A replacement is of the whole table.
+        is_in_doubt = bool(clashes if self.made else edited)
+        is_settled = keep_edits is not None and self.overlap is not None and self.overlap.revision == saved.revision
+        if is_in_doubt and not is_settled:
+            self.overlap = Overlap(saved.revision, edited, clashes)
+            raise Conflict(f"The files would overwrite edits in {listing(edited)}.")
+        tables = change.merged(edits_win=bool(keep_edits)) if self.made or keep_edits else uploaded.tables
+        description = "reading the files anew" if self.made else f"uploading {listing(list(tables))}"
+        return self.workspace.networks.edit(
+            saved, tables, description, change.unused() if self.made else uploaded.unused
+        )
+
+    def _today(self, network: int) -> SavedNetwork:
+        if saved := self.workspace.networks.get(network):
+            return saved
+        raise InputError("The network that these files were for has been deleted.")
 
     def save_for_mending(self) -> SavedNetwork:
         """As a network of its own, with its errors, so that the open one stays as it is."""
@@ -101,7 +177,9 @@ class Intake:
         frames = {name: frame for name, frame in self.reading.tables.items() if frame is not None}
         tables = {name: in_full(name, frame.reset_index(drop=True)) for name, frame in frames.items()}
         name = f"{self.into.name} with new {listing(self.reading.given)}" if self.into else self.name
-        return self._close(self.workspace.networks.add(name, tables), self.reading)
+        saved = self.workspace.networks.add(name, tables, unused=self._unused(self.reading))
+        self.offers = []
+        return self._close(saved, self.reading)
 
     def _close(self, saved: SavedNetwork, reading: Reading) -> SavedNetwork:
         assert self.outcome is not None
@@ -111,3 +189,7 @@ class Intake:
         uploads.remember(each.as_choice() for each in reading.meanings if each.label in self.mapping)
         self.reading = self.outcome = None
         return saved
+
+
+def _version_of(saved: SavedNetwork) -> Version:
+    return Version(saved.whole_tables(), saved.unused)

@@ -5,10 +5,10 @@ import streamlit as st
 from clsc_core import Network
 from clsc_core.reading.sources import PACKED_SUFFIXES, TEXT_SUFFIXES
 from clsc_core.tables.template import template_workbook
-from clsc_core.wording import count
+from clsc_core.wording import count, listing
 from clsc_core.workspace.intake import Intake
-from clsc_core.workspace.networks import SavedNetwork
-from pages.parts.saving import reported
+from clsc_core.workspace.networks import Conflict, SavedNetwork
+from pages.parts.saving import MOST_CLASHES_LISTED, reported
 from pages.parts.state import session, workspace
 from pages.parts.text import list_problems, literal
 
@@ -50,23 +50,64 @@ def _take(key: str, saved: SavedNetwork | None) -> None:
         state.intake,
     )
     intake.read()
-    # A full set of tables is another network, and must not inherit the rejected one's optional tables.
-    if pending and pending.outcome and intake.lacks_tables and (pending.into or not intake.into):
+    if pending and pending.is_continued_by(intake, saved):
         intake, pending.files = pending, pending.files | files
         intake.read()
     state.intake = intake
-    if isinstance(intake.outcome, Network) and intake.reading and intake.reading.given:
+    if intake.needs_no_review:
         accept()
 
 
 @reported()
-def accept() -> None:
+def accept(keep_edits: bool | None = None) -> None:
     state = session()
-    if state.intake and isinstance(state.intake.outcome, Network):
-        replaced = state.intake.reading.given if state.intake.into and state.intake.reading else []
-        state.open(state.intake.accept())
+    intake = state.intake
+    if intake is None or intake.reading is None or not isinstance(intake.outcome, Network):
+        return
+    replaced = intake.reading.given if intake.into else []
+    try:
+        state.open(intake.accept(keep_edits))
+    except Conflict:
+        if intake.overlap is None:
+            raise
+    else:
         if replaced:
             st.toast(literal(f"Replaced: {', '.join(replaced)}."))
+
+
+def open_upload(saved: SavedNetwork | None) -> Intake | None:
+    """The last upload, unless it is for another network than this one. Then it waits until that one is opened."""
+    intake = session().intake
+    if intake is None or not intake.goes_with(saved):
+        return None
+    if intake.outcome is not None:
+        intake.catch_up()
+    return intake
+
+
+def ask_about_edits(intake: Intake, saved: SavedNetwork) -> None:
+    overlap = intake.overlap
+    assert overlap is not None
+    edited = f'{listing(overlap.tables)} of "{saved.name}"'
+    if intake.made:
+        text = (
+            f"Since the upload, cells were edited in {edited} that the new reading also changes. All other edits stay."
+        )
+        overwrite = "Use the files' values"
+    else:
+        text = (
+            f"There are edits in {edited} that this page had not seen. Keep them on top of the files, or replace them."
+        )
+        overwrite = "Replace them too"
+    with st.container(border=True):
+        st.warning(literal(text), title="The files would overwrite edits", icon=":material/warning:")
+        if overlap.clashes:
+            lines = [f"{each.place}: {each.theirs} as edited, {each.mine} by the files" for each in overlap.clashes]
+            list_problems(lines, MOST_CLASHES_LISTED)
+        with st.container(horizontal=True):
+            st.button("Keep the edits", on_click=accept, args=[True])
+            st.button(overwrite, on_click=accept, args=[False], help="Undo on the Edit page brings them back.")
+            st.button("Discard this upload", on_click=setattr, args=[session(), "intake", None])
 
 
 def show_account(saved: SavedNetwork) -> None:
@@ -74,8 +115,9 @@ def show_account(saved: SavedNetwork) -> None:
     has_files = intake is not None and intake.made == saved.id and intake.outcome is None
     if not (account.notices or account.guesses or has_files):
         return
-    parts = [count(len(account.notices), "notice")] * bool(account.notices)
-    parts += [f"{len(account.guesses)} {'guess' if len(account.guesses) == 1 else 'guesses'}"] * bool(account.guesses)
+    parts = [count(len(account.notices), "notice")] if account.notices else []
+    if account.guesses:
+        parts.append("1 guess" if len(account.guesses) == 1 else f"{len(account.guesses)} guesses")
     title = f"How the last upload was read: {', '.join(parts) or 'just as it stands'}"
     icon = ":material/warning:" if account.notices else ":material/fact_check:"
     with st.expander(title, expanded=bool(account.notices) or (has_files and bool(account.guesses)), icon=icon):

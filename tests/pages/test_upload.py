@@ -2,8 +2,11 @@ import pytest
 from playwright.sync_api import expect
 
 from clsc_core import read_network
+from clsc_core.locations import home_folder
+from clsc_core.workspace.database import Database
+from clsc_core.workspace.networks import Networks
 from tests.helpers import network, write_folder
-from tests.pages.driving import download, heading, pick, press, settle, start_with, type_in_cell, unfold, upload
+from tests.pages.driving import download, go_to, heading, pick, press, settle, start_with, type_in_cell, unfold, upload
 
 pytestmark = pytest.mark.browser
 
@@ -24,7 +27,7 @@ def test_a_rejected_upload_loses_nothing_and_is_mended_with_one_file_or_in_the_e
 
 
 @pytest.mark.slow
-def test_a_file_is_mapped_by_hand_and_next_time_by_memory_and_replaces_one_table(page, address, tmp_path):
+def test_a_file_is_mapped_by_hand_and_next_time_by_an_offer_and_replaces_one_table(page, address, tmp_path):
     folder = write_folder(tmp_path / "erp", demand=None)
     (folder / "zsd_001.csv").write_text("KUNWE,LFIMG\nC1,1.250\nC2,2.000\n")
     page.goto(address)
@@ -44,6 +47,8 @@ def test_a_file_is_mapped_by_hand_and_next_time_by_memory_and_replaces_one_table
     page.get_by_text("Replace tables in the open network").click()
     settle(page)
     upload(page, [tmp_path / "zsd_002.csv"])
+    expect(page.get_by_text("A remembered mapping fits zsd_002.csv")).to_be_visible()
+    press(page, "Apply this mapping")
     expect(page.get_by_text("What is the decimal mark in these files?")).to_be_visible()
     page.get_by_text("A point: 1,234.5").first.click()
     settle(page)
@@ -51,3 +56,30 @@ def test_a_file_is_mapped_by_hand_and_next_time_by_memory_and_replaces_one_table
     expect(page.get_by_text("Replaced: demand.")).to_be_visible()
     press(page, "Solve")
     expect(page.get_by_text("and costs 5,250.")).to_be_visible()
+    go_to(page, "Networks")
+    unfold(page, "Remembered mappings")
+    press(page, "Forget")
+    expect(page.get_by_text("Remembered mappings")).to_have_count(0)
+
+
+@pytest.mark.slow
+def test_after_a_rejected_replacement_one_in_another_network_writes_there(page, address, tmp_path):
+    def replace_demand(rows):
+        settle(page)
+        page.get_by_text("Replace tables in the open network").click()
+        settle(page)
+        (tmp_path / "demand.csv").write_text(f"customer,quantity\n{rows}\n")
+        upload(page, [tmp_path / "demand.csv"])
+
+    start_with(page, address, network(), tmp_path, "Meant")
+    start_with(page, address, network(), tmp_path, "Rejecting")
+    replace_demand("C9,1")
+    expect(page.get_by_text("The upload has 1 error")).to_be_visible()
+    page.get_by_role("button", name="Open", exact=True).filter(has_text="Open").first.click()
+    expect(heading(page, "Meant")).to_be_visible()
+    expect(page.get_by_text("The upload has 1 error")).to_have_count(0)
+    replace_demand("C1,3")
+    expect(page.get_by_text("Replaced: demand.")).to_be_visible()
+    expect(heading(page, "Meant")).to_be_visible()
+    saved = {each.name: each for each in Networks(Database(home_folder())).all()}
+    assert [saved[name].table("demand")["quantity"].tolist() for name in ("Meant", "Rejecting")] == [[3], [10, 20]]

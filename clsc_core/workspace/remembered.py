@@ -1,0 +1,70 @@
+"""Which remembered mappings to offer for a file. None is ever applied unasked: a factor may not hold for this file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from clsc_core.reading.choices import IGNORE, ColumnChoice, FileChoice
+from clsc_core.reading.meaning import Meaning, Rank
+from clsc_core.tables.cells import name_key
+from clsc_core.wording import listing
+
+
+@dataclass(frozen=True)
+class Offer:
+    file: str
+    choice: FileChoice
+    # The file has the format's own name and headers, as an export has, so it needs no mapping to be read.
+    file_is_plain: bool
+
+
+def offers_for(meanings: Sequence[Meaning], remembered: Sequence[FileChoice]) -> list[Offer]:
+    """Those that fit a file with no mapping, and would change how it is read."""
+    return [
+        Offer(meaning.label, choice, _is_plain(meaning))
+        for meaning in meanings
+        for choice in remembered
+        if meaning.choice is None and _fits(choice, meaning) and _changes(choice, meaning)
+    ]
+
+
+def is_alike(one: FileChoice, other: FileChoice) -> bool:
+    """Next month's export has another name, and the same mapping."""
+    if one.holds == IGNORE and not one.has_name(other.file):
+        return False
+    return (one.holds, _by_key(one)) == (other.holds, _by_key(other))
+
+
+def mapping_in_words(choice: FileChoice) -> str:
+    if choice.holds == IGNORE:
+        return "The file is left out."
+    said = [
+        f'"{header}" is {use.means}' + (f", multiplied by {use.factor:.12g}" if use.factor else "")
+        for header, use in choice.columns.items()
+        if use.means != IGNORE and (use.factor or use.means != header)
+    ]
+    if left_out := [f'"{header}"' for header, use in choice.columns.items() if use.means == IGNORE]:
+        said.append(f"it leaves out {listing(left_out)}")
+    return "; ".join([f"It holds {choice.holds}", *said]) + "."
+
+
+def _by_key(choice: FileChoice) -> dict[str, ColumnChoice]:
+    return {name_key(header): use for header, use in choice.columns.items()}
+
+
+def _fits(choice: FileChoice, meaning: Meaning) -> bool:
+    if not set(map(name_key, meaning.sheet.headers)) >= set(_by_key(choice)):
+        return False
+    return choice.has_name(meaning.label) or (choice.holds != IGNORE and len(choice.columns) > 1)
+
+
+def _changes(choice: FileChoice, meaning: Meaning) -> bool:
+    unaided = meaning.as_choice()
+    if choice.holds != unaided.holds:
+        return True
+    return choice.holds != IGNORE and not _by_key(choice).items() <= _by_key(unaided).items()
+
+
+def _is_plain(meaning: Meaning) -> bool:
+    if meaning.shape is None or meaning.rank is not Rank.BY_OWN_NAME:
+        return False
+    return set(meaning.sheet.headers) <= set(meaning.shape.columns)
