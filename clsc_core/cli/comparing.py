@@ -4,43 +4,57 @@ from pathlib import Path
 from typing import Any
 
 from clsc_core.cli.networks import Source, open_network
+from clsc_core.cli.signals import uninterrupted
 from clsc_core.cli.solving import prepare_destination, watch
 from clsc_core.cli.terminal import say, show_problems, show_table
 from clsc_core.network.changes import BASELINE
 from clsc_core.network.network import Network, full_name
-from clsc_core.plan.result import result_files
-from clsc_core.reports.files import report_files
+from clsc_core.reports.files import compared_files, report_files
 from clsc_core.reports.report import Report, Solved, comparison_report
 from clsc_core.runs.run import Run
+from clsc_core.solvers.registry import spelled_out
 from clsc_core.solvers.search import Limits
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import write_files
+from clsc_core.wording import listing
 
 
 def compare_and_report(
     sources: list[Source], scenarios: list[str], solver: str, limits: Limits, options: dict[str, Any], out: Path | None
 ) -> bool:
     """Returns whether every run has a plan. Ctrl-C ends the one in hand, and skips the rest."""
-    networks = _contenders(sources, scenarios)
+    networks = _told_apart(_contenders(sources, scenarios))
     prepare_destination(out)
+    options = spelled_out(solver, options)
     runs: list[Solved] = []
-    files: dict[str, bytes] = {}
-    for number, (label, network) in enumerate(networks, 1):
-        run = Run(network, solver, limits, options, baseline=runs[0].result if runs and len(sources) == 1 else None)
-        result = watch(run)
-        say(f"{number}. {label}: {result.status} after {result.seconds:.1f} s.")
-        is_ambiguous = [name for name, _ in networks].count(label) > 1
-        runs.append(Solved(f"{label} ({number})" if is_ambiguous else label, result, limits, options))
-        # Folders are numbered, so that no name decides where a file goes.
-        files |= {f"run-{number}/{name}": content for name, content in result_files(result).items()}
-        if run.was_stopped:
-            break
-    report = comparison_report(runs)
-    _summarise(report)
-    if out is not None:
-        write_files(files | report_files(report), out)
-        say(f'Wrote "{out}".')
-    return len(runs) == len(networks) and all(run.result.has_plan for run in runs)
+    try:
+        for number, (label, network) in enumerate(networks, 1):
+            run = Run(network, solver, limits, options, baseline=runs[0].result if runs and len(sources) == 1 else None)
+            result = watch(run)
+            runs.append(Solved(label, result, limits, options))
+            say(f"{number}. {label}: {result.status} after {result.seconds:.1f} s.")
+            if run.was_stopped:
+                break
+    except KeyboardInterrupt:
+        if not runs:
+            raise
+    with uninterrupted():
+        skipped = [label for label, _ in networks[len(runs) :]]
+        notes = [f"Not solved, since the command was stopped: {listing(skipped, len(skipped))}."] if skipped else []
+        report = comparison_report(runs, notes)
+        _summarise(report)
+        if out is not None:
+            write_files(compared_files(runs) | report_files(report), out)
+            say(f'Wrote "{out}".')
+    return not skipped and all(run.result.has_plan for run in runs)
+
+
+def _told_apart(networks: list[tuple[str, Network]]) -> list[tuple[str, Network]]:
+    labels = [label for label, _ in networks]
+    return [
+        (f"{label} ({number})" if labels.count(label) > 1 else label, network)
+        for number, (label, network) in enumerate(networks, 1)
+    ]
 
 
 def _contenders(sources: list[Source], scenarios: list[str]) -> list[tuple[str, Network]]:
@@ -62,5 +76,5 @@ def _summarise(report: Report) -> None:
     say("")
     for line in report.summary:
         say(line)
-    for line in report.warnings:
+    for line in report.cautions:
         say(line, "yellow")

@@ -5,12 +5,31 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from clsc_core.plan.breakdowns import RECOVERED, RECYCLED, fate_of_returns, main_sources, roles_of
+from clsc_core.plan.breakdowns import main_sources, roles_of
+from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.result import Result
-from clsc_core.wording import amount, percent, signed
+from clsc_core.plan.returns import DISPOSED, RECOVERED, RECYCLED, SOLD, TO_PLANT, TO_SUPPLIER, fate_of_returns
+from clsc_core.plan.service import service_of, unlike_demand
+from clsc_core.wording import signed
 
 # Smaller differences are the solver's rounding.
 _ROUNDING = 1e-7
+GAP, DELIVERED = "Gap to the best possible", "Delivered"
+_RETURNS = {
+    "Returns recovered or recycled": [RECOVERED, RECYCLED],
+    "Returns taken back by plants or suppliers": [TO_PLANT, TO_SUPPLIER],
+    "Returns sold on": [SOLD],
+    "Returns disposed of": [DISPOSED],
+}
+_SILENT_AT_ZERO = list(_RETURNS)[1:]
+SHARES = ("Demand served", "Returns collected", *_RETURNS, GAP)
+MONEY = ("Profit", "Net cost", "Revenue", "Total cost")
+OUTCOMES = {
+    "optimal": "Best plan, proven",
+    "feasible": "Best found so far",
+    "infeasible": "No plan is possible",
+    "no_plan": "No plan found",
+}
 
 
 @dataclass(frozen=True)
@@ -19,35 +38,61 @@ class Contender:
     result: Result
 
 
-def key_figures(result: Result, with_revenue: bool) -> dict[str, float]:
+def key_figures(result: Result, money: Money) -> dict[str, float]:
     """nan where the plan has nothing to measure."""
     wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
     returned, left = result.collections[["returned", "uncollected"]].sum()
-    money = {"Profit": -(result.objective or 0), "Revenue": result.revenue or 0} if with_revenue else {}
-    nothing = float("nan")
-    return money | {
+    net = {money.label: money.sign * (result.objective or 0), "Revenue": result.revenue or 0}
+    fates, nothing = fate_of_returns(result), float("nan")
+    return (net if money.earns or money.is_net else {}) | {
         "Total cost": result.total_cost or 0,
         "Sites open": result.sites["site"][result.sites["open"]].nunique(),
-        "Delivered": result.deliveries["delivered"].sum(),
+        DELIVERED: result.deliveries["delivered"].sum(),
         "Demand served": 1 - unmet / wanted if wanted else nothing,
         "Returns collected": 1 - left / returned if returned else nothing,
-        "Returns recovered or recycled": fate_of_returns(result)[[RECOVERED, RECYCLED]].sum() / returned
-        if returned
-        else nothing,
+        **{name: fates[ends].sum() / returned if returned else nothing for name, ends in _RETURNS.items()},
         "CO2": (result.co2 or 0) if len(result.emissions) else nothing,
-        "Gap to the best possible": nothing if result.gap is None else result.gap,
+        GAP: nothing if result.gap is None else result.gap,
     }
 
 
-SHARES = ("Demand served", "Returns collected", "Returns recovered or recycled", "Gap to the best possible")
-MONEY = ("Profit", "Revenue", "Total cost")
-
-
 def side_by_side(contenders: Sequence[Contender]) -> pd.DataFrame:
-    """A row for each figure, and a column for each run."""
-    with_revenue = any(each.result.revenue for each in contenders)
-    table = pd.DataFrame({each.label: key_figures(each.result, with_revenue) for each in contenders}, dtype=float)
-    return table.dropna(how="all")
+    """A row for each figure, and a column for each run. That of a run with no plan is empty."""
+    planned = [each for each in contenders if each.result.has_plan]
+    money = money_of(*(each.result.network for each in planned or contenders))
+    table = pd.DataFrame({each.label: key_figures(each.result, money) for each in planned}, dtype=float)
+    is_silent = table.index.isin(_SILENT_AT_ZERO) & (table.abs() < _ROUNDING).all(axis=1)
+    return table[~is_silent].dropna(how="all").reindex(columns=[each.label for each in contenders])
+
+
+def figure_changes(figures: pd.DataFrame, before: Contender, after: Contender) -> pd.Series:
+    """Between two columns of `side_by_side`; nan where the difference would mean nothing."""
+    unlike = [GAP]
+    if unlike_currencies(before, after):
+        unlike += MONEY
+    if unlike_units(before, after):
+        unlike.append(DELIVERED)
+    return (figures[after.label] - figures[before.label]).mask(figures.index.isin(unlike))
+
+
+def unlike_currencies(before: Contender, after: Contender) -> str:
+    """Why their costs cannot be compared. Empty if they can."""
+    return _unlike(before, after, "currency", "currencies", "costs")
+
+
+def unlike_units(before: Contender, after: Contender) -> str:
+    """Why their quantities cannot be compared. Empty if they can."""
+    return _unlike(before, after, "unit", "units", "quantities")
+
+
+def _unlike(before: Contender, after: Contender, setting: str, plural: str, measured: str) -> str:
+    old, new = (getattr(each.result.network, setting) for each in (before, after))
+    if old.casefold() == new.casefold():
+        return ""
+    return (
+        f"{after.label} and {before.label} count in different {plural} ({new or 'none stated'} and "
+        f"{old or 'none stated'}), so their {measured} cannot be compared."
+    )
 
 
 def difference(before: Result, after: Result) -> float:
@@ -64,30 +109,37 @@ def is_proven(before: Result, after: Result) -> bool:
 
 
 def verdict(before: Contender, after: Contender) -> str:
+    """What one costs against the other, with what makes that less than like for like."""
     old, new = before.result, after.result
-    currency, change = new.network.currency, difference(old, new)
-    if old.network.currency != currency:
-        return f"{after.label} and {before.label} count in different currencies, so their costs cannot be compared."
-    earns = bool(old.revenue or new.revenue)
-    share = f" ({percent(abs(change / old.objective))})" if old.objective else ""
-    more = "more" if (change > 0) != earns else "less"
-    size = f"{amount(abs(change), currency)}{share} {more} than" if change else "the same as"
-    return f"{after.label} {'earns' if earns else 'costs'} {size} {before.label}."
+    money = money_of(new.network, old.network)
+    if difference(old, new):
+        outcome = f"{money.against(new.objective or 0, old.objective or 0)} than"
+    else:
+        outcome = f"{'earns' if money.earns else 'costs'} the same as"
+    finding = unlike_currencies(before, after) or f"{after.label} {outcome} {before.label}."
+    served = [service_of(each.label, each.result) for each in (before, after)]
+    caveat = unlike_units(before, after) or unlike_demand(served, new.network.unit)
+    return f"{finding} {caveat}".rstrip()
 
 
 def doubt(before: Contender, after: Contender) -> str | None:
-    """Why the difference is not proven, if it is not."""
+    """Why the difference is not proven, if there is one and it is not."""
     old, new = before.result, after.result
-    if is_proven(old, new):
+    if is_proven(old, new) or unlike_currencies(before, after):
         return None
-    advice = "Solve both again with more time, or a smaller gap."
     if old.bound is None or new.bound is None:
-        return f"Not proven: for one of the plans it is not known how far it is from the best possible. {advice}"
-    sign, what = (-1, "profit") if old.revenue or new.revenue else (1, "cost")
-    ends = sorted([sign * (new.bound - (old.objective or 0)), sign * ((new.objective or 0) - old.bound)])
+        unbounded = [f"{each.label}, by {each.result.solver}" for each in (before, after) if each.result.bound is None]
+        return (
+            f"Not proven: the gap to the best possible is not known for {', nor for '.join(unbounded)}. "
+            "Solve again with the solver auto, or with more time."
+        )
+    money = money_of(new.network, old.network)
+    least, most = new.bound - (old.objective or 0), (new.objective or 0) - old.bound
+    ends = sorted([money.sign * least, money.sign * most])
     return (
         f"Not proven: the difference is smaller than a run's gap. Between the best possible plans, the change in "
-        f"{what} lies between {signed(ends[0])} and {signed(ends[1], new.network.currency)}. {advice}"
+        f"{money.noun} lies between {signed(ends[0])} and {signed(ends[1], money.currency)}. "
+        "Solve both again with more time, or a smaller gap."
     )
 
 

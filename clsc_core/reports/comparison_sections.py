@@ -1,4 +1,4 @@
-"""The views of how plans differ. The first plan is the one that the others are measured against."""
+"""The views of how plans differ. The first plan is the reference, which the others are measured against."""
 
 from collections.abc import Callable, Sequence
 
@@ -12,41 +12,57 @@ from clsc_core.charts.scenes import change_scene, has_coordinates
 from clsc_core.charts.style import axis_title
 from clsc_core.network.differences import input_differences
 from clsc_core.plan import comparison
-from clsc_core.plan.comparison import MONEY, SHARES, Contender
+from clsc_core.plan.comparison import DELIVERED, GAP, MONEY, OUTCOMES, SHARES, Contender
+from clsc_core.plan.money import money_of
+from clsc_core.plan.ties import highest
 from clsc_core.reports.section import Section, Shown, Style, shown
 from clsc_core.wording import amount, capitalised, count, gap_percent, listing, percent, signed
 
 
+def reference_of(contenders: Sequence[Contender]) -> Contender | None:
+    return next((each for each in contenders if each.result.has_plan), None)
+
+
+def lacking_reference(first: str, reference: str) -> str:
+    return f"{first} comes first but has no plan, so {reference} is the reference in its place."
+
+
 def headline_table(contenders: Sequence[Contender]) -> Shown:
-    """In words: each figure, with its difference from the first run's beside it."""
-    figures = comparison.side_by_side(contenders)
-    first = contenders[0]
-    columns = {"Figure": list(figures.index)}
+    """In words: each run's figures, with their differences from the reference's beside them."""
+    figures, reference = comparison.side_by_side(contenders), reference_of(contenders)
+    columns = {"Figure": [*figures.index, "Outcome", "Solver"]}
     for each in contenders:
         network, values = each.result.network, figures[each.label]
-        units = {
-            name: network.currency if name in MONEY else network.unit * (name == "Delivered") for name in values.index
-        }
-        columns[each.label] = [_figure(name, value, units[name]) for name, value in values.items()]
-        if each is not first:
-            changes = [_change(name, value, figures.at[name, first.label]) for name, value in values.items()]
-            if network.currency != first.result.network.currency:
-                changes = ["" if name in MONEY else text for name, text in zip(values.index, changes, strict=True)]
-            elif not comparison.is_proven(first.result, each.result):
-                changes[0] += ", not proven"
-            columns["Difference" if len(contenders) == 2 else f"Difference: {each.label}"] = changes
+        units = dict.fromkeys(MONEY, network.currency) | {DELIVERED: network.unit}
+        cells = [_figure(name, value, units.get(name, "")) for name, value in values.items()]
+        if cells and not each.result.has_plan:
+            cells[0] = "no plan"
+        title = f"Run: {each.label}" if each.label in ("Figure", "Difference") else each.label
+        columns[title] = [*cells, OUTCOMES[each.result.status], each.result.solver]
+        if reference and each is not reference and each.result.has_plan:
+            title = "Difference" if len(contenders) == 2 else f"Difference: {each.label}"
+            columns[title] = [*_changes(figures, reference, each), "", ""]
     return Shown(pd.DataFrame(columns), dict.fromkeys(columns, Style.TEXT))
 
 
 def _figure(name: str, value: float, unit: str) -> str:
     if np.isnan(value):
         return ""
-    return amount(value, unit) if name not in SHARES else gap_percent(value) if name == SHARES[-1] else percent(value)
+    if name in SHARES:
+        return gap_percent(value) if name == GAP else percent(value)
+    return amount(value, unit)
 
 
-def _change(name: str, value: float, first: float) -> str:
-    change = value - first
-    if np.isnan(change) or name == SHARES[-1]:
+def _changes(figures: pd.DataFrame, reference: Contender, other: Contender) -> list[str]:
+    changes = comparison.figure_changes(figures, reference, other)
+    cells = [_change(name, change, figures.at[name, reference.label]) for name, change in changes.items()]
+    if comparison.doubt(reference, other):
+        cells[0] += ", not proven"
+    return cells
+
+
+def _change(name: str, change: float, first: float) -> str:
+    if np.isnan(change):
         return ""
     if abs(change) <= 1e-9 * max(abs(first), 1):
         return "same"
@@ -67,21 +83,19 @@ def _inputs(before: Contender, after: Contender) -> Section:
 
 def _costs(before: Contender, after: Contender) -> Section:
     network = after.result.network
-    if network.currency != before.result.network.currency:
-        return Section("Costs", comparison.verdict(before, after))
+    if reason := comparison.unlike_currencies(before, after):
+        return Section("Costs", reason)
     table = comparison.cost_changes(before.result, after.result)
-    earns = bool(before.result.revenue or after.result.revenue)
-    sign, start = -1 if earns else 1, before.result.objective or 0
+    money, start = money_of(network, before.result.network), before.result.objective or 0
     steps = table.set_index("item")["change"]
-    steps = sign * steps[steps.abs() > 1e-9 * max(abs(start), 1)].sort_values(key=abs, ascending=False)
+    steps = money.sign * steps[steps.abs() > 1e-9 * max(abs(start), 1)].sort_values(key=abs, ascending=False)
     tables = {"Costs": shown(table.assign(item=table["item"].map(capitalised)), network)}
     if steps.empty:
         return Section("Costs", "Every cost is the same.", tables=tables)
-    what = "profit" if earns else "cost"
-    figure = waterfall(
-        (before.label, sign * start), steps, after.label, axis_title(capitalised(what), network.currency), earns
-    )
-    text = f"The largest effect on {what} is that of {steps.index[0]}: {signed(steps.iloc[0], network.currency)}."
+    title = axis_title(capitalised(money.noun), money.currency)
+    figure = waterfall((before.label, money.sign * start), steps, after.label, title, money.earns)
+    largest = [f"{item}: {signed(steps[item], money.currency)}" for item in highest(steps.abs())]
+    text = f"The largest effect on {money.noun} is that of {', and equally of '.join(largest)}."
     return Section("Costs", text, {"From one total to the other": figure}, tables)
 
 
@@ -94,6 +108,8 @@ def sites_sentence(before: Contender, after: Contender) -> str:
 
 def _sites(before: Contender, after: Contender) -> Section:
     changes = comparison.site_changes(before.result, after.result)
+    if comparison.unlike_units(before, after):
+        changes = changes.drop(columns=["throughput_before", "throughput_after"])
     tables = {"Sites that change": shown(changes, after.result.network)} if len(changes) else {}
     return Section("Sites", sites_sentence(before, after), tables=tables)
 
@@ -114,6 +130,8 @@ def _flows_sentence(changes: pd.DataFrame) -> str:
 
 
 def _graph(before: Contender, after: Contender) -> Section:
+    if reason := comparison.unlike_units(before, after):
+        return Section("Flows", reason)
     changes = comparison.flow_changes(before.result, after.result)
     figures = {"Change in flows": graph_figure(change_scene(before.result, after.result))}
     tables = {"Flows that change": shown(changes.drop(columns="cost"), after.result.network)} if len(changes) else {}
@@ -121,6 +139,8 @@ def _graph(before: Contender, after: Contender) -> Section:
 
 
 def _map(before: Contender, after: Contender) -> Section:
+    if reason := comparison.unlike_units(before, after):
+        return Section("Map", reason)
     drawn = draw_map(change_scene(before.result, after.result))
     text = _flows_sentence(comparison.flow_changes(before.result, after.result))
     return Section("Map", text, {"Change on the map": drawn.figure}, remark=f"Only changes are drawn. {drawn.caption}")

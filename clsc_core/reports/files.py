@@ -1,9 +1,27 @@
 """All the files of a report."""
 
+from collections.abc import Sequence
+
+import pandas as pd
+
+from clsc_core.plan.result import result_files
 from clsc_core.reports.geojson import plan_geojson
 from clsc_core.reports.html import figure_files, report_html
-from clsc_core.reports.report import Report
+from clsc_core.reports.report import Report, Solved, numbered
 from clsc_core.reports.workbook import report_workbook
+from clsc_core.tables.write import csv_files
+
+
+def compared_files(runs: Sequence[Solved]) -> dict[str, bytes]:
+    """Each run's tables in a folder, and a list of them. Folders are numbered, so that no name decides a path."""
+    files, rows = {}, []
+    for number, run in numbered(runs).items():
+        result, folder = run.result, f"run-{number}"
+        files |= {f"{folder}/{name}": content for name, content in result_files(result).items()}
+        figures = {name: getattr(result, name) for name in ("solver", "status", "objective", "gap")}
+        words = {"currency": result.network.currency, "message": result.message}
+        rows.append({"folder": folder, "run": run.label} | figures | words)
+    return files | csv_files({"runs": pd.DataFrame(rows).astype({"objective": float, "gap": float})})
 
 
 def report_files(report: Report) -> dict[str, bytes]:

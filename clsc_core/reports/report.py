@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.network import Network, arrays_of, change_sentences, full_name
+from clsc_core.network.network import Network, arrays_of, change_sentences, full_name, unused_sentence
 from clsc_core.network.overview import size_sentence
 from clsc_core.plan import breakdowns, comparison
 from clsc_core.plan.comparison import Contender
@@ -30,6 +30,7 @@ class Solved(Contender):
 
     limits: Limits
     options: Mapping[str, Any]
+    number: int | None = None  # that of a saved run
 
     def command(self, inputs: str) -> str:
         words = solver_arguments(self.result.solver, self.limits, self.options)
@@ -93,16 +94,52 @@ class Report:
     studied: Sequence[Source] = ()
 
     @property
+    def cautions(self) -> list[str]:
+        """All that must be read with the finding."""
+        costed = [(run.label, run.result.network) for run in self.runs if run.result.has_plan]
+        return [*unused_lines([*costed, *((each.label, each.network) for each in self.studied)]), *self.warnings]
+
+    @property
+    def notes(self) -> list[str]:
+        return note_lines(self.runs)
+
+    @property
     def program(self) -> str:
         return f"CLSC Designer {version('clsc-designer')} with HiGHS {version('highspy')}"
 
     @property
     def sources(self) -> list[Source]:
-        files = {inputs_name(place, len(self.runs)): run for place, run in enumerate(self.runs)}
+        files = {inputs_name(number - 1, len(self.runs)): run for number, run in numbered(self.runs).items()}
         solved = [
             Source(run.label, run.result.network, run.result.notes, f, run.command(f)) for f, run in files.items()
         ]
         return [*solved, *self.studied]
+
+
+def numbered(runs: Sequence[Solved]) -> dict[int, Solved]:
+    """By the number that names a run's files and sheets: its own if it is a saved run, or else its place."""
+    return {run.number or place: run for place, run in enumerate(runs, 1)}
+
+
+def unused_lines(networks: Sequence[tuple[str, Network]]) -> list[str]:
+    """What was left out of the costs of these networks."""
+    return _said_once([(label, [unused_sentence(network)]) for label, network in networks])
+
+
+def note_lines(runs: Sequence[Contender]) -> list[str]:
+    return _said_once([(run.label, run.result.notes) for run in runs])
+
+
+def _said_once(sentences: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
+    """Takes each label's sentences. One that does not hold for all is led by the labels that it holds for."""
+    labels: dict[str, list[str]] = {}
+    for label, own in sentences:
+        for sentence in filter(None, own):
+            labels.setdefault(sentence, []).append(label)
+    return [
+        sentence if len(whose) == len(sentences) else f"{listing(whose, len(whose))}. {sentence}"
+        for sentence, whose in labels.items()
+    ]
 
 
 def inputs_name(place: int, networks: int) -> str:
@@ -142,16 +179,19 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
     return Report(title, summary, warnings, headlines(result), overview, [*sections.values(), *studies], [run])
 
 
-def comparison_report(runs: Sequence[Solved]) -> Report:
-    """Runs with no plan are named, and left out of the figures."""
+def comparison_report(runs: Sequence[Solved], notes: Sequence[str] = ()) -> Report:
+    """Each plan is measured against the first. `notes` say how the runs were chosen, and which are missing."""
     planned = [run for run in runs if run.result.has_plan]
     warnings = [f"{run.label} has no plan. {run.result.message}" for run in runs if not run.result.has_plan]
+    warnings += notes
     title = f"{listing(list(dict.fromkeys(run.result.network.name for run in runs)))}: comparison"
+    overview = {"Side by side": comparison_sections.headline_table(runs)}
     if len(planned) < 2:
-        return Report(
-            title, ["Fewer than two runs have a plan, so nothing can be compared."], warnings, [], {}, [], runs
-        )
+        finding = f"Only {planned[0].label} has a plan" if planned else "No run has a plan"
+        return Report(title, [f"{finding}, so no costs can be compared."], warnings, [], overview, [], runs)
     first, *others = planned
+    if first is not runs[0]:
+        warnings.append(comparison_sections.lacking_reference(runs[0].label, first.label))
     summary, sections = [], []
     for other in others:
         summary.append(f"{comparison.verdict(first, other)} {comparison_sections.sites_sentence(first, other)}")
@@ -159,5 +199,4 @@ def comparison_report(runs: Sequence[Solved]) -> Report:
             warnings.append(f"{other.label}. {doubt}")
         built = (build(first, other) for build in comparison_sections.comparison_views(other).values())
         sections += [replace(each, title=f"{each.title}: {other.label} against {first.label}") for each in built]
-    overview = {"Side by side": comparison_sections.headline_table(planned)}
     return Report(title, summary, warnings, [], overview, sections, runs)

@@ -1,20 +1,21 @@
 """A report as a workbook: a summary, the tables, and the inputs."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from clsc_core.plan.comparison import SHARES, side_by_side
+from clsc_core.plan.comparison import OUTCOMES, SHARES, figure_changes, side_by_side
 from clsc_core.reports.plan_sections import TABLE_TITLES
-from clsc_core.reports.report import Report
+from clsc_core.reports.report import Report, Solved, Source, numbered
 from clsc_core.reports.section import STUDY, Shown, Style, shown
 from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, REPORT_PROPERTY, add_sheet, new_workbook
 
 _NUMBER_FORMATS = {Style.WHOLE: "#,##0", Style.DECIMAL: "#,##0.00", Style.SHARE: "0.0%", Style.PERCENT: "0.00%"}
 _INPUT_COLOUR = "#7A8694"
-_SUMMARY_WIDTHS = (34, 26)
+_SUMMARY_WIDTHS = (38, 26)
 
 
 def report_workbook(report: Report) -> bytes:
@@ -27,10 +28,15 @@ def report_workbook(report: Report) -> bytes:
                 column: _NUMBER_FORMATS[style] for column, style in table.styles.items() if style in _NUMBER_FORMATS
             }
             _add_sheets(book, name, table.frame, formats)
-        for number, source in enumerate(sources := report.sources, 1):
+        for number, source in (sources := _numbered_sources(report)).items():
             for name, frame in source.network.tables.items():
                 _add_sheets(book, name if len(sources) == 1 else f"{number} {name}", frame, {}, _INPUT_COLOUR)
     return buffer.getvalue()
+
+
+def _numbered_sources(report: Report) -> dict[int, Source]:
+    numbers = list(numbered(report.runs)) or range(1, len(report.studied) + 1)
+    return dict(zip(numbers, report.sources, strict=True))
 
 
 def _result_tables(report: Report) -> dict[str, Shown]:
@@ -80,37 +86,52 @@ def _add_summary(book: Any, report: Report) -> None:
         return row + len(lines) + 2
 
     studies = [f"{each.title}. {each.text}" for each in report.sections if each.title.startswith(STUDY)]
-    row = _add_figures(book, sheet, add_lines(2, "Findings", report.summary + report.warnings + studies), report)
-    for number, source in enumerate(sources := report.sources, 1):
+    finding, *details = report.summary
+    row = add_lines(2, "Findings", [finding, *report.cautions, *details, *report.notes, *studies])
+    row = _add_figures(book, sheet, row, report.runs) if report.runs else row
+    for number, source in (sources := _numbered_sources(report)).items():
         whose = "" if len(sources) == 1 else f": {source.label} (inputs on the sheets marked {number})"
         row = add_lines(row, f"Assumptions{whose}", source.assumptions())
         row = add_lines(row, "Notices", source.notices())
     if len(sources) == 1:
+        (source,) = sources.values()
         lines = [
             "The grey sheets hold the exact input.",
-            *(line.replace(sources[0].file, "report.xlsx", 1) for line in sources[0].command.splitlines()),
+            *(line.replace(source.file, "report.xlsx", 1) for line in source.command.splitlines()),
             f"Made by {report.program}.",
         ]
         add_lines(row, "How to reproduce this", lines)
 
 
-def _add_figures(book: Any, sheet: Any, top: int, report: Report) -> int:
-    planned = [run for run in report.runs if run.result.has_plan]
-    if not planned:
-        return top
-    figures = side_by_side(planned)
-    first = figures.iloc[:, 0]
-    columns = [
-        *figures.items(),
-        *((f"Difference: {name}", values - first) for name, values in list(figures.items())[1:]),
-    ]
-    header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4", "align": "right", "text_wrap": True})
-    sheet.write_string(top, 0, "Figure", book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}))
-    for row, name in enumerate(figures.index, top + 1):
+def _figure_table(runs: Sequence[Solved]) -> pd.DataFrame:
+    """Numbers, with the words that say what they count in. Runs with no plan come last."""
+    figures, planned = side_by_side(runs), [run for run in runs if run.result.has_plan]
+
+    def column(run: Solved) -> pd.Series:
+        result = run.result
+        words = {"Currency": result.network.currency, "Unit": result.network.unit}
+        words |= {"Outcome": OUTCOMES[result.status], "Solver": result.solver}
+        return pd.Series(
+            {**figures[run.label], **{name: text or np.nan for name, text in words.items()}}, name=run.label
+        )
+
+    changes = [figure_changes(figures, planned[0], run).rename(f"Difference: {run.label}") for run in planned[1:]]
+    unplanned = [column(run) for run in runs if not run.result.has_plan]
+    return pd.concat([*map(column, planned), *changes, *unplanned], axis=1, sort=False).dropna(how="all")
+
+
+def _add_figures(book: Any, sheet: Any, top: int, runs: Sequence[Solved]) -> int:
+    table = _figure_table(runs)
+    header = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
+    sheet.write_string(top, 0, "Figure", book.add_format(header))
+    for column, title in enumerate(table, 1):
+        sheet.write_string(top, column, title, book.add_format(header | {"align": "right", "text_wrap": True}))
+    for row, (name, cells) in enumerate(table.iterrows(), top + 1):
         sheet.write_string(row, 0, name)
         digits = "0.00%" if name in SHARES else "#,##0" if name == "Sites open" else "#,##0.00"
-        for column, (title, values) in enumerate(columns, 1):
-            sheet.write_string(top, column, title, header)
-            if not np.isnan(values[name]):
-                sheet.write_number(row, column, values[name], book.add_format({"num_format": digits}))
-    return top + len(figures) + 2
+        style = book.add_format({"num_format": digits, "align": "right"})
+        for column, value in enumerate(cells, 1):
+            if pd.notna(value):
+                write = sheet.write_string if isinstance(value, str) else sheet.write_number
+                write(row, column, value, style)
+    return top + len(table) + 2

@@ -56,3 +56,20 @@ def test_inputs_differ_by_cell_by_row_and_by_scenario_but_not_by_the_order_of_ro
         ["demand", "C1: quantity", "10", "11"],
         ["roles", "plant", "no row", "max_open 1"],
     ]
+
+
+def test_a_plan_that_is_cheaper_by_dropping_demand_says_so():
+    served, dropped = (optimum(demand=f"quantity,shortage_cost\n10,{cost}") for cost in (9, 1.5))
+    assert comparison.verdict(Contender("X", served), Contender("Y", dropped)) == (
+        'Y costs 5 (16.7%) less than X. The plans do not serve the same demand: "Y" delivers 10 of 20 units, and '
+        '"X" delivers 20 units.'
+    )
+
+
+def test_with_a_price_on_only_some_demand_no_profit_is_claimed():
+    pair = [
+        Contender(f"At {price}", optimum(demand=f"customer,quantity,price\nC1,10,{price}\nC2,20,")) for price in (1, 2)
+    ]
+    assert comparison.verdict(*pair).startswith("At 2 costs 10 (25%) less")
+    figures = comparison.side_by_side(pair)
+    assert (figures.loc["Net cost"].tolist(), "Profit" in figures.index) == ([40, 30], False)
