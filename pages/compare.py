@@ -1,26 +1,45 @@
 import streamlit as st
 
+from clsc_core.workspace.runs import State
 from pages.parts import comparing
-from pages.parts.exports import report_menu
+from pages.parts.compared_runs import Choice, default_choice, deleted_notes
+from pages.parts.exports import comparison_menu
 from pages.parts.guards import open_network
 from pages.parts.live import watch
 from pages.parts.navigation import SCENARIOS, go_button, require_navigation
 from pages.parts.solving import solve_and_compare
 from pages.parts.state import keep_in_address, session, workspace
+from pages.parts.text import literal
 
 require_navigation()
 saved, state = open_network(), session()
 runs = {run.id: run for run in workspace().runs.all()}
-state.compared = [each for each in state.compared if each in runs]
-chosen = state.compared or comparing.latest_of_each_scenario(saved, list(runs.values()))
+# Deleted runs stay in the address until the planner chooses anew, so that a reload still tells of them.
 keep_in_address(runs="-".join(map(str, state.compared)))
+if kept := [each for each in dict.fromkeys(state.compared) if each in runs]:
+    choice, asked = Choice(kept), state.compared
+else:
+    choice = default_choice(saved, list(runs.values()))
+    asked = state.compared or comparing.lost_reference(saved, runs, choice.runs)
 
-with st.container(horizontal=True, vertical_alignment="center"):
+bar = st.container(horizontal=True, vertical_alignment="center")
+with bar:
     st.title("Compare", anchor=False, width="content")
-    labels = comparing.choose_runs(saved, runs, chosen) if len(runs) > 1 else {}
-    picked = {labels[each]: runs[each] for each in chosen if each in labels}
-    if sum(run.has_plan for run in picked.values()) > 1 and not any(run.is_active for run in picked.values()):
-        report_menu({label: run for label, run in picked.items() if run.has_plan})
+    labels = comparing.choose_runs(saved, runs, choice.runs) if len(runs) > 1 else {}
+picked = {labels[each]: runs[each] for each in choice.runs if each in labels}
+reference = next((label for label, run in picked.items() if run.has_plan or run.is_active), None)
+deleted = deleted_notes(asked, runs, reference)
+for note in deleted:
+    st.warning(literal(note), icon=":material/delete:")
+comparing.show_choice(choice)
+
+ended = {label: run for label, run in picked.items() if run.state is not State.ABANDONED}
+if len(ended) > 1 and not any(run.is_active for run in picked.values()):
+    unsolved = [
+        f"{label} was not solved. {run.figures['message']}" for label, run in picked.items() if label not in ended
+    ]
+    with bar:
+        comparison_menu(ended, [*unsolved, *deleted, *comparing.stale_notes(picked), *choice.notes])
 
 if awaited := [run.id for run in picked.values() if run.is_active]:
     watch(awaited)

@@ -1,7 +1,6 @@
 import streamlit as st
 
-from clsc_core.diagnosis.shortage import DROPS_DEMAND
-from clsc_core.network.network import change_sentences
+from clsc_core.network.network import change_sentences, unused_sentence
 from clsc_core.plan.headlines import plan_sentence
 from clsc_core.wording import listing
 from clsc_core.workspace.runs import State
@@ -10,7 +9,7 @@ from pages.parts.exports import report_menu
 from pages.parts.guards import open_network, valid_network
 from pages.parts.live import watch
 from pages.parts.navigation import EDIT, SCENARIOS, SOLVE, STUDIES, go_button, require_navigation
-from pages.parts.run_list import out_of_date_reason, outcome
+from pages.parts.run_list import out_of_date_reason, outcome, show_notes, with_solver
 from pages.parts.solving import solve_button
 from pages.parts.state import keep_in_address, session, workspace
 from pages.parts.text import literal, show_notices
@@ -37,7 +36,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.selectbox(
         "Run",
         list(runs),
-        format_func=lambda each: runs[each].label,
+        format_func=lambda each: with_solver(runs[each].label, runs[each]),
         key="run",
         on_change=lambda: setattr(state, "run", st.session_state["run"]),
         label_visibility="collapsed",
@@ -48,7 +47,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.switch_page(STUDIES)
     if run.has_plan:
         go_button("Ask what if", SCENARIOS, "alt_route")
-        report_menu({run.label: run})
+        report_menu(run)
 if run.is_active:
     watch([run.id])
     st.stop()
@@ -70,6 +69,7 @@ if not result.has_plan:
         causes.show_causes(run, changed)
     else:
         st.error(literal(result.message + changed), title=outcome(run)[0])
+    show_notes(result.notes)
     if not run.point:
         with st.container(horizontal=True):
             is_next = not causes.mend_button(saved, run)
@@ -85,14 +85,11 @@ if not result.has_plan:
     st.stop()
 
 st.text(plan_sentence(result) + changed)
+if unused := unused_sentence(result.network):
+    st.warning(literal(unused), icon=":material/warning:")
 if result.status != "optimal" or run.state is State.INTERRUPTED:
     st.warning(f"**{outcome(run)[0]}.** {literal(result.message)}", icon=":material/timer:")
-shortages = [note for note in result.notes if note.startswith(DROPS_DEMAND)]
-for note in shortages:
-    st.info(literal(note), icon=":material/info:")
+show_notes(result.notes)
 result_view.show_headlines(result)
 result_view.show_views(run)
-for note in result.notes:
-    if note not in shortages:
-        st.caption(f":material/info: {literal(note)}")
 show_notices(result.network.notices)

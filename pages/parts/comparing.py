@@ -1,29 +1,35 @@
 """Choose runs, and show how they differ."""
 
+from typing import NamedTuple
+
 import streamlit as st
 
 from clsc_core.plan.comparison import doubt, verdict
-from clsc_core.reports.comparison_sections import comparison_views, headline_table, sites_sentence
+from clsc_core.reports.comparison_sections import comparison_views, headline_table, lacking_reference, sites_sentence
+from clsc_core.reports.report import note_lines, unused_lines
 from clsc_core.reports.section import Section, Shown
 from clsc_core.workspace.networks import SavedNetwork
-from clsc_core.workspace.runs import SavedRun
+from clsc_core.workspace.runs import SavedRun, State
+from pages.parts.compared_runs import Choice
 from pages.parts.exports import solved
-from pages.parts.run_list import outcome
+from pages.parts.run_list import outcome, show_notes, with_solver
 from pages.parts.sections import lazy_tabs, show_section, show_table
 from pages.parts.state import session, workspace
 from pages.parts.text import literal
 
-_MOST_BY_DEFAULT = 4
 _Labelled = tuple[str, SavedRun]
 _by_run = st.cache_resource(max_entries=32, show_spinner=False, hash_funcs={SavedRun: hash})
 
 
-def latest_of_each_scenario(saved: SavedNetwork, runs: list[SavedRun]) -> list[int]:
-    """With the baseline first; where only one has been solved, its last two runs."""
-    own = [run for run in runs if run.network == saved.id and (run.has_plan or run.is_active)]
-    latest = {run.scenario: run.id for run in reversed(own)}
-    in_order = [latest[name] for name in (None, *saved.scenarios) if name in latest]
-    return in_order[:_MOST_BY_DEFAULT] if len(in_order) > 1 else [run.id for run in own[:2]][::-1]
+def lost_reference(saved: SavedNetwork, runs: dict[int, SavedRun], chosen: list[int]) -> list[int]:
+    """The deleted run that was the reference of the default comparison, for as long as its successor is."""
+    if not chosen:
+        return []
+    shown, lost = st.session_state.get(f"reference-{saved.id}", (chosen[0], []))
+    if shown != chosen[0]:
+        lost = [] if shown in runs else [shown]
+    st.session_state[f"reference-{saved.id}"] = (chosen[0], lost)
+    return lost
 
 
 def choose_runs(saved: SavedNetwork, runs: dict[int, SavedRun], chosen: list[int]) -> dict[int, str]:
@@ -36,7 +42,7 @@ def choose_runs(saved: SavedNetwork, runs: dict[int, SavedRun], chosen: list[int
     st.multiselect(
         "Runs to compare; the first is the reference",
         list(labels),
-        format_func=labels.__getitem__,
+        format_func=lambda each: with_solver(labels[each], runs[each]),
         key="compared",
         on_change=lambda: setattr(session(), "compared", st.session_state["compared"]),
         label_visibility="collapsed",
@@ -45,11 +51,35 @@ def choose_runs(saved: SavedNetwork, runs: dict[int, SavedRun], chosen: list[int
     return labels
 
 
+def show_choice(choice: Choice) -> None:
+    if choice.notes:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(literal(" ".join(choice.notes)), icon=":material/info:")
+            if choice.left_out and st.button("Compare all scenarios"):
+                session().compared = [*choice.runs, *choice.left_out]
+                st.rerun()
+
+
+def stale_notes(picked: dict[str, SavedRun]) -> list[str]:
+    networks = workspace().networks
+    stale = [label for label, run in picked.items() if (now := networks.get(run.network)) and not run.is_current(now)]
+    return [f"{label} is out of date: its input has been edited since." for label in stale]
+
+
+class _Overview(NamedTuple):
+    table: Shown
+    findings: list[tuple[str, str, str | None]]  # the verdict, the sites that change, and the doubt
+    unused: list[str]
+    notes: list[str]
+
+
 @_by_run
-def _overview(runs: tuple[_Labelled, ...]) -> tuple[Shown, list[tuple[str, str, str | None]]]:
-    first, *others = contenders = [solved(run, label) for label, run in runs]
+def _overview(runs: tuple[_Labelled, ...]) -> _Overview:
+    contenders = [solved(run, label) for label, run in runs]
+    first, *others = planned = [each for each in contenders if each.result.has_plan]
     findings = [(verdict(first, other), sites_sentence(first, other), doubt(first, other)) for other in others]
-    return headline_table(contenders), findings
+    unused = unused_lines([(each.label, each.result.network) for each in planned])
+    return _Overview(headline_table(contenders), findings, unused, note_lines(contenders))
 
 
 @_by_run
@@ -63,18 +93,23 @@ def show_comparison(picked: dict[str, SavedRun]) -> bool:
     for label, run in picked.items():
         if not run.has_plan:
             st.error(literal(run.figures["message"]), title=literal(f"{label}: {outcome(run)[0].lower()}"))
-        elif (saved := workspace().networks.get(run.network)) and not run.is_current(saved):
-            st.caption(f":material/history: {literal(label)} is out of date: its input has been edited since.")
+    for note in stale_notes(picked):
+        st.caption(f":material/history: {literal(note)}")
     planned = tuple((label, run) for label, run in picked.items() if run.has_plan)
     if len(planned) < 2:
         return False
-    table, findings = _overview(planned)
-    for finding, sites, warning in findings:
+    first, *others = planned
+    if (asked := next(iter(picked))) != first[0]:
+        st.warning(literal(lacking_reference(asked, first[0])), icon=":material/warning:")
+    overview = _overview(tuple(each for each in picked.items() if each[1].state is not State.ABANDONED))
+    for finding, sites, warning in overview.findings:
         st.markdown(f"**{literal(finding)}** {literal(sites)}")
         if warning:
             st.warning(literal(warning), icon=":material/help:")
-    show_table(table, height="content", row_height=30, width="stretch")
-    first, *others = planned
+    for line in overview.unused:
+        st.warning(literal(line), icon=":material/warning:")
+    show_table(overview.table, height="content", row_height=30, width="stretch")
+    show_notes(overview.notes)
     other = others[0]
     if len(others) > 1:
         other = others[st.selectbox("In detail", range(len(others)), 0, lambda place: others[place][0], width=380)]

@@ -1,7 +1,7 @@
 """Downloads. A menu's files are made once it is open: Streamlit can drop one made on a click before it is fetched."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import streamlit as st
 
 from clsc_core import Study
 from clsc_core.plan.result import result_files
+from clsc_core.reports.files import compared_files
 from clsc_core.reports.geojson import plan_geojson
 from clsc_core.reports.html import figure_files, report_html
 from clsc_core.reports.report import Report, Solved, comparison_report, plan_report
@@ -59,14 +60,12 @@ def network_downloads(saved: SavedNetwork) -> None:
 
 
 def solved(run: SavedRun, label: str | None = None) -> Solved:
-    return Solved(label or run.label, run.result(), run.request.limits, run.request.options)
+    return Solved(label or run.label, run.result(), run.request.limits, run.request.options, run.id)
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
-def _report(source: str, _runs: list[Solved], _studies: list[SavedStudy]) -> Report:
-    if len(_runs) > 1:
-        return comparison_report(_runs)
-    return plan_report(_runs[0], [account_of(each.study()).guest_section(each.id) for each in _studies])
+def _report(source: str, _make: Callable[[], Report]) -> Report:
+    return _make()
 
 
 def _menu() -> Any:
@@ -85,30 +84,46 @@ def study_menu(saved: SavedStudy, study: Study) -> None:
             show_downloads(f"{saved.inputs[0].database.path} study {saved.id} {saved.progress}", downloads)
 
 
-def report_menu(runs: dict[str, SavedRun]) -> None:
-    """The report of one run with the studies of its input, or the comparison of several. The keys are their labels."""
+def _report_downloads(source: str, stem: str, make: Callable[[], Report], tables: Callable[[], dict]) -> list[Download]:
+    return [
+        Download("Report (HTML)", f"{stem}.html", lambda: report_html(_report(source, make))),
+        Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(_report(source, make))),
+        Download("Tables (CSV)", f"{stem}-tables.zip", lambda: zip_bytes(tables())),
+        Download("Figures", f"{stem}-figures.zip", lambda: _zipped(figure_files(_report(source, make)))),
+    ]
+
+
+def _zipped(files: dict[str, bytes]) -> bytes | None:
+    return zip_bytes(files) if files else None
+
+
+def report_menu(run: SavedRun) -> None:
+    """The report of a run, with the studies of its input."""
+    if not (menu := _menu()).open:
+        return
+    finished = (each for each in workspace().studies.all(run.network)[::-1] if each.is_finished)
+    studies = [each for each in finished if each.inputs[0].solves_like(run.inputs)]
+    source = f"{run.inputs.database.path} {run.label} {[each.id for each in studies]}"
+    stem = _file_stem(f"{run.inputs.name} {run.scenario or ''}")
+
+    def report() -> Report:
+        return plan_report(solved(run), [account_of(each.study()).guest_section(each.id) for each in studies])
+
+    downloads = _report_downloads(source, stem, report, lambda: result_files(run.result()))
+    downloads.append(Download("Map data (GeoJSON)", f"{stem}.geojson", lambda: plan_geojson(run.result())))
+    with menu:
+        show_downloads(source, downloads)
+
+
+def comparison_menu(runs: dict[str, SavedRun], notes: Sequence[str]) -> None:
+    """The keys of `runs` are their labels. The report repeats `notes`."""
     if not (menu := _menu()).open:
         return
     first, results = next(iter(runs.values())), [solved(run, label) for label, run in runs.items()]
-    finished = (each for each in workspace().studies.all(first.network)[::-1] if each.is_finished and len(runs) == 1)
-    studies = [each for each in finished if each.inputs[0].solves_like(first.inputs)]
-    source = f"{first.inputs.database.path} {[(k, run.id) for k, run in runs.items()]} {[e.id for e in studies]}"
-    stem = _file_stem(f"{first.inputs.name} {'comparison' if len(runs) > 1 else first.scenario or ''}")
-
-    def tables() -> bytes:
-        folders = [f"run-{number}/" * (len(runs) > 1) for number in range(1, len(runs) + 1)]
-        files = (result_files(each.result) for each in results)
-        return zip_bytes(
-            {folder + name: each[name] for folder, each in zip(folders, files, strict=True) for name in each}
-        )
-
-    downloads = [
-        Download("Report (HTML)", f"{stem}.html", lambda: report_html(_report(source, results, studies))),
-        Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(_report(source, results, studies))),
-        Download("Tables (CSV)", f"{stem}-tables.zip", tables),
-        Download("Figures", f"{stem}-figures.zip", lambda: zip_bytes(figure_files(_report(source, results, studies)))),
-    ]
-    if len(runs) == 1:
-        downloads.append(Download("Map data (GeoJSON)", f"{stem}.geojson", lambda: plan_geojson(results[0].result)))
+    source = f"{first.inputs.database.path} {list(runs)} {notes}"
+    stem = _file_stem(f"{first.inputs.name} comparison")
+    downloads = _report_downloads(
+        source, stem, lambda: comparison_report(results, notes), lambda: compared_files(results)
+    )
     with menu:
         show_downloads(source, downloads)
