@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -49,8 +49,13 @@ def _contend(job: Job) -> None:
     else:
         report(Progress(0.0, None, None))
         started = time.monotonic()
-        result = solve(network, job.contender, job.seconds, job.seed, report)
-        report(Progress(time.monotonic() - started, result.objective, result.bound))
+
+        def report_by_our_clock(progress: Progress) -> None:
+            """A solve's own clock leaves out the start of its process."""
+            report(replace(progress, seconds=time.monotonic() - started))
+
+        result = solve(network, job.contender, job.seconds, job.seed, report_by_our_clock)
+        report_by_our_clock(Progress(0.0, result.objective, result.bound))
 
 
 def family_memory(pid: int) -> int:

@@ -74,8 +74,10 @@ def run(job: Job) -> dict[str, Any]:
     network, best = network_of(job.case), job.case.best
     if job.way == EXACT:
         limit, gap = (_PROOF_SECONDS, 1e-7) if job.case.is_proven else (job.seconds, 1e-4)
+        started = time.monotonic()
         result = solve(network, "exact", limit, gap=gap)
-        return {"key": job.key, "objective": result.objective, "seconds": result.seconds, "status": result.status}
+        seconds = time.monotonic() - started
+        return {"key": job.key, "objective": result.objective, "seconds": seconds, "status": result.status}
     assert best is not None
     enough = best + abs(best) * (NEAR_PROVEN if job.case.is_proven else NEAR_KNOWN)
 
