@@ -93,16 +93,19 @@ def plan_scene(result: Result) -> Scene:
         if first["kind"] == CUSTOMERS:
             wanted, delivered, returned, collected = members[["wanted", "delivered", "returned", "collected"]].sum()
             lines = [f"Delivered: {amount(delivered)} of {amount(wanted, network.unit)}"]
+            if delivered > wanted * (1 + 1e-6):
+                lines = [f"Delivered: {amount(delivered, network.unit)}, with earlier periods' orders"]
             return lines + ([f"Collected: {amount(collected)} of {amount(returned)} returned"] if returned else [])
         if first["kind"] == CLOSED:
             return [f"{first['role']}, closed"]
         some_periods = len(members) == 1 and first["periods_open"] < periods
         when = f" in {first['periods_open']:.0f} of {periods} periods" if some_periods else ""
         throughput, capacity = members[["throughput", "capacity"]].sum(skipna=False)
-        lines = [f"{first['role']}, open{when}", f"Throughput: {amount(throughput, network.unit)}"]
-        return lines + (
-            [f"Capacity: {amount(capacity)}, {percent(throughput / capacity)} used"] if capacity > 0 else []
-        )
+        span = " over all periods" if periods > 1 else ""
+        lines = [f"{first['role']}, open{when}", f"Throughput{span}: {amount(throughput, network.unit)}"]
+        if capacity > 0:
+            lines.append(f"Capacity{span}: {amount(capacity)}, {percent(throughput / capacity)} used")
+        return lines
 
     def describe_stream(parts: list[StreamPart]) -> list[str]:
         return [
@@ -162,7 +165,8 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     is_marked = places.index.isin(list(at_fault))
     places["kind"] = np.select([is_marked, ~is_linked, places["is_customer"]], [AT_FAULT, CUT_OFF, CUSTOMERS], POSSIBLE)
     places["wanted"] = net.demand.quantity.sum(axis=(1, 2))
-    places["capacity"] = net.sites.capacity.min(axis=1)
+    places["capacity"] = net.sites.capacity.sum(axis=1)
+    span = " over all periods" if net.shape[2] > 1 else ""
     places["crowd"] = _crowds(
         places, "all", np.where((len(places) > _MOST_UNSOLVED) & is_linked & ~is_marked, 1, MOST_CLOSED_A_ROLE)
     )
@@ -185,8 +189,10 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     def describe_places(members: pd.DataFrame) -> list[str]:
         wanted, capacity = members[["wanted", "capacity"]].sum()
         if members["is_customer"].iloc[0]:
-            return [f"Demand: {amount(wanted, network.unit)}"]
-        limit = f"Capacity: {amount(capacity, network.unit)}" if np.isfinite(capacity) else "No capacity of its own"
+            return [f"Demand{span}: {amount(wanted, network.unit)}"]
+        limit = f"Capacity{span}: {amount(capacity, network.unit)}"
+        if np.isinf(capacity):
+            limit = f"No capacity of {'its' if len(members) == 1 else 'their'} own{span}"
         return [members["role"].iloc[0], limit]
 
     def describe_stream(parts: list[StreamPart]) -> list[str]:

@@ -18,17 +18,23 @@ def roles_of(result: Result) -> pd.Series:
 
 
 def open_sites(result: Result) -> pd.DataFrame:
-    """For each site that is ever open: its role, in how many periods, and its totals."""
+    """For each site that is ever open: its role, in how many periods, and its totals.
+
+    `utilisation` is the throughput over the capacity. `peak_utilisation` is that of its fullest limit, its own or an
+    operation's, in its fullest period; it is left out if it adds nothing.
+    """
     rows = result.sites[result.sites["open"]].groupby("site", sort=False)
-    return pd.DataFrame(
+    throughput, capacity, peak = rows["throughput"].sum(), rows["capacity"].sum(skipna=False), rows["utilisation"].max()
+    table = pd.DataFrame(
         {
             "role": rows["role"].first(),
             "periods_open": rows.size(),
-            "throughput": rows["throughput"].sum(),
-            "capacity": rows["capacity"].sum(skipna=False),
-            "utilisation": rows["utilisation"].max(),
+            "throughput": throughput,
+            "capacity": capacity,
+            "utilisation": throughput / capacity.where(capacity > 0),
         }
     )
+    return table if np.allclose(peak, table["utilisation"], equal_nan=True) else table.assign(peak_utilisation=peak)
 
 
 def costs_by(result: Result, *keys: str) -> pd.Series:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from clsc_core.network.network import arrays_of
 from clsc_core.plan.money import money_of, priced_share
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
@@ -63,7 +64,7 @@ def _money_headline(result: Result) -> Headline:
 
 
 def headlines(result: Result) -> list[Headline]:
-    network = result.network
+    network, net = result.network, arrays_of(result.network)
     opened = result.sites.groupby("site")["open"].any()
     wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
     returned, left = result.collections[["returned", "uncollected"]].sum()
@@ -90,7 +91,7 @@ def headlines(result: Result) -> list[Headline]:
         ),
         Headline(
             "CO2",
-            amount(result.co2 or 0) if len(result.emissions) else "none counted",
+            amount(result.co2 or 0) if net.arcs.co2.any() or net.operations.co2.any() else "none counted",
             "Of lanes and operations, over all periods, in the unit of your co2 columns.",
         ),
     ]

@@ -55,6 +55,6 @@ def money_of(*networks: Network) -> Money:
 
     Costs are paid for all goods. Set against the revenue of only some, they would show a loss that is none.
     """
-    shares = [priced_share(each) for each in networks]
-    earns = min(shares) == 1
-    return Money(earns, networks[0].currency, is_net=not earns and max(shares) > 0)
+    earns = all(priced_share(each) == 1 for each in networks)
+    has_prices = any(arrays_of(each).demand.price.any() for each in networks)
+    return Money(earns, networks[0].currency, is_net=has_prices and not earns)

@@ -27,12 +27,12 @@ def balance_section(network: Network) -> Section:
     short = over[~over["shared"]]
     lacks = [f"{role} ({amount(row['capacity'])} for {amount(row['volume'])})" for role, row in short.iterrows()]
     text = (
-        "No echelon has a limit on its capacity."
+        "No echelon as a whole has a limit on its capacity."
         if limited.empty
         else "No echelon that goods must pass is short of capacity."
     )
     if lacks:
-        text = f"Capacity is below the volume at {listing(lacks)}. Stock or shortages must cover the rest."
+        text = f"Capacity is below the volume at {listing(lacks)}. Not all of it can pass in the period it is due."
     if helped := list(over.index[over["shared"]]):
         text += f" {capitalised(listing(helped))} could not carry the whole volume without other echelons."
     figures = {}
@@ -44,7 +44,8 @@ def balance_section(network: Network) -> Section:
         figures["Volume against capacity"] = figure.update_xaxes(tickformat=".0%", range=[0, 1.15 * max(load.max(), 1)])
     remark = (
         "The volume is all demand for what the echelon sends, and all returns that it may get, in its tightest period. "
-        "Where it is shared, other echelons can carry some of it. An empty capacity is no limit."
+        "Where it is shared, other echelons can carry some of it. The capacity is that of all its sites that may open, "
+        "and an empty one is no limit."
     )
     table["capacity"] = table["capacity"].replace(np.inf, np.nan)
     return Section(title, text, figures, {"By echelon": shown(table, network)}, remark)

@@ -1,7 +1,7 @@
 """The views of one plan."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -14,9 +14,12 @@ from clsc_core.charts.scenes import MOST_CUSTOMERS, has_coordinates, plan_scene
 from clsc_core.charts.style import BLUE, GREEN, MUTED, SKY, VERMILION, axis_title
 from clsc_core.network.network import arrays_of
 from clsc_core.plan import breakdowns, returns
+from clsc_core.plan.capacities import CO2_CAP
 from clsc_core.plan.cost_to_serve import PARTS
 from clsc_core.plan.result import Result
+from clsc_core.plan.selection import Selection
 from clsc_core.plan.tables import FORWARD, REVERSE
+from clsc_core.plan.ties import highest, lowest
 from clsc_core.reports.section import Section, shown
 from clsc_core.wording import amount, capitalised, count, listing, percent
 
@@ -52,6 +55,17 @@ def _volumes(result: Result) -> str:
     return f"{listing(parts)}." if parts else "Nothing moves to or from customers here."
 
 
+def _largest(amounts: pd.Series, noun: str, with_share: bool = False) -> str:
+    """A sentence to append, with all that tie. An income or a credit is no candidate, and makes shares meaningless."""
+    if amounts.max() <= 0:
+        return ""
+    names = highest(amounts)
+    share = f"{percent(amounts.max() / amounts.sum())} of the total" if with_share and amounts.min() >= 0 else ""
+    if len(names) == 1:
+        return f" The largest {noun} is {names[0]}{share and f', {share}'}."
+    return f" The largest {noun}s are {listing(names)}, {f'each {share}' if share else 'equally'}."
+
+
 def graph_section(result: Result) -> Section:
     scene = plan_scene(result)
     customers = int(scene.places["is_customer"].sum())
@@ -77,8 +91,10 @@ def costs_section(result: Result) -> Section:
     if by_item.empty:
         return Section("Costs", "Nothing here has a cost.")
     total, title = by_item.sum(), axis_title("Cost", network.currency)
-    share = f", {percent(by_item.iloc[0] / total)} of the total" if by_item.min() >= 0 else ""
-    text = f"Costs add up to {amount(total, network.currency)}. The largest item is {by_item.index[0]}{share}."
+    text = f"Costs add up to {amount(total, network.currency)}"
+    if incomes := list(by_item.index[by_item < 0]):
+        text += f", after a net income of {amount(-by_item[incomes].sum())} from {listing(incomes)}"
+    text += "." + _largest(by_item, "cost" if incomes else "item", with_share=True)
     figures = {
         "Costs by item": bars.ranked_bars(by_item.rename(capitalised), title),
         "Costs by echelon": bars.ranked_bars(by_role.rename(capitalised), title),
@@ -86,6 +102,8 @@ def costs_section(result: Result) -> Section:
     grid = breakdowns.costs_by(result, "item", "role").unstack().loc[by_item.index, by_role.index]
     grid = grid.rename(columns=lambda role: f"at {role}").assign(total=by_item).rename(capitalised).reset_index()
     remark = "Transport counts at the echelon that sends the goods; collecting returns, at the one that receives them."
+    if "site size" in by_item and arrays_of(network).shape[2] > 1:
+        remark += " A site's size is paid for in the period in which it is first open."
     return Section("Costs", text, figures, {"Costs by item and echelon": shown(grid, network)}, remark)
 
 
@@ -95,17 +113,21 @@ def capacity_section(result: Result) -> Section:
         return Section("Capacity", "Nothing that this plan uses here has a capacity.")
     fullest = limits["utilisation"].groupby(breakdowns.limit_names(limits), sort=False).max()
     full = list(fullest.index[fullest >= breakdowns.FULL])
-    text = (
-        f"{count(len(full), 'bottleneck')}, with no room left: {listing(full, 8)}."
-        if full
-        else f"Nothing is full. The fullest is {fullest.index[0]}, at {percent(fullest.iloc[0])}."
-    )
+    has_periods = result.sites["period"].nunique() > 1
+    if full:
+        when = " in at least one period" if has_periods else ""
+        text = f"{count(len(full), 'bottleneck')}, with no room left{when}: {listing(full, 8)}."
+    else:
+        names, when = highest(fullest), " at the peak" if has_periods else ""
+        verb = "is" if len(names) == 1 else "are"
+        text = f"Nothing is full. The fullest {verb} {listing(names)}, at {percent(fullest.max())}{when}."
     top = fullest.head(_MOST_BARS)
     colours = [VERMILION if share >= breakdowns.FULL else BLUE for share in top]
     figure = bars.ranked_bars(top, "Capacity used", lambda share: percent(min(share, 1)), colours)
     figure.update_xaxes(tickformat=".0%", range=[0, 1.1], dtick=0.25)
     remarks = [
-        "Each limit is shown in its fullest period." * (limits["period"][limits["period"] != ""].nunique() > 1),
+        "Each limit is shown in its fullest period." * has_periods,
+        f"The {CO2_CAP} is on all periods together." * (CO2_CAP in fullest and arrays_of(result.network).shape[2] > 1),
         f"The chart has the fullest {len(top)} of {len(fullest):,}." * (len(fullest) > len(top)),
     ]
     tables = {"Capacities": shown(limits, result.network)}
@@ -145,7 +167,7 @@ def co2_section(result: Result) -> Section:
         return Section("CO2", "Nothing is emitted here.")
     delivered = result.deliveries["delivered"].sum()
     each = f", or {amount(by_source.sum() / delivered)} for each unit delivered" if delivered else ""
-    text = f"Emissions are {amount(by_source.sum())}{each}. The largest source is {by_source.index[0]}."
+    text = f"Emissions are {amount(by_source.sum())}{each}.{_largest(by_source, 'source')}"
     text += f" The cap over all periods is {amount(net.co2_cap)}." if net.co2_cap < float("inf") else ""
     text += f" A unit of CO2 costs {amount(net.co2_price, result.network.currency)}." if net.co2_price else ""
     figures = {"CO2 by source": bars.ranked_bars(by_source.rename(capitalised), "CO2", colours=GREEN)}
@@ -171,6 +193,18 @@ def returns_section(result: Result) -> Section:
     return Section("Returns", text, {"What becomes of returns": figure}, remark=" ".join([remark, *meanings]))
 
 
+def _unit_costs(per_unit: pd.Series, currency: str) -> str:
+    if len(per_unit) == 1:
+        return ""
+    cheapest, dearest = lowest(per_unit), highest(per_unit)
+    if len(dearest) == len(per_unit):
+        return f" A unit costs {amount(per_unit.max(), currency)} for every customer that is served."
+    return (
+        f" A unit costs from {amount(per_unit.min())} ({listing(cheapest, 3)}) to "
+        f"{amount(per_unit.max(), currency)} ({listing(dearest, 3)})."
+    )
+
+
 def customers_section(result: Result) -> Section:
     table, currency = result.cost_to_serve, result.network.currency
     is_rest = table["customer"] == ""
@@ -184,11 +218,7 @@ def customers_section(result: Result) -> Section:
     served = table[table["delivered"] > 0].sort_values("per_unit", ascending=False)
     figures = {}
     if len(served):
-        dearest, cheapest = served.iloc[0], served.iloc[-1]
-        text += (
-            f" A unit costs from {amount(cheapest['per_unit'])} ({cheapest['customer']}) to "
-            f"{amount(dearest['per_unit'], currency)} ({dearest['customer']})."
-        ) * (len(served) > 1)
+        text += _unit_costs(served.set_index("customer")["per_unit"], currency)
         top = served.head(_MOST_BARS).set_index("customer")
         parts = top[list(PARTS)].div(top["delivered"], axis=0).set_axis(_PART_NAMES, axis=1)
         title = "Cost to serve" if len(top) == len(served) else f"The {len(top)} dearest customers to serve"
@@ -216,16 +246,27 @@ class View:
     build: Callable[[Result], Section]
     filters: tuple[str, ...] = ()
     suits: Callable[[Result], bool] = lambda result: True
+    # What it shows from tables that lack some of its filters' columns, by table.
+    partly_filtered: Mapping[str, str] = field(default_factory=dict)
+
+    def of(self, result: Result, selection: Selection) -> Section:
+        section = self.build(selection.of(result))
+        scopes = {what: selection.ignored_by(table) for table, what in self.partly_filtered.items()}
+        remarks = [section.remark, *(f"{what} are for {scope}." for what, scope in scopes.items() if scope)]
+        return replace(section, remark=" ".join(filter(None, remarks)))
 
 
 ALL_FILTERS = ("period", "product", "mode", "direction")
+_PLACES = {"sites": "The sites' figures", "deliveries": "The customers' figures"}
 VIEWS = {
-    "Network": View(graph_section, ALL_FILTERS),
-    "Map": View(map_section, ALL_FILTERS, lambda result: has_coordinates(result.network)),
+    "Network": View(graph_section, ALL_FILTERS, partly_filtered=_PLACES),
+    "Map": View(map_section, ALL_FILTERS, lambda result: has_coordinates(result.network), _PLACES),
     "Loop": View(loop_section, ALL_FILTERS),
     "Costs": View(costs_section, ("period",)),
     "Capacity": View(capacity_section, ("period",)),
-    "Timeline": View(timeline_section, ("product",), lambda result: arrays_of(result.network).shape[2] > 1),
+    "Timeline": View(
+        timeline_section, ("product",), lambda result: arrays_of(result.network).shape[2] > 1, {"sites": "The openings"}
+    ),
     "CO2": View(co2_section, ("period",), lambda result: len(result.emissions) > 0),
     "Returns": View(returns_section, (), lambda result: len(result.collections) > 0),
     "Cost to serve": View(customers_section),

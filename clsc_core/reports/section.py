@@ -44,25 +44,41 @@ _LABELS = {
     "co2_cost": "CO2 price",
     "utilisation": "Capacity used",
     "distance": "Distance (km)",
+    "peak_utilisation": "Fullest limit used",
     "per_unit": "For each unit",
+}
+_OVER_PERIODS = {
+    "throughput": "Throughput, all periods",
+    "capacity": "Capacity, all periods",
+    "utilisation": "Capacity used, all periods",
+    "peak_utilisation": "Fullest limit used, peak period",
 }
 _MONEY = ("cost", "amount", "revenue", "total", "per_unit", "unit_cost", "fixed_cost")
 _QUANTITIES = ("quantity", "throughput", "delivered", "wanted", "returned", "volume")
-_SHARES = ("utilisation", "share")
+_SHARES = ("utilisation", "peak_utilisation", "share")
 _SILENT_AT_ZERO = ("co2", "co2_cost", "revenue", "backordered", "penalties", "returns", "goods", "fixed_cost")
 
 
 def shown(frame: pd.DataFrame, network: Network) -> Shown:
     """Without the columns that say nothing."""
-    columns, styles = {}, {}
+    columns, styles, labels = {}, {}, _labels(frame)
     for name, cells in frame.items():
         if len(frame) and not _says_something(cells):
             continue
         unit = network.currency if name in _MONEY else network.unit if name in _QUANTITIES else ""
-        label = _LABELS.get(name, capitalised(name.replace("_", " "))) + (f" ({unit})" if unit else "")
+        label = labels.get(name, capitalised(name.replace("_", " "))) + (f" ({unit})" if unit else "")
         columns[label] = cells.map({True: "yes", False: "no"}) if cells.dtype == bool else cells
         styles[label] = Style.SHARE if name in _SHARES else style_of(columns[label])
     return Shown(pd.DataFrame(columns).reset_index(drop=True), styles)
+
+
+def _labels(frame: pd.DataFrame) -> dict[str, str]:
+    """In the tables of sites, a figure may be a sum over periods, or be about an operation's limit."""
+    if "periods_open" in frame:
+        return _LABELS | _OVER_PERIODS
+    if "open" in frame:
+        return _LABELS | {"utilisation": _LABELS["peak_utilisation"]}
+    return _LABELS
 
 
 def style_of(cells: pd.Series) -> Style:

@@ -6,7 +6,7 @@ from clsc_core import Result
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import open_sites, site_traffic
 from clsc_core.plan.headlines import headlines
-from clsc_core.plan.selection import Selection
+from clsc_core.plan.selection import Selection, choices
 from clsc_core.reports.plan_sections import ALL_FILTERS, TABLE_TITLES, VIEWS
 from clsc_core.reports.section import Section, shown
 from clsc_core.wording import amount
@@ -26,7 +26,7 @@ def show_headlines(result: Result) -> None:
 
 @st.cache_resource(max_entries=48, show_spinner=False, hash_funcs={SavedRun: hash, Selection: hash})
 def _section(run: SavedRun, view: str, selection: Selection) -> Section:
-    return VIEWS[view].build(selection.of(run.result()))
+    return VIEWS[view].of(run.result(), selection)
 
 
 def show_views(run: SavedRun) -> None:
@@ -44,7 +44,7 @@ def show_views(run: SavedRun) -> None:
             filters = VIEWS[view].filters if view in VIEWS else ALL_FILTERS
             selection = _filters(result, [name for name in filters if not table or name in getattr(result, table)])
         if site:
-            _show_site(selection.of(result), site)
+            _show_site(selection.of(result), site, selection)
         elif table:
             show_table(shown(getattr(selection.of(result), table), result.network))
         else:
@@ -52,10 +52,9 @@ def show_views(run: SavedRun) -> None:
 
 
 def _filters(result: Result, names: list[str]) -> Selection:
-    flows, chosen = result.flows, {}
+    chosen = {}
     for name in names:
-        options = arrays_of(result.network).period_names if name == "period" else sorted(flows[name].unique())
-        if len(options) > 1:
+        if len(options := choices(result, name)) > 1:
             chosen[name] = st.selectbox(
                 name.capitalize(),
                 options,
@@ -84,7 +83,7 @@ def _choose_table(result: Result) -> str:
     return st.selectbox("Table", names, 0, TABLE_TITLES.__getitem__, label_visibility="collapsed", width=300)
 
 
-def _show_site(result: Result, site: str) -> None:
+def _show_site(result: Result, site: str, selection: Selection) -> None:
     network = result.network
     sides = zip(st.columns(2, gap="large"), ("Enters", "Leaves"), site_traffic(result, site), strict=True)
     for place, verb, traffic in sides:
@@ -92,12 +91,13 @@ def _show_site(result: Result, site: str) -> None:
             st.subheader(literal(f"{verb} {site}: {amount(traffic['quantity'].sum(), network.unit)}"), anchor=False)
             if len(traffic):
                 show_table(shown(traffic, network))
-    parts = {"Its work": result.operations, "Its costs": result.site_costs.drop(columns="role")}
-    for place, (title, table) in zip(st.columns(2, gap="large"), parts.items(), strict=True):
+    parts = {"Its work": "operations", "Its costs": "site_costs"}
+    for place, (title, name) in zip(st.columns(2, gap="large"), parts.items(), strict=True):
+        table, scope = getattr(result, name), selection.ignored_by(name)
         if len(rows := table[table["site"] == site]):
             with place:
-                st.subheader(title, anchor=False)
-                show_table(shown(rows.drop(columns="site"), network))
+                st.subheader(f"{title}, for {scope}" if scope else title, anchor=False)
+                show_table(shown(rows.drop(columns=["site", "role"], errors="ignore"), network))
 
 
 def show_input(result: Result) -> None:

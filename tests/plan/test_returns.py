@@ -24,6 +24,12 @@ def fates(result):
     return every[every > 0].to_dict()
 
 
+def drawn_into(result, node):
+    (sankey,) = VIEWS["Loop"].build(result).figures["Loop"].data
+    names = [" ".join(label.split("<br>")[:-1]) for label in sankey.node.label]
+    return sum(value for end, value in zip(sankey.link.target, sankey.link.value, strict=True) if names[end] == node)
+
+
 def test_what_is_graded_and_then_landfilled_is_not_recovered():
     result = solved(read_network(CASES / "wrong" / "landfill-called-recovered"))
     sentence = "Of 100 units returned, 20% is recovered for use again and 80% is disposed of."
@@ -35,6 +41,18 @@ def test_what_is_graded_and_then_landfilled_is_not_recovered():
 def test_what_goes_to_a_supplier_is_not_disposed_of():
     result = solved(load_sample("seven-echelon"), gap=0.01)
     assert fates(result) == approx({"Recovered": 160, "Taken back by a supplier": 256, "Disposed of": 384})
+    assert drawn_into(result, "Disposal") == approx(384)
+    assert drawn_into(result, "Returns at supplier") == approx(256)
+
+
+def test_the_loop_and_the_account_of_returns_agree_on_what_goes_to_a_plant():
+    result = solved(load_sample("scale-economies"), gap=0.2)
+    drawn = {
+        "Disposed of": drawn_into(result, "Disposal"),
+        "Taken back by a plant": drawn_into(result, "Returns at plant"),
+    }
+    assert min(drawn.values()) > 0
+    assert fates(result) == approx(drawn)
 
 
 @pytest.mark.parametrize(
