@@ -7,6 +7,7 @@ import time
 
 from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import conclude, outcome_of
+from clsc_core.runs.failures import described
 from clsc_core.runs.journal import Farewell, JournalReader
 from clsc_core.runs.processes import end_within, find_process
 from clsc_core.runs.run import Run
@@ -59,8 +60,9 @@ class Queue:
             self._runs.abandon(run, f"{_INTERRUPTED} {error}")
         except WorkspaceError:
             raise
-        except Exception:  # A journal cut short by a power failure must not keep the workspace shut.
-            self._runs.abandon(run, f"{_INTERRUPTED} What it had found cannot be read. Solve it again.")
+        except Exception as error:  # A journal cut short by a power failure must not keep the workspace shut.
+            lost = described("What it had found cannot be read", error)
+            self._runs.abandon(run, f"{_INTERRUPTED} {lost} Solve it again.")
         else:
             self._runs.finish(run, result, State.INTERRUPTED)
         shutil.rmtree(run.folder, ignore_errors=True)
@@ -104,8 +106,10 @@ class Queue:
             saved.folder.mkdir(parents=True)
             network, baseline = saved.inputs.network(), self._baseline_of(saved)
             run = Run(network, request.solver, request.limits, request.options, saved.folder, baseline)
-        except Exception as error:
+        except InputError as error:
             self._runs.abandon(saved, f"It could not be started. {error}")
+        except Exception as error:
+            self._runs.abandon(saved, described("It could not be started", error))
         else:
             with contextlib.suppress(WorkspaceError):
                 self._runs.note_worker(saved, run.pid)

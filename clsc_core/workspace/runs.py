@@ -47,7 +47,6 @@ class SavedRun:
     request: Request
     state: State
     asked_at: float
-    started_at: float | None
     server: str
     worker: str | None
     stop_asked: bool
@@ -190,12 +189,12 @@ class Runs:
 
     def claim(self, run: SavedRun) -> bool:
         """Mark a queued run as running, unless another is."""
-        sql = """UPDATE runs SET state = ?1, started_at = ?2 WHERE id = ?3 AND state = ?4
+        sql = """UPDATE runs SET state = ?1 WHERE id = ?2 AND state = ?3
             AND NOT EXISTS (SELECT 1 FROM runs WHERE state = ?1)"""
-        return self._write(sql, State.RUNNING, time.time(), run.id, State.QUEUED)
+        return self._write(sql, State.RUNNING, run.id, State.QUEUED)
 
     def note_worker(self, run: SavedRun, pid: int) -> None:
-        self._write("UPDATE runs SET worker = ?, started_at = ? WHERE id = ?", identity(pid), time.time(), run.id)
+        self._write("UPDATE runs SET worker = ? WHERE id = ?", identity(pid), run.id)
 
     def stop(self, run: int) -> None:
         """One that has begun keeps its best plan; one that has not leaves the queue."""
@@ -233,7 +232,7 @@ class Runs:
         inputs = Inputs(self._database, row["network_name"], hashes, row["scenario"], unused)
         today = name_today(scenario_ids_of(connection, row["network"]), scenario_id) if scenario_id else None
         return SavedRun(
-            **{name: row[name] for name in ("id", "network", "asked_at", "started_at", "server", "worker", "point")},
+            **{name: row[name] for name in ("id", "network", "asked_at", "server", "worker", "point")},
             inputs=inputs.with_scenario_called(today) if today else inputs,
             scenario_id=scenario_id,
             scenario_is_deleted=scenario_id is not None and today is None,

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
+from clsc_core.runs.failures import described
 from clsc_core.runs.processes import find_process
 from clsc_core.studies.points import Record, record_from_json
 from clsc_core.studies.request import StudyRequest, request_from_json
@@ -109,13 +110,13 @@ class Studies:
 
     def start(self, network: int, inputs: Sequence[Inputs], request: StudyRequest, scheduler: str | None) -> int:
         request.check([each.network() for each in inputs])
-        described = json.dumps([[each.name, each.hashes, each.scenario] for each in inputs])
+        sources = json.dumps([[each.name, each.hashes, each.scenario] for each in inputs])
         with self._database.writing() as connection:
             study = insert(
                 connection,
                 "studies",
                 network=network,
-                inputs=described,
+                inputs=sources,
                 scenario_ids=json.dumps(scenario_ids_of(connection, network)),
                 unused=json.dumps({each.name: each.unused for each in inputs}),
                 request=request.as_json(),
@@ -169,7 +170,7 @@ class Studies:
         except InputError as error:
             message = str(error)
         except Exception as error:
-            message = f"The study failed ({type(error).__name__}: {error})."
+            message = described("The study failed", error)
         finally:
             if has_turn:
                 self._turn.release()
@@ -197,9 +198,8 @@ class Studies:
             for name, hashes, scenario in json.loads(row["inputs"])
         )
         if scenario := inputs[0].scenario:
-            scenario = name_today(scenario_ids_of(connection, row["network"]), ids.get(scenario)) or as_deleted(
-                scenario
-            )
+            today = name_today(scenario_ids_of(connection, row["network"]), ids.get(scenario))
+            scenario = today or as_deleted(scenario)
         is_active = self._is_alive(row["server"])
         return SavedStudy(
             **{name: row[name] for name in ("id", "network", "scheduler", "asked_at", "sentence")},

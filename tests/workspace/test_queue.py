@@ -1,4 +1,6 @@
+import re
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -44,6 +46,19 @@ def test_all_scenarios_are_solved_one_at_a_time_and_a_broken_one_stops_none(work
     fresh = solved(network())
     for name in set(TABLE_NAMES) - {"progress", "iterations"}:
         pd.testing.assert_frame_equal(getattr(baseline.result(), name), getattr(fresh, name), check_dtype=False)
+
+
+def test_a_run_that_cannot_start_names_its_log_and_the_queue_goes_on(workspace):
+    saved = workspace.networks.add("N", network().tables)
+    (workspace.database.folder / "running").mkdir()
+    (workspace.database.folder / "running" / "1").write_text("a file where the run's folder belongs")
+    for seed in (1, 2):
+        workspace.solve(saved, [None], Request(limits=Limits(seed=seed)))
+    wait_until(lambda: not workspace.runs.active())
+    second, first = workspace.runs.all()
+    (log,) = re.findall('The details are in "(.*)"', first.figures["message"])
+    assert "Traceback" in Path(log).read_text(encoding="utf-8")
+    assert second.result().objective == approx(50)
 
 
 def test_only_an_edit_that_bears_on_a_run_makes_it_out_of_date(workspace):
