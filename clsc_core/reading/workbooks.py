@@ -67,8 +67,9 @@ def _size_message(marks: Marks) -> str:
 
 def _is_report(content: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        properties = "docProps/custom.xml"
-        return properties in archive.namelist() and REPORT_PROPERTY.encode() in archive.read(properties)
+        # Where .xlsx and .ods keep a workbook's properties.
+        parts = {"docProps/custom.xml", "meta.xml"} & set(archive.namelist())
+        return any(REPORT_PROPERTY.encode() in archive.read(part) for part in parts)
 
 
 def _zipped_sheets(content: bytes) -> _Sheets:
