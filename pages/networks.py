@@ -27,6 +27,7 @@ with current:
         if saved and intake.overlap:
             upload.ask_about_edits(intake, saved)
         else:
+            upload.show_target(intake, saved)
             remembered.show_offers(intake)
             review.show_review(saved)
     if saved is None:

@@ -13,9 +13,8 @@ from pages.parts.text import literal
 def show_damage(saved: SavedNetwork) -> None:
     damaged = saved.damaged()
     text = (
-        f'The workspace holds {listing(damaged)} of "{saved.name}" in a form that cannot be read. Its other tables are '
-        "whole. Repair it here, or on the Networks page upload the table again with the box Replace tables ticked, "
-        "or delete the network."
+        f'The saved {listing(damaged)} of "{saved.name}" cannot be read. Its other tables are whole. Repair it below, '
+        "or tick Replace tables on the Networks page and upload what is damaged again."
     )
     st.error(literal(text), title=f"{count(len(damaged), 'table')} damaged", icon=":material/error:")
     with st.container(horizontal=True):

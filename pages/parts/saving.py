@@ -92,14 +92,15 @@ def _ask_which_stays(refused: RefusedEdit) -> None:
         "is not saved yet. Using yours writes only the cells that you changed. "
     )
     text += "Both tabs changed these:" if clashes else "The other tab changed none of those, so all its changes stay."
-    st.warning(literal(text), title="Two tabs changed the same table", icon=":material/warning:")
-    if clashes:
-        lines = [f"{each.place}: {each.mine} here, {each.theirs} in the other tab" for each in clashes]
-        list_problems(lines, MOST_CLASHES_LISTED)
-    with st.container(horizontal=True):
-        st.button("Keep the other tab's", f"theirs-{id(refused)}", on_click=_drop, args=[refused])
-        tip = "Undo takes it back."
-        st.button("Use mine instead", f"mine-{id(refused)}", tip, on_click=_use, args=[refused, now, merges])
+    with st.container(border=True):
+        st.warning(literal(text), title="Two tabs changed the same table", icon=":material/warning:")
+        if clashes:
+            lines = [f"{each.place}: {each.mine} here, {each.theirs} in the other tab" for each in clashes]
+            list_problems(lines, MOST_CLASHES_LISTED)
+        with st.container(horizontal=True):
+            st.button("Keep the other tab's", f"theirs-{id(refused)}", on_click=_drop, args=[refused])
+            tip = "Undo takes it back."
+            st.button("Use mine instead", f"mine-{id(refused)}", tip, on_click=_use, args=[refused, now, merges])
 
 
 def _drop(refused: RefusedEdit) -> None:

@@ -85,6 +85,13 @@ def open_upload(saved: SavedNetwork | None) -> Intake | None:
     return intake
 
 
+def show_target(intake: Intake, saved: SavedNetwork | None) -> None:
+    """The box Replace tables is empty again by now, so it no longer tells where the files go."""
+    if saved and intake.outcome is not None and (intake.into or intake.made):
+        what = "A new reading of the files for" if intake.made else "Replacing tables in"
+        st.markdown(f":material/swap_horiz: {what} **{literal(saved.name)}**")
+
+
 def ask_about_edits(intake: Intake, saved: SavedNetwork) -> None:
     overlap = intake.overlap
     assert overlap is not None

@@ -43,6 +43,7 @@ def test_the_later_of_two_edits_is_held_back_and_then_merged_by_cell(page, addre
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_a_replacement_that_meets_an_edit_is_finished(page, address, tmp_path):
     start_with(page, address, network(), tmp_path, "Replaced meanwhile")
     page.get_by_text("Replace tables in the open network").click()
@@ -64,6 +65,7 @@ def test_a_replacement_that_meets_an_edit_is_finished(page, address, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_a_click_reaches_the_scenario_on_the_screen_or_none(page, address, tmp_path):
     start_with(page, address, network(scenarios="scenario\nLow\nPeak"), tmp_path, "Renamed meanwhile")
     go_to(page, "Scenarios")

@@ -27,6 +27,7 @@ def test_a_rejected_upload_loses_nothing_and_is_mended_with_one_file_or_in_the_e
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_a_file_is_mapped_by_hand_and_next_time_by_an_offer_and_replaces_one_table(page, address, tmp_path):
     folder = write_folder(tmp_path / "erp", demand=None)
     (folder / "zsd_001.csv").write_text("KUNWE,LFIMG\nC1,1.250\nC2,2.000\n")
@@ -63,6 +64,7 @@ def test_a_file_is_mapped_by_hand_and_next_time_by_an_offer_and_replaces_one_tab
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_after_a_rejected_replacement_one_in_another_network_writes_there(page, address, tmp_path):
     def replace_demand(rows):
         settle(page)
@@ -75,6 +77,7 @@ def test_after_a_rejected_replacement_one_in_another_network_writes_there(page, 
     start_with(page, address, network(), tmp_path, "Rejecting")
     replace_demand("C9,1")
     expect(page.get_by_text("The upload has 1 error")).to_be_visible()
+    expect(page.get_by_text("Replacing tables in Rejecting")).to_be_visible()
     page.get_by_role("button", name="Open", exact=True).filter(has_text="Open").first.click()
     expect(heading(page, "Meant")).to_be_visible()
     expect(page.get_by_text("The upload has 1 error")).to_have_count(0)
