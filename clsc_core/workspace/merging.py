@@ -40,7 +40,8 @@ def merge(name: str, base: pd.DataFrame, mine: pd.DataFrame, theirs: pd.DataFram
     if is_same(name, base, mine):
         return Merged(theirs, [])
     frames = [in_full(name, each) for each in (base, mine, theirs)]
-    columns = list(dict.fromkeys(column for frame in frames for column in frame))
+    filled = (column for frame in frames for column in frame if frame[column].notna().any())
+    columns = list(dict.fromkeys([*TABLES[name].keys, *filled]))
     merger = _Merger(name, columns)
     rows = merger.rows(*(_rows_of(frame, columns) for frame in frames))
     return Merged(in_full(name, pd.DataFrame(rows, columns=columns, dtype="str")), merger.clashes)
