@@ -99,7 +99,7 @@ class Intake:
             self.outcome = InputError("The network is too large for this machine's memory.")
 
     def take(self, offer: Offer) -> None:
-        self.mapping[offer.file] = replace(offer.choice, file=offer.file)
+        self.mapping[offer.file] = offer.fitted
         self.read()
 
     def decline(self, offer: Offer) -> None:

@@ -1,7 +1,7 @@
 """Which remembered mappings to offer for a file. None is ever applied unasked: a factor may not hold for this file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from clsc_core.reading.choices import IGNORE, ColumnChoice, FileChoice
 from clsc_core.reading.meaning import Meaning, Rank
@@ -12,7 +12,8 @@ from clsc_core.wording import listing
 @dataclass(frozen=True)
 class Offer:
     file: str
-    choice: FileChoice
+    choice: FileChoice  # as it is remembered
+    fitted: FileChoice  # as it would be applied to this file
     # The file has the format's own name and headers, as an export has, so it needs no mapping to be read.
     file_is_plain: bool
 
@@ -20,10 +21,10 @@ class Offer:
 def offers_for(meanings: Sequence[Meaning], remembered: Sequence[FileChoice]) -> list[Offer]:
     """Those that fit a file with no mapping, and would change how it is read."""
     return [
-        Offer(meaning.label, choice, _is_plain(meaning))
+        Offer(meaning.label, choice, fitted, _is_plain(meaning))
         for meaning in meanings
         for choice in remembered
-        if meaning.choice is None and _fits(choice, meaning) and _changes(choice, meaning)
+        if meaning.choice is None and (fitted := _fitted(choice, meaning)) and _changes(fitted, meaning)
     ]
 
 
@@ -51,10 +52,15 @@ def _by_key(choice: FileChoice) -> dict[str, ColumnChoice]:
     return {name_key(header): use for header, use in choice.columns.items()}
 
 
-def _fits(choice: FileChoice, meaning: Meaning) -> bool:
-    if not set(map(name_key, meaning.sheet.headers)) >= set(_by_key(choice)):
-        return False
-    return choice.has_name(meaning.label) or (choice.holds != IGNORE and len(choice.columns) > 1)
+def _fitted(choice: FileChoice, meaning: Meaning) -> FileChoice | None:
+    """None if it does not fit. The file need not have the columns that the mapping leaves out."""
+    headers = set(map(name_key, meaning.sheet.headers))
+    columns = {header: use for header, use in choice.columns.items() if name_key(header) in headers}
+    if any(use.means != IGNORE for header, use in choice.columns.items() if header not in columns):
+        return None
+    if choice.has_name(meaning.label) or (choice.holds != IGNORE and len(columns) > 1):
+        return replace(choice, file=meaning.label, columns=columns)
+    return None
 
 
 def _changes(choice: FileChoice, meaning: Meaning) -> bool:

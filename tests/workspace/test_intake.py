@@ -83,7 +83,7 @@ def test_a_draft_keeps_its_wrong_cells_and_its_converted_numbers(tmp_path):
 
 
 def test_a_remembered_factor_is_offered_for_next_month_s_file_and_waits_for_an_answer(workspace):
-    january = taken(workspace, files(demand=None, Orders_Jan="Customer,Qty\nC1,3"))
+    january = taken(workspace, files(demand=None, Orders_Jan="Customer,Qty,Clerk\nC1,3,Ann"))
     multiply(january, "Qty", 12)
     saved = january.accept()
     for into in (None, saved):
@@ -93,6 +93,7 @@ def test_a_remembered_factor_is_offered_for_next_month_s_file_and_waits_for_an_a
         assert february.outcome.tables["demand"]["quantity"].tolist() == [4]
     february.take(offer)
     assert (february.offers, quantities(february.accept())) == ([], [48])
+    assert taken(workspace, files(demand=None, Orders_Mar="Customer,Quantity,Clerk\nC1,3,Ann")).offers == []
 
 
 def test_a_remembered_factor_leaves_an_export_and_a_clean_file_as_they_are(workspace):
