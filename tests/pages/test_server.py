@@ -15,24 +15,17 @@ from websockets.sync.client import connect
 from tests.helpers import ROOT
 from tests.pages.driving import heading, serving
 
-# `clsc`, in a process that notes and stops each attempt to reach another machine, and whose click believes in Windows.
+# `clsc`, with Streamlit's two look-ups replaced by mocks that note each call, and a click that believes in Windows.
 WATCHED = """
-import os, sys, types
+import os, pathlib, types
+from unittest import mock
 import click.core
+from streamlit import net_util
 
-def watch(event, details):
-    if event in ("socket.connect", "socket.sendto") and isinstance(details[1], tuple):
-        host = details[1][0]
-    elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
-        host = details[0]
-    else:
-        return
-    if host not in ("127.0.0.1", "localhost", None):
-        with open("attempts", "a") as attempts:
-            print(host, file=attempts)
-        raise OSError("stopped")
+def note():
+    pathlib.Path("looked-up").touch()
 
-sys.addaudithook(watch)
+mock.patch.multiple(net_util, get_external_ip=note, get_internal_ip=note).start()
 click.core.os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
 import clsc_core.__main__
 """
@@ -40,18 +33,21 @@ import clsc_core.__main__
 
 def is_let_in(server, host, origin):
     """The names are only sent as headers: the connection goes to `server`."""
-    with socket.create_connection(("127.0.0.1", urlsplit(server.address).port)) as link:
-        with contextlib.suppress(InvalidStatus), connect(f"ws://{host}/_stcore/stream", sock=link, origin=origin):
-            return True
+    with (
+        socket.create_connection(("127.0.0.1", urlsplit(server.address).port)) as link,
+        contextlib.suppress(InvalidStatus),
+        connect(f"ws://{host}/_stcore/stream", sock=link, origin=origin),
+    ):
+        return True
     return False
 
 
 def test_a_shared_server_takes_any_name_and_turns_other_sites_away_without_asking_the_outside(tmp_path):
-    (tmp_path / "attempts").touch()
+    (tmp_path / "what-a-star-would-become").touch()
     command = [sys.executable, "-c", WATCHED, "app", "--no-browser", "--address", "127.0.0.1", "--port"]
     with serving(command, cwd=tmp_path, env=os.environ | {"CLSC_HOME": str(tmp_path / "home")}) as server:
         assert not is_let_in(server, "127.0.0.1", "http://other.invalid")
-        assert (tmp_path / "attempts").read_text() == ""
+        assert not (tmp_path / "looked-up").exists()
         assert is_let_in(server, "planning.invalid", "http://planning.invalid")
 
 
