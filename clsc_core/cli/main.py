@@ -27,6 +27,7 @@ from clsc_core.cli.options import (
 )
 from clsc_core.cli.signals import ending_as_ctrl_c
 from clsc_core.cli.terminal import say, show_guesses, show_problems
+from clsc_core.runs.failures import described
 from clsc_core.tables.problems import InputError
 
 app = typer.Typer(
@@ -216,5 +217,5 @@ def main() -> None:
         say(f"A file cannot be read or written: {error}", "red", to_errors=True)
         sys.exit(BAD_INPUT)
     except Exception as error:
-        say(f"This is a fault in the program; please report it. {type(error).__name__}: {error}", "red", to_errors=True)
+        say(described("This is a fault in the program; please report it", error), "red", to_errors=True)
         sys.exit(NO_PLAN)

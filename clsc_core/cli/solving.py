@@ -51,8 +51,8 @@ def solve_and_report(
             summarise(result)
     if out is not None:
         say(f'Wrote "{out}".')
-        if not with_report and (older := [name for name in _REPORTS if (out / name).exists()]):
-            say(f"Left there from an earlier solve: {listing(older)}. Add --report for this plan's.", "yellow")
+        if not with_report and (older := _older_reports(out)):
+            say(f"{older} Add --report for this plan's.", "yellow")
     return result
 
 
@@ -64,7 +64,12 @@ def _write(result: Result, out: Path, report: Callable[[], dict[str, bytes]] | N
         try:
             write_files(files | report() if _is_zip(out) else report(), out)
         except WriteError as error:
-            raise WriteError(f"{error} The plan is saved, but any report beside it is of an earlier solve.") from None
+            raise WriteError(f"{error} The plan is saved, without its report. {_older_reports(out)}".strip()) from None
+
+
+def _older_reports(out: Path) -> str:
+    older = [name for name in _REPORTS if (out / name).exists()]
+    return f"Left there from an earlier solve: {listing(older)}." if older else ""
 
 
 def _report(result: Result, limits: Limits, options: dict[str, Any], sections: list[Any]) -> dict[str, bytes]:

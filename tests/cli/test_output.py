@@ -11,6 +11,7 @@ from clsc_core.runs.run import Run
 from clsc_core.studies.running.driver import Driver
 from tests.disks import contents, fill_disk, protect
 from tests.helpers import network, solved, write_folder
+from tests.runs.test_failures import log_named_in
 
 SOLVE = ["solve", "net", "--solver", "exact"]
 SWEEP = ["study", "sweep", "net", "--solver", "exact", "--vary", "freight", "--factors", "1,2,3", "--workers", 1]
@@ -64,10 +65,13 @@ def test_a_report_that_does_not_fit_does_not_cost_the_plan(clsc, tmp_path, monke
     fill_disk(monkeypatch, tmp_path, lambda content: len(content) > 100_000)
     status, printed = clsc(*SOLVE, "--out", "plan", "--report")
     assert (status, "costs 50." in printed, "The plan is saved" in printed) == (2, True, True)
+    assert "earlier solve" not in printed
     assert json.loads((tmp_path / "plan" / "summary.json").read_text())["objective"] == 50
     assert all(contents(tmp_path / "plan").values())
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_study_on_a_disk_that_fills_shows_its_points_and_can_go_on(clsc, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         fill_disk(patch, tmp_path, lambda _: (tmp_path / "out" / "points" / "2").exists())
@@ -90,3 +94,10 @@ def test_what_was_not_used_is_named_beside_the_cost(clsc, tmp_path, monkeypatch)
     assert sentence in clsc("study", "open", "out", 2)[1]
     for folder in ("plan", "out/points/2"):
         assert json.loads((tmp_path / folder / "summary.json").read_text())["unused"] == ["tolls.csv"]
+
+
+def test_a_fault_in_the_program_names_a_log_with_its_traceback(clsc, monkeypatch):
+    monkeypatch.setattr(Run, "__init__", lambda *_: 1 / 0)
+    status, printed = clsc(*SOLVE)
+    assert (status, "please report it (ZeroDivisionError" in printed, "Traceback" in printed) == (1, True, False)
+    assert "in solve_and_report" in log_named_in(printed)

@@ -56,6 +56,7 @@ def test_solve_keeps_the_best_plan(hard_network, tmp_path, name):
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_a_terminal_that_closes_keeps_the_best_plan(hard_network, tmp_path):
     hard_network.write(tmp_path / "net")
     window, terminal = os.openpty()
@@ -68,6 +69,7 @@ def test_a_terminal_that_closes_keeps_the_best_plan(hard_network, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.ci
 def test_compare_keeps_the_run_in_hand_and_skips_the_rest(hard_network, tmp_path):
     hard_network.write(tmp_path / "net")
     with under_way(tmp_path, ["compare", "net", "net", "--out", "plans"], "clsc-*/plan-*.npz") as process:
@@ -77,6 +79,8 @@ def test_compare_keeps_the_run_in_hand_and_skips_the_rest(hard_network, tmp_path
     assert not (tmp_path / "plans" / "run-2").exists()
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_study_keeps_its_points_and_reports_them(tmp_path):
     write_folder(tmp_path / "net")
     words = ["study", "sweep", "net", "--vary", "freight", "--factors", "1:2:200", "--workers", "1", "--out", "out"]

@@ -15,11 +15,11 @@ from clsc_core.studies.points import FAILED, Point, Record, Records
 from clsc_core.studies.request import StudyRequest
 from clsc_core.studies.running.orders import Delivery, Order
 from clsc_core.studies.running.pools import Pool, cluster_pool, local_pool
+from clsc_core.studies.running.workers import DIED
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import count
 
 _POLL_SECONDS = 0.2
-_DIED = "Its worker was killed or crashed, perhaps for lack of memory. It is tried again when the study goes on."
 
 
 class Store(Protocol):
@@ -95,7 +95,7 @@ class Driver:
         self, pool: Pool, due: deque[Point], is_stopped: Callable[[], bool], on_point: Callable[[], None]
     ) -> bool:
         """Returns whether it was finished."""
-        flying: dict[Future[bytes | None], Point] = {}
+        flying: dict[Future[bytes | str], Point] = {}
         while due or flying:
             if is_stopped():
                 return False
@@ -105,13 +105,13 @@ class Driver:
                 flying[pool.submit(pickle.dumps(self._order(point, pool.threads)))] = point
             wait(flying, _POLL_SECONDS, FIRST_COMPLETED)
             for future in [each for each in flying if each.done()]:
-                point, content = (
-                    flying.pop(future),
-                    None if future.cancelled() or future.exception() else future.result(),
-                )
-                if content is None:
+                point = flying.pop(future)
+                content = DIED if future.cancelled() or future.exception() else future.result()
+                if isinstance(content, str):
                     pool.slots()
-                delivery = pickle.loads(content) if content else Delivery(Record(point, FAILED, _DIED), {})
+                    delivery = Delivery(Record(point, FAILED, content), {})
+                else:
+                    delivery = pickle.loads(content)
                 self._store.save(delivery)
                 self._done[point.key] = replace(delivery.record, course=())
                 on_point()

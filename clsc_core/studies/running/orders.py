@@ -18,6 +18,7 @@ from clsc_core.network.network import (
 )
 from clsc_core.plan.result import Result, result_files
 from clsc_core.runs.conclude import conclude
+from clsc_core.runs.failures import described
 from clsc_core.runs.in_place import solve_in_place, within
 from clsc_core.runs.starts import open_flags
 from clsc_core.solvers.auto import is_large
@@ -82,7 +83,7 @@ def carry_out(order: Order) -> Delivery:
     except MemoryError:
         return Delivery(Record(point, FAILED, "The worker ran out of memory. Use fewer workers."), {})
     except Exception as error:
-        return Delivery(Record(point, FAILED, f"The worker failed ({type(error).__name__}: {error})."), {})
+        return Delivery(Record(point, FAILED, described("The worker failed", error)), {})
 
 
 def _solve(order: Order, network: Network) -> Result:

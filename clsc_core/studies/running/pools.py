@@ -25,7 +25,7 @@ _LOST = "The connection to the cluster was lost. All finished points are saved: 
 
 @dataclass(frozen=True)
 class Pool:
-    submit: Callable[[bytes], "Future[bytes | None]"]
+    submit: Callable[[bytes], "Future[bytes | str]"]
     slots: Callable[[], int]  # It raises InputError if the pool is gone.
     threads: int = 1  # for each solve
 
@@ -48,7 +48,7 @@ def local_pool(asked: int | None, arcs: int) -> Iterator[Pool]:
 _of_this_dask_worker = Workers()
 
 
-def _on_a_dask_worker(order: bytes) -> bytes | None:
+def _on_a_dask_worker(order: bytes) -> bytes | str:
     from distributed import get_worker
 
     worker = get_worker()

@@ -7,9 +7,11 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from clsc_core.runs.processes import descendants, kill_all, start_module
+from clsc_core.runs.failures import with_log
+from clsc_core.runs.processes import descendants, kill_all, output_of, start_module
 
 ORDER, DELIVERY = "order.pickle", "delivery.pickle"
+DIED = "Its worker was killed or crashed, perhaps for lack of memory. It is tried again when the study goes on."
 _POLL_SECONDS, _ATTEMPTS = 0.01, 2
 
 
@@ -35,6 +37,9 @@ class _Child:
             return bool(content[0]), content[1:]
         return False, None
 
+    def output(self) -> str:
+        return output_of(self._folder)
+
     def end(self) -> None:
         engines = descendants(self._process.pid) if self._process.poll() is None else set()
         self._process.kill()
@@ -51,17 +56,19 @@ class Workers:
     def __init__(self) -> None:
         self._idle: queue.SimpleQueue[_Child] = queue.SimpleQueue()
 
-    def carry_out(self, order: bytes, is_cancelled: Callable[[], bool]) -> bytes | None:
-        """None if it was cancelled, or if a fresh child died of it too."""
+    def carry_out(self, order: bytes, is_cancelled: Callable[[], bool]) -> bytes | str:
+        """The delivery. A message instead if it was cancelled, or if a fresh child died of it too."""
+        printed = ""
         for attempt in range(_ATTEMPTS):
             if is_cancelled():
-                break
+                return DIED
             child = (None if attempt else self._an_idle_one()) or _Child()
             stays, delivery = child.carry_out(order, is_cancelled)
+            printed += child.output() if delivery is None else ""
             (self._idle.put if stays else _Child.end)(child)
             if delivery is not None:
                 return delivery
-        return None
+        return with_log(DIED, printed)
 
     def _an_idle_one(self) -> _Child | None:
         try:
