@@ -38,8 +38,9 @@ if len(ended) > 1 and not any(run.is_active for run in picked.values()):
     unsolved = [
         f"{label} was not solved. {run.figures['message']}" for label, run in picked.items() if label not in ended
     ]
+    how_chosen = [" ".join(choice.notes)] if choice.notes else []
     with bar:
-        comparison_menu(ended, [*unsolved, *deleted, *comparing.stale_notes(picked), *choice.notes])
+        comparison_menu(ended, [*unsolved, *deleted, *comparing.stale_notes(picked), *how_chosen])
 
 if awaited := [run.id for run in picked.values() if run.is_active]:
     watch(awaited)

@@ -73,8 +73,10 @@ def _contenders(sources: list[Source], scenarios: list[str]) -> list[tuple[str, 
 def _summarise(report: Report) -> None:
     for shown in report.overview.values():
         show_table(list(shown.frame), shown.frame.to_numpy())
-    say("")
+        say("")
     for line in report.summary:
         say(line)
     for line in report.cautions:
         say(line, "yellow")
+    for line in report.notes:
+        say(line)

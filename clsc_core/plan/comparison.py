@@ -17,7 +17,7 @@ _ROUNDING = 1e-7
 GAP, DELIVERED = "Gap to the best possible", "Delivered"
 _RETURNS = {
     "Returns recovered or recycled": [RECOVERED, RECYCLED],
-    "Returns taken back by plants or suppliers": [TO_PLANT, TO_SUPPLIER],
+    "Returns to plants or suppliers": [TO_PLANT, TO_SUPPLIER],
     "Returns sold on": [SOLD],
     "Returns disposed of": [DISPOSED],
 }

@@ -18,6 +18,8 @@ from clsc_core.plan.ties import highest
 from clsc_core.reports.section import Section, Shown, Style, shown
 from clsc_core.wording import amount, capitalised, count, gap_percent, listing, percent, signed
 
+_RUNS_A_TABLE = 4
+
 
 def reference_of(contenders: Sequence[Contender]) -> Contender | None:
     return next((each for each in contenders if each.result.has_plan), None)
@@ -37,12 +39,27 @@ def headline_table(contenders: Sequence[Contender]) -> Shown:
         cells = [_figure(name, value, units.get(name, "")) for name, value in values.items()]
         if cells and not each.result.has_plan:
             cells[0] = "no plan"
+        elif GAP in values and np.isnan(values[GAP]):
+            cells[list(values.index).index(GAP)] = "unknown"
         title = f"Run: {each.label}" if each.label in ("Figure", "Difference") else each.label
         columns[title] = [*cells, OUTCOMES[each.result.status], each.result.solver]
         if reference and each is not reference and each.result.has_plan:
             title = "Difference" if len(contenders) == 2 else f"Difference: {each.label}"
             columns[title] = [*_changes(figures, reference, each), "", ""]
     return Shown(pd.DataFrame(columns), dict.fromkeys(columns, Style.TEXT))
+
+
+def headline_tables(contenders: Sequence[Contender]) -> dict[str, Shown]:
+    """As many as it takes to fit a page's width, each with the reference."""
+    if len(contenders) <= _RUNS_A_TABLE:
+        return {"Side by side": headline_table(contenders)}
+    reference, step = reference_of(contenders) or contenders[0], _RUNS_A_TABLE - 1
+    others = [each for each in contenders if each is not reference]
+    parts = [others[start : start + step] for start in range(0, len(others), step)]
+    return {
+        f"Side by side, {number} of {len(parts)}": headline_table([reference, *part])
+        for number, part in enumerate(parts, 1)
+    }
 
 
 def _figure(name: str, value: float, unit: str) -> str:

@@ -152,8 +152,13 @@ def _opening_lines(result: Result) -> list[str]:
     by_role = opened.reset_index().groupby("role", sort=False)["site"].agg(list)
     lines = [f"{capitalised(role)}: {listing(sites, 8)}." for role, sites in by_role.items()]
     if len(today):
-        moves = {"open": opened.index.difference(today, False), "close": today.difference(opened.index, False)}
-        steps = [f"{verb} {listing(list(sites), 8)}" for verb, sites in moves.items() if len(sites)]
+        ever, closed_once = opened.index, result.sites["site"][~result.sites["open"]]
+        moves = {
+            "open {}": ever.difference(today, False),
+            "close {}": today.difference(ever, False),
+            "close {} in some periods": today[today.isin(ever) & today.isin(closed_once)],
+        }
+        steps = [step.format(listing(list(sites), 8)) for step, sites in moves.items() if len(sites)]
         lines = [f"Against today: {'; '.join(steps) or 'the same sites stay open'}."]
     return lines
 
@@ -185,7 +190,7 @@ def comparison_report(runs: Sequence[Solved], notes: Sequence[str] = ()) -> Repo
     warnings = [f"{run.label} has no plan. {run.result.message}" for run in runs if not run.result.has_plan]
     warnings += notes
     title = f"{listing(list(dict.fromkeys(run.result.network.name for run in runs)))}: comparison"
-    overview = {"Side by side": comparison_sections.headline_table(runs)}
+    overview = comparison_sections.headline_tables(runs)
     if len(planned) < 2:
         finding = f"Only {planned[0].label} has a plan" if planned else "No run has a plan"
         return Report(title, [f"{finding}, so no costs can be compared."], warnings, [], overview, [], runs)

@@ -53,7 +53,7 @@ def choose_runs(saved: SavedNetwork, runs: dict[int, SavedRun], chosen: list[int
 
 def show_choice(choice: Choice) -> None:
     if choice.notes:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
             st.info(literal(" ".join(choice.notes)), icon=":material/info:")
             if choice.left_out and st.button("Compare all scenarios"):
                 session().compared = [*choice.runs, *choice.left_out]

@@ -78,6 +78,14 @@ def test_with_too_few_plans_every_run_is_still_listed(plan, no_plan, planned, fi
     assert b"B has no plan" in report_html(report)
 
 
+def test_many_runs_take_several_tables_and_each_has_the_reference(plan, no_plan):
+    unproven = replace(plan, status="feasible", bound=None, gap=None)
+    report = comparison_report([run("A", no_plan), *(run(label, plan) for label in "BCD"), run("E", unproven)])
+    first, second = (table.frame.set_index("Figure") for table in report.overview.values())
+    assert list(first) == ["B", "A", "C", "Difference: C", "D", "Difference: D"]
+    assert second.loc["Gap to the best possible"].to_dict() == {"B": "0%", "E": "unknown", "Difference": ""}
+
+
 def test_no_cost_is_subtracted_from_one_in_another_currency():
     dollars = replace(counted_in("USD", "kg", 20), bound=0.0, gap=1.0)
     report = comparison_report([run("X", counted_in("EUR", "KG", 10)), run("Y", dollars)])

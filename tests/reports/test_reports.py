@@ -123,3 +123,12 @@ def test_filters_narrow_each_view_even_to_nothing():
         "Nothing moves to or from customers here."
     }
     assert "Openings" in VIEWS["Timeline"].build(Selection(product="none such").of(result)).figures
+
+
+@pytest.mark.parametrize(("later", "step"), [(10, "the same sites stay open"), (0, "close P in some periods")])
+def test_a_site_that_closes_later_is_not_said_to_stay_open(later, step):
+    result = optimum(
+        sites="site,role,status,fixed_cost\nP,plant,existing,5\nC1,customer,,\nC2,customer,,",
+        demand=f"customer,period,quantity\nC1,1,10\nC1,2,{later}",
+    )
+    assert f"Against today: {step}." in plan_report(run(result)).summary
