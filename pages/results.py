@@ -75,7 +75,7 @@ if not result.has_plan:
             is_next = not causes.mend_button(saved, run)
             if not result.causes:
                 go_button("Solve again", SOLVE, "play_circle", is_next_step=True, key="to-solve")
-            elif run.scenario:
+            elif run.scenario and not run.scenario_is_deleted:
                 state.scenario = run.scenario
                 go_button("Look at the scenario", SCENARIOS, "alt_route", is_next_step=is_next)
             else:
