@@ -14,7 +14,8 @@ from clsc_core.tables.write import csv_files
 
 def compared_files(runs: Sequence[Solved]) -> dict[str, bytes]:
     """Each run's tables in a folder, and a list of them. Folders are numbered, so that no name decides a path."""
-    files, rows = {}, []
+    files: dict[str, bytes] = {}
+    rows = []
     for number, run in numbered(runs).items():
         result, folder = run.result, f"run-{number}"
         files |= {f"{folder}/{name}": content for name, content in result_files(result).items()}

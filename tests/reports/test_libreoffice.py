@@ -1,0 +1,75 @@
+"""Workbooks that LibreOffice has opened and saved read as they did before."""
+
+import io
+import os
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+from pytest import approx
+from python_calamine import CalamineWorkbook
+
+from clsc_core import load_sample, read_network
+from clsc_core.reports.report import Solved, plan_report
+from clsc_core.reports.workbook import report_workbook
+from clsc_core.solvers.search import Limits
+from clsc_core.tables import template
+from tests.helpers import awkward_network, solved
+
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("kind", ["xlsx", "ods"])]
+NETWORKS = {"sample": lambda: load_sample("seven-echelon"), "awkward": awkward_network}
+
+
+@pytest.fixture(scope="module")
+def resaved(tmp_path_factory):
+    program = shutil.which("soffice") or shutil.which("libreoffice")
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("These tests need LibreOffice's soffice on the PATH.")
+    # A profile of its own, so that a LibreOffice that the user has open is left alone.
+    profile = f"-env:UserInstallation={tmp_path_factory.mktemp('profile').as_uri()}"
+
+    def resave(content, kind):
+        folder = tmp_path_factory.mktemp("workbook")
+        (folder / "book.xlsx").write_bytes(content)
+        command = [program, profile, "--headless", "--convert-to", kind, "--outdir", "saved", "book.xlsx"]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=300)
+        return folder / "saved" / f"book.{kind}"
+
+    return resave
+
+
+def filled_template(network, monkeypatch):
+    """The template with its guide, comments and lists, and with the network's rows under its headers."""
+    empty, tables = template._empty, network.tables
+
+    def filled(table):
+        return tables[table.name].reindex(columns=empty(table).columns) if table.name in tables else empty(table)
+
+    monkeypatch.setattr(template, "_empty", filled)
+    return template.template_workbook()
+
+
+def assert_reads_as(path, network, objective):
+    again = read_network(path)
+    assert (again.notices, again.unused) == (network.notices, ())
+    # The template lists the settings, with no values.
+    assert again.tables.keys() - {"settings"} == network.tables.keys() - {"settings"}
+    for name, table in network.tables.items():
+        pd.testing.assert_frame_equal(again.tables[name], table, check_exact=True)
+    assert solved(again).objective == approx(objective)
+
+
+@pytest.mark.parametrize("name", NETWORKS)
+def test_a_filled_template_keeps_its_cost(resaved, kind, name, monkeypatch):
+    network = NETWORKS[name]()
+    assert_reads_as(resaved(filled_template(network, monkeypatch), kind), network, solved(network).objective)
+
+
+@pytest.mark.parametrize("name", NETWORKS)
+def test_a_report_keeps_its_cost(resaved, kind, name):
+    result = solved(NETWORKS[name]())
+    path = resaved(report_workbook(plan_report(Solved("Baseline", result, Limits(), {}))), kind)
+    summary = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes())).get_sheet_by_name("Summary").to_python()
+    assert {row[0]: row[1] for row in summary}["Total cost"] == approx(result.total_cost)
+    assert_reads_as(path, result.network, result.objective)
