@@ -41,7 +41,7 @@ def has_cbc(pins):
 
 @pytest.mark.parametrize(("system", "python"), SUPPORTED)
 def test_every_package_is_pinned_and_has_a_wheel(system, python):
-    pins = resolved(system, python, "cluster")
+    pins = resolved(system, python, "dev")
     assert pins <= set((ROOT / "requirements.lock").read_text().split())
     assert has_cbc(pins) == (system in OTHERS or python == "3.11")
 
