@@ -38,6 +38,9 @@ class Network:
         self._as_read, self._origins = reading.findings, reading.origins
         findings, located = copy.deepcopy(reading.findings), reading.origins.located
         try:
+            if reading.questions:
+                # Until they are answered, other errors and notices may come from a wrong guess.
+                findings.raise_errors()
             self._frames = parse_tables(reading.tables, findings)
             unify_roles(self._frames, findings)
             settings = parse_settings(self._frames["settings"], findings)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
 from clsc_core.tables.cells import NUMBER_PATTERN, name_key
-from clsc_core.tables.period_labels import TIMES_A_YEAR, Numbered, moment_of, numbered
+from clsc_core.tables.period_labels import TIMES_A_YEAR, Moment, Numbered, moment_of, numbered
 from clsc_core.tables.problems import Findings, cell_text
 from clsc_core.wording import listing
 
@@ -28,7 +28,9 @@ def in_order(labels: Sequence[str], findings: Findings) -> list[str]:
     if len(moments) == len(labels) and len({moment.span for moment in moments.values()}) == 1:
         if _are_days_of_one_year(labels):
             return sorted(labels, key=lambda label: (moments[label].number, int(re.sub(r"\D", "", label))))
-        return sorted(labels, key=moments.__getitem__)
+        moments = {label: moments[label] for label in sorted(labels, key=moments.__getitem__)}
+        _notice_missing_spans(moments, findings)
+        return list(moments)
     if (ordered := _sorted_by(_number, labels)) is not None:
         _notice_gaps({label: float(label) for label in ordered}, findings)
         return ordered
@@ -122,6 +124,15 @@ def _year_last(label: str, day_first: bool) -> _Order:
     *parts, year = map(int, re.findall(r"\d+", label))
     month, *day = parts[::-1] if day_first else parts
     return (year, month, *day) if month <= 12 else None
+
+
+def _notice_missing_spans(moments: Mapping[str, Moment], findings: Findings) -> None:
+    """A month with no orders has no row, and no fixed cost is paid for it."""
+    counted = {label: each.year * TIMES_A_YEAR[each.span] + each.number for label, each in moments.items()}
+    steps = {later - earlier for earlier, later in pairwise(counted.values())}
+    # Even steps, as from January to April to July, are longer periods. A year's 53rd week is no step of its own.
+    if all(each.day == 1 for each in moments.values()) and len(steps - {0}) > 1:
+        _notice_gaps(counted, findings)
 
 
 def _notice_gaps(numbers: Mapping[str, float], findings: Findings) -> None:

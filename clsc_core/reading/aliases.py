@@ -86,7 +86,7 @@ _IN_TABLE = {
         "fixed_cost": "fixed charge, fix cost, fixkosten",
     },
     "returns": {"quantity": "return quantity, returned quantity", "lag": "return lag, delay"},
-    "modes": {"vehicle_capacity": "capacity, truck capacity"},
+    "modes": {"vehicle_capacity": "capacity, truck capacity", "trip_cost_per_km": "trip cost per mile"},
     "operations": {"unit_cost": "cost", "minimum": "min"},
     "recipes": {"component": _identifiers("component, part, ingredient"), "quantity": "quantity per unit"},
     "splits": {"site": "from, origin, source", "share": "fraction, percent, percentage"},

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -39,8 +40,6 @@ class Choices:
     decimal: str | None = None
     encoding: str | None = None
     mapping: tuple[FileChoice, ...] = ()
-    # From earlier uploads: used where they fit, and passed over in silence where not.
-    remembered: tuple[FileChoice, ...] = ()
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *DECIMAL_MARKS):
@@ -54,7 +53,11 @@ def file_key(label: str) -> str:
     return name_key(PurePosixPath(label).name)
 
 
-def mapping_bytes(mapping: tuple[FileChoice, ...]) -> bytes:
+def mapping_bytes(mapping: Sequence[FileChoice]) -> bytes:
+    return json.dumps(mapping_json(mapping), indent=2, ensure_ascii=False).encode()
+
+
+def mapping_json(mapping: Sequence[FileChoice]) -> dict[str, Any]:
     def column(choice: ColumnChoice) -> Any:
         return choice.means if choice.factor is None else {"means": choice.means, "factor": choice.factor}
 
@@ -62,7 +65,7 @@ def mapping_bytes(mapping: tuple[FileChoice, ...]) -> bytes:
         {"file": each.file, "holds": each.holds, "columns": {name: column(use) for name, use in each.columns.items()}}
         for each in mapping
     ]
-    return json.dumps({"format_version": MAPPING_VERSION, "files": files}, indent=2, ensure_ascii=False).encode()
+    return {"format_version": MAPPING_VERSION, "files": files}
 
 
 def mapping_at(path: Path) -> tuple[FileChoice, ...]:

@@ -4,12 +4,13 @@ from clsc_core.reading.across import label_and_unit, names_across
 from clsc_core.reading.choices import IGNORE, ColumnChoice
 from clsc_core.reading.headers import Match, unit_words_of
 from clsc_core.reading.matrices import matrix_unit
-from clsc_core.reading.meaning import ACROSS, Meaning, Shape, Use, matches_of
+from clsc_core.reading.meaning import ACROSS, PERIOD_BY, UNIT_COLUMN, Meaning, Shape, Use, matches_of
 from clsc_core.reading.names import Names, keys_in
 from clsc_core.reading.totals import is_total
+from clsc_core.reading.unit_columns import unit_places
 from clsc_core.reading.units import Unit, WrongUnit, changes_scale, unit_of
 from clsc_core.tables.cells import header_key, name_key
-from clsc_core.tables.format import DEMAND, SITES
+from clsc_core.tables.format import SITES
 from clsc_core.tables.problems import suggestion
 from clsc_core.tables.roles import family_of
 from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
@@ -20,15 +21,17 @@ def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand:
     sheet = meaning.sheet
     chosen = _chosen(meaning, shape)
     matches = matches_of(sheet, shape) if not shape.measure else _matrix_matches(meaning, shape)
+    for place in () if shape.measure else unit_places(sheet):
+        matches[place] = Match(UNIT_COLUMN, [])
     if shape.across and not shape.measure and not (shape.table == "sites" and has_own_demand):
-        if across := {} if len(chosen) == len(matches) else names_across(meaning, matches, names):
+        if across := {} if len(chosen) == len(matches) else names_across(meaning, matches, chosen, names):
             matches = [None if each and each.column == "quantity" else each for each in matches]
         for place, key in across.items():
             matches[place] = Match(f"{key} across", [])
     uses = meaning.uses = [Use(match.column if match else IGNORE) for match in matches]
     _name_unnamed_places(meaning, shape)
     for place, choice in chosen.items():
-        uses[place] = Use(choice.means, is_set_aside=choice.means == IGNORE)
+        uses[place] = Use(choice.means, is_set_aside=choice.means == IGNORE, is_chosen=True)
     _settle_repeats(meaning, shape, names, set(chosen))
     if shape.table == "sites":
         _drop_idle_demand(meaning, has_own_demand)
@@ -38,13 +41,12 @@ def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand:
             match = matches[place]
             words = match.unit_words if match and match.column == use.means else unit_words_of(header)
         factor = chosen[place].factor if place in chosen else None
-        use.unit = _unit(meaning, shape, place, words) if factor is None else Unit(factor, is_scaled=factor != 1)
+        use.unit = _unit(meaning, shape, place, words) if factor is None else Unit(factor, factor != 1, is_given=True)
     _check_captions(meaning, shape)
-    _give_account(meaning)
 
 
 def _chosen(meaning: Meaning, shape: Shape) -> dict[int, ColumnChoice]:
-    grid, allowed = meaning.sheet.grid, [*shape.columns, *shape.across, IGNORE]
+    grid, allowed = meaning.sheet.grid, shape.meanings
     given = {name_key(header): each for header, each in (meaning.choice.columns if meaning.choice else {}).items()}
     chosen = {}
     for place, header in enumerate(meaning.sheet.headers):
@@ -82,7 +84,7 @@ def _name_unnamed_places(meaning: Meaning, shape: Shape) -> None:
 def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[int]) -> None:
     sheet, uses, grid = meaning.sheet, meaning.uses, meaning.sheet.grid
     for name, column in shape.columns.items():
-        places = [place for place, use in enumerate(uses) if use.means == name]
+        places = [place for place, use in enumerate(uses) if name in (use.means, use.means in PERIOD_BY and use.column)]
         if len(places) < 2:
             continue
         own = [
@@ -107,22 +109,19 @@ def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[in
 
 
 def _drop_idle_demand(meaning: Meaning, has_own_demand: bool) -> None:
-    found = {use.means for use in meaning.uses}
-    is_idle = has_own_demand or not found & {"quantity", *DEMAND.corners, *ACROSS}
+    is_idle = has_own_demand or not meaning.has_quantities
     for place, use in enumerate(meaning.uses):
-        is_own = use.means in SITES.by_name and (
-            use.means != "period" or header_key(meaning.sheet.headers[place]) == "period"
+        is_own = use.column in SITES.by_name and (
+            use.column != "period" or header_key(meaning.sheet.headers[place]) == "period"
         )
-        if is_idle and not is_own and use.means not in (IGNORE, "rate"):
+        if is_idle and not is_own and use.means not in (IGNORE, UNIT_COLUMN, "rate"):
             _set_aside(
                 meaning, place, "demand has a table of its own." if has_own_demand else "no demand stands beside it."
             )
 
 
 def _set_aside(meaning: Meaning, place: int, reason: str) -> None:
-    grid = meaning.sheet.grid
-    meaning.uses[place] = Use(is_set_aside=True)
-    grid.findings.notices.append(grid.problem(f"This column is ignored: {reason}", column=meaning.sheet.headers[place]))
+    meaning.uses[place] = Use(is_set_aside=True, reason=reason)
 
 
 def _unit(meaning: Meaning, shape: Shape, place: int, words: list[list[str]]) -> Unit:
@@ -160,16 +159,21 @@ def _check_captions(meaning: Meaning, shape: Shape) -> None:
             sheet.grid.findings.errors.append(sheet.grid.problem(message))
 
 
-def _give_account(meaning: Meaning) -> None:
-    sheet, grid = meaning.sheet, meaning.sheet.grid
-    pairs = list(zip(sheet.headers, meaning.uses, strict=True))
+def give_account(meaning: Meaning) -> None:
+    grid = meaning.sheet.grid
+    pairs = [pair for pair in zip(meaning.sheet.headers, meaning.uses, strict=False) if not pair[1].is_asked]
+    for header, use in pairs:
+        if use.reason:
+            grid.findings.notices.append(grid.problem(f"This column is ignored: {use.reason}", column=header))
     if renamed := [
-        f'"{header}" as {use.means}'
+        f'"{header}" as {use.means}{" (going by its cells)" * use.is_by_cells}'
         for header, use in pairs
         if header and use.means not in (IGNORE, header_key(header), *ACROSS)
     ]:
         grid.guess(f"Read {listing(renamed, 30)}.")
     for means, key in ACROSS.items():
-        if key != "destination" and (labels := [use.label for use in meaning.uses if use.means == means]):
-            text = f"The columns {listing(labels, 6)} are read as {key}s, and their cells as the quantities wanted."
-            (grid.findings.notices if key == "product" else grid.findings.guesses).append(grid.problem(text))
+        if key != "destination" and (uses := [use for _, use in pairs if use.means == means]):
+            labels = listing([use.label for use in uses], 6)
+            text = f"The columns {labels} are read as {key}s, and their cells as the quantities wanted."
+            is_doubtful = key == "product" and not all(use.is_chosen for use in uses)
+            (grid.findings.notices if is_doubtful else grid.findings.guesses).append(grid.problem(text))

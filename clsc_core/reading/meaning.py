@@ -10,12 +10,28 @@ from clsc_core.reading.choices import IGNORE, ColumnChoice, FileChoice
 from clsc_core.reading.headers import Match, match_header
 from clsc_core.reading.layout import Sheet
 from clsc_core.reading.units import Unit
-from clsc_core.tables.format import CUSTOMER, TABLES
+from clsc_core.tables.format import CUSTOMER, DEMAND, TABLES, UNUSED_PREFIX
 from clsc_core.tables.schema import Column
 
 MATRIX_MEASURES = ("unit_cost", "distance", "cost_per_km", "fixed_cost", "capacity", "co2", "co2_per_km")
 # The header of such a column is itself a name, and its cells are the quantities or the matrix's values.
 ACROSS = {f"{key} across": key for key in ("period", "product", "customer", "destination")}
+# A column of dates, each of which stands for the calendar span that holds it.
+PERIOD_BY = {f"period by {span}": span for span in ("year", "quarter", "month", "week")}
+# The year, beside a column period that has the month or the week alone.
+YEAR_OF_PERIOD = "year of period"
+# A column of marks, and the status that each mark gives.
+STATUS_BY: dict[str, dict[str, str | None]] = {
+    "must be open": {"yes": "open", "no": None},
+    "must be closed": {"yes": "closed", "no": None},
+    "may be open": {"yes": None, "no": "closed"},
+    "is open today": {"yes": "existing", "no": None},
+    "inclusion": {"include": "open", "exclude": "closed", "consider": None},
+}
+# Its cells name the unit or the currency of the numbers beside it.
+UNIT_COLUMN = "unit of measure"
+# The column of the format that each of these gives.
+DERIVED = dict.fromkeys([*PERIOD_BY, YEAR_OF_PERIOD], "period") | dict.fromkeys(STATUS_BY, "status")
 
 
 class Rank(IntEnum):
@@ -63,6 +79,18 @@ class Shape:
         return [f"{key} across" for key in keys] if self.table == "demand" or "price" in self.columns else []
 
     @property
+    def meanings(self) -> list[str]:
+        """All that a mapping may say of a column."""
+        columns = self.columns
+        return [
+            *columns,
+            *self.across,
+            *(means for means, name in DERIVED.items() if name in columns),
+            UNIT_COLUMN,
+            IGNORE,
+        ]
+
+    @property
     def value_column(self) -> Column:
         """What the cells under a name across hold."""
         return TABLES["lanes"].by_name[self.measure] if self.measure else TABLES["demand"].by_name["quantity"]
@@ -93,6 +121,14 @@ class Use:
     unit: Unit = field(default_factory=Unit)
     label: str = ""  # the name that stands across
     is_set_aside: bool = False  # ignored, though its header is known
+    reason: str = ""  # why, where that gets a notice
+    is_chosen: bool = False  # by the mapping
+    is_by_cells: bool = False  # known by its cells, not by its header
+    is_asked: bool = False  # an open question is about it
+
+    @property
+    def column(self) -> str:
+        return DERIVED.get(self.means, self.means)
 
 
 @dataclass
@@ -110,12 +146,35 @@ class Meaning:
     def position_of(self, name: str) -> int | None:
         return next((position for position, use in enumerate(self.uses) if use.means == name), None)
 
+    def has(self, name: str) -> bool:
+        """Whether some column gives that column of the format."""
+        return any(name in (use.column, ACROSS.get(use.means)) for use in self.uses)
+
+    @property
+    def holds_demand(self) -> bool:
+        table = self.shape and self.shape.table
+        return table == "demand" or (table == "sites" and self.has_quantities)
+
+    @property
+    def has_quantities(self) -> bool:
+        return any(use.means in ("quantity", *DEMAND.corners, *ACROSS) for use in self.uses)
+
+    def unknown_places(self, with_set_aside: bool = False) -> list[int]:
+        """The filled columns that are left out, though neither the planner nor an export has said so."""
+        return [
+            place
+            for place, (header, use) in enumerate(zip(self.sheet.headers, self.uses, strict=False))
+            if use.means == IGNORE and not use.is_chosen and (with_set_aside or not use.is_set_aside)
+            if not header.startswith(UNUSED_PREFIX) and self.sheet.body[place].notna().any()
+        ]
+
     def as_choice(self) -> FileChoice:
-        """The mapping that would give the same reading."""
+        """The mapping that would give the same reading. It leaves open questions open."""
         given = self.choice.columns if self.choice else {}
         uses = self.uses or [Use() for _ in self.sheet.headers]
         columns = {
             header: given.get(header, ColumnChoice(use.means))
             for header, use in zip(self.sheet.headers, uses, strict=True)
+            if not use.is_asked or header in given
         }
         return FileChoice(self.label, str(self.shape or IGNORE), columns)

@@ -6,7 +6,8 @@ import pandas as pd
 
 from clsc_core.reading.meaning import Meaning, matches_of
 from clsc_core.tables.cells import clean_text, name_key
-from clsc_core.tables.format import TABLES
+from clsc_core.tables.format import CUSTOMER, TABLES
+from clsc_core.tables.roles import family_of
 from clsc_core.tables.schema import Kind
 
 _ROWS_SAMPLED = 100_000
@@ -38,6 +39,27 @@ class Names:
 
     def known(self, asking: Meaning, kind: Kind) -> set[str]:
         return set().union(*self.elsewhere(asking, kind))
+
+    def customers(self) -> set[str]:
+        return self._declared(are_customers=True)
+
+    def facilities(self) -> set[str]:
+        return self._declared(are_customers=False)
+
+    def _declared(self, are_customers: bool) -> set[str]:
+        kept = self._kept.get("sites", pd.DataFrame())
+        lists = [(kept["site"], kept["role"])] if {"site", "role"} <= set(kept) else []
+        for meaning in self._meanings:
+            site, role = meaning.position_of("site"), meaning.position_of("role")
+            if meaning.shape and meaning.shape.table == "sites" and site is not None:
+                sites = meaning.sheet.text(site)
+                roles = pd.Series(meaning.shape.role, sites.index, "str") if role is None else meaning.sheet.text(role)
+                lists.append((sites, roles))
+        found: set[str] = set()
+        for sites, roles in lists:
+            wanted = [each for each in roles.dropna().unique() if (family_of(each) == CUSTOMER) == are_customers]
+            found |= keys_in(sites[roles.isin(wanted)])
+        return found
 
     def _of(self, meaning: Meaning, kind: Kind) -> set[str]:
         sheet, shape = meaning.sheet, meaning.shape

@@ -38,7 +38,11 @@ class Readings:
     is_plain: bool = False  # written as the format writes numbers
     # For each cell, the factor of a unit that it carries itself, or nan.
     own_factor: np.ndarray | None = None
-    labels: list[dict[str, str]] = field(default_factory=list)
+    units: list[Unit] = field(default_factory=list)  # those that cells carry
+
+    @property
+    def labels(self) -> list[dict[str, str]]:
+        return [unit.labels for unit in self.units]
 
     def only(self, mark: str) -> np.ndarray:
         other = self.by_mark[COMMA if mark == POINT else POINT]
@@ -75,7 +79,7 @@ def _of_text(cells: pd.Series, column: Column) -> Readings:
     spellings = pc.dictionary_encode(text.combine_chunks(), null_encoding="encode")
     each, which = _formatted(spellings.dictionary, column), spellings.indices.to_numpy()
     own_factor = None if each.own_factor is None else each.own_factor[which]
-    return Readings({mark: values[which] for mark, values in each.by_mark.items()}, False, own_factor, each.labels)
+    return Readings({mark: values[which] for mark, values in each.by_mark.items()}, False, own_factor, each.units)
 
 
 def _floats(text: pa.Array) -> np.ndarray:
@@ -125,7 +129,7 @@ def _formatted(text: pa.Array, column: Column) -> Readings:
         bare = pc.replace_substring(pc.replace_substring_regex(digits, f"[{other}' ]", ""), mark, POINT)
         values = sign * _floats(pc.if_else(fits, pc.binary_join_element_wise(bare, exponent, nothing), None))
         by_mark[mark] = np.where(_flags(pc.match_substring_regex(text, _NO_LIMIT)) & column.is_limit, np.inf, values)
-    return Readings(by_mark, own_factor=own_factor, labels=[each.labels for each in units])
+    return Readings(by_mark, own_factor=own_factor, units=units)
 
 
 def _patterns(mark: str, other: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ import pandas as pd
 from clsc_core.reading.grid import Grid
 from clsc_core.reading.units import Unit
 from clsc_core.tables.cells import as_text
-from clsc_core.tables.problems import Problem
+from clsc_core.tables.problems import Doubt, Problem
 
 # Rows of all sheets are numbered on from here, clear of the rows of tables that come from no sheet.
 FIRST_ID = 10**9
@@ -59,6 +59,8 @@ class Origins:
         return list(dict.fromkeys(map(self._locate, problems)))
 
     def _locate(self, problem: Problem) -> Problem:
+        if isinstance(problem, Doubt):
+            return problem
         parts = [part for part in self._parts if part.table == problem.table]
         column, row_id = problem.column or "", problem.row
         if row_id is None:

@@ -7,19 +7,29 @@ import pandas as pd
 
 from clsc_core.reading.agreement import check_labels
 from clsc_core.reading.choices import DECIMAL_MARKS, Choices, read_mapping
-from clsc_core.reading.columns import assign_columns
+from clsc_core.reading.columns import assign_columns, give_account
+from clsc_core.reading.contents import name_by_cells
 from clsc_core.reading.conventions import number_columns, write_numbers
+from clsc_core.reading.flags import ask_about_flags
 from clsc_core.reading.layout import Sheet, sheet_of, sheet_of_frame
+from clsc_core.reading.lengths import ask_about_lengths
 from clsc_core.reading.matrices import find_matrices
 from clsc_core.reading.meaning import Meaning, Rank, Shape
 from clsc_core.reading.merging import joined, joined_lanes
 from clsc_core.reading.names import Names
+from clsc_core.reading.order_dates import settle_dates
 from clsc_core.reading.parts import Origins, Part
+from clsc_core.reading.placeholders import empty_placeholders
+from clsc_core.reading.quantities import ask_about_quantities
+from clsc_core.reading.questions import Question
 from clsc_core.reading.recognition import gives_only_distances, recognise, report_recognition, settle_rivals
+from clsc_core.reading.repeats import settle_dropped_keys
 from clsc_core.reading.shapes import declared_keys, parts_of
 from clsc_core.reading.site_lists import add_missing_customers, drop_stray_lists, with_other_roles
 from clsc_core.reading.sources import NamedFile, grids_of, is_mapping, unpacked
 from clsc_core.reading.totals import drop_labelled_totals, drop_unlabelled_total
+from clsc_core.reading.unit_columns import take_unit_columns
+from clsc_core.reading.unused import list_unused
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import Findings, InputError, Problem
 
@@ -36,6 +46,7 @@ class Reading:
     asks_decimal: bool = False
     # The tables that the files give, as against those that are kept.
     given: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
 
 def read_tables(
@@ -59,7 +70,7 @@ def read_frames(frames: Mapping[str, pd.DataFrame]) -> Reading:
 
 
 def _read(sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataFrame], findings: Findings) -> Reading:
-    meanings = _understand(sheets, choices, kept, findings)
+    meanings, questions = _understand(sheets, choices, kept, findings)
     reading = Reading({}, findings, meanings=meanings)
     parts = []
     for meaning in meanings:
@@ -78,8 +89,11 @@ def _read(sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataF
     for part in parts:
         drop_unlabelled_total(part, findings)
     _join(reading, parts, kept)
-    check_labels(columns, reading.tables, findings)
-    _collect_findings(reading)
+    # What the units must agree with depends on the answers about the columns.
+    reading.questions = (
+        questions or ask_about_lengths(columns, meanings) or check_labels(columns, reading.tables, meanings, findings)
+    )
+    _collect_findings(reading, choices)
     return reading
 
 
@@ -94,7 +108,7 @@ def _notice_if_empty(meaning: Meaning, shape: Shape) -> None:
 
 def _understand(
     sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataFrame], findings: Findings
-) -> list[Meaning]:
+) -> tuple[list[Meaning], list[Question]]:
     meanings = recognise(sheets, choices, findings)
     names = Names(meanings, kept)
     find_matrices(meanings, names, findings)
@@ -106,7 +120,24 @@ def _understand(
             assign_columns(meaning, meaning.shape, names, has_own_demand)
     drop_stray_lists(meanings, findings)
     report_recognition(meanings, findings)
-    return meanings
+    return meanings, _look_at_cells(meanings, names, kept)
+
+
+def _look_at_cells(meanings: list[Meaning], names: Names, kept: Mapping[str, pd.DataFrame]) -> list[Question]:
+    known = [(each, each.shape) for each in meanings if each.shape and each.uses and not each.sheet.grid.is_report]
+    for meaning, shape in known:
+        name_by_cells(meaning, shape, names)
+        empty_placeholders(meaning, shape)
+    # An answer may settle the later questions about the same file, so these wait.
+    questions = ask_about_quantities(meanings, kept)
+    for meaning, shape in known:
+        if not any(each.meaning is meaning for each in questions):
+            questions += (
+                take_unit_columns(meaning, shape)
+                or ask_about_flags(meaning, shape)
+                or settle_dropped_keys(meaning, shape)
+            )
+    return questions or settle_dates(meanings, kept)
 
 
 def _join(reading: Reading, parts: list[Part], kept: Mapping[str, pd.DataFrame]) -> None:
@@ -124,10 +155,14 @@ def _join(reading: Reading, parts: list[Part], kept: Mapping[str, pd.DataFrame])
             reading.tables[table] = kept[table].set_axis(kept[table].index + 2)
 
 
-def _collect_findings(reading: Reading) -> None:
+def _collect_findings(reading: Reading, choices: Choices) -> None:
     findings = reading.findings
+    for question in reading.questions:
+        question.mark_columns()
+    findings.unused += list_unused(reading.meanings)
     for meaning in reading.meanings:
         if meaning.shape:
+            give_account(meaning)
             own = meaning.sheet.grid.findings
             for into, found in (
                 (findings.errors, own.errors),
@@ -135,4 +170,5 @@ def _collect_findings(reading: Reading) -> None:
                 (findings.guesses, own.guesses),
             ):
                 into.extend(replace(each, table=meaning.shape.table) for each in found)
+    findings.errors += [question.as_problem(choices.mapping) for question in reading.questions]
     reading.origins.forget_cells()

@@ -67,7 +67,7 @@ def is_passed_over(sheet: Sheet) -> bool:
 
 def _choice_for(sheet: Sheet, choices: Choices, by_headers: bool) -> FileChoice | None:
     headers = set(map(name_key, sheet.headers))
-    fitting = [each for each in choices.mapping + choices.remembered if headers >= set(map(name_key, each.columns))]
+    fitting = [each for each in choices.mapping if headers >= set(map(name_key, each.columns))]
     if named := next((each for each in fitting if each.has_name(sheet.grid.label)), None):
         return named
     # Next month's export has another name, and the same headers.

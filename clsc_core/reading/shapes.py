@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.reading.choices import IGNORE
-from clsc_core.reading.meaning import ACROSS, Meaning, Shape
+from clsc_core.reading.derived import derived_cells
+from clsc_core.reading.meaning import ACROSS, DERIVED, UNIT_COLUMN, YEAR_OF_PERIOD, Meaning, Shape
 from clsc_core.reading.parts import Part
 from clsc_core.reading.totals import is_total
 from clsc_core.tables.cells import clean_text, name_key
@@ -13,11 +14,10 @@ from clsc_core.tables.roles import family_of
 
 
 def parts_of(meaning: Meaning, shape: Shape) -> list[Part]:
-    found = {use.means for use in meaning.uses}
     own = {name: name for name in TABLES[shape.table].by_name}
     if shape.table != "sites":
         return [_part(meaning, shape, shape.table, own, keeps_rest=True)]
-    has_demand = bool(found & {"quantity", *DEMAND.corners, *ACROSS})
+    has_demand = meaning.has_quantities
     sites = _part(meaning, shape, "sites", {name: name for name in own if not (has_demand and name == "period")}, True)
     if shape.role:
         sites.role = shape.role
@@ -31,7 +31,7 @@ def parts_of(meaning: Meaning, shape: Shape) -> list[Part]:
         # A customer has a row for each product or period, and is declared once.
         once = ~sites.frame[[name for name in sites.frame if name in SITES.by_name]].duplicated().to_numpy()
         sites.frame, sites.rows = sites.frame[once], sites.rows[once]
-    if "rate" in found:
+    if meaning.has("rate"):
         parts.append(_part(meaning, shape, "returns", keys | {"rate": "rate"}))
     for part in parts[1:]:
         _keep_customers(part, meaning)
@@ -42,16 +42,16 @@ def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], kee
     """`names` gives, for each meaning that belongs to this table, its column there."""
     sheet = meaning.sheet
     part = Part(table, sheet.grid, pd.DataFrame(), sheet.body.index.to_numpy(), {})
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for place, (header, use) in enumerate(zip(sheet.headers, meaning.uses, strict=True)):
         if name := names.get(use.means):
             is_numeric = TABLES[table].by_name[name].is_numeric or name == "value"
             columns[name] = sheet.body[place] if is_numeric else sheet.text(place)
             part.headers[name], part.units[name] = header, use.unit
-        elif use.means == IGNORE and keeps_rest and sheet.body[place].notna().any():
+        elif use.means in (IGNORE, UNIT_COLUMN) and keeps_rest and sheet.body[place].notna().any():
             # Kept, so that writing the network back loses nothing; marked, so that it is never read as more.
             name = header or f"column {place + 1}"
-            is_known = use.is_set_aside or is_total(header) or name in columns
+            is_known = use.is_set_aside or use.means == UNIT_COLUMN or is_total(header) or name in columns
             name = f"{UNUSED_PREFIX}{name}" if is_known and not name.startswith(UNUSED_PREFIX) else name
             name = f"{name} ({place + 1})" if name in columns else name
             columns[name], part.headers[name] = sheet.text(place), header
@@ -59,6 +59,11 @@ def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], kee
                 sheet.grid.findings.notices.append(
                     sheet.grid.problem("This column is a total, and is left out.", column=header)
                 )
+    # The year comes last, since it is joined to what the others give.
+    for place, use in sorted(enumerate(meaning.uses), key=lambda each: each[1].means == YEAR_OF_PERIOD):
+        if use.means in DERIVED and (name := names.get(use.column)):
+            columns[name] = derived_cells(meaning, place, columns.get(name))
+            part.headers.setdefault(name, sheet.headers[place])
     part.frame = pd.DataFrame(columns, index=sheet.body.index, copy=False)
     if table in ("demand", "lanes") and any(use.means in ACROSS for use in meaning.uses):
         _unfold(part, meaning, shape)

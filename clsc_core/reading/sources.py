@@ -86,15 +86,21 @@ def unpacked(files: Iterable[NamedFile], findings: Findings, in_zip: bool = Fals
     for name, content in listed:
         if name not in wanted and name.lower().endswith(PACKED_SUFFIXES):
             findings.notices.add(f'"{name}" is ignored, since the CSV files beside it are a whole network.')
+            findings.unused.append(file_phrase(name))
         elif name not in wanted or (in_zip and name.lower().endswith(".zip")):
             kinds = ".csv files, a .zip of them, or a workbook (.xlsx, .xls, .ods)"
             findings.notices.add(f'"{name}" is ignored. A network is a set of {kinds}.')
+            findings.unused.append(file_phrase(name))
         elif name.lower().endswith(".zip"):
             found += unpacked(_unzip(name, content), findings, in_zip=True)
         else:
             found.append((name, content))
         _check_sizes("The upload", {each: len(data) for each, data in found})
     return found
+
+
+def file_phrase(name: str) -> str:
+    return f'the file "{name}"'
 
 
 def _members(name: str, content: bytes, read: bool) -> Iterator[tuple[zipfile.ZipInfo, bytes]]:

@@ -20,7 +20,10 @@ _SCALES = _each({
     1e-2: "cent ct ¢ pence", 12.0: "dozen", 1e2: "hundred", 1e3: "k thousand thou tsd tausend milliers", 1e5: "lakh",
     1e6: "million millionen mn mio mm mln", 1e7: "crore", 1e9: "billion bn",
 })
-_DISTANCES = _each({1.0: "km kilometer", KM_A_MILE: "mi mile mileage", 1e-3: "meter", 1.852: "nmi nm"})
+_DISTANCES = _each({
+    1.0: "km kilometer", KM_A_MILE: "mi mile mileage meile meilen milla", 1e-3: "meter", 1.852: "nmi nm",
+})
+LENGTH_NAMES = {1.0: "kilometres", KM_A_MILE: "miles", 1e-3: "metres", 1.852: "nautical miles"}
 # What a number is counted in: it cannot be converted, so all columns must agree on it.
 _LABELS = {
     "money": _each({code.upper(): code for code in _CODES.split()}) | _each({
@@ -28,14 +31,17 @@ _LABELS = {
         "TRY": "₺", "₪": "₪", "฿": "฿", "kr": "kr", "PLN": "zł", "CZK": "kc", "CHF": "fr",
     }),
     "goods": _each({
-        "units": "unit pcs pc piece each ea item stk stuck", "tonnes": "t ton tonne", "kg": "kg kilo kilogram",
-        "g": "g gram", "lb": "lb pound", "pallets": "pallet plt", "cases": "case carton", "boxes": "box boxes",
+        "units": "unit pcs pc piece each ea item stk stuck stueck st pza pieza pezzi pz",
+        "tonnes": "t ton tonne tonnen tonelada", "kg": "kg kilo kilogram kilogramm",
+        "g": "g gram", "lb": "lb pound",
+        "pallets": "pallet plt palette paletten palet", "cases": "case carton", "boxes": "box boxes",
         "litres": "l litre liter", "gallons": "gal gallon", "m3": "cbm", "cwt": "cwt", "kt": "kt",
         "containers": "container teu", "loads": "truck truckload load trip shipment vehicle ftl",
     }),
     "time": _each({
-        "year": "year yr annum annual annually yearly pa jahr", "quarter": "quarter qtr quarterly",
-        "month": "month mo monthly monat", "week": "week wk weekly", "day": "day daily", "hour": "hour hr h hourly",
+        "year": "year yr annum annual annually yearly pa jahr jahrlich an annuel ano anual anno annuo",
+        "quarter": "quarter qtr quarterly", "month": "month mo monthly monat monatlich mois mensuel mes mensual mese",
+        "week": "week wk weekly woche semaine semana", "day": "day daily tag jour dia", "hour": "hour hr h hourly",
     }),
 }
 _FILLERS = _each({True: "in of x s and us period co2 co2e ° deg degree decimal road total"})
@@ -46,7 +52,10 @@ _SIGNS = {
     "¥": ("JPY", "CNY", "RMB"),
     "kr": ("SEK", "NOK", "DKK"),
 }
+# A cost per unit is for whatever the quantities count, but one per piece is not.
+_ANY_UNIT = ("unit", "item", "each", "ea")
 _PERCENT = ("%", "percent", "pct", "percentage")
+_PER = ("per", "a", "pro", "je", "par", "por")
 _JOINED = {"tkm": ["t", "km"], "teur": ["k", "eur"], "keur": ["k", "eur"], "kusd": ["k", "usd"], "meur": ["m", "eur"],
            "musd": ["m", "usd"], "kgco": ["kg"], "tco": ["t"]}  # fmt: skip
 
@@ -61,6 +70,8 @@ class Unit:
     is_scaled: bool = False  # whether anything was said about the factor, as by "km"
     is_percent: bool = False
     labels: dict[str, str] = field(default_factory=dict)
+    length: float | None = None  # the km in the unit of distance that it names
+    is_given: bool = False  # by a factor in the mapping
 
     def scale(self, factor: float) -> None:
         self.factor, self.is_scaled = self.factor * factor, True
@@ -69,9 +80,7 @@ class Unit:
 def is_unit_word(word: str) -> bool:
     stem = singular(word)
     tables = (_SCALES, _DISTANCES, _FILLERS, _JOINED, *_LABELS.values())
-    return (
-        stem in (*_PERCENT, "per", "a", "m") or _power_of_ten(word) is not None or any(stem in each for each in tables)
-    )
+    return stem in (*_PERCENT, *_PER, "m") or _power_of_ten(word) is not None or any(stem in each for each in tables)
 
 
 def changes_scale(words: Sequence[str]) -> bool:
@@ -99,6 +108,14 @@ def currency_of(word: str) -> str | None:
     return _LABELS["money"].get(singular(word.casefold()))
 
 
+def goods_named(words: Sequence[str]) -> str | None:
+    return next((label for word in words if (label := _LABELS["goods"].get(singular(word)))), None)
+
+
+def names_a_length(words: Sequence[str]) -> bool:
+    return any(singular(word) in _DISTANCES for word in words)
+
+
 def _power_of_ten(word: str) -> float | None:
     return 10.0 ** word.count("0") if re.fullmatch(r"(000){1,3}|10{2,9}", word) else None
 
@@ -107,7 +124,7 @@ def _placed(group: Sequence[str]) -> list[tuple[str, bool]]:
     """Each word, and whether it stands under the line of a fraction."""
     placed, under = [], False
     for word in (each for whole in group for each in _JOINED.get(whole, [whole])):
-        if word in ("per", "a"):
+        if word in _PER:
             under = True
         else:
             placed.append((singular(word), under))
@@ -142,6 +159,7 @@ def unit_of(groups: Sequence[Sequence[str]], column: Column) -> Unit:
         raise WrongUnit("two units of distance are named")
     for km in distances:
         unit.scale(km if measure == "km" else 1 / km)
+        unit.length = km
     if unit.is_percent:
         unit.scale(0.01)
     return unit
@@ -165,7 +183,7 @@ def _add_label(unit: Unit, word: str, under: bool, column: Column) -> None:
     if kind in ("goods", None):
         kind = "CO2" if measure == "CO2" and not under else "goods"
         by_vehicle = column.name.startswith(("trip_", "vehicle_")) and label == "loads"
-        if by_vehicle or (under and label == "units" and "unit" in per):
+        if by_vehicle or (under and word in _ANY_UNIT and "unit" in per):
             return
         if measure in ("km", "degrees") or (under and "unit" not in per) or (under and label == "loads"):
             raise WrongUnit(f"it is not counted {'per ' + word if under else 'in ' + label}")

@@ -15,7 +15,8 @@ NUMBER_PATTERN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 # In any language: #N/A, #REF!, #BEZUG!, #NAME?, and LibreOffice's Err:502.
 _SPREADSHEET_ERROR = r"#(N/A|NV|N/D|N/B|[¡¿]?[A-ZÄÖÜ/0_]{3,12}[!?])|#{4,}|Err:5\d\d"
 _YES_OR_NO = dict.fromkeys(["true", "1", "1.0", "y", "x", "✓", "wahr", "ja", "vrai", "oui", "verdadero", "sí"], "yes")
-_YES_OR_NO |= dict.fromkeys(["false", "0", "0.0", "n", "falsch", "nein", "faux", "non", "falso"], "no")
+_YES_OR_NO |= dict.fromkeys(["j", "si", "sì", "sim"], "yes")
+_YES_OR_NO |= dict.fromkeys(["false", "0", "0.0", "n", "falsch", "nein", "faux", "non", "falso", "nee", "não"], "no")
 _NOTHING = ["-", "--", "---", "–", "—", "−", "n/a", "N/A", "N/a", "n/A", "n.a.", "N.A.", "k.A.", "k. A."]
 # These could be names, as NA is of North America.
 _NO_NUMBER = ["na", "NA", "n.a", "null", "NULL", "Null", "none", "None", "NONE", "n/d", "N/D", "s/o", "n.v.t."]
@@ -77,6 +78,11 @@ def placeholders(cells: pd.Series, among_numbers: bool) -> np.ndarray:
     if cells.dtype.kind in "fiu":
         return np.zeros(len(cells), bool)
     return cells.isin(_NOTHING + _NO_NUMBER if among_numbers else _NOTHING).to_numpy()
+
+
+def yes_or_no(cells: pd.Series) -> pd.Series:
+    """Text in small letters, with each other way of saying yes or no replaced by that word."""
+    return cells.replace(_YES_OR_NO)
 
 
 def parse_column(table: str, column: Column, cells: pd.Series, findings: Findings) -> pd.Series:
@@ -144,7 +150,7 @@ def _in_range(table: str, column: Column, numbers: pd.Series, findings: Findings
 def _choices(table: str, column: Column, text: pd.Series, findings: Findings) -> pd.Series:
     chosen = text.str.lower()
     if column.choices == ("yes", "no"):
-        chosen = chosen.replace(_YES_OR_NO)
+        chosen = yes_or_no(chosen)
     wrong = chosen.notna() & ~chosen.isin(column.choices)
     findings.errors.add_cells(table, text[wrong], f"It must be {column.allowed}.")
     return chosen.mask(wrong)

@@ -38,6 +38,10 @@ class Problem:
         return f"{', '.join(place)}: {self.message}" if place else self.message
 
 
+class Doubt(Problem):
+    """A question that the planner has to answer before the files can be read."""
+
+
 class InputError(ValueError):
     """The network or an option cannot be used. `problems` lists all that was found."""
 

@@ -12,6 +12,7 @@ def words_in(text: str) -> list[str]:
     """`FixedCost (k€/year)` gives fixed, cost, k, €, per, year."""
     bare = "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\d)[,.' ](?=000)", lambda gap: "" if gap[0] else " ", bare)
+    spaced = re.sub(r"(?i)\bp\. ?a\b", "pa", spaced)
     return re.findall(r"co2e?|[^\W\d_]+|\d+|[%$€£¥₹₩₽₺₪฿¢°]", spaced.replace("/", " per ").casefold())
 
 

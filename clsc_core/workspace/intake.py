@@ -1,5 +1,6 @@
 """An upload on its way into the workspace: its files, what the planner has said of them, and what they read as."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
@@ -8,6 +9,7 @@ import pandas as pd
 from clsc_core.network.network import Network, network_of
 from clsc_core.reading.choices import Choices, ColumnChoice, FileChoice, mapping_bytes
 from clsc_core.reading.meaning import Meaning
+from clsc_core.reading.questions import Answer
 from clsc_core.reading.reader import Reading, read_tables
 from clsc_core.reading.sources import PACKED_SUFFIXES
 from clsc_core.tables.editing import in_full
@@ -113,6 +115,10 @@ class Intake:
     def say_column_means(self, meaning: Meaning, header: str, choice: ColumnChoice) -> None:
         before = meaning.choice or FileChoice(meaning.label, str(meaning.shape))
         self.mapping[meaning.label] = replace(before, file=meaning.label, columns=before.columns | {header: choice})
+        self.read()
+
+    def answer(self, answer: Answer, filled: Mapping[str, float]) -> None:
+        self.mapping |= {choice.file: choice for choice in answer.file_choices(filled)}
         self.read()
 
     def mapping_file(self) -> bytes:

@@ -56,10 +56,6 @@ class Uploads:
         with self._database.writing() as connection:
             _forget(connection, choice)
 
-    def forget_mappings(self) -> None:
-        with self._database.writing() as connection:
-            connection.execute("DELETE FROM mappings")
-
 
 def _mappings(connection: sqlite3.Connection) -> dict[int, FileChoice]:
     mappings = {}

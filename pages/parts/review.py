@@ -7,13 +7,15 @@ import streamlit as st
 from clsc_core import InputError
 from clsc_core.reading.choices import MAPPING_FILE
 from clsc_core.reading.encodings import CODE_PAGES
+from clsc_core.tables.problems import Doubt
 from clsc_core.wording import count, listing
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.networks import SavedNetwork
-from pages.parts.mapping import show_mapping
+from pages.parts.mapping import show_mapping, take_factors
 from pages.parts.navigation import EDIT
+from pages.parts.questions import show_questions
 from pages.parts.saving import reported, reported_here
-from pages.parts.state import session, workspace
+from pages.parts.state import session
 from pages.parts.text import list_problems, literal
 from pages.parts.upload import accept
 
@@ -30,6 +32,7 @@ def show_review(saved: SavedNetwork | None) -> None:
             saved and not intake.into and intake.reading and intake.reading.given and intake.lacks_tables
         )
         _show_verdict(intake, saved)
+        show_questions(intake)
         if intake.reading and intake.reading.asks_decimal:
             _ask_decimal(intake, "What is the decimal mark in these files?", "asked")
         _show_actions(intake, saved if can_replace else None)
@@ -41,8 +44,13 @@ def show_review(saved: SavedNetwork | None) -> None:
 def _show_verdict(intake: Intake, saved: SavedNetwork | None) -> None:
     outcome = intake.outcome
     assert outcome is not None
-    errors = outcome.problems if isinstance(outcome, InputError) else ()
-    if errors:
+    problems = outcome.problems if isinstance(outcome, InputError) else ()
+    errors = [each for each in problems if not isinstance(each, Doubt)]
+    if problems and not errors:
+        text = "The cost depends on the answer, so nothing is guessed."
+        text += f" {saved.name} is as it was." if saved else ""
+        st.info(literal(text), title=f"The files leave {count(len(problems), 'question')}", icon=":material/help:")
+    elif errors:
         kept = listing(list(intake.files), 8)
         text = f"Settle it below, or upload just the mended or missing files. Kept so far: {kept}."
         text += f" {saved.name} is as it was." if saved else ""
@@ -51,6 +59,8 @@ def _show_verdict(intake: Intake, saved: SavedNetwork | None) -> None:
         st.warning("No table was recognised. Say below what the files hold.", icon=":material/help:")
     else:
         st.success("The files can be read. Check them below, then use them.", icon=":material/check_circle:")
+    if not errors and not outcome.notices:
+        return
     with st.container(height=260 if len(errors) + len(outcome.notices) > _LINES_IN_VIEW else "content", border=False):
         list_problems(errors)
         if outcome.notices:
@@ -60,7 +70,13 @@ def _show_verdict(intake: Intake, saved: SavedNetwork | None) -> None:
 
 def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
     @reported()
+    def use() -> None:
+        take_factors(intake)
+        accept()
+
+    @reported()
     def replace() -> None:
+        take_factors(intake)
         intake.into = to_replace
         intake.read()
         accept()
@@ -70,7 +86,7 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
             st.button(
                 "Use these files",
                 type="primary",
-                on_click=accept,
+                on_click=use,
                 disabled=not (intake.reading and intake.reading.given),
             )
         elif to_replace and intake.reading:
@@ -82,6 +98,7 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
             assert isinstance(intake.outcome, InputError)
             first = next((each.table for each in intake.outcome.problems if each.table != "scenarios"), None)
             with reported_here():
+                take_factors(intake)
                 session().open(intake.save_for_mending())
                 st.session_state["table"] = first or "sites"
                 st.switch_page(EDIT)
@@ -119,14 +136,5 @@ def _show_options(intake: Intake) -> None:
                 width=280,
                 **_on_change(intake, "encoding", "encoding"),
             )
-        with st.container(horizontal=True):
-            tip = "Put it beside the files, or give it to clsc with --mapping."
-            st.download_button("Save the mapping", intake.mapping_file(), MAPPING_FILE, help=tip, on_click="ignore")
-            if workspace().uploads.mappings():
-                st.button("Forget earlier mappings", on_click=_forget, args=[intake], type="tertiary")
-
-
-@reported()
-def _forget(intake: Intake) -> None:
-    workspace().uploads.forget_mappings()
-    intake.read()
+        tip = "Put it beside the files, or give it to clsc with --mapping."
+        st.download_button("Save the mapping", intake.mapping_file(), MAPPING_FILE, help=tip, on_click="ignore")

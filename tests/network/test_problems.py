@@ -13,7 +13,7 @@ CORNERS = "quantity_min,quantity_low,quantity_high,quantity_max"
 ERRORS = [
     ({"lanes": None}, ("lanes", None, None, None), "Add lanes.csv"),
     ({"demand": "customer,quantity"}, ("demand", None, None, None), "no rows"),
-    ({"demand": "customer,wish\nC1,4"}, ("demand", None, "quantity", None), "No row has a quantity"),
+    ({"demand": "customer,wish\nC1,much"}, ("demand", None, "quantity", None), "No row has a quantity"),
     ({"demand": "customer,quantity\nC1,10\n\nC2,1 20"}, ("demand", 4, "quantity", "1 20"), "not a number"),
     ({"demand": "customer,quantity\nC1,nan"}, ("demand", 2, "quantity", "nan"), "not a number"),
     ({"demand": "customer,quantity\nC1,#N/A"}, ("demand", 2, "quantity", "#N/A"), "formula has failed"),

@@ -152,9 +152,8 @@ def test_a_mapping_says_what_cannot_be_guessed(tmp_path):
     assert_same_tables(read_network(tmp_path / "net.zip"), net)
 
 
-def test_a_remembered_mapping_fits_the_same_headers_under_another_name():
-    assert solved(read({"demand.csv": None, "ZSD043.csv": EXPORT["ZSD042.csv"]}, remembered=MAPPING)).objective == 50
-    assert read({}, remembered=MAPPING).notices == ()
+def test_a_mapping_fits_the_same_headers_under_another_name():
+    assert solved(read({"demand.csv": None, "ZSD043.csv": EXPORT["ZSD042.csv"]}, mapping=MAPPING)).objective == 50
     assert "is not used" in said(read({}, mapping=MAPPING))
 
 

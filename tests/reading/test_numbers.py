@@ -166,7 +166,7 @@ def test_a_rate_by_the_mile(header):
         (lanes("Capacity (€)", "3"), "not a sum of money"),
         (lanes("Capacity (M)", "3"), '"m" is not a unit'),
         (lanes("Distance (miles)", "3 km"), "The header names another unit"),
-        (lanes("Cost ($)", "3") | sites("Fixed cost (€)", "9"), "no rate between them is known"),
+        (lanes("Cost ($)", "3") | sites("Fixed cost (€)", "9"), "the number of EUR in one $"),
         (lanes("Cost", "$3", "€3"), "no rate between them is known"),
         (sites("Capacity (t)", "9") | {"demand.csv": "customer,Demand (pallets)\nC1,1"}, "is in pallets"),
         (sites("Fixed cost per year", "9") | {"demand.csv": "Month,Qty\nJan 2027,1\nFeb 2027,1"}, "by the year"),

@@ -85,8 +85,9 @@ def test_two_files_that_disagree_on_a_lane_are_both_named():
         ("Customer,Jan 2027,Feb 2027,Total\nC1,1,2,3\nC2,,4,4\nTotal,1,6,7", "period", ["Jan 2027", "Feb 2027"]),
         ("Our plan\n,1,2\nC1,1,2\nC2,,4", "period", ["1", "2"]),
         ("customer,Demand 2027,Demand 2028\nC1,1,2\nC2,,4", "period", ["2027", "2028"]),
-        ("customer,product,Early,Late\nC1,a,1,2\nC2,a,,4", "period", ["Early", "Late"]),
-        ("customer,Bikes,Trikes\nC1,1,2\nC2,,4", "product", ["Bikes", "Trikes"]),
+        ("customer,product,Demand early,Demand late\nC1,a,1,2\nC2,a,,4", "period", ["early", "late"]),
+        ("Demand by product\ncustomer,Bikes,Trikes\nC1,1,2\nC2,,4", "product", ["Bikes", "Trikes"]),
+        ("customer,EB-1001,Product blue\nC1,1,2\nC2,,4", "product", ["EB-1001", "Product blue"]),
         ("customer,Demand (bike),Demand (trike)\nC1,1,2\nC2,,4", "product", ["bike", "trike"]),
     ],
 )
@@ -110,12 +111,12 @@ def test_an_empty_period_stays_a_period():
 
 def test_what_could_be_periods_or_products_is_asked_about_unless_another_table_tells():
     given = {"demand.csv": "customer,P1,P2\nC1,1,2"}
-    assert "may be periods or products" in refusal(given)
+    assert '"P1" and "P2" are periods' in refusal(given)
     assert column(read(given | {"returns.csv": "product,rate\nP1,0"}), "demand", "product") == ["P1", "P2"]
 
 
 def test_misspelt_headers_are_no_products():
-    assert "No row has a quantity" in refusal({"demand.csv": "customer,quantty,prise\nC1,1,2"})
+    assert '"quantty" is the quantity' in refusal({"demand.csv": "customer,quantty,prise\nC1,1,2"})
 
 
 BY_ROLE = {
