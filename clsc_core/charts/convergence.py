@@ -17,12 +17,6 @@ def convergence_figure(result: Result, by_iteration: bool = False) -> go.Figure:
     return progress_chart(result.progress, result.iterations, now, money_of(result.network))
 
 
-def progress_figure(
-    progress: pd.DataFrame, iterations: pd.DataFrame, now: float | None, as_profit: bool, currency: str
-) -> go.Figure:
-    return progress_chart(progress, iterations, now, Money(as_profit, currency))
-
-
 def progress_chart(progress: pd.DataFrame, iterations: pd.DataFrame, now: float | None, money: Money) -> go.Figure:
     """Against time until `now`; with None, against iterations."""
     if now is None:

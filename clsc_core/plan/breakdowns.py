@@ -6,7 +6,6 @@ import pandas as pd
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.capacities import CO2_CAP
 from clsc_core.plan.result import Result
-from clsc_core.plan.returns import RECOVERED, RECYCLED, fate_of_returns  # noqa: F401
 
 WHOLE_NETWORK = "whole network"
 FULL = 1 - 1e-6

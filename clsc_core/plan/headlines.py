@@ -69,6 +69,7 @@ def headlines(result: Result) -> list[Headline]:
     wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
     returned, left = result.collections[["returned", "uncollected"]].sum()
     unit = network.unit or "units"
+    late = ", some of it late" if result.deliveries["backordered"].sum() > 1e-7 * wanted else ""
     return [
         _money_headline(result),
         Headline(
@@ -82,7 +83,7 @@ def headlines(result: Result) -> list[Headline]:
         Headline(
             "Demand served",
             percent(1 - unmet / wanted) if wanted else "no demand",
-            f"{amount(wanted - unmet)} of {amount(wanted, unit)}.",
+            f"{amount(wanted - unmet)} of {amount(wanted, unit)}{late}.",
         ),
         Headline(
             "Returns collected",

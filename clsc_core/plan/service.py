@@ -40,9 +40,14 @@ def unlike_demand(plans: Sequence[Service], unit: str, subject: str = "The plans
     if _differ([each.delivered for each in plans]):
         # Demand that is dropped says more than demand that was never there.
         drops = _differ([each.share for each in plans])
-        ranked = sorted(plans, key=lambda each: (round(each.share, 6) if drops else 0, each.delivered))
-        least = ranked[0]
-        most = next((each for each in ranked[::-1] if _differ([each.delivered, least.delivered])), ranked[-1])
+
+        def rank(plan: Service) -> tuple[float, float]:
+            """Rounded, so that of plans that serve alike the first is named: it is the reference."""
+            return round(plan.share, 6) if drops else 0, float(f"{plan.delivered:.8g}")
+
+        least = min(plans, key=rank)
+        others = [each for each in plans if _differ([each.delivered, least.delivered])]
+        most = max(others or plans, key=rank)
         return f"{lead}: {_delivery(least, unit)}, and {_delivery(most, unit)}."
     if _differ([each.mix for each in plans if each.mix is not None]):
         return f"{lead}: each delivers {amount(plans[0].delivered, unit or 'units')}, but not to the same orders."

@@ -253,7 +253,8 @@ class View:
         section = self.build(selection.of(result))
         scopes = {what: selection.ignored_by(table) for table, what in self.partly_filtered.items()}
         remarks = [section.remark, *(f"{what} are for {scope}." for what, scope in scopes.items() if scope)]
-        return replace(section, remark=" ".join(filter(None, remarks)))
+        text = section.text if selection.period is None else f"Period {selection.period} only. {section.text}"
+        return replace(section, text=text, remark=" ".join(filter(None, remarks)))
 
 
 ALL_FILTERS = ("period", "product", "mode", "direction")

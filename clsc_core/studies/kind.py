@@ -156,8 +156,10 @@ def unlike_service(setup: Setup, records: Iterable[Record]) -> str:
     return next(filter(None, sentences), "")
 
 
-def matter_most(names: Sequence[str]) -> str:
-    return f"{names[0]} matters most" if len(names) == 1 else f"{listing(names)} matter most, equally"
+def matter_most(names: Sequence[str], is_plural: bool = False) -> str:
+    if len(names) > 1:
+        return f"{listing(names)} matter most, equally"
+    return f"{names[0]} {'matter' if is_plural else 'matters'} most"
 
 
 def joined(*sentences: str) -> str:

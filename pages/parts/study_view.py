@@ -34,7 +34,7 @@ def show_study(saved: SavedStudy, network: SavedNetwork) -> None:
         st.button("All studies", icon=":material/arrow_back:", on_click=setattr, args=[session(), "study", None])
         if not saved.is_active and len(study.table):
             study_menu(saved, study)
-    subject = inputs.name + f": {inputs.scenario}" * bool(inputs.scenario)
+    subject = inputs.name + f": {saved.scenario}" * bool(saved.scenario)
     st.caption(literal(f"Study {saved.id} of {subject}. {saved.request.kind.QUESTION}"))
     if saved.is_active:
         _watch(saved.id)

@@ -5,7 +5,7 @@ import pytest
 
 from clsc_core import InputError, Network, load_sample, network_figure
 from clsc_core.charts.bars import waterfall
-from clsc_core.charts.convergence import progress_figure
+from clsc_core.charts.convergence import progress_chart
 from clsc_core.charts.echelons import echelons
 from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.graph_layout import lay_out
@@ -14,6 +14,7 @@ from clsc_core.charts.sankey import sankey_figure
 from clsc_core.charts.scenes import lane_scene, plan_scene
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
+from clsc_core.plan.money import Money
 from clsc_core.plan.result import iteration_table
 from tests.helpers import network, optimum, solved
 
@@ -93,7 +94,7 @@ def test_a_plan_with_no_flows_is_drawn_and_no_plan_is_refused():
 
 def test_a_far_off_first_plan_does_not_flatten_the_convergence_plot():
     progress = pd.DataFrame({"seconds": [1, 2, 3], "objective": [9000, 105, 101], "bound": [0, 99, 100]})
-    low, high = progress_figure(progress, iteration_table(), 4, False, "").layout.yaxis.range
+    low, high = progress_chart(progress, iteration_table(), 4, Money(False, "")).layout.yaxis.range
     assert 80 < low < 99 < 105 < high < 120
 
 

@@ -145,7 +145,7 @@ def test_a_full_cap_on_co2_shows_in_each_period():
         settings="setting,value\nco2_cap,20",
     )
     section = VIEWS["Capacity"].of(result, Selection(period="1"))
-    assert section.text == "1 bottleneck, with no room left: CO2 cap."
+    assert section.text == "Period 1 only. 1 bottleneck, with no room left: CO2 cap."
     assert section.remark == "The CO2 cap is on all periods together."
 
 

@@ -43,6 +43,11 @@ def test_demand_that_is_dropped_is_named_before_demand_that_is_smaller():
     assert unlike_demand([Service("A", 10, 0), Service("B", 10 + 1e-8, 0)], "") == ""
 
 
+def test_of_plans_that_serve_alike_the_first_is_named():
+    plans = [Service("As it is", 10, 0), Service("Less", 8, 0), Service("Dearer", 10 + 1e-10, 0)]
+    assert unlike_demand(plans, "").endswith('"Less" delivers 8 units, and "As it is" delivers 10 units.')
+
+
 def test_equal_totals_for_other_customers_are_not_the_same_demand():
     one, other = (service_of("", optimum(demand=f"customer,quantity\nC1,{n}\nC2,{30 - n}")) for n in (10, 20))
     assert unlike_demand([one, other], "").endswith("each delivers 30 units, but not to the same orders.")

@@ -80,6 +80,7 @@ def test_a_plan_that_emits_nothing_is_not_one_whose_co2_is_not_counted():
 def test_late_deliveries_are_not_a_part_of_that_period_s_demand():
     result = optimum(PEAKED, demand="customer,period,quantity,backorder_cost\nC1,1,40,1\nC1,2,6,1")
     assert "Delivered: 16, with earlier periods" in hover(Selection(period="2").of(result), "C1")
+    assert "46 of 46 units, some of it late." in [each.meaning for each in headlines(result)]
 
 
 def test_an_echelon_with_one_unlimited_site_has_no_limit_only_as_a_whole():

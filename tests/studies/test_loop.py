@@ -89,6 +89,19 @@ def test_no_advice_is_given_on_capacities_that_the_study_itself_has_cut():
     assert "Raise" not in " ".join([*study.warnings, *study.table["cause"]])
 
 
+def test_a_design_that_cannot_be_tried_is_not_said_to_have_no_plan():
+    # With no limit at D, new goods could be dumped there at a profit without end.
+    study = studied(
+        "loop",
+        network(
+            sites="site,role,capacity,unit_cost\nP,plant,,\nD,disposal,20,-5\nC1,customer,,\nC2,customer,,",
+            returns="rate\n0.1",
+            lanes="origin,destination,unit_cost\nP,customer,1\ncustomer,D,1\nP,D,1",
+        ),
+    )
+    assert study.sentence.endswith("Disposing of all returns could not be tried.")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("sample", ["scale-economies", "seven-echelon"])
 def test_on_the_samples_every_design_serves_all_and_the_last_disposes_of_all(sample):

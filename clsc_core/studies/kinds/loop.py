@@ -10,7 +10,7 @@ from clsc_core.network.levers import Row
 from clsc_core.plan.returns import DISPOSED, fate_shares
 from clsc_core.studies import loop_designs
 from clsc_core.studies.kind import Findings, Kind, Setup, doubts, extra_title, joined, same, table_of, unlike_service
-from clsc_core.studies.points import OpenSites, Point, Record, Records
+from clsc_core.studies.points import INVALID, OpenSites, Point, Record, Records
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount
 
@@ -22,6 +22,7 @@ _LABELS = {
     _AFTER: "Forward first, returns after",
     _DISPOSE: "All returns disposed of",
 }
+_LACKS = {"infeasible": "allows no plan", INVALID: "could not be tried"}
 _NO_RECOVERY = "Nothing recovered"
 _REMARK = (
     "Forward first: the sites for new goods are chosen as if nothing came back, and are then kept. "
@@ -136,7 +137,7 @@ def _disposal_sentence(setup: Setup, joint: Record, disposal: Record) -> str:
 
 
 def _lack(record: Record | None) -> str:
-    return "allows no plan" if record and record.status == "infeasible" else "gave no plan"
+    return _LACKS.get(record.status if record else "", "gave no plan")
 
 
 def _verdict(setup: Setup, joint: Record, other: Record) -> str:

@@ -97,7 +97,10 @@ class Tornado(Kind):
         bars = bars.assign(y=money.sign * bars["change"], lack=bars["status"].map(LACKS))
         title = axis_title(f"Change in {money.noun}", money.currency)
         figure = tornado_bars(bars, title, f"Down {percent(self.change)}", f"Up {percent(self.change)}")
-        remark = f"One input moves at a time, and the sites are chosen anew. 0 is {money.of(base.objective)}."
+        remark = (
+            "One input moves at a time, and the sites are chosen anew. "
+            f"The bars start from the {money.noun} as it is, {money.of(base.objective)}."
+        )
         sentence = self._sentence(setup, base, [done[key] for key in bars["point"]])
         return Findings(sentence, table, {"Effect of each input": figure}, {}, remark, doubts(done.values()))
 
@@ -129,9 +132,8 @@ class Tornado(Kind):
         else:
             names = list(dict.fromkeys(each.point.facts["input"] for each in leading))
             size = money.difference(leading[0].objective, base.objective)
-            sentence = (
-                f"{matter_most(names)}: a change of {percent(self.change)} moves the {money.noun} by up to {size}"
-            )
+            lead = matter_most(names, is_plural=names[0].endswith("s"))
+            sentence = f"{lead}: a change of {percent(self.change)} moves the {money.noun} by up to {size}"
         scope = "" if is_all else ", of the changes that have a plan"
         # That a change of demand changes what is delivered needs saying only where it leads.
         compared = [each for each in planned if each in leading or _serves_otherwise(each, base)]
