@@ -5,8 +5,6 @@ import json
 import pytest
 
 from clsc_core import read_study
-from clsc_core.cli.networks import Source
-from clsc_core.network.network import with_unused
 from clsc_core.runs.run import Run
 from clsc_core.studies.running.driver import Driver
 from tests.disks import contents, fill_disk, protect
@@ -82,9 +80,9 @@ def test_a_study_on_a_disk_that_fills_shows_its_points_and_can_go_on(clsc, tmp_p
     assert read_study(tmp_path / "out").table["objective"].tolist() == [50, 100, 150]
 
 
-def test_what_was_not_used_is_named_beside_the_cost(clsc, tmp_path, monkeypatch):
-    sentence = "Not used, and so not in this cost: tolls.csv."
-    monkeypatch.setattr(Source, "read", lambda _: with_unused(network(), ["tolls.csv"]))
+def test_what_was_not_used_is_named_beside_the_cost(clsc, tmp_path):
+    sentence = 'Not used, and so not in this cost: the file "tolls.csv".'
+    (tmp_path / "net" / "tolls.csv").write_text("road,toll\nA7,12.5\nA8,9\n")
     (tmp_path / "plan").mkdir()
     (tmp_path / "plan" / "report.html").write_text("old")
     lines = clsc(*SOLVE, "--out", "plan")[1].splitlines()
@@ -93,7 +91,7 @@ def test_what_was_not_used_is_named_beside_the_cost(clsc, tmp_path, monkeypatch)
     assert sentence in clsc(*SWEEP, "--out", "out")[1]
     assert sentence in clsc("study", "open", "out", 2)[1]
     for folder in ("plan", "out/points/2"):
-        assert json.loads((tmp_path / folder / "summary.json").read_text())["unused"] == ["tolls.csv"]
+        assert json.loads((tmp_path / folder / "summary.json").read_text())["unused"] == ['the file "tolls.csv"']
 
 
 def test_a_fault_in_the_program_names_a_log_with_its_traceback(clsc, monkeypatch):
