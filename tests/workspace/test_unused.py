@@ -4,10 +4,11 @@ import json
 
 from clsc_core.plan.result import result_files
 from clsc_core.studies.request import study_request
+from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.runs import Request, State
 from clsc_core.workspace.unused import Unused
 from clsc_core.workspace.workspace import Workspace
-from tests.helpers import network, solved
+from tests.helpers import files, network, solved
 
 TOLLS = "the file tolls.csv"
 
@@ -32,3 +33,22 @@ def test_it_outlasts_an_edit_and_the_server_and_reaches_copies_studies_and_resul
     today = workspace.networks.get(saved.id)
     assert today.inputs().network().unused == ()
     assert workspace.networks.undo(today).inputs().network().unused == (TOLLS,)
+
+
+def test_a_replacement_takes_off_the_list_only_what_it_replaces(tmp_path):
+    workspace = Workspace(tmp_path)
+
+    def upload(given, into=None):
+        intake = Intake(workspace, given, into)
+        intake.read()
+        return intake.accept()
+
+    def unused(saved):
+        return " | ".join(saved.inputs().network().unused)
+
+    saved = upload(files(demand="customer,quantity,Zork\nC1,10,3\nC2,20,4", blorp="Foo,Bar\n1,2\n3,4"))
+    assert ("Zork" in unused(saved), "blorp.csv" in unused(saved)) == (True, True)
+    with_lanes = upload({"lanes.csv": b"origin,destination,unit_cost\nP,C1,5\nP,C2,5\n"}, saved)
+    assert unused(with_lanes) == unused(saved)
+    with_demand = upload({"Demand 2028.csv": b"customer,quantity\nC1,1\n"}, with_lanes)
+    assert ("Zork" in unused(with_demand), "blorp.csv" in unused(with_demand)) == (False, True)
