@@ -77,17 +77,24 @@ class Cover:
         """Take a column as a key just as it stands, -1 where it is empty."""
         self.keys[name] = positions(self.frame[name], names)[self.row]
 
-    def spread_products(self, when_empty: Flags, only_those: bool = False) -> None:
-        """`when_empty` marks, for all entries or for each, the products that an empty cell covers."""
-        check_product_table(self.table.name, len(self.row), self.words)
-        named = positions(self.frame["product"], self.words.products)[self.row, None]
-        covered = named == np.arange(len(self.words.products))
-        covered = (covered | (named < 0)) & when_empty if only_those else covered | ((named < 0) & when_empty)
-        check_spread(self.table.name, int(np.count_nonzero(covered)))
-        entries, product = np.nonzero(covered)
-        if covered.shape[1] > 1 or len(entries) < len(covered):
+    def spread_products(self, when_empty: Flags, kind: Ints | int = 0, only_those: bool = False) -> None:
+        """`when_empty` marks the products that an empty cell covers, in one row or in one for each `kind` of entry."""
+        named = positions(self.frame["product"], self.words.products)[self.row]
+        when_empty, kinds = np.atleast_2d(when_empty), np.broadcast_to(kind, len(named))
+        # Only empty cells are laid out by product, since a row for each of many products would take their square.
+        is_empty, own = named < 0, np.flatnonzero(named >= 0)
+        check_product_table(self.table.name, len(named) - len(own), self.words)
+        covered = when_empty[kinds[is_empty]]
+        counts = np.ones(len(named), np.int64)
+        counts[is_empty] = covered.sum(axis=1)
+        if only_those:
+            counts[own] = when_empty[kinds[own], named[own]]
+        if (self._checked(counts) != 1).any():
+            entries = np.repeat(np.arange(len(named)), counts)
             self.keep(entries)
-        self.keys["product"] = product
+            named = named[entries]
+        named[named < 0] = np.nonzero(covered)[1]
+        self.keys["product"] = named
 
     def spread_periods(self) -> None:
         if len(self.words.periods) == 1:

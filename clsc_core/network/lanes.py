@@ -82,7 +82,7 @@ def _settle(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, find
     check_product_table("lanes", len(cover.row), words)
     carried = sends[cover["origin"]] & takes[cover["destination"]]
     carried[cover["origin"] == cover["destination"]] = False
-    cover.spread_products(carried, only_those=True)
+    cover.spread_products(carried, np.arange(len(carried)), only_those=True)
     message = (
         "The row makes no lane: this origin sends nothing (of the row's product) that its destination takes, "
         "or they are the same site. Check the direction, the product and the roles."

@@ -46,7 +46,7 @@ def resolve_operations(
     has_rows[Cover("operations", given, scenario, ["site"])["site"]] = True
     cover = Cover("operations", pd.concat([given, defaults]), scenario, ["site"])
     cover.add_key("operation", OPERATION_NAMES)
-    cover.spread_products(when_empty[cover["operation"]])
+    cover.spread_products(when_empty, cover["operation"])
     is_default = (cover.frame.index == NO_ROW)[cover.row]
     _notice_rows(cover, is_default, has_rows, is_returned, findings)
     cover.keep(~(is_default & has_rows[cover["site"]]))
@@ -80,7 +80,7 @@ def _recipes(frames: Frames, scenario: Scenario, is_returned: Flags, findings: F
     cover.add_key("operation", OPERATION_NAMES)
     cover.add_key("component", words.products)
     makes = cover["operation"] == Operation.MAKE
-    cover.spread_products(np.where(makes[:, None], words.is_sold, is_returned))
+    cover.spread_products(np.stack([is_returned, words.is_sold]), makes.astype(np.int64))
     makes = cover["operation"] == Operation.MAKE
     is_component = np.isin(cover["product"], cover["component"])
     # Any product can be recovered, or made to be disposed of, where a row of operations names it.
@@ -155,9 +155,10 @@ def _notice_rows(cover: Cover, is_default: Flags, has_rows: Flags, is_returned: 
 
 def _sold_as(returns: Returns, products: int) -> Ints:
     """For each product, the one product that comes back under its name; -1 if none does, or several."""
-    comes_from = np.zeros((products, products), bool)
-    comes_from[returns.returned_as, returns.product] = True
-    return np.where(comes_from.sum(axis=1) == 1, comes_from.argmax(axis=1), -1)
+    sold_as = np.full(products, -1)
+    sold_as[returns.returned_as] = returns.product
+    sold_as[returns.returned_as[sold_as[returns.returned_as] != returns.product]] = -1
+    return sold_as
 
 
 def _cell_numbers(cells: Settled) -> Ints:

@@ -19,7 +19,7 @@ def resolve_splits(frames: Frames, scenario: Scenario, takes: Flags, sends: Flag
     cover.add_key("destination", words.sites + words.roles)
     role_takes = np.zeros((len(words.roles), len(words.products)), bool)
     np.logical_or.at(role_takes, words.site_role, takes)
-    cover.spread_products(np.vstack([takes, role_takes])[cover["destination"]])
+    cover.spread_products(np.vstack([takes, role_takes]), cover["destination"])
     cover.keep(sends[cover["site"], cover["product"]])
 
     def explain(product: str) -> str:

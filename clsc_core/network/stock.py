@@ -14,7 +14,7 @@ def resolve_stock(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags
     words = scenario.words
     cover = Cover("stock", frames["stock"], scenario, ["site"])
     passes = takes | sends
-    cover.spread_products(passes[cover["site"]])
+    cover.spread_products(passes, cover["site"])
     idle = np.ones(len(cover.frame), bool)
     idle[cover.row[passes[cover["site"], cover["product"]]]] = False
     message = "The site neither takes nor sends this product, so no stock of it can come or go."

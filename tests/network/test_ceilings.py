@@ -98,13 +98,13 @@ def test_demand_that_only_the_cap_keeps_out_is_not_said_to_be_unservable():
 
 
 def test_many_products_take_no_memory_for_each_pair_of_them():
-    rows = "".join(f"C1,item {number},1\n" for number in range(3000))
-    nodes = Nodes(arrays(demand="customer,product,quantity\n" + rows))
+    rows = "".join(f"C1,item {number},1\n" for number in range(6000))
+    arrays()  # What is imported on first use does not count.
     tracemalloc.start()
-    ceilings.find_ceilings(nodes)
+    ceilings.find_ceilings(Nodes(arrays(demand="customer,product,quantity\n" + rows)))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 3000**2
+    assert peak < 6000**2
 
 
 def test_a_by_product_that_nobody_wants_can_be_disposed_of():
