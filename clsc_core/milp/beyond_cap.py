@@ -4,6 +4,7 @@ It is a linear program with no big-M: the balances, shares and capacities, with 
 which says that some amount is above its ceiling.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -41,7 +42,8 @@ def bound_beyond_cap(nodes: Nodes, most: Ceilings, seconds: float) -> float:
     x = add_variables(builder, cheapest, uncapped, arcs.unit_cost * modes.load_base[arcs.mode])
     # On a lane that earns, a part load earns more: r ln(Q / r) is at most Q / e.
     earns = (arcs.unit_cost < 0) & (modes.load_slope > 0)[arcs.mode]
-    builder.offset += arcs.unit_cost[earns] @ (modes.load_slope * modes.vehicle_capacity)[arcs.mode[earns]] / np.e
+    most_earned = (modes.load_slope * modes.vehicle_capacity)[arcs.mode[earns]] / math.e
+    builder.offset += float(arcs.unit_cost[earns] @ most_earned)
 
     d = Draft(net, nodes, uncapped, builder, x)
     for family in _FAMILIES:

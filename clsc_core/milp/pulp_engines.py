@@ -19,6 +19,7 @@ from clsc_core.milp.engine import Ending, Engine, EngineError, Task
 from clsc_core.milp.matrix import Matrix
 from clsc_core.milp.scaling import solve_scaled
 from clsc_core.milp.second_opinion import solve_and_check
+from clsc_core.tables.disk import drafted
 from clsc_core.tables.problems import InputError
 
 _CBC_ENGINES = ("PULP_CBC_CMD", "COIN_CMD")
@@ -48,12 +49,14 @@ def _find_engine(name: str) -> str:
     for candidate in (*(_CBC_ENGINES if wanted == "CBC" else ()), wanted, f"{wanted}_PY", f"{wanted}_CMD"):
         if candidate in available:
             return available[candidate]
-    raise InputError(f'The engine "{name}" is not installed. Choose one of: {", ".join(engine_choices())}.')
+    advice = ' To add CBC, run pip install "pulp[cbc]".' * (wanted == "CBC")
+    raise InputError(f'The engine "{name}" is not installed. Choose one of: {", ".join(engine_choices())}.{advice}')
 
 
 def engine_choices() -> list[str]:
     """The names to offer. HiGHS comes first, and directly rather than through PuLP."""
-    others = ["cbc" if engine in _CBC_ENGINES else engine.lower() for engine in available_engines()]
+    short = dict.fromkeys(_CBC_ENGINES, "cbc") | {_GLPK: "glpk"}
+    others = [short.get(engine, engine.lower()) for engine in available_engines()]
     return list(dict.fromkeys(["highs", *sorted(others)]))
 
 
@@ -97,11 +100,8 @@ def write_model(matrix: Matrix, path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f'"{path}" must end in .lp or .mps.')
     problem, _ = to_pulp(matrix)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        (problem.writeLP if path.suffix.lower() == ".lp" else problem.writeMPS)(str(path))
-    except OSError as error:
-        raise InputError(f'"{path}" cannot be written: {error.strerror or error}.') from None
+    with drafted(path) as draft:
+        (problem.writeLP if path.suffix.lower() == ".lp" else problem.writeMPS)(str(draft))
 
 
 def _solve_with_pulp(engine: str, matrix: Matrix, task: Task) -> Ending:

@@ -125,7 +125,7 @@ def _objective_unit(costs: Floats) -> float:
     if costs.min() > high:
         return float(_power_of_2(costs.min()))
     if costs.min() < low and (small := np.quantile(costs, 0.1, method="lower")) < low:
-        return float(min(_power_of_2(max(small, costs.max() / _LARGEST_COST)), 1.0))
+        return min(float(_power_of_2(np.maximum(small, costs.max() / _LARGEST_COST))), 1.0)
     return 1.0
 
 

@@ -53,8 +53,8 @@ class Ledger:
 
     def emits_too_much(self) -> bool:
         """CO2 has a unit of its own, so its tolerance follows the plan's emissions and not its goods."""
-        net, used = self.net, self.used_arcs
-        gross = self.plan.flow[used] @ np.abs(net.arcs.co2[used]) + self.plan.operation @ np.abs(net.operations.co2)
+        net, plan, used = self.net, self.plan, self.used_arcs
+        gross = float(plan.flow[used] @ np.abs(net.arcs.co2[used]) + plan.operation @ np.abs(net.operations.co2))
         return bool(self.co2 > net.co2_cap + _ABSOLUTE_TOLERANCE * min(gross, 1.0) + _RELATIVE_TOLERANCE * gross)
 
     def sizes(self) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 
 from clsc_core.locations import home_folder
 from clsc_core.solvers.parameters import Presets
+from clsc_core.tables.disk import write_file
 from clsc_core.tables.problems import InputError
 
 FORMAT_VERSION = 1
@@ -42,6 +43,4 @@ def save_preset(solver: str, name: str, values: Mapping[str, Any]) -> None:
     presets, path = _read(), presets_file()
     presets.setdefault(solver, {})[name] = dict(values)
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    draft = path.with_suffix(".draft")
-    draft.write_text(json.dumps({"format_version": FORMAT_VERSION, "presets": presets}, indent=2), encoding="utf-8")
-    draft.replace(path)
+    write_file(path, json.dumps({"format_version": FORMAT_VERSION, "presets": presets}, indent=2).encode())

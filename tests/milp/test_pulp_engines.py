@@ -73,6 +73,12 @@ def test_a_false_proof_is_refuted_with_a_note(ending):
     assert (max(bounds), len(notes)) == (50, 1)
 
 
+def test_a_system_without_cbc_is_told_how_to_add_it(monkeypatch):
+    monkeypatch.setattr("clsc_core.milp.pulp_engines.available_engines", lambda: ["GLPK_CMD"])
+    with pytest.raises(InputError, match=r"Choose one of: highs, glpk\. To add CBC, run pip install"):
+        solve(network(), engine="cbc")
+
+
 def test_an_unknown_engine_lists_those_installed():
     with pytest.raises(InputError, match=r'"nonesuch" is not installed\. Choose one of: highs, cbc'):
         solve(network(), engine="nonesuch")
