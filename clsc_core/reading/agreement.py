@@ -10,11 +10,10 @@ from clsc_core.reading.conventions import NumberColumn
 from clsc_core.reading.dimensions import size_in
 from clsc_core.reading.meaning import PERIOD_BY, Meaning
 from clsc_core.reading.questions import Answer, Change, Question, change_at
-from clsc_core.reading.repeats import labels_in
 from clsc_core.reading.rescaling import changes_for, meaning_of, where
 from clsc_core.reading.standards import Standard, measuring_columns, setting, standards_of
 from clsc_core.reading.units import currency_of, same_label
-from clsc_core.tables.dates import period_holding, readings_as_dates
+from clsc_core.tables.dates import periods_over, readings_as_dates
 from clsc_core.tables.problems import Findings, Problem
 from clsc_core.wording import capitalised, listing
 
@@ -158,7 +157,7 @@ def _other_quantities(
     for label in dict.fromkeys(each.label for each in clashes if each.kind == "goods"):
         for meaning, place in measuring_columns(meanings, label):
             quantity = meaning.position_of("quantity")
-            if meaning.holds_demand and quantity is not None and not meaning.uses[quantity].is_chosen:
+            if meaning.holds_demand and quantity is not None:
                 changes = [change_at(meaning, place, "quantity"), change_at(meaning, quantity, IGNORE)]
                 answers.append(Answer(f'The quantity is "{meaning.sheet.headers[place]}"', changes))
     return answers
@@ -175,9 +174,9 @@ def _whole_span(clashes: Sequence[_Clash], meanings: Sequence[Meaning]) -> list[
     meaning, place = dated[0]
     is_all = all(each.column.part.table != "demand" for each in clashes)
     fits = meaning.sheet.text(place).nunique() * (clash.ratio or 1) < 1.03
-    dates, means = next(iter(readings_as_dates(labels_in(meaning, place))), {}), f"period by {clash.label}"
+    dates, means = next(iter(readings_as_dates(meaning.labels_in(place))), {}), f"period by {clash.label}"
     text = f"All rows together are the demand of one {clash.label}"
-    calendar = {period_holding(date, clash.label) for date in dates.values()} if means in PERIOD_BY else set()
+    calendar = periods_over(dates.values(), clash.label) if dates and means in PERIOD_BY else []
     if is_all and len(calendar) > 1:
         return [Answer(f"Each calendar {clash.label} is a period", [change_at(meaning, place, means)])]
     return [Answer(text, [change_at(meaning, place, IGNORE)])] if is_all and fits else []

@@ -6,6 +6,7 @@ from clsc_core.reading.headers import Match, unit_words_of
 from clsc_core.reading.matrices import matrix_unit
 from clsc_core.reading.meaning import ACROSS, PERIOD_BY, UNIT_COLUMN, Meaning, Shape, Use, matches_of
 from clsc_core.reading.names import Names, keys_in
+from clsc_core.reading.questions import Answer, Question, change_at
 from clsc_core.reading.totals import is_total
 from clsc_core.reading.unit_columns import unit_places
 from clsc_core.reading.units import Unit, WrongUnit, changes_scale, unit_of
@@ -17,7 +18,7 @@ from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
 from clsc_core.wording import listing
 
 
-def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand: bool) -> None:
+def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand: bool) -> list[Question]:
     sheet = meaning.sheet
     chosen = _chosen(meaning, shape)
     matches = matches_of(sheet, shape) if not shape.measure else _matrix_matches(meaning, shape)
@@ -32,7 +33,7 @@ def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand:
     _name_unnamed_places(meaning, shape)
     for place, choice in chosen.items():
         uses[place] = Use(choice.means, is_set_aside=choice.means == IGNORE, is_chosen=True)
-    _settle_repeats(meaning, shape, names, set(chosen))
+    questions = _settle_repeats(meaning, shape, names, set(chosen))
     if shape.table == "sites":
         _drop_idle_demand(meaning, has_own_demand)
     for place, (header, use) in enumerate(zip(sheet.headers, uses, strict=True)):
@@ -43,6 +44,7 @@ def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand:
         factor = chosen[place].factor if place in chosen else None
         use.unit = _unit(meaning, shape, place, words) if factor is None else Unit(factor, factor != 1, is_given=True)
     _check_captions(meaning, shape)
+    return questions
 
 
 def _chosen(meaning: Meaning, shape: Shape) -> dict[int, ColumnChoice]:
@@ -81,7 +83,8 @@ def _name_unnamed_places(meaning: Meaning, shape: Shape) -> None:
         uses[0].means = wanted
 
 
-def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[int]) -> None:
+def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[int]) -> list[Question]:
+    questions = []
     sheet, uses, grid = meaning.sheet, meaning.uses, meaning.sheet.grid
     for name, column in shape.columns.items():
         places = [place for place, use in enumerate(uses) if name in (use.means, use.means in PERIOD_BY and use.column)]
@@ -93,7 +96,9 @@ def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[in
             if phrase_key(outside_and_inside(sheet.headers[place])[0]) == phrase_key(words_in(name))
         ]
         sure = [place for place in places if place in chosen] or own
-        if len(sure) > 1 or (not sure and column.is_numeric):
+        if not sure and column.is_numeric and len({name_key(sheet.headers[place]) for place in places}) == len(places):
+            questions.append(_ask_which(meaning, name, places))
+        elif len(sure) > 1 or (not sure and column.is_numeric):
             both = listing([f'"{sheet.headers[place]}"' for place in sure or places])
             message = f"The header names this column twice: {both}. Keep one, or say in the mapping which is meant."
             grid.findings.errors.append(grid.problem(message, column=name))
@@ -106,6 +111,17 @@ def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[in
             kept = max(places, key=lambda place: (sum(len(keys[place] & each) for each in others), len(keys[place])))
         for place in set(places) - {kept}:
             _set_aside(meaning, place, f'"{sheet.headers[kept]}" is the column {name}.')
+    return questions
+
+
+def _ask_which(meaning: Meaning, name: str, places: list[int]) -> Question:
+    quoted = {place: f'"{meaning.sheet.headers[place]}"' for place in places}
+    answers = [
+        Answer(quoted[taken], [change_at(meaning, place, name if place == taken else IGNORE) for place in places])
+        for taken in places
+    ]
+    text = f"The header names the column {name} twice: {listing(list(quoted.values()))}. Which is meant?"
+    return Question(meaning, None, text, answers)
 
 
 def _drop_idle_demand(meaning: Meaning, has_own_demand: bool) -> None:

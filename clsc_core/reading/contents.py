@@ -1,8 +1,11 @@
 """Tell a column by its cells, where its header does not: it holds names that other tables declare, or periods."""
 
+from collections.abc import Sequence
+
 from clsc_core.reading.choices import IGNORE
-from clsc_core.reading.meaning import ACROSS, Meaning, Shape, Use
+from clsc_core.reading.meaning import ACROSS, Meaning, Rank, Shape, Use, matches_of
 from clsc_core.reading.names import Names, keys_in
+from clsc_core.reading.recognition import is_marked_unused
 from clsc_core.tables.cells import header_key
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.roles import family_of
@@ -21,6 +24,24 @@ def name_by_cells(meaning: Meaning, shape: Shape, names: Names) -> None:
             _find_customers(meaning, names)
         elif kind in (Kind.SITE, Kind.PRODUCT, Kind.PERIOD, Kind.MODE) and not meaning.has(key):
             _find(meaning, key, kind, names)
+
+
+def find_demand(meanings: Sequence[Meaning], names: Names) -> Meaning | None:
+    """Where there is no demand, the one unknown file that has a quantity beside the customers' names."""
+    unknown = [each for each in meanings if each.shape is None and each.rank is Rank.BY_COLUMNS]
+    if any(each.holds_demand for each in meanings) or not unknown:
+        return None
+    customers = names.customers()
+    fitting = [
+        each
+        for each in unknown
+        if not is_marked_unused(each.sheet)
+        if any(match and match.column == "quantity" for match in matches_of(each.sheet, Shape("demand")))
+        if any(
+            _holds(each, place, customers, False) for place in each.sheet.body if not each.sheet.holds_numbers(place)
+        )
+    ]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _find(meaning: Meaning, key: str, kind: Kind, names: Names) -> None:

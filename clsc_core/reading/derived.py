@@ -1,10 +1,12 @@
 """Columns whose cells are put into the format's words: dates into periods, and flags into a status."""
 
+import numpy as np
 import pandas as pd
 
 from clsc_core.reading.meaning import PERIOD_BY, STATUS_BY, YEAR_OF_PERIOD, Meaning
+from clsc_core.reading.parts import Part
 from clsc_core.tables.cells import placeholders, yes_or_no
-from clsc_core.tables.dates import period_holding, readings_as_dates
+from clsc_core.tables.dates import period_holding, periods_over, readings_as_dates
 from clsc_core.tables.format import CUSTOMER
 from clsc_core.tables.period_labels import span_named
 from clsc_core.tables.roles import family_of
@@ -46,7 +48,7 @@ def _periods(meaning: Meaning, place: int, span: str) -> pd.Series:
     grid, cells = meaning.sheet.grid, meaning.sheet.text(place)
     ways = [
         {label: period_holding(date, span) for label, date in dates.items()}
-        for dates in readings_as_dates(cells.dropna().unique().tolist())
+        for dates in readings_as_dates(meaning.labels_in(place))
     ]
     if not ways or ways[0] != ways[-1] or cells.hasnans:
         fault = "The dates may have the day or the month first" if ways and not cells.hasnans else "Not all are dates"
@@ -54,6 +56,21 @@ def _periods(meaning: Meaning, place: int, span: str) -> pd.Series:
         grid.findings.errors.append(grid.problem(message, column=meaning.sheet.headers[place]))
         return cells
     return cells.map(ways[0]).astype("str")
+
+
+def add_empty_periods(part: Part, meaning: Meaning) -> None:
+    """Rent is paid in a month with no orders too, so that month gets a row with no demand."""
+    for place, use in enumerate(meaning.uses):
+        if use.means in PERIOD_BY and (readings := readings_as_dates(meaning.labels_in(place))) and len(part.frame):
+            filled = set(part.frame["period"].unique())
+            empty = [each for each in periods_over(readings[0].values(), PERIOD_BY[use.means]) if each not in filled]
+            is_text = "quantity" in part.frame and part.frame["quantity"].dtype == "str"
+            rows = part.frame.iloc[[0] * len(empty)].filter(["customer", "product"])
+            rows = rows.assign(period=pd.array(empty, "str"), quantity="0" if is_text else 0)
+            if empty:
+                part.frame, part.rows = pd.concat([part.frame, rows]), np.append(part.rows, [part.rows[0]] * len(empty))
+                if part.header_across is not None:
+                    part.header_across = np.append(part.header_across, [part.header_across[0]] * len(empty))
 
 
 def _with_years(meaning: Meaning, parts: pd.Series, years: pd.Series) -> pd.Series:

@@ -24,13 +24,14 @@ _ANSWERS = {
 def ask_about_flags(meaning: Meaning, shape: Shape) -> list[Question]:
     if shape.table != "sites" or shape.role == CUSTOMER:
         return []
-    bare_costs = [
+    guessed = [
         place
         for place, use in enumerate(meaning.uses)
-        if use.means == "fixed_cost" and not use.is_chosen and _is_bare(meaning.sheet.headers[place])
+        if use.means == "status" or (use.means == "fixed_cost" and _is_bare(meaning.sheet.headers[place]))
+        if not use.is_chosen
     ]
     unknown = meaning.unknown_places(with_set_aside=True)
-    return [question for place in bare_costs + unknown if (question := _question(meaning, place))]
+    return [question for place in guessed + unknown if (question := _question(meaning, place))]
 
 
 def _is_bare(header: str) -> bool:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from clsc_core.reading.aliases import COLUMN_ALIASES
-from clsc_core.reading.units import is_per_distance, is_unit_word
+from clsc_core.reading.units import currency_of, is_per_distance, is_unit_word
 from clsc_core.tables.format import UNUSED_PREFIX
 from clsc_core.tables.roles import family_of
 from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
@@ -30,6 +30,8 @@ def match_header(header: str, aliases: Mapping[str, str]) -> Match | None:
     outside, inside = outside_and_inside(header)
     # "Cost (fixed)" is a fixed cost.
     tries: list[tuple[list[str], list[list[str]]]] = [(whole, [])]
+    if whole[1:2] == ["per"] and currency_of(whole[0]) and all(map(is_unit_word, whole)):
+        tries = [(["cost"], [whole])]  # as "$/mile" is
     tries += [([*group, *outside], inside[:place] + inside[place + 1 :]) for place, group in enumerate(inside)]
     tries += [
         (outside[start : start + length], [outside[:start], outside[start + length :], *inside])

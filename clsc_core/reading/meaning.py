@@ -146,6 +146,9 @@ class Meaning:
     def position_of(self, name: str) -> int | None:
         return next((position for position, use in enumerate(self.uses) if use.means == name), None)
 
+    def labels_in(self, place: int) -> list[str]:
+        return self.sheet.text(place).dropna().unique().tolist()
+
     def has(self, name: str) -> bool:
         """Whether some column gives that column of the format."""
         return any(name in (use.column, ACROSS.get(use.means)) for use in self.uses)

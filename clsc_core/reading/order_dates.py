@@ -8,18 +8,22 @@ import pandas as pd
 from clsc_core.reading.choices import IGNORE
 from clsc_core.reading.meaning import ACROSS, PERIOD_BY, Meaning, Shape, Use
 from clsc_core.reading.questions import Answer, Question, change_at
-from clsc_core.reading.repeats import has_order_numbers, labels_in, telling_places
+from clsc_core.reading.repeats import has_order_numbers, telling_places
 from clsc_core.tables.cells import header_key
-from clsc_core.tables.dates import period_holding, readings_as_dates, step_of
+from clsc_core.tables.dates import periods_over, readings_as_dates, step_of
 from clsc_core.tables.format import TABLES
-from clsc_core.tables.period_labels import TIMES_A_YEAR
+from clsc_core.tables.period_labels import TIMES_A_YEAR, looks_like_period, names_a_period, span_named
 from clsc_core.tables.words import words_in
 from clsc_core.wording import count
 
 # With only these figures, the cost is the same however demand is cut into periods.
 _TIMELESS = {"quantity", "price", "shortage_cost", "unit_cost", "cost_per_km", "distance", "max_distance", "latitude",
              "longitude", "x", "y", "co2", "co2_per_km"}  # fmt: skip
-_MOST_DAYS = 31
+_MOST_DAYS, _MOST_LABELS = 31, 2000
+# Such dates describe the customer or the record.
+_MILESTONES = ("first", "last", "since", "seit", "depuis", "desde", "updat", "modif", "chang", "found", "built",
+               "open", "contract", "birth")  # fmt: skip
+_DURATIONS = ("years", "months", "weeks", "quarters")
 _EVENTS = ("order", "ship", "deliver", "invoice", "sale", "posting", "request", "bestell", "auftrag", "liefer", "beleg",
            "rechnung", "versand", "commande", "livraison", "pedido", "entrega", "ordine")  # fmt: skip
 
@@ -39,16 +43,18 @@ def _settle(
     place = meaning.position_of("period")
     if place is not None:
         is_sure = meaning.uses[place].is_chosen or header_key(meaning.sheet.headers[place]) == "period"
-        readings = [] if is_sure else readings_as_dates(labels_in(meaning, place))
+        readings = [] if is_sure else readings_as_dates(meaning.labels_in(place))
         dates = set(readings[0].values()) if readings else set()
         steps = {step_of(each.values()) for each in readings} - {None}
         # Orders on each day of a year are a history, not a plan by the day.
         is_history = steps == {"day"} and not spans and (len(dates) > _MOST_DAYS or has_order_numbers(meaning))
         is_doubtful = len(dates) > 1 and (not steps or is_history) and _periods_matter(meanings, kept)
         return [_ask(meaning, [place], dates, spans)] if is_doubtful else []
-    found = {} if meaning.has("period") else _dropped_dates(meaning, shape)
-    if not found:
+    if meaning.has("period"):
         return []
+    if not (found := _dropped_dates(meaning, shape)):
+        labelled = [place for place in meaning.unknown_places() if _may_hold_periods(meaning, place)]
+        return [_ask_about_labels(meaning, labelled)] if labelled and _periods_matter(meanings, kept) else []
     places, dates = list(found), next(iter(found.values()))
     if _periods_matter(meanings, kept) and not _is_one_period(meaning, places[0], dates, spans):
         return [_ask(meaning, places, dates, spans)]
@@ -64,7 +70,7 @@ def _dropped_dates(meaning: Meaning, shape: Shape) -> dict[int, set[datetime.dat
     """The columns that say when something was wanted, unlike a Customer since."""
     found = {}
     for place in meaning.unknown_places():
-        readings = readings_as_dates(labels_in(meaning, place))
+        readings = readings_as_dates(meaning.labels_in(place))
         if readings and len(dates := set(readings[0].values())) > 1:
             found[place] = dates
     telling = telling_places(meaning, shape) if found else []
@@ -73,9 +79,35 @@ def _dropped_dates(meaning: Meaning, shape: Shape) -> dict[int, set[datetime.dat
 
 def _dates_orders(meaning: Meaning, place: int) -> bool:
     words = words_in(meaning.sheet.headers[place])
-    if {"first", "last", "since"} & set(words):
+    if any(word.startswith(_MILESTONES) for word in words):
         return False
-    return has_order_numbers(meaning) or any(word.startswith(_EVENTS) for word in words)
+    is_demand = meaning.shape == Shape("demand")
+    return is_demand or has_order_numbers(meaning) or any(word.startswith(_EVENTS) for word in words)
+
+
+def _may_hold_periods(meaning: Meaning, place: int) -> bool:
+    """An Order year, a column of months, or dates that cannot all be read."""
+    labels, words = meaning.labels_in(place)[:_MOST_LABELS], words_in(meaning.sheet.headers[place])
+    if len(labels) < 2 or not _dates_orders(meaning, place):
+        return False
+    # Unlike a Week, Weeks are a length of time.
+    spans = {span_named([word]) for word in words if len(word) > 1 and word not in _DURATIONS} - {None, "day"}
+    has_dates = any(word in ("date", "fecha") or word.endswith("datum") for word in words)
+    is_named = (has_dates or bool(spans)) and len(words) <= 2 and "per" not in words
+    are_counted = all(label.isdecimal() for label in labels) or (has_dates and any(map(looks_like_period, labels)))
+    return (is_named and are_counted) or all(map(names_a_period, labels))
+
+
+def _ask_about_labels(meaning: Meaning, places: list[int]) -> Question:
+    headers = meaning.sheet.headers
+
+    def answer(text: str, taken: int | None) -> Answer:
+        return Answer(text, [change_at(meaning, each, "period" if each == taken else IGNORE) for each in places])
+
+    answers = [answer("All rows together are one period", None)]
+    answers += [answer(f'Each "{headers[at]}" ({count(len(meaning.labels_in(at)), "period")})', at) for at in places]
+    text = "It seems to say when, and fixed costs and capacities count in each period. What is a period?"
+    return Question(meaning, headers[places[0]], text, answers)
 
 
 def _is_one_period(meaning: Meaning, place: int, dates: set[datetime.date], spans: set[str]) -> bool:
@@ -108,7 +140,7 @@ def _ask(meaning: Meaning, places: list[int], dates: set[datetime.date], spans: 
     )
     options = {"All rows together are one period": IGNORE}
     for means, span in PERIOD_BY.items():
-        if (number := len({period_holding(date, span) for date in dates})) > 1:
+        if (number := len(periods_over(dates, span))) > 1:
             options[f"Each calendar {span} ({count(number, 'period')})"] = means
     options[f"Each date ({count(len(dates), 'period')})"] = "period"
     answers = [Answer(words, [change_at(meaning, place, means), *others]) for words, means in options.items()]

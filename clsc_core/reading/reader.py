@@ -8,7 +8,7 @@ import pandas as pd
 from clsc_core.reading.agreement import check_labels
 from clsc_core.reading.choices import DECIMAL_MARKS, Choices, read_mapping
 from clsc_core.reading.columns import assign_columns, give_account
-from clsc_core.reading.contents import name_by_cells
+from clsc_core.reading.contents import find_demand, name_by_cells
 from clsc_core.reading.conventions import number_columns, write_numbers
 from clsc_core.reading.flags import ask_about_flags
 from clsc_core.reading.layout import Sheet, sheet_of, sheet_of_frame
@@ -114,22 +114,28 @@ def _understand(
     find_matrices(meanings, names, findings)
     settle_rivals(meanings, findings)
     has_own_demand = any(each.shape == Shape("demand") and each.rank > Rank.BY_COLUMNS for each in meanings)
+    questions = []
     # Sites come first, since their choice between an ID and a name binds the other tables.
     for meaning in sorted(meanings, key=lambda each: each.shape is None or each.shape.table != "sites"):
         if meaning.shape and meaning.sheet.headers:
-            assign_columns(meaning, meaning.shape, names, has_own_demand)
+            questions += assign_columns(meaning, meaning.shape, names, has_own_demand)
+    if found := find_demand(meanings, names):
+        found.shape = Shape("demand")
+        questions += assign_columns(found, found.shape, names, has_own_demand)
     drop_stray_lists(meanings, findings)
     report_recognition(meanings, findings)
-    return meanings, _look_at_cells(meanings, names, kept)
+    return meanings, _look_at_cells(meanings, names, kept, questions)
 
 
-def _look_at_cells(meanings: list[Meaning], names: Names, kept: Mapping[str, pd.DataFrame]) -> list[Question]:
+def _look_at_cells(
+    meanings: list[Meaning], names: Names, kept: Mapping[str, pd.DataFrame], asked: list[Question]
+) -> list[Question]:
     known = [(each, each.shape) for each in meanings if each.shape and each.uses and not each.sheet.grid.is_report]
     for meaning, shape in known:
         name_by_cells(meaning, shape, names)
         empty_placeholders(meaning, shape)
     # An answer may settle the later questions about the same file, so these wait.
-    questions = ask_about_quantities(meanings, kept)
+    questions = asked or ask_about_quantities(meanings, kept)
     for meaning, shape in known:
         if not any(each.meaning is meaning for each in questions):
             questions += (

@@ -52,12 +52,16 @@ def _meaning_of(sheet: Sheet, choices: Choices, findings: Findings) -> Meaning:
         return Meaning(sheet, shape, Rank.BY_MAPPING, choice)
     if own:
         return Meaning(sheet, Shape(own), Rank.BY_OWN_NAME)
-    if is_passed_over(sheet) or any(_SET_ASIDE_WORDS & {*outside_and_inside(name)[0]} for name in sheet.grid.names):
+    if is_marked_unused(sheet):
         return Meaning(sheet)
     for shape, rank in (each for name in sheet.grid.names for each in _shapes_named(name)):
         if _could_be(sheet, shape, rank):
             return Meaning(sheet, shape, rank)
     return Meaning(sheet, _shape_by_columns(sheet))
+
+
+def is_marked_unused(sheet: Sheet) -> bool:
+    return is_passed_over(sheet) or any(_SET_ASIDE_WORDS & {*outside_and_inside(name)[0]} for name in sheet.grid.names)
 
 
 def is_passed_over(sheet: Sheet) -> bool:

@@ -30,14 +30,10 @@ def settle_dropped_keys(meaning: Meaning, shape: Shape) -> list[Question]:
         if has_order_numbers(meaning):
             telling = [place for place in telling if _looks_like_time(meaning, place)]
         if not meaning.has("period"):
-            telling = [place for place in telling if not readings_as_dates(labels_in(meaning, place))]
+            telling = [place for place in telling if not readings_as_dates(meaning.labels_in(place))]
     if telling:
         return [_ask(meaning, shape, telling[0])]
     return _ask_whose_demand(meaning) if shape.table == "demand" and not meaning.has("customer") else []
-
-
-def labels_in(meaning: Meaning, place: int) -> list[str]:
-    return meaning.sheet.text(place).dropna().unique().tolist()
 
 
 def _keys(meaning: Meaning, shape: Shape) -> list[str]:
@@ -79,7 +75,7 @@ def telling_places(meaning: Meaning, shape: Shape) -> list[int]:
 
 
 def _take_periods(meaning: Meaning, shape: Shape) -> None:
-    if "period" not in shape.columns:
+    if "period" not in shape.columns or (shape.table == "sites" and not meaning.holds_demand):
         return
     place_of_period = meaning.position_of("period")
     for place in telling_places(meaning, shape):
@@ -91,14 +87,14 @@ def _take_periods(meaning: Meaning, shape: Shape) -> None:
     for other in meaning.unknown_places(with_set_aside=True):
         for year, part in ((other, place_of_period), (place_of_period, other)):
             if _holds_years(meaning, year) and _holds_parts_of_a_year(meaning, part):
-                has_one_year = len(labels_in(meaning, year)) == 1
+                has_one_year = len(meaning.labels_in(year)) == 1
                 meaning.uses[year] = Use(IGNORE, is_set_aside=True) if has_one_year else Use(YEAR_OF_PERIOD)
                 meaning.uses[part] = Use("period")
                 return
 
 
 def _holds_periods(meaning: Meaning, place: int) -> bool:
-    labels = labels_in(meaning, place)[:_MOST_LABELS]
+    labels = meaning.labels_in(place)[:_MOST_LABELS]
     if readings_as_dates(labels):
         return False
     is_counted = _span_in_header(meaning, place) is not None and all(label.isdecimal() for label in labels)
@@ -111,12 +107,12 @@ def _span_in_header(meaning: Meaning, place: int) -> str | None:
 
 
 def _holds_years(meaning: Meaning, place: int) -> bool:
-    labels = labels_in(meaning, place)
+    labels = meaning.labels_in(place)
     return _span_in_header(meaning, place) == "year" and all(re.fullmatch(r"(19|20)\d\d", each) for each in labels)
 
 
 def _holds_parts_of_a_year(meaning: Meaning, place: int) -> bool:
-    labels = labels_in(meaning, place)[:_MOST_LABELS]
+    labels = meaning.labels_in(place)[:_MOST_LABELS]
     has_year = any(re.search(r"\d{4}", label) or ((found := moment_of(label)) and found.year) for label in labels)
     is_part = _span_in_header(meaning, place) not in (None, "year") or meaning.uses[place].means == "period"
     return is_part and not has_year
@@ -124,7 +120,7 @@ def _holds_parts_of_a_year(meaning: Meaning, place: int) -> bool:
 
 def _may_be_key(meaning: Meaning, place: int) -> bool:
     """A weight or a remark differs from row to row too, but names nothing."""
-    sheet, labels = meaning.sheet, labels_in(meaning, place)
+    sheet, labels = meaning.sheet, meaning.labels_in(place)
     if _is_order_number(sheet.headers[place]) or _REMARKS.intersection(map(singular, words_in(sheet.headers[place]))):
         return False
     if not sheet.holds_numbers(place) or _looks_like_time(meaning, place):
@@ -139,7 +135,7 @@ def _may_be_key(meaning: Meaning, place: int) -> bool:
 def _looks_like_time(meaning: Meaning, place: int) -> bool:
     if meaning.has("period") and meaning.holds_demand and has_order_numbers(meaning):
         return False
-    labels = labels_in(meaning, place)[:_MOST_LABELS]
+    labels = meaning.labels_in(place)[:_MOST_LABELS]
     are_years = all(re.fullmatch(r"(19[89]|20[0-6])\d([01]\d)?", label) for label in labels)
     has_span = any(span_named([word]) for word in words_in(meaning.sheet.headers[place]) if len(word) > 2)
     return are_years or (has_span and not meaning.sheet.holds_numbers(place)) or bool(readings_as_dates(labels))
@@ -163,7 +159,7 @@ def _ask(meaning: Meaning, shape: Shape, place: int) -> Question:
     missing = [key for key in _keys(meaning, shape) if key in shape.columns and not meaning.has(key)]
     answers = [Answer(f"It is the {key}", [change_at(meaning, place, key)]) for key in missing]
     outcome = "Leave it out, and add up such rows" if meaning.holds_demand else "Leave it out"
-    examples = " and ".join(f'"{label}"' for label in labels_in(meaning, place)[:2])
+    examples = " and ".join(f'"{label}"' for label in meaning.labels_in(place)[:2])
     text = (
         f"Some rows differ only in this column, as by {examples}, and would repeat one another without it. "
         "What does it mean? If only some of its rows count, remove the others."
@@ -188,4 +184,4 @@ def _may_name_customers(meaning: Meaning, place: int) -> bool:
     if _REMARKS.intersection(map(singular, words_in(sheet.headers[place]))):
         return False
     has_quantity = any(meaning.has(name) for name in ("quantity", *DEMAND.corners)) or meaning.holds_demand
-    return has_quantity and len(labels_in(meaning, place)) > 1 and not sheet.holds_numbers(place)
+    return has_quantity and len(meaning.labels_in(place)) > 1 and not sheet.holds_numbers(place)

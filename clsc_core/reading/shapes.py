@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.reading.choices import IGNORE
-from clsc_core.reading.derived import derived_cells
+from clsc_core.reading.derived import add_empty_periods, derived_cells
 from clsc_core.reading.meaning import ACROSS, DERIVED, UNIT_COLUMN, YEAR_OF_PERIOD, Meaning, Shape
 from clsc_core.reading.parts import Part
 from clsc_core.reading.totals import is_total
@@ -14,6 +14,14 @@ from clsc_core.tables.roles import family_of
 
 
 def parts_of(meaning: Meaning, shape: Shape) -> list[Part]:
+    parts = _parts(meaning, shape)
+    for part in parts:
+        if part.table == "demand":
+            add_empty_periods(part, meaning)
+    return parts
+
+
+def _parts(meaning: Meaning, shape: Shape) -> list[Part]:
     own = {name: name for name in TABLES[shape.table].by_name}
     if shape.table != "sites":
         return [_part(meaning, shape, shape.table, own, keeps_rest=True)]

@@ -114,7 +114,7 @@ def measuring_columns(meanings: Sequence[Meaning], label: str) -> list[tuple[Mea
     found = []
     for meaning in meanings:
         is_left_out = meaning.shape is None and meaning.choice is None and not meaning.sheet.grid.is_report
-        for place in range(len(meaning.sheet.headers)) if is_left_out else meaning.unknown_places():
+        for place in range(len(meaning.sheet.headers)) if is_left_out else meaning.unknown_places(with_set_aside=True):
             words = words_in(meaning.sheet.headers[place])
             is_alike = dimension_of(label) is not None and dimension_named(words) == dimension_of(label)
             if (is_alike or goods_named(words) == label != "units") and holds_figures(meaning, place):

@@ -6,7 +6,6 @@ from clsc_core.reading.choices import IGNORE
 from clsc_core.reading.layout import Sheet
 from clsc_core.reading.meaning import ACROSS, UNIT_COLUMN, Meaning, Shape
 from clsc_core.reading.questions import Answer, Question, change_at
-from clsc_core.reading.repeats import labels_in
 from clsc_core.reading.units import Unit, WrongUnit, currency_of, is_per_distance, is_unit_word, same_label, unit_of
 from clsc_core.reading.unused import holds_figures
 from clsc_core.tables.cells import clean_text
@@ -42,7 +41,7 @@ def _is_unit(label: str) -> bool:
 def take_unit_columns(meaning: Meaning, shape: Shape) -> list[Question]:
     questions = []
     for place in (place for place, use in enumerate(meaning.uses) if use.means == UNIT_COLUMN):
-        labels = labels_in(meaning, place)[:_MOST_UNITS]
+        labels = meaning.labels_in(place)[:_MOST_UNITS]
         for target, column in _targets(meaning, shape, place, labels).items():
             if doubt := _take(meaning, target, column, place, labels):
                 questions.append(_ask(meaning, shape, target, place, doubt))
@@ -109,7 +108,7 @@ def _has_one_for_each_product(meaning: Meaning, place: int) -> bool:
 
 def _ask(meaning: Meaning, shape: Shape, target: int, place: int, doubt: str) -> Question:
     header, answers = meaning.sheet.headers[target], []
-    labels = labels_in(meaning, place)
+    labels = meaning.labels_in(place)
     is_rate = shape.table == "lanes" and meaning.uses[target].means == "unit_cost" and not meaning.has("cost_per_km")
     if is_rate and len(labels) == 1 and is_per_distance([["per", *words_in(labels[0])]]):
         answers.append(Answer(f'"{header}" is a rate by distance', [change_at(meaning, target, "cost_per_km")]))

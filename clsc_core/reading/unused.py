@@ -16,7 +16,7 @@ from clsc_core.tables.words import words_in
 
 _ROWS_SAMPLED = 200
 # Digits that name something, and measure nothing.
-_NAMING = r"(.* )?(id|no|nr|code|zip|postcode|plz|phone|tel|telephone|fax|\w*nummer|(order|invoice|line) number)"
+_NAMING = r"(.* )?(id|no|nr|code|zip|postcode|plz|phone|tel|telephone|fax|\w*nummer)|(order|invoice|line)( number)?"
 
 
 def list_unused(meanings: Sequence[Meaning]) -> list[str]:

@@ -64,6 +64,13 @@ def step_of(dates: Collection[datetime.date]) -> str | None:
     return "day" if min(gaps) == 1 and max(gaps) <= _LONG_WEEKEND else None
 
 
+def periods_over(dates: Collection[datetime.date], span: str) -> list[str]:
+    """From the one that holds the first date to the one that holds the last."""
+    first, last = min(dates), max(dates)
+    weekly = (first + datetime.timedelta(days) for days in range(0, (last - first).days, 7))
+    return list(dict.fromkeys(period_holding(date, span) for date in (*weekly, last)))
+
+
 def period_holding(date: datetime.date, span: str) -> str:
     year, week, _ = date.isocalendar()
     labels = {

@@ -69,6 +69,9 @@ SETTLED = {
     "a fixed cost under a bare header": ({"sites.csv": rent("Fixed")}, 1250),
     "all sites active": (flagged("Active", "yes", "yes"), 60),
     "amounts with their units": ({"lanes.csv": freight("Cost per unit", "2 €/kg")}, 60),
+    "demand under any name": ({"demand.csv": None, "export.csv": "Region,Demand\nC1,10\nC2,20"}, 50),
+    "a unit for a header": ({"lanes.csv": freight("Miles,$/mile", "10,2")}, 600),
+    "a lead time": (demand("Customer,Lead weeks,Qty\nC1,1,10\nC2,2,20", sites=rent("fixed_cost")), 1250),
     "placeholders": ({"sites.csv": "site,role,capacity,status\nP,plant,n/a,-\nC1,customer,-,-\nC2,customer,,"}, 50),
 }
 ASKED = {
@@ -96,6 +99,19 @@ ASKED = {
         2403,
     ),
     "a column to add over": (demand("customer,Channel,quantity\nC1,web,1\nC1,shop,2"), ["add up such rows"], 3),
+    "two quantities": (demand("Customer,Qty,Volume\nC1,300,2"), ['"Volume".'], 2),
+    "a year on each order": (
+        demand("Order ID,Customer,Order Year,Qty\n1,C1,2026,10\n2,C2,2027,20", sites=rent("fixed_cost")),
+        ['Each "Order Year"'],
+        2450,
+    ),
+    "a week on each row": (demand("Kunde,KW,Menge\nC1,1,10\nC2,2,20", sites=rent("fixed_cost")), ['Each "KW"'], 2450),
+    "dates under any header": (
+        demand("Customer,Due,Qty\nC1,2025-02-03,10\nC2,2026-06-05,20", sites=rent("Annual fixed cost")),
+        ["calendar year"],
+        2450,
+    ),
+    "a status of 1 and 0": (flagged("Status", "1", "0"), ["Only those marked"], 150),
     "carriers": (
         {"lanes.csv": "origin,destination,Carrier,unit_cost\nP,customer,X,3\nP,customer,Y,2"},
         ["the mode"],
@@ -126,10 +142,11 @@ ASKED = {
     ),
     "months and a yearly rent": (
         demand(
-            "Customer,Ship date,Qty\nC1,2026-12-15,1\nC1,2027-01-20,1\nC1,2027-12-20,1", sites=rent("Fixed cost p.a.")
+            "Customer,Ship date,Qty\nC1,2026-12-15,1\nC1,2027-01-20,1\nC1,2027-12-20,1",
+            sites="site,role,status,Fixed cost p.a.\nP,plant,open,1200\nC1,customer\nC2,customer",
         ),
         ["Each calendar month", "by 1/12"],
-        303,
+        1303,
     ),
     "days and a yearly rent": (
         demand("customer,period,quantity\nC1,2027-03-01,1\nC1,2027-03-02,1", sites=rent("Annual fixed cost")),
