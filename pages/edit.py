@@ -3,6 +3,7 @@ import streamlit as st
 from clsc_core import InputError
 from pages.parts import previews
 from pages.parts.editor import show_editor
+from pages.parts.grid import finish_saving
 from pages.parts.guards import open_network
 from pages.parts.navigation import require_navigation
 from pages.parts.saving import undo_buttons
@@ -12,6 +13,7 @@ from pages.parts.state import keep_in_address
 from pages.parts.text import literal
 
 require_navigation()
+finish_saving()
 saved = open_network()
 keep_in_address()
 is_valid = not isinstance(saved.inputs().checked(), InputError)

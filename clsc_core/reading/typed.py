@@ -1,6 +1,6 @@
 """Read numbers that a planner types or pastes, as those of an uploaded file are read."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,8 +29,8 @@ def marks_shown(cells: pd.Series, column: Column) -> set[str]:
     return {mark for mark in (POINT, COMMA) if readings.only(mark).any()}
 
 
-def read_numbers(cells: pd.Series, column: Column, labels: Labels, mark: str | None = None) -> TypedNumbers:
-    """`mark` is the decimal mark of the cells that do not show theirs, if it is known."""
+def read_numbers(cells: pd.Series, column: Column, labels: Labels, marks: Collection[str] = ()) -> TypedNumbers:
+    """`marks` are the decimal marks seen nearby. If there is just one, it settles the cells that show none."""
     readings = readings_of(cells, column)
     point, comma = _scaled(readings, POINT), _scaled(readings, COMMA)
     values, doubtful = np.where(np.isnan(point), comma, point), readings.doubtful()
@@ -41,9 +41,12 @@ def read_numbers(cells: pd.Series, column: Column, labels: Labels, mark: str | N
     values = np.where(is_settled, nearer, values)
     doubtful &= ~is_settled
     # 1.125 is how the format writes a fraction, but 1.200 is seldom one.
-    if mark is None and not cells[doubtful].str.contains(r",|\.[0-9]{2}0").any():
-        mark = POINT
-    values[doubtful] = {POINT: point, COMMA: comma}[mark][doubtful] if mark else np.nan
+    if not marks and not cells[doubtful].str.contains(r",|\.[0-9]{2}0").any():
+        marks = {POINT}
+    if len(marks) == 1:
+        values = np.where(doubtful, point if POINT in marks else comma, values)
+    else:
+        values = np.where(doubtful, np.nan, values)
     if not _labels_agree(readings, labels):
         has_unit = cells.str.contains(_MORE_THAN_DIGITS).to_numpy(bool) & ~np.isinf(values)
         values[has_unit], doubtful[has_unit] = np.nan, False

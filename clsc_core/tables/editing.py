@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clsc_core.tables.cells import NUMBER_PATTERN, as_text, clean_text, header_key, name_key, parse_column
+from clsc_core.tables.cells import NUMBER_PATTERN, clean_text, header_key, name_key
 from clsc_core.tables.format import TABLES
-from clsc_core.tables.problems import Findings, InputError
-from clsc_core.tables.schema import Column, Kind
+from clsc_core.tables.problems import InputError
+from clsc_core.tables.schema import LARGEST_NUMBER, Column, Kind
 
 Tables = Mapping[str, pd.DataFrame]
+UNLIMITED = "unlimited"
 
 
 def in_full(table: str, frame: pd.DataFrame) -> pd.DataFrame:
@@ -32,17 +33,35 @@ def _typed(column: Column, cells: pd.Series) -> pd.Series:
     if cells.dtype.kind in "fiu":
         return cells.astype(float)
     text = clean_text(cells)
-    return text.astype(float) if text.dropna().str.fullmatch(f"{NUMBER_PATTERN}|inf").all() else text
+    return text.astype(float) if number_cells(text.dropna()).all() else text
+
+
+def number_cells(text: pd.Series) -> pd.Series:
+    """Which cells hold a number as the format writes it."""
+    return text.str.fullmatch(f"{NUMBER_PATTERN}|inf")
+
+
+def shown_text(column: Column, cells: pd.Series) -> pd.Series:
+    """Cells as the editor shows them, which reads back as the same."""
+    if not column.is_numeric:
+        return cells
+    text = cells.map("{:.15g}".format, na_action="ignore").astype("str") if cells.dtype == float else cells
+    return text.mask(pd.to_numeric(cells, errors="coerce") >= LARGEST_NUMBER, UNLIMITED) if column.is_limit else text
 
 
 def column_of(table: str, name: str) -> Column:
     return TABLES[table].by_name.get(name, Column(name, Kind.TEXT, "This column is not known, so it is ignored."))
 
 
-def _cell(cells: pd.Series, value: Any) -> float | str | None:
-    if cells.dtype == float:
-        return np.nan if value is None or value == "" else float(value)
-    return (None if value is None else as_text(value).strip()) or None
+def _with_values(cells: pd.Series, values: Mapping[int, Any]) -> pd.Series:
+    """A column of numbers turns to text if it is given any."""
+    new = pd.Series(values, dtype=object)
+    if cells.dtype == float and not any(isinstance(each, str) for each in values.values()):
+        result, new = cells.copy(), new.astype(float)
+    else:
+        result, new = clean_text(cells).copy(), clean_text(new)
+    result.loc[new.index] = new
+    return result
 
 
 def with_cells(
@@ -53,62 +72,72 @@ def with_cells(
     deleted: Sequence[int] = (),
 ) -> pd.DataFrame:
     result = in_full(table, frame).reindex(range(len(frame) + len(added)))
-    for row, cells in {**edited, **dict(enumerate(added, len(frame)))}.items():
-        for name, value in cells.items():
-            if name in result:
-                result.at[row, name] = _cell(result[name], value)
+    rows = {**edited, **dict(enumerate(added, len(frame)))}
+    for name in result:
+        if values := {row: cells[name] for row, cells in rows.items() if name in cells}:
+            result[name] = _with_values(result[name], values)
     return in_full(table, result.drop(index=list(deleted)).reset_index(drop=True))
 
 
-def rows_containing(frame: pd.DataFrame, text: str) -> pd.Index:
-    """The rows in which each word of `text` is part of some name."""
-    kept = np.ones(len(frame), bool)
-    names = frame.select_dtypes(exclude="number")
-    for word in text.split():
-        kept &= np.any([names[each].str.contains(word, case=False, regex=False) for each in names], axis=0)
+def matching_rows(table: str, frame: pd.DataFrame, text: str) -> pd.Index:
+    """The rows that have each name in `text`. A word that is no whole name may be part of one.
+
+    So "Nice" does not find Venice, and "nic" finds both.
+    """
+    kept, words = np.ones(len(frame), bool), text.split()
+    columns = [frame[name].astype("str") for name in frame if words and not column_of(table, name).is_numeric]
+    keys = {name: name_key(name) for cells in columns for name in cells.dropna().unique()}
+    known = set(keys.values())
+    while words:
+        phrases = [name_key("".join(words[:length])) for length in range(1, len(words) + 1)]
+        whole = [length for length, phrase in enumerate(phrases, 1) if phrase in known]
+        if whole:
+            names = [name for name, key in keys.items() if key == phrases[whole[-1] - 1]]
+        else:
+            names = [name for name in keys if words[0].casefold() in name.casefold()]
+        kept &= np.any([cells.isin(names) for cells in columns], axis=0)
+        words = words[max(whole, default=1) :]
     return frame.index[kept]
 
 
 def in_bulk(table: str, frame: pd.DataFrame, rows: pd.Index, name: str, action: str, value: Any) -> pd.DataFrame:
-    """Set, scale or add to a column on some rows. Scaling and adding leave empty cells empty."""
-    result = in_full(table, frame)
+    """Set, scale or add to a column on some rows. Scaling and adding leave empty and unlimited cells as they are."""
+    result, column = in_full(table, frame), column_of(table, name)
     if action == "set":
-        result.loc[rows, name] = _cell(result[name], value)
-    elif result[name].dtype != float:
-        raise InputError(f"Some cells of {name} are not numbers. Mend them first.")
+        values = dict.fromkeys(rows, LARGEST_NUMBER if value == np.inf else value)
     else:
-        cells = result.loc[rows, name]
+        cells = _typed(column, result.loc[rows, name]).dropna()
+        if cells.dtype != float:
+            raise InputError(f"Some cells of {name} are not numbers. Mend them first.")
+        cells = cells[cells < LARGEST_NUMBER]
+        changed = cells * value if action == "scale" else cells + value
         # 0.1 × 3 should read 0.3.
-        result.loc[rows, name] = (
-            (cells * value if action == "scale" else cells + value).map("{:.14g}".format).astype(float)
-        )
-    return in_full(table, result)
+        values = {row: float(f"{number:.14g}") for row, number in changed.items()}
+    return in_full(table, result.assign(**{name: _with_values(result[name], values)}))
 
 
-def with_pasted(table: str, frame: pd.DataFrame, text: str, columns: Sequence[str]) -> pd.DataFrame:
-    """Add rows copied from a spreadsheet. With no header, their cells are in the order of `columns`."""
-    result = in_full(table, frame)
-    lines = [
-        cells
-        for cells in csv.reader(io.StringIO(text), delimiter="\t" if "\t" in text else ",")
-        if "".join(cells).strip()
-    ]
-    has_header = bool(lines) and sum(header_key(cell) in result for cell in lines[0]) >= min(2, len(lines[0]))
+def pasted_rows(table: str, frame: pd.DataFrame, text: str, columns: Sequence[str]) -> list[dict[str, str]]:
+    """Rows copied from a spreadsheet, as text. With no header, their cells are in the order of `columns`."""
+    known = list(in_full(table, frame.head(0)))
+    lines = _lines(text)
+    has_header = bool(lines) and sum(header_key(cell) in known for cell in lines[0]) >= min(2, len(lines[0]))
     header = [header_key(cell) for cell in lines.pop(0)] if has_header else list(columns)
     if not lines:
         raise InputError("There are no rows to add. Copy some cells in your spreadsheet, and paste them here.")
-    if wrong := [name for name in header if name not in result or header.count(name) > 1]:
-        raise InputError(f'"{wrong[0]}" is no column of {table}, or is named twice. It has: {", ".join(result)}.')
+    if wrong := [name for name in header if name not in known or header.count(name) > 1]:
+        raise InputError(f'"{wrong[0]}" is no column of {table}, or is named twice. It has: {", ".join(known)}.')
     if wide := [number for number, cells in enumerate(lines, 1 + has_header) if any(cells[len(header) :])]:
         raise InputError(f"Line {wide[0]} has more cells than the {len(header)} columns {', '.join(header)}.")
-    rows = [(cells + [""] * len(header))[: len(header)] for cells in lines]
-    pasted = pd.DataFrame(rows, range(1 + has_header, 1 + has_header + len(rows)), header, dtype="str")
-    findings = Findings()
-    typed = {
-        name: parse_column("pasted text", column_of(table, name), cells, findings) for name, cells in pasted.items()
-    }
-    findings.raise_errors()
-    return in_full(table, pd.concat([result, in_full(table, pd.DataFrame(typed))], ignore_index=True))
+    return [dict(zip(header, cells, strict=False)) for cells in lines]
+
+
+def _lines(text: str) -> list[list[str]]:
+    separator = next((each for each in "\t;" if each in text), ",")
+    try:
+        lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))
+    except csv.Error:
+        raise InputError("This is not rows of cells. Look for a quotation mark that is never closed.") from None
+    return [cells for cells in lines if "".join(cells).strip()]
 
 
 def declared_sites(sites: pd.DataFrame) -> pd.Series:
@@ -117,15 +146,14 @@ def declared_sites(sites: pd.DataFrame) -> pd.Series:
     return full["site"][full["role"].notna() & full["period"].isna()].dropna()
 
 
-def renames_between(before: pd.DataFrame, edited: Mapping[int, Mapping[str, Any]]) -> dict[str, str]:
+def renames_between(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, str]:
     """The sites that edits of the table `sites` rename: the old name goes, and the new one was free."""
     old = declared_sites(before)
-    after = with_cells("sites", before, edited)
     taken = {*old.map(name_key), *after["role"].dropna().map(name_key)}
     remaining = set(declared_sites(after))
     return {
         name: new
-        for row, name in old.loc[old.index.intersection(list(edited))].items()
+        for row, name in old[old != after.loc[old.index, "site"]].items()
         if pd.notna(new := after.at[row, "site"])
         and name not in remaining
         and (name_key(new) not in taken or name_key(new) == name_key(name))
@@ -149,6 +177,7 @@ def rename_site(tables: Tables, old: str, new: str) -> dict[str, pd.DataFrame]:
     if not (new := new.strip()):
         raise InputError("Give the site's new name.")
     names = declared_sites(tables["sites"])
-    if not renames_between(tables["sites"], {row: {"site": new} for row in names.index[names == old]}):
+    after = with_cells("sites", tables["sites"], {row: {"site": new} for row in names.index[names == old]})
+    if not renames_between(tables["sites"], after):
         raise InputError(f'A site or a role is called "{new}" already. Choose another name.')
     return with_sites_renamed(tables, {old: new})

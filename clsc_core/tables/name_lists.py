@@ -1,6 +1,4 @@
-"""The names to offer in a column's drop-down. They come from the tables as typed, which may have errors."""
-
-from collections.abc import Mapping, Sequence
+"""The names that a column may hold. They come from the tables as typed, which may have errors."""
 
 import pandas as pd
 
@@ -14,12 +12,12 @@ _COINING = (("sites", "site"), ("returns", "returned_as"), ("modes", "mode"))
 _MOST_PERIODS = 1000
 
 
-def choices_for(tables: Tables, table: str, name: str, extra: Mapping[Kind, Sequence[str]]) -> list[str] | None:
+def choices_for(tables: Tables, table: str, name: str) -> list[str] | None:
     """None where the cell takes any text, or a number."""
     column = column_of(table, name)
     if column.is_numeric or column.kind is Kind.TEXT or (table, name) in _COINING:
         return None
-    names = column.choices or [*_names(tables, column.kind, name), *extra.get(column.kind, ())]
+    names = column.choices or _names(tables, column.kind, name)
     return list(dict.fromkeys([*names, *_cells(tables, table, name)]))
 
 

@@ -38,13 +38,15 @@ def ask_change(
     key: str,
     actions: Sequence[str] = tuple(ACTIONS),
     choices: Sequence[str] | None = None,
+    takes_new_names: bool = False,
 ) -> tuple[str, float | str | None]:
     """The action and its value. None while the box is empty or wrong; only `set` allows an empty one."""
     key = f"{key}-{column.name}"
     if not column.is_numeric:
         if choices is None:
             return "set", st.text_input("Set to", key=f"{key}-text").strip() or None
-        return "set", st.selectbox("Set to", choices, None, key=f"{key}-choice")
+        is_open = takes_new_names and not column.choices
+        return "set", st.selectbox("Set to", choices, None, key=f"{key}-choice", accept_new_options=is_open)
     action = actions[0]
     if len(actions) > 1:
         action = st.selectbox("How", actions, format_func=ACTIONS.__getitem__, key=f"{key}-how")

@@ -1,24 +1,25 @@
 """The Edit page's tables: choosing one, the tools above it, and its problems beside it."""
 
-import pandas as pd
 import streamlit as st
 
 from clsc_core import InputError
+from clsc_core.reading.entries import explained, network_labels, read_entries, with_entries
 from clsc_core.tables import editing
 from clsc_core.tables.format import BASE_TABLES
 from clsc_core.tables.name_lists import choices_for
-from clsc_core.tables.schema import Kind
-from clsc_core.wording import count
+from clsc_core.wording import count, listing
 from clsc_core.workspace.networks import SavedNetwork
-from pages.parts.amounts import ask_change
+from pages.parts.bulk_change import change_column
+from pages.parts.entry_notes import entry_notes, show_notes
 from pages.parts.grid import MOST_ROWS, show_grid
-from pages.parts.number_boxes import NumberBoxes
 from pages.parts.previews import known_causes
 from pages.parts.saving import reported_here, save
 from pages.parts.text import list_problems, literal
 
 _ALWAYS_SHOWN = ("site", "role", "customer", "setting", "value")
-_MOST_PROBLEMS = 30
+_MOST_PROBLEMS, _MOST_NAMES = 30, 200
+# The grid's own toolbar appears above its right corner.
+_TOOLBAR_PIXELS = 150
 
 
 def show_editor(saved: SavedNetwork) -> None:
@@ -30,12 +31,12 @@ def show_editor(saved: SavedNetwork) -> None:
     ]
     if frame.empty:
         usual = [name for name in every if name not in BASE_TABLES[table].corners]
-    names: dict[Kind, list[str]] = st.session_state.setdefault(f"names-{saved.id}", {})
     side_by_side = st.container(horizontal=True, wrap=False, gap="medium")
     with side_by_side.container():
         text, more = "", []
         if table != "settings":
-            with st.container(horizontal=True):
+            bar = st.container(horizontal=True, wrap=False)
+            with bar.container(horizontal=True):
                 text = st.text_input(
                     "Filter",
                     key=f"filter-{saved.id}-{table}",
@@ -47,9 +48,11 @@ def show_editor(saved: SavedNetwork) -> None:
                 more = _more_columns(saved, table, [name for name in every if name not in usual])
                 tools = {"Paste rows": "content_paste", "Change a column": "functions", "Names": "label"}
                 pressed = {label: st.button(label, icon=f":material/{icon}:") for label, icon in tools.items()}
+            bar.space(_TOOLBAR_PIXELS)
         columns = [name for name in every if name in (*usual, *more)]
-        rows = editing.rows_containing(frame, text)
-        show_grid(saved, table, columns, tuple(more), text, names)
+        rows = editing.matching_rows(table, frame, text)
+        show_grid(saved, table, columns, tuple(more), text)
+        show_notes(saved, table)
         st.caption(_caption(table, len(rows), len(frame)))
     with side_by_side:
         _show_problems(saved, table)
@@ -57,9 +60,9 @@ def show_editor(saved: SavedNetwork) -> None:
         if pressed["Paste rows"]:
             _paste(saved, table, columns)
         elif pressed["Change a column"]:
-            _change_column(saved, table, columns, rows, names)
+            change_column(saved, table, columns, text)
         elif pressed["Names"]:
-            _names(saved, names)
+            _names(saved, table, columns)
 
 
 def _choose_table(saved: SavedNetwork) -> str:
@@ -131,12 +134,9 @@ def _show_problems(saved: SavedNetwork, table: str) -> None:
             if problems:
                 show(text)
                 with st.container(height=300 if len(problems) > 3 else "content", border=False):
-                    list_problems(sorted(problems, key=lambda each: each.table != table), _MOST_PROBLEMS)
-
-
-def _finish(saved: SavedNetwork, tables: dict[str, pd.DataFrame], description: str) -> None:
-    save(saved, tables, description)
-    st.rerun()
+                    here_first = sorted(problems, key=lambda each: each.table != table)
+                    listed = [*map(explained, here_first[:_MOST_PROBLEMS]), *here_first[_MOST_PROBLEMS:]]
+                    list_problems(listed, _MOST_PROBLEMS)
 
 
 @st.dialog("Paste rows", width="medium")
@@ -146,48 +146,28 @@ def _paste(saved: SavedNetwork, table: str, columns: list[str]) -> None:
         text = st.text_area("Rows", height=220, label_visibility="collapsed")
         if st.form_submit_button("Add the rows", type="primary"):
             with reported_here():
-                _finish(
-                    saved,
-                    {table: editing.with_pasted(table, saved.table(table), text, columns)},
-                    f"pasting into {table}",
-                )
+                _add_rows(saved, table, editing.pasted_rows(table, saved.table(table), text, columns))
+                st.rerun()
 
 
-@st.dialog("Change a column")
-def _change_column(saved: SavedNetwork, table: str, columns: list[str], rows: pd.Index, names: dict) -> None:
-    frame = saved.table(table)
-    st.text(
-        f"This changes {'all' if len(rows) == len(frame) else 'the'} {count(len(rows), 'row')} that the filter leaves."
-    )
-    numeric = [name for name in columns if editing.column_of(table, name).is_numeric]
-    name = st.selectbox("Column", columns, columns.index(numeric[-1]) if numeric else 0)
-    boxes = NumberBoxes()
-    action, value = ask_change(
-        boxes, editing.column_of(table, name), "bulk", choices=choices_for(saved.tables(), table, name, names)
-    )
-    if action != "set":
-        st.caption("Empty cells stay empty. A scenario also reaches values that a row takes from another.")
-    label = "Empty the cells" if value is None and not boxes.problems else "Apply"
-    # Its key keeps a click that also ends the typing, and so changes the label.
-    if st.button(label, "bulk-apply", type="primary", disabled=not len(rows)):
-        with reported_here():
-            boxes.check()
-            changed = editing.in_bulk(table, frame, rows, name, action, value)
-            _finish(saved, {table: changed}, f"changing {name} in {table}")
+def _add_rows(saved: SavedNetwork, table: str, rows: list[dict[str, str]]) -> None:
+    frame, before = saved.table(table), saved.tables()
+    typed = {(row, name): text for row, cells in enumerate(rows, len(frame)) for name, text in cells.items()}
+    entries = read_entries(table, frame, typed, network_labels(before))
+    if now := save(saved, {table: with_entries(table, frame, entries, len(rows))}, f"pasting into {table}"):
+        entry_notes().add(now, table, entries, before)
 
 
 @st.dialog("Names")
-def _names(saved: SavedNetwork, names: dict[Kind, list[str]]) -> None:
+def _names(saved: SavedNetwork, table: str, columns: list[str]) -> None:
     with st.form("rename-site"):
         old = st.selectbox("Rename a site, in every table and scenario", editing.declared_sites(saved.table("sites")))
         new = st.text_input("Its new name")
         if st.form_submit_button("Rename", type="primary") and old:
             with reported_here():
-                _finish(saved, editing.rename_site(saved.tables(), old, new), f"renaming {old}")
-    with st.form("new-name"):
-        kinds = [Kind.PRODUCT, Kind.PERIOD, Kind.MODE, Kind.ROLE]
-        kind = st.selectbox("Offer a new name in the drop-downs", kinds, format_func=lambda each: f"A {each.value}")
-        name = st.text_input("The name").strip()
-        if st.form_submit_button("Add the name") and name:
-            names.setdefault(kind, []).append(name)
-            st.rerun()
+                save(saved, editing.rename_site(saved.tables(), old, new), f"renaming {old}")
+                st.rerun()
+    for name in columns:
+        if names := choices_for(saved.tables(), table, name):
+            with st.expander(f"Known in the column {name}"):
+                st.text(listing(names, _MOST_NAMES))

@@ -80,7 +80,7 @@ def settle(page):
     page.wait_for_function(
         """() => {
             const busy = !document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
-                || document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+                || document.querySelector('[data-stale=true], [data-testid=stSkeleton], .grid-is-busy')
                 || document.getAnimations().some(
                     each => each.playState == 'running' && each.effect.getComputedTiming().endTime < Infinity);
             window.calmSince = busy ? undefined : window.calmSince ?? Date.now();
@@ -154,6 +154,13 @@ def type_in_cell(page, column, row, text):
     box.fill(text)
     box.press("Enter")
     expect(box).to_have_count(0)
+
+
+def paste(page, text):
+    """With real key presses, through the browser's clipboard."""
+    page.context.grant_permissions(["clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("ControlOrMeta+V")
 
 
 def heading(page, text):

@@ -5,7 +5,6 @@ from clsc_core import InputError
 from clsc_core.tables import editing
 from clsc_core.tables.csv_files import csv_bytes
 from clsc_core.tables.name_lists import choices_for
-from clsc_core.tables.schema import Kind
 from tests.helpers import network
 
 TABLES = network(scenarios="scenario,table,column,action,value,site\nS,demand,quantity,add,1,c1").tables
@@ -13,6 +12,14 @@ TABLES = network(scenarios="scenario,table,column,action,value,site\nS,demand,qu
 
 def rows(frame):
     return frame.dropna(axis=1, how="all").to_numpy().tolist()
+
+
+def pasted(text):
+    return editing.pasted_rows("demand", TABLES["demand"], text, ["customer", "quantity"])
+
+
+def renames(edited):
+    return editing.renames_between(TABLES["sites"], editing.with_cells("sites", TABLES["sites"], edited))
 
 
 def test_cells_are_edited_and_rows_added_and_deleted_at_once():
@@ -25,24 +32,47 @@ def test_cells_are_edited_and_rows_added_and_deleted_at_once():
 
 def test_a_bulk_change_reaches_the_filtered_rows_only():
     lanes = TABLES["lanes"]
-    chosen = editing.rows_containing(lanes, "p c2")
+    chosen = editing.matching_rows("lanes", lanes, "p c2")
     assert editing.in_bulk("lanes", lanes, chosen, "unit_cost", "scale", 0.15)["unit_cost"].tolist() == [1, 0.3]
     assert editing.in_bulk("lanes", lanes, chosen, "capacity", "add", 5)["capacity"].isna().all()
-    assert len(editing.rows_containing(lanes, "(")) == 0
-
-
-@pytest.mark.parametrize("text", ["C3\t7\r\n", "Quantity\tCustomer\n7\tC3", "customer,quantity\n\nC3,7"])
-def test_rows_are_pasted_with_or_without_a_header(text):
-    assert rows(editing.with_pasted("demand", TABLES["demand"], text, ["customer", "quantity"]))[2:] == [["C3", 7]]
+    assert len(editing.matching_rows("lanes", lanes, "(")) == 0
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
-    [("C3\t1,5", 'row 1, column quantity, value "1,5"'), ("C3\t1\t2", "more cells"), (" ", "no rows")],
+    ("text", "found"),
+    [
+        ("Nice", ["Nice"]),
+        (" nice ", ["Nice"]),
+        ("nic", ["Nice", "Venice", "Nice Nord"]),
+        ("Nice Nord", ["Nice Nord"]),
+        ("C1", ["C1"]),
+        ("10", ["C10"]),
+        ("Nice Venice", []),
+    ],
 )
+def test_a_filter_that_is_a_whole_name_finds_no_longer_one(text, found):
+    demand = pd.DataFrame({"customer": ["Nice", "Venice", "Nice Nord", "C1", "C10"], "quantity": 10.0})
+    assert demand["customer"][editing.matching_rows("demand", demand, text)].tolist() == found
+
+
+def test_a_bulk_change_leaves_unlimited_cells_and_is_not_stopped_by_errors_in_other_rows():
+    lanes = pd.DataFrame({"origin": "P", "destination": ["A", "B", "C"], "capacity": ["1e15", "10", "lots"]})
+    changed = editing.in_bulk("lanes", lanes, lanes.index[:2], "capacity", "scale", 0.5)
+    shown = editing.shown_text(editing.column_of("lanes", "capacity"), changed["capacity"])
+    assert shown.tolist() == ["unlimited", "5", "lots"]
+    with pytest.raises(InputError, match="not numbers"):
+        editing.in_bulk("lanes", lanes, lanes.index, "capacity", "scale", 0.5)
+
+
+@pytest.mark.parametrize("text", ["C3\t7\r\n", "Quantity\tCustomer\n7\tC3", "customer,quantity\n\nC3,7", "C3;7"])
+def test_rows_are_pasted_with_or_without_a_header(text):
+    assert pasted(text) == [{"customer": "C3", "quantity": "7"}]
+
+
+@pytest.mark.parametrize(("text", "message"), [("C3,1,5", "more cells"), ("C3\t1\t2", "more cells"), (" ", "no rows")])
 def test_a_paste_is_never_misread(text, message):
     with pytest.raises(InputError, match=message):
-        editing.with_pasted("demand", TABLES["demand"], text, ["customer", "quantity"])
+        pasted(text)
 
 
 def test_a_site_is_renamed_in_every_table_and_scenario_whatever_its_spelling():
@@ -56,15 +86,14 @@ def test_a_site_is_renamed_in_every_table_and_scenario_whatever_its_spelling():
 
 
 def test_names_pasted_in_another_order_rename_nothing():
-    assert editing.renames_between(TABLES["sites"], {1: {"site": "C2"}, 2: {"site": "C1"}}) == {}
-    assert editing.renames_between(TABLES["sites"], {1: {"site": "Nice"}, 2: {"capacity": 3}}) == {"C1": "Nice"}
+    assert renames({1: {"site": "C2"}, 2: {"site": "C1"}}) == {}
+    assert renames({1: {"site": "Nice"}, 2: {"capacity": 3}}) == {"C1": "Nice"}
 
 
-def test_drop_downs_offer_the_names_that_fit():
-    assert choices_for(TABLES, "demand", "customer", {}) == ["customer", "C1", "C2"]
-    assert choices_for(TABLES, "operations", "site", {}) == ["plant", "P"]
-    assert choices_for(TABLES, "lanes", "mode", {Kind.MODE: ["rail"]}) == ["rail"]
-    assert choices_for(TABLES, "sites", "site", {}) is None
+def test_the_names_that_fit_a_column_are_known():
+    assert choices_for(TABLES, "demand", "customer") == ["customer", "C1", "C2"]
+    assert choices_for(TABLES, "operations", "site") == ["plant", "P"]
+    assert choices_for(TABLES, "sites", "site") is None
 
 
 def test_a_number_in_a_column_of_text_gets_no_apostrophe():
