@@ -60,6 +60,10 @@ class Formulation:
     def is_exact(self) -> bool:
         return self._part_loads.is_exact and self._sizes.is_exact
 
+    @property
+    def has_tangents(self) -> bool:
+        return self._part_loads.has_tangents
+
     def bound_beyond_cap(self, seconds: float) -> float:
         """No plan that the model leaves out costs less. It is inf unless the ceilings are capped."""
         return bound_beyond_cap(self.nodes, self.most, seconds)

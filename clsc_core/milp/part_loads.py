@@ -32,6 +32,11 @@ class PartLoads:
     def is_exact(self) -> bool:
         return not len(self._arcs)
 
+    @property
+    def has_tangents(self) -> bool:
+        """The curve is vertical at a rest of 0, so no tangent is exact for an unused lane."""
+        return bool((self._weight < 0).any())
+
     def flow_costs(self) -> Floats:
         """Each arc's linear cost. Until an arc is refined, that includes the one chord over all its rests."""
         arcs = self._net.arcs

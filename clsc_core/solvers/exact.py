@@ -27,6 +27,10 @@ _CAP_TOO_LOW = (
     "The network's shares or recipes can multiply its quantities over 100 million times, which is more than the "
     "solver can follow, so nothing is proven. Give the sites a capacity."
 )
+_TOO_FAR_APART = "The network's quantities are too far apart in size for the engine to close the gap."
+_TANGENTS_FALL_SHORT = (
+    "The gap cannot be made smaller, since part loads on lanes that earn an income cannot be priced more finely."
+)
 
 
 def _engines() -> list[str]:
@@ -93,7 +97,7 @@ def _prove_within_cap(search: Search, formulation: Formulation, engine: Engine, 
             continue
         # The engine calls it solved and the audit does not: goods slip through its tolerance on integers.
         if strict:
-            raise EngineError("The network's quantities are too far apart in size for the engine to close the gap.")
+            raise EngineError(_TANGENTS_FALL_SHORT if formulation.has_tangents else _TOO_FAR_APART)
         strict = True
     return True
 

@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.helpers import optimum, trials
+from clsc_core.milp.engine import EngineError
+from tests.helpers import optimum, searched, trials
+from tests.solvers.drawing import earning_network
 
 BUYING = {
     "sites": "site,role\nS,supplier\nC,customer\nD,disposal",
@@ -83,3 +85,9 @@ def test_part_loads_match_a_search_over_every_split(demand, capacity, rate, slop
         premium * from_a + part_load_cost(rate, from_a, 0.28, slope) + part_load_cost(1, demand - from_a, 0.28, slope)
     )
     assert result.objective == approx(costs.min(), abs=2e-3)
+
+
+def test_a_gap_that_tangents_cannot_close_is_blamed_on_them():
+    assert searched(earning_network(4), gap=1e-4).objective == approx(-6.01483, rel=1e-4)
+    with pytest.raises(EngineError, match="part loads on lanes that earn an income"):
+        searched(earning_network(4), gap=0)
