@@ -82,7 +82,7 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
         on_change=_save_news,
         args=[grid],
     )
-    # The script counts columns as the grid does: first the ticks or else the rows' numbers, then one more that is fixed.
+    # The script counts columns as the grid does: the first two are fixed, whether or not one has the ticks.
     last_column, last_row = (2, len(shown) - 1) if is_settings else (len(shown.columns), "Infinity")
     facts.html(
         f'<span id="grid-facts" data-key="{grid.key}" data-outdated="{grid.edits.is_outdated}" '
