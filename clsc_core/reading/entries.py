@@ -118,7 +118,7 @@ def doubtful_cells(table: str, frame: pd.DataFrame, labels: Labels) -> dict[Plac
         if column_of(table, name).is_numeric or (table, name) == ("settings", "value"):
             text = clean_text(frame[name]).dropna()
             typed |= {(row, name): cell.removesuffix(_IN_DOUBT) for row, cell in text[~number_cells(text)].items()}
-    doubtful = {}
+    doubtful: dict[Place, str] = {}
     for column, places in _by_number_column(table, frame, typed).items():
         cells = pd.Series([typed[each] for each in places], dtype="str")
         is_doubtful = read_numbers(cells, column, labels, {POINT, COMMA}).is_doubtful
