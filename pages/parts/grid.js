@@ -2,6 +2,7 @@
 //
 // The grid drops the keys that come while a cell's editor opens or closes, so that on a busy machine 123 is saved as
 // 2. It reports an edit 150 ms late, which a click on another page overtakes. Such events wait here, in their order.
+// It also moves no selection while the pointer is off its cells, so that every entry would land in one cell.
 window.gridIsPaced ??= (() => {
     const GRID = "[class*=st-key-cells-]";
     const EDITOR = "#portal .gdg-clip-region";
@@ -17,13 +18,21 @@ window.gridIsPaced ??= (() => {
     const editorBox = () => find(`${EDITOR} textarea:enabled`);
     const plainKey = (key) => ({ key, bubbles: true, cancelable: true });
     const selectedCell = () => find(`${GRID} td[aria-selected=true]`);
+    const placeOf = (cell) => cell?.id.match(/\d+/g).map(Number) ?? [0, 0];
+    const contentHeight = () => find(`${GRID} .dvn-stack`)?.lastElementChild?.style.height;
 
     const waiting = [];
-    let isBusy = false, mayBeUnsaved = false, isPointerDown = false, lastInput = 0, clipboard = "";
+    let isBusy = false, mayBeUnsaved = false, isPointerDown = false, mayPointElsewhere = false;
+    let lastInput = 0, clipboard = "";
 
     async function until(isDone, patience = PATIENCE) {
         const end = performance.now() + patience;
         while (!isDone() && performance.now() < end) await sleep(10);
+    }
+
+    async function pageIsDrawn() {
+        await new Promise(requestAnimationFrame);
+        await (window.requestIdleCallback ? new Promise((end) => requestIdleCallback(end, { timeout: PAUSE })) : sleep(50));
     }
 
     async function inTurn(task) {
@@ -52,9 +61,25 @@ window.gridIsPaced ??= (() => {
         if (editorBox()) typeIn(editorBox(), event);
     }
 
-    async function editorCloses() {
+    async function editorCloses(heightBefore) {
         await until(() => !find(EDITOR));
         await until(() => isInside(document.activeElement), PAUSE);
+        if (contentHeight() === heightBefore) return;
+        // Enter in the last row adds one, and selects it on a timer. The count includes the header and the line below.
+        await sleep(LAG);
+        await until(() => placeOf(selectedCell())[1] === find(`${GRID} table`)?.ariaRowCount - 3, 3 * PAUSE);
+    }
+
+    async function pointAtGrid() {
+        const scroller = find(`${GRID} .dvn-scroller`);
+        if (!mayPointElsewhere || !scroller) return;
+        mayPointElsewhere = false;
+        // Until it has drawn the pointer's leaving, the grid ignores its return.
+        await pageIsDrawn();
+        const { left, top } = scroller.getBoundingClientRect();
+        const onFirstRow = { clientX: left + 60, clientY: top + 48, pointerType: "mouse", bubbles: true };
+        scroller.dispatchEvent(new PointerEvent("pointermove", onFirstRow));
+        await pageIsDrawn();
     }
 
     async function editorOpens() {
@@ -72,14 +97,15 @@ window.gridIsPaced ??= (() => {
         find(EDITOR) && (key === "Escape" || key === "Tab" || (key === "Enter" && !shiftKey));
 
     async function pressAgain(event) {
+        if (isInside(document.activeElement)) await pointAtGrid();
         // Each key sets a timer in the editor. If Enter comes before that has run, the editor discards its text.
         const closes = closesEditor(event);
         if (closes) await sleep(10);
         const target = editorBox() ?? document.activeElement, isForGrid = isInside(target) && !find(EDITOR);
-        const copy = new KeyboardEvent("keydown", event);
+        const copy = new KeyboardEvent("keydown", event), height = contentHeight();
         // A browser types nothing for a key that a script presses.
         if (target.dispatchEvent(copy) && target.matches("input, textarea")) typeIn(target, event);
-        if (closes) await editorCloses();
+        if (closes) await editorCloses(height);
         else if (isForGrid) await gridHasTaken(copy);
     }
 
@@ -96,8 +122,9 @@ window.gridIsPaced ??= (() => {
     function onKey(event) {
         const isForClipboard = (isShortcut(event) && /^[cvx]$/i.test(event.key)) || event.key === "Insert";
         if (isForClipboard || event.isComposing || /^F\d/.test(event.key)) return;
-        if (isBusy || closesEditor(event)) hold(event, () => pressAgain(event));
-        else if (isInside(event.target) && !find(EDITOR)) inTurn(() => gridHasTaken(event));
+        const isForGrid = isInside(event.target) && !find(EDITOR);
+        if (isBusy || closesEditor(event) || (isForGrid && mayPointElsewhere)) hold(event, () => pressAgain(event));
+        else if (isForGrid) inTurn(() => gridHasTaken(event));
     }
 
     // The cells for screen readers lag behind, and the one that takes the focus would pull the selection back to it.
@@ -120,7 +147,7 @@ window.gridIsPaced ??= (() => {
     }
 
     function fits(rows) {
-        const [column, row] = selectedCell()?.id.match(/\d+/g).map(Number) ?? [0, 0];
+        const [column, row] = placeOf(selectedCell());
         const { firstColumn, lastColumn, lastRow } = facts();
         const isWithin = (x, y) => x >= Number(firstColumn) && x <= Number(lastColumn) && y <= Number(lastRow);
         return rows.every((cells, y) => cells.every((text, x) => !text.trim() || isWithin(column + x, row + y)));
@@ -158,7 +185,10 @@ window.gridIsPaced ??= (() => {
 
     async function editsAreSaved() {
         await sleep(LAG);
-        await until(() => !isRunning());
+        // A press carries every edit with it, so its receipt shows that they are saved.
+        const receipt = facts()?.receipt;
+        find(".st-key-grid-receipt button")?.click();
+        await until(() => (!facts() || facts().receipt !== receipt) && !isRunning(), 3 * PATIENCE);
         mayBeUnsaved = false;
     }
 
@@ -180,15 +210,21 @@ window.gridIsPaced ??= (() => {
         if (isBusy) hold(event, () => clickAgain(event));
     }
 
+    function onMove(event) {
+        if (isBusy) event.stopImmediatePropagation();
+        else mayPointElsewhere = true;
+    }
+
     // Row numbers, and numbers as they were read, come with a new grid. It takes the place of the old one at a pause.
 
     async function redraw() {
         const { key } = facts(), { scrollLeft, scrollTop } = find(`${GRID} .dvn-scroller`);
         const selected = isInside(document.activeElement) && selectedCell()?.id;
-        find(".st-key-grid-controls button").click();
+        find(".st-key-grid-redraw button").click();
         await until(() => !find(`.st-key-${key}`) && (find(`${GRID} td`) || !facts()), 3 * PATIENCE);
         find(`${GRID} .dvn-scroller`)?.scrollTo(scrollLeft, scrollTop);
         if (!selected) return;
+        await pointAtGrid();
         // A grid that takes the focus selects its first cell.
         find(`${GRID} canvas`)?.focus({ preventScroll: true });
         await until(() => selectedCell() && find(`${GRID} #${selected}`), 2 * PAUSE);
@@ -215,6 +251,7 @@ window.gridIsPaced ??= (() => {
         };
         window.addEventListener(type, noteAndListen, true);
     }
+    window.addEventListener("pointermove", (event) => event.isTrusted && onMove(event), true);
     window.addEventListener("focusin", onFocus, true);
     return true;
 })();

@@ -59,7 +59,9 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
     with st.container(key="grid-controls"):
         st.html(_STYLE + _SCRIPT, unsafe_allow_javascript=True)
         # The script presses this at a pause in the typing: a grid that is drawn anew loses what is being typed.
-        is_paused, facts = st.button("Redraw"), st.container()
+        is_paused = st.button("Redraw", "grid-redraw")
+        st.button("Confirm the edits", "grid-receipt", on_click=_renew_receipt)
+        facts = st.container()
     grid: _Grid | None = st.session_state.get("grid")
     if grid is None or not _is_live(grid, saved, asked):
         grid = _new_grid(saved, _filtered(saved, table, columns, text), asked)
@@ -86,6 +88,7 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
     last_column, last_row = (2, len(shown) - 1) if is_settings else (len(shown.columns), "Infinity")
     facts.html(
         f'<span id="grid-facts" data-key="{grid.key}" data-outdated="{grid.edits.is_outdated}" '
+        f'data-receipt="{st.session_state.get("receipt", 0)}" '
         f'data-first-column="2" data-last-column="{last_column}" data-last-row="{last_row}"></span>'
     )
     st.container(key="paste-refused").error(
@@ -93,6 +96,10 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
         "cell where the first one belongs. *More columns* shows the other columns.",
         icon=":material/content_paste_off:",
     )
+
+
+def _renew_receipt() -> None:
+    st.session_state["receipt"] = st.session_state.get("receipt", 0) + 1
 
 
 def _is_live(grid: _Grid, saved: SavedNetwork, asked: tuple) -> bool:

@@ -61,6 +61,7 @@ def test_ctrl_v_saves_what_was_copied_and_keeps_what_cannot_be_read(page, saved)
 def test_no_key_is_lost_in_quick_typing_nor_to_a_click_on_another_page(page, saved):
     select_cell(page, QUANTITY, 0)
     link = page.get_by_test_id("stHeader").get_by_role("link", name="Scenarios").bounding_box()
+    page.mouse.move(link["x"], link["y"] - 5)
     page.keyboard.type("123\n23,4\n345\n")
     page.keyboard.press("ArrowLeft")
     page.keyboard.type("Nice")
