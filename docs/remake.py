@@ -44,7 +44,7 @@ def follow_the_guide(page: Page, address: str, scratch: Path) -> None:
     take_picture(page, "scenarios", 640)
     press(page, "Solve and compare")
     open_tab(page, "Map")
-    take_picture(page, "compare", 1380)
+    take_picture(page, "compare", 1540)
 
     press(page, "Export")
     report = shutil.copy(driving.download(page, "Report (HTML)"), scratch / "report.html")

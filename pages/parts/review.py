@@ -49,7 +49,7 @@ def _show_verdict(intake: Intake, saved: SavedNetwork | None) -> None:
     if problems and not errors:
         text = "The cost depends on the answer, so nothing is guessed."
         text += f" {saved.name} is as it was." if saved else ""
-        st.info(literal(text), title=f"The files leave {count(len(problems), 'question')}", icon=":material/help:")
+        st.info(literal(text), title="The files leave a question", icon=":material/help:")
     elif errors:
         kept = listing(list(intake.files), 8)
         text = f"Settle it below, or upload just the mended or missing files. Kept so far: {kept}."

@@ -15,7 +15,7 @@ def test_questions_are_choices_and_a_wrong_factor_stops_the_upload(page, address
     )
     page.goto(address)
     upload(page, folder.iterdir())
-    expect(page.get_by_text("The files leave 1 question")).to_be_visible()
+    expect(page.get_by_text("The files leave a question")).to_be_visible()
     expect(page.get_by_text("format_version")).to_have_count(0)
     page.get_by_text('"Pieces" is the quantity').click()
     settle(page)
