@@ -130,7 +130,13 @@ def download(page, name):
 
 def cell(page, column, row):
     """The grid's copy of a cell for screen readers. Column 0 holds the ticks, and column 1 the rows' numbers."""
-    return page.get_by_test_id(f"glide-cell-{column}-{row}")
+    return page.get_by_test_id("stMain").get_by_test_id(f"glide-cell-{column}-{row}")
+
+
+def expect_quantities(page, *quantities):
+    """In the table demand."""
+    for row, quantity in enumerate(quantities):
+        expect(cell(page, 3, row)).to_have_text(str(quantity))
 
 
 def select_cell(page, column, row):

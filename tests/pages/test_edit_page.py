@@ -5,6 +5,7 @@ from tests.helpers import network
 from tests.pages.driving import (
     cell,
     choose,
+    expect_quantities,
     go_to,
     open_tab,
     pick,
@@ -25,11 +26,6 @@ def editor(page, address, tmp_path, request):
     go_to(page, "Edit")
     choose(page, "demand")
     return page
-
-
-def expect_quantities(page, *quantities):
-    for row, quantity in enumerate(quantities):
-        expect(cell(page, QUANTITY, row)).to_have_text(str(quantity))
 
 
 def test_two_edits_survive_a_page_switch_and_a_refresh_and_can_be_undone(editor):
@@ -99,18 +95,3 @@ def test_rows_are_pasted_filtered_changed_in_bulk_deleted_and_added(editor):
     select_cell(editor, NAME, 0)
     editor.get_by_role("button", name="Add row").click()
     expect(editor.get_by_text("3 rows.")).to_be_visible()
-
-
-@pytest.mark.slow
-def test_two_tabs_do_not_overwrite_each_other_in_silence(editor):
-    other = editor.context.new_page()
-    other.goto(editor.url)
-    choose(other, "demand")
-    type_in_cell(other, QUANTITY, 0, "11")
-    settle(other)
-    editor.bring_to_front()
-    type_in_cell(editor, QUANTITY, 1, "22")
-    expect(editor.get_by_text("Two tabs changed the same table")).to_be_visible()
-    expect_quantities(editor, 11, 20)
-    press(editor, "Use mine instead")
-    expect_quantities(editor, 10, 22)

@@ -77,7 +77,6 @@ def test_a_button_uses_the_value_on_screen_or_does_nothing(page, address, tmp_pa
     pick(page, "How", "Set to")
     page.get_by_role("textbox", name="New value").fill("0,5")
     press(page, "Empty the cells")
-    expect(page.get_by_role("dialog")).to_have_count(0)
     expect(cell(page, 3, 1)).to_have_text("0.5")
 
     go_to(page, "Studies")

@@ -4,7 +4,17 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.helpers import network
-from tests.pages.driving import cell, choose, go_to, heading, press, settle, start_with, type_in_cell, upload
+from tests.pages.driving import (
+    choose,
+    expect_quantities,
+    go_to,
+    heading,
+    press,
+    settle,
+    start_with,
+    type_in_cell,
+    upload,
+)
 
 pytestmark = [pytest.mark.browser, pytest.mark.alone]
 QUANTITY = 3
@@ -20,11 +30,6 @@ def second_tab(page):
 def enter_quantity(page, row, text):
     page.bring_to_front()
     type_in_cell(page, QUANTITY, row, text)
-
-
-def expect_quantities(page, *quantities):
-    for row, quantity in enumerate(quantities):
-        expect(cell(page, QUANTITY, row)).to_have_text(str(quantity))
 
 
 def test_the_later_of_two_edits_is_held_back_and_then_merged_by_cell(page, address, tmp_path):

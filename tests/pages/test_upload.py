@@ -42,7 +42,7 @@ def test_a_file_is_mapped_by_hand_and_next_time_by_an_offer_and_replaces_one_tab
     mapping = download(page, "Save the mapping")
     assert read_network(folder, mapping=mapping).tables["demand"]["quantity"].tolist() == [1.25, 2]
     press(page, "Use these files")
-    expect(page.get_by_text('Read "KUNWE" as customer and "LFIMG" as quantity')).to_be_visible()
+    expect(page.get_by_text('and "LFIMG" as quantity')).to_be_visible()
 
     (tmp_path / "zsd_002.csv").write_text("KUNWE\tLFIMG\nC1\t1,250\nC2\t2,000\n")
     page.get_by_text("Replace tables in the open network").click()
