@@ -173,6 +173,8 @@ window.gridIsPaced ??= (() => {
         await sleep(0);
     }
 
+    // A page that another machine serves without HTTPS has none.
+    if (!navigator.clipboard) Object.defineProperty(navigator, "clipboard", { value: {} });
     // The grid asks for the clipboard, which needs a permission, and miscounts quotation marks and emoji in its text.
     navigator.clipboard.read = async () => [{ types: ["text/html"], getType: async () => ({ text: async () => clipboard }) }];
 

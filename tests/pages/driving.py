@@ -162,10 +162,14 @@ def type_in_cell(page, column, row, text):
     expect(box).to_have_count(0)
 
 
-def paste(page, text):
-    """With real key presses, through the browser's clipboard."""
+def copy(page, text):
     page.context.grant_permissions(["clipboard-write"])
     page.evaluate("text => navigator.clipboard.writeText(text)", text)
+
+
+def paste(page, text):
+    """With real key presses, through the browser's clipboard."""
+    copy(page, text)
     page.keyboard.press("ControlOrMeta+V")
 
 

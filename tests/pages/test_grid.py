@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from clsc_core.locations import home_folder
 from clsc_core.workspace.workspace import Workspace
 from tests.helpers import network
-from tests.pages.driving import cell, choose, paste, press, select_cell, settle
+from tests.pages.driving import cell, choose, copy, paste, press, select_cell, settle
 
 pytestmark = pytest.mark.browser
 ROW, NAME, QUANTITY = 1, 2, 3
@@ -56,6 +56,18 @@ def test_ctrl_v_saves_what_was_copied_and_keeps_what_cannot_be_read(page, saved)
     paste(page, 'Metz\tlots\n"Big ""A"" 🏭"\t25\n')
     expect(page.locator(".st-key-problems")).to_contain_text('row 2, column unit_cost, value "lots"')
     assert [row[1:] for row in saved("lanes")[:3]] == [["Metz", "lots"], ['Big "A" 🏭', "25"], ["Nice", "9500"]]
+
+
+def test_ctrl_v_works_where_the_browser_offers_no_clipboard_to_scripts(page, saved):
+    """As on a server that is shared without HTTPS."""
+    copy(page, "12,5")
+    page.add_init_script("delete Navigator.prototype.clipboard")
+    page.reload()
+    choose(page, "demand")
+    select_cell(page, QUANTITY, 0)
+    page.keyboard.press("ControlOrMeta+V")
+    expect(cell(page, QUANTITY, 0)).to_have_text("12.5")
+    assert saved()[0] == ["Nice", 12.5]
 
 
 def test_no_key_is_lost_in_quick_typing_nor_to_a_click_on_another_page(page, saved):
