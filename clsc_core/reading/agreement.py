@@ -75,7 +75,7 @@ def check_labels(
     _report_standards(standards, {each.kind for each in clashes}, tables, findings)
     if not clashes:
         return []
-    answers = _other_quantities(clashes, columns, meanings) + _whole_span(clashes, meanings)
+    answers = _other_quantities(clashes, meanings) + _whole_span(clashes, meanings)
     answers.append(_converting(clashes, meanings))
     if any(each.standard.is_assumed for each in clashes):
         label = next(each.label for each in clashes if each.standard.is_assumed)
@@ -149,9 +149,7 @@ def _as_fraction(factor: float) -> str:
     return f"1/{round(1 / factor):,}" if is_unit_fraction else f"{factor:,.7g}"
 
 
-def _other_quantities(
-    clashes: Sequence[_Clash], columns: Sequence[NumberColumn], meanings: Sequence[Meaning]
-) -> list[Answer]:
+def _other_quantities(clashes: Sequence[_Clash], meanings: Sequence[Meaning]) -> list[Answer]:
     """Where freight is per kg, a column Weight beside the demand may be its quantity."""
     answers = []
     for label in dict.fromkeys(each.label for each in clashes if each.kind == "goods"):

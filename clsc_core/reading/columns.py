@@ -6,7 +6,7 @@ from clsc_core.reading.headers import Match, unit_words_of
 from clsc_core.reading.matrices import matrix_unit
 from clsc_core.reading.meaning import ACROSS, PERIOD_BY, UNIT_COLUMN, Meaning, Shape, Use, matches_of
 from clsc_core.reading.names import Names, keys_in
-from clsc_core.reading.questions import Answer, Question, change_at
+from clsc_core.reading.questions import Answer, Question, choosing
 from clsc_core.reading.totals import is_total
 from clsc_core.reading.unit_columns import unit_places
 from clsc_core.reading.units import Unit, WrongUnit, changes_scale, unit_of
@@ -116,10 +116,7 @@ def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[in
 
 def _ask_which(meaning: Meaning, name: str, places: list[int]) -> Question:
     quoted = {place: f'"{meaning.sheet.headers[place]}"' for place in places}
-    answers = [
-        Answer(quoted[taken], [change_at(meaning, place, name if place == taken else IGNORE) for place in places])
-        for taken in places
-    ]
+    answers = [Answer(quoted[taken], choosing(meaning, places, [taken], name)) for taken in places]
     text = f"The header names the column {name} twice: {listing(list(quoted.values()))}. Which is meant?"
     return Question(meaning, None, text, answers)
 
@@ -142,7 +139,7 @@ def _set_aside(meaning: Meaning, place: int, reason: str) -> None:
 
 def _unit(meaning: Meaning, shape: Shape, place: int, words: list[list[str]]) -> Unit:
     sheet, means = meaning.sheet, meaning.uses[place].means
-    column = shape.value_column if means in ACROSS else shape.columns.get(means)
+    column = shape.column_for(means)
     if column is None or not column.is_numeric:
         return Unit()
     if shape.measure and place != (first := meaning.position_of(means) or 0):

@@ -16,6 +16,8 @@ from clsc_core.tables.schema import Column
 MATRIX_MEASURES = ("unit_cost", "distance", "cost_per_km", "fixed_cost", "capacity", "co2", "co2_per_km")
 # The header of such a column is itself a name, and its cells are the quantities or the matrix's values.
 ACROSS = {f"{key} across": key for key in ("period", "product", "customer", "destination")}
+# So many of a column's different labels are enough to tell what it holds.
+LABELS_SAMPLED = 2000
 # A column of dates, each of which stands for the calendar span that holds it.
 PERIOD_BY = {f"period by {span}": span for span in ("year", "quarter", "month", "week")}
 # The year, beside a column period that has the month or the week alone.
@@ -94,6 +96,10 @@ class Shape:
     def value_column(self) -> Column:
         """What the cells under a name across hold."""
         return TABLES["lanes"].by_name[self.measure] if self.measure else TABLES["demand"].by_name["quantity"]
+
+    def column_for(self, means: str) -> Column | None:
+        """What the cells of a column with that meaning hold."""
+        return self.value_column if means in ACROSS else self.columns.get(means)
 
 
 @cache

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from clsc_core.reading.choices import IGNORE
-from clsc_core.reading.meaning import ACROSS, PERIOD_BY, Meaning, Shape, Use
-from clsc_core.reading.questions import Answer, Question, change_at
+from clsc_core.reading.meaning import ACROSS, LABELS_SAMPLED, PERIOD_BY, Meaning, Shape, Use
+from clsc_core.reading.questions import Answer, Question, change_at, choosing
 from clsc_core.reading.repeats import has_order_numbers, telling_places
 from clsc_core.tables.cells import header_key
 from clsc_core.tables.dates import periods_over, readings_as_dates, step_of
@@ -19,7 +19,7 @@ from clsc_core.wording import count
 # With only these figures, the cost is the same however demand is cut into periods.
 _TIMELESS = {"quantity", "price", "shortage_cost", "unit_cost", "cost_per_km", "distance", "max_distance", "latitude",
              "longitude", "x", "y", "co2", "co2_per_km"}  # fmt: skip
-_MOST_DAYS, _MOST_LABELS = 31, 2000
+_MOST_DAYS = 31
 # Such dates describe the customer or the record.
 _MILESTONES = ("first", "last", "since", "seit", "depuis", "desde", "updat", "modif", "chang", "found", "built",
                "open", "contract", "birth")  # fmt: skip
@@ -87,7 +87,7 @@ def _dates_orders(meaning: Meaning, place: int) -> bool:
 
 def _may_hold_periods(meaning: Meaning, place: int) -> bool:
     """An Order year, a column of months, or dates that cannot all be read."""
-    labels, words = meaning.labels_in(place)[:_MOST_LABELS], words_in(meaning.sheet.headers[place])
+    labels, words = meaning.labels_in(place)[:LABELS_SAMPLED], words_in(meaning.sheet.headers[place])
     if len(labels) < 2 or not _dates_orders(meaning, place):
         return False
     # Unlike a Week, Weeks are a length of time.
@@ -100,12 +100,10 @@ def _may_hold_periods(meaning: Meaning, place: int) -> bool:
 
 def _ask_about_labels(meaning: Meaning, places: list[int]) -> Question:
     headers = meaning.sheet.headers
-
-    def answer(text: str, taken: int | None) -> Answer:
-        return Answer(text, [change_at(meaning, each, "period" if each == taken else IGNORE) for each in places])
-
-    answers = [answer("All rows together are one period", None)]
-    answers += [answer(f'Each "{headers[at]}" ({count(len(meaning.labels_in(at)), "period")})', at) for at in places]
+    answers = [Answer("All rows together are one period", choosing(meaning, places, [], "period"))]
+    for place in places:
+        words = f'Each "{headers[place]}" ({count(len(meaning.labels_in(place)), "period")})'
+        answers.append(Answer(words, choosing(meaning, places, [place], "period")))
     text = "It seems to say when, and fixed costs and capacities count in each period. What is a period?"
     return Question(meaning, headers[places[0]], text, answers)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from clsc_core.reading.meaning import ACROSS, Meaning, Shape
+from clsc_core.reading.meaning import Meaning, Shape
 from clsc_core.tables.cells import placeholders
 from clsc_core.tables.format import LANES
 from clsc_core.tables.problems import Problem
@@ -18,7 +18,7 @@ _FIGURES = [each.name for each in LANES.columns if each.is_numeric and each.name
 def empty_placeholders(meaning: Meaning, shape: Shape) -> None:
     sheet, emptied = meaning.sheet, {}
     for place, use in enumerate(meaning.uses):
-        column = shape.value_column if use.means in ACROSS else shape.columns.get(use.column)
+        column = shape.column_for(use.column)
         if column is None or column.required or (shape.table, column.name) in _NEVER_EMPTY:
             continue
         if (found := placeholders(sheet.body[place], column.is_numeric)).any():

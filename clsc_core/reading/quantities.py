@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from clsc_core.reading.choices import IGNORE
 from clsc_core.reading.meaning import Meaning, Shape
-from clsc_core.reading.questions import Answer, Question, change_at
+from clsc_core.reading.questions import Answer, Question, choosing
 from clsc_core.reading.totals import is_total
 from clsc_core.reading.unused import holds_figures
 from clsc_core.tables.format import CUSTOMER
@@ -39,7 +38,7 @@ def _question(meaning: Meaning) -> Question | None:
         return None
 
     def answer(text: str, taken: list[int], means: str) -> Answer:
-        return Answer(text, [change_at(meaning, place, means if place in taken else IGNORE) for place in places])
+        return Answer(text, choosing(meaning, places, taken, means))
 
     answers = [answer(f'"{headers[each]}" is the quantity', [each], "quantity") for each in places[:_MOST_OFFERED]]
     together = listing([f'"{headers[place]}"' for place in names], _MOST_OFFERED)

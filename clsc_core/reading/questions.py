@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from clsc_core.reading.choices import ColumnChoice, FileChoice, file_key, mapping_json
+from clsc_core.reading.choices import IGNORE, ColumnChoice, FileChoice, file_key, mapping_json
 from clsc_core.reading.meaning import Meaning
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.problems import Doubt
@@ -87,3 +87,8 @@ def _lines(answer: Answer, mapping: Sequence[FileChoice]) -> list[str]:
 
 def change_at(meaning: Meaning, place: int, means: str, factor: float | None = None) -> Change:
     return Change(meaning, meaning.sheet.headers[place], means, factor)
+
+
+def choosing(meaning: Meaning, places: Sequence[int], taken: Collection[int], means: str) -> list[Change]:
+    """Of the columns at `places`, those `taken` get this meaning, and the others are left out."""
+    return [change_at(meaning, place, means if place in taken else IGNORE) for place in places]

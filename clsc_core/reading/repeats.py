@@ -5,14 +5,13 @@ import re
 import pandas as pd
 
 from clsc_core.reading.choices import IGNORE
-from clsc_core.reading.meaning import ACROSS, UNIT_COLUMN, YEAR_OF_PERIOD, Meaning, Shape, Use
+from clsc_core.reading.meaning import ACROSS, LABELS_SAMPLED, UNIT_COLUMN, YEAR_OF_PERIOD, Meaning, Shape, Use
 from clsc_core.reading.questions import Answer, Question, change_at
 from clsc_core.tables.dates import readings_as_dates
 from clsc_core.tables.format import DEMAND, TABLES, UNUSED_PREFIX
 from clsc_core.tables.period_labels import moment_of, names_a_period, span_named
 from clsc_core.tables.words import singular, words_in
 
-_MOST_LABELS = 2000
 _DOCUMENTS = {"order", "invoice", "shipment", "delivery", "document", "doc", "line", "row", "record", "transaction",
               "po", "so", "rma", "ticket", "commande", "facture", "pedido", "factura", "ordine", "vbeln"}  # fmt: skip
 _NUMBER_WORDS = {"id", "no", "nr", "num", "number", "nummer", "numero", "n", "ref", "reference", "code", "de", "sale"}
@@ -94,7 +93,7 @@ def _take_periods(meaning: Meaning, shape: Shape) -> None:
 
 
 def _holds_periods(meaning: Meaning, place: int) -> bool:
-    labels = meaning.labels_in(place)[:_MOST_LABELS]
+    labels = meaning.labels_in(place)[:LABELS_SAMPLED]
     if readings_as_dates(labels):
         return False
     is_counted = _span_in_header(meaning, place) is not None and all(label.isdecimal() for label in labels)
@@ -112,7 +111,7 @@ def _holds_years(meaning: Meaning, place: int) -> bool:
 
 
 def _holds_parts_of_a_year(meaning: Meaning, place: int) -> bool:
-    labels = meaning.labels_in(place)[:_MOST_LABELS]
+    labels = meaning.labels_in(place)[:LABELS_SAMPLED]
     has_year = any(re.search(r"\d{4}", label) or ((found := moment_of(label)) and found.year) for label in labels)
     is_part = _span_in_header(meaning, place) not in (None, "year") or meaning.uses[place].means == "period"
     return is_part and not has_year
@@ -135,7 +134,7 @@ def _may_be_key(meaning: Meaning, place: int) -> bool:
 def _looks_like_time(meaning: Meaning, place: int) -> bool:
     if meaning.has("period") and meaning.holds_demand and has_order_numbers(meaning):
         return False
-    labels = meaning.labels_in(place)[:_MOST_LABELS]
+    labels = meaning.labels_in(place)[:LABELS_SAMPLED]
     are_years = all(re.fullmatch(r"(19[89]|20[0-6])\d([01]\d)?", label) for label in labels)
     has_span = any(span_named([word]) for word in words_in(meaning.sheet.headers[place]) if len(word) > 2)
     return are_years or (has_span and not meaning.sheet.holds_numbers(place)) or bool(readings_as_dates(labels))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from clsc_core.reading.conventions import NumberColumn
 from clsc_core.reading.dimensions import dimension_named, dimension_of
-from clsc_core.reading.meaning import PERIOD_BY, Meaning
+from clsc_core.reading.meaning import LABELS_SAMPLED, PERIOD_BY, Meaning
 from clsc_core.reading.rescaling import meaning_of, where
 from clsc_core.reading.units import currency_of, goods_named
 from clsc_core.reading.unused import holds_figures
@@ -15,8 +15,6 @@ from clsc_core.tables.dates import readings_as_dates, step_of
 from clsc_core.tables.format import DEMAND
 from clsc_core.tables.period_labels import span_named, span_of
 from clsc_core.tables.words import words_in
-
-_MOST_LABELS = 2000
 
 
 @dataclass(frozen=True)
@@ -67,7 +65,7 @@ def _span_of_periods(demand: pd.DataFrame | None, meanings: Sequence[Meaning]) -
     uses = [pair for each in meanings if each.holds_demand for pair in zip(each.sheet.headers, each.uses, strict=True)]
     if chosen := [PERIOD_BY[use.means] for _, use in uses if use.means in PERIOD_BY]:
         return chosen[0]
-    labels = demand["period"].dropna().unique()[:_MOST_LABELS].tolist()
+    labels = demand["period"].dropna().unique()[:LABELS_SAMPLED].tolist()
     if len(labels) < 2:
         return None
     if readings := readings_as_dates(labels):

@@ -54,7 +54,7 @@ def _targets(meaning: Meaning, shape: Shape, place: int, labels: list[str]) -> d
     columns = {
         each: column
         for each, use in enumerate(meaning.uses)
-        if (column := shape.value_column if use.means in ACROSS else shape.columns.get(use.means))
+        if (column := shape.column_for(use.means))
         if column.is_numeric and not use.unit.is_given
     }
     if all(map(currency_of, labels)):

@@ -26,7 +26,7 @@ _LABELS = {"site": "Site or role", "origin": "From", "destination": "To"}
 def change_to_add(saved: SavedNetwork, scenario: str, network: Network) -> list[Row] | None:
     """The form with its button. Returns the rows to add, once the button is pressed and the form is right."""
     boxes = NumberBoxes()
-    rows = ask_for_change(saved, network, boxes)
+    rows = _ask_for_change(saved, network, boxes)
     # Not a callback: a value typed just before the click must be in `rows`.
     if st.button("Add this change", icon=":material/add:"):
         with reported_here():
@@ -39,9 +39,8 @@ def change_to_add(saved: SavedNetwork, scenario: str, network: Network) -> list[
     return None
 
 
-def ask_for_change(saved: SavedNetwork, network: Network, boxes: NumberBoxes | None = None) -> list[Row] | None:
+def _ask_for_change(saved: SavedNetwork, network: Network, boxes: NumberBoxes) -> list[Row] | None:
     """The rows to add; None while the form lacks something."""
-    boxes = boxes or NumberBoxes()
     name = st.pills("What changes", [*LEVERS, _KEEP, _OTHER], default="Demand", required=True, key="lever", wrap=True)
     if name == _KEEP:
         return _keep_sites(saved)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from clsc_core import InputError
 from clsc_core.reading.choices import IGNORE, ColumnChoice
-from clsc_core.reading.meaning import ACROSS, MATRIX_MEASURES, Meaning, Shape
+from clsc_core.reading.meaning import MATRIX_MEASURES, Meaning, Shape
 from clsc_core.tables.cells import clean_text
 from clsc_core.tables.format import SPECIAL_ROLES, TABLES
 from clsc_core.workspace.intake import Intake
@@ -111,7 +111,7 @@ def _ask_column(intake: Intake, meaning: Meaning, shape: Shape, place: int) -> N
         with contextlib.suppress(InputError):  # The box shows its own error.
             take_factors(intake)
 
-    column = shape.value_column if means in ACROSS else shape.columns.get(means)
+    column = shape.column_for(means)
     options = list(dict.fromkeys([IGNORE, *shape.meanings, means]))
     st.selectbox(
         literal(header) or f"Column {place + 1}",

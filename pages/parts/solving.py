@@ -46,16 +46,14 @@ def latest_current_run(saved: SavedNetwork, scenario: str | None) -> SavedRun | 
     return next((run for run in runs if run.has_plan and run.request == request() and run.is_current(saved)), None)
 
 
-def time_limit_box(boxes: NumberBoxes | None = None) -> float:
-    boxes = boxes or NumberBoxes()
+def time_limit_box(boxes: NumberBoxes) -> float:
     tip = "For each solve. When it runs out, you get the best plan found so far."
     usual = request().limits.time_limit
     return boxes.number("Time limit (seconds)", above(0), usual, "time_limit", help=tip, width=180)
 
 
-def solver_options(time_limit: float, boxes: NumberBoxes | None = None) -> None:
+def solver_options(time_limit: float, boxes: NumberBoxes) -> None:
     """Sets `request()`, unless one of `boxes` is wrong: check them before solving."""
-    boxes = boxes or NumberBoxes()
     before = request()
     with st.expander("Solver options", icon=":material/tune:"):
         with st.container(horizontal=True):
