@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from clsc_core import read_network
-from clsc_core.reading.choices import Choices
+from clsc_core.reading.files.choices import Choices
+from clsc_core.reading.files.sources import files_at
 from clsc_core.reading.reader import read_tables
-from clsc_core.reading.sources import files_at
 from clsc_core.tables.parse import parse_tables
 
 PLANTS, CUSTOMERS, TURNS, TARGET = 200, 5000, 7, 4

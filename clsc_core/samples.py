@@ -6,7 +6,7 @@ from functools import cache
 
 from clsc_core.locations import SAMPLE_FOLDER
 from clsc_core.network.network import Network, read_files
-from clsc_core.reading.sources import files_at
+from clsc_core.reading.files.sources import files_at
 from clsc_core.tables.problems import InputError
 
 

@@ -10,7 +10,7 @@ from hypothesis import settings
 
 from clsc_core import InputError, Network
 from clsc_core.network.network import arrays_of, read_files
-from clsc_core.reading.choices import Choices
+from clsc_core.reading.files.choices import Choices
 from clsc_core.runs.conclude import Outcome, conclude
 from clsc_core.runs.journal import Farewell
 from clsc_core.solvers.registry import choose_method

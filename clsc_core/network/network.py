@@ -12,9 +12,9 @@ from clsc_core.network.changes import change_sentence, filled_cells, scenario_na
 from clsc_core.network.resolve import resolve
 from clsc_core.network.resolved import Resolved
 from clsc_core.network.vocabulary import Vocabulary
-from clsc_core.reading.choices import Choices, mapping_at
+from clsc_core.reading.files.choices import Choices, mapping_at
+from clsc_core.reading.files.sources import NamedFile, files_at
 from clsc_core.reading.reader import Reading, read_frames, read_tables
-from clsc_core.reading.sources import NamedFile, files_at
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.parse import parse_settings, parse_tables, with_setting

@@ -5,31 +5,31 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from clsc_core.reading.agreement import check_labels
-from clsc_core.reading.choices import DECIMAL_MARKS, Choices, read_mapping
-from clsc_core.reading.columns import assign_columns, give_account
-from clsc_core.reading.contents import find_demand, name_by_cells
-from clsc_core.reading.conventions import number_columns, write_numbers
-from clsc_core.reading.flags import ask_about_flags
-from clsc_core.reading.layout import Sheet, sheet_of, sheet_of_frame
-from clsc_core.reading.lengths import ask_about_lengths
-from clsc_core.reading.matrices import find_matrices
-from clsc_core.reading.meaning import Meaning, Rank, Shape
-from clsc_core.reading.merging import joined, joined_lanes
-from clsc_core.reading.names import Names
-from clsc_core.reading.order_dates import settle_dates
-from clsc_core.reading.parts import Origins, Part
-from clsc_core.reading.placeholders import empty_placeholders
-from clsc_core.reading.quantities import ask_about_quantities
-from clsc_core.reading.questions import Question
-from clsc_core.reading.recognition import gives_only_distances, recognise, report_recognition, settle_rivals
-from clsc_core.reading.repeats import settle_dropped_keys
-from clsc_core.reading.shapes import declared_keys, parts_of
-from clsc_core.reading.site_lists import add_missing_customers, drop_stray_lists, with_other_roles
-from clsc_core.reading.sources import NamedFile, grids_of, is_mapping, unpacked
-from clsc_core.reading.totals import drop_labelled_totals, drop_unlabelled_total
-from clsc_core.reading.unit_columns import take_unit_columns
-from clsc_core.reading.unused import list_unused
+from clsc_core.reading.ambiguities.agreement import check_labels
+from clsc_core.reading.ambiguities.flags import ask_about_flags
+from clsc_core.reading.ambiguities.lengths import ask_about_lengths
+from clsc_core.reading.ambiguities.order_dates import settle_dates
+from clsc_core.reading.ambiguities.quantities import ask_about_quantities
+from clsc_core.reading.ambiguities.repeats import settle_dropped_keys
+from clsc_core.reading.files.choices import DECIMAL_MARKS, Choices, read_mapping
+from clsc_core.reading.files.sources import NamedFile, grids_of, is_mapping, unpacked
+from clsc_core.reading.recognition.columns import assign_columns, give_account
+from clsc_core.reading.recognition.contents import find_demand, name_by_cells
+from clsc_core.reading.recognition.layout import Sheet, sheet_of, sheet_of_frame
+from clsc_core.reading.recognition.matrices import find_matrices
+from clsc_core.reading.recognition.meaning import Meaning, Rank, Shape
+from clsc_core.reading.recognition.names import Names
+from clsc_core.reading.recognition.questions import Question
+from clsc_core.reading.recognition.tables import gives_only_distances, recognise, report_recognition, settle_rivals
+from clsc_core.reading.recognition.unit_columns import take_unit_columns
+from clsc_core.reading.recognition.unused import list_unused
+from clsc_core.reading.reshaping.placeholders import empty_placeholders
+from clsc_core.reading.reshaping.shapes import declared_keys, parts_of
+from clsc_core.reading.reshaping.site_lists import add_missing_customers, drop_stray_lists, with_other_roles
+from clsc_core.reading.rows.conventions import number_columns, write_numbers
+from clsc_core.reading.rows.merging import joined, joined_lanes
+from clsc_core.reading.rows.parts import Origins, Part
+from clsc_core.reading.rows.totals import drop_labelled_totals, drop_unlabelled_total
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import Findings, InputError, Problem
 

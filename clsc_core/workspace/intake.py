@@ -7,11 +7,11 @@ from pathlib import PurePath
 import pandas as pd
 
 from clsc_core.network.network import Network, network_of
-from clsc_core.reading.choices import Choices, ColumnChoice, FileChoice, mapping_bytes
-from clsc_core.reading.meaning import Meaning
-from clsc_core.reading.questions import Answer
+from clsc_core.reading.files.choices import Choices, ColumnChoice, FileChoice, mapping_bytes
+from clsc_core.reading.files.sources import PACKED_SUFFIXES
 from clsc_core.reading.reader import Reading, read_tables
-from clsc_core.reading.sources import PACKED_SUFFIXES
+from clsc_core.reading.recognition.meaning import Meaning
+from clsc_core.reading.recognition.questions import Answer
 from clsc_core.tables.editing import in_full
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.parse import with_setting

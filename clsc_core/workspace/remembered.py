@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from clsc_core.reading.choices import IGNORE, ColumnChoice, FileChoice
-from clsc_core.reading.meaning import Meaning, Rank
+from clsc_core.reading.files.choices import IGNORE, ColumnChoice, FileChoice
+from clsc_core.reading.recognition.meaning import Meaning, Rank
 from clsc_core.tables.cells import name_key
 from clsc_core.wording import listing
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from clsc_core.reading.choices import file_key
-from clsc_core.reading.meaning import Meaning
+from clsc_core.reading.files.choices import file_key
 from clsc_core.reading.reader import Reading
+from clsc_core.reading.recognition.meaning import Meaning
 
 
 @dataclass(frozen=True)

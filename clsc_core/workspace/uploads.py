@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from clsc_core.reading.choices import MAPPING_FILE, FileChoice, file_key, mapping_bytes, read_mapping
+from clsc_core.reading.files.choices import MAPPING_FILE, FileChoice, file_key, mapping_bytes, read_mapping
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.problems import InputError
 from clsc_core.workspace.database import Database

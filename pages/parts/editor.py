@@ -3,7 +3,7 @@
 import streamlit as st
 
 from clsc_core import InputError
-from clsc_core.reading.entries import explained, network_labels, read_entries, with_entries
+from clsc_core.reading.numbers.entries import explained, network_labels, read_entries, with_entries
 from clsc_core.tables import editing
 from clsc_core.tables.format import BASE_TABLES
 from clsc_core.tables.name_lists import choices_for

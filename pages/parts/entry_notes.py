@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from clsc_core.reading import entries as cells
-from clsc_core.reading.entries import Entry, Place
-from clsc_core.reading.numbers import COMMA
-from clsc_core.reading.typed import both_readings
+from clsc_core.reading.numbers import entries as cells
+from clsc_core.reading.numbers.entries import Entry, Place
+from clsc_core.reading.numbers.parsing import COMMA
+from clsc_core.reading.numbers.typed import both_readings
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.editing import Tables, column_of
 from clsc_core.tables.name_lists import choices_for

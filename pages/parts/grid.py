@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from clsc_core.reading.entries import network_labels
+from clsc_core.reading.numbers.entries import network_labels
 from clsc_core.tables import editing
 from clsc_core.tables.format import SETTING_VALUES
 from clsc_core.tables.name_lists import choices_for

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from clsc_core.reading.entries import Entry, Place, declared_at, read_entries, with_entries
-from clsc_core.reading.typed import Labels
+from clsc_core.reading.numbers.entries import Entry, Place, declared_at, read_entries, with_entries
+from clsc_core.reading.numbers.typed import Labels
 from clsc_core.tables import editing
 
 ROW, FIRST_ROW_NUMBER = "Row", 2

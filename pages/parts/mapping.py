@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from clsc_core import InputError
-from clsc_core.reading.choices import IGNORE, ColumnChoice
-from clsc_core.reading.meaning import MATRIX_MEASURES, Meaning, Shape
+from clsc_core.reading.files.choices import IGNORE, ColumnChoice
+from clsc_core.reading.recognition.meaning import MATRIX_MEASURES, Meaning, Shape
 from clsc_core.tables.cells import clean_text
 from clsc_core.tables.format import SPECIAL_ROLES, TABLES
 from clsc_core.workspace.intake import Intake

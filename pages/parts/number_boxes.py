@@ -14,7 +14,7 @@ import pandas as pd
 import streamlit as st
 
 from clsc_core import InputError
-from clsc_core.reading.typed import both_readings, read_numbers
+from clsc_core.reading.numbers.typed import both_readings, read_numbers
 from clsc_core.tables.cells import out_of_range
 from clsc_core.tables.schema import LARGEST_NUMBER, Column, Kind
 from pages.parts.state import remembered

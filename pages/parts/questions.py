@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from clsc_core.reading.questions import Question
+from clsc_core.reading.recognition.questions import Question
 from clsc_core.wording import capitalised
 from clsc_core.workspace.intake import Intake
 from pages.parts.number_boxes import NumberBoxes, above

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from clsc_core.reading.choices import FileChoice
+from clsc_core.reading.files.choices import FileChoice
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.remembered import is_alike, mapping_in_words
 from pages.parts.saving import reported

@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from clsc_core import InputError
-from clsc_core.reading.choices import MAPPING_FILE
-from clsc_core.reading.encodings import CODE_PAGES
+from clsc_core.reading.files.choices import MAPPING_FILE
+from clsc_core.reading.files.encodings import CODE_PAGES
 from clsc_core.tables.problems import Doubt
 from clsc_core.wording import count, listing
 from clsc_core.workspace.intake import Intake

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from clsc_core import Network
-from clsc_core.reading.sources import PACKED_SUFFIXES, TEXT_SUFFIXES
+from clsc_core.reading.files.sources import PACKED_SUFFIXES, TEXT_SUFFIXES
 from clsc_core.tables.template import template_workbook
 from clsc_core.wording import count, listing
 from clsc_core.workspace.intake import Intake

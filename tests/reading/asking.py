@@ -3,7 +3,7 @@
 import re
 
 from clsc_core import InputError
-from clsc_core.reading.choices import read_mapping
+from clsc_core.reading.files.choices import read_mapping
 from tests.helpers import read
 
 

@@ -9,10 +9,10 @@ import pytest
 
 from clsc_core import InputError, Network, read_network
 from clsc_core.network.network import arrays_of
-from clsc_core.reading.choices import ColumnChoice, FileChoice, mapping_bytes, read_mapping
+from clsc_core.reading.files.choices import ColumnChoice, FileChoice, mapping_bytes, read_mapping
 from tests.helpers import DIRECT, assert_same_tables, column, network, read, refusal, said, solved, write_folder
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parent / "workbooks"
 NO_FILES = {}
 
 

@@ -17,7 +17,7 @@ from clsc_core.network.generators.families import generate
 from clsc_core.tables.editing import declared_sites, with_sites_renamed
 from clsc_core.tables.write import csv_files, zip_bytes
 from tests.helpers import assert_same_tables, read, solved, trials
-from tests.reading.test_shapes import BY_ROLE
+from tests.reading.reshaping.test_shapes import BY_ROLE
 
 HEADERS = {
     "site": "Facility Name",
@@ -102,7 +102,7 @@ _SHAPES = BY_ROLE | {
     "settings.csv": "setting,value\nco2_price,2",
 }
 _TEXTS = {name: text.encode() for name, text in _SHAPES.items()}
-_PACKED = {each.name: each.read_bytes() for each in sorted((Path(__file__).parent / "files").glob("planner.*"))}
+_PACKED = {each.name: each.read_bytes() for each in sorted((Path(__file__).parent / "workbooks").glob("planner.*"))}
 _JUNK = [
     b"",
     b",",

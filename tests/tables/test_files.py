@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from clsc_core import InputError, Network, load_sample, read_network
 from clsc_core.network.network import read_files
-from clsc_core.reading.workbooks import workbook_grids
+from clsc_core.reading.files.workbooks import workbook_grids
 from clsc_core.samples import samples
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.template import write_template

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from clsc_core import InputError
-from clsc_core.reading.choices import ColumnChoice
+from clsc_core.reading.files.choices import ColumnChoice
 from clsc_core.tables.editing import in_bulk, with_cells
 from clsc_core.tables.write import csv_files, zip_bytes
 from clsc_core.workspace.intake import Intake

@@ -1,0 +1,1 @@
+"""What could be read in two ways that cost differently, and so becomes a question."""

@@ -1,0 +1,29 @@
+"""From a column of numbers back to the headers that gave it, to which an answer gives a factor."""
+
+from collections.abc import Sequence
+
+from clsc_core.reading.recognition.meaning import ACROSS, Meaning
+from clsc_core.reading.recognition.questions import Change
+from clsc_core.reading.rows.conventions import NumberColumn
+
+
+def meaning_of(each: NumberColumn, meanings: Sequence[Meaning]) -> Meaning:
+    return next(meaning for meaning in meanings if meaning.sheet.grid is each.part.grid)
+
+
+def where(each: NumberColumn) -> str:
+    """As a message names it."""
+    file = each.part.grid.label or each.part.table
+    return file if each.name in each.part.spread else f'"{each.part.headers.get(each.name) or each.name}" in {file}'
+
+
+def changes_for(each: NumberColumn, meanings: Sequence[Meaning], factor: float, blank: str = "") -> list[Change]:
+    meaning = meaning_of(each, meanings)
+    is_across = each.name in each.part.spread
+    changes = [
+        Change(meaning, header, use.means, factor, blank)
+        for header, use in zip(meaning.sheet.headers, meaning.uses, strict=True)
+        if (use.means in ACROSS if is_across else use.means == each.name)
+    ]
+    # The first column of a matrix gives its unit to all.
+    return changes[:1] if meaning.shape and meaning.shape.measure else changes

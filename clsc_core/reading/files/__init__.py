@@ -1,0 +1,1 @@
+"""The first step: from bytes to grids of cells, and the mapping file that guides it."""

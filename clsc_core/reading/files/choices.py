@@ -1,0 +1,101 @@
+"""What the planner can say where a guess is not enough, and the mapping file that keeps it."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from clsc_core.reading.files.encodings import check_encoding
+from clsc_core.tables.cells import name_key
+from clsc_core.tables.problems import InputError
+
+MAPPING_FILE = "clsc-mapping.json"
+MAPPING_VERSION = 1
+IGNORE = "ignore"
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class ColumnChoice:
+    means: str
+    factor: float | None = None  # in place of whatever unit the header names
+
+
+@dataclass(frozen=True)
+class FileChoice:
+    """It fits a file that has all its headers."""
+
+    file: str
+    holds: str
+    columns: dict[str, ColumnChoice] = field(default_factory=dict)
+
+    def has_name(self, label: str) -> bool:
+        return file_key(self.file) == file_key(label)
+
+
+@dataclass(frozen=True)
+class Choices:
+    decimal: str | None = None
+    encoding: str | None = None
+    mapping: tuple[FileChoice, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *DECIMAL_MARKS):
+            raise InputError(f'The decimal mark is "point" or "comma", not "{self.decimal}".')
+        if self.encoding is not None:
+            check_encoding(self.encoding)
+
+
+def file_key(label: str) -> str:
+    """Without the folder that a zip may hold it in."""
+    return name_key(PurePosixPath(label).name)
+
+
+def mapping_bytes(mapping: Sequence[FileChoice]) -> bytes:
+    return json.dumps(mapping_json(mapping), indent=2, ensure_ascii=False).encode()
+
+
+def mapping_json(mapping: Sequence[FileChoice]) -> dict[str, Any]:
+    def column(choice: ColumnChoice) -> Any:
+        return choice.means if choice.factor is None else {"means": choice.means, "factor": choice.factor}
+
+    files = [
+        {"file": each.file, "holds": each.holds, "columns": {name: column(use) for name, use in each.columns.items()}}
+        for each in mapping
+    ]
+    return {"format_version": MAPPING_VERSION, "files": files}
+
+
+def mapping_at(path: Path) -> tuple[FileChoice, ...]:
+    try:
+        return read_mapping(path.name, path.read_bytes())
+    except OSError as error:
+        raise InputError(f'The mapping "{path}" cannot be read: {error.strerror}.') from None
+
+
+def read_mapping(name: str, content: bytes) -> tuple[FileChoice, ...]:
+    try:
+        saved = json.loads(content)
+        version = saved.get("format_version", MAPPING_VERSION)
+        if version == MAPPING_VERSION:
+            return tuple(map(_file_choice, saved["files"]))
+    except json.JSONDecodeError as error:
+        raise InputError(f'"{name}" is not a mapping: line {error.lineno} is not JSON. {error.msg}.') from None
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        shape = '{"files": [{"file": "export.csv", "holds": "demand", "columns": {"Menge": "quantity"}}]}'
+        raise InputError(f'"{name}" is not a mapping. One looks like {shape}, and a factor is above 0.') from None
+    raise InputError(f'"{name}" was saved in a newer format. Upgrade the program to use it.')
+
+
+def _file_choice(saved: dict[str, Any]) -> FileChoice:
+    columns = {
+        header: ColumnChoice(use) if isinstance(use, str) else ColumnChoice(**use)
+        for header, use in saved.get("columns", {}).items()
+    }
+    texts = (saved["file"], saved["holds"], *(each.means for each in columns.values()))
+    factors = [each.factor for each in columns.values() if each.factor is not None]
+    if not all(isinstance(each, str) for each in texts) or not all(0 < each < math.inf for each in factors):
+        raise ValueError
+    return FileChoice(saved["file"], saved["holds"], columns)

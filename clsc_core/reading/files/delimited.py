@@ -1,0 +1,123 @@
+"""The text of a CSV file to a grid of text."""
+
+import codecs
+import csv
+import io
+import re
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from clsc_core.reading.files.grid import Grid, Unreadable, frame_of_rows
+from clsc_core.reading.vocabulary.headers import header_score
+from clsc_core.tables.csv_files import unguarded
+from clsc_core.tables.limits import MOST_COLUMNS, MOST_CSV_CELLS, MOST_ROWS
+
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_ONE_NUMBER = r"[^\w,;\t|]*\d[\d. ]*(,\d+)?[^\w,;\t|]*"
+_SAMPLE_BYTES, _SAMPLE_ROWS, _BATCH_ROWS = 400_000, 50, 20_000
+
+
+def fill_from_utf8(grid: Grid, data: bytes) -> None:
+    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
+    if b"\0" in data:
+        raise Unreadable('The file is not text. Save it again as "CSV UTF-8".')
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    # A spreadsheet hides this line, and does not count it.
+    if stated := re.match(rb'"?sep=([,;\t|])"?[,;\t|]*\n', data, re.IGNORECASE):
+        data = data[stated.end() :]
+    lines = data.count(b"\n") + (not data.endswith(b"\n"))
+    if lines > MOST_ROWS:
+        raise Unreadable(
+            f"The file has {lines:,} rows, and the limit is {MOST_ROWS:,}. Let a role stand for its sites."
+        )
+    separator = stated[1].decode() if stated else _likeliest_separator(data[:_SAMPLE_BYTES].decode(errors="ignore"))
+    cells = _regular_cells(data, separator, lines)
+    if cells is None:
+        cells, grid.widths = _any_cells(data.decode(), separator)
+    if b"'" in data or (b'"' in data and b'="' in data):
+        # ="00123" is how exports keep a spreadsheet from dropping the zeros.
+        cells = cells.apply(lambda column: unguarded(column.str.replace(r'^="([^"]*)"$', r"\1", regex=True)))
+    grid.cells = cells.set_axis(cells.index + 1)
+    grid.separator = separator if cells.shape[1] > 1 else ""
+    if grid.separator not in ("", ","):
+        grid.guess(f"Columns are separated by {SEPARATORS[separator]}.")
+
+
+def _likeliest_separator(text: str) -> str:
+    sample = (line for line in text.split("\n") if line.strip(" ,;\t|"))
+    lines = list(islice(sample, _SAMPLE_ROWS)) or [""]
+    # A lone column of numbers with decimal commas has no separator at all.
+    is_lone = not any(each in lines[0] for each in SEPARATORS) and header_score(lines[:1])
+    if is_lone and all(re.fullmatch(_ONE_NUMBER, line) for line in lines[1:]):
+        return ";"
+
+    def merit(separator: str) -> tuple[int, bool, float, int, int]:
+        rows = [_cells_of(line, separator) for line in lines]
+        widths = [len(row) for row in rows]
+        scores = [header_score(row) if len(row) > 1 else 0 for row in rows]
+        # With no known header, the first of the rows that have the commonest width stands in for it.
+        header = int(np.argmax(scores)) if max(scores) else widths.index(max(widths[::-1], key=widths.count))
+        fitting = np.mean([width <= widths[header] for width in widths[header:]])
+        return max(scores), widths[header] > 1, float(fitting), -header, widths[header]
+
+    return max(SEPARATORS, key=merit)
+
+
+def _cells_of(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise Unreadable(f"A row has {columns:,} cells, and the limit is {MOST_COLUMNS:,}. List them in rows instead.")
+    if rows * columns > MOST_CSV_CELLS:
+        raise Unreadable(f"The file has more than the limit of {MOST_CSV_CELLS:,} cells. Remove unused columns.")
+
+
+def _regular_cells(data: bytes, separator: str, lines: int) -> pd.DataFrame | None:
+    """Quickly, if each line is one row and all are equally wide."""
+    first_line = data[: end if (end := data.find(b"\n")) >= 0 else None].decode()
+    width = len(_cells_of(first_line, separator)) if '"' in first_line else first_line.count(separator) + 1
+    _check_size(lines, width)
+    if b'"' in data and (f'{separator} "'.encode() in data or data.count(b'"') % 2):
+        return None
+    names = [str(number) for number in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=lines > _BATCH_ROWS),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return table.to_pandas().set_axis(range(width), axis=1) if len(table) == lines else None
+
+
+def _any_cells(text: str, separator: str) -> tuple[pd.DataFrame, np.ndarray]:
+    unpadded = re.sub(rf'" +(?=[{separator}\n]|\Z)', '"', text) if '" ' in text else text
+    for attempt in dict.fromkeys([text, unpadded]):
+        reader = csv.reader(io.StringIO(attempt), delimiter=separator, skipinitialspace=True, strict=True)
+        batches, widths, widest = [], [], 0
+        rows: list[list[str]] = []
+        try:
+            for row in reader:
+                rows.append(row)
+                widths.append(len(row))
+                if len(row) > widest or len(rows) == _BATCH_ROWS:
+                    widest = max(widest, len(row))
+                    _check_size(len(widths), widest)
+                    batches.append(frame_of_rows(rows, "str"))
+                    rows = []
+        except csv.Error:
+            continue
+        return pd.concat([*batches, frame_of_rows(rows, "str")], ignore_index=True), np.array(widths)
+    raise Unreadable('A quote (") is opened and not closed. Close it or remove it.', len(widths) + 1)

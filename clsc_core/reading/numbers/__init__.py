@@ -1,0 +1,1 @@
+"""From text to numbers, in either decimal convention, whether uploaded or typed."""

@@ -1,0 +1,77 @@
+"""The names that sheets have in common. They tell a matrix from a list, and an ID column from a Name column."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from clsc_core.reading.recognition.meaning import Meaning, matches_of
+from clsc_core.tables.cells import clean_text, name_key
+from clsc_core.tables.format import CUSTOMER, TABLES
+from clsc_core.tables.roles import family_of
+from clsc_core.tables.schema import Kind
+
+_ROWS_SAMPLED = 100_000
+
+
+def keys_in(cells: pd.Series) -> set[str]:
+    return set(map(name_key, clean_text(cells.head(_ROWS_SAMPLED)).dropna().unique()))
+
+
+class Names:
+    """Worked out only when asked for, since a clean network never asks."""
+
+    def __init__(self, meanings: Sequence[Meaning], kept: Mapping[str, pd.DataFrame]) -> None:
+        self._meanings, self._kept = meanings, kept
+
+    def elsewhere(self, asking: Meaning, kind: Kind) -> list[set[str]]:
+        """A set for each other sheet or kept table."""
+        found = [
+            set().union(
+                *(
+                    keys_in(frame[each.name])
+                    for each in TABLES[table].columns
+                    if each.kind is kind and each.name in frame
+                )
+            )
+            for table, frame in self._kept.items()
+        ]
+        return found + [self._of(meaning, kind) for meaning in self._meanings if meaning is not asking]
+
+    def known(self, asking: Meaning, kind: Kind) -> set[str]:
+        return set().union(*self.elsewhere(asking, kind))
+
+    def customers(self) -> set[str]:
+        return self._declared(are_customers=True)
+
+    def facilities(self) -> set[str]:
+        return self._declared(are_customers=False)
+
+    def _declared(self, are_customers: bool) -> set[str]:
+        kept = self._kept.get("sites", pd.DataFrame())
+        lists = [(kept["site"], kept["role"])] if {"site", "role"} <= set(kept) else []
+        for meaning in self._meanings:
+            site, role = meaning.position_of("site"), meaning.position_of("role")
+            if meaning.shape and meaning.shape.table == "sites" and site is not None:
+                sites = meaning.sheet.text(site)
+                roles = pd.Series(meaning.shape.role, sites.index, "str") if role is None else meaning.sheet.text(role)
+                lists.append((sites, roles))
+        found: set[str] = set()
+        for sites, roles in lists:
+            wanted = [each for each in roles.dropna().unique() if (family_of(each) == CUSTOMER) == are_customers]
+            found |= keys_in(sites[roles.isin(wanted)])
+        return found
+
+    def _of(self, meaning: Meaning, kind: Kind) -> set[str]:
+        sheet, shape = meaning.sheet, meaning.shape
+        if shape is None or not sheet.headers:
+            return set()
+        means: Iterable[str | None] = [use.means for use in meaning.uses] or [
+            match and match.column for match in matches_of(sheet, shape)
+        ]
+        places = [
+            place for place, name in enumerate(means) if name in shape.columns and shape.columns[name].kind is kind
+        ]
+        names = set().union(*(keys_in(sheet.body[place]) for place in places))
+        if kind is Kind.SITE and (shape.measure or (shape.role and not places)):
+            names |= keys_in(sheet.body[0]) | set(map(name_key, sheet.headers if shape.measure else ()))
+        return names

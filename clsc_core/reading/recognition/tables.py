@@ -1,0 +1,189 @@
+"""Which table each sheet is: by the planner's word, by its name, or by its columns."""
+
+from collections.abc import Collection, Sequence
+
+from clsc_core.reading.files.choices import IGNORE, Choices, FileChoice
+from clsc_core.reading.recognition.layout import Sheet
+from clsc_core.reading.recognition.meaning import MATRIX_MEASURES, Meaning, Rank, Shape, matches_of
+from clsc_core.reading.vocabulary.aliases import TABLE_ALIASES
+from clsc_core.tables.cells import name_key
+from clsc_core.tables.format import CUSTOMER, GUIDE_SHEET, SPECIAL_ROLES, TABLES
+from clsc_core.tables.problems import Findings, Problem, suggestion
+from clsc_core.tables.roles import family_of
+from clsc_core.tables.words import outside_and_inside, phrase_key, singular
+
+_FILLER_WORDS = ("data", "list", "table", "export", "copy", "final", "new", "input", "master", "all", "my", "v", "of")
+_SET_ASIDE_WORDS = {"old", "backup", "bak", "unused", "draft", "archive", "previous", "ignore"}
+_AMOUNTS = ("quantity", "quantity_min", "quantity_max")
+# A table is known by having a column from each of these groups.
+_SIGNS: dict[str, tuple[tuple[str, ...], ...]] = {
+    "sites": (("site",), ("role",)),
+    "demand": (("customer",), _AMOUNTS),
+    "lanes": (("origin",), ("destination",)),
+    "returns": (("rate", "returned_as", "lag", "uncollected_cost"), ("customer", "product")),
+    "modes": (("mode",), tuple(TABLES["modes"].by_name)[1:]),
+    "operations": (("operation",), ("site", "unit_cost", "capacity")),
+    "recipes": (("component",), ("quantity",)),
+    "splits": (("destination",), ("share", "min_share", "max_share")),
+    "stock": (("holding_cost", "initial"),),
+    "discounts": (("from_quantity",), ("unit_cost",)),
+    "roles": (("role",), ("min_open", "max_open")),
+    "settings": (("setting",), ("value",)),
+    "scenarios": (("scenario",), ("action",)),
+}
+
+
+def recognise(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[Meaning]:
+    meanings = [_meaning_of(sheet, choices, findings) for sheet in sheets]
+    for choice in choices.mapping:
+        if not any(meaning.choice is choice for meaning in meanings):
+            findings.notices.add(f'The mapping of "{choice.file}" is not used: no such file has all its columns.')
+    return meanings
+
+
+def _meaning_of(sheet: Sheet, choices: Choices, findings: Findings) -> Meaning:
+    own = next((key for name in sheet.grid.names if (key := name_key(name)) in TABLES), None)
+    if choice := _choice_for(sheet, choices, by_headers=own is None):
+        shape = Shape.named(choice.holds)
+        if shape is None and choice.holds != IGNORE:
+            known = [*TABLES, "sites: plant", *(f"lanes: {name} matrix" for name in MATRIX_MEASURES), IGNORE]
+            message = f'The mapping says that it holds "{choice.holds}". {suggestion(choice.holds, known)}'
+            findings.errors.append(sheet.grid.problem(message))
+        return Meaning(sheet, shape, Rank.BY_MAPPING, choice)
+    if own:
+        return Meaning(sheet, Shape(own), Rank.BY_OWN_NAME)
+    if is_marked_unused(sheet):
+        return Meaning(sheet)
+    for shape, rank in (each for name in sheet.grid.names for each in _shapes_named(name)):
+        if _could_be(sheet, shape, rank):
+            return Meaning(sheet, shape, rank)
+    return Meaning(sheet, _shape_by_columns(sheet))
+
+
+def is_marked_unused(sheet: Sheet) -> bool:
+    return is_passed_over(sheet) or any(_SET_ASIDE_WORDS & {*outside_and_inside(name)[0]} for name in sheet.grid.names)
+
+
+def is_passed_over(sheet: Sheet) -> bool:
+    """Our own explanations and results need no notice."""
+    return sheet.grid.is_report or name_key(sheet.grid.names[0]) == GUIDE_SHEET
+
+
+def _choice_for(sheet: Sheet, choices: Choices, by_headers: bool) -> FileChoice | None:
+    headers = set(map(name_key, sheet.headers))
+    fitting = [each for each in choices.mapping if headers >= set(map(name_key, each.columns))]
+    if named := next((each for each in fitting if each.has_name(sheet.grid.label)), None):
+        return named
+    # Next month's export has another name, and the same headers.
+    alike = [each for each in fitting if len(each.columns) == len(headers) > 1 and each.holds != IGNORE]
+    is_nameless = by_headers and not any(_shapes_named(name) for name in sheet.grid.names)
+    return alike[0] if is_nameless and len({each.holds for each in alike}) == 1 else None
+
+
+def _shapes_named(name: str) -> list[tuple[Shape, Rank]]:
+    whole = outside_and_inside(name)[0]
+    words = [word for word in whole if word not in _FILLER_WORDS and not word.isdecimal()][:12]
+    rank = Rank.BY_ALIAS if words == whole and "(" not in name else Rank.BY_PART_OF_NAME
+    if table := TABLE_ALIASES.get(phrase_key(words)):
+        return [(Shape(table), rank)]
+    if family := family_of(" ".join(words)):
+        plain = "dc" if words == ["dcs"] else singular(words[0])
+        return [(Shape("sites", plain if family_of(plain) == family not in SPECIAL_ROLES else family), rank)]
+    tables = [TABLE_ALIASES.get(phrase_key([word])) for word in reversed(words)]
+    return [(Shape(table), Rank.BY_PART_OF_NAME) for table in tables if table]
+
+
+def _columns_in(sheet: Sheet, shape: Shape) -> set[str]:
+    return {match.column for match in matches_of(sheet, shape) if match and match.column in TABLES[shape.table].by_name}
+
+
+def _could_be(sheet: Sheet, shape: Shape, rank: Rank) -> bool:
+    if not sheet.headers:
+        return rank is Rank.BY_ALIAS and bool(sheet.grid.findings.errors)
+    found = _columns_in(sheet, shape)
+    if shape.role:
+        return "site" in found or not sheet.holds_numbers(0)
+    if shape.table == "demand":
+        return "customer" in found or (rank is Rank.BY_ALIAS and bool(found & {*_AMOUNTS, "period", "product"}))
+    if shape.table == "lanes" and sum(bool(family_of(header)) for header in sheet.headers) == 2:
+        return not any(sheet.holds_numbers(place) for place, each in enumerate(sheet.headers) if family_of(each))
+    groups = _SIGNS[shape.table][: 1 if shape.table == "returns" else None]
+    return all(found.intersection(group) for group in groups)
+
+
+def _shape_by_columns(sheet: Sheet) -> Shape | None:
+    counts = {}
+    for table, groups in _SIGNS.items():
+        found = _columns_in(sheet, Shape(table)) if len(sheet.headers) < 200 else set()
+        # An optional table changes the answer unasked, so most of its columns must be known.
+        if all(found.intersection(group) for group in groups) and (
+            TABLES[table].required or 2 * len(found) > len(sheet.headers)
+        ):
+            counts[table] = len(found)
+    best = [table for table, count in counts.items() if count == max(counts.values())]
+    if best == ["demand"] and _columns_in(sheet, Shape("sites")) & {"latitude", "x"}:
+        return Shape("sites", CUSTOMER)
+    return Shape(best[0]) if len(best) == 1 else None
+
+
+def gives_only_distances(meaning: Meaning) -> bool:
+    if meaning.shape is None or meaning.shape.table != "lanes" or meaning.shape.measure:
+        return meaning.shape is not None and meaning.shape.measure == "distance"
+    found = _columns_in(meaning.sheet, meaning.shape)
+    return meaning.rank is not Rank.BY_OWN_NAME and found == {"origin", "destination", "distance"}
+
+
+def settle_rivals(meanings: Sequence[Meaning], findings: Findings) -> None:
+    """Leave one sheet for each table, except that sites and lanes may come in parts."""
+    rivals: dict[Shape, list[Meaning]] = {}
+    for meaning in meanings:
+        if meaning.shape and not meaning.shape.measure and not gives_only_distances(meaning):
+            rivals.setdefault(meaning.shape, []).append(meaning)
+    for shape, group in rivals.items():
+        bar = min(max(each.rank for each in group), Rank.BY_OWN_NAME)
+        first, *others = [each for each in group if each.rank >= bar]
+        for loser in (each for each in group if each.rank < bar):
+            set_aside(loser, f'"{first.label}" is the table {shape.table}.', findings)
+        for other in others:
+            is_part = shape.table in ("sites", "lanes") and _stem(other) != _stem(first)
+            if not is_part and not other.rank == first.rank == Rank.BY_MAPPING:
+                message = f'It is given twice, in "{first.label}" and "{other.label}". Keep one.'
+                findings.errors.append(Problem(message, shape.table))
+                set_aside(other, None, findings)
+
+
+def _stem(meaning: Meaning) -> list[str]:
+    words = outside_and_inside(meaning.sheet.grid.names[0])[0]
+    return [word for word in words if word not in _FILLER_WORDS and (word.isalpha() or words[0] == "sheet")]
+
+
+def set_aside(meaning: Meaning, reason: str | None, findings: Findings) -> None:
+    # With the rank of a mapping, nothing recognises it a second time.
+    meaning.shape, meaning.rank, meaning.uses = None, Rank.BY_MAPPING, []
+    if reason:
+        findings.notices.add(f'"{meaning.label}" is ignored: {reason}')
+
+
+def report_recognition(meanings: Collection[Meaning], findings: Findings) -> None:
+    for meaning in meanings:
+        grid = meaning.sheet.grid
+        if meaning.shape is None:
+            if meaning.choice:
+                findings.guesses.append(grid.problem("Left out, as the mapping says."))
+            elif meaning.rank is not Rank.BY_MAPPING and not is_passed_over(meaning.sheet):
+                why = [each.message for each in grid.findings.errors[:1]] or [suggestion(grid.names[0], TABLES)]
+                findings.notices.add(
+                    f'"{meaning.label}" is ignored: neither its name nor its columns are a table\'s. {why[0]}'
+                )
+        elif meaning.rank is not Rank.BY_OWN_NAME or meaning.shape.measure:
+            how = {Rank.BY_MAPPING: "as the mapping says", Rank.BY_COLUMNS: "going by its columns"}
+            text = f"Read as {in_words(meaning.shape)}, {how.get(meaning.rank, 'going by its name')}."
+            # Without this sheet there would be a network too, and another answer.
+            is_doubtful = meaning.rank < Rank.BY_ALIAS and not TABLES[meaning.shape.table].required
+            (findings.notices if is_doubtful else findings.guesses).append(grid.problem(text))
+
+
+def in_words(shape: Shape) -> str:
+    if shape.measure:
+        return f"a matrix of the lanes' {shape.measure}, with origins down and destinations across"
+    return f"sites of the role {shape.role}" if shape.role else f"the table {shape.table}"

@@ -1,0 +1,1 @@
+"""The third step: from a sheet of any shape to rows of the format's tables."""

@@ -1,0 +1,142 @@
+"""Turn a sheet of any shape into rows of the format's tables."""
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.reading.files.choices import IGNORE
+from clsc_core.reading.recognition.meaning import ACROSS, DERIVED, UNIT_COLUMN, YEAR_OF_PERIOD, Meaning, Shape
+from clsc_core.reading.reshaping.derived import add_empty_periods, derived_cells
+from clsc_core.reading.rows.parts import Part
+from clsc_core.reading.rows.totals import is_total
+from clsc_core.tables.cells import clean_text, name_key
+from clsc_core.tables.format import CUSTOMER, DEMAND, SITES, TABLES, UNUSED_PREFIX
+from clsc_core.tables.roles import family_of
+
+
+def parts_of(meaning: Meaning, shape: Shape) -> list[Part]:
+    parts = _parts(meaning, shape)
+    for part in parts:
+        if part.table == "demand":
+            add_empty_periods(part, meaning)
+    return parts
+
+
+def _parts(meaning: Meaning, shape: Shape) -> list[Part]:
+    own = {name: name for name in TABLES[shape.table].by_name}
+    if shape.table != "sites":
+        return [_part(meaning, shape, shape.table, own, keeps_rest=True)]
+    has_demand = meaning.has_quantities
+    sites = _part(meaning, shape, "sites", {name: name for name in own if not (has_demand and name == "period")}, True)
+    if shape.role:
+        sites.role = shape.role
+        sites.frame["role"] = sites.frame.get("role", pd.Series(index=sites.frame.index, dtype="str")).fillna(
+            shape.role
+        )
+    parts = [sites]
+    keys = {"site": "customer", "product": "product", "period": "period"}
+    if has_demand:
+        parts.append(_part(meaning, shape, "demand", {name: name for name in DEMAND.by_name} | keys))
+        # A customer has a row for each product or period, and is declared once.
+        once = ~sites.frame[[name for name in sites.frame if name in SITES.by_name]].duplicated().to_numpy()
+        sites.frame, sites.rows = sites.frame[once], sites.rows[once]
+    if meaning.has("rate"):
+        parts.append(_part(meaning, shape, "returns", keys | {"rate": "rate"}))
+    for part in parts[1:]:
+        _keep_customers(part, meaning)
+    return parts
+
+
+def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], keeps_rest: bool = False) -> Part:
+    """`names` gives, for each meaning that belongs to this table, its column there."""
+    sheet = meaning.sheet
+    part = Part(table, sheet.grid, pd.DataFrame(), sheet.body.index.to_numpy(), {})
+    columns: dict[str, pd.Series] = {}
+    for place, (header, use) in enumerate(zip(sheet.headers, meaning.uses, strict=True)):
+        if name := names.get(use.means):
+            is_numeric = TABLES[table].by_name[name].is_numeric or name == "value"
+            columns[name] = sheet.body[place] if is_numeric else sheet.text(place)
+            part.headers[name], part.units[name] = header, use.unit
+        elif use.means in (IGNORE, UNIT_COLUMN) and keeps_rest and sheet.body[place].notna().any():
+            # Kept, so that writing the network back loses nothing; marked, so that it is never read as more.
+            name = header or f"column {place + 1}"
+            is_known = use.is_set_aside or use.means == UNIT_COLUMN or is_total(header) or name in columns
+            name = f"{UNUSED_PREFIX}{name}" if is_known and not name.startswith(UNUSED_PREFIX) else name
+            name = f"{name} ({place + 1})" if name in columns else name
+            columns[name], part.headers[name] = sheet.text(place), header
+            if is_total(header):
+                sheet.grid.findings.notices.append(
+                    sheet.grid.problem("This column is a total, and is left out.", column=header)
+                )
+    # The year comes last, since it is joined to what the others give.
+    for place, use in sorted(enumerate(meaning.uses), key=lambda each: each[1].means == YEAR_OF_PERIOD):
+        if use.means in DERIVED and (name := names.get(use.column)):
+            columns[name] = derived_cells(meaning, place, columns.get(name))
+            part.headers.setdefault(name, sheet.headers[place])
+    part.frame = pd.DataFrame(columns, index=sheet.body.index, copy=False)
+    if table in ("demand", "lanes") and any(use.means in ACROSS for use in meaning.uses):
+        _unfold(part, meaning, shape)
+    return part
+
+
+def _unfold(part: Part, meaning: Meaning, shape: Shape) -> None:
+    """A row for each cell under a name."""
+    sheet, grid = meaning.sheet, meaning.sheet.grid
+    places = [place for place, use in enumerate(meaning.uses) if use.means in ACROSS]
+    first, value = meaning.uses[places[0]], shape.value_column.name
+    key = ACROSS[first.means]
+    if (
+        key in part.frame
+        or value in part.frame
+        or any(
+            (meaning.uses[each].means, meaning.uses[each].unit.factor) != (first.means, first.unit.factor)
+            for each in places
+        )
+    ):
+        message = (
+            f"The columns across must all be {key}s in one unit, with no column {key} or {value} beside them. "
+            "Mend their headers, or the mapping."
+        )
+        grid.findings.errors.append(grid.problem(message))
+    height = len(sheet.body)
+    row, column = np.tile(np.arange(height), len(places)), np.repeat(np.arange(len(places)), height)
+    frame = part.frame.iloc[row].reset_index(drop=True)
+    frame[key] = pd.Series([meaning.uses[place].label for place in places], dtype="str").take(column).array
+    frame[value] = pd.concat([sheet.body[place] for place in places], ignore_index=True)
+    kept = frame[value].notna().to_numpy()
+    if shape.measure and "origin" in frame:
+        # Blanks stay for now, since they close lanes.
+        kept = (frame["origin"] != frame[key]).to_numpy()
+    elif key == "period":
+        # A period in which nobody wants anything is still a period.
+        is_empty = (np.bincount(column, kept, len(places)) == 0)[column]
+        frame.loc[is_empty, value] = "0" if frame[value].dtype == "str" else 0
+        kept = kept | is_empty
+    part.frame, part.rows, part.spread = frame[kept], part.rows[row[kept]], (key, value)
+    part.header_across = np.array([sheet.headers[place] for place in places], object)[column[kept]]
+    part.units[value] = first.unit
+
+
+def _keep_customers(part: Part, meaning: Meaning) -> None:
+    """Beside other sites, demand is empty or 0."""
+    frame, place = part.frame, meaning.position_of("role")
+    values = frame[[name for name in frame if TABLES[part.table].by_name[name].is_numeric]].apply(clean_text)
+    kept = values.notna().any(axis=1).to_numpy()
+    if place is not None:
+        roles = meaning.sheet.text(place).reindex(part.rows).fillna(CUSTOMER)
+        is_customer = roles.map(lambda role: family_of(role) in (CUSTOMER, None)).to_numpy(bool)
+        kept = kept & (is_customer | ~values.fillna("0").eq("0").all(axis=1).to_numpy())
+    part.frame, part.rows = frame[kept], part.rows[kept]
+    part.header_across = None if part.header_across is None else part.header_across[kept]
+
+
+def declared_keys(parts: list[Part], kept_sites: pd.DataFrame | None) -> set[str]:
+    """Of the sites that have a role. In a list of one role's sites, a last row called Total is no site."""
+    keys = set()
+    for frame, is_one_role in [
+        (kept_sites, False),
+        *((part.frame, bool(part.role)) for part in parts if part.table == "sites"),
+    ]:
+        if frame is not None and "site" in frame and "role" in frame:
+            names = frame["site"][frame["role"].notna()].dropna().tolist()
+            keys |= set(map(name_key, names[:-1] if is_one_role and names and is_total(names[-1]) else names))
+    return keys

@@ -1,0 +1,1 @@
+"""The words that files use for tables, columns and units."""

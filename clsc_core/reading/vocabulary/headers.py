@@ -1,0 +1,69 @@
+"""Which column a header names, and with what unit."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from clsc_core.reading.vocabulary.aliases import COLUMN_ALIASES
+from clsc_core.reading.vocabulary.units import currency_of, is_per_distance, is_unit_word
+from clsc_core.tables.format import UNUSED_PREFIX
+from clsc_core.tables.roles import family_of
+from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
+
+_BY_DISTANCE = {"unit_cost": "cost_per_km", "co2": "co2_per_km"}
+_ANY_COLUMN = {key: name for aliases in COLUMN_ALIASES.values() for key, name in aliases.items()}
+_MOST_WORDS = 12
+# As a header on their own they name a column and its unit at once.
+_UNIT_NAMES = ("mile", "mileage", "percent", "percentage")
+
+
+class Match(NamedTuple):
+    column: str
+    unit_words: list[list[str]]
+
+
+def match_header(header: str, aliases: Mapping[str, str]) -> Match | None:
+    """The longest known name in the header that has nothing but units around it."""
+    if header.startswith(UNUSED_PREFIX) or len(whole := words_in(header)) > _MOST_WORDS:
+        return None
+    outside, inside = outside_and_inside(header)
+    # "Cost (fixed)" is a fixed cost.
+    tries: list[tuple[list[str], list[list[str]]]] = [(whole, [])]
+    if whole[1:2] == ["per"] and currency_of(whole[0]) and all(map(is_unit_word, whole)):
+        tries = [(["cost"], [whole])]  # as "$/mile" is
+    tries += [([*group, *outside], inside[:place] + inside[place + 1 :]) for place, group in enumerate(inside)]
+    tries += [
+        (outside[start : start + length], [outside[:start], outside[start + length :], *inside])
+        for length in range(len(outside), 0, -1)
+        for start in range(len(outside) - length + 1)
+        if all(map(is_unit_word, outside[:start] + outside[start + length :]))
+    ]
+    found = [(words, groups) for words, groups in tries if phrase_key(words) in aliases]
+    # In "Distance in miles", the name is the word that is not a unit.
+    for words, groups in sorted(found, key=lambda each: all(map(is_unit_word, each[0]))):
+        column = aliases[phrase_key(words)]
+        groups = [group for group in (*groups, [word for word in words if phrase_key([word]) in _UNIT_NAMES]) if group]
+        if _BY_DISTANCE.get(column) in aliases.values() and is_per_distance(groups):
+            column = _BY_DISTANCE[column]
+        return Match(column, groups)
+    return None
+
+
+def unit_words_of(header: str) -> list[list[str]]:
+    """For a header whose meaning the planner gave: whatever in it is plainly a unit."""
+    outside, inside = outside_and_inside(header)
+    return [[word for word in outside if is_unit_word(word) and (len(word) > 1 or not word.isalnum())], *inside]
+
+
+def header_score(cells: Sequence[str]) -> int:
+    """How many cells look like headers. A row of lanes between roles does not."""
+    known = [cell for cell in set(cells[:60]) if _is_known(cell)]
+    return len(known) if any(not family_of(cell) for cell in known) else 0
+
+
+@lru_cache(maxsize=4096)
+def _is_known(cell: str) -> bool:
+    match = match_header(cell, _ANY_COLUMN) if len(cell) < 80 else None
+    # "Plant A" is a name.
+    return match is not None and not re.search(r"\w [A-Z]$", cell)
