@@ -1,8 +1,8 @@
 import streamlit as st
 
-from clsc_core.network.changes import BASELINE
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import size_sentence
+from clsc_core.network.scenarios.changes import BASELINE
 from pages.parts.guards import open_network, valid_network
 from pages.parts.live import watch
 from pages.parts.navigation import COMPARE, go_button, require_navigation

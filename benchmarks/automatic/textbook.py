@@ -18,7 +18,7 @@ from clsc_core.milp.highs import load
 from clsc_core.milp.model import FAMILIES, Formulation, Model
 from clsc_core.milp.pulp_engines import available_engines, to_pulp
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.search import Limits, Search
 

@@ -3,8 +3,8 @@
 import networkx as nx
 import numpy as np
 
-from clsc_core.network.reach import is_reverse
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.reachability import is_reverse
 from clsc_core.tables.format import CUSTOMER
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints, group
+from clsc_core.network.data.arrays import Floats, Ints, group
 
 _LEAST_HEIGHT = 300
 _HEADING, _ROLE_GAP = 26, 14

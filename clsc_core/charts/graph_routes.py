@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from clsc_core.charts.graph_layout import Layout
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 
 HALF_BOX = 0.27
 TRACK_PITCH = 12

@@ -12,7 +12,7 @@ from clsc_core.charts import scenes
 from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.streams import LEGEND, TOP_MARGIN, add_streams
 from clsc_core.charts.style import GREEN, MUTED, ORANGE, PAPER, PURPLE, SLATE, VERMILION, as_typed, blank_figure, grey
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 from clsc_core.wording import capitalised, count
 
 MOST_CUSTOMERS = 120

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.charts.echelons import echelons
-from clsc_core.network.arrays import group
+from clsc_core.network.data.arrays import group
 from clsc_core.network.network import Network, arrays_of
-from clsc_core.network.reach import is_reverse
+from clsc_core.network.presolve.reachability import is_reverse
 from clsc_core.plan.breakdowns import main_sources
 from clsc_core.plan.comparison import flow_changes
 from clsc_core.plan.result import Result

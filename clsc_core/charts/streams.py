@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from clsc_core.charts.scenes import LESS, MORE, OUTWARD_LANES, RETURN_LANES
 from clsc_core.charts.style import BLUE, GREEN, MUTED, PURPLE, VERMILION, as_typed
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 from clsc_core.plan.tables import FORWARD, REVERSE
 from clsc_core.wording import amount
 

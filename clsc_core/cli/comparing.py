@@ -7,8 +7,8 @@ from clsc_core.cli.networks import Source, open_network
 from clsc_core.cli.signals import uninterrupted
 from clsc_core.cli.solving import prepare_destination, watch
 from clsc_core.cli.terminal import say, show_problems, show_table
-from clsc_core.network.changes import BASELINE
 from clsc_core.network.network import Network, full_name
+from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.reports.files import compared_files, report_files
 from clsc_core.reports.report import Report, Solved, comparison_report
 from clsc_core.runs.run import Run

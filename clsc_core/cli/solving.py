@@ -12,8 +12,8 @@ from rich.table import Table
 from clsc_core.cli.networks import Source, open_network
 from clsc_core.cli.signals import uninterrupted
 from clsc_core.cli.terminal import errors, output, plain, say, show_causes
-from clsc_core.network.changes import BASELINE
 from clsc_core.network.network import unused_sentence
+from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.cause import NO_PLAN_EXISTS
 from clsc_core.plan.headlines import headlines, plan_sentence
 from clsc_core.plan.result import RESULT_FILES, Result, check_destination, result_files

@@ -9,10 +9,10 @@ from clsc_core.diagnosis.dead_ends import dead_ends
 from clsc_core.diagnosis.echelons import short_echelons
 from clsc_core.diagnosis.finding import Finding, Topic, finding
 from clsc_core.diagnosis.obligations import prompt_demand
-from clsc_core.network.arrays import group, max_by, sum_by
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.reach import capacities
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import group, max_by, sum_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.reachability import capacities
 from clsc_core.wording import amount
 
 

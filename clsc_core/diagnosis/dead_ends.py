@@ -11,9 +11,9 @@ import numpy as np
 from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import Finding, Topic, finding
 from clsc_core.diagnosis.obligations import firm_demand, firm_returns, may_wait
-from clsc_core.network.arrays import Ints
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Operation, Resolved
+from clsc_core.network.data.arrays import Ints
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.wording import amount
 
 ALIVE = -1

@@ -10,11 +10,11 @@ from clsc_core.diagnosis.checks import quick_findings
 from clsc_core.diagnosis.clock import Clock
 from clsc_core.diagnosis.finding import Finding, Topic, says_the_same
 from clsc_core.diagnosis.relaxation import Relaxation, relax
-from clsc_core.network.arrays import group, sum_by
-from clsc_core.network.changes import BASELINE, scenario_names
+from clsc_core.network.data.arrays import group, sum_by
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, arrays_with_far_lanes, effects_of, network_as_typed
-from clsc_core.network.resolved import Resolved
-from clsc_core.network.scenario_lists import with_changes, with_scenario_added
+from clsc_core.network.scenarios.changes import BASELINE, scenario_names
+from clsc_core.network.scenarios.editing import with_changes, with_scenario_added
 from clsc_core.plan.audit import audit
 from clsc_core.plan.cause import Cause
 from clsc_core.plan.plan import Plan

@@ -9,11 +9,11 @@ from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import ANY, Finding, Topic, finding
 from clsc_core.diagnosis.obligations import due_demand, firm_returns, may_wait
 from clsc_core.diagnosis.role_graph import RoleGraph
-from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
-from clsc_core.network.ceilings import most_delivered
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.reach import capacities, site_capacities
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.reachability import capacities, site_capacities
+from clsc_core.network.presolve.variable_bounds import most_delivered
 from clsc_core.wording import amount
 
 # Each product with capacities of its own takes a pass over the operations.

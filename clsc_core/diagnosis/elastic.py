@@ -15,10 +15,10 @@ from clsc_core.milp.highs import complete, solve_with_highs
 from clsc_core.milp.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.milp.model import FAMILIES
 from clsc_core.milp.variables import Draft, Variables, add_variables
-from clsc_core.network.arrays import Flags, Floats, Ints
-from clsc_core.network.ceilings import find_ceilings
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Discounts, Resolved
+from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Discounts, Resolved
+from clsc_core.network.presolve.variable_bounds import find_ceilings
 from clsc_core.plan.plan import Plan
 
 _MOST_COLUMNS_SIMPLIFIED = 200_000

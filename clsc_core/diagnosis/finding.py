@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.cause import Cause
 
 ANY = -1

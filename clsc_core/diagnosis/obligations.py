@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, sum_by
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats, sum_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Resolved
 
 
 def firm_demand(net: Resolved) -> Floats:

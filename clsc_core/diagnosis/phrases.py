@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from clsc_core.network.arrays import Ints
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Ints
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.tables.format import OPERATION_NAMES
 from clsc_core.wording import amount, listing, percent
 

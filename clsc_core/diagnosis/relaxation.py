@@ -21,8 +21,8 @@ from clsc_core.diagnosis.rules.shares import Shares
 from clsc_core.diagnosis.rules.sites import Closed, Counts, Minimums
 from clsc_core.diagnosis.thinning import likely_arcs, near_or_nearest
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.arrays import Flags
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.ledger import Ledger
 from clsc_core.plan.plan import Plan
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints, max_by, min_by, sum_by
-from clsc_core.network.resolved import Resolved, Terms
+from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, min_by, sum_by
+from clsc_core.network.data.resolved import Resolved, Terms
 
 _MOST_ROUNDS = 40
 _UNREACHED = 1e12

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Resolved
 
 _MANY_ARCS = 20_000
 _NEAREST, _CHEAPEST, _AT_RANDOM = 3, 4, 3

@@ -13,9 +13,9 @@ from clsc_core.milp import goods, lanes, sites
 from clsc_core.milp.highs import relaxed_optimum
 from clsc_core.milp.matrix import MatrixBuilder
 from clsc_core.milp.variables import Draft, add_variables
-from clsc_core.network.arrays import min_by
-from clsc_core.network.ceilings import Ceilings
-from clsc_core.network.nodes import Nodes
+from clsc_core.network.data.arrays import min_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.presolve.variable_bounds import Ceilings
 
 _FAMILIES = (
     goods.arrivals,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import Ints, group
+from clsc_core.network.data.arrays import Ints, group
 
 
 def discounts(d: Draft) -> None:

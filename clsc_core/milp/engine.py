@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from clsc_core.milp.matrix import Matrix
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 
 
 class Ending(Enum):

@@ -4,7 +4,7 @@ import numpy as np
 
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 
 
 def arrivals(d: Draft) -> Ints:

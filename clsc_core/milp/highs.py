@@ -11,7 +11,7 @@ import numpy as np
 from clsc_core.milp.engine import Ending, EngineError, Task
 from clsc_core.milp.matrix import Matrix
 from clsc_core.milp.scaling import scaling_of, solve_scaled
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus
 _STRICT_TOLERANCE = 1e-9

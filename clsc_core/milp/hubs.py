@@ -10,8 +10,8 @@ from scipy import sparse
 
 from clsc_core.milp.matrix import ABSENT, Matrix
 from clsc_core.milp.relaxation import Relaxation
-from clsc_core.network.arrays import Flags, Ints, group, min_by, sum_by
-from clsc_core.network.nodes import Nodes
+from clsc_core.network.data.arrays import Flags, Ints, group, min_by, sum_by
+from clsc_core.network.data.nodes import Nodes
 
 
 def through_hubs(nodes: Nodes, relaxation: Relaxation) -> Matrix:

@@ -4,7 +4,7 @@ import numpy as np
 
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import Flags, group, sum_by
+from clsc_core.network.data.arrays import Flags, group, sum_by
 
 # Beyond this many, the links' rows slow the search for plans more than their bound helps it.
 MOST_LINKS = 30_000

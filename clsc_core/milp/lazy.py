@@ -11,7 +11,7 @@ from clsc_core.milp.engine import EngineError
 from clsc_core.milp.highs import load
 from clsc_core.milp.matrix import Matrix
 from clsc_core.milp.scaling import scaling_of
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus
 _LEAST_BATCH, _BROKEN_BY, _PAYS_FROM = 2000, 1e-3, 1e-7

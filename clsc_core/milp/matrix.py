@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from clsc_core.network.arrays import Flags, Floats, Ints
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 
 # In place of a column or a row that is not needed. Coefficients given for it are dropped.
 ABSENT = -1

@@ -12,10 +12,10 @@ from clsc_core.milp.matrix import Matrix, MatrixBuilder
 from clsc_core.milp.part_loads import PartLoads
 from clsc_core.milp.sizes import Sizes
 from clsc_core.milp.variables import Draft, Variables, add_variables
-from clsc_core.network.arrays import Floats, sum_by
-from clsc_core.network.ceilings import find_ceilings
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats, sum_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.variable_bounds import find_ceilings
 from clsc_core.plan.plan import Plan
 
 FAMILIES = (

@@ -3,9 +3,9 @@
 import numpy as np
 
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import Floats
-from clsc_core.network.ceilings import Ceilings
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.variable_bounds import Ceilings
 from clsc_core.plan.plan import Plan
 
 _SAME_REST = 1e-7

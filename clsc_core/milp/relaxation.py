@@ -12,8 +12,8 @@ from clsc_core.milp import lanes, sites
 from clsc_core.milp.matrix import ABSENT, Matrix
 from clsc_core.milp.model import FAMILIES, Formulation, Model
 from clsc_core.milp.variables import Variables
-from clsc_core.network.arrays import Flags, Floats
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.network.data.resolved import Resolved
 
 _LEFT_OUT = (lanes.lane_limits, lanes.single_source, lanes.customer_links)
 _LINKS = ("delivery_link", "collection_link", "site_link")

@@ -10,7 +10,7 @@ from clsc_core.milp.engine import EngineError
 from clsc_core.milp.highs import load
 from clsc_core.milp.matrix import Matrix
 from clsc_core.milp.scaling import scaling_of
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 
 _Status = highspy.HighsModelStatus
 

@@ -11,9 +11,9 @@ from scipy import sparse
 
 from clsc_core.milp.engine import Ending, Engine, Task
 from clsc_core.milp.matrix import Matrix
-from clsc_core.network.arrays import Flags, Floats, max_by, min_by, sum_by
-from clsc_core.network.magnitudes import magnitudes
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats, max_by, min_by, sum_by
+from clsc_core.network.data.magnitudes import magnitudes
+from clsc_core.network.data.resolved import Resolved
 
 _USUAL_AMOUNT, _ORDINARY_AMOUNTS = 100.0, (0.1, 1e5)
 _ORDINARY_COEFFICIENTS, _ORDINARY_COSTS = (1e-2, 1e2), (1e-3, 1e3)

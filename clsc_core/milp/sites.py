@@ -4,8 +4,8 @@ import numpy as np
 
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import Floats, Ints, sum_by
-from clsc_core.network.resolved import Cells, Pools
+from clsc_core.network.data.arrays import Floats, Ints, sum_by
+from clsc_core.network.data.resolved import Cells, Pools
 
 
 def add_throughput(d: Draft, row: Ints) -> None:

@@ -4,9 +4,9 @@ import numpy as np
 
 from clsc_core.milp.sites import add_throughput
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import Floats
-from clsc_core.network.ceilings import Ceilings
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.variable_bounds import Ceilings
 from clsc_core.plan.plan import Plan
 
 # Up to this many steps, each has its own binary and the cost is exact from the start.

@@ -6,11 +6,11 @@ import numpy as np
 
 from clsc_core.milp.matrix import MatrixBuilder
 from clsc_core.milp.scaling import product_units
-from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
-from clsc_core.network.ceilings import Ceilings
-from clsc_core.network.magnitudes import finest_amount
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Pools, Resolved
+from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.magnitudes import finest_amount
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Pools, Resolved
+from clsc_core.network.presolve.variable_bounds import Ceilings
 from clsc_core.plan.plan import Plan
 
 # Amounts below this share of the network's finest are an engine's rounding, not goods.

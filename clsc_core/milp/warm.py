@@ -9,7 +9,7 @@ import numpy as np
 from clsc_core.milp.highs import load
 from clsc_core.milp.matrix import Matrix
 from clsc_core.milp.scaling import scaling_of
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 
 # Every column that HiGHS holds costs time in each solve, so it holds only those that were lately in use.
 _ALL_HELD_UP_TO, _MOST_HELD_FOR_ONE_IN_USE = 3000, 1.6

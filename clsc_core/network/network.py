@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from clsc_core.network.changes import change_sentence, filled_cells, scenario_names
-from clsc_core.network.resolve import resolve
-from clsc_core.network.resolved import Resolved
-from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.names.vocabulary import Vocabulary
+from clsc_core.network.resolve.steps import resolve
+from clsc_core.network.scenarios.changes import change_sentence, filled_cells, scenario_names
 from clsc_core.reading.files.choices import Choices, mapping_at
 from clsc_core.reading.files.sources import NamedFile, files_at
 from clsc_core.reading.reader import Reading, read_frames, read_tables

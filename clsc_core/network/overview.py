@@ -1,7 +1,7 @@
 """A network's size in a line or two."""
 
-from clsc_core.network.arrays import group
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import group
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import count
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Floats, Ints, max_by, min_by, sum_by
-from clsc_core.network.reach import is_reverse, site_capacities
-from clsc_core.network.resolved import Operation, Resolved
+from clsc_core.network.data.arrays import Floats, Ints, max_by, min_by, sum_by
+from clsc_core.network.data.resolved import Operation, Resolved
+from clsc_core.network.presolve.reachability import is_reverse, site_capacities
 
 
 def lane_table(net: Resolved, arcs: Ints) -> pd.DataFrame:

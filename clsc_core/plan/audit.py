@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.costing import Costing, cost_plan
 from clsc_core.plan.ledger import Ledger, pool_totals
 from clsc_core.plan.plan import Plan

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Floats, Ints
-from clsc_core.network.resolved import Pools
-from clsc_core.network.vocabulary import ONLY_PRODUCT
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.resolved import Pools
+from clsc_core.network.names.vocabulary import ONLY_PRODUCT
 from clsc_core.plan.ledger import Ledger, pool_totals
 from clsc_core.tables.format import OPERATION_NAMES
 

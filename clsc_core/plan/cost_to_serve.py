@@ -12,10 +12,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
-from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.reach import is_reverse, sends_new_goods
-from clsc_core.network.resolved import Operation
+from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Operation
+from clsc_core.network.presolve.reachability import is_reverse, sends_new_goods
 from clsc_core.plan.costing import lane_charges, operation_costs, site_items, transport_costs
 from clsc_core.plan.ledger import Ledger
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats, sum_by
-from clsc_core.network.resolved import Operation
+from clsc_core.network.data.arrays import Floats, sum_by
+from clsc_core.network.data.resolved import Operation
 from clsc_core.plan.ledger import Ledger, pool_totals
 
 OPERATION_ITEMS = {

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints
-from clsc_core.network.magnitudes import finest_amount
-from clsc_core.network.resolved import Pools, Resolved, Terms
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.magnitudes import finest_amount
+from clsc_core.network.data.resolved import Pools, Resolved, Terms
 from clsc_core.plan.plan import Plan
 
 # Solvers hold a constraint to 1e-6, and sums of large numbers lose their last digits.

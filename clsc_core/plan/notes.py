@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from clsc_core.network.arrays import Ints, sum_by
-from clsc_core.network.resolved import Operation
+from clsc_core.network.data.arrays import Ints, sum_by
+from clsc_core.network.data.resolved import Operation
 from clsc_core.plan.ledger import Ledger
 from clsc_core.wording import amount, listing
 

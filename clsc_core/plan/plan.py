@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats
+from clsc_core.network.data.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spsolve
 
-from clsc_core.network.arrays import Floats, Ints, sum_by
+from clsc_core.network.data.arrays import Floats, Ints, sum_by
+from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.network import arrays_of
-from clsc_core.network.resolved import Operation, Resolved
 from clsc_core.plan.result import Result
 from clsc_core.tables.format import OPERATION_NAMES
 from clsc_core.wording import amount, listing, percent

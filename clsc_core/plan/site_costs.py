@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.plan.costing import OPERATION_ITEMS, lane_charges, operation_costs, site_items, transport_costs
 from clsc_core.plan.ledger import Ledger
 

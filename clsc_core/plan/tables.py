@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Floats, Ints
-from clsc_core.network.reach import is_reverse
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.reachability import is_reverse
 from clsc_core.plan.audit import Audit
 from clsc_core.plan.capacities import capacities
 from clsc_core.plan.cost_to_serve import PARTS, cost_to_serve

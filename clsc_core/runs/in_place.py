@@ -7,9 +7,9 @@ from dataclasses import replace
 from clsc_core.diagnosis.clock import Deadline
 from clsc_core.diagnosis.diagnose import diagnose
 from clsc_core.milp.highs import use_threads
-from clsc_core.network.arrays import Flags
+from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network
-from clsc_core.network.resolved import Resolved
 from clsc_core.runs.conclude import Outcome, outcome_of
 from clsc_core.runs.journal import Farewell, Job, MemoryJournal
 from clsc_core.runs.worker import search_for, work

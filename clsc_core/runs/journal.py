@@ -9,8 +9,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from clsc_core.network.arrays import Flags
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Flags
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.result import Result
 
 

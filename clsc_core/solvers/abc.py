@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.parameters import number
 from clsc_core.solvers.search import Search
 from clsc_core.solvers.searching.arena import Arena

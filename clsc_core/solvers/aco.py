@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.building.walk import BY_COST
 from clsc_core.solvers.parameters import number, switch
 from clsc_core.solvers.search import Search

@@ -12,7 +12,7 @@ from clsc_core.milp.highs import complete, solve_with_highs
 from clsc_core.milp.model import Formulation, Model
 from clsc_core.milp.starts import start_from, start_with_sites
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.arrays import Flags, Floats
+from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.search import Search
 

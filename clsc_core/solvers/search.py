@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from clsc_core.network.arrays import Flags
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.audit import audit
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress

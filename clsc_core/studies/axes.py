@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from clsc_core.network.changes import change_sentence, changeable_columns, filter_keys
-from clsc_core.network.levers import LEVERS, Lever, Row, lever_rows
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, effects_of, with_changes_in_force
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.scenarios.changes import change_sentence, changeable_columns, filter_keys
+from clsc_core.network.scenarios.levers import LEVERS, Lever, Row, lever_rows
 from clsc_core.studies.points import change
 from clsc_core.tables.cells import header_key, name_key
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER

@@ -14,8 +14,8 @@ from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.arrays import Floats
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.audit import audit
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.search import Limits

@@ -9,8 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from clsc_core.charts.style import axis_title
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of
-from clsc_core.network.resolved import Resolved
 from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.service import unlike_demand
 from clsc_core.solvers.parameters import checked

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Ints, sum_by
-from clsc_core.network.levers import Row
-from clsc_core.network.reach import is_reverse, sends_new_goods
-from clsc_core.network.resolved import Operation, Resolved
+from clsc_core.network.data.arrays import Flags, Ints, sum_by
+from clsc_core.network.data.resolved import Operation, Resolved
+from clsc_core.network.presolve.reachability import is_reverse, sends_new_goods
+from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.returns import DISPOSED, RECYCLED, fate_if_disposed
 from clsc_core.studies.points import OpenSites, change
 from clsc_core.tables.format import OPERATION_NAMES

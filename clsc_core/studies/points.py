@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from clsc_core.network.levers import Row, keep_sites_rows
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.scenarios.levers import Row, keep_sites_rows
 from clsc_core.plan.result import Result
 from clsc_core.plan.returns import fate_of_returns
 from clsc_core.plan.service import Service, service_of

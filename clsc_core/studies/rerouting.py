@@ -17,9 +17,9 @@ from clsc_core.milp.part_loads import PartLoads
 from clsc_core.milp.repeated import RepeatedProgram
 from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.arrays import Floats, group, max_by, sum_by
-from clsc_core.network.resolved import Resolved
-from clsc_core.network.restriction import restricted
+from clsc_core.network.data.arrays import Floats, group, max_by, sum_by
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.restriction import restricted
 from clsc_core.plan.audit import Audit, audit
 from clsc_core.plan.plan import Plan
 from clsc_core.studies.sampling import Sample, as_stated

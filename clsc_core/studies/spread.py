@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from clsc_core.network.levers import Row
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.service import Service, unlike_demand
 from clsc_core.studies.kind import Setup
 from clsc_core.studies.points import OpenSites, Point, Record, Records, Trials, change, keeping

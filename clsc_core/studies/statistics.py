@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 
 SIGNIFICANT = 0.05
 _COLUMNS = ["first", "second", "pairs", "mean_difference", "t", "t_p", "wilcoxon_p"]

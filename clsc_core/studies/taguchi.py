@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 
 _RATES = (0.1, 0.3, 0.5)
 # The last five are Table 3 of the robust paper, which prints 0.9 twice for `cooling`. The other papers give no

@@ -11,10 +11,10 @@ import pandas as pd
 
 from clsc_core.diagnosis.diagnose import quick_causes
 from clsc_core.milp.engine import EngineError
-from clsc_core.network.arrays import Floats, sum_by
-from clsc_core.network.levers import Row
+from clsc_core.network.data.arrays import Floats, sum_by
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, with_changes_in_force
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.read_back import read_table
 from clsc_core.plan.result import Result

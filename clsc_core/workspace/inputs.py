@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import pandas as pd
 
-from clsc_core.network.changes import filled_cells, rows_of
 from clsc_core.network.network import Network, network_as_typed, with_unused
-from clsc_core.network.scenario_lists import with_names_swapped
+from clsc_core.network.scenarios.changes import filled_cells, rows_of
+from clsc_core.network.scenarios.editing import with_names_swapped
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.workspace import contents

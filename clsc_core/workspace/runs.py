@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from clsc_core.network.changes import BASELINE
+from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.result import TABLE_NAMES, Result, figures_of, result_from
 from clsc_core.plan.tables import result_tables
 from clsc_core.reports.report import Solved

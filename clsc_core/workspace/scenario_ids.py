@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from clsc_core.network.changes import scenario_names
+from clsc_core.network.scenarios.changes import scenario_names
 from clsc_core.tables.cells import name_key
 
 # Each scenario's name, and its id.

@@ -3,7 +3,7 @@
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
-from clsc_core.network.changes import BASELINE
+from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.wording import listing
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import SavedRun, State

@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 
 from clsc_core import InputError, Network
-from clsc_core.network.changes import changeable_columns, filter_keys, names_for
-from clsc_core.network.levers import LEVERS, Lever, Row, ends_with, keep_sites_rows, lever_rows
+from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.network.network import arrays_of, words_of
-from clsc_core.network.vocabulary import Vocabulary
+from clsc_core.network.scenarios.changes import changeable_columns, filter_keys, names_for
+from clsc_core.network.scenarios.levers import LEVERS, Lever, Row, ends_with, keep_sites_rows, lever_rows
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER, FREIGHT
 from clsc_core.tables.schema import Kind
 from clsc_core.workspace.networks import SavedNetwork

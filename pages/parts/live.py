@@ -4,7 +4,7 @@ import streamlit as st
 
 from clsc_core import InputError, Progress
 from clsc_core.charts.convergence import progress_chart
-from clsc_core.network.changes import BASELINE
+from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.headlines import gap_sentence
 from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.result import iteration_table

@@ -4,9 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from clsc_core import InputError, Network
-from clsc_core.network import scenario_lists
-from clsc_core.network.changes import change_sentence, filled_cells, rows_of
 from clsc_core.network.network import effects_of
+from clsc_core.network.scenarios import editing as scenario_lists
+from clsc_core.network.scenarios.changes import change_sentence, filled_cells, rows_of
 from clsc_core.wording import count
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.scenario_ids import name_today

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from clsc_core import Network
-from clsc_core.network.changes import BASELINE
+from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.solvers.registry import HEURISTICS, SOLVERS, presets
 from clsc_core.studies.kinds.robustness import Robustness
 from clsc_core.studies.request import KINDS, study_request

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from clsc_core import InputError, Network
 from clsc_core.network.generators.families import FAMILIES, generate
 from tests.diagnosis.test_properties import strained_network
-from tests.network.test_ceilings import random_network, scrap_network
+from tests.network.presolve.test_variable_bounds import random_network, scrap_network
 
 _CORNERS = ("min", "low", "high", "max")
 _AMOUNTS = (

@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from clsc_core.network import scenario_lists
+from clsc_core.network.scenarios import editing as scenario_lists
 from clsc_core.studies.request import study_request
 from clsc_core.workspace.runs import Request
 from clsc_core.workspace.scenario_ids import ids_after_edit

@@ -10,8 +10,8 @@ from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import Finding, Topic, finding
 from clsc_core.diagnosis.rules.limits import Limits, limits_of
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
-from clsc_core.network.arrays import Flags, Floats, Ints, group
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats, Ints, group
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount, capitalised, listing
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import ANY
 from clsc_core.diagnosis.rules.lanes import lane_filters, lane_named
-from clsc_core.network.arrays import Floats, Ints
-from clsc_core.network.resolved import Pools, Resolved
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.resolved import Pools, Resolved
 from clsc_core.plan.ledger import pool_totals
 from clsc_core.plan.plan import Plan
 from clsc_core.tables.format import OPERATION_NAMES

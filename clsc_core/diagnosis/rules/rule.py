@@ -7,8 +7,8 @@ import numpy as np
 
 from clsc_core.diagnosis.finding import Finding
 from clsc_core.milp.variables import Draft
-from clsc_core.network.arrays import Floats, Ints
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.ledger import Ledger
 
 # Columns whose weighted sum says how far a rule is broken.

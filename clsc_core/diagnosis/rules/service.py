@@ -9,8 +9,8 @@ from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import Finding, Topic, finding
 from clsc_core.diagnosis.obligations import firm_demand
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Entry, Rule, Slack, Witness
-from clsc_core.network.arrays import Floats
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount
 
 

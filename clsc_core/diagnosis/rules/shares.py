@@ -8,9 +8,9 @@ import numpy as np
 from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import Finding, Topic, finding
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
-from clsc_core.network.arrays import Floats, Ints, group, sum_by
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats, Ints, group, sum_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import percent
 
 _STEPS = 1000

@@ -9,8 +9,8 @@ from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import ANY, Finding, Topic, finding
 from clsc_core.diagnosis.rules.limits import Limits, limits_of
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Entry, Rule, Slack, Witness
-from clsc_core.network.arrays import Floats, Ints
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount
 
 _WHY_OPEN = ("is needed", "must be open")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 
 Tables = dict[str, pd.DataFrame]
 Counts = Mapping[str, int]

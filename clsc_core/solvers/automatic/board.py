@@ -4,9 +4,9 @@ import threading
 from dataclasses import dataclass
 
 from clsc_core.milp.model import Formulation
-from clsc_core.network.arrays import Flags, Floats
-from clsc_core.network.ranking import Ranking, outdone_arcs
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.candidate_lists import Ranking, outdone_arcs
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from clsc_core.milp.hubs import through_hubs
 from clsc_core.milp.lazy import LazyProgram
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.relaxation import relax
-from clsc_core.network.arrays import Floats
-from clsc_core.network.ranking import Ranking
+from clsc_core.network.data.arrays import Floats
+from clsc_core.network.presolve.candidate_lists import Ranking
 from clsc_core.solvers.automatic.board import Board, Hint
 from clsc_core.solvers.automatic.branching import Tree, is_settled
 from clsc_core.solvers.search import Search

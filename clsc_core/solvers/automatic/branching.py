@@ -9,7 +9,7 @@ import numpy as np
 
 from clsc_core.milp.lazy import LazyProgram
 from clsc_core.milp.relaxation import Relaxation
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 
 _WHOLE, _MOST_NUMBERS_HELD = 1e-4, 10**7
 # Rows and columns stop joining once a round gains less than this share of the gap. Branching gains more.

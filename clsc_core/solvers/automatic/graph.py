@@ -5,8 +5,8 @@ from scipy import sparse
 
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.model import Model
-from clsc_core.network.arrays import Floats, Ints, max_by, min_by, sum_by
-from clsc_core.network.resolved import Pools
+from clsc_core.network.data.arrays import Floats, Ints, max_by, min_by, sum_by
+from clsc_core.network.data.resolved import Pools
 from clsc_core.solvers.automatic.pivots import Graph, State
 from clsc_core.solvers.compiling import uniform
 

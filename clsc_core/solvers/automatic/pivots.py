@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.compiling import compiled
 
 _TINY = 1e-9

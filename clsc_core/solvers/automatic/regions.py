@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clsc_core.milp.variables import free_to_open
-from clsc_core.network.arrays import Flags, Ints
-from clsc_core.network.ranking import Ranking
-from clsc_core.network.resolved import Resolved
-from clsc_core.network.restriction import restricted
+from clsc_core.network.data.arrays import Flags, Ints
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.restriction import restricted
+from clsc_core.network.presolve.candidate_lists import Ranking
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.automatic.board import Board
 

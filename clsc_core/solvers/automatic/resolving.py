@@ -10,7 +10,7 @@ from clsc_core.milp.highs import solve_with_highs
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.automatic.regions import Region
 from clsc_core.solvers.search import Search

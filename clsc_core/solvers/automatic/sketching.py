@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags
+from clsc_core.network.data.arrays import Flags
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.regions import has_many_customers

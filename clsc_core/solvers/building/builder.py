@@ -10,8 +10,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints, group, join
-from clsc_core.network.nodes import Nodes
+from clsc_core.network.data.arrays import Floats, Ints, group, join
+from clsc_core.network.data.nodes import Nodes
 from clsc_core.solvers.building.hops import find_hops, shares_of
 from clsc_core.solvers.building.walk import CHEAPEST, Ground, Guide, State, walk
 from clsc_core.solvers.compiling import uniform

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from clsc_core.network.arrays import Flags, Floats, Ints, join, max_by, min_by, sum_by
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.resolved import Operation
+from clsc_core.network.data.arrays import Flags, Floats, Ints, join, max_by, min_by, sum_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Operation
 from clsc_core.solvers.compiling import uniform
 
 

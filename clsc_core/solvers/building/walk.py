@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.building.hops import Hops
 from clsc_core.solvers.compiling import compiled
 

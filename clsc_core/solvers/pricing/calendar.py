@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.compiling import compiled
 from clsc_core.solvers.pricing.tariff import Tariff
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.milp.part_loads import PartLoads
-from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
-from clsc_core.network.ceilings import find_ceilings
-from clsc_core.network.nodes import Nodes
-from clsc_core.network.ranking import outdone_arcs
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.candidate_lists import outdone_arcs
+from clsc_core.network.presolve.variable_bounds import find_ceilings
 from clsc_core.solvers.pricing.reckoning import Reckoning
 from clsc_core.solvers.pricing.tariff import tariff_of
 

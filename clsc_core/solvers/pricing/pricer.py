@@ -8,7 +8,7 @@ import numpy as np
 from clsc_core.milp.matrix import ABSENT
 from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.milp.warm import WarmProgram
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.pricing.calendar import cheapest_calendar
 from clsc_core.solvers.pricing.choices import OPEN, Choices, Design

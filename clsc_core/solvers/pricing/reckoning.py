@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.solvers.compiling import compiled
 from clsc_core.solvers.pricing.tariff import Tariff
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags
+from clsc_core.network.data.arrays import Flags
 from clsc_core.solvers.pricing.calendar import count_open
 from clsc_core.solvers.pricing.choices import ANY_SOURCE, OPEN, SHUT, Choices, Design
 from clsc_core.solvers.pricing.pricer import Priced, Pricer

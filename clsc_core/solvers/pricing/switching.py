@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.compiling import compiled
 from clsc_core.solvers.pricing.choices import ANY_SOURCE, LIST_PRICE, OPEN, SHUT, Design
 from clsc_core.solvers.pricing.program import Wiring

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints
-from clsc_core.network.resolved import Pools, Resolved
+from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.network.data.resolved import Pools, Resolved
 from clsc_core.solvers.compiling import uniform
 
 

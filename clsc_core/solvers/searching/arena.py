@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats
+from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.solvers.building.builder import Builder, Sketch
 from clsc_core.solvers.pricing.choices import Choices, Design
 from clsc_core.solvers.pricing.over import OverError

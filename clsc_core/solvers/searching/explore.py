@@ -9,7 +9,7 @@ import numpy as np
 from clsc_core.diagnosis.checks import quick_findings
 from clsc_core.milp.highs import relaxed_optimum
 from clsc_core.milp.model import Formulation
-from clsc_core.network.arrays import Floats
+from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.pricing.over import OverError
 from clsc_core.solvers.search import HOPELESS, Search
 from clsc_core.solvers.searching.arena import Arena

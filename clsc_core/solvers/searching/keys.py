@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.compiling import compiled
 from clsc_core.solvers.parameters import number
 from clsc_core.solvers.pricing.reckoning import Reckoning

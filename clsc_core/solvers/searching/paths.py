@@ -7,7 +7,7 @@ The stretches come last.
 
 import numpy as np
 
-from clsc_core.network.arrays import Ints, group, sum_by
+from clsc_core.network.data.arrays import Ints, group, sum_by
 from clsc_core.solvers.building.walk import BY_PATH
 from clsc_core.solvers.pricing.reckoning import Reckoning
 from clsc_core.solvers.searching.arena import Arena

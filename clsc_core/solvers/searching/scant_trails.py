@@ -5,8 +5,8 @@ The paper leaves the size of a deposit open. Here a trail that is laid in every 
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints, max_by, ranges, sum_by
-from clsc_core.network.resolved import Operation
+from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, ranges, sum_by
+from clsc_core.network.data.resolved import Operation
 from clsc_core.solvers.pricing.reckoning import Reckoning
 from clsc_core.solvers.searching.arena import Arena
 from clsc_core.solvers.searching.trails import powered

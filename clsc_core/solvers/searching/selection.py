@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 
 
 def fitness(values: Floats) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags
+from clsc_core.network.data.arrays import Flags
 from clsc_core.solvers.building.builder import Builder
 from clsc_core.solvers.pricing.pricer import Priced, Pricer
 from clsc_core.solvers.pricing.reckoning import Reckoning

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats, Ints
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.pricing.choices import Choices
 from clsc_core.solvers.pricing.reckoning import Reckoning
 

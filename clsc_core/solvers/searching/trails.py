@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clsc_core.network.arrays import Flags, Floats
+from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.solvers.searching.arena import Arena, Trial
 
 _USUAL_CHANCE, _LEAST_CHANCE = 0.2, 0.05

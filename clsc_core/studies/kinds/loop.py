@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from clsc_core.charts.bars import ranked_bars
-from clsc_core.network.levers import Row
+from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.returns import DISPOSED, fate_shares
 from clsc_core.studies import loop_designs
 from clsc_core.studies.kind import Findings, Kind, Setup, doubts, extra_title, joined, same, table_of, unlike_service

@@ -7,9 +7,9 @@ import pandas as pd
 
 from clsc_core.charts.bars import ranked_bars
 from clsc_core.charts.studies import spread_boxes
-from clsc_core.network.changes import filled_cells, rows_of
-from clsc_core.network.levers import Row
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.scenarios.changes import filled_cells, rows_of
+from clsc_core.network.scenarios.levers import Row
 from clsc_core.solvers.parameters import number
 from clsc_core.studies import spread, stress_wording
 from clsc_core.studies.kind import Findings, Kind, Setup, doubts, extra_title, joined, money_title, table_of

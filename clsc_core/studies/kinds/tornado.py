@@ -8,9 +8,9 @@ import pandas as pd
 
 from clsc_core.charts.studies import tornado_bars
 from clsc_core.charts.style import axis_title
-from clsc_core.network.levers import LEVERS, Row, lever_rows
-from clsc_core.network.reach import capacities
-from clsc_core.network.resolved import Resolved
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.reachability import capacities
+from clsc_core.network.scenarios.levers import LEVERS, Row, lever_rows
 from clsc_core.plan.ties import highest
 from clsc_core.solvers.parameters import number
 from clsc_core.studies.kind import Findings, Kind, Setup, doubts, joined, matter_most, same, table_of, unlike_service

@@ -1,0 +1,1 @@
+"""The frozen arrays that solvers and the audit work on."""

@@ -1,0 +1,1 @@
+"""The names that a network declares, and their order."""

@@ -1,0 +1,65 @@
+"""Which arcs are worth a look."""
+
+import numpy as np
+
+from clsc_core.network.data.arrays import Flags, Floats, Ints, group
+from clsc_core.network.data.nodes import Nodes
+
+
+def outdone_arcs(nodes: Nodes) -> Flags:
+    """Arcs beside which another mode with no limit and no charge is no dearer and emits no more."""
+    net, arcs = nodes.net, nodes.net.arcs
+    is_outdone = np.zeros(len(arcs), bool)
+    if len(net.mode_names) > 1:
+        is_plain = arcs.unit_cost * net.modes.load_slope[arcs.mode] == 0
+        is_plain[arcs.pools.member] = False
+        plain = np.flatnonzero(is_plain)
+        cost = arcs.unit_cost * net.modes.load_base[arcs.mode] + net.co2_price * arcs.co2
+        lane = group(nodes.arc_origin[plain], arcs.destination[plain])[0]
+        co2 = arcs.co2[plain] * np.isfinite(net.co2_cap)
+        order = np.lexsort((co2, cost[plain], lane))
+        plain, lane, co2 = plain[order], lane[order], co2[order]
+        for back in range(1, len(net.mode_names)):
+            is_outdone[plain[back:]] |= (lane[back:] == lane[:-back]) & (co2[back:] >= co2[:-back])
+    return is_outdone
+
+
+class Ranking:
+    """For each node, a list of its arcs to each role and one of those from it, the cheapest first.
+
+    An arc between a site and a customer is only on the customer's list. Other arcs are on the lists of both ends.
+    """
+
+    def __init__(self, nodes: Nodes, cost: Floats, usable: Flags) -> None:
+        net, arcs = nodes.net, nodes.net.arcs
+        is_customer = net.sites.is_customer
+        inward = np.flatnonzero(usable & (is_customer[arcs.destination] | ~is_customer[arcs.origin]))
+        outward = np.flatnonzero(usable & ~is_customer[arcs.destination])
+        arc = np.append(inward, outward)
+        node = np.append(nodes.arc_destination[inward], nodes.count + nodes.arc_origin[outward])
+        partner = np.append(arcs.origin[inward], arcs.destination[outward])
+        lists = node * len(net.role_names) + net.sites.role[partner]
+        # Where costs are equal, each list has an order of its own, or all would want the same few sites.
+        shuffled = np.random.default_rng(0).permutation(len(arc))
+        by_cost = shuffled[np.argsort(cost[arc][shuffled])]
+        order = by_cost[np.argsort(lists[by_cost], kind="stable")]
+        # For each entry of a list.
+        self.arc, self.partner, self._list = arc[order], partner[order], lists[order]
+        self.owner = np.append(arcs.destination[inward], arcs.origin[outward])[order]
+
+    def places(self, allowed: Flags) -> tuple[Ints, Ints]:
+        """The entries of the allowed arcs, and how many allowed ones stand before each on its list."""
+        entries = np.flatnonzero(allowed[self.arc])
+        position = np.arange(len(entries))
+        is_first = np.diff(self._list[entries], prepend=-1) != 0
+        return entries, position - np.maximum.accumulate(position * is_first)
+
+    def cheapest(self, count: int) -> Ints:
+        """The first arcs of every list."""
+        entries, place = self.places(np.ones(self.arc.max(initial=0) + 1, bool))
+        return np.unique(self.arc[entries[place < count]])
+
+    def partners(self, entry: int) -> Ints:
+        """The sites on this entry's list, in order."""
+        start, end = np.searchsorted(self._list, [self._list[entry], self._list[entry] + 1])
+        return np.array(list(dict.fromkeys(self.partner[start:end].tolist())))

@@ -1,0 +1,1 @@
+"""From typed tables to arrays, with a module for each table."""

@@ -1,0 +1,32 @@
+"""Distances between sites."""
+
+import numpy as np
+
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.resolved import Sites
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def straight_distance(sites: Sites, origin: Ints, destination: Ints, period: Ints) -> Floats:
+    """Great-circle kilometres, else those on the plane; nan where the ends share no kind of coordinates."""
+    periods = sites.x.shape[1]
+    start, end = origin * periods + period, destination * periods + period
+    distance = np.full(len(origin), np.nan)
+    if not np.isnan(sites.latitude).all():
+        latitude, longitude = np.radians(sites.latitude.ravel()), np.radians(sites.longitude.ravel())
+        # The chord between unit vectors needs trigonometry for each site only, not for each lane.
+        axes = (np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude))
+        distance = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(_length(axes, start, end) / 2, 1))
+    if not np.isnan(sites.x).all():
+        distance = np.where(np.isnan(distance), _length((sites.x.ravel(), sites.y.ravel()), start, end), distance)
+    return distance
+
+
+def _length(axes: tuple[Floats, ...], start: Ints, end: Ints) -> Floats:
+    squared = np.zeros(len(start))
+    for axis in axes:
+        step = axis[start]
+        step -= axis[end]
+        squared += np.square(step, out=step)
+    return np.sqrt(squared, out=squared)

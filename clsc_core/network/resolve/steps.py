@@ -1,0 +1,92 @@
+"""Apply every rule of the format to typed tables."""
+
+import numpy as np
+
+from clsc_core.network.data.resolved import Arcs, Resolved
+from clsc_core.network.names.vocabulary import Vocabulary, read_vocabulary
+from clsc_core.network.presolve.unboundedness import endless_gain
+from clsc_core.network.resolve.customers import resolve_demand, resolve_returns
+from clsc_core.network.resolve.lanes import resolve_lanes
+from clsc_core.network.resolve.operations import Capabilities, resolve_discounts, resolve_operations
+from clsc_core.network.resolve.sites import resolve_sites
+from clsc_core.network.resolve.size_checks import check_shape
+from clsc_core.network.resolve.splits import notice_shares_without_lane, resolve_splits
+from clsc_core.network.resolve.stock import resolve_stock
+from clsc_core.network.scenarios.application import Scenario
+from clsc_core.network.scenarios.changes import read_changes
+from clsc_core.tables.parse import Frames, Settings
+from clsc_core.tables.problems import Findings, Problem
+from clsc_core.tables.row_checks import check_rows
+from clsc_core.wording import listing
+
+NO_EFFECT = "This change alters nothing: nothing matches it, or what matches has no such value or has it already."
+
+
+def resolve(
+    frames: Frames, settings: Settings, findings: Findings, keeps_far: bool = False, corner: int | None = None
+) -> tuple[Resolved, Scenario]:
+    """Raises InputError with all wrong cells and names; once those are right, with all wrong combinations."""
+    frames = {name: frame.copy(deep=False) for name, frame in frames.items()}
+    words = read_vocabulary(frames, settings, findings)
+    check_rows(frames, findings)
+    findings.raise_errors()
+    changes = read_changes(frames["scenarios"], settings.scenario, words, findings) if settings.scenario else []
+    scenario = Scenario(words, settings, changes, findings)
+    scenario.only_corner = corner
+    scenario.prepare(frames)
+    findings.raise_errors()
+    words, settings = scenario.words, scenario.settings
+    if settings.scenario:
+        # The changes may have taken away a role or a period that one of them names.
+        read_changes(frames["scenarios"], settings.scenario, words, findings)
+        findings.raise_errors()
+
+    check_shape(words)
+    sites = resolve_sites(frames, scenario, findings)
+    demand = resolve_demand(frames, scenario, settings, findings)
+    returns = resolve_returns(frames, scenario)
+    is_returned = np.isin(np.arange(len(words.products)), returns.returned_as)
+    able = resolve_operations(frames, scenario, returns, is_returned, findings)
+    takes, sends = able.takes | demand.listed.any(axis=2), able.sends.copy()
+    sends[returns.site, returns.returned_as] = True
+    arcs, modes = resolve_lanes(frames, scenario, sites, takes, sends, findings, keeps_far)
+    _check_recoveries(able, arcs, words, findings)
+    net = Resolved(
+        site_names=words.sites,
+        role_names=words.roles,
+        product_names=words.products,
+        period_names=words.periods,
+        mode_names=words.modes,
+        is_returned=is_returned,
+        sites=sites,
+        demand=demand,
+        returns=returns,
+        operations=able.operations,
+        discounts=resolve_discounts(frames, scenario, able.operations, findings),
+        stock=resolve_stock(frames, scenario, takes, sends, findings),
+        splits=resolve_splits(frames, scenario, takes, sends, findings),
+        arcs=arcs,
+        modes=modes,
+        co2_price=settings.co2_price,
+        co2_cap=settings.co2_cap,
+    )
+    findings.raise_errors()
+    if not keeps_far and corner is None and (explanation := endless_gain(net)):
+        findings.errors.add(explanation, "lanes")
+    findings.raise_errors()
+    notice_shares_without_lane(net, findings)
+    findings.notices.extend(change.problem(NO_EFFECT) for change in scenario.idle_changes())
+    return net, scenario
+
+
+def _check_recoveries(able: Capabilities, arcs: Arcs, words: Vocabulary, findings: Findings) -> None:
+    if not able.lacks_recipe.any():
+        return
+    stranded = able.lacks_recipe[arcs.destination, arcs.product]
+    for product in np.unique(arcs.product[stranded]):
+        sites = np.unique(arcs.destination[stranded & (arcs.product == product)])
+        message = (
+            f"Several products come back under this name, so {listing([words.sites[site] for site in sites])} cannot "
+            "tell what to recover it into. Add a recover recipe, or give each product its own returned_as."
+        )
+        findings.errors.append(Problem(message, "returns", column="returned_as", value=words.products[product]))

@@ -1,0 +1,1 @@
+"""Scenarios: their changes as they are read, edited and applied."""

@@ -1,0 +1,190 @@
+"""Apply a scenario's changes to values as they are resolved, and count what each one altered."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.network.data.arrays import Flags, Floats, Ints, group
+from clsc_core.network.names.vocabulary import Vocabulary, read_vocabulary
+from clsc_core.network.scenarios.changes import Change, names_for
+from clsc_core.tables.cells import out_of_range
+from clsc_core.tables.format import CUSTOMER, TABLES
+from clsc_core.tables.parse import Frames, Settings
+from clsc_core.tables.problems import NO_ROW, Findings, cell_text
+from clsc_core.tables.schema import LARGEST_NUMBER
+
+Keys = Mapping[str, Ints]
+# The columns of sites that mean something for a customer.
+_OF_CUSTOMERS = ("latitude", "longitude", "x", "y", "single_source", "role")
+
+
+class Scenario:
+    """The network's names and settings, and the changes to apply. The base network is the scenario with none."""
+
+    def __init__(self, words: Vocabulary, settings: Settings, changes: Sequence[Change], findings: Findings) -> None:
+        self.words, self.settings = words, settings
+        self._changes, self._findings = changes, findings
+        # By change, then by the part of the network: one column can be asked for twice.
+        self._altered: dict[Change, dict[str, int]] = {}
+        self._refused: set[Change] = set()
+        # If set, every trapezoid is taken as this one of its corners.
+        self.only_corner: int | None = None
+
+    @property
+    def effects(self) -> dict[int, int]:
+        """For each row of `scenarios` that is applied, how many values it altered."""
+        return {change.row: sum(self._altered.get(change, {}).values()) for change in self._changes}
+
+    def of(self, table: str, *columns: str) -> list[Change]:
+        return [change for change in self._changes if change.table == table and change.column.name in columns]
+
+    def prepare(self, frames: Frames) -> None:
+        """Apply what bears on the names: settings, roles, and things that a change brings into being."""
+        for change in self._changes:
+            name = change.column.name
+            if change.table == "settings":
+                self.settings = replace(self.settings, **{name: self._setting(change, getattr(self.settings, name))})
+            elif name == "role":
+                self._change_role(change, frames)
+            elif self._brings_into_being(change):
+                # A row with only keys makes a thing exist, and overrides no value.
+                row = pd.DataFrame(dict(change.where), [NO_ROW]).reindex(columns=frames[change.table].columns)
+                frames[change.table] = pd.concat([frames[change.table], row.astype(frames[change.table].dtypes)])
+        if self._changes:
+            again = Findings()
+            self.words = read_vocabulary(frames, self.settings, again)
+            self._findings.errors.extend(again.errors)
+
+    def _setting(self, change: Change, old: Any) -> Any:
+        if not change.column.is_numeric:
+            self._count(change, np.array([old != change.value]))
+            return change.value
+        new = self.alter(change, np.array([np.nan if old is None else old]), np.ones(1, bool))[0]
+        return None if np.isnan(new) else float(new)
+
+    def _change_role(self, change: Change, frames: Frames) -> None:
+        sites = frames["sites"]
+        meant = self.matches(change, {"site": np.arange(len(self.words.sites))})
+        chosen = sites["site"].isin(np.array(self.words.sites)[meant]) & sites["role"].notna()
+        self._count(change, (sites["role"][chosen] != change.value).to_numpy())
+        frames["sites"] = sites.assign(role=sites["role"].mask(chosen, change.value))
+
+    def _brings_into_being(self, change: Change) -> bool:
+        if change.action == "scale" or change.value is None:
+            return False
+        where, name = change.where, change.column.name
+        names_an_order = where.get("customer") in self.words.sites and (
+            "product" in where or self.words.is_sold.sum() == 1
+        )
+        return {
+            "demand": name == "quantity" and names_an_order,
+            "returns": name in ("rate", "quantity"),
+            "roles": "role" in where,
+            "splits": change.action == "set" and {"site", "destination"} <= where.keys(),
+        }.get(change.table, False)
+
+    def matches(self, change: Change, keys: Keys) -> Flags:
+        words = self.words
+        meant = np.ones(len(next(iter(keys.values()))), bool)
+        for key, name in change.where.items():
+            names = names_for(key, words)
+            chosen = np.array([each == name for each in names])
+            if names == words.sites + words.roles and name in words.roles:
+                chosen[: len(words.sites)] = words.has_role(name)
+            meant &= chosen[keys[key]]
+        if change.table == "sites" and ("site" not in change.where or change.column.name not in _OF_CUSTOMERS):
+            meant &= ~words.has_role(CUSTOMER)[keys["site"]]
+        return meant
+
+    def numbers(self, table: str, column: str, keys: Keys, values: Floats) -> Floats:
+        for change in self.of(table, column):
+            values = self.alter(change, values, self.matches(change, keys))
+        return values
+
+    def choices(self, table: str, column: str, keys: Keys, chosen: Ints, names: Sequence[str]) -> Ints:
+        """`chosen` holds positions in `names`, and -1 for an empty cell."""
+        for change in self.of(table, column):
+            meant = self.matches(change, keys)
+            new, default = (
+                names.index(each) if each in names else -1 for each in (change.value, change.column.default)
+            )
+            self._count(change, meant & (np.where(chosen < 0, default, chosen) != (default if new < 0 else new)))
+            chosen = np.where(meant, new, chosen)
+        return chosen
+
+    def limits(self, table: str, column: str, keys: Keys, own: Floats, shared: Floats) -> tuple[Floats, Floats]:
+        """A limit for each cell's product, and one for all products together; nan where no row gives one."""
+        default = float(TABLES[table].by_name[column].default or 0)
+
+        def altered(change: Change, values: Floats, meant: Flags, part: str) -> Floats:
+            return np.where(meant, self.alter(change, np.where(np.isnan(values), default, values), meant, part), values)
+
+        for change in self.of(table, column):
+            meant = self.matches(change, keys)
+            if "product" in change.where:
+                own = altered(change, own, meant, "own")
+                continue
+            # With no product it reaches each limit that exists, and leaves out no product for having none.
+            bundle, _ = group(*(values for key, values in keys.items() if key != "product"))
+            has_own, has_shared = ~np.isnan(own), ~np.isnan(shared)
+            is_bare = ~has_own & ~np.isin(bundle, bundle[has_shared])
+            # A charge for all products together would be paid on top of those that the others have.
+            gets_own = is_bare & np.isin(bundle, bundle[has_own]) & (column == "fixed_cost")
+            shared = altered(change, shared, meant & (has_shared | (is_bare & ~gets_own)), "shared")
+            own = altered(change, own, meant & (has_own | gets_own), "own")
+        return own, shared
+
+    def corners(self, table: str, keys: Keys, corners: list[Floats]) -> list[Floats]:
+        """A change of the plain column moves all four corners; one of a corner, that corner of each trapezoid."""
+        plain, names = TABLES[table].fuzzy or "", TABLES[table].corners
+        changes = self.of(table, plain, *names)
+        for change in changes:
+            meant = self.matches(change, keys) & ((change.column.name == plain) | (corners[0] < corners[3]))
+            corners = [
+                self.alter(change, values, meant) if change.column.name in (plain, name) else values
+                for name, values in zip(names, corners, strict=True)
+            ]
+        of_a_corner = [change for change in changes if change.column.name != plain]
+        if of_a_corner and (np.diff(corners, axis=0) < 0).any():
+            self._refuse(of_a_corner[-1], f"After this change {', '.join(names)} are not in rising order.")
+        return corners if self.only_corner is None else [corners[self.only_corner]] * len(corners)
+
+    def alter(self, change: Change, values: Floats, meant: Flags, part: str = "") -> Floats:
+        column, old = change.column, values[meant]
+        number = float(
+            change.value if change.value is not None else np.nan if column.default is None else column.default
+        )
+        if change.action == "set":
+            new = np.full(len(old), number)
+        else:
+            # What has no limit, or no value, has none afterwards either.
+            new = old.copy()
+            finite = np.isfinite(old)
+            new[finite] = old[finite] * number if change.action == "scale" else old[finite] + number
+        if column.is_limit:
+            new[new >= LARGEST_NUMBER] = np.inf
+        wrong = out_of_range(column, new) | (np.isfinite(new) & (np.abs(new) >= LARGEST_NUMBER))
+        if wrong.any():
+            found = cell_text(float(f"{new[wrong][0]:.12g}"))
+            self._refuse(change, f"It would make {column.name} {found}, which must be a {column.allowed}.")
+            return values
+        self._count(change, (new != old) & ~(np.isnan(new) & np.isnan(old)), part)
+        values = np.array(values)
+        values[meant] = new
+        return values
+
+    def _count(self, change: Change, differs: Flags, part: str = "") -> None:
+        parts = self._altered.setdefault(change, {})
+        parts[part] = max(parts.get(part, 0), int(differs.sum()))
+
+    def _refuse(self, change: Change, message: str) -> None:
+        if change not in self._refused:
+            self._refused.add(change)
+            self._findings.errors.append(change.problem(message, "value", cell_text(change.value)))
+
+    def idle_changes(self) -> Iterator[Change]:
+        effects = self.effects
+        return (change for change in self._changes if not effects[change.row])
