@@ -17,7 +17,7 @@ import psutil
 import pulp
 
 from clsc_core import Network, read_network
-from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.engines.matrix import Matrix
 from clsc_core.milp.model import Formulation
 from clsc_core.network.network import arrays_of
 

@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks.automatic.trials import family_memory
 from benchmarks.markdown import table
 from clsc_core import Network, load_sample
-from clsc_core.milp.repeated import RepeatedProgram
+from clsc_core.milp.engines.repeated import RepeatedProgram
 from clsc_core.network.network import arrays_of, with_changes_in_force
 from clsc_core.samples import samples
 from clsc_core.studies import rerouting

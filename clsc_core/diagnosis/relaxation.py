@@ -20,7 +20,7 @@ from clsc_core.diagnosis.rules.service import InitialStock, Uncollected, Unserve
 from clsc_core.diagnosis.rules.shares import Shares
 from clsc_core.diagnosis.rules.sites import Closed, Counts, Minimums
 from clsc_core.diagnosis.thinning import likely_arcs, near_or_nearest
-from clsc_core.milp.variables import read_plan
+from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.network.data.arrays import Flags
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.ledger import Ledger

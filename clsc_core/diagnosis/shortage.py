@@ -8,7 +8,7 @@ from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.clock import Clock
 from clsc_core.diagnosis.dead_ends import ALIVE, Ways
 from clsc_core.diagnosis.elastic import build_elastic, minimise, without_costs
-from clsc_core.milp.matrix import ABSENT
+from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.ledger import Ledger

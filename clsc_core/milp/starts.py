@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from clsc_core.milp.highs import complete
-from clsc_core.milp.matrix import ABSENT, Matrix
+from clsc_core.milp.engines.highs import complete
+from clsc_core.milp.engines.matrix import ABSENT, Matrix
 from clsc_core.milp.model import Model
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.plan.plan import Plan

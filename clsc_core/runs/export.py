@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+from clsc_core.milp.engines.pulp_engines import write_model
 from clsc_core.milp.model import Formulation
-from clsc_core.milp.pulp_engines import write_model
 from clsc_core.network.network import Network, arrays_of
 
 

@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 
 from clsc_core.diagnosis.shortage import least_dropped
-from clsc_core.milp.engine import EngineError
+from clsc_core.milp.engines.contract import EngineError
 from clsc_core.runs.failures import described
 from clsc_core.runs.journal import COMPILED, Farewell, Job, JournalWriter
 from clsc_core.runs.lifeline import listen_for_stop

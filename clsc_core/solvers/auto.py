@@ -7,8 +7,8 @@ import numpy as np
 import psutil
 
 from clsc_core.diagnosis.checks import quick_findings
-from clsc_core.milp.highs import solve_with_highs
-from clsc_core.milp.lanes import MOST_LINKS
+from clsc_core.milp.constraints.lanes import MOST_LINKS
+from clsc_core.milp.engines.highs import solve_with_highs
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.solvers import exact
 from clsc_core.solvers.automatic.board import Board

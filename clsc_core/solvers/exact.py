@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from clsc_core.diagnosis.checks import quick_findings
-from clsc_core.milp.engine import Ending, Engine, EngineError, Task
-from clsc_core.milp.highs import complete, solve_with_highs
+from clsc_core.milp.constraints.variables import read_plan
+from clsc_core.milp.engines.contract import Ending, Engine, EngineError, Task
+from clsc_core.milp.engines.highs import complete, solve_with_highs
 from clsc_core.milp.model import Formulation, Model
 from clsc_core.milp.starts import start_from, start_with_sites
-from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.search import Search
@@ -34,7 +34,7 @@ _TANGENTS_FALL_SHORT = (
 
 
 def _engines() -> list[str]:
-    from clsc_core.milp.pulp_engines import engine_choices  # PuLP is slow to import.
+    from clsc_core.milp.engines.pulp_engines import engine_choices  # PuLP is slow to import.
 
     return engine_choices()
 
@@ -56,7 +56,7 @@ class Parameters:
 def _engine(name: str) -> Engine:
     if name == DIRECT_ENGINE:
         return solve_with_highs
-    from clsc_core.milp.pulp_engines import pulp_engine  # PuLP is slow to import.
+    from clsc_core.milp.engines.pulp_engines import pulp_engine  # PuLP is slow to import.
 
     return pulp_engine(name)
 

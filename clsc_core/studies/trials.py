@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.diagnosis.diagnose import quick_causes
-from clsc_core.milp.engine import EngineError
+from clsc_core.milp.engines.contract import EngineError
 from clsc_core.network.data.arrays import Floats, sum_by
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, with_changes_in_force

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from clsc_core import InputError, Network, load_sample, read_network
-from clsc_core.milp import highs
+from clsc_core.milp.engines import highs
 from clsc_core.network.generators.families import generate
 from clsc_core.solvers.registry import HEURISTICS, choose_method, parameter_fields, presets
 from clsc_core.solvers.search import HOPELESS
@@ -52,7 +52,7 @@ def test_equal_seeds_give_equal_plans_and_no_milp_is_solved(solver, pricing, mon
         return load(matrix, **options)
 
     monkeypatch.setattr(highs, "load", load_no_milp)
-    monkeypatch.setattr("clsc_core.milp.warm.load", load_no_milp)
+    monkeypatch.setattr("clsc_core.milp.engines.warm.load", load_no_milp)
     net = read_network(CASES / "mixed-09")
     first, again, other = (briefly(net, solver, seed, pricing=pricing, iterations=2) for seed in (1, 1, 2))
     assert all(np.array_equal(values, getattr(again.plan, name)) for name, values in vars(first.plan).items())

@@ -8,7 +8,7 @@ import numpy as np
 from clsc_core.diagnosis import phrases
 from clsc_core.diagnosis.finding import Finding, Topic, finding
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
-from clsc_core.milp.matrix import ABSENT
+from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.arrays import Flags, Ints, group, sum_by
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount

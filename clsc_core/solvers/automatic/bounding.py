@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clsc_core.milp.engine import EngineError
-from clsc_core.milp.hubs import through_hubs
-from clsc_core.milp.lazy import LazyProgram
-from clsc_core.milp.matrix import ABSENT
-from clsc_core.milp.relaxation import relax
+from clsc_core.milp.engines.contract import EngineError
+from clsc_core.milp.engines.generation import LazyProgram
+from clsc_core.milp.engines.matrix import ABSENT
+from clsc_core.milp.relaxations.hubs import through_hubs
+from clsc_core.milp.relaxations.linked import relax
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.presolve.candidate_lists import Ranking
 from clsc_core.solvers.automatic.board import Board, Hint

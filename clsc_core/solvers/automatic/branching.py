@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from clsc_core.milp.lazy import LazyProgram
-from clsc_core.milp.relaxation import Relaxation
+from clsc_core.milp.engines.generation import LazyProgram
+from clsc_core.milp.relaxations.linked import Relaxation
 from clsc_core.network.data.arrays import Floats
 
 _WHOLE, _MOST_NUMBERS_HELD = 1e-4, 10**7

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
-from clsc_core.milp.highs import use_threads
+from clsc_core.milp.engines.highs import use_threads
 from clsc_core.solvers.pricing.over import OverError
 from clsc_core.solvers.search import Search
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from clsc_core.milp.matrix import ABSENT
+from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.model import Model
 from clsc_core.network.data.arrays import Floats, Ints, max_by, min_by, sum_by
 from clsc_core.network.data.resolved import Pools

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.milp.part_loads import PartLoads
+from clsc_core.milp.constraints.part_loads import PartLoads
 from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved

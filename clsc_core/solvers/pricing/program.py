@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from clsc_core.milp import goods, lanes, sites
-from clsc_core.milp.matrix import ABSENT, Matrix, MatrixBuilder
-from clsc_core.milp.variables import Draft, Variables, add_variables
+from clsc_core.milp.constraints import goods, lanes, sites
+from clsc_core.milp.constraints.variables import Draft, Variables, add_variables
+from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.compiling import uniform
 from clsc_core.solvers.pricing.choices import Choices

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from clsc_core.milp.engine import EngineError
+from clsc_core.milp.engines.contract import EngineError
 from clsc_core.network.network import (
     Network,
     arrays_of,

@@ -42,7 +42,7 @@ def _is_at_rest(usual: list[threading.Thread]) -> bool:
 def serve(folder: Path) -> None:
     orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[take_over_input(), orders, folder], daemon=True).start()
-    from clsc_core.milp.highs import use_threads
+    from clsc_core.milp.engines.highs import use_threads
     from clsc_core.studies.running.orders import carry_out
 
     use_threads(1)

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from clsc_core import Network
-from clsc_core.milp.highs import relaxed_optimum
-from clsc_core.milp.hubs import through_hubs
-from clsc_core.milp.lazy import LazyProgram
+from clsc_core.milp.engines.generation import LazyProgram
+from clsc_core.milp.engines.highs import relaxed_optimum
 from clsc_core.milp.model import Formulation
+from clsc_core.milp.relaxations.hubs import through_hubs
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers.automatic import bounding
@@ -16,7 +16,7 @@ from clsc_core.solvers.automatic.board import Board
 from clsc_core.solvers.automatic.bounding import Bounding
 from clsc_core.solvers.search import Limits, Search
 from tests.helpers import network, searched, trials
-from tests.milp.test_hubs import relaxation_of
+from tests.milp.relaxations.test_hubs import relaxation_of
 from tests.solvers.drawing import extreme_units, in_other_units, small_networks
 
 

@@ -15,10 +15,10 @@ import numpy as np
 import psutil
 import pulp
 
-from clsc_core.milp.engine import Ending, Engine, EngineError, Task
-from clsc_core.milp.matrix import Matrix
-from clsc_core.milp.scaling import solve_scaled
-from clsc_core.milp.second_opinion import solve_and_check
+from clsc_core.milp.engines.contract import Ending, Engine, EngineError, Task
+from clsc_core.milp.engines.matrix import Matrix
+from clsc_core.milp.engines.scaling import solve_scaled
+from clsc_core.milp.engines.second_opinion import solve_and_check
 from clsc_core.tables.disk import drafted
 from clsc_core.tables.problems import InputError
 

@@ -10,11 +10,11 @@ from pytest import approx
 from scipy import sparse
 
 from clsc_core import read_network
-from clsc_core.milp.highs import relaxed_optimum
-from clsc_core.milp.hubs import through_hubs
-from clsc_core.milp.matrix import ABSENT
+from clsc_core.milp.engines.highs import relaxed_optimum
+from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.model import Formulation
-from clsc_core.milp.relaxation import relax
+from clsc_core.milp.relaxations.hubs import through_hubs
+from clsc_core.milp.relaxations.linked import relax
 from clsc_core.network.network import arrays_of
 from tests.helpers import WRONG, network, solved, trials
 from tests.solvers.drawing import small_networks

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.engines.matrix import Matrix
 from clsc_core.network.data.arrays import Floats
 
 

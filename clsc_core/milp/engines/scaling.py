@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from clsc_core.milp.engine import Ending, Engine, Task
-from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.engines.contract import Ending, Engine, Task
+from clsc_core.milp.engines.matrix import Matrix
 from clsc_core.network.data.arrays import Flags, Floats, max_by, min_by, sum_by
 from clsc_core.network.data.magnitudes import magnitudes
 from clsc_core.network.data.resolved import Resolved

@@ -8,9 +8,9 @@ import math
 import time
 from dataclasses import replace
 
-from clsc_core.milp.engine import Ending, Engine, Task
-from clsc_core.milp.highs import solve_with_highs
-from clsc_core.milp.matrix import Matrix
+from clsc_core.milp.engines.contract import Ending, Engine, Task
+from clsc_core.milp.engines.highs import solve_with_highs
+from clsc_core.milp.engines.matrix import Matrix
 from clsc_core.network.data.arrays import Floats
 
 _LEAST_SECONDS = 5.0

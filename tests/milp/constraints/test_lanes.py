@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from clsc_core import Network
-from clsc_core.milp import lanes
+from clsc_core.milp.constraints import lanes
 from clsc_core.network.generators.families import generate
 from tests.helpers import flows, network, optimum, solved
 

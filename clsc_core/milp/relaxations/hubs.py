@@ -8,8 +8,8 @@ row, such as a limit on one lane, keeps only the side that still holds without t
 import numpy as np
 from scipy import sparse
 
-from clsc_core.milp.matrix import ABSENT, Matrix
-from clsc_core.milp.relaxation import Relaxation
+from clsc_core.milp.engines.matrix import ABSENT, Matrix
+from clsc_core.milp.relaxations.linked import Relaxation
 from clsc_core.network.data.arrays import Flags, Ints, group, min_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.milp.matrix import MatrixBuilder
-from clsc_core.milp.scaling import product_units
+from clsc_core.milp.engines.matrix import MatrixBuilder
+from clsc_core.milp.engines.scaling import product_units
 from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.data.magnitudes import finest_amount
 from clsc_core.network.data.nodes import Nodes

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from clsc_core.milp.engine import EngineError
+from clsc_core.milp.engines.contract import EngineError
 from tests.helpers import optimum, searched, trials
 from tests.solvers.drawing import earning_network
 

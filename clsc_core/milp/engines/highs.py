@@ -8,9 +8,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from clsc_core.milp.engine import Ending, EngineError, Task
-from clsc_core.milp.matrix import Matrix
-from clsc_core.milp.scaling import scaling_of, solve_scaled
+from clsc_core.milp.engines.contract import Ending, EngineError, Task
+from clsc_core.milp.engines.matrix import Matrix
+from clsc_core.milp.engines.scaling import scaling_of, solve_scaled
 from clsc_core.network.data.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus

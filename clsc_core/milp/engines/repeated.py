@@ -6,10 +6,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from clsc_core.milp.engine import EngineError
-from clsc_core.milp.highs import load
-from clsc_core.milp.matrix import Matrix
-from clsc_core.milp.scaling import scaling_of
+from clsc_core.milp.engines.contract import EngineError
+from clsc_core.milp.engines.highs import load
+from clsc_core.milp.engines.matrix import Matrix
+from clsc_core.milp.engines.scaling import scaling_of
 from clsc_core.network.data.arrays import Floats
 
 _Status = highspy.HighsModelStatus

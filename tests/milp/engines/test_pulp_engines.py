@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 from clsc_core import InputError, export_model, load_sample, read_network, solve
-from clsc_core.milp.engine import Ending, Task
+from clsc_core.milp.engines.contract import Ending, Task
+from clsc_core.milp.engines.second_opinion import solve_and_check
 from clsc_core.milp.model import Formulation
-from clsc_core.milp.second_opinion import solve_and_check
 from tests.helpers import ROOT, arrays, network, solved
 
 WITH_A_CONSTANT = {
@@ -74,7 +74,7 @@ def test_a_false_proof_is_refuted_with_a_note(ending):
 
 
 def test_a_system_without_cbc_is_told_how_to_add_it(monkeypatch):
-    monkeypatch.setattr("clsc_core.milp.pulp_engines.available_engines", lambda: ["GLPK_CMD"])
+    monkeypatch.setattr("clsc_core.milp.engines.pulp_engines.available_engines", lambda: ["GLPK_CMD"])
     with pytest.raises(InputError, match=r"Choose one of: highs, glpk\. To add CBC, run pip install"):
         solve(network(), engine="cbc")
 

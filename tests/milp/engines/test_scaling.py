@@ -6,8 +6,8 @@ from hypothesis import assume, given
 from pytest import approx
 
 from clsc_core import load_sample, read_network
+from clsc_core.milp.engines.scaling import scaling_of
 from clsc_core.milp.model import Formulation
-from clsc_core.milp.scaling import scaling_of
 from clsc_core.network.network import arrays_of
 from tests.helpers import WRONG, explored, searched, solved, trials
 from tests.solvers.drawing import extreme_units, in_other_units, small_networks

@@ -1,0 +1,1 @@
+"""The variables, the constraints of each rule, and the one list of rules."""

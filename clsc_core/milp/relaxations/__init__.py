@@ -1,0 +1,1 @@
+"""Models whose optimum is a lower bound on the cost of any plan."""
