@@ -15,9 +15,9 @@ from clsc_core import Network, load_sample
 from clsc_core.milp.engines.repeated import RepeatedProgram
 from clsc_core.network.network import arrays_of, with_changes_in_force
 from clsc_core.samples import samples
-from clsc_core.studies import rerouting
-from clsc_core.studies.points import Trials, keeping, open_sites
-from clsc_core.studies.trials import sample_rows
+from clsc_core.studies.framework.points import Trials, keeping, open_sites
+from clsc_core.studies.routing import rerouting
+from clsc_core.studies.routing.trials import sample_rows
 
 _POINTS, _SAMPLES, _SAMPLES_AFRESH = 20, 1000, 100
 

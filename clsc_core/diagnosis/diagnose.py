@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from clsc_core.diagnosis.checks import quick_findings
-from clsc_core.diagnosis.clock import Clock
-from clsc_core.diagnosis.finding import Finding, Topic, says_the_same
-from clsc_core.diagnosis.relaxation import Relaxation, relax
+from clsc_core.diagnosis.checks.quick import quick_findings
+from clsc_core.diagnosis.elastic.clock import Clock
+from clsc_core.diagnosis.elastic.least_violation import Relaxation, relax
+from clsc_core.diagnosis.findings.finding import Finding, Topic, says_the_same
 from clsc_core.network.data.arrays import group, sum_by
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, arrays_with_far_lanes, effects_of, network_as_typed

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clsc_core.diagnosis import phrases
-from clsc_core.diagnosis.clock import Clock
-from clsc_core.diagnosis.dead_ends import ALIVE, Ways
-from clsc_core.diagnosis.elastic import build_elastic, minimise, without_costs
+from clsc_core.diagnosis.checks.dead_ends import ALIVE, Ways
+from clsc_core.diagnosis.elastic.clock import Clock
+from clsc_core.diagnosis.elastic.model import build_elastic, minimise, without_costs
+from clsc_core.diagnosis.findings import phrases
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved

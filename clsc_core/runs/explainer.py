@@ -8,8 +8,8 @@ import sys
 import threading
 from pathlib import Path
 
-from clsc_core.diagnosis.clock import Deadline
 from clsc_core.diagnosis.diagnose import diagnose
+from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.network.network import network_as_typed
 from clsc_core.runs.journal import Job, JournalReader, JournalWriter, load_tables
 from clsc_core.runs.lifeline import listen_for_stop

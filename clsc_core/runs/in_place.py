@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from clsc_core.diagnosis.clock import Deadline
 from clsc_core.diagnosis.diagnose import diagnose
+from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.milp.engines.highs import use_threads
 from clsc_core.network.data.arrays import Flags
 from clsc_core.network.data.resolved import Resolved

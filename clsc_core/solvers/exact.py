@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from clsc_core.diagnosis.checks import quick_findings
+from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.milp.engines.contract import Ending, Engine, EngineError, Task
 from clsc_core.milp.engines.highs import complete, solve_with_highs

@@ -9,7 +9,7 @@ from clsc_core import Network
 from clsc_core.network.network import words_of
 from clsc_core.network.scenarios.changes import changeable_columns, filter_keys
 from clsc_core.network.scenarios.levers import Lever
-from clsc_core.studies.axes import NUMERIC_LEVERS
+from clsc_core.studies.framework.axes import NUMERIC_LEVERS
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER, FREIGHT
 from pages.parts.amounts import ACTIONS, allowed_for, amount_of, is_in_percent
 from pages.parts.levers import ask_where

@@ -2,8 +2,8 @@
 
 import pytest
 
-from clsc_core.diagnosis.clock import Deadline
 from clsc_core.diagnosis.diagnose import diagnose, mended, quick_causes
+from clsc_core.diagnosis.elastic.clock import Deadline
 from tests.helpers import network, searched, solved
 
 SITES = """site,role,capacity,x,y,status,single_source,min_throughput

@@ -1,7 +1,7 @@
 import pytest
 
 from clsc_core import solve
-from clsc_core.diagnosis.clock import Deadline
+from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.diagnosis.shortage import least_dropped, shortage_notes
 from clsc_core.plan.ledger import Ledger
 from tests.helpers import network, searched

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from clsc_core import InputError, read_network
-from clsc_core.diagnosis.checks import quick_findings
+from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers import auto
 from clsc_core.solvers.automatic.board import Board

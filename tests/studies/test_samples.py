@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import stats
 
 from clsc_core import read_network
-from clsc_core.studies.sampling import from_trapezoids
+from clsc_core.studies.routing.sampling import from_trapezoids
 from tests.helpers import ROOT, network, solved
 from tests.studies.helpers import TWO_PLANTS, studied
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.diagnosis import phrases
-from clsc_core.diagnosis.finding import ANY
+from clsc_core.diagnosis.findings import phrases
+from clsc_core.diagnosis.findings.finding import ANY
 from clsc_core.diagnosis.rules.lanes import lane_filters, lane_named
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.network.data.resolved import Pools, Resolved

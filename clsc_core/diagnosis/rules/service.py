@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from clsc_core.diagnosis import phrases
-from clsc_core.diagnosis.finding import Finding, Topic, finding
-from clsc_core.diagnosis.obligations import firm_demand
+from clsc_core.diagnosis.findings import phrases
+from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
+from clsc_core.diagnosis.findings.obligations import firm_demand
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Entry, Rule, Slack, Witness
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved

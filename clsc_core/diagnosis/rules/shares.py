@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from clsc_core.diagnosis import phrases
-from clsc_core.diagnosis.finding import Finding, Topic, finding
+from clsc_core.diagnosis.findings import phrases
+from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
 from clsc_core.network.data.arrays import Floats, Ints, group, sum_by
 from clsc_core.network.data.nodes import Nodes

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from clsc_core.diagnosis.checks import quick_findings
+from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.milp.engines.highs import relaxed_optimum
 from clsc_core.milp.model import Formulation
 from clsc_core.network.data.arrays import Floats

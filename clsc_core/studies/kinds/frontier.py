@@ -9,7 +9,7 @@ import pandas as pd
 
 from clsc_core.charts.studies import frontier_line
 from clsc_core.solvers.parameters import number
-from clsc_core.studies.kind import (
+from clsc_core.studies.framework.kind import (
     Findings,
     Kind,
     Setup,
@@ -21,7 +21,7 @@ from clsc_core.studies.kind import (
     table_of,
     unlike_service,
 )
-from clsc_core.studies.points import OpenSites, Point, Record, Records, change
+from clsc_core.studies.framework.points import OpenSites, Point, Record, Records, change
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount, percent
 

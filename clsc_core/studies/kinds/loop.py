@@ -8,9 +8,19 @@ import pandas as pd
 from clsc_core.charts.bars import ranked_bars
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.returns import DISPOSED, fate_shares
-from clsc_core.studies import loop_designs
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, extra_title, joined, same, table_of, unlike_service
-from clsc_core.studies.points import INVALID, OpenSites, Point, Record, Records
+from clsc_core.studies.framework.kind import (
+    Findings,
+    Kind,
+    Setup,
+    doubts,
+    extra_title,
+    joined,
+    same,
+    table_of,
+    unlike_service,
+)
+from clsc_core.studies.framework.points import INVALID, OpenSites, Point, Record, Records
+from clsc_core.studies.kinds import loop_designs
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount
 

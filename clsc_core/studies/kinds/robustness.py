@@ -9,9 +9,9 @@ from clsc_core.charts.studies import mean_and_spread
 from clsc_core.network.network import arrays_at_corner
 from clsc_core.plan.ties import lowest
 from clsc_core.solvers.parameters import number
-from clsc_core.studies import spread
-from clsc_core.studies.axes import numbers
-from clsc_core.studies.kind import (
+from clsc_core.studies.framework import spread
+from clsc_core.studies.framework.axes import numbers
+from clsc_core.studies.framework.kind import (
     Findings,
     Kind,
     Setup,
@@ -23,7 +23,7 @@ from clsc_core.studies.kind import (
     table_of,
     unlike_service,
 )
-from clsc_core.studies.points import Point, Record, Records, change
+from clsc_core.studies.framework.points import Point, Record, Records, change
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount, count, listing
 

@@ -14,9 +14,9 @@ from clsc_core.network.network import full_name
 from clsc_core.solvers.parameters import number
 from clsc_core.solvers.registry import HEURISTICS, PRESET, choose_method, spelled_out
 from clsc_core.solvers.search import LARGEST_SEED
-from clsc_core.studies.kind import Findings, Kind, Setup, joined, same, table_of, unlike_service
-from clsc_core.studies.points import Point, Record, Records
-from clsc_core.studies.statistics import SIGNIFICANT, deviations, paired_tests
+from clsc_core.studies.framework.kind import Findings, Kind, Setup, joined, same, table_of, unlike_service
+from clsc_core.studies.framework.points import Point, Record, Records
+from clsc_core.studies.kinds.statistics import SIGNIFICANT, deviations, paired_tests
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import count, listing, percent
 

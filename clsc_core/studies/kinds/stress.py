@@ -11,9 +11,10 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.changes import filled_cells, rows_of
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.solvers.parameters import number
-from clsc_core.studies import spread, stress_wording
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, extra_title, joined, money_title, table_of
-from clsc_core.studies.points import OpenSites, Point, Records, Trials, change, keeping
+from clsc_core.studies.framework import spread
+from clsc_core.studies.framework.kind import Findings, Kind, Setup, doubts, extra_title, joined, money_title, table_of
+from clsc_core.studies.framework.points import OpenSites, Point, Records, Trials, change, keeping
+from clsc_core.studies.kinds import stress_wording
 from clsc_core.tables.problems import InputError, suggestion
 
 _BEST = "The best plan"

@@ -13,8 +13,8 @@ import plotly.graph_objects as go
 from clsc_core.charts.sweeps import sites_grid, sweep_grid, sweep_line
 from clsc_core.plan.money import Money
 from clsc_core.plan.ties import highest, lowest
-from clsc_core.studies.axes import COUNT, Axis, axis_from
-from clsc_core.studies.kind import (
+from clsc_core.studies.framework.axes import COUNT, Axis, axis_from
+from clsc_core.studies.framework.kind import (
     Findings,
     Kind,
     Setup,
@@ -25,7 +25,7 @@ from clsc_core.studies.kind import (
     table_of,
     unlike_service,
 )
-from clsc_core.studies.points import LACKS, Point, Record, Records
+from clsc_core.studies.framework.points import LACKS, Point, Record, Records
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import count, listing
 

@@ -13,8 +13,18 @@ from clsc_core.network.presolve.reachability import capacities
 from clsc_core.network.scenarios.levers import LEVERS, Row, lever_rows
 from clsc_core.plan.ties import highest
 from clsc_core.solvers.parameters import number
-from clsc_core.studies.kind import Findings, Kind, Setup, doubts, joined, matter_most, same, table_of, unlike_service
-from clsc_core.studies.points import FAILED, INVALID, LACKS, Point, Record, Records, change
+from clsc_core.studies.framework.kind import (
+    Findings,
+    Kind,
+    Setup,
+    doubts,
+    joined,
+    matter_most,
+    same,
+    table_of,
+    unlike_service,
+)
+from clsc_core.studies.framework.points import FAILED, INVALID, LACKS, Point, Record, Records, change
 from clsc_core.wording import listing, percent, signed_percent
 
 _BASE = "base"

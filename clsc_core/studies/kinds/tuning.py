@@ -12,12 +12,12 @@ from clsc_core.plan.ties import highest
 from clsc_core.solvers.parameters import as_text, number
 from clsc_core.solvers.registry import HEURISTICS, built_in_presets, choose_method
 from clsc_core.solvers.saved_presets import save_preset
-from clsc_core.studies.axes import numbers
-from clsc_core.studies.kind import Findings, Kind, Setup, joined, matter_most, unlike_service
+from clsc_core.studies.framework.axes import numbers
+from clsc_core.studies.framework.kind import Findings, Kind, Setup, joined, matter_most, unlike_service
+from clsc_core.studies.framework.points import Point, Record, Records
 from clsc_core.studies.kinds.solvers import EVALUATIONS, budget, network_names, runs_table, seed_of
-from clsc_core.studies.points import Point, Record, Records
-from clsc_core.studies.statistics import SIGNIFICANT, paired_tests
-from clsc_core.studies.taguchi import ARRAYS, LEVELS, orthogonal_array, signal_to_noise
+from clsc_core.studies.kinds.statistics import SIGNIFICANT, paired_tests
+from clsc_core.studies.kinds.taguchi import ARRAYS, LEVELS, orthogonal_array, signal_to_noise
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import count, listing, percent
 

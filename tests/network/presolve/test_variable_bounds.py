@@ -13,7 +13,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from clsc_core import InputError, Network, read_network, solve
-from clsc_core.diagnosis.clock import Deadline
+from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.diagnosis.shortage import least_dropped
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.network import arrays_of

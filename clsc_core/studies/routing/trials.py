@@ -22,10 +22,10 @@ from clsc_core.runs.conclude import Outcome, conclude
 from clsc_core.runs.journal import Farewell
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.search import Limits
-from clsc_core.studies.points import Point, Records, Trials, change
-from clsc_core.studies.rerouting import Rerouter, Routed
-from clsc_core.studies.sampling import Sample, Spreads, Trapezoids, as_stated, sampler
-from clsc_core.studies.spread import batch_key
+from clsc_core.studies.framework.points import Point, Records, Trials, change
+from clsc_core.studies.framework.spread import batch_key
+from clsc_core.studies.routing.rerouting import Rerouter, Routed
+from clsc_core.studies.routing.sampling import Sample, Spreads, Trapezoids, as_stated, sampler
 
 _MOST_SECONDS_TO_BRANCH = 5.0
 _KEPT = "The sites were kept, and the goods routed anew."

@@ -22,7 +22,7 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.restriction import restricted
 from clsc_core.plan.audit import Audit, audit
 from clsc_core.plan.plan import Plan
-from clsc_core.studies.sampling import Sample, as_stated
+from clsc_core.studies.routing.sampling import Sample, as_stated
 
 # Giving a unit up counts this many times the dearest thing that a unit can meet.
 _LAST_RESORT = 1e3

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from clsc_core.diagnosis.elastic import without_costs
+from clsc_core.diagnosis.elastic.model import without_costs
 from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.milp.engines.contract import EngineError, Task
 from clsc_core.milp.engines.highs import solve_with_highs

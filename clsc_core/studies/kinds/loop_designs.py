@@ -7,7 +7,7 @@ from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.presolve.reachability import is_reverse, sends_new_goods
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.returns import DISPOSED, RECYCLED, fate_if_disposed
-from clsc_core.studies.points import OpenSites, change
+from clsc_core.studies.framework.points import OpenSites, change
 from clsc_core.tables.format import OPERATION_NAMES
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clsc_core.diagnosis import phrases
-from clsc_core.diagnosis.dead_ends import dead_ends
-from clsc_core.diagnosis.echelons import short_echelons
-from clsc_core.diagnosis.finding import Finding, Topic, finding
-from clsc_core.diagnosis.obligations import prompt_demand
+from clsc_core.diagnosis.checks.dead_ends import dead_ends
+from clsc_core.diagnosis.checks.echelons import short_echelons
+from clsc_core.diagnosis.findings import phrases
+from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
+from clsc_core.diagnosis.findings.obligations import prompt_demand
 from clsc_core.network.data.arrays import group, max_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved

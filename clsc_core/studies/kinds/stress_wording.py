@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.plan.ties import highest, lowest
-from clsc_core.studies.kind import Setup, joined, matter_most, same, unlike_service
-from clsc_core.studies.points import Record
+from clsc_core.studies.framework.kind import Setup, joined, matter_most, same, unlike_service
+from clsc_core.studies.framework.points import Record
 from clsc_core.wording import amount, count, listing, percent
 
 # With fewer samples, the best and the worst 5% are not even one.

@@ -9,8 +9,9 @@ from clsc_core.network.network import Network
 from clsc_core.plan.result import Result
 from clsc_core.solvers.registry import choose_method, spelled_out
 from clsc_core.solvers.search import DEFAULT_GAP, Limits
-from clsc_core.studies.axes import STEPS, numbers
-from clsc_core.studies.kind import Kind, Setup
+from clsc_core.studies.framework.axes import STEPS, numbers
+from clsc_core.studies.framework.kind import Kind, Setup
+from clsc_core.studies.framework.points import open_sites
 from clsc_core.studies.kinds.frontier import Frontier
 from clsc_core.studies.kinds.loop import Loop
 from clsc_core.studies.kinds.robustness import Robustness
@@ -19,7 +20,6 @@ from clsc_core.studies.kinds.stress import Stress
 from clsc_core.studies.kinds.sweep import Sweep
 from clsc_core.studies.kinds.tornado import Tornado
 from clsc_core.studies.kinds.tuning import Tuning
-from clsc_core.studies.points import open_sites
 from clsc_core.tables.problems import InputError, suggestion
 
 FORMAT_VERSION = 1

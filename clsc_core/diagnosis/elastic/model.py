@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from clsc_core.diagnosis.clock import Clock, Deadline
+from clsc_core.diagnosis.elastic.clock import Clock, Deadline
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule
 from clsc_core.milp.constraints import goods, lanes
 from clsc_core.milp.constraints.variables import Draft, Variables, add_variables

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clsc_core.diagnosis.clock import Clock, Deadline
-from clsc_core.diagnosis.elastic import Least, build_elastic, minimise, without_costs
-from clsc_core.diagnosis.finding import Finding
+from clsc_core.diagnosis.elastic.clock import Clock, Deadline
+from clsc_core.diagnosis.elastic.model import Least, build_elastic, minimise, without_costs
+from clsc_core.diagnosis.elastic.thinning import likely_arcs, near_or_nearest
+from clsc_core.diagnosis.findings.finding import Finding
 from clsc_core.diagnosis.rules.capacities import Capacities
 from clsc_core.diagnosis.rules.emissions import Co2Cap
 from clsc_core.diagnosis.rules.lanes import Reach, SingleSource
@@ -19,7 +20,6 @@ from clsc_core.diagnosis.rules.rule import Rule, Witness
 from clsc_core.diagnosis.rules.service import InitialStock, Uncollected, Unserved
 from clsc_core.diagnosis.rules.shares import Shares
 from clsc_core.diagnosis.rules.sites import Closed, Counts, Minimums
-from clsc_core.diagnosis.thinning import likely_arcs, near_or_nearest
 from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.network.data.arrays import Flags
 from clsc_core.network.data.resolved import Resolved

@@ -15,7 +15,7 @@ from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.service import unlike_demand
 from clsc_core.solvers.parameters import checked
 from clsc_core.solvers.search import DEFAULT_TIME_LIMIT, Limits
-from clsc_core.studies.points import LACKS, Point, Record, Records
+from clsc_core.studies.framework.points import LACKS, Point, Record, Records
 from clsc_core.wording import capitalised, count, gap_percent, listing
 
 FIGURES = ("objective", "gap", "bound", "total_cost", "revenue", "co2", "demand_missed", "sites_open")

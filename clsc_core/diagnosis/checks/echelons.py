@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clsc_core.diagnosis import phrases
-from clsc_core.diagnosis.finding import ANY, Finding, Topic, finding
-from clsc_core.diagnosis.obligations import due_demand, firm_returns, may_wait
-from clsc_core.diagnosis.role_graph import RoleGraph
+from clsc_core.diagnosis.checks.role_graph import RoleGraph
+from clsc_core.diagnosis.findings import phrases
+from clsc_core.diagnosis.findings.finding import ANY, Finding, Topic, finding
+from clsc_core.diagnosis.findings.obligations import due_demand, firm_returns, may_wait
 from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved

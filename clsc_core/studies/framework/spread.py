@@ -8,8 +8,8 @@ import pandas as pd
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.service import Service, unlike_demand
-from clsc_core.studies.kind import Setup
-from clsc_core.studies.points import OpenSites, Point, Record, Records, Trials, change, keeping
+from clsc_core.studies.framework.kind import Setup
+from clsc_core.studies.framework.points import OpenSites, Point, Record, Records, Trials, change, keeping
 from clsc_core.wording import amount, count
 
 MISSED_COST = "The cost of a unit that must be served and cannot be. By default twice the mean cost of a unit."

@@ -9,7 +9,7 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, effects_of, with_changes_in_force
 from clsc_core.network.scenarios.changes import change_sentence, changeable_columns, filter_keys
 from clsc_core.network.scenarios.levers import LEVERS, Lever, Row, lever_rows
-from clsc_core.studies.points import change
+from clsc_core.studies.framework.points import change
 from clsc_core.tables.cells import header_key, name_key
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER
 from clsc_core.tables.problems import InputError, suggestion

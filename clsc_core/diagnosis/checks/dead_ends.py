@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clsc_core.diagnosis import phrases
-from clsc_core.diagnosis.finding import Finding, Topic, finding
-from clsc_core.diagnosis.obligations import firm_demand, firm_returns, may_wait
+from clsc_core.diagnosis.findings import phrases
+from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
+from clsc_core.diagnosis.findings.obligations import firm_demand, firm_returns, may_wait
 from clsc_core.network.data.arrays import Ints
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Operation, Resolved

@@ -10,7 +10,7 @@ from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_at_corner, arrays_of
 from clsc_core.network.scenarios.levers import Row
-from clsc_core.studies.points import change
+from clsc_core.studies.framework.points import change
 
 # Factors are rounded, so that a scenario can state a sample exactly.
 _DIGITS = 4

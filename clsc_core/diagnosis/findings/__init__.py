@@ -1,0 +1,1 @@
+"""What a cause is, and the planner's words for it."""
