@@ -16,7 +16,7 @@ from streamlit.testing.v1 import AppTest
 from clsc_core import Network, load_sample, read_network
 from clsc_core.locations import APP_FOLDER
 from clsc_core.samples import samples
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.workspace.runs import Request
 from clsc_core.workspace.workspace import Workspace
 

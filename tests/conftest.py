@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from clsc_core import Network
 from clsc_core.cli.main import main
 from clsc_core.network.generators.families import generate
-from clsc_core.solvers.search import DEFECTS
+from clsc_core.solvers.common.incumbent import DEFECTS
 from tests.pages.driving import browser_page, dashboard, launch
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)

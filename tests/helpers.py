@@ -13,9 +13,9 @@ from clsc_core.network.network import arrays_of, read_files
 from clsc_core.reading.files.choices import Choices
 from clsc_core.runs.conclude import Outcome, conclude
 from clsc_core.runs.journal import Farewell
+from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.methods.framework.fitness import Arena
 from clsc_core.solvers.registry import choose_method
-from clsc_core.solvers.search import Limits, Search
-from clsc_core.solvers.searching.arena import Arena
 
 ROOT = Path(__file__).resolve().parents[1]
 WRONG = ROOT / "tests" / "cases" / "wrong"

@@ -18,7 +18,7 @@ from benchmarks.automatic.protocol import (
 )
 from benchmarks.automatic.trials import OVERRUN_SECONDS
 from benchmarks.markdown import percent, table
-from clsc_core.solvers.search import DEFAULT_GAP
+from clsc_core.solvers.common.incumbent import DEFAULT_GAP
 
 _MOST_GAPS = dict.fromkeys(("robust-1", "robust-2", "scale-economies", "fixed-charge-150"), 0.04)
 _MOST_GAPS["regional-1000"] = 0.02

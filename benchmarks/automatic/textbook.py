@@ -20,7 +20,7 @@ from clsc_core.milp.engines.pulp_engines import available_engines, to_pulp
 from clsc_core.milp.model import FAMILIES, Formulation, Model
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.search import Limits, Search
+from clsc_core.solvers.common.incumbent import Limits, Search
 
 _CHORDS = 4
 Report = Callable[[Progress], None]

@@ -17,7 +17,7 @@ from benchmarks.automatic import textbook
 from clsc_core import Progress, read_network, solve
 from clsc_core.network.network import arrays_of
 from clsc_core.runs.processes import descendants, kill_all
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 
 BASELINES = {"highs": textbook.with_highs, "cbc": textbook.with_cbc}
 # The engines overrun their limits, and CBC hands its plan over only at the end.

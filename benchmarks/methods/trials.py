@@ -11,12 +11,12 @@ from clsc_core import Progress, solve
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration
+from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.methods.encodings.keys import Keys
+from clsc_core.solvers.methods.encodings.paths import Paths
+from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.registry import choose_method, presets
-from clsc_core.solvers.search import Limits, Search
-from clsc_core.solvers.searching.arena import Arena
-from clsc_core.solvers.searching.explore import Steps, explore
-from clsc_core.solvers.searching.keys import Keys
-from clsc_core.solvers.searching.paths import Paths
 
 EXACT, PRINTED, IMPROVED, SEARCHING, SAMPLING = "exact", "printed", "improved", "searching", "sampling"
 # The best plan never gets worse, so ending a run this near the best known can only make its figure worse.

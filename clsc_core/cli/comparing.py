@@ -12,8 +12,8 @@ from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.reports.files import compared_files, report_files
 from clsc_core.reports.report import Report, Solved, comparison_report
 from clsc_core.runs.run import Run
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import spelled_out
-from clsc_core.solvers.search import Limits
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import write_files
 from clsc_core.wording import listing

@@ -64,7 +64,7 @@ def solve(
     from clsc_core.cli.networks import Source
     from clsc_core.cli.solvers import options_from
     from clsc_core.cli.solving import solve_and_report
-    from clsc_core.solvers.search import Limits
+    from clsc_core.solvers.common.incumbent import Limits
 
     if report and out is None:
         raise InputError("--report needs a place to write to. Add --out FOLDER.")
@@ -99,7 +99,7 @@ def compare(
     from clsc_core.cli.comparing import compare_and_report
     from clsc_core.cli.networks import Source
     from clsc_core.cli.solvers import options_from
-    from clsc_core.solvers.search import Limits
+    from clsc_core.solvers.common.incumbent import Limits
 
     limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
     sources = [Source(each, decimal, encoding, mapping) for each in networks]

@@ -5,7 +5,7 @@ from typing import Any
 from rich.table import Table
 
 from clsc_core.cli.terminal import output, plain, say
-from clsc_core.solvers.parameters import allowed, as_text
+from clsc_core.solvers.common.parameters import allowed, as_text
 from clsc_core.solvers.registry import SOLVERS, parameter_fields, presets
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import capitalised

@@ -19,8 +19,8 @@ from clsc_core.plan.headlines import headlines, plan_sentence
 from clsc_core.plan.result import RESULT_FILES, Result, check_destination, result_files
 from clsc_core.runs.journal import COMPILING
 from clsc_core.runs.run import Run
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import spelled_out
-from clsc_core.solvers.search import Limits
 from clsc_core.tables.disk import DiskFullError, WriteError, check_writable
 from clsc_core.tables.write import write_files
 from clsc_core.wording import amount, gap_percent, listing

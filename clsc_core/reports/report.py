@@ -18,8 +18,8 @@ from clsc_core.reports import comparison_sections
 from clsc_core.reports.commands import command_line
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.section import Section, Shown, shown
-from clsc_core.solvers.parameters import as_text
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
+from clsc_core.solvers.common.parameters import as_text
 from clsc_core.tables.problems import cell_text
 from clsc_core.wording import capitalised, count, listing
 

@@ -16,8 +16,8 @@ from clsc_core.plan.progress import Iteration, Progress
 from clsc_core.plan.result import Result, Status, iteration_table
 from clsc_core.plan.tables import result_tables
 from clsc_core.runs.journal import Farewell, JournalReader
+from clsc_core.solvers.common.incumbent import DEFECTS, HOPELESS, Limits
 from clsc_core.solvers.registry import Method
-from clsc_core.solvers.search import DEFECTS, HOPELESS, Limits
 from clsc_core.wording import amount
 
 _MOST_CAUSES_IN_A_MESSAGE = 6

@@ -13,8 +13,8 @@ from clsc_core.network.network import Network
 from clsc_core.runs.conclude import Outcome, outcome_of
 from clsc_core.runs.journal import Farewell, Job, MemoryJournal
 from clsc_core.runs.worker import search_for, work
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import Method
-from clsc_core.solvers.search import Limits
 
 _POLL_SECONDS, _GRACE_SECONDS = 0.05, 1.0
 

@@ -14,9 +14,9 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress
+from clsc_core.solvers.common.incumbent import Limits
+from clsc_core.solvers.common.stopwatch import Stopwatch
 from clsc_core.solvers.registry import Method
-from clsc_core.solvers.search import Limits
-from clsc_core.solvers.stopwatch import Stopwatch
 
 COMPILING = "Compiling the solver for this machine. It happens once, and does not count against the time limit."
 COMPILED = "The solver was first compiled for this machine, which did not count against the time limit."

@@ -21,8 +21,8 @@ from clsc_core.runs.failures import described, with_log
 from clsc_core.runs.journal import Farewell, Job, JournalReader, save_tables
 from clsc_core.runs.processes import descendants, kill_all, output_of, start_module
 from clsc_core.runs.starts import open_sites_of
+from clsc_core.solvers.common.incumbent import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 from clsc_core.solvers.registry import choose_method
-from clsc_core.solvers.search import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount
 

@@ -11,8 +11,8 @@ from clsc_core.milp.engines.contract import EngineError
 from clsc_core.runs.failures import described
 from clsc_core.runs.journal import COMPILED, Farewell, Job, JournalWriter
 from clsc_core.runs.lifeline import listen_for_stop
-from clsc_core.solvers.search import Search
-from clsc_core.solvers.stopwatch import Stopwatch
+from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.stopwatch import Stopwatch
 
 # A solve that runs to its limit leaves no time after it, so from here on the two questions are worked on together.
 _ASK_ABOUT_SHORTAGE_AT = 0.7
@@ -36,7 +36,7 @@ def _set_stopwatch(search: Search, journal: JournalWriter, stopwatch: Stopwatch)
 
 
 def _excuse_compiling(search: Search, journal: JournalWriter, loading_too: bool) -> None:
-    from clsc_core.solvers.compiling import watch_compiler  # numba is slow to import.
+    from clsc_core.solvers.common.compiling import watch_compiler  # numba is slow to import.
 
     def pause() -> None:
         _set_stopwatch(search, journal, search.stopwatch.paused())

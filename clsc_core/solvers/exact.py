@@ -14,7 +14,7 @@ from clsc_core.milp.model import Formulation, Model
 from clsc_core.milp.starts import start_from, start_with_sites
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.search import Search
+from clsc_core.solvers.common.incumbent import Search
 
 DIRECT_ENGINE = "highs"
 # Leave a model once its own gap is this small a part of what its chords leave unpriced.

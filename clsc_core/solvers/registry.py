@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import Field, dataclass, fields
 from typing import Any
 
-from clsc_core.solvers.parameters import Presets
+from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.parameters import Presets
 from clsc_core.solvers.saved_presets import saved_presets
-from clsc_core.solvers.search import Search
 from clsc_core.tables.problems import InputError, suggestion
 
 # Each name, and what a planner is told of it.
@@ -24,6 +24,7 @@ SOLVERS = {
     "ica": "Imperialist competition: good designs draw the others to them.",
 }
 HEURISTICS = tuple(name for name in SOLVERS if name not in ("auto", "exact"))
+_MODULES = {"auto": "auto.solver", "exact": "exact", **{name: f"methods.{name}" for name in HEURISTICS}}
 PRESET = "preset"
 
 
@@ -46,7 +47,7 @@ class Method:
 def _module(solver: str) -> Any:
     if solver not in SOLVERS:
         raise InputError(f'There is no solver "{solver}". Choose one of: {", ".join(SOLVERS)}.')
-    return importlib.import_module(f"clsc_core.solvers.{solver}")
+    return importlib.import_module(f"clsc_core.solvers.{_MODULES[solver]}")
 
 
 def parameter_fields(solver: str) -> tuple[Field, ...]:

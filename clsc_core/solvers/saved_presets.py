@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from clsc_core.locations import home_folder
-from clsc_core.solvers.parameters import Presets
+from clsc_core.solvers.common.parameters import Presets
 from clsc_core.tables.disk import write_file
 from clsc_core.tables.problems import InputError
 

@@ -17,7 +17,7 @@ from clsc_core.network.network import Network, with_changes_in_force, with_unuse
 from clsc_core.plan.read_back import read_result
 from clsc_core.plan.result import Result
 from clsc_core.reports.report import Solved
-from clsc_core.solvers.search import DEFAULT_GAP
+from clsc_core.solvers.common.incumbent import DEFAULT_GAP
 from clsc_core.studies.folder import Folder
 from clsc_core.studies.framework.points import FAILED
 from clsc_core.studies.reporting import Account, study_files

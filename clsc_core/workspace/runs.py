@@ -16,7 +16,7 @@ from clsc_core.plan.tables import result_tables
 from clsc_core.reports.report import Solved
 from clsc_core.runs.journal import JournalReader
 from clsc_core.runs.processes import identity
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.workspace import contents
 from clsc_core.workspace.database import Database, insert
 from clsc_core.workspace.inputs import Inputs

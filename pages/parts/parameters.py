@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from clsc_core.solvers.parameters import allowed
+from clsc_core.solvers.common.parameters import allowed
 from clsc_core.solvers.registry import PRESET, parameter_fields, presets
 from clsc_core.wording import capitalised
 from pages.parts.number_boxes import NumberBoxes, between

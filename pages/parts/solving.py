@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from clsc_core.solvers.common.incumbent import LARGEST_SEED, Limits
 from clsc_core.solvers.registry import HEURISTICS, SOLVERS
-from clsc_core.solvers.search import LARGEST_SEED, Limits
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import Request, SavedRun, State
 from pages.parts.navigation import COMPARE, RESULTS

@@ -12,7 +12,7 @@ from clsc_core.reports.files import compared_files
 from clsc_core.reports.html import report_html
 from clsc_core.reports.report import Report, Solved, Source, comparison_report, plan_report
 from clsc_core.reports.workbook import report_workbook
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 from tests.helpers import network, optimum, solved, write_folder
 
 UNUSED = "Not used, and so not in this cost: tolls.csv."

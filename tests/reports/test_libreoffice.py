@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 from clsc_core import load_sample, read_network
 from clsc_core.reports.report import Solved, plan_report
 from clsc_core.reports.workbook import report_workbook
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.tables import template
 from tests.helpers import awkward_network, solved
 

@@ -12,7 +12,7 @@ from clsc_core.plan.selection import Selection
 from clsc_core.reports.files import report_files
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.report import Solved, comparison_report, plan_report
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.tables.write import write_files
 from tests.helpers import AWKWARD_NAMES, awkward_network, network, optimum, solved
 

@@ -13,7 +13,7 @@ from clsc_core import Network, load_sample, solve
 from clsc_core.network.generators.families import generate
 from clsc_core.runs.journal import COMPILED
 from clsc_core.runs.run import Run
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 from tests.helpers import network
 from tests.runs.test_failures import log_named_in
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 from clsc_core.plan.result import TABLE_NAMES
 from clsc_core.runs.processes import find_process
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.workspace.runs import Request, State
 from clsc_core.workspace.workspace import Workspace
 from tests.helpers import network, solved

@@ -13,8 +13,8 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.service import unlike_demand
-from clsc_core.solvers.parameters import checked
-from clsc_core.solvers.search import DEFAULT_TIME_LIMIT, Limits
+from clsc_core.solvers.common.incumbent import DEFAULT_TIME_LIMIT, Limits
+from clsc_core.solvers.common.parameters import checked
 from clsc_core.studies.framework.points import LACKS, Point, Record, Records
 from clsc_core.wording import capitalised, count, gap_percent, listing
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.charts.studies import frontier_line
-from clsc_core.solvers.parameters import number
+from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework.kind import (
     Findings,
     Kind,

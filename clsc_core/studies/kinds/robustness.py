@@ -8,7 +8,7 @@ import pandas as pd
 from clsc_core.charts.studies import mean_and_spread
 from clsc_core.network.network import arrays_at_corner
 from clsc_core.plan.ties import lowest
-from clsc_core.solvers.parameters import number
+from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework import spread
 from clsc_core.studies.framework.axes import numbers
 from clsc_core.studies.framework.kind import (

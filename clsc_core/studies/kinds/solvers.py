@@ -11,9 +11,9 @@ import pandas as pd
 from clsc_core.charts.experiments import convergence_bands
 from clsc_core.charts.studies import spread_boxes
 from clsc_core.network.network import full_name
-from clsc_core.solvers.parameters import number
+from clsc_core.solvers.common.incumbent import LARGEST_SEED
+from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.registry import HEURISTICS, PRESET, choose_method, spelled_out
-from clsc_core.solvers.search import LARGEST_SEED
 from clsc_core.studies.framework.kind import Findings, Kind, Setup, joined, same, table_of, unlike_service
 from clsc_core.studies.framework.points import Point, Record, Records
 from clsc_core.studies.kinds.statistics import SIGNIFICANT, deviations, paired_tests

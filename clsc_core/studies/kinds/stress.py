@@ -10,7 +10,7 @@ from clsc_core.charts.studies import spread_boxes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.changes import filled_cells, rows_of
 from clsc_core.network.scenarios.levers import Row
-from clsc_core.solvers.parameters import number
+from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework import spread
 from clsc_core.studies.framework.kind import Findings, Kind, Setup, doubts, extra_title, joined, money_title, table_of
 from clsc_core.studies.framework.points import OpenSites, Point, Records, Trials, change, keeping

@@ -12,7 +12,7 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.reachability import capacities
 from clsc_core.network.scenarios.levers import LEVERS, Row, lever_rows
 from clsc_core.plan.ties import highest
-from clsc_core.solvers.parameters import number
+from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework.kind import (
     Findings,
     Kind,

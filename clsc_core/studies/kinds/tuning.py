@@ -9,7 +9,7 @@ import pandas as pd
 
 from clsc_core.charts.experiments import main_effects
 from clsc_core.plan.ties import highest
-from clsc_core.solvers.parameters import as_text, number
+from clsc_core.solvers.common.parameters import as_text, number
 from clsc_core.solvers.registry import HEURISTICS, built_in_presets, choose_method
 from clsc_core.solvers.saved_presets import save_preset
 from clsc_core.studies.framework.axes import numbers

@@ -20,8 +20,8 @@ from clsc_core.plan.read_back import read_table
 from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import Outcome, conclude
 from clsc_core.runs.journal import Farewell
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import choose_method
-from clsc_core.solvers.search import Limits
 from clsc_core.studies.framework.points import Point, Records, Trials, change
 from clsc_core.studies.framework.spread import batch_key
 from clsc_core.studies.routing.rerouting import Rerouter, Routed

@@ -18,7 +18,7 @@ from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.audit import audit
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.search import Limits
+from clsc_core.solvers.common.incumbent import Limits
 
 _SAME_COST, _LESS_CO2 = 1e-10, 1e-7
 

@@ -21,9 +21,9 @@ from clsc_core.runs.conclude import conclude
 from clsc_core.runs.failures import described
 from clsc_core.runs.in_place import solve_in_place, within
 from clsc_core.runs.starts import open_flags
-from clsc_core.solvers.auto import is_large
+from clsc_core.solvers.auto.solver import is_large
+from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import Method
-from clsc_core.solvers.search import Limits
 from clsc_core.studies.framework.axes import reason
 from clsc_core.studies.framework.points import FAILED, INVALID, Point, Record, record_of, sites_table
 from clsc_core.studies.routing.trials import rerouted, sample_rows

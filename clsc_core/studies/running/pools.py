@@ -13,7 +13,7 @@ from typing import Any
 
 import psutil
 
-from clsc_core.solvers.auto import usable_cores
+from clsc_core.solvers.auto.solver import usable_cores
 from clsc_core.studies.running.workers import Workers
 from clsc_core.tables.problems import InputError
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from clsc_core.network.network import Network
 from clsc_core.plan.result import Result
+from clsc_core.solvers.common.incumbent import DEFAULT_GAP, Limits
 from clsc_core.solvers.registry import choose_method, spelled_out
-from clsc_core.solvers.search import DEFAULT_GAP, Limits
 from clsc_core.studies.framework.axes import STEPS, numbers
 from clsc_core.studies.framework.kind import Kind, Setup
 from clsc_core.studies.framework.points import open_sites

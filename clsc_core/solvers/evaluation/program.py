@@ -1,0 +1,188 @@
+"""The linear program of a network's amounts. A design only sets its columns' costs and bounds.
+
+Slack columns make every design solvable, so that one with no plan still tells how far from a plan it is.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from clsc_core.milp.constraints import goods, lanes, sites
+from clsc_core.milp.constraints.variables import Draft, Variables, add_variables
+from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.solvers.common.compiling import uniform
+from clsc_core.solvers.evaluation.design import Choices
+
+# Rows that may be missed, and the sign of the slack that makes up for it.
+_ELASTIC = (("demand", 1), ("min_throughput", 1), ("operation_minimum", 1), ("co2_cap", -1))
+_PENALTY, _FORCED_PENALTY = 1000.0, 20.0
+
+
+class Wiring(NamedTuple):
+    """Which columns each choice acts on."""
+
+    cost: Floats  # column
+    upper: Floats
+    gates: Ints  # column, 2: the sites and periods that must not be shut; one past the last for none
+    lanes: Ints  # column, 2: places in Choices.lanes, likewise
+    receiver: Ints  # column: its place in Choices.receivers, likewise
+    origin: Ints
+    open: Ints  # site and period: its column
+    open_cost: Floats
+    supply: Ints  # for each of Choices.supplies: its column
+    threshold: Ints  # and the column that holds its level's least quantity
+    level_from: Floats
+    level_saving: Floats
+    size: Ints  # for each of Choices.sized: the column of the size paid for
+    extra: Ints  # and of size beyond it
+    size_step: Floats
+    curved: Ints  # for each of Choices.curved: its column
+    curve: Floats
+    vehicle: Floats
+    full_load_cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    matrix: Matrix
+    x: Variables
+    wiring: Wiring
+    first_slack: int
+    penalty: float  # for each unit of slack
+
+
+def build_program(choices: Choices) -> Program:
+    net, nodes, tariff, builder = choices.net, choices.nodes, choices.tariff, MatrixBuilder()
+    x = add_variables(builder, net, choices.most, choices.arc_cost - net.co2_price * net.arcs.co2)
+    d = Draft(net, nodes, choices.most, builder, x)
+    arrivals, departures = goods.arrivals(d), goods.departures(d)
+    for family in (goods.demand, goods.uncollected_limit, goods.splits, goods.co2_cap):
+        family(d)
+    for family in (sites.site_capacity, sites.min_throughput, sites.operation_pools, _capacities):
+        family(d)
+    size, extra = _sizes(d, choices.sized)
+    threshold, missed = _thresholds(d, choices.supplies)
+
+    # Goods that are there whatever the design: returns, and stock at the start.
+    initial, after = net.stock.initial > 0, net.stock.after_operation
+    given = np.concatenate(
+        [departures[nodes.returned], departures[nodes.stock[initial & after]], arrivals[nodes.stock[initial & ~after]]]
+    )
+    stranded = builder.columns("stranded", len(given), np.inf)
+    builder.add(given, stranded, -1)
+    matrix = builder.finish()
+    first_slack = len(matrix.cost) - len(given)
+    dearest = np.abs(np.delete(matrix.cost, x.open[x.open != ABSENT])).max(initial=0.0)
+    penalty = max(_PENALTY * (dearest + choices.fixed_per_unit), _forced_cost(d, matrix)) or 1.0
+    matrix.cost[stranded] = penalty
+    # A level that is missed costs nothing in truth; it only must not be bought with slack that does.
+    matrix.cost[missed] = penalty / 100
+    matrix = _with_slack(matrix, penalty)
+    columns = len(matrix.cost)
+
+    upper = matrix.upper.copy()
+    upper[x.flow[~choices.usable & (x.flow != ABSENT)]] = 0.0
+    lane = np.full(len(tariff.pool_charge), len(choices.lanes))
+    lane[choices.lanes] = np.arange(len(choices.lanes))
+    changes = np.abs(tariff.opening_cost) / np.arange(net.shape[2], 0, -1)
+    wiring = Wiring(
+        **uniform(
+            cost=matrix.cost,
+            upper=upper,
+            gates=_gates(d, columns),
+            lanes=_spread(np.full((columns, 2), len(choices.lanes)), x.flow, lane[tariff.arc_pools]),
+            receiver=_spread(np.full(columns, len(choices.receivers)), x.flow, choices.arc_receiver),
+            origin=_spread(np.zeros(columns, np.int64), x.flow, net.arcs.origin),
+            open=x.open.ravel(),
+            open_cost=(tariff.fixed_cost.clip(0) + changes).ravel(),
+            supply=x.operation[choices.supplies],
+            threshold=threshold,
+            level_from=tariff.level_from,
+            level_saving=tariff.level_saving,
+            size=size,
+            extra=extra,
+            size_step=tariff.size_step[choices.sized],
+            curved=x.flow[choices.curved],
+            curve=tariff.arc_curve[choices.curved],
+            vehicle=tariff.arc_vehicle[choices.curved],
+            full_load_cost=tariff.arc_cost[choices.curved],
+        )
+    )
+    return Program(matrix, x, wiring, first_slack, penalty)
+
+
+def _forced_cost(d: Draft, matrix: Matrix) -> float:
+    """More than a unit of demand can cost where shares or recipes force many units along for each one."""
+    moved = matrix.columns_of("flow", "operation")
+    dearest = np.abs(matrix.cost[moved] * matrix.upper[moved]).max(initial=0.0)
+    wanted = d.most.delivered.sum() + d.most.returned.sum()
+    return float(_FORCED_PENALTY * dearest / wanted) if wanted else 0.0
+
+
+def _spread(by_column: Ints, columns: Ints, values: Ints) -> Ints:
+    by_column[columns[columns != ABSENT]] = values[columns != ABSENT]
+    return by_column
+
+
+def _gates(d: Draft, columns: int) -> Ints:
+    net, periods = d.net, d.net.shape[2]
+    arcs, operations, stock, none = net.arcs, net.operations, net.stock, d.x.open.size
+
+    def gate(site: Ints, period: Ints) -> Ints:
+        return np.where(net.sites.is_customer[site] | (period == periods), none, site * periods + period)
+
+    gates = np.full((columns, 2), none)
+    for column, one, other in (
+        (d.x.flow, gate(arcs.origin, arcs.period), gate(arcs.destination, arcs.period)),
+        (d.x.operation, gate(operations.site, operations.period), np.full(len(operations), none)),
+        (d.x.stock, gate(stock.site, stock.period), gate(stock.site, stock.period + 1)),
+    ):
+        _spread(gates, column, np.column_stack([one, other]))
+    return gates
+
+
+def _capacities(d: Draft) -> None:
+    lanes.lane_capacity(d)
+    d.limit_pools("stock_capacity", d.net.stock.pools, d.x.stock, d.most.stock)
+
+
+def _sizes(d: Draft, sized: Ints) -> tuple[Ints, Ints]:
+    size, extra = (d.matrix.columns(name, len(sized), np.inf) for name in ("size", "extra_size"))
+    is_sized = np.zeros(d.x.open.shape, bool)
+    is_sized[sized] = True
+    row = d.matrix.rows("size_fits", is_sized, upper=0.0)
+    sites.add_throughput(d, row)
+    for column in (size, extra):
+        d.matrix.add(row[sized], column[:, None], -1)
+    return size, extra
+
+
+def _thresholds(d: Draft, supplies: Ints) -> tuple[Ints, Ints]:
+    threshold, missed = (d.matrix.columns(name, len(supplies), np.inf) for name in ("threshold", "missed"))
+    row = d.matrix.rows("discount_from", len(supplies), lower=0.0)
+    for column, sign in ((d.x.operation[supplies], 1), (missed, 1), (threshold, -1)):
+        d.matrix.add(row, column, sign)
+    return threshold, missed
+
+
+def _with_slack(matrix: Matrix, penalty: float) -> Matrix:
+    names, sizes = zip(*matrix.row_blocks, strict=True)
+    sign = np.repeat([dict(_ELASTIC).get(name, 0) for name in names], sizes)
+    rows = np.flatnonzero(sign)
+    slack = sparse.csc_array((sign[rows].astype(float), (rows, np.arange(len(rows)))), (len(sign), len(rows)))
+    return Matrix(
+        cost=np.append(matrix.cost, np.full(len(rows), penalty)),
+        offset=matrix.offset,
+        lower=np.zeros(len(matrix.cost) + len(rows)),
+        upper=np.append(matrix.upper, np.full(len(rows), np.inf)),
+        is_integer=np.zeros(len(matrix.cost) + len(rows), bool),
+        unit=np.append(matrix.unit, np.full(len(rows), np.nan)),
+        coefficients=sparse.hstack([matrix.coefficients, slack], format="csc"),
+        row_lower=matrix.row_lower,
+        row_upper=matrix.row_upper,
+        column_blocks=[*matrix.column_blocks, ("slack", len(rows))],
+        row_blocks=matrix.row_blocks,
+    )

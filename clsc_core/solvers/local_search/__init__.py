@@ -1,0 +1,1 @@
+"""Improve a design by small moves."""

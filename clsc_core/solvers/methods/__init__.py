@@ -1,0 +1,1 @@
+"""The papers' eight methods, a module for each."""

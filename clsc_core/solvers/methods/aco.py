@@ -1,0 +1,75 @@
+"""`aco`: the ant colony of the fixed-charge paper (its section 4), and with beta = 0 of the seven-echelon paper.
+
+An ant takes the orders in random order, and picks each next site with a chance in proportion to
+pheromone ** alpha * visibility ** beta, where visibility = 1 / (fixed cost + unit cost * quantity).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.parameters import number, switch
+from clsc_core.solvers.construction.greedy import BY_COST
+from clsc_core.solvers.methods.encodings.pheromone import StretchTrail, powered
+from clsc_core.solvers.methods.framework.fitness import Arena, Trial
+from clsc_core.solvers.methods.framework.loop import Steps, explore
+from clsc_core.solvers.methods.framework.parameters import Common, as_printed
+
+_DRAWS_FOR_EACH_ORDER = 12
+_PAPERS_COST = 33_250
+
+
+@dataclass(frozen=True)
+class Parameters(Common):
+    PRESETS = as_printed(
+        {
+            "paper": {"floor": 0, "scaled": False, "deposit": 500, "iterations": 10},
+            "seven-echelon": {"floor": 0, "scaled": False, "iterations": 50, "beta": 0, "deposit": 10_000},
+        }
+    )
+    ants: int = number(100, "Designs built in each iteration.", 1, 100_000)
+    alpha: float = number(2.0, "The weight of pheromone.", 0, 10)
+    beta: float = number(5.0, "The weight of visibility: how strongly an ant prefers what looks cheap.", 0, 20)
+    persistence: float = number(0.9, "The share of pheromone that is left after each iteration.", 0.01, 1)
+    deposit: float = number(500.0, "The lanes of the best ant gain this, divided by the best cost (Q).", 0, 1e9)
+    scaled: bool = switch(True, "Divide by the cost in the paper's example, so that the currency makes no difference.")
+    initial: float = number(0.5, "The pheromone on each lane at the start.", 0.001, 1000)
+    floor: float = number(0.03, "No lane's pheromone falls below this share of the highest.", 0, 1)
+
+
+def update(pheromone: Floats, used: Ints, best_cost: float, p: Parameters) -> Floats:
+    """Equations 11 and 12. For a profit, the seven-echelon paper divides by that."""
+    pheromone = p.persistence * pheromone
+    pheromone[used] += p.deposit / (_PAPERS_COST if p.scaled else max(abs(best_cost), 1e-9))
+    return np.maximum(pheromone, p.floor * pheromone.max(initial=0.0))
+
+
+def send_ant(arena: Arena, trail: Floats, beta: float, stretches: StretchTrail) -> Trial:
+    builder, rng = arena.builder, arena.rng
+    orders = rng.permutation(len(builder.is_return))
+    # Within each period, what is recovered must be known before it is decided what to make.
+    orders = orders[np.lexsort((~builder.is_return[orders], builder.ground.order_period[orders]))]
+    draws = rng.random(_DRAWS_FOR_EACH_ORDER * len(orders) + 1)
+    sketch = builder.sketch(builder.guide(rule=BY_COST, trail=trail, beta=beta, draws=draws), orders)
+    return arena.evaluate(sketch, stretches.draw())
+
+
+def forage(arena: Arena, p: Parameters) -> Steps:
+    pheromone, stretches = np.full(len(arena.choices.net.arcs), p.initial), StretchTrail(arena)
+    while True:
+        trail = powered(pheromone, p.alpha)
+        values, best = np.zeros(p.ants), None
+        for ant in range(p.ants):
+            trial = send_ant(arena, trail, p.beta, stretches)
+            values[ant], best = trial.value, best if best and best.value <= trial.value else trial
+        assert best is not None
+        best = min(best, arena.end_iteration() or best, key=lambda each: each.value)
+        pheromone = update(pheromone, best.reckoning.amounts.arcs, arena.best_value, p)
+        stretches.update(best, p.persistence)
+        yield values
+
+
+def run(search: Search, parameters: Parameters) -> None:
+    explore(search, parameters, forage)

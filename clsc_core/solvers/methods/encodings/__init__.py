@@ -1,0 +1,1 @@
+"""How the methods represent a design: random keys, delivery paths and pheromone."""

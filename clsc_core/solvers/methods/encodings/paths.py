@@ -1,0 +1,99 @@
+"""The memetic algorithm's chromosome: a group of genes for each customer, and a second segment of skips.
+
+A group names one site of each role: the customer's path forward and back. A role that serves both ways has one gene,
+so returns go to the plant that made them. A site's skip is how many of the roles that it can ship to it passes over.
+The stretches come last.
+"""
+
+import numpy as np
+
+from clsc_core.network.data.arrays import Ints, group, sum_by
+from clsc_core.solvers.construction.greedy import BY_PATH
+from clsc_core.solvers.evaluation.solution import Reckoning
+from clsc_core.solvers.methods.framework.fitness import Arena
+
+# One value in this many of a stretch's gene means yes.
+_STRETCH_VALUES = 5
+
+
+class Paths:
+    def __init__(self, arena: Arena) -> None:
+        self._arena = arena
+        builder, tariff = arena.builder, arena.choices.tariff
+        self._customers = np.unique(builder.ground.order_site)
+        reached = np.unique(builder.hops.site)
+        sites, stage = reached[~tariff.must_close[reached].all(axis=1)], builder.ground.stage
+        self._roles = sorted(set(tariff.role[sites].tolist()), key=lambda role: (stage[role], role))
+        self._members = [sites[tariff.role[sites] == role] for role in self._roles]
+        graph = builder.forward_roles()
+        # For each role, those that it can ship to, the nearest first.
+        self._onward = [
+            sorted(
+                (each for each in graph.adj.get(role, ()) if stage[each] > stage[role]), key=lambda each: stage[each]
+            )
+            for role in self._roles
+        ]
+        skips = [
+            np.full(len(members), len(onward)) for members, onward in zip(self._members, self._onward, strict=True)
+        ]
+        skips = [each if (each > 1).all() else each[:0] for each in skips]
+        self._first_segment = len(self._customers) * len(self._roles)
+        self._skips_at = self._first_segment + np.cumsum([0, *map(len, skips)])
+        groups = np.tile([len(members) for members in self._members], len(self._customers))
+        # For each gene, how many values it can take.
+        self.domain: Ints = np.concatenate([groups, *skips, [_STRETCH_VALUES] * arena.stretches]).astype(np.int64)
+
+    def random(self, count: int) -> Ints:
+        return self._arena.rng.integers(self.domain, size=(count, len(self.domain)))
+
+    def decode(self, genes: Ints) -> Ints:
+        """By customer (as a site) and role: the site on its path, or -1 where the role is skipped."""
+        tariff, stage = self._arena.choices.tariff, self._arena.builder.ground.stage
+        path = np.full((len(tariff.role), len(stage)), -1)
+        groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
+        is_skipped = np.zeros((len(self._customers), len(stage)), bool)
+        for place, (role, members, onward) in enumerate(zip(self._roles, self._members, self._onward, strict=True)):
+            path[self._customers, role] = np.where(is_skipped[:, role], -1, members[groups[:, place]])
+            if len(skips := genes[self._skips_at[place] : self._skips_at[place + 1]]):
+                passed = np.arange(len(onward)) < skips[groups[:, place], None]
+                is_skipped[:, onward] |= passed & ~is_skipped[:, [role]]
+        return path
+
+    def value(self, genes: Ints) -> float:
+        builder = self._arena.builder
+        sketch = builder.sketch(builder.guide(rule=BY_PATH, path=self.decode(genes)))
+        return self._arena.evaluate(sketch, genes[self._skips_at[-1] :] == 0).value
+
+    def values(self, population: Ints) -> np.ndarray:
+        return np.array([self.value(genes) for genes in population])
+
+    def encode(self, reckoning: Reckoning, like: Ints) -> Ints:
+        """Genes that follow the largest flows from each customer, up and down. The others are those of `like`."""
+        net, genes, amounts = self._arena.choices.net, like.copy(), reckoning.amounts
+        groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
+        origin, destination = net.arcs.origin[amounts.arcs], net.arcs.destination[amounts.arcs]
+        is_new, role = ~net.is_returned[net.arcs.product[amounts.arcs]], net.sites.role
+        for here, there, way in ((origin, destination, ~is_new), (destination, origin, is_new)):
+            partner, site = _main_partner(here[way], there[way], amounts.flow[way], len(role)), self._customers
+            for _ in self._roles:
+                site = partner[site]
+                for place, members in enumerate(self._members):
+                    passes = np.isin(site, members)
+                    groups[passes, place] = np.searchsorted(members, site[passes])
+        ships_to = np.append(role, -1)[
+            _main_partner(origin[is_new], destination[is_new], amounts.flow[is_new], len(role))
+        ]
+        for place, (members, onward) in enumerate(zip(self._members, self._onward, strict=True)):
+            if len(skips := genes[self._skips_at[place] : self._skips_at[place + 1]]):
+                for skip, target in enumerate(onward):
+                    skips[ships_to[members] == target] = skip
+        return genes
+
+
+def _main_partner(here: Ints, there: Ints, flow: np.ndarray, sites: int) -> Ints:
+    """For each site, the other end of its largest flow, or -1. A last entry makes -1 lead to -1."""
+    pair, first = group(here, there)
+    first = first[np.argsort(sum_by(pair, flow, len(first)), kind="stable")]
+    partner = np.full(sites + 1, -1)
+    partner[here[first]] = there[first]
+    return partner

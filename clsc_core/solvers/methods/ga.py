@@ -1,0 +1,79 @@
+"""`ga`: the robust paper's genetic algorithm (its section 4.1; the crossovers are those tuned in Tables 3 and 4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clsc_core.network.data.arrays import Floats
+from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.parameters import number
+from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
+from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.loop import Steps, explore
+from clsc_core.solvers.methods.framework.parameters import as_printed
+from clsc_core.solvers.methods.framework.selection import fittest, roulette
+
+_BLEND_REACH = 0.5
+
+
+@dataclass(frozen=True)
+class Parameters(KeyParameters):
+    PRESETS = as_printed(
+        {
+            "paper": {"inertia": 0},
+            "paper-small": {"inertia": 0, "arithmetic_rate": 0.1, "blend_rate": 0.3, "mutation_rate": 0.5},
+            "paper-medium": {"inertia": 0, "arithmetic_rate": 0.3, "blend_rate": 0.1},
+        }
+    )
+    population: int = number(200, "Designs in each generation.", 2, 2000)
+    arithmetic_rate: float = number(0.5, "Children that are a weighted mean of two parents, for each member.", 0, 1)
+    blend_rate: float = number(0.5, "Children drawn from around two parents, for each member.", 0, 1)
+    single_point_rate: float = number(0.2, "Children with one parent's head and another's tail, for each member.", 0, 1)
+    mutation_rate: float = number(0.3, "Children that are a parent with a run of keys reversed, for each member.", 0, 1)
+
+
+def arithmetic_crossover(one: Floats, other: Floats, weight: float) -> Floats:
+    return weight * one + (1 - weight) * other
+
+
+def blend_crossover(one: Floats, other: Floats, draws: Floats) -> Floats:
+    """Each key is uniform between its parents', and half their distance beyond on either side."""
+    return (one + (other - one) * ((1 + 2 * _BLEND_REACH) * draws - _BLEND_REACH)).clip(0, 1)
+
+
+def single_point_crossover(one: Floats, other: Floats, cut: int) -> Floats:
+    return np.concatenate([one[:cut], other[cut:]])
+
+
+def inversion(keys: Floats, start: int, end: int) -> Floats:
+    return np.concatenate([keys[:start], keys[start:end][::-1], keys[end:]])
+
+
+def evolve(arena: Arena, p: Parameters) -> Steps:
+    keys, rng = Keys(arena, p), arena.rng
+    population = keys.random(p.population)
+    values = keys.values(population)
+
+    def couples(rate: float) -> Floats:
+        return population[roulette(rng, values, (int(np.ceil(rate * p.population)), 2))]
+
+    while True:
+        keys.improve(population, values)
+        yield values
+        children = [
+            *(arithmetic_crossover(one, other, rng.random()) for one, other in couples(p.arithmetic_rate)),
+            *(blend_crossover(one, other, rng.random(keys.size)) for one, other in couples(p.blend_rate)),
+            *(
+                single_point_crossover(one, other, int(rng.integers(keys.size)))
+                for one, other in couples(p.single_point_rate)
+            ),
+            *(inversion(one, *np.sort(rng.integers(keys.size + 1, size=2))) for one, _ in couples(p.mutation_rate)),
+        ]
+        if not children:
+            return
+        everyone = np.vstack([population, children])
+        population, values = fittest(everyone, np.append(values, keys.values(np.array(children))), p.population)
+
+
+def run(search: Search, parameters: Parameters) -> None:
+    explore(search, parameters, evolve)

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from pytest import approx
+
+from clsc_core import Network
+from clsc_core.milp.engines.generation import LazyProgram
+from clsc_core.milp.engines.highs import relaxed_optimum
+from clsc_core.milp.model import Formulation
+from clsc_core.milp.relaxations.hubs import through_hubs
+from clsc_core.network.generators.families import generate
+from clsc_core.network.network import arrays_of
+from clsc_core.solvers.auto import bounding
+from clsc_core.solvers.auto.bounding import Bounding
+from clsc_core.solvers.auto.shared_state import Board
+from clsc_core.solvers.common.incumbent import Limits, Search
+from tests.helpers import network, searched, trials
+from tests.milp.relaxations.test_hubs import relaxation_of
+from tests.solvers.drawing import extreme_units, in_other_units, small_networks
+
+
+def bounded(net, seconds=60):
+    search = Search(arrays_of(net), Limits(seconds, 1e-7))
+    Bounding(search, Board(search.net), search.is_over).run(seconds)
+    return search.bound
+
+
+@trials(45)
+@given(small_networks(), st.just({"money": 1.0}) | extreme_units())
+def test_no_bound_passes_the_optimum(net, units):
+    best = searched(net, gap=1e-4, time_limit=1).objective
+    assume(np.isfinite(best))
+    most, net = units["money"] * (best + 1e-6 * max(abs(best), 1)), in_other_units(net, **units)
+    assert -np.inf < bounded(net, 0.5) <= most
+    nodes, relaxation = relaxation_of(net)
+    beyond_cap = Formulation(nodes.net).bound_beyond_cap(60)
+    assert min(relaxed_optimum(through_hubs(nodes, relaxation), 60), beyond_cap) <= most
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lanes_that_are_left_out_do_not_keep_the_tree_from_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(bounding, "_FIRST_ARCS_ON_A_LIST", 1)
+    net = Network(generate("regional", seed, {"customers": 30}))
+    assert bounded(net) == approx(searched(net, gap=1e-7).objective, rel=1e-4)
+
+
+def test_a_slow_first_program_is_solved_afresh_to_the_same_bound(monkeypatch):
+    net = Network(generate("fixed-charge", 0, {"customers": 60}))
+    solve = LazyProgram.solve
+    slices = iter([0.0])
+    monkeypatch.setattr(LazyProgram, "solve", lambda program, seconds: solve(program, next(slices, seconds)))
+    assert bounded(net) == approx(relaxed_optimum(relaxation_of(net)[1].matrix, 60), rel=1e-4)
+
+
+def test_the_number_of_sites_is_rounded_up():
+    net = network(
+        sites="site,role,capacity,fixed_cost\n" + "".join(f"P{n},plant,10,100\n" for n in range(30)) + "C,customer,,",
+        demand="customer,quantity\nC,101",
+        lanes="origin,destination,unit_cost\nplant,C,0",
+    )
+    search = Search(arrays_of(net), Limits(2))
+    tree = Bounding(search, Board(search.net), search.is_over)
+    while search.bound <= 1010 + 1e-6 and not (tree.is_done or search.is_over()):
+        tree.run(0.001)
+    assert search.bound == approx(1100)
+
+
+def test_a_network_that_needs_its_dearest_lane_is_not_taken_for_infeasible():
+    net = network(
+        sites="site,role,capacity\n" + "".join(f"P{n},plant,1\n" for n in range(12)) + "C,customer,",
+        demand="customer,quantity\nC,12",
+        lanes="origin,destination,unit_cost\n" + "".join(f"P{n},C,{n}\n" for n in range(12)),
+    )
+    assert bounded(net) == approx(66)

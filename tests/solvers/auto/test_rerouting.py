@@ -1,0 +1,46 @@
+import numpy as np
+from hypothesis import assume, given
+from pytest import approx
+
+from clsc_core import Network
+from clsc_core.network.generators.families import generate
+from clsc_core.network.network import arrays_of
+from clsc_core.solvers.auto.neighbourhoods import Regions
+from clsc_core.solvers.auto.rerouting import reroute
+from clsc_core.solvers.auto.shared_state import Board
+from clsc_core.solvers.common.incumbent import Limits, Search
+from tests.helpers import network, searched, trials
+from tests.solvers.drawing import small_networks
+
+SITES = "site,role,capacity\nA,plant,15\nB,plant,15\nC1,customer,\nC2,customer,"
+DEMAND = "customer,quantity\nC1,10\nC2,10"
+LANES = "origin,destination,unit_cost,fixed_cost\nA,C1,1,{0}\nB,C2,1,{0}\nA,C2,2,10\nB,C1,2,10"
+
+
+def rerouted(net, plan):
+    """The audited cost of each plan that it hands in."""
+    search, rng, costs = Search(arrays_of(net), Limits()), np.random.default_rng(0), []
+    search.offer(plan)
+    offer, rounds = search.offer, iter(range(3))
+    search.offer = lambda plan: costs.append(offer(plan))
+    reroute(search, Regions(search.net, Board(search.net), rng), rng, lambda: next(rounds, None) is None, 10)
+    return costs
+
+
+def test_two_customers_trade_plants_to_save_the_charges():
+    by_unit_cost = searched(network(sites=SITES, demand=DEMAND, lanes=LANES.format(1))).plan
+    assert rerouted(network(sites=SITES, demand=DEMAND, lanes=LANES.format(100)), by_unit_cost) == [approx(60)]
+
+
+def test_a_plan_never_gets_dearer():
+    net = Network(generate("fixed-charge", 0, {"customers": 10}))
+    best = searched(net, gap=1e-7)
+    assert rerouted(net, best.plan) == [approx(best.objective)]
+
+
+@trials(25)
+@given(small_networks())
+def test_every_plan_passes_the_audit(net):
+    plan = searched(net, gap=0.3, time_limit=1).plan
+    assume(plan is not None)
+    assert None not in rerouted(net, plan)

@@ -1,0 +1,22 @@
+from pytest import approx
+
+from clsc_core.solvers.auto.neighbourhoods import Regions
+from clsc_core.solvers.auto.shared_state import Board
+from clsc_core.solvers.auto.split_sourcing import Twin
+from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.registry import choose_method
+from tests.helpers import arrays
+
+
+def test_the_twins_plan_is_given_single_sources_and_its_own_cost_is_never_reported():
+    # The twin fills A with all of C1 and half of C2. With one source each, C2 must go to B.
+    net = arrays(
+        sites="site,role,capacity,single_source\nA,plant,20,\nB,plant,,\nC1,customer,,yes\nC2,customer,,yes",
+        lanes="origin,destination,unit_cost\nA,customer,1\nB,C1,9\nB,C2,2",
+    )
+    reported = []
+    real = Search(net, Limits(60), lambda progress, plan: reported.append((progress.objective, progress.bound)))
+    twin = Twin(real)
+    choose_method("exact", {}).run(twin)
+    assert twin.exchange(Regions(net, Board(net), None), lambda: False)
+    assert (twin.objective, reported) == (approx(40), [(approx(50), None)])

@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from clsc_core import Network
+from clsc_core.network.generators.families import generate
+from clsc_core.solvers.construction.greedy import BY_PATH
+from clsc_core.solvers.methods.encodings.keys import Keys
+from clsc_core.solvers.methods.encodings.paths import Paths
+from clsc_core.solvers.methods.encodings.scant_pheromone import Connections, Lots, Sequence, Structure
+from clsc_core.solvers.methods.framework.selection import fitness, fittest
+from tests.helpers import arena_for, network
+
+FOUR_PLANTS = {
+    "sites": "site,role,fixed_cost,opening_cost\n" + "".join(f"P{n},plant,1,99\n" for n in range(4)) + "C,customer,,",
+    "demand": "customer,period,quantity\nC,1,5\nC,2,5",
+    "lanes": "origin,destination,unit_cost\nplant,C,1",
+    "roles": "role,max_open\nplant,2",
+}
+KEYS = [0.1, 0.9, 0.5, 0.7, 0.8, 0.2, 0.6, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("inertia", "bar", "opened"),
+    [(0, 0.0, [[1, 3], [0, 2]]), (0, 0.75, [[1], [0]]), (1, 0.0, [[1, 3], [1, 3]])],
+)
+def test_the_highest_keys_of_a_role_open(inertia, bar, opened):
+    keys = Keys(*arena_for(network(FOUR_PLANTS), inertia=inertia))
+    is_open, _ = keys.decode(np.array([*KEYS, bar, bar]))
+    assert [np.flatnonzero(period).tolist() for period in is_open.T] == opened
+
+
+@pytest.mark.parametrize(
+    ("plant_skip", "centre_skip", "stages"),
+    [
+        (0, 0, "supplier plant distribution retailer"),
+        (1, 0, "supplier plant retailer"),
+        (1, 1, "supplier plant retailer"),
+        (0, 1, "supplier plant distribution"),
+        (2, 0, "supplier plant"),
+    ],
+)
+def test_the_four_delivery_paths_of_the_flexible_delivery_paper(plant_skip, centre_skip, stages):
+    sizes = dict.fromkeys(("customers", "suppliers", "plants", "distribution", "retailers"), 1)
+    tables = generate("flexible-delivery", 0, sizes)
+    tables["sites"] = tables["sites"].drop(columns="capacity")
+    arena, _ = arena_for(Network(tables), "memetic")
+    paths, net = Paths(arena), arena.choices.net
+    assert paths.domain.tolist() == [1] * 6 + [3, 2]
+    guide = arena.builder.guide(rule=BY_PATH, path=paths.decode(np.array([0] * 6 + [plant_skip, centre_skip])))
+    used = np.flatnonzero(arena.builder.sketch(guide).reckoning.throughput[:, 0])
+    assert [net.role_names[role] for role in net.sites.role[used]] == [*stages.split(), "collection", "disposal"]
+
+
+@pytest.mark.parametrize("solver", ["ga", "memetic"])
+def test_a_design_survives_being_written_as_keys_or_genes(solver):
+    # A site has one skip for all its customers, so genes hold a design exactly only where there is one.
+    tables = generate("flexible-delivery", 2, {"customers": 4 if solver == "ga" else 1})
+    tables["sites"] = tables["sites"].drop(columns="capacity")
+    arena, parameters = arena_for(Network(tables), solver)
+    encoding = Keys(arena, parameters) if solver == "ga" else Paths(arena)
+    encoding.values(encoding.random(100))
+    best = arena.pricer.best
+    like = () if solver == "ga" else (encoding.random(1)[0],)
+    assert encoding.value(encoding.encode(best.reckoning, *like)) <= best.value + 1e-6
+
+
+def test_fitness_works_for_profits_too():
+    assert fitness(np.array([-10.0, -8, -4])) == approx(np.array([1, 2 / 3, 0.4]) / (1 + 2 / 3 + 0.4))
+
+
+def test_copies_give_way_to_other_designs():
+    members, values = fittest(np.arange(4), np.array([2.0, 1, 1, 3]), 3)
+    assert (members.tolist(), values.tolist()) == ([1, 0, 3], [1, 2, 3])
+
+
+def test_scant_serves_demand_then_disposal_then_other_returns_in_lots():
+    net = network(
+        sites="site,role\nP,plant\nC,customer\nD,disposal",
+        demand="quantity\n25",
+        returns="rate\n0.4",
+        splits="site,destination,share\nC,D,0.3",
+        lanes="origin,destination,unit_cost\nP,C,1\nC,P,1\nC,D,1",
+    )
+    arena, _ = arena_for(net, "scant")
+    lots = Lots(arena, 10)
+    turns = Sequence(arena, lots).draw()
+    units = (lots.part * arena.builder.ground.order_units[lots.order])[turns]
+    assert [*sorted(units[:3]), *units[3:]] == approx([5, 10, 10, 3, 7])
+
+
+def test_scants_trails_learn_the_best_ant_and_forget_it_on_a_reset():
+    arena, _ = arena_for(network(FOUR_PLANTS), "scant")
+    best = arena.builder.sketch(arena.builder.guide()).reckoning
+    structure, connections = Structure(arena), Connections(arena, beta=0)
+    connections.update(best, persistence=0.9)
+    assert sorted(connections.weights(alpha=1)) == approx([0.45] * 6 + [0.55] * 2)
+    structure.update(best, persistence=0.2)
+
+    def shares_taken():
+        return np.mean([structure.draw()[0][:4, 0] for _ in range(2000)], axis=0)
+
+    assert shares_taken() == approx([0.9, 0.1, 0.1, 0.1], abs=0.04)
+    structure.reset()
+    assert shares_taken() == approx([0.5] * 4, abs=0.04)
