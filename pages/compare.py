@@ -1,15 +1,15 @@
 import streamlit as st
 
 from clsc_core.workspace.runs import State
-from pages.parts import comparing
-from pages.parts.compared_runs import Choice, default_choice, deleted_notes
-from pages.parts.exports import comparison_menu
-from pages.parts.guards import open_network
-from pages.parts.live import watch
-from pages.parts.navigation import SCENARIOS, go_button, require_navigation
-from pages.parts.solving import solve_and_compare
-from pages.parts.state import keep_in_address, session, workspace
-from pages.parts.text import literal
+from pages.parts.compare import comparing
+from pages.parts.compare.compared_runs import Choice, default_choice, deleted_notes
+from pages.parts.shared.exports import comparison_menu
+from pages.parts.shared.guards import open_network
+from pages.parts.shared.navigation import SCENARIOS, go_button, require_navigation
+from pages.parts.shared.state import keep_in_address, session, workspace
+from pages.parts.shared.text import literal
+from pages.parts.solve.live import watch
+from pages.parts.solve.options import solve_and_compare
 
 require_navigation()
 saved, state = open_network(), session()

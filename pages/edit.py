@@ -1,16 +1,16 @@
 import streamlit as st
 
 from clsc_core import InputError
-from pages.parts import previews
-from pages.parts.editor import show_editor
-from pages.parts.grid import finish_saving
-from pages.parts.guards import open_network
-from pages.parts.navigation import require_navigation
-from pages.parts.saving import undo_buttons
-from pages.parts.sections import lazy_tabs
-from pages.parts.solving import solve_button
-from pages.parts.state import keep_in_address
-from pages.parts.text import literal
+from pages.parts.edit import previews
+from pages.parts.edit.editor import show_editor
+from pages.parts.edit.grid import finish_saving
+from pages.parts.shared.guards import open_network
+from pages.parts.shared.navigation import require_navigation
+from pages.parts.shared.saving import undo_buttons
+from pages.parts.shared.sections import lazy_tabs
+from pages.parts.shared.state import keep_in_address
+from pages.parts.shared.text import literal
+from pages.parts.solve.options import solve_button
 
 require_navigation()
 finish_saving()

@@ -3,13 +3,13 @@ import streamlit as st
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import sizes
 from clsc_core.wording import listing
-from pages.parts import library, remembered, review, upload
-from pages.parts.damage import show_damage
-from pages.parts.guards import valid_network
-from pages.parts.navigation import EDIT, SCENARIOS, go_button, require_navigation
-from pages.parts.solving import solve_button
-from pages.parts.state import current_network, keep_in_address
-from pages.parts.text import literal, show_notices
+from pages.parts.networks import library, remembered, review, upload
+from pages.parts.shared.damage import show_damage
+from pages.parts.shared.guards import valid_network
+from pages.parts.shared.navigation import EDIT, SCENARIOS, go_button, require_navigation
+from pages.parts.shared.state import current_network, keep_in_address
+from pages.parts.shared.text import literal, show_notices
+from pages.parts.solve.options import solve_button
 
 require_navigation()
 saved = current_network()

@@ -4,15 +4,15 @@ from clsc_core.network.network import change_sentences, unused_sentence
 from clsc_core.plan.headlines import plan_sentence
 from clsc_core.wording import listing
 from clsc_core.workspace.runs import State
-from pages.parts import causes, result_view
-from pages.parts.exports import report_menu
-from pages.parts.guards import open_network, valid_network
-from pages.parts.live import watch
-from pages.parts.navigation import EDIT, SCENARIOS, SOLVE, STUDIES, go_button, require_navigation
-from pages.parts.run_list import out_of_date_reason, outcome, show_notes, with_solver
-from pages.parts.solving import solve_button
-from pages.parts.state import keep_in_address, session, workspace
-from pages.parts.text import literal, show_notices
+from pages.parts.results import causes, result_view
+from pages.parts.shared.exports import report_menu
+from pages.parts.shared.guards import open_network, valid_network
+from pages.parts.shared.navigation import EDIT, SCENARIOS, SOLVE, STUDIES, go_button, require_navigation
+from pages.parts.shared.state import keep_in_address, session, workspace
+from pages.parts.shared.text import literal, show_notices
+from pages.parts.solve.live import watch
+from pages.parts.solve.options import solve_button
+from pages.parts.solve.run_list import out_of_date_reason, outcome, show_notes, with_solver
 
 require_navigation()
 saved, state = open_network(), session()

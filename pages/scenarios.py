@@ -1,12 +1,12 @@
 import streamlit as st
 
-from pages.parts import scenario_view
-from pages.parts.guards import open_network, valid_network
-from pages.parts.navigation import require_navigation
-from pages.parts.saving import undo_buttons
-from pages.parts.solving import solve_and_compare
-from pages.parts.state import keep_in_address, session
-from pages.parts.text import literal
+from pages.parts.scenarios import scenario_view
+from pages.parts.shared.guards import open_network, valid_network
+from pages.parts.shared.navigation import require_navigation
+from pages.parts.shared.saving import undo_buttons
+from pages.parts.shared.state import keep_in_address, session
+from pages.parts.shared.text import literal
+from pages.parts.solve.options import solve_and_compare
 
 require_navigation()
 saved, state = open_network(), session()

@@ -3,15 +3,15 @@ import streamlit as st
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import size_sentence
 from clsc_core.network.scenarios.changes import BASELINE
-from pages.parts.guards import open_network, valid_network
-from pages.parts.live import watch
-from pages.parts.navigation import COMPARE, go_button, require_navigation
-from pages.parts.number_boxes import NumberBoxes
-from pages.parts.run_list import show_runs
-from pages.parts.saving import reported_here
-from pages.parts.solving import request, solver_options, time_limit_box
-from pages.parts.state import keep_in_address, session, workspace
-from pages.parts.text import literal
+from pages.parts.shared.guards import open_network, valid_network
+from pages.parts.shared.navigation import COMPARE, go_button, require_navigation
+from pages.parts.shared.number_boxes import NumberBoxes
+from pages.parts.shared.saving import reported_here
+from pages.parts.shared.state import keep_in_address, session, workspace
+from pages.parts.shared.text import literal
+from pages.parts.solve.live import watch
+from pages.parts.solve.options import request, solver_options, time_limit_box
+from pages.parts.solve.run_list import show_runs
 
 require_navigation()
 saved, state = open_network(), session()

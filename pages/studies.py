@@ -1,12 +1,12 @@
 import streamlit as st
 
-from pages.parts.guards import open_network, valid_network
-from pages.parts.navigation import require_navigation
-from pages.parts.state import keep_in_address, session, workspace
-from pages.parts.study_form import ask_for_study
-from pages.parts.study_list import show_studies
-from pages.parts.study_view import show_study
-from pages.parts.text import literal
+from pages.parts.shared.guards import open_network, valid_network
+from pages.parts.shared.navigation import require_navigation
+from pages.parts.shared.state import keep_in_address, session, workspace
+from pages.parts.shared.text import literal
+from pages.parts.studies.study_form import ask_for_study
+from pages.parts.studies.study_list import show_studies
+from pages.parts.studies.study_view import show_study
 
 require_navigation()
 saved, state = open_network(), session()

@@ -1,1 +1,1 @@
-"""The widgets and state that the pages share."""
+"""The parts of the pages: a folder for each page, and one for what they share."""

@@ -5,7 +5,7 @@ import pytest
 from clsc_core.tables.editing import with_cells
 from clsc_core.workspace.runs import Request, State
 from clsc_core.workspace.workspace import Workspace
-from pages.parts.compared_runs import default_choice, deleted_notes
+from pages.parts.compare.compared_runs import default_choice, deleted_notes
 from tests.helpers import network
 from tests.pages.saved_runs import add_run
 

@@ -1,7 +1,7 @@
 import pandas as pd
 
 from clsc_core.tables import editing
-from pages.parts.grid_edits import GridEdits, as_shown
+from pages.parts.edit.grid_edits import GridEdits, as_shown
 
 SITES = pd.DataFrame({"site": ["P", "P", "Nice"], "role": ["plant", None, "customer"], "period": [None, "2", None]})
 DEMAND = pd.DataFrame({"customer": ["Nice", "Venice", "Nice"], "quantity": [1 / 3, 2, 3]})

@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from clsc_core import InputError
 from clsc_core.tables.format import BASE_TABLES
-from pages.parts.amounts import allowed_for, amount_of
-from pages.parts.number_boxes import above, between, in_percent, number_text, read_list, read_number
+from pages.parts.shared.amounts import allowed_for, amount_of
+from pages.parts.shared.number_boxes import above, between, in_percent, number_text, read_list, read_number
 from tests.helpers import network
 from tests.pages.driving import cell, choose, go_to, pick, press, settle, start_with
 

@@ -1,0 +1,177 @@
+"""One table in an editable grid, saved at each edit.
+
+All its columns are text. Streamlit's number columns read 0,03 as 3, and its drop-downs drop a pasted name.
+"""
+
+import threading
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from clsc_core.reading.numbers.entries import network_labels
+from clsc_core.tables import editing
+from clsc_core.tables.format import SETTING_VALUES
+from clsc_core.tables.name_lists import choices_for
+from clsc_core.tables.schema import Column
+from clsc_core.wording import listing
+from clsc_core.workspace.networks import SavedNetwork
+from pages.parts.edit.entry_notes import EntryNotes, entry_notes
+from pages.parts.edit.grid_edits import ROW, GridEdits
+from pages.parts.shared.saving import save
+from pages.parts.shared.state import workspace
+from pages.parts.shared.text import literal
+
+MOST_ROWS = 5000
+_MEANING = "What it means"
+_ROW_PIXELS, _MOST_ROWS_IN_VIEW = 32, 12
+_MOST_NAMES_IN_TIP = 12
+_SCRIPT = f"<script>{Path(__file__).with_name('grid.js').read_text(encoding='utf-8')}</script>"
+_STYLE = """<style>
+div:has(> .st-key-grid-controls), body:not(.paste-refused) div:has(> .st-key-paste-refused) {display: none}
+body.grid-is-busy {cursor: progress}
+</style>"""
+
+
+@dataclass
+class _Grid:
+    """Streamlit starts a grid afresh if anything that it is given changes, so all of that is kept here."""
+
+    asked: tuple
+    edits: GridEdits
+    config: dict[str, Any]
+    saved: SavedNetwork  # with all edits so far
+    notes: EntryNotes = field(default_factory=entry_notes)
+    key: str = field(default_factory=lambda: f"cells-{uuid.uuid4().hex}")
+    is_refused: bool = False
+    report: Mapping[str, Any] = field(default_factory=lambda: {"edited_rows": {}, "added_rows": [], "deleted_rows": []})
+    # Streamlit starts the run for an edit while that for the edit before is still saving.
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
+def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple, text: str) -> None:
+    """`wanted` is what the planner chose that bears on `columns`."""
+    asked = (saved.id, table, wanted, text)
+    with st.container(key="grid-controls"):
+        st.html(_STYLE + _SCRIPT, unsafe_allow_javascript=True)
+        # The script presses this at a pause in the typing: a grid that is drawn anew loses what is being typed.
+        is_paused = st.button("Redraw", "grid-redraw")
+        st.button("Confirm the edits", "grid-receipt", on_click=_renew_receipt)
+        facts = st.container()
+    grid: _Grid | None = st.session_state.get("grid")
+    if grid is None or not _is_live(grid, saved, asked):
+        grid = _new_grid(saved, _filtered(saved, table, columns, text), asked)
+    elif is_paused:
+        grid = _new_grid(saved, grid.edits.afresh(), asked)
+    st.session_state["grid"] = grid
+    shown, is_settings = grid.edits.shown, table == "settings"
+    if is_settings:
+        shown = shown.assign(**{_MEANING: shown["setting"].map(SETTING_VALUES).map(_meaning, na_action="ignore")})
+    in_view = min(max(len(shown) + 2, 6), _MOST_ROWS_IN_VIEW)
+    st.data_editor(
+        shown,
+        key=grid.key,
+        height="content" if is_settings else _ROW_PIXELS * (in_view + 1) + 5,
+        row_height=_ROW_PIXELS,
+        hide_index=True,
+        column_config=grid.config,
+        num_rows="fixed" if is_settings else "dynamic",
+        placeholder="",
+        on_change=_save_news,
+        args=[grid],
+    )
+    # The script counts columns as the grid does: the first two are fixed, whether or not one has the ticks.
+    last_column, last_row = (2, len(shown) - 1) if is_settings else (len(shown.columns), "Infinity")
+    facts.html(
+        f'<span id="grid-facts" data-key="{grid.key}" data-outdated="{grid.edits.is_outdated}" '
+        f'data-receipt="{st.session_state.get("receipt", 0)}" '
+        f'data-first-column="2" data-last-column="{last_column}" data-last-row="{last_row}"></span>'
+    )
+    st.container(key="paste-refused").error(
+        "Nothing was pasted: some of the copied cells would fall on a fixed column or outside the table. Select the "
+        "cell where the first one belongs. *More columns* shows the other columns.",
+        icon=":material/content_paste_off:",
+    )
+
+
+def _renew_receipt() -> None:
+    st.session_state["receipt"] = st.session_state.get("receipt", 0) + 1
+
+
+def _is_live(grid: _Grid, saved: SavedNetwork, asked: tuple) -> bool:
+    table = grid.edits.table
+    is_on_screen = grid.asked == asked and grid.key in st.session_state
+    return is_on_screen and not grid.is_refused and grid.saved.hashes.get(table) == saved.hashes.get(table)
+
+
+def _filtered(saved: SavedNetwork, table: str, columns: list[str], text: str) -> GridEdits:
+    whole = editing.in_full(table, saved.table(table))
+    if table == "settings":
+        left_out = (*whole["setting"], "name", "scenario", "format_version")
+        whole = editing.with_cells(
+            table, whole, {}, [{"setting": each} for each in SETTING_VALUES if each not in left_out]
+        )
+    return GridEdits(table, whole, editing.matching_rows(table, whole, text)[:MOST_ROWS], columns)
+
+
+def _new_grid(saved: SavedNetwork, edits: GridEdits, asked: tuple) -> _Grid:
+    table, tables = edits.table, saved.tables()
+    config = {name: _config(editing.column_of(table, name), choices_for(tables, table, name)) for name in edits.columns}
+    config[ROW] = st.column_config.NumberColumn(
+        disabled=True, width=56, pinned=True, help="As messages and spreadsheets count it."
+    )
+    if table == "settings":
+        config["setting"] = st.column_config.TextColumn(disabled=True)
+        config[_MEANING] = st.column_config.TextColumn(disabled=True, width="large")
+    return _Grid(asked, edits, config, saved)
+
+
+def _meaning(column: Column) -> str:
+    unit = f" In {column.unit}." if column.unit else ""
+    if column.unit == "fraction":
+        unit = " Write 0.15 or 15%."
+    empty = f" If empty: {column.when_empty}." if column.when_empty and not column.required else ""
+    return column.meaning + unit + empty
+
+
+def _config(column: Column, names: list[str] | None) -> Any:
+    known = f" Known: {listing(names, _MOST_NAMES_IN_TIP)}." if names else ""
+    tooltip = literal(_meaning(column) + known)
+    return st.column_config.TextColumn(help=tooltip, alignment="right" if column.is_numeric else None)
+
+
+def finish_saving() -> None:
+    """Before the network is read: the run that took an edit may have been cut short, or may still be saving it."""
+    if grid := st.session_state.get("grid"):
+        _save_news(grid)
+
+
+def _save_news(grid: _Grid) -> None:
+    with grid.lock:
+        # Looking up one key would end the callback if a later click is waiting.
+        report = st.session_state.to_dict().get(grid.key)
+        if report is not None and report != grid.report:
+            grid.report = report
+            _save(grid, report)
+
+
+def _save(grid: _Grid, report: Mapping[str, Any]) -> None:
+    table, seen, before = grid.edits.table, grid.saved, grid.saved.tables()
+    step = grid.edits.apply(report, network_labels(before))
+    tables: dict[str, pd.DataFrame] = {table: grid.edits.result()}
+    description = f"{'deleting rows' if step.deletes_rows else 'an edit'} in {table}"
+    if step.renames:
+        # The other tables are renamed as they are now, whatever has happened to them meanwhile.
+        now = workspace().networks.get(seen.id) or seen
+        seen = replace(now, hashes={**now.hashes, table: seen.hashes[table]})
+        tables = editing.with_sites_renamed(now.tables(), step.renames) | tables
+        description = f"renaming {next(iter(step.renames))}"
+    saved = save(seen, tables, description)
+    grid.is_refused = saved is None
+    if saved:
+        grid.saved = saved
+        grid.notes.add(saved, table, step.entries, before)

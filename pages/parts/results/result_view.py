@@ -1,0 +1,111 @@
+"""A result's figures, filters and views."""
+
+import streamlit as st
+
+from clsc_core import Result
+from clsc_core.network.network import arrays_of
+from clsc_core.plan.breakdowns import open_sites, site_traffic
+from clsc_core.plan.headlines import headlines
+from clsc_core.plan.selection import Selection, choices
+from clsc_core.reports.plan_sections import ALL_FILTERS, TABLE_TITLES, VIEWS
+from clsc_core.reports.section import Section, shown
+from clsc_core.wording import amount
+from clsc_core.workspace.runs import SavedRun
+from pages.parts.shared.sections import lazy_tabs, show_section, show_table
+from pages.parts.shared.text import literal
+
+_SITE, _TABLES, _INPUT = "One site", "Tables", "Input"
+_MOST_INPUT_ROWS = 5000
+
+
+def show_headlines(result: Result) -> None:
+    with st.container(horizontal=True):
+        for each in headlines(result):
+            st.metric(each.label, literal(each.value), help=literal(each.meaning), border=True)
+
+
+@st.cache_resource(max_entries=48, show_spinner=False, hash_funcs={SavedRun: hash, Selection: hash})
+def _section(run: SavedRun, view: str, selection: Selection) -> Section:
+    return VIEWS[view].of(run.result(), selection)
+
+
+def show_views(run: SavedRun) -> None:
+    result = run.result()
+    *views, solver = [name for name, view in VIEWS.items() if view.suits(result)]
+    view, tab = lazy_tabs([*views, _SITE, _TABLES, _INPUT, solver], "view")
+    with tab:
+        if view == _INPUT:
+            show_input(result)
+            return
+        bar = st.container(horizontal=True)
+        with bar:
+            site = _choose_site(result) if view == _SITE else ""
+            table = _choose_table(result) if view == _TABLES else ""
+            filters = VIEWS[view].filters if view in VIEWS else ALL_FILTERS
+            selection = _filters(result, [name for name in filters if not table or name in getattr(result, table)])
+        if site:
+            _show_site(selection.of(result), site, selection)
+        elif table:
+            show_table(shown(getattr(selection.of(result), table), result.network))
+        else:
+            show_section(_section(run, view, selection), _look_at if view in ("Network", "Map") else None)
+
+
+def _filters(result: Result, names: list[str]) -> Selection:
+    chosen = {}
+    for name in names:
+        if len(options := choices(result, name)) > 1:
+            chosen[name] = st.selectbox(
+                name.capitalize(),
+                options,
+                None,
+                lambda option: option or "no mode",
+                f"only-{name}",
+                placeholder=f"All {name}s" if name != "direction" else "Both directions",
+                label_visibility="collapsed",
+                width=210,
+                persist_state="session",
+            )
+    return Selection(**chosen)
+
+
+def _look_at(site: str) -> None:
+    st.session_state["view"], st.session_state["site"] = _SITE, site
+
+
+def _choose_site(result: Result) -> str:
+    sites = list(dict.fromkeys([*open_sites(result).index, *arrays_of(result.network).site_names]))
+    return st.selectbox("Site", sites, key="site", label_visibility="collapsed", width=300, persist_state="session")
+
+
+def _choose_table(result: Result) -> str:
+    names = [name for name in TABLE_TITLES if len(getattr(result, name))]
+    return st.selectbox("Table", names, 0, TABLE_TITLES.__getitem__, label_visibility="collapsed", width=300)
+
+
+def _show_site(result: Result, site: str, selection: Selection) -> None:
+    network = result.network
+    sides = zip(st.columns(2, gap="large"), ("Enters", "Leaves"), site_traffic(result, site), strict=True)
+    for place, verb, traffic in sides:
+        with place:
+            st.subheader(literal(f"{verb} {site}: {amount(traffic['quantity'].sum(), network.unit)}"), anchor=False)
+            if len(traffic):
+                show_table(shown(traffic, network))
+    parts = {"Its work": "operations", "Its costs": "site_costs"}
+    for place, (title, name) in zip(st.columns(2, gap="large"), parts.items(), strict=True):
+        table, scope = getattr(result, name), selection.ignored_by(name)
+        if len(rows := table[table["site"] == site]):
+            with place:
+                st.subheader(f"{title}, for {scope}" if scope else title, anchor=False)
+                show_table(shown(rows.drop(columns=["site", "role"], errors="ignore"), network))
+
+
+def show_input(result: Result) -> None:
+    tables = result.network.tables
+    name = st.segmented_control("Table", list(tables), default="sites", required=True, label_visibility="collapsed")
+    frame = tables[name or "sites"]
+    cut = f" The first {_MOST_INPUT_ROWS:,} of {len(frame):,} rows." if len(frame) > _MOST_INPUT_ROWS else ""
+    changed = " The scenario's changes apply on top of it." if result.network.scenario else ""
+    st.caption(f"The table as it was when this run was asked for.{changed}{cut}")
+    config = {column: st.column_config.NumberColumn(format="%,.12g") for column in frame.select_dtypes("number")}
+    st.dataframe(frame.head(_MOST_INPUT_ROWS), hide_index=True, column_config=config, placeholder="")

@@ -1,0 +1,1 @@
+"""The frame, the state and the widgets that all pages share."""

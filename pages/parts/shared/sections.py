@@ -1,0 +1,72 @@
+"""Show figures, tables and the sections made of them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from clsc_core.reports.section import Section, Shown, Style
+from pages.parts.shared.text import literal
+
+_FEW_COLUMNS, _PIXELS_A_COLUMN = 4, 240
+_FORMATS = {Style.WHOLE: "%,.0f", Style.DECIMAL: "%,.2f", Style.PERCENT: "percent", Style.PRECISE: "%,.8g"}
+
+
+def show_figure(figure: go.Figure, key: str, on_site: Callable[[str], None] | None = None) -> None:
+    """`on_site` is called with the name of a site that is clicked."""
+    is_globe = any(trace.type == "scattergeo" for trace in figure.data)
+    # Only buttons that work on this machine: Plotly's own set links to its web site.
+    buttons = ["zoomInGeo", "zoomOutGeo", "resetGeo"] if is_globe else ["zoom2d", "pan2d", "resetScale2d"]
+    config = {
+        "displaylogo": False,
+        "modeBarButtons": [["toImage", *buttons]],
+        "toImageButtonOptions": {"filename": key, "scale": 2},
+        "topojsonURL": "app/static/",
+        "scrollZoom": False,
+    }
+
+    def on_click() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            if on_site and isinstance(site := point.get("customdata"), str) and site:
+                on_site(site)
+
+    on_select: Any = on_click if on_site else "ignore"
+    st.plotly_chart(figure, key=key, config=config, on_select=on_select, selection_mode="points")
+
+
+def show_table(table: Shown, **options: Any) -> None:
+    config = {name: _column(name, style) for name, style in table.styles.items() if style is not Style.TEXT}
+    if len(table.styles) <= _FEW_COLUMNS:
+        options.setdefault("width", _PIXELS_A_COLUMN * len(table.styles))
+    st.dataframe(table.frame, hide_index=True, column_config=config, placeholder="", **options)
+
+
+def _column(label: str, style: Style) -> Any:
+    if style is Style.SHARE:
+        return st.column_config.ProgressColumn(label, format="percent", min_value=0, max_value=1)
+    return st.column_config.NumberColumn(label, format=_FORMATS[style], alignment="right")
+
+
+def show_section(section: Section, on_site: Callable[[str], None] | None = None) -> None:
+    with st.container(gap="xxsmall"):
+        st.text(section.text)
+        if remark := section.remark + " Click a site to see what enters and leaves it." * bool(on_site):
+            st.caption(literal(remark))
+    figures = section.figures
+    places = st.columns(2, gap="large") if len(figures) == 2 else [st.container() for _ in figures]
+    for place, (title, figure) in zip(places, figures.items(), strict=True):
+        with place:
+            if len(figures) > 1 or section.tables:
+                st.subheader(title, anchor=False)
+            show_figure(figure, title.lower().replace(" ", "-"), on_site)
+    for title, table in section.tables.items():
+        if figures:
+            st.subheader(title, anchor=False)
+        show_table(table)
+
+
+def lazy_tabs(names: list[str], key: str) -> tuple[str, Any]:
+    """The open tab's name and container, so that only its content is made."""
+    tabs = st.tabs(names, key=key, on_change="rerun")
+    return next(((name, tab) for name, tab in zip(names, tabs, strict=True) if tab.open), (names[0], tabs[0]))

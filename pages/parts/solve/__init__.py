@@ -1,0 +1,1 @@
+"""The parts of the Solve page. Other pages use them to start and follow a solve."""
