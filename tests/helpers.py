@@ -13,8 +13,8 @@ from clsc_core.network.network import arrays_of, read_files
 from clsc_core.reading.files.choices import Choices
 from clsc_core.runs.conclude import Outcome, conclude
 from clsc_core.runs.journal import Farewell
-from clsc_core.solvers.common.incumbent import Limits, Search
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.registry import choose_method
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -82,30 +82,32 @@ def problems(base=DIRECT, **tables):
 
 
 def searched(net, gap=1e-7, time_limit=120, **options):
-    search = Search(arrays_of(net), Limits(time_limit, gap))
-    choose_method("exact", options).run(search)
-    return search
+    incumbent = Incumbent(arrays_of(net), Limits(time_limit, gap))
+    choose_method("exact", options).run(incumbent)
+    return incumbent
 
 
 def explored(net, solver, seed=0, time_limit=120, **options):
     """The search of one of the papers' methods, with the `iterations` that it reported."""
     iterations = []
-    search = Search(arrays_of(net), Limits(time_limit, 0, seed), report_iteration=iterations.append)
-    choose_method(solver, options).run(search)
-    search.iterations = iterations
-    return search
+    incumbent = Incumbent(arrays_of(net), Limits(time_limit, 0, seed), report_iteration=iterations.append)
+    choose_method(solver, options).run(incumbent)
+    incumbent.iterations = iterations
+    return incumbent
 
 
-def arena_for(net, solver="ga", seed=0, **options):
+def fitness_for(net, solver="ga", seed=0, **options):
     parameters = choose_method(solver, options).parameters
-    return Arena(Search(arrays_of(net), Limits(120, 0, seed)), parameters), parameters
+    return Fitness(Incumbent(arrays_of(net), Limits(120, 0, seed)), parameters), parameters
 
 
 def solved(net, gap=1e-7, time_limit=120, **options):
-    search = searched(net, gap, time_limit, **options)
-    farewell = Farewell(search.is_infeasible, notes=sorted(search.notes))
-    outcome = Outcome(search.plan, [search.progress], search.progress.seconds, farewell, defect=search.defect)
-    return conclude(net, choose_method("exact", options), search.limits, outcome)
+    incumbent = searched(net, gap, time_limit, **options)
+    farewell = Farewell(incumbent.is_infeasible, notes=sorted(incumbent.notes))
+    outcome = Outcome(
+        incumbent.plan, [incumbent.progress], incumbent.progress.seconds, farewell, defect=incumbent.defect
+    )
+    return conclude(net, choose_method("exact", options), incumbent.limits, outcome)
 
 
 def optimum(base=DIRECT, **tables):

@@ -20,7 +20,7 @@ from clsc_core.milp.engines.pulp_engines import available_engines, to_pulp
 from clsc_core.milp.model import FAMILIES, Formulation, Model
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
 
 _CHORDS = 4
 Report = Callable[[Progress], None]
@@ -28,30 +28,30 @@ Report = Callable[[Progress], None]
 
 def textbook_model(net: Resolved) -> Model:
     formulation = Formulation(net)
-    largest_rest = np.minimum(formulation.most.flow, net.modes.vehicle_capacity[net.arcs.mode])
+    largest_rest = np.minimum(formulation.upper.flow, net.modes.vehicle_capacity[net.arcs.mode])
     nothing = np.zeros(len(net.operations))
     for share in np.arange(1, _CHORDS) / _CHORDS:
         formulation.refine(Plan(net.sites.must_open, share * largest_rest, *[nothing] * 5))
     return formulation.build([family for family in FAMILIES if family is not lanes.customer_links])
 
 
-def _start(net: Resolved, limits: Limits, report: Report) -> Search:
+def _start(net: Resolved, limits: Limits, report: Report) -> Incumbent:
     report(Progress(0.0, None, None))
-    return Search(net, limits, lambda progress, plan: report(progress))
+    return Incumbent(net, limits, lambda progress, plan: report(progress))
 
 
 def with_highs(net: Resolved, limits: Limits, report: Report) -> None:
     model = textbook_model(net)
     highs = load(model.matrix, time_limit=limits.time_limit, random_seed=limits.seed)
-    search = _start(net, limits, report)
+    incumbent = _start(net, limits, report)
 
     def take(event: Any) -> None:
-        search.offer(read_plan(net, model.variables, np.array(event.data_out.mip_solution)))
+        incumbent.offer(read_plan(net, model.variables, np.array(event.data_out.mip_solution)))
 
     highs.cbMipImprovingSolution.subscribe(take)
-    highs.cbMipInterrupt.subscribe(lambda event: search.raise_bound(event.data_out.mip_dual_bound))
+    highs.cbMipInterrupt.subscribe(lambda event: incumbent.raise_bound(event.data_out.mip_dual_bound))
     highs.run()
-    search.raise_bound(highs.getInfo().mip_dual_bound)
+    incumbent.raise_bound(highs.getInfo().mip_dual_bound)
 
 
 def with_cbc(net: Resolved, limits: Limits, report: Report) -> None:
@@ -63,6 +63,6 @@ def with_cbc(net: Resolved, limits: Limits, report: Report) -> None:
         warnings.simplefilter("ignore", DeprecationWarning)
         solver = pulp.getSolver(name, msg=False, timeLimit=limits.time_limit, threads=os.cpu_count())
     solver.options = [f"randomCbcSeed {limits.seed + 1}"]
-    search = _start(net, limits, report)
+    incumbent = _start(net, limits, report)
     problem.solve(solver)
-    search.offer(read_plan(net, model.variables, np.array([column.varValue or 0.0 for column in columns])))
+    incumbent.offer(read_plan(net, model.variables, np.array([column.varValue or 0.0 for column in columns])))

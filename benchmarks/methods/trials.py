@@ -11,10 +11,10 @@ from clsc_core import Progress, solve
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration
-from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.methods.encodings.keys import Keys
 from clsc_core.solvers.methods.encodings.paths import Paths
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.registry import choose_method, presets
 
@@ -39,7 +39,7 @@ class Job:
         return f"{self.case.name}|{self.method}|{self.way}|{self.seed}"
 
 
-class _ByProcessorTime(Search):
+class _ByProcessorTime(Incumbent):
     """A method has one thread, so this is its time on an idle machine, whatever else runs."""
 
     @cached_property
@@ -51,11 +51,11 @@ class _ByProcessorTime(Search):
         return -self._began + time.thread_time()
 
 
-def _sample(arena: Arena, parameters: Any) -> Steps:
-    encoding: Any = Keys(arena, parameters) if hasattr(parameters, "inertia") else Paths(arena)
+def _sample(fitness: Fitness, parameters: Any) -> Steps:
+    encoding: Any = Keys(fitness, parameters) if hasattr(parameters, "inertia") else Paths(fitness)
     while True:
         values = encoding.values(encoding.random(_BATCH))
-        arena.end_iteration()
+        fitness.end_iteration()
         yield values
 
 
@@ -83,17 +83,17 @@ def run(job: Job) -> dict[str, Any]:
 
     def watch(progress: Progress, plan: Plan | None) -> None:
         if job.way in (PRINTED, IMPROVED) and progress.objective is not None and progress.objective <= enough:
-            search.stop.set()
+            incumbent.stop.set()
 
     iterations: list[Iteration] = []
     limits = Limits(job.seconds, 0, job.seed)
-    search = _ByProcessorTime(arrays_of(network), limits, watch, report_iteration=iterations.append)
+    incumbent = _ByProcessorTime(arrays_of(network), limits, watch, report_iteration=iterations.append)
     method = choose_method(job.method, _options(job))
     if job.way == SAMPLING and job.method not in ("aco", "scant"):
-        explore(search, method.parameters, _sample)
+        explore(incumbent, method.parameters, _sample)
     else:
-        method.run(search)
-    progress = search.progress
+        method.run(incumbent)
+    progress = incumbent.progress
     figures = {"objective": progress.objective, "seconds": progress.seconds, "evaluations": iterations[-1].evaluations}
     return {"key": job.key, **figures}
 
@@ -101,4 +101,4 @@ def run(job: Job) -> dict[str, Any]:
 def load_kernels() -> None:
     """So that no run is charged for compiling."""
     network = arrays_of(network_of(Case("mixed-02", SMALL / "mixed-02")))
-    choose_method("ga", {"iterations": 1}).run(Search(network, Limits(math.inf)))
+    choose_method("ga", {"iterations": 1}).run(Incumbent(network, Limits(math.inf)))

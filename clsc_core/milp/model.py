@@ -15,7 +15,7 @@ from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.network.data.arrays import Floats, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.variable_bounds import find_ceilings
+from clsc_core.network.presolve.variable_bounds import find_variable_bounds
 from clsc_core.plan.plan import Plan
 
 FAMILIES = (
@@ -53,8 +53,8 @@ class Formulation:
 
     def __init__(self, net: Resolved, widening: float = 1.0) -> None:
         self.nodes = Nodes(net)
-        self.most = find_ceilings(self.nodes, widening)
-        self._part_loads, self._sizes = PartLoads(net, self.most), Sizes(net, self.most)
+        self.upper = find_variable_bounds(self.nodes, widening)
+        self._part_loads, self._sizes = PartLoads(net, self.upper), Sizes(net, self.upper)
 
     @property
     def is_exact(self) -> bool:
@@ -66,7 +66,7 @@ class Formulation:
 
     def bound_beyond_cap(self, seconds: float) -> float:
         """No plan that the model leaves out costs less. It is inf unless the ceilings are capped."""
-        return bound_beyond_cap(self.nodes, self.most, seconds)
+        return bound_beyond_cap(self.nodes, self.upper, seconds)
 
     def refine(self, plan: Plan) -> bool:
         """Make the next model's costs exact at this plan. Returns whether anything changed."""
@@ -75,15 +75,15 @@ class Formulation:
     def spread_costs(self) -> Floats:
         """For each arc, the least that a unit costs, with its lane's charge spread over the most that it can carry."""
         net, pools = self.nodes.net, self.nodes.net.arcs.pools
-        most = np.minimum(pools.capacity, sum_by(pools.pool, self.most.flow[pools.member], len(pools)))
+        most = np.minimum(pools.capacity, sum_by(pools.pool, self.upper.flow[pools.member], len(pools)))
         charge = np.divide(pools.charge, most, out=np.zeros(len(pools)), where=most > 0)
         charges = sum_by(pools.member, charge[pools.pool], len(net.arcs))
         return self._part_loads.flow_costs() + net.co2_price * net.arcs.co2 + charges
 
     def build(self, families: Sequence[Callable[[Draft], object]] = FAMILIES) -> Model:
         net, matrix = self.nodes.net, MatrixBuilder()
-        variables = add_variables(matrix, net, self.most, self._part_loads.flow_costs())
-        draft = Draft(net, self.nodes, self.most, matrix, variables)
+        variables = add_variables(matrix, net, self.upper, self._part_loads.flow_costs())
+        draft = Draft(net, self.nodes, self.upper, matrix, variables)
         for family in (*families, self._part_loads.add_to, self._sizes.add_to):
             family(draft)
         return Model(matrix.finish(), variables)

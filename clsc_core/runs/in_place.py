@@ -45,15 +45,15 @@ def solve_in_place(
     if method.name == "auto" and not method.parameters.threads:
         method = replace(method, parameters=replace(method.parameters, threads=threads))
     job, journal = Job(net, method, limits, start), MemoryJournal()
-    search = search_for(job, journal)
+    incumbent = search_for(job, journal)
 
     def task() -> None:
-        work(job, search, journal)
-        if search.is_infeasible and explained is not None:
-            journal.explain(diagnose(explained, Deadline(search.seconds_left), journal.explain))
+        work(job, incumbent, journal)
+        if incumbent.is_infeasible and explained is not None:
+            journal.explain(diagnose(explained, Deadline(incumbent.seconds_left), journal.explain))
 
-    within(lambda: search.seconds > limits.time_limit + _GRACE_SECONDS, threads, task)
-    search.stop.set()
+    within(lambda: incumbent.seconds > limits.time_limit + _GRACE_SECONDS, threads, task)
+    incumbent.stop.set()
     reader = journal.reader
-    outcome = outcome_of(reader, search.seconds, reader.farewell or Farewell())
-    return replace(outcome, plan=search.plan, history=list(reader.history), iterations=list(reader.iterations))
+    outcome = outcome_of(reader, incumbent.seconds, reader.farewell or Farewell())
+    return replace(outcome, plan=incumbent.plan, history=list(reader.history), iterations=list(reader.iterations))

@@ -11,7 +11,7 @@ from clsc_core.milp.engines.contract import EngineError
 from clsc_core.runs.failures import described
 from clsc_core.runs.journal import COMPILED, Farewell, Job, JournalWriter
 from clsc_core.runs.lifeline import listen_for_stop
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.stopwatch import Stopwatch
 
 # A solve that runs to its limit leaves no time after it, so from here on the two questions are worked on together.
@@ -19,74 +19,74 @@ _ASK_ABOUT_SHORTAGE_AT = 0.7
 _MOST_SHORTAGE_SECONDS = 10.0
 
 
-def _settle_shortage(search: Search, journal: JournalWriter, has_ended: threading.Event) -> None:
+def _settle_shortage(incumbent: Incumbent, journal: JournalWriter, has_ended: threading.Event) -> None:
     """If the plan drops demand, find how much of it no plan could serve."""
-    has_ended.wait(min(_ASK_ABOUT_SHORTAGE_AT * search.seconds_left, threading.TIMEOUT_MAX))
-    if search.plan is None or not search.plan.dropped.any():
+    has_ended.wait(min(_ASK_ABOUT_SHORTAGE_AT * incumbent.seconds_left, threading.TIMEOUT_MAX))
+    if incumbent.plan is None or not incumbent.plan.dropped.any():
         has_ended.wait()
-    if search.plan is not None and search.plan.dropped.any() and not search.stop.is_set():
+    if incumbent.plan is not None and incumbent.plan.dropped.any() and not incumbent.stop.is_set():
         with contextlib.suppress(EngineError, MemoryError):
-            if (least := least_dropped(search.net, search)) is not None:
+            if (least := least_dropped(incumbent.net, incumbent)) is not None:
                 journal.note_least_dropped(least)
 
 
-def _set_stopwatch(search: Search, journal: JournalWriter, stopwatch: Stopwatch) -> None:
-    search.stopwatch = stopwatch
+def _set_stopwatch(incumbent: Incumbent, journal: JournalWriter, stopwatch: Stopwatch) -> None:
+    incumbent.stopwatch = stopwatch
     journal.note_stopwatch(stopwatch)
 
 
-def _excuse_compiling(search: Search, journal: JournalWriter, loading_too: bool) -> None:
+def _excuse_compiling(incumbent: Incumbent, journal: JournalWriter, loading_too: bool) -> None:
     from clsc_core.solvers.common.compiling import watch_compiler  # numba is slow to import.
 
     def pause() -> None:
-        _set_stopwatch(search, journal, search.stopwatch.paused())
+        _set_stopwatch(incumbent, journal, incumbent.stopwatch.paused())
 
     def resume() -> None:
-        _set_stopwatch(search, journal, search.stopwatch.resumed())
+        _set_stopwatch(incumbent, journal, incumbent.stopwatch.resumed())
 
     def announce() -> None:
-        search.notes.add(COMPILED)
+        incumbent.notes.add(COMPILED)
         journal.note_compiling()
 
     watch_compiler(pause, resume, announce, loading_too)
 
 
-def search_for(job: Job, journal: JournalWriter) -> Search:
+def search_for(job: Job, journal: JournalWriter) -> Incumbent:
     """The time limit counts from its return."""
-    search = Search(job.net, job.limits, journal.report, journal.note_iteration)
-    search.start, search.on_defect = job.start, journal.note_defect
+    incumbent = Incumbent(job.net, job.limits, journal.report, journal.note_iteration)
+    incumbent.start, incumbent.on_defect = job.start, journal.note_defect
     if job.method.is_compiled:
         # The papers' methods are compared at budgets of seconds, so loading the compiled code is excused too.
-        _excuse_compiling(search, journal, loading_too=True)
+        _excuse_compiling(incumbent, journal, loading_too=True)
     else:
-        search.before_kernels = lambda: _excuse_compiling(search, journal, loading_too=False)
-    _set_stopwatch(search, journal, Stopwatch())
-    return search
+        incumbent.before_kernels = lambda: _excuse_compiling(incumbent, journal, loading_too=False)
+    _set_stopwatch(incumbent, journal, Stopwatch())
+    return incumbent
 
 
-def work(job: Job, search: Search, journal: JournalWriter) -> None:
+def work(job: Job, incumbent: Incumbent, journal: JournalWriter) -> None:
     has_ended = threading.Event()
-    shortage = threading.Thread(target=_settle_shortage, args=[search, journal, has_ended], daemon=True)
+    shortage = threading.Thread(target=_settle_shortage, args=[incumbent, journal, has_ended], daemon=True)
     shortage.start()
     failure = None
     try:
-        job.method.run(search)
+        job.method.run(incumbent)
     except EngineError as error:
         failure = str(error)
     except MemoryError:
         failure = "The solver ran out of memory."
     except Exception as error:
         failure = described("The solver failed", error)
-    journal.close(Farewell(search.is_infeasible, failure, sorted(search.notes), search.ending))
+    journal.close(Farewell(incumbent.is_infeasible, failure, sorted(incumbent.notes), incumbent.ending))
     has_ended.set()
-    shortage.join(min(search.seconds_left, _MOST_SHORTAGE_SECONDS))
+    shortage.join(min(incumbent.seconds_left, _MOST_SHORTAGE_SECONDS))
 
 
 def _main(folder: Path) -> None:
     job, journal = Job.load(folder), JournalWriter(folder)
-    search = search_for(job, journal)
-    listen_for_stop(search.stop)
-    work(job, search, journal)
+    incumbent = search_for(job, journal)
+    listen_for_stop(incumbent.stop)
+    work(job, incumbent, journal)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from clsc_core.milp.model import Formulation, Model
 from clsc_core.milp.starts import start_from, start_with_sites
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 
 DIRECT_ENGINE = "highs"
 # Leave a model once its own gap is this small a part of what its chords leave unpriced.
@@ -61,37 +61,39 @@ def _engine(name: str) -> Engine:
     return pulp_engine(name)
 
 
-def run(search: Search, parameters: Parameters) -> None:
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
     engine = _engine(parameters.engine)
-    if any(quick_findings(search.net)):
-        search.is_infeasible = True
+    if any(quick_findings(incumbent.net)):
+        incumbent.is_infeasible = True
         return
-    prove(search, engine, search.is_over)
+    prove(incumbent, engine, incumbent.is_over)
 
 
-def prove(search: Search, engine: Engine, is_over: Callable[[], bool]) -> None:
+def prove(incumbent: Incumbent, engine: Engine, is_over: Callable[[], bool]) -> None:
     """Plans that others hand to the search meanwhile are passed on to the engine."""
     for widening in _WIDENINGS:
-        if is_over() or _prove_within_cap(search, Formulation(search.net, widening), engine, is_over):
+        if is_over() or _prove_within_cap(incumbent, Formulation(incumbent.net, widening), engine, is_over):
             return
     raise EngineError(_CAP_TOO_LOW)
 
 
-def _prove_within_cap(search: Search, formulation: Formulation, engine: Engine, is_over: Callable[[], bool]) -> bool:
+def _prove_within_cap(
+    incumbent: Incumbent, formulation: Formulation, engine: Engine, is_over: Callable[[], bool]
+) -> bool:
     """Returns False if the cap on the ceilings stands in the way of a proof."""
-    beyond_cap = formulation.bound_beyond_cap(search.seconds_left)
+    beyond_cap = formulation.bound_beyond_cap(incumbent.seconds_left)
     strict = False
     while not is_over():
-        attempt = _Attempt(search, formulation.build(), formulation.is_exact, beyond_cap, is_over)
+        attempt = _Attempt(incumbent, formulation.build(), formulation.is_exact, beyond_cap, is_over)
         ending = attempt.solve(engine, strict)
         if is_over() and ending is not Ending.INFEASIBLE:
             break
         if ending is Ending.INTERRUPTED and not attempt.is_outgrown():
             break
-        if beyond_cap < search.objective:
+        if beyond_cap < incumbent.objective:
             return False
-        if ending is Ending.INFEASIBLE and search.plan is None:
-            search.is_infeasible = True
+        if ending is Ending.INFEASIBLE and incumbent.plan is None:
+            incumbent.is_infeasible = True
             break
         if attempt.plan is not None and formulation.refine(attempt.plan):
             continue
@@ -106,27 +108,27 @@ class _Attempt:
     """One run of the engine on one model."""
 
     def __init__(
-        self, search: Search, model: Model, is_exact: bool, beyond_cap: float, is_over: Callable[[], bool]
+        self, incumbent: Incumbent, model: Model, is_exact: bool, beyond_cap: float, is_over: Callable[[], bool]
     ) -> None:
         self._beyond_cap = beyond_cap
-        self._search, self._model, self._is_exact, self._is_over = search, model, is_exact, is_over
+        self._incumbent, self._model, self._is_exact, self._is_over = incumbent, model, is_exact, is_over
         self.plan: Plan | None = None
         self._modelled = self._true = self._known = math.inf
 
     def solve(self, engine: Engine, strict: bool) -> Ending:
-        search, matrix = self._search, self._model.matrix
+        incumbent, matrix = self._incumbent, self._model.matrix
         if not len(matrix.cost):
             return self._solve_without_columns()
-        if search.plan is None and search.start is not None:
-            self._try_sites(search.start)
+        if incumbent.plan is None and incumbent.start is not None:
+            self._try_sites(incumbent.start)
         task = Task(
             start=self._start(),
-            seconds=search.seconds_left,
-            gap=search.limits.gap * (0.9 if self._is_exact else 0.5),
-            seed=search.limits.seed,
+            seconds=incumbent.seconds_left,
+            gap=incumbent.limits.gap * (0.9 if self._is_exact else 0.5),
+            seed=incumbent.limits.seed,
             on_solution=self._take,
-            on_bound=lambda bound: search.raise_bound(min(bound, self._beyond_cap)),
-            on_note=search.notes.add,
+            on_bound=lambda bound: incumbent.raise_bound(min(bound, self._beyond_cap)),
+            on_note=incumbent.notes.add,
             should_stop=lambda: self._is_over() or self.is_outgrown(),
             better_start=self._start,
             strict=strict,
@@ -134,31 +136,31 @@ class _Attempt:
         return engine(matrix, task)
 
     def _try_sites(self, is_open: Flags) -> None:
-        search, seconds = self._search, min(_START_SECONDS, _START_SHARE * self._search.seconds_left)
+        incumbent, seconds = self._incumbent, min(_START_SECONDS, _START_SHARE * self._incumbent.seconds_left)
         if (solution := start_with_sites(self._model, is_open, seconds)) is not None:
-            search.offer(read_plan(search.net, self._model.variables, solution))
+            incumbent.offer(read_plan(incumbent.net, self._model.variables, solution))
 
     def _solve_without_columns(self) -> Ending:
         """Only customers, and nothing to decide. Engines refuse such a model."""
         if not self._offer(np.zeros(0)):
             return Ending.INFEASIBLE
-        self._search.raise_bound(self._true)
+        self._incumbent.raise_bound(self._true)
         return Ending.PROVEN
 
     def is_outgrown(self) -> bool:
         """Whether finer chords would now close more of the gap than more search."""
         unpriced = self._true - self._modelled
-        if self._is_exact or not unpriced > 0.5 * self._search.limits.gap * abs(self._true) + 1e-6:
+        if self._is_exact or not unpriced > 0.5 * self._incumbent.limits.gap * abs(self._true) + 1e-6:
             return False
-        return self._modelled - self._search.bound < _REFINE_AT * unpriced
+        return self._modelled - self._incumbent.bound < _REFINE_AT * unpriced
 
     def _start(self) -> Floats | None:
         """The best plan so far, unless the engine has it."""
-        plan, objective = self._search.plan, self._search.objective
+        plan, objective = self._incumbent.plan, self._incumbent.objective
         if plan is None or objective >= self._known - 1e-9 * abs(objective):
             return None
         self._known = objective
-        return start_from(self._model, plan, self._search.seconds_left)
+        return start_from(self._model, plan, self._incumbent.seconds_left)
 
     def _take(self, solution: Floats) -> None:
         """Hand in the engine's solution. If it holds only within tolerances, settle its flows anew."""
@@ -168,13 +170,13 @@ class _Attempt:
         if passed and not (self._is_exact and self._true > self._modelled + 1e-9 * abs(self._modelled)):
             return
         for rounded in (np.round(solution[integers]), np.ceil(solution[integers] - 1e-12)):
-            settled = complete(matrix, integers, rounded, max(self._search.seconds_left, 0.5))
+            settled = complete(matrix, integers, rounded, max(self._incumbent.seconds_left, 0.5))
             if settled is not None and self._offer(settled):
                 return
 
     def _offer(self, solution: Floats) -> bool:
-        plan = read_plan(self._search.net, self._model.variables, solution)
-        true = self._search.offer(plan)
+        plan = read_plan(self._incumbent.net, self._model.variables, solution)
+        true = self._incumbent.offer(plan)
         if true is not None:
             matrix, self._known = self._model.matrix, min(self._known, true)
             self.plan, self._true, self._modelled = plan, true, float(matrix.cost @ solution + matrix.offset)

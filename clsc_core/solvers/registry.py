@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import Field, dataclass, fields
 from typing import Any
 
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import Presets
 from clsc_core.solvers.saved_presets import saved_presets
 from clsc_core.tables.problems import InputError, suggestion
@@ -40,8 +40,8 @@ class Method:
     def is_compiled(self) -> bool:
         return self.name in HEURISTICS
 
-    def run(self, search: Search) -> None:
-        _module(self.name).run(search, self.parameters)
+    def run(self, incumbent: Incumbent) -> None:
+        _module(self.name).run(incumbent, self.parameters)
 
 
 def _module(solver: str) -> Any:

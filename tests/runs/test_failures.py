@@ -15,7 +15,7 @@ from tests.helpers import arrays, network, searched
 
 
 def result_of(solver, monkeypatch):
-    monkeypatch.setattr(exact, "prove", lambda search, engine, is_over: solver(search))
+    monkeypatch.setattr(exact, "prove", lambda incumbent, engine, is_over: solver(incumbent))
     method = choose_method("exact", {})
     return conclude(network(), method, Limits(), solve_in_place(arrays(), method, Limits(), 1, None, None))
 
@@ -28,8 +28,8 @@ def log_named_in(message):
 @pytest.mark.parametrize("bound_first", [False, True])
 def test_a_bound_above_an_audited_plan_is_called_a_defect(bound_first, monkeypatch):
     plan = searched(network()).plan
-    steps = [lambda search: search.offer(plan), lambda search: search.raise_bound(60)]
-    result = result_of(lambda search: [step(search) for step in steps[:: -1 if bound_first else 1]], monkeypatch)
+    steps = [lambda incumbent: incumbent.offer(plan), lambda incumbent: incumbent.raise_bound(60)]
+    result = result_of(lambda incumbent: [step(incumbent) for step in steps[:: -1 if bound_first else 1]], monkeypatch)
     assert (result.status, result.objective, result.bound) == ("feasible", 50, None)
     assert "lower bound of 60 lay above a plan that passed the audit, at 50. That is a defect" in result.notes[0]
     assert "defect" in result.message
@@ -40,9 +40,9 @@ def test_a_bound_above_an_audited_plan_is_called_a_defect(bound_first, monkeypat
 def test_a_claim_of_no_plan_beside_a_plan_is_called_a_defect(monkeypatch):
     plan = searched(network()).plan
 
-    def solver(search):
-        search.is_infeasible = True
-        search.offer(plan)
+    def solver(incumbent):
+        incumbent.is_infeasible = True
+        incumbent.offer(plan)
 
     result = result_of(solver, monkeypatch)
     assert (result.status, result.bound) == ("feasible", None)
@@ -50,7 +50,7 @@ def test_a_claim_of_no_plan_beside_a_plan_is_called_a_defect(monkeypatch):
 
 
 def test_a_solver_s_traceback_is_in_the_log_that_the_message_names(monkeypatch):
-    def divide(search):
+    def divide(incumbent):
         return 1 / 0
 
     result = result_of(divide, monkeypatch)

@@ -18,7 +18,7 @@ from clsc_core.milp.model import FAMILIES
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Discounts, Resolved
-from clsc_core.network.presolve.variable_bounds import find_ceilings
+from clsc_core.network.presolve.variable_bounds import find_variable_bounds
 from clsc_core.plan.plan import Plan
 
 _MOST_COLUMNS_SIMPLIFIED = 200_000
@@ -79,12 +79,12 @@ def build_elastic(
     def without(start: Resolved, rules: Iterable[Rule]) -> Resolved:
         return reduce(lambda so_far, rule: rule.lifted(so_far), rules, start)
 
-    for_ceilings = without(without(net, lifted), (rule for rule in bent if not rule.shapes_ceilings))
-    nodes, matrix = Nodes(for_ceilings), MatrixBuilder()
-    most = find_ceilings(nodes)
+    for_bounds = without(without(net, lifted), (rule for rule in bent if not rule.shapes_bounds))
+    nodes, matrix = Nodes(for_bounds), MatrixBuilder()
+    most = find_variable_bounds(nodes)
     most.flow *= usable
-    x = add_variables(matrix, for_ceilings, most, np.zeros(len(net.arcs)))
-    plain = Draft(without(for_ceilings, (rule for rule in bent if rule.shapes_ceilings)), nodes, most, matrix, x)
+    x = add_variables(matrix, for_bounds, most, np.zeros(len(net.arcs)))
+    plain = Draft(without(for_bounds, (rule for rule in bent if rule.shapes_bounds)), nodes, most, matrix, x)
     draft = ElasticDraft(**vars(plain), arrivals=goods.arrivals(plain), departures=goods.departures(plain))
     for family in _OTHER_FAMILIES:
         family(draft)

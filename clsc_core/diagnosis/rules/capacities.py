@@ -26,14 +26,14 @@ class Capacities(Rule):
             changed[name] = replace(things, pools=replace(things.pools, capacity=np.full(len(things.pools), np.inf)))
         return replace(net, **changed)
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
+    def add_slack(self, draft: ElasticDraft) -> Slack:
         slack: Slack = []
         for limits in limits_of(self.net):
             pools, is_limited = limits.pools, np.isfinite(limits.pools.capacity)
-            row = d.matrix.rows("capacity", is_limited, upper=pools.capacity)
-            extra = d.matrix.columns("extra", is_limited, np.inf)
-            d.matrix.add(row[pools.pool], getattr(d.x, limits.counts)[pools.member])
-            d.matrix.add(row, extra, -1)
+            row = draft.matrix.rows("capacity", is_limited, upper=pools.capacity)
+            extra = draft.matrix.columns("extra", is_limited, np.inf)
+            draft.matrix.add(row[pools.pool], getattr(draft.x, limits.counts)[pools.member])
+            draft.matrix.add(row, extra, -1)
             slack.append((extra, 1.0))
         return slack
 

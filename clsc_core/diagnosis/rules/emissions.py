@@ -13,7 +13,7 @@ from clsc_core.wording import amount
 
 
 class Co2Cap(Rule):
-    shapes_ceilings = True
+    shapes_bounds = True
 
     def exists(self) -> bool:
         return bool(np.isfinite(self.net.co2_cap))
@@ -21,11 +21,11 @@ class Co2Cap(Rule):
     def lifted(self, net: Resolved) -> Resolved:
         return replace(net, co2_cap=np.inf)
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
-        row, excess = d.matrix.rows("co2_cap", 1, upper=self.net.co2_cap), d.matrix.columns("excess", 1, np.inf)
-        d.matrix.add(row, d.x.flow, self.net.arcs.co2)
-        d.matrix.add(row, d.x.operation, self.net.operations.co2)
-        d.matrix.add(row, excess, -1)
+    def add_slack(self, draft: ElasticDraft) -> Slack:
+        row, excess = draft.matrix.rows("co2_cap", 1, upper=self.net.co2_cap), draft.matrix.columns("excess", 1, np.inf)
+        draft.matrix.add(row, draft.x.flow, self.net.arcs.co2)
+        draft.matrix.add(row, draft.x.operation, self.net.operations.co2)
+        draft.matrix.add(row, excess, -1)
         return [(excess, 1.0)]
 
     def findings(self, witness: Witness) -> Iterator[Finding]:

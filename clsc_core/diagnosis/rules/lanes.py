@@ -31,9 +31,9 @@ class Reach(Rule):
     def exists(self) -> bool:
         return bool(self.net.arcs.too_far_by.any())
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
+    def add_slack(self, draft: ElasticDraft) -> Slack:
         excess = self.net.arcs.too_far_by
-        return [(d.x.flow[excess > 0], 1 + excess[excess > 0])]
+        return [(draft.x.flow[excess > 0], 1 + excess[excess > 0])]
 
     def lanes_allowed(self, witness: Witness) -> Flags:
         """The arcs within reach, and those that the witness needs beyond it."""
@@ -85,19 +85,21 @@ class SingleSource(Rule):
         source, first = group(every.destination[arcs], every.period[arcs], every.origin[arcs])
         return arcs, source, every.destination[arcs[first]], every.period[arcs[first]]
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
+    def add_slack(self, draft: ElasticDraft) -> Slack:
         sites = self.net.sites
-        arc, source, site, period = self._sources(np.flatnonzero(d.x.flow != ABSENT))
-        chosen, freed = d.matrix.binaries("source", len(site)), d.matrix.binaries("freed", sites.single_source)
-        row = d.matrix.rows("one_source", sites.single_source, upper=1.0)
-        d.matrix.add(row[site, period], chosen)
-        d.matrix.add(row, freed)
-        most = sum_by(source, d.most.flow[arc], len(site))
-        most = np.where(sites.is_customer[site], np.minimum(most, d.most.delivered.sum(axis=1)[site, period]), most)
-        row = d.matrix.rows("single_source", len(site), upper=0.0)
-        d.matrix.add(row[source], d.x.flow[arc])
+        arc, source, site, period = self._sources(np.flatnonzero(draft.x.flow != ABSENT))
+        chosen, freed = draft.matrix.binaries("source", len(site)), draft.matrix.binaries("freed", sites.single_source)
+        row = draft.matrix.rows("one_source", sites.single_source, upper=1.0)
+        draft.matrix.add(row[site, period], chosen)
+        draft.matrix.add(row, freed)
+        most = sum_by(source, draft.upper.flow[arc], len(site))
+        most = np.where(
+            sites.is_customer[site], np.minimum(most, draft.upper.delivered.sum(axis=1)[site, period]), most
+        )
+        row = draft.matrix.rows("single_source", len(site), upper=0.0)
+        draft.matrix.add(row[source], draft.x.flow[arc])
         for column in (chosen, freed[site, period]):
-            d.matrix.add(row, column, -most)
+            draft.matrix.add(row, column, -most)
         # Of two mends with equally many sites, the one that frees the larger orders names the likelier cause.
         order = self.net.demand.quantity.sum(axis=1)
         return [(freed, 1 - 0.01 * order / max(order.max(), 1e-9))]

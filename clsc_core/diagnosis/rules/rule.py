@@ -39,7 +39,7 @@ class Witness:
 
 class Rule:
     # Whether lifting the rule only takes away reasons to move goods. The ceilings must then still know it.
-    shapes_ceilings = False
+    shapes_bounds = False
 
     def __init__(self, net: Resolved) -> None:
         self.net = net
@@ -51,7 +51,7 @@ class Rule:
         """`net` without this rule."""
         return net
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
+    def add_slack(self, draft: ElasticDraft) -> Slack:
         """Put the rule into a model that lacks it, with room to break it."""
         raise NotImplementedError
 

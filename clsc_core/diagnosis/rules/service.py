@@ -21,8 +21,8 @@ class Unserved(Rule):
     def lifted(self, net: Resolved) -> Resolved:
         return replace(net, demand=replace(net.demand, shortage_cost=np.zeros(net.shape)))
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
-        return [(d.x.dropped[firm_demand(self.net) > 0], 1.0)]
+    def add_slack(self, draft: ElasticDraft) -> Slack:
+        return [(draft.x.dropped[firm_demand(self.net) > 0], 1.0)]
 
     def findings(self, witness: Witness) -> Iterator[Finding]:
         net, wanted = self.net, firm_demand(self.net)
@@ -54,8 +54,8 @@ class Uncollected(Rule):
     def lifted(self, net: Resolved) -> Resolved:
         return replace(net, returns=replace(net.returns, uncollected_cost=np.zeros(len(net.returns))))
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
-        return [(d.x.uncollected[np.isnan(self.net.returns.uncollected_cost)], 1.0)]
+    def add_slack(self, draft: ElasticDraft) -> Slack:
+        return [(draft.x.uncollected[np.isnan(self.net.returns.uncollected_cost)], 1.0)]
 
     def findings(self, witness: Witness) -> Iterator[Finding]:
         net, returns = self.net, self.net.returns
@@ -81,10 +81,14 @@ class InitialStock(Rule):
     def exists(self) -> bool:
         return bool(self.net.stock.initial.any())
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
+    def add_slack(self, draft: ElasticDraft) -> Slack:
         stock = self.net.stock
-        lost = d.matrix.columns("written_off", stock.initial > 0, stock.initial)
-        d.matrix.add(np.where(stock.after_operation, d.departures[d.nodes.stock], d.arrivals[d.nodes.stock]), lost, -1)
+        lost = draft.matrix.columns("written_off", stock.initial > 0, stock.initial)
+        draft.matrix.add(
+            np.where(stock.after_operation, draft.departures[draft.nodes.stock], draft.arrivals[draft.nodes.stock]),
+            lost,
+            -1,
+        )
         return [(lost, 1.0)]
 
     def _used(self, witness: Witness) -> Floats:

@@ -19,7 +19,7 @@ _STEPS = 1000
 class Shares(Rule):
     """Those at sites where one of them has no lane, or all the others."""
 
-    shapes_ceilings = True
+    shapes_bounds = True
 
     def __init__(self, net: Resolved, lacking_a_lane: bool) -> None:
         super().__init__(net)
@@ -34,17 +34,17 @@ class Shares(Rule):
         least, most = np.where(self._mine, 0.0, net.splits.min_share), np.where(self._mine, 1.0, net.splits.max_share)
         return replace(net, splits=replace(net.splits, min_share=least, max_share=most))
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
+    def add_slack(self, draft: ElasticDraft) -> Slack:
         splits, (split, arc, goes_there) = self.net.splits, self._nodes.split_arcs
         slack: Slack = []
         for share, sign, binds in (
             (splits.min_share, 1, splits.min_share > 0),
             (splits.max_share, -1, splits.max_share < 1),
         ):
-            row = d.matrix.rows("share", self._mine & binds, lower=0.0)
-            d.matrix.add(row[split], d.x.flow[arc], sign * (goes_there - share[split]))
-            slack.append((d.matrix.columns("off_share", self._mine & binds, np.inf), 1.0))
-            d.matrix.add(row, slack[-1][0])
+            row = draft.matrix.rows("share", self._mine & binds, lower=0.0)
+            draft.matrix.add(row[split], draft.x.flow[arc], sign * (goes_there - share[split]))
+            slack.append((draft.matrix.columns("off_share", self._mine & binds, np.inf), 1.0))
+            draft.matrix.add(row, slack[-1][0])
         return slack
 
     def findings(self, witness: Witness) -> Iterator[Finding]:

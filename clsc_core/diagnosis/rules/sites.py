@@ -30,8 +30,8 @@ class Closed(Rule):
             ),
         )
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
-        return [(d.x.open[self.net.sites.must_close], 1.0)]
+    def add_slack(self, draft: ElasticDraft) -> Slack:
+        return [(draft.x.open[self.net.sites.must_close], 1.0)]
 
     def findings(self, witness: Witness) -> Iterator[Finding]:
         net, sites = self.net, self.net.sites
@@ -51,7 +51,7 @@ class Closed(Rule):
 
 
 class Minimums(Rule):
-    shapes_ceilings = True
+    shapes_bounds = True
 
     def exists(self) -> bool:
         return any(each.pools.minimum.any() for each in limits_of(self.net))
@@ -61,15 +61,15 @@ class Minimums(Rule):
         sites = replace(net.sites, min_throughput=np.zeros(net.sites.capacity.shape))
         return replace(net, sites=sites, operations=replace(net.operations, pools=pools))
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
+    def add_slack(self, draft: ElasticDraft) -> Slack:
         slack: Slack = []
         for limits in limits_of(self.net)[:2]:
             pools = limits.pools
-            row = d.matrix.rows("minimum", pools.minimum > 0, lower=0.0)
-            missed = d.matrix.columns("missed", pools.minimum > 0, pools.minimum)
-            d.matrix.add(row[pools.pool], d.x.operation[pools.member])
-            d.matrix.add(row, missed)
-            d.matrix.add(row, d.x.open[limits.site, limits.period], -pools.minimum)
+            row = draft.matrix.rows("minimum", pools.minimum > 0, lower=0.0)
+            missed = draft.matrix.columns("missed", pools.minimum > 0, pools.minimum)
+            draft.matrix.add(row[pools.pool], draft.x.operation[pools.member])
+            draft.matrix.add(row, missed)
+            draft.matrix.add(row, draft.x.open[limits.site, limits.period], -pools.minimum)
             slack.append((missed, 1.0))
         return slack
 
@@ -112,7 +112,7 @@ class Minimums(Rule):
 
 
 class Counts(Rule):
-    shapes_ceilings = True
+    shapes_bounds = True
 
     def exists(self) -> bool:
         return bool(self.net.sites.min_open.any() or np.isfinite(self.net.sites.max_open).any())
@@ -121,17 +121,17 @@ class Counts(Rule):
         none = np.zeros(net.sites.min_open.shape)
         return replace(net, sites=replace(net.sites, min_open=none, max_open=none + np.inf))
 
-    def add_slack(self, d: ElasticDraft) -> Slack:
+    def add_slack(self, draft: ElasticDraft) -> Slack:
         sites = self.net.sites
         slack: Slack = []
         for sign, bound, binds in (
             (1, sites.min_open, sites.min_open > 0),
             (-1, sites.max_open, np.isfinite(sites.max_open)),
         ):
-            row = d.matrix.rows("role_counts", binds, lower=sign * bound)
-            slack.append((d.matrix.columns("off_count", binds, np.inf, integer=True), 1.0))
-            d.matrix.add(row[sites.role], d.x.open, sign)
-            d.matrix.add(row, slack[-1][0])
+            row = draft.matrix.rows("role_counts", binds, lower=sign * bound)
+            slack.append((draft.matrix.columns("off_count", binds, np.inf, integer=True), 1.0))
+            draft.matrix.add(row[sites.role], draft.x.open, sign)
+            draft.matrix.add(row, slack[-1][0])
         return slack
 
     def findings(self, witness: Witness) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ import numpy as np
 from clsc_core.milp.constraints.variables import Draft
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.variable_bounds import Ceilings
+from clsc_core.network.presolve.variable_bounds import VariableBounds
 from clsc_core.plan.plan import Plan
 
 _SAME_REST = 1e-7
@@ -16,7 +16,7 @@ def _curve(rest: Floats, vehicle: Floats | float) -> Floats:
 
 
 class PartLoads:
-    def __init__(self, net: Resolved, most: Ceilings) -> None:
+    def __init__(self, net: Resolved, most: VariableBounds) -> None:
         arcs, modes = net.arcs, net.modes
         self._net = net
         self._arcs = np.flatnonzero((modes.load_slope > 0)[arcs.mode] & (most.flow > 0) & (arcs.unit_cost != 0))
@@ -61,7 +61,7 @@ class PartLoads:
                 changed = True
         return changed
 
-    def add_to(self, d: Draft) -> None:
+    def add_to(self, draft: Draft) -> None:
         """flow = full vehicles + a rest, and the rest lies in exactly one piece."""
         if not self._rests:
             return
@@ -71,18 +71,18 @@ class PartLoads:
         start, end, intercept, slope = map(np.concatenate, zip(*pieces, strict=True))
         vehicle = self._vehicle[refined]
         full = np.floor(self._most[refined] / vehicle)
-        vehicles = d.matrix.columns("full_vehicles", full > 0, full, integer=True)
-        chosen = d.matrix.binaries("rest_piece", len(owner), intercept)
-        rest = d.matrix.columns("rest", len(owner), end, slope)
-        row = d.matrix.rows("part_load", len(refined), 0.0, 0.0)
-        d.matrix.add(row, d.x.flow[self._arcs[refined]], -1)
-        d.matrix.add(row, vehicles, vehicle)
-        d.matrix.add(row[owner], rest)
-        d.matrix.add(d.matrix.rows("one_rest_piece", len(refined), 1.0, 1.0)[owner], chosen)
+        vehicles = draft.matrix.columns("full_vehicles", full > 0, full, integer=True)
+        chosen = draft.matrix.binaries("rest_piece", len(owner), intercept)
+        rest = draft.matrix.columns("rest", len(owner), end, slope)
+        row = draft.matrix.rows("part_load", len(refined), 0.0, 0.0)
+        draft.matrix.add(row, draft.x.flow[self._arcs[refined]], -1)
+        draft.matrix.add(row, vehicles, vehicle)
+        draft.matrix.add(row[owner], rest)
+        draft.matrix.add(draft.matrix.rows("one_rest_piece", len(refined), 1.0, 1.0)[owner], chosen)
         for name, bound, lower, upper in (("rest_from", start, 0.0, np.inf), ("rest_to", end, -np.inf, 0.0)):
-            row = d.matrix.rows(name, bound > 0, lower, upper)
-            d.matrix.add(row, rest)
-            d.matrix.add(row, chosen, -bound)
+            row = draft.matrix.rows(name, bound > 0, lower, upper)
+            draft.matrix.add(row, rest)
+            draft.matrix.add(row, chosen, -bound)
 
     def _pieces(self, each: int) -> tuple[Floats, Floats, Floats, Floats]:
         """Each piece's start and end, and the intercept and slope of a line below the cost there."""

@@ -6,7 +6,7 @@ from clsc_core.milp.constraints.sites import add_throughput
 from clsc_core.milp.constraints.variables import Draft
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.variable_bounds import Ceilings
+from clsc_core.network.presolve.variable_bounds import VariableBounds
 from clsc_core.plan.plan import Plan
 
 # Up to this many steps, each has its own binary and the cost is exact from the start.
@@ -14,7 +14,7 @@ _MOST_RANGES = 40
 
 
 class Sizes:
-    def __init__(self, net: Resolved, most: Ceilings) -> None:
+    def __init__(self, net: Resolved, most: VariableBounds) -> None:
         self._net = net
         self._peak = most.throughput.max(axis=1)
         sized = np.flatnonzero((net.sites.base_cost > 0) & (self._peak > 0)).tolist()
@@ -45,7 +45,7 @@ class Sizes:
                 changed = True
         return changed
 
-    def add_to(self, d: Draft) -> None:
+    def add_to(self, draft: Draft) -> None:
         """In every period, throughput fits the one size chosen."""
         if not self._starts:
             return
@@ -53,23 +53,23 @@ class Sizes:
         ranges = [self._ranges(site) for site in self._starts]
         site = np.repeat(list(self._starts), [len(each[0]) for each in ranges])
         start, further, cost, slope = map(np.concatenate, zip(*ranges, strict=True))
-        chosen = d.matrix.binaries("size", len(site), cost)
-        extra = d.matrix.columns("size_extra_steps", further > 0, further, slope, integer=True)
-        row = d.matrix.rows("size_range", further > 0, upper=0.0)
-        d.matrix.add(row, extra)
-        d.matrix.add(row, chosen, -further)
+        chosen = draft.matrix.binaries("size", len(site), cost)
+        extra = draft.matrix.columns("size_extra_steps", further > 0, further, slope, integer=True)
+        row = draft.matrix.rows("size_range", further > 0, upper=0.0)
+        draft.matrix.add(row, extra)
+        draft.matrix.add(row, chosen, -further)
         is_sized = np.isin(np.arange(len(sites.role)), site)
-        d.matrix.add(d.matrix.rows("one_size", is_sized, upper=1.0)[site], chosen)
+        draft.matrix.add(draft.matrix.rows("one_size", is_sized, upper=1.0)[site], chosen)
 
-        row = d.matrix.rows("size_fits", is_sized[:, None] & (d.most.throughput > 0), upper=0.0)
-        add_throughput(d, row)
+        row = draft.matrix.rows("size_fits", is_sized[:, None] & (draft.upper.throughput > 0), upper=0.0)
+        add_throughput(draft, row)
         step = sites.size_step[site, None]
-        d.matrix.add(row[site], chosen[:, None], -np.minimum(start[:, None] * step, d.most.throughput[site]))
-        d.matrix.add(row[site], extra[:, None], -step)
+        draft.matrix.add(row[site], chosen[:, None], -np.minimum(start[:, None] * step, draft.upper.throughput[site]))
+        draft.matrix.add(row[site], extra[:, None], -step)
         # Implied, but tighter: a site that cannot be open and idle has a size.
-        row = d.matrix.rows("open_needs_size", is_sized[:, None] & (sites.min_throughput > 0), upper=0.0)
-        d.matrix.add(row, d.x.open)
-        d.matrix.add(row[site], chosen[:, None], -1)
+        row = draft.matrix.rows("open_needs_size", is_sized[:, None] & (sites.min_throughput > 0), upper=0.0)
+        draft.matrix.add(row, draft.x.open)
+        draft.matrix.add(row[site], chosen[:, None], -1)
 
     def _ranges(self, site: int) -> tuple[Floats, Floats, Floats, Floats]:
         """Each range's first step, how many more it has, its cost at the first, and its slope."""

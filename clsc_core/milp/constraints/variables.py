@@ -10,7 +10,7 @@ from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.data.magnitudes import finest_amount
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Pools, Resolved
-from clsc_core.network.presolve.variable_bounds import Ceilings
+from clsc_core.network.presolve.variable_bounds import VariableBounds
 from clsc_core.plan.plan import Plan
 
 # Amounts below this share of the network's finest are an engine's rounding, not goods.
@@ -37,7 +37,7 @@ class Draft:
 
     net: Resolved
     nodes: Nodes
-    most: Ceilings
+    upper: VariableBounds
     matrix: MatrixBuilder
     x: Variables
 
@@ -46,7 +46,7 @@ class Draft:
         self.matrix.add(self.matrix.rows(name, can_bind, upper=pools.capacity)[pools.pool], columns[pools.member])
 
 
-def add_variables(matrix: MatrixBuilder, net: Resolved, most: Ceilings, flow_cost: Floats) -> Variables:
+def add_variables(matrix: MatrixBuilder, net: Resolved, most: VariableBounds, flow_cost: Floats) -> Variables:
     sites, operations, demand, returns = net.sites, net.operations, net.demand, net.returns
     operation_cost = operations.unit_cost + sites.unit_cost[operations.site, operations.period]
     operation_cost += net.co2_price * operations.co2

@@ -19,7 +19,7 @@ _LEAST_BATCH, _BROKEN_BY, _PAYS_FROM = 2000, 1e-3, 1e-7
 _OPTIONS = {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}
 
 
-class LazyProgram:
+class RowColumnGeneration:
     """A row that is left out must have an upper bound alone, and a column a lower bound of 0.
 
     `values`, `duals` and `reduced_costs` are those of the scaled matrix, in which integer columns keep their unit.

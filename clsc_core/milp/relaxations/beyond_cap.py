@@ -15,7 +15,7 @@ from clsc_core.milp.engines.highs import relaxed_optimum
 from clsc_core.milp.engines.matrix import MatrixBuilder
 from clsc_core.network.data.arrays import min_by
 from clsc_core.network.data.nodes import Nodes
-from clsc_core.network.presolve.variable_bounds import Ceilings
+from clsc_core.network.presolve.variable_bounds import VariableBounds
 
 _FAMILIES = (
     goods.arrivals,
@@ -30,7 +30,7 @@ _FAMILIES = (
 )
 
 
-def bound_beyond_cap(nodes: Nodes, most: Ceilings, seconds: float) -> float:
+def bound_beyond_cap(nodes: Nodes, most: VariableBounds, seconds: float) -> float:
     """inf if the cap cuts no plan off; -inf if time ran out."""
     if most.uncapped is None:
         return np.inf
@@ -45,12 +45,14 @@ def bound_beyond_cap(nodes: Nodes, most: Ceilings, seconds: float) -> float:
     most_earned = (modes.load_slope * modes.vehicle_capacity)[arcs.mode[earns]] / math.e
     builder.offset += float(arcs.unit_cost[earns] @ most_earned)
 
-    d = Draft(net, nodes, uncapped, builder, x)
+    draft = Draft(net, nodes, uncapped, builder, x)
     for family in _FAMILIES:
-        family(d)
-    sites.add_throughput(d, builder.rows("site_capacity", np.isfinite(net.sites.capacity), upper=net.sites.capacity))
-    d.limit_pools("operation_capacity", operations.pools, x.operation, uncapped.operation)
-    d.limit_pools("stock_capacity", net.stock.pools, x.stock, uncapped.stock)
+        family(draft)
+    sites.add_throughput(
+        draft, builder.rows("site_capacity", np.isfinite(net.sites.capacity), upper=net.sites.capacity)
+    )
+    draft.limit_pools("operation_capacity", operations.pools, x.operation, uncapped.operation)
+    draft.limit_pools("stock_capacity", net.stock.pools, x.stock, uncapped.stock)
     columns, ceilings = np.concatenate([x.flow, x.operation, x.stock]), most.joined()
     is_cut = (ceilings > 0) & (ceilings < uncapped.joined())
     builder.add(builder.rows("above_a_ceiling", 1, lower=1.0), columns[is_cut], 1 / ceilings[is_cut])

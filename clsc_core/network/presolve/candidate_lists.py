@@ -6,10 +6,10 @@ from clsc_core.network.data.arrays import Flags, Floats, Ints, group
 from clsc_core.network.data.nodes import Nodes
 
 
-def outdone_arcs(nodes: Nodes) -> Flags:
+def dominated_arcs(nodes: Nodes) -> Flags:
     """Arcs beside which another mode with no limit and no charge is no dearer and emits no more."""
     net, arcs = nodes.net, nodes.net.arcs
-    is_outdone = np.zeros(len(arcs), bool)
+    is_dominated = np.zeros(len(arcs), bool)
     if len(net.mode_names) > 1:
         is_plain = arcs.unit_cost * net.modes.load_slope[arcs.mode] == 0
         is_plain[arcs.pools.member] = False
@@ -20,11 +20,11 @@ def outdone_arcs(nodes: Nodes) -> Flags:
         order = np.lexsort((co2, cost[plain], lane))
         plain, lane, co2 = plain[order], lane[order], co2[order]
         for back in range(1, len(net.mode_names)):
-            is_outdone[plain[back:]] |= (lane[back:] == lane[:-back]) & (co2[back:] >= co2[:-back])
-    return is_outdone
+            is_dominated[plain[back:]] |= (lane[back:] == lane[:-back]) & (co2[back:] >= co2[:-back])
+    return is_dominated
 
 
-class Ranking:
+class CandidateLists:
     """For each node, a list of its arcs to each role and one of those from it, the cheapest first.
 
     An arc between a site and a customer is only on the customer's list. Other arcs are on the lists of both ends.

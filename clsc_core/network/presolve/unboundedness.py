@@ -28,7 +28,7 @@ def endless_gain(net: Resolved) -> str | None:
     return None
 
 
-def windfall_volume(nodes: Nodes) -> float:
+def profitable_volume(nodes: Nodes) -> float:
     """The most units that it can pay to move for their own sake."""
     net = nodes.net
     incentives = _incentives(net).values()

@@ -16,7 +16,7 @@ from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.presolve.conversions import Conversions, through
 from clsc_core.network.presolve.reachability import Amounts, capacities, sends_new_goods, tighten
-from clsc_core.network.presolve.unboundedness import windfall_volume
+from clsc_core.network.presolve.unboundedness import profitable_volume
 
 # A larger big-M lets goods slip through closed sites, so volumes are capped at this many times the need.
 _CAP = 1e4
@@ -25,7 +25,7 @@ _UNLIMITED = 1e20
 
 
 @dataclass
-class Ceilings(Amounts):
+class VariableBounds(Amounts):
     delivered: Floats  # site, product, period
     returned: Floats  # for each of net.returns
     throughput: Floats  # site, period
@@ -43,7 +43,7 @@ def most_delivered(net: Resolved) -> Floats:
     return delivered
 
 
-def find_ceilings(nodes: Nodes, widening: float = 1.0) -> Ceilings:
+def find_variable_bounds(nodes: Nodes, widening: float = 1.0) -> VariableBounds:
     """`widening` multiplies the cap."""
     net, operations = nodes.net, nodes.net.operations
     delivered = most_delivered(net)
@@ -65,14 +65,14 @@ def find_ceilings(nodes: Nodes, widening: float = 1.0) -> Ceilings:
     throughput = np.zeros(net.sites.capacity.shape)
     np.add.at(throughput, (operations.site, operations.period), most.operation)
     throughput = np.minimum(throughput, net.sites.capacity)
-    return Ceilings(most.flow, most.operation, most.stock, delivered, returned, throughput, uncapped)
+    return VariableBounds(most.flow, most.operation, most.stock, delivered, returned, throughput, uncapped)
 
 
 def _volumes(nodes: Nodes, delivered: Floats, returned: Floats) -> tuple[Floats, Floats]:
     """For each product and period, the most units that have a reason to pass any one place, and the cap on them."""
     net = nodes.net
     wanted = delivered.sum(axis=0)
-    windfall = windfall_volume(nodes)
+    windfall = profitable_volume(nodes)
     pushed = _allowances(net) + windfall
     np.add.at(pushed, (net.returns.returned_as, net.returns.period), returned)
     np.add.at(pushed, (net.stock.product, net.stock.period), net.stock.initial)

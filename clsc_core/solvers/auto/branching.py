@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from clsc_core.milp.engines.generation import LazyProgram
+from clsc_core.milp.engines.generation import RowColumnGeneration
 from clsc_core.milp.relaxations.linked import Relaxation
 from clsc_core.network.data.arrays import Floats
 
@@ -16,7 +16,7 @@ _WHOLE, _MOST_NUMBERS_HELD = 1e-4, 10**7
 _WORTH_A_ROUND, _GAP_WITH_NO_PLAN = 0.1, 0.05
 
 
-def is_settled(program: LazyProgram, before: float, cutoff: float) -> bool:
+def is_settled(program: RowColumnGeneration, before: float, cutoff: float) -> bool:
     """Whether the program's bound has all but stopped rising."""
     bound = program.bound()
     gap = min(cutoff - bound, _GAP_WITH_NO_PLAN * abs(bound))
@@ -36,7 +36,7 @@ class _Node:
 class Tree:
     """Starts from a program that has a solution. `solve` solves it again, and returns None if the search is over."""
 
-    def __init__(self, relaxation: Relaxation, program: LazyProgram, solve: Callable[[], bool | None]) -> None:
+    def __init__(self, relaxation: Relaxation, program: RowColumnGeneration, solve: Callable[[], bool | None]) -> None:
         matrix, self._program, self._solve = relaxation.matrix, program, solve
         self._columns = columns = np.flatnonzero(matrix.is_integer)
         self._nodes = [_Node(program.bound(), matrix.lower[columns], matrix.upper[columns], program.values[columns])]

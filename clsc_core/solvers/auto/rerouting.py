@@ -11,9 +11,9 @@ from clsc_core.milp.model import FAMILIES, Formulation
 from clsc_core.milp.starts import start_from
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.auto.graph import as_graph
-from clsc_core.solvers.auto.neighbourhoods import Regions
+from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
 from clsc_core.solvers.auto.pivots import Graph, State, anneal
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 
 _FAMILIES = (*(each for each in FAMILIES if each not in (lanes.lane_limits, lanes.customer_links)), lanes.lane_capacity)
 _MOVES_AT_A_TIME = 20_000
@@ -24,23 +24,27 @@ _HOTTEST, _COLDEST = (2.0, 5.0), 0.03
 
 
 def reroute(
-    search: Search, regions: Regions, rng: np.random.Generator, is_over: Callable[[], bool], seconds: float
+    incumbent: Incumbent,
+    neighbourhoods: Neighbourhoods,
+    rng: np.random.Generator,
+    is_over: Callable[[], bool],
+    seconds: float,
 ) -> None:
-    plan = search.plan
+    plan = incumbent.plan
     assert plan is not None
     lanes_on_a_list = _LEAST_LANES_ON_A_LIST + rng.geometric(_ODDS_OF_NO_MORE) - 1
-    region = regions.lanes(plan, lanes_on_a_list, odds_of_reduced_costs=0.8)
-    model = Formulation(region.net).build(_FAMILIES)
-    solution = start_from(model, region.part_of(plan), search.seconds_left)
+    neighbourhood = neighbourhoods.lanes(plan, lanes_on_a_list, odds_of_reduced_costs=0.8)
+    model = Formulation(neighbourhood.net).build(_FAMILIES)
+    solution = start_from(model, neighbourhood.part_of(plan), incumbent.seconds_left)
     if solution is None:
         return
-    solution[solution < noise_of(region.net)] = 0.0
-    graph, state, columns = as_graph(model, region.net.arcs.pools, solution)
+    solution[solution < noise_of(neighbourhood.net)] = 0.0
+    graph, state, columns = as_graph(model, neighbourhood.net.arcs.pools, solution)
     if len(columns):
-        solution[columns] = _cool(graph, state, min(2 * seconds, 0.9 * search.seconds_left), rng, is_over)[
+        solution[columns] = _cool(graph, state, min(2 * seconds, 0.9 * incumbent.seconds_left), rng, is_over)[
             : len(columns)
         ]
-        search.offer(region.whole_of(read_plan(region.net, model.variables, solution), search.net))
+        incumbent.offer(neighbourhood.whole_of(read_plan(neighbourhood.net, model.variables, solution), incumbent.net))
 
 
 def _cool(graph: Graph, state: State, seconds: float, rng: np.random.Generator, is_over: Callable[[], bool]) -> Floats:

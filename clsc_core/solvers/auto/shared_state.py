@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from clsc_core.milp.model import Formulation
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.candidate_lists import Ranking, outdone_arcs
+from clsc_core.network.presolve.candidate_lists import CandidateLists, dominated_arcs
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +21,13 @@ class Hint:
 class Survey:
     formulation: Formulation
     usable: Flags  # arc
-    by_cost: Ranking
+    by_cost: CandidateLists
 
 
-class Board:
+class SharedState:
     def __init__(self, net: Resolved) -> None:
         self.hint: Hint | None = None
-        self.by_reduced_cost: Ranking | None = None
+        self.by_reduced_cost: CandidateLists | None = None
         self._net, self._lock = net, threading.Lock()
         self._survey: Survey | None = None
 
@@ -37,7 +37,7 @@ class Board:
         with self._lock:
             if self._survey is None:
                 formulation = Formulation(self._net)
-                usable = (formulation.most.flow > 0) & ~outdone_arcs(formulation.nodes)
-                by_cost = Ranking(formulation.nodes, formulation.spread_costs(), usable)
+                usable = (formulation.upper.flow > 0) & ~dominated_arcs(formulation.nodes)
+                by_cost = CandidateLists(formulation.nodes, formulation.spread_costs(), usable)
                 self._survey = Survey(formulation, usable, by_cost)
             return self._survey

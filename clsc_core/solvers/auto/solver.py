@@ -13,10 +13,10 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.solvers import exact
 from clsc_core.solvers.auto.alns import Improving
 from clsc_core.solvers.auto.bounding import Bounding
-from clsc_core.solvers.auto.shared_state import Board
-from clsc_core.solvers.auto.split_sourcing import Twin
-from clsc_core.solvers.auto.worker_pool import Crew
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.split_sourcing import SplitSourcing
+from clsc_core.solvers.auto.worker_pool import WorkerPool
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import checked, number
 
 _MOST_ARCS_FOR_THE_WHOLE_MODEL = 100_000
@@ -46,31 +46,37 @@ def usable_cores() -> int:
     return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count() or 1
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    if any(quick_findings(search.net)):
-        search.is_infeasible = True
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    if any(quick_findings(incumbent.net)):
+        incumbent.is_infeasible = True
         return
     cores = min(parameters.threads or usable_cores(), usable_cores())
-    crew, board = Crew(search, cores), Board(search.net)
-    twin = Twin(search) if is_large(search.net) and search.net.sites.single_source.any() else None
-    improvers = [partial(_improve, search, crew, board, number, twin) for number in range(max(cores - 1, 1))]
-    crew.run([*improvers, partial(_prove, search, crew, board)])
+    workers, shared = WorkerPool(incumbent, cores), SharedState(incumbent.net)
+    split_sourcing = (
+        SplitSourcing(incumbent) if is_large(incumbent.net) and incumbent.net.sites.single_source.any() else None
+    )
+    improvers = [
+        partial(_improve, incumbent, workers, shared, number, split_sourcing) for number in range(max(cores - 1, 1))
+    ]
+    workers.run([*improvers, partial(_prove, incumbent, workers, shared)])
 
 
-def _prove(search: Search, crew: Crew, board: Board) -> None:
-    if is_large(search.net):
-        Bounding(search, board, crew.is_over).run(np.inf)
+def _prove(incumbent: Incumbent, workers: WorkerPool, shared: SharedState) -> None:
+    if is_large(incumbent.net):
+        Bounding(incumbent, shared, workers.is_over).run(np.inf)
     # HiGHS's clock does not stand still for the compiler, so it can give up before the time is over.
-    while not (crew.is_over() or search.is_infeasible):
-        exact.prove(search, solve_with_highs, crew.is_over)
+    while not (workers.is_over() or incumbent.is_infeasible):
+        exact.prove(incumbent, solve_with_highs, workers.is_over)
 
 
-def _improve(search: Search, crew: Crew, board: Board, number: int, twin: Twin | None) -> None:
-    sketch_from, improving = 0.0, Improving(search, crew, board, number, twin)
-    if not is_large(search.net):
-        alone = min(_LONE_HEAD_START_SECONDS, _LONE_HEAD_START_SHARE * search.limits.time_limit)
-        crew.rest(max(_HEAD_START_SECONDS, alone * (crew.cores == 1)))
+def _improve(
+    incumbent: Incumbent, workers: WorkerPool, shared: SharedState, number: int, split_sourcing: SplitSourcing | None
+) -> None:
+    sketch_from, improving = 0.0, Improving(incumbent, workers, shared, number, split_sourcing)
+    if not is_large(incumbent.net):
+        alone = min(_LONE_HEAD_START_SECONDS, _LONE_HEAD_START_SHARE * incumbent.limits.time_limit)
+        workers.rest(max(_HEAD_START_SECONDS, alone * (workers.cores == 1)))
         sketch_from = _SKETCH_FROM_SECONDS
-        if number == 0 and not crew.is_over():
+        if number == 0 and not workers.is_over():
             improving.add_bounding()
     improving.run(sketch_from if number == 0 else np.inf)

@@ -12,15 +12,15 @@ from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
 from clsc_core.network.data.arrays import Floats
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.auto.neighbourhoods import Region
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.auto.neighbourhoods import Neighbourhood
+from clsc_core.solvers.common.incumbent import Incumbent
 
 _GAP = 2e-5
 
 
 def resolve(
-    search: Search,
-    region: Region,
+    incumbent: Incumbent,
+    neighbourhood: Neighbourhood,
     plan: Plan | None,
     seconds: float,
     seed: int,
@@ -28,23 +28,25 @@ def resolve(
     gap: float | None = None,
 ) -> bool:
     """Returns whether the region was searched to the end."""
-    model = Formulation(region.net).build()
-    start = None if plan is None else start_from(model, region.part_of(plan), seconds)
+    model = Formulation(neighbourhood.net).build()
+    start = None if plan is None else start_from(model, neighbourhood.part_of(plan), seconds)
     best = np.inf if start is None else model.matrix.cost @ start
 
     def take(solution: Floats) -> None:
         nonlocal best
         if (cost := model.matrix.cost @ solution) < best - 1e-9 * abs(cost):
             best = cost
-            search.offer(region.whole_of(read_plan(region.net, model.variables, solution), search.net))
+            incumbent.offer(
+                neighbourhood.whole_of(read_plan(neighbourhood.net, model.variables, solution), incumbent.net)
+            )
 
     task = Task(
-        seconds=min(seconds, search.seconds_left),
-        gap=gap or min(_GAP, search.limits.gap),
+        seconds=min(seconds, incumbent.seconds_left),
+        gap=gap or min(_GAP, incumbent.limits.gap),
         seed=seed,
         on_solution=take,
         on_bound=lambda bound: None,  # It holds for the region alone.
-        on_note=search.notes.add,
+        on_note=incumbent.notes.add,
         should_stop=is_over,
         start=start,
         is_brief=gap is None,

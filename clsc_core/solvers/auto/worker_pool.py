@@ -9,15 +9,15 @@ import time
 from collections.abc import Callable, Sequence
 
 from clsc_core.milp.engines.highs import use_threads
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.over import OverError
 
 _TURN_SECONDS, _POLL_SECONDS, _PARTING_SECONDS = 0.5, 0.01, 0.1
 
 
-class Crew:
-    def __init__(self, search: Search, cores: int) -> None:
-        self._search, self.cores, self._cores = search, cores, threading.Semaphore(cores)
+class WorkerPool:
+    def __init__(self, incumbent: Incumbent, cores: int) -> None:
+        self._incumbent, self.cores, self._cores = incumbent, cores, threading.Semaphore(cores)
         self._has_ended = threading.Event()
         self._errors: list[Exception] = []
         self._own = threading.local()
@@ -28,7 +28,7 @@ class Crew:
         try:
             for thread in threads:
                 thread.start()
-            while not (self._has_ended.wait(_POLL_SECONDS) or self._search.is_over()):
+            while not (self._has_ended.wait(_POLL_SECONDS) or self._incumbent.is_over()):
                 pass
         finally:
             self._has_ended.set()
@@ -42,7 +42,7 @@ class Crew:
         """A worker asks this often. If its turn is up, another may have the core for a while."""
         if time.monotonic() > self._own.turn_ends:
             self.rest(0.001)
-        return self._has_ended.is_set() or self._search.is_over()
+        return self._has_ended.is_set() or self._incumbent.is_over()
 
     def rest(self, seconds: float) -> None:
         self._cores.release()

@@ -48,7 +48,7 @@ def _contradicts(bound: float, objective: float) -> bool:
     return bound - objective > _BOUND_ROUNDING * max(abs(bound), 1)
 
 
-class Search:
+class Incumbent:
     """Keeps the best plan that passes the audit and the best bound, and reports each improvement."""
 
     def __init__(

@@ -13,12 +13,12 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats, Ints, group, join
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.solvers.common.compiling import uniform
-from clsc_core.solvers.construction.greedy import CHEAPEST, Ground, Guide, State, walk
+from clsc_core.solvers.construction.greedy import CHEAPEST, Ground, Guide, State, construct
 from clsc_core.solvers.construction.hops import find_hops, shares_of
 from clsc_core.solvers.evaluation.cost_data import pools_of
-from clsc_core.solvers.evaluation.design import Choices
-from clsc_core.solvers.evaluation.schedule import cheapest_calendar
-from clsc_core.solvers.evaluation.solution import Amounts, Reckoning, reckon
+from clsc_core.solvers.evaluation.design import DesignSpace
+from clsc_core.solvers.evaluation.schedule import cheapest_schedule
+from clsc_core.solvers.evaluation.solution import Quantities, Solution, cost_solution
 
 _MOST_PENDING = 4096
 # A unit that must be served and is not counts as this many times the usual cost of a unit.
@@ -30,18 +30,18 @@ _SHARE_OF_TOLL_IN_ROUTING = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
-    reckoning: Reckoning
+class Construction:
+    solution: Solution
     is_whole: bool  # all that must be served is
 
 
-class Builder:
-    def __init__(self, choices: Choices, co2_toll: float = 0.0) -> None:
+class Decoder:
+    def __init__(self, choices: DesignSpace, co2_toll: float = 0.0) -> None:
         """With a toll, routes lean to clean ways, and each unit of CO2 above the cap costs that much."""
-        nodes, net, tariff = choices.nodes, choices.net, choices.tariff
-        self.choices, self._tariff, self.co2_toll = choices, tariff, co2_toll
+        nodes, net, cost_data = choices.nodes, choices.net, choices.cost_data
+        self.choices, self._cost_data, self.co2_toll = choices, cost_data, co2_toll
         lean = _SHARE_OF_TOLL_IN_ROUTING * co2_toll
-        costs = choices.arc_cost + lean * net.arcs.co2, tariff.work_cost + lean * net.operations.co2
+        costs = choices.arc_cost + lean * net.arcs.co2, cost_data.work_cost + lean * net.operations.co2
         self.hops = find_hops(nodes, *costs, choices.usable)
         self.arc_link, self.link_arc = _links(choices)
         self.ground = self._ground()
@@ -52,10 +52,10 @@ class Builder:
         self._whole = np.ones(len(self.returns_first))
         self._base_cost = net.demand.shortfall_cost - float((net.demand.price * net.demand.quantity).sum())
         self._blank = self._blank_state()
-        shape = tariff.must_open.shape
+        shape = cost_data.must_open.shape
         self._guide = Guide(
             rule=CHEAPEST,
-            allowed=~tariff.must_close,
+            allowed=~cost_data.must_close,
             repairs=True,
             rank=np.zeros(shape),
             toll=np.zeros(len(self.link_arc) + 1),
@@ -70,14 +70,14 @@ class Builder:
 
     def fresh_state(self, guide: Guide) -> State:
         state = self._blank._replace(**{name: getattr(self._blank, name).copy() for name in _RESET})
-        state.allowed[:] = (guide.allowed | self._tariff.must_open) & ~self._tariff.must_close
+        state.allowed[:] = (guide.allowed | self._cost_data.must_open) & ~self._cost_data.must_close
         return state
 
-    def sketch(self, guide: Guide, orders: Ints | None = None, parts: Floats | None = None) -> Sketch:
+    def decode(self, guide: Guide, orders: Ints | None = None, parts: Floats | None = None) -> Construction:
         """By default each order is served whole: period by period, returns first, the largest first."""
         state, ground = self.fresh_state(guide), self.ground
         orders = self.returns_first if orders is None else orders
-        walk(self.hops, ground, guide, state, orders, self._whole if parts is None else parts)
+        construct(self.hops, ground, guide, state, orders, self._whole if parts is None else parts)
         arcs = state.used_arcs[: state.counters[0]].copy()
         flow, state.flow[arcs], state.is_listed[arcs] = state.flow[arcs], 0.0, False
         # What was put off to an order that had already had its turn is not served.
@@ -87,16 +87,16 @@ class Builder:
         other_cost = self._base_cost + float(ground.order_penalty @ unserved + ground.order_delay_cost @ state.delayed)
         if self.co2_toll:
             other_cost += self.co2_toll * self.excess_co2(arcs, flow, state.work)
-        amounts = Amounts(arcs[carries], flow[carries], state.work, state.busy, other_cost)
-        is_open = cheapest_calendar(self._tariff, state.busy, state.allowed)
-        return Sketch(reckon(self._tariff, amounts, is_open), not missed)
+        amounts = Quantities(arcs[carries], flow[carries], state.work, state.busy, other_cost)
+        is_open = cheapest_schedule(self._cost_data, state.busy, state.allowed)
+        return Construction(cost_solution(self._cost_data, amounts, is_open), not missed)
 
     def excess_co2(self, arcs: Ints, flow: Floats, work: Floats) -> float:
         net = self.choices.net
         return max(float(flow @ net.arcs.co2[arcs] + work @ net.operations.co2) - net.co2_cap, 0.0)
 
     def _ground(self) -> Ground:
-        choices, tariff, net = self.choices, self._tariff, self.choices.net
+        choices, cost_data, net = self.choices, self._cost_data, self.choices.net
         orders = _orders(choices.nodes)
         served = self.hops.first[orders["order_slot"]]
         served = served[served < self.hops.first[orders["order_slot"] + 1]]
@@ -109,40 +109,40 @@ class Builder:
                 **orders,
                 order_optional=is_optional,
                 arc_origin=net.arcs.origin,
-                arc_pools=tariff.arc_pools,
+                arc_pools=cost_data.arc_pools,
                 arc_link=self.arc_link,
-                pool_charge=tariff.pool_charge,
+                pool_charge=cost_data.pool_charge,
                 work_pools=pools_of(net.operations.pools, len(net.operations)),
-                role=tariff.role,
-                opening_cost=tariff.opening_cost.min(axis=1) * ~tariff.open_before + tariff.step_cost,
-                fixed_cost=tariff.fixed_cost,
-                usual_units=choices.most.throughput.clip(tariff.tolerance),
+                role=cost_data.role,
+                opening_cost=cost_data.opening_cost.min(axis=1) * ~cost_data.open_before + cost_data.step_cost,
+                fixed_cost=cost_data.fixed_cost,
+                usual_units=choices.upper.throughput.clip(cost_data.tolerance),
                 single_source=net.sites.single_source,
-                must_close=tariff.must_close,
-                max_open=tariff.max_open,
+                must_close=cost_data.must_close,
+                max_open=cost_data.max_open,
                 stage=self._stages(),
-                tolerance=tariff.tolerance,
+                tolerance=cost_data.tolerance,
             )
         )
 
     def forward_roles(self) -> nx.DiGraph:
         """Which role sends new goods to which."""
-        role, arcs = self._tariff.role, self.choices.net.arcs
+        role, arcs = self._cost_data.role, self.choices.net.arcs
         arc = self.hops.arc[: self.hops.first[self.hops.fetching]]
         start, end = role[arcs.origin[arc]], role[arcs.destination[arc]]
         first = group(start, end)[1]
         return nx.DiGraph((a, b) for a, b in zip(start[first].tolist(), end[first].tolist(), strict=True) if a != b)
 
     def _stages(self) -> Ints:
-        circles, stage = nx.condensation(self.forward_roles()), np.zeros(len(self._tariff.min_open), np.int64)
+        circles, stage = nx.condensation(self.forward_roles()), np.zeros(len(self._cost_data.min_open), np.int64)
         for number, generation in enumerate(nx.topological_generations(circles)):
             stage[[role for circle in generation for role in circles.nodes[circle]["members"]]] = number
         return stage
 
     def _blank_state(self) -> State:
-        net, tariff = self.choices.net, self._tariff
-        shape, count = tariff.must_open.shape, np.zeros(tariff.min_open.shape, np.int64)
-        np.add.at(count, tariff.role, tariff.must_open)
+        net, cost_data = self.choices.net, self._cost_data
+        shape, count = cost_data.must_open.shape, np.zeros(cost_data.min_open.shape, np.int64)
+        np.add.at(count, cost_data.role, cost_data.must_open)
         orders = len(self.ground.order_slot)
         return State(
             flow=np.zeros(len(net.arcs)),
@@ -150,13 +150,13 @@ class Builder:
             used_arcs=np.zeros(len(net.arcs), np.int64),
             work=np.zeros(len(net.operations)),
             arc_room=np.append(net.arcs.pools.capacity, np.inf),
-            arc_load=np.zeros(len(tariff.pool_charge)),
+            arc_load=np.zeros(len(cost_data.pool_charge)),
             work_room=np.append(net.operations.pools.capacity, np.inf),
             site_room=np.array(net.sites.capacity, order="C"),
             allowed=np.zeros(shape, bool),
-            busy=tariff.must_open.copy(),
+            busy=cost_data.must_open.copy(),
             source=np.full(shape, -1),
-            ever_busy=tariff.must_open.max(axis=1),
+            ever_busy=cost_data.must_open.max(axis=1),
             busy_sites=count,
             spare=np.zeros(self.hops.fetching),
             served=np.zeros(orders),
@@ -185,11 +185,11 @@ _RESET = [
 ]
 
 
-def _links(choices: Choices) -> tuple[Ints, Ints]:
+def _links(choices: DesignSpace) -> tuple[Ints, Ints]:
     """Lanes whose use is a choice of its own. Returns each arc's link (one past the last if none), and one arc each."""
-    net, tariff = choices.net, choices.tariff
+    net, cost_data = choices.net, choices.cost_data
     arcs = net.arcs
-    is_chosen = (tariff.pool_charge[tariff.arc_pools] > 0).any(axis=1) | (tariff.arc_curve != 0)
+    is_chosen = (cost_data.pool_charge[cost_data.arc_pools] > 0).any(axis=1) | (cost_data.arc_curve != 0)
     chosen = np.flatnonzero(choices.usable & (is_chosen | net.sites.single_source[arcs.destination, arcs.period]))
     link, first = group(arcs.origin[chosen], arcs.destination[chosen], arcs.mode[chosen], arcs.period[chosen])
     arc_link = np.full(len(arcs), len(first))

@@ -94,7 +94,7 @@ _ATTEMPTS = 3
 
 
 @compiled
-def walk(hops: Hops, ground: Ground, guide: Guide, state: State, orders: Ints, parts: Floats) -> None:
+def construct(hops: Hops, ground: Ground, guide: Guide, state: State, orders: Ints, parts: Floats) -> None:
     """Serve `parts[i]` of each order `orders[i]` in turn."""
     if guide.rule == CHEAPEST:
         _look_ahead(hops, ground, state)

@@ -9,7 +9,7 @@ from clsc_core.network.data.resolved import Pools, Resolved
 from clsc_core.solvers.common.compiling import uniform
 
 
-class Tariff(NamedTuple):
+class CostData(NamedTuple):
     arc_cost: Floats  # arc: for each unit in a full vehicle, with its CO2
     arc_curve: Floats  # the weight of r * ln(Q / r)
     arc_vehicle: Floats
@@ -43,7 +43,7 @@ def pools_of(pools: Pools, members: int) -> Ints:
     return both
 
 
-def tariff_of(net: Resolved) -> Tariff:
+def cost_data_of(net: Resolved) -> CostData:
     arcs, modes, sites, operations, levels = net.arcs, net.modes, net.sites, net.operations, net.discounts
     must_open = sites.must_open.copy()
     must_open[net.stock.site[net.stock.initial > 0], 0] = True
@@ -54,7 +54,7 @@ def tariff_of(net: Resolved) -> Tariff:
     with np.errstate(all="ignore"):
         step_cost = sites.base_cost * (sites.size_step / sites.base_size) ** sites.scale_exponent
     site_cost = sites.unit_cost[operations.site, operations.period]
-    return Tariff(
+    return CostData(
         **uniform(
             arc_cost=arcs.unit_cost * modes.load_base[arcs.mode] + net.co2_price * arcs.co2,
             arc_curve=arcs.unit_cost * modes.load_slope[arcs.mode],

@@ -9,10 +9,10 @@ from clsc_core.milp.constraints.part_loads import PartLoads
 from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.candidate_lists import outdone_arcs
-from clsc_core.network.presolve.variable_bounds import find_ceilings
-from clsc_core.solvers.evaluation.cost_data import tariff_of
-from clsc_core.solvers.evaluation.solution import Reckoning
+from clsc_core.network.presolve.candidate_lists import dominated_arcs
+from clsc_core.network.presolve.variable_bounds import find_variable_bounds
+from clsc_core.solvers.evaluation.cost_data import cost_data_of
+from clsc_core.solvers.evaluation.solution import Solution
 
 # A toll is what the linear program pays for using something. Any other toll than these leaves the choice to it.
 OPEN, SHUT = 0.0, np.inf
@@ -36,67 +36,70 @@ class Design:
         return hashlib.sha1(b"".join(each.tobytes() for each in vars(self).values()), usedforsecurity=False).digest()
 
 
-class Choices:
+class DesignSpace:
     def __init__(self, net: Resolved) -> None:
-        self.net, self.nodes, self.tariff = net, Nodes(net), tariff_of(net)
-        self.most = most = find_ceilings(self.nodes)
-        arcs, pools, tariff = net.arcs, net.arcs.pools, self.tariff
+        self.net, self.nodes, self.cost_data = net, Nodes(net), cost_data_of(net)
+        self.upper = most = find_variable_bounds(self.nodes)
+        arcs, pools, cost_data = net.arcs, net.arcs.pools, self.cost_data
         self.arc_cost = PartLoads(net, most).flow_costs() + net.co2_price * arcs.co2
-        self.usable = (most.flow > 0) & ~outdone_arcs(self.nodes)
+        self.usable = (most.flow > 0) & ~dominated_arcs(self.nodes)
         possible = np.minimum(sum_by(pools.pool, most.flow[pools.member], len(pools)), pools.capacity)
         self.lanes = np.flatnonzero((pools.charge > 0) & (possible > 0))
         self.lane_charge, self.lane_most = pools.charge[self.lanes], possible[self.lanes]
         self.receivers = np.flatnonzero(net.sites.single_source)
         # For each arc, its place in `receivers`; one past the last if its destination takes from anyone.
-        place = np.full(tariff.must_open.size, len(self.receivers))
+        place = np.full(cost_data.must_open.size, len(self.receivers))
         place[self.receivers] = np.arange(len(self.receivers))
         self.arc_receiver = place[arcs.destination * net.shape[2] + arcs.period]
-        self.supplies = np.unique(tariff.level_work[most.operation[tariff.level_work] > 0])
-        self.sized = np.flatnonzero(tariff.size_step > 0)
-        self.curved = np.flatnonzero(self.usable & (tariff.arc_curve != 0))
-        self.is_free = ~tariff.must_open & ~tariff.must_close
+        self.supplies = np.unique(cost_data.level_work[most.operation[cost_data.level_work] > 0])
+        self.sized = np.flatnonzero(cost_data.size_step > 0)
+        self.curved = np.flatnonzero(self.usable & (cost_data.arc_curve != 0))
+        self.is_free = ~cost_data.must_open & ~cost_data.must_close
         self.is_costless = self._is_costless()
 
     @property
     def fixed_per_unit(self) -> float:
         """Roughly what sites and lane charges add to the cost of a unit."""
-        tariff, most = self.tariff, self.most.throughput
-        yearly = np.abs(tariff.fixed_cost) + (np.abs(tariff.opening_cost) + tariff.step_cost[:, None]) / most.shape[1]
-        by_role = sum_by(tariff.role, most.sum(axis=1), len(tariff.min_open))
-        cost = sum_by(tariff.role, (yearly * (most > 0)).sum(axis=1), len(by_role))
+        cost_data, most = self.cost_data, self.upper.throughput
+        yearly = (
+            np.abs(cost_data.fixed_cost)
+            + (np.abs(cost_data.opening_cost) + cost_data.step_cost[:, None]) / most.shape[1]
+        )
+        by_role = sum_by(cost_data.role, most.sum(axis=1), len(cost_data.min_open))
+        cost = sum_by(cost_data.role, (yearly * (most > 0)).sum(axis=1), len(by_role))
         return float((cost / by_role.clip(1e-9)).sum() + self.lane_charge.sum() / max(self.lane_most.sum(), 1e-9))
 
     def _is_costless(self) -> Flags:
         """Sites and periods in which being open costs nothing and demands nothing."""
-        tariff = self.tariff
-        costs = np.stack([tariff.fixed_cost, tariff.opening_cost, tariff.closing_cost])
+        cost_data = self.cost_data
+        costs = np.stack([cost_data.fixed_cost, cost_data.opening_cost, cost_data.closing_cost])
         return (
             self.is_free
-            & tariff.may_idle
+            & cost_data.may_idle
             & (np.abs(costs).max(axis=(0, 2)) == 0)[:, None]
-            & np.isinf(tariff.max_open)[tariff.role]
+            & np.isinf(cost_data.max_open)[cost_data.role]
         )
 
-    def design_of(self, reckoning: Reckoning) -> Design:
+    def design_of(self, solution: Solution) -> Design:
         """The choices that these amounts make. Of several sources, the largest is kept."""
-        amounts = reckoning.amounts
+        amounts = solution.amounts
         planned = np.zeros(len(self.curved))
         if len(planned):
-            is_curved = self.tariff.arc_curve[amounts.arcs] != 0
+            is_curved = self.cost_data.arc_curve[amounts.arcs] != 0
             planned[np.searchsorted(self.curved, amounts.arcs[is_curved])] = amounts.flow[is_curved].astype(np.float32)
         return Design(
-            site_toll=np.where(reckoning.open | self.is_costless, OPEN, SHUT),
-            lane_toll=np.where(reckoning.load[self.lanes] > 0, OPEN, SHUT),
-            source=self.sources(reckoning)[0],
-            level=reckoning.level[self.supplies],
-            steps=reckoning.steps[self.sized],
+            site_toll=np.where(solution.open | self.is_costless, OPEN, SHUT),
+            lane_toll=np.where(solution.load[self.lanes] > 0, OPEN, SHUT),
+            source=self.sources(solution)[0],
+            level=solution.level[self.supplies],
+            steps=solution.steps[self.sized],
             size_toll=np.full(len(self.sized), SHUT),
             planned=planned,
         )
 
-    def sources(self, reckoning: Reckoning) -> tuple[Ints, Floats]:
+    def sources(self, solution: Solution) -> tuple[Ints, Floats]:
         """For each receiver, its largest source, and the share that comes from others."""
-        count, amounts = len(self.receivers), reckoning.amounts
+        count, amounts = len(self.receivers), solution.amounts
         source, stray = np.full(count, NO_SOURCE), np.zeros(count)
         if count:
             counts = self.arc_receiver[amounts.arcs] < count
@@ -112,11 +115,15 @@ class Choices:
 
     def next_level(self, supply: int, level: int) -> int:
         """The discount level above this one, or the same if there is none."""
-        work, tariff = self.supplies[supply], self.tariff
-        above = int(np.searchsorted(tariff.level_work, work)) if level == LIST_PRICE else level + 1
-        return above if above < len(tariff.level_work) and tariff.level_work[above] == work else level
+        work, cost_data = self.supplies[supply], self.cost_data
+        above = int(np.searchsorted(cost_data.level_work, work)) if level == LIST_PRICE else level + 1
+        return above if above < len(cost_data.level_work) and cost_data.level_work[above] == work else level
 
     def size_slope(self, steps: Floats) -> Floats:
         """For each sized site, the mean cost of a unit of size at that many steps."""
-        tariff, steps = self.tariff, steps.clip(1)
-        return tariff.step_cost[self.sized] * steps ** (tariff.exponent[self.sized] - 1) / tariff.size_step[self.sized]
+        cost_data, steps = self.cost_data, steps.clip(1)
+        return (
+            cost_data.step_cost[self.sized]
+            * steps ** (cost_data.exponent[self.sized] - 1)
+            / cost_data.size_step[self.sized]
+        )

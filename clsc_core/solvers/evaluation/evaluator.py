@@ -10,34 +10,34 @@ from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.engines.warm import WarmProgram
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.over import OverError
-from clsc_core.solvers.evaluation.design import OPEN, Choices, Design
+from clsc_core.solvers.evaluation.design import OPEN, Design, DesignSpace
 from clsc_core.solvers.evaluation.program import build_program
-from clsc_core.solvers.evaluation.schedule import cheapest_calendar
-from clsc_core.solvers.evaluation.solution import Amounts, Reckoning, reckon
+from clsc_core.solvers.evaluation.schedule import cheapest_schedule
+from clsc_core.solvers.evaluation.solution import Quantities, Solution, cost_solution
 from clsc_core.solvers.evaluation.switching import switch
 
 _CACHE_BYTES = 200e6
 
 
 @dataclass(frozen=True, eq=False)
-class Priced:
-    reckoning: Reckoning
+class Evaluation:
+    solution: Solution
     slack: float  # units by which the design misses a plan
     value: float  # the cost, with a penalty for slack
 
 
-class Pricer:
-    def __init__(self, search: Search, choices: Choices) -> None:
-        self.choices, self._search = choices, search
-        self.best: Priced | None = None
+class Evaluator:
+    def __init__(self, incumbent: Incumbent, choices: DesignSpace) -> None:
+        self.choices, self._incumbent = choices, incumbent
+        self.best: Evaluation | None = None
         self.solves = 0
         self._program = program = build_program(choices)
         self._warm = WarmProgram(program.matrix)
-        self._cache: dict[bytes, Priced] = {}
+        self._cache: dict[bytes, Evaluation] = {}
         self._noise = noise_of(choices.net)
-        x, tariff, self.columns = program.x, choices.tariff, len(program.matrix.cost)
+        x, cost_data, self.columns = program.x, choices.cost_data, len(program.matrix.cost)
         self.rows = len(program.matrix.row_lower)
         self._arc = np.full(self.columns, ABSENT)
         self._arc[x.flow[x.flow != ABSENT]] = np.flatnonzero(x.flow != ABSENT)
@@ -46,46 +46,54 @@ class Pricer:
         self._other_costs = program.matrix.cost[self._others]
         self._values = np.zeros(self.columns + 1)
         # No saving on sites and lanes makes up for having no plan.
-        lumps = (tariff.fixed_cost, tariff.opening_cost, tariff.closing_cost, tariff.pool_charge, tariff.step_cost)
+        lumps = (
+            cost_data.fixed_cost,
+            cost_data.opening_cost,
+            cost_data.closing_cost,
+            cost_data.pool_charge,
+            cost_data.step_cost,
+        )
         self._lump_penalty = sum(float(np.abs(each).sum()) for each in lumps) + program.penalty
-        bytes_each = 2000 + 40 * (len(program.matrix.row_lower) + len(tariff.pool_charge))
+        bytes_each = 2000 + 40 * (len(program.matrix.row_lower) + len(cost_data.pool_charge))
         self.most_cached = max(int(_CACHE_BYTES / bytes_each), 16)
 
-    def price(self, design: Design) -> Priced:
+    def evaluate(self, design: Design) -> Evaluation:
         """For a design that makes every choice."""
         key = design.key()
         if key not in self._cache:
             if len(self._cache) >= self.most_cached:
                 self._cache.clear()
-            priced = self.solve(design)
-            if not priced.slack and priced.value < self._search.objective - 1e-10 * abs(priced.value):
-                priced = self._hand_in(priced)
-            self._cache[key] = priced
+            evaluation = self.solve(design)
+            if not evaluation.slack and evaluation.value < self._incumbent.objective - 1e-10 * abs(evaluation.value):
+                evaluation = self._hand_in(evaluation)
+            self._cache[key] = evaluation
         return self._cache[key]
 
-    def solve(self, design: Design) -> Priced:
+    def solve(self, design: Design) -> Evaluation:
         """Where the design leaves choices open, the amounts may break the rules on them."""
-        search, warm = self._search, self._warm
-        if search.is_over():
+        incumbent, warm = self._incumbent, self._warm
+        if incumbent.is_over():
             raise OverError
         switch(self._program.wiring, design, warm.cost, warm.lower, warm.upper)
-        solution = warm.solve(lambda: search.seconds_left)
+        optimum = warm.solve(lambda: incumbent.seconds_left)
         self.solves += 1
-        if solution is None and search.is_over():
+        if optimum is None and incumbent.is_over():
             raise OverError
-        columns, values = solution or (np.zeros(0, np.int64), np.zeros(0))
+        columns, values = optimum or (np.zeros(0, np.int64), np.zeros(0))
         kept = (values > self._noise) & (warm.upper[columns] > 0)
         columns, values = columns[kept], values[kept]
-        amounts, tariff = self._amounts(columns, values), self.choices.tariff
-        reckoning = reckon(tariff, amounts, cheapest_calendar(tariff, amounts.busy, design.site_toll == OPEN))
-        slack = float(values[columns >= self._program.first_slack].sum()) if solution else 1e12
-        return self._valued(reckoning, slack)
+        amounts, cost_data = self._amounts(columns, values), self.choices.cost_data
+        solution = cost_solution(
+            cost_data, amounts, cheapest_schedule(cost_data, amounts.busy, design.site_toll == OPEN)
+        )
+        slack = float(values[columns >= self._program.first_slack].sum()) if optimum else 1e12
+        return self._valued(solution, slack)
 
-    def _valued(self, reckoning: Reckoning, slack: float) -> Priced:
+    def _valued(self, solution: Solution, slack: float) -> Evaluation:
         penalty = self._lump_penalty + self._program.penalty * slack if slack else 0.0
-        return Priced(reckoning, slack, reckoning.cost + penalty)
+        return Evaluation(solution, slack, solution.cost + penalty)
 
-    def _amounts(self, columns: Ints, values: Floats) -> Amounts:
+    def _amounts(self, columns: Ints, values: Floats) -> Quantities:
         program, dense, shape = self._program, self._values, self.choices.is_free.shape
         dense[:] = 0.0
         dense[columns] = values
@@ -94,14 +102,16 @@ class Pricer:
         busy[program.wiring.gates[columns]] = True
         other_cost = float(dense[self._others] @ self._other_costs) + program.matrix.offset
         is_arc = arcs != ABSENT
-        return Amounts(arcs[is_arc], values[is_arc], dense[program.x.operation], busy[:-1].reshape(shape), other_cost)
+        return Quantities(
+            arcs[is_arc], values[is_arc], dense[program.x.operation], busy[:-1].reshape(shape), other_cost
+        )
 
-    def plan(self, priced: Priced) -> Plan:
+    def plan(self, evaluation: Evaluation) -> Plan:
         """Of the design that was solved last."""
-        return replace(read_plan(self.choices.net, self._program.x, self._values[:-1]), open=priced.reckoning.open)
+        return replace(read_plan(self.choices.net, self._program.x, self._values[:-1]), open=evaluation.solution.open)
 
-    def _hand_in(self, priced: Priced) -> Priced:
-        if self._search.offer(self.plan(priced)) is None:
-            return self._valued(priced.reckoning, 1.0)
-        self.best = priced
-        return priced
+    def _hand_in(self, evaluation: Evaluation) -> Evaluation:
+        if self._incumbent.offer(self.plan(evaluation)) is None:
+            return self._valued(evaluation.solution, 1.0)
+        self.best = evaluation
+        return evaluation

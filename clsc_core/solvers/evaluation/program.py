@@ -14,7 +14,7 @@ from clsc_core.milp.constraints.variables import Draft, Variables, add_variables
 from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.compiling import uniform
-from clsc_core.solvers.evaluation.design import Choices
+from clsc_core.solvers.evaluation.design import DesignSpace
 
 # Rows that may be missed, and the sign of the slack that makes up for it.
 _ELASTIC = (("demand", 1), ("min_throughput", 1), ("operation_minimum", 1), ("co2_cap", -1))
@@ -54,17 +54,17 @@ class Program:
     penalty: float  # for each unit of slack
 
 
-def build_program(choices: Choices) -> Program:
-    net, nodes, tariff, builder = choices.net, choices.nodes, choices.tariff, MatrixBuilder()
-    x = add_variables(builder, net, choices.most, choices.arc_cost - net.co2_price * net.arcs.co2)
-    d = Draft(net, nodes, choices.most, builder, x)
-    arrivals, departures = goods.arrivals(d), goods.departures(d)
+def build_program(choices: DesignSpace) -> Program:
+    net, nodes, cost_data, builder = choices.net, choices.nodes, choices.cost_data, MatrixBuilder()
+    x = add_variables(builder, net, choices.upper, choices.arc_cost - net.co2_price * net.arcs.co2)
+    draft = Draft(net, nodes, choices.upper, builder, x)
+    arrivals, departures = goods.arrivals(draft), goods.departures(draft)
     for family in (goods.demand, goods.uncollected_limit, goods.splits, goods.co2_cap):
-        family(d)
+        family(draft)
     for family in (sites.site_capacity, sites.min_throughput, sites.operation_pools, _capacities):
-        family(d)
-    size, extra = _sizes(d, choices.sized)
-    threshold, missed = _thresholds(d, choices.supplies)
+        family(draft)
+    size, extra = _sizes(draft, choices.sized)
+    threshold, missed = _thresholds(draft, choices.supplies)
 
     # Goods that are there whatever the design: returns, and stock at the start.
     initial, after = net.stock.initial > 0, net.stock.after_operation
@@ -76,7 +76,7 @@ def build_program(choices: Choices) -> Program:
     matrix = builder.finish()
     first_slack = len(matrix.cost) - len(given)
     dearest = np.abs(np.delete(matrix.cost, x.open[x.open != ABSENT])).max(initial=0.0)
-    penalty = max(_PENALTY * (dearest + choices.fixed_per_unit), _forced_cost(d, matrix)) or 1.0
+    penalty = max(_PENALTY * (dearest + choices.fixed_per_unit), _forced_cost(draft, matrix)) or 1.0
     matrix.cost[stranded] = penalty
     # A level that is missed costs nothing in truth; it only must not be bought with slack that does.
     matrix.cost[missed] = penalty / 100
@@ -85,40 +85,40 @@ def build_program(choices: Choices) -> Program:
 
     upper = matrix.upper.copy()
     upper[x.flow[~choices.usable & (x.flow != ABSENT)]] = 0.0
-    lane = np.full(len(tariff.pool_charge), len(choices.lanes))
+    lane = np.full(len(cost_data.pool_charge), len(choices.lanes))
     lane[choices.lanes] = np.arange(len(choices.lanes))
-    changes = np.abs(tariff.opening_cost) / np.arange(net.shape[2], 0, -1)
+    changes = np.abs(cost_data.opening_cost) / np.arange(net.shape[2], 0, -1)
     wiring = Wiring(
         **uniform(
             cost=matrix.cost,
             upper=upper,
-            gates=_gates(d, columns),
-            lanes=_spread(np.full((columns, 2), len(choices.lanes)), x.flow, lane[tariff.arc_pools]),
+            gates=_gates(draft, columns),
+            lanes=_spread(np.full((columns, 2), len(choices.lanes)), x.flow, lane[cost_data.arc_pools]),
             receiver=_spread(np.full(columns, len(choices.receivers)), x.flow, choices.arc_receiver),
             origin=_spread(np.zeros(columns, np.int64), x.flow, net.arcs.origin),
             open=x.open.ravel(),
-            open_cost=(tariff.fixed_cost.clip(0) + changes).ravel(),
+            open_cost=(cost_data.fixed_cost.clip(0) + changes).ravel(),
             supply=x.operation[choices.supplies],
             threshold=threshold,
-            level_from=tariff.level_from,
-            level_saving=tariff.level_saving,
+            level_from=cost_data.level_from,
+            level_saving=cost_data.level_saving,
             size=size,
             extra=extra,
-            size_step=tariff.size_step[choices.sized],
+            size_step=cost_data.size_step[choices.sized],
             curved=x.flow[choices.curved],
-            curve=tariff.arc_curve[choices.curved],
-            vehicle=tariff.arc_vehicle[choices.curved],
-            full_load_cost=tariff.arc_cost[choices.curved],
+            curve=cost_data.arc_curve[choices.curved],
+            vehicle=cost_data.arc_vehicle[choices.curved],
+            full_load_cost=cost_data.arc_cost[choices.curved],
         )
     )
     return Program(matrix, x, wiring, first_slack, penalty)
 
 
-def _forced_cost(d: Draft, matrix: Matrix) -> float:
+def _forced_cost(draft: Draft, matrix: Matrix) -> float:
     """More than a unit of demand can cost where shares or recipes force many units along for each one."""
     moved = matrix.columns_of("flow", "operation")
     dearest = np.abs(matrix.cost[moved] * matrix.upper[moved]).max(initial=0.0)
-    wanted = d.most.delivered.sum() + d.most.returned.sum()
+    wanted = draft.upper.delivered.sum() + draft.upper.returned.sum()
     return float(_FORCED_PENALTY * dearest / wanted) if wanted else 0.0
 
 
@@ -127,44 +127,44 @@ def _spread(by_column: Ints, columns: Ints, values: Ints) -> Ints:
     return by_column
 
 
-def _gates(d: Draft, columns: int) -> Ints:
-    net, periods = d.net, d.net.shape[2]
-    arcs, operations, stock, none = net.arcs, net.operations, net.stock, d.x.open.size
+def _gates(draft: Draft, columns: int) -> Ints:
+    net, periods = draft.net, draft.net.shape[2]
+    arcs, operations, stock, none = net.arcs, net.operations, net.stock, draft.x.open.size
 
     def gate(site: Ints, period: Ints) -> Ints:
         return np.where(net.sites.is_customer[site] | (period == periods), none, site * periods + period)
 
     gates = np.full((columns, 2), none)
     for column, one, other in (
-        (d.x.flow, gate(arcs.origin, arcs.period), gate(arcs.destination, arcs.period)),
-        (d.x.operation, gate(operations.site, operations.period), np.full(len(operations), none)),
-        (d.x.stock, gate(stock.site, stock.period), gate(stock.site, stock.period + 1)),
+        (draft.x.flow, gate(arcs.origin, arcs.period), gate(arcs.destination, arcs.period)),
+        (draft.x.operation, gate(operations.site, operations.period), np.full(len(operations), none)),
+        (draft.x.stock, gate(stock.site, stock.period), gate(stock.site, stock.period + 1)),
     ):
         _spread(gates, column, np.column_stack([one, other]))
     return gates
 
 
-def _capacities(d: Draft) -> None:
-    lanes.lane_capacity(d)
-    d.limit_pools("stock_capacity", d.net.stock.pools, d.x.stock, d.most.stock)
+def _capacities(draft: Draft) -> None:
+    lanes.lane_capacity(draft)
+    draft.limit_pools("stock_capacity", draft.net.stock.pools, draft.x.stock, draft.upper.stock)
 
 
-def _sizes(d: Draft, sized: Ints) -> tuple[Ints, Ints]:
-    size, extra = (d.matrix.columns(name, len(sized), np.inf) for name in ("size", "extra_size"))
-    is_sized = np.zeros(d.x.open.shape, bool)
+def _sizes(draft: Draft, sized: Ints) -> tuple[Ints, Ints]:
+    size, extra = (draft.matrix.columns(name, len(sized), np.inf) for name in ("size", "extra_size"))
+    is_sized = np.zeros(draft.x.open.shape, bool)
     is_sized[sized] = True
-    row = d.matrix.rows("size_fits", is_sized, upper=0.0)
-    sites.add_throughput(d, row)
+    row = draft.matrix.rows("size_fits", is_sized, upper=0.0)
+    sites.add_throughput(draft, row)
     for column in (size, extra):
-        d.matrix.add(row[sized], column[:, None], -1)
+        draft.matrix.add(row[sized], column[:, None], -1)
     return size, extra
 
 
-def _thresholds(d: Draft, supplies: Ints) -> tuple[Ints, Ints]:
-    threshold, missed = (d.matrix.columns(name, len(supplies), np.inf) for name in ("threshold", "missed"))
-    row = d.matrix.rows("discount_from", len(supplies), lower=0.0)
-    for column, sign in ((d.x.operation[supplies], 1), (missed, 1), (threshold, -1)):
-        d.matrix.add(row, column, sign)
+def _thresholds(draft: Draft, supplies: Ints) -> tuple[Ints, Ints]:
+    threshold, missed = (draft.matrix.columns(name, len(supplies), np.inf) for name in ("threshold", "missed"))
+    row = draft.matrix.rows("discount_from", len(supplies), lower=0.0)
+    for column, sign in ((draft.x.operation[supplies], 1), (missed, 1), (threshold, -1)):
+        draft.matrix.add(row, column, sign)
     return threshold, missed
 
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.solvers.common.compiling import compiled
-from clsc_core.solvers.evaluation.cost_data import Tariff
+from clsc_core.solvers.evaluation.cost_data import CostData
 
 
 @dataclass(frozen=True, eq=False)
-class Amounts:
+class Quantities:
     arcs: Ints  # those in use
     flow: Floats  # for each of them
     work: Floats  # operation
@@ -19,8 +19,8 @@ class Amounts:
 
 
 @dataclass(frozen=True, eq=False)
-class Reckoning:
-    amounts: Amounts
+class Solution:
+    amounts: Quantities
     cost: float
     open: Flags  # site, period
     throughput: Floats
@@ -29,62 +29,62 @@ class Reckoning:
     level: Ints  # operation: the discount level reached, or -1
 
 
-def reckon(tariff: Tariff, amounts: Amounts, is_open: Flags) -> Reckoning:
+def cost_solution(cost_data: CostData, amounts: Quantities, is_open: Flags) -> Solution:
     sites, periods = is_open.shape
-    throughput = sum_by(tariff.work_site * periods + tariff.work_period, amounts.work, is_open.size)
+    throughput = sum_by(cost_data.work_site * periods + cost_data.work_period, amounts.work, is_open.size)
     throughput = throughput.reshape(is_open.shape)
-    load, steps, level = np.zeros(len(tariff.pool_charge)), np.zeros(sites), np.full(len(amounts.work), -1)
-    cost = _transport(tariff, amounts.arcs, amounts.flow, load) + _work(tariff, amounts.work, level)
-    cost += _sites(tariff, is_open, throughput, steps) + amounts.other_cost
-    return Reckoning(amounts, cost, is_open, throughput, load, steps, level)
+    load, steps, level = np.zeros(len(cost_data.pool_charge)), np.zeros(sites), np.full(len(amounts.work), -1)
+    cost = _transport(cost_data, amounts.arcs, amounts.flow, load) + _work(cost_data, amounts.work, level)
+    cost += _sites(cost_data, is_open, throughput, steps) + amounts.other_cost
+    return Solution(amounts, cost, is_open, throughput, load, steps, level)
 
 
 @compiled
-def _transport(tariff: Tariff, arcs: Ints, flow: Floats, load: Floats) -> float:
+def _transport(cost_data: CostData, arcs: Ints, flow: Floats, load: Floats) -> float:
     cost = 0.0
     for each in range(len(arcs)):
         arc = arcs[each]
-        cost += tariff.arc_cost[arc] * flow[each]
-        if tariff.arc_curve[arc] != 0:
-            vehicle = tariff.arc_vehicle[arc]
+        cost += cost_data.arc_cost[arc] * flow[each]
+        if cost_data.arc_curve[arc] != 0:
+            vehicle = cost_data.arc_vehicle[arc]
             rest = flow[each] % vehicle
             if rest >= 1e-6 * vehicle:
-                cost += tariff.arc_curve[arc] * rest * np.log(vehicle / rest)
+                cost += cost_data.arc_curve[arc] * rest * np.log(vehicle / rest)
         for kind in range(2):
-            pool = tariff.arc_pools[arc, kind]
+            pool = cost_data.arc_pools[arc, kind]
             if load[pool] == 0:
-                cost += tariff.pool_charge[pool]
+                cost += cost_data.pool_charge[pool]
             load[pool] += flow[each]
     return cost
 
 
 @compiled
-def _work(tariff: Tariff, work: Floats, level: Ints) -> float:
-    for each in range(len(tariff.level_work)):
-        operation, start = tariff.level_work[each], tariff.level_from[each]
-        saving = 0.0 if level[operation] < 0 else tariff.level_saving[level[operation]]
-        if start <= work[operation] + tariff.tolerance + 1e-9 * start and tariff.level_saving[each] > saving:
+def _work(cost_data: CostData, work: Floats, level: Ints) -> float:
+    for each in range(len(cost_data.level_work)):
+        operation, start = cost_data.level_work[each], cost_data.level_from[each]
+        saving = 0.0 if level[operation] < 0 else cost_data.level_saving[level[operation]]
+        if start <= work[operation] + cost_data.tolerance + 1e-9 * start and cost_data.level_saving[each] > saving:
             level[operation] = each
     cost = 0.0
     for operation in range(len(work)):
-        saving = 0.0 if level[operation] < 0 else tariff.level_saving[level[operation]]
-        cost += (tariff.work_cost[operation] - saving) * work[operation]
+        saving = 0.0 if level[operation] < 0 else cost_data.level_saving[level[operation]]
+        cost += (cost_data.work_cost[operation] - saving) * work[operation]
     return cost
 
 
 @compiled
-def _sites(tariff: Tariff, is_open: Flags, throughput: Floats, steps: Floats) -> float:
+def _sites(cost_data: CostData, is_open: Flags, throughput: Floats, steps: Floats) -> float:
     cost = 0.0
     for site in range(is_open.shape[0]):
-        was_open, peak = tariff.open_before[site], 0.0
+        was_open, peak = cost_data.open_before[site], 0.0
         for period in range(is_open.shape[1]):
             if is_open[site, period]:
-                cost += tariff.fixed_cost[site, period] + (0.0 if was_open else tariff.opening_cost[site, period])
+                cost += cost_data.fixed_cost[site, period] + (0.0 if was_open else cost_data.opening_cost[site, period])
             elif was_open:
-                cost += tariff.closing_cost[site, period]
+                cost += cost_data.closing_cost[site, period]
             was_open, peak = is_open[site, period], max(peak, throughput[site, period])
-        if tariff.size_step[site] > 0:
-            steps[site] = np.ceil(max(peak - tariff.tolerance - 1e-9 * peak, 0.0) / tariff.size_step[site])
+        if cost_data.size_step[site] > 0:
+            steps[site] = np.ceil(max(peak - cost_data.tolerance - 1e-9 * peak, 0.0) / cost_data.size_step[site])
             if steps[site] > 0:
-                cost += tariff.step_cost[site] * steps[site] ** tariff.exponent[site]
+                cost += cost_data.step_cost[site] * steps[site] ** cost_data.exponent[site]
     return cost

@@ -6,9 +6,9 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags
 from clsc_core.solvers.evaluation.design import ANY_SOURCE, LIST_PRICE, OPEN, SHUT, Design
-from clsc_core.solvers.evaluation.evaluator import Priced, Pricer
+from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
 from clsc_core.solvers.evaluation.repair import settle
-from clsc_core.solvers.evaluation.solution import Reckoning
+from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.site_moves import SiteMoves
 
 _LEAST_PATIENCE, _PATIENCE_FOR_EACH_CHOICE = 40, 3
@@ -19,11 +19,11 @@ _LEEWAY = 0.03
 class Improvement:
     """It goes on from iteration to iteration. When stuck it starts anew, in turn from the method and from the best."""
 
-    def __init__(self, pricer: Pricer, rng: np.random.Generator) -> None:
-        self._pricer, self._rng = pricer, rng
-        self._choices = choices = pricer.choices
+    def __init__(self, evaluator: Evaluator, rng: np.random.Generator) -> None:
+        self._evaluator, self._rng = evaluator, rng
+        self._choices = choices = evaluator.choices
         self._sites = SiteMoves(choices, rng)
-        self._now: Priced | None = None
+        self._now: Evaluation | None = None
         self._failures = self._restarts = 0
         self._record = np.inf  # since the last new start
         kinds = {
@@ -38,19 +38,19 @@ class Improvement:
         self._kinds, self._odds = list(kinds), np.cumsum(np.sqrt(counts))
         self._patience = _LEAST_PATIENCE + _PATIENCE_FOR_EACH_CHOICE * (counts.sum() - 0.75 * counts[0])
 
-    def consider(self, priced: Priced) -> None:
-        if self._now is None or priced.value < self._now.value:
-            self._now, self._record, self._failures = priced, priced.value, 0
+    def consider(self, evaluation: Evaluation) -> None:
+        if self._now is None or evaluation.value < self._now.value:
+            self._now, self._record, self._failures = evaluation, evaluation.value, 0
 
-    def run(self, tries: int, leader: Callable[[], Priced]) -> Priced | None:
+    def run(self, tries: int, leader: Callable[[], Evaluation]) -> Evaluation | None:
         """Returns the best that it reached, if that is a plan."""
         found = self._now = self._now or leader()
         for _ in range(tries * bool(self._odds[-1])):
             if self._failures >= self._patience:
-                self._restarts, self._failures, best = self._restarts + 1, 0, self._pricer.best
-                self._now = leader() if self._restarts % 2 or best is None else self._try(best.reckoning, 4)
+                self._restarts, self._failures, best = self._restarts + 1, 0, self._evaluator.best
+                self._now = leader() if self._restarts % 2 or best is None else self._try(best.solution, 4)
                 self._record = self._now.value
-            tried = self._try(self._now.reckoning, 1 + (self._rng.random() < 0.25))
+            tried = self._try(self._now.solution, 1 + (self._rng.random() < 0.25))
             self._failures += 1
             if tried.value < self._record - 1e-9 * abs(tried.value):
                 self._record, self._failures = tried.value, 0
@@ -61,20 +61,20 @@ class Improvement:
             found = min(found, self._now, key=lambda each: each.value)
         return None if found.slack else found
 
-    def _try(self, now: Reckoning, moves: int) -> Priced:
+    def _try(self, now: Solution, moves: int) -> Evaluation:
         design, rng = self._choices.design_of(now), self._rng
         self._loosen(design, now)
         for _ in range(moves):
             self._kinds[np.searchsorted(self._odds, rng.random() * self._odds[-1])](design, now)
         tolls = np.concatenate([design.site_toll.ravel(), design.lane_toll, design.size_toll])
         if ((tolls == OPEN) | (tolls == SHUT)).all() and (design.source != ANY_SOURCE).all():
-            return self._pricer.price(design)
-        return settle(self._pricer, design, retolls=int(rng.random() < 0.4))
+            return self._evaluator.evaluate(design)
+        return settle(self._evaluator, design, retolls=int(rng.random() < 0.4))
 
     def _some(self, count: int, *shares: float) -> Flags:
         return self._rng.random(count) < shares[self._rng.integers(len(shares))]
 
-    def _loosen(self, design: Design, now: Reckoning) -> None:
+    def _loosen(self, design: Design, now: Solution) -> None:
         """Leave a random part of the lanes, sources and sizes to the linear program."""
         choices, rng = self._choices, self._rng
         if count := len(choices.lanes):
@@ -89,7 +89,7 @@ class Improvement:
             design.size_toll[loose] = (choices.size_slope(design.steps + 1) * rng.uniform(0.3, 2, count))[loose]
             design.steps[loose & self._some(count, 0, 0, 0.5, 1)] = 0
 
-    def _move_sites(self, design: Design, now: Reckoning) -> None:
+    def _move_sites(self, design: Design, now: Solution) -> None:
         choices, rng, toll = self._choices, self._rng, design.site_toll
         move = self._sites.draw(now)
         is_open = self._sites.apply(move, now.open)
@@ -114,7 +114,7 @@ class Improvement:
         loose, toll = where & self._choices.is_free & ~self._choices.is_costless, design.site_toll
         toll[loose] = np.broadcast_to(3 ** self._rng.random((len(toll), 1)), toll.shape)[loose]
 
-    def _move_lane(self, design: Design, now: Reckoning) -> None:
+    def _move_lane(self, design: Design, now: Solution) -> None:
         choices, rng = self._choices, self._rng
         used = np.flatnonzero(now.load[choices.lanes])
         if len(used) and rng.random() < 0.6:
@@ -124,7 +124,7 @@ class Improvement:
             design.lane_toll[lane] = OPEN
             self._open_ends(design, choices.net.arcs.pools.first[choices.lanes[lane]])
 
-    def _move_source(self, design: Design, now: Reckoning) -> None:
+    def _move_source(self, design: Design, now: Solution) -> None:
         choices = self._choices
         receiver = self._rng.integers(len(choices.receivers))
         if len(arcs := np.flatnonzero(choices.usable & (choices.arc_receiver == receiver))):
@@ -138,12 +138,14 @@ class Improvement:
             if design.site_toll[end] == SHUT and self._choices.is_free[end]:
                 design.site_toll[end] = 1.0
 
-    def _move_level(self, design: Design, now: Reckoning) -> None:
-        choices, rng, tariff = self._choices, self._rng, self._choices.tariff
+    def _move_level(self, design: Design, now: Solution) -> None:
+        choices, rng, cost_data = self._choices, self._rng, self._choices.cost_data
         if rng.random() < 0.5:
             # Buying more may need somewhere to put the surplus.
             self._offer(design, self._any_sites()[:, None])
-        may_work = design.site_toll[tariff.work_site[choices.supplies], tariff.work_period[choices.supplies]] != SHUT
+        may_work = (
+            design.site_toll[cost_data.work_site[choices.supplies], cost_data.work_period[choices.supplies]] != SHUT
+        )
         if len(supplies := np.flatnonzero(may_work)):
             supply = supplies[rng.integers(len(supplies))]
             level = LIST_PRICE if rng.random() < 0.4 else design.level[supply]
@@ -151,17 +153,17 @@ class Improvement:
                 level = choices.next_level(supply, level)
             design.level[supply] = level
 
-    def _move_size(self, design: Design, now: Reckoning) -> None:
+    def _move_size(self, design: Design, now: Solution) -> None:
         each = self._rng.integers(len(self._choices.sized))
         steps = now.steps[self._choices.sized[each]]
         change = np.ceil(0.3 * self._rng.random() ** 2 * max(steps, 1))
         design.steps[each] = max(steps + (change if self._rng.random() < 0.4 else -change), 0)
         design.size_toll[each] = SHUT
 
-    def _move_load(self, design: Design, now: Reckoning) -> None:
+    def _move_load(self, design: Design, now: Solution) -> None:
         """Price some lanes as if they carried their most, and one as if it carried next to nothing."""
         used = np.flatnonzero(design.planned)
         design.planned[self._some(len(design.planned), 0.1, 0.5, 1)] = 0
         if len(used):
             each = used[self._rng.integers(len(used))]
-            design.planned[each] = 1e-6 * self._choices.tariff.arc_vehicle[self._choices.curved[each]]
+            design.planned[each] = 1e-6 * self._choices.cost_data.arc_vehicle[self._choices.curved[each]]

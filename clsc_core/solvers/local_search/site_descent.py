@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags
-from clsc_core.solvers.construction.decoder import Builder
-from clsc_core.solvers.evaluation.evaluator import Priced, Pricer
-from clsc_core.solvers.evaluation.solution import Reckoning
+from clsc_core.solvers.construction.decoder import Decoder
+from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
+from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.shortlist import Shortlist
 from clsc_core.solvers.local_search.site_moves import SiteMoves
 
@@ -19,10 +19,10 @@ _DOUBT = 0.002
 class SiteDescent:
     """It goes on from iteration to iteration. When stuck it starts anew, in turn from the method and from its best."""
 
-    def __init__(self, builder: Builder, rng: np.random.Generator) -> None:
-        self._builder, self._rng, self._moves = builder, rng, SiteMoves(builder.choices, rng)
-        self._now: Reckoning | None = None
-        self._best: Reckoning | None = None
+    def __init__(self, decoder: Decoder, rng: np.random.Generator) -> None:
+        self._decoder, self._rng, self._moves = decoder, rng, SiteMoves(decoder.choices, rng)
+        self._now: Solution | None = None
+        self._best: Solution | None = None
         self._failures = self._restarts = 0
         self._shortlist = Shortlist()
         self._saving = 0.0  # by which the last price was below its sketch
@@ -35,10 +35,10 @@ class SiteDescent:
     def restarts(self) -> int:
         return self._restarts
 
-    def run(self, leader: Reckoning, evaluations: int, is_over: Callable[[], bool]) -> Reckoning:
+    def run(self, leader: Solution, evaluations: int, is_over: Callable[[], bool]) -> Solution:
         if not len(self._moves.sites):
             return leader
-        if self._builder.co2_toll:
+        if self._decoder.co2_toll:
             leader = self._sketch(leader.open, repairs=False)
         if self._now is None or self._best is None or leader.cost < self._best.cost:
             self._now, self._failures = leader, 0
@@ -67,42 +67,42 @@ class SiteDescent:
             if is_over():
                 break
             is_open = self._now.open.copy()
-            is_open[site] = self._builder.choices.tariff.must_open[site]
+            is_open[site] = self._decoder.choices.cost_data.must_open[site]
             if (tried := self._sketch(is_open, repairs=False)).cost < self._now.cost:
                 self._now, self._failures = tried, 0
         self._best = min(self._best, self._now, key=lambda each: each.cost)
 
-    def price_next(self, pricer: Pricer, to_beat: float) -> Priced | None:
+    def price_next(self, evaluator: Evaluator, to_beat: float) -> Evaluation | None:
         """The most promising sketch that was seen, if it may beat that cost."""
         sketch = self._shortlist.take(to_beat + self._saving + _DOUBT * abs(to_beat))
         if sketch is None:
             return None
-        priced, amounts = pricer.price(pricer.choices.design_of(sketch)), sketch.amounts
-        if not priced.slack:
-            self._saving = max(sketch.cost - priced.value, 0.0)
-        elif not self._builder.co2_toll and self._builder.excess_co2(amounts.arcs, amounts.flow, amounts.work):
+        evaluation, amounts = evaluator.evaluate(evaluator.choices.design_of(sketch)), sketch.amounts
+        if not evaluation.slack:
+            self._saving = max(sketch.cost - evaluation.value, 0.0)
+        elif not self._decoder.co2_toll and self._decoder.excess_co2(amounts.arcs, amounts.flow, amounts.work):
             self.heed_co2(sketch)
-        return priced
+        return evaluation
 
     @property
     def heeds_co2(self) -> bool:
-        return bool(self._builder.co2_toll)
+        return bool(self._decoder.co2_toll)
 
-    def heed_co2(self, sketch: Reckoning, weight: float = 1.0) -> None:
+    def heed_co2(self, sketch: Solution, weight: float = 1.0) -> None:
         """From now on, passing the cap by 1% costs a sketch about `weight` percent."""
-        choices = self._builder.choices
-        self._builder = Builder(choices, weight * (abs(sketch.cost) + 1) / max(choices.net.co2_cap, 1))
+        choices = self._decoder.choices
+        self._decoder = Decoder(choices, weight * (abs(sketch.cost) + 1) / max(choices.net.co2_cap, 1))
         self._shortlist, self._failures = Shortlist(), 0
         self._now = self._best = self._sketch(sketch.open, repairs=False)
 
-    def _restart(self, leader: Reckoning, best: Reckoning) -> Reckoning:
+    def _restart(self, leader: Solution, best: Solution) -> Solution:
         if best.open.shape[1] > 1 and self._restarts % 2:
             return self._sketch(self._moves.start_together(best), repairs=self._rng.random() < 0.5)
         if self._restarts % 3 == 1:
             return self._sketch(self._moves.thin_out(best), repairs=self._restarts % 2 == 0)
         return leader if self._restarts % 3 else self._try(best, _MOVES_IN_A_KICK)
 
-    def _try(self, now: Reckoning, moves: int) -> Reckoning:
+    def _try(self, now: Solution, moves: int) -> Solution:
         is_open, draw = now.open, self._rng.random()
         if draw < _SHARE_OF_LEAPS:
             is_open = self._moves.thin_out(now)
@@ -112,10 +112,10 @@ class SiteDescent:
             is_open = self._moves.apply(self._moves.draw(now), is_open)
         return self._sketch(is_open, repairs=self._rng.random() < 0.5)
 
-    def _sketch(self, is_open: Flags, repairs: bool) -> Reckoning:
-        builder, rng = self._builder, self._rng
+    def _sketch(self, is_open: Flags, repairs: bool) -> Solution:
+        decoder, rng = self._decoder, self._rng
         rank = (rng.random((len(is_open), 1)) + is_open.any(axis=1, keepdims=True)) / 2 + np.zeros(is_open.shape)
-        guide = builder.guide(allowed=is_open | builder.choices.is_costless, rank=rank, repairs=repairs)
-        sketch = builder.sketch(guide).reckoning
+        guide = decoder.guide(allowed=is_open | decoder.choices.is_costless, rank=rank, repairs=repairs)
+        sketch = decoder.decode(guide).solution
         self._shortlist.note(sketch)
         return sketch

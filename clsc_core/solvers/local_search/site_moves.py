@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
-from clsc_core.solvers.evaluation.design import Choices
-from clsc_core.solvers.evaluation.solution import Reckoning
+from clsc_core.solvers.evaluation.design import DesignSpace
+from clsc_core.solvers.evaluation.solution import Solution
 
 # How many sites are dropped and added, and how often.
 _KINDS, _ODDS = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2)), np.cumsum([0.27, 0.15, 0.42, 0.06, 0.06, 0.04])
@@ -24,19 +24,19 @@ class SiteMove:
 
 
 class SiteMoves:
-    def __init__(self, choices: Choices, rng: np.random.Generator) -> None:
+    def __init__(self, choices: DesignSpace, rng: np.random.Generator) -> None:
         self._choices, self._rng = choices, rng
-        tariff = choices.tariff
-        self.sites = np.flatnonzero((choices.is_free & ~choices.is_costless).any(axis=1) | (tariff.size_step > 0))
-        lumps = tariff.fixed_cost.sum(axis=1) + tariff.opening_cost.min(axis=1) + tariff.step_cost
+        cost_data = choices.cost_data
+        self.sites = np.flatnonzero((choices.is_free & ~choices.is_costless).any(axis=1) | (cost_data.size_step > 0))
+        lumps = cost_data.fixed_cost.sum(axis=1) + cost_data.opening_cost.min(axis=1) + cost_data.step_cost
         self._lump = lumps.clip(1e-9)
-        self._units = choices.most.throughput.sum(axis=1).clip(1e-9)
+        self._units = choices.upper.throughput.sum(axis=1).clip(1e-9)
         self._slope = self._lump / self._units
         # By site and period, the cost of being open from then on.
-        self._cost_from = tariff.opening_cost + tariff.fixed_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
+        self._cost_from = cost_data.opening_cost + cost_data.fixed_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
 
-    def draw(self, now: Reckoning) -> SiteMove:
-        rng, role = self._rng, self._choices.tariff.role
+    def draw(self, now: Solution) -> SiteMove:
+        rng, role = self._rng, self._choices.cost_data.role
         if now.open.shape[1] > 1 and rng.random() < _SHARE_OF_DELAYS and (delay := self._delay(now)):
             return delay
         # Mostly by the open sites, or a large role that nothing passes would take most of the tries.
@@ -61,17 +61,17 @@ class SiteMoves:
             periods if rng.random() < 0.6 else self._late_start(others[:1]),
         )
 
-    def _delay(self, now: Reckoning) -> SiteMove | None:
+    def _delay(self, now: Solution) -> SiteMove | None:
         """A site, or another of its role in its place, opens later. The more that saves, the likelier it is."""
-        tariff, sites, rng = self._choices.tariff, self.sites, self._rng
+        cost_data, sites, rng = self._choices.cost_data, self.sites, self._rng
         in_use, start = now.open[sites].any(axis=1), now.open[sites].argmax(axis=1)
-        role, period = tariff.role[sites], np.arange(now.open.shape[1])
+        role, period = cost_data.role[sites], np.arange(now.open.shape[1])
         cost = self._cost_from[sites]
-        cheapest = np.full(tariff.min_open.shape, np.inf)
+        cheapest = np.full(cost_data.min_open.shape, np.inf)
         np.minimum.at(cheapest, role[~in_use], cost[~in_use])
         paid = np.take_along_axis(cost, start[:, None], 1)
         weight = (
-            (in_use & ~tariff.open_before[sites])[:, None] * (period > start[:, None]) * _ODDS_A_PERIOD_LATER**period
+            (in_use & ~cost_data.open_before[sites])[:, None] * (period > start[:, None]) * _ODDS_A_PERIOD_LATER**period
         )
         odds = (paid - np.minimum(cost, cheapest[role])).clip(0) * weight
         if not odds.any():
@@ -83,53 +83,55 @@ class SiteMoves:
 
     def apply(self, move: SiteMove, is_open: Flags) -> Flags:
         """Where the move takes a role past its cap, some of its other sites close."""
-        tariff, is_open = self._choices.tariff, is_open.copy()
-        is_open[move.dropped] &= ~move.periods | tariff.must_open[move.dropped]
-        is_open[move.added] |= move.added_periods & ~tariff.must_close[move.added]
-        if len(move.added) and np.isfinite(cap := tariff.max_open[role := tariff.role[move.added[0]]]).any():
-            peers = self._rng.permutation(np.flatnonzero(tariff.role == role))
+        cost_data, is_open = self._choices.cost_data, is_open.copy()
+        is_open[move.dropped] &= ~move.periods | cost_data.must_open[move.dropped]
+        is_open[move.added] |= move.added_periods & ~cost_data.must_close[move.added]
+        if len(move.added) and np.isfinite(cap := cost_data.max_open[role := cost_data.role[move.added[0]]]).any():
+            peers = self._rng.permutation(np.flatnonzero(cost_data.role == role))
             excess = is_open[peers].sum(axis=0) - cap
             for site in peers[np.argsort((peers[:, None] == move.added).any(axis=1), kind="stable")]:
-                closes = (excess > 0) & is_open[site] & ~tariff.must_open[site]
+                closes = (excess > 0) & is_open[site] & ~cost_data.must_open[site]
                 is_open[site] &= ~closes
                 excess -= closes
         return is_open
 
-    def least_used_first(self, now: Reckoning) -> Ints:
+    def least_used_first(self, now: Solution) -> Ints:
         """The open sites, by what passes them for their cost."""
         in_use = self._in_use(now)
         return in_use[np.argsort(self._use_for_cost(now, in_use))]
 
-    def thin_out(self, now: Reckoning) -> Flags:
+    def thin_out(self, now: Solution) -> Flags:
         """Several roles each lose a little-used site. Backorders that one such loss would not repay, all may."""
-        tariff, is_open = self._choices.tariff, now.open.copy()
+        cost_data, is_open = self._choices.cost_data, now.open.copy()
         in_use = self._in_use(now)
-        for role in np.unique(tariff.role[in_use]):
-            peers = in_use[tariff.role[in_use] == role]
+        for role in np.unique(cost_data.role[in_use]):
+            peers = in_use[cost_data.role[in_use] == role]
             if len(peers) > 1 and self._rng.random() < 0.7:
                 site = self._ranked(peers, self._use_for_cost(now, peers))[0]
-                is_open[site] = tariff.must_open[site]
+                is_open[site] = cost_data.must_open[site]
         return is_open
 
-    def start_together(self, now: Reckoning) -> Flags:
+    def start_together(self, now: Solution) -> Flags:
         """Each role has about as many sites as now, all from one early period. One site alone gains nothing by it."""
-        tariff, rng, is_open = self._choices.tariff, self._rng, now.open.copy()
+        cost_data, rng, is_open = self._choices.cost_data, self._rng, now.open.copy()
         period = np.arange(is_open.shape[1])
         first = min(rng.geometric(_ODDS_OF_NO_DELAY) - 1, period[-1])
         in_use = self._in_use(now)
-        cost = self._cost_from[:, first] - tariff.opening_cost[:, first] * tariff.open_before + tariff.step_cost
-        for role, count in zip(*np.unique(tariff.role[in_use], return_counts=True), strict=True):
-            peers = self.sites[tariff.role[self.sites] == role]
+        cost = (
+            self._cost_from[:, first] - cost_data.opening_cost[:, first] * cost_data.open_before + cost_data.step_cost
+        )
+        for role, count in zip(*np.unique(cost_data.role[in_use], return_counts=True), strict=True):
+            peers = self.sites[cost_data.role[self.sites] == role]
             demerit = cost[peers].clip(1e-9) / self._units[peers] * rng.lognormal(0, 0.15, len(peers))
             chosen = peers[np.argsort(demerit)[: max(count - rng.integers(2), 1)]]
-            is_open[peers] = tariff.must_open[peers]
-            is_open[chosen] |= (period >= first) & ~tariff.must_close[chosen]
+            is_open[peers] = cost_data.must_open[peers]
+            is_open[chosen] |= (period >= first) & ~cost_data.must_close[chosen]
         return is_open
 
-    def _in_use(self, now: Reckoning) -> Ints:
+    def _in_use(self, now: Solution) -> Ints:
         return self.sites[now.open[self.sites].any(axis=1)]
 
-    def _use_for_cost(self, now: Reckoning, sites: Ints) -> Floats:
+    def _use_for_cost(self, now: Solution, sites: Ints) -> Floats:
         return now.throughput[sites].sum(axis=1) / self._lump[sites]
 
     def _ranked(self, sites: Ints, demerit: Floats) -> Ints:
@@ -139,7 +141,7 @@ class SiteMoves:
 
     def _late_start(self, sites: Ints) -> Flags:
         """From a period that tends to be early, and cheap to open in."""
-        cost = self._choices.tariff.opening_cost[sites].sum(axis=0)
+        cost = self._choices.cost_data.opening_cost[sites].sum(axis=0)
         period = np.arange(len(cost))
         return period >= ((np.abs(cost) + 1e-9) * (1 + period) * self._rng.exponential(size=len(cost))).argmin()
 

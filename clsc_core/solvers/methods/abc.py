@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Floats, Ints
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.methods.framework.parameters import as_printed
 from clsc_core.solvers.methods.framework.selection import roulette
@@ -35,8 +35,8 @@ def forage(source: Floats, other: Floats, changed: Ints, steps: Floats) -> Float
     return nearby.clip(0, 1)
 
 
-def swarm(arena: Arena, p: Parameters) -> Steps:
-    keys, rng, count = Keys(arena, p), arena.rng, p.bees // 2
+def swarm(fitness: Fitness, p: Parameters) -> Steps:
+    keys, rng, count = Keys(fitness, p), fitness.rng, p.bees // 2
     sources = keys.random(count)
     values, fruitless = keys.values(sources), np.zeros(count, int)
 
@@ -61,5 +61,5 @@ def swarm(arena: Arena, p: Parameters) -> Steps:
         yield values
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    explore(search, parameters, swarm)
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    explore(incumbent, parameters, swarm)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Floats, Ints
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number, switch
 from clsc_core.solvers.construction.greedy import BY_COST
 from clsc_core.solvers.methods.encodings.pheromone import StretchTrail, powered
-from clsc_core.solvers.methods.framework.fitness import Arena, Trial
+from clsc_core.solvers.methods.framework.fitness import Fitness, Trial
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.methods.framework.parameters import Common, as_printed
 
@@ -46,30 +46,30 @@ def update(pheromone: Floats, used: Ints, best_cost: float, p: Parameters) -> Fl
     return np.maximum(pheromone, p.floor * pheromone.max(initial=0.0))
 
 
-def send_ant(arena: Arena, trail: Floats, beta: float, stretches: StretchTrail) -> Trial:
-    builder, rng = arena.builder, arena.rng
-    orders = rng.permutation(len(builder.is_return))
+def send_ant(fitness: Fitness, trail: Floats, beta: float, stretches: StretchTrail) -> Trial:
+    decoder, rng = fitness.decoder, fitness.rng
+    orders = rng.permutation(len(decoder.is_return))
     # Within each period, what is recovered must be known before it is decided what to make.
-    orders = orders[np.lexsort((~builder.is_return[orders], builder.ground.order_period[orders]))]
+    orders = orders[np.lexsort((~decoder.is_return[orders], decoder.ground.order_period[orders]))]
     draws = rng.random(_DRAWS_FOR_EACH_ORDER * len(orders) + 1)
-    sketch = builder.sketch(builder.guide(rule=BY_COST, trail=trail, beta=beta, draws=draws), orders)
-    return arena.evaluate(sketch, stretches.draw())
+    sketch = decoder.decode(decoder.guide(rule=BY_COST, trail=trail, beta=beta, draws=draws), orders)
+    return fitness.evaluate(sketch, stretches.draw())
 
 
-def forage(arena: Arena, p: Parameters) -> Steps:
-    pheromone, stretches = np.full(len(arena.choices.net.arcs), p.initial), StretchTrail(arena)
+def forage(fitness: Fitness, p: Parameters) -> Steps:
+    pheromone, stretches = np.full(len(fitness.choices.net.arcs), p.initial), StretchTrail(fitness)
     while True:
         trail = powered(pheromone, p.alpha)
         values, best = np.zeros(p.ants), None
         for ant in range(p.ants):
-            trial = send_ant(arena, trail, p.beta, stretches)
+            trial = send_ant(fitness, trail, p.beta, stretches)
             values[ant], best = trial.value, best if best and best.value <= trial.value else trial
         assert best is not None
-        best = min(best, arena.end_iteration() or best, key=lambda each: each.value)
-        pheromone = update(pheromone, best.reckoning.amounts.arcs, arena.best_value, p)
+        best = min(best, fitness.end_iteration() or best, key=lambda each: each.value)
+        pheromone = update(pheromone, best.solution.amounts.arcs, fitness.best_value, p)
         stretches.update(best, p.persistence)
         yield values
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    explore(search, parameters, forage)
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    explore(incumbent, parameters, forage)

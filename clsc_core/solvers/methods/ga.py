@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Floats
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.methods.framework.parameters import as_printed
 from clsc_core.solvers.methods.framework.selection import fittest, roulette
@@ -49,8 +49,8 @@ def inversion(keys: Floats, start: int, end: int) -> Floats:
     return np.concatenate([keys[:start], keys[start:end][::-1], keys[end:]])
 
 
-def evolve(arena: Arena, p: Parameters) -> Steps:
-    keys, rng = Keys(arena, p), arena.rng
+def evolve(fitness: Fitness, p: Parameters) -> Steps:
+    keys, rng = Keys(fitness, p), fitness.rng
     population = keys.random(p.population)
     values = keys.values(population)
 
@@ -75,5 +75,5 @@ def evolve(arena: Arena, p: Parameters) -> Steps:
         population, values = fittest(everyone, np.append(values, keys.values(np.array(children))), p.population)
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    explore(search, parameters, evolve)
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    explore(incumbent, parameters, evolve)

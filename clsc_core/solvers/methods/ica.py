@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Floats, Ints, sum_by
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.methods.framework.parameters import as_printed
 from clsc_core.solvers.methods.framework.selection import roulette
@@ -71,8 +71,8 @@ def compete(rng: np.random.Generator, ruler: Ints, values: Floats, colony_weight
         ruler[members if len(colonies) <= 1 else colonies[values[colonies].argmax()]] = winner
 
 
-def conquer(arena: Arena, p: Parameters) -> Steps:
-    keys, rng = Keys(arena, p), arena.rng
+def conquer(fitness: Fitness, p: Parameters) -> Steps:
+    keys, rng = Keys(fitness, p), fitness.rng
     countries = keys.random(p.countries)
     values = keys.values(countries)
     imperialists = np.argsort(values, kind="stable")[: p.empires]
@@ -92,5 +92,5 @@ def conquer(arena: Arena, p: Parameters) -> Steps:
         values[colonies] = keys.values(countries[colonies])
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    explore(search, parameters, conquer)
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    explore(incumbent, parameters, conquer)

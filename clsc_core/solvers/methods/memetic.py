@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Ints
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.methods.encodings.paths import Paths
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.methods.framework.parameters import Common, as_printed
 from clsc_core.solvers.methods.framework.selection import fittest, roulette
@@ -34,8 +34,8 @@ def redrawn(rng: np.random.Generator, genes: Ints, position: int, values: int) -
     return copies
 
 
-def evolve(arena: Arena, p: Parameters) -> Steps:
-    paths, rng = Paths(arena), arena.rng
+def evolve(fitness: Fitness, p: Parameters) -> Steps:
+    paths, rng = Paths(fitness), fitness.rng
     population = paths.random(p.population)
     values, genes = paths.values(population), len(paths.domain)
     while True:
@@ -50,11 +50,11 @@ def evolve(arena: Arena, p: Parameters) -> Steps:
             if (tried := paths.values(copies)).min() < values[0]:
                 population[0], values[0] = copies[tried.argmin()], tried.min()
 
-        if (found := arena.end_iteration()) and found.value < values[0]:
-            population[-1] = paths.encode(found.reckoning, population[0])
+        if (found := fitness.end_iteration()) and found.value < values[0]:
+            population[-1] = paths.encode(found.solution, population[0])
             values[-1] = paths.value(population[-1])
         yield values
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    explore(search, parameters, evolve)
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    explore(incumbent, parameters, evolve)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Floats
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.methods.framework.parameters import as_printed
 
@@ -34,15 +34,15 @@ def accelerate(velocity: Floats, to_own: Floats, to_swarm: Floats, draws: Floats
     return (p.damping * velocity + pull).clip(-p.top_speed, p.top_speed)
 
 
-def fly(arena: Arena, p: Parameters) -> Steps:
-    keys = Keys(arena, p)
+def fly(fitness: Fitness, p: Parameters) -> Steps:
+    keys = Keys(fitness, p)
     place = keys.random(p.particles)
     velocity, values = np.zeros(place.shape), keys.values(place)
     own_best, own_values = place.copy(), values.copy()
     while True:
         keys.improve(own_best, own_values)
         yield values
-        swarm_best, draws = own_best[own_values.argmin()], arena.rng.random((2, *place.shape))
+        swarm_best, draws = own_best[own_values.argmin()], fitness.rng.random((2, *place.shape))
         velocity = accelerate(velocity, own_best - place, swarm_best - place, draws, p)
         place = (place + velocity).clip(0, 1)
         values = keys.values(place)
@@ -50,5 +50,5 @@ def fly(arena: Arena, p: Parameters) -> Steps:
         own_best[gains], own_values[gains] = place[gains], values[gains]
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    explore(search, parameters, fly)
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    explore(incumbent, parameters, fly)

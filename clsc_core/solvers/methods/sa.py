@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Floats
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number, switch
 from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.methods.framework.parameters import as_printed
 
@@ -42,8 +42,8 @@ def exchange(keys: Floats, one: int, other: int) -> Floats:
     return neighbour
 
 
-def anneal(arena: Arena, p: Parameters) -> Steps:
-    keys, rng = Keys(arena, p), arena.rng
+def anneal(fitness: Fitness, p: Parameters) -> Steps:
+    keys, rng = Keys(fitness, p), fitness.rng
     now = keys.random(1)
     value, heat = keys.values(now), 1.0
     while True:
@@ -53,7 +53,7 @@ def anneal(arena: Arena, p: Parameters) -> Steps:
             if rng.random() < 0.5:
                 neighbour[keys.pick()] = rng.random()
             tried = keys.value(neighbour)
-            scale = abs(arena.best_value) / _PAPERS_COST if p.scaled else 1.0
+            scale = abs(fitness.best_value) / _PAPERS_COST if p.scaled else 1.0
             if rng.random() < acceptance(tried - value[0], heat * scale * p.temperature):
                 now[0], value[0] = neighbour, tried
             visited[move] = value[0]
@@ -62,5 +62,5 @@ def anneal(arena: Arena, p: Parameters) -> Steps:
         heat = heat * p.cooling if heat > _FROZEN else 1.0
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    explore(search, parameters, anneal)
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    explore(incumbent, parameters, anneal)

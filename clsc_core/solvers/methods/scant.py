@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.construction.greedy import BY_TRAIL
 from clsc_core.solvers.methods.encodings.pheromone import StretchTrail
 from clsc_core.solvers.methods.encodings.scant_pheromone import Connections, Lots, Sequence, Structure
-from clsc_core.solvers.methods.framework.fitness import Arena, Trial
+from clsc_core.solvers.methods.framework.fitness import Fitness, Trial
 from clsc_core.solvers.methods.framework.loop import Steps, explore
 from clsc_core.solvers.methods.framework.parameters import MOST_COUNT, Common, as_printed
 
@@ -40,10 +40,10 @@ def chance_of_best_so_far(iteration: int, horizon: int) -> float:
     return best_so_far / (best_so_far + iteration_best)
 
 
-def forage(arena: Arena, p: Parameters) -> Steps:
-    builder, rng = arena.builder, arena.rng
-    lots, stretches = Lots(arena, p.lot), StretchTrail(arena)
-    sequence, connections, structure = Sequence(arena, lots), Connections(arena, p.beta), Structure(arena)
+def forage(fitness: Fitness, p: Parameters) -> Steps:
+    decoder, rng = fitness.decoder, fitness.rng
+    lots, stretches = Lots(fitness, p.lot), StretchTrail(fitness)
+    sequence, connections, structure = Sequence(fitness, lots), Connections(fitness, p.beta), Structure(fitness)
     resets = itertools.cycle([sequence.reset, connections.reset, structure.reset])
     best: tuple[Trial, np.ndarray] | None = None
     stagnant = 0
@@ -52,19 +52,19 @@ def forage(arena: Arena, p: Parameters) -> Steps:
         for _ in range(p.ants):
             allowed, rank = structure.draw()
             turns, draws = sequence.draw(), rng.random(_DRAWS_FOR_EACH_LOT * len(lots.order) + 1)
-            guide = builder.guide(rule=BY_TRAIL, allowed=allowed, rank=rank, trail=trail, draws=draws)
-            sketch = builder.sketch(guide, lots.order[turns], lots.part[turns])
-            ants.append((arena.evaluate(sketch, stretches.draw()), turns))
+            guide = decoder.guide(rule=BY_TRAIL, allowed=allowed, rank=rank, trail=trail, draws=draws)
+            sketch = decoder.decode(guide, lots.order[turns], lots.part[turns])
+            ants.append((fitness.evaluate(sketch, stretches.draw()), turns))
         leader = min(ants, key=lambda ant: ant[0].value)
-        if (found := arena.end_iteration()) and found.value < leader[0].value:
+        if (found := fitness.end_iteration()) and found.value < leader[0].value:
             leader = found, leader[1]
         stagnant = 0 if best is None or leader[0].value < best[0].value - _EPSILON else stagnant + 1
         best = leader if best is None or leader[0].value < best[0].value else best
 
         trial, turns = best if rng.random() < chance_of_best_so_far(iteration, p.horizon) else leader
         sequence.update(turns, p.persistence)
-        connections.update(trial.reckoning, p.persistence)
-        structure.update(trial.reckoning, p.persistence)
+        connections.update(trial.solution, p.persistence)
+        structure.update(trial.solution, p.persistence)
         stretches.update(trial, p.persistence)
         if stagnant >= p.stagnation:
             next(resets)()
@@ -72,5 +72,5 @@ def forage(arena: Arena, p: Parameters) -> Steps:
         yield np.array([trial.value for trial, _ in ants])
 
 
-def run(search: Search, parameters: Parameters) -> None:
-    explore(search, parameters, forage)
+def run(incumbent: Incumbent, parameters: Parameters) -> None:
+    explore(incumbent, parameters, forage)

@@ -50,7 +50,7 @@ class Rerouter:
         model = formulation.build([family for family in FAMILIES if family is not lanes.customer_links])
         self._x, self._matrix = model.variables, self._with_last_resorts(model)
         at_one = replace(widest, arcs=replace(widest.arcs, unit_cost=np.ones(len(self._kept))))
-        self._charged_units = PartLoads(at_one, formulation.most).flow_costs()
+        self._charged_units = PartLoads(at_one, formulation.upper).flow_costs()
         self._is_choice = self._matrix.is_integer & (self._matrix.lower < self._matrix.upper)
         self.is_exact = formulation.is_exact and not self._is_choice.any()
         self._find_returns()

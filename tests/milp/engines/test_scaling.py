@@ -24,8 +24,8 @@ def test_extreme_quantities_are_proven(case, engine):
 
 @pytest.mark.parametrize("case", OPTIMA)
 def test_a_method_prices_extreme_quantities(case):
-    search = explored(read_network(WRONG / case), "ga", iterations=5)
-    assert search.bound <= OPTIMA[case] == approx(search.objective, rel=1e-2)
+    incumbent = explored(read_network(WRONG / case), "ga", iterations=5)
+    assert incumbent.bound <= OPTIMA[case] == approx(incumbent.objective, rel=1e-2)
 
 
 def test_ordinary_numbers_are_left_as_they_are():

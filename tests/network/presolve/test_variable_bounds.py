@@ -29,12 +29,14 @@ UNLIMITED = "site,role\nP,plant\nW,warehouse\nV,warehouse\nC,customer\nD,disposa
 
 
 def test_ceilings_follow_demand_not_capacity():
-    most = ceilings.find_ceilings(Nodes(arrays(WITH_DISPOSAL)))
+    most = ceilings.find_variable_bounds(Nodes(arrays(WITH_DISPOSAL)))
     assert most.flow.max() == most.throughput.max() == 10
 
 
 def test_a_small_share_of_scrap_keeps_the_ceilings_small():
-    most = ceilings.find_ceilings(Nodes(arrays(WITH_DISPOSAL, splits="site,destination,share\nwarehouse,D,0.02")))
+    most = ceilings.find_variable_bounds(
+        Nodes(arrays(WITH_DISPOSAL, splits="site,destination,share\nwarehouse,D,0.02"))
+    )
     assert 10 / 0.98**2 <= most.flow.max() < 11
 
 
@@ -101,7 +103,7 @@ def test_many_products_take_no_memory_for_each_pair_of_them():
     rows = "".join(f"C1,item {number},1\n" for number in range(6000))
     arrays()  # What is imported on first use does not count.
     tracemalloc.start()
-    ceilings.find_ceilings(Nodes(arrays(demand="customer,product,quantity\n" + rows)))
+    ceilings.find_variable_bounds(Nodes(arrays(demand="customer,product,quantity\n" + rows)))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 6000**2

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from clsc_core import Network
-from clsc_core.milp.engines.generation import LazyProgram
+from clsc_core.milp.engines.generation import RowColumnGeneration
 from clsc_core.milp.engines.highs import relaxed_optimum
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.relaxations.hubs import through_hubs
@@ -13,17 +13,17 @@ from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers.auto import bounding
 from clsc_core.solvers.auto.bounding import Bounding
-from clsc_core.solvers.auto.shared_state import Board
-from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import network, searched, trials
 from tests.milp.relaxations.test_hubs import relaxation_of
 from tests.solvers.drawing import extreme_units, in_other_units, small_networks
 
 
 def bounded(net, seconds=60):
-    search = Search(arrays_of(net), Limits(seconds, 1e-7))
-    Bounding(search, Board(search.net), search.is_over).run(seconds)
-    return search.bound
+    incumbent = Incumbent(arrays_of(net), Limits(seconds, 1e-7))
+    Bounding(incumbent, SharedState(incumbent.net), incumbent.is_over).run(seconds)
+    return incumbent.bound
 
 
 @trials(45)
@@ -47,9 +47,9 @@ def test_lanes_that_are_left_out_do_not_keep_the_tree_from_the_optimum(seed, mon
 
 def test_a_slow_first_program_is_solved_afresh_to_the_same_bound(monkeypatch):
     net = Network(generate("fixed-charge", 0, {"customers": 60}))
-    solve = LazyProgram.solve
+    solve = RowColumnGeneration.solve
     slices = iter([0.0])
-    monkeypatch.setattr(LazyProgram, "solve", lambda program, seconds: solve(program, next(slices, seconds)))
+    monkeypatch.setattr(RowColumnGeneration, "solve", lambda program, seconds: solve(program, next(slices, seconds)))
     assert bounded(net) == approx(relaxed_optimum(relaxation_of(net)[1].matrix, 60), rel=1e-4)
 
 
@@ -59,11 +59,11 @@ def test_the_number_of_sites_is_rounded_up():
         demand="customer,quantity\nC,101",
         lanes="origin,destination,unit_cost\nplant,C,0",
     )
-    search = Search(arrays_of(net), Limits(2))
-    tree = Bounding(search, Board(search.net), search.is_over)
-    while search.bound <= 1010 + 1e-6 and not (tree.is_done or search.is_over()):
+    incumbent = Incumbent(arrays_of(net), Limits(2))
+    tree = Bounding(incumbent, SharedState(incumbent.net), incumbent.is_over)
+    while incumbent.bound <= 1010 + 1e-6 and not (tree.is_done or incumbent.is_over()):
         tree.run(0.001)
-    assert search.bound == approx(1100)
+    assert incumbent.bound == approx(1100)
 
 
 def test_a_network_that_needs_its_dearest_lane_is_not_taken_for_infeasible():

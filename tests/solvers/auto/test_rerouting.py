@@ -5,10 +5,10 @@ from pytest import approx
 from clsc_core import Network
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
-from clsc_core.solvers.auto.neighbourhoods import Regions
+from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
 from clsc_core.solvers.auto.rerouting import reroute
-from clsc_core.solvers.auto.shared_state import Board
-from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import network, searched, trials
 from tests.solvers.drawing import small_networks
 
@@ -19,11 +19,17 @@ LANES = "origin,destination,unit_cost,fixed_cost\nA,C1,1,{0}\nB,C2,1,{0}\nA,C2,2
 
 def rerouted(net, plan):
     """The audited cost of each plan that it hands in."""
-    search, rng, costs = Search(arrays_of(net), Limits()), np.random.default_rng(0), []
-    search.offer(plan)
-    offer, rounds = search.offer, iter(range(3))
-    search.offer = lambda plan: costs.append(offer(plan))
-    reroute(search, Regions(search.net, Board(search.net), rng), rng, lambda: next(rounds, None) is None, 10)
+    incumbent, rng, costs = Incumbent(arrays_of(net), Limits()), np.random.default_rng(0), []
+    incumbent.offer(plan)
+    offer, rounds = incumbent.offer, iter(range(3))
+    incumbent.offer = lambda plan: costs.append(offer(plan))
+    reroute(
+        incumbent,
+        Neighbourhoods(incumbent.net, SharedState(incumbent.net), rng),
+        rng,
+        lambda: next(rounds, None) is None,
+        10,
+    )
     return costs
 
 

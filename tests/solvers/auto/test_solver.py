@@ -8,10 +8,10 @@ from clsc_core import InputError, read_network
 from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers.auto import solver as auto
-from clsc_core.solvers.auto.shared_state import Board
+from clsc_core.solvers.auto.shared_state import SharedState
 from clsc_core.solvers.auto.site_search import Sketching
-from clsc_core.solvers.auto.worker_pool import Crew
-from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.auto.worker_pool import WorkerPool
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.registry import choose_method
 from tests.helpers import WRONG, arrays, network
 from tests.solvers.methods.test_methods import CASES, OPTIMA
@@ -19,17 +19,17 @@ from tests.solvers.methods.test_methods import CASES, OPTIMA
 
 def run(net, **options):
     history = []
-    search = Search(arrays_of(net), Limits(120, 1e-6), lambda progress, plan: history.append(progress))
-    choose_method("auto", options).run(search)
-    return search, history
+    incumbent = Incumbent(arrays_of(net), Limits(120, 1e-6), lambda progress, plan: history.append(progress))
+    choose_method("auto", options).run(incumbent)
+    return incumbent, history
 
 
 @pytest.mark.parametrize("is_large", [False, True])
 @pytest.mark.parametrize(("case", "threads"), [("mixed-03", 0), ("mixed-11", 1), ("regional-60", 1), ("rare-2", 0)])
 def test_it_closes_in_on_the_optimum_and_proves_it(case, threads, is_large, monkeypatch):
     monkeypatch.setattr(auto, "is_large", lambda net: is_large)
-    search, history = run(read_network(CASES / case), threads=threads)
-    assert (search.objective, search.bound) == approx((OPTIMA[case], OPTIMA[case]), rel=2e-6)
+    incumbent, history = run(read_network(CASES / case), threads=threads)
+    assert (incumbent.objective, incumbent.bound) == approx((OPTIMA[case], OPTIMA[case]), rel=2e-6)
     assert (np.diff([each.objective for each in history if each.objective is not None]) <= 0).all()
 
 
@@ -58,8 +58,8 @@ def test_it_proves_that_whole_sites_allow_no_plan(is_large, monkeypatch):
 )
 def test_it_proves_networks_that_strain_a_solver(case, optimum, is_large, monkeypatch):
     monkeypatch.setattr(auto, "is_large", lambda net: is_large)
-    search, _ = run(read_network(WRONG / case))
-    assert (search.objective, search.bound) == approx((optimum, optimum), rel=1e-5)
+    incumbent, _ = run(read_network(WRONG / case))
+    assert (incumbent.objective, incumbent.bound) == approx((optimum, optimum), rel=1e-5)
 
 
 def test_the_baselines_sites_give_the_first_plan():
@@ -67,36 +67,36 @@ def test_the_baselines_sites_give_the_first_plan():
         sites="site,role,fixed_cost\nA,plant,100\nB,plant,30\nC1,customer,\nC2,customer,",
         lanes="origin,destination,unit_cost\nplant,customer,1",
     )
-    search = Search(net, Limits())
-    search.start = np.array([[True], [False], [False], [False]])
-    Sketching(search, Board(net), np.random.default_rng(0), search.is_over)
-    assert search.objective == approx(130)
+    incumbent = Incumbent(net, Limits())
+    incumbent.start = np.array([[True], [False], [False], [False]])
+    Sketching(incumbent, SharedState(net), np.random.default_rng(0), incumbent.is_over)
+    assert incumbent.objective == approx(130)
 
 
 def test_one_core_is_shared_in_turns():
-    crew, at_work, turns = Crew(Search(arrays(), Limits()), 1), threading.Lock(), []
+    workers, at_work, turns = WorkerPool(Incumbent(arrays(), Limits()), 1), threading.Lock(), []
 
     def worker():
-        while len(set(turns)) < 2 and not crew.is_over():
+        while len(set(turns)) < 2 and not workers.is_over():
             assert at_work.acquire(blocking=False)
             turns.append(threading.get_ident())
             threading.Event().wait(0.01)
             at_work.release()
 
-    crew.run([worker, worker])
+    workers.run([worker, worker])
     assert len(set(turns)) == 2
 
 
 def test_a_worker_that_fails_ends_the_others():
-    crew, has_left = Crew(Search(arrays(), Limits()), 2), threading.Event()
+    workers, has_left = WorkerPool(Incumbent(arrays(), Limits()), 2), threading.Event()
 
     def wait():
-        while not crew.is_over():
-            crew.rest(1)
+        while not workers.is_over():
+            workers.rest(1)
         has_left.set()
 
     with pytest.raises(ZeroDivisionError):
-        crew.run([wait, lambda: 1 / 0])
+        workers.run([wait, lambda: 1 / 0])
     assert has_left.wait(10)
 
 

@@ -1,9 +1,9 @@
 from pytest import approx
 
-from clsc_core.solvers.auto.neighbourhoods import Regions
-from clsc_core.solvers.auto.shared_state import Board
-from clsc_core.solvers.auto.split_sourcing import Twin
-from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
+from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.split_sourcing import SplitSourcing
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.registry import choose_method
 from tests.helpers import arrays
 
@@ -15,8 +15,8 @@ def test_the_twins_plan_is_given_single_sources_and_its_own_cost_is_never_report
         lanes="origin,destination,unit_cost\nA,customer,1\nB,C1,9\nB,C2,2",
     )
     reported = []
-    real = Search(net, Limits(60), lambda progress, plan: reported.append((progress.objective, progress.bound)))
-    twin = Twin(real)
-    choose_method("exact", {}).run(twin)
-    assert twin.exchange(Regions(net, Board(net), None), lambda: False)
-    assert (twin.objective, reported) == (approx(40), [(approx(50), None)])
+    real = Incumbent(net, Limits(60), lambda progress, plan: reported.append((progress.objective, progress.bound)))
+    split_sourcing = SplitSourcing(real)
+    choose_method("exact", {}).run(split_sourcing)
+    assert split_sourcing.exchange(Neighbourhoods(net, SharedState(net), None), lambda: False)
+    assert (split_sourcing.objective, reported) == (approx(40), [(approx(50), None)])

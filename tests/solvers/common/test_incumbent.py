@@ -3,24 +3,24 @@ from dataclasses import replace
 import pytest
 
 from clsc_core import InputError, solve
-from clsc_core.solvers.common.incumbent import Limits, Search
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import arrays, network, searched, solved
 
 
 def test_a_plan_that_fails_the_audit_is_not_kept():
     good = searched(network()).plan
-    search = Search(arrays(), Limits())
-    assert search.offer(replace(good, flow=good.flow / 2)) is None
-    assert (search.plan, search.progress.objective) == (None, None)
-    assert search.offer(good) == 50
+    incumbent = Incumbent(arrays(), Limits())
+    assert incumbent.offer(replace(good, flow=good.flow / 2)) is None
+    assert (incumbent.plan, incumbent.progress.objective) == (None, None)
+    assert incumbent.offer(good) == 50
 
 
 @pytest.mark.defective
 def test_a_bound_above_an_audited_plan_is_not_believed():
-    search = Search(arrays(), Limits())
-    search.offer(searched(network()).plan)
-    search.raise_bound(60)
-    assert (search.progress.bound, search.is_over()) == (None, False)
+    incumbent = Incumbent(arrays(), Limits())
+    incumbent.offer(searched(network()).plan)
+    incumbent.raise_bound(60)
+    assert (incumbent.progress.bound, incumbent.is_over()) == (None, False)
 
 
 @pytest.mark.parametrize(("quantity", "status"), [(0, "optimal"), (5, "infeasible")])

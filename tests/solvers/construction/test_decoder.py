@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from tests.helpers import arena_for, network
+from tests.helpers import fitness_for, network
 
 PLANTS = {
     "sites": "site,role,fixed_cost,capacity\nA,plant,5,25\nB,plant,5,20\nD,plant,5,20\nC,customer,,",
@@ -11,16 +11,16 @@ PLANTS = {
 
 
 def sketched(net, **guide):
-    arena, _ = arena_for(net)
-    sketch, arrays = arena.builder.sketch(arena.builder.guide(**guide)), arena.choices.net
-    amounts, names, arcs = sketch.reckoning.amounts, arrays.site_names, arrays.arcs
+    fitness, _ = fitness_for(net)
+    sketch, arrays = fitness.decoder.decode(fitness.decoder.guide(**guide)), fitness.choices.net
+    amounts, names, arcs = sketch.solution.amounts, arrays.site_names, arrays.arcs
     lanes = [f"{names[arcs.origin[arc]]}{names[arcs.destination[arc]]}{arcs.period[arc] + 1}" for arc in amounts.arcs]
     return sketch, dict(zip(lanes, amounts.flow.tolist(), strict=True))
 
 
 def test_an_order_is_split_when_a_site_fills():
     sketch, flows = sketched(network(PLANTS))
-    assert (flows, sketch.reckoning.cost) == ({"AC1": 25, "BC1": 5}, 45)
+    assert (flows, sketch.solution.cost) == ({"AC1": 25, "BC1": 5}, 45)
 
 
 def test_repair_takes_the_highest_in_rank():
@@ -35,7 +35,7 @@ def test_a_cap_on_sites_holds_even_if_demand_is_missed():
 
 def test_an_order_is_left_when_its_penalty_is_cheaper():
     sketch, flows = sketched(network(PLANTS, demand="customer,quantity,shortage_cost\nC,30,1.5"))
-    assert (flows, sketch.reckoning.cost, sketch.is_whole) == ({"AC1": 25}, 37.5, True)
+    assert (flows, sketch.solution.cost, sketch.is_whole) == ({"AC1": 25}, 37.5, True)
 
 
 def test_a_delivery_that_runs_dry_upstream_is_cut_back_and_the_rest_put_off():
@@ -45,7 +45,7 @@ def test_a_delivery_that_runs_dry_upstream_is_cut_back_and_the_rest_put_off():
         lanes="origin,destination,unit_cost\nP,W,1\nW,C,1",
     )
     sketch, flows = sketched(net)
-    assert (flows, sketch.reckoning.cost) == ({"WC1": 20, "PW1": 20, "WC2": 15, "PW2": 15}, 140)
+    assert (flows, sketch.solution.cost) == ({"WC1": 20, "PW1": 20, "WC2": 15, "PW2": 15}, 140)
 
 
 def test_recovered_parts_are_divided_between_disposal_and_production():

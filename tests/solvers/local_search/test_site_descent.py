@@ -2,8 +2,8 @@ import numpy as np
 from pytest import approx
 
 from clsc_core.network.network import arrays_of
-from clsc_core.solvers.construction.decoder import Builder
-from clsc_core.solvers.evaluation.design import Choices
+from clsc_core.solvers.construction.decoder import Decoder
+from clsc_core.solvers.evaluation.design import DesignSpace
 from clsc_core.solvers.local_search.site_descent import SiteDescent
 from tests.helpers import network
 
@@ -12,9 +12,9 @@ LANES = "origin,destination,unit_cost\nA,C1,1\nA,C2,2\nB,C1,2\nB,C2,1"
 
 
 def test_shedding_closes_the_site_that_does_not_pay_and_forgetting_goes_back_to_the_leader():
-    builder = Builder(Choices(arrays_of(network(sites=SITES, lanes=LANES))))
-    both = builder.sketch(builder.guide(allowed=np.ones((4, 1), bool))).reckoning
-    descent = SiteDescent(builder, np.random.default_rng(0))
+    decoder = Decoder(DesignSpace(arrays_of(network(sites=SITES, lanes=LANES))))
+    both = decoder.decode(decoder.guide(allowed=np.ones((4, 1), bool))).solution
+    descent = SiteDescent(decoder, np.random.default_rng(0))
 
     def cost_now():
         return descent.run(both, 0, lambda: False).cost

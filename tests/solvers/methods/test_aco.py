@@ -9,7 +9,7 @@ from clsc_core.solvers.construction.greedy import BY_COST, weigh
 from clsc_core.solvers.methods import aco
 from clsc_core.solvers.methods.encodings.pheromone import powered
 from clsc_core.solvers.registry import choose_method
-from tests.helpers import arena_for, explored
+from tests.helpers import explored, fitness_for
 
 PAPER = choose_method("aco", {"preset": "paper"}).parameters
 
@@ -20,13 +20,13 @@ def sites_of(net, role):
 
 def probabilities(role, quantities, beta=PAPER.beta):
     """A row for each site of the role, and a column for each site that it can be served from."""
-    arena, _ = arena_for(load_sample("fixed-charge"), "aco")
-    builder, net = arena.builder, arena.choices.net
-    guide = builder.guide(rule=BY_COST, trail=powered(np.full(len(net.arcs), PAPER.initial), PAPER.alpha), beta=beta)
-    state, rows = builder.fresh_state(guide), []
+    fitness, _ = fitness_for(load_sample("fixed-charge"), "aco")
+    decoder, net = fitness.decoder, fitness.choices.net
+    guide = decoder.guide(rule=BY_COST, trail=powered(np.full(len(net.arcs), PAPER.initial), PAPER.alpha), beta=beta)
+    state, rows = decoder.fresh_state(guide), []
     for site, quantity in zip(sites_of(net, role), quantities, strict=False):
-        total = weigh(builder.hops, builder.ground, guide, state, site, site, 0, float(quantity), 1e-5)
-        sources = builder.hops.site[builder.hops.first[site] : builder.hops.first[site + 1]]
+        total = weigh(decoder.hops, decoder.ground, guide, state, site, site, 0, float(quantity), 1e-5)
+        sources = decoder.hops.site[decoder.hops.first[site] : decoder.hops.first[site + 1]]
         rows.append(state.chance[np.argsort(sources)] / total)
     return np.array(rows)
 

@@ -8,8 +8,8 @@ from clsc_core.solvers.construction.greedy import BY_PATH
 from clsc_core.solvers.methods.encodings.keys import Keys
 from clsc_core.solvers.methods.encodings.paths import Paths
 from clsc_core.solvers.methods.encodings.scant_pheromone import Connections, Lots, Sequence, Structure
-from clsc_core.solvers.methods.framework.selection import fitness, fittest
-from tests.helpers import arena_for, network
+from clsc_core.solvers.methods.framework.selection import fittest, roulette_shares
+from tests.helpers import fitness_for, network
 
 FOUR_PLANTS = {
     "sites": "site,role,fixed_cost,opening_cost\n" + "".join(f"P{n},plant,1,99\n" for n in range(4)) + "C,customer,,",
@@ -25,7 +25,7 @@ KEYS = [0.1, 0.9, 0.5, 0.7, 0.8, 0.2, 0.6, 0.3]
     [(0, 0.0, [[1, 3], [0, 2]]), (0, 0.75, [[1], [0]]), (1, 0.0, [[1, 3], [1, 3]])],
 )
 def test_the_highest_keys_of_a_role_open(inertia, bar, opened):
-    keys = Keys(*arena_for(network(FOUR_PLANTS), inertia=inertia))
+    keys = Keys(*fitness_for(network(FOUR_PLANTS), inertia=inertia))
     is_open, _ = keys.decode(np.array([*KEYS, bar, bar]))
     assert [np.flatnonzero(period).tolist() for period in is_open.T] == opened
 
@@ -44,11 +44,11 @@ def test_the_four_delivery_paths_of_the_flexible_delivery_paper(plant_skip, cent
     sizes = dict.fromkeys(("customers", "suppliers", "plants", "distribution", "retailers"), 1)
     tables = generate("flexible-delivery", 0, sizes)
     tables["sites"] = tables["sites"].drop(columns="capacity")
-    arena, _ = arena_for(Network(tables), "memetic")
-    paths, net = Paths(arena), arena.choices.net
+    fitness, _ = fitness_for(Network(tables), "memetic")
+    paths, net = Paths(fitness), fitness.choices.net
     assert paths.domain.tolist() == [1] * 6 + [3, 2]
-    guide = arena.builder.guide(rule=BY_PATH, path=paths.decode(np.array([0] * 6 + [plant_skip, centre_skip])))
-    used = np.flatnonzero(arena.builder.sketch(guide).reckoning.throughput[:, 0])
+    guide = fitness.decoder.guide(rule=BY_PATH, path=paths.decode(np.array([0] * 6 + [plant_skip, centre_skip])))
+    used = np.flatnonzero(fitness.decoder.decode(guide).solution.throughput[:, 0])
     assert [net.role_names[role] for role in net.sites.role[used]] == [*stages.split(), "collection", "disposal"]
 
 
@@ -57,16 +57,16 @@ def test_a_design_survives_being_written_as_keys_or_genes(solver):
     # A site has one skip for all its customers, so genes hold a design exactly only where there is one.
     tables = generate("flexible-delivery", 2, {"customers": 4 if solver == "ga" else 1})
     tables["sites"] = tables["sites"].drop(columns="capacity")
-    arena, parameters = arena_for(Network(tables), solver)
-    encoding = Keys(arena, parameters) if solver == "ga" else Paths(arena)
+    fitness, parameters = fitness_for(Network(tables), solver)
+    encoding = Keys(fitness, parameters) if solver == "ga" else Paths(fitness)
     encoding.values(encoding.random(100))
-    best = arena.pricer.best
+    best = fitness.evaluator.best
     like = () if solver == "ga" else (encoding.random(1)[0],)
-    assert encoding.value(encoding.encode(best.reckoning, *like)) <= best.value + 1e-6
+    assert encoding.value(encoding.encode(best.solution, *like)) <= best.value + 1e-6
 
 
-def test_fitness_works_for_profits_too():
-    assert fitness(np.array([-10.0, -8, -4])) == approx(np.array([1, 2 / 3, 0.4]) / (1 + 2 / 3 + 0.4))
+def test_roulette_shares_work_for_profits_too():
+    assert roulette_shares(np.array([-10.0, -8, -4])) == approx(np.array([1, 2 / 3, 0.4]) / (1 + 2 / 3 + 0.4))
 
 
 def test_copies_give_way_to_other_designs():
@@ -82,17 +82,17 @@ def test_scant_serves_demand_then_disposal_then_other_returns_in_lots():
         splits="site,destination,share\nC,D,0.3",
         lanes="origin,destination,unit_cost\nP,C,1\nC,P,1\nC,D,1",
     )
-    arena, _ = arena_for(net, "scant")
-    lots = Lots(arena, 10)
-    turns = Sequence(arena, lots).draw()
-    units = (lots.part * arena.builder.ground.order_units[lots.order])[turns]
+    fitness, _ = fitness_for(net, "scant")
+    lots = Lots(fitness, 10)
+    turns = Sequence(fitness, lots).draw()
+    units = (lots.part * fitness.decoder.ground.order_units[lots.order])[turns]
     assert [*sorted(units[:3]), *units[3:]] == approx([5, 10, 10, 3, 7])
 
 
 def test_scants_trails_learn_the_best_ant_and_forget_it_on_a_reset():
-    arena, _ = arena_for(network(FOUR_PLANTS), "scant")
-    best = arena.builder.sketch(arena.builder.guide()).reckoning
-    structure, connections = Structure(arena), Connections(arena, beta=0)
+    fitness, _ = fitness_for(network(FOUR_PLANTS), "scant")
+    best = fitness.decoder.decode(fitness.decoder.guide()).solution
+    structure, connections = Structure(fitness), Connections(fitness, beta=0)
     connections.update(best, persistence=0.9)
     assert sorted(connections.weights(alpha=1)) == approx([0.45] * 6 + [0.55] * 2)
     structure.update(best, persistence=0.2)

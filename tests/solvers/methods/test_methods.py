@@ -38,10 +38,10 @@ def briefly(net, solver, seed=0, **options):
 )
 def test_a_plan_and_a_bound_enclose_the_optimum(place, case):
     """The methods take the cases in turn; the benchmark runs each on each."""
-    search, optimum = briefly(read_network(CASES / case), HEURISTICS[place % 8]), OPTIMA[case]
-    assert search.bound - 1e-6 * abs(optimum) <= optimum <= search.objective + 1e-5 * abs(optimum)
-    assert search.objective < optimum + 0.35 * abs(optimum)
-    assert np.isfinite(search.bound)
+    incumbent, optimum = briefly(read_network(CASES / case), HEURISTICS[place % 8]), OPTIMA[case]
+    assert incumbent.bound - 1e-6 * abs(optimum) <= optimum <= incumbent.objective + 1e-5 * abs(optimum)
+    assert incumbent.objective < optimum + 0.35 * abs(optimum)
+    assert np.isfinite(incumbent.bound)
 
 
 @pytest.mark.parametrize("pricing", ["every", pytest.param("best", marks=pytest.mark.slow)])
@@ -65,8 +65,8 @@ def test_equal_seeds_give_equal_plans_and_no_milp_is_solved(solver, pricing, mon
 @pytest.mark.parametrize("solver", HEURISTICS)
 def test_without_improvement_the_population_still_gets_better(solver):
     net = Network(generate("regional", 3, {"customers": 30}))
-    search = briefly(net, solver, improve=False, pricing="best", iterations=40)
-    assert search.iterations[-1].mean < 0.99 * search.iterations[0].mean
+    incumbent = briefly(net, solver, improve=False, pricing="best", iterations=40)
+    assert incumbent.iterations[-1].mean < 0.99 * incumbent.iterations[0].mean
 
 
 @pytest.mark.parametrize("solver", HEURISTICS)
@@ -85,15 +85,15 @@ def test_a_network_with_nothing_to_choose(solver):
     ids=["no lane", "CO2 cap"],
 )
 def test_a_method_never_claims_that_no_plan_exists(net):
-    search = explored(net, "ga")
-    assert (search.plan, search.is_infeasible, search.ending) == (None, False, HOPELESS)
+    incumbent = explored(net, "ga")
+    assert (incumbent.plan, incumbent.is_infeasible, incumbent.ending) == (None, False, HOPELESS)
 
 
 @pytest.mark.parametrize(("rule", "evaluations"), [({"iterations": 2}, 200), ({"evaluations": 130}, 130)])
 def test_stopping_rules(rule, evaluations):
-    search = explored(load_sample("fixed-charge"), "aco", **rule)
-    assert search.iterations[-1].evaluations == evaluations
-    assert f"after trying {evaluations} designs" in search.ending
+    incumbent = explored(load_sample("fixed-charge"), "aco", **rule)
+    assert incumbent.iterations[-1].evaluations == evaluations
+    assert f"after trying {evaluations} designs" in incumbent.ending
 
 
 def test_patience_counts_from_the_last_gain():

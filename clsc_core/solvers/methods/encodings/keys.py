@@ -11,8 +11,8 @@ import numpy as np
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.common.compiling import compiled
 from clsc_core.solvers.common.parameters import number
-from clsc_core.solvers.evaluation.solution import Reckoning
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.evaluation.solution import Solution
+from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.parameters import Common
 
 _STRETCH_ABOVE, _TOLLED_BELOW = 0.8, 0.3
@@ -26,19 +26,19 @@ class KeyParameters(Common):
 
 
 class Keys:
-    def __init__(self, arena: Arena, parameters: KeyParameters) -> None:
-        self._arena, self._rng = arena, arena.rng
-        choices, builder, tariff = arena.choices, arena.builder, arena.choices.tariff
+    def __init__(self, fitness: Fitness, parameters: KeyParameters) -> None:
+        self._fitness, self._rng = fitness, fitness.rng
+        choices, decoder, cost_data = fitness.choices, fitness.decoder, fitness.choices.cost_data
         self.sites = np.flatnonzero((choices.is_free & ~choices.is_costless).any(axis=1))
-        self._role = tariff.role[self.sites]
+        self._role = cost_data.role[self.sites]
         self._periods = choices.is_free.shape[1]
-        sizes = [self._periods * len(self.sites), len(tariff.min_open), len(builder.link_arc), arena.stretches]
+        sizes = [self._periods * len(self.sites), len(cost_data.min_open), len(decoder.link_arc), fitness.stretches]
         self._ends, self.size = np.cumsum(sizes)[:-1], sum(sizes)
-        change = (tariff.opening_cost + tariff.closing_cost).clip(0).mean(axis=1)[self.sites]
-        keep = tariff.fixed_cost.clip(0).mean(axis=1)[self.sites]
+        change = (cost_data.opening_cost + cost_data.closing_cost).clip(0).mean(axis=1)[self.sites]
+        keep = cost_data.fixed_cost.clip(0).mean(axis=1)[self.sites]
         self._hold = parameters.inertia * change / (change + keep + 1e-300)
-        arcs = builder.link_arc
-        charge = tariff.pool_charge[tariff.arc_pools[arcs]].sum(axis=1) / choices.most.flow[arcs]
+        arcs = decoder.link_arc
+        charge = cost_data.pool_charge[cost_data.arc_pools[arcs]].sum(axis=1) / choices.upper.flow[arcs]
         self._usual_toll = 2 * float((np.abs(choices.arc_cost[arcs]) + charge).mean()) if len(arcs) else 0.0
 
     def random(self, count: int) -> Floats:
@@ -54,33 +54,33 @@ class Keys:
 
     def decode(self, keys: Floats) -> tuple[Flags, Floats]:
         """By site and period: whether it is open, and its rank."""
-        choices, tariff = self._arena.choices, self._arena.choices.tariff
+        choices, cost_data = self._fitness.choices, self._fitness.choices.cost_data
         by_site, bar = keys[: self._ends[0]], keys[self._ends[0] : self._ends[1]]
-        is_open, rank = tariff.must_open | choices.is_costless, np.zeros(tariff.must_open.shape)
+        is_open, rank = cost_data.must_open | choices.is_costless, np.zeros(cost_data.must_open.shape)
         rank[self.sites] = by_site.reshape(self._periods, -1).T
-        roles = (tariff.role, bar, tariff.min_open, tariff.max_open, np.zeros(len(bar), np.int64))
+        roles = (cost_data.role, bar, cost_data.min_open, cost_data.max_open, np.zeros(len(bar), np.int64))
         _open_highest(self.sites, self._hold, choices.is_free, *roles, rank, is_open)
         return is_open, rank
 
     def value(self, keys: Floats) -> float:
-        builder = self._arena.builder
+        decoder = self._fitness.decoder
         allowed, rank = self.decode(keys)
         links, stretch = keys[self._ends[1] : self._ends[2]], keys[self._ends[2] :]
         toll = np.append(self._usual_toll * (1 - links / _TOLLED_BELOW).clip(0), 0.0)
-        sketch = builder.sketch(builder.guide(allowed=allowed, rank=rank, toll=toll))
-        return self._arena.evaluate(sketch, stretch > _STRETCH_ABOVE).value
+        sketch = decoder.decode(decoder.guide(allowed=allowed, rank=rank, toll=toll))
+        return self._fitness.evaluate(sketch, stretch > _STRETCH_ABOVE).value
 
     def values(self, population: Floats) -> Floats:
         return np.array([self.value(keys) for keys in population])
 
-    def encode(self, reckoning: Reckoning) -> Floats:
+    def encode(self, solution: Solution) -> Floats:
         """Keys that open the same sites and favour the same lanes, as far as keys can."""
-        builder, keys = self._arena.builder, self.random(1)[0]
+        decoder, keys = self._fitness.decoder, self.random(1)[0]
         by_site, bar, links, stretch = np.split(keys, self._ends)
-        is_open = reckoning.open[self.sites]
+        is_open = solution.open[self.sites]
         changes = np.diff(is_open, prepend=is_open[:, :1]).T.ravel()
         by_site[:] = 0.5 + np.where(is_open.T.ravel(), 0.5, -0.5) * np.where(changes, 1.0, 0.2 + 0.7 * by_site)
-        is_used = np.isin(np.arange(len(links)), builder.arc_link[reckoning.amounts.arcs])
+        is_used = np.isin(np.arange(len(links)), decoder.arc_link[solution.amounts.arcs])
         links[:] = np.where(is_used, 0.5 + links / 2, links * _TOLLED_BELOW / 2)
         bar[:] = 0.5
         stretch *= _STRETCH_ABOVE
@@ -88,8 +88,8 @@ class Keys:
 
     def improve(self, population: Floats, values: Floats) -> None:
         """End the iteration. What improvement found takes the worst member's place, if it is new and better."""
-        if (found := self._arena.end_iteration()) is not None and found.value < values.min():
-            keys, worst = self.encode(found.reckoning), values.argmax()
+        if (found := self._fitness.end_iteration()) is not None and found.value < values.min():
+            keys, worst = self.encode(found.solution), values.argmax()
             if (value := self.value(keys)) < values[worst]:
                 population[worst], values[worst] = keys, value
 

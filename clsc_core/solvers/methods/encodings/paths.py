@@ -9,23 +9,23 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Ints, group, sum_by
 from clsc_core.solvers.construction.greedy import BY_PATH
-from clsc_core.solvers.evaluation.solution import Reckoning
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.evaluation.solution import Solution
+from clsc_core.solvers.methods.framework.fitness import Fitness
 
 # One value in this many of a stretch's gene means yes.
 _STRETCH_VALUES = 5
 
 
 class Paths:
-    def __init__(self, arena: Arena) -> None:
-        self._arena = arena
-        builder, tariff = arena.builder, arena.choices.tariff
-        self._customers = np.unique(builder.ground.order_site)
-        reached = np.unique(builder.hops.site)
-        sites, stage = reached[~tariff.must_close[reached].all(axis=1)], builder.ground.stage
-        self._roles = sorted(set(tariff.role[sites].tolist()), key=lambda role: (stage[role], role))
-        self._members = [sites[tariff.role[sites] == role] for role in self._roles]
-        graph = builder.forward_roles()
+    def __init__(self, fitness: Fitness) -> None:
+        self._fitness = fitness
+        decoder, cost_data = fitness.decoder, fitness.choices.cost_data
+        self._customers = np.unique(decoder.ground.order_site)
+        reached = np.unique(decoder.hops.site)
+        sites, stage = reached[~cost_data.must_close[reached].all(axis=1)], decoder.ground.stage
+        self._roles = sorted(set(cost_data.role[sites].tolist()), key=lambda role: (stage[role], role))
+        self._members = [sites[cost_data.role[sites] == role] for role in self._roles]
+        graph = decoder.forward_roles()
         # For each role, those that it can ship to, the nearest first.
         self._onward = [
             sorted(
@@ -41,15 +41,15 @@ class Paths:
         self._skips_at = self._first_segment + np.cumsum([0, *map(len, skips)])
         groups = np.tile([len(members) for members in self._members], len(self._customers))
         # For each gene, how many values it can take.
-        self.domain: Ints = np.concatenate([groups, *skips, [_STRETCH_VALUES] * arena.stretches]).astype(np.int64)
+        self.domain: Ints = np.concatenate([groups, *skips, [_STRETCH_VALUES] * fitness.stretches]).astype(np.int64)
 
     def random(self, count: int) -> Ints:
-        return self._arena.rng.integers(self.domain, size=(count, len(self.domain)))
+        return self._fitness.rng.integers(self.domain, size=(count, len(self.domain)))
 
     def decode(self, genes: Ints) -> Ints:
         """By customer (as a site) and role: the site on its path, or -1 where the role is skipped."""
-        tariff, stage = self._arena.choices.tariff, self._arena.builder.ground.stage
-        path = np.full((len(tariff.role), len(stage)), -1)
+        cost_data, stage = self._fitness.choices.cost_data, self._fitness.decoder.ground.stage
+        path = np.full((len(cost_data.role), len(stage)), -1)
         groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
         is_skipped = np.zeros((len(self._customers), len(stage)), bool)
         for place, (role, members, onward) in enumerate(zip(self._roles, self._members, self._onward, strict=True)):
@@ -60,16 +60,16 @@ class Paths:
         return path
 
     def value(self, genes: Ints) -> float:
-        builder = self._arena.builder
-        sketch = builder.sketch(builder.guide(rule=BY_PATH, path=self.decode(genes)))
-        return self._arena.evaluate(sketch, genes[self._skips_at[-1] :] == 0).value
+        decoder = self._fitness.decoder
+        sketch = decoder.decode(decoder.guide(rule=BY_PATH, path=self.decode(genes)))
+        return self._fitness.evaluate(sketch, genes[self._skips_at[-1] :] == 0).value
 
     def values(self, population: Ints) -> np.ndarray:
         return np.array([self.value(genes) for genes in population])
 
-    def encode(self, reckoning: Reckoning, like: Ints) -> Ints:
+    def encode(self, solution: Solution, like: Ints) -> Ints:
         """Genes that follow the largest flows from each customer, up and down. The others are those of `like`."""
-        net, genes, amounts = self._arena.choices.net, like.copy(), reckoning.amounts
+        net, genes, amounts = self._fitness.choices.net, like.copy(), solution.amounts
         groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
         origin, destination = net.arcs.origin[amounts.arcs], net.arcs.destination[amounts.arcs]
         is_new, role = ~net.is_returned[net.arcs.product[amounts.arcs]], net.sites.role

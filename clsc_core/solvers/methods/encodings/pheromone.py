@@ -3,7 +3,7 @@
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats
-from clsc_core.solvers.methods.framework.fitness import Arena, Trial
+from clsc_core.solvers.methods.framework.fitness import Fitness, Trial
 
 _USUAL_CHANCE, _LEAST_CHANCE = 0.2, 0.05
 
@@ -16,8 +16,8 @@ def powered(pheromone: Floats, alpha: float) -> Floats:
 class StretchTrail:
     """For each discount and size, the chance that an ant stretches it."""
 
-    def __init__(self, arena: Arena) -> None:
-        self._rng, self._chance = arena.rng, np.full(arena.stretches, _USUAL_CHANCE)
+    def __init__(self, fitness: Fitness) -> None:
+        self._rng, self._chance = fitness.rng, np.full(fitness.stretches, _USUAL_CHANCE)
 
     def draw(self) -> Flags:
         return self._rng.random(len(self._chance)) < self._chance

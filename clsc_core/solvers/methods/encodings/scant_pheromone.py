@@ -7,9 +7,9 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, ranges, sum_by
 from clsc_core.network.data.resolved import Operation
-from clsc_core.solvers.evaluation.solution import Reckoning
+from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.methods.encodings.pheromone import powered
-from clsc_core.solvers.methods.framework.fitness import Arena
+from clsc_core.solvers.methods.framework.fitness import Fitness
 
 _START, _FLOOR = 0.5, 0.02
 # The paper keeps a row of pheromone for each delivery, which grows with the square of the network.
@@ -19,25 +19,25 @@ _PHASES, _MOST_LOTS_IN_AN_ORDER = 8, 20
 class Lots:
     """Orders cut into deliveries. Their stage is 0 for demand, 1 for returns to be disposed of, 2 for the others."""
 
-    def __init__(self, arena: Arena, size: float) -> None:
-        net, hops, ground = arena.choices.net, arena.builder.hops, arena.builder.ground
+    def __init__(self, fitness: Fitness, size: float) -> None:
+        net, hops, ground = fitness.choices.net, fitness.decoder.hops, fitness.decoder.ground
         size = size or float(net.modes.vehicle_capacity[net.modes.load_slope > 0].min(initial=np.inf))
         units = ground.order_units
         size_of = np.maximum(np.minimum(size, units), units / _MOST_LOTS_IN_AN_ORDER)
         order, number = ranges(np.zeros(len(units), np.int64), np.ceil(units / size_of).astype(np.int64))
-        disposed = self._disposed_share(arena)[order]
+        disposed = self._disposed_share(fitness)[order]
         part = np.minimum(size_of[order], units[order] - number * size_of[order]).clip(0) / units[order]
-        is_return = arena.builder.is_return[order]
+        is_return = fitness.decoder.is_return[order]
         # Each lot carries its share for disposal along; those that are all for disposal go before the rest.
         self.order, self.part, self.stage = order, part, is_return * (2 - disposed)
         first = hops.first[ground.order_slot].clip(max=len(hops.arc))
         self.product = np.append(net.arcs.product[hops.arc], 0)[first][order]
 
     @staticmethod
-    def _disposed_share(arena: Arena) -> Flags:
-        hops, kind = arena.builder.hops, arena.choices.net.operations.kind
+    def _disposed_share(fitness: Fitness) -> Flags:
+        hops, kind = fitness.decoder.hops, fitness.choices.net.operations.kind
         disposes = np.append(np.tile(kind == Operation.DISPOSE, 2)[hops.task], False)
-        return disposes[hops.first[arena.builder.ground.order_slot]]
+        return disposes[hops.first[fitness.decoder.ground.order_slot]]
 
 
 def evaporate_and_lay(pheromone: Floats, laid: Floats | Flags, persistence: float) -> None:
@@ -48,10 +48,10 @@ def evaporate_and_lay(pheromone: Floats, laid: Floats | Flags, persistence: floa
 class Sequence:
     """Which product, and which customer's order of it, is served in each phase of the walk."""
 
-    def __init__(self, arena: Arena, lots: Lots) -> None:
-        self._rng, self._lots = arena.rng, lots
-        self._product = np.full((_PHASES, arena.choices.net.shape[1]), _START)
-        self._order = np.full((_PHASES, len(arena.builder.is_return)), _START)
+    def __init__(self, fitness: Fitness, lots: Lots) -> None:
+        self._rng, self._lots = fitness.rng, lots
+        self._product = np.full((_PHASES, fitness.choices.net.shape[1]), _START)
+        self._order = np.full((_PHASES, len(fitness.decoder.is_return)), _START)
         self._ends = np.linspace(0, len(lots.order), _PHASES + 1).astype(int)
 
     def reset(self) -> None:
@@ -79,13 +79,13 @@ class Sequence:
 class Connections:
     """Which lane each product takes."""
 
-    def __init__(self, arena: Arena, beta: float) -> None:
-        arcs, nodes = arena.choices.net.arcs, arena.choices.nodes
+    def __init__(self, fitness: Fitness, beta: float) -> None:
+        arcs, nodes = fitness.choices.net.arcs, fitness.choices.nodes
         self._pheromone = np.full(len(arcs), _START)
         # Lanes compete where a need is met: new goods at their destination, returns at their origin.
         self._rivals = np.where(nodes.net.is_returned[arcs.product], nodes.arc_origin, nodes.arc_destination)
         self._nodes = nodes.count
-        length = arena.choices.arc_cost if np.isnan(arcs.distance).any() else arcs.distance
+        length = fitness.choices.arc_cost if np.isnan(arcs.distance).any() else arcs.distance
         length = length - min(length.min(initial=0.0), 0.0)
         self._nearness = powered(1 / np.maximum(length, 1e-3 * length.max(initial=0.0) or 1.0), beta)
 
@@ -96,7 +96,7 @@ class Connections:
         """The numerator of equation 28."""
         return self._pheromone**alpha * self._nearness
 
-    def update(self, best: Reckoning, persistence: float) -> None:
+    def update(self, best: Solution, persistence: float) -> None:
         """A lane gains by its flow, beside the largest among its rivals."""
         arcs, flow = best.amounts.arcs, best.amounts.flow
         laid = flow / max_by(self._rivals[arcs], flow, self._nodes)[self._rivals[arcs]]
@@ -106,8 +106,8 @@ class Connections:
 class Structure:
     """Which sites an ant uses: for each site and period, one trail for it and one against."""
 
-    def __init__(self, arena: Arena) -> None:
-        self._rng, self._is_costless = arena.rng, arena.choices.is_costless
+    def __init__(self, fitness: Fitness) -> None:
+        self._rng, self._is_costless = fitness.rng, fitness.choices.is_costless
         self._pheromone = np.full((2, *self._is_costless.shape), _START)
 
     def reset(self) -> None:
@@ -118,5 +118,5 @@ class Structure:
         chance, draw = self._pheromone[0] / self._pheromone.sum(axis=0), self._rng.random((len(self._is_costless), 1))
         return (draw < chance) | self._is_costless, (1 + chance - draw) / 2
 
-    def update(self, best: Reckoning, persistence: float) -> None:
+    def update(self, best: Solution, persistence: float) -> None:
         evaporate_and_lay(self._pheromone, np.array([best.open, ~best.open]), persistence)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats
-from clsc_core.solvers.common.incumbent import Search
+from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.over import OverError
-from clsc_core.solvers.construction.decoder import Builder, Sketch
-from clsc_core.solvers.evaluation.design import Choices, Design
-from clsc_core.solvers.evaluation.evaluator import Priced, Pricer
+from clsc_core.solvers.construction.decoder import Construction, Decoder
+from clsc_core.solvers.evaluation.design import Design, DesignSpace
+from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
 from clsc_core.solvers.evaluation.repair import mend
-from clsc_core.solvers.evaluation.solution import Reckoning
+from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.improvement import Improvement
 from clsc_core.solvers.local_search.site_descent import SiteDescent
 from clsc_core.solvers.methods.framework.parameters import Common
@@ -32,38 +32,38 @@ _SHARE_PRICED, _USUAL_ROWS = 0.1, 2000
 @dataclass(frozen=True, eq=False)
 class Trial:
     value: float  # less is better
-    reckoning: Reckoning
+    solution: Solution
     stretch: Flags | None = None
 
 
-class Arena:
+class Fitness:
     """Where every design is priced, its value is its true cost. Otherwise it is the cost of its sketch."""
 
-    def __init__(self, search: Search, parameters: Common) -> None:
-        self._search, self._parameters = search, parameters
-        self.rng = np.random.default_rng(search.limits.seed)
-        self.choices = choices = Choices(search.net)
-        self.builder, self.pricer = Builder(choices), Pricer(search, choices)
-        is_small = self.pricer.columns <= _PRICE_EVERY_UP_TO
+    def __init__(self, incumbent: Incumbent, parameters: Common) -> None:
+        self._incumbent, self._parameters = incumbent, parameters
+        self.rng = np.random.default_rng(incumbent.limits.seed)
+        self.choices = choices = DesignSpace(incumbent.net)
+        self.decoder, self.evaluator = Decoder(choices), Evaluator(incumbent, choices)
+        is_small = self.evaluator.columns <= _PRICE_EVERY_UP_TO
         self.prices_every = parameters.pricing == "every" or (parameters.pricing == "auto" and is_small)
         # A stretch reaches for the next discount, or makes do with one size less. A sketch cannot tell its worth.
         self.stretches = (len(choices.supplies) + len(choices.sized)) * self.prices_every
         self.evaluations = self._gained_at = self._improved_at = 0
         self.best_value = self._best_objective = math.inf
-        self._share_priced = _SHARE_PRICED * min(_USUAL_ROWS / max(self.pricer.rows, 1), 1)
+        self._share_priced = _SHARE_PRICED * min(_USUAL_ROWS / max(self.evaluator.rows, 1), 1)
         self._leader: Trial | None = None
         self._priced_value = math.inf
         self._penalised: list[float] = []
-        self._mended: dict[bytes, Priced] = {}
-        self._improvement, self._descent = Improvement(self.pricer, self.rng), SiteDescent(self.builder, self.rng)
+        self._mended: dict[bytes, Evaluation] = {}
+        self._improvement, self._descent = Improvement(self.evaluator, self.rng), SiteDescent(self.decoder, self.rng)
 
-    def evaluate(self, sketch: Sketch, stretch: Flags | None = None) -> Trial:
+    def evaluate(self, sketch: Construction, stretch: Flags | None = None) -> Trial:
         self._count()
-        trial = Trial(sketch.reckoning.cost, sketch.reckoning)
+        trial = Trial(sketch.solution.cost, sketch.solution)
         if self.prices_every:
-            priced = self._price(self._stretched(sketch.reckoning, stretch))
-            trial = Trial(priced.value, priced.reckoning, stretch)
-        if priced.slack if self.prices_every else not sketch.is_whole:
+            evaluation = self._price(self._stretched(sketch.solution, stretch))
+            trial = Trial(evaluation.value, evaluation.solution, stretch)
+        if evaluation.slack if self.prices_every else not sketch.is_whole:
             self._penalised.append(trial.value)
         if self._leader is None or trial.value < self._leader.value:
             self._leader = trial
@@ -81,9 +81,9 @@ class Arena:
             return None
         tries, self._improved_at = self.evaluations - self._improved_at, self.evaluations
         if self.prices_every:
-            found = self._improvement.run(tries, lambda: self._price(self.choices.design_of(leader.reckoning)))
-            return None if found is None else Trial(found.value, found.reckoning)
-        if not self.pricer.solves and len(self.builder.is_return) > _MANY_ORDERS:
+            found = self._improvement.run(tries, lambda: self._price(self.choices.design_of(leader.solution)))
+            return None if found is None else Trial(found.value, found.solution)
+        if not self.evaluator.solves and len(self.decoder.is_return) > _MANY_ORDERS:
             self._price_if_best(leader)
         return self._improve_sketches(leader, tries)
 
@@ -94,52 +94,52 @@ class Arena:
 
     def _improve_sketches(self, leader: Trial, tries: int) -> Trial:
         """Sketches are a hundred times quicker than prices, so they go first."""
-        sketch = self._descent.run(leader.reckoning, tries, self._search.is_over)
+        sketch = self._descent.run(leader.solution, tries, self._incumbent.is_over)
         trial = Trial(sketch.cost, sketch)
         for _ in range(_SHORTLISTED_IN_AN_ITERATION):
-            if listed := self._descent.price_next(self.pricer, self._search.objective):
+            if listed := self._descent.price_next(self.evaluator, self._incumbent.objective):
                 self._improvement.consider(listed)
         is_near = self._descent.is_stuck and 0 <= trial.value - self._priced_value < _NEAR * abs(self._priced_value)
-        if priced := self._price(self.choices.design_of(sketch)) if is_near else self._price_if_best(trial):
-            self._improvement.consider(priced)
-        if self._descent.is_stuck or self.pricer.best is None:
+        if evaluation := self._price(self.choices.design_of(sketch)) if is_near else self._price_if_best(trial):
+            self._improvement.consider(evaluation)
+        if self._descent.is_stuck or self.evaluator.best is None:
             self._improvement.run(
                 int(tries * self._share_priced) + 1, lambda: self._price(self.choices.design_of(sketch))
             )
         return trial
 
-    def _price_if_best(self, trial: Trial) -> Priced | None:
-        if self.prices_every or (trial.value >= self._priced_value and self.pricer.best is not None):
+    def _price_if_best(self, trial: Trial) -> Evaluation | None:
+        if self.prices_every or (trial.value >= self._priced_value and self.evaluator.best is not None):
             return None
         self._priced_value = trial.value
-        return self._price(self.choices.design_of(trial.reckoning))
+        return self._price(self.choices.design_of(trial.solution))
 
-    def _price(self, design: Design) -> Priced:
-        priced = self.pricer.price(design)
-        if not priced.slack:
-            return priced
+    def _price(self, design: Design) -> Evaluation:
+        evaluation = self.evaluator.evaluate(design)
+        if not evaluation.slack:
+            return evaluation
         if (key := design.key()) not in self._mended:
-            if len(self._mended) >= min(_MOST_REMEMBERED, self.pricer.most_cached):
+            if len(self._mended) >= min(_MOST_REMEMBERED, self.evaluator.most_cached):
                 self._mended.clear()
-            self._mended[key] = mend(self.pricer, priced, design, self.pricer.columns <= _OPEN_ALL_UP_TO)
+            self._mended[key] = mend(self.evaluator, evaluation, design, self.evaluator.columns <= _OPEN_ALL_UP_TO)
         return self._mended[key]
 
-    def _stretched(self, reckoning: Reckoning, stretch: Flags | None) -> Design:
+    def _stretched(self, solution: Solution, stretch: Flags | None) -> Design:
         choices = self.choices
-        design, supplies = choices.design_of(reckoning), len(choices.supplies)
+        design, supplies = choices.design_of(solution), len(choices.supplies)
         for each in () if stretch is None else np.flatnonzero(stretch).tolist():
             if each >= supplies:
                 design.steps[each - supplies] -= design.steps[each - supplies] > 1
-            elif reckoning.amounts.work[choices.supplies[each]] > 0:
+            elif solution.amounts.work[choices.supplies[each]] > 0:
                 design.level[each] = choices.next_level(each, design.level[each])
         return design
 
     def _count(self) -> None:
-        parameters, search = self._parameters, self._search
-        if search.objective < self._best_objective:
-            self._best_objective, self._gained_at = search.objective, self.evaluations
+        parameters, incumbent = self._parameters, self._incumbent
+        if incumbent.objective < self._best_objective:
+            self._best_objective, self._gained_at = incumbent.objective, self.evaluations
         is_spent = 0 < parameters.evaluations <= self.evaluations
-        if search.is_over() or is_spent or 0 < parameters.patience <= self.evaluations - self._gained_at:
+        if incumbent.is_over() or is_spent or 0 < parameters.patience <= self.evaluations - self._gained_at:
             raise OverError
         self.evaluations += 1
 

@@ -5,7 +5,7 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats, Ints
 
 
-def fitness(values: Floats) -> Floats:
+def roulette_shares(values: Floats) -> Floats:
     """Shares that add up to 1, falling as 1 / (1 + excess over the best / the median excess).
 
     The plain 1 / cost fails for a profit, and hardly tells apart costs that lie within a percent.
@@ -17,7 +17,7 @@ def fitness(values: Floats) -> Floats:
 
 
 def roulette(rng: np.random.Generator, values: Floats, count: int | tuple[int, ...]) -> Ints:
-    return rng.choice(len(values), count, p=fitness(values))
+    return rng.choice(len(values), count, p=roulette_shares(values))
 
 
 def fittest(members: np.ndarray, values: Floats, count: int) -> tuple[np.ndarray, Floats]:
