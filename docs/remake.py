@@ -83,7 +83,7 @@ def show_what_goes_wrong(page: Page, address: str, scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    (DOCS / "columns.md").write_text(reference_page(), encoding="utf-8")
+    (DOCS / "planners" / "columns.md").write_text(reference_page(), encoding="utf-8")
     with (
         tempfile.TemporaryDirectory() as scratch,
         driving.dashboard(Path(scratch, "workspace")) as server,

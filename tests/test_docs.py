@@ -10,7 +10,7 @@ from clsc_core.milp.model import FAMILIES
 from clsc_core.tables.template import reference_page
 from tests.helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text_of(page):
@@ -46,15 +46,15 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_column_reference_is_current():
-    assert text_of(ROOT / "docs" / "columns.md") == reference_page(), "Run `make docs`."
+    assert text_of(ROOT / "docs" / "planners" / "columns.md") == reference_page(), "Run `make docs`."
 
 
 def test_the_formulation_names_every_constraint_family():
-    page = text_of(ROOT / "docs" / "formulation.md")
+    page = text_of(ROOT / "docs" / "engineers" / "formulation.md")
     assert [family.__name__ for family in FAMILIES if f"`{family.__name__}`" not in page] == []
 
 
 def test_every_public_name_imports_and_is_documented():
-    page = text_of(ROOT / "docs" / "python.md")
+    page = text_of(ROOT / "docs" / "planners" / "python.md")
     assert all(getattr(clsc_core, name).__name__ == name for name in clsc_core.__all__)
     assert [name for name in clsc_core.__all__ if f"`{name}" not in page] == []

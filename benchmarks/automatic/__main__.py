@@ -1,4 +1,4 @@
-"""`python -m benchmarks.automatic` remakes docs/auto-results.md and its chart. It takes about four hours.
+"""`python -m benchmarks.automatic` remakes docs/engineers/auto-results.md and its chart. It takes about four hours.
 
 Each run is saved as it ends, and the command goes on where it was interrupted. `--fresh` starts anew.
 """
@@ -31,7 +31,7 @@ def main() -> None:
     records.keep(run(job) for job in protocol.jobs() if job.key not in records)
     command = f"python -m benchmarks.automatic --seeds {given.seeds} --rival-seeds {given.rival_seeds}"
     command += " --public FOLDER" * bool(given.public)
-    (ROOT / "docs" / "auto-results.md").write_text(page(protocol, command), encoding="utf-8")
+    (ROOT / "docs" / "engineers" / "auto-results.md").write_text(page(protocol, command), encoding="utf-8")
     draw(protocol, ROOT / "docs" / "images" / "auto.png")
 
 

@@ -37,7 +37,7 @@ _METHOD = f"""# What `auto` reaches
 - Memory is the peak of all of a run's processes together.
 - The large cases were used in tuning `auto`, beside generated ones, so other networks may fare somewhat worse.
 
-![The cost of each contender's best plan against time, for each large case](images/auto.png)"""
+![The cost of each contender's best plan against time, for each large case](../images/auto.png)"""
 
 _RACES = f"""The final cost includes what HiGHS found past its limit. If it has none, the time is to `auto`'s first.
 `auto` has {SECONDS} s, and stops once it is proven within {DEFAULT_GAP:.2%}, which can be just above the optimum."""

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.methods` remakes docs/method-results.md. It takes about two hours on two cores.
+"""`python -m benchmarks.methods` remakes docs/engineers/method-results.md. It takes about two hours on two cores.
 
 Each run is saved as it ends, and the command goes on where it was interrupted. `--fresh` starts anew.
 """
@@ -52,7 +52,7 @@ def main() -> None:
     load_kernels()
     with get_context("spawn").Pool(os.cpu_count(), load_kernels) as pool:
         records.keep(pool.imap_unordered(run, [job for job in _jobs(every) if job.key not in records]))
-    (ROOT / "docs" / "method-results.md").write_text(page(every, records, SEEDS), encoding="utf-8")
+    (ROOT / "docs" / "engineers" / "method-results.md").write_text(page(every, records, SEEDS), encoding="utf-8")
 
 
 if __name__ == "__main__":

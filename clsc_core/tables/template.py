@@ -59,7 +59,7 @@ def write_template(path: Path) -> None:
 
 
 def reference_page() -> str:
-    """The text of docs/columns.md."""
+    """The text of docs/planners/columns.md."""
     lines = [
         "# Column reference",
         "",

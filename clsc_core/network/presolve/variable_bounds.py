@@ -1,7 +1,7 @@
 """Upper bounds on every flow, operation and stock that some optimal plan respects.
 
 They are the MILP's big-Ms, so they come from the flows that are possible and useful, never from a
-capacity alone. docs/formulation.md gives the argument.
+capacity alone. docs/engineers/formulation.md gives the argument.
 """
 
 from collections.abc import Callable
