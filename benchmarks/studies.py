@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.automatic.trials import family_memory
+from benchmarks.auto.trials import family_memory
 from benchmarks.markdown import table
 from clsc_core import Network, load_sample
 from clsc_core.milp.engines.repeated import RepeatedProgram

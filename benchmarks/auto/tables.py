@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from statistics import fmean
 
-from benchmarks.automatic.protocol import (
+from benchmarks.auto.protocol import (
     BASELINE_SECONDS,
     CONTENDERS,
     GROWTH,
@@ -16,7 +16,7 @@ from benchmarks.automatic.protocol import (
     Protocol,
     baseline_seconds,
 )
-from benchmarks.automatic.trials import OVERRUN_SECONDS
+from benchmarks.auto.trials import OVERRUN_SECONDS
 from benchmarks.markdown import percent, table
 from clsc_core.solvers.common.incumbent import DEFAULT_GAP
 

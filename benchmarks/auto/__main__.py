@@ -1,4 +1,4 @@
-"""`python -m benchmarks.automatic` remakes docs/engineers/auto-results.md and its chart. It takes about four hours.
+"""`python -m benchmarks.auto` remakes docs/engineers/auto-results.md and its chart. It takes about four hours.
 
 Each run is saved as it ends, and the command goes on where it was interrupted. `--fresh` starts anew.
 """
@@ -6,10 +6,10 @@ Each run is saved as it ends, and the command goes on where it was interrupted. 
 import argparse
 from pathlib import Path
 
-from benchmarks.automatic.chart import draw
-from benchmarks.automatic.protocol import GROWTH, Protocol
-from benchmarks.automatic.tables import page
-from benchmarks.automatic.trials import run
+from benchmarks.auto.chart import draw
+from benchmarks.auto.protocol import GROWTH, Protocol
+from benchmarks.auto.tables import page
+from benchmarks.auto.trials import run
 from benchmarks.building import write_with_customers
 from benchmarks.methods.trials import load_kernels
 from benchmarks.records import ROOT, Records
@@ -29,7 +29,7 @@ def main() -> None:
             write_with_customers(count, folder)
     load_kernels()
     records.keep(run(job) for job in protocol.jobs() if job.key not in records)
-    command = f"python -m benchmarks.automatic --seeds {given.seeds} --rival-seeds {given.rival_seeds}"
+    command = f"python -m benchmarks.auto --seeds {given.seeds} --rival-seeds {given.rival_seeds}"
     command += " --public FOLDER" * bool(given.public)
     (ROOT / "docs" / "engineers" / "auto-results.md").write_text(page(protocol, command), encoding="utf-8")
     draw(protocol, ROOT / "docs" / "images" / "auto.png")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.automatic.trials import Job
+from benchmarks.auto.trials import Job
 from benchmarks.methods.suites import LARGE, SMALL, rows_of
 from benchmarks.records import ROOT, Records
 from clsc_core import Progress

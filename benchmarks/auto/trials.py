@@ -13,7 +13,7 @@ from typing import Any
 
 import psutil
 
-from benchmarks.automatic import textbook
+from benchmarks.auto import textbook
 from clsc_core import Progress, read_network, solve
 from clsc_core.network.network import arrays_of
 from clsc_core.runs.processes import descendants, kill_all
