@@ -11,16 +11,16 @@ from clsc_core.tables.problems import InputError
 
 
 @dataclass(frozen=True)
-class Sample:
+class SampleNetwork:
     title: str
     shows: str
 
 
 @cache
-def samples() -> dict[str, Sample]:
+def samples() -> dict[str, SampleNetwork]:
     """By name, the first being the one that the dashboard opens on."""
     listed = tomllib.loads((SAMPLE_FOLDER / "samples.toml").read_text(encoding="utf-8"))
-    return {name: Sample(entry["title"], " ".join(entry["shows"].split())) for name, entry in listed.items()}
+    return {name: SampleNetwork(entry["title"], " ".join(entry["shows"].split())) for name, entry in listed.items()}
 
 
 def load_sample(name: str) -> Network:

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from clsc_core.workspace.runs import State
+from clsc_core.workspace.runs import RunState
 from pages.parts.compare import comparing
 from pages.parts.compare.compared_runs import Choice, default_choice, deleted_notes
 from pages.parts.shared.exports import comparison_menu
@@ -33,7 +33,7 @@ for note in deleted:
     st.warning(literal(note), icon=":material/delete:")
 comparing.show_choice(choice)
 
-ended = {label: run for label, run in picked.items() if run.state is not State.ABANDONED}
+ended = {label: run for label, run in picked.items() if run.state is not RunState.ABANDONED}
 if len(ended) > 1 and not any(run.is_active for run in picked.values()):
     unsolved = [
         f"{label} was not solved. {run.figures['message']}" for label, run in picked.items() if label not in ended

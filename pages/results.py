@@ -3,7 +3,7 @@ import streamlit as st
 from clsc_core.network.network import change_sentences, unused_sentence
 from clsc_core.plan.headlines import plan_sentence
 from clsc_core.wording import listing
-from clsc_core.workspace.runs import State
+from clsc_core.workspace.runs import RunState
 from pages.parts.results import causes, result_view
 from pages.parts.shared.exports import report_menu
 from pages.parts.shared.guards import open_network, valid_network
@@ -18,7 +18,7 @@ require_navigation()
 saved, state = open_network(), session()
 runs = {run.id: run for run in workspace().runs.all(saved.id)}
 if state.run not in runs:
-    begun = (run.id for run in runs.values() if run.state not in (State.QUEUED, State.ABANDONED))
+    begun = (run.id for run in runs.values() if run.state not in (RunState.QUEUED, RunState.ABANDONED))
     state.run = next(begun, next(iter(runs), None))
 keep_in_address(run=state.run)
 
@@ -51,7 +51,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 if run.is_active:
     watch([run.id])
     st.stop()
-if run.state is State.ABANDONED:
+if run.state is RunState.ABANDONED:
     st.error(literal(run.figures["message"]), title="This run was not solved")
     go_button("Go to Solve", SOLVE, "play_circle", is_next_step=True)
     st.stop()
@@ -87,7 +87,7 @@ if not result.has_plan:
 st.text(plan_sentence(result) + changed)
 if unused := unused_sentence(result.network):
     st.warning(literal(unused), icon=":material/warning:")
-if result.status != "optimal" or run.state is State.INTERRUPTED:
+if result.status != "optimal" or run.state is RunState.INTERRUPTED:
     st.warning(f"**{outcome(run)[0]}.** {literal(result.message)}", icon=":material/timer:")
 show_notes(result.notes)
 result_view.show_headlines(result)

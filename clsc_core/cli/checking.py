@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from clsc_core.cli.networks import Source, open_network
+from clsc_core.cli.networks import NetworkLocation, open_network
 from clsc_core.cli.terminal import say, show_causes, show_problems
 from clsc_core.diagnosis.diagnose import quick_causes
 from clsc_core.tables.problems import InputError, Problem
 
 
-def check_network(source: Source) -> bool:
+def check_network(source: NetworkLocation) -> bool:
     """Returns whether a plan may exist. A scenario with none is named, but is no fault of the network."""
     network = open_network(source)
     problems: list[Problem] = []

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from clsc_core.cli.networks import Source, open_network
+from clsc_core.cli.networks import NetworkLocation, open_network
 from clsc_core.cli.signals import uninterrupted
 from clsc_core.cli.solving import prepare_destination, watch
 from clsc_core.cli.terminal import say, show_problems, show_table
@@ -20,7 +20,12 @@ from clsc_core.wording import listing
 
 
 def compare_and_report(
-    sources: list[Source], scenarios: list[str], solver: str, limits: Limits, options: dict[str, Any], out: Path | None
+    sources: list[NetworkLocation],
+    scenarios: list[str],
+    solver: str,
+    limits: Limits,
+    options: dict[str, Any],
+    out: Path | None,
 ) -> bool:
     """Returns whether every run has a plan. Ctrl-C ends the one in hand, and skips the rest."""
     networks = _told_apart(_contenders(sources, scenarios))
@@ -57,7 +62,7 @@ def _told_apart(networks: list[tuple[str, Network]]) -> list[tuple[str, Network]
     ]
 
 
-def _contenders(sources: list[Source], scenarios: list[str]) -> list[tuple[str, Network]]:
+def _contenders(sources: list[NetworkLocation], scenarios: list[str]) -> list[tuple[str, Network]]:
     if len(sources) > 1:
         if scenarios:
             raise InputError("--scenario goes with one network. Give either several networks, or one with scenarios.")

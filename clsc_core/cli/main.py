@@ -61,7 +61,7 @@ def solve(
     mapping: Mapping = None,
 ) -> None:
     """Find the best plan. Ctrl-C keeps the best so far. Exit status: 0 a plan, 1 none, 2 bad input."""
-    from clsc_core.cli.networks import Source
+    from clsc_core.cli.networks import NetworkLocation
     from clsc_core.cli.solvers import options_from
     from clsc_core.cli.solving import solve_and_report
     from clsc_core.solvers.common.incumbent import Limits
@@ -72,7 +72,14 @@ def solve(
         raise InputError("--study adds a section to the report. Add --report.")
     limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
     if not solve_and_report(
-        Source(network, decimal, encoding, mapping), scenario, solver, limits, options, out, report, studies or []
+        NetworkLocation(network, decimal, encoding, mapping),
+        scenario,
+        solver,
+        limits,
+        options,
+        out,
+        report,
+        studies or [],
     ).has_plan:
         raise typer.Exit(NO_PLAN)
 
@@ -97,12 +104,12 @@ def compare(
 ) -> None:
     """Solve a network and its scenarios, or several networks, and compare each with the first."""
     from clsc_core.cli.comparing import compare_and_report
-    from clsc_core.cli.networks import Source
+    from clsc_core.cli.networks import NetworkLocation
     from clsc_core.cli.solvers import options_from
     from clsc_core.solvers.common.incumbent import Limits
 
     limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
-    sources = [Source(each, decimal, encoding, mapping) for each in networks]
+    sources = [NetworkLocation(each, decimal, encoding, mapping) for each in networks]
     if not compare_and_report(sources, scenario or [], solver, limits, options, out):
         raise typer.Exit(NO_PLAN)
 
@@ -113,9 +120,9 @@ def check(
 ) -> None:
     """List all that is wrong with a network, without solving it. Exit status: 1 no plan is possible, 2 bad input."""
     from clsc_core.cli.checking import check_network
-    from clsc_core.cli.networks import Source
+    from clsc_core.cli.networks import NetworkLocation
 
-    if not check_network(Source(network, decimal, encoding, mapping)):
+    if not check_network(NetworkLocation(network, decimal, encoding, mapping)):
         raise typer.Exit(NO_PLAN)
 
 
@@ -184,9 +191,9 @@ def export(
     mapping: Mapping = None,
 ) -> None:
     """Write a network's MILP for another solver, or its tables in another form."""
-    from clsc_core.cli.networks import Source, write_export
+    from clsc_core.cli.networks import NetworkLocation, write_export
 
-    write_export(Source(network, decimal, encoding, mapping), destination, force)
+    write_export(NetworkLocation(network, decimal, encoding, mapping), destination, force)
 
 
 @app.command()

@@ -14,7 +14,7 @@ _SAMPLE_PREFIX = "sample:"
 
 
 @dataclass(frozen=True)
-class Source:
+class NetworkLocation:
     place: str
     decimal: str | None = None
     encoding: str | None = None
@@ -26,7 +26,7 @@ class Source:
         return read_network(self.place, decimal=self.decimal, encoding=self.encoding, mapping=self.mapping)
 
 
-def open_network(source: Source, scenario: str | None = None) -> Network:
+def open_network(source: NetworkLocation, scenario: str | None = None) -> Network:
     network = source.read()
     network = network if scenario is None else network.with_scenario(scenario)
     say(f"{full_name(network)}: {size_sentence(arrays_of(network))}.")
@@ -55,7 +55,7 @@ def write_generated(family: str, customers: int | None, sizes: list[str], seed: 
     say(f'Wrote "{out}": {size_sentence(arrays_of(network))}.')
 
 
-def write_export(source: Source, destination: Path, force: bool) -> None:
+def write_export(source: NetworkLocation, destination: Path, force: bool) -> None:
     refuse_to_overwrite(destination, force)
     network = open_network(source)
     if destination.suffix.lower() in (".lp", ".mps"):

@@ -9,7 +9,7 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.table import Table
 
-from clsc_core.cli.networks import Source, open_network
+from clsc_core.cli.networks import NetworkLocation, open_network
 from clsc_core.cli.signals import uninterrupted
 from clsc_core.cli.terminal import errors, output, plain, say, show_causes
 from clsc_core.network.network import unused_sentence
@@ -30,7 +30,7 @@ _REPORTS = ("report.html", "report.xlsx")
 
 
 def solve_and_report(
-    source: Source,
+    source: NetworkLocation,
     scenario: str | None,
     solver: str,
     limits: Limits,

@@ -46,7 +46,7 @@ def _shared(
     mapping: Mapping = None,
     **own: Any,
 ) -> None:
-    from clsc_core.cli.networks import Source, open_network
+    from clsc_core.cli.networks import NetworkLocation, open_network
     from clsc_core.cli.solvers import options_from
     from clsc_core.cli.studying import study_and_report
     from clsc_core.studies.running.driver import Place
@@ -54,7 +54,7 @@ def _shared(
 
     parameters, place = options_from(settings, engine=engine), Place(workers, scheduler)
     request = study_request(own["kind"], own["options"], solver, time_limit, gap, seed, parameters)
-    opened = [open_network(Source(each, decimal, encoding, mapping), scenario) for each in networks]
+    opened = [open_network(NetworkLocation(each, decimal, encoding, mapping), scenario) for each in networks]
     if not study_and_report(request, opened, out, place, force):
         raise typer.Exit(NO_PLAN)
 

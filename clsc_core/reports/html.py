@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from clsc_core.charts.maps import OUTLINES
 from clsc_core.locations import STATIC_FOLDER
-from clsc_core.reports.report import Report, Source
+from clsc_core.reports.report import Report, SourceNetwork
 from clsc_core.reports.section import Style
 from clsc_core.tables.write import csv_files, zip_bytes
 from clsc_core.wording import percent
@@ -38,7 +38,7 @@ def _figure_json(figure: go.Figure) -> Markup:
     return Markup(figure.to_json().replace("<", "\\u003c"))
 
 
-def _inputs_link(source: Source) -> str:
+def _inputs_link(source: SourceNetwork) -> str:
     return "data:application/zip;base64," + base64.b64encode(zip_bytes(csv_files(source.network.tables))).decode()
 
 

@@ -44,7 +44,7 @@ def solver_arguments(solver: str, limits: Limits, options: Mapping[str, Any]) ->
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceNetwork:
     """A network that a report rests on, and the command that makes the report again from its `file`."""
 
     label: str
@@ -91,7 +91,7 @@ class Report:
     overview: dict[str, Shown]
     sections: list[Section]
     runs: Sequence[Solved]
-    studied: Sequence[Source] = ()
+    studied: Sequence[SourceNetwork] = ()
 
     @property
     def cautions(self) -> list[str]:
@@ -108,10 +108,11 @@ class Report:
         return f"CLSC Designer {version('clsc-designer')} with HiGHS {version('highspy')}"
 
     @property
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[SourceNetwork]:
         files = {inputs_name(number - 1, len(self.runs)): run for number, run in numbered(self.runs).items()}
         solved = [
-            Source(run.label, run.result.network, run.result.notes, f, run.command(f)) for f, run in files.items()
+            SourceNetwork(run.label, run.result.network, run.result.notes, f, run.command(f))
+            for f, run in files.items()
         ]
         return [*solved, *self.studied]
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from clsc_core.plan.comparison import OUTCOMES, SHARES, figure_changes, side_by_side
 from clsc_core.reports.plan_sections import TABLE_TITLES
-from clsc_core.reports.report import Report, Solved, Source, numbered
+from clsc_core.reports.report import Report, Solved, SourceNetwork, numbered
 from clsc_core.reports.section import STUDY, Shown, Style, shown
 from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, REPORT_PROPERTY, add_sheet, new_workbook
 
@@ -34,7 +34,7 @@ def report_workbook(report: Report) -> bytes:
     return buffer.getvalue()
 
 
-def _numbered_sources(report: Report) -> dict[int, Source]:
+def _numbered_sources(report: Report) -> dict[int, SourceNetwork]:
     numbers = list(numbered(report.runs)) or range(1, len(report.studied) + 1)
     return dict(zip(numbers, report.sources, strict=True))
 

@@ -8,10 +8,10 @@ import pandas as pd
 from clsc_core.network.network import full_name
 from clsc_core.reports.commands import command_line
 from clsc_core.reports.html import chart_html, report_html
-from clsc_core.reports.report import Report, Source, inputs_name, solver_arguments
+from clsc_core.reports.report import Report, SourceNetwork, inputs_name, solver_arguments
 from clsc_core.reports.section import STUDY, Section, Shown, Style, style_of
 from clsc_core.reports.workbook import report_workbook
-from clsc_core.studies.framework.kind import Findings, Setup
+from clsc_core.studies.framework.kind import Setup, StudyFindings
 from clsc_core.studies.running.request import FORMAT_VERSION, StudyRequest
 from clsc_core.tables.write import csv_files
 from clsc_core.wording import capitalised, count, listing
@@ -50,10 +50,10 @@ _STATUSES = {
 
 
 @dataclass(frozen=True)
-class Account:
+class StudyAccount:
     request: StudyRequest
     setup: Setup
-    findings: Findings
+    findings: StudyFindings
     done: int
     is_finished: bool
 
@@ -90,7 +90,9 @@ class Account:
             *solver_arguments(request.solver, request.limits, request.parameters),
         ]
         command = command_line(["clsc", "study", request.name, *files, *words, "--out", "study"])
-        sources = [Source(full_name(each), each, (), file, command) for each, file in zip(networks, files, strict=True)]
+        sources = [
+            SourceNetwork(full_name(each), each, (), file, command) for each, file in zip(networks, files, strict=True)
+        ]
         title = f"{listing([each.label for each in sources], 3)}: {request.kind.TITLE}"
         section = replace(self.section(), title=request.kind.QUESTION, text="")
         return Report(title, [self.sentence], self.warnings, [], {}, [section], [], sources)
@@ -120,14 +122,14 @@ class Account:
         return Shown(pd.DataFrame(columns), styles)
 
 
-def study_tables(account: Account) -> dict[str, bytes]:
+def study_tables(account: StudyAccount) -> dict[str, bytes]:
     further = {f"tables/{name}": table for name, table in account.findings.tables.items()}
     summary = {"kind": account.request.name, "sentence": account.sentence, "warnings": account.warnings}
     content = json.dumps(summary | {"is_finished": account.is_finished, "format_version": FORMAT_VERSION}, indent=2)
     return csv_files({"results": account.findings.table, **further}) | {"summary.json": f"{content}\n".encode()}
 
 
-def study_files(account: Account) -> dict[str, bytes]:
+def study_files(account: StudyAccount) -> dict[str, bytes]:
     report = account.report()
     chart = {"chart.html": chart_html(report)} if account.findings.figures else {}
     return study_tables(account) | chart | {"report.html": report_html(report), "report.xlsx": report_workbook(report)}

@@ -20,7 +20,7 @@ from clsc_core.reports.report import Solved
 from clsc_core.solvers.common.incumbent import DEFAULT_GAP
 from clsc_core.studies.folder import Folder
 from clsc_core.studies.framework.points import FAILED
-from clsc_core.studies.reporting import Account, study_files
+from clsc_core.studies.reporting import StudyAccount, study_files
 from clsc_core.studies.routing.trials import rerouted, sample_of
 from clsc_core.studies.running.driver import Driver, Place, Store, StudyProgress, planned_flows
 from clsc_core.studies.running.request import StudyRequest, study_request
@@ -40,9 +40,9 @@ class Study:
         self._records = store.records()
 
     @cached_property
-    def _account(self) -> Account:
+    def _account(self) -> StudyAccount:
         findings = self._request.kind.findings(self._setup, self._records)
-        return Account(self._request, self._setup, findings, len(self._records), self.is_finished)
+        return StudyAccount(self._request, self._setup, findings, len(self._records), self.is_finished)
 
     @property
     def kind(self) -> str:
@@ -93,7 +93,7 @@ class UnsavedStudyError(WriteError):
         self.study = study
 
 
-def account_of(study: Study) -> Account:
+def account_of(study: Study) -> StudyAccount:
     """A function, not an attribute, so that it stays out of the public API."""
     return study._account
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from clsc_core.tables.distinct import among, distinct
 from clsc_core.tables.problems import Findings, cell_text
-from clsc_core.tables.schema import LARGEST_NUMBER, Column, Kind
+from clsc_core.tables.schema import LARGEST_NUMBER, CellKind, Column
 
 NUMBER_PATTERN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 # In any language: #N/A, #REF!, #BEZUG!, #NAME?, and LibreOffice's Err:502.
@@ -93,7 +93,7 @@ def parse_column(table: str, column: Column, cells: pd.Series, findings: Finding
     if errors := list(filter(re.compile(_SPREADSHEET_ERROR).fullmatch, distinct(text))):
         findings.errors.add_cells(table, text[broken := among(text, errors)], _explain_spreadsheet_error)
         text = text.mask(broken)
-    return _choices(table, column, text, findings) if column.kind is Kind.CHOICE else text
+    return _choices(table, column, text, findings) if column.kind is CellKind.CHOICE else text
 
 
 def _explain_spreadsheet_error(_: str) -> str:
@@ -125,7 +125,7 @@ def out_of_range(column: Column, numbers: np.ndarray) -> np.ndarray:
     wrong = (numbers < column.lowest) | (numbers > column.highest)
     if column.above_lowest:
         wrong |= numbers == column.lowest
-    if column.kind is Kind.WHOLE:
+    if column.kind is CellKind.WHOLE:
         wrong |= numbers > np.floor(numbers)
     return wrong
 

@@ -11,7 +11,7 @@ import pandas as pd
 from clsc_core.tables.cells import NUMBER_PATTERN, clean_text, header_key, name_key
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import InputError
-from clsc_core.tables.schema import LARGEST_NUMBER, Column, Kind
+from clsc_core.tables.schema import LARGEST_NUMBER, CellKind, Column
 
 Tables = Mapping[str, pd.DataFrame]
 UNLIMITED = "unlimited"
@@ -50,7 +50,7 @@ def shown_text(column: Column, cells: pd.Series) -> pd.Series:
 
 
 def column_of(table: str, name: str) -> Column:
-    return TABLES[table].by_name.get(name, Column(name, Kind.TEXT, "This column is not known, so it is ignored."))
+    return TABLES[table].by_name.get(name, Column(name, CellKind.TEXT, "This column is not known, so it is ignored."))
 
 
 def _with_values(cells: pd.Series, values: Mapping[int, Any]) -> pd.Series:
@@ -165,7 +165,7 @@ def with_sites_renamed(tables: Tables, renames: Mapping[str, str]) -> dict[str, 
     by_key = {name_key(old): new for old, new in renames.items()}
     changed: dict[str, pd.DataFrame] = {}
     for table, frame in tables.items():
-        for name in (each.name for each in TABLES[table].columns if each.kind is Kind.SITE and each.name in frame):
+        for name in (each.name for each in TABLES[table].columns if each.kind is CellKind.SITE and each.name in frame):
             cells = clean_text(frame[name])
             new = {typed: by_key[name_key(typed)] for typed in cells.dropna().unique() if name_key(typed) in by_key}
             if new:

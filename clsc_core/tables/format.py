@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from clsc_core.tables.schema import CORNERS, Column, Kind, Table
+from clsc_core.tables.schema import CORNERS, CellKind, Column, Table
 
 FORMAT_VERSION = 1
 CUSTOMER = "customer"
@@ -13,7 +13,7 @@ STATUSES = ("candidate", "existing", "open", "closed", "closing")
 
 
 def _number(name: str, meaning: str, unit: str = "", default: float | None = 0, **more: Any) -> Column:
-    return Column(name, Kind.NUMBER, meaning, unit, default, **more)
+    return Column(name, CellKind.NUMBER, meaning, unit, default, **more)
 
 
 def _amount(name: str, meaning: str, unit: str = "", default: float | None = 0, **more: Any) -> Column:
@@ -41,25 +41,25 @@ def _trapezoid(plain: str, unit: str, lowest: float) -> tuple[Column, ...]:
     )  # fmt: skip
 
 
-_SITE = Column("site", Kind.SITE, "A site, or a role for each of its sites.", default="each but customers")
-_CUSTOMER = Column("customer", Kind.SITE, "A site whose role is customer.", default="each customer")
-_PRODUCT = Column("product", Kind.PRODUCT, "The product this row is about.", default="each")
-_PERIOD = Column("period", Kind.PERIOD, "The period this row is about.", default="each")
+_SITE = Column("site", CellKind.SITE, "A site, or a role for each of its sites.", default="each but customers")
+_CUSTOMER = Column("customer", CellKind.SITE, "A site whose role is customer.", default="each customer")
+_PRODUCT = Column("product", CellKind.PRODUCT, "The product this row is about.", default="each")
+_PERIOD = Column("period", CellKind.PERIOD, "The period this row is about.", default="each")
 _PER_UNIT = "money a unit"
 
 # One column a line reads as the table that it is.
 # fmt: off
 SITES = Table("sites", "Every place in the network, customers included.", ("site", "period"), (
-    Column("site", Kind.SITE, "The site's name. On a row with no role, also a role for each of its sites.",
+    Column("site", CellKind.SITE, "The site's name. On a row with no role, also a role for each of its sites.",
            default="each but customers"),
-    Column("role", Kind.ROLE, "What the site is: supplier, plant, warehouse, customer, collection, repair, "
+    Column("role", CellKind.ROLE, "What the site is: supplier, plant, warehouse, customer, collection, repair, "
            "recycling, disposal or a word of your own. A row with a role and no period declares the site."),
-    Column("period", Kind.PERIOD, "Filled on further rows that change cells for one period.", default="each"),
+    Column("period", CellKind.PERIOD, "Filled on further rows that change cells for one period.", default="each"),
     _number("latitude", "With longitude: the place on the globe.", "degrees", None, lowest=-90, highest=90),
     _number("longitude", "With latitude: the place on the globe.", "degrees", None, lowest=-180, highest=180),
     _number("x", "With y: the place on a plane.", "km", None),
     _number("y", "With x: the place on a plane.", "km", None),
-    Column("status", Kind.CHOICE, "The solver decides on a candidate (closed today) or an existing site (open "
+    Column("status", CellKind.CHOICE, "The solver decides on a candidate (closed today) or an existing site (open "
            "today). An open site stays open, a closed one stays closed, and a closing one is open today and "
            "must close. On a row with a period it only forces that period.",
            default="candidate", choices=STATUSES),
@@ -74,7 +74,7 @@ SITES = Table("sites", "Every place in the network, customers included.", ("site
     _positive("base_size", "The size at which building the site costs base_cost.", "units"),
     _amount("base_cost", "A size costs, once, base_cost × (size / base_size) ^ scale_exponent.", "money"),
     _amount("scale_exponent", "Below 1, a larger site is cheaper for each unit.", "", 0.8),
-    Column("single_source", Kind.CHOICE, "Whether all that the site receives in a period comes from one origin.",
+    Column("single_source", CellKind.CHOICE, "Whether all that the site receives in a period comes from one origin.",
            default="no", choices=("yes", "no")),
 ), required=True)
 
@@ -91,9 +91,9 @@ DEMAND = Table("demand", "What customers want.", ("customer", "product", "period
 
 LANES = Table("lanes", "Where goods may travel, and at what cost.",
               ("origin", "destination", "mode", "product", "period"), (
-    Column("origin", Kind.SITE, "Where the lane starts: a site, or a role for each of its sites.", required=True),
-    Column("destination", Kind.SITE, "Where it ends: a site, or a role for each of its sites.", required=True),
-    Column("mode", Kind.MODE, "Each mode is a lane of its own. An empty mode is a mode like any other."),
+    Column("origin", CellKind.SITE, "Where the lane starts: a site, or a role for each of its sites.", required=True),
+    Column("destination", CellKind.SITE, "Where it ends: a site, or a role for each of its sites.", required=True),
+    Column("mode", CellKind.MODE, "Each mode is a lane of its own. An empty mode is a mode like any other."),
     _PRODUCT, _PERIOD,
     _amount("distance", "If empty, it is measured between the sites' coordinates and multiplied by circuity.",
             "km", None),
@@ -110,18 +110,18 @@ LANES = Table("lanes", "Where goods may travel, and at what cost.",
 
 RETURNS = Table("returns", "What customers send back.", ("customer", "product", "period"), (
     _CUSTOMER,
-    Column("product", Kind.PRODUCT, "The product as it was sold.", default="each"),
+    Column("product", CellKind.PRODUCT, "The product as it was sold.", default="each"),
     _PERIOD,
     _fraction("rate", "The part of deliveries that comes back.", 0),
-    Column("lag", Kind.WHOLE, "How long after delivery it comes back.", "periods", 0, lowest=0),
+    Column("lag", CellKind.WHOLE, "How long after delivery it comes back.", "periods", 0, lowest=0),
     _amount("quantity", "Comes back whatever was delivered.", "units"),
-    Column("returned_as", Kind.PRODUCT, "The returned product's name.", default="used <product>"),
+    Column("returned_as", CellKind.PRODUCT, "The returned product's name.", default="used <product>"),
     _number("uncollected_cost", "If filled, returns may be left at this cost. Empty: all must be collected.",
             _PER_UNIT, None),
 ))
 
 MODES = Table("modes", "Vehicles, and how their cost changes with distance and load.", ("mode",), (
-    Column("mode", Kind.MODE, "The mode, as lanes name it. Empty: the lanes with no mode."),
+    Column("mode", CellKind.MODE, "The mode, as lanes name it. Empty: the lanes with no mode."),
     _positive("vehicle_capacity", "What a full vehicle holds.", "units", 1),
     _positive("load_factor", "The part of vehicle_capacity that a trip really carries.", "fraction", 1, highest=1),
     _number("trip_cost_per_km", "The cost of a vehicle, spread over its load.", "money a km"),
@@ -138,7 +138,7 @@ MODES = Table("modes", "Vehicles, and how their cost changes with distance and l
 OPERATIONS = Table("operations", "What sites do to goods. A site with no row here has its role's defaults.",
                    ("site", "operation", "product", "period"), (
     _SITE,
-    Column("operation", Kind.CHOICE, "What the site does.", required=True, choices=OPERATION_NAMES),
+    Column("operation", CellKind.CHOICE, "What the site does.", required=True, choices=OPERATION_NAMES),
     _PRODUCT, _PERIOD,
     _number("unit_cost", "Paid for each unit of the operation.", _PER_UNIT),
     _number("co2", "Emitted for each unit of the operation.", "CO2 a unit"),
@@ -149,17 +149,17 @@ OPERATIONS = Table("operations", "What sites do to goods. A site with no row her
 RECIPES = Table("recipes", "What products are made of, and what returned ones yield.",
                 ("site", "operation", "product", "component", "period"), (
     _SITE,
-    Column("operation", Kind.CHOICE, "Whether the product is made from the component or recovered into it.",
+    Column("operation", CellKind.CHOICE, "Whether the product is made from the component or recovered into it.",
            required=True, choices=("make", "recover")),
-    Column("product", Kind.PRODUCT, "The product made, or the returned product recovered.", default="each"),
-    Column("component", Kind.PRODUCT, "What goes into it, or comes out of it.", required=True),
+    Column("product", CellKind.PRODUCT, "The product made, or the returned product recovered.", default="each"),
+    Column("component", CellKind.PRODUCT, "What goes into it, or comes out of it.", required=True),
     _PERIOD,
     _amount("quantity", "How much of the component for one of the product.", "units", None, required=True),
 ))
 
 SPLITS = Table("splits", "How a site must divide what it sends.", ("site", "product", "destination", "period"), (
     _SITE, _PRODUCT,
-    Column("destination", Kind.SITE, "A site, or a role for its sites together.", required=True),
+    Column("destination", CellKind.SITE, "A site, or a role for its sites together.", required=True),
     _PERIOD,
     _fraction("share", "Exactly this part of what leaves the site goes to the destination."),
     _fraction("min_share", "At least this part does."),
@@ -183,22 +183,22 @@ DISCOUNTS = Table("discounts", "Lower prices for supplying more.", ("site", "pro
 ))
 
 ROLES = Table("roles", "How many sites of a role may be open.", ("role", "period"), (
-    Column("role", Kind.ROLE, "The role whose sites are counted.", required=True),
+    Column("role", CellKind.ROLE, "The role whose sites are counted.", required=True),
     _PERIOD,
-    Column("min_open", Kind.WHOLE, "At least this many are open in each period.", "sites", 0, lowest=0),
-    Column("max_open", Kind.WHOLE, "At most this many are open in each period.", "sites", math.inf, lowest=0),
+    Column("min_open", CellKind.WHOLE, "At least this many are open in each period.", "sites", 0, lowest=0),
+    Column("max_open", CellKind.WHOLE, "At most this many are open in each period.", "sites", math.inf, lowest=0),
 ))
 
 SETTINGS = Table("settings", "Labels, and values that hold for the whole network.", ("setting",), (
-    Column("setting", Kind.TEXT, "The setting's name.", required=True),
-    Column("value", Kind.TEXT, "Its value."),
+    Column("setting", CellKind.TEXT, "The setting's name.", required=True),
+    Column("value", CellKind.TEXT, "Its value."),
 ))
 
 SETTING_VALUES = {column.name: column for column in (
-    Column("name", Kind.TEXT, "The network's name."),
-    Column("currency", Kind.TEXT, "The label of money, such as EUR."),
-    Column("unit", Kind.TEXT, "The label of quantities, such as pallets."),
-    Column("periods", Kind.WHOLE, "The periods are 1 to this. Empty: those that demand and returns name.",
+    Column("name", CellKind.TEXT, "The network's name."),
+    Column("currency", CellKind.TEXT, "The label of money, such as EUR."),
+    Column("unit", CellKind.TEXT, "The label of quantities, such as pallets."),
+    Column("periods", CellKind.WHOLE, "The periods are 1 to this. Empty: those that demand and returns name.",
            lowest=1, highest=10_000),
     _positive("circuity", "Road distance over straight distance.", "", 1),
     _amount("co2_price", "Paid for each unit of CO2.", "money a unit of CO2"),
@@ -209,8 +209,8 @@ SETTING_VALUES = {column.name: column for column in (
             "(max − min)."),
     _amount("shortfall_penalty", "Paid on each unit by which an uncertain demand's max exceeds the planned amount.",
             _PER_UNIT),
-    Column("scenario", Kind.TEXT, "The scenario whose changes are in force. Empty: the base network."),
-    Column("format_version", Kind.WHOLE, "The version of this format that the tables follow.", default=1, lowest=1),
+    Column("scenario", CellKind.TEXT, "The scenario whose changes are in force. Empty: the base network."),
+    Column("format_version", CellKind.WHOLE, "The version of this format that the tables follow.", default=1, lowest=1),
 )}
 
 BASE_TABLES = {table.name: table for table in (
@@ -218,20 +218,20 @@ BASE_TABLES = {table.name: table for table in (
 )}
 
 SCENARIOS = Table("scenarios", "Named lists of changes to the base network, applied in the order of their rows.", (), (
-    Column("scenario", Kind.TEXT, "The scenario that this change belongs to.", required=True),
-    Column("table", Kind.CHOICE, "The table that is changed.", choices=tuple(BASE_TABLES)),
-    Column("column", Kind.TEXT, "The column that is changed, or the setting. In lanes, freight means all their costs."),
-    Column("action", Kind.CHOICE, "Whether the value replaces what is there, multiplies it or is added to it.",
+    Column("scenario", CellKind.TEXT, "The scenario that this change belongs to.", required=True),
+    Column("table", CellKind.CHOICE, "The table that is changed.", choices=tuple(BASE_TABLES)),
+    Column("column", CellKind.TEXT, "The column that is changed, or the setting. In lanes, freight means all their costs."),
+    Column("action", CellKind.CHOICE, "Whether the value replaces what is there, multiplies it or is added to it.",
            choices=("set", "scale", "add")),
-    Column("value", Kind.TEXT, "The new value, the factor (1.2 is 20% more) or the amount to add."),
-    Column("site", Kind.SITE, "Only at this site, customer or role; in lanes, only from it.", default="each"),
-    Column("destination", Kind.SITE, "In lanes and splits, only to this site or role.", default="each"),
-    Column("mode", Kind.MODE, "In lanes and modes, only this mode.", default="each"),
-    Column("operation", Kind.CHOICE, "In operations and recipes, only this operation.", default="each",
+    Column("value", CellKind.TEXT, "The new value, the factor (1.2 is 20% more) or the amount to add."),
+    Column("site", CellKind.SITE, "Only at this site, customer or role; in lanes, only from it.", default="each"),
+    Column("destination", CellKind.SITE, "In lanes and splits, only to this site or role.", default="each"),
+    Column("mode", CellKind.MODE, "In lanes and modes, only this mode.", default="each"),
+    Column("operation", CellKind.CHOICE, "In operations and recipes, only this operation.", default="each",
            choices=OPERATION_NAMES),
-    Column("product", Kind.PRODUCT, "Only for this product.", default="each"),
-    Column("component", Kind.PRODUCT, "In recipes, only this component.", default="each"),
-    Column("period", Kind.PERIOD, "Only in this period.", default="each"),
+    Column("product", CellKind.PRODUCT, "Only for this product.", default="each"),
+    Column("component", CellKind.PRODUCT, "In recipes, only this component.", default="each"),
+    Column("period", CellKind.PERIOD, "Only in this period.", default="each"),
 ))
 # fmt: on
 

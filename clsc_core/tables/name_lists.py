@@ -4,7 +4,7 @@ import pandas as pd
 
 from clsc_core.tables.editing import Tables, column_of, in_full
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 
 _USUAL_ROLES = ("supplier", "plant", "warehouse", CUSTOMER, "collection", "repair", "recycling", "disposal")
 # Each cell of these coins a name, so it is typed.
@@ -15,7 +15,7 @@ _MOST_PERIODS = 1000
 def choices_for(tables: Tables, table: str, name: str) -> list[str] | None:
     """None where the cell takes any text, or a number."""
     column = column_of(table, name)
-    if column.is_numeric or column.kind is Kind.TEXT or (table, name) in _COINING:
+    if column.is_numeric or column.kind is CellKind.TEXT or (table, name) in _COINING:
         return None
     names = column.choices or _names(tables, column.kind, name)
     return list(dict.fromkeys([*names, *_cells(tables, table, name)]))
@@ -25,20 +25,20 @@ def _cells(tables: Tables, table: str, name: str) -> list[str]:
     return list(tables[table][name].dropna().unique()) if name in tables.get(table, ()) else []
 
 
-def _names(tables: Tables, kind: Kind, column: str) -> list[str]:
-    if kind is Kind.SITE:
+def _names(tables: Tables, kind: CellKind, column: str) -> list[str]:
+    if kind is CellKind.SITE:
         sites = in_full("sites", tables.get("sites", pd.DataFrame())).dropna(subset=["site", "role"])
         if column in ("customer", "site"):
             sites = sites[(sites["role"] == CUSTOMER) == (column == "customer")]
         return [*sites["role"].unique(), *sites["site"].unique()]
     of_kind = [(table.name, each.name) for table in BASE_TABLES.values() for each in table.columns if each.kind is kind]
     names = [name for place in of_kind for name in _cells(tables, *place)]
-    if kind is Kind.ROLE:
+    if kind is CellKind.ROLE:
         return [*names, *_USUAL_ROLES]
-    if kind is Kind.PRODUCT:
+    if kind is CellKind.PRODUCT:
         sold = [*_cells(tables, "demand", "product"), *_cells(tables, "returns", "product")] or ["product"]
         return [*sold, *names, *(f"used {name}" for name in sold if "returns" in tables)]
-    if kind is Kind.PERIOD:
+    if kind is CellKind.PERIOD:
         settings = in_full("settings", tables.get("settings", pd.DataFrame()))
         stated = pd.to_numeric(settings["value"][settings["setting"] == "periods"], errors="coerce").clip(
             0, _MOST_PERIODS

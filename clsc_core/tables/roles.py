@@ -8,7 +8,7 @@ from clsc_core.tables.cells import name_key
 from clsc_core.tables.distinct import among, distinct
 from clsc_core.tables.format import CUSTOMER, SPECIAL_ROLES, TABLES
 from clsc_core.tables.problems import Findings
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 from clsc_core.tables.words import keyed, phrase_key, words_in
 
 _FAMILIES = keyed({
@@ -45,7 +45,7 @@ def unify_roles(frames: dict[str, pd.DataFrame], findings: Findings) -> None:
         (table.name, column.name)
         for table in TABLES.values()
         for column in table.columns
-        if column.kind in (Kind.SITE, Kind.ROLE) and len(frames[table.name])
+        if column.kind in (CellKind.SITE, CellKind.ROLE) and len(frames[table.name])
     ]
     uses = {place: distinct(frames[place[0]][place[1]]) for place in columns}
     named = {

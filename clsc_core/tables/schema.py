@@ -10,7 +10,7 @@ CORNERS = ("min", "low", "high", "max")
 LARGEST_NUMBER = 1e15
 
 
-class Kind(Enum):
+class CellKind(Enum):
     """What a cell holds; the value is how the docs and the template say it."""
 
     SITE = "site or role"
@@ -27,7 +27,7 @@ class Kind(Enum):
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: Kind
+    kind: CellKind
     meaning: str
     unit: str = ""
     default: float | str | None = None
@@ -39,7 +39,7 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
-        return self.kind in (Kind.NUMBER, Kind.WHOLE)
+        return self.kind in (CellKind.NUMBER, CellKind.WHOLE)
 
     @property
     def is_limit(self) -> bool:

@@ -21,7 +21,7 @@ from clsc_core.workspace.networks import Conflict, SavedNetwork
 from clsc_core.workspace.remembered import Offer, offers_for
 from clsc_core.workspace.replacing import Overlap, Replacement, Version
 from clsc_core.workspace.unused import Unused, unused_after
-from clsc_core.workspace.uploads import Account
+from clsc_core.workspace.uploads import UploadAccount
 from clsc_core.workspace.workspace import Workspace
 
 
@@ -191,7 +191,7 @@ class Intake:
         assert self.outcome is not None
         notices = reading.origins.located(reading.findings.notices)
         uploads = self.workspace.uploads
-        uploads.keep_account(saved.id, Account(list(map(str, notices)), list(map(str, self.outcome.guesses))))
+        uploads.keep_account(saved.id, UploadAccount(list(map(str, notices)), list(map(str, self.outcome.guesses))))
         uploads.remember(each.as_choice() for each in reading.meanings if each.label in self.mapping)
         self.reading = self.outcome = None
         return saved

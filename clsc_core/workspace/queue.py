@@ -15,7 +15,7 @@ from clsc_core.solvers.registry import choose_method
 from clsc_core.tables.problems import InputError
 from clsc_core.workspace.contents import Damaged
 from clsc_core.workspace.database import WorkspaceError
-from clsc_core.workspace.runs import Runs, SavedRun, State
+from clsc_core.workspace.runs import Runs, RunState, SavedRun
 
 _POLL_SECONDS = 0.1
 # A worker ends by itself soon after its server; it gets this long to save its last plan.
@@ -40,7 +40,7 @@ class Queue:
         for run in self._runs.active():
             if run.server == self._runs.server or find_process(run.server):
                 continue
-            if run.state is State.RUNNING:
+            if run.state is RunState.RUNNING:
                 self._conclude_interrupted(run)
             else:
                 self._runs.abandon(run, "The server ended before its turn came. Solve it again.")
@@ -64,7 +64,7 @@ class Queue:
             lost = described("What it had found cannot be read", error)
             self._runs.abandon(run, f"{_INTERRUPTED} {lost} Solve it again.")
         else:
-            self._runs.finish(run, result, State.INTERRUPTED)
+            self._runs.finish(run, result, RunState.INTERRUPTED)
         shutil.rmtree(run.folder, ignore_errors=True)
 
     def _serve(self) -> None:
@@ -81,7 +81,7 @@ class Queue:
         run = next((each for each in self._runs.active() if each.server == self._runs.server), None)
         if run is None:
             return
-        if run.state is State.RUNNING:  # Its result could not be saved.
+        if run.state is RunState.RUNNING:  # Its result could not be saved.
             self._conclude_interrupted(run)
         elif self._runs.claim(run):
             self._solve(run)
@@ -118,5 +118,5 @@ class Queue:
                     if (now := self._runs.get(saved.id)) is None or now.stop_asked:
                         run.stop()
                 time.sleep(_POLL_SECONDS)
-            self._runs.finish(saved, run.result, State.FINISHED)
+            self._runs.finish(saved, run.result, RunState.FINISHED)
         shutil.rmtree(saved.folder, ignore_errors=True)

@@ -24,7 +24,7 @@ from clsc_core.workspace.networks import SavedNetwork, scenario_ids_of
 from clsc_core.workspace.scenario_ids import as_deleted, name_today
 
 
-class State(StrEnum):
+class RunState(StrEnum):
     QUEUED = "queued"
     RUNNING = "running"
     FINISHED = "finished"
@@ -45,7 +45,7 @@ class SavedRun:
     network: int
     inputs: Inputs
     request: Request
-    state: State
+    state: RunState
     asked_at: float
     server: str
     worker: str | None
@@ -71,7 +71,7 @@ class SavedRun:
 
     @property
     def is_active(self) -> bool:
-        return self.state in (State.QUEUED, State.RUNNING)
+        return self.state in (RunState.QUEUED, RunState.RUNNING)
 
     @property
     def has_plan(self) -> bool:
@@ -134,7 +134,7 @@ class Runs:
 
     def active(self) -> list[SavedRun]:
         """In the order in which they run."""
-        return self._select("state IN (?, ?)", State.QUEUED, State.RUNNING)[::-1]
+        return self._select("state IN (?, ?)", RunState.QUEUED, RunState.RUNNING)[::-1]
 
     def counts(self) -> dict[int, int]:
         """How many runs each network has."""
@@ -150,7 +150,9 @@ class Runs:
             for scenario in scenarios:
                 inputs = saved.inputs(scenario)
                 scenario_id = saved.scenario_ids.get(scenario) if scenario else None
-                run = self._insert(connection, saved.id, inputs, request, state=State.QUEUED, scenario_id=scenario_id)
+                run = self._insert(
+                    connection, saved.id, inputs, request, state=RunState.QUEUED, scenario_id=scenario_id
+                )
                 runs.append(run)
         return runs
 
@@ -163,7 +165,9 @@ class Runs:
         with self._database.writing() as connection:
             hashes = dict(inputs.hashes) | {"scenarios": contents.store(connection, scenarios)}
             inputs = replace(inputs, hashes=tuple(hashes.items()), scenario=result.network.scenario)
-            run = self._insert(connection, network, inputs, request, state=State.FINISHED, figures=figures, point=point)
+            run = self._insert(
+                connection, network, inputs, request, state=RunState.FINISHED, figures=figures, point=point
+            )
             _store_result(connection, run, encoded)
         return run
 
@@ -191,26 +195,26 @@ class Runs:
         """Mark a queued run as running, unless another is."""
         sql = """UPDATE runs SET state = ?1 WHERE id = ?2 AND state = ?3
             AND NOT EXISTS (SELECT 1 FROM runs WHERE state = ?1)"""
-        return self._write(sql, State.RUNNING, run.id, State.QUEUED)
+        return self._write(sql, RunState.RUNNING, run.id, RunState.QUEUED)
 
     def note_worker(self, run: SavedRun, pid: int) -> None:
         self._write("UPDATE runs SET worker = ? WHERE id = ?", identity(pid), run.id)
 
     def stop(self, run: int) -> None:
         """One that has begun keeps its best plan; one that has not leaves the queue."""
-        if not self._write("DELETE FROM runs WHERE id = ? AND state = ?", run, State.QUEUED):
-            self._write("UPDATE runs SET stop_asked = 1 WHERE id = ? AND state = ?", run, State.RUNNING)
+        if not self._write("DELETE FROM runs WHERE id = ? AND state = ?", run, RunState.QUEUED):
+            self._write("UPDATE runs SET stop_asked = 1 WHERE id = ? AND state = ?", run, RunState.RUNNING)
 
-    def finish(self, run: SavedRun, result: Result, state: State) -> None:
+    def finish(self, run: SavedRun, result: Result, state: RunState) -> None:
         encoded = _encoded(result)
         with self._database.writing() as connection:
             sql = "UPDATE runs SET state = ?, figures = ? WHERE id = ? AND state = ?"
-            if connection.execute(sql, (state, json.dumps(figures_of(result)), run.id, State.RUNNING)).rowcount:
+            if connection.execute(sql, (state, json.dumps(figures_of(result)), run.id, RunState.RUNNING)).rowcount:
                 _store_result(connection, run.id, encoded)
 
     def abandon(self, run: SavedRun, message: str) -> None:
         sql = "UPDATE runs SET state = ?, figures = ? WHERE id = ? AND figures IS NULL"
-        self._write(sql, State.ABANDONED, json.dumps({"message": message}), run.id)
+        self._write(sql, RunState.ABANDONED, json.dumps({"message": message}), run.id)
 
     def delete(self, run: int) -> None:
         with self._database.writing() as connection:
@@ -237,7 +241,7 @@ class Runs:
             scenario_id=scenario_id,
             scenario_is_deleted=scenario_id is not None and today is None,
             request=Request(request["solver"], Limits(**request["limits"]), request["options"]),
-            state=State(row["state"]),
+            state=RunState(row["state"]),
             stop_asked=bool(row["stop_asked"]),
             figures=json.loads(row["figures"] or "{}"),
         )

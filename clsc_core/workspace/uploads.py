@@ -14,7 +14,7 @@ from clsc_core.workspace.remembered import is_alike
 
 
 @dataclass(frozen=True)
-class Account:
+class UploadAccount:
     """What was said of the files, which the saved tables cannot tell again."""
 
     notices: list[str]
@@ -25,12 +25,12 @@ class Uploads:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def account(self, network: int) -> Account:
+    def account(self, network: int) -> UploadAccount:
         with self._database.reading() as connection:
             row = connection.execute("SELECT notices, guesses FROM accounts WHERE network = ?", (network,)).fetchone()
-        return Account(*map(json.loads, row or ("[]", "[]")))
+        return UploadAccount(*map(json.loads, row or ("[]", "[]")))
 
-    def keep_account(self, network: int, account: Account) -> None:
+    def keep_account(self, network: int, account: UploadAccount) -> None:
         values = (network, json.dumps(account.notices), json.dumps(account.guesses))
         with self._database.writing() as connection:
             connection.execute("INSERT OR REPLACE INTO accounts VALUES (?, ?, ?)", values)

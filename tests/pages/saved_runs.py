@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from clsc_core.workspace.runs import Request, State
+from clsc_core.workspace.runs import Request, RunState
 from tests.helpers import solved
 
 
@@ -11,5 +11,5 @@ def add_run(workspace, saved, scenario=None, solver="exact", **figures):
     (number,) = workspace.runs.add(saved, [scenario], Request(solver))
     run = workspace.runs.get(number)
     assert workspace.runs.claim(run)
-    workspace.runs.finish(run, replace(solved(run.inputs.network()), solver=solver, **figures), State.FINISHED)
+    workspace.runs.finish(run, replace(solved(run.inputs.network()), solver=solver, **figures), RunState.FINISHED)
     return number

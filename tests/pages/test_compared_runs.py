@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from clsc_core.tables.editing import with_cells
-from clsc_core.workspace.runs import Request, State
+from clsc_core.workspace.runs import Request, RunState
 from clsc_core.workspace.workspace import Workspace
 from pages.parts.compare.compared_runs import default_choice, deleted_notes
 from tests.helpers import network
@@ -84,7 +84,7 @@ def test_among_unproven_runs_the_better_plan_stands_and_a_waiting_run_is_awaited
     workspace.runs.add(saved, ["Peak"], Request())
     assert chosen(workspace, saved)[0] == [2, 5]
     workspace.runs.abandon(workspace.runs.get(5), "The server ended.")
-    assert workspace.runs.get(5).state is State.ABANDONED
+    assert workspace.runs.get(5).state is RunState.ABANDONED
     assert "the later run 5, by auto, was not solved" in chosen(workspace, saved)[1]
 
 

@@ -10,7 +10,7 @@ from clsc_core.cli import comparing
 from clsc_core.network.network import with_unused
 from clsc_core.reports.files import compared_files
 from clsc_core.reports.html import report_html
-from clsc_core.reports.report import Report, Solved, Source, comparison_report, plan_report
+from clsc_core.reports.report import Report, Solved, SourceNetwork, comparison_report, plan_report
 from clsc_core.reports.workbook import report_workbook
 from clsc_core.solvers.common.incumbent import Limits
 from tests.helpers import network, optimum, solved, write_folder
@@ -126,7 +126,7 @@ def test_what_was_not_used_stands_beside_the_cost(plan):
     assert plan_report(run("A", plan)).cautions == []
     assert comparison_report([run("A", lacking), run("B", lacking)]).cautions == [UNUSED]
     assert comparison_report([run("A", plan), run("B", lacking)]).cautions == [f"B. {UNUSED}"]
-    studied = [Source("A", lacking.network, (), "inputs.zip", "")]
+    studied = [SourceNetwork("A", lacking.network, (), "inputs.zip", "")]
     assert Report("A study", ["Its finding."], [], [], {}, [], [], studied).cautions == [UNUSED]
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from clsc_core.workspace.contents import Damaged, encode
 from clsc_core.workspace.intake import Intake
-from clsc_core.workspace.runs import Request, State
+from clsc_core.workspace.runs import Request, RunState
 from clsc_core.workspace.workspace import Workspace
 from tests.helpers import files, network
 from tests.workspace.damaging import damage
@@ -50,6 +50,6 @@ def test_an_interrupted_run_of_a_damaged_network_does_not_keep_the_workspace_shu
     damage(tmp_path, saved.hashes["demand"])
     workspace = Workspace(tmp_path)
     closed = workspace.runs.get(run)
-    assert (closed.state, "is damaged" in closed.figures["message"]) == (State.ABANDONED, True)
+    assert (closed.state, "is damaged" in closed.figures["message"]) == (RunState.ABANDONED, True)
     workspace.networks.delete(saved.id)
     assert workspace.networks.all() == []

@@ -9,7 +9,7 @@ from pytest import approx
 from clsc_core.plan.result import TABLE_NAMES
 from clsc_core.runs.processes import find_process
 from clsc_core.solvers.common.incumbent import Limits
-from clsc_core.workspace.runs import Request, State
+from clsc_core.workspace.runs import Request, RunState
 from clsc_core.workspace.workspace import Workspace
 from tests.helpers import network, solved
 
@@ -35,14 +35,14 @@ def test_all_scenarios_are_solved_one_at_a_time_and_a_broken_one_stops_none(work
 
     def is_done():
         active = workspace.runs.active()
-        running.add(sum(run.state is State.RUNNING for run in active))
+        running.add(sum(run.state is RunState.RUNNING for run in active))
         return not active
 
     wait_until(is_done)
     peak, broken, baseline = workspace.runs.all()
     assert max(running) == 1
     assert (baseline.result().objective, peak.result().objective) == approx((50, 100))
-    assert (broken.state, "would make quantity" in broken.figures["message"]) == (State.ABANDONED, True)
+    assert (broken.state, "would make quantity" in broken.figures["message"]) == (RunState.ABANDONED, True)
     fresh = solved(network())
     for name in set(TABLE_NAMES) - {"progress", "iterations"}:
         pd.testing.assert_frame_equal(getattr(baseline.result(), name), getattr(fresh, name), check_dtype=False)

@@ -5,7 +5,7 @@ import json
 from clsc_core.plan.result import result_files
 from clsc_core.studies.running.request import study_request
 from clsc_core.workspace.intake import Intake
-from clsc_core.workspace.runs import Request, State
+from clsc_core.workspace.runs import Request, RunState
 from clsc_core.workspace.unused import Unused
 from clsc_core.workspace.workspace import Workspace
 from tests.helpers import files, network, solved
@@ -23,7 +23,7 @@ def test_it_outlasts_an_edit_and_the_server_and_reaches_copies_studies_and_resul
     result = solved(saved.inputs().network())
     for run in map(workspace.runs.get, workspace.runs.add(saved, [None, "Peak"], Request())):
         workspace.runs.claim(run)
-        workspace.runs.finish(run, result, State.FINISHED)
+        workspace.runs.finish(run, result, RunState.FINISHED)
     workspace.networks.edit(saved, {}, "a later upload", unused=[])
 
     workspace = Workspace(tmp_path)

@@ -13,7 +13,7 @@ from clsc_core.tables.distinct import distinct
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER, SPECIAL_ROLES
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import NO_ROW, Findings, Problem, nearest, suggestion
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 
 ONLY_PRODUCT = "product"
 
@@ -79,7 +79,7 @@ class _Spellings:
         self._findings.notices.append(Problem(message, table, row, str(cells.name), first, len(cells) - 1))
 
 
-def columns_of(kind: Kind) -> list[tuple[str, str]]:
+def columns_of(kind: CellKind) -> list[tuple[str, str]]:
     return [(table.name, each.name) for table in BASE_TABLES.values() for each in table.columns if each.kind is kind]
 
 
@@ -151,7 +151,7 @@ def _check_site_uses(frames: Frames, declared: pd.Series, findings: Findings) ->
     findings.errors.add_cells("sites", by_period["role"][changed], "A site's role cannot change. Empty this cell.")
     if declared.empty:
         return  # Every use would be unknown, and the errors about sites say why.
-    for table, column in columns_of(Kind.SITE):
+    for table, column in columns_of(CellKind.SITE):
         if table != "sites":
             places.check(table, column, "No site or role has this name.")
     roles = _Spellings(frames, findings)
@@ -193,7 +193,7 @@ def _products(frames: Frames, findings: Findings) -> tuple[list[str], list[str]]
     products.learn("returns", "returned_as")
     products.learn("recipes", "product")
     products.learn("recipes", "component")
-    for table, column in columns_of(Kind.PRODUCT):
+    for table, column in columns_of(CellKind.PRODUCT):
         if table not in ("demand", "returns", "recipes"):
             products.check(table, column, "No product has this name in demand, returns or recipes.")
     return sold, products.names
@@ -211,7 +211,7 @@ def _periods(frames: Frames, settings: Settings, findings: Findings) -> list[str
             periods.learn(table, "period")
         periods.add(() if periods.names else ["1"])
         unknown = "No period has this name in demand or returns."
-    for table, column in columns_of(Kind.PERIOD):
+    for table, column in columns_of(CellKind.PERIOD):
         if table not in defining:
             periods.check(table, column, unknown)
     return in_order(periods.names, findings)

@@ -11,7 +11,7 @@ from clsc_core.tables.cells import header_key, name_key, parse_column
 from clsc_core.tables.format import FREIGHT, SCENARIOS, SETTING_VALUES, TABLES
 from clsc_core.tables.problems import Findings, Problem, suggestion
 from clsc_core.tables.row_checks import SIZE_COLUMNS
-from clsc_core.tables.schema import Column, Kind
+from clsc_core.tables.schema import CellKind, Column
 from clsc_core.wording import amount, capitalised, percent
 
 # What the network with no scenario in force is called.
@@ -98,12 +98,12 @@ def _read_change(row: int, cells: pd.Series, words: Vocabulary, findings: Findin
         refuse("action", "Freight can only be scaled. To set a rate or add to it, change unit_cost or cost_per_km.")
     elif action != "set" and not column.is_numeric:
         refuse("action", f"{column.name} is not a number, so it can only be set.")
-    elif pd.isna(cells["value"]) and (action != "set" or column.required or column.kind is Kind.ROLE):
+    elif pd.isna(cells["value"]) and (action != "set" or column.required or column.kind is CellKind.ROLE):
         refuse("value", f"Fill this cell. {SCENARIOS.by_name['value'].meaning}")
     if column.name in (*SIZE_COLUMNS, "role") and pd.notna(cells["period"]):
         refuse("period", f"A site has one {column.name} for all periods. Empty this cell.")
 
-    takes = column if action == "set" else Column("value", Kind.NUMBER, "")
+    takes = column if action == "set" else Column("value", CellKind.NUMBER, "")
     value = parse_column("scenarios", takes, pd.Series([cells["value"]], [row], "str", "value"), findings).iloc[0]
     where, keys = {}, filter_keys(table)
     for name, typed in cells[list(FILTERS)].dropna().items():
@@ -113,7 +113,7 @@ def _read_change(row: int, cells: pd.Series, words: Vocabulary, findings: Findin
             where[keys[name]] = known
         else:
             refuse(name, f"The network has no such {name}. {suggestion(typed, names_for(keys[name], words))}")
-    if column.kind is Kind.PRODUCT and pd.notna(value) and not (value := _known(value, words.products)):
+    if column.kind is CellKind.PRODUCT and pd.notna(value) and not (value := _known(value, words.products)):
         refuse("value", f"The network has no such product. {suggestion(cells['value'], words.products)}")
     if len(findings.errors) > errors_before:
         return None

@@ -9,7 +9,7 @@ from clsc_core.reading.ambiguities.rescaling import changes_for, meaning_of, whe
 from clsc_core.reading.ambiguities.standards import Standard, measuring_columns, setting, standards_of
 from clsc_core.reading.files.choices import IGNORE
 from clsc_core.reading.recognition.meaning import PERIOD_BY, Meaning
-from clsc_core.reading.recognition.questions import Answer, Change, Question, change_at
+from clsc_core.reading.recognition.questions import Answer, MappingChange, Question, change_at
 from clsc_core.reading.rows.conventions import NumberColumn
 from clsc_core.reading.vocabulary.dimensions import size_in
 from clsc_core.reading.vocabulary.units import currency_of, same_label
@@ -129,7 +129,7 @@ def _report_standards(
 
 def _converting(clashes: Sequence[_Clash], meanings: Sequence[Meaning]) -> Answer:
     """A factor replaces all that a header says of its unit, so one answer settles every clash."""
-    changes: list[Change] = []
+    changes: list[MappingChange] = []
     steps = []
     for column in {id(each.column): each.column for each in clashes}.values():
         own = [each for each in clashes if each.column is column]

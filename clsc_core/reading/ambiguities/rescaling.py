@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from clsc_core.reading.recognition.meaning import ACROSS, Meaning
-from clsc_core.reading.recognition.questions import Change
+from clsc_core.reading.recognition.questions import MappingChange
 from clsc_core.reading.rows.conventions import NumberColumn
 
 
@@ -17,11 +17,11 @@ def where(each: NumberColumn) -> str:
     return file if each.name in each.part.spread else f'"{each.part.headers.get(each.name) or each.name}" in {file}'
 
 
-def changes_for(each: NumberColumn, meanings: Sequence[Meaning], factor: float, blank: str = "") -> list[Change]:
+def changes_for(each: NumberColumn, meanings: Sequence[Meaning], factor: float, blank: str = "") -> list[MappingChange]:
     meaning = meaning_of(each, meanings)
     is_across = each.name in each.part.spread
     changes = [
-        Change(meaning, header, use.means, factor, blank)
+        MappingChange(meaning, header, use.means, factor, blank)
         for header, use in zip(meaning.sheet.headers, meaning.uses, strict=True)
         if (use.means in ACROSS if is_across else use.means == each.name)
     ]

@@ -15,7 +15,7 @@ from clsc_core.tables.cells import NUMBER_PATTERN, clean_text, header_key, place
 from clsc_core.tables.editing import Tables, column_of, in_full, number_cells, with_cells
 from clsc_core.tables.format import SETTING_VALUES, TABLES
 from clsc_core.tables.problems import Problem, cell_text
-from clsc_core.tables.schema import LARGEST_NUMBER, Column, Kind
+from clsc_core.tables.schema import LARGEST_NUMBER, CellKind, Column
 from clsc_core.tables.words import words_in
 
 Place = tuple[int, str]  # a row's position, and a column's name
@@ -50,7 +50,7 @@ def network_labels(tables: Tables) -> Labels:
 
 def _goods_label(unit: str) -> str:
     try:
-        return unit_of([words_in(unit)], Column("quantity", Kind.NUMBER, "")).labels.get("goods", unit)
+        return unit_of([words_in(unit)], Column("quantity", CellKind.NUMBER, "")).labels.get("goods", unit)
     except WrongUnit:
         return unit
 

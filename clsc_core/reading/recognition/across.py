@@ -15,7 +15,7 @@ from clsc_core.reading.vocabulary.units import is_unit_word
 from clsc_core.tables.cells import header_key, name_key
 from clsc_core.tables.format import DEMAND, UNUSED_PREFIX
 from clsc_core.tables.period_labels import looks_like_period, moment_of
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 from clsc_core.tables.words import keyed, phrase_key, words_in
 
 _QUANTITY_WORD = r"(?i)^(demand|quantity|qty|forecast)\b[\s_:.-]*|^(demand|quantity|qty)_|[\s_-]+(demand|quantity|qty)$"
@@ -58,7 +58,7 @@ def names_across(
     if not labels:
         return {}
     is_demand = meaning.shape is not None and meaning.shape.table == "demand"
-    for key, kind in (("product", Kind.PRODUCT), ("period", Kind.PERIOD), ("customer", Kind.SITE)):
+    for key, kind in (("product", CellKind.PRODUCT), ("period", CellKind.PERIOD), ("customer", CellKind.SITE)):
         known = set() if key in found or (key == "customer" and "site" in found) else names.known(meaning, kind)
         sure = [place for place, label in labels.items() if name_key(label) in known]
         if "quantity" not in found and sure:

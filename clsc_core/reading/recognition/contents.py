@@ -9,7 +9,7 @@ from clsc_core.reading.recognition.tables import is_marked_unused
 from clsc_core.tables.cells import header_key
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.roles import family_of
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 
 _ENDS = ("origin", "destination")
 
@@ -22,7 +22,7 @@ def name_by_cells(meaning: Meaning, shape: Shape, names: Names) -> None:
         kind = shape.columns[key].kind
         if key == "customer":
             _find_customers(meaning, names)
-        elif kind in (Kind.SITE, Kind.PRODUCT, Kind.PERIOD, Kind.MODE) and not meaning.has(key):
+        elif kind in (CellKind.SITE, CellKind.PRODUCT, CellKind.PERIOD, CellKind.MODE) and not meaning.has(key):
             _find(meaning, key, kind, names)
 
 
@@ -44,12 +44,12 @@ def find_demand(meanings: Sequence[Meaning], names: Names) -> Meaning | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _find(meaning: Meaning, key: str, kind: Kind, names: Names) -> None:
+def _find(meaning: Meaning, key: str, kind: CellKind, names: Names) -> None:
     places = meaning.unknown_places()
     if not places:
         return
     known = names.known(meaning, kind)
-    fitting = [place for place in places if _holds(meaning, place, known, kind is Kind.SITE)]
+    fitting = [place for place in places if _holds(meaning, place, known, kind is CellKind.SITE)]
     if key not in _ENDS:
         # Small numbers are the names of some sites or periods by mere chance.
         fitting = [place for place in fitting if not meaning.sheet.holds_numbers(place)]
@@ -77,7 +77,7 @@ def _find_customers(meaning: Meaning, names: Names) -> None:
     places = meaning.unknown_places() + [place for place in guessed if not sheet.holds_numbers(place)]
     if not places:
         return
-    customers = names.customers() or names.known(meaning, Kind.SITE) - names.facilities()
+    customers = names.customers() or names.known(meaning, CellKind.SITE) - names.facilities()
     if any(keys_in(sheet.body[place]) & customers for place in by_header):
         return
     fitting = [place for place in places if _holds(meaning, place, customers, are_places=False)]

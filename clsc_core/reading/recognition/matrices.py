@@ -12,7 +12,7 @@ from clsc_core.reading.vocabulary.units import Unit, WrongUnit, is_per_distance,
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.problems import Findings
 from clsc_core.tables.roles import family_of
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 from clsc_core.tables.words import keyed, phrase_key, words_in
 
 _NOT_A_MEASURE = ""
@@ -31,7 +31,7 @@ _BY_DISTANCE = {"unit_cost": "cost_per_km", "co2": "co2_per_km"}
 def find_matrices(meanings: Sequence[Meaning], names: Names, findings: Findings) -> None:
     unsure = []
     for meaning in filter(_may_be_matrix, meanings):
-        if _is_matrix(meaning.sheet, names.known(meaning, Kind.SITE)):
+        if _is_matrix(meaning.sheet, names.known(meaning, CellKind.SITE)):
             measure = _measure(meaning.sheet)
             meaning.shape = Shape("lanes", measure=measure) if measure else None
             meaning.rank = max(meaning.rank, Rank.BY_PART_OF_NAME)

@@ -8,7 +8,7 @@ from clsc_core.reading.recognition.meaning import Meaning, matches_of
 from clsc_core.tables.cells import clean_text, name_key
 from clsc_core.tables.format import CUSTOMER, TABLES
 from clsc_core.tables.roles import family_of
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 
 _ROWS_SAMPLED = 100_000
 
@@ -23,7 +23,7 @@ class Names:
     def __init__(self, meanings: Sequence[Meaning], kept: Mapping[str, pd.DataFrame]) -> None:
         self._meanings, self._kept = meanings, kept
 
-    def elsewhere(self, asking: Meaning, kind: Kind) -> list[set[str]]:
+    def elsewhere(self, asking: Meaning, kind: CellKind) -> list[set[str]]:
         """A set for each other sheet or kept table."""
         found = [
             set().union(
@@ -37,7 +37,7 @@ class Names:
         ]
         return found + [self._of(meaning, kind) for meaning in self._meanings if meaning is not asking]
 
-    def known(self, asking: Meaning, kind: Kind) -> set[str]:
+    def known(self, asking: Meaning, kind: CellKind) -> set[str]:
         return set().union(*self.elsewhere(asking, kind))
 
     def customers(self) -> set[str]:
@@ -61,7 +61,7 @@ class Names:
             found |= keys_in(sites[roles.isin(wanted)])
         return found
 
-    def _of(self, meaning: Meaning, kind: Kind) -> set[str]:
+    def _of(self, meaning: Meaning, kind: CellKind) -> set[str]:
         sheet, shape = meaning.sheet, meaning.shape
         if shape is None or not sheet.headers:
             return set()
@@ -72,6 +72,6 @@ class Names:
             place for place, name in enumerate(means) if name in shape.columns and shape.columns[name].kind is kind
         ]
         names = set().union(*(keys_in(sheet.body[place]) for place in places))
-        if kind is Kind.SITE and (shape.measure or (shape.role and not places)):
+        if kind is CellKind.SITE and (shape.measure or (shape.role and not places)):
             names |= keys_in(sheet.body[0]) | set(map(name_key, sheet.headers if shape.measure else ()))
         return names

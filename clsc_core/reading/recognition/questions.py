@@ -15,7 +15,7 @@ _WITHOUT_FILES = "Rename, convert or drop the columns, so that no doubt is left.
 
 
 @dataclass(frozen=True)
-class Change:
+class MappingChange:
     """One column's entry in the mapping."""
 
     meaning: Meaning
@@ -29,7 +29,7 @@ class Change:
 @dataclass(frozen=True)
 class Answer:
     text: str
-    changes: Sequence[Change]
+    changes: Sequence[MappingChange]
 
     @property
     def blanks(self) -> list[str]:
@@ -85,10 +85,10 @@ def _lines(answer: Answer, mapping: Sequence[FileChoice]) -> list[str]:
     return [f"  {answer.text}.{hints}", f"    {line}"]
 
 
-def change_at(meaning: Meaning, place: int, means: str, factor: float | None = None) -> Change:
-    return Change(meaning, meaning.sheet.headers[place], means, factor)
+def change_at(meaning: Meaning, place: int, means: str, factor: float | None = None) -> MappingChange:
+    return MappingChange(meaning, meaning.sheet.headers[place], means, factor)
 
 
-def choosing(meaning: Meaning, places: Sequence[int], taken: Collection[int], means: str) -> list[Change]:
+def choosing(meaning: Meaning, places: Sequence[int], taken: Collection[int], means: str) -> list[MappingChange]:
     """Of the columns at `places`, those `taken` get this meaning, and the others are left out."""
     return [change_at(meaning, place, means if place in taken else IGNORE) for place in places]

@@ -12,7 +12,7 @@ from clsc_core.reading.vocabulary.units import Unit
 from clsc_core.tables.cells import clean_text, header_key, out_of_range
 from clsc_core.tables.format import BASE_TABLES, FREIGHT, SETTING_VALUES, TABLES
 from clsc_core.tables.problems import Findings, Problem, cell_text
-from clsc_core.tables.schema import Column, Kind
+from clsc_core.tables.schema import CellKind, Column
 
 _NAMES = {POINT: "point", COMMA: "comma"}
 _HOW_TO_SAY = (
@@ -51,7 +51,7 @@ def number_columns(part: Part) -> list[NumberColumn]:
         for name, column in (_NUMERIC_SETTINGS | (_NUMERIC if part.table == "scenarios" else {})).items():
             if (here := about == name).any():
                 # To scale by 20% could mean a fifth or a fifth more, so a change takes no units.
-                plain = Column(name, Kind.NUMBER, "", default=column.default)
+                plain = Column(name, CellKind.NUMBER, "", default=column.default)
                 groups.append(("value", column if part.table == "settings" else plain, frame["value"][here]))
         part.frame = frame.assign(value=clean_text(frame["value"]))
     return [NumberColumn(part, name, column, cells, readings_of(cells, column)) for name, column, cells in groups]

@@ -10,7 +10,7 @@ from clsc_core.reading.rows.parts import Part
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import Findings
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 
 _WORD = r"(grand |sub-? ?|overall )?(totals?|sum|summe|gesamt|gesamtsumme|gesamtergebnis|totaal|totale|Σ|∑)"
 _OF_WHAT = r"( (all|general|général|demand|costs?|quantity|qty|capacity|sites|customers|lanes|units))?"
@@ -29,14 +29,14 @@ def drop_labelled_totals(part: Part, sites: Collection[str], findings: Findings)
         name
         for name in frame
         if name in table.by_name
-        and table.by_name[name].kind in (Kind.SITE, Kind.PRODUCT, Kind.PERIOD, Kind.ROLE, Kind.MODE)
+        and table.by_name[name].kind in (CellKind.SITE, CellKind.PRODUCT, CellKind.PERIOD, CellKind.ROLE, CellKind.MODE)
     ]
-    places = [name for name in keys if table.by_name[name].kind is Kind.SITE and name not in part.spread]
+    places = [name for name in keys if table.by_name[name].kind is CellKind.SITE and name not in part.spread]
     for name in keys:
         if name in part.spread:
             continue
         # With two ends on every row there is no total, and a million lanes are not searched.
-        others = [frame[each].isna() for each in places if each != name and table.by_name[name].kind is Kind.SITE]
+        others = [frame[each].isna() for each in places if each != name and table.by_name[name].kind is CellKind.SITE]
         cells = frame[name][np.all(others, axis=0)] if others else frame[name]
         labels = [
             each

@@ -55,7 +55,7 @@ def extra_title(money: Money) -> str:
 
 
 @dataclass(frozen=True)
-class Findings:
+class StudyFindings:
     sentence: str
     table: pd.DataFrame  # results.csv
     figures: dict[str, go.Figure] = field(default_factory=dict)  # by title; the first is the study's chart
@@ -66,7 +66,7 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Kind(ABC):
+class StudyKind(ABC):
     """Its fields are the study's options. All that it says follows from the records, so a study can always go on."""
 
     TITLE: ClassVar[str]
@@ -93,7 +93,7 @@ class Kind(ABC):
         """How many points there will be, as far as that is known."""
 
     @abstractmethod
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         """Of the points that are done, which may be few."""
 
     def conclude(self, setup: Setup, done: Records) -> None:  # noqa: B027

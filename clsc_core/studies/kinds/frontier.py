@@ -10,9 +10,9 @@ import pandas as pd
 from clsc_core.charts.studies import frontier_line
 from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework.kind import (
-    Findings,
-    Kind,
     Setup,
+    StudyFindings,
+    StudyKind,
     doubts,
     joined,
     money_title,
@@ -43,7 +43,7 @@ def undominated(records: Sequence[Record]) -> list[Record]:
 
 
 @dataclass(frozen=True)
-class Frontier(Kind):
+class Frontier(StudyKind):
     TITLE = "Cost against CO2"
     QUESTION = "What does each cut in CO2 cost?"
     points: int = number(8, "How many plans, from the cheapest to the cleanest.", 2, 200)
@@ -81,7 +81,7 @@ class Frontier(Kind):
         if len(front) < self.points and width > _NARROW * span:
             yield _capped(next(place for place in count(2) if str(place) not in done), high - width / 2, sites)
 
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         capped = [each for key, each in done.items() if key != _LEAST]
         front, lacking = undominated(capped), [each for each in capped if not each.has_plan]
         table, money = table_of([*front, *lacking], ["co2_cap"]), setup.money
@@ -89,7 +89,7 @@ class Frontier(Kind):
         table.insert(5, "cost_per_co2_avoided", table["objective"].diff() / -table["co2"].diff())
         warnings = doubts([*front, *lacking])
         if not front:
-            return Findings(none_planned(capped, "point"), table, warnings=warnings)
+            return StudyFindings(none_planned(capped, "point"), table, warnings=warnings)
         if _LEAST in done and done[_LEAST].status != "optimal":
             warnings.append("The least CO2 was not proven in time, so a cleaner plan than the last may exist.")
         planned = table[: len(front)]
@@ -102,7 +102,7 @@ class Frontier(Kind):
         remark += " Costs include the network's CO2 price." * bool(setup.net.co2_price)
         sentence = _sentence(setup, planned, _LEAST in done and len(capped) == 1 and _is_cleanest(done))
         sentence = joined(sentence, unlike_service(setup, front), _returns_left(setup, front))
-        return Findings(sentence, table, {self.TITLE: figure}, {}, remark, warnings)
+        return StudyFindings(sentence, table, {self.TITLE: figure}, {}, remark, warnings)
 
 
 def _capped(place: int, cap: float, start: OpenSites) -> Point:

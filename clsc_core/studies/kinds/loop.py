@@ -9,9 +9,9 @@ from clsc_core.charts.bars import ranked_bars
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.returns import DISPOSED, fate_shares
 from clsc_core.studies.framework.kind import (
-    Findings,
-    Kind,
     Setup,
+    StudyFindings,
+    StudyKind,
     doubts,
     extra_title,
     joined,
@@ -46,7 +46,7 @@ _UNTRACED = (
 
 
 @dataclass(frozen=True)
-class Loop(Kind):
+class Loop(StudyKind):
     TITLE = "Value of closing the loop"
     QUESTION = "What is gained by designing deliveries and returns together, and by recovering returns at all?"
 
@@ -78,12 +78,12 @@ class Loop(Kind):
         if _AFTER in done or not forward.has_plan:
             yield point(_JOINT, [], done.get(_AFTER, forward).sites)
 
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         records = [_named_truly(done[key]) for key in (_JOINT, _AFTER, _DISPOSE) if key in done]
         table, joint, money = table_of(records, ["design"]), done.get(_JOINT), setup.money
         warnings = doubts([*records, _forward(done)] if _FORWARD in done else records)
         if joint is None or not joint.has_plan:
-            return Findings(f"The joint design {_lack(joint)}.", table, warnings=warnings)
+            return StudyFindings(f"The joint design {_lack(joint)}.", table, warnings=warnings)
         table.insert(4, "extra_cost", table["objective"] - joint.objective)
         planned = table.dropna(subset="objective")
         extra = pd.Series(planned["extra_cost"].to_numpy(), planned["design"])
@@ -99,7 +99,7 @@ class Loop(Kind):
             if disposal.has_plan and "returns" not in disposal.figures:
                 warnings.append(_UNTRACED)
         figures = {"Against the joint design": ranked_bars(extra, extra_title(money), amount)}
-        return Findings(joined(*parts), table, figures, {}, _REMARK, warnings)
+        return StudyFindings(joined(*parts), table, figures, {}, _REMARK, warnings)
 
 
 def _forward(done: Records) -> Record:

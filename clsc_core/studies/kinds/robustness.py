@@ -12,9 +12,9 @@ from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework import spread
 from clsc_core.studies.framework.axes import numbers
 from clsc_core.studies.framework.kind import (
-    Findings,
-    Kind,
     Setup,
+    StudyFindings,
+    StudyKind,
     doubts,
     joined,
     money_title,
@@ -29,7 +29,7 @@ from clsc_core.wording import amount, count, listing
 
 
 @dataclass(frozen=True)
-class Robustness(Kind):
+class Robustness(StudyKind):
     TITLE = "Price of robustness"
     QUESTION = "What does it cost to plan for more of the uncertain demand, and does it pay?"
     levels: Sequence[float] = (0.5, 0.625, 0.75, 0.875, 1.0)
@@ -67,7 +67,7 @@ class Robustness(Kind):
                     changes = [*each.point.changes, *spread.realised(each.sites, setup.net)]
                     yield from spread.sample_points(each.point, changes, self.samples, price, sampling)
 
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         money, plans, samples = setup.money, self._plans(done), spread.sample_table(done, ["confidence"])
         table, realised = table_of(plans, ["confidence"]), spread.summary(samples, "confidence").set_index("confidence")
         for place, (name, values) in enumerate(realised.items(), 5):
@@ -75,7 +75,7 @@ class Robustness(Kind):
         remark, warnings = spread.caveats(setup, samples, spread.price_of_missing(self.missed_cost, plans))
         planned = table.dropna(subset="objective")
         if planned.empty:
-            return Findings(none_planned(plans, "level"), table, warnings=doubts(plans))
+            return StudyFindings(none_planned(plans, "level"), table, warnings=doubts(plans))
         lines = planned.assign(planned=money.sign * planned["objective"], mean=money.sign * planned["mean"])
         remark = f"Each plan keeps its sites, and meets the same demand and freight, drawn from their ranges. {remark}"
         realisations = samples.drop(columns=["planned", "demand", "returns", "freight"]).sort_values(
@@ -87,7 +87,7 @@ class Robustness(Kind):
             _realised_sentence(setup, planned, plans),
             spread.unlike_on_average(setup, samples, "confidence", "Confidence {:g}"),
         )
-        return Findings(
+        return StudyFindings(
             sentence,
             table,
             {f"Planned and realised {money.noun}": mean_and_spread(lines, money_title(money))},

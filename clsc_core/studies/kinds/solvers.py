@@ -14,7 +14,7 @@ from clsc_core.network.network import full_name
 from clsc_core.solvers.common.incumbent import LARGEST_SEED
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.registry import HEURISTICS, PRESET, choose_method, spelled_out
-from clsc_core.studies.framework.kind import Findings, Kind, Setup, joined, same, table_of, unlike_service
+from clsc_core.studies.framework.kind import Setup, StudyFindings, StudyKind, joined, same, table_of, unlike_service
 from clsc_core.studies.framework.points import Point, Record, Records
 from clsc_core.studies.kinds.statistics import SIGNIFICANT, deviations, paired_tests
 from clsc_core.tables.problems import InputError
@@ -50,7 +50,7 @@ def runs_table(records: Sequence[Record], facts: Sequence[str]) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class Solvers(Kind):
+class Solvers(StudyKind):
     TITLE = "Compare solvers"
     QUESTION = "Which solver finds the best plans in the same time, and is the difference more than chance?"
     TIME_LIMIT = 5.0
@@ -91,7 +91,7 @@ class Solvers(Kind):
             facts, label = {"network": network, "solver": name, "seed": seed}, f"{name}, seed {seed}"
             yield Point(str(key), label, facts=facts, network=place, solver=solver, options=options, seed=seed)
 
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         records = sorted(done.values(), key=lambda each: int(each.point.key))
         table = runs_table(records, ["network", "solver", "seed"])
         lacking = table["solver"][table["objective"].isna()].value_counts()
@@ -100,7 +100,7 @@ class Solvers(Kind):
         ]
         planned = table.dropna(subset="objective")
         if planned.empty:
-            return Findings("No run found a plan.", table, warnings=warnings)
+            return StudyFindings("No run found a plan.", table, warnings=warnings)
         by_network = len(setup.networks) >= _ENOUGH_NETWORKS
         scores = planned.pivot_table("deviation", ["network"] if by_network else ["network", "seed"], "solver")
         means = planned.groupby("solver", sort=False)["deviation"].mean()
@@ -118,7 +118,7 @@ class Solvers(Kind):
         )
         tables = {"solvers": _summary(table), "tests": tests}
         sentence = joined(_sentence(ranked, means, lacking, tests), unlike_service(setup, records))
-        return Findings(sentence, table, figures, tables, remark, warnings)
+        return StudyFindings(sentence, table, figures, tables, remark, warnings)
 
 
 def _bands(solvers: Sequence[str], records: Sequence[Record], planned: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -12,7 +12,16 @@ from clsc_core.network.scenarios.changes import filled_cells, rows_of
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework import spread
-from clsc_core.studies.framework.kind import Findings, Kind, Setup, doubts, extra_title, joined, money_title, table_of
+from clsc_core.studies.framework.kind import (
+    Setup,
+    StudyFindings,
+    StudyKind,
+    doubts,
+    extra_title,
+    joined,
+    money_title,
+    table_of,
+)
 from clsc_core.studies.framework.points import OpenSites, Point, Records, Trials, change, keeping
 from clsc_core.studies.kinds import stress_wording
 from clsc_core.tables.problems import InputError, suggestion
@@ -35,7 +44,7 @@ def _loss(site: str, net: Resolved) -> list[Row]:
 
 
 @dataclass(frozen=True)
-class Stress(Kind):
+class Stress(StudyKind):
     TITLE = "Stress test"
     QUESTION = "With the sites built, what if demand, returns and freight turn out otherwise, or a site is lost?"
     SUMS_UP = True
@@ -65,7 +74,7 @@ class Stress(Kind):
         return [*(self.plans or [_BEST]), *self.scenarios]
 
     def arguments(self, setup: Setup) -> list[str]:
-        words = Kind.arguments(replace(self, plans={}, scenarios=()), setup)
+        words = StudyKind.arguments(replace(self, plans={}, scenarios=()), setup)
         words += [word for name in self.plans for word in ("--plan", name)]
         return words + [word for name in self.scenarios for word in ("--design", name)]
 
@@ -111,7 +120,7 @@ class Stress(Kind):
                 label, facts = f"{planned.label} without {site}", {**planned.facts, "lost_site": site}
                 yield Point(f"{planned.key}-loss-{place}", label, kept + _loss(site, net), facts, trials=trials)
 
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         money, samples = setup.money, spread.sample_table(done, ["design"])
         single = [each for each in done.values() if each.point.trials and each.point.trials.sampling is None]
         losses = table_of(single, ["design", "lost_site"], spread.SAMPLE_FIGURES).drop(
@@ -131,7 +140,7 @@ class Stress(Kind):
         warnings += doubts([*solves, *(each for each in single if not each.has_plan)])
         designs, lost = spread.summary(samples, "design"), losses.dropna(subset="lost_site")
         if designs.empty:
-            return Findings("No plan was found for any sample.", table, warnings=warnings)
+            return StudyFindings("No plan was found for any sample.", table, warnings=warnings)
         boxes = {name: money.sign * each["objective"].dropna() for name, each in samples.groupby("design", sort=False)}
         figures = {f"Spread of {money.noun}": spread_boxes(boxes, money_title(money))}
         name = designs["design"][0]
@@ -151,4 +160,4 @@ class Stress(Kind):
             stress_wording.designs_sentence(designs),
             spread.unlike_on_average(setup, samples, "design"),
         )
-        return Findings(sentence, table, figures, tables, remark, warnings)
+        return StudyFindings(sentence, table, figures, tables, remark, warnings)

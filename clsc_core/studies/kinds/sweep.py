@@ -15,9 +15,9 @@ from clsc_core.plan.money import Money
 from clsc_core.plan.ties import highest, lowest
 from clsc_core.studies.framework.axes import COUNT, Axis, axis_from
 from clsc_core.studies.framework.kind import (
-    Findings,
-    Kind,
     Setup,
+    StudyFindings,
+    StudyKind,
     doubts,
     joined,
     money_title,
@@ -36,7 +36,7 @@ _MOST_SITES_DRAWN = 40
 
 
 @dataclass(frozen=True)
-class Sweep(Kind):
+class Sweep(StudyKind):
     TITLE = "Sweep"
     QUESTION = "How far can an input move before other sites become the best?"
     inputs: Sequence[Mapping[str, Any]] = ()
@@ -75,7 +75,7 @@ class Sweep(Kind):
                     anchor.sites if anchor and place not in anchors else None,
                 )
 
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         axes, columns = self.axes(setup), _columns(self.axes(setup))
         records = sorted(done.values(), key=lambda each: [each.point.facts[name] for name in columns])
         planned = [each for each in records if each.has_plan]
@@ -85,7 +85,7 @@ class Sweep(Kind):
             len(columns) + 4, "design", pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
         )
         if not planned:
-            return Findings(none_planned(records, "point"), table, warnings=doubts(records))
+            return StudyFindings(none_planned(records, "point"), table, warnings=doubts(records))
         sites, money = _site_table(setup, planned), setup.money
         if not money.earns and table["revenue"].any():
             # The steps may set prices that the network lacks.
@@ -100,7 +100,7 @@ class Sweep(Kind):
             _design_sentence(axes, planned, designs, sites),
         )
         remark = "Each point is solved anew. A design is a set of open sites, and has a letter and a colour."
-        return Findings(sentence, table, figures, {"sites": sites}, remark, doubts(records), money)
+        return StudyFindings(sentence, table, figures, {"sites": sites}, remark, doubts(records), money)
 
 
 def _columns(axes: Sequence[Axis]) -> list[str]:

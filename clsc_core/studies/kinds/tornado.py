@@ -14,9 +14,9 @@ from clsc_core.network.scenarios.levers import LEVERS, Row, lever_rows
 from clsc_core.plan.ties import highest
 from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework.kind import (
-    Findings,
-    Kind,
     Setup,
+    StudyFindings,
+    StudyKind,
     doubts,
     joined,
     matter_most,
@@ -69,7 +69,7 @@ def _inputs(net: Resolved, factor: float) -> dict[str, list[Row]]:
 
 
 @dataclass(frozen=True)
-class Tornado(Kind):
+class Tornado(StudyKind):
     TITLE = "Tornado"
     QUESTION = "Which inputs move the result most?"
     change: float = number(0.2, "How far each input moves down and up, as a fraction.", 0.001, 0.99)
@@ -85,14 +85,14 @@ class Tornado(Kind):
                     label, facts = f"{name} {signed_percent(factor - 1)}", {"input": name, "factor": factor}
                     yield Point(f"{place}-{side}", label, rows, facts, done[_BASE].sites)
 
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         table, base, money = table_of(done.values(), ["input", "factor"]), done.get(_BASE), setup.money
         if base is None or not base.has_plan:
             is_proven = base is not None and base.status == "infeasible"
             sentence = (
                 "The network has no plan as it is." if is_proven else "No plan was found for the network as it is."
             )
-            return Findings(sentence, table, warnings=doubts(done.values()))
+            return StudyFindings(sentence, table, warnings=doubts(done.values()))
         table.insert(5, "change", table["objective"] - base.objective)
         table.insert(6, "same_sites", [each.sites == base.sites if each.has_plan else None for each in done.values()])
         moved = table[table["point"] != _BASE]
@@ -102,7 +102,7 @@ class Tornado(Kind):
         rank = table["input"].map({name: place for place, name in enumerate(ranked.index)}).fillna(-1)
         table = table.assign(rank=rank).sort_values(["rank", "factor"], ignore_index=True).drop(columns="rank")
         if moved.empty:
-            return Findings(f"As it is, the {money.noun} is {money.of(base.objective)}.", table)
+            return StudyFindings(f"As it is, the {money.noun} is {money.of(base.objective)}.", table)
         bars = table[table["point"] != _BASE]
         bars = bars.assign(y=money.sign * bars["change"], lack=bars["status"].map(LACKS))
         title = axis_title(f"Change in {money.noun}", money.currency)
@@ -112,7 +112,7 @@ class Tornado(Kind):
             f"The bars start from the {money.noun} as it is, {money.of(base.objective)}."
         )
         sentence = self._sentence(setup, base, [done[key] for key in bars["point"]])
-        return Findings(sentence, table, {"Effect of each input": figure}, {}, remark, doubts(done.values()))
+        return StudyFindings(sentence, table, {"Effect of each input": figure}, {}, remark, doubts(done.values()))
 
     def _sentence(self, setup: Setup, base: Record, moved: Sequence[Record]) -> str:
         def labels(*statuses: str) -> str:

@@ -13,7 +13,7 @@ from clsc_core.solvers.common.parameters import as_text, number
 from clsc_core.solvers.registry import HEURISTICS, built_in_presets, choose_method
 from clsc_core.solvers.saved_presets import save_preset
 from clsc_core.studies.framework.axes import numbers
-from clsc_core.studies.framework.kind import Findings, Kind, Setup, joined, matter_most, unlike_service
+from clsc_core.studies.framework.kind import Setup, StudyFindings, StudyKind, joined, matter_most, unlike_service
 from clsc_core.studies.framework.points import Point, Record, Records
 from clsc_core.studies.kinds.solvers import EVALUATIONS, budget, network_names, runs_table, seed_of
 from clsc_core.studies.kinds.statistics import SIGNIFICANT, paired_tests
@@ -27,7 +27,7 @@ _NO_PLAN = 1.0
 
 
 @dataclass(frozen=True)
-class Tuning(Kind):
+class Tuning(StudyKind):
     TITLE = "Tune a method"
     QUESTION = "Which values of a method's parameters suit networks like this one?"
     TIME_LIMIT = 3.0
@@ -83,7 +83,7 @@ class Tuning(Kind):
 
     def arguments(self, setup: Setup) -> list[str]:
         levels = [f"{name}={','.join(map(as_text, each))}" for name, each in self.levels.items()]
-        return Kind.arguments(replace(self, levels={}), setup) + [
+        return StudyKind.arguments(replace(self, levels={}), setup) + [
             word for each in levels for word in ("--levels", each)
         ]
 
@@ -143,13 +143,13 @@ class Tuning(Kind):
             checked = choose_method(setup.solver, values).parameters
             save_preset(setup.solver, self._preset(setup), {name: getattr(checked, name) for name in values})
 
-    def findings(self, setup: Setup, done: Records) -> Findings:
+    def findings(self, setup: Setup, done: Records) -> StudyFindings:
         confirming = self._confirming(setup, done)
         table = self._table(
             setup, [done[each.key] for each in (*self._designed(setup), *confirming) if each.key in done]
         )
         if table["objective"].isna().all():
-            return Findings("No run found a plan. Allow each more time.", table)
+            return StudyFindings("No run found a plan. Allow each more time.", table)
         effects, lacking = self._effects(setup, done), int(table["objective"].isna().sum())
         figures = {
             "Signal to noise": main_effects(effects, "signal_to_noise", "Signal to noise (dB); higher is better"),
@@ -164,7 +164,7 @@ class Tuning(Kind):
         )
         is_confirmed = bool(confirming) and all(each.key in done for each in confirming)
         sentence = joined(self._sentence(setup, table, effects, is_confirmed), unlike_service(setup, done.values()))
-        return Findings(sentence, table, figures, {"effects": effects}, remark, warnings)
+        return StudyFindings(sentence, table, figures, {"effects": effects}, remark, warnings)
 
     def _sentence(self, setup: Setup, table: pd.DataFrame, effects: pd.DataFrame, is_confirmed: bool) -> str:
         if not effects["deviation"].any():

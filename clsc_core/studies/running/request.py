@@ -10,7 +10,7 @@ from clsc_core.plan.result import Result
 from clsc_core.solvers.common.incumbent import DEFAULT_GAP, Limits
 from clsc_core.solvers.registry import choose_method, spelled_out
 from clsc_core.studies.framework.axes import STEPS, numbers
-from clsc_core.studies.framework.kind import Kind, Setup
+from clsc_core.studies.framework.kind import Setup, StudyKind
 from clsc_core.studies.framework.points import open_sites
 from clsc_core.studies.kinds.frontier import Frontier
 from clsc_core.studies.kinds.loop import Loop
@@ -23,7 +23,7 @@ from clsc_core.studies.kinds.tuning import Tuning
 from clsc_core.tables.problems import InputError, suggestion
 
 FORMAT_VERSION = 1
-KINDS: dict[str, type[Kind]] = {
+KINDS: dict[str, type[StudyKind]] = {
     "sweep": Sweep,
     "tornado": Tornado,
     "frontier": Frontier,
@@ -38,7 +38,7 @@ KINDS: dict[str, type[Kind]] = {
 @dataclass(frozen=True)
 class StudyRequest:
     name: str
-    kind: Kind
+    kind: StudyKind
     solver: str
     limits: Limits
     parameters: Mapping[str, Any]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.wording import listing
 from clsc_core.workspace.networks import SavedNetwork
-from clsc_core.workspace.runs import SavedRun, State
+from clsc_core.workspace.runs import RunState, SavedRun
 
 MOST_BY_DEFAULT = 4
 
@@ -72,7 +72,7 @@ def _best_like(run: SavedRun, history: list[SavedRun]) -> SavedRun:
 
 
 def _passed_over(shown: SavedRun, latest: SavedRun) -> str:
-    if latest.state is State.ABANDONED:
+    if latest.state is RunState.ABANDONED:
         reason = "was not solved"
     elif not latest.inputs.solves_like(shown.inputs):
         reason = "is out of date"

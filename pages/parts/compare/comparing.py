@@ -9,7 +9,7 @@ from clsc_core.reports.comparison_sections import comparison_views, headline_tab
 from clsc_core.reports.report import note_lines, unused_lines
 from clsc_core.reports.section import Section, Shown
 from clsc_core.workspace.networks import SavedNetwork
-from clsc_core.workspace.runs import SavedRun, State
+from clsc_core.workspace.runs import RunState, SavedRun
 from pages.parts.compare.compared_runs import Choice
 from pages.parts.shared.exports import solved
 from pages.parts.shared.sections import lazy_tabs, show_section, show_table
@@ -101,7 +101,7 @@ def show_comparison(picked: dict[str, SavedRun]) -> bool:
     first, *others = planned
     if (asked := next(iter(picked))) != first[0]:
         st.warning(literal(lacking_reference(asked, first[0])), icon=":material/warning:")
-    overview = _overview(tuple(each for each in picked.items() if each[1].state is not State.ABANDONED))
+    overview = _overview(tuple(each for each in picked.items() if each[1].state is not RunState.ABANDONED))
     for finding, sites, warning in overview.findings:
         st.markdown(f"**{literal(finding)}** {literal(sites)}")
         if warning:

@@ -13,7 +13,7 @@ from clsc_core.tables.cells import name_key
 from clsc_core.tables.editing import Tables, column_of
 from clsc_core.tables.name_lists import choices_for
 from clsc_core.tables.problems import cell_text
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 from clsc_core.wording import count, listing
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.shared.saving import save
@@ -21,7 +21,7 @@ from pages.parts.shared.text import literal
 
 _MOST_NAMED = 4
 # An unknown name of these kinds is no error, so a slip of the finger would make a new one in silence.
-_COINED = (Kind.PRODUCT, Kind.PERIOD, Kind.MODE, Kind.ROLE)
+_COINED = (CellKind.PRODUCT, CellKind.PERIOD, CellKind.MODE, CellKind.ROLE)
 
 
 @dataclass

@@ -11,7 +11,7 @@ from clsc_core.network.network import arrays_of, words_of
 from clsc_core.network.scenarios.changes import changeable_columns, filter_keys, names_for
 from clsc_core.network.scenarios.levers import LEVERS, Lever, Row, ends_with, keep_sites_rows, lever_rows
 from clsc_core.tables.format import BASE_TABLES, CUSTOMER, FREIGHT
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.shared.amounts import ask_change
 from pages.parts.shared.number_boxes import NumberBoxes
@@ -51,7 +51,7 @@ def _ask_for_change(saved: SavedNetwork, network: Network, boxes: NumberBoxes) -
         value: float | str | None
         action, value = "set", lever.value
         if value is None:
-            choices = column.choices or {Kind.PRODUCT: words.products, Kind.ROLE: words.roles}.get(column.kind)
+            choices = column.choices or {CellKind.PRODUCT: words.products, CellKind.ROLE: words.roles}.get(column.kind)
             action, value = ask_change(boxes, column, f"lever-{lever.table}", lever.actions, choices)
         where = ask_where(lever, words, f"where-{lever.table}")
     may_be_empty = name == _OTHER and action == "set"

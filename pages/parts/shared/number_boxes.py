@@ -16,7 +16,7 @@ import streamlit as st
 from clsc_core import InputError
 from clsc_core.reading.numbers.typed import both_readings, read_numbers
 from clsc_core.tables.cells import out_of_range
-from clsc_core.tables.schema import LARGEST_NUMBER, Column, Kind
+from clsc_core.tables.schema import LARGEST_NUMBER, CellKind, Column
 from pages.parts.shared.state import remembered
 from pages.parts.shared.text import literal
 
@@ -24,7 +24,7 @@ _Value = TypeVar("_Value")
 
 
 def between(least: float = -math.inf, most: float = math.inf, whole: bool = False) -> Column:
-    return Column("number", Kind.WHOLE if whole else Kind.NUMBER, "", lowest=least, highest=most)
+    return Column("number", CellKind.WHOLE if whole else CellKind.NUMBER, "", lowest=least, highest=most)
 
 
 def above(least: float) -> Column:
@@ -54,7 +54,7 @@ def read_number(text: str, allowed: Column) -> float:
         raise InputError(f'It must be {_in_words(allowed)}, not "{text}".')
     if abs(value) >= LARGEST_NUMBER:
         raise InputError(f'"{text}" is too large to calculate with.')
-    return int(value) if allowed.kind is Kind.WHOLE else value
+    return int(value) if allowed.kind is CellKind.WHOLE else value
 
 
 def read_list(text: str, allowed: Column) -> list[float]:

@@ -12,7 +12,7 @@ from clsc_core.runs.conclude import progress_table
 from clsc_core.runs.journal import COMPILING
 from clsc_core.solvers.registry import HEURISTICS
 from clsc_core.wording import amount, gap_percent, listing
-from clsc_core.workspace.runs import SavedRun, State
+from clsc_core.workspace.runs import RunState, SavedRun
 from pages.parts.shared.saving import reported
 from pages.parts.shared.sections import show_figure
 from pages.parts.shared.state import workspace
@@ -38,7 +38,7 @@ def watch(awaited: list[int]) -> None:
     if not {run.id for run in active} >= set(awaited):
         # Not a page switch: one that races with this fragment's timer can leave the browser blank.
         st.rerun()
-    run = next((each for each in active if each.state is State.RUNNING), active[0])
+    run = next((each for each in active if each.state is RunState.RUNNING), active[0])
     waiting = [each for each in active if each is not run]
     if run.server != workspace().runs.server:
         workspace().queue.recover()

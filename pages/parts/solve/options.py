@@ -8,7 +8,7 @@ import streamlit as st
 from clsc_core.solvers.common.incumbent import LARGEST_SEED, Limits
 from clsc_core.solvers.registry import HEURISTICS, SOLVERS
 from clsc_core.workspace.networks import SavedNetwork
-from clsc_core.workspace.runs import Request, SavedRun, State
+from clsc_core.workspace.runs import Request, RunState, SavedRun
 from pages.parts.shared.navigation import COMPARE, RESULTS
 from pages.parts.shared.number_boxes import NumberBoxes, above, between, in_percent
 from pages.parts.shared.saving import reported_here
@@ -42,7 +42,9 @@ def solve_and_compare(saved: SavedNetwork, scenarios: Sequence[str]) -> None:
 
 
 def latest_current_run(saved: SavedNetwork, scenario: str | None) -> SavedRun | None:
-    runs = (run for run in workspace().runs.all(saved.id) if run.scenario == scenario and run.state is State.FINISHED)
+    runs = (
+        run for run in workspace().runs.all(saved.id) if run.scenario == scenario and run.state is RunState.FINISHED
+    )
     return next((run for run in runs if run.has_plan and run.request == request() and run.is_current(saved)), None)
 
 

@@ -9,7 +9,7 @@ from clsc_core.plan.comparison import OUTCOMES
 from clsc_core.plan.money import Money, money_of
 from clsc_core.wording import capitalised, gap_percent
 from clsc_core.workspace.networks import SavedNetwork
-from clsc_core.workspace.runs import SavedRun, State
+from clsc_core.workspace.runs import RunState, SavedRun
 from pages.parts.shared.navigation import RESULTS
 from pages.parts.shared.saving import reported
 from pages.parts.shared.state import session, workspace
@@ -17,10 +17,10 @@ from pages.parts.shared.text import literal, moment
 
 _RUNS_A_PAGE = 8
 _OUTCOMES = {
-    State.QUEUED: ("Waiting", "gray"),
-    State.RUNNING: ("Solving", "blue"),
-    State.INTERRUPTED: ("Interrupted", "orange"),
-    State.ABANDONED: ("Not solved", "gray"),
+    RunState.QUEUED: ("Waiting", "gray"),
+    RunState.RUNNING: ("Solving", "blue"),
+    RunState.INTERRUPTED: ("Interrupted", "orange"),
+    RunState.ABANDONED: ("Not solved", "gray"),
     "optimal": (OUTCOMES["optimal"], "green"),
     "feasible": (OUTCOMES["feasible"], "orange"),
     "infeasible": (OUTCOMES["infeasible"], "red"),
@@ -30,7 +30,7 @@ _OUTCOMES = {
 
 def outcome(run: SavedRun) -> tuple[str, str]:
     """Its words and their colour."""
-    return _OUTCOMES[run.figures["status"] if run.state is State.FINISHED else run.state]
+    return _OUTCOMES[run.figures["status"] if run.state is RunState.FINISHED else run.state]
 
 
 def with_solver(label: str, run: SavedRun) -> str:
@@ -67,7 +67,7 @@ def _money(run: SavedRun) -> str:
 def _facts(run: SavedRun) -> str:
     if run.has_plan:
         return f"{_money(run)}."
-    return run.figures["message"] if run.state is State.ABANDONED else ""
+    return run.figures["message"] if run.state is RunState.ABANDONED else ""
 
 
 def show_runs(saved: SavedNetwork, runs: list[SavedRun]) -> None:
@@ -80,7 +80,7 @@ def show_runs(saved: SavedNetwork, runs: list[SavedRun]) -> None:
             with st.container(gap=None):
                 st.markdown(f"**{literal(run.label)}** &nbsp; :{colour}-badge[{words}]{stale}")
                 st.caption(literal(f"{moment(run.asked_at)}. Solver: {run.request.solver}. {_facts(run)}"))
-            if run.state is not State.ABANDONED and st.button("See the result", f"see-{run.id}"):
+            if run.state is not RunState.ABANDONED and st.button("See the result", f"see-{run.id}"):
                 session().run = run.id
                 st.switch_page(RESULTS)
             if st.button("Delete", f"delete-{run.id}", type="tertiary", icon=":material/delete:"):

@@ -13,7 +13,7 @@ from clsc_core.network.scenarios import editing as scenario_lists
 from clsc_core.network.scenarios.changes import changeable_columns, filter_keys, names_for
 from clsc_core.network.scenarios.levers import LEVERS, keep_sites_rows, lever_rows
 from clsc_core.tables.format import BASE_TABLES
-from clsc_core.tables.schema import Kind
+from clsc_core.tables.schema import CellKind
 from tests.helpers import network, solved, trials
 
 ROBUST = load_sample("robust")
@@ -73,7 +73,7 @@ def test_scaling_a_column_equals_scaling_its_cells_and_fuzzy_corners():
     for name, frame in tables.items():
         table = BASE_TABLES[name]
         for column in frame.select_dtypes(float):
-            factor = 2 if table.by_name[column].kind is Kind.WHOLE else 0.5
+            factor = 2 if table.by_name[column].kind is CellKind.WHOLE else 0.5
             frame[column] *= factor
             changes[f"{name},{table.fuzzy if column in table.corners else column},scale,{factor}"] = None
     assert len(changes) == 18
