@@ -1,7 +1,7 @@
 import streamlit as st
 
 from clsc_core.workspace.runs import RunState
-from pages.parts.compare import comparing
+from pages.parts.compare import comparison_view as comparing
 from pages.parts.compare.compared_runs import Choice, default_choice, deleted_notes
 from pages.parts.shared.exports import comparison_menu
 from pages.parts.shared.guards import open_network

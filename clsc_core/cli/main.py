@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from clsc_core.cli import study
+from clsc_core.cli import study_commands
 from clsc_core.cli.options import (
     BAD_INPUT,
     NO_PLAN,
@@ -37,7 +37,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-app.add_typer(study.app, name="study")
+app.add_typer(study_commands.app, name="study")
 
 
 @app.command()
@@ -62,7 +62,7 @@ def solve(
 ) -> None:
     """Find the best plan. Ctrl-C keeps the best so far. Exit status: 0 a plan, 1 none, 2 bad input."""
     from clsc_core.cli.networks import NetworkLocation
-    from clsc_core.cli.solvers import options_from
+    from clsc_core.cli.solver_parameters import options_from
     from clsc_core.cli.solving import solve_and_report
     from clsc_core.solvers.common.incumbent import Limits
 
@@ -105,7 +105,7 @@ def compare(
     """Solve a network and its scenarios, or several networks, and compare each with the first."""
     from clsc_core.cli.comparing import compare_and_report
     from clsc_core.cli.networks import NetworkLocation
-    from clsc_core.cli.solvers import options_from
+    from clsc_core.cli.solver_parameters import options_from
     from clsc_core.solvers.common.incumbent import Limits
 
     limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
@@ -129,7 +129,7 @@ def check(
 @app.command()
 def solvers(name: Annotated[str | None, typer.Argument(help="A solver.", show_default=False)] = None) -> None:
     """List the solvers, or one solver's parameters with their meanings and ranges."""
-    from clsc_core.cli.solvers import describe
+    from clsc_core.cli.solver_parameters import describe
 
     describe(name)
 

@@ -12,7 +12,7 @@ from clsc_core.diagnosis.diagnose import diagnose
 from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.network.network import network_as_typed
 from clsc_core.runs.journal import Job, JournalReader, JournalWriter, load_tables
-from clsc_core.runs.lifeline import listen_for_stop
+from clsc_core.runs.stop_signal import listen_for_stop
 
 # To try the mend and word it, once the search has ended.
 _CLOSING_SHARE = 0.1

@@ -10,7 +10,7 @@ from clsc_core.diagnosis.shortage import least_dropped
 from clsc_core.milp.engines.contract import EngineError
 from clsc_core.runs.failures import described
 from clsc_core.runs.journal import COMPILED, Farewell, Job, JournalWriter
-from clsc_core.runs.lifeline import listen_for_stop
+from clsc_core.runs.stop_signal import listen_for_stop
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.stopwatch import Stopwatch
 

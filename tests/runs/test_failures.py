@@ -7,7 +7,7 @@ import pytest
 
 from clsc_core.runs import failures
 from clsc_core.runs.conclude import conclude
-from clsc_core.runs.in_place import solve_in_place
+from clsc_core.runs.in_process import solve_in_place
 from clsc_core.solvers import exact
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import choose_method

@@ -19,7 +19,7 @@ from clsc_core.network.network import (
 from clsc_core.plan.result import Result, result_files
 from clsc_core.runs.conclude import conclude
 from clsc_core.runs.failures import described
-from clsc_core.runs.in_place import solve_in_place, within
+from clsc_core.runs.in_process import solve_in_place, within
 from clsc_core.runs.starts import open_flags
 from clsc_core.solvers.auto.solver import is_large
 from clsc_core.solvers.common.incumbent import Limits

@@ -47,8 +47,8 @@ def _shared(
     **own: Any,
 ) -> None:
     from clsc_core.cli.networks import NetworkLocation, open_network
-    from clsc_core.cli.solvers import options_from
-    from clsc_core.cli.studying import study_and_report
+    from clsc_core.cli.solver_parameters import options_from
+    from clsc_core.cli.study_output import study_and_report
     from clsc_core.studies.running.driver import Place
     from clsc_core.studies.running.request import study_request
 
@@ -147,7 +147,7 @@ def stress(
     design: Annotated[list[str] | None, _own("SCENARIO", "Also try this scenario's best sites. Repeatable.")] = None,
 ) -> Options:
     """Keep a plan's sites, and route anew for sampled demand, returns and freight, and for the loss of each site."""
-    from clsc_core.cli.studying import sites_in
+    from clsc_core.cli.study_output import sites_in
 
     spreads = {"demand": demand, "customers": customers, "returns": returns, "freight": freight}
     plans = {str(folder): sites_in(folder) for folder in plan or []}
@@ -204,7 +204,7 @@ def open_point(
     out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write the plan and its reports here.")] = None,
 ) -> None:
     """Show one point of a study as an ordinary result."""
-    from clsc_core.cli.studying import show_point
+    from clsc_core.cli.study_output import show_point
 
     if not show_point(folder, point, out):
         raise typer.Exit(NO_PLAN)
