@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from clsc_core.runs.export import export_model
     from clsc_core.runs.run import solve
     from clsc_core.samples import load_sample
-    from clsc_core.studies.running.driver import StudyProgress
+    from clsc_core.studies.execution.driver import StudyProgress
     from clsc_core.studies.study import Study, read_study, run_study
     from clsc_core.tables.problems import InputError, Problem
 
@@ -45,7 +45,7 @@ _MODULES = {
     "Progress": "plan.progress",
     "Result": "plan.result",
     "Study": "studies.study",
-    "StudyProgress": "studies.running.driver",
+    "StudyProgress": "studies.execution.driver",
     "convergence_figure": "charts.convergence",
     "export_model": "runs.export",
     "load_sample": "samples",

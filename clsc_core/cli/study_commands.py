@@ -49,8 +49,8 @@ def _shared(
     from clsc_core.cli.networks import NetworkLocation, open_network
     from clsc_core.cli.solver_parameters import options_from
     from clsc_core.cli.study_output import study_and_report
-    from clsc_core.studies.running.driver import Place
-    from clsc_core.studies.running.request import study_request
+    from clsc_core.studies.execution.driver import Place
+    from clsc_core.studies.execution.request import study_request
 
     parameters, place = options_from(settings, engine=engine), Place(workers, scheduler)
     request = study_request(own["kind"], own["options"], solver, time_limit, gap, seed, parameters)

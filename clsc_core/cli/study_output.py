@@ -13,9 +13,9 @@ from clsc_core.plan.result import result_files
 from clsc_core.reports.files import report_files
 from clsc_core.reports.html import cell
 from clsc_core.reports.report import plan_report
+from clsc_core.studies.execution.driver import Place, StudyProgress, progress_sentence
+from clsc_core.studies.execution.request import StudyRequest
 from clsc_core.studies.framework.points import OpenSites, open_sites
-from clsc_core.studies.running.driver import Place, StudyProgress, progress_sentence
-from clsc_core.studies.running.request import StudyRequest
 from clsc_core.studies.study import Study, UnsavedStudyError, account_of, conduct, read_study, solved_point
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import write_files, zip_files

@@ -11,9 +11,9 @@ from filelock import FileLock, Timeout
 from clsc_core.network.network import Network, named_tables, read_network, with_unused
 from clsc_core.plan.result import check_destination
 from clsc_core.reports.report import inputs_name
+from clsc_core.studies.execution.request import StudyRequest, request_from_json
+from clsc_core.studies.execution.tasks import Delivery
 from clsc_core.studies.framework.points import Record, record_from_json
-from clsc_core.studies.running.request import StudyRequest, request_from_json
-from clsc_core.studies.running.tasks import Delivery
 from clsc_core.tables.disk import check_writable, rename, write_file, writing_to
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import csv_files, write_files, zip_bytes, zip_files

@@ -11,8 +11,8 @@ from clsc_core.reports.html import chart_html, report_html
 from clsc_core.reports.report import Report, SourceNetwork, inputs_name, solver_arguments
 from clsc_core.reports.section import STUDY, Section, Shown, Style, style_of
 from clsc_core.reports.workbook import report_workbook
+from clsc_core.studies.execution.request import FORMAT_VERSION, StudyRequest
 from clsc_core.studies.framework.kind import Setup, StudyFindings
-from clsc_core.studies.running.request import FORMAT_VERSION, StudyRequest
 from clsc_core.tables.write import csv_files
 from clsc_core.wording import capitalised, count, listing
 

@@ -18,12 +18,12 @@ from clsc_core.plan.read_back import read_result
 from clsc_core.plan.result import Result
 from clsc_core.reports.report import Solved
 from clsc_core.solvers.common.incumbent import DEFAULT_GAP
+from clsc_core.studies.execution.driver import Driver, Place, Store, StudyProgress, planned_flows
+from clsc_core.studies.execution.request import StudyRequest, study_request
 from clsc_core.studies.folder import Folder
 from clsc_core.studies.framework.points import FAILED
 from clsc_core.studies.reporting import StudyAccount, study_files
 from clsc_core.studies.routing.trials import rerouted, sample_of
-from clsc_core.studies.running.driver import Driver, Place, Store, StudyProgress, planned_flows
-from clsc_core.studies.running.request import StudyRequest, study_request
 from clsc_core.tables.disk import WriteError
 from clsc_core.tables.problems import InputError, suggestion
 from clsc_core.tables.write import csv_files, write_files

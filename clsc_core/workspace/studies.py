@@ -12,10 +12,10 @@ from dataclasses import asdict, dataclass, field, replace
 
 from clsc_core.runs.failures import described
 from clsc_core.runs.processes import find_process
+from clsc_core.studies.execution.driver import Driver, Place, StudyProgress
+from clsc_core.studies.execution.request import StudyRequest, request_from_json
+from clsc_core.studies.execution.tasks import Delivery
 from clsc_core.studies.framework.points import Record, record_from_json
-from clsc_core.studies.running.driver import Driver, Place, StudyProgress
-from clsc_core.studies.running.request import StudyRequest, request_from_json
-from clsc_core.studies.running.tasks import Delivery
 from clsc_core.studies.study import Study, solved_point
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import zip_bytes, zip_files

@@ -6,7 +6,7 @@ import pytest
 
 from clsc_core import read_study
 from clsc_core.runs.run import Run
-from clsc_core.studies.running.driver import Driver
+from clsc_core.studies.execution.driver import Driver
 from tests.disks import contents, fill_disk, protect
 from tests.helpers import network, solved, write_folder
 from tests.runs.test_failures import log_named_in

@@ -6,10 +6,10 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 from clsc_core import Study
-from clsc_core.studies.running.driver import Driver, Place
-from clsc_core.studies.running.pools import Pool
-from clsc_core.studies.running.request import study_request
-from clsc_core.studies.running.tasks import carry_out
+from clsc_core.studies.execution.driver import Driver, Place
+from clsc_core.studies.execution.pools import Pool
+from clsc_core.studies.execution.request import study_request
+from clsc_core.studies.execution.tasks import carry_out
 from clsc_core.studies.study import account_of
 
 # Small costs 100 and 2 a unit, for up to 40. Large costs 300 and 1 a unit, for up to 100. With 30 wanted: 160.

@@ -10,9 +10,9 @@ from clsc_core import InputError, Network
 from clsc_core.network.generators.families import generate
 from clsc_core.solvers.registry import HEURISTICS, choose_method, presets
 from clsc_core.solvers.saved_presets import presets_file, save_preset
+from clsc_core.studies.execution.request import study_request
 from clsc_core.studies.kinds.statistics import holm, paired_tests
 from clsc_core.studies.kinds.taguchi import orthogonal_array, signal_to_noise
-from clsc_core.studies.running.request import study_request
 from tests.helpers import explored, network
 from tests.studies.helpers import studied
 

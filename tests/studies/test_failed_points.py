@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from clsc_core.studies.running.driver import Driver
+from clsc_core.studies.execution.driver import Driver
 from tests.helpers import write_folder
 from tests.runs.test_failures import log_named_in
 

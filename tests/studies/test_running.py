@@ -20,7 +20,7 @@ COSTS = [130, 160, 345, 360, 375, 390, 510, 540]
 
 
 def workers_under(process):
-    return [each for each in process.children(recursive=True) if "clsc_core.studies.running.worker" in each.cmdline()]
+    return [each for each in process.children(recursive=True) if "clsc_core.studies.execution.worker" in each.cmdline()]
 
 
 def written_at(folder):

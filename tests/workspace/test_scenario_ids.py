@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from clsc_core.network.scenarios import editing as scenario_lists
-from clsc_core.studies.running.request import study_request
+from clsc_core.studies.execution.request import study_request
 from clsc_core.workspace.runs import Request
 from clsc_core.workspace.scenario_ids import ids_after_edit
 from clsc_core.workspace.upgrades import give_scenarios_ids

@@ -2,7 +2,7 @@ import time
 
 from pytest import approx
 
-from clsc_core.studies.running.request import study_request
+from clsc_core.studies.execution.request import study_request
 from clsc_core.workspace.workspace import Workspace
 from tests.helpers import network
 from tests.studies.helpers import TWO_PLANTS

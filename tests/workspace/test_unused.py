@@ -3,7 +3,7 @@
 import json
 
 from clsc_core.plan.result import result_files
-from clsc_core.studies.running.request import study_request
+from clsc_core.studies.execution.request import study_request
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.runs import Request, RunState
 from clsc_core.workspace.unused import Unused

@@ -9,9 +9,9 @@ import streamlit as st
 from clsc_core import Network
 from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.solvers.registry import HEURISTICS, SOLVERS, presets
+from clsc_core.studies.execution.request import KINDS, study_request
 from clsc_core.studies.kinds.robustness import Robustness
 from clsc_core.studies.kinds.taguchi import ARRAYS, LEVELS
-from clsc_core.studies.running.request import KINDS, study_request
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.shared.number_boxes import NumberBoxes, above, between, in_percent
 from pages.parts.shared.saving import reported_here

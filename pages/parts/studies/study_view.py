@@ -6,7 +6,7 @@ import streamlit as st
 
 from clsc_core import Study
 from clsc_core.reports.section import Section
-from clsc_core.studies.running.driver import progress_sentence
+from clsc_core.studies.execution.driver import progress_sentence
 from clsc_core.studies.study import account_of, point_labels
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.studies import SavedStudy

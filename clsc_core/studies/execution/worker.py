@@ -1,4 +1,4 @@
-"""The child process that stays up: `python -m clsc_core.studies.running.worker FOLDER`.
+"""The child process that stays up: `python -m clsc_core.studies.execution.worker FOLDER`.
 
 A byte on its standard input says that an order lies in the folder. It ends when that input does.
 """
@@ -15,7 +15,7 @@ from pathlib import Path
 
 from clsc_core.runs.processes import descendants, kill_all
 from clsc_core.runs.stop_signal import take_over_input
-from clsc_core.studies.running.child_processes import DELIVERY, ORDER
+from clsc_core.studies.execution.child_processes import DELIVERY, ORDER
 from clsc_core.tables.disk import rename
 
 # A cluster's machines get their memory back soon after a study.
@@ -43,7 +43,7 @@ def serve(folder: Path) -> None:
     orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[take_over_input(), orders, folder], daemon=True).start()
     from clsc_core.milp.engines.highs import use_threads
-    from clsc_core.studies.running.tasks import carry_out
+    from clsc_core.studies.execution.tasks import carry_out
 
     use_threads(1)
     usual, stays = threading.enumerate(), True

@@ -24,10 +24,10 @@ from clsc_core.runs.starts import open_flags
 from clsc_core.solvers.auto.solver import is_large
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import Method
+from clsc_core.studies.execution.cleanest import counting_co2, seek_cleaner
 from clsc_core.studies.framework.axes import reason
 from clsc_core.studies.framework.points import FAILED, INVALID, Point, Record, record_of, sites_table
 from clsc_core.studies.routing.trials import rerouted, sample_rows
-from clsc_core.studies.running.cleanest import counting_co2, seek_cleaner
 from clsc_core.tables.problems import InputError
 
 _LEAST_SECONDS_FOR_A_TIE = 2.0

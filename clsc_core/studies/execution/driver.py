@@ -11,11 +11,11 @@ from typing import Protocol
 
 from clsc_core.network.network import Network, arrays_of, named_tables
 from clsc_core.solvers.registry import choose_method
+from clsc_core.studies.execution.child_processes import DIED
+from clsc_core.studies.execution.pools import Pool, cluster_pool, local_pool
+from clsc_core.studies.execution.request import StudyRequest
+from clsc_core.studies.execution.tasks import Delivery, Order
 from clsc_core.studies.framework.points import FAILED, Point, Record, Records
-from clsc_core.studies.running.child_processes import DIED
-from clsc_core.studies.running.pools import Pool, cluster_pool, local_pool
-from clsc_core.studies.running.request import StudyRequest
-from clsc_core.studies.running.tasks import Delivery, Order
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import count
 

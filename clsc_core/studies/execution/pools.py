@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from clsc_core.solvers.auto.solver import usable_cores
-from clsc_core.studies.running.child_processes import Workers
+from clsc_core.studies.execution.child_processes import Workers
 from clsc_core.tables.problems import InputError
 
 # The peak of a solve, from the benchmark of `auto`.

@@ -19,7 +19,7 @@ class _Child:
     def __init__(self) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name)
-        self._process = start_module("clsc_core.studies.running.worker", self._folder)
+        self._process = start_module("clsc_core.studies.execution.worker", self._folder)
 
     def carry_out(self, order: bytes, is_cancelled: Callable[[], bool]) -> tuple[bool, bytes | None]:
         """Whether the child stays, and its delivery."""
