@@ -1,7 +1,7 @@
 import streamlit as st
 
 from clsc_core.workspace.runs import RunState
-from pages.parts.compare import comparison_view as comparing
+from pages.parts.compare import comparison_view
 from pages.parts.compare.compared_runs import Choice, default_choice, deleted_notes
 from pages.parts.shared.exports import comparison_menu
 from pages.parts.shared.guards import open_network
@@ -20,18 +20,18 @@ if kept := [each for each in dict.fromkeys(state.compared) if each in runs]:
     choice, asked = Choice(kept), state.compared
 else:
     choice = default_choice(saved, list(runs.values()))
-    asked = state.compared or comparing.lost_reference(saved, runs, choice.runs)
+    asked = state.compared or comparison_view.lost_reference(saved, runs, choice.runs)
 
 bar = st.container(horizontal=True, vertical_alignment="center")
 with bar:
     st.title("Compare", anchor=False, width="content")
-    labels = comparing.choose_runs(saved, runs, choice.runs) if len(runs) > 1 else {}
+    labels = comparison_view.choose_runs(saved, runs, choice.runs) if len(runs) > 1 else {}
 picked = {labels[each]: runs[each] for each in choice.runs if each in labels}
 reference = next((label for label, run in picked.items() if run.has_plan or run.is_active), None)
 deleted = deleted_notes(asked, runs, reference)
 for note in deleted:
     st.warning(literal(note), icon=":material/delete:")
-comparing.show_choice(choice)
+comparison_view.show_choice(choice)
 
 ended = {label: run for label, run in picked.items() if run.state is not RunState.ABANDONED}
 if len(ended) > 1 and not any(run.is_active for run in picked.values()):
@@ -40,11 +40,11 @@ if len(ended) > 1 and not any(run.is_active for run in picked.values()):
     ]
     how_chosen = [" ".join(choice.notes)] if choice.notes else []
     with bar:
-        comparison_menu(ended, [*unsolved, *deleted, *comparing.stale_notes(picked), *how_chosen])
+        comparison_menu(ended, [*unsolved, *deleted, *comparison_view.stale_notes(picked), *how_chosen])
 
 if awaited := [run.id for run in picked.values() if run.is_active]:
     watch(awaited)
-elif not comparing.show_comparison(picked):
+elif not comparison_view.show_comparison(picked):
     st.text("A comparison needs two runs with a plan: usually the baseline and a scenario.")
     with st.container(horizontal=True):
         if saved.scenarios and st.button(

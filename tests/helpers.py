@@ -12,7 +12,7 @@ from clsc_core import InputError, Network
 from clsc_core.network.network import arrays_of, read_files
 from clsc_core.reading.files.choices import Choices
 from clsc_core.runs.conclude import Outcome, conclude
-from clsc_core.runs.journal import Farewell
+from clsc_core.runs.journal import ExitReport
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.registry import choose_method
@@ -103,9 +103,9 @@ def fitness_for(net, solver="ga", seed=0, **options):
 
 def solved(net, gap=1e-7, time_limit=120, **options):
     incumbent = searched(net, gap, time_limit, **options)
-    farewell = Farewell(incumbent.is_infeasible, notes=sorted(incumbent.notes))
+    exit_report = ExitReport(incumbent.is_infeasible, notes=sorted(incumbent.notes))
     outcome = Outcome(
-        incumbent.plan, [incumbent.progress], incumbent.progress.seconds, farewell, defect=incumbent.defect
+        incumbent.plan, [incumbent.progress], incumbent.progress.seconds, exit_report, defect=incumbent.defect
     )
     return conclude(net, choose_method("exact", options), incumbent.limits, outcome)
 

@@ -49,13 +49,13 @@ def _shared(
     from clsc_core.cli.networks import NetworkLocation, open_network
     from clsc_core.cli.solver_parameters import options_from
     from clsc_core.cli.study_output import study_and_report
-    from clsc_core.studies.execution.driver import Place
+    from clsc_core.studies.execution.driver import WorkerOptions
     from clsc_core.studies.execution.request import study_request
 
-    parameters, place = options_from(settings, engine=engine), Place(workers, scheduler)
+    parameters, worker_options = options_from(settings, engine=engine), WorkerOptions(workers, scheduler)
     request = study_request(own["kind"], own["options"], solver, time_limit, gap, seed, parameters)
     opened = [open_network(NetworkLocation(each, decimal, encoding, mapping), scenario) for each in networks]
-    if not study_and_report(request, opened, out, place, force):
+    if not study_and_report(request, opened, out, worker_options, force):
         raise typer.Exit(NO_PLAN)
 
 

@@ -13,10 +13,10 @@ from clsc_core.plan.result import result_files
 from clsc_core.reports.files import report_files
 from clsc_core.reports.html import cell
 from clsc_core.reports.report import plan_report
-from clsc_core.studies.execution.driver import Place, StudyProgress, progress_sentence
+from clsc_core.studies.execution.driver import StudyProgress, WorkerOptions, progress_sentence
 from clsc_core.studies.execution.request import StudyRequest
 from clsc_core.studies.framework.points import OpenSites, open_sites
-from clsc_core.studies.study import Study, UnsavedStudyError, account_of, conduct, read_study, solved_point
+from clsc_core.studies.study import Study, UnsavedStudyError, account_of, read_study, run_request, solved_point
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import write_files, zip_files
 
@@ -25,11 +25,11 @@ _LEFT_TO_THE_FILES = ("Cause", "Seconds", "Gap", "Samples", "CO2 cap")
 
 
 def study_and_report(
-    request: StudyRequest, networks: Sequence[Network], out: Path | None, place: Place, is_fresh: bool
+    request: StudyRequest, networks: Sequence[Network], out: Path | None, worker_options: WorkerOptions, is_fresh: bool
 ) -> bool:
     """Returns whether it is finished, with some plan."""
     try:
-        study = _watch(request, networks, out, place, is_fresh)
+        study = _watch(request, networks, out, worker_options, is_fresh)
     except UnsavedStudyError as error:
         _summarise(error.study, networks)
         raise
@@ -39,7 +39,9 @@ def study_and_report(
     return study.is_finished and bool(study.table["objective"].notna().any())
 
 
-def _watch(request: StudyRequest, networks: Sequence[Network], out: Path | None, place: Place, is_fresh: bool) -> Study:
+def _watch(
+    request: StudyRequest, networks: Sequence[Network], out: Path | None, worker_options: WorkerOptions, is_fresh: bool
+) -> Study:
     columns = BarColumn(), TextColumn("{task.description}")
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
         task = bar.add_task("Starting", total=None)
@@ -47,7 +49,7 @@ def _watch(request: StudyRequest, networks: Sequence[Network], out: Path | None,
         def follow(progress: StudyProgress) -> None:
             bar.update(task, completed=progress.done, total=progress.total, description=progress_sentence(progress))
 
-        return conduct(request, networks, out, place, follow, is_fresh)
+        return run_request(request, networks, out, worker_options, follow, is_fresh)
 
 
 def _summarise(study: Study, networks: Sequence[Network]) -> None:

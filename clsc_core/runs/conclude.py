@@ -15,7 +15,7 @@ from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress
 from clsc_core.plan.result import Result, Status, iteration_table
 from clsc_core.plan.tables import result_tables
-from clsc_core.runs.journal import Farewell, JournalReader
+from clsc_core.runs.journal import ExitReport, JournalReader
 from clsc_core.solvers.common.incumbent import DEFECTS, HOPELESS, Limits
 from clsc_core.solvers.registry import Method
 from clsc_core.wording import amount
@@ -36,7 +36,7 @@ class Outcome:
     plan: Plan | None
     history: list[Progress]
     seconds: float
-    farewell: Farewell
+    exit_report: ExitReport
     was_stopped: bool = False
     causes: list[Cause] | None = None
     least_dropped: float | None = None
@@ -44,12 +44,12 @@ class Outcome:
     defect: str | None = None  # a bound lay above an audited plan
 
 
-def outcome_of(journal: JournalReader, seconds: float, farewell: Farewell, was_stopped: bool = False) -> Outcome:
+def outcome_of(journal: JournalReader, seconds: float, exit_report: ExitReport, was_stopped: bool = False) -> Outcome:
     return Outcome(
         plan=journal.best_plan(),
         history=journal.history,
         seconds=seconds,
-        farewell=farewell,
+        exit_report=exit_report,
         was_stopped=was_stopped,
         causes=journal.causes,
         least_dropped=journal.least_dropped,
@@ -64,27 +64,27 @@ def progress_table(history: list[Progress]) -> pd.DataFrame:
 
 def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome) -> Result:
     report = None if outcome.plan is None else audit(arrays_of(network), outcome.plan)
-    failure = outcome.farewell.failure
+    failure = outcome.exit_report.failure
     if report is not None and not report.passed:
         failure = f"The solver's plan failed the audit ({', '.join(report.broken)}), so it is not shown."
         report = None
     costing = report.costing if report else None
-    defect = outcome.defect or (_FALSE_PROOF if costing and outcome.farewell.is_infeasible else None)
+    defect = outcome.defect or (_FALSE_PROOF if costing and outcome.exit_report.is_infeasible else None)
     history = outcome.history
     if defect:
         DEFECTS.error(defect)
         history = [replace(each, bound=None) for each in history]
         failure = "The solver's proof did not hold, which is a defect."
-    bound = history[-1].bound if history and not outcome.farewell.is_infeasible else None
+    bound = history[-1].bound if history and not outcome.exit_report.is_infeasible else None
     final = Progress(outcome.seconds, costing.objective if costing else None, bound)
     status: Status
     if costing:
         status = "optimal" if final.is_within(limits.gap) else "feasible"
     else:
-        status = "infeasible" if outcome.farewell.is_infeasible else "no_plan"
+        status = "infeasible" if outcome.exit_report.is_infeasible else "no_plan"
     causes = outcome.causes or quick_causes(network) if status == "infeasible" else []
     notes = [*shortage_notes(report.ledger, outcome.least_dropped), *plan_notes(report.ledger)] if report else []
-    notes += outcome.farewell.notes
+    notes += outcome.exit_report.notes
     if defect:
         notes.insert(0, defect)
     if method.asked_for != method.name:
@@ -119,10 +119,10 @@ def _no_plan(causes: list[Cause]) -> str:
 def _message(status: Status, limits: Limits, outcome: Outcome, failure: str | None) -> str:
     if status == "optimal":
         return "The best plan was found, and proven within the gap asked for."
-    cut_short = failure or outcome.farewell.ending
+    cut_short = failure or outcome.exit_report.ending
     at_limit = f"The time limit of {amount(limits.time_limit)} s was reached."
     ending = cut_short or ("The solve was stopped." if outcome.was_stopped else at_limit)
-    if outcome.farewell.ending == HOPELESS:
+    if outcome.exit_report.ending == HOPELESS:
         return HOPELESS
     if status == "feasible":
         return f"{ending} This is the best plan found by then; a better one may exist."

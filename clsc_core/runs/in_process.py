@@ -11,15 +11,15 @@ from clsc_core.network.data.arrays import Flags
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network
 from clsc_core.runs.conclude import Outcome, outcome_of
-from clsc_core.runs.journal import Farewell, Job, MemoryJournal
-from clsc_core.runs.worker import search_for, work
+from clsc_core.runs.journal import ExitReport, Job, MemoryJournal
+from clsc_core.runs.worker import new_incumbent, work
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import Method
 
 _POLL_SECONDS, _GRACE_SECONDS = 0.05, 1.0
 
 
-def within(is_late: Callable[[], bool], threads: int, task: Callable[[], None]) -> None:
+def run_until_late(is_late: Callable[[], bool], threads: int, task: Callable[[], None]) -> None:
     """Run `task` on that many cores, and wait for it until it is late."""
     errors: list[Exception] = []
 
@@ -38,22 +38,22 @@ def within(is_late: Callable[[], bool], threads: int, task: Callable[[], None]) 
         raise errors[0]
 
 
-def solve_in_place(
+def solve_in_process(
     net: Resolved, method: Method, limits: Limits, threads: int, start: Flags | None, explained: Network | None
 ) -> Outcome:
     """If there is no plan, the cause is sought in the network `explained`."""
     if method.name == "auto" and not method.parameters.threads:
         method = replace(method, parameters=replace(method.parameters, threads=threads))
     job, journal = Job(net, method, limits, start), MemoryJournal()
-    incumbent = search_for(job, journal)
+    incumbent = new_incumbent(job, journal)
 
     def task() -> None:
         work(job, incumbent, journal)
         if incumbent.is_infeasible and explained is not None:
             journal.explain(diagnose(explained, Deadline(incumbent.seconds_left), journal.explain))
 
-    within(lambda: incumbent.seconds > limits.time_limit + _GRACE_SECONDS, threads, task)
+    run_until_late(lambda: incumbent.seconds > limits.time_limit + _GRACE_SECONDS, threads, task)
     incumbent.stop.set()
     reader = journal.reader
-    outcome = outcome_of(reader, incumbent.seconds, reader.farewell or Farewell())
+    outcome = outcome_of(reader, incumbent.seconds, reader.exit_report or ExitReport())
     return replace(outcome, plan=incumbent.plan, history=list(reader.history), iterations=list(reader.iterations))

@@ -48,7 +48,7 @@ def load_tables(folder: Path) -> Any:
 
 
 @dataclass(frozen=True)
-class Farewell:
+class ExitReport:
     """A worker's last line. Without one, it was killed."""
 
     is_infeasible: bool = False
@@ -93,8 +93,8 @@ class JournalWriter:
     def note_least_dropped(self, units: float) -> None:
         self._append({"least_dropped": units})
 
-    def close(self, farewell: Farewell) -> None:
-        self._append({"farewell": asdict(farewell)})
+    def close(self, exit_report: ExitReport) -> None:
+        self._append({"farewell": asdict(exit_report)})
 
     def _append(self, event: dict[str, Any]) -> None:
         with self._lock, (self._folder / "journal.jsonl").open("ab") as file:
@@ -104,7 +104,7 @@ class JournalWriter:
 class JournalReader:
     def __init__(self, folder: Path) -> None:
         self.history: list[Progress] = []
-        self.farewell: Farewell | None = None
+        self.exit_report: ExitReport | None = None
         self.causes: list[Cause] | None = None
         self.least_dropped: float | None = None
         self.iterations: list[Iteration] = []
@@ -138,7 +138,7 @@ class JournalReader:
 
     def take(self, event: dict[str, Any]) -> None:
         if "farewell" in event:
-            self.farewell = Farewell(**event["farewell"])
+            self.exit_report = ExitReport(**event["farewell"])
         elif "iteration" in event:
             self.iterations.append(Iteration(**event["iteration"]))
         elif "stopwatch" in event:

@@ -18,7 +18,7 @@ from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import Outcome, conclude, outcome_of
 from clsc_core.runs.failures import described, with_log
-from clsc_core.runs.journal import Farewell, Job, JournalReader, save_tables
+from clsc_core.runs.journal import ExitReport, Job, JournalReader, save_tables
 from clsc_core.runs.processes import descendants, kill_all, output_of, start_module
 from clsc_core.runs.starts import open_sites_of
 from clsc_core.solvers.common.incumbent import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
@@ -131,8 +131,8 @@ class Run:
             self._result = conclude(self.network, self._method, self.limits, self._work())
         except Exception as error:
             self._process.kill()
-            farewell = Farewell(failure=described("The result could not be read", error))
-            outcome = Outcome(None, [], self.seconds, farewell)
+            exit_report = ExitReport(failure=described("The result could not be read", error))
+            outcome = Outcome(None, [], self.seconds, exit_report)
             self._result = conclude(self.network, self._method, self.limits, outcome)
         finally:
             self._cleanup.close()
@@ -141,18 +141,18 @@ class Run:
 
     def _work(self) -> Outcome:
         ended_by_itself = self._watch()
-        farewell = self._journal.farewell or Farewell()
-        if ended_by_itself and self._journal.farewell is None:
+        exit_report = self._journal.exit_report or ExitReport()
+        if ended_by_itself and self._journal.exit_report is None:
             cause = f"was killed or crashed (exit status {self._process.returncode}), perhaps for lack of memory"
-            farewell = Farewell(failure=with_log(f"The solver's process {cause}.", output_of(self._folder)))
+            exit_report = ExitReport(failure=with_log(f"The solver's process {cause}.", output_of(self._folder)))
         elif not (self._journal.is_ready or self.was_stopped):
             failure = f"The solver's process did not start within {amount(_MOST_START_SECONDS)} s."
-            farewell = Farewell(failure=with_log(failure, output_of(self._folder)))
-        if farewell.is_infeasible and self.seconds < min(self._stopped_at, self.limits.time_limit):
+            exit_report = ExitReport(failure=with_log(failure, output_of(self._folder)))
+        if exit_report.is_infeasible and self.seconds < min(self._stopped_at, self.limits.time_limit):
             save_tables(self.network.tables, self._folder)
             self._process = start_module("clsc_core.runs.explainer", self._folder)
             self._watch()
-        return outcome_of(self._journal, self.seconds, farewell, self.was_stopped)
+        return outcome_of(self._journal, self.seconds, exit_report, self.was_stopped)
 
     def _watch(self) -> bool:
         """Follow the child to its end. Returns whether it ended by itself."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from clsc_core.diagnosis.shortage import least_dropped
 from clsc_core.milp.engines.contract import EngineError
 from clsc_core.runs.failures import described
-from clsc_core.runs.journal import COMPILED, Farewell, Job, JournalWriter
+from clsc_core.runs.journal import COMPILED, ExitReport, Job, JournalWriter
 from clsc_core.runs.stop_signal import listen_for_stop
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.stopwatch import Stopwatch
@@ -51,7 +51,7 @@ def _excuse_compiling(incumbent: Incumbent, journal: JournalWriter, loading_too:
     watch_compiler(pause, resume, announce, loading_too)
 
 
-def search_for(job: Job, journal: JournalWriter) -> Incumbent:
+def new_incumbent(job: Job, journal: JournalWriter) -> Incumbent:
     """The time limit counts from its return."""
     incumbent = Incumbent(job.net, job.limits, journal.report, journal.note_iteration)
     incumbent.start, incumbent.on_defect = job.start, journal.note_defect
@@ -77,14 +77,14 @@ def work(job: Job, incumbent: Incumbent, journal: JournalWriter) -> None:
         failure = "The solver ran out of memory."
     except Exception as error:
         failure = described("The solver failed", error)
-    journal.close(Farewell(incumbent.is_infeasible, failure, sorted(incumbent.notes), incumbent.ending))
+    journal.close(ExitReport(incumbent.is_infeasible, failure, sorted(incumbent.notes), incumbent.ending))
     has_ended.set()
     shortage.join(min(incumbent.seconds_left, _MOST_SHORTAGE_SECONDS))
 
 
 def _main(folder: Path) -> None:
     job, journal = Job.load(folder), JournalWriter(folder)
-    incumbent = search_for(job, journal)
+    incumbent = new_incumbent(job, journal)
     listen_for_stop(incumbent.stop)
     work(job, incumbent, journal)
 

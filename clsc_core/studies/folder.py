@@ -12,7 +12,7 @@ from clsc_core.network.network import Network, named_tables, read_network, with_
 from clsc_core.plan.result import check_destination
 from clsc_core.reports.report import inputs_name
 from clsc_core.studies.execution.request import StudyRequest, request_from_json
-from clsc_core.studies.execution.tasks import Delivery
+from clsc_core.studies.execution.tasks import PointResult
 from clsc_core.studies.framework.points import Record, record_from_json
 from clsc_core.tables.disk import check_writable, rename, write_file, writing_to
 from clsc_core.tables.problems import InputError
@@ -117,10 +117,10 @@ class Folder:
     def files(self, key: str) -> Mapping[str, bytes]:
         return {path.name: path.read_bytes() for path in (self._points / key).iterdir() if path.is_file()}
 
-    def save(self, delivery: Delivery) -> None:
-        draft, place = self._points / _DRAFT, self._points / delivery.record.point.key
+    def save(self, point_result: PointResult) -> None:
+        draft, place = self._points / _DRAFT, self._points / point_result.record.point.key
         for old in (draft, place):
             shutil.rmtree(old, ignore_errors=True)
-        write_files({**delivery.files, _RECORD: delivery.record.as_json().encode()}, draft)
+        write_files({**point_result.files, _RECORD: point_result.record.as_json().encode()}, draft)
         with writing_to(place):
             rename(draft, place)

@@ -18,7 +18,7 @@ from clsc_core.plan.read_back import read_result
 from clsc_core.plan.result import Result
 from clsc_core.reports.report import Solved
 from clsc_core.solvers.common.incumbent import DEFAULT_GAP
-from clsc_core.studies.execution.driver import Driver, Place, Store, StudyProgress, planned_flows
+from clsc_core.studies.execution.driver import Driver, Store, StudyProgress, WorkerOptions, planned_flows
 from clsc_core.studies.execution.request import StudyRequest, study_request
 from clsc_core.studies.folder import Folder
 from clsc_core.studies.framework.points import FAILED
@@ -51,7 +51,7 @@ class Study:
     @cached_property
     def is_finished(self) -> bool:
         done = {key: each for key, each in self._records.items() if each.status != FAILED}
-        return all(point.key in done for point in self._request.kind.due(self._setup, done))
+        return all(point.key in done for point in self._request.kind.ready_points(self._setup, done))
 
     @property
     def sentence(self) -> str:
@@ -124,11 +124,11 @@ def point_labels(study: Study) -> dict[str, str]:
     return {each.key: each.label + f" ({each.facts.get('network')})" * many for each in points}
 
 
-def conduct(
+def run_request(
     request: StudyRequest,
     networks: Sequence[Network],
     out: Path | None,
-    place: Place,
+    worker_options: WorkerOptions,
     on_progress: Callable[[StudyProgress], None] | None = None,
     is_fresh: bool = False,
 ) -> Study:
@@ -150,7 +150,7 @@ def conduct(
         folder.begin(request, networks, is_fresh)
         try:
             with contextlib.suppress(KeyboardInterrupt):
-                Driver(request, networks, folder).run(place, lambda: False, follow)
+                Driver(request, networks, folder).run(worker_options, lambda: False, follow)
             study = Study(request, networks, folder)
             if out:
                 study.write(out)
@@ -181,8 +181,10 @@ def run_study(
     `time_limit`, `gap` and `parameters` are for each solve. `options` are the study's own, such as `points=4`.
     """
     request = study_request(kind, options, solver, time_limit, gap, seed, parameters)
-    networks = list(network) if isinstance(network, list | tuple) else [network]
-    return conduct(request, networks, None if out is None else Path(out), Place(workers, scheduler), on_progress)  # type: ignore[arg-type]
+    networks: list[Any] = list(network) if isinstance(network, list | tuple) else [network]
+    return run_request(
+        request, networks, None if out is None else Path(out), WorkerOptions(workers, scheduler), on_progress
+    )
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:

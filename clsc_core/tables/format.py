@@ -220,7 +220,8 @@ BASE_TABLES = {table.name: table for table in (
 SCENARIOS = Table("scenarios", "Named lists of changes to the base network, applied in the order of their rows.", (), (
     Column("scenario", CellKind.TEXT, "The scenario that this change belongs to.", required=True),
     Column("table", CellKind.CHOICE, "The table that is changed.", choices=tuple(BASE_TABLES)),
-    Column("column", CellKind.TEXT, "The column that is changed, or the setting. In lanes, freight means all their costs."),
+    Column("column", CellKind.TEXT,
+           "The column that is changed, or the setting. In lanes, freight means all their costs."),
     Column("action", CellKind.CHOICE, "Whether the value replaces what is there, multiplies it or is added to it.",
            choices=("set", "scale", "add")),
     Column("value", CellKind.TEXT, "The new value, the factor (1.2 is 20% more) or the amount to add."),

@@ -8,7 +8,7 @@ import time
 from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import conclude, outcome_of
 from clsc_core.runs.failures import described
-from clsc_core.runs.journal import Farewell, JournalReader
+from clsc_core.runs.journal import ExitReport, JournalReader
 from clsc_core.runs.processes import end_within, find_process
 from clsc_core.runs.run import Run
 from clsc_core.solvers.registry import choose_method
@@ -52,8 +52,8 @@ class Queue:
             journal = JournalReader(run.folder)
             journal.catch_up()
             seconds = journal.history[-1].seconds if journal.history else 0.0
-            farewell = Farewell(bool(journal.farewell and journal.farewell.is_infeasible), _INTERRUPTED)
-            outcome = outcome_of(journal, seconds, farewell)
+            exit_report = ExitReport(bool(journal.exit_report and journal.exit_report.is_infeasible), _INTERRUPTED)
+            outcome = outcome_of(journal, seconds, exit_report)
             method = choose_method(run.request.solver, run.request.options)
             result = conclude(run.inputs.network(), method, run.request.limits, outcome)
         except Damaged as error:

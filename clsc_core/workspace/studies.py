@@ -12,9 +12,9 @@ from dataclasses import asdict, dataclass, field, replace
 
 from clsc_core.runs.failures import described
 from clsc_core.runs.processes import find_process
-from clsc_core.studies.execution.driver import Driver, Place, StudyProgress
+from clsc_core.studies.execution.driver import Driver, StudyProgress, WorkerOptions
 from clsc_core.studies.execution.request import StudyRequest, request_from_json
-from clsc_core.studies.execution.tasks import Delivery
+from clsc_core.studies.execution.tasks import PointResult
 from clsc_core.studies.framework.points import Record, record_from_json
 from clsc_core.studies.study import Study, solved_point
 from clsc_core.tables.problems import InputError
@@ -52,8 +52,13 @@ class _Points:
         except (zipfile.BadZipFile, zlib.error):
             raise Damaged(f"A point of study {self._study} is damaged in the workspace, and cannot be read.") from None
 
-    def save(self, delivery: Delivery) -> None:
-        values = (self._study, delivery.record.point.key, delivery.record.as_json(), zip_bytes(delivery.files))
+    def save(self, point_result: PointResult) -> None:
+        values = (
+            self._study,
+            point_result.record.point.key,
+            point_result.record.as_json(),
+            zip_bytes(point_result.files),
+        )
         with self._database.writing() as connection:
             connection.execute("INSERT OR REPLACE INTO study_points VALUES (?, ?, ?, ?)", values)
 
@@ -165,7 +170,7 @@ class Studies:
                 driver = Driver(
                     saved.request, [each.network() for each in saved.inputs], _Points(self._database, study)
                 )
-                driver.run(Place(scheduler=saved.scheduler), lambda: self._is_stopped(study), note)
+                driver.run(WorkerOptions(scheduler=saved.scheduler), lambda: self._is_stopped(study), note)
                 sentence = found.sentence if (found := saved.study()).is_finished else None
         except InputError as error:
             message = str(error)

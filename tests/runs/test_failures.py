@@ -7,7 +7,7 @@ import pytest
 
 from clsc_core.runs import failures
 from clsc_core.runs.conclude import conclude
-from clsc_core.runs.in_process import solve_in_place
+from clsc_core.runs.in_process import solve_in_process
 from clsc_core.solvers import exact
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import choose_method
@@ -17,7 +17,7 @@ from tests.helpers import arrays, network, searched
 def result_of(solver, monkeypatch):
     monkeypatch.setattr(exact, "prove", lambda incumbent, engine, is_over: solver(incumbent))
     method = choose_method("exact", {})
-    return conclude(network(), method, Limits(), solve_in_place(arrays(), method, Limits(), 1, None, None))
+    return conclude(network(), method, Limits(), solve_in_process(arrays(), method, Limits(), 1, None, None))
 
 
 def log_named_in(message):

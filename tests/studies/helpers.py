@@ -6,10 +6,10 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 from clsc_core import Study
-from clsc_core.studies.execution.driver import Driver, Place
+from clsc_core.studies.execution.driver import Driver, WorkerOptions
 from clsc_core.studies.execution.pools import Pool
 from clsc_core.studies.execution.request import study_request
-from clsc_core.studies.execution.tasks import carry_out
+from clsc_core.studies.execution.tasks import run_task
 from clsc_core.studies.study import account_of
 
 # Small costs 100 and 2 a unit, for up to 40. Large costs 300 and 1 a unit, for up to 100. With 30 wanted: 160.
@@ -27,16 +27,16 @@ class _Memory(dict):
     def files(self, key):
         return self[key].files
 
-    def save(self, delivery):
-        assert delivery.record.status != "failed", delivery.record.cause
-        self[delivery.record.point.key] = delivery
+    def save(self, point_result):
+        assert point_result.record.status != "failed", point_result.record.cause
+        self[point_result.record.point.key] = point_result
 
 
 class _Here(Driver):
     @contextlib.contextmanager
-    def _pool(self, place):
+    def _pool(self, worker_options):
         with ThreadPoolExecutor(1) as executor:
-            yield Pool(lambda order: executor.submit(lambda: pickle.dumps(carry_out(pickle.loads(order)))), lambda: 1)
+            yield Pool(lambda task: executor.submit(lambda: pickle.dumps(run_task(pickle.loads(task)))), lambda: 1)
 
 
 def studied(kind, networks, solver="exact", time_limit=120, parameters=None, **options):
@@ -49,5 +49,5 @@ def studied(kind, networks, solver="exact", time_limit=120, parameters=None, **o
         if progress.done in (0, 2) or os.environ.get("CLSC_ALL_TRIALS"):
             assert account_of(Study(request, networks, store)).section().text
 
-    _Here(request, networks, store).run(Place(), lambda: False, look)
+    _Here(request, networks, store).run(WorkerOptions(), lambda: False, look)
     return Study(request, networks, store)

@@ -57,7 +57,7 @@ def test_signal_to_noise():
 def test_every_method_has_levels_that_it_accepts(solver):
     request, nets = study_request("tune", {"seeds": 1}, solver), [network()]
     request.check(nets)
-    assert len(list(request.kind.due(request.setup(nets), {}))) == (27 if solver == "aco" else 9)
+    assert len(list(request.kind.ready_points(request.setup(nets), {}))) == (27 if solver == "aco" else 9)
 
 
 def test_solvers_are_compared_on_the_same_seeds_and_budget(charged):

@@ -17,8 +17,8 @@ class Unreadable:
 
 
 def test_the_terminal_names_the_log_of_an_error_and_of_a_crash(clsc, tmp_path, monkeypatch):
-    order, spoiled = Driver._order, [Unreadable(), b"no pickle"]
-    monkeypatch.setattr(Driver, "_order", lambda *arguments: replace(order(*arguments), tables=spoiled.pop()))
+    make_task, spoiled = Driver._task, [Unreadable(), b"no pickle"]
+    monkeypatch.setattr(Driver, "_task", lambda *arguments: replace(make_task(*arguments), tables=spoiled.pop()))
     write_folder(tmp_path / "net")
     status, printed = clsc(*SWEEP, "--out", "out")
     assert (status, "Traceback" in printed) == (1, False)

@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from clsc_core.network.scenarios import editing as scenario_lists
+from clsc_core.network.scenarios.editing import with_scenario_added, with_scenario_renamed
 from clsc_core.studies.execution.request import study_request
 from clsc_core.workspace.runs import Request
 from clsc_core.workspace.scenario_ids import ids_after_edit
@@ -56,8 +56,8 @@ def test_a_scenario_is_followed_through_any_new_table(after, expected):
 
 
 def test_a_renamed_scenario_keeps_its_runs_and_one_that_takes_its_name_gets_none(workspace):
-    renamed = edit(workspace, scenario_lists.with_scenario_renamed(scenarios(Peak=2, Low=0.5), "Peak", "Boom"))
-    edit(workspace, scenario_lists.with_scenario_added(renamed.table("scenarios"), "Peak", copy_of="Boom"))
+    renamed = edit(workspace, with_scenario_renamed(scenarios(Peak=2, Low=0.5), "Peak", "Boom"))
+    edit(workspace, with_scenario_added(renamed.table("scenarios"), "Peak", copy_of="Boom"))
     assert runs(workspace) == [("Boom", True), ("Low", True)]
     run = workspace.runs.get(1)
     assert (run.label, run.is_of("Boom"), run.is_of("Peak")) == ("Boom (run 1)", True, False)

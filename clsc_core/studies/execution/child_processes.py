@@ -1,4 +1,4 @@
-"""Child processes that stay up between orders. An engine's crash or overrun costs one of them, and no more."""
+"""Child processes that stay up between tasks. An engine's crash or overrun costs one of them, and no more."""
 
 import contextlib
 import queue
@@ -10,7 +10,7 @@ from pathlib import Path
 from clsc_core.runs.failures import with_log
 from clsc_core.runs.processes import descendants, kill_all, output_of, start_module
 
-ORDER, DELIVERY = "order.pickle", "delivery.pickle"
+TASK_FILE, RESULT_FILE = "task.pickle", "result.pickle"
 DIED = "Its worker was killed or crashed, perhaps for lack of memory. It is tried again when the study goes on."
 _POLL_SECONDS, _ATTEMPTS = 0.01, 2
 
@@ -21,19 +21,19 @@ class _Child:
         self._folder = Path(self._scratch.name)
         self._process = start_module("clsc_core.studies.execution.worker", self._folder)
 
-    def carry_out(self, order: bytes, is_cancelled: Callable[[], bool]) -> tuple[bool, bytes | None]:
-        """Whether the child stays, and its delivery."""
-        process, delivery = self._process, self._folder / DELIVERY
+    def run_task(self, task: bytes, is_cancelled: Callable[[], bool]) -> tuple[bool, bytes | None]:
+        """Whether the child stays, and its pickled `PointResult`."""
+        process, point_result = self._process, self._folder / RESULT_FILE
         assert process.stdin is not None
         with contextlib.suppress(OSError):  # It has ended.
-            (self._folder / ORDER).write_bytes(order)
+            (self._folder / TASK_FILE).write_bytes(task)
             process.stdin.write(b"!")
             process.stdin.flush()
-            while not delivery.exists() and process.poll() is None and not is_cancelled():
+            while not point_result.exists() and process.poll() is None and not is_cancelled():
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(_POLL_SECONDS)
-            content = delivery.read_bytes()
-            delivery.unlink()
+            content = point_result.read_bytes()
+            point_result.unlink()
             return bool(content[0]), content[1:]
         return False, None
 
@@ -51,23 +51,23 @@ class _Child:
 
 
 class Workers:
-    """There are as many children as there are threads that call `carry_out` at once."""
+    """There are as many children as there are threads that call `run_task` at once."""
 
     def __init__(self) -> None:
         self._idle: queue.SimpleQueue[_Child] = queue.SimpleQueue()
 
-    def carry_out(self, order: bytes, is_cancelled: Callable[[], bool]) -> bytes | str:
-        """The delivery. A message instead if it was cancelled, or if a fresh child died of it too."""
+    def run_task(self, task: bytes, is_cancelled: Callable[[], bool]) -> bytes | str:
+        """The pickled `PointResult`. A message instead if it was cancelled, or if a fresh child died of it too."""
         printed = ""
         for attempt in range(_ATTEMPTS):
             if is_cancelled():
                 return DIED
             child = (None if attempt else self._an_idle_one()) or _Child()
-            stays, delivery = child.carry_out(order, is_cancelled)
-            printed += child.output() if delivery is None else ""
+            stays, point_result = child.run_task(task, is_cancelled)
+            printed += child.output() if point_result is None else ""
             (self._idle.put if stays else _Child.end)(child)
-            if delivery is not None:
-                return delivery
+            if point_result is not None:
+                return point_result
         return with_log(DIED, printed)
 
     def _an_idle_one(self) -> _Child | None:

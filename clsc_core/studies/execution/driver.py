@@ -14,7 +14,7 @@ from clsc_core.solvers.registry import choose_method
 from clsc_core.studies.execution.child_processes import DIED
 from clsc_core.studies.execution.pools import Pool, cluster_pool, local_pool
 from clsc_core.studies.execution.request import StudyRequest
-from clsc_core.studies.execution.tasks import Delivery, Order
+from clsc_core.studies.execution.tasks import PointResult, PointTask
 from clsc_core.studies.framework.points import FAILED, Point, Record, Records
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import count
@@ -27,7 +27,7 @@ class Store(Protocol):
 
     def files(self, key: str) -> Mapping[str, bytes]: ...
 
-    def save(self, delivery: Delivery) -> None:
+    def save(self, point_result: PointResult) -> None:
         """Whole, or not at all."""
 
 
@@ -54,7 +54,7 @@ def progress_sentence(progress: StudyProgress) -> str:
 
 
 @dataclass(frozen=True)
-class Place:
+class WorkerOptions:
     """Where the points are solved."""
 
     workers: int | None = None
@@ -74,56 +74,67 @@ class Driver:
         self._done = {key: each for key, each in store.records().items() if each.status != FAILED}
         self._known, self._total, self._started = len(self._done), 0, time.monotonic()
 
-    def run(self, place: Place, is_stopped: Callable[[], bool], on_progress: Callable[[StudyProgress], None]) -> None:
+    def run(
+        self,
+        worker_options: WorkerOptions,
+        is_stopped: Callable[[], bool],
+        on_progress: Callable[[StudyProgress], None],
+    ) -> None:
         """Points that are being solved at Stop are given up."""
         with contextlib.ExitStack() as stack:
             pool = None
-            while due := deque(each for each in self._kind.due(self._setup, self._done) if each.key not in self._done):
-                self._total = max(self._kind.size(self._setup, self._done), len(self._done) + len(due))
+            while waiting := deque(
+                each for each in self._kind.ready_points(self._setup, self._done) if each.key not in self._done
+            ):
+                self._total = max(self._kind.size(self._setup, self._done), len(self._done) + len(waiting))
                 on_progress(self._progress())
-                pool = pool or stack.enter_context(self._pool(place))
-                if not self._round(pool, due, is_stopped, lambda: on_progress(self._progress())):
+                pool = pool or stack.enter_context(self._pool(worker_options))
+                if not self._round(pool, waiting, is_stopped, lambda: on_progress(self._progress())):
                     return
         self._kind.conclude(self._setup, self._done)
         on_progress(StudyProgress(len(self._done), len(self._done), 0.0))
 
-    def _pool(self, place: Place) -> contextlib.AbstractContextManager[Pool]:
+    def _pool(self, worker_options: WorkerOptions) -> contextlib.AbstractContextManager[Pool]:
         arcs = max(len(arrays_of(network).arcs) for network in self._setup.networks)
-        return cluster_pool(place.scheduler) if place.scheduler else local_pool(place.workers, arcs)
+        return (
+            cluster_pool(worker_options.scheduler)
+            if worker_options.scheduler
+            else local_pool(worker_options.workers, arcs)
+        )
 
     def _round(
-        self, pool: Pool, due: deque[Point], is_stopped: Callable[[], bool], on_point: Callable[[], None]
+        self, pool: Pool, waiting: deque[Point], is_stopped: Callable[[], bool], on_point: Callable[[], None]
     ) -> bool:
         """Returns whether it was finished."""
-        flying: dict[Future[bytes | str], Point] = {}
-        while due or flying:
+        submitted: dict[Future[bytes | str], Point] = {}
+        while waiting or submitted:
             if is_stopped():
                 return False
-            # Few orders wait, so that memory stays level however many points there are.
-            room = 2 * pool.slots() - len(flying)
-            for point in (due.popleft() for _ in range(min(room, len(due)))):
-                flying[pool.submit(pickle.dumps(self._order(point, pool.threads)))] = point
-            wait(flying, _POLL_SECONDS, FIRST_COMPLETED)
-            for future in [each for each in flying if each.done()]:
-                point = flying.pop(future)
+            # Few tasks wait, so that memory stays level however many points there are.
+            room = 2 * pool.slots() - len(submitted)
+            for point in (waiting.popleft() for _ in range(min(room, len(waiting)))):
+                submitted[pool.submit(pickle.dumps(self._task(point, pool.threads)))] = point
+            wait(submitted, _POLL_SECONDS, FIRST_COMPLETED)
+            for future in [each for each in submitted if each.done()]:
+                point = submitted.pop(future)
                 content = DIED if future.cancelled() or future.exception() else future.result()
                 if isinstance(content, str):
                     pool.slots()
-                    delivery = Delivery(Record(point, FAILED, content), {})
+                    point_result = PointResult(Record(point, FAILED, content), {})
                 else:
-                    delivery = pickle.loads(content)
-                self._store.save(delivery)
-                self._done[point.key] = replace(delivery.record, course=())
+                    point_result = pickle.loads(content)
+                self._store.save(point_result)
+                self._done[point.key] = replace(point_result.record, course=())
                 on_point()
         return True
 
-    def _order(self, point: Point, threads: int) -> Order:
+    def _task(self, point: Point, threads: int) -> PointTask:
         solver, options, limits = self._setup.method_of(point)
         method, flows = choose_method(solver, options), planned_flows(point, self._done, self._store)
         # Runs that are compared with each other have one core each, wherever they are solved.
         threads = threads if point.seed is None else 1
         unused = self._setup.networks[point.network].unused
-        return Order(point, self._tables[point.network], method, limits, threads, flows, unused)
+        return PointTask(point, self._tables[point.network], method, limits, threads, flows, unused)
 
     def _progress(self) -> StudyProgress:
         done, total, seconds = len(self._done), self._total, time.monotonic() - self._started

@@ -37,7 +37,7 @@ def local_pool(asked: int | None, arcs: int) -> Iterator[Pool]:
     executor = ThreadPoolExecutor(count)
     try:
         yield Pool(
-            lambda order: executor.submit(workers.carry_out, order, has_ended.is_set), lambda: count, cores // count
+            lambda task: executor.submit(workers.run_task, task, has_ended.is_set), lambda: count, cores // count
         )
     finally:
         has_ended.set()
@@ -48,12 +48,12 @@ def local_pool(asked: int | None, arcs: int) -> Iterator[Pool]:
 _of_this_dask_worker = Workers()
 
 
-def _on_a_dask_worker(order: bytes) -> bytes | str:
+def _on_a_dask_worker(task: bytes) -> bytes | str:
     from distributed import get_worker
 
     worker = get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
-    return _of_this_dask_worker.carry_out(order, lambda: task.state == "cancelled")
+    dask_task = worker.state.tasks[worker.get_current_task()]
+    return _of_this_dask_worker.run_task(task, lambda: dask_task.state == "cancelled")
 
 
 def _connect(address: str) -> Any:
@@ -115,7 +115,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
     try:
         _check_workers(client)
         executor = client.get_executor(pure=False)
-        yield Pool(lambda order: executor.submit(_on_a_dask_worker, order), slots)
+        yield Pool(lambda task: executor.submit(_on_a_dask_worker, task), slots)
     finally:
         with contextlib.suppress(Exception):
             client.close(timeout=1)

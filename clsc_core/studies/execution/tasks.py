@@ -1,4 +1,4 @@
-"""An order holds all that a point needs, so that a worker shares nothing with the study's machine."""
+"""A task holds all that a point needs, so that a worker shares nothing with the study's machine."""
 
 import json
 import pickle
@@ -19,7 +19,7 @@ from clsc_core.network.network import (
 from clsc_core.plan.result import Result, result_files
 from clsc_core.runs.conclude import conclude
 from clsc_core.runs.failures import described
-from clsc_core.runs.in_process import solve_in_place, within
+from clsc_core.runs.in_process import run_until_late, solve_in_process
 from clsc_core.runs.starts import open_flags
 from clsc_core.solvers.auto.solver import is_large
 from clsc_core.solvers.common.incumbent import Limits
@@ -34,7 +34,7 @@ _LEAST_SECONDS_FOR_A_TIE = 2.0
 
 
 @dataclass(frozen=True)
-class Order:
+class PointTask:
     point: Point
     tables: bytes  # the network's, pickled
     method: Method
@@ -45,7 +45,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Delivery:
+class PointResult:
     record: Record
     files: Mapping[str, bytes]  # those of an ordinary result
 
@@ -60,49 +60,49 @@ def _changed(tables: bytes, label: str, changes: str) -> Network:
     return with_changes_in_force(_base(tables), label, json.loads(changes))
 
 
-def carry_out(order: Order) -> Delivery:
-    point, limits, trials = order.point, order.limits, order.point.trials
+def run_task(task: PointTask) -> PointResult:
+    point, limits, trials = task.point, task.limits, task.point.trials
     try:
-        network = _changed(order.tables, point.label, json.dumps(point.changes))
+        network = _changed(task.tables, point.label, json.dumps(point.changes))
         if trials is None:
-            result = _solve(order, network)
+            result = _solve(task, network)
         elif trials.sampling is None:
-            result = rerouted(network, trials, order.flows, limits)
+            result = rerouted(network, trials, task.flows, limits)
             # What had to be given up is allowed by further changes.
             further = changes_in_force(result.network)[len(changes_in_force(network)) :]
             point = replace(point, changes=[*point.changes, *further])
         else:
-            samples = sample_rows(network, trials, order.flows, limits.time_limit)
-            return Delivery(Record(point, "sampled", samples=samples), {})
-        result = replace(result, network=with_unused(result.network, order.unused))
-        return Delivery(record_of(point, result), result_files(result))
+            samples = sample_rows(network, trials, task.flows, limits.time_limit)
+            return PointResult(Record(point, "sampled", samples=samples), {})
+        result = replace(result, network=with_unused(result.network, task.unused))
+        return PointResult(record_of(point, result), result_files(result))
     except InputError as error:
-        return Delivery(Record(point, INVALID, reason(error)), {})
+        return PointResult(Record(point, INVALID, reason(error)), {})
     except EngineError as error:
-        return Delivery(Record(point, "no_plan", str(error)), {})
+        return PointResult(Record(point, "no_plan", str(error)), {})
     except MemoryError:
-        return Delivery(Record(point, FAILED, "The worker ran out of memory. Use fewer workers."), {})
+        return PointResult(Record(point, FAILED, "The worker ran out of memory. Use fewer workers."), {})
     except Exception as error:
-        return Delivery(Record(point, FAILED, described("The worker failed", error)), {})
+        return PointResult(Record(point, FAILED, described("The worker failed", error)), {})
 
 
-def _solve(order: Order, network: Network) -> Result:
-    point, limits, net = order.point, order.limits, arrays_of(network)
+def _solve(task: PointTask, network: Network) -> Result:
+    point, limits, net = task.point, task.limits, arrays_of(network)
     start = open_flags(sites_table(point.start, net), net) if point.start else None
     if point.aim == "co2":
-        outcome = solve_in_place(counting_co2(net), order.method, limits, order.threads, start, None)
+        outcome = solve_in_process(counting_co2(net), task.method, limits, task.threads, start, None)
         # Its bound is on CO2, and says nothing of cost.
-        result = conclude(network, order.method, limits, replace(outcome, history=[]))
+        result = conclude(network, task.method, limits, replace(outcome, history=[]))
         is_proven = result.has_plan and outcome.history[-1].is_within(limits.gap)
         return replace(result, status="optimal") if is_proven else result
-    outcome = solve_in_place(net, order.method, limits, order.threads, start, network)
+    outcome = solve_in_process(net, task.method, limits, task.threads, start, network)
     seconds = min(max(outcome.seconds, _LEAST_SECONDS_FOR_A_TIE), limits.time_limit - outcome.seconds)
     if point.aim == "cost, then co2" and outcome.plan is not None and seconds > 0 and not is_large(net):
         plans, deadline = [outcome.plan], time.monotonic() + seconds
-        within(
+        run_until_late(
             lambda: time.monotonic() > deadline,
-            order.threads,
+            task.threads,
             lambda: seek_cleaner(net, plans[0], replace(limits, time_limit=seconds), plans.append),
         )
         outcome = replace(outcome, plan=plans[-1])
-    return conclude(network, order.method, limits, outcome)
+    return conclude(network, task.method, limits, outcome)

@@ -1,6 +1,6 @@
 """The child process that stays up: `python -m clsc_core.studies.execution.worker FOLDER`.
 
-A byte on its standard input says that an order lies in the folder. It ends when that input does.
+A byte on its standard input says that a task lies in the folder. It ends when that input does.
 """
 
 import contextlib
@@ -15,16 +15,16 @@ from pathlib import Path
 
 from clsc_core.runs.processes import descendants, kill_all
 from clsc_core.runs.stop_signal import take_over_input
-from clsc_core.studies.execution.child_processes import DELIVERY, ORDER
+from clsc_core.studies.execution.child_processes import RESULT_FILE, TASK_FILE
 from clsc_core.tables.disk import rename
 
 # A cluster's machines get their memory back soon after a study.
 _IDLE_SECONDS, _PARTING_SECONDS = 120.0, 0.5
 
 
-def _listen(descriptor: int, orders: "queue.SimpleQueue[bytes]", folder: Path) -> None:
+def _listen(descriptor: int, requests: "queue.SimpleQueue[bytes]", folder: Path) -> None:
     while signal := os.read(descriptor, 1):
-        orders.put(signal)
+        requests.put(signal)
     kill_all(descendants(os.getpid()))
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)
@@ -40,19 +40,19 @@ def _is_at_rest(usual: list[threading.Thread]) -> bool:
 
 
 def serve(folder: Path) -> None:
-    orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[take_over_input(), orders, folder], daemon=True).start()
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=[take_over_input(), requests, folder], daemon=True).start()
     from clsc_core.milp.engines.highs import use_threads
-    from clsc_core.studies.execution.tasks import carry_out
+    from clsc_core.studies.execution.tasks import run_task
 
     use_threads(1)
     usual, stays = threading.enumerate(), True
     with contextlib.suppress(queue.Empty):
-        while stays and orders.get(timeout=_IDLE_SECONDS):
-            delivery = pickle.dumps(carry_out(pickle.loads((folder / ORDER).read_bytes())))
+        while stays and requests.get(timeout=_IDLE_SECONDS):
+            point_result = pickle.dumps(run_task(pickle.loads((folder / TASK_FILE).read_bytes())))
             stays = _is_at_rest(usual)
-            (folder / "draft").write_bytes(bytes([stays]) + delivery)
-            rename(folder / "draft", folder / DELIVERY)
+            (folder / "draft").write_bytes(bytes([stays]) + point_result)
+            rename(folder / "draft", folder / RESULT_FILE)
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ class StudyKind(ABC):
         """Raises InputError if the question cannot be asked of this network."""
 
     @abstractmethod
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         """All that can be known by now. It is asked again once they are done."""
 
     @abstractmethod
@@ -122,7 +122,7 @@ def table_of(records: Iterable[Record], facts: Sequence[str], figures: Sequence[
     return table.astype(dict.fromkeys([*figures, "seconds"], float))
 
 
-def doubts(records: Iterable[Record]) -> list[str]:
+def proof_warnings(records: Iterable[Record]) -> list[str]:
     """What a planner must know before trusting a difference between these points."""
     records = list(records)
     unproven, lacking = [each for each in records if each.status == "feasible"], [e for e in records if not e.has_plan]

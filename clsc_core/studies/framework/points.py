@@ -69,7 +69,7 @@ class Record:
         return self.figures["objective"]
 
     @property
-    def doubt(self) -> float:
+    def absolute_gap(self) -> float:
         """The most by which a plan could be better."""
         bound = self.figures.get("bound")
         return float("inf") if bound is None else max(self.objective - bound, 0.0)

@@ -13,10 +13,10 @@ from clsc_core.studies.framework.kind import (
     Setup,
     StudyFindings,
     StudyKind,
-    doubts,
     joined,
     money_title,
     none_planned,
+    proof_warnings,
     same,
     table_of,
     unlike_service,
@@ -55,7 +55,7 @@ class Frontier(StudyKind):
     def size(self, setup: Setup, done: Records) -> int:
         return self.points + 1
 
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         yield Point(_CHEAPEST, "The cheapest plan", facts={"co2_cap": None}, aim="cost, then co2")
         yield Point(_LEAST, "The least CO2", aim="co2", solver="auto", options={})
         if not all(key in done and done[key].has_plan for key in (_CHEAPEST, _LEAST)):
@@ -87,7 +87,7 @@ class Frontier(StudyKind):
         table, money = table_of([*front, *lacking], ["co2_cap"]), setup.money
         table.insert(3, "co2", table.pop("co2"))
         table.insert(5, "cost_per_co2_avoided", table["objective"].diff() / -table["co2"].diff())
-        warnings = doubts([*front, *lacking])
+        warnings = proof_warnings([*front, *lacking])
         if not front:
             return StudyFindings(none_planned(capped, "point"), table, warnings=warnings)
         if _LEAST in done and done[_LEAST].status != "optimal":

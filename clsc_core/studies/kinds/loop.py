@@ -12,9 +12,9 @@ from clsc_core.studies.framework.kind import (
     Setup,
     StudyFindings,
     StudyKind,
-    doubts,
     extra_title,
     joined,
+    proof_warnings,
     same,
     table_of,
     unlike_service,
@@ -57,7 +57,7 @@ class Loop(StudyKind):
     def size(self, setup: Setup, done: Records) -> int:
         return len(_LABELS) - (_FREED not in done)
 
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         def point(key: str, changes: list[Row], start: OpenSites | None = None) -> Point:
             return Point(key, _LABELS[key], changes, {"design": _LABELS[key]}, start)
 
@@ -81,7 +81,7 @@ class Loop(StudyKind):
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         records = [_named_truly(done[key]) for key in (_JOINT, _AFTER, _DISPOSE) if key in done]
         table, joint, money = table_of(records, ["design"]), done.get(_JOINT), setup.money
-        warnings = doubts([*records, _forward(done)] if _FORWARD in done else records)
+        warnings = proof_warnings([*records, _forward(done)] if _FORWARD in done else records)
         if joint is None or not joint.has_plan:
             return StudyFindings(f"The joint design {_lack(joint)}.", table, warnings=warnings)
         table.insert(4, "extra_cost", table["objective"] - joint.objective)
@@ -141,7 +141,7 @@ def _disposal_sentence(setup: Setup, joint: Record, disposal: Record) -> str:
         sentence = f"Recovering nothing {verdict}; of its returns, {fate_shares(disposal.figures['returns'])}."
     else:
         sentence = f"Disposing of all returns {verdict}."
-    if disposal.objective < joint.objective - joint.doubt and not same(disposal.objective, joint.objective):
+    if disposal.objective < joint.objective - joint.absolute_gap and not same(disposal.objective, joint.objective):
         sentence += " That design need not keep the network's shares, minimums and limits for returns."
     return sentence
 
@@ -157,5 +157,5 @@ def _verdict(setup: Setup, joint: Record, other: Record) -> str:
         verdict, is_proven = "comes to the same", joint.status == other.status == "optimal"
     else:
         verdict = setup.money.against(other.objective, joint.objective)
-        is_proven = abs(other.objective - joint.objective) > max(joint.doubt, other.doubt)
+        is_proven = abs(other.objective - joint.objective) > max(joint.absolute_gap, other.absolute_gap)
     return verdict if is_proven else f"{verdict}, which is not proven"

@@ -15,10 +15,10 @@ from clsc_core.studies.framework.kind import (
     Setup,
     StudyFindings,
     StudyKind,
-    doubts,
     joined,
     money_title,
     none_planned,
+    proof_warnings,
     same,
     table_of,
     unlike_service,
@@ -56,7 +56,7 @@ class Robustness(StudyKind):
     def _plans(self, done: Records) -> list[Record]:
         return [done[key] for place in range(len(self.levels)) if (key := str(place + 1)) in done]
 
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         for place, level in enumerate(self.levels, 1):
             changes = [change("settings", "confidence", "set", level)]
             yield Point(str(place), f"Confidence {level:g}", changes, {"confidence": level})
@@ -75,7 +75,7 @@ class Robustness(StudyKind):
         remark, warnings = spread.caveats(setup, samples, spread.price_of_missing(self.missed_cost, plans))
         planned = table.dropna(subset="objective")
         if planned.empty:
-            return StudyFindings(none_planned(plans, "level"), table, warnings=doubts(plans))
+            return StudyFindings(none_planned(plans, "level"), table, warnings=proof_warnings(plans))
         lines = planned.assign(planned=money.sign * planned["objective"], mean=money.sign * planned["mean"])
         remark = f"Each plan keeps its sites, and meets the same demand and freight, drawn from their ranges. {remark}"
         realisations = samples.drop(columns=["planned", "demand", "returns", "freight"]).sort_values(
@@ -93,7 +93,7 @@ class Robustness(StudyKind):
             {f"Planned and realised {money.noun}": mean_and_spread(lines, money_title(money))},
             {"realisations": realisations.reset_index(drop=True)},
             remark,
-            [*doubts(plans), *warnings],
+            [*proof_warnings(plans), *warnings],
         )
 
 

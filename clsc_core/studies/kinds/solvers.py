@@ -83,7 +83,7 @@ class Solvers(StudyKind):
     def size(self, setup: Setup, done: Records) -> int:
         return len(setup.networks) * len(self.solvers) * self.seeds
 
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         methods = {name: self._method(setup, name) for name in self.solvers}
         runs = product(range(self.seeds), enumerate(network_names(setup)), methods.items())
         for key, (repeat, (place, network), (name, (solver, options))) in enumerate(runs, 1):

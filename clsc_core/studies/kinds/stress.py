@@ -16,10 +16,10 @@ from clsc_core.studies.framework.kind import (
     Setup,
     StudyFindings,
     StudyKind,
-    doubts,
     extra_title,
     joined,
     money_title,
+    proof_warnings,
     table_of,
 )
 from clsc_core.studies.framework.points import OpenSites, Point, Records, Trials, change, keeping
@@ -104,7 +104,7 @@ class Stress(StudyKind):
         keys = map(str, range(1, len(self._names()) + 1))
         return spread.price_of_missing(self.missed_cost, [done[key] for key in keys if key in done])
 
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         designs, net, price = list(self._planning(setup, done)), setup.net, self._missed_cost(done)
         yield from (point for point, _ in designs)
         if any(point.key not in done for point, _ in designs):
@@ -137,7 +137,7 @@ class Stress(StudyKind):
         remark, warnings = spread.caveats(setup, samples, self._missed_cost(done))
         solves = [done[point.key] for point, sites in self._planning(setup, done) if point.key in done and not sites]
         solves += [each for each in done.values() if not each.point.trials and each.has_plan and each not in solves]
-        warnings += doubts([*solves, *(each for each in single if not each.has_plan)])
+        warnings += proof_warnings([*solves, *(each for each in single if not each.has_plan)])
         designs, lost = spread.summary(samples, "design"), losses.dropna(subset="lost_site")
         if designs.empty:
             return StudyFindings("No plan was found for any sample.", table, warnings=warnings)

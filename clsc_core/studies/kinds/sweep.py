@@ -18,10 +18,10 @@ from clsc_core.studies.framework.kind import (
     Setup,
     StudyFindings,
     StudyKind,
-    doubts,
     joined,
     money_title,
     none_planned,
+    proof_warnings,
     table_of,
     unlike_service,
 )
@@ -60,7 +60,7 @@ class Sweep(StudyKind):
     def arguments(self, setup: Setup) -> list[str]:
         return [word for axis in self.axes(setup) for word in axis.arguments()]
 
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         axes, size = self.axes(setup), self.size(setup, done)
         anchors = range(min(_ANCHOR_EVERY // 2, size - 1), size, _ANCHOR_EVERY) if size > _ANCHOR_EVERY else range(size)
         has_anchors = all(str(place + 1) in done for place in anchors)
@@ -85,7 +85,7 @@ class Sweep(StudyKind):
             len(columns) + 4, "design", pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
         )
         if not planned:
-            return StudyFindings(none_planned(records, "point"), table, warnings=doubts(records))
+            return StudyFindings(none_planned(records, "point"), table, warnings=proof_warnings(records))
         sites, money = _site_table(setup, planned), setup.money
         if not money.earns and table["revenue"].any():
             # The steps may set prices that the network lacks.
@@ -100,7 +100,7 @@ class Sweep(StudyKind):
             _design_sentence(axes, planned, designs, sites),
         )
         remark = "Each point is solved anew. A design is a set of open sites, and has a letter and a colour."
-        return StudyFindings(sentence, table, figures, {"sites": sites}, remark, doubts(records), money)
+        return StudyFindings(sentence, table, figures, {"sites": sites}, remark, proof_warnings(records), money)
 
 
 def _columns(axes: Sequence[Axis]) -> list[str]:

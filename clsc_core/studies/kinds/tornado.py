@@ -17,9 +17,9 @@ from clsc_core.studies.framework.kind import (
     Setup,
     StudyFindings,
     StudyKind,
-    doubts,
     joined,
     matter_most,
+    proof_warnings,
     same,
     table_of,
     unlike_service,
@@ -77,7 +77,7 @@ class Tornado(StudyKind):
     def size(self, setup: Setup, done: Records) -> int:
         return 1 + 2 * len(_inputs(setup.net, 1.0))
 
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         yield Point(_BASE, "As it is", facts={"input": "As it is", "factor": 1.0})
         if _BASE in done:
             for side, factor in (("down", round(1 - self.change, 12)), ("up", round(1 + self.change, 12))):
@@ -92,7 +92,7 @@ class Tornado(StudyKind):
             sentence = (
                 "The network has no plan as it is." if is_proven else "No plan was found for the network as it is."
             )
-            return StudyFindings(sentence, table, warnings=doubts(done.values()))
+            return StudyFindings(sentence, table, warnings=proof_warnings(done.values()))
         table.insert(5, "change", table["objective"] - base.objective)
         table.insert(6, "same_sites", [each.sites == base.sites if each.has_plan else None for each in done.values()])
         moved = table[table["point"] != _BASE]
@@ -112,7 +112,9 @@ class Tornado(StudyKind):
             f"The bars start from the {money.noun} as it is, {money.of(base.objective)}."
         )
         sentence = self._sentence(setup, base, [done[key] for key in bars["point"]])
-        return StudyFindings(sentence, table, {"Effect of each input": figure}, {}, remark, doubts(done.values()))
+        return StudyFindings(
+            sentence, table, {"Effect of each input": figure}, {}, remark, proof_warnings(done.values())
+        )
 
     def _sentence(self, setup: Setup, base: Record, moved: Sequence[Record]) -> str:
         def labels(*statuses: str) -> str:

@@ -113,7 +113,7 @@ class Tuning(StudyKind):
             *self._runs(setup, _BEFORE, _BEFORE, {}, fresh),
         ]
 
-    def due(self, setup: Setup, done: Records) -> Iterator[Point]:
+    def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         yield from self._designed(setup)
         yield from self._confirming(setup, done)
 

@@ -19,7 +19,7 @@ from clsc_core.plan.progress import Progress
 from clsc_core.plan.read_back import read_table
 from clsc_core.plan.result import Result
 from clsc_core.runs.conclude import Outcome, conclude
-from clsc_core.runs.journal import Farewell
+from clsc_core.runs.journal import ExitReport
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import choose_method
 from clsc_core.studies.framework.points import Point, Records, Trials, change
@@ -96,12 +96,12 @@ def rerouted(network: Network, trials: Trials, flows: bytes | None, limits: Limi
         network = with_changes_in_force(network, str(network.scenario), changes)
     seconds = time.monotonic() - started
     if routed is None:
-        ending = Farewell(is_infeasible=True) if quick_causes(network) else Farewell(ending=_NO_ROUTES)
+        ending = ExitReport(is_infeasible=True) if quick_causes(network) else ExitReport(ending=_NO_ROUTES)
         outcome = Outcome(None, [], seconds, ending)
     else:
         objective, plan = routed.report.costing.objective, rerouter.whole(routed.report.ledger.plan)
         bound = objective if rerouter.is_exact and not routed.given_up else None
-        outcome = Outcome(plan, [Progress(seconds, objective, bound)], seconds, Farewell(ending=_KEPT))
+        outcome = Outcome(plan, [Progress(seconds, objective, bound)], seconds, ExitReport(ending=_KEPT))
     return conclude(network, choose_method("exact", {}), limits, outcome)
 
 

@@ -5,8 +5,15 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from clsc_core.reading.numbers import entries as cells
-from clsc_core.reading.numbers.entries import Entry, Place
+from clsc_core.reading.numbers.entries import (
+    Entry,
+    Place,
+    declared_at,
+    doubtful_cells,
+    network_labels,
+    read_entries,
+    with_entries,
+)
 from clsc_core.reading.numbers.parsing import COMMA
 from clsc_core.reading.numbers.typed import both_readings
 from clsc_core.tables.cells import name_key
@@ -84,17 +91,17 @@ def show_notes(saved: SavedNetwork, table: str) -> None:
 
 
 def _ask_about_doubt(saved: SavedNetwork, table: str) -> None:
-    frame, labels = saved.table(table), cells.network_labels(saved.tables())
-    doubtful = cells.doubtful_cells(table, frame, labels)
+    frame, labels = saved.table(table), network_labels(saved.tables())
+    doubtful = doubtful_cells(table, frame, labels)
     if not doubtful:
         return
     place, text = next(iter(doubtful.items()))
     alike = {each: typed for each, typed in doubtful.items() if (COMMA in typed) == (COMMA in text)}
-    readings = both_readings(text, cells.declared_at(table, frame, place))
+    readings = both_readings(text, declared_at(table, frame, place))
 
     def settle(mark: str) -> None:
-        entries = cells.read_entries(table, frame, alike, labels, mark)
-        save(saved, {table: cells.with_entries(table, frame, entries)}, f"reading numbers in {table}")
+        entries = read_entries(table, frame, alike, labels, mark)
+        save(saved, {table: with_entries(table, frame, entries)}, f"reading numbers in {table}")
 
     others = f" Your answer holds for {count(len(alike) - 1, 'more cell')} like it." if len(alike) > 1 else ""
     with st.container(border=True, horizontal=True, vertical_alignment="center", key="doubt"):

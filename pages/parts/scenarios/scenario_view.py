@@ -5,8 +5,14 @@ import streamlit as st
 
 from clsc_core import InputError, Network
 from clsc_core.network.network import effects_of
-from clsc_core.network.scenarios import editing as scenario_lists
 from clsc_core.network.scenarios.changes import change_sentence, filled_cells, rows_of
+from clsc_core.network.scenarios.editing import (
+    with_changes,
+    with_scenario_added,
+    with_scenario_renamed,
+    without_changes,
+    without_scenario,
+)
 from clsc_core.wording import count
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.scenario_ids import name_today
@@ -49,7 +55,7 @@ def show_changes(saved: SavedNetwork, name: str, base: Network) -> bool:
         st.info("No changes yet, so it equals the baseline. Add one below.", icon=":material/arrow_downward:")
 
     def remove(rows: list[int]) -> None:
-        save_scenarios(saved, scenario_lists.without_changes(table, name, rows), f"removing a change of {name}", name)
+        save_scenarios(saved, without_changes(table, name, rows), f"removing a change of {name}", name)
 
     with st.container(height=250 if len(changes) > _CHANGES_IN_VIEW else "content", border=False, key="changes"):
         for position, cells in list(changes.items())[:_MOST_CHANGES_LISTED]:
@@ -86,7 +92,7 @@ def show_changes(saved: SavedNetwork, name: str, base: Network) -> bool:
 def change_form(saved: SavedNetwork, name: str, base: Network) -> None:
     with st.container(border=True):
         if rows := change_to_add(saved, name, base):
-            table = scenario_lists.with_changes(saved.table("scenarios"), name, rows)
+            table = with_changes(saved.table("scenarios"), name, rows)
             save_scenarios(saved, table, f"adding a change to {name}", name)
             st.rerun()
 
@@ -94,7 +100,7 @@ def change_form(saved: SavedNetwork, name: str, base: Network) -> None:
 def scenario_menu(saved: SavedNetwork, name: str) -> None:
     action = st.menu_button("More", ["Rename", "Copy", "Delete"], key=f"scenario-menu-{saved.scenario_ids[name]}")
     if action == "Delete":
-        table = scenario_lists.without_scenario(saved.table("scenarios"), name)
+        table = without_scenario(saved.table("scenarios"), name)
         save_scenarios(saved, table, f"deleting the scenario {name}", None)
         st.rerun()
     elif action:
@@ -118,9 +124,9 @@ def _name_scenario(seen: SavedNetwork, old: str, name: str, is_copy: bool) -> No
     if saved is None or today is None:
         raise InputError("This scenario has been deleted in another tab.")
     if is_copy:
-        table = scenario_lists.with_scenario_added(saved.table("scenarios"), name, copy_of=today)
+        table = with_scenario_added(saved.table("scenarios"), name, copy_of=today)
     else:
-        table = scenario_lists.with_scenario_renamed(saved.table("scenarios"), today, name)
+        table = with_scenario_renamed(saved.table("scenarios"), today, name)
     save_scenarios(saved, table, f"naming the scenario {name}", name)
 
 
@@ -129,6 +135,6 @@ def new_scenario_form(saved: SavedNetwork, is_next_step: bool) -> None:
         name = st.text_input("New scenario", placeholder="Its name")
         if st.form_submit_button("Create", icon=":material/add:", type="primary" if is_next_step else "secondary"):
             with reported_here():
-                table = scenario_lists.with_scenario_added(saved.table("scenarios"), name)
+                table = with_scenario_added(saved.table("scenarios"), name)
                 save_scenarios(saved, table, f"creating the scenario {name}", name)
                 st.rerun()
