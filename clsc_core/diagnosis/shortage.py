@@ -6,11 +6,12 @@ import numpy as np
 
 from clsc_core.diagnosis.checks.dead_ends import ALIVE, Ways
 from clsc_core.diagnosis.elastic.clock import Clock
-from clsc_core.diagnosis.elastic.model import build_elastic, minimise, without_costs
+from clsc_core.diagnosis.elastic.model import build_elastic, minimise
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.plan.cost_items import without_costs
 from clsc_core.plan.ledger import Ledger
 from clsc_core.wording import amount
 

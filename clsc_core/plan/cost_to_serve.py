@@ -16,134 +16,189 @@ from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Operation
 from clsc_core.network.presolve.reachability import is_reverse, sends_new_goods
-from clsc_core.plan.costing import lane_charges, operation_costs, site_items, transport_costs
+from clsc_core.plan.cost_amounts import (
+    AtCustomers,
+    AtSites,
+    CostAmounts,
+    OnArcs,
+    OnLanePools,
+    OnOperations,
+    OnReturns,
+    OnStock,
+)
+from clsc_core.plan.cost_items import COST_ITEMS, CostCategory
 from clsc_core.plan.ledger import Ledger
 
-PARTS = ("goods", "sites", "transport", "co2_cost", "returns", "penalties")
-_GOODS, _SITES, _TRANSPORT, _CO2 = range(4)
-_NOWHERE = 0  # The vertex that stands for the outside: where supplies begin, and waste and last stock end.
+PARTS = tuple(category.value for category in CostCategory)
+_OUTSIDE = 0  # The vertex at which supplies begin, and waste and last stock end.
+_NO_CUSTOMER = -1
+
+
+class _AllocatedCosts:
+    """The cost items, on the goods or the customers that bear them. Each array has a column for each of PARTS."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self.on_used_arcs = np.zeros((len(ledger.used_arcs), len(PARTS)))
+        self.on_operations = np.zeros((len(ledger.net.operations), len(PARTS)))
+        self.on_stock = np.zeros((len(ledger.net.stock), len(PARTS)))
+        self.at_customers = np.zeros((len(ledger.net.site_names), len(PARTS)))
+        for item in COST_ITEMS:
+            if item.category is not None:
+                for amounts in item.amounts(ledger):
+                    self._add(amounts, PARTS.index(item.category))
+
+    def _add(self, amounts: CostAmounts, part: int) -> None:
+        """What arises on the whole network belongs to no customer."""
+        match amounts:
+            case OnArcs():
+                self.on_used_arcs[:, part] += amounts.values
+            case OnLanePools():
+                self.on_used_arcs[:, part] += amounts.shared_among_arcs(self._ledger)
+            case OnOperations():
+                np.add.at(self.on_operations[:, part], amounts.operation, amounts.values)
+            case AtSites():
+                self.on_operations[:, part] += self._shared_among_operations(amounts)
+            case OnStock():
+                self.on_stock[:, part] += amounts.values
+            case AtCustomers() | OnReturns():
+                customer, _ = amounts.site_and_period(self._ledger)
+                np.add.at(self.at_customers[:, part], customer, amounts.values)
+
+    def _shared_among_operations(self, amounts: AtSites) -> Floats:
+        """A running cost goes to the site's units of that period, and a one-off cost to those of all periods."""
+        operations, throughput = self._ledger.net.operations, self._ledger.throughput
+        costs, units = amounts.values, throughput
+        if amounts.is_one_off:
+            costs, units = costs.sum(axis=1, keepdims=True), units.sum(axis=1, keepdims=True)
+        per_unit = np.divide(costs, units, out=np.zeros(throughput.shape), where=units > 0)
+        return per_unit[operations.site, operations.period] * self._ledger.plan.operation
 
 
 @dataclass(frozen=True)
-class _Steps:
-    """Each step moves a quantity from one vertex to another, at a cost in four parts."""
+class _Edges:
+    """Each edge moves a quantity from one vertex to another, at a cost.
+
+    The vertices are the outside, each node's arriving side, each node's leaving side, and each operation's two ends.
+    """
 
     start: Ints
     end: Ints
     quantity: Floats
-    costs: Floats  # step, part
+    costs: Floats  # edge, part
     is_reverse: Flags
 
 
 def cost_to_serve(ledger: Ledger, total_cost: float) -> list:
     """Customer, delivered, PARTS, total, per unit and revenue. A last row with no customer holds the rest."""
-    net, plan = ledger.net, ledger.plan
-    nodes = Nodes(net)
-    steps = _steps(ledger, nodes)
-    sites = len(net.site_names)
-    site_of_node = np.arange(nodes.count) // (nodes.count // sites)
-    customer_at = np.where(net.sites.is_customer[site_of_node], site_of_node, -1)
-    # Vertices: nowhere, each node's arriving side, each node's leaving side, and each operation's two ends.
-    ends = np.concatenate([[-1], customer_at, customer_at, np.full(2 * len(net.operations), -1)])
-    outward = _trace(steps.start, steps.end, steps.quantity, steps.costs * ~steps.is_reverse[:, None], ends, sites)
-    back = (steps.costs * steps.is_reverse[:, None]).sum(axis=1, keepdims=True)
-    returned = _trace(steps.end, steps.start, steps.quantity, back, ends, sites)
-    penalties = np.nansum([net.demand.shortage_cost * plan.dropped, net.demand.backorder_cost * plan.owed], (0, 2, 3))
-    penalties += sum_by(net.returns.site, np.nan_to_num(net.returns.uncollected_cost) * plan.uncollected, sites)
-
+    net = ledger.net
     customers = np.flatnonzero(net.sites.is_customer)
-    parts = np.column_stack([outward, returned, penalties])[customers]
-    delivered = ledger.delivered.sum(axis=(1, 2))[customers]
-    total = parts.sum(axis=1)
-    revenue = (net.demand.price * ledger.delivered).sum(axis=(1, 2))[customers]
-    rows = np.column_stack([delivered, parts, total, total / np.where(delivered > 0, delivered, np.nan), revenue])
     names = [net.site_names[each] for each in customers]
+    parts = _costs_by_customer(ledger)[customers]
+    total = parts.sum(axis=1)
+    delivered = ledger.delivered.sum(axis=(1, 2))[customers]
+    per_unit = total / np.where(delivered > 0, delivered, np.nan)
+    revenue = (net.demand.price * ledger.delivered).sum(axis=(1, 2))[customers]
+    rows = np.column_stack([delivered, parts, total, per_unit, revenue])
     rest = total_cost - total.sum()
     if abs(rest) > 1e-11 * max(np.abs(parts).sum(), 1):
-        rows = np.vstack([rows, [*[np.nan] * (1 + len(PARTS)), rest, np.nan, np.nan]])
+        no_parts = np.full(len(PARTS), np.nan)
+        rows = np.vstack([rows, [np.nan, *no_parts, rest, np.nan, np.nan]])
         names.append("")
     return [pd.Index(names, dtype="str"), *rows.T]
 
 
-def _trace(start: Ints, end: Ints, quantity: Floats, costs: Floats, ends: Ints, sites: int) -> Floats:
-    """Pass the costs on from step to step. `ends` gives the customer at which a vertex keeps them, or -1."""
+def _costs_by_customer(ledger: Ledger) -> Floats:
+    """By site and part. Whatever returned goods bear counts as the part `returns`."""
+    net, nodes, costs = ledger.net, Nodes(ledger.net), _AllocatedCosts(ledger)
+    edges, sites = _flow_graph(ledger, nodes, costs), len(net.site_names)
+    site_of_node = np.arange(nodes.count) // (nodes.count // sites)
+    at_nodes = np.where(net.sites.is_customer[site_of_node], site_of_node, _NO_CUSTOMER)
+    at_operations = np.full(len(net.operations), _NO_CUSTOMER)
+    customer_at = np.concatenate([[_NO_CUSTOMER], at_nodes, at_nodes, at_operations, at_operations])
+
+    forward_costs = edges.costs * ~edges.is_reverse[:, None]
+    reverse_costs = (edges.costs * edges.is_reverse[:, None]).sum(axis=1, keepdims=True)
+    parts = _trace(edges.start, edges.end, edges.quantity, forward_costs, customer_at, sites)
+    of_returns = _trace(edges.end, edges.start, edges.quantity, reverse_costs, customer_at, sites)
+    parts[:, PARTS.index(CostCategory.RETURNS)] += of_returns[:, 0]
+    return parts + costs.at_customers
+
+
+def _trace(start: Ints, end: Ints, quantity: Floats, costs: Floats, customer_at: Ints, sites: int) -> Floats:
+    """Pass the costs on from edge to edge, until they reach a vertex that is a customer's."""
     vertices, numbers = np.unique([start, end], return_inverse=True)
-    (start, end), customer, count = numbers.reshape(2, -1), ends[vertices], len(vertices)
+    start, end = numbers.reshape(2, -1)
+    customer, count = customer_at[vertices], len(vertices)
+    is_customer = customer != _NO_CUSTOMER
     by_site = np.zeros((sites, costs.shape[1]))
-    if not (customer >= 0).any():
+    if not is_customer.any():
         return by_site
-    passes = (vertices[start] != _NOWHERE) & (customer[start] < 0)
-    shares = (quantity / sum_by(start, quantity, count)[start])[passes]
-    onward = sparse.csr_array((shares, (end[passes], start[passes])), (count, count))
+    passes = (vertices[start] != _OUTSIDE) & ~is_customer[start]
+    shares = quantity / sum_by(start, quantity, count)[start]
+    onward = sparse.csr_array((shares[passes], (end[passes], start[passes])), (count, count))
     # Goods that go round and never reach a customer would make the system singular.
-    reaches = np.isfinite(dijkstra(onward, indices=np.flatnonzero(customer >= 0), min_only=True, unweighted=True))
+    edges_to_customer = dijkstra(onward, indices=np.flatnonzero(is_customer), min_only=True, unweighted=True)
+    reaches = np.isfinite(edges_to_customer)
     arising = np.zeros((count, costs.shape[1]))
     np.add.at(arising, end, costs)
     system = sparse.eye_array(int(reaches.sum())) - onward[reaches][:, reaches]
-    gathered, customer = splu(system.tocsc()).solve(arising[reaches]), customer[reaches]
-    np.add.at(by_site, customer[customer >= 0], gathered[customer >= 0])
+    gathered = splu(system.tocsc()).solve(arising[reaches])
+    np.add.at(by_site, customer[is_customer], gathered[is_customer[reaches]])
     return by_site
 
 
-def _steps(ledger: Ledger, nodes: Nodes) -> _Steps:
+def _flow_graph(ledger: Ledger, nodes: Nodes, costs: _AllocatedCosts) -> _Edges:
     net, plan, used = ledger.net, ledger.plan, ledger.used_arcs
     operations, stock = net.operations, net.stock
     inputs, outputs, units = operations.inputs, operations.outputs, plan.operation
     arriving, leaving = 1, 1 + nodes.count
-    intake = 1 + 2 * nodes.count + np.arange(len(operations))
+    every_operation = np.arange(len(operations))
+    intake = 1 + 2 * nodes.count + every_operation
     outlet = intake + len(operations)
+    stock_side = np.where(stock.after_operation, leaving, arriving)
+
     is_new = sends_new_goods(net) & ~net.is_returned
-    at_stock = np.where(stock.after_operation, leaving, arriving)
-    is_used = net.is_returned[stock.product] | (stock.after_operation & ~is_new[stock.site, stock.product])
-    goes_back = np.isin(operations.kind, [Operation.RECOVER, Operation.DISPOSE])
-    goes_back |= ~is_new[operations.site, operations.product]
-    has_inputs, has_outputs = (np.isin(np.arange(len(operations)), each.operation) for each in (inputs, outputs))
+    is_reverse_stock = net.is_returned[stock.product] | (stock.after_operation & ~is_new[stock.site, stock.product])
+    is_reverse_operation = np.isin(operations.kind, [Operation.RECOVER, Operation.DISPOSE])
+    is_reverse_operation |= ~is_new[operations.site, operations.product]
 
-    def steps(start: Ints, end: Ints, quantity: Floats, back: Flags | bool = False, *costs: tuple[int, Floats]) -> list:
-        table = np.zeros((len(quantity), 4))
-        for part, amounts in costs:
-            table[:, part] += amounts
-        return [*np.broadcast_arrays(start, end, quantity), table, np.broadcast_to(back, len(quantity))]
-
-    flow = plan.flow[used]
-    lists = [
-        steps(
-            leaving + nodes.arc_origin[used],
-            arriving + nodes.arc_destination[used],
-            flow,
-            is_reverse(net, used),
-            (_TRANSPORT, transport_costs(ledger) + lane_charges(ledger)),
-            (_CO2, net.co2_price * net.arcs.co2[used] * flow),
-        ),
-        steps(arriving + nodes.input, intake[inputs.operation], inputs.quantity * units[inputs.operation]),
-        steps(
-            np.where(has_inputs, intake, _NOWHERE),
-            np.where(has_outputs, outlet, _NOWHERE),
-            units,
-            goes_back,
-            (_GOODS, operation_costs(ledger)),
-            (_SITES, _site_costs_by_operation(ledger)),
-            (_CO2, net.co2_price * operations.co2 * units),
-        ),
-        steps(outlet[outputs.operation], leaving + nodes.output, outputs.quantity * units[outputs.operation]),
-        steps(
-            at_stock + nodes.stock,
-            np.where(nodes.stock_next >= 0, at_stock + nodes.stock_next, _NOWHERE),
-            plan.stock,
-            is_used,
-            (_GOODS, stock.holding_cost * plan.stock),
-        ),
-        steps(np.full(len(stock), _NOWHERE), at_stock + nodes.stock, stock.initial),
-    ]
-    columns = [np.concatenate(column) for column in zip(*lists, strict=True)]
-    return _Steps(*(column[columns[2] > 0] for column in columns))
+    on_lanes = _Edges(
+        leaving + nodes.arc_origin[used],
+        arriving + nodes.arc_destination[used],
+        plan.flow[used],
+        costs.on_used_arcs,
+        is_reverse(net, used),
+    )
+    into_operations = _without_cost(
+        arriving + nodes.input, intake[inputs.operation], inputs.quantity * units[inputs.operation]
+    )
+    through_operations = _Edges(
+        np.where(np.isin(every_operation, inputs.operation), intake, _OUTSIDE),
+        np.where(np.isin(every_operation, outputs.operation), outlet, _OUTSIDE),
+        units,
+        costs.on_operations,
+        is_reverse_operation,
+    )
+    out_of_operations = _without_cost(
+        outlet[outputs.operation], leaving + nodes.output, outputs.quantity * units[outputs.operation]
+    )
+    in_stock = _Edges(
+        stock_side + nodes.stock,
+        np.where(nodes.stock_next >= 0, stock_side + nodes.stock_next, _OUTSIDE),
+        plan.stock,
+        costs.on_stock,
+        is_reverse_stock,
+    )
+    initial_stock = _without_cost(np.full(len(stock), _OUTSIDE), stock_side + nodes.stock, stock.initial)
+    return _those_with_goods(on_lanes, into_operations, through_operations, out_of_operations, in_stock, initial_stock)
 
 
-def _site_costs_by_operation(ledger: Ledger) -> Floats:
-    """Running costs go to that period's units; opening and size to those of all periods. Closing goes to none."""
-    items, operations, throughput = site_items(ledger), ledger.net.operations, ledger.throughput
-    running = items["site fixed costs"] + items["site throughput"]
-    once = (items["site opening"] + items["site size"]).sum(axis=1, keepdims=True)
-    overall = throughput.sum(axis=1, keepdims=True)
-    rate = running / np.where(throughput > 0, throughput, np.inf) + once / np.where(overall > 0, overall, np.inf)
-    return rate[operations.site, operations.period] * ledger.plan.operation
+def _without_cost(start: Ints, end: Ints, quantity: Floats) -> _Edges:
+    return _Edges(start, end, quantity, np.zeros((len(quantity), len(PARTS))), np.zeros(len(quantity), bool))
+
+
+def _those_with_goods(*groups: _Edges) -> _Edges:
+    columns = {name: np.concatenate([getattr(edges, name) for edges in groups]) for name in vars(groups[0])}
+    has_goods = columns["quantity"] > 0
+    return _Edges(**{name: column[has_goods] for name, column in columns.items()})

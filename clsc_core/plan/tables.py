@@ -10,8 +10,8 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.reachability import is_reverse
 from clsc_core.plan.audit import Audit
 from clsc_core.plan.capacities import capacities
+from clsc_core.plan.cost_items import operation_costs, transport_costs
 from clsc_core.plan.cost_to_serve import PARTS, cost_to_serve
-from clsc_core.plan.costing import operation_costs, transport_costs
 from clsc_core.plan.ledger import Ledger, pool_totals
 from clsc_core.plan.site_costs import site_costs
 from clsc_core.tables.format import OPERATION_NAMES
@@ -102,7 +102,7 @@ def _operations(ledger: Ledger) -> list:
     operations, used = ledger.net.operations, np.flatnonzero(ledger.plan.operation)
     site, product, period = _place(ledger.net, operations.site[used], operations.product[used], operations.period[used])
     units, kind = ledger.plan.operation[used], _named(OPERATION_NAMES, operations.kind[used])
-    return [site, kind, product, period, units, operation_costs(ledger)[used], units * operations.co2[used]]
+    return [site, kind, product, period, units, operation_costs(ledger, used), units * operations.co2[used]]
 
 
 def _stock(ledger: Ledger) -> list:

@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 from clsc_core import Network
 from clsc_core.diagnosis.diagnose import diagnose, mended, quick_causes
 from clsc_core.diagnosis.elastic.clock import Deadline
-from clsc_core.diagnosis.elastic.model import build_elastic, minimise, without_costs
+from clsc_core.diagnosis.elastic.model import build_elastic, minimise
 from clsc_core.network.network import arrays_of
+from clsc_core.plan.cost_items import without_costs
 from tests.helpers import solved, trials
 
 ROLES = {"S": "supplier", "P": "plant", "W": "warehouse", "K": "collection", "R": "repair", "D": "disposal"}

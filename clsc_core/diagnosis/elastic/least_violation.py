@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clsc_core.diagnosis.elastic.clock import Clock, Deadline
-from clsc_core.diagnosis.elastic.model import Least, build_elastic, minimise, without_costs
+from clsc_core.diagnosis.elastic.model import Least, build_elastic, minimise
 from clsc_core.diagnosis.elastic.thinning import likely_arcs, near_or_nearest
 from clsc_core.diagnosis.findings.finding import Finding
 from clsc_core.diagnosis.rules.capacities import Capacities
@@ -23,6 +23,7 @@ from clsc_core.diagnosis.rules.sites import Closed, Counts, Minimums
 from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.network.data.arrays import Flags
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.plan.cost_items import without_costs
 from clsc_core.plan.ledger import Ledger
 from clsc_core.plan.plan import Plan
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
@@ -17,32 +16,13 @@ from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.milp.model import FAMILIES
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.nodes import Nodes
-from clsc_core.network.data.resolved import Discounts, Resolved
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.variable_bounds import find_variable_bounds
 from clsc_core.plan.plan import Plan
 
 _MOST_COLUMNS_SIMPLIFIED = 200_000
 # The links only sharpen a bound on fixed costs.
 _OTHER_FAMILIES = [each for each in FAMILIES if each not in (goods.arrivals, goods.departures, lanes.customer_links)]
-
-
-def without_costs(net: Resolved) -> Resolved:
-    """An empty cost that forbids something stays empty."""
-
-    def zeroed(part: Any, *names: str) -> Any:
-        return replace(part, **{name: 0.0 * getattr(part, name) for name in names})
-
-    none = np.zeros(0)
-    return replace(
-        net,
-        sites=zeroed(net.sites, "fixed_cost", "opening_cost", "closing_cost", "unit_cost", "base_cost"),
-        operations=zeroed(net.operations, "unit_cost"),
-        arcs=replace(zeroed(net.arcs, "unit_cost"), pools=zeroed(net.arcs.pools, "charge")),
-        stock=zeroed(net.stock, "holding_cost"),
-        modes=zeroed(net.modes, "load_slope"),
-        discounts=Discounts(none.astype(np.int64), none, none),
-        co2_price=0.0,
-    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from clsc_core.diagnosis.elastic.model import without_costs
 from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.milp.engines.contract import EngineError, Task
 from clsc_core.milp.engines.highs import solve_with_highs
@@ -17,6 +16,7 @@ from clsc_core.milp.starts import start_from
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.audit import audit
+from clsc_core.plan.cost_items import without_costs
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Limits
 
@@ -25,12 +25,7 @@ _SAME_COST, _LESS_CO2 = 1e-10, 1e-7
 
 def counting_co2(net: Resolved) -> Resolved:
     """The same rules, with CO2 as the only cost."""
-    demand = net.demand
-    free = {
-        name: 0.0 * getattr(demand, name) for name in ("price", "shortage_cost", "backorder_cost", "shortfall_cost")
-    }
-    returns = replace(net.returns, uncollected_cost=0.0 * net.returns.uncollected_cost)
-    return replace(without_costs(net), demand=replace(demand, **free), returns=returns, co2_price=1.0)
+    return replace(without_costs(net), co2_price=1.0)
 
 
 def seek_cleaner(net: Resolved, plan: Plan, limits: Limits, on_plan: Callable[[Plan], None]) -> None:

@@ -11,6 +11,7 @@ from clsc_core.charts.style import axis_title
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.reachability import capacities
 from clsc_core.network.scenarios.levers import LEVERS, Row, lever_rows
+from clsc_core.plan.cost_items import objective_columns
 from clsc_core.plan.ties import highest
 from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework.kind import (
@@ -28,43 +29,45 @@ from clsc_core.studies.framework.points import FAILED, INVALID, LACKS, Point, Re
 from clsc_core.wording import listing, percent, signed_percent
 
 _BASE = "base"
+# Stored studies know a point by its input's position, so this order is fixed. Any other input comes after these.
+_FIRST_INPUTS = (
+    "Demand",
+    "Return rate",
+    "Freight",
+    "Fixed costs",
+    "Capacity",
+    "Opening and closing costs",
+    "Unit costs at sites",
+    "Prices",
+    "Penalties",
+    "Holding costs",
+    "CO2 price",
+    "CO2 cap",
+)
 
 
 def _inputs(net: Resolved, factor: float) -> dict[str, list[Row]]:
-    """Those that the network has."""
-    sites, demand, returns = net.sites, net.demand, net.returns
-
-    def lever(name: str, *values: np.ndarray) -> list[Row]:
-        return lever_rows(LEVERS[name], net, "scale", factor, {}) * any(each.any() for each in values)
-
-    def scaled(**columns: np.ndarray | float) -> list[Row]:
-        stated = [name.split("__") for name, values in columns.items() if np.nan_to_num(values).any()]
-        return [change(table, column, "scale", factor) for table, column in stated]
-
-    inputs = {
-        "Demand": lever("Demand", demand.quantity),
-        "Return rate": lever("Return rate", returns.rate, returns.quantity),
-        "Freight": lever("Freight", net.arcs.unit_cost, net.arcs.pools.charge),
-        "Fixed costs": lever("Fixed costs", sites.fixed_cost, sites.base_cost),
-        "Capacity": lever("Capacity", np.isfinite(capacities(net).operation) & (capacities(net).operation > 0)),
-        "Opening and closing costs": scaled(
-            sites__opening_cost=sites.opening_cost, sites__closing_cost=sites.closing_cost
-        ),
-        "Unit costs at sites": scaled(
-            sites__unit_cost=sites.unit_cost,
-            operations__unit_cost=net.operations.unit_cost,
-            discounts__unit_cost=net.discounts.unit_cost,
-        ),
-        "Prices": scaled(demand__price=demand.price),
-        "Penalties": scaled(
-            demand__shortage_cost=demand.shortage_cost,
-            demand__backorder_cost=demand.backorder_cost,
-            returns__uncollected_cost=returns.uncollected_cost,
-        ),
-        "Holding costs": scaled(stock__holding_cost=net.stock.holding_cost),
-        "CO2 price": scaled(settings__co2_price=net.co2_price),
-        "CO2 cap": scaled(settings__co2_cap=net.co2_cap if np.isfinite(net.co2_cap) else 0),
+    """Those that the network has, each with the rows of a scenario that scale it."""
+    inputs: dict[str, list[Row]] = {name: [] for name in _FIRST_INPUTS}
+    capacity = capacities(net).operation
+    has_lever = {
+        "Demand": net.demand.quantity.any(),
+        "Return rate": net.returns.rate.any() or net.returns.quantity.any(),
+        "Capacity": (np.isfinite(capacity) & (capacity > 0)).any(),
     }
+    for name, is_stated in has_lever.items():
+        if is_stated:
+            inputs[name] = lever_rows(LEVERS[name], net, "scale", factor, {})
+    if np.isfinite(net.co2_cap) and net.co2_cap != 0:
+        inputs["CO2 cap"] = [change("settings", "co2_cap", "scale", factor)]
+    for column in objective_columns():
+        if column.tornado_input is None or not np.nan_to_num(column.values(net)).any():
+            continue
+        rows = inputs.setdefault(column.tornado_input, [])
+        row = change(column.table, column.column, "scale", factor)
+        # One column, such as freight, can set several items, and must be scaled only once.
+        if row not in rows:
+            rows.append(row)
     return {name: rows for name, rows in inputs.items() if rows}
 
 

@@ -1,0 +1,106 @@
+"""The amounts of a cost item, with one class for each kind of place at which a cost can arise."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from clsc_core.network.data.arrays import Floats, Ints, sum_by
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.plan.ledger import Ledger, pool_totals
+
+NO_SITE = NO_PERIOD = -1
+
+
+@dataclass(frozen=True, eq=False)
+class CostAmounts(ABC):
+    values: Floats
+
+    @abstractmethod
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        """Where and when each value is paid. Both are shaped like `values`."""
+
+
+class OnArcs(CostAmounts):
+    """A value for each of `ledger.used_arcs`."""
+
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        return _site_and_period_of_arcs(ledger.net, ledger.used_arcs)
+
+
+@dataclass(frozen=True, eq=False)
+class OnLanePools(CostAmounts):
+    """A value for each of some of `net.arcs.pools`: what a lane's products pay together. Each must carry goods."""
+
+    pool: Ints
+
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        return _site_and_period_of_arcs(ledger.net, ledger.net.arcs.pools.first[self.pool])
+
+    def shared_among_arcs(self, ledger: Ledger) -> Floats:
+        """For each of the used arcs, its share by quantity."""
+        pools, flow = ledger.net.arcs.pools, ledger.plan.flow
+        per_unit = np.zeros(len(pools))
+        per_unit[self.pool] = self.values / pool_totals(pools, flow)[self.pool]
+        per_unit_on_arc = sum_by(pools.member, per_unit[pools.pool], len(flow))
+        return per_unit_on_arc[ledger.used_arcs] * flow[ledger.used_arcs]
+
+
+@dataclass(frozen=True, eq=False)
+class OnOperations(CostAmounts):
+    """A value for each of some of `net.operations`."""
+
+    operation: Ints
+
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        operations = ledger.net.operations
+        return operations.site[self.operation], operations.period[self.operation]
+
+
+class OnStock(CostAmounts):
+    """A value for each of `net.stock`."""
+
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        return ledger.net.stock.site, ledger.net.stock.period
+
+
+@dataclass(frozen=True, eq=False)
+class AtSites(CostAmounts):
+    """Values by site and period. Cost to serve spreads a one-off cost over the site's units of all periods."""
+
+    is_one_off: bool = False
+
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        site, period = np.indices(self.values.shape)
+        return site, period
+
+
+class AtCustomers(CostAmounts):
+    """Values by site, product and period, as demand is."""
+
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        site, _, period = np.indices(self.values.shape)
+        return site, period
+
+
+class OnReturns(CostAmounts):
+    """A value for each of `net.returns`."""
+
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        return ledger.net.returns.site, ledger.net.returns.period
+
+
+@dataclass(frozen=True, eq=False)
+class OnNetwork(CostAmounts):
+    """Values that belong to no site, each with its period or NO_PERIOD."""
+
+    period: Ints
+
+    def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
+        return np.full(len(self.period), NO_SITE), self.period
+
+
+def _site_and_period_of_arcs(net: Resolved, arcs: Ints) -> tuple[Ints, Ints]:
+    """A lane counts at its origin, or where it brings a customer's returns."""
+    origin, destination = net.arcs.origin[arcs], net.arcs.destination[arcs]
+    return np.where(net.sites.is_customer[origin], destination, origin), net.arcs.period[arcs]
