@@ -14,10 +14,10 @@ import pulp
 
 from clsc_core import Progress
 from clsc_core.milp.constraints import lanes
-from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.milp.engines.highs import load
 from clsc_core.milp.engines.pulp_engines import available_engines, to_pulp
 from clsc_core.milp.model import FAMILIES, Formulation, Model
+from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Incumbent, Limits

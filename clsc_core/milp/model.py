@@ -9,9 +9,9 @@ from clsc_core.milp.constraints import goods, lanes, sites
 from clsc_core.milp.constraints.discounts import discounts
 from clsc_core.milp.constraints.part_loads import PartLoads
 from clsc_core.milp.constraints.sizes import Sizes
-from clsc_core.milp.constraints.variables import Draft, Variables, add_variables
 from clsc_core.milp.engines.matrix import Matrix, MatrixBuilder
 from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
+from clsc_core.milp.variables import Draft, Variables, add_variables
 from clsc_core.network.data.arrays import Floats, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved

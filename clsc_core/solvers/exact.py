@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from clsc_core.diagnosis.checks.quick import quick_findings
-from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.milp.engines.contract import Ending, Engine, EngineError, Task
 from clsc_core.milp.engines.highs import complete, solve_with_highs
 from clsc_core.milp.model import Formulation, Model
 from clsc_core.milp.starts import start_from, start_with_sites
+from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Incumbent

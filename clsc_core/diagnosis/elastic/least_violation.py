@@ -18,9 +18,9 @@ from clsc_core.diagnosis.rules.emissions import Co2Cap
 from clsc_core.diagnosis.rules.lanes import Reach, SingleSource
 from clsc_core.diagnosis.rules.rule import Rule, Witness
 from clsc_core.diagnosis.rules.service import InitialStock, Uncollected, Unserved
-from clsc_core.diagnosis.rules.shares import Shares
 from clsc_core.diagnosis.rules.sites import Closed, Counts, Minimums
-from clsc_core.milp.constraints.variables import read_plan
+from clsc_core.diagnosis.rules.splits import Shares
+from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Flags
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.cost_items import without_costs

@@ -9,11 +9,11 @@ import numpy as np
 from clsc_core.diagnosis.elastic.clock import Clock, Deadline
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule
 from clsc_core.milp.constraints import goods, lanes
-from clsc_core.milp.constraints.variables import Draft, Variables, add_variables
 from clsc_core.milp.engines.contract import Ending, Task
 from clsc_core.milp.engines.highs import complete, solve_with_highs
 from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.milp.model import FAMILIES
+from clsc_core.milp.variables import Draft, Variables, add_variables
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved

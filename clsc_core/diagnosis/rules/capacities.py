@@ -8,7 +8,7 @@ import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
-from clsc_core.diagnosis.rules.limits import Limits, limits_of
+from clsc_core.diagnosis.rules.pool_limits import Limits, limits_of
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
 from clsc_core.network.data.arrays import Flags, Floats, Ints, group
 from clsc_core.network.data.resolved import Resolved

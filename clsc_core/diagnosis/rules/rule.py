@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.diagnosis.findings.finding import Finding
-from clsc_core.milp.constraints.variables import Draft
+from clsc_core.milp.variables import Draft
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.ledger import Ledger

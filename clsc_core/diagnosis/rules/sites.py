@@ -7,7 +7,7 @@ import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import ANY, Finding, Topic, finding
-from clsc_core.diagnosis.rules.limits import Limits, limits_of
+from clsc_core.diagnosis.rules.pool_limits import Limits, limits_of
 from clsc_core.diagnosis.rules.rule import ElasticDraft, Entry, Rule, Slack, Witness
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.network.data.resolved import Resolved

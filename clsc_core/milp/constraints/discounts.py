@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clsc_core.milp.constraints.variables import Draft
+from clsc_core.milp.variables import Draft
 from clsc_core.network.data.arrays import Ints, group
 
 

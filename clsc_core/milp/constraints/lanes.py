@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from clsc_core.milp.constraints.variables import Draft
 from clsc_core.milp.engines.matrix import ABSENT
+from clsc_core.milp.variables import Draft
 from clsc_core.network.data.arrays import Flags, group, sum_by
 
 # Beyond this many, the links' rows slow the search for plans more than their bound helps it.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from clsc_core.milp.constraints.variables import Draft
 from clsc_core.milp.engines.matrix import ABSENT
+from clsc_core.milp.variables import Draft
 from clsc_core.network.data.arrays import Floats, Ints, sum_by
 from clsc_core.network.data.resolved import Cells, Pools
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from clsc_core.milp.constraints import goods, lanes, sites
-from clsc_core.milp.constraints.variables import Draft, add_variables
 from clsc_core.milp.engines.highs import relaxed_optimum
 from clsc_core.milp.engines.matrix import MatrixBuilder
+from clsc_core.milp.variables import Draft, add_variables
 from clsc_core.network.data.arrays import min_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.presolve.variable_bounds import VariableBounds

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clsc_core.milp.constraints import lanes, sites
-from clsc_core.milp.constraints.variables import Variables
 from clsc_core.milp.engines.matrix import ABSENT, Matrix
 from clsc_core.milp.model import FAMILIES, Formulation, Model
+from clsc_core.milp.variables import Variables
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.network.data.resolved import Resolved
 

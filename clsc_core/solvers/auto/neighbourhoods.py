@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clsc_core.milp.constraints.variables import free_to_open
+from clsc_core.milp.variables import free_to_open
 from clsc_core.network.data.arrays import Flags, Ints
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.restriction import restricted

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from clsc_core.milp.constraints import lanes
-from clsc_core.milp.constraints.variables import noise_of, read_plan
 from clsc_core.milp.model import FAMILIES, Formulation
 from clsc_core.milp.starts import start_from
+from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.auto.graph import as_graph
 from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods

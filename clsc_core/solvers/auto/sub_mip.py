@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.milp.engines.contract import Ending, EngineError, Task
 from clsc_core.milp.engines.highs import solve_with_highs
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
+from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Floats
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.auto.neighbourhoods import Neighbourhood

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clsc_core.milp.constraints.variables import noise_of, read_plan
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.engines.warm import WarmProgram
+from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Incumbent

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from clsc_core.milp.constraints import goods, lanes, sites
-from clsc_core.milp.constraints.variables import Draft, Variables, add_variables
 from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
+from clsc_core.milp.variables import Draft, Variables, add_variables
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.compiling import uniform
 from clsc_core.solvers.evaluation.design import DesignSpace

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.milp.engines.contract import EngineError, Task
 from clsc_core.milp.engines.highs import solve_with_highs
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
+from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.audit import audit

@@ -10,13 +10,13 @@ import numpy as np
 
 from clsc_core.milp.constraints import lanes
 from clsc_core.milp.constraints.part_loads import PartLoads
-from clsc_core.milp.constraints.variables import read_plan
 from clsc_core.milp.engines.contract import EngineError
 from clsc_core.milp.engines.highs import complete
 from clsc_core.milp.engines.matrix import ABSENT, Matrix
 from clsc_core.milp.engines.repeated import RepeatedProgram
 from clsc_core.milp.model import FAMILIES, Formulation, Model
 from clsc_core.milp.starts import start_from
+from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Floats, group, max_by, sum_by
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.restriction import restricted
