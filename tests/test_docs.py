@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 import clsc_core
-from clsc_core.milp.model import FAMILIES
+from clsc_core.milp.constraints.rules import RULES
 from clsc_core.tables.template import reference_page
 from tests.helpers import ROOT
 
@@ -49,9 +49,9 @@ def test_the_column_reference_is_current():
     assert text_of(ROOT / "docs" / "planners" / "columns.md") == reference_page(), "Run `make docs`."
 
 
-def test_the_formulation_names_every_constraint_family():
+def test_the_formulation_names_every_rule():
     page = text_of(ROOT / "docs" / "engineers" / "formulation.md")
-    assert [family.__name__ for family in FAMILIES if f"`{family.__name__}`" not in page] == []
+    assert [rule.name for rule in RULES if f"`{rule.name}`" not in page] == []
 
 
 def test_every_public_name_imports_and_is_documented():

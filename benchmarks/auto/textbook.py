@@ -13,10 +13,10 @@ import numpy as np
 import pulp
 
 from clsc_core import Progress
-from clsc_core.milp.constraints import lanes
+from clsc_core.milp.constraints.rule import Purpose
 from clsc_core.milp.engines.highs import load
 from clsc_core.milp.engines.pulp_engines import available_engines, to_pulp
-from clsc_core.milp.model import FAMILIES, Formulation, Model
+from clsc_core.milp.model import Formulation, Model
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.plan import Plan
@@ -32,7 +32,7 @@ def textbook_model(net: Resolved) -> Model:
     nothing = np.zeros(len(net.operations))
     for share in np.arange(1, _CHORDS) / _CHORDS:
         formulation.refine(Plan(net.sites.must_open, share * largest_rest, *[nothing] * 5))
-    return formulation.build([family for family in FAMILIES if family is not lanes.customer_links])
+    return formulation.build(Purpose.TEXTBOOK)
 
 
 def _start(net: Resolved, limits: Limits, report: Report) -> Incumbent:

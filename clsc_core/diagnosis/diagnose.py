@@ -8,7 +8,7 @@ import pandas as pd
 
 from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.diagnosis.elastic.clock import Clock
-from clsc_core.diagnosis.elastic.least_violation import Relaxation, relax
+from clsc_core.diagnosis.elastic.least_violation import Violations, least_violations
 from clsc_core.diagnosis.findings.finding import Finding, Topic, says_the_same
 from clsc_core.network.data.arrays import group, sum_by
 from clsc_core.network.data.resolved import Resolved
@@ -39,17 +39,17 @@ def diagnose(
     wide = arrays_with_far_lanes(network)
     quick = list(quick_findings(arrays_of(network), wide))
 
-    def unfinished(relaxation: Relaxation) -> list[Cause]:
+    def unfinished(violations: Violations) -> list[Cause]:
         named = {each.topic for each in quick}
-        others = [each for each in relaxation.findings if each.topic not in named and not each.is_doubtful]
+        others = [each for each in violations.findings if each.topic not in named and not each.is_doubtful]
         return [replace(each.cause, changes=()) for each in (*quick, *others)]
 
-    on_progress(unfinished(Relaxation([])))
-    relaxation = relax(wide, clock, lambda so_far: on_progress(unfinished(so_far)))
-    causes = _in_best_words(relaxation.findings, quick)
-    if relaxation.plan is None or not (tried := _tried(network, causes, wide, relaxation.plan)):
-        return unfinished(relaxation)
-    return tried if relaxation.is_least else [*tried[:-1], replace(tried[-1], mend=tried[-1].mend + _MAY_BE_LESS)]
+    on_progress(unfinished(Violations([])))
+    violations = least_violations(wide, clock, lambda so_far: on_progress(unfinished(so_far)))
+    causes = _in_best_words(violations.findings, quick)
+    if violations.plan is None or not (tried := _tried(network, causes, wide, violations.plan)):
+        return unfinished(violations)
+    return tried if violations.is_least else [*tried[:-1], replace(tried[-1], mend=tried[-1].mend + _MAY_BE_LESS)]
 
 
 def _in_best_words(findings: Sequence[Finding], quick: Sequence[Finding]) -> list[Cause]:

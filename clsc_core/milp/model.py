@@ -1,48 +1,30 @@
-"""Put the constraint families together."""
+"""Put the variables, the rules and the curved costs together into a model."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.milp.constraints import goods, lanes, sites
-from clsc_core.milp.constraints.discounts import discounts
+from clsc_core.milp.constraints.draft import Draft, Variables
 from clsc_core.milp.constraints.part_loads import PartLoads
+from clsc_core.milp.constraints.rule import Purpose, Rule
+from clsc_core.milp.constraints.rules import add_rules
 from clsc_core.milp.constraints.sizes import Sizes
 from clsc_core.milp.engines.matrix import Matrix, MatrixBuilder
-from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
-from clsc_core.milp.variables import Draft, Variables, add_variables
+from clsc_core.milp.shortcuts import variable_bounds
+from clsc_core.milp.variables import add_variables
 from clsc_core.network.data.arrays import Floats, sum_by
 from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.pools import weighted_totals
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.variable_bounds import find_variable_bounds
+from clsc_core.network.data.unit_costs import arc_unit_costs
 from clsc_core.plan.plan import Plan
-
-FAMILIES = (
-    goods.arrivals,
-    goods.departures,
-    goods.demand,
-    goods.uncollected_limit,
-    goods.splits,
-    goods.co2_cap,
-    sites.site_capacity,
-    sites.min_throughput,
-    sites.operation_pools,
-    sites.operation_needs_open,
-    sites.stock_limits,
-    sites.opening_and_closing,
-    sites.role_counts,
-    lanes.lane_limits,
-    lanes.single_source,
-    lanes.customer_links,
-    discounts,
-)
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     matrix: Matrix
     variables: Variables
+    row_blocks: dict[Rule, list[str]]  # the names of each rule's blocks
 
 
 class Formulation:
@@ -53,7 +35,7 @@ class Formulation:
 
     def __init__(self, net: Resolved, widening: float = 1.0) -> None:
         self.nodes = Nodes(net)
-        self.upper = find_variable_bounds(self.nodes, widening)
+        self.upper = variable_bounds(self.nodes, widening)
         self._part_loads, self._sizes = PartLoads(net, self.upper), Sizes(net, self.upper)
 
     @property
@@ -64,10 +46,6 @@ class Formulation:
     def has_tangents(self) -> bool:
         return self._part_loads.has_tangents
 
-    def bound_beyond_cap(self, seconds: float) -> float:
-        """No plan that the model leaves out costs less. It is inf unless the ceilings are capped."""
-        return bound_beyond_cap(self.nodes, self.upper, seconds)
-
     def refine(self, plan: Plan) -> bool:
         """Make the next model's costs exact at this plan. Returns whether anything changed."""
         return self._part_loads.refine(plan) | self._sizes.refine(plan)
@@ -75,15 +53,16 @@ class Formulation:
     def spread_costs(self) -> Floats:
         """For each arc, the least that a unit costs, with its lane's charge spread over the most that it can carry."""
         net, pools = self.nodes.net, self.nodes.net.arcs.pools
-        most = np.minimum(pools.capacity, sum_by(pools.pool, self.upper.flow[pools.member], len(pools)))
+        most = np.minimum(pools.capacity, weighted_totals(pools, self.upper.flow))
         charge = np.divide(pools.charge, most, out=np.zeros(len(pools)), where=most > 0)
-        charges = sum_by(pools.member, charge[pools.pool], len(net.arcs))
-        return self._part_loads.flow_costs() + net.co2_price * net.arcs.co2 + charges
+        charges = sum_by(pools.member, pools.coefficient * charge[pools.pool], len(net.arcs))
+        return arc_unit_costs(net, self._part_loads.linear_freight()) + charges
 
-    def build(self, families: Sequence[Callable[[Draft], object]] = FAMILIES) -> Model:
+    def build(self, purpose: Purpose = Purpose.MILP) -> Model:
         net, matrix = self.nodes.net, MatrixBuilder()
-        variables = add_variables(matrix, net, self.upper, self._part_loads.flow_costs())
+        variables = add_variables(matrix, net, self.upper, self._part_loads.linear_freight())
         draft = Draft(net, self.nodes, self.upper, matrix, variables)
-        for family in (*families, self._part_loads.add_to, self._sizes.add_to):
-            family(draft)
-        return Model(matrix.finish(), variables)
+        row_blocks = add_rules(draft, purpose)
+        self._part_loads.add_to(draft)
+        self._sizes.add_to(draft)
+        return Model(matrix.finish(), variables, row_blocks)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.network.data.arrays import Floats, Ints, max_by, min_by, sum_by
+from clsc_core.network.data.pools import member_capacities
 from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.presolve.reachability import is_reverse, site_capacities
 
@@ -13,7 +14,7 @@ def lane_table(net: Resolved, arcs: Ints) -> pd.DataFrame:
     every, pools = net.arcs, net.arcs.pools
     ends = {"origin": net.site_names, "destination": net.site_names, "mode": net.mode_names}
     keys = ends | {"product": net.product_names, "period": net.period_names}
-    capacity = min_by(pools.member, pools.capacity[pools.pool], len(every))[arcs]
+    capacity = member_capacities(pools, len(every))[arcs]
     return pd.DataFrame(
         {key: pd.Index(names, dtype="str")[getattr(every, key)[arcs]] for key, names in keys.items()}
         | {

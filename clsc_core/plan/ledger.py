@@ -20,7 +20,7 @@ class Ledger:
         arcs, operations, returns = net.arcs, net.operations, net.returns
         self.used_arcs: Ints = np.flatnonzero(plan.flow)
         used, flow = self.used_arcs, plan.flow[self.used_arcs]
-        self.arrives = self.at_sites(arcs.destination[used], arcs.product[used], arcs.period[used], flow)
+        self.arrives = self.at_sites(arcs.destination[used], arcs.product[used], arcs.arrival[used], flow)
         self.leaves = self.at_sites(arcs.origin[used], arcs.product[used], arcs.period[used], flow)
         self.taken_in, self.given_out = self._moved_by(operations.inputs), self._moved_by(operations.outputs)
         self.delivered = np.where(net.sites.is_customer[:, None, None], self.arrives, 0.0)
@@ -65,5 +65,5 @@ class Ledger:
 
 def pool_totals(pools: Pools, amounts: Floats) -> Floats:
     totals = np.zeros(len(pools))
-    np.add.at(totals, pools.pool, amounts[pools.member])
+    np.add.at(totals, pools.pool, pools.coefficient * amounts[pools.member])
     return totals

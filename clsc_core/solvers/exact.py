@@ -10,6 +10,7 @@ from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.milp.engines.contract import Ending, Engine, EngineError, Task
 from clsc_core.milp.engines.highs import complete, solve_with_highs
 from clsc_core.milp.model import Formulation, Model
+from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.milp.starts import start_from, start_with_sites
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Flags, Floats
@@ -81,7 +82,7 @@ def _prove_within_cap(
     incumbent: Incumbent, formulation: Formulation, engine: Engine, is_over: Callable[[], bool]
 ) -> bool:
     """Returns False if the cap on the ceilings stands in the way of a proof."""
-    beyond_cap = formulation.bound_beyond_cap(incumbent.seconds_left)
+    beyond_cap = bound_beyond_cap(formulation, incumbent.seconds_left)
     strict = False
     while not is_over():
         attempt = _Attempt(incumbent, formulation.build(), formulation.is_exact, beyond_cap, is_over)

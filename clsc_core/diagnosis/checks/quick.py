@@ -9,6 +9,7 @@ from clsc_core.diagnosis.checks.echelons import short_echelons
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
 from clsc_core.diagnosis.findings.obligations import prompt_demand
+from clsc_core.milp.shortcuts import QUICK_CHECKS
 from clsc_core.network.data.arrays import group, max_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
@@ -17,6 +18,8 @@ from clsc_core.wording import amount
 
 
 def quick_findings(net: Resolved, with_far_lanes: Resolved | None = None) -> Iterator[Finding]:
+    if not QUICK_CHECKS.is_valid_for(net):
+        return
     nodes = Nodes(net)
     yield from dead_ends(nodes if with_far_lanes is None else Nodes(with_far_lanes))
     for check in (short_echelons, _large_orders, _impossible_counts):
@@ -35,12 +38,12 @@ def _large_orders(nodes: Nodes) -> Iterator[Finding]:
     # Customers and stock send more than operations give out.
     for unlimited in (net.returns.site, stock.site[stock.after_operation]):
         gives[unlimited] = sends[unlimited] = np.inf
-    arc = np.flatnonzero(order[arcs.destination, arcs.period] > 0)
-    offer, first = group(arcs.destination[arc], arcs.period[arc], arcs.origin[arc], arcs.product[arc])
+    arc = np.flatnonzero(order[arcs.destination, arcs.arrival] > 0)
+    offer, first = group(arcs.destination[arc], arcs.arrival[arc], arcs.origin[arc], arcs.product[arc])
     each = np.minimum(sum_by(offer, most.flow[arc], len(first)), gives.ravel()[nodes.arc_origin[arc[first]]])
     arc = arc[first]
-    source, first = group(arcs.destination[arc], arcs.period[arc], arcs.origin[arc])
-    customer, period, origin = (keys[arc[first]] for keys in (arcs.destination, arcs.period, arcs.origin))
+    source, first = group(arcs.destination[arc], arcs.arrival[arc], arcs.origin[arc])
+    customer, period, origin = (keys[arc[first]] for keys in (arcs.destination, arcs.arrival, arcs.origin))
     can_send = np.minimum(sum_by(source, each, len(first)), sends[origin, period])
     largest = max_by(customer * net.shape[2] + period, can_send, order.size).reshape(order.shape)
     excess = np.where(largest > 0, order - largest * (1 + 1e-9) - 1e-6, 0.0)

@@ -15,11 +15,11 @@ from clsc_core.diagnosis.elastic.thinning import likely_arcs, near_or_nearest
 from clsc_core.diagnosis.findings.finding import Finding
 from clsc_core.diagnosis.rules.capacities import Capacities
 from clsc_core.diagnosis.rules.emissions import Co2Cap
-from clsc_core.diagnosis.rules.lanes import Reach, SingleSource
-from clsc_core.diagnosis.rules.rule import Rule, Witness
+from clsc_core.diagnosis.rules.lanes import MaxDistance, SingleSource
+from clsc_core.diagnosis.rules.rule import ElasticRule, Witness
 from clsc_core.diagnosis.rules.service import InitialStock, Uncollected, Unserved
-from clsc_core.diagnosis.rules.sites import Closed, Counts, Minimums
-from clsc_core.diagnosis.rules.splits import Shares
+from clsc_core.diagnosis.rules.sites import Closed, Minimums, RoleCounts
+from clsc_core.diagnosis.rules.splits import SplitShares
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Flags
 from clsc_core.network.data.resolved import Resolved
@@ -32,40 +32,46 @@ _PATIENCE_SECONDS = 12.0
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class Violations:
     findings: list[Finding]
     # It keeps the rules as the findings change them. None until every rule has had its turn.
     plan: Plan | None = None
     is_least: bool = True
 
 
-def _rules(net: Resolved) -> list[Rule]:
+def _rules(net: Resolved) -> list[ElasticRule]:
     """From the one that a planner would least want to bend."""
-    first = [Unserved(net), Uncollected(net), InitialStock(net), Reach(net), Shares(net, lacking_a_lane=False)]
-    then = [Closed(net), Capacities(net), Minimums(net), Shares(net, lacking_a_lane=True)]
-    return [rule for rule in (*first, *then, Counts(net), SingleSource(net), Co2Cap(net)) if rule.exists()]
+    first = [
+        Unserved(net),
+        Uncollected(net),
+        InitialStock(net),
+        MaxDistance(net),
+        SplitShares(net, lacking_a_lane=False),
+    ]
+    then = [Closed(net), Capacities(net), Minimums(net), SplitShares(net, lacking_a_lane=True)]
+    return [rule for rule in (*first, *then, RoleCounts(net), SingleSource(net), Co2Cap(net)) if rule.exists()]
 
 
-def relax(net: Resolved, clock: Clock, on_progress: Callable[[Relaxation], None]) -> Relaxation:
+def least_violations(net: Resolved, clock: Clock, on_progress: Callable[[Violations], None]) -> Violations:
     """`net` may hold the lanes that max_distance cuts."""
     turns = _Turns(net, clock)
     while turns.waiting:
         known = len(turns.allowed)
         if not turns.take_next():
-            return Relaxation(turns.findings(), None, turns.is_least)
+            return Violations(turns.findings(), None, turns.is_least)
         if len(turns.allowed) > known:
-            on_progress(Relaxation(turns.findings(), None, turns.is_least))
-    return Relaxation(turns.findings(), turns.witness.ledger.plan if turns.witness else None, turns.is_least)
+            on_progress(Violations(turns.findings(), None, turns.is_least))
+    return Violations(turns.findings(), turns.witness.ledger.plan if turns.witness else None, turns.is_least)
 
 
 class _Turns:
     def __init__(self, net: Resolved, clock: Clock) -> None:
         self._net, self._free, self._clock = net, without_costs(net), clock
         self._usable, self._likely = near_or_nearest(net), likely_arcs(net)
-        self._doubtful: set[Rule] = set()
+        self._doubtful: set[ElasticRule] = set()
         self.waiting = _rules(net)
         # The rules that must be broken, and by how much at most.
-        self.allowed: dict[Rule, float] = {}
+        self.allowed: dict[ElasticRule, float] = {}
         self.witness: Witness | None = None
         self.is_least = True
 
@@ -81,11 +87,11 @@ class _Turns:
         rule = self.waiting.pop(0)
         if (self.witness is None or any(rule.findings(self.witness))) and not self._break_least(rule):
             return False
-        if isinstance(rule, Reach) and self.witness:
+        if isinstance(rule, MaxDistance) and self.witness:
             self._usable = rule.lanes_allowed(self.witness)
         return True
 
-    def _break_least(self, rule: Rule) -> bool:
+    def _break_least(self, rule: ElasticRule) -> bool:
         # On a large network, a few lanes for each customer are far quicker, and enough to clear a rule.
         was_used = self.witness.ledger.plan.flow > 0 if self.witness else False
         is_hard = isinstance(rule, SingleSource)
@@ -102,7 +108,7 @@ class _Turns:
                 if is_hopeless
                 else self._attempt(rule, self._usable, Deadline(patience) if rough else self._clock, patience)
             )
-            if rough and (best is None or best.breach > rough.breach * (1 + 1e-6)):
+            if rough and (best is None or best.violation > rough.violation * (1 + 1e-6)):
                 best = replace(rough, least=replace(rough.least, is_proven=False, bound=0.0))
         if best is None:
             return False
@@ -110,11 +116,11 @@ class _Turns:
             self.is_least &= best.least.is_proven
             self._doubtful |= set() if best.least.is_proven or best.least.bound > 1e-6 else {rule}
             # A longer lane, once allowed, may carry any amount.
-            self.allowed[rule] = np.inf if isinstance(rule, Reach) else best.breach
+            self.allowed[rule] = np.inf if isinstance(rule, MaxDistance) else best.violation
         self.witness = replace(best.witness, is_least=self.is_least)
         return True
 
-    def _attempt(self, rule: Rule, usable: Flags, clock: Clock, patience: float) -> "_Attempt | None":
+    def _attempt(self, rule: ElasticRule, usable: Flags, clock: Clock, patience: float) -> "_Violation | None":
         # Initial stock has no plain form that could be lifted, so it is bent until its turn.
         unlimited = dict.fromkeys([rule, *(each for each in self.waiting if isinstance(each, InitialStock))], np.inf)
         # The second try is for earlier optima that held only within the engine's tolerance.
@@ -127,14 +133,14 @@ class _Turns:
                 self.is_least &= not model.is_capped
                 plan = read_plan(self._net, model.variables, least.solution)
                 plan = replace(plan, open=np.append(least.solution, 0.0)[model.variables.open] > 0.5)
-                return _Attempt(least, model.breach(rule, least.solution), Witness(Ledger(self._net, plan)))
+                return _Violation(least, model.violation(rule, least.solution), Witness(Ledger(self._net, plan)))
             if not clock.seconds_left:
                 break
         return None
 
 
 @dataclass(frozen=True)
-class _Attempt:
+class _Violation:
     least: Least
-    breach: float
+    violation: float
     witness: Witness

@@ -7,22 +7,21 @@ from functools import reduce
 import numpy as np
 
 from clsc_core.diagnosis.elastic.clock import Clock, Deadline
-from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule
-from clsc_core.milp.constraints import goods, lanes
+from clsc_core.diagnosis.rules.rule import ElasticRule
+from clsc_core.milp.constraints.draft import Draft, Variables
+from clsc_core.milp.constraints.rule import Purpose
+from clsc_core.milp.constraints.rules import add_rules
 from clsc_core.milp.engines.contract import Ending, Task
 from clsc_core.milp.engines.highs import complete, solve_with_highs
 from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
-from clsc_core.milp.model import FAMILIES
-from clsc_core.milp.variables import Draft, Variables, add_variables
+from clsc_core.milp.shortcuts import variable_bounds
+from clsc_core.milp.variables import add_variables
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.variable_bounds import find_variable_bounds
 from clsc_core.plan.plan import Plan
 
 _MOST_COLUMNS_SIMPLIFIED = 200_000
-# The links only sharpen a bound on fixed costs.
-_OTHER_FAMILIES = [each for each in FAMILIES if each not in (goods.arrivals, goods.departures, lanes.customer_links)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +29,11 @@ class Elastic:
     matrix: Matrix
     variables: Variables
     # For each rule that may be broken: the columns that say how far, and their weights.
-    slacks: dict[Rule, tuple[Ints, Floats]]
-    # Its ceilings may cut plans off, so a least amount above 0 is not proven.
+    slacks: dict[ElasticRule, tuple[Ints, Floats]]
+    # The cap on its variable bounds may cut plans off, so a least amount above 0 is not proven.
     is_capped: bool
 
-    def breach(self, rule: Rule, solution: Floats) -> float:
+    def violation(self, rule: ElasticRule, solution: Floats) -> float:
         columns, weights = self.slacks[rule]
         return float(solution[columns] @ weights)
 
@@ -52,22 +51,21 @@ class Elastic:
 
 
 def build_elastic(
-    net: Resolved, bent: Mapping[Rule, float], lifted: Iterable[Rule], usable: Flags | bool = True
+    net: Resolved, bent: Mapping[ElasticRule, float], lifted: Iterable[ElasticRule], usable: Flags | bool = True
 ) -> Elastic:
     """`net` has no costs. Each rule in `bent` may be broken by at most so much; only `usable` arcs carry goods."""
 
-    def without(start: Resolved, rules: Iterable[Rule]) -> Resolved:
+    def without(start: Resolved, rules: Iterable[ElasticRule]) -> Resolved:
         return reduce(lambda so_far, rule: rule.lifted(so_far), rules, start)
 
     for_bounds = without(without(net, lifted), (rule for rule in bent if not rule.shapes_bounds))
     nodes, matrix = Nodes(for_bounds), MatrixBuilder()
-    most = find_variable_bounds(nodes)
+    most = variable_bounds(nodes)
     most.flow *= usable
     x = add_variables(matrix, for_bounds, most, np.zeros(len(net.arcs)))
-    plain = Draft(without(for_bounds, (rule for rule in bent if rule.shapes_bounds)), nodes, most, matrix, x)
-    draft = ElasticDraft(**vars(plain), arrivals=goods.arrivals(plain), departures=goods.departures(plain))
-    for family in _OTHER_FAMILIES:
-        family(draft)
+    kept = without(for_bounds, (rule for rule in bent if rule.shapes_bounds))
+    draft = Draft(kept, nodes, most, matrix, x)
+    add_rules(draft, Purpose.ELASTIC)
     slacks = {}
     for rule, allowed in bent.items():
         parts = [np.broadcast_arrays(*part) for part in rule.add_slack(draft)]

@@ -8,14 +8,15 @@ import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
-from clsc_core.diagnosis.rules.pool_limits import Limits, limits_of
-from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
+from clsc_core.diagnosis.rules.pool_limits import PoolLimits, limits_of
+from clsc_core.diagnosis.rules.rule import ElasticRule, Slack, Witness
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Flags, Floats, Ints, group
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount, capitalised, listing
 
 
-class Capacities(Rule):
+class Capacities(ElasticRule):
     def exists(self) -> bool:
         return any(np.isfinite(each.pools.capacity).any() for each in limits_of(self.net))
 
@@ -26,13 +27,13 @@ class Capacities(Rule):
             changed[name] = replace(things, pools=replace(things.pools, capacity=np.full(len(things.pools), np.inf)))
         return replace(net, **changed)
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         slack: Slack = []
         for limits in limits_of(self.net):
             pools, is_limited = limits.pools, np.isfinite(limits.pools.capacity)
             row = draft.matrix.rows("capacity", is_limited, upper=pools.capacity)
             extra = draft.matrix.columns("extra", is_limited, np.inf)
-            draft.matrix.add(row[pools.pool], getattr(draft.x, limits.counts)[pools.member])
+            draft.add_pool_totals(row, pools, getattr(draft.x, limits.counts))
             draft.matrix.add(row, extra, -1)
             slack.append((extra, 1.0))
         return slack
@@ -47,7 +48,7 @@ class Capacities(Rule):
                     limits, used, np.flatnonzero(is_over & (echelon == each)), is_full & (echelon == each)
                 )
 
-    def _finding(self, limits: Limits, used: Floats, over: Ints, is_full: Flags) -> Finding:
+    def _finding(self, limits: PoolLimits, used: Floats, over: Ints, is_full: Flags) -> Finding:
         net, capacity = self.net, limits.pools.capacity
         lack, role, periods = (used - capacity)[over], net.sites.role[limits.site[over[0]]], limits.period[over]
         full = np.flatnonzero(is_full & np.isin(limits.period, periods) & (used > 0))

@@ -7,12 +7,13 @@ import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
-from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
+from clsc_core.diagnosis.rules.rule import ElasticRule, Slack, Witness
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount
 
 
-class Co2Cap(Rule):
+class Co2Cap(ElasticRule):
     shapes_bounds = True
 
     def exists(self) -> bool:
@@ -21,7 +22,7 @@ class Co2Cap(Rule):
     def lifted(self, net: Resolved) -> Resolved:
         return replace(net, co2_cap=np.inf)
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         row, excess = draft.matrix.rows("co2_cap", 1, upper=self.net.co2_cap), draft.matrix.columns("excess", 1, np.inf)
         draft.matrix.add(row, draft.x.flow, self.net.arcs.co2)
         draft.matrix.add(row, draft.x.operation, self.net.operations.co2)

@@ -7,7 +7,8 @@ import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
-from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
+from clsc_core.diagnosis.rules.rule import ElasticRule, Slack, Witness
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.arrays import Flags, Ints, group, sum_by
 from clsc_core.network.data.resolved import Resolved
@@ -25,13 +26,13 @@ def lane_named(filters: dict[str, str]) -> str:
     return f"from {origin} to {destination}{mode and f' by {mode}'}"
 
 
-class Reach(Rule):
+class MaxDistance(ElasticRule):
     """The network holds the lanes that are too long, so this rule is lifted until it has a slack."""
 
     def exists(self) -> bool:
         return bool(self.net.arcs.too_far_by.any())
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         excess = self.net.arcs.too_far_by
         return [(draft.x.flow[excess > 0], 1 + excess[excess > 0])]
 
@@ -71,7 +72,7 @@ class Reach(Rule):
         yield finding(net, Topic("reach"), problem, f"Raise max_distance {phrases.some_of(mends)}.", sites, changes)
 
 
-class SingleSource(Rule):
+class SingleSource(ElasticRule):
     def exists(self) -> bool:
         return bool(self.net.sites.single_source.any())
 
@@ -81,11 +82,11 @@ class SingleSource(Rule):
     def _sources(self, arcs: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         """The arcs that end at a single-sourced site, each one's source, and each source's site and period."""
         every = self.net.arcs
-        arcs = arcs[self.net.sites.single_source[every.destination[arcs], every.period[arcs]]]
-        source, first = group(every.destination[arcs], every.period[arcs], every.origin[arcs])
-        return arcs, source, every.destination[arcs[first]], every.period[arcs[first]]
+        arcs = arcs[self.net.sites.single_source[every.destination[arcs], every.arrival[arcs]]]
+        source, first = group(every.destination[arcs], every.arrival[arcs], every.origin[arcs])
+        return arcs, source, every.destination[arcs[first]], every.arrival[arcs[first]]
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         sites = self.net.sites
         arc, source, site, period = self._sources(np.flatnonzero(draft.x.flow != ABSENT))
         chosen, freed = draft.matrix.binaries("source", len(site)), draft.matrix.binaries("freed", sites.single_source)

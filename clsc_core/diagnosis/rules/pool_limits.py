@@ -15,7 +15,7 @@ from clsc_core.tables.format import OPERATION_NAMES
 
 
 @dataclass(frozen=True, eq=False)
-class Limits:
+class PoolLimits:
     """A table's pools. `site`, `period` and `product` are by pool, and `product` is ANY where all share it."""
 
     net: Resolved
@@ -56,19 +56,20 @@ class Limits:
         return f"the {kind and f'{kind} '}{column} of {self.named(pool)}{product and f' for {product}'}"
 
 
-def limits_of(net: Resolved) -> list[Limits]:
+def limits_of(net: Resolved) -> list[PoolLimits]:
     sites, operations = net.sites, net.operations
     site, period = np.indices(sites.capacity.shape).reshape(2, -1)
     at_sites = Pools(
         member=np.arange(len(operations)),
         pool=operations.site * net.shape[2] + operations.period,
+        coefficient=np.ones(len(operations)),
         first=np.zeros(len(site), np.int64),
         is_shared=np.ones(len(site), bool),
         capacity=sites.capacity.ravel(),
         minimum=sites.min_throughput.ravel(),
         charge=np.zeros(len(site)),
     )
-    found = [Limits(net, "sites", "operation", at_sites, site, period, np.full(len(site), ANY))]
+    found = [PoolLimits(net, "sites", "operation", at_sites, site, period, np.full(len(site), ANY))]
     for table, counts, things, places in (
         ("operations", "operation", operations, operations.site),
         ("lanes", "flow", net.arcs, net.arcs.origin),
@@ -76,5 +77,5 @@ def limits_of(net: Resolved) -> list[Limits]:
     ):
         first = things.pools.first
         product = np.where(things.pools.is_shared, ANY, things.product[first])
-        found.append(Limits(net, table, counts, things.pools, places[first], things.period[first], product))
+        found.append(PoolLimits(net, table, counts, things.pools, places[first], things.period[first], product))
     return found

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.diagnosis.findings.finding import Finding
-from clsc_core.milp.variables import Draft
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.ledger import Ledger
@@ -15,14 +15,6 @@ from clsc_core.plan.ledger import Ledger
 Slack = list[tuple[Ints, Floats | float]]
 # The filters of a scenario's change, its period, and its value.
 Entry = tuple[Mapping[str, str], int | np.integer, float | str | None]
-
-
-@dataclass(frozen=True, eq=False)
-class ElasticDraft(Draft):
-    """`net` has the bent rules lifted."""
-
-    arrivals: Ints  # node: its balance rows
-    departures: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +29,8 @@ class Witness:
         return np.greater(value, limit + 1e-6 + 1e-8 * np.abs(value))
 
 
-class Rule:
-    # Whether lifting the rule only takes away reasons to move goods. The ceilings must then still know it.
+class ElasticRule:
+    # Whether lifting the rule only takes away reasons to move goods. The variable bounds must then still know it.
     shapes_bounds = False
 
     def __init__(self, net: Resolved) -> None:
@@ -51,8 +43,8 @@ class Rule:
         """`net` without this rule."""
         return net
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
-        """Put the rule into a model that lacks it, with room to break it."""
+    def add_slack(self, draft: Draft) -> Slack:
+        """Put the rule into a model that lacks it, with room to break it. `draft.net` has the rule lifted."""
         raise NotImplementedError
 
     def findings(self, witness: Witness) -> Iterator[Finding]:

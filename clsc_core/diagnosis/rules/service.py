@@ -8,20 +8,21 @@ import numpy as np
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
 from clsc_core.diagnosis.findings.obligations import firm_demand
-from clsc_core.diagnosis.rules.rule import ElasticDraft, Entry, Rule, Slack, Witness
+from clsc_core.diagnosis.rules.rule import ElasticRule, Entry, Slack, Witness
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount
 
 
-class Unserved(Rule):
+class Unserved(ElasticRule):
     def exists(self) -> bool:
         return bool(firm_demand(self.net).any())
 
     def lifted(self, net: Resolved) -> Resolved:
         return replace(net, demand=replace(net.demand, shortage_cost=np.zeros(net.shape)))
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         return [(draft.x.dropped[firm_demand(self.net) > 0], 1.0)]
 
     def findings(self, witness: Witness) -> Iterator[Finding]:
@@ -47,14 +48,14 @@ class Unserved(Rule):
         yield finding(net, Topic("unserved"), problem, mend, site, changes)
 
 
-class Uncollected(Rule):
+class Uncollected(ElasticRule):
     def exists(self) -> bool:
         return bool(np.isnan(self.net.returns.uncollected_cost).any())
 
     def lifted(self, net: Resolved) -> Resolved:
         return replace(net, returns=replace(net.returns, uncollected_cost=np.zeros(len(net.returns))))
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         return [(draft.x.uncollected[np.isnan(self.net.returns.uncollected_cost)], 1.0)]
 
     def findings(self, witness: Witness) -> Iterator[Finding]:
@@ -77,18 +78,15 @@ class Uncollected(Rule):
         yield finding(net, Topic("uncollected"), problem, mend, site, changes)
 
 
-class InitialStock(Rule):
+class InitialStock(ElasticRule):
     def exists(self) -> bool:
         return bool(self.net.stock.initial.any())
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         stock = self.net.stock
         lost = draft.matrix.columns("written_off", stock.initial > 0, stock.initial)
-        draft.matrix.add(
-            np.where(stock.after_operation, draft.departures[draft.nodes.stock], draft.arrivals[draft.nodes.stock]),
-            lost,
-            -1,
-        )
+        arrivals, departures = (draft.balances[side][draft.nodes.stock] for side in ("arrivals", "departures"))
+        draft.matrix.add(np.where(stock.after_operation, departures, arrivals), lost, -1)
         return [(lost, 1.0)]
 
     def _used(self, witness: Witness) -> Floats:

@@ -7,8 +7,9 @@ import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import ANY, Finding, Topic, finding
-from clsc_core.diagnosis.rules.pool_limits import Limits, limits_of
-from clsc_core.diagnosis.rules.rule import ElasticDraft, Entry, Rule, Slack, Witness
+from clsc_core.diagnosis.rules.pool_limits import PoolLimits, limits_of
+from clsc_core.diagnosis.rules.rule import ElasticRule, Entry, Slack, Witness
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount
@@ -16,7 +17,7 @@ from clsc_core.wording import amount
 _WHY_OPEN = ("is needed", "must be open")
 
 
-class Closed(Rule):
+class Closed(ElasticRule):
     def exists(self) -> bool:
         return bool(self.net.sites.must_close.any())
 
@@ -30,7 +31,7 @@ class Closed(Rule):
             ),
         )
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         return [(draft.x.open[self.net.sites.must_close], 1.0)]
 
     def findings(self, witness: Witness) -> Iterator[Finding]:
@@ -50,7 +51,7 @@ class Closed(Rule):
         yield finding(net, Topic("closed"), problem, f"Let {names} open.", site, changes)
 
 
-class Minimums(Rule):
+class Minimums(ElasticRule):
     shapes_bounds = True
 
     def exists(self) -> bool:
@@ -61,13 +62,13 @@ class Minimums(Rule):
         sites = replace(net.sites, min_throughput=np.zeros(net.sites.capacity.shape))
         return replace(net, sites=sites, operations=replace(net.operations, pools=pools))
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         slack: Slack = []
         for limits in limits_of(self.net)[:2]:
             pools = limits.pools
             row = draft.matrix.rows("minimum", pools.minimum > 0, lower=0.0)
             missed = draft.matrix.columns("missed", pools.minimum > 0, pools.minimum)
-            draft.matrix.add(row[pools.pool], draft.x.operation[pools.member])
+            draft.add_pool_totals(row, pools, draft.x.operation)
             draft.matrix.add(row, missed)
             draft.matrix.add(row, draft.x.open[limits.site, limits.period], -pools.minimum)
             slack.append((missed, 1.0))
@@ -81,7 +82,7 @@ class Minimums(Rule):
             if missed.any():
                 yield self._finding(limits, np.flatnonzero(missed), used)
 
-    def _finding(self, limits: Limits, missed: Ints, used: Floats) -> Finding:
+    def _finding(self, limits: PoolLimits, missed: Ints, used: Floats) -> Finding:
         net, least = self.net, limits.pools.minimum
         column = "min_throughput" if limits.table == "sites" else "minimum"
         facts: dict[str, str] = {}
@@ -111,7 +112,7 @@ class Minimums(Rule):
         return finding(net, Topic("minimums"), f"{problem}.", f"Lower {mend}.", limits.site[missed], changes)
 
 
-class Counts(Rule):
+class RoleCounts(ElasticRule):
     shapes_bounds = True
 
     def exists(self) -> bool:
@@ -121,7 +122,7 @@ class Counts(Rule):
         none = np.zeros(net.sites.min_open.shape)
         return replace(net, sites=replace(net.sites, min_open=none, max_open=none + np.inf))
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         sites = self.net.sites
         slack: Slack = []
         for sign, bound, binds in (

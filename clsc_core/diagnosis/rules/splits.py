@@ -7,7 +7,8 @@ import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
-from clsc_core.diagnosis.rules.rule import ElasticDraft, Rule, Slack, Witness
+from clsc_core.diagnosis.rules.rule import ElasticRule, Slack, Witness
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Floats, Ints, group, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
@@ -16,7 +17,7 @@ from clsc_core.wording import percent
 _STEPS = 1000
 
 
-class Shares(Rule):
+class SplitShares(ElasticRule):
     """Those at sites where one of them has no lane, or all the others."""
 
     shapes_bounds = True
@@ -34,7 +35,7 @@ class Shares(Rule):
         least, most = np.where(self._mine, 0.0, net.splits.min_share), np.where(self._mine, 1.0, net.splits.max_share)
         return replace(net, splits=replace(net.splits, min_share=least, max_share=most))
 
-    def add_slack(self, draft: ElasticDraft) -> Slack:
+    def add_slack(self, draft: Draft) -> Slack:
         splits, (split, arc, goes_there) = self.net.splits, self._nodes.split_arcs
         slack: Slack = []
         for share, sign, binds in (

@@ -1,8 +1,8 @@
-"""The constraint family for all-units discounts."""
+"""The constraints for all-units discounts."""
 
 import numpy as np
 
-from clsc_core.milp.variables import Draft
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Ints, group
 
 

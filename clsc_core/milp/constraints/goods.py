@@ -1,39 +1,37 @@
-"""Constraint families on how goods move: balances, demand, returns, splits and CO2."""
+"""Constraints on how goods move: balances, demand, returns, splits and CO2."""
 
 import numpy as np
 
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.engines.matrix import ABSENT
-from clsc_core.milp.variables import Draft
 from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 
 
-def arrivals(draft: Draft) -> Ints:
+def arrivals(draft: Draft) -> None:
     """What arrives, with stock kept before the operation, is taken in or delivered."""
     inputs = draft.net.operations.inputs
     row = _balance_rows(draft, "arrivals", ~draft.net.stock.after_operation, np.zeros(draft.nodes.count))
     draft.matrix.add(row[draft.nodes.arc_destination], draft.x.flow)
     draft.matrix.add(row[draft.nodes.input], draft.x.operation[inputs.operation], -inputs.quantity)
     draft.matrix.add(row, draft.x.delivered.ravel(), -1)
-    return row
 
 
-def departures(draft: Draft) -> Ints:
+def departures(draft: Draft) -> None:
     """What is given out or returned, with stock kept after the operation, leaves or is left uncollected."""
     outputs, returns, nodes = draft.net.operations.outputs, draft.net.returns, draft.nodes
-    row = _balance_rows(
-        draft, "departures", draft.net.stock.after_operation, sum_by(nodes.returned, returns.quantity, nodes.count)
-    )
+    returned = sum_by(nodes.returned, returns.quantity, nodes.count)
+    row = _balance_rows(draft, "departures", draft.net.stock.after_operation, returned)
     draft.matrix.add(row[nodes.arc_origin], draft.x.flow, -1)
     draft.matrix.add(row[nodes.output], draft.x.operation[outputs.operation], outputs.quantity)
     draft.matrix.add(row[nodes.returned], _sold(draft), returns.rate)
     draft.matrix.add(row[nodes.returned], draft.x.uncollected, -1)
-    return row
 
 
 def _balance_rows(draft: Draft, name: str, side: Flags, given: Floats) -> Ints:
     nodes = draft.nodes
     given = given + sum_by(nodes.stock, draft.net.stock.initial * side, nodes.count)
     row = draft.matrix.rows(name, nodes.count, -given, -given)
+    draft.balances[name] = row
     carries = side & (nodes.stock_next >= 0)
     draft.matrix.add(row[nodes.stock[side]], draft.x.stock[side], -1)
     draft.matrix.add(row[nodes.stock_next[carries]], draft.x.stock[carries])
@@ -76,7 +74,6 @@ def splits(draft: Draft) -> None:
 
 def co2_cap(draft: Draft) -> None:
     """Lanes and operations together emit no more than the cap."""
-    if np.isfinite(draft.net.co2_cap):
-        row = draft.matrix.rows("co2_cap", 1, upper=draft.net.co2_cap)
-        draft.matrix.add(row, draft.x.flow, draft.net.arcs.co2)
-        draft.matrix.add(row, draft.x.operation, draft.net.operations.co2)
+    row = draft.matrix.rows("co2_cap", 1, upper=draft.net.co2_cap)
+    draft.matrix.add(row, draft.x.flow, draft.net.arcs.co2)
+    draft.matrix.add(row, draft.x.operation, draft.net.operations.co2)

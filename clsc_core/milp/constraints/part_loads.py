@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from clsc_core.milp.variables import Draft
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.unit_costs import full_load_freight
 from clsc_core.network.presolve.variable_bounds import VariableBounds
 from clsc_core.plan.plan import Plan
 
@@ -37,12 +38,11 @@ class PartLoads:
         """The curve is vertical at a rest of 0, so no tangent is exact for an unused lane."""
         return bool((self._weight < 0).any())
 
-    def flow_costs(self) -> Floats:
-        """Each arc's linear cost. Until an arc is refined, that includes the one chord over all its rests."""
-        arcs = self._net.arcs
+    def linear_freight(self) -> Floats:
+        """For a unit on each arc. Until an arc is refined, that includes the one chord over all its rests."""
         chord = self._weight * np.log(self._vehicle / self._largest_rest)
         chord[list(self._rests)] = 0.0
-        cost = arcs.unit_cost * self._net.modes.load_base[arcs.mode]
+        cost = full_load_freight(self._net)
         cost[self._arcs] += chord
         return cost
 

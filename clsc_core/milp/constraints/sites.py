@@ -1,10 +1,14 @@
-"""Constraint families on sites: what being open allows, demands and costs."""
+"""Constraints on sites: what being open allows, demands and costs.
+
+The `plain_` form of a capacity does not ask whether the site is open, and so needs no big-M.
+"""
 
 import numpy as np
 
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.engines.matrix import ABSENT
-from clsc_core.milp.variables import Draft
-from clsc_core.network.data.arrays import Floats, Ints, sum_by
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.pools import weighted_totals
 from clsc_core.network.data.resolved import Cells, Pools
 
 
@@ -21,6 +25,11 @@ def site_capacity(draft: Draft) -> None:
     draft.matrix.add(row, draft.x.open, -draft.upper.throughput)
 
 
+def plain_site_capacity(draft: Draft) -> None:
+    capacity = draft.net.sites.capacity
+    add_throughput(draft, draft.matrix.rows("site_capacity", np.isfinite(capacity), upper=capacity))
+
+
 def min_throughput(draft: Draft) -> None:
     """An open site reaches its least throughput."""
     least = draft.net.sites.min_throughput
@@ -29,18 +38,27 @@ def min_throughput(draft: Draft) -> None:
     draft.matrix.add(row, draft.x.open, -least)
 
 
-def operation_pools(draft: Draft) -> None:
-    """Operations keep their capacities, and at an open site their minimums."""
+def operation_capacity(draft: Draft) -> None:
+    """Operations keep their capacities."""
+    operations = draft.net.operations
+    _pool_capacity(draft, "operation_capacity", operations, operations.pools, draft.x.operation, draft.upper.operation)
+
+
+def plain_operation_capacity(draft: Draft) -> None:
+    draft.limit_pools("operation_capacity", draft.net.operations.pools, draft.x.operation, draft.upper.operation)
+
+
+def operation_minimum(draft: Draft) -> None:
+    """At an open site, operations reach their minimums."""
     operations, pools = draft.net.operations, draft.net.operations.pools
-    is_open = draft.x.open[operations.site, operations.period]
-    _pool_capacity(draft, "operation_capacity", operations, pools, draft.x.operation, draft.upper.operation)
+    is_open = draft.x.open[operations.site[pools.first], operations.period[pools.first]]
     row = draft.matrix.rows("operation_minimum", pools.minimum > 0, lower=0.0)
-    draft.matrix.add(row[pools.pool], draft.x.operation[pools.member])
-    draft.matrix.add(row, is_open[pools.first], -pools.minimum)
+    draft.add_pool_totals(row, pools, draft.x.operation)
+    draft.matrix.add(row, is_open, -pools.minimum)
 
 
 def operation_needs_open(draft: Draft) -> None:
-    """One operation's own ceiling, where the site's capacity row does not imply it."""
+    """An operation needs its site open. It gets a row where its own upper bound is below the site's."""
     operations = draft.net.operations
     is_open = draft.x.open[operations.site, operations.period]
     tighter = draft.upper.operation < draft.upper.throughput[operations.site, operations.period]
@@ -61,10 +79,14 @@ def stock_limits(draft: Draft) -> None:
     draft.matrix.add(row, draft.x.open[stock.site, 0])
 
 
+def plain_stock_capacity(draft: Draft) -> None:
+    draft.limit_pools("stock_capacity", draft.net.stock.pools, draft.x.stock, draft.upper.stock)
+
+
 def _pool_capacity(draft: Draft, name: str, cells: Cells, pools: Pools, columns: Ints, most: Floats) -> None:
-    can_bind = pools.capacity < sum_by(pools.pool, most[pools.member], len(pools))
+    can_bind = pools.capacity < weighted_totals(pools, most)
     row = draft.matrix.rows(name, can_bind, upper=0.0)
-    draft.matrix.add(row[pools.pool], columns[pools.member])
+    draft.add_pool_totals(row, pools, columns)
     draft.matrix.add(row, draft.x.open[cells.site[pools.first], cells.period[pools.first]], -pools.capacity)
 
 
@@ -94,16 +116,6 @@ def opening_and_closing(draft: Draft) -> None:
 def role_counts(draft: Draft) -> None:
     """The number of a role's open sites stays within min_open and max_open."""
     sites = draft.net.sites
-    row = draft.matrix.rows(
-        "role_counts", (sites.min_open > 0) | np.isfinite(sites.max_open), sites.min_open, sites.max_open
-    )
+    is_limited = (sites.min_open > 0) | np.isfinite(sites.max_open)
+    row = draft.matrix.rows("role_counts", is_limited, sites.min_open, sites.max_open)
     draft.matrix.add(row[sites.role], draft.x.open)
-
-
-def open_counts(draft: Draft) -> None:
-    """A column for the number of a role's open sites. A bound gains far more by branching on it than on one site."""
-    sites = draft.net.sites
-    row = draft.matrix.rows("open_counts", np.ones(sites.min_open.shape, bool), 0.0, 0.0)
-    most = np.bincount(sites.role, minlength=len(row))[:, None]
-    draft.matrix.add(row[sites.role], draft.x.open)
-    draft.matrix.add(row, draft.matrix.columns("open_count", row != ABSENT, most, integer=True), -1)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.constraints.sites import add_throughput
-from clsc_core.milp.variables import Draft
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.variable_bounds import VariableBounds

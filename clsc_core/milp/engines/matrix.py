@@ -91,6 +91,10 @@ class MatrixBuilder:
     ) -> Ints:
         return self._columns.add(name, where, cost, lower, upper, integer, 1.0 if integer else unit)
 
+    @property
+    def row_block_names(self) -> list[str]:
+        return [name for name, _ in self._rows.sizes]
+
     def binaries(self, name: str, where: Flags | int, cost: ArrayLike = 0.0) -> Ints:
         return self.columns(name, where, 1.0, cost, integer=True)
 

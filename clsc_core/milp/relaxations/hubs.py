@@ -10,11 +10,15 @@ from scipy import sparse
 
 from clsc_core.milp.engines.matrix import ABSENT, Matrix
 from clsc_core.milp.relaxations.linked import Relaxation
+from clsc_core.milp.shortcuts import HUBS
 from clsc_core.network.data.arrays import Flags, Ints, group, min_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 
 
-def through_hubs(nodes: Nodes, relaxation: Relaxation) -> Matrix:
+def through_hubs(nodes: Nodes, relaxation: Relaxation) -> Matrix | None:
+    """None if a rule is in force for which the shortcut is not declared."""
+    if not HUBS.is_valid_for(nodes.net):
+        return None
     arcs, role, flow = nodes.net.arcs, nodes.net.sites.role, relaxation.x.flow
     matrix = relaxation.matrix.with_rows(np.flatnonzero(~relaxation.is_link))
     arc = np.flatnonzero(~_kept_apart(nodes) & (flow != ABSENT))

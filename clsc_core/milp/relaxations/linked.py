@@ -1,22 +1,20 @@
-"""A model below the network's own, for bounds at any size.
+"""A relaxation of the MILP that gives a bound at any size.
 
 It has no single sourcing, and spreads each lane's charge over the most that the lane can carry. In return every arc
-is linked to the sites at its ends, by rows that `LazyProgram` takes up as they are needed.
+is linked to the sites at its ends, by cuts that row generation adds once they are violated.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clsc_core.milp.constraints import lanes, sites
+from clsc_core.milp.constraints.draft import Variables
+from clsc_core.milp.constraints.rule import Purpose, RuleKind
 from clsc_core.milp.engines.matrix import ABSENT, Matrix
-from clsc_core.milp.model import FAMILIES, Formulation, Model
-from clsc_core.milp.variables import Variables
+from clsc_core.milp.model import Formulation, Model
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.network.data.resolved import Resolved
 
-_LEFT_OUT = (lanes.lane_limits, lanes.single_source, lanes.customer_links)
-_LINKS = ("delivery_link", "collection_link", "site_link")
 _COUNT_WEIGHT = 2.0
 
 
@@ -24,19 +22,18 @@ _COUNT_WEIGHT = 2.0
 class Relaxation:
     matrix: Matrix
     x: Variables
-    is_link: Flags  # row
-    weight: Floats  # column: a guess at what a whole step in it costs
+    is_link: Flags  # row: a cut that may be left out until it is violated
+    weight: Floats  # column: its first pseudocost, for branching
 
 
 def relax(formulation: Formulation) -> Relaxation:
-    kept = [family for family in FAMILIES if family not in _LEFT_OUT]
-    model = formulation.build(
-        (*kept, lanes.lane_capacity, lanes.all_customer_links, lanes.site_links, sites.open_counts)
-    )
-    x, cost = model.variables, model.matrix.cost.copy()
-    cost[x.flow[x.flow != ABSENT]] = formulation.spread_costs()[x.flow != ABSENT]
-    weight = _weights(formulation.nodes.net, model)
-    return Relaxation(replace(model.matrix, cost=cost), x, model.matrix.rows_of(*_LINKS), weight)
+    model = formulation.build(Purpose.RELAXATION)
+    x, matrix = model.variables, model.matrix
+    cost, exists = matrix.cost.copy(), x.flow != ABSENT
+    cost[x.flow[exists]] = formulation.spread_costs()[exists]
+    cuts = [name for rule, names in model.row_blocks.items() if rule.kind is RuleKind.CUT for name in names]
+    is_link = matrix.rows_of(*cuts) & np.isinf(matrix.row_lower)
+    return Relaxation(replace(matrix, cost=cost), x, is_link, _weights(formulation.nodes.net, model))
 
 
 def _weights(net: Resolved, model: Model) -> Floats:

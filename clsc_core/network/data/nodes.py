@@ -15,7 +15,7 @@ class Nodes:
         self.count = math.prod(net.shape)
         arcs, returns = net.arcs, net.returns
         self.arc_origin = self.at(arcs.origin, arcs.product, arcs.period)
-        self.arc_destination = self.at(arcs.destination, arcs.product, arcs.period)
+        self.arc_destination = self.at(arcs.destination, arcs.product, arcs.arrival)
         self.input = self._of_terms(net.operations.inputs)
         self.output = self._of_terms(net.operations.outputs)
         self.stock = self.of(net.stock)

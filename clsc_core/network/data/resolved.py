@@ -86,10 +86,11 @@ class Returns(Cells):
 
 @dataclass(frozen=True, eq=False)
 class Pools(_ReadOnly):
-    """Limits on the total of some arcs, operations or stocks: one product's, or all products' together."""
+    """Limits on the weighted total of some arcs, operations or stocks: one product's, or all products' together."""
 
     member: Ints  # membership
     pool: Ints
+    coefficient: Floats  # what a unit of the member counts toward the total; above 0
     first: Ints  # pool: one of its members, which tells its place and period
     is_shared: Flags  # by all products
     capacity: Floats
@@ -153,7 +154,8 @@ class Arcs(_ReadOnly):
     destination: Ints
     mode: Ints
     product: Ints
-    period: Ints
+    period: Ints  # in which the goods leave
+    arrival: Ints  # the period in which they arrive
     distance: Floats  # nan where it is unknown and not needed
     too_far_by: Floats  # past max_distance; all 0, unless such lanes were kept to explain a lack of plans
     unit_cost: Floats  # before the mode's economies of quantity

@@ -15,6 +15,13 @@ def restricted(net: Resolved, kept: Ints, is_paid: Flags, must_open: Flags, must
     return replace(net, arcs=arcs, sites=replace(net.sites, must_open=must_open, must_close=must_close))
 
 
+def has_both_ends_open(net: Resolved, must_close: Flags) -> Flags:
+    """For each arc, whether goods can leave and arrive when the sites in `must_close` are closed."""
+    arcs = net.arcs
+    may_pass = ~must_close | net.sites.is_customer[:, None]
+    return may_pass[arcs.origin, arcs.period] & may_pass[arcs.destination, arcs.arrival]
+
+
 def _pools(arcs: Arcs, kept: Ints, is_paid: Flags) -> Pools:
     pools, place = arcs.pools, np.full(len(arcs), -1)
     place[kept] = np.arange(len(kept))
@@ -23,4 +30,13 @@ def _pools(arcs: Arcs, kept: Ints, is_paid: Flags) -> Pools:
     old, first, pool = np.unique(pools.pool[stays], return_index=True, return_inverse=True)
     charge = pools.charge[old]
     charge[pool[is_paid[member]]] = 0.0
-    return Pools(member, pool, member[first], pools.is_shared[old], pools.capacity[old], pools.minimum[old], charge)
+    return Pools(
+        member=member,
+        pool=pool,
+        coefficient=pools.coefficient[stays],
+        first=member[first],
+        is_shared=pools.is_shared[old],
+        capacity=pools.capacity[old],
+        minimum=pools.minimum[old],
+        charge=charge,
+    )

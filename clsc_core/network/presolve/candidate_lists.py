@@ -1,27 +1,9 @@
-"""Which arcs are worth a look."""
+"""Candidate lists: the cheapest arcs into and out of each node, which a search tries first."""
 
 import numpy as np
 
-from clsc_core.network.data.arrays import Flags, Floats, Ints, group
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.nodes import Nodes
-
-
-def dominated_arcs(nodes: Nodes) -> Flags:
-    """Arcs beside which another mode with no limit and no charge is no dearer and emits no more."""
-    net, arcs = nodes.net, nodes.net.arcs
-    is_dominated = np.zeros(len(arcs), bool)
-    if len(net.mode_names) > 1:
-        is_plain = arcs.unit_cost * net.modes.load_slope[arcs.mode] == 0
-        is_plain[arcs.pools.member] = False
-        plain = np.flatnonzero(is_plain)
-        cost = arcs.unit_cost * net.modes.load_base[arcs.mode] + net.co2_price * arcs.co2
-        lane = group(nodes.arc_origin[plain], arcs.destination[plain])[0]
-        co2 = arcs.co2[plain] * np.isfinite(net.co2_cap)
-        order = np.lexsort((co2, cost[plain], lane))
-        plain, lane, co2 = plain[order], lane[order], co2[order]
-        for back in range(1, len(net.mode_names)):
-            is_dominated[plain[back:]] |= (lane[back:] == lane[:-back]) & (co2[back:] >= co2[:-back])
-    return is_dominated
 
 
 class CandidateLists:

@@ -6,9 +6,10 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, min_by, sum_by
 from clsc_core.network.data.nodes import Nodes
-from clsc_core.network.data.resolved import Operation, Pools, Resolved
+from clsc_core.network.data.pools import member_capacities
+from clsc_core.network.data.resolved import Operation, Resolved
 
-# Each round carries a limit one site further. Stopping early only leaves the ceilings looser.
+# Each round carries a limit one site further. Stopping early only leaves the bounds looser.
 _MOST_ROUNDS = 60
 
 
@@ -28,26 +29,24 @@ def capacities(net: Resolved) -> Amounts:
     """The tightest limit that the tables put on each thing directly."""
     sites, operations, stock = net.sites, net.operations, net.stock
 
-    def pooled(pools: Pools, count: int) -> Floats:
-        return min_by(pools.member, pools.capacity[pools.pool], count)
-
     at_site = np.where(sites.must_close, 0.0, sites.capacity)[operations.site, operations.period]
     closed_soon = sites.must_close | np.pad(sites.must_close[:, 1:], ((0, 0), (0, 1)))
     return Amounts(
-        flow=pooled(net.arcs.pools, len(net.arcs)),
-        operation=np.minimum(pooled(operations.pools, len(operations)), at_site),
-        stock=np.where(closed_soon[stock.site, stock.period], 0.0, pooled(stock.pools, len(stock))),
+        flow=member_capacities(net.arcs.pools, len(net.arcs)),
+        operation=np.minimum(member_capacities(operations.pools, len(operations)), at_site),
+        stock=np.where(closed_soon[stock.site, stock.period], 0.0, member_capacities(stock.pools, len(stock))),
     )
 
 
 def site_capacities(net: Resolved) -> Floats:
     """By site and period: its own limit, or those of its operations together."""
     operations, pools, shape = net.operations, net.operations.pools, net.sites.capacity.shape
-    each = min_by(pools.member, pools.capacity[pools.pool], len(operations))
+    each = member_capacities(pools, len(operations))
     place = np.ravel_multi_index((operations.site, operations.period), shape)
     kinds = place * len(Operation) + operations.kind
     by_kind = sum_by(kinds, each, net.sites.capacity.size * len(Operation))
-    np.minimum.at(by_kind, kinds[pools.first[pools.is_shared]], pools.capacity[pools.is_shared])
+    most_units = pools.capacity / min_by(pools.pool, pools.coefficient, len(pools))
+    np.minimum.at(by_kind, kinds[pools.first[pools.is_shared]], most_units[pools.is_shared])
     together = by_kind.reshape(*shape, -1).sum(axis=2)
     return np.where(net.sites.must_close, 0.0, np.minimum(net.sites.capacity, together))
 

@@ -1,4 +1,4 @@
-"""Can a plan gain by moving goods that no customer asked for or returned?
+"""The unboundedness check: can a plan gain by moving goods that no customer asked for or returned?
 
 Such goods are supplied only to be disposed of or stocked, or they go round in a circle. If that pays,
 only capacities limit it; if none does, the network has no optimum.
@@ -7,9 +7,10 @@ only capacities limit it; if none does, the network has no optimum.
 import numpy as np
 from scipy import sparse
 
-from clsc_core.network.data.arrays import Flags, Floats, min_by
+from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.unit_costs import arc_unit_costs, full_load_freight, lowest_prices, operation_unit_costs
 from clsc_core.network.presolve.reachability import Amounts, capacities, tighten
 from clsc_core.tables.format import OPERATION_NAMES
 from clsc_core.wording import listing
@@ -19,7 +20,8 @@ def endless_gain(net: Resolved) -> str | None:
     """A message that names a path along which goods gain without limit, if there is one."""
     for gain, costs in _incentives(net).items():
         nodes = Nodes(net)
-        ray = _cheapest_mix(nodes, costs, np.isinf(_possible(nodes)) & np.isinf(capacities(net).joined()), True)
+        is_unlimited = np.isinf(_possible(nodes)) & np.isinf(capacities(net).joined())
+        ray = _cheapest_mix(nodes, costs, is_unlimited, with_rules=True)
         if ray is not None:
             return (
                 f"Goods that no customer wants can {gain} without limit: {_describe(net, ray)}. "
@@ -32,7 +34,7 @@ def profitable_volume(nodes: Nodes) -> float:
     """The most units that it can pay to move for their own sake."""
     net = nodes.net
     incentives = _incentives(net).values()
-    if all(_cheapest_mix(nodes, costs, _possible(nodes) > 0, False) is None for costs in incentives):
+    if all(_cheapest_mix(nodes, costs, _possible(nodes) > 0, with_rules=False) is None for costs in incentives):
         return 0.0
     limits = capacities(net).joined()
     volume = limits[np.isfinite(limits) & (_possible(nodes) > 0)].sum()
@@ -48,15 +50,13 @@ def _emissions(net: Resolved) -> Floats:
 
 def _incentives(net: Resolved) -> dict[str, Floats]:
     """Each measure by which something is below zero, with its lowest value a unit."""
-    arcs, operations, discounts = net.arcs, net.operations, net.discounts
-    price = np.minimum(operations.unit_cost, min_by(discounts.operation, discounts.unit_cost, len(operations)))
-    price = price + net.sites.unit_cost[operations.site, operations.period]
-    if all(
-        part.min(initial=0) >= 0 for part in (arcs.unit_cost, arcs.co2, price, operations.co2, net.stock.holding_cost)
-    ):
+    arcs, operations, holding = net.arcs, net.operations, net.stock.holding_cost
+    by_operation = operation_unit_costs(net, lowest_prices(net))
+    values = (arcs.unit_cost, arcs.co2, by_operation, operations.co2, holding)
+    if all(each.min(initial=0) >= 0 for each in values):
         return {}
-    money = Amounts(arcs.unit_cost * net.modes.load_base[arcs.mode], price, net.stock.holding_cost).joined()
-    measures = {"earn a profit": money + net.co2_price * _emissions(net)}
+    by_arc = arc_unit_costs(net, full_load_freight(net))
+    measures = {"earn a profit": Amounts(by_arc, by_operation, holding).joined()}
     if np.isfinite(net.co2_cap):
         measures["offset CO2"] = _emissions(net)
     return measures

@@ -1,27 +1,18 @@
-"""Upper bounds on every flow, operation and stock that some optimal plan respects.
+"""Upper bounds on every flow, operation and stock.
 
 They are the MILP's big-Ms, so they come from the flows that are possible and useful, never from a
 capacity alone. docs/engineers/formulation.md gives the argument.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from clsc_core.network.data.arrays import Flags, Floats, Ints, group, max_by, min_by, sum_by
+from clsc_core.network.data.arrays import Floats, sum_by
 from clsc_core.network.data.nodes import Nodes
-from clsc_core.network.data.resolved import Operation, Resolved
-from clsc_core.network.presolve.conversions import Conversions, through
-from clsc_core.network.presolve.reachability import Amounts, capacities, sends_new_goods, tighten
-from clsc_core.network.presolve.unboundedness import profitable_volume
-
-# A larger big-M lets goods slip through closed sites, so volumes are capped at this many times the need.
-_CAP = 1e4
-# Engines take a bound beyond this for none.
-_UNLIMITED = 1e20
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.presolve.reachability import Amounts, capacities, tighten
+from clsc_core.network.presolve.volumes import CAP_FACTOR, useful_volumes
 
 
 @dataclass
@@ -29,155 +20,52 @@ class VariableBounds(Amounts):
     delivered: Floats  # site, product, period
     returned: Floats  # for each of net.returns
     throughput: Floats  # site, period
-    # Where the cap has lowered a ceiling: the ceilings without it. A proof must then cover the plans in between.
+    # Where the cap has lowered a bound: the bounds without it. A proof must then cover the plans in between.
     uncapped: Amounts | None = None
 
 
 def most_delivered(net: Resolved) -> Floats:
     """By site, product and period: what is wanted, with all that may still be owed."""
     delivered = net.demand.quantity.copy()
+    may_owe = ~np.isnan(net.demand.backorder_cost)
     for period in range(1, net.shape[2]):
-        delivered[..., period] += np.where(
-            np.isnan(net.demand.backorder_cost[..., period - 1]), 0, delivered[..., period - 1]
-        )
+        delivered[..., period] += np.where(may_owe[..., period - 1], delivered[..., period - 1], 0)
     return delivered
 
 
-def find_variable_bounds(nodes: Nodes, widening: float = 1.0) -> VariableBounds:
-    """`widening` multiplies the cap."""
+def find_variable_bounds(nodes: Nodes, widening: float, *, only_useful_flows: bool) -> VariableBounds:
+    """`widening` multiplies the cap.
+
+    With `only_useful_flows`, some optimal plan keeps the uncapped bounds. Without, every plan does.
+    """
     net, operations = nodes.net, nodes.net.operations
     delivered = most_delivered(net)
     returned = net.returns.quantity + net.returns.rate * np.append(delivered, 0.0)[nodes.sold]
 
-    def within(volume: Floats) -> Amounts:
-        most, volume = capacities(net), np.broadcast_to(volume, net.shape[1:])
-        for limit, things in ((most.flow, net.arcs), (most.operation, operations), (most.stock, net.stock)):
-            np.minimum(limit, volume[things.product, things.period], out=limit)
-        tighten(nodes, most, delivered.ravel(), sum_by(nodes.returned, returned, nodes.count), net.stock.initial)
-        return most
+    volume, cap = useful_volumes(nodes, delivered, returned)
+    if not only_useful_flows:
+        # A product for which no need is known must be able to move too.
+        cap = np.where(cap > 0, cap, max(cap.max(initial=0.0), CAP_FACTOR))
+        volume = np.full(cap.shape, np.inf)
+    cap = widening * cap
 
-    volume, cap = _volumes(nodes, delivered, returned)
-    most = within(np.minimum(volume, widening * cap))
-    uncapped = within(volume) if (volume > widening * cap).any() else None
-    if uncapped is not None and not (uncapped.joined() > most.joined()).any():
+    upper = _propagated(nodes, np.minimum(volume, cap), delivered, returned)
+    uncapped = _propagated(nodes, volume, delivered, returned) if (volume > cap).any() else None
+    if uncapped is not None and not (uncapped.joined() > upper.joined()).any():
         uncapped = None
 
     throughput = np.zeros(net.sites.capacity.shape)
-    np.add.at(throughput, (operations.site, operations.period), most.operation)
+    np.add.at(throughput, (operations.site, operations.period), upper.operation)
     throughput = np.minimum(throughput, net.sites.capacity)
-    return VariableBounds(most.flow, most.operation, most.stock, delivered, returned, throughput, uncapped)
+    return VariableBounds(upper.flow, upper.operation, upper.stock, delivered, returned, throughput, uncapped)
 
 
-def _volumes(nodes: Nodes, delivered: Floats, returned: Floats) -> tuple[Floats, Floats]:
-    """For each product and period, the most units that have a reason to pass any one place, and the cap on them."""
+def _propagated(nodes: Nodes, volume: Floats, delivered: Floats, returned: Floats) -> Amounts:
+    """The bounds that follow from the capacities, the balances, and a volume for each product and period."""
     net = nodes.net
-    wanted = delivered.sum(axis=0)
-    windfall = profitable_volume(nodes)
-    pushed = _allowances(net) + windfall
-    np.add.at(pushed, (net.returns.returned_as, net.returns.period), returned)
-    np.add.at(pushed, (net.stock.product, net.stock.period), net.stock.initial)
-    if len(net.stock):
-        # With stock, any period may move the goods of all periods.
-        wanted, pushed = net.demand.quantity.sum(axis=(0, 2))[:, None], pushed.sum(axis=1, keepdims=True)
-
-    is_new = sends_new_goods(net)
-    recipes = Conversions(net, is_new.max(axis=0))
-
-    def amplified(factor: Floats | float) -> Floats:
-        volume = through(recipes.needs, wanted + through(recipes.yields, pushed), factor)
-        # What shares and recoveries give beyond the need has to go somewhere too.
-        surplus = volume * (1 - 1 / factor) + recipes.by_products @ volume
-        if not surplus.any():
-            return volume
-        caused = through(recipes.yields, pushed + surplus) - surplus
-        return through(recipes.needs, wanted + caused.clip(0), factor) + surplus
-
-    need = amplified(1.0)
-    volume, cap = need, _CAP * need
-    if len(net.splits):
-        volume = amplified(_amplification(nodes, is_new, windfall > 0)[:, None])
-        if (volume > cap).any():
-            cap = np.maximum(cap, amplified(_scrap_amplification(nodes, is_new)[:, None]))
-    is_unlimited = (volume > _UNLIMITED) | (recipes.has_cycle & (volume > 0))
-    return np.where(is_unlimited, np.inf, volume), cap
-
-
-def _allowances(net: Resolved) -> Floats:
-    """Units that a plan may move only to reach a minimum, a discount or a full vehicle."""
-    operations, arcs, modes, pools = net.operations, net.arcs, net.modes, net.operations.pools
-    count = len(operations)
-    target = np.maximum.reduce(
-        [
-            net.sites.min_throughput[operations.site, operations.period],
-            max_by(pools.member, pools.minimum[pools.pool], count),
-            max_by(net.discounts.operation, net.discounts.from_quantity, count),
-        ]
-    )
-    allowance = np.zeros(net.shape[1:])
-    np.add.at(allowance, (operations.product, operations.period), target)
-    fills = _pays_to_fill(net)
-    np.add.at(allowance, (arcs.product[fills], arcs.period[fills]), modes.vehicle_capacity[arcs.mode[fills]])
-    return allowance
-
-
-def _pays_to_fill(net: Resolved) -> Flags:
-    """Arcs on which one more unit in a part load can lower the cost."""
-    arcs, modes = net.arcs, net.modes
-    return (modes.load_slope > modes.load_base)[arcs.mode] | ((modes.load_slope > 0)[arcs.mode] & (arcs.unit_cost < 0))
-
-
-def _leads_to_a_need(nodes: Nodes) -> Flags:
-    """For each split, whether its destination can want goods. One that only disposes, with no minimum, cannot."""
-    net = nodes.net
-    operations, pools = net.operations, net.operations.pools
-    can_want = net.sites.is_customer | (net.sites.min_throughput > 0).max(axis=1)
-    can_want[operations.site[operations.kind != Operation.DISPOSE]] = True
-    can_want[operations.site[pools.first[pools.minimum > 0]]] = True
-    split, arc, goes_there = nodes.split_arcs
-    wanted = can_want[net.arcs.destination[arc]] | _pays_to_fill(net)[arc]
-    return np.bincount(split[goes_there & wanted], minlength=len(net.splits)) > 0
-
-
-def _amplification(nodes: Nodes, is_new: Flags, waste_pays: bool) -> Floats:
-    """For each product, how many units its shares can force along for each one that is needed."""
-    splits, needed = nodes.net.splits, _leads_to_a_need(nodes) | waste_pays
-    parts = [splits.min_share * needed, splits.max_share * needed, *_left_by_shares(nodes)]
-    return _along_paths(nodes, is_new, parts, sum_by)
-
-
-def _scrap_amplification(nodes: Nodes, is_new: Flags) -> Floats:
-    """The same for what shares take away alone, once in each cycle. Plans are likely to need all of this."""
-    return _along_paths(nodes, is_new, _left_by_shares(nodes), max_by)
-
-
-def _left_by_shares(nodes: Nodes) -> list[Floats]:
-    """For each split, the part that it leaves for other destinations, and that all at its node leave."""
-    splits = nodes.net.splits
-    node, first = group(nodes.of(splits))
-    return [1 - splits.min_share, 1 - sum_by(node, splits.min_share, len(first))[node]]
-
-
-def _along_paths(
-    nodes: Nodes, is_new: Flags, parts: list[Floats], in_a_cycle: Callable[[Ints, Floats, int], Floats]
-) -> Floats:
-    """For each product, 1 over the least product of the sites' thinnest parts along any path."""
-    net = nodes.net
-    splits, arcs = net.splits, net.arcs
-    sites, products, _ = net.shape
-    thinnest = np.where(np.stack(parts) > 1e-9, parts, 1.0).min(axis=0)
-    weight = -np.log(min_by(splits.site * products + splits.product, thinnest, sites * products).clip(max=1))
-
-    inner = ~net.sites.is_customer[arcs.origin] & ~net.sites.is_customer[arcs.destination]
-    start, end = (ends[inner] * products + arcs.product[inner] for ends in (arcs.origin, arcs.destination))
-    graph = sparse.csr_array((np.ones(len(start)), (start, end)), (len(weight), len(weight)))
-    circles, circle = connected_components(graph, connection="strong")
-    # Returned goods come in a fixed amount, which a share multiplies only by sending them round again.
-    matters = is_new.ravel() | (np.bincount(circle)[circle] > 1)
-    own = in_a_cycle(circle, weight * matters, circles)
-    start, end = (circle[ends] for ends in graph.nonzero())
-    start, end = start[start != end], end[start != end]
-    along_path = own
-    while (longer := own + max_by(end, along_path[start], circles)).sum() > along_path.sum():
-        along_path = longer
-    heaviest = along_path[circle].reshape(sites, products).max(axis=0)
-    return np.exp(np.minimum(heaviest, 2 * np.log(_UNLIMITED)))
+    upper = capacities(net)
+    volume = np.broadcast_to(volume, net.shape[1:])
+    for limit, things in ((upper.flow, net.arcs), (upper.operation, net.operations), (upper.stock, net.stock)):
+        np.minimum(limit, volume[things.product, things.period], out=limit)
+    tighten(nodes, upper, delivered.ravel(), sum_by(nodes.returned, returned, nodes.count), net.stock.initial)
+    return upper

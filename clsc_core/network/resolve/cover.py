@@ -236,6 +236,7 @@ def _pools(limits: dict[str, Floats], together: list[Ints] | None, offset: int) 
     return {
         "member": member,
         "pool": pool + offset,
+        "coefficient": np.ones(len(member)),
         "first": member[first],
         "is_shared": np.full(count, together is not None),
         "capacity": min_by(pool, limits["capacity"][member], count),

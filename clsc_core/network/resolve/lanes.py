@@ -52,6 +52,7 @@ def resolve_lanes(
         pools = replace(pools, charge=scenario.alter(change, pools.charge, whole, "charges"))
     arcs = Arcs(
         **cells.keys,
+        arrival=cells["period"],
         distance=distance,
         too_far_by=np.fmax(distance - cells.numbers("max_distance"), 0.0) if keeps_far else np.zeros(len(distance)),
         unit_cost=unit_cost,

@@ -9,6 +9,7 @@ import numpy as np
 from clsc_core.milp.engines.contract import EngineError
 from clsc_core.milp.engines.generation import RowColumnGeneration
 from clsc_core.milp.engines.matrix import ABSENT
+from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.milp.relaxations.hubs import through_hubs
 from clsc_core.milp.relaxations.linked import relax
 from clsc_core.network.data.arrays import Floats
@@ -32,7 +33,7 @@ class Bounding:
         self._program = RowColumnGeneration(relaxation.matrix, np.flatnonzero(~relaxation.is_link), columns)
         self._tree: Tree | None = None
         self._is_fresh = True
-        self._beyond_cap = shared.survey.formulation.bound_beyond_cap(incumbent.seconds_left)
+        self._beyond_cap = bound_beyond_cap(shared.survey.formulation, incumbent.seconds_left)
         self.bound, self.is_done = -math.inf, False
 
     def run(self, seconds: float) -> None:
@@ -78,6 +79,8 @@ class Bounding:
     def _bound_through_hubs(self) -> None:
         """A weaker bound, ten times sooner."""
         matrix = through_hubs(self._shared.survey.formulation.nodes, self._relaxation)
+        if matrix is None:
+            return
         program = RowColumnGeneration(matrix, np.arange(len(matrix.row_lower)), np.arange(len(matrix.cost)))
         if program.solve_afresh(self._incumbent.seconds_left, self._is_over):
             self._raise(program.bound())

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clsc_core.milp.variables import free_to_open
+from clsc_core.milp.shortcuts import free_to_open
 from clsc_core.network.data.arrays import Flags, Ints
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.restriction import restricted
@@ -116,7 +116,7 @@ class Neighbourhoods:
         is_fixed = self._is_free & ~(is_freed | self._is_costless)[:, None]
         must_open, must_close = sites.must_open | (is_fixed & is_open), sites.must_close | (is_fixed & ~is_open)
         may_pass = ~must_close | sites.is_customer[:, None]
-        return must_open, must_close, may_pass[arcs.origin, arcs.period] & may_pass[arcs.destination, arcs.period]
+        return must_open, must_close, may_pass[arcs.origin, arcs.period] & may_pass[arcs.destination, arcs.arrival]
 
     def _draw(self, sites: Ints, odds: np.ndarray, size: float) -> Ints:
         return sites[np.argsort(self._rng.exponential(size=len(sites)) / odds)[: round(size)]]

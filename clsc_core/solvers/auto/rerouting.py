@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clsc_core.milp.constraints import lanes
-from clsc_core.milp.model import FAMILIES, Formulation
+from clsc_core.milp.constraints.rule import Purpose
+from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.network.data.arrays import Floats
@@ -15,7 +15,6 @@ from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
 from clsc_core.solvers.auto.pivots import Graph, State, anneal
 from clsc_core.solvers.common.incumbent import Incumbent
 
-_FAMILIES = (*(each for each in FAMILIES if each not in (lanes.lane_limits, lanes.customer_links)), lanes.lane_capacity)
 _MOVES_AT_A_TIME = 20_000
 # Short lists anneal best in a short time, but may leave out a lane that the best plan needs.
 _LEAST_LANES_ON_A_LIST, _ODDS_OF_NO_MORE = 5, 0.35
@@ -34,7 +33,7 @@ def reroute(
     assert plan is not None
     lanes_on_a_list = _LEAST_LANES_ON_A_LIST + rng.geometric(_ODDS_OF_NO_MORE) - 1
     neighbourhood = neighbourhoods.lanes(plan, lanes_on_a_list, odds_of_reduced_costs=0.8)
-    model = Formulation(neighbourhood.net).build(_FAMILIES)
+    model = Formulation(neighbourhood.net).build(Purpose.PIVOTING)
     solution = start_from(model, neighbourhood.part_of(plan), incumbent.seconds_left)
     if solution is None:
         return

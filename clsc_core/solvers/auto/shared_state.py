@@ -4,9 +4,10 @@ import threading
 from dataclasses import dataclass
 
 from clsc_core.milp.model import Formulation
+from clsc_core.milp.shortcuts import usable_arcs
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.candidate_lists import CandidateLists, dominated_arcs
+from clsc_core.network.presolve.candidate_lists import CandidateLists
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class SharedState:
         with self._lock:
             if self._survey is None:
                 formulation = Formulation(self._net)
-                usable = (formulation.upper.flow > 0) & ~dominated_arcs(formulation.nodes)
+                usable = usable_arcs(formulation.nodes, formulation.upper)
                 by_cost = CandidateLists(formulation.nodes, formulation.spread_costs(), usable)
                 self._survey = Survey(formulation, usable, by_cost)
             return self._survey

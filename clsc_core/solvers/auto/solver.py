@@ -7,7 +7,7 @@ import numpy as np
 import psutil
 
 from clsc_core.diagnosis.checks.quick import quick_findings
-from clsc_core.milp.constraints.lanes import MOST_LINKS
+from clsc_core.milp.constraints.cuts import MOST_LINKS
 from clsc_core.milp.engines.highs import solve_with_highs
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.solvers import exact

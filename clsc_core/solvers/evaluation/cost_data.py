@@ -6,6 +6,7 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.resolved import Pools, Resolved
+from clsc_core.network.data.unit_costs import arc_unit_costs, full_load_freight, operation_unit_costs
 from clsc_core.solvers.common.compiling import uniform
 
 
@@ -53,15 +54,14 @@ def cost_data_of(net: Resolved) -> CostData:
     is_sized = sites.base_cost > 0
     with np.errstate(all="ignore"):
         step_cost = sites.base_cost * (sites.size_step / sites.base_size) ** sites.scale_exponent
-    site_cost = sites.unit_cost[operations.site, operations.period]
     return CostData(
         **uniform(
-            arc_cost=arcs.unit_cost * modes.load_base[arcs.mode] + net.co2_price * arcs.co2,
+            arc_cost=arc_unit_costs(net, full_load_freight(net)),
             arc_curve=arcs.unit_cost * modes.load_slope[arcs.mode],
             arc_vehicle=modes.vehicle_capacity[arcs.mode],
             arc_pools=pools_of(arcs.pools, len(arcs)),
             pool_charge=np.append(arcs.pools.charge, 0.0),
-            work_cost=operations.unit_cost + site_cost + net.co2_price * operations.co2,
+            work_cost=operation_unit_costs(net, operations.unit_cost),
             work_site=operations.site,
             work_period=operations.period,
             level_work=levels.operation,

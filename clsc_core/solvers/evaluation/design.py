@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.milp.constraints.part_loads import PartLoads
+from clsc_core.milp.shortcuts import usable_arcs, variable_bounds
 from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.pools import weighted_totals
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.candidate_lists import dominated_arcs
-from clsc_core.network.presolve.variable_bounds import find_variable_bounds
+from clsc_core.network.data.unit_costs import arc_unit_costs
 from clsc_core.solvers.evaluation.cost_data import cost_data_of
 from clsc_core.solvers.evaluation.solution import Solution
 
@@ -39,18 +40,19 @@ class Design:
 class DesignSpace:
     def __init__(self, net: Resolved) -> None:
         self.net, self.nodes, self.cost_data = net, Nodes(net), cost_data_of(net)
-        self.upper = most = find_variable_bounds(self.nodes)
+        self.upper = most = variable_bounds(self.nodes)
         arcs, pools, cost_data = net.arcs, net.arcs.pools, self.cost_data
-        self.arc_cost = PartLoads(net, most).flow_costs() + net.co2_price * arcs.co2
-        self.usable = (most.flow > 0) & ~dominated_arcs(self.nodes)
-        possible = np.minimum(sum_by(pools.pool, most.flow[pools.member], len(pools)), pools.capacity)
+        self.freight = PartLoads(net, most).linear_freight()
+        self.arc_cost = arc_unit_costs(net, self.freight)
+        self.usable = usable_arcs(self.nodes, most)
+        possible = np.minimum(weighted_totals(pools, most.flow), pools.capacity)
         self.lanes = np.flatnonzero((pools.charge > 0) & (possible > 0))
         self.lane_charge, self.lane_most = pools.charge[self.lanes], possible[self.lanes]
         self.receivers = np.flatnonzero(net.sites.single_source)
         # For each arc, its place in `receivers`; one past the last if its destination takes from anyone.
         place = np.full(cost_data.must_open.size, len(self.receivers))
         place[self.receivers] = np.arange(len(self.receivers))
-        self.arc_receiver = place[arcs.destination * net.shape[2] + arcs.period]
+        self.arc_receiver = place[arcs.destination * net.shape[2] + arcs.arrival]
         self.supplies = np.unique(cost_data.level_work[most.operation[cost_data.level_work] > 0])
         self.sized = np.flatnonzero(cost_data.size_step > 0)
         self.curved = np.flatnonzero(self.usable & (cost_data.arc_curve != 0))

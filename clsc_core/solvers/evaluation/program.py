@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from clsc_core.milp.constraints import goods, lanes, sites
+from clsc_core.milp.constraints import sites
+from clsc_core.milp.constraints.draft import Draft, Variables
+from clsc_core.milp.constraints.rule import Miss, Purpose, Rule
+from clsc_core.milp.constraints.rules import add_rules
 from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
-from clsc_core.milp.variables import Draft, Variables, add_variables
-from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.milp.variables import add_variables
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.common.compiling import uniform
 from clsc_core.solvers.evaluation.design import DesignSpace
 
-# Rows that may be missed, and the sign of the slack that makes up for it.
-_ELASTIC = (("demand", 1), ("min_throughput", 1), ("operation_minimum", 1), ("co2_cap", -1))
 _PENALTY, _FORCED_PENALTY = 1000.0, 20.0
 
 
@@ -56,13 +57,10 @@ class Program:
 
 def build_program(choices: DesignSpace) -> Program:
     net, nodes, cost_data, builder = choices.net, choices.nodes, choices.cost_data, MatrixBuilder()
-    x = add_variables(builder, net, choices.upper, choices.arc_cost - net.co2_price * net.arcs.co2)
+    x = add_variables(builder, net, choices.upper, choices.freight)
     draft = Draft(net, nodes, choices.upper, builder, x)
-    arrivals, departures = goods.arrivals(draft), goods.departures(draft)
-    for family in (goods.demand, goods.uncollected_limit, goods.splits, goods.co2_cap):
-        family(draft)
-    for family in (sites.site_capacity, sites.min_throughput, sites.operation_pools, _capacities):
-        family(draft)
+    row_blocks = add_rules(draft, Purpose.EVALUATION)
+    arrivals, departures = draft.balances["arrivals"], draft.balances["departures"]
     size, extra = _sizes(draft, choices.sized)
     threshold, missed = _thresholds(draft, choices.supplies)
 
@@ -80,7 +78,7 @@ def build_program(choices: DesignSpace) -> Program:
     matrix.cost[stranded] = penalty
     # A level that is missed costs nothing in truth; it only must not be bought with slack that does.
     matrix.cost[missed] = penalty / 100
-    matrix = _with_slack(matrix, penalty)
+    matrix = _with_slack(matrix, row_blocks, penalty)
     columns = len(matrix.cost)
 
     upper = matrix.upper.copy()
@@ -136,17 +134,12 @@ def _gates(draft: Draft, columns: int) -> Ints:
 
     gates = np.full((columns, 2), none)
     for column, one, other in (
-        (draft.x.flow, gate(arcs.origin, arcs.period), gate(arcs.destination, arcs.period)),
+        (draft.x.flow, gate(arcs.origin, arcs.period), gate(arcs.destination, arcs.arrival)),
         (draft.x.operation, gate(operations.site, operations.period), np.full(len(operations), none)),
         (draft.x.stock, gate(stock.site, stock.period), gate(stock.site, stock.period + 1)),
     ):
         _spread(gates, column, np.column_stack([one, other]))
     return gates
-
-
-def _capacities(draft: Draft) -> None:
-    lanes.lane_capacity(draft)
-    draft.limit_pools("stock_capacity", draft.net.stock.pools, draft.x.stock, draft.upper.stock)
 
 
 def _sizes(draft: Draft, sized: Ints) -> tuple[Ints, Ints]:
@@ -168,11 +161,18 @@ def _thresholds(draft: Draft, supplies: Ints) -> tuple[Ints, Ints]:
     return threshold, missed
 
 
-def _with_slack(matrix: Matrix, penalty: float) -> Matrix:
-    names, sizes = zip(*matrix.row_blocks, strict=True)
-    sign = np.repeat([dict(_ELASTIC).get(name, 0) for name in names], sizes)
-    rows = np.flatnonzero(sign)
-    slack = sparse.csc_array((sign[rows].astype(float), (rows, np.arange(len(rows)))), (len(sign), len(rows)))
+def _with_slack(matrix: Matrix, row_blocks: dict[Rule, list[str]], penalty: float) -> Matrix:
+    """With a column for each side on which a row may be missed."""
+
+    def may_miss(side: Miss) -> Flags:
+        names = [name for rule, names in row_blocks.items() if side in rule.may_be_missed for name in names]
+        return matrix.rows_of(*names)
+
+    below = may_miss(Miss.BELOW) & np.isfinite(matrix.row_lower)
+    above = may_miss(Miss.ABOVE) & np.isfinite(matrix.row_upper)
+    rows, is_above = np.nonzero(np.column_stack([below, above]))
+    signs = np.where(is_above, -1.0, 1.0)
+    slack = sparse.csc_array((signs, (rows, np.arange(len(rows)))), (len(matrix.row_lower), len(rows)))
     return Matrix(
         cost=np.append(matrix.cost, np.full(len(rows), penalty)),
         offset=matrix.offset,

@@ -1,25 +1,29 @@
 """Route the goods through sites that are settled, for sample after sample, in one linear program.
 
-Demand and returns that must be served are given up only where no route can take them. The audit prices every plan.
+Demand and returns that must be served are given up only where no route can take them. The audit costs every plan.
+Under a rule that the update of the matrix does not know, each sample gets a model of its own.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from clsc_core.milp.constraints import lanes
 from clsc_core.milp.constraints.part_loads import PartLoads
+from clsc_core.milp.constraints.rule import Purpose
 from clsc_core.milp.engines.contract import EngineError
 from clsc_core.milp.engines.highs import complete
 from clsc_core.milp.engines.matrix import ABSENT, Matrix
 from clsc_core.milp.engines.repeated import RepeatedProgram
-from clsc_core.milp.model import FAMILIES, Formulation, Model
+from clsc_core.milp.model import Formulation, Model
+from clsc_core.milp.shortcuts import MATRIX_UPDATES
 from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Floats, group, max_by, sum_by
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.data.restriction import restricted
+from clsc_core.network.data.restriction import has_both_ends_open, restricted
+from clsc_core.network.data.unit_costs import arc_unit_costs
 from clsc_core.plan.audit import Audit, audit
 from clsc_core.plan.plan import Plan
 from clsc_core.studies.routing.sampling import Sample, as_stated
@@ -42,15 +46,17 @@ class Rerouter:
 
     def __init__(self, net: Resolved, largest: Sample, planned_flow: Floats | None, missed_cost: float) -> None:
         sites, arcs = net.sites, net.arcs
-        may_pass = ~sites.must_close | sites.is_customer[:, None]
-        self._kept = np.flatnonzero(may_pass[arcs.origin, arcs.period] & may_pass[arcs.destination, arcs.period])
+        self._for_sample = partial(Rerouter, net, planned_flow=planned_flow, missed_cost=missed_cost)
+        self._updates_matrix = MATRIX_UPDATES.is_valid_for(net)
+        self._kept = np.flatnonzero(has_both_ends_open(net, sites.must_close))
         self._net = restricted(net, self._kept, np.zeros(len(self._kept), bool), sites.must_open, sites.must_close)
         self._arcs, self._largest, self._missed_cost = len(arcs), largest, missed_cost
-        formulation = Formulation(widest := self._sampled(largest))
-        model = formulation.build([family for family in FAMILIES if family is not lanes.customer_links])
+        widest = self._sampled(largest)
+        formulation = Formulation(widest)
+        self._model = model = formulation.build(Purpose.ROUTING)
         self._x, self._matrix = model.variables, self._with_last_resorts(model)
         at_one = replace(widest, arcs=replace(widest.arcs, unit_cost=np.ones(len(self._kept))))
-        self._charged_units = PartLoads(at_one, formulation.upper).flow_costs()
+        self._charged_units = PartLoads(at_one, formulation.upper).linear_freight()
         self._is_choice = self._matrix.is_integer & (self._matrix.lower < self._matrix.upper)
         self.is_exact = formulation.is_exact and not self._is_choice.any()
         self._find_returns()
@@ -60,6 +66,8 @@ class Rerouter:
 
     def route(self, sample: Sample, seconds: float, seconds_to_branch: float = 0.0) -> Routed | None:
         """None if not even giving up all demand keeps the rules."""
+        if not self._updates_matrix and sample is not self._largest:
+            return self._for_sample(sample).route(sample, seconds, seconds_to_branch)
         net, matrix = self._sampled(sample), self._matrix_for(sample)
         solutions = self._solutions(matrix, seconds)
         best = self._best(net, solutions)
@@ -108,11 +116,11 @@ class Rerouter:
 
     def _from_main_sources(self, matrix: Matrix, solution: Floats) -> Matrix:
         arcs, flow = self._net.arcs, np.append(solution, 0.0)[self._x.flow]
-        source, first = group(arcs.destination, arcs.period, arcs.origin)
-        place, places = group(arcs.destination[first], arcs.period[first])
+        source, first = group(arcs.destination, arcs.arrival, arcs.origin)
+        place, places = group(arcs.destination[first], arcs.arrival[first])
         rank = np.argsort(np.argsort(sum_by(source, flow, len(first)))).astype(float)
         is_minor = (rank < max_by(place, rank, len(places))[place])[source]
-        shut = self._x.flow[is_minor & self._net.sites.single_source[arcs.destination, arcs.period]]
+        shut = self._x.flow[is_minor & self._net.sites.single_source[arcs.destination, arcs.arrival]]
         upper = matrix.upper.copy()
         upper[shut[shut != ABSENT]] = 0.0
         return replace(matrix, upper=upper)
@@ -120,7 +128,7 @@ class Rerouter:
     def _choices(self, stated: Sample, planned_flow: Floats) -> Floats | None:
         net, nothing = self._net, np.zeros(0)
         plan = Plan(net.sites.must_open, planned_flow[self._kept], nothing, nothing, nothing, nothing, nothing)
-        solution = start_from(Model(self._matrix_for(stated), self._x), plan, _MOST_SECONDS_FOR_CHOICES)
+        solution = start_from(replace(self._model, matrix=self._matrix_for(stated)), plan, _MOST_SECONDS_FOR_CHOICES)
         return None if solution is None else solution.round()
 
     def _sampled(self, sample: Sample) -> Resolved:
@@ -162,9 +170,11 @@ class Rerouter:
         self._rate_entries = of_deliveries & np.isin(entries.indices, self._return_rows)
 
     def _matrix_for(self, sample: Sample) -> Matrix:
+        if not self._updates_matrix:
+            return self._matrix
         matrix, x, net = self._matrix, self._x, self._net
         cost, upper, limits = matrix.cost.copy(), matrix.upper.copy(), np.array([matrix.row_lower, matrix.row_upper])
-        by_arc = self._charged_units * sample.unit_cost[self._kept] + net.co2_price * net.arcs.co2
+        by_arc = arc_unit_costs(net, self._charged_units * sample.unit_cost[self._kept])
         cost[x.flow[x.flow != ABSENT]] = by_arc[x.flow != ABSENT]
         cost[matrix.columns_of("lane_used")] *= sample.charges
         limits[:, matrix.rows_of("demand")] = sample.quantity[x.delivered != ABSENT]

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from clsc_core import Network
-from clsc_core.milp.constraints import lanes
+from clsc_core.milp.constraints import cuts
 from clsc_core.network.generators.families import generate
 from tests.helpers import flows, network, optimum, solved
 
@@ -56,5 +56,5 @@ def test_a_tiny_flow_does_not_dodge_the_charge_of_a_lane_that_could_carry_a_huge
 def test_leaving_links_out_does_not_change_the_optimum(monkeypatch):
     net = Network(generate("regional", 3, {"customers": 15}))
     with_all = solved(net).objective
-    monkeypatch.setattr(lanes, "MOST_LINKS", 10)
+    monkeypatch.setattr(cuts, "MOST_LINKS", 10)
     assert solved(net).objective == approx(with_all)

@@ -1,4 +1,4 @@
-"""The ceilings are big-Ms: they must be small, and must never cut the optimum off."""
+"""The bounds are big-Ms: they must be small, and must never cut the optimum off."""
 
 import itertools
 import tracemalloc
@@ -15,9 +15,10 @@ from scipy.optimize import linprog
 from clsc_core import InputError, Network, read_network, solve
 from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.diagnosis.shortage import least_dropped
+from clsc_core.milp.shortcuts import variable_bounds
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.network import arrays_of
-from clsc_core.network.presolve import variable_bounds as ceilings
+from clsc_core.network.presolve.volumes import useful_volumes
 from tests.helpers import WRONG, arrays, explored, network, optimum, problems, solved, trials
 
 WITH_DISPOSAL = {
@@ -28,15 +29,13 @@ WITH_DISPOSAL = {
 UNLIMITED = "site,role\nP,plant\nW,warehouse\nV,warehouse\nC,customer\nD,disposal"
 
 
-def test_ceilings_follow_demand_not_capacity():
-    most = ceilings.find_variable_bounds(Nodes(arrays(WITH_DISPOSAL)))
+def test_bounds_follow_demand_not_capacity():
+    most = variable_bounds(Nodes(arrays(WITH_DISPOSAL)))
     assert most.flow.max() == most.throughput.max() == 10
 
 
-def test_a_small_share_of_scrap_keeps_the_ceilings_small():
-    most = ceilings.find_variable_bounds(
-        Nodes(arrays(WITH_DISPOSAL, splits="site,destination,share\nwarehouse,D,0.02"))
-    )
+def test_a_small_share_of_scrap_keeps_the_bounds_small():
+    most = variable_bounds(Nodes(arrays(WITH_DISPOSAL, splits="site,destination,share\nwarehouse,D,0.02")))
     assert 10 / 0.98**2 <= most.flow.max() < 11
 
 
@@ -103,7 +102,7 @@ def test_many_products_take_no_memory_for_each_pair_of_them():
     rows = "".join(f"C1,item {number},1\n" for number in range(6000))
     arrays()  # What is imported on first use does not count.
     tracemalloc.start()
-    ceilings.find_variable_bounds(Nodes(arrays(demand="customer,product,quantity\n" + rows)))
+    variable_bounds(Nodes(arrays(demand="customer,product,quantity\n" + rows)))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 6000**2
@@ -218,14 +217,16 @@ def random_network(seed):
 
 @trials(25)
 @given(st.integers(0, 10**6))
-def test_far_wider_ceilings_give_the_same_optimum(seed):
+def test_far_wider_bounds_give_the_same_optimum(seed):
     try:
         net = random_network(seed)
     except InputError as error:
         assert "without limit" in str(error)  # noqa: PT017
         return
-    volumes = ceilings._volumes
-    with patch.object(ceilings, "_volumes", lambda *arguments: [each + 20_000 for each in volumes(*arguments)]):
+    with patch(
+        "clsc_core.network.presolve.variable_bounds.useful_volumes",
+        lambda *arguments: [each + 20_000 for each in useful_volumes(*arguments)],
+    ):
         wide = solved(net)
     tight = solved(net)
     assert tight.status == wide.status
@@ -256,7 +257,7 @@ def scrap_network(seed):
 
 
 def by_enumeration(net):
-    """A scrap network's optimum, from a linear program with no ceilings for each set of open warehouses."""
+    """A scrap network's optimum, from a linear program with no bounds for each set of open warehouses."""
     tables = net.tables
     origin, destination, cost = (tables["lanes"][name].to_numpy() for name in ("origin", "destination", "unit_cost"))
     fixed = tables["sites"].query("role == 'warehouse'").set_index("site")["fixed_cost"]
@@ -276,7 +277,7 @@ def by_enumeration(net):
 
 @trials(30)
 @given(st.integers(0, 10**6))
-def test_heavy_scrap_and_cycles_are_solved_as_if_there_were_no_ceilings(seed):
+def test_heavy_scrap_and_cycles_are_solved_as_if_there_were_no_bounds(seed):
     net = scrap_network(seed)
     result = solved(net)
     assert (result.status, result.objective) == ("optimal", approx(by_enumeration(net), rel=1e-6))

@@ -8,6 +8,7 @@ from clsc_core import Network
 from clsc_core.milp.engines.generation import RowColumnGeneration
 from clsc_core.milp.engines.highs import relaxed_optimum
 from clsc_core.milp.model import Formulation
+from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.milp.relaxations.hubs import through_hubs
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
@@ -34,7 +35,7 @@ def test_no_bound_passes_the_optimum(net, units):
     most, net = units["money"] * (best + 1e-6 * max(abs(best), 1)), in_other_units(net, **units)
     assert -np.inf < bounded(net, 0.5) <= most
     nodes, relaxation = relaxation_of(net)
-    beyond_cap = Formulation(nodes.net).bound_beyond_cap(60)
+    beyond_cap = bound_beyond_cap(Formulation(nodes.net), 60)
     assert min(relaxed_optimum(through_hubs(nodes, relaxation), 60), beyond_cap) <= most
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.milp.engines.highs import relaxed_optimum
 from clsc_core.milp.model import Formulation
+from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.common.incumbent import HOPELESS, Incumbent
 from clsc_core.solvers.common.over import OverError
@@ -51,6 +52,6 @@ def _bound(incumbent: Incumbent) -> bool:
     seconds = min(_SHARE_OF_TIME_FOR_BOUND * incumbent.limits.time_limit, incumbent.seconds_left)
     bound = relaxed_optimum(matrix, seconds) if len(matrix.cost) else matrix.offset
     if bound is not None:
-        bound = min(bound, formulation.bound_beyond_cap(seconds))
+        bound = min(bound, bound_beyond_cap(formulation, seconds))
         incumbent.raise_bound(bound)
     return bound != np.inf or incumbent.plan is not None

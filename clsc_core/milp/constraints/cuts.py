@@ -1,0 +1,64 @@
+"""Cuts: rows that every plan keeps anyway, and that raise the bound of the linear relaxation."""
+
+import numpy as np
+
+from clsc_core.milp.constraints.draft import Draft
+from clsc_core.milp.engines.matrix import ABSENT
+from clsc_core.network.data.arrays import Flags, Floats, Ints, group, sum_by
+
+# Beyond this many, the links' rows slow the search for plans more than their bound helps it.
+MOST_LINKS = 30_000
+
+
+def customer_links(draft: Draft) -> None:
+    """A customer's goods pass only through an open site. Implied by site_capacity, but far tighter."""
+    arcs, nodes = draft.net.arcs, draft.nodes
+    is_customer, is_linked = draft.net.sites.is_customer, _has_one_customer(draft)
+
+    arc = np.flatnonzero(is_linked & is_customer[arcs.destination])
+    wanted = draft.upper.delivered.ravel()
+    _link(draft, "delivery_link", arc, nodes.arc_destination[arc], arcs.origin[arc], arcs.period[arc], wanted)
+
+    arc = np.flatnonzero(is_linked & is_customer[arcs.origin])
+    returned = sum_by(nodes.returned, draft.upper.returned, nodes.count)
+    _link(draft, "collection_link", arc, nodes.arc_origin[arc], arcs.destination[arc], arcs.arrival[arc], returned)
+
+
+def customer_links_if_few(draft: Draft) -> None:
+    if np.count_nonzero(_has_one_customer(draft)) <= MOST_LINKS:
+        customer_links(draft)
+
+
+def _has_one_customer(draft: Draft) -> Flags:
+    arcs, is_customer = draft.net.arcs, draft.net.sites.is_customer
+    return (is_customer[arcs.origin] != is_customer[arcs.destination]) & (draft.x.flow != ABSENT)
+
+
+def _link(draft: Draft, name: str, arc: Ints, node: Ints, site: Ints, period: Ints, volume: Floats) -> None:
+    """For each of these arcs: the customer's node, and the site and period at its other end. `volume` is by node."""
+    link, first = group(node, site, period)
+    most = np.minimum(sum_by(link, draft.upper.flow[arc], len(first)), volume[node[first]])
+    row = draft.matrix.rows(name, len(first), upper=0.0)
+    draft.matrix.add(row[link], draft.x.flow[arc])
+    draft.matrix.add(row, draft.x.open[site[first], period[first]], -most)
+
+
+def site_links(draft: Draft) -> None:
+    """The same for an arc between two sites, where its upper bound is below what the site can pass."""
+    arcs, is_customer = draft.net.arcs, draft.net.sites.is_customer
+    is_inner = ~is_customer[arcs.origin] & ~is_customer[arcs.destination] & (draft.x.flow != ABSENT)
+    for site, period in ((arcs.origin, arcs.period), (arcs.destination, arcs.arrival)):
+        arc = np.flatnonzero(is_inner & (draft.upper.flow < draft.upper.throughput[site, period]))
+        row = draft.matrix.rows("site_link", len(arc), upper=0.0)
+        draft.matrix.add(row, draft.x.flow[arc])
+        draft.matrix.add(row, draft.x.open[site[arc], period[arc]], -draft.upper.flow[arc])
+
+
+def open_counts(draft: Draft) -> None:
+    """A column for the number of a role's open sites. A bound gains far more by branching on it than on one site."""
+    sites = draft.net.sites
+    row = draft.matrix.rows("open_counts", np.ones(sites.min_open.shape, bool), 0.0, 0.0)
+    most = np.bincount(sites.role, minlength=len(row))[:, None]
+    count = draft.matrix.columns("open_count", row != ABSENT, most, integer=True)
+    draft.matrix.add(row[sites.role], draft.x.open)
+    draft.matrix.add(row, count, -1)

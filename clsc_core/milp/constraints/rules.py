@@ -1,0 +1,71 @@
+"""The one list of rules, from which every model is built. docs/engineers/adding-a-rule.md says how to add one."""
+
+import numpy as np
+
+from clsc_core.milp.constraints import cuts, goods, lanes, sites
+from clsc_core.milp.constraints.discounts import discounts
+from clsc_core.milp.constraints.draft import Draft
+from clsc_core.milp.constraints.rule import Miss, Purpose, Rule, RuleKind
+from clsc_core.network.data.resolved import Resolved
+
+LINEAR, DISCRETE, CUT = RuleKind.LINEAR, RuleKind.DISCRETE, RuleKind.CUT
+
+# The order is that of the rows. It decides between equally good solutions, so add a rule at the end.
+RULES = [
+    Rule(goods.arrivals, LINEAR),
+    Rule(goods.departures, LINEAR),
+    Rule(goods.demand, LINEAR, Miss.BELOW),
+    Rule(goods.uncollected_limit, LINEAR),
+    Rule(goods.splits, LINEAR),
+    Rule(goods.co2_cap, LINEAR, Miss.ABOVE, is_in_force=lambda net: bool(np.isfinite(net.co2_cap))),
+    Rule(sites.site_capacity, LINEAR, instead={Purpose.UNCAPPED: sites.plain_site_capacity}),
+    Rule(sites.min_throughput, LINEAR, Miss.BELOW),
+    Rule(sites.operation_capacity, LINEAR, instead={Purpose.UNCAPPED: sites.plain_operation_capacity}),
+    Rule(sites.operation_minimum, LINEAR, Miss.BELOW),
+    Rule(sites.operation_needs_open, DISCRETE, instead={Purpose.UNCAPPED: None}),
+    Rule(
+        lanes.lane_limits,
+        DISCRETE,
+        instead={
+            Purpose.RELAXATION: lanes.lane_capacity,
+            Purpose.UNCAPPED: lanes.lane_capacity,
+            Purpose.EVALUATION: lanes.lane_capacity,
+            Purpose.PIVOTING: lanes.lane_capacity,
+        },
+    ),
+    Rule(
+        sites.stock_limits,
+        DISCRETE,
+        instead={Purpose.UNCAPPED: sites.plain_stock_capacity, Purpose.EVALUATION: sites.plain_stock_capacity},
+    ),
+    Rule(sites.opening_and_closing, DISCRETE),
+    Rule(sites.role_counts, DISCRETE),
+    Rule(
+        lanes.single_source,
+        DISCRETE,
+        is_in_force=lambda net: bool(net.sites.single_source.any()),
+        instead={Purpose.RELAXATION: None, Purpose.UNCAPPED: None},
+    ),
+    Rule(cuts.customer_links, CUT, instead={Purpose.MILP: cuts.customer_links_if_few}),
+    # The uncapped model buys at the lowest price.
+    Rule(discounts, DISCRETE, instead={Purpose.UNCAPPED: None}),
+    Rule(cuts.site_links, CUT, instead={Purpose.MILP: None}),
+    Rule(cuts.open_counts, CUT, instead={Purpose.MILP: None}),
+]
+
+
+def rules_in_force(net: Resolved) -> set[str]:
+    """The names of those that a plan of this network must keep. Cuts are not among them."""
+    return {rule.name for rule in RULES if rule.kind is not CUT and rule.is_in_force(net)}
+
+
+def add_rules(draft: Draft, purpose: Purpose) -> dict[Rule, list[str]]:
+    """Returns the names of each added rule's blocks of rows."""
+    blocks = {}
+    for rule in RULES:
+        constraint = rule.form_for(purpose)
+        if constraint is not None and rule.is_in_force(draft.net):
+            before = len(draft.matrix.row_block_names)
+            constraint(draft)
+            blocks[rule] = draft.matrix.row_block_names[before:]
+    return blocks

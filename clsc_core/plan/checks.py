@@ -1,0 +1,184 @@
+"""The audit's check of each rule, under the rule's name. They share no code with the MILP's constraints."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.network.data.resolved import Pools
+from clsc_core.plan.ledger import Ledger, pool_totals
+
+# What was checked, and the sites at which it is broken. None says that the network as a whole breaks it.
+Breaches = Iterator[tuple[str, Ints | None]]
+
+
+def amounts(ledger: Ledger) -> Breaches:
+    net, plan = ledger.net, ledger.plan
+
+    def invalid(values: Floats) -> Flags:
+        return (values < 0) | ~np.isfinite(values)
+
+    wrong = [
+        net.arcs.origin[invalid(plan.flow)],
+        net.operations.site[invalid(plan.operation)],
+        net.stock.site[invalid(plan.stock)],
+        net.returns.site[invalid(plan.uncollected)],
+        _sites(invalid(plan.dropped) | invalid(plan.owed)),
+    ]
+    yield "no negative amounts", np.concatenate(wrong)
+
+
+def arrivals(ledger: Ledger) -> Breaches:
+    before_operation = ~ledger.net.stock.after_operation
+    yield "balance of arrivals", _unbalanced(ledger, before_operation, ledger.arrives, ledger.taken_in)
+
+
+def departures(ledger: Ledger) -> Breaches:
+    net, returns = ledger.net, ledger.net.returns
+    yield "balance of departures", _unbalanced(ledger, net.stock.after_operation, ledger.given_out, ledger.leaves)
+    collected = ledger.returned - ledger.plan.uncollected
+    due = ledger.at_sites(returns.site, returns.returned_as, returns.period, collected)
+    yield "returns", _sites(net.sites.is_customer[:, None, None] & ledger.differs(ledger.leaves, due))
+
+
+def demand(ledger: Ledger) -> Breaches:
+    wanted, plan = ledger.net.demand, ledger.plan
+    due = wanted.quantity + _last_period(plan.owed)
+    yield "demand", _sites(ledger.differs(ledger.delivered + plan.dropped + plan.owed, due))
+    may_drop = np.where(np.isnan(wanted.shortage_cost), 0.0, wanted.quantity)
+    yield "shortage", _sites(ledger.exceeds(plan.dropped, may_drop))
+    may_owe = np.where(np.isnan(wanted.backorder_cost), 0.0, np.inf)
+    may_owe[..., -1] = 0.0
+    yield "backorders", _sites(ledger.exceeds(plan.owed, may_owe))
+
+
+def uncollected_limit(ledger: Ledger) -> Breaches:
+    returns = ledger.net.returns
+    may_leave = np.where(np.isnan(returns.uncollected_cost), 0.0, ledger.returned)
+    yield "uncollected returns", returns.site[ledger.exceeds(ledger.plan.uncollected, may_leave)]
+
+
+def splits(ledger: Ledger) -> Breaches:
+    net, shares = ledger.net, ledger.net.splits
+    sent = np.zeros(len(shares))
+    arcs, used = net.arcs, ledger.used_arcs
+    for to_site, to_role in np.unique([shares.to_site, shares.to_role], axis=1).T:
+        end = arcs.destination[used]
+        there = used[(end == to_site) | (net.sites.role[end] == to_role)]
+        totals = ledger.at_sites(arcs.origin[there], arcs.product[there], arcs.period[there], ledger.plan.flow[there])
+        these = (shares.to_site == to_site) & (shares.to_role == to_role)
+        sent[these] = totals[shares.site[these], shares.product[these], shares.period[these]]
+    leaving = ledger.leaves[shares.site, shares.product, shares.period]
+    wrong = ledger.exceeds(shares.min_share * leaving, sent) | ledger.exceeds(sent, shares.max_share * leaving)
+    yield "split", shares.site[wrong]
+
+
+def co2_cap(ledger: Ledger) -> Breaches:
+    if ledger.emits_too_much():
+        yield "co2 cap", None
+
+
+def site_capacity(ledger: Ledger) -> Breaches:
+    yield "site capacity", _sites(ledger.exceeds(ledger.throughput, ledger.net.sites.capacity))
+
+
+def min_throughput(ledger: Ledger) -> Breaches:
+    too_few = ledger.exceeds(ledger.net.sites.min_throughput, ledger.throughput)
+    yield "min_throughput", _sites(ledger.plan.open & too_few)
+
+
+def operation_capacity(ledger: Ledger) -> Breaches:
+    operations = ledger.net.operations
+    yield "operation capacity", operations.site[_overfull(ledger, operations.pools, ledger.plan.operation)]
+
+
+def operation_minimum(ledger: Ledger) -> Breaches:
+    operations, pools = ledger.net.operations, ledger.net.operations.pools
+    site, period = operations.site[pools.first], operations.period[pools.first]
+    too_few = ledger.exceeds(pools.minimum, pool_totals(pools, ledger.plan.operation))
+    yield "operation minimum", site[ledger.plan.open[site, period] & too_few]
+
+
+def operation_needs_open(ledger: Ledger) -> Breaches:
+    # No tolerance here: the least trickle through a closed site would dodge its fixed cost.
+    busy = (ledger.throughput + ledger.arrives.sum(axis=1) + ledger.leaves.sum(axis=1)) != 0
+    yield "closed site", _sites(busy & ~ledger.plan.open & ~ledger.net.sites.is_customer[:, None])
+
+
+def lane_limits(ledger: Ledger) -> Breaches:
+    arcs = ledger.net.arcs
+    yield "lane capacity", arcs.origin[_overfull(ledger, arcs.pools, ledger.plan.flow)]
+
+
+def stock_limits(ledger: Ledger) -> Breaches:
+    stock, plan = ledger.net.stock, ledger.plan
+    yield "stock capacity", stock.site[_overfull(ledger, stock.pools, plan.stock)]
+    open_now = plan.open[stock.site, stock.period]
+    open_next = plan.open[stock.site, np.minimum(stock.period + 1, plan.open.shape[1] - 1)]
+    stranded = ((plan.stock > 0) & ~(open_now & open_next)) | ((stock.initial > 0) & ~open_now)
+    yield "stock at a closed site", stock.site[stranded]
+
+
+def opening_and_closing(ledger: Ledger) -> Breaches:
+    sites, is_open = ledger.net.sites, ledger.plan.open
+    never_open = sites.must_close | sites.is_customer[:, None]
+    yield "status", _sites((sites.must_open & ~is_open) | (never_open & is_open))
+
+
+def role_counts(ledger: Ledger) -> Breaches:
+    sites = ledger.net.sites
+    opened = np.zeros(sites.min_open.shape)
+    np.add.at(opened, sites.role, ledger.plan.open)
+    yield "min_open", _sites((opened < sites.min_open)[sites.role])
+    yield "max_open", _sites((opened > sites.max_open)[sites.role])
+
+
+def single_source(ledger: Ledger) -> Breaches:
+    arcs, used = ledger.net.arcs, ledger.used_arcs
+    destination, period, _ = np.unique([arcs.destination[used], arcs.arrival[used], arcs.origin[used]], axis=1)
+    origins = np.zeros(ledger.plan.open.shape)
+    np.add.at(origins, (destination, period), 1)
+    yield "single source", _sites(ledger.net.sites.single_source & (origins > 1))
+
+
+CHECKS: list[Callable[[Ledger], Breaches]] = [
+    amounts,
+    arrivals,
+    departures,
+    demand,
+    uncollected_limit,
+    splits,
+    co2_cap,
+    site_capacity,
+    min_throughput,
+    operation_capacity,
+    operation_minimum,
+    operation_needs_open,
+    lane_limits,
+    stock_limits,
+    opening_and_closing,
+    role_counts,
+    single_source,
+]
+
+
+def _sites(where: Flags) -> Ints:
+    return np.nonzero(where)[0]
+
+
+def _last_period(values: Floats) -> Floats:
+    return np.pad(values[..., :-1], ((0, 0), (0, 0), (1, 0)))
+
+
+def _unbalanced(ledger: Ledger, side: Flags, coming: Floats, going: Floats) -> Ints:
+    """The facilities at which goods appear or vanish. `side` flags the stocks that lie on this side of operations."""
+    stock = ledger.net.stock
+    kept = ledger.at_sites(stock.site, stock.product, stock.period, ledger.plan.stock * side)
+    initial = ledger.at_sites(stock.site, stock.product, stock.period, stock.initial * side)
+    is_facility = ~ledger.net.sites.is_customer[:, None, None]
+    return _sites(is_facility & ledger.differs(coming + initial + _last_period(kept), going + kept))
+
+
+def _overfull(ledger: Ledger, pools: Pools, values: Floats) -> Ints:
+    """One member of each pool that is over its capacity."""
+    return pools.first[ledger.exceeds(pool_totals(pools, values), pools.capacity)]
