@@ -71,16 +71,16 @@ class AtSites(CostAmounts):
     is_one_off: bool = False
 
     def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
-        site, period = np.indices(self.values.shape)
-        return site, period
+        index: Ints = np.indices(self.values.shape)
+        return index[0], index[1]
 
 
 class AtCustomers(CostAmounts):
     """Values by site, product and period, as demand is."""
 
     def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
-        site, _, period = np.indices(self.values.shape)
-        return site, period
+        index: Ints = np.indices(self.values.shape)
+        return index[0], index[2]
 
 
 class OnReturns(CostAmounts):
