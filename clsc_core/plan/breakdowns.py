@@ -23,7 +23,8 @@ def open_sites(result: Result) -> pd.DataFrame:
     operation's, in its fullest period; it is left out if it adds nothing.
     """
     rows = result.sites[result.sites["open"]].groupby("site", sort=False)
-    throughput, capacity, peak = rows["throughput"].sum(), rows["capacity"].sum(skipna=False), rows["utilisation"].max()
+    throughput = rows["throughput"].sum()
+    capacity = rows["capacity"].sum(skipna=False)
     table = pd.DataFrame(
         {
             "role": rows["role"].first(),
@@ -33,12 +34,16 @@ def open_sites(result: Result) -> pd.DataFrame:
             "utilisation": throughput / capacity.where(capacity > 0),
         }
     )
-    return table if np.allclose(peak, table["utilisation"], equal_nan=True) else table.assign(peak_utilisation=peak)
+    peak = rows["utilisation"].max()
+    if np.allclose(peak, table["utilisation"], equal_nan=True):
+        return table
+    return table.assign(peak_utilisation=peak)
 
 
 def costs_by(result: Result, *keys: str) -> pd.Series:
-    costs = result.site_costs
-    return costs.assign(role=costs["role"].replace("", WHOLE_NETWORK)).groupby(list(keys), sort=False)["amount"].sum()
+    roles = result.site_costs["role"].replace("", WHOLE_NETWORK)
+    costs = result.site_costs.assign(role=roles)
+    return costs.groupby(list(keys), sort=False)["amount"].sum()
 
 
 def limit_names(capacities: pd.DataFrame) -> pd.Series:
@@ -48,7 +53,12 @@ def limit_names(capacities: pd.DataFrame) -> pd.Series:
         if limit in ("site", CO2_CAP):
             return site or limit
         if limit == "lane":
-            return f"{site} → {destination}{mode and f' by {mode}'}{product and f', {product}'}"
+            lane = f"{site} → {destination}"
+            if mode:
+                lane += f" by {mode}"
+            if product:
+                lane += f", {product}"
+            return lane
         return f"{site}: {limit} {product}".rstrip()
 
     cells = capacities[["limit", "site", "destination", "mode", "product"]].itertuples(index=False)
@@ -66,7 +76,8 @@ def site_traffic(result: Result, site: str) -> tuple[pd.DataFrame, pd.DataFrame]
     flows = result.flows
 
     def side(here: str, other: str) -> pd.DataFrame:
-        totals = flows[flows[here] == site].groupby([other, "product", "mode"], as_index=False)[["quantity", "cost"]]
-        return totals.sum().sort_values("quantity", ascending=False, ignore_index=True)
+        rows = flows[flows[here] == site]
+        totals = rows.groupby([other, "product", "mode"], as_index=False)[["quantity", "cost"]].sum()
+        return totals.sort_values("quantity", ascending=False, ignore_index=True)
 
     return side("destination", "origin"), side("origin", "destination")

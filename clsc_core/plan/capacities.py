@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.network.data.arrays import Floats, Ints
-from clsc_core.network.data.resolved import Pools
+from clsc_core.network.data.resolved import Arcs, Operations, Resolved, Stock
 from clsc_core.network.names.vocabulary import ONLY_PRODUCT
 from clsc_core.plan.ledger import Ledger, pool_totals
 from clsc_core.tables.format import OPERATION_NAMES
@@ -15,49 +15,68 @@ _TEXT_COLUMNS = ("limit", "site", "destination", "mode", "product", "period")
 
 def capacities(ledger: Ledger) -> list[pd.Series]:
     """Those columns of text, then used, capacity and utilisation. A lane's site is its origin."""
-    net, plan = ledger.net, ledger.plan
-    arcs, operations, stock = net.arcs, net.operations, net.stock
-    site, period = np.nonzero(plan.open & np.isfinite(net.sites.capacity))
-
-    def named(names: tuple[str, ...], positions: Ints) -> np.ndarray:
-        return np.array(names, object)[positions]
-
-    def pooled(pools: Pools, amounts: Floats, product: Ints, **keys: tuple[tuple[str, ...], Ints]) -> pd.DataFrame:
-        totals = pool_totals(pools, amounts)
-        shown = np.isfinite(pools.capacity) & (totals > 0)
-        first, is_single = pools.first[shown], np.bincount(pools.pool, minlength=len(pools))[shown] == 1
-        places = {key: named(names, positions[first]) for key, (names, positions) in keys.items()}
-        products = named(net.product_names, product[first])
-        products[~is_single | (products == ONLY_PRODUCT)] = ""
-        return pd.DataFrame({**places, "product": products, "used": totals[shown], "capacity": pools.capacity[shown]})
-
-    sites, periods = net.site_names, net.period_names
-    whole = {"used": ledger.throughput[site, period], "capacity": net.sites.capacity[site, period]}
-    parts = [
-        pd.DataFrame({"limit": "site", "site": named(sites, site), "period": named(periods, period), **whole}),
-        pooled(
-            operations.pools,
-            plan.operation,
-            operations.product,
-            limit=(OPERATION_NAMES, operations.kind),
-            site=(sites, operations.site),
-            period=(periods, operations.period),
-        ),
-        pooled(stock.pools, plan.stock, stock.product, site=(sites, stock.site), period=(periods, stock.period)).assign(
-            limit="stock"
-        ),
-        pooled(
-            arcs.pools,
-            plan.flow,
-            arcs.product,
-            site=(sites, arcs.origin),
-            destination=(sites, arcs.destination),
-            mode=(net.mode_names, arcs.mode),
-            period=(periods, arcs.period),
-        ).assign(limit="lane"),
-        pd.DataFrame({"limit": [CO2_CAP], "used": ledger.co2, "capacity": net.co2_cap}),
-    ]
+    co2_cap = pd.DataFrame({"limit": [CO2_CAP], "used": ledger.co2, "capacity": ledger.net.co2_cap})
+    parts = [_of_sites(ledger), _of_operations(ledger), _of_stock(ledger), _of_lanes(ledger), co2_cap]
     table = pd.concat(parts, ignore_index=True)
-    table = table[np.isfinite(table["capacity"]) & (table["capacity"] > 0)].reset_index(drop=True)
+    is_limited = np.isfinite(table["capacity"]) & (table["capacity"] > 0)
+    table = table[is_limited].reset_index(drop=True)
+    texts = [table[name].astype("str").fillna("") for name in _TEXT_COLUMNS]
     used, capacity = table["used"].astype(float), table["capacity"].astype(float)
-    return [*(table[name].astype("str").fillna("") for name in _TEXT_COLUMNS), used, capacity, used / capacity]
+    return [*texts, used, capacity, used / capacity]
+
+
+def _of_sites(ledger: Ledger) -> pd.DataFrame:
+    net = ledger.net
+    site, period = np.nonzero(ledger.plan.open & np.isfinite(net.sites.capacity))
+    return pd.DataFrame(
+        {
+            "limit": "site",
+            "site": _named(net.site_names, site),
+            "period": _named(net.period_names, period),
+            "used": ledger.throughput[site, period],
+            "capacity": net.sites.capacity[site, period],
+        }
+    )
+
+
+def _of_operations(ledger: Ledger) -> pd.DataFrame:
+    net, operations = ledger.net, ledger.net.operations
+    table, first = _used_pools(net, operations, ledger.plan.operation)
+    return table.assign(
+        limit=_named(OPERATION_NAMES, operations.kind[first]), site=_named(net.site_names, operations.site[first])
+    )
+
+
+def _of_stock(ledger: Ledger) -> pd.DataFrame:
+    net, stock = ledger.net, ledger.net.stock
+    table, first = _used_pools(net, stock, ledger.plan.stock)
+    return table.assign(limit="stock", site=_named(net.site_names, stock.site[first]))
+
+
+def _of_lanes(ledger: Ledger) -> pd.DataFrame:
+    net, arcs = ledger.net, ledger.net.arcs
+    table, first = _used_pools(net, arcs, ledger.plan.flow)
+    return table.assign(
+        limit="lane",
+        site=_named(net.site_names, arcs.origin[first]),
+        destination=_named(net.site_names, arcs.destination[first]),
+        mode=_named(net.mode_names, arcs.mode[first]),
+    )
+
+
+def _used_pools(net: Resolved, members: Operations | Stock | Arcs, amounts: Floats) -> tuple[pd.DataFrame, Ints]:
+    """Product, period, used and capacity of each pool that has a capacity and is used; and its first member."""
+    pools = members.pools
+    totals = pool_totals(pools, amounts)
+    shown = np.isfinite(pools.capacity) & (totals > 0)
+    first = pools.first[shown]
+    has_one_member = np.bincount(pools.pool, minlength=len(pools))[shown] == 1
+    products = _named(net.product_names, members.product[first])
+    products[~has_one_member | (products == ONLY_PRODUCT)] = ""
+    periods = _named(net.period_names, members.period[first])
+    columns = {"product": products, "period": periods, "used": totals[shown], "capacity": pools.capacity[shown]}
+    return pd.DataFrame(columns), first
+
+
+def _named(names: tuple[str, ...], positions: Ints) -> np.ndarray:
+    return np.array(names, object)[positions]

@@ -21,7 +21,7 @@ _RETURNS = {
     "Returns sold on": [SOLD],
     "Returns disposed of": [DISPOSED],
 }
-_SILENT_AT_ZERO = list(_RETURNS)[1:]
+_HIDDEN_AT_ZERO = list(_RETURNS)[1:]
 SHARES = ("Demand served", "Returns collected", *_RETURNS, GAP)
 MONEY = ("Profit", "Net cost", "Revenue", "Total cost")
 OUTCOMES = {
@@ -42,9 +42,12 @@ def key_figures(result: Result, money: Money) -> dict[str, float]:
     """nan where the plan has nothing to measure."""
     wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
     returned, left = result.collections[["returned", "uncollected"]].sum()
-    net = {money.label: money.sign * (result.objective or 0), "Revenue": result.revenue or 0}
     fates, nothing = fate_of_returns(result), float("nan")
-    return (net if money.earns or money.is_net else {}) | {
+    figures = {}
+    if money.earns or money.is_net:
+        figures[money.label] = money.sign * (result.objective or 0)
+        figures["Revenue"] = result.revenue or 0
+    return figures | {
         "Total cost": result.total_cost or 0,
         "Sites open": result.sites["site"][result.sites["open"]].nunique(),
         DELIVERED: result.deliveries["delivered"].sum(),
@@ -61,8 +64,9 @@ def side_by_side(contenders: Sequence[Contender]) -> pd.DataFrame:
     planned = [each for each in contenders if each.result.has_plan]
     money = money_of(*(each.result.network for each in planned or contenders))
     table = pd.DataFrame({each.label: key_figures(each.result, money) for each in planned}, dtype=float)
-    is_silent = table.index.isin(_SILENT_AT_ZERO) & (table.abs() < _ROUNDING).all(axis=1)
-    return table[~is_silent].dropna(how="all").reindex(columns=[each.label for each in contenders])
+    is_hidden = table.index.isin(_HIDDEN_AT_ZERO) & (table.abs() < _ROUNDING).all(axis=1)
+    table = table[~is_hidden].dropna(how="all")
+    return table.reindex(columns=[each.label for each in contenders])
 
 
 def figure_changes(figures: pd.DataFrame, before: Contender, after: Contender) -> pd.Series:
@@ -102,10 +106,10 @@ def difference(before: Result, after: Result) -> float:
 
 def is_proven(before: Result, after: Result) -> bool:
     """Whether the difference is larger than each run's gap, so that more time could not turn it round."""
-    if before.bound is None or after.bound is None:
+    if None in (before.bound, after.bound, before.gap, after.gap):
         return False
     widest = max((each.gap or 0) * abs(each.objective or 0) for each in (before, after))
-    return None not in (before.gap, after.gap) and (widest == 0 or abs(difference(before, after)) > widest)
+    return widest == 0 or abs(difference(before, after)) > widest
 
 
 def verdict(before: Contender, after: Contender) -> str:
@@ -134,7 +138,8 @@ def doubt(before: Contender, after: Contender) -> str | None:
             "Solve again with the solver auto, or with more time."
         )
     money = money_of(new.network, old.network)
-    least, most = new.bound - (old.objective or 0), (new.objective or 0) - old.bound
+    least = new.bound - (old.objective or 0)
+    most = (new.objective or 0) - old.bound
     ends = sorted([money.sign * least, money.sign * most])
     return (
         f"Not proven: the difference is smaller than a run's gap. Between the best possible plans, the change in "
@@ -148,10 +153,13 @@ def cost_changes(before: Result, after: Result) -> pd.DataFrame:
 
     def items(result: Result) -> pd.Series:
         costs = result.costs.set_index("item")["amount"].astype(float)
-        return pd.concat([costs, pd.Series({"revenue": -result.revenue})]) if result.revenue else costs
+        if not result.revenue:
+            return costs
+        return pd.concat([costs, pd.Series({"revenue": -result.revenue})])
 
     table = pd.concat({"before": items(before), "after": items(after)}, axis=1, sort=False).fillna(0.0)
-    return table.assign(change=table["after"] - table["before"]).rename_axis("item").reset_index()
+    table["change"] = table["after"] - table["before"]
+    return table.rename_axis("item").reset_index()
 
 
 def site_changes(before: Result, after: Result) -> pd.DataFrame:
@@ -160,10 +168,15 @@ def site_changes(before: Result, after: Result) -> pd.DataFrame:
     def periods(result: Result) -> pd.Series:
         return result.sites[result.sites["open"]].groupby("site", sort=False)["period"].agg(", ".join)
 
+    def kind_of_change(open_before: str, open_after: str) -> str:
+        if not open_before:
+            return "opened"
+        return "other periods" if open_after else "closed"
+
     old, new = periods(before), periods(after)
     table = pd.concat({"open_before": old, "open_after": new}, axis=1, sort=False).fillna("")
     table = table[table["open_before"] != table["open_after"]]
-    what = ["opened" if not was else "closed" if not now else "other periods" for was, now in table.to_numpy()]
+    what = [kind_of_change(*row) for row in table.to_numpy()]
     roles = roles_of(after).combine_first(roles_of(before)).reindex(table.index)
     for name, result in (("throughput_before", before), ("throughput_after", after)):
         table[name] = result.sites.groupby("site")["throughput"].sum().reindex(table.index, fill_value=0.0)
@@ -185,7 +198,8 @@ def moved_customers(before: Result, after: Result) -> pd.DataFrame:
     parts = []
     for what, main in (("deliveries", main_sources), ("returns", main_destinations)):
         old, new = (main(each).reindex(customers).fillna("none") for each in (before, after))
-        parts.append(pd.DataFrame({"what": what, "was_with": old, "now_with": new})[old != new].reset_index())
+        table = pd.DataFrame({"what": what, "was_with": old, "now_with": new})
+        parts.append(table[old != new].reset_index())
     return pd.concat(parts, ignore_index=True)
 
 
@@ -198,5 +212,6 @@ def flow_changes(before: Result, after: Result) -> pd.DataFrame:
     table = pd.DataFrame(
         {"before": old["quantity"], "after": new["quantity"], "change": change["quantity"], "cost": change["cost"]}
     ).reset_index()
-    moved = table["change"].abs() > _ROUNDING * table[["before", "after"]].max(axis=1).clip(lower=1)
+    size = table[["before", "after"]].max(axis=1).clip(lower=1)
+    moved = table["change"].abs() > _ROUNDING * size
     return table[moved].sort_values("change", key=abs, ascending=False, ignore_index=True)

@@ -23,9 +23,8 @@ def gap_sentence(progress: Progress, has_revenue: bool) -> str:
     if progress.gap == 0:
         return "It is proven that no plan is better."
     margin = gap_percent(max(progress.gap, 1e-4))
-    return (
-        f"No plan can be more than {margin} better." if has_revenue else f"No plan can be more than {margin} cheaper."
-    )
+    better = "better" if has_revenue else "cheaper"
+    return f"No plan can be more than {margin} {better}."
 
 
 def plan_sentence(result: Result) -> str:
@@ -63,6 +62,14 @@ def _money_headline(result: Result) -> Headline:
     return Headline(money.label, money.of(result.objective), meaning)
 
 
+def _gap_headline(gap: float | None) -> Headline:
+    label = "Gap to the best possible"
+    if gap is None:
+        return Headline(label, "unknown", "No limit was proven on how much better another plan can be.")
+    meaning = "The most by which any other plan can be better. This is proven, not estimated."
+    return Headline(label, gap_percent(gap), meaning)
+
+
 def headlines(result: Result) -> list[Headline]:
     network, net = result.network, arrays_of(result.network)
     opened = result.sites.groupby("site")["open"].any()
@@ -70,15 +77,10 @@ def headlines(result: Result) -> list[Headline]:
     returned, left = result.collections[["returned", "uncollected"]].sum()
     unit = network.unit or "units"
     late = ", some of it late" if result.deliveries["backordered"].sum() > 1e-7 * wanted else ""
+    counts_co2 = net.arcs.co2.any() or net.operations.co2.any()
     return [
         _money_headline(result),
-        Headline(
-            "Gap to the best possible",
-            "unknown" if result.gap is None else gap_percent(result.gap),
-            "No limit was proven on how much better another plan can be."
-            if result.gap is None
-            else "The most by which any other plan can be better. This is proven, not estimated.",
-        ),
+        _gap_headline(result.gap),
         Headline("Sites open", f"{opened.sum():,} of {len(opened):,}", "Open in at least one period."),
         Headline(
             "Demand served",
@@ -92,7 +94,7 @@ def headlines(result: Result) -> list[Headline]:
         ),
         Headline(
             "CO2",
-            amount(result.co2 or 0) if net.arcs.co2.any() or net.operations.co2.any() else "none counted",
+            amount(result.co2 or 0) if counts_co2 else "none counted",
             "Of lanes and operations, over all periods, in the unit of your co2 columns.",
         ),
     ]

@@ -46,7 +46,8 @@ class Money:
 def priced_share(network: Network) -> float:
     """The part of the demand that has a price."""
     demand = arrays_of(network).demand
-    priced, unpriced = demand.quantity[demand.price != 0].sum(), demand.quantity[demand.price == 0].sum()
+    priced = demand.quantity[demand.price != 0].sum()
+    unpriced = demand.quantity[demand.price == 0].sum()
     return float(priced / (priced + unpriced)) if priced else 0.0
 
 

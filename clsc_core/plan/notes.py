@@ -13,7 +13,7 @@ from clsc_core.wording import amount, listing
 
 
 def plan_notes(ledger: Ledger) -> list[str]:
-    return [note for find in (_final_stock, _circles, _new_goods_disposed, _free_recovery) for note in find(ledger)]
+    return [*_final_stock(ledger), *_cycles(ledger), *_new_goods_disposed(ledger), *_free_recovery(ledger)]
 
 
 def _sites(ledger: Ledger, sites: Ints) -> str:
@@ -28,16 +28,19 @@ def _final_stock(ledger: Ledger) -> Iterator[str]:
         yield f"The plan ends with {units} units in stock at {_sites(ledger, stock.site[left])}."
 
 
-def _circles(ledger: Ledger) -> Iterator[str]:
+def _cycles(ledger: Ledger) -> Iterator[str]:
     net, arcs = ledger.net, ledger.net.arcs
-    used = ledger.used_arcs[~net.sites.is_customer[arcs.origin[ledger.used_arcs]]]
-    ends = [(side[used], arcs.product[used], arcs.period[used]) for side in (arcs.origin, arcs.destination)]
-    start, end = (np.ravel_multi_index(place, net.shape) for place in ends)
-    graph = sparse.csr_array((np.ones(len(used)), (start, end)), (ledger.arrives.size,) * 2)
-    _, circle = connected_components(graph, connection="strong")
-    if (circling := circle[start] == circle[end]).any():
+    from_customer = net.sites.is_customer[arcs.origin[ledger.used_arcs]]
+    used = ledger.used_arcs[~from_customer]
+    start = np.ravel_multi_index((arcs.origin[used], arcs.product[used], arcs.period[used]), net.shape)
+    end = np.ravel_multi_index((arcs.destination[used], arcs.product[used], arcs.period[used]), net.shape)
+    nodes = ledger.arrives.size
+    graph = sparse.csr_array((np.ones(len(used)), (start, end)), (nodes, nodes))
+    _, component = connected_components(graph, connection="strong")
+    in_cycle = component[start] == component[end]
+    if in_cycle.any():
         yield (
-            f"The plan sends goods in a circle through {_sites(ledger, arcs.origin[used[circling]])}. "
+            f"The plan sends goods in a circle through {_sites(ledger, arcs.origin[used[in_cycle]])}. "
             "A minimum, a share or a lane that costs nothing can cause this."
         )
 
@@ -65,7 +68,8 @@ def _free_recovery(ledger: Ledger) -> Iterator[str]:
     is_whole[outputs.operation] = (outputs.quantity == 1) & np.isin(outputs.product, net.returns.product)
     at_plant = np.array(net.role_names)[net.sites.role[operations.site]] == "plant"
     free = (operations.kind == Operation.RECOVER) & operations.by_default & at_plant & is_whole
-    if (free := free & (ledger.plan.operation > 0)).any():
+    free &= ledger.plan.operation > 0
+    if free.any():
         yield (
             f"At {_sites(ledger, operations.site[free])}, each returned unit becomes a whole new one with no recovery "
             "cost: that is a plant's default. To price it or to lose a part, add rows to operations or recipes."

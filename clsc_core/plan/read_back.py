@@ -19,11 +19,16 @@ def read_table(content: bytes) -> pd.DataFrame:
     cells = pd.read_csv(io.BytesIO(content), dtype="str", keep_default_na=False, encoding="utf-8-sig")
     table = cells.apply(unguarded) if len(cells) else cells
     numbers = {name: table[name].replace("", "nan").astype(float) for name in table if name not in _TEXT}
-    return table.assign(**numbers, **({"open": table["open"] == "yes"} if "open" in table else {}))
+    table = table.assign(**numbers)
+    if "open" in table:
+        table["open"] = table["open"] == "yes"
+    return table
 
 
 def read_result(files: Mapping[str, bytes], network: Network) -> Result:
-    summary, known = json.loads(files["summary.json"]), {each.name for each in fields(Result)} - {"network"}
+    summary = json.loads(files["summary.json"])
+    known = {each.name for each in fields(Result)} - {"network"}
+    figures = {name: value for name, value in summary.items() if name in known}
     tables = {name: read_table(files[f"{name}.csv"]) for name in TABLE_NAMES}
     tables["iterations"] = tables["iterations"].astype({"iteration": int, "evaluations": int})
-    return result_from({name: value for name, value in summary.items() if name in known}, network, tables)
+    return result_from(figures, network, tables)

@@ -105,8 +105,9 @@ def result_files(result: Result) -> dict[str, bytes]:
         "currency": network.currency,
         "unit": network.unit,
         "unused": list(network.unused),
+        "notices": [str(notice) for notice in network.notices],
+        "format_version": RESULT_FORMAT_VERSION,
     }
-    summary |= {"notices": [str(notice) for notice in network.notices], "format_version": RESULT_FORMAT_VERSION}
     tables = {name: getattr(result, name) for name in TABLE_NAMES}
     tables["sites"] = with_open_in_words(result.sites)
     return {"summary.json": (json.dumps(summary, indent=2) + "\n").encode(), **csv_files(tables)}

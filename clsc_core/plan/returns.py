@@ -69,10 +69,8 @@ def fate_if_disposed(net: Resolved) -> np.ndarray:
     """
     operations = net.operations
     role = np.array(net.role_names)[net.sites.role[operations.site]]
-    makes, supplies = (
-        np.isin(operations.site, operations.site[operations.kind == kind])
-        for kind in (Operation.MAKE, Operation.SUPPLY)
-    )
+    makes = np.isin(operations.site, operations.site[operations.kind == Operation.MAKE])
+    supplies = np.isin(operations.site, operations.site[operations.kind == Operation.SUPPLY])
     cases = [
         (role == "disposal", DISPOSED),
         (role == "recycling", RECYCLED),
@@ -97,7 +95,9 @@ def _traced(result: Result) -> Floats:
     """Collected units by fate, without those that reach none."""
     net, collections = arrays_of(result.network), result.collections
     moves = [_on_lanes(result, net), *_in_operations(result, net), _in_stock(result, net)]
-    start, end, quantity = (np.concatenate([getattr(each, name) for each in moves]) for name in vars(moves[0]))
+    start = np.concatenate([each.start for each in moves])
+    end = np.concatenate([each.end for each in moves])
+    quantity = np.concatenate([each.quantity for each in moves])
     moving = quantity > 0
     start, end, quantity = start[moving], end[moving], quantity[moving]
     sources = _leaving(*_cells(collections, "customer", net), net)

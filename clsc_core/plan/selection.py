@@ -30,13 +30,16 @@ class Selection:
         if self.period is not None:
             result = replace(result, site_costs=_costs_in_periods(result))
 
-        def narrowed(frame: pd.DataFrame) -> pd.DataFrame:
+        def filtered(frame: pd.DataFrame) -> pd.DataFrame:
             for name in chosen.keys() & set(frame):
-                # A limit with no period, the cap on CO2, holds in each.
-                frame = frame[frame[name].isin([chosen[name], ""] if name == "period" else [chosen[name]])]
+                kept = [chosen[name]]
+                if name == "period":
+                    # A limit with no period, the cap on CO2, holds in each.
+                    kept.append("")
+                frame = frame[frame[name].isin(kept)]
             return frame
 
-        return replace(result, **{name: narrowed(getattr(result, name)) for name in COLUMNS})
+        return replace(result, **{name: filtered(getattr(result, name)) for name in COLUMNS})
 
     def ignored_by(self, table: str) -> str:
         """Such as "all products and modes", for the filters that this table cannot follow. Empty if it follows all."""
@@ -48,24 +51,30 @@ def choices(result: Result, name: str) -> Sequence[str]:
     """The values of one filter. Together they cover the whole result, so also products that never move."""
     if name == "period":
         return arrays_of(result.network).period_names
-    tables = ("flows", "deliveries", "collections", "operations", "stock")
-    return sorted({value for each in tables if name in COLUMNS[each] for value in getattr(result, each)[name].unique()})
+    values: set[str] = set()
+    for table in ("flows", "deliveries", "collections", "operations", "stock"):
+        if name in COLUMNS[table]:
+            values.update(getattr(result, table)[name].unique())
+    return sorted(values)
 
 
 def _costs_in_periods(result: Result) -> pd.DataFrame:
     """A result holds the cost of uncertain demand as one row with no period."""
     costs = result.site_costs
-    is_timeless = costs["period"] == ""
-    if not is_timeless.any():
+    has_period = costs["period"] != ""
+    if has_period.all():
         return costs
-    parts = costs[is_timeless].drop(columns="period").merge(_uncertainty_shares(result.network), how="cross")
+    parts = costs[~has_period].drop(columns="period")
+    parts = parts.merge(_uncertainty_shares(result.network), how="cross")
     parts["amount"] *= parts.pop("share")
-    return pd.concat([costs[~is_timeless], parts], ignore_index=True)
+    return pd.concat([costs[has_period], parts], ignore_index=True)
 
 
 @lru_cache(maxsize=1)
 def _uncertainty_shares(network: Network) -> pd.DataFrame:
     """Each period's share of the demand that may come and is not planned for."""
     net = arrays_of(network)
-    unplanned = (arrays_at_corner(network, 3).demand.quantity - net.demand.quantity).sum(axis=(0, 1))
-    return pd.DataFrame({"period": net.period_names, "share": unplanned / unplanned.sum()})[unplanned > 0]
+    most = arrays_at_corner(network, 3).demand.quantity
+    unplanned = (most - net.demand.quantity).sum(axis=(0, 1))
+    shares = pd.DataFrame({"period": net.period_names, "share": unplanned / unplanned.sum()})
+    return shares[unplanned > 0]

@@ -43,7 +43,9 @@ def unlike_demand(plans: Sequence[Service], unit: str, subject: str = "The plans
 
         def rank(plan: Service) -> tuple[float, float]:
             """Rounded, so that of plans that serve alike the first is named: it is the reference."""
-            return round(plan.share, 6) if drops else 0, float(f"{plan.delivered:.8g}")
+            share = round(plan.share, 6) if drops else 0
+            delivered = float(f"{plan.delivered:.8g}")
+            return share, delivered
 
         least = min(plans, key=rank)
         others = [each for each in plans if _differ([each.delivered, least.delivered])]

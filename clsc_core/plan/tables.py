@@ -65,15 +65,18 @@ def _place(net: Resolved, site: Ints, product: Ints, period: Ints) -> list[pd.In
 def _flows(ledger: Ledger) -> list:
     net, arcs, used = ledger.net, ledger.net.arcs, ledger.used_arcs
     origin, product, period = _place(net, arcs.origin[used], arcs.product[used], arcs.period[used])
-    destination, mode = _named(net.site_names, arcs.destination[used]), _named(net.mode_names, arcs.mode[used])
-    flow, direction = ledger.plan.flow[used], np.where(is_reverse(net, used), REVERSE, FORWARD)
-    effects = [arcs.distance[used], transport_costs(ledger), flow * arcs.co2[used]]
-    return [origin, destination, mode, product, period, flow, direction, *effects]
+    destination = _named(net.site_names, arcs.destination[used])
+    mode = _named(net.mode_names, arcs.mode[used])
+    flow = ledger.plan.flow[used]
+    direction = np.where(is_reverse(net, used), REVERSE, FORWARD)
+    cost, co2 = transport_costs(ledger), flow * arcs.co2[used]
+    return [origin, destination, mode, product, period, flow, direction, arcs.distance[used], cost, co2]
 
 
 def _sites(ledger: Ledger) -> list:
     net = ledger.net
-    site, period = np.nonzero(np.broadcast_to(~net.sites.is_customer[:, None], ledger.throughput.shape))
+    is_facility = np.broadcast_to(~net.sites.is_customer[:, None], ledger.throughput.shape)
+    site, period = np.nonzero(is_facility)
     throughput, capacity = ledger.throughput[site, period], net.sites.capacity[site, period]
     capacity = np.where(np.isfinite(capacity), capacity, np.nan)
     utilisation = _utilisation(ledger)[site, period]
@@ -88,20 +91,22 @@ def _sites(ledger: Ledger) -> list:
 def _utilisation(ledger: Ledger) -> Floats:
     """By site and period, the used part of its fullest capacity: its own or an operation's. nan if it has none."""
 
-    def part(used: Floats, capacity: Floats) -> Floats:
+    def used_share(used: Floats, capacity: Floats) -> Floats:
         return used / np.where(np.isfinite(capacity) & (capacity > 0), capacity, np.nan)
 
-    operations = ledger.net.operations
-    pools, fullest = operations.pools, part(ledger.throughput, ledger.net.sites.capacity)
+    operations, pools = ledger.net.operations, ledger.net.operations.pools
+    fullest = used_share(ledger.throughput, ledger.net.sites.capacity)
     where = operations.site[pools.first], operations.period[pools.first]
-    np.fmax.at(fullest, where, part(pool_totals(pools, ledger.plan.operation), pools.capacity))
+    of_pools = used_share(pool_totals(pools, ledger.plan.operation), pools.capacity)
+    np.fmax.at(fullest, where, of_pools)
     return fullest
 
 
 def _operations(ledger: Ledger) -> list:
     operations, used = ledger.net.operations, np.flatnonzero(ledger.plan.operation)
     site, product, period = _place(ledger.net, operations.site[used], operations.product[used], operations.period[used])
-    units, kind = ledger.plan.operation[used], _named(OPERATION_NAMES, operations.kind[used])
+    units = ledger.plan.operation[used]
+    kind = _named(OPERATION_NAMES, operations.kind[used])
     return [site, kind, product, period, units, operation_costs(ledger, used), units * operations.co2[used]]
 
 
