@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.auto.bounding import Bounding
-from clsc_core.solvers.auto.neighbourhoods import Neighbourhood, Neighbourhoods, has_many_customers
-from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.bounds.branch_and_bound import Bounding
+from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhood, Neighbourhoods, has_many_customers
+from clsc_core.solvers.auto.neighbourhoods.subproblem import resolve
+from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.auto.split_sourcing import SplitSourcing
-from clsc_core.solvers.auto.sub_mip import resolve
 from clsc_core.solvers.auto.worker_pool import WorkerPool
 from clsc_core.solvers.common.incumbent import LARGEST_SEED, Incumbent
 
@@ -65,7 +65,7 @@ class Improving:
 
     def _add_sketching(self, incumbent: Incumbent) -> None:
         self._incumbent.before_kernels()
-        from clsc_core.solvers.auto.site_search import Sketching  # numba is slow to import.
+        from clsc_core.solvers.auto.operators.site_descent import Sketching  # numba is slow to import.
 
         sketching = Sketching(incumbent, self._shared, self._rng, self._workers.is_over)
         sketching.begin()
@@ -74,7 +74,7 @@ class Improving:
             del steps["sketch"]
         self._ways[:0] = [_Way(name, step, lambda: True, lambda: incumbent.objective) for name, step in steps.items()]
         if incumbent is self._incumbent and (incumbent.net.arcs.pools.charge > 0).any():
-            from clsc_core.solvers.auto.rerouting import reroute
+            from clsc_core.solvers.auto.operators.route_annealing import reroute
 
             step = partial(reroute, self._incumbent, self._neighbourhoods, self._rng, self._workers.is_over)
             self._ways.insert(0, _Way("routes", step, lambda: self._incumbent.plan is not None))

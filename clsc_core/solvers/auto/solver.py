@@ -12,8 +12,8 @@ from clsc_core.milp.engines.highs import solve_with_highs
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.solvers import exact
 from clsc_core.solvers.auto.alns import Improving
-from clsc_core.solvers.auto.bounding import Bounding
-from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.bounds.branch_and_bound import Bounding
+from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.auto.split_sourcing import SplitSourcing
 from clsc_core.solvers.auto.worker_pool import WorkerPool
 from clsc_core.solvers.common.incumbent import Incumbent

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
-from clsc_core.solvers.auto.sub_mip import resolve
+from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
+from clsc_core.solvers.auto.neighbourhoods.subproblem import resolve
 from clsc_core.solvers.common.incumbent import Incumbent
 
 _SECONDS, _GAP, _LANES_ON_A_LIST = 1.5, 1e-3, 2

@@ -8,8 +8,8 @@ from clsc_core import InputError, read_network
 from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers.auto import solver as auto
-from clsc_core.solvers.auto.shared_state import SharedState
-from clsc_core.solvers.auto.site_search import Sketching
+from clsc_core.solvers.auto.operators.site_descent import Sketching
+from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.auto.worker_pool import WorkerPool
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.registry import choose_method

@@ -1,7 +1,7 @@
 from pytest import approx
 
-from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
-from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
+from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.auto.split_sourcing import SplitSourcing
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.registry import choose_method

@@ -5,9 +5,9 @@ from pytest import approx
 from clsc_core import Network
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
-from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
-from clsc_core.solvers.auto.rerouting import reroute
-from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
+from clsc_core.solvers.auto.operators.route_annealing import reroute
+from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import network, searched, trials
 from tests.solvers.drawing import small_networks

@@ -14,8 +14,8 @@ from clsc_core.milp.relaxations.hubs import through_hubs
 from clsc_core.milp.relaxations.linked import relax
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.presolve.candidate_lists import CandidateLists
-from clsc_core.solvers.auto.branching import Tree, is_settled
-from clsc_core.solvers.auto.shared_state import Hint, SharedState
+from clsc_core.solvers.auto.bounds.tree import Tree, is_settled
+from clsc_core.solvers.auto.shared.state import Hint, SharedState
 from clsc_core.solvers.common.incumbent import Incumbent
 
 _FIRST_ARCS_ON_A_LIST, _MORE_IF_STUCK = 8, 3

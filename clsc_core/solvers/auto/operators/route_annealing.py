@@ -10,9 +10,9 @@ from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.network.data.arrays import Floats
-from clsc_core.solvers.auto.graph import as_graph
-from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
-from clsc_core.solvers.auto.pivots import Graph, State, anneal
+from clsc_core.solvers.auto.annealing.graph import as_graph
+from clsc_core.solvers.auto.annealing.pivots import Graph, State, anneal
+from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
 from clsc_core.solvers.common.incumbent import Incumbent
 
 _MOVES_AT_A_TIME = 20_000

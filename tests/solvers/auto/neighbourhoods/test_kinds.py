@@ -3,9 +3,9 @@ from hypothesis import assume, given
 from pytest import approx
 
 from clsc_core.network.network import arrays_of
-from clsc_core.solvers.auto.neighbourhoods import Neighbourhoods
-from clsc_core.solvers.auto.shared_state import Hint, SharedState
-from clsc_core.solvers.auto.sub_mip import resolve
+from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
+from clsc_core.solvers.auto.neighbourhoods.subproblem import resolve
+from clsc_core.solvers.auto.shared.state import Hint, SharedState
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import network, searched, trials
 from tests.solvers.drawing import small_networks

@@ -8,8 +8,8 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.auto.neighbourhoods import has_many_customers
-from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.neighbourhoods.builder import has_many_customers
+from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.construction.decoder import Decoder
 from clsc_core.solvers.construction.greedy import BY_PATH

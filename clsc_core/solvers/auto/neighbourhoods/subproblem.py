@@ -12,7 +12,7 @@ from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Floats
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.auto.neighbourhoods import Neighbourhood
+from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhood
 from clsc_core.solvers.common.incumbent import Incumbent
 
 _GAP = 2e-5

@@ -7,7 +7,7 @@ from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.model import Model
 from clsc_core.network.data.arrays import Floats, Ints, max_by, min_by, sum_by
 from clsc_core.network.data.resolved import Pools
-from clsc_core.solvers.auto.pivots import Graph, State
+from clsc_core.solvers.auto.annealing.pivots import Graph, State
 from clsc_core.solvers.common.compiling import uniform
 
 

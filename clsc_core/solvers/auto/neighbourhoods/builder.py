@@ -10,7 +10,7 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.restriction import restricted
 from clsc_core.network.presolve.candidate_lists import CandidateLists
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.shared.state import SharedState
 
 _CUSTOMERS_FOR_A_SITE, _MORE_UPSTREAM = 4, 5
 # A freed site concerns the customers that have it this high on a list.

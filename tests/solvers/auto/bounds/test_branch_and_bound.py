@@ -12,9 +12,9 @@ from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.milp.relaxations.hubs import through_hubs
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
-from clsc_core.solvers.auto import bounding
-from clsc_core.solvers.auto.bounding import Bounding
-from clsc_core.solvers.auto.shared_state import SharedState
+from clsc_core.solvers.auto.bounds import branch_and_bound as bounding
+from clsc_core.solvers.auto.bounds.branch_and_bound import Bounding
+from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import network, searched, trials
 from tests.milp.relaxations.test_hubs import relaxation_of

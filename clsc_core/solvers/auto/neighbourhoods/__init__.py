@@ -1,0 +1,1 @@
+"""The parts of a plan that a sub-MIP decides anew."""

@@ -1,0 +1,1 @@
+"""The operators of the adaptive large neighbourhood search, and their protocol."""
