@@ -23,6 +23,9 @@ def start_module(module: str, folder: Path) -> subprocess.Popen[bytes]:
     paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path)
     environment = os.environ | {"PYTHONPATH": paths, "TMPDIR": str(folder), "TMP": str(folder), "TEMP": str(folder)}
     environment["CLSC_HOME"] = str(home_folder())
+    if search_log := environment.get("CLSC_SEARCH_LOG"):
+        # The child works in another folder.
+        environment["CLSC_SEARCH_LOG"] = str(Path(search_log).absolute())
     with (folder / _OUTPUT).open("wb") as log:
         return subprocess.Popen(
             [sys.executable, "-P", "-X", "faulthandler", "-m", module, str(folder)],

@@ -1,1 +1,1 @@
-"""The workers of `auto`: some look for plans, and one proves how good they are."""
+"""The default solver: an adaptive large neighbourhood search, beside a prover that bounds the optimum."""

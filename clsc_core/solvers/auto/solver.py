@@ -1,5 +1,6 @@
-"""`auto`: look for good plans on some cores, while one proves how good they are."""
+"""`auto`: search for good plans on some cores, while one proves how good they are."""
 
+import math
 from dataclasses import dataclass, fields
 from functools import partial
 
@@ -7,23 +8,19 @@ import numpy as np
 import psutil
 
 from clsc_core.diagnosis.checks.quick import quick_findings
-from clsc_core.milp.constraints.cuts import MOST_LINKS
 from clsc_core.milp.engines.highs import solve_with_highs
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.solvers import exact
-from clsc_core.solvers.auto.alns import Improving
-from clsc_core.solvers.auto.bounds.branch_and_bound import Bounding
+from clsc_core.solvers.auto.alns import AdaptiveSearch
+from clsc_core.solvers.auto.bounds.branch_and_bound import BranchAndBound
+from clsc_core.solvers.auto.portfolio import Portfolio
 from clsc_core.solvers.auto.shared.state import SharedState
+from clsc_core.solvers.auto.shared.statistics import log_statistics
+from clsc_core.solvers.auto.shared.tuning import DEFAULT_TUNING, Tuning
 from clsc_core.solvers.auto.split_sourcing import SplitSourcing
 from clsc_core.solvers.auto.worker_pool import WorkerPool
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import checked, number
-
-_MOST_ARCS_FOR_THE_WHOLE_MODEL = 100_000
-# Most small networks are proven by then.
-_HEAD_START_SECONDS, _SKETCH_FROM_SECONDS = 0.3, 1.0
-# With one core, looking for plans halves the proof's speed, so it waits longer.
-_LONE_HEAD_START_SECONDS, _LONE_HEAD_START_SHARE = 3.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -35,48 +32,72 @@ class Parameters(exact.Parameters):
         object.__setattr__(self, "threads", checked(fields(self)[-1], self.threads))
 
 
-def is_large(net: Resolved) -> bool:
+def is_large(net: Resolved, tuning: Tuning = DEFAULT_TUNING) -> bool:
     is_customer, arcs = net.sites.is_customer, net.arcs
-    links = int(np.count_nonzero(is_customer[arcs.origin] != is_customer[arcs.destination]))
-    return len(arcs) > _MOST_ARCS_FOR_THE_WHOLE_MODEL or links > MOST_LINKS
+    customer_arcs = int(np.count_nonzero(is_customer[arcs.origin] != is_customer[arcs.destination]))
+    return len(arcs) > tuning.large_above_arcs or customer_arcs > tuning.large_above_customer_arcs
 
 
 def usable_cores() -> int:
     process = psutil.Process()
-    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count() or 1
+    if hasattr(process, "cpu_affinity"):
+        return len(process.cpu_affinity())
+    return psutil.cpu_count() or 1
 
 
-def run(incumbent: Incumbent, parameters: Parameters) -> None:
-    if any(quick_findings(incumbent.net)):
+def run(incumbent: Incumbent, parameters: Parameters, tuning: Tuning = DEFAULT_TUNING) -> None:
+    net = incumbent.net
+    if any(quick_findings(net)):
         incumbent.is_infeasible = True
         return
     cores = min(parameters.threads or usable_cores(), usable_cores())
-    workers, shared = WorkerPool(incumbent, cores), SharedState(incumbent.net)
-    split_sourcing = (
-        SplitSourcing(incumbent) if is_large(incumbent.net) and incumbent.net.sites.single_source.any() else None
-    )
-    improvers = [
-        partial(_improve, incumbent, workers, shared, number, split_sourcing) for number in range(max(cores - 1, 1))
-    ]
-    workers.run([*improvers, partial(_prove, incumbent, workers, shared)])
+    pool = WorkerPool(incumbent, cores, tuning)
+    shared = SharedState(net, tuning)
+    shared.statistics.watch(incumbent)
+    split_sourcing = None
+    if is_large(net, tuning) and net.sites.single_source.any():
+        split_sourcing = SplitSourcing(incumbent, shared)
+    searchers = [partial(_search, incumbent, pool, shared, split_sourcing, index) for index in range(max(cores - 1, 1))]
+    prover = partial(_prove, incumbent, pool, shared)
+    try:
+        pool.run([*searchers, prover])
+    finally:
+        log_statistics(shared.statistics, incumbent)
 
 
-def _prove(incumbent: Incumbent, workers: WorkerPool, shared: SharedState) -> None:
-    if is_large(incumbent.net):
-        Bounding(incumbent, shared, workers.is_over).run(np.inf)
+def _prove(incumbent: Incumbent, pool: WorkerPool, shared: SharedState) -> None:
+    if is_large(incumbent.net, shared.tuning):
+        with shared.statistics.recording("prover: branch and bound"):
+            BranchAndBound(incumbent, shared, pool.is_over).run(math.inf)
     # HiGHS's clock does not stand still for the compiler, so it can give up before the time is over.
-    while not (workers.is_over() or incumbent.is_infeasible):
-        exact.prove(incumbent, solve_with_highs, workers.is_over)
+    while not (pool.is_over() or incumbent.is_infeasible):
+        with shared.statistics.recording("prover: whole MILP"):
+            exact.prove(incumbent, solve_with_highs, pool.is_over)
 
 
-def _improve(
-    incumbent: Incumbent, workers: WorkerPool, shared: SharedState, number: int, split_sourcing: SplitSourcing | None
+def _search(
+    incumbent: Incumbent, pool: WorkerPool, shared: SharedState, split_sourcing: SplitSourcing | None, index: int
 ) -> None:
-    sketch_from, improving = 0.0, Improving(incumbent, workers, shared, number, split_sourcing)
-    if not is_large(incumbent.net):
-        alone = min(_LONE_HEAD_START_SECONDS, _LONE_HEAD_START_SHARE * incumbent.limits.time_limit)
-        workers.rest(max(_HEAD_START_SECONDS, alone * (workers.cores == 1)))
-        sketch_from = _SKETCH_FROM_SECONDS
-        if number == 0 and not workers.is_over():
-            improving.add_bounding()
-    improving.run(sketch_from if number == 0 else np.inf)
+    """Every searching worker solves sub-MIPs. The first also has the other operators."""
+    tuning = shared.tuning
+    is_first = index == 0
+    rng = np.random.default_rng([incumbent.limits.seed, index])
+    portfolio = Portfolio(incumbent, shared, rng, pool.is_over, split_sourcing)
+    construction_delay = 0.0
+    if not is_large(incumbent.net, tuning):
+        pool.rest(_head_start(incumbent, pool.cores, tuning))
+        construction_delay = tuning.construction_delay_seconds
+        if is_first and not pool.is_over():
+            portfolio.add_bounding()
+    portfolio.add_sub_mips()
+    if is_first:
+        portfolio.schedule_heuristics(construction_delay)
+    AdaptiveSearch(incumbent, shared).run(portfolio, pool)
+
+
+def _head_start(incumbent: Incumbent, cores: int, tuning: Tuning) -> float:
+    """The seconds for which the prover works alone."""
+    if cores > 1:
+        return tuning.head_start_seconds
+    share = tuning.one_core_head_start_share * incumbent.limits.time_limit
+    return max(tuning.head_start_seconds, min(tuning.one_core_head_start_seconds, share))

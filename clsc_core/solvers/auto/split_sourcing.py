@@ -1,6 +1,6 @@
-"""A large network without its single sourcing, on which sites are chosen far sooner.
+"""The split-sourcing relaxation: a large network without its single sourcing, on which sites are chosen far sooner.
 
-With many small customers, an optimal flow splits only a few of them, and giving those one source costs little.
+With many small customers, an optimal flow splits only a few of them, and assigning those to one source costs little.
 """
 
 import math
@@ -10,46 +10,79 @@ from dataclasses import replace
 
 import numpy as np
 
-from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
-from clsc_core.solvers.auto.neighbourhoods.subproblem import resolve
+from clsc_core.plan.plan import Plan
+from clsc_core.solvers.auto.neighbourhoods.builder import SubproblemBuilder
+from clsc_core.solvers.auto.neighbourhoods.subproblem import solve_sub_mip
+from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.common.incumbent import Incumbent
-
-_SECONDS, _GAP, _LANES_ON_A_LIST = 1.5, 1e-3, 2
-# Sourcing gets at most this share of the time, and is tried for a plan that is this much cheaper.
-_SHARE, _WORTH_IT = 0.25, 5e-4
-_MOST_FAILURES = 2
 
 
 class SplitSourcing(Incumbent):
-    """It keeps the real search's time, and reports nothing."""
+    """The relaxation's incumbent. It keeps the real search's time, and reports no progress."""
 
-    def __init__(self, real: Incumbent) -> None:
-        net = real.net
-        super().__init__(
-            replace(net, sites=replace(net.sites, single_source=np.zeros_like(net.sites.single_source))), real.limits
-        )
-        self.stop, self.start, self._real = real.stop, real.start, real
-        self._turn, self._sourced, self._next_at, self._failures = threading.Lock(), math.inf, 0.0, 0
-        self._allowed = _SECONDS
+    def __init__(self, real: Incumbent, shared: SharedState) -> None:
+        sites = replace(real.net.sites, single_source=np.zeros_like(real.net.sites.single_source))
+        super().__init__(replace(real.net, sites=sites), real.limits)
+        self.stop = real.stop
+        self.start = real.start
+        self._real = real
+        self._tuning = shared.tuning
+        self._statistics = shared.statistics
+        self._statistics.watch(self)
+        self._assigning = threading.Lock()
+        self._assignment_seconds = shared.tuning.assignment_seconds
+        self._assigned_objective = math.inf  # of the last relaxed plan whose assignment was solved to the end
+        self._next_assignment_at = 0.0
+        self._failures = 0
 
     @property
     def seconds(self) -> float:
         return self._real.seconds
 
-    def exchange(self, neighbourhoods: Neighbourhoods, is_over: Callable[[], bool]) -> bool:
-        """Pass the better plan each way. Returns False if it gives the real search no plan at all."""
+    @property
+    def has_failed(self) -> bool:
+        """Whether several assignments have left the real search with no plan at all."""
+        return self._real.plan is None and self._failures >= self._tuning.most_assignment_failures
+
+    def exchange(self, builder: SubproblemBuilder, is_over: Callable[[], bool]) -> None:
+        """Take over a better real plan, or turn a better relaxed plan into a real one."""
         real, plan = self._real, self.plan
         if real.plan is not None and real.objective < self.objective:
             self.offer(real.plan)
-        is_better = self.objective + _WORTH_IT * abs(self.objective) < min(self._sourced, real.objective)
-        is_due = self.seconds >= self._next_at or self.seconds_left < 2 * self._allowed or real.plan is None
-        if plan is not None and is_better and is_due and self._turn.acquire(blocking=False):
-            started, cost, neighbourhood = self.seconds, self.objective, neighbourhoods.lanes(plan, _LANES_ON_A_LIST)
-            if resolve(real, neighbourhood, None, self._allowed, real.limits.seed, is_over, _GAP):
-                self._sourced = cost
-            else:
-                self._allowed *= 2
-            self._next_at = started + (self.seconds - started) / _SHARE
-            self._failures += real.plan is None
-            self._turn.release()
-        return real.plan is not None or self._failures < _MOST_FAILURES
+        if plan is None or not self._is_worth_assigning() or not self._is_assignment_due():
+            return
+        if self._assigning.acquire(blocking=False):
+            with self._statistics.recording("single-source assignment"):
+                self._assign(plan, builder, is_over)
+            self._assigning.release()
+
+    def _is_worth_assigning(self) -> bool:
+        margin = self._tuning.assignment_least_gain * abs(self.objective)
+        return self.objective + margin < min(self._assigned_objective, self._real.objective)
+
+    def _is_assignment_due(self) -> bool:
+        is_ending = self.seconds_left < self._tuning.assignment_last_calls * self._assignment_seconds
+        return self.seconds >= self._next_assignment_at or is_ending or self._real.plan is None
+
+    def _assign(self, plan: Plan, builder: SubproblemBuilder, is_over: Callable[[], bool]) -> None:
+        """Keep the relaxed plan's sites, and let a sub-MIP give each customer one source."""
+        real, tuning = self._real, self._tuning
+        started, objective = self.seconds, self.objective
+        subproblem = builder.with_sites_fixed(plan, tuning.assignment_candidates, tuning.reduced_cost_probability)
+        is_solved = solve_sub_mip(
+            real,
+            subproblem,
+            start_plan=None,
+            seconds=self._assignment_seconds,
+            gap=tuning.assignment_gap,
+            seed=real.limits.seed,
+            is_over=is_over,
+            is_brief=False,
+        )
+        if is_solved:
+            self._assigned_objective = objective
+        else:
+            self._assignment_seconds *= tuning.assignment_seconds_growth
+        self._next_assignment_at = started + (self.seconds - started) / tuning.assignment_time_share
+        if real.plan is None:
+            self._failures += 1

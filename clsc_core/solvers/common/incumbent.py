@@ -68,6 +68,8 @@ class Incumbent:
         # Set once a bound has been found above an audited plan. No bound is believed from then on.
         self.defect: str | None = None
         self.on_defect: Callable[[str], None] = lambda defect: None
+        # Called in the thread that made the improvement, with the fall in cost and the rise of the bound.
+        self.on_improvement: Callable[[float, float], None] = lambda gain, bound_gain: None
         self.stop = threading.Event()
         self._report, self._report_iteration = report, report_iteration
         self._next_iteration_at = 0.0
@@ -104,6 +106,7 @@ class Incumbent:
         objective = report.costing.objective
         with self._lock:
             if objective < self.objective - 1e-12 * abs(objective):
+                self.on_improvement(self.objective - objective, 0.0)
                 self.plan, self.objective = plan, objective
                 self._check_bound()
                 self._report(self.progress, plan)
@@ -118,6 +121,7 @@ class Incumbent:
         """`bound` must hold for every plan of the whole network."""
         with self._lock:
             if math.isfinite(bound) and bound > self.bound + 1e-12 * abs(bound):
+                self.on_improvement(0.0, bound - self.bound)
                 self.bound = bound
                 self._check_bound()
                 self._report(self.progress, None)

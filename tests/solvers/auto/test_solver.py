@@ -8,34 +8,36 @@ from clsc_core import InputError, read_network
 from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers.auto import solver as auto
-from clsc_core.solvers.auto.operators.site_descent import Sketching
+from clsc_core.solvers.auto.operators.heuristics import Heuristics
+from clsc_core.solvers.auto.operators.site_descent import SiteDescentOperator
 from clsc_core.solvers.auto.shared.state import SharedState
+from clsc_core.solvers.auto.shared.tuning import DEFAULT_TUNING, Tuning
 from clsc_core.solvers.auto.worker_pool import WorkerPool
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.registry import choose_method
 from tests.helpers import WRONG, arrays, network
 from tests.solvers.methods.test_methods import CASES, OPTIMA
 
+AT_BOTH_SIZES = pytest.mark.parametrize("tuning", [DEFAULT_TUNING, Tuning(large_above_arcs=0)], ids=["small", "large"])
 
-def run(net, **options):
+
+def run(net, tuning, **options):
     history = []
     incumbent = Incumbent(arrays_of(net), Limits(120, 1e-6), lambda progress, plan: history.append(progress))
-    choose_method("auto", options).run(incumbent)
+    auto.run(incumbent, auto.Parameters(**options), tuning)
     return incumbent, history
 
 
-@pytest.mark.parametrize("is_large", [False, True])
+@AT_BOTH_SIZES
 @pytest.mark.parametrize(("case", "threads"), [("mixed-03", 0), ("mixed-11", 1), ("regional-60", 1), ("rare-2", 0)])
-def test_it_closes_in_on_the_optimum_and_proves_it(case, threads, is_large, monkeypatch):
-    monkeypatch.setattr(auto, "is_large", lambda net: is_large)
-    incumbent, history = run(read_network(CASES / case), threads=threads)
+def test_it_closes_in_on_the_optimum_and_proves_it(case, threads, tuning):
+    incumbent, history = run(read_network(CASES / case), tuning, threads=threads)
     assert (incumbent.objective, incumbent.bound) == approx((OPTIMA[case], OPTIMA[case]), rel=2e-6)
     assert (np.diff([each.objective for each in history if each.objective is not None]) <= 0).all()
 
 
-@pytest.mark.parametrize("is_large", [False, True])
-def test_it_proves_that_whole_sites_allow_no_plan(is_large, monkeypatch):
-    monkeypatch.setattr(auto, "is_large", lambda net: is_large)
+@AT_BOTH_SIZES
+def test_it_proves_that_whole_sites_allow_no_plan(tuning):
     net = network(
         sites="site,role,capacity,single_source\nA,plant,15,\nB,plant,15,\n"
         + "".join(f"C{number},customer,,yes\n" for number in range(3)),
@@ -43,10 +45,10 @@ def test_it_proves_that_whole_sites_allow_no_plan(is_large, monkeypatch):
         lanes="origin,destination,unit_cost\nplant,customer,1",
     )
     assert not any(quick_findings(arrays_of(net)))
-    assert run(net)[0].is_infeasible
+    assert run(net, tuning)[0].is_infeasible
 
 
-@pytest.mark.parametrize("is_large", [False, True])
+@AT_BOTH_SIZES
 @pytest.mark.parametrize(
     ("case", "optimum"),
     [
@@ -56,9 +58,8 @@ def test_it_proves_that_whole_sites_allow_no_plan(is_large, monkeypatch):
         ("grams-and-tonnes", 297_003.7),
     ],
 )
-def test_it_proves_networks_that_strain_a_solver(case, optimum, is_large, monkeypatch):
-    monkeypatch.setattr(auto, "is_large", lambda net: is_large)
-    incumbent, _ = run(read_network(WRONG / case))
+def test_it_proves_networks_that_strain_a_solver(case, optimum, tuning):
+    incumbent, _ = run(read_network(WRONG / case), tuning)
     assert (incumbent.objective, incumbent.bound) == approx((optimum, optimum), rel=1e-5)
 
 
@@ -67,14 +68,15 @@ def test_the_baselines_sites_give_the_first_plan():
         sites="site,role,fixed_cost\nA,plant,100\nB,plant,30\nC1,customer,\nC2,customer,",
         lanes="origin,destination,unit_cost\nplant,customer,1",
     )
-    incumbent = Incumbent(net, Limits())
+    history, rng = [], np.random.default_rng(0)
+    incumbent = Incumbent(net, Limits(), lambda progress, plan: history.append(progress.objective))
     incumbent.start = np.array([[True], [False], [False], [False]])
-    Sketching(incumbent, SharedState(net), np.random.default_rng(0), incumbent.is_over)
-    assert incumbent.objective == approx(130)
+    SiteDescentOperator(Heuristics(incumbent, rng), SharedState(net), rng, incumbent.is_over).construct_first_plan()
+    assert history[0] == approx(130)
 
 
 def test_one_core_is_shared_in_turns():
-    workers, at_work, turns = WorkerPool(Incumbent(arrays(), Limits()), 1), threading.Lock(), []
+    workers, at_work, turns = WorkerPool(Incumbent(arrays(), Limits()), 1, DEFAULT_TUNING), threading.Lock(), []
 
     def worker():
         while len(set(turns)) < 2 and not workers.is_over():
@@ -88,7 +90,7 @@ def test_one_core_is_shared_in_turns():
 
 
 def test_a_worker_that_fails_ends_the_others():
-    workers, has_left = WorkerPool(Incumbent(arrays(), Limits()), 2), threading.Event()
+    workers, has_left = WorkerPool(Incumbent(arrays(), Limits()), 2, DEFAULT_TUNING), threading.Event()
 
     def wait():
         while not workers.is_over():

@@ -1,6 +1,6 @@
 from pytest import approx
 
-from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
+from clsc_core.solvers.auto.neighbourhoods.builder import SubproblemBuilder
 from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.auto.split_sourcing import SplitSourcing
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
@@ -8,15 +8,17 @@ from clsc_core.solvers.registry import choose_method
 from tests.helpers import arrays
 
 
-def test_the_twins_plan_is_given_single_sources_and_its_own_cost_is_never_reported():
-    # The twin fills A with all of C1 and half of C2. With one source each, C2 must go to B.
+def test_the_relaxed_plan_is_given_single_sources_and_its_own_cost_is_never_reported():
+    # The relaxation fills A with all of C1 and half of C2. With one source each, C2 must go to B.
     net = arrays(
         sites="site,role,capacity,single_source\nA,plant,20,\nB,plant,,\nC1,customer,,yes\nC2,customer,,yes",
         lanes="origin,destination,unit_cost\nA,customer,1\nB,C1,9\nB,C2,2",
     )
     reported = []
     real = Incumbent(net, Limits(60), lambda progress, plan: reported.append((progress.objective, progress.bound)))
-    split_sourcing = SplitSourcing(real)
+    shared = SharedState(net)
+    split_sourcing = SplitSourcing(real, shared)
     choose_method("exact", {}).run(split_sourcing)
-    assert split_sourcing.exchange(Neighbourhoods(net, SharedState(net), None), lambda: False)
+    split_sourcing.exchange(SubproblemBuilder(net, shared, None), lambda: False)
+    assert not split_sourcing.has_failed
     assert (split_sourcing.objective, reported) == (approx(40), [(approx(50), None)])

@@ -1,6 +1,6 @@
 """Simulated annealing over the pivots of a network simplex, with lane charges counted in full.
 
-A move adds one edge to a spanning tree, and pushes goods round the cycle until some limit is met.
+A move adds one edge to a spanning tree, and pushes flow round the cycle until a bound or a side constraint is met.
 """
 
 from typing import NamedTuple
@@ -14,151 +14,197 @@ _TINY = 1e-9
 
 
 class Graph(NamedTuple):
-    """Node 0 is the outside. The last edges can carry nothing: one from it to each node, for a first tree."""
+    """Node 0 is the root. The last edges are artificial and can carry nothing: one from the root to each node."""
 
     tail: Ints  # edge
     head: Ints
     cost: Floats
     lower: Floats
     upper: Floats
-    first_pool: Ints  # edge: its charges end where the next edge's begin
+    first_pool: Ints  # edge: its entries in `pool` end where the next edge's begin
     pool: Ints
     charge: Floats  # pool
-    first_term: Ints  # edge: likewise, its terms in limits on several edges
-    limit: Ints  # term
-    weight: Floats
+    first_term: Ints  # edge: likewise, its terms in side constraints on several edges
+    constraint: Ints  # term
+    coefficient: Floats
 
 
-class State(NamedTuple):
+class TreeSolution(NamedTuple):
+    """The flows, and the spanning tree that the pivots change."""
+
     flow: Floats  # edge
     best_flow: Floats
-    users: Ints  # pool: its edges that carry something
-    room_below: Floats  # limit
+    users: Ints  # pool: the number of its edges that have flow
+    room_below: Floats  # side constraint
     room_above: Floats
     parent: Ints  # node
     parent_edge: Ints
-    # The rest is room to work in.
-    mark: Ints  # node
-    cycle: Ints
-    sign: Floats
-    below: Ints  # for each tree edge of the cycle, the node that hangs on it
-    change: Floats  # limit
+    # The rest is scratch space, since a kernel allocates nothing.
+    mark: Ints  # node: the last move in which it lay between the source and the root
+    cycle: Ints  # place on the cycle: its edge, the entering edge first
+    sign: Floats  # 1 where flow is pushed along that edge, and -1 where against it
+    child: Ints  # the end of that edge that is further from the root
+    change: Floats  # side constraint
 
 
 @compiled
-def _find_cycle(g: Graph, s: State, edge: int, sign: float, stamp: int) -> tuple[int, int]:
-    """Returns its length, and where the side of the node that the goods leave begins."""
-    source, target = (g.tail[edge], g.head[edge]) if sign > 0 else (g.head[edge], g.tail[edge])
-    top = source
-    while top != 0:
-        s.mark[top], top = stamp, s.parent[top]
-    s.cycle[0], s.sign[0] = edge, sign
-    length, top = 1, target
-    while top != 0 and s.mark[top] != stamp:
-        step = s.parent_edge[top]
-        s.cycle[length], s.sign[length], s.below[length] = step, 1.0 if g.tail[step] == top else -1.0, top
-        length, top = length + 1, s.parent[top]
-    turn, node = length, source
-    while node != top:
-        step = s.parent_edge[node]
-        s.cycle[length], s.sign[length], s.below[length] = step, 1.0 if g.head[step] == node else -1.0, node
-        length, node = length + 1, s.parent[node]
-    return length, turn
+def _find_cycle(graph: Graph, tree: TreeSolution, entering: int, sign: float, move: int) -> tuple[int, int]:
+    """Returns its length, and the place at which its source side begins. The target side comes first."""
+    if sign > 0:
+        source, target = graph.tail[entering], graph.head[entering]
+    else:
+        source, target = graph.head[entering], graph.tail[entering]
+    node = source
+    while node != 0:
+        tree.mark[node] = move
+        node = tree.parent[node]
+    tree.cycle[0] = entering
+    tree.sign[0] = sign
+    length = 1
+    apex = target
+    while apex != 0 and tree.mark[apex] != move:
+        edge = tree.parent_edge[apex]
+        tree.cycle[length] = edge
+        tree.sign[length] = 1.0 if graph.tail[edge] == apex else -1.0
+        tree.child[length] = apex
+        length += 1
+        apex = tree.parent[apex]
+    source_side = length
+    node = source
+    while node != apex:
+        edge = tree.parent_edge[node]
+        tree.cycle[length] = edge
+        tree.sign[length] = 1.0 if graph.head[edge] == node else -1.0
+        tree.child[length] = node
+        length += 1
+        node = tree.parent[node]
+    return length, source_side
 
 
 @compiled
-def _first_blocked(g: Graph, s: State, length: int) -> tuple[float, int]:
-    """How much fits, and the place of the edge that stops it. An edge that empties goes before one that fills."""
-    amount, place, rank = np.inf, 0, 0
-    for each in range(length):
-        edge, falls = s.cycle[each], s.sign[each] < 0
-        room = s.flow[edge] - g.lower[edge] if falls else g.upper[edge] - s.flow[edge]
-        own_rank = 2 if g.upper[edge] == 0 else int(falls)
-        if room < amount - _TINY or (room < amount + _TINY and own_rank > rank):
-            amount, place, rank = max(min(room, amount), 0.0), each, own_rank
-    return amount, place
+def _ratio_test(graph: Graph, tree: TreeSolution, length: int) -> tuple[float, int]:
+    """How much flow fits round the cycle, and the place of the leaving edge.
+
+    In a tie, an artificial edge leaves first, and an edge that empties before one that fills.
+    """
+    amount, leaving, leaving_priority = np.inf, 0, 0
+    for place in range(length):
+        edge = tree.cycle[place]
+        falls = tree.sign[place] < 0
+        room = tree.flow[edge] - graph.lower[edge] if falls else graph.upper[edge] - tree.flow[edge]
+        priority = 2 if graph.upper[edge] == 0 else int(falls)
+        if room < amount - _TINY or (room < amount + _TINY and priority > leaving_priority):
+            amount = max(min(room, amount), 0.0)
+            leaving = place
+            leaving_priority = priority
+    return amount, leaving
 
 
 @compiled
-def _within_limits(g: Graph, s: State, length: int, amount: float) -> float:
-    for each in range(length):
-        for term in range(g.first_term[s.cycle[each]], g.first_term[s.cycle[each] + 1]):
-            s.change[g.limit[term]] += s.sign[each] * g.weight[term]
-    for each in range(length):
-        for term in range(g.first_term[s.cycle[each]], g.first_term[s.cycle[each] + 1]):
-            limit = g.limit[term]
-            change = s.change[limit]
+def _within_side_constraints(graph: Graph, tree: TreeSolution, length: int, amount: float) -> float:
+    for place in range(length):
+        edge = tree.cycle[place]
+        for term in range(graph.first_term[edge], graph.first_term[edge + 1]):
+            tree.change[graph.constraint[term]] += tree.sign[place] * graph.coefficient[term]
+    for place in range(length):
+        edge = tree.cycle[place]
+        for term in range(graph.first_term[edge], graph.first_term[edge + 1]):
+            constraint = graph.constraint[term]
+            change = tree.change[constraint]
             if abs(change) > _TINY:
-                room = s.room_above[limit] if change > 0 else s.room_below[limit]
+                room = tree.room_above[constraint] if change > 0 else tree.room_below[constraint]
                 amount = min(amount, max(room, 0.0) / abs(change))
-            s.change[limit] = 0.0
+            tree.change[constraint] = 0.0
     return amount
 
 
 @compiled
-def _price(g: Graph, s: State, length: int, amount: float) -> float:
+def _change_in_use(flow: float, change: float) -> int:
+    """1 if the edge comes into use, -1 if it empties, and else 0."""
+    return int(flow + change > _TINY) - int(flow > _TINY)
+
+
+@compiled
+def _cost_change(graph: Graph, tree: TreeSolution, length: int, amount: float) -> float:
     rise = 0.0
-    for each in range(length):
-        edge, step = s.cycle[each], s.sign[each] * amount
-        rise += g.cost[edge] * step
-        turns = int(s.flow[edge] + step > _TINY) - int(s.flow[edge] > _TINY)
-        if turns:
-            for entry in range(g.first_pool[edge], g.first_pool[edge + 1]):
-                if s.users[g.pool[entry]] == (turns < 0):
-                    rise += turns * g.charge[g.pool[entry]]
+    for place in range(length):
+        edge = tree.cycle[place]
+        change = tree.sign[place] * amount
+        rise += graph.cost[edge] * change
+        in_use = _change_in_use(tree.flow[edge], change)
+        if in_use:
+            # A pool's charge comes with its first user and goes with its last.
+            deciding_users = 1 if in_use < 0 else 0
+            for entry in range(graph.first_pool[edge], graph.first_pool[edge + 1]):
+                if tree.users[graph.pool[entry]] == deciding_users:
+                    rise += in_use * graph.charge[graph.pool[entry]]
     return rise
 
 
 @compiled
-def _push(g: Graph, s: State, length: int, amount: float) -> None:
-    for each in range(length):
-        edge, step = s.cycle[each], s.sign[each] * amount
-        turns = int(s.flow[edge] + step > _TINY) - int(s.flow[edge] > _TINY)
-        s.flow[edge] += step
-        for entry in range(g.first_pool[edge], g.first_pool[edge + 1]):
-            s.users[g.pool[entry]] += turns
-        for term in range(g.first_term[edge], g.first_term[edge + 1]):
-            s.room_below[g.limit[term]] += step * g.weight[term]
-            s.room_above[g.limit[term]] -= step * g.weight[term]
+def _push(graph: Graph, tree: TreeSolution, length: int, amount: float) -> None:
+    for place in range(length):
+        edge = tree.cycle[place]
+        change = tree.sign[place] * amount
+        in_use = _change_in_use(tree.flow[edge], change)
+        tree.flow[edge] += change
+        for entry in range(graph.first_pool[edge], graph.first_pool[edge + 1]):
+            tree.users[graph.pool[entry]] += in_use
+        for term in range(graph.first_term[edge], graph.first_term[edge + 1]):
+            tree.room_below[graph.constraint[term]] += change * graph.coefficient[term]
+            tree.room_above[graph.constraint[term]] -= change * graph.coefficient[term]
 
 
 @compiled
-def _exchange(g: Graph, s: State, place: int, turn: int) -> None:
-    """The new edge takes the place of the one that blocked, and the path between them hangs the other way up."""
-    edge = s.cycle[0]
-    first = turn if place >= turn else 1
-    parent = g.tail[edge] + g.head[edge] - s.below[first]
-    for each in range(first, place + 1):
-        s.parent[s.below[each]], s.parent_edge[s.below[each]] = parent, edge
-        parent, edge = s.below[each], s.cycle[each]
+def _update_tree(graph: Graph, tree: TreeSolution, leaving: int, source_side: int) -> None:
+    """The entering edge replaces the leaving one, and the path between them is reversed."""
+    edge = tree.cycle[0]
+    first = source_side if leaving >= source_side else 1
+    parent = graph.tail[edge] + graph.head[edge] - tree.child[first]  # the entering edge's other end
+    for place in range(first, leaving + 1):
+        node = tree.child[place]
+        tree.parent[node] = parent
+        tree.parent_edge[node] = edge
+        parent = node
+        edge = tree.cycle[place]
 
 
 @compiled
 def anneal(
-    g: Graph, s: State, edges: Ints, draws: Floats, heat: float, cost: float, best: float
+    graph: Graph, tree: TreeSolution, edges: Ints, draws: Floats, temperature: float, cost: float, best: float
 ) -> tuple[float, float]:
-    """Try each of these edges, with a draw from the exponential distribution. Returns the cost, and the best so far."""
-    s.mark[:] = -1
+    """Try a pivot on each of these edges. Returns the current cost and the best so far.
+
+    `draws` are exponential, which makes the test of acceptance that of Metropolis.
+    """
+    tree.mark[:] = -1
     for move in range(len(edges)):
         edge = edges[move]
-        if s.parent_edge[g.tail[edge]] == edge or s.parent_edge[g.head[edge]] == edge:
+        is_in_tree = tree.parent_edge[graph.tail[edge]] == edge or tree.parent_edge[graph.head[edge]] == edge
+        if is_in_tree:
             continue
-        may_fall, may_rise = s.flow[edge] > g.lower[edge] + _TINY, s.flow[edge] < g.upper[edge] - _TINY
-        length, turn = _find_cycle(g, s, edge, -1.0 if may_fall and (move % 2 or not may_rise) else 1.0, move)
-        amount, place = _first_blocked(g, s, length)
+        may_fall = tree.flow[edge] > graph.lower[edge] + _TINY
+        may_rise = tree.flow[edge] < graph.upper[edge] - _TINY
+        # An edge that may go either way falls in every other move.
+        sign = -1.0 if may_fall and (move % 2 or not may_rise) else 1.0
+        length, source_side = _find_cycle(graph, tree, edge, sign, move)
+        amount, leaving = _ratio_test(graph, tree, length)
         if amount > _TINY:
-            allowed = _within_limits(g, s, length, amount) if len(g.limit) else amount
+            allowed = _within_side_constraints(graph, tree, length, amount) if len(graph.constraint) else amount
             if allowed < amount - _TINY:
-                amount, place = allowed, 0
-            rise = _price(g, s, length, amount)
-            if amount <= _TINY or rise > heat * draws[move]:
+                # No edge reaches a bound, so the tree stays as it is.
+                amount = allowed
+                leaving = 0
+            rise = _cost_change(graph, tree, length, amount)
+            if amount <= _TINY or rise > temperature * draws[move]:
                 continue
+            # The best flows are copied only when a move is about to leave them.
             if rise > 0 and cost < best:
                 best = cost
-                for each in range(len(s.flow)):
-                    s.best_flow[each] = s.flow[each]
-            _push(g, s, length, amount)
+                for each in range(len(tree.flow)):
+                    tree.best_flow[each] = tree.flow[each]
+            _push(graph, tree, length, amount)
             cost += rise
-        if place:
-            _exchange(g, s, place, turn)
+        if leaving:
+            _update_tree(graph, tree, leaving, source_side)
     return cost, best

@@ -1,4 +1,4 @@
-"""Bounds at any size: first the linear relaxation, then a tree of its branches."""
+"""A lower bound at any size: solve the linear relaxation by row and column generation, and then branch."""
 
 import math
 import time
@@ -12,82 +12,119 @@ from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.milp.relaxations.hubs import through_hubs
 from clsc_core.milp.relaxations.linked import relax
-from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.network.presolve.candidate_lists import CandidateLists
-from clsc_core.solvers.auto.bounds.tree import Tree, is_settled
-from clsc_core.solvers.auto.shared.state import Hint, SharedState
+from clsc_core.solvers.auto.bounds.tree import Tree, is_tailing_off
+from clsc_core.solvers.auto.shared.state import RelaxedSolution, SharedState
 from clsc_core.solvers.common.incumbent import Incumbent
 
-_FIRST_ARCS_ON_A_LIST, _MORE_IF_STUCK = 8, 3
-_SLICE_SECONDS = 1.5
-_CARRIES = 1e-6
+_FLOW_TOLERANCE = 1e-6
 
 
-class Bounding:
+class BranchAndBound:
+    """It gives bounds and no plans. Its LP solutions and reduced costs guide the operators."""
+
     def __init__(self, incumbent: Incumbent, shared: SharedState, is_over: Callable[[], bool]) -> None:
-        self._incumbent, self._shared, self._is_over = incumbent, shared, is_over
-        self._relaxation = relaxation = relax(shared.survey.formulation)
-        self._flow, self._count = relaxation.x.flow, _FIRST_ARCS_ON_A_LIST
-        others = np.delete(np.arange(len(relaxation.matrix.cost)), self._flow[self._flow != ABSENT])
-        columns = np.append(others, self._flow[shared.survey.by_cost.cheapest(self._count)])
-        self._program = RowColumnGeneration(relaxation.matrix, np.flatnonzero(~relaxation.is_link), columns)
+        self.bound = -math.inf
+        self.is_done = False
+        self._incumbent = incumbent
+        self._shared = shared
+        self._tuning = shared.tuning
+        self._presolved = shared.presolved
+        self._is_over = is_over
+        self._relaxation = relax(self._presolved.formulation)
+        self._flow_columns = self._relaxation.x.flow
+        self._candidates = shared.tuning.first_candidates
+        self._program = self._first_program()
         self._tree: Tree | None = None
-        self._is_fresh = True
-        self._beyond_cap = bound_beyond_cap(shared.survey.formulation, incumbent.seconds_left)
-        self.bound, self.is_done = -math.inf, False
+        self._has_solved = False
+        self._beyond_cap = bound_beyond_cap(self._presolved.formulation, incumbent.seconds_left)
 
     def run(self, seconds: float) -> None:
-        """For about that long, and in any case until the branching has begun."""
+        """For about that long, and in any case until the root is solved."""
         deadline = time.monotonic() + seconds
         try:
-            while not (self.is_done or self._is_over() or (self._tree and time.monotonic() > deadline)):
+            while not (self.is_done or self._is_over()):
                 if self._tree is None:
                     self._step_at_the_root()
+                elif time.monotonic() > deadline:
+                    break
                 else:
                     self.is_done = not self._tree.step(self._incumbent.objective)
-                    self._raise(self._tree.bound)
+                    self._raise_bound(self._tree.bound)
         except EngineError:
             self.is_done = True
 
+    def _first_program(self) -> RowColumnGeneration:
+        """The restricted LP starts with no linking rows, and with only the cheapest arcs of each candidate list."""
+        matrix, flow = self._relaxation.matrix, self._flow_columns
+        other_columns = np.delete(np.arange(len(matrix.cost)), flow[flow != ABSENT])
+        columns = np.append(other_columns, self._candidate_columns())
+        return RowColumnGeneration(matrix, np.flatnonzero(~self._relaxation.is_link), columns)
+
+    def _candidate_columns(self) -> Ints:
+        return self._flow_columns[self._presolved.lists_by_cost.cheapest(self._candidates)]
+
     def _step_at_the_root(self) -> None:
-        program, before = self._program, self.bound
-        found = self._solve()
-        if found:
-            self._raise(program.bound())
-            if not program.grow() or is_settled(program, before, self._incumbent.objective):
-                survey, costs = self._shared.survey, self._by_arc(program.reduced_costs)
-                self._shared.by_reduced_cost = CandidateLists(survey.formulation.nodes, costs, survey.usable)
-                self._tree = Tree(self._relaxation, program, self._solve)
-        elif found is not None:
-            held, self._count = len(program.columns), self._count * _MORE_IF_STUCK
-            program.add_columns(self._flow[self._shared.survey.by_cost.cheapest(self._count)])
-            self.is_done = len(program.columns) == held
+        program, previous_bound = self._program, self.bound
+        is_feasible = self._solve()
+        if is_feasible is None:
+            return
+        if not is_feasible:
+            self._lengthen_candidate_lists()
+            return
+        self._raise_bound(program.bound())
+        has_grown = program.grow()
+        if not has_grown or is_tailing_off(program, previous_bound, self._incumbent.objective, self._tuning):
+            self._share_reduced_costs()
+            self._tree = Tree(self._relaxation, program, self._solve, self._tuning)
+
+    def _lengthen_candidate_lists(self) -> None:
+        column_count = len(self._program.columns)
+        self._candidates *= self._tuning.candidates_growth
+        self._program.add_columns(self._candidate_columns())
+        self.is_done = len(self._program.columns) == column_count
 
     def _solve(self) -> bool | None:
-        program, found = self._program, None
-        while found is None and not self._is_over():
-            found = program.solve(min(_SLICE_SECONDS, self._incumbent.seconds_left))
-            if found is None and self._is_fresh and not self._is_over():
+        """Whether the restricted LP is feasible. None if the search ended first."""
+        program, incumbent = self._program, self._incumbent
+        is_feasible = None
+        while is_feasible is None and not self._is_over():
+            is_feasible = program.solve(min(self._tuning.simplex_slice_seconds, incumbent.seconds_left))
+            if is_feasible is None and not self._has_solved and not self._is_over():
                 self._bound_through_hubs()
-                found = program.solve_afresh(self._incumbent.seconds_left, self._is_over)
-        self._is_fresh = self._is_fresh and not found
-        if found and program.objective < self._incumbent.objective:
-            is_open = np.append(program.values, 0.0)[self._relaxation.x.open]
-            self._shared.hint = Hint(is_open, self._by_arc(program.values) > _CARRIES)
-        return found
+                is_feasible = program.solve_afresh(incumbent.seconds_left, self._is_over)
+        if is_feasible:
+            self._has_solved = True
+            if program.objective < incumbent.objective:
+                self._share_solution()
+        return is_feasible
 
     def _bound_through_hubs(self) -> None:
         """A weaker bound, ten times sooner."""
-        matrix = through_hubs(self._shared.survey.formulation.nodes, self._relaxation)
+        matrix = through_hubs(self._presolved.formulation.nodes, self._relaxation)
         if matrix is None:
             return
         program = RowColumnGeneration(matrix, np.arange(len(matrix.row_lower)), np.arange(len(matrix.cost)))
         if program.solve_afresh(self._incumbent.seconds_left, self._is_over):
-            self._raise(program.bound())
+            self._raise_bound(program.bound())
 
-    def _raise(self, bound: float) -> None:
+    def _raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
         self._incumbent.raise_bound(min(bound, self._beyond_cap))
 
-    def _by_arc(self, by_column: Floats) -> Floats:
-        return np.append(by_column, 0.0)[self._flow]
+    def _share_solution(self) -> None:
+        values = self._program.values
+        is_open = _at(values, self._relaxation.x.open)
+        has_flow = _at(values, self._flow_columns) > _FLOW_TOLERANCE
+        self._shared.relaxed_solution = RelaxedSolution(is_open, has_flow)
+
+    def _share_reduced_costs(self) -> None:
+        costs = _at(self._program.reduced_costs, self._flow_columns)
+        nodes = self._presolved.formulation.nodes
+        self._shared.lists_by_reduced_cost = CandidateLists(nodes, costs, self._presolved.usable)
+
+
+def _at(by_column: Floats, columns: Ints) -> Floats:
+    # ABSENT is -1, so it reads the 0 put at the end.
+    return np.append(by_column, 0.0)[columns]

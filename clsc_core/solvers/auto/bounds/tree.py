@@ -1,4 +1,4 @@
-"""Raise a relaxation's bound by branch and bound, always at the node that holds it down."""
+"""The branch-and-bound tree: best-bound node selection and pseudocost branching."""
 
 import heapq
 import math
@@ -9,83 +9,112 @@ import numpy as np
 
 from clsc_core.milp.engines.generation import RowColumnGeneration
 from clsc_core.milp.relaxations.linked import Relaxation
-from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.solvers.auto.shared.tuning import Tuning
 
-_WHOLE, _MOST_NUMBERS_HELD = 1e-4, 10**7
-# Rows and columns stop joining once a round gains less than this share of the gap. Branching gains more.
-_WORTH_A_ROUND, _GAP_WITH_NO_PLAN = 0.1, 0.05
+_INTEGRALITY_TOLERANCE = 1e-4
+_DOWN, _UP = 0, 1
 
 
-def is_settled(program: RowColumnGeneration, before: float, cutoff: float) -> bool:
-    """Whether the program's bound has all but stopped rising."""
+def is_tailing_off(program: RowColumnGeneration, previous_bound: float, cutoff: float, tuning: Tuning) -> bool:
+    """Whether generating more rows and columns would raise the bound so little that branching gains more."""
     bound = program.bound()
-    gap = min(cutoff - bound, _GAP_WITH_NO_PLAN * abs(bound))
-    return gap <= 0 or max(bound - before, program.objective - bound) < _WORTH_A_ROUND * gap
+    gap = min(cutoff - bound, tuning.tailing_off_most_gap * abs(bound))
+    last_rise = bound - previous_bound
+    possible_rise = program.objective - bound
+    return gap <= 0 or max(last_rise, possible_rise) < tuning.tailing_off_share * gap
 
 
 @dataclass(order=True, frozen=True)
 class _Node:
     bound: float
-    # For each integer column.
+    # For each integer column: its variable bounds, and its value in the node's LP.
     lower: Floats = field(compare=False)
     upper: Floats = field(compare=False)
     values: Floats = field(compare=False)
-    is_final: bool = field(compare=False, default=False)
+    is_final: bool = field(compare=False, default=False)  # More generation cannot raise its bound.
 
 
 class Tree:
-    """Starts from a program that has a solution. `solve` solves it again, and returns None if the search is over."""
+    """Starts from a solved root LP. `solve` solves that LP again, and returns None if the search is over."""
 
-    def __init__(self, relaxation: Relaxation, program: RowColumnGeneration, solve: Callable[[], bool | None]) -> None:
-        matrix, self._program, self._solve = relaxation.matrix, program, solve
+    def __init__(
+        self, relaxation: Relaxation, program: RowColumnGeneration, solve: Callable[[], bool | None], tuning: Tuning
+    ) -> None:
+        self._program = program
+        self._solve = solve
+        self._tuning = tuning
+        matrix = relaxation.matrix
         self._columns = columns = np.flatnonzero(matrix.is_integer)
-        self._nodes = [_Node(program.bound(), matrix.lower[columns], matrix.upper[columns], program.values[columns])]
-        # Down and up: the sum of the rises for a whole step, and their number. The first is a guess.
-        self._rises, self._trials = np.tile(relaxation.weight[columns], (2, 1)), np.ones((2, len(columns)))
+        root = _Node(program.bound(), matrix.lower[columns], matrix.upper[columns], program.values[columns])
+        self._heap = [root]
+        # By direction and column. A pseudocost is the mean rise of the bound for a unit of change; the first
+        # observation is a guess from the column's cost.
+        self._pseudocost_sums = np.tile(relaxation.weight[columns], (2, 1))
+        self._pseudocost_counts = np.ones((2, len(columns)))
 
     @property
     def bound(self) -> float:
-        return self._nodes[0].bound
+        return self._heap[0].bound
 
     def step(self, cutoff: float) -> bool:
-        """Work on the lowest node. Returns False if nothing more can be gained."""
-        node = self._nodes[0]
-        if node.bound >= cutoff or len(self._nodes) * len(self._columns) > _MOST_NUMBERS_HELD:
+        """Work on the node with the lowest bound. Returns False if nothing more can be gained."""
+        node = self._heap[0]
+        is_full = len(self._heap) * len(self._columns) > self._tuning.most_tree_entries
+        if node.bound >= cutoff or is_full:
             return False
-        steps = np.stack([node.values - np.floor(node.values), np.ceil(node.values) - node.values])
-        is_fraction = steps.min(axis=0) > _WHOLE
-        if not is_fraction.any():
-            if not node.is_final:
-                heapq.heapreplace(self._nodes, self._raised(node, cutoff))
-            return not node.is_final
-        rises = (steps * self._rises / self._trials).clip(1e-6 * abs(node.bound))
-        chosen = int(np.argmax(np.where(is_fraction, rises.prod(axis=0), -1.0)))
-        down, up = (self._child(node, chosen, side, steps[side, chosen], cutoff) for side in (0, 1))
-        heapq.heapreplace(self._nodes, down)
-        heapq.heappush(self._nodes, up)
+        distances = np.stack([node.values - np.floor(node.values), np.ceil(node.values) - node.values])
+        is_fractional = distances.min(axis=0) > _INTEGRALITY_TOLERANCE
+        if not is_fractional.any():
+            if node.is_final:
+                return False
+            heapq.heapreplace(self._heap, self._solved(node, cutoff))
+            return True
+        chosen = self._branching_column(node, distances, is_fractional)
+        down = self._child(node, chosen, _DOWN, distances[_DOWN, chosen], cutoff)
+        up = self._child(node, chosen, _UP, distances[_UP, chosen], cutoff)
+        heapq.heapreplace(self._heap, down)
+        heapq.heappush(self._heap, up)
         return True
 
-    def _child(self, node: _Node, chosen: int, side: int, step: float, cutoff: float) -> _Node:
+    def _branching_column(self, node: _Node, distances: Floats, is_fractional: Flags) -> int:
+        """The product rule, on the rises that the pseudocosts predict for the two children."""
+        rises = distances * self._pseudocost_sums / self._pseudocost_counts
+        scores = rises.clip(1e-6 * abs(node.bound)).prod(axis=0)
+        return int(np.argmax(np.where(is_fractional, scores, -1.0)))
+
+    def _child(self, node: _Node, chosen: int, direction: int, distance: float, cutoff: float) -> _Node:
         lower, upper = node.lower.copy(), node.upper.copy()
-        (upper, lower)[side][chosen] = math.floor(node.values[chosen]) + side
-        child = self._raised(_Node(node.bound, lower, upper, node.values.clip(lower, upper)), cutoff)
-        if math.isfinite(rise := min(child.bound, cutoff) - node.bound):
-            self._rises[side, chosen] += rise / step
-            self._trials[side, chosen] += 1
+        rounded_down = math.floor(node.values[chosen])
+        if direction == _DOWN:
+            upper[chosen] = rounded_down
+        else:
+            lower[chosen] = rounded_down + 1
+        child = self._solved(_Node(node.bound, lower, upper, node.values.clip(lower, upper)), cutoff)
+        rise = min(child.bound, cutoff) - node.bound
+        if math.isfinite(rise):
+            self._pseudocost_sums[direction, chosen] += rise / distance
+            self._pseudocost_counts[direction, chosen] += 1
         return child
 
-    def _raised(self, node: _Node, cutoff: float) -> _Node:
+    def _solved(self, node: _Node, cutoff: float) -> _Node:
+        """The node with its own LP's bound and values, after generating rows and columns for as long as that helps."""
         program = self._program
         program.limit(self._columns, node.lower, node.upper)
-        while (found := self._solve()) is not None:
-            if found:
-                before, values = node.bound, program.values[self._columns]
-                node = replace(node, bound=max(before, program.bound()), values=values.clip(node.lower, node.upper))
+        while (is_feasible := self._solve()) is not None:
+            if is_feasible:
+                previous_bound = node.bound
+                values = program.values[self._columns].clip(node.lower, node.upper)
+                node = replace(node, bound=max(previous_bound, program.bound()), values=values)
                 if node.bound < cutoff and not program.grow():
                     break
-                if is_settled(program, before, cutoff):
+                if is_tailing_off(program, previous_bound, cutoff, self._tuning):
                     return node
-            elif (is_refuted := program.is_refuted()) is not False:
-                node = replace(node, bound=math.inf if is_refuted else node.bound)
-                break
+            else:
+                # False means that columns were added which may make the LP feasible, and None that nothing is known.
+                is_refuted = program.is_refuted()
+                if is_refuted:
+                    node = replace(node, bound=math.inf)
+                if is_refuted is not False:
+                    break
         return replace(node, is_final=True)

@@ -1,7 +1,8 @@
-"""Solve a region's own MILP, and hand in what it finds as plans of the whole network."""
+"""A restriction of the network, and its sub-MIP, whose solutions are plans of the whole network."""
 
 import contextlib
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,46 +11,60 @@ from clsc_core.milp.engines.highs import solve_with_highs
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import read_plan
-from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhood
 from clsc_core.solvers.common.incumbent import Incumbent
 
-_GAP = 2e-5
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    net: Resolved
+    arcs: Ints  # for each of its arcs, the whole network's
+
+    def restrict(self, plan: Plan) -> Plan:
+        return replace(plan, flow=plan.flow[self.arcs])
+
+    def extend(self, plan: Plan, whole: Resolved) -> Plan:
+        flow = np.zeros(len(whole.arcs))
+        flow[self.arcs] = plan.flow
+        return replace(plan, flow=flow)
 
 
-def resolve(
+def solve_sub_mip(
     incumbent: Incumbent,
-    neighbourhood: Neighbourhood,
-    plan: Plan | None,
+    subproblem: Subproblem,
+    *,
+    start_plan: Plan | None,
     seconds: float,
+    gap: float,
     seed: int,
     is_over: Callable[[], bool],
-    gap: float | None = None,
+    is_brief: bool,
 ) -> bool:
-    """Returns whether the region was searched to the end."""
-    model = Formulation(neighbourhood.net).build()
-    start = None if plan is None else start_from(model, neighbourhood.part_of(plan), seconds)
+    """Offer each improving solution to the incumbent. Returns whether the sub-MIP was solved to the end."""
+    model = Formulation(subproblem.net).build()
+    start = None if start_plan is None else start_from(model, subproblem.restrict(start_plan), seconds)
     best = np.inf if start is None else model.matrix.cost @ start
 
-    def take(solution: Floats) -> None:
+    def offer(solution: Floats) -> None:
         nonlocal best
-        if (cost := model.matrix.cost @ solution) < best - 1e-9 * abs(cost):
+        cost = model.matrix.cost @ solution
+        if cost < best - 1e-9 * abs(cost):
             best = cost
-            incumbent.offer(
-                neighbourhood.whole_of(read_plan(neighbourhood.net, model.variables, solution), incumbent.net)
-            )
+            plan = read_plan(subproblem.net, model.variables, solution)
+            incumbent.offer(subproblem.extend(plan, incumbent.net))
 
     task = Task(
         seconds=min(seconds, incumbent.seconds_left),
-        gap=gap or min(_GAP, incumbent.limits.gap),
+        gap=gap,
         seed=seed,
-        on_solution=take,
-        on_bound=lambda bound: None,  # It holds for the region alone.
+        on_solution=offer,
+        on_bound=lambda bound: None,  # It holds for the subproblem alone.
         on_note=incumbent.notes.add,
         should_stop=is_over,
         start=start,
-        is_brief=gap is None,
+        is_brief=is_brief,
     )
     with contextlib.suppress(EngineError):
         return solve_with_highs(model.matrix, task) is not Ending.INTERRUPTED

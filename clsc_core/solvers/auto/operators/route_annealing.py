@@ -1,4 +1,4 @@
-"""For a network with charges on its lanes: keep the sites, and anneal the routes."""
+"""For a network with charges on its lanes: keep the sites, and anneal the flows."""
 
 import time
 from collections.abc import Callable
@@ -11,50 +11,70 @@ from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.auto.annealing.graph import as_graph
-from clsc_core.solvers.auto.annealing.pivots import Graph, State, anneal
-from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
+from clsc_core.solvers.auto.annealing.pivots import Graph, TreeSolution, anneal
+from clsc_core.solvers.auto.neighbourhoods.builder import SubproblemBuilder
+from clsc_core.solvers.auto.shared.tuning import Tuning
 from clsc_core.solvers.common.incumbent import Incumbent
 
-_MOVES_AT_A_TIME = 20_000
-# Short lists anneal best in a short time, but may leave out a lane that the best plan needs.
-_LEAST_LANES_ON_A_LIST, _ODDS_OF_NO_MORE = 5, 0.35
-# Temperatures, as shares of the mean charge that the plan pays.
-_HOTTEST, _COLDEST = (2.0, 5.0), 0.03
 
+class RouteAnnealingOperator:
+    name = "route annealing"
 
-def reroute(
-    incumbent: Incumbent,
-    neighbourhoods: Neighbourhoods,
-    rng: np.random.Generator,
-    is_over: Callable[[], bool],
-    seconds: float,
-) -> None:
-    plan = incumbent.plan
-    assert plan is not None
-    lanes_on_a_list = _LEAST_LANES_ON_A_LIST + rng.geometric(_ODDS_OF_NO_MORE) - 1
-    neighbourhood = neighbourhoods.lanes(plan, lanes_on_a_list, odds_of_reduced_costs=0.8)
-    model = Formulation(neighbourhood.net).build(Purpose.PIVOTING)
-    solution = start_from(model, neighbourhood.part_of(plan), incumbent.seconds_left)
-    if solution is None:
-        return
-    solution[solution < noise_of(neighbourhood.net)] = 0.0
-    graph, state, columns = as_graph(model, neighbourhood.net.arcs.pools, solution)
-    if len(columns):
-        solution[columns] = _cool(graph, state, min(2 * seconds, 0.9 * incumbent.seconds_left), rng, is_over)[
-            : len(columns)
-        ]
-        incumbent.offer(neighbourhood.whole_of(read_plan(neighbourhood.net, model.variables, solution), incumbent.net))
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        builder: SubproblemBuilder,
+        tuning: Tuning,
+        rng: np.random.Generator,
+        is_over: Callable[[], bool],
+    ) -> None:
+        self._incumbent = incumbent
+        self._builder = builder
+        self._tuning = tuning
+        self._rng = rng
+        self._is_over = is_over
 
+    def is_ready(self) -> bool:
+        return self._incumbent.plan is not None
 
-def _cool(graph: Graph, state: State, seconds: float, rng: np.random.Generator, is_over: Callable[[], bool]) -> Floats:
-    free, used = np.flatnonzero(graph.upper > graph.lower), np.flatnonzero(state.flow)
-    # The edges in use make the first tree.
-    cost, best = anneal(graph, state, used, np.zeros(len(used)), 0.0, 0.0, 0.0)
-    paid = graph.charge[(state.users > 0) & (graph.charge > 0)]
-    scale = paid.mean() if len(paid) else 0.0
-    hottest, started = np.exp(rng.uniform(*np.log(_HOTTEST))), time.monotonic()
-    while len(free) and (spent := time.monotonic() - started) < seconds and not is_over():
-        heat = scale * hottest * (_COLDEST / hottest) ** (spent / seconds)
-        edges, draws = rng.choice(free, _MOVES_AT_A_TIME), rng.exponential(size=_MOVES_AT_A_TIME)
-        cost, best = anneal(graph, state, edges, draws, float(heat), cost, best)
-    return state.flow if cost < best else state.best_flow
+    def measure(self) -> float:
+        return self._incumbent.objective
+
+    def step(self, seconds: float) -> None:
+        incumbent, tuning = self._incumbent, self._tuning
+        plan = incumbent.plan
+        assert plan is not None
+        further_candidates = self._rng.geometric(tuning.annealing_candidates_stop) - 1
+        candidates = tuning.least_annealing_candidates + further_candidates
+        subproblem = self._builder.with_sites_fixed(plan, candidates, tuning.annealing_reduced_cost_probability)
+        model = Formulation(subproblem.net).build(Purpose.PIVOTING)
+        solution = start_from(model, subproblem.restrict(plan), incumbent.seconds_left)
+        if solution is None:
+            return
+        solution[solution < noise_of(subproblem.net)] = 0.0
+        graph, tree, columns = as_graph(model, subproblem.net.arcs.pools, solution)
+        if not len(columns):
+            return
+        seconds = min(tuning.annealing_step_factor * seconds, tuning.annealing_time_left_share * incumbent.seconds_left)
+        flow = self._cool(graph, tree, seconds)
+        solution[columns] = flow[: len(columns)]
+        annealed = read_plan(subproblem.net, model.variables, solution)
+        incumbent.offer(subproblem.extend(annealed, incumbent.net))
+
+    def _cool(self, graph: Graph, tree: TreeSolution, seconds: float) -> Floats:
+        """Lower the temperature geometrically over that time. Returns the cheapest flows that were met."""
+        tuning, rng = self._tuning, self._rng
+        movable = np.flatnonzero(graph.upper > graph.lower)
+        # Pivoting on the edges in use, at a temperature of 0, makes the first spanning tree.
+        used = np.flatnonzero(tree.flow)
+        cost, best = anneal(graph, tree, used, np.zeros(len(used)), 0.0, 0.0, 0.0)
+        charges_paid = graph.charge[(tree.users > 0) & (graph.charge > 0)]
+        mean_charge = charges_paid.mean() if len(charges_paid) else 0.0
+        first = np.exp(rng.uniform(*np.log(tuning.first_temperature)))
+        started = time.monotonic()
+        while len(movable) and (spent := time.monotonic() - started) < seconds and not self._is_over():
+            temperature = mean_charge * first * (tuning.last_temperature / first) ** (spent / seconds)
+            edges = rng.choice(movable, tuning.moves_per_temperature)
+            draws = rng.exponential(size=tuning.moves_per_temperature)
+            cost, best = anneal(graph, tree, edges, draws, float(temperature), cost, best)
+        return tree.flow if cost < best else tree.best_flow

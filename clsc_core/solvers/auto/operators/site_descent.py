@@ -1,4 +1,4 @@
-"""For a large network: the first plan, and site moves judged by a sketch or by the warm linear program."""
+"""Open, close and swap sites, judging each move by a constructed solution. Only the best go to the evaluator."""
 
 import math
 import time
@@ -6,123 +6,118 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clsc_core.network.data.arrays import Flags
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.auto.neighbourhoods.builder import has_many_customers
+from clsc_core.solvers.auto.operators.heuristics import Heuristics
 from clsc_core.solvers.auto.shared.state import SharedState
-from clsc_core.solvers.common.incumbent import Incumbent
-from clsc_core.solvers.construction.decoder import Decoder
-from clsc_core.solvers.construction.greedy import BY_PATH
-from clsc_core.solvers.evaluation.design import DesignSpace
-from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
-from clsc_core.solvers.evaluation.repair import mend
-from clsc_core.solvers.evaluation.solution import Quantities, Solution, cost_solution
-from clsc_core.solvers.local_search.improvement import Improvement
+from clsc_core.solvers.evaluation.evaluator import Evaluation
+from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.site_descent import SiteDescent
 
-_MOST_SKETCHES = 10**6
-_SHARE_FOR_PRICES = 0.5
-# After this many designs in a row that have no plan under a cap on CO2, sketches give it more weight.
-_MISSES, _CO2_STEP, _MOST_CO2_WEIGHT = 3, 4.0, 16.0
-_MOST_ROUNDS, _FAR, _FIRST_RESTARTS = 10, 0.03, 8
-_FIRST_PERIODS, _FIRST_SECONDS, _HOPELESS = 3, 0.2, 0.5
 
+class SiteDescentOperator:
+    name = "site descent"
 
-class Sketching:
     def __init__(
-        self, incumbent: Incumbent, shared: SharedState, rng: np.random.Generator, is_over: Callable[[], bool]
+        self, heuristics: Heuristics, shared: SharedState, rng: np.random.Generator, is_over: Callable[[], bool]
     ) -> None:
-        self._incumbent, self._shared, self._rng, self._is_over = incumbent, shared, rng, is_over
-        self._choices = choices = DesignSpace(incumbent.net)
-        self._decoder, self._evaluator = Decoder(choices), Evaluator(incumbent, choices)
-        self._descent, self._improvement = SiteDescent(self._decoder, rng), Improvement(self._evaluator, rng)
-        self._priced_sketch, self._misses, self._co2_weight = math.inf, 0, 1.0
-        self._known: Plan | None = None
-        self._followed: Plan | None = None
-        self._has_many_customers, self._has_descended = has_many_customers(incumbent.net), False
-        self._last: Evaluation | None = None
-        if incumbent.start is not None:
-            self._price(self._sketch(incumbent.start))
+        self._heuristics = heuristics
+        self._incumbent = heuristics.incumbent
+        self._shared = shared
+        self._tuning = shared.tuning
+        self._rng = rng
+        self._is_over = is_over
+        self._descent = SiteDescent(heuristics.decoder, rng)
+        self._period_count = self._incumbent.net.shape[2]
+        self._has_many_customers = has_many_customers(self._incumbent.net, shared.tuning)
+        self._has_stepped = False
+        self._followed_plan: Plan | None = None  # the last incumbent from which a descent started
+        self._least_repaired_cost = math.inf  # of the constructed solutions that went to repair
+        self._infeasible_in_a_row = 0
+        self._co2_weight = 1.0
 
-    def begin(self) -> None:
-        """Where orders can wait, it may pay to open all sites later. Moves of single sites would not find that out."""
-        starts = [self._sketch(None, first) for first in range(min(self._incumbent.net.shape[2], _FIRST_PERIODS))]
-        starts = [each for each in starts if each.cost <= starts[0].cost + _HOPELESS * abs(starts[0].cost)]
-        descents = [SiteDescent(self._decoder, self._rng) for _ in starts]
-        ends = [self._run(descent, start, _FIRST_SECONDS) for descent, start in zip(descents, starts, strict=True)]
-        best = int(np.argmin([each.cost for each in ends]))
+    def is_ready(self) -> bool:
+        return True
+
+    def measure(self) -> float:
+        return self._incumbent.objective
+
+    def construct_first_plan(self) -> None:
+        """Try the baseline's sites, and then descend briefly from a few greedy solutions."""
+        heuristics, seconds = self._heuristics, self._tuning.start_seconds
+        if self._incumbent.start is not None:
+            heuristics.evaluate_and_repair(heuristics.construct_with_sites(self._incumbent.start))
+        starts = self._greedy_starts()
+        descents = [SiteDescent(heuristics.decoder, self._rng) for _ in starts]
+        ends = [self._descend(descent, start, seconds) for descent, start in zip(descents, starts, strict=True)]
+        best = int(np.argmin([end.cost for end in ends]))
         self._descent = descents[best]
-        self._price_shortlist(ends[best], _FIRST_SECONDS)
+        self._evaluate_shortlist(ends[best], seconds)
         if self._has_many_customers:
             self._descent.shed(self._is_over)
 
-    def descend(self, seconds: float) -> None:
-        """It goes on for longer while a cap on CO2 keeps the plan far above the sketches.
-
-        So it does at first over several periods, where one descent often ends percents above another.
-        """
-        # Sketches misjudge the sites far from the customers, and would else keep to their own choice of those.
-        if self._has_many_customers and self._has_descended and self._incumbent.plan is not self._followed:
+    def step(self, seconds: float) -> None:
+        # Construction misjudges the sites far from the customers, and would else keep to its own choice of those.
+        if self._has_many_customers and self._has_stepped and self._incumbent.plan is not self._followed_plan:
             self._descent.forget()
-        self._has_descended = True
-        for _ in range(_MOST_ROUNDS):
-            self._price_shortlist(sketch := self._run(self._descent, self._leader(), seconds), seconds)
-            is_far = self._incumbent.objective > sketch.cost + _FAR * abs(sketch.cost)
-            is_young = self._incumbent.net.shape[2] > 1 and self._descent.restarts < _FIRST_RESTARTS
-            if not (is_young or (is_far and self._descent.heeds_co2)) or self._is_over():
+        self._has_stepped = True
+        for _ in range(self._tuning.most_descents_per_step):
+            end = self._descend(self._descent, self._next_start(), seconds)
+            self._evaluate_shortlist(end, seconds)
+            if not self._needs_another_descent(end) or self._is_over():
                 break
 
-    def _leader(self) -> Solution:
-        """A plan that is new, or else the relaxation's sites, rounded."""
-        plan, hint = self._incumbent.plan, self._shared.hint
-        if plan is self._followed and hint is not None:
-            return self._sketch(hint.open > self._rng.uniform(0.1, 0.6))
-        self._followed = plan
-        return self._sketch(None if plan is None else plan.open)
+    def _greedy_starts(self) -> list[Solution]:
+        """Where orders can wait, it may pay to open all sites later. Moves of single sites would not find that out."""
+        periods = range(min(self._period_count, self._tuning.start_periods))
+        starts = [self._heuristics.construct_greedily(first_period) for first_period in periods]
+        most_cost = starts[0].cost + self._tuning.start_excess * abs(starts[0].cost)
+        return [start for start in starts if start.cost <= most_cost]
 
-    def _run(self, descent: SiteDescent, leader: Solution, seconds: float) -> Solution:
+    def _next_start(self) -> Solution:
+        """The sites of an incumbent that is new, or else those of the relaxation, rounded."""
+        plan, relaxed = self._incumbent.plan, self._shared.relaxed_solution
+        if plan is self._followed_plan and relaxed is not None:
+            threshold = self._rng.uniform(*self._tuning.rounding_threshold)
+            return self._heuristics.construct_with_sites(relaxed.open > threshold)
+        self._followed_plan = plan
+        if plan is None:
+            return self._heuristics.construct_greedily()
+        return self._heuristics.construct_with_sites(plan.open)
+
+    def _descend(self, descent: SiteDescent, start: Solution, seconds: float) -> Solution:
         deadline = time.monotonic() + seconds
-        return descent.run(leader, _MOST_SKETCHES, lambda: time.monotonic() > deadline or self._is_over())
+        return descent.run(start, self._tuning.descent_budget, lambda: time.monotonic() > deadline or self._is_over())
 
-    def _price_shortlist(self, sketch: Solution, seconds: float) -> None:
-        deadline = time.monotonic() + _SHARE_FOR_PRICES * seconds
-        while evaluation := self._descent.price_next(self._evaluator, self._incumbent.objective):
-            self._improvement.consider(evaluation)
-            self._misses = self._misses + 1 if evaluation.slack else 0
-            if self._misses >= _MISSES and self._descent.heeds_co2 and self._co2_weight < _MOST_CO2_WEIGHT:
-                self._misses, self._co2_weight = 0, self._co2_weight * _CO2_STEP
-                self._descent.heed_co2(sketch, self._co2_weight)
+    def _needs_another_descent(self, end: Solution) -> bool:
+        # Over several periods, one descent often ends several percent above another.
+        if self._period_count > 1 and self._descent.restarts < self._tuning.first_restarts:
+            return True
+        # A cap on CO2 can keep the incumbent far above the constructed solutions.
+        is_far_above = self._incumbent.objective > end.cost + self._tuning.co2_excess * abs(end.cost)
+        return is_far_above and self._descent.heeds_co2
+
+    def _evaluate_shortlist(self, end: Solution, seconds: float) -> None:
+        """Evaluate the best solutions that the descent has constructed on its way to `end`."""
+        heuristics = self._heuristics
+        deadline = time.monotonic() + self._tuning.evaluation_share * seconds
+        while evaluation := self._descent.price_next(heuristics.evaluator, self._incumbent.objective):
+            heuristics.local_search.consider(evaluation)
+            self._adapt_co2_weight(evaluation, end)
             if time.monotonic() > deadline:
                 break
-        # Mending is slow, so it waits until sketches have done what they can.
-        if self._incumbent.plan is None or (self._descent.is_stuck and sketch.cost < self._priced_sketch):
-            self._priced_sketch = min(self._priced_sketch, sketch.cost)
-            self._price(sketch)
+        # Repair is slow, so it waits until the descent has done what it can.
+        is_new_local_optimum = self._descent.is_stuck and end.cost < self._least_repaired_cost
+        if self._incumbent.plan is None or is_new_local_optimum:
+            self._least_repaired_cost = min(self._least_repaired_cost, end.cost)
+            heuristics.evaluate_and_repair(end)
 
-    def reprice(self, seconds: float) -> None:
-        deadline, plan = time.monotonic() + seconds, self._incumbent.plan
-        if plan is not None and plan is not self._known:
-            arcs = np.flatnonzero(plan.flow)
-            amounts = Quantities(arcs, plan.flow[arcs], plan.operation, plan.open, 0.0)
-            self._price(cost_solution(self._choices.cost_data, amounts, plan.open))
-        while time.monotonic() < deadline and not self._is_over():
-            self._improvement.run(1, lambda: self._last or self._price(self._sketch(None)))
-        self._known = self._incumbent.plan
-
-    def _sketch(self, is_open: Flags | None, first_period: int = 0) -> Solution:
-        """With no sites given, each order takes the way that is cheapest with a share of the sites' costs."""
-        decoder, net = self._decoder, self._incumbent.net
-        if is_open is not None:
-            return decoder.decode(decoder.guide(allowed=is_open | self._choices.is_costless)).solution
-        path = np.full((net.shape[0], len(net.role_names)), -1)
-        allowed = self._choices.is_costless | (np.arange(net.shape[2]) >= first_period)
-        return decoder.decode(decoder.guide(rule=BY_PATH, path=path, allowed=allowed)).solution
-
-    def _price(self, sketch: Solution) -> Evaluation:
-        design = self._choices.design_of(sketch)
-        evaluation = self._evaluator.evaluate(design)
-        self._last = (
-            mend(self._evaluator, evaluation, design, self._incumbent.plan is None) if evaluation.slack else evaluation
-        )
-        self._improvement.consider(self._last)
-        return self._last
+    def _adapt_co2_weight(self, evaluation: Evaluation, end: Solution) -> None:
+        """While designs keep breaking the cap on CO2, the construction heuristic gives CO2 more weight."""
+        tuning = self._tuning
+        self._infeasible_in_a_row = self._infeasible_in_a_row + 1 if evaluation.slack else 0
+        may_grow = self._descent.heeds_co2 and self._co2_weight < tuning.most_co2_weight
+        if may_grow and self._infeasible_in_a_row >= tuning.co2_misses:
+            self._infeasible_in_a_row = 0
+            self._co2_weight *= tuning.co2_weight_growth
+            self._descent.heed_co2(end, self._co2_weight)

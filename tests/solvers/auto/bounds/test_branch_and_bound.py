@@ -12,18 +12,18 @@ from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.milp.relaxations.hubs import through_hubs
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
-from clsc_core.solvers.auto.bounds import branch_and_bound as bounding
-from clsc_core.solvers.auto.bounds.branch_and_bound import Bounding
+from clsc_core.solvers.auto.bounds.branch_and_bound import BranchAndBound
 from clsc_core.solvers.auto.shared.state import SharedState
+from clsc_core.solvers.auto.shared.tuning import DEFAULT_TUNING, Tuning
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import network, searched, trials
 from tests.milp.relaxations.test_hubs import relaxation_of
 from tests.solvers.drawing import extreme_units, in_other_units, small_networks
 
 
-def bounded(net, seconds=60):
+def bounded(net, seconds=60, tuning=DEFAULT_TUNING):
     incumbent = Incumbent(arrays_of(net), Limits(seconds, 1e-7))
-    Bounding(incumbent, SharedState(incumbent.net), incumbent.is_over).run(seconds)
+    BranchAndBound(incumbent, SharedState(incumbent.net, tuning), incumbent.is_over).run(seconds)
     return incumbent.bound
 
 
@@ -40,10 +40,9 @@ def test_no_bound_passes_the_optimum(net, units):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_lanes_that_are_left_out_do_not_keep_the_tree_from_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(bounding, "_FIRST_ARCS_ON_A_LIST", 1)
+def test_lanes_that_are_left_out_do_not_keep_the_tree_from_the_optimum(seed):
     net = Network(generate("regional", seed, {"customers": 30}))
-    assert bounded(net) == approx(searched(net, gap=1e-7).objective, rel=1e-4)
+    assert bounded(net, tuning=Tuning(first_candidates=1)) == approx(searched(net, gap=1e-7).objective, rel=1e-4)
 
 
 def test_a_slow_first_program_is_solved_afresh_to_the_same_bound(monkeypatch):
@@ -61,7 +60,7 @@ def test_the_number_of_sites_is_rounded_up():
         lanes="origin,destination,unit_cost\nplant,C,0",
     )
     incumbent = Incumbent(arrays_of(net), Limits(2))
-    tree = Bounding(incumbent, SharedState(incumbent.net), incumbent.is_over)
+    tree = BranchAndBound(incumbent, SharedState(incumbent.net), incumbent.is_over)
     while incumbent.bound <= 1010 + 1e-6 and not (tree.is_done or incumbent.is_over()):
         tree.run(0.001)
     assert incumbent.bound == approx(1100)

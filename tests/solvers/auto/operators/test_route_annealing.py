@@ -5,9 +5,10 @@ from pytest import approx
 from clsc_core import Network
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
-from clsc_core.solvers.auto.neighbourhoods.builder import Neighbourhoods
-from clsc_core.solvers.auto.operators.route_annealing import reroute
+from clsc_core.solvers.auto.neighbourhoods.builder import SubproblemBuilder
+from clsc_core.solvers.auto.operators.route_annealing import RouteAnnealingOperator
 from clsc_core.solvers.auto.shared.state import SharedState
+from clsc_core.solvers.auto.shared.tuning import DEFAULT_TUNING
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import network, searched, trials
 from tests.solvers.drawing import small_networks
@@ -23,13 +24,8 @@ def rerouted(net, plan):
     incumbent.offer(plan)
     offer, rounds = incumbent.offer, iter(range(3))
     incumbent.offer = lambda plan: costs.append(offer(plan))
-    reroute(
-        incumbent,
-        Neighbourhoods(incumbent.net, SharedState(incumbent.net), rng),
-        rng,
-        lambda: next(rounds, None) is None,
-        10,
-    )
+    builder = SubproblemBuilder(incumbent.net, SharedState(incumbent.net), rng)
+    RouteAnnealingOperator(incumbent, builder, DEFAULT_TUNING, rng, lambda: next(rounds, None) is None).step(10)
     return costs
 
 
