@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 from benchmarks.auto.chart import draw
-from benchmarks.auto.protocol import GROWTH, Protocol
+from benchmarks.auto.experiment import GROWTH, Protocol
 from benchmarks.auto.tables import page
 from benchmarks.auto.trials import run
 from benchmarks.building import write_with_customers

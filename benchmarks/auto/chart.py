@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from playwright.sync_api import sync_playwright
 from plotly.subplots import make_subplots
 
-from benchmarks.auto.protocol import CONTENDERS, Protocol
+from benchmarks.auto.experiment import CONTENDERS, Protocol
 from clsc_core.charts.style import SERIES
 from tests.pages.driving import browser_page, launch
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from statistics import fmean
 
-from benchmarks.auto.protocol import (
+from benchmarks.auto.experiment import (
     BASELINE_SECONDS,
     CONTENDERS,
     GROWTH,
