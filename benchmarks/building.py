@@ -16,6 +16,7 @@ import pandas as pd
 import psutil
 import pulp
 
+from benchmarks.targets import Target, at_most, report_targets
 from clsc_core import Network, read_network
 from clsc_core.milp.engines.matrix import Matrix
 from clsc_core.milp.model import Formulation
@@ -34,7 +35,8 @@ def build_term_by_term(matrix: Matrix) -> float:
     by_row = matrix.coefficients.tocsr()
     starts, indices, values = by_row.indptr.tolist(), by_row.indices.tolist(), by_row.data.tolist()
     columns = list(zip(matrix.lower.tolist(), matrix.upper.tolist(), matrix.is_integer.tolist(), strict=True))
-    costs, limits = matrix.cost.tolist(), list(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True))
+    costs = matrix.cost.tolist()
+    limits = list(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True))
     started = time.perf_counter()
     problem = pulp.LpProblem("baseline", pulp.LpMinimize)
     x = [
@@ -44,24 +46,30 @@ def build_term_by_term(matrix: Matrix) -> float:
     problem += pulp.lpSum(cost * variable for cost, variable in zip(costs, x, strict=True))
     for row, (lower, upper) in enumerate(limits):
         total = pulp.lpSum(values[at] * x[indices[at]] for at in range(starts[row], starts[row + 1]))
-        problem += total == lower if lower == upper else total <= upper if upper < float("inf") else total >= lower
+        if lower == upper:
+            problem += total == lower
+        elif upper < float("inf"):
+            problem += total <= upper
+        else:
+            problem += total >= lower
     return time.perf_counter() - started
 
 
-def measure(way: str, folder: str) -> dict[str, float]:
+def measure(builder: str, folder: str) -> dict[str, float]:
     idle = psutil.Process().memory_info().rss
     started = time.perf_counter()
     matrix = read_and_build(folder)
     seconds = time.perf_counter() - started
-    if way == "pulp":
+    if builder == "pulp":
         seconds = build_term_by_term(matrix)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit
     return {"seconds": seconds, "peak": peak / 1e9, "added": (peak - idle) / 1e9, "columns": len(matrix.cost)}
 
 
 def medians(*measurements: tuple[str, Path]) -> list[dict[str, float]]:
     """Taken in turns, so that a slow spell of the machine does not fall on one side of a ratio."""
-    commands = [[sys.executable, "-m", "benchmarks.building", way, str(folder)] for way, folder in measurements]
+    commands = [[sys.executable, "-m", "benchmarks.building", builder, str(folder)] for builder, folder in measurements]
     turns = [[json.loads(subprocess.check_output(command)) for command in commands] for _ in range(RUNS)]
     return [
         {name: statistics.median(run[name] for run in runs) for name in runs[0]} for runs in zip(*turns, strict=True)
@@ -96,16 +104,14 @@ def main() -> bool:
     ):
         print(f"| {name} | {run['columns']:,.0f} | {run['seconds']:.2f} | {run['peak']:.2f} |")
     speedup = baseline["seconds"] / ours["seconds"]
-    checks = [("Times faster than PuLP", speedup, "at least 10", speedup >= 10)]
-    checks.append(("Peak GB at 5,000 customers", ours["peak"], "under 1.5", ours["peak"] < 1.5))
+    targets = [
+        Target("Times faster than PuLP: at least 10", f"{speedup:.2f}", speedup >= 10),
+        Target("Peak GB at 5,000 customers: under 1.5", f"{ours['peak']:.2f}", ours["peak"] < 1.5),
+    ]
     for step, small, large in (("500 to 5,000", tenth, ours), ("5,000 to 50,000", ours, tenfold)):
         for measure_name, key in (("time", "seconds"), ("added memory", "added")):
-            growth = large[key] / small[key]
-            checks.append((f"Growth of {measure_name}, {step} customers", growth, "at most 12", growth <= 12))
-    print("\n| measure | found | target | met |\n| --- | --- | --- | --- |")
-    for name, found, target, met in checks:
-        print(f"| {name} | {found:.2f} | {target} | {'yes' if met else 'no'} |")
-    return all(met for *_, met in checks)
+            targets.append(at_most(f"Growth of {measure_name}, {step} customers", large[key] / small[key], 12))
+    return report_targets(targets)
 
 
 if __name__ == "__main__":
@@ -116,5 +122,5 @@ if __name__ == "__main__":
             # In a process of its own: a child's peak memory starts from its parent's.
             for count in (500, 50_000):
                 write_with_customers(count, Path(scratch, str(count)))
-        case [way, folder]:
-            print(json.dumps(measure(way, folder)))
+        case [builder, folder]:
+            print(json.dumps(measure(builder, folder)))

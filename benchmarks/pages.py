@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
+from benchmarks.targets import at_most, report_targets
 from clsc_core import Network, load_sample, read_network
 from clsc_core.locations import APP_FOLDER
 from clsc_core.samples import samples
@@ -25,8 +26,14 @@ RERUNS, TARGET = 9, 3
 SOLVE_SECONDS = 90
 MORE_DEMAND = {"scenario": ["Peak"], "table": "demand", "column": "quantity", "action": "scale", "value": "1.05"}
 # Each page, with the key under which it keeps its open tab.
-PAGES = {"networks": None, "edit": "edit-view", "scenarios": None, "solve": None, "results": "view"}
-PAGES["compare"] = "compare-view"
+PAGES = {
+    "networks": None,
+    "edit": "edit-view",
+    "scenarios": None,
+    "solve": None,
+    "results": "view",
+    "compare": "compare-view",
+}
 
 
 def save_and_solve(workspace: Workspace, network: Network) -> int:
@@ -62,22 +69,27 @@ def main(home: Path) -> bool:
     os.environ["CLSC_HOME"] = str(home)
     workspace = Workspace(home)
     networks = load_sample(next(iter(samples()))), read_network(CASE)
-    apps = [opened(network) for network in [save_and_solve(workspace, each) for each in networks]]
+    saved = [save_and_solve(workspace, network) for network in networks]
+    apps = [opened(network) for network in saved]
     print("| page | first view, sample | first view, large | rerun, sample | rerun, large | ratio of reruns |")
     print("| --- | --- | --- | --- | --- | --- |")
     ratios = []
     for page, tabs in PAGES.items():
         first = [seconds_to_run(app.switch_page(f"pages/{page}.py"), None, None) for app in apps]
-        shared = [each.label for each in apps[1].tabs if each.label in [other.label for other in apps[0].tabs]]
+        sample_tabs = {each.label for each in apps[0].tabs}
+        shared = [each.label for each in apps[1].tabs if each.label in sample_tabs]
         for place, tab in enumerate(shared or [None]):
-            first = [seconds_to_run(app, tabs, tab) for app in apps] if place else first
+            # The first tab was shown when the page opened.
+            if place > 0:
+                first = [seconds_to_run(app, tabs, tab) for app in apps]
             turns = [[seconds_to_run(app, tabs, tab) for app in apps] for _ in range(RERUNS)]
             small, large = map(statistics.median, zip(*turns, strict=True))
             ratios.append(large / small)
             times = " | ".join(f"{1000 * each:,.0f}" for each in (*first, small, large))
-            print(f"| {page.title()}{f': {tab}' if tab else ''} | {times} | {ratios[-1]:.2f} |", flush=True)
-    print(f"\nTimes are in milliseconds. The largest ratio is {max(ratios):.2f}; the target is at most {TARGET}.")
-    return max(ratios) <= TARGET
+            title = f"{page.title()}: {tab}" if tab else page.title()
+            print(f"| {title} | {times} | {ratios[-1]:.2f} |", flush=True)
+    print("\nTimes are in milliseconds.")
+    return report_targets([at_most("The largest ratio of reruns", max(ratios), TARGET)])
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.targets import at_most, report_targets
 from clsc_core import read_network
 from clsc_core.reading.files.choices import Choices
 from clsc_core.reading.files.sources import files_at
@@ -59,14 +60,14 @@ def main(scratch: Path) -> bool:
         "The same, with semicolons and decimal commas": lambda: typed_tables(german),
         "`read_network`: the clean files, every check, and the lanes resolved": lambda: read_network(clean),
     }
-    turns = [[seconds(each) for each in work.values()] for _ in range(TURNS)]
-    medians = dict(zip(work, map(statistics.median, zip(*turns, strict=True)), strict=True))
+    turns = [{name: seconds(step) for name, step in work.items()} for _ in range(TURNS)]
+    medians = {name: statistics.median(turn[name] for turn in turns) for name in work}
     baseline = next(iter(medians.values()))
     print("| step | seconds | times pandas |\n| --- | --- | --- |")
     for name, median in medians.items():
         print(f"| {name} | {median:.2f} | {median / baseline:.2f} |")
-    print(f"\nThe target is at most {TARGET} from the clean files to typed tables.")
-    return medians[reading] / baseline <= TARGET
+    ratio = medians[reading] / baseline
+    return report_targets([at_most("The clean files to typed tables, times pandas", ratio, TARGET)])
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 
 
-class Records(dict[str, dict[str, Any]]):
+class SavedRuns(dict[str, dict[str, Any]]):
     def __init__(self, name: str, is_fresh: bool) -> None:
         self._path = ROOT / "build" / f"{name}.jsonl"
         self._path.parent.mkdir(exist_ok=True)

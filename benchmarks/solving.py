@@ -9,7 +9,9 @@ from clsc_core.wording import amount, gap_percent
 
 if __name__ == "__main__":
     print("| network | status | objective | gap | seconds |\n| --- | --- | --- | --- | --- |")
-    for network in map(read_network, sys.argv[1:]) if sys.argv[1:] else map(load_sample, samples()):
+    paths = sys.argv[1:]
+    networks = map(read_network, paths) if paths else map(load_sample, samples())
+    for network in networks:
         started = time.perf_counter()
         result = solve(network, "exact")
         seconds = time.perf_counter() - started

@@ -5,12 +5,14 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.auto.trials import family_memory
 from benchmarks.markdown import table
+from benchmarks.memory import process_tree_memory
+from benchmarks.targets import at_most, report_targets
 from clsc_core import Network, load_sample
 from clsc_core.milp.engines.repeated import RepeatedProgram
 from clsc_core.network.network import arrays_of, with_changes_in_force
@@ -22,19 +24,23 @@ from clsc_core.studies.routing.trials import sample_rows
 _POINTS, _SAMPLES, _SAMPLES_AFRESH = 20, 1000, 100
 
 
-def _clsc(*words: object) -> tuple[float, float]:
-    """Its seconds, and the peak GB of all its processes."""
+class Usage(NamedTuple):
+    seconds: float
+    peak: float  # GB, of all the command's processes together
+
+
+def _clsc(*words: object) -> Usage:
     started, peak = time.perf_counter(), 0
     with subprocess.Popen([sys.executable, "-m", "clsc_core", *map(str, words)], stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
-            peak = max(peak, family_memory(process.pid))
+            peak = max(peak, process_tree_memory(process.pid))
             time.sleep(0.05)
     if process.returncode:
         raise SystemExit(f"clsc {words} failed.")
-    return time.perf_counter() - started, peak / 1e9
+    return Usage(time.perf_counter() - started, peak / 1e9)
 
 
-def _sweep(sample: str, points: int, out: Path) -> tuple[float, float]:
+def _sweep(sample: str, points: int, out: Path) -> Usage:
     return _clsc("study", "sweep", sample, "--vary", "demand.quantity", "--factors", f"0.7:1.3:{points}", "--out", out)
 
 
@@ -45,10 +51,9 @@ def _separately(network: Network, results: pd.DataFrame, scratch: Path) -> tuple
         tables = network.tables
         tables["demand"]["quantity"] *= factor
         Network(tables).write(scratch / "changed")
-        seconds += _clsc("solve", scratch / "changed", "--out", scratch / "plan")[0]
-        differences.append(
-            abs(pd.read_json(scratch / "plan" / "summary.json", typ="series")["objective"] / objective - 1)
-        )
+        seconds += _clsc("solve", scratch / "changed", "--out", scratch / "plan").seconds
+        summary = pd.read_json(scratch / "plan" / "summary.json", typ="series")
+        differences.append(abs(summary["objective"] / objective - 1))
     return seconds, float(np.max(differences))
 
 
@@ -71,47 +76,47 @@ def _programs(network: Network, sites: pd.DataFrame) -> tuple[int, float]:
             sample_rows(kept, Trials("", 1000.0, sampling | {"seed": seed}, 0, count), None, 60)
         return (time.perf_counter() - started) / (len(seeds) * count)
 
-    shared, programs = seconds_each(range(1), _SAMPLES), len(loaded)
-    return programs, seconds_each(range(1, _SAMPLES_AFRESH + 1), 1) / shared
+    shared = seconds_each(range(1), _SAMPLES)
+    programs = len(loaded)
+    # Each new seed builds its program anew.
+    afresh = seconds_each(range(1, _SAMPLES_AFRESH + 1), 1)
+    return programs, afresh / shared
 
 
 def main(scratch: Path) -> None:
     name = next(iter(samples()))
     network, sample = load_sample(name), f"sample:{name}"
     _clsc("solve", sample, "--out", scratch / "base")
-    few, many = (_sweep(sample, points, scratch / str(points)) for points in (_POINTS, 10 * _POINTS))
-    apart, difference = _separately(network, pd.read_csv(scratch / str(_POINTS) / "results.csv"), scratch)
-    stress = [
-        _clsc("study", "stress", sample, "--samples", n, "--out", scratch / f"s{n}") for n in (_SAMPLES, 10 * _SAMPLES)
-    ]
+    few = _sweep(sample, _POINTS, scratch / "few")
+    many = _sweep(sample, 10 * _POINTS, scratch / "many")
+    apart, difference = _separately(network, pd.read_csv(scratch / "few" / "results.csv"), scratch)
+    short, long = (
+        _clsc("study", "stress", sample, "--samples", count, "--out", scratch / f"stress-{count}")
+        for count in (_SAMPLES, 10 * _SAMPLES)
+    )
     sites = pd.read_csv(scratch / "base" / "sites.csv", dtype="str")
     programs, saving = _programs(network, sites.assign(open=sites["open"] == "yes"))
     runs = {
-        f"{_POINTS} `clsc solve` commands": (apart, None),
         f"A sweep of those {_POINTS} points": few,
         f"A sweep of {10 * _POINTS} points": many,
-        f"A stress test with {_SAMPLES:,} samples": stress[0],
-        f"A stress test with {10 * _SAMPLES:,} samples": stress[1],
+        f"A stress test with {_SAMPLES:,} samples": short,
+        f"A stress test with {10 * _SAMPLES:,} samples": long,
     }
-    print(
-        table("run|seconds|peak GB", [[k, f"{s:.1f}", f"{gb:.2f}" if gb else ""] for k, (s, gb) in runs.items()]),
-        end="\n\n",
+    rows = [[f"{_POINTS} `clsc solve` commands", f"{apart:.1f}", ""]]
+    rows += [[title, f"{run.seconds:.1f}", f"{run.peak:.2f}"] for title, run in runs.items()]
+    print(table("run|seconds|peak GB", rows))
+    print(f"\nWith a linear program of its own, a sample takes {saving:.1f} times as long.")
+    report_targets(
+        [
+            at_most("The sweep's time over the commands'", few.seconds / apart, 0.5),
+            at_most("The largest difference between their costs, in %", 100 * difference, 0.01),
+            at_most("Growth of time, ten times the points", many.seconds / few.seconds, 10),
+            at_most("Growth of memory, ten times the points", many.peak / few.peak, 1.25),
+            at_most("Growth of time, ten times the samples", long.seconds / short.seconds, 10),
+            at_most("Growth of memory, ten times the samples", long.peak / short.peak, 1.25),
+            at_most(f"Linear programs that a worker loads for {_SAMPLES:,} samples", programs, 1),
+        ]
     )
-    targets = [
-        ("The sweep's time over the commands'", few[0] / apart, 0.5),
-        ("The largest difference between their costs, in %", 100 * difference, 0.01),
-        ("Growth of time, ten times the points", many[0] / few[0], 10),
-        ("Growth of memory, ten times the points", many[1] / few[1], 1.25),
-        ("Growth of time, ten times the samples", stress[1][0] / stress[0][0], 10),
-        ("Growth of memory, ten times the samples", stress[1][1] / stress[0][1], 1.25),
-        (f"Linear programs that a worker loads for {_SAMPLES:,} samples", programs, 1),
-    ]
-    rows = [
-        [name, f"{found:.2f}", f"at most {most:g}", "yes" if found <= most else "**no**"]
-        for name, found, most in targets
-    ]
-    print(table("measure|found|target|met", rows))
-    print(f"\nWith a program of its own, a sample takes {saving:.1f} times as long.")
 
 
 if __name__ == "__main__":

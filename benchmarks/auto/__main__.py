@@ -7,12 +7,12 @@ import argparse
 from pathlib import Path
 
 from benchmarks.auto.chart import draw
-from benchmarks.auto.experiment import GROWTH, Protocol
+from benchmarks.auto.experiment import GROWTH, Experiment
 from benchmarks.auto.tables import page
 from benchmarks.auto.trials import run
 from benchmarks.building import write_with_customers
 from benchmarks.methods.trials import load_kernels
-from benchmarks.records import ROOT, Records
+from benchmarks.records import ROOT, SavedRuns
 
 
 def main() -> None:
@@ -22,17 +22,18 @@ def main() -> None:
     parser.add_argument("--rival-seeds", type=int, default=3, help="For all but auto, and for the small cases.")
     parser.add_argument("--fresh", action="store_true", help="Forget the runs that are saved.")
     given = parser.parse_args()
-    records = Records("auto-runs", given.fresh)
-    protocol = Protocol(records, given.public, given.seeds, given.rival_seeds)
+    records = SavedRuns("auto-runs", given.fresh)
+    experiment = Experiment(records, given.public, given.seeds, given.rival_seeds)
     for count, folder in GROWTH.items():
         if not folder.exists():
             write_with_customers(count, folder)
     load_kernels()
-    records.keep(run(job) for job in protocol.jobs() if job.key not in records)
+    records.keep(run(job) for job in experiment.jobs() if job.key not in records)
     command = f"python -m benchmarks.auto --seeds {given.seeds} --rival-seeds {given.rival_seeds}"
-    command += " --public FOLDER" * bool(given.public)
-    (ROOT / "docs" / "engineers" / "auto-results.md").write_text(page(protocol, command), encoding="utf-8")
-    draw(protocol, ROOT / "docs" / "images" / "auto.png")
+    if given.public:
+        command += " --public FOLDER"
+    (ROOT / "docs" / "engineers" / "auto-results.md").write_text(page(experiment, command), encoding="utf-8")
+    draw(experiment, ROOT / "docs" / "images" / "auto.png")
 
 
 if __name__ == "__main__":

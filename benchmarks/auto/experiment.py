@@ -5,27 +5,35 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.auto.trials import Job
+from benchmarks.auto.trials import SolverJob
 from benchmarks.methods.suites import LARGE, SMALL, rows_of
-from benchmarks.records import ROOT, Records
+from benchmarks.records import ROOT, SavedRuns
 from clsc_core import Progress
 
-CONTENDERS = {"auto": "auto", "exact": "exact", "highs": "textbook, HiGHS", "cbc": "textbook, CBC"}
-SECONDS, QUICK_SECONDS, PUBLIC_SECONDS, GROWTH_SECONDS = 60, 10, 30, 10
+SOLVERS = {"auto": "auto", "exact": "exact", "highs": "textbook, HiGHS", "cbc": "textbook, CBC"}
+SECONDS, SHORT_SECONDS, PUBLIC_SECONDS, GROWTH_SECONDS = 60, 10, 30, 10
 BASELINE_SECONDS = (100, 300)
-QUICK = ("regional-1000", "regional-500-single-source", "robust-1", "robust-2", "scale-economies", "fixed-charge-150")
+SHORT_RUN_CASES = (
+    "regional-1000",
+    "regional-500-single-source",
+    "robust-1",
+    "robust-2",
+    "scale-economies",
+    "fixed-charge-150",
+)
 GROWTH = {count: ROOT / "build" / f"customers-{count}" for count in (500, 5000)}
 
 
 @dataclass(frozen=True)
-class Course:
-    """How one run went."""
+class Trajectory:
+    """The incumbent's cost and the bound of one run, over time."""
 
     history: list[Progress]
-    peak: float
+    peak: float  # GB
 
     def at(self, seconds: float) -> Progress:
-        return [Progress(0, None, None), *(each for each in self.history if each.seconds <= seconds)][-1]
+        so_far = [each for each in self.history if each.seconds <= seconds]
+        return so_far[-1] if so_far else Progress(0, None, None)
 
     def cost_at(self, seconds: float = math.inf) -> float:
         objective = self.at(seconds).objective
@@ -38,7 +46,14 @@ class Course:
     def seconds_to(self, cost: float) -> float:
         """Until it had a plan at least as good."""
         limit = cost + 1e-6 * abs(cost)
-        return next((p.seconds for p in self.history if p.objective is not None and p.objective <= limit), math.inf)
+        for progress in self.history:
+            if progress.objective is not None and progress.objective <= limit:
+                return progress.seconds
+        return math.inf
+
+    @property
+    def seconds_to_first_plan(self) -> float:
+        return self.seconds_to(math.inf)
 
     @property
     def seconds(self) -> float:
@@ -46,36 +61,43 @@ class Course:
 
 
 def baseline_seconds(case: Path) -> int:
-    return max(BASELINE_SECONDS) if case.name in QUICK else SECONDS
+    return max(BASELINE_SECONDS) if case.name in SHORT_RUN_CASES else SECONDS
 
 
 def _values(folder: Path, file: str, column: str) -> dict[Path, float]:
     return {folder / row["case"]: float(row[column]) for row in rows_of(folder / file) if row[column]}
 
 
-class Protocol:
-    def __init__(self, records: Records, public: Path | None, seeds: int, rival_seeds: int) -> None:
-        self._records, self.seeds, self.rival_seeds = records, seeds, rival_seeds
+class Experiment:
+    def __init__(self, records: SavedRuns, public: Path | None, seeds: int, rival_seeds: int) -> None:
+        self._records = records
+        self.seeds, self.rival_seeds = seeds, rival_seeds
         self.large = _values(LARGE, "best-known.csv", "best_known")
         self.small = _values(SMALL, "expected.csv", "objective")
         published = _values(public, "expected.csv", "objective") if public else {}
         self.public = {case: value for case, value in published.items() if not case.name.startswith("jawahar")}
 
-    def _jobs(self, case: Path, contender: str, seconds: float | None = None) -> list[Job]:
-        seconds = seconds or (baseline_seconds(case) if contender == "highs" else SECONDS)
-        has_all_seeds = contender == "auto" and case not in self.small
-        return [
-            Job(case, contender, seconds, seed) for seed in range(self.seeds if has_all_seeds else self.rival_seeds)
-        ]
+    def _jobs(self, case: Path, solver: str, seconds: float | None = None) -> list[SolverJob]:
+        if seconds is None:
+            seconds = baseline_seconds(case) if solver == "highs" else SECONDS
+        has_all_seeds = solver == "auto" and case not in self.small
+        seeds = self.seeds if has_all_seeds else self.rival_seeds
+        return [SolverJob(case, solver, seconds, seed) for seed in range(seeds)]
 
-    def jobs(self) -> Iterator[Job]:
+    def jobs(self) -> Iterator[SolverJob]:
         for case in self.large:
-            yield from (job for contender in CONTENDERS for job in self._jobs(case, contender))
-            yield from self._jobs(case, "auto", QUICK_SECONDS) * (case.name in QUICK)
-        yield from (job for case in self.public for job in self._jobs(case, "auto", PUBLIC_SECONDS))
-        yield from (job for case in self.small for solver in ("auto", "exact") for job in self._jobs(case, solver))
-        yield from (job for case in GROWTH.values() for job in self._jobs(case, "auto", GROWTH_SECONDS))
+            for solver in SOLVERS:
+                yield from self._jobs(case, solver)
+            if case.name in SHORT_RUN_CASES:
+                yield from self._jobs(case, "auto", SHORT_SECONDS)
+        for case in self.public:
+            yield from self._jobs(case, "auto", PUBLIC_SECONDS)
+        for case in self.small:
+            yield from self._jobs(case, "auto")
+            yield from self._jobs(case, "exact")
+        for case in GROWTH.values():
+            yield from self._jobs(case, "auto", GROWTH_SECONDS)
 
-    def courses(self, case: Path, contender: str = "auto", seconds: float | None = None) -> list[Course]:
-        records = [self._records[job.key] for job in self._jobs(case, contender, seconds)]
-        return [Course([Progress(*each) for each in record["history"]], record["peak"]) for record in records]
+    def trajectories(self, case: Path, solver: str = "auto", seconds: float | None = None) -> list[Trajectory]:
+        records = [self._records[job.key] for job in self._jobs(case, solver, seconds)]
+        return [Trajectory([Progress(*each) for each in record["history"]], record["peak"]) for record in records]

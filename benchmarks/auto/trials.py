@@ -1,6 +1,5 @@
-"""One run of one contender on one case, in a process of its own, which is watched for time and memory."""
+"""One run of one solver on one case, in a process of its own, which is watched for time and memory."""
 
-import contextlib
 import json
 import math
 import subprocess
@@ -14,6 +13,7 @@ from typing import Any
 import psutil
 
 from benchmarks.auto import textbook
+from benchmarks.memory import process_tree_memory
 from clsc_core import Progress, read_network, solve
 from clsc_core.network.network import arrays_of
 from clsc_core.runs.processes import descendants, kill_all
@@ -26,26 +26,26 @@ _MOST_SHARE_OF_MEMORY, _POLL_SECONDS = 0.85, 0.2
 
 
 @dataclass(frozen=True)
-class Job:
+class SolverJob:
     folder: Path
-    contender: str
+    solver: str
     seconds: float
     seed: int
 
     @property
     def key(self) -> str:
-        return f"{self.folder.name}|{self.contender}|{self.seconds:g}|{self.seed}"
+        return f"{self.folder.name}|{self.solver}|{self.seconds:g}|{self.seed}"
 
 
-def _contend(job: Job) -> None:
+def _solve_and_report(job: SolverJob) -> None:
     """The first line printed marks the start of the clock."""
 
     def report(progress: Progress) -> None:
         print(json.dumps(astuple(progress)), flush=True)
 
     network = read_network(job.folder)
-    if job.contender in BASELINES:
-        BASELINES[job.contender](arrays_of(network), Limits(job.seconds, seed=job.seed), report)
+    if job.solver in BASELINES:
+        BASELINES[job.solver](arrays_of(network), Limits(job.seconds, seed=job.seed), report)
     else:
         report(Progress(0.0, None, None))
         started = time.monotonic()
@@ -54,28 +54,21 @@ def _contend(job: Job) -> None:
             """A solve's own clock leaves out the start of its process."""
             report(replace(progress, seconds=time.monotonic() - started))
 
-        result = solve(network, job.contender, job.seconds, job.seed, report_by_our_clock)
+        result = solve(network, job.solver, job.seconds, job.seed, report_by_our_clock)
         report_by_our_clock(Progress(0.0, result.objective, result.bound))
 
 
-def family_memory(pid: int) -> int:
-    total = 0
-    for each in (pid, *(process.pid for process in descendants(pid))):
-        with contextlib.suppress(psutil.Error):
-            total += psutil.Process(each).memory_info().rss
-    return total
-
-
-def run(job: Job) -> dict[str, Any]:
+def run(job: SolverJob) -> dict[str, Any]:
     command = [sys.executable, "-m", __name__, *map(str, astuple(job))]
     peak, deadline = 0, math.inf
+    most_memory = _MOST_SHARE_OF_MEMORY * psutil.virtual_memory().total
     with tempfile.TemporaryDirectory() as scratch, (log := Path(scratch, "log")).open("w") as output:
         process = subprocess.Popen(command, stdout=output)
         while process.poll() is None:
-            peak = max(peak, family_memory(process.pid))
+            peak = max(peak, process_tree_memory(process.pid))
             if log.stat().st_size:
                 deadline = min(deadline, time.monotonic() + job.seconds + OVERRUN_SECONDS)
-            if time.monotonic() > deadline or peak > _MOST_SHARE_OF_MEMORY * psutil.virtual_memory().total:
+            if time.monotonic() > deadline or peak > most_memory:
                 kill_all({psutil.Process(process.pid), *descendants(process.pid)})
                 process.wait()
             time.sleep(_POLL_SECONDS)
@@ -86,4 +79,5 @@ def run(job: Job) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    _contend(Job(Path(sys.argv[1]), sys.argv[2], float(sys.argv[3]), int(sys.argv[4])))
+    folder, solver, seconds, seed = sys.argv[1:]
+    _solve_and_report(SolverJob(Path(folder), solver, float(seconds), int(seed)))

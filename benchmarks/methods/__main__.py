@@ -7,35 +7,37 @@ import argparse
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks.methods.suites import SAMPLING_CASES, Case, Suite, large, suites
 from benchmarks.methods.tables import page
-from benchmarks.methods.trials import EXACT, IMPROVED, PRINTED, SAMPLING, SEARCHING, Job, load_kernels, run
-from benchmarks.records import ROOT, Records
+from benchmarks.methods.trials import EXACT, IMPROVED, PRINTED, SAMPLING, SEARCHING, MethodJob, load_kernels, run
+from benchmarks.records import ROOT, SavedRuns
 
 SEEDS = range(5)
 
 
-def _with_optima(suite: Suite, records: Records) -> Suite:
+def _with_optima(suite: Suite, records: SavedRuns) -> Suite:
     def known(case: Case) -> Case:
-        proof = records[Job(case, EXACT, EXACT).key]
-        if case.best is None and proof["status"] != "optimal":
+        if case.best is not None:
+            return case
+        proof = records[MethodJob(case, EXACT, EXACT).key]
+        if proof["status"] != "optimal":
             raise SystemExit(f"exact did not prove {case.name}, so there is nothing to measure against.")
-        return replace(case, best=proof["objective"]) if case.best is None else case
+        return replace(case, best=proof["objective"])
 
     return replace(suite, cases=tuple(map(known, suite.cases)))
 
 
-def _jobs(every: list[Suite]) -> Iterator[Job]:
-    for way in (SEARCHING, SAMPLING):
-        yield from (Job(large(case), method, way, seed) for method, case in SAMPLING_CASES.items() for seed in SEEDS)
-    for way in (PRINTED, IMPROVED):
-        for suite in every:
-            for case in suite.cases:
-                for seed in SEEDS:
-                    yield from (Job(case, method, way, seed, suite.seconds, suite.preset) for method in suite.methods)
+def _jobs(every: list[Suite]) -> Iterator[MethodJob]:
+    for variant in (SEARCHING, SAMPLING):
+        for (method, name), seed in product(SAMPLING_CASES.items(), SEEDS):
+            yield MethodJob(large(name), method, variant, seed)
+    for variant, suite in product((PRINTED, IMPROVED), every):
+        for case, seed, method in product(suite.cases, SEEDS, suite.methods):
+            yield MethodJob(case, method, variant, seed, suite.seconds, suite.preset)
 
 
 def main() -> None:
@@ -43,10 +45,10 @@ def main() -> None:
     parser.add_argument("--public", type=Path, help="The folder of published cases. Without it they are left out.")
     parser.add_argument("--fresh", action="store_true", help="Forget the runs that are saved.")
     arguments = parser.parse_args()
-    records = Records("method-runs", arguments.fresh)
+    records = SavedRuns("method-runs", arguments.fresh)
     every = suites(arguments.public)
     # `exact` uses all cores, so it runs alone. Each method uses one.
-    proofs = [Job(case, EXACT, EXACT, seconds=suite.seconds) for suite in every for case in suite.cases]
+    proofs = [MethodJob(case, EXACT, EXACT, seconds=suite.seconds) for suite in every for case in suite.cases]
     records.keep(map(run, [job for job in proofs if job.key not in records]))
     every = [_with_optima(suite, records) for suite in every]
     load_kernels()

@@ -59,7 +59,8 @@ def network_of(case: Case) -> Network:
         return read_network(case.folder)
     family, number = case.name.split(" size ")
     names, rows = _SIZES[family]
-    counts = dict(zip(names.split(), map(int, rows.split(",")[int(number) - 1].split()), strict=True))
+    row = rows.split(",")[int(number) - 1]
+    counts = dict(zip(names.split(), map(int, row.split()), strict=True))
     return Network(generate(family, int(number), counts))
 
 
@@ -69,7 +70,8 @@ def rows_of(path: Path) -> list[dict[str, str]]:
 
 
 def _generated(family: str) -> tuple[Case, ...]:
-    return tuple(Case(f"{family} size {number + 1}") for number in range(_SIZES[family][1].count(",") + 1))
+    _, rows = _SIZES[family]
+    return tuple(Case(f"{family} size {number}") for number, _ in enumerate(rows.split(","), 1))
 
 
 def large(name: str) -> Case:

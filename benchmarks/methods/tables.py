@@ -16,9 +16,9 @@ from benchmarks.methods.trials import (
     PRINTED_PATIENCE,
     SAMPLING,
     SEARCHING,
-    Job,
+    MethodJob,
 )
-from benchmarks.records import Records
+from benchmarks.records import SavedRuns
 
 _AT_THE_OPTIMUM = 1e-6
 _METHOD = f"""# What the methods reach
@@ -36,8 +36,8 @@ this repository. [The methods](methods.md) are described on their own page.
 """
 
 
-def _runs(records: Records, case: Case, method: str, way: str, seeds: Sequence[int]) -> list[dict[str, Any]]:
-    return [records[Job(case, method, way, seed).key] for seed in seeds]
+def _runs(records: SavedRuns, case: Case, method: str, variant: str, seeds: Sequence[int]) -> list[dict[str, Any]]:
+    return [records[MethodJob(case, method, variant, seed).key] for seed in seeds]
 
 
 def _gap(case: Case, objective: float | None) -> float:
@@ -45,8 +45,8 @@ def _gap(case: Case, objective: float | None) -> float:
     return math.inf if objective is None else (objective - case.best) / abs(case.best)
 
 
-def _suite(suite: Suite, records: Records, seeds: Sequence[int]) -> Iterator[str]:
-    proofs = [records[Job(case, EXACT, EXACT).key] for case in suite.cases]
+def _suite(suite: Suite, records: SavedRuns, seeds: Sequence[int]) -> Iterator[str]:
+    proofs = [records[MethodJob(case, EXACT, EXACT).key] for case in suite.cases]
     exact_seconds = fmean(proof["seconds"] for proof in proofs)
     if len(suite.cases) == 1:
         gap = _gap(suite.cases[0], proofs[0]["objective"])
@@ -60,8 +60,8 @@ def _suite(suite: Suite, records: Records, seeds: Sequence[int]) -> Iterator[str
     rows = []
     for method in suite.methods:
         row = [f"`{method}`"]
-        for way in (PRINTED, IMPROVED):
-            runs = [(case, run) for case in suite.cases for run in _runs(records, case, method, way, seeds)]
+        for variant in (PRINTED, IMPROVED):
+            runs = [(case, run) for case in suite.cases for run in _runs(records, case, method, variant, seeds)]
             gaps = [_gap(case, run["objective"]) for case, run in runs]
             found = [gap for gap in gaps if gap < math.inf]
             missing = f", no plan in {len(gaps) - len(found)}" * (len(found) < len(gaps))
@@ -73,11 +73,11 @@ def _suite(suite: Suite, records: Records, seeds: Sequence[int]) -> Iterator[str
         yield from _against_the_paper(suite, records, seeds)
 
 
-def _against_the_paper(suite: Suite, records: Records, seeds: Sequence[int]) -> Iterator[str]:
+def _against_the_paper(suite: Suite, records: SavedRuns, seeds: Sequence[int]) -> Iterator[str]:
     rows = []
-    for way, label in ((PRINTED, "as printed"), (IMPROVED, "with improvement")):
+    for variant, label in ((PRINTED, "as printed"), (IMPROVED, "with improvement")):
         worst = [
-            (case, max(_gap(case, run["objective"]) for run in _runs(records, case, "aco", way, seeds)))
+            (case, max(_gap(case, run["objective"]) for run in _runs(records, case, "aco", variant, seeds)))
             for case in suite.cases
         ]
         optimal = sum(gap < _AT_THE_OPTIMUM for _, gap in worst)
@@ -86,7 +86,7 @@ def _against_the_paper(suite: Suite, records: Records, seeds: Sequence[int]) -> 
     yield table("instances|at the optimum with every seed|worse than the paper with some seed", rows)
 
 
-def _sampling(records: Records, seeds: Sequence[int]) -> Iterator[str]:
+def _sampling(records: SavedRuns, seeds: Sequence[int]) -> Iterator[str]:
     yield "## Against random sampling"
     yield (
         f"Each method, with its defaults but no improvement, tries {EVALUATIONS:,} designs. So does random sampling\n"
@@ -95,7 +95,7 @@ def _sampling(records: Records, seeds: Sequence[int]) -> Iterator[str]:
     rows = []
     for method, name in SAMPLING_CASES.items():
         case = large(name)
-        searches, samples = (_runs(records, case, method, way, seeds) for way in (SEARCHING, SAMPLING))
+        searches, samples = (_runs(records, case, method, variant, seeds) for variant in (SEARCHING, SAMPLING))
         wins = sum(one["objective"] < other["objective"] for one, other in zip(searches, samples, strict=True))
         means = [percent(fmean(_gap(case, run["objective"]) for run in runs)) for runs in (searches, samples)]
         speed = fmean(run["evaluations"] / run["seconds"] for run in searches)
@@ -103,6 +103,6 @@ def _sampling(records: Records, seeds: Sequence[int]) -> Iterator[str]:
     yield table("method|case|the method|sampling|seeds won|designs a second", rows)
 
 
-def page(suites: list[Suite], records: Records, seeds: Sequence[int]) -> str:
+def page(suites: list[Suite], records: SavedRuns, seeds: Sequence[int]) -> str:
     parts = [part for suite in suites for part in _suite(suite, records, seeds)]
     return "\n\n".join([_METHOD.format(seeds=len(seeds)).strip(), *parts, *_sampling(records, seeds)]) + "\n"

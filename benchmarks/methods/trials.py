@@ -23,20 +23,22 @@ EXACT, PRINTED, IMPROVED, SEARCHING, SAMPLING = "exact", "printed", "improved", 
 NEAR_PROVEN, NEAR_KNOWN = 1e-7, 5e-4
 PRINTED_PATIENCE, EVALUATIONS = 1000, 6000
 _BATCH, _PROOF_SECONDS = 100, 120
+# Ants whose pheromone never changes sample at random.
+_CONSTANT_PHEROMONE = {"aco": {"persistence": 1, "deposit": 0}, "scant": {"persistence": 1}}
 
 
 @dataclass(frozen=True)
-class Job:
+class MethodJob:
     case: Case
     method: str
-    way: str
+    variant: str
     seed: int = 0
     seconds: float = math.inf
     preset: str = "paper"
 
     @property
     def key(self) -> str:
-        return f"{self.case.name}|{self.method}|{self.way}|{self.seed}"
+        return f"{self.case.name}|{self.method}|{self.variant}|{self.seed}"
 
 
 class _ByProcessorTime(Incumbent):
@@ -48,7 +50,8 @@ class _ByProcessorTime(Incumbent):
 
     @property
     def seconds(self) -> float:
-        return -self._began + time.thread_time()
+        began = self._began  # Its first use starts the clock.
+        return time.thread_time() - began
 
 
 def _sample(fitness: Fitness, parameters: Any) -> Steps:
@@ -59,20 +62,21 @@ def _sample(fitness: Fitness, parameters: Any) -> Steps:
         yield values
 
 
-def _options(job: Job) -> dict[str, Any]:
-    if job.way == IMPROVED:
+def _options(job: MethodJob) -> dict[str, Any]:
+    if job.variant == IMPROVED:
         return {"beta": 0} if job.preset == "seven-echelon" else {}
-    if job.way == PRINTED:
-        return {"preset": job.preset if job.preset in presets(job.method) else "paper", "patience": PRINTED_PATIENCE}
+    if job.variant == PRINTED:
+        preset = job.preset if job.preset in presets(job.method) else "paper"
+        return {"preset": preset, "patience": PRINTED_PATIENCE}
     options = {"improve": False, "evaluations": EVALUATIONS}
-    # Ants whose pheromone never changes sample at random.
-    still = {"aco": {"persistence": 1, "deposit": 0}, "scant": {"persistence": 1}}
-    return options | still.get(job.method, {}) if job.way == SAMPLING else options
+    if job.variant == SAMPLING:
+        options |= _CONSTANT_PHEROMONE.get(job.method, {})
+    return options
 
 
-def run(job: Job) -> dict[str, Any]:
+def run(job: MethodJob) -> dict[str, Any]:
     network, best = network_of(job.case), job.case.best
-    if job.way == EXACT:
+    if job.variant == EXACT:
         limit, gap = (_PROOF_SECONDS, 1e-7) if job.case.is_proven else (job.seconds, 1e-4)
         started = time.monotonic()
         result = solve(network, "exact", limit, gap=gap)
@@ -82,14 +86,14 @@ def run(job: Job) -> dict[str, Any]:
     enough = best + abs(best) * (NEAR_PROVEN if job.case.is_proven else NEAR_KNOWN)
 
     def watch(progress: Progress, plan: Plan | None) -> None:
-        if job.way in (PRINTED, IMPROVED) and progress.objective is not None and progress.objective <= enough:
+        if job.variant in (PRINTED, IMPROVED) and progress.objective is not None and progress.objective <= enough:
             incumbent.stop.set()
 
     iterations: list[Iteration] = []
     limits = Limits(job.seconds, 0, job.seed)
     incumbent = _ByProcessorTime(arrays_of(network), limits, watch, report_iteration=iterations.append)
     method = choose_method(job.method, _options(job))
-    if job.way == SAMPLING and job.method not in ("aco", "scant"):
+    if job.variant == SAMPLING and job.method not in _CONSTANT_PHEROMONE:
         explore(incumbent, method.parameters, _sample)
     else:
         method.run(incumbent)
