@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from benchmarks.markdown import table
+from benchmarks.markdown import percent, table
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,10 @@ class Target:
 
 def at_most(name: str, found: float, limit: float) -> Target:
     return Target(f"{name}: at most {limit:g}", f"{found:.2f}", found <= limit)
+
+
+def at_most_percent(name: str, found: float, limit: float) -> Target:
+    return Target(f"{name}: at most {100 * limit:g}%", percent(found), found <= limit)
 
 
 def report_targets(targets: Iterable[Target]) -> bool:

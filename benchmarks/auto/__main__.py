@@ -1,6 +1,7 @@
 """`python -m benchmarks.auto` remakes docs/engineers/auto-results.md and its chart. It takes about four hours.
 
 Each run is saved as it ends, and the command goes on where it was interrupted. `--fresh` starts anew.
+At the end it prints its targets, and which it missed.
 """
 
 import argparse
@@ -9,10 +10,12 @@ from pathlib import Path
 from benchmarks.auto.chart import draw
 from benchmarks.auto.experiment import GROWTH, Experiment
 from benchmarks.auto.tables import page
+from benchmarks.auto.targets import targets
 from benchmarks.auto.trials import run
 from benchmarks.building import write_with_customers
 from benchmarks.methods.trials import load_kernels
 from benchmarks.records import ROOT, SavedRuns
+from benchmarks.targets import report_targets
 
 
 def main() -> None:
@@ -34,6 +37,7 @@ def main() -> None:
         command += " --public FOLDER"
     (ROOT / "docs" / "engineers" / "auto-results.md").write_text(page(experiment, command), encoding="utf-8")
     draw(experiment, ROOT / "docs" / "images" / "auto.png")
+    report_targets(targets(experiment))
 
 
 if __name__ == "__main__":

@@ -4,15 +4,20 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 
 from benchmarks.auto.trials import SolverJob
 from benchmarks.methods.suites import LARGE, SMALL, rows_of
 from benchmarks.records import ROOT, SavedRuns
 from clsc_core import Progress
+from clsc_core.solvers.common.incumbent import DEFAULT_GAP
 
 SOLVERS = {"auto": "auto", "exact": "exact", "highs": "textbook, HiGHS", "cbc": "textbook, CBC"}
 SECONDS, SHORT_SECONDS, PUBLIC_SECONDS, GROWTH_SECONDS = 60, 10, 30, 10
 BASELINE_SECONDS = (100, 300)
+CHECKPOINTS = (1, SHORT_SECONDS, SECONDS)
+# Costs that differ by less than this share are equal.
+ROUNDING = 1e-6
 SHORT_RUN_CASES = (
     "regional-1000",
     "regional-500-single-source",
@@ -21,6 +26,7 @@ SHORT_RUN_CASES = (
     "scale-economies",
     "fixed-charge-150",
 )
+LARGEST_CASES = ("regional-5000", "robust-3")
 GROWTH = {count: ROOT / "build" / f"customers-{count}" for count in (500, 5000)}
 
 
@@ -45,7 +51,7 @@ class Trajectory:
 
     def seconds_to(self, cost: float) -> float:
         """Until it had a plan at least as good."""
-        limit = cost + 1e-6 * abs(cost)
+        limit = cost + ROUNDING * abs(cost)
         for progress in self.history:
             if progress.objective is not None and progress.objective <= limit:
                 return progress.seconds
@@ -56,8 +62,26 @@ class Trajectory:
         return self.seconds_to(math.inf)
 
     @property
+    def is_proven(self) -> bool:
+        return self.gap_at() <= DEFAULT_GAP
+
+    @property
     def seconds(self) -> float:
         return self.history[-1].seconds
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One solver on one large case: the means over its seeds, and the highest peak."""
+
+    first_plan: float
+    excess: dict[int, float]  # at each checkpoint
+    gap: float
+    peak: float
+
+
+def excess(cost: float, reference: float) -> float:
+    return (cost - reference) / abs(reference)
 
 
 def baseline_seconds(case: Path) -> int:
@@ -101,3 +125,53 @@ class Experiment:
     def trajectories(self, case: Path, solver: str = "auto", seconds: float | None = None) -> list[Trajectory]:
         records = [self._records[job.key] for job in self._jobs(case, solver, seconds)]
         return [Trajectory([Progress(*each) for each in record["history"]], record["peak"]) for record in records]
+
+    def worst_excess(self, case: Path, seconds: float | None = None) -> float:
+        """Of `auto` on a large case, over its seeds."""
+        return excess(max(run.cost_at() for run in self.trajectories(case, seconds=seconds)), self.large[case])
+
+    def mean_excess(self, case: Path, solver: str, at: float = math.inf) -> float:
+        return excess(fmean(run.cost_at(at) for run in self.trajectories(case, solver)), self.large[case])
+
+    def summary(self, case: Path, solver: str) -> Summary:
+        runs = self.trajectories(case, solver)
+        # Only the textbook MILP in HiGHS has a longer limit. The others are taken at their end.
+        end = SECONDS if solver == "highs" else math.inf
+        return Summary(
+            first_plan=fmean(run.seconds_to_first_plan for run in runs),
+            excess={at: self.mean_excess(case, solver, end if at == SECONDS else at) for at in CHECKPOINTS},
+            gap=fmean(run.gap_at(end) for run in runs),
+            peak=max(run.peak for run in runs),
+        )
+
+    def seconds_to_baseline(self, case: Path) -> list[float]:
+        """For each seed, when `auto` is as good as the textbook MILP's final plan in HiGHS."""
+        cost = fmean(run.cost_at() for run in self.trajectories(case, "highs"))
+        return [run.seconds_to(cost) for run in self.trajectories(case)]
+
+    def published_runs(self) -> list[tuple[Trajectory, float]]:
+        """Each with its instance's published value."""
+        return [
+            (run, value)
+            for case, value in self.public.items()
+            for run in self.trajectories(case, seconds=PUBLIC_SECONDS)
+        ]
+
+    def bounds_above_published(self) -> int:
+        bounds = [(run.at(math.inf).bound, value) for run, value in self.published_runs()]
+        return sum(bound is not None and excess(bound, value) > ROUNDING for bound, value in bounds)
+
+    def small_runs(self, solver: str = "auto") -> list[Trajectory]:
+        return [run for case in self.small for run in self.trajectories(case, solver)]
+
+    def longest_delay(self) -> float:
+        """The most seconds by which `auto` ends after `exact` on a small case."""
+        pairs = zip(self.small_runs("auto"), self.small_runs("exact"), strict=True)
+        return max(auto.seconds - exact.seconds for auto, exact in pairs)
+
+    def growth(self) -> tuple[float, float]:
+        """The factors by which the time to a first plan and the memory grow with ten times the customers."""
+        tenth, whole = (self.trajectories(case, seconds=GROWTH_SECONDS) for case in GROWTH.values())
+        time = fmean(run.seconds_to_first_plan for run in whole) / fmean(run.seconds_to_first_plan for run in tenth)
+        memory = fmean(run.peak for run in whole) / fmean(run.peak for run in tenth)
+        return time, memory

@@ -1,6 +1,7 @@
 """`python -m benchmarks.methods` remakes docs/engineers/method-results.md. It takes about two hours on two cores.
 
 Each run is saved as it ends, and the command goes on where it was interrupted. `--fresh` starts anew.
+At the end it prints its targets, and which it missed.
 """
 
 import argparse
@@ -11,10 +12,13 @@ from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 
+from benchmarks.methods.results import SuiteResults
 from benchmarks.methods.suites import SAMPLING_CASES, Case, Suite, large, suites
 from benchmarks.methods.tables import page
+from benchmarks.methods.targets import targets
 from benchmarks.methods.trials import EXACT, IMPROVED, PRINTED, SAMPLING, SEARCHING, MethodJob, load_kernels, run
 from benchmarks.records import ROOT, SavedRuns
+from benchmarks.targets import report_targets
 
 SEEDS = range(5)
 
@@ -55,6 +59,7 @@ def main() -> None:
     with get_context("spawn").Pool(os.cpu_count(), load_kernels) as pool:
         records.keep(pool.imap_unordered(run, [job for job in _jobs(every) if job.key not in records]))
     (ROOT / "docs" / "engineers" / "method-results.md").write_text(page(every, records, SEEDS), encoding="utf-8")
+    report_targets(target for suite in every for target in targets(SuiteResults(suite, records, SEEDS)))
 
 
 if __name__ == "__main__":

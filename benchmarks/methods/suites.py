@@ -48,9 +48,14 @@ class Suite:
     cases: tuple[Case, ...]
     methods: tuple[str, ...]
     seconds: float
-    paper: str
-    target: str
+    description: str  # the cases, and what the paper reports
     preset: str = "paper"
+    # Targets for the runs with improvement, as shares above the reference.
+    most_mean: float | None = None
+    most_worst: float | None = None
+    most_for_best_method: float | None = None
+    # For cases with a published result, which no run should be worse than.
+    least_optimal: int | None = None
 
 
 @lru_cache(maxsize=2)
@@ -87,6 +92,19 @@ def _jawahar(public: Path) -> tuple[Case, ...]:
     )
 
 
+def _robust(name: str, preset: str, most_for_best_method: float, description: str = "") -> Suite:
+    return Suite(
+        name,
+        (large(name),),
+        KEY_METHODS,
+        seconds=120,
+        description=description,
+        preset=preset,
+        most_worst=0.05,
+        most_for_best_method=most_for_best_method,
+    )
+
+
 def suites(public: Path | None) -> list[Suite]:
     feasible = [row for row in rows_of(SMALL / "expected.csv") if row["objective"]]
     small = tuple(Case(row["case"], SMALL / row["case"], float(row["objective"])) for row in feasible)
@@ -95,47 +113,65 @@ def suites(public: Path | None) -> list[Suite]:
             "Jawahar and Balaji's 20 instances",
             _jawahar(public) if public else (),
             ("aco",),
-            2,
-            "the optimum on 13, and up to 7.7% off",
-            "never worse than the paper, and the optimum on at least 18",
+            seconds=2,
+            description="These are the published instances on which the fixed-charge paper tests its method. "
+            "Its results are optimal on 13 of them, and up to 7.7% above the optimum on the others.",
+            least_optimal=18,
         ),
         Suite(
             "Seven echelons, at the paper's 7 sizes",
             _generated("seven-echelon"),
             ("aco",),
-            2,
-            "a mean of 0.04% in 7.7 s",
-            "a mean of at most 0.02%",
-            "seven-echelon",
+            seconds=2,
+            description="Our generator draws one network of each size, and every run has `beta = 0`, as in the paper. "
+            "On its own instances, the paper reports a mean of 0.04% above the optimum in 7.7 s.",
+            preset="seven-echelon",
+            most_mean=0.0002,
         ),
         Suite(
             "Flexible delivery, at the paper's first 8 sizes",
             _generated("flexible-delivery"),
             ("memetic",),
-            10,
-            "means up to 11.6% off",
-            "a mean of at most 0.2%",
+            seconds=10,
+            description="Our generator draws one network of each size. "
+            "On its own instances, the paper's mean costs are up to 11.6% above the optimum.",
+            most_mean=0.002,
         ),
         Suite(
             f"The {len(small)} small test cases that have a plan",
             small,
             HEURISTICS,
-            5,
-            "each method only on its own model",
-            "a plan on each; a mean of at most 1%, and a worst of at most 5%",
+            seconds=5,
+            description="Every method runs on every feasible network in `tests/cases`. "
+            "The papers have no such figure, since each tests its method only on its own model.",
+            most_mean=0.01,
+            most_worst=0.05,
         ),
         Suite(
-            "flexible-delivery-12", (large("flexible-delivery-12"),), ("memetic",), 60, "over 6,000 s", "within 1.5%"
+            "flexible-delivery-12",
+            (large("flexible-delivery-12"),),
+            ("memetic",),
+            seconds=60,
+            description="This network has the paper's largest size, at which the paper's runs took over 6,000 s.",
+            most_worst=0.015,
         ),
-        Suite("scale-economies", (large("scale-economies"),), ("scant",), 60, "11 hours", "within 2%"),
-        *(
-            Suite(name, (large(name),), KEY_METHODS, 120, paper, f"the best within {best}%, and each within 5%", preset)
-            for name, best, preset in (
-                ("robust-1", 1, "paper-small"),
-                ("robust-2", 2, "paper-medium"),
-                ("robust-3", 2, "paper"),
-            )
-            for paper in ["0.2% to 6.6% off, over its three sizes"]
+        Suite(
+            "scale-economies",
+            (large("scale-economies"),),
+            ("scant",),
+            seconds=60,
+            description="This network has the size of the paper's instance, on which the paper's run took 11 hours.",
+            most_worst=0.02,
         ),
+        _robust(
+            "robust-1",
+            "paper-small",
+            most_for_best_method=0.01,
+            description="This network and the next two follow the robust paper's three sizes. On its own instances, "
+            "the paper reports that its five methods end 0.2% to 6.6% above the exact result. Run as printed, "
+            "our versions draw each period's keys independently, and so open and close sites at great cost.",
+        ),
+        _robust("robust-2", "paper-medium", most_for_best_method=0.02),
+        _robust("robust-3", "paper", most_for_best_method=0.02),
     ]
     return [suite for suite in every if suite.cases]

@@ -1,108 +1,160 @@
-"""The page of results."""
+"""The page of results. Its sentences compare figures as its tables round them."""
 
 import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
-from typing import Any
 
-from benchmarks.markdown import percent, table
-from benchmarks.methods.suites import SAMPLING_CASES, Case, Suite, large
+from benchmarks.markdown import as_shown, bullets, machine, paragraph, percent, table
+from benchmarks.methods.results import SuiteResults, excess_over_best, runs_of
+from benchmarks.methods.suites import SAMPLING_CASES, Suite, large
 from benchmarks.methods.trials import (
     EVALUATIONS,
-    EXACT,
     IMPROVED,
+    LARGE_GAP,
     NEAR_KNOWN,
     PRINTED,
     PRINTED_PATIENCE,
+    PROOF_SECONDS,
     SAMPLING,
     SEARCHING,
-    MethodJob,
 )
 from benchmarks.records import SavedRuns
 
-_AT_THE_OPTIMUM = 1e-6
-_METHOD = f"""# What the methods reach
-
-`python -m benchmarks.methods` makes this page; `--public FOLDER` adds the published instances, which are not in
-this repository. [The methods](methods.md) are described on their own page.
-
-- Each figure is how far the plan is above the optimum or the best known cost, over {{seeds}} seeds. Below 0 is better.
-- *As printed* is the paper's preset, which has no improvement step. It also stops once {PRINTED_PATIENCE:,} designs
-  in a row bring nothing. *With improvement* is the defaults.
-- A run ends early at a proven optimum, or within {NEAR_KNOWN:.2%} of the best known cost or below it. More time
-  could only lower its figure.
-- A method has one thread, and its seconds are processor time. Starting Python and compiling are not counted.
-  `exact` runs alone on both cores, with its start counted. *Time* is that of the runs with improvement.
-"""
+_FAR_OFF = 0.1
+_VARIANTS = {PRINTED: "as printed", IMPROVED: "with improvement"}
 
 
-def _runs(records: SavedRuns, case: Case, method: str, variant: str, seeds: Sequence[int]) -> list[dict[str, Any]]:
-    return [records[MethodJob(case, method, variant, seed).key] for seed in seeds]
+def _with_plan(excesses: list[float]) -> list[float]:
+    """All of them if none has a plan, so that their mean reads "no plan"."""
+    return [each for each in excesses if each < math.inf] or excesses
 
 
-def _gap(case: Case, objective: float | None) -> float:
-    assert case.best is not None
-    return math.inf if objective is None else (objective - case.best) / abs(case.best)
+def _losses(results: SuiteResults) -> list[str]:
+    methods = results.suite.methods
+    exact_excess, exact_seconds = as_shown(results.exact_excess), results.exact_seconds
+    worse = [each for each in methods if as_shown(max(results.excesses(each))) > exact_excess]
+    slower = [each for each in methods if round(results.mean_seconds(each) / exact_seconds, 2) > 1]
+    far_off = [each for each in methods if as_shown(fmean(_with_plan(results.excesses(each, PRINTED)))) > _FAR_OFF]
+    return [", ".join(f"`{name}`" for name in names) or "none" for names in (worse, slower, far_off)]
 
 
-def _suite(suite: Suite, records: SavedRuns, seeds: Sequence[int]) -> Iterator[str]:
-    proofs = [records[MethodJob(case, EXACT, EXACT).key] for case in suite.cases]
-    exact_seconds = fmean(proof["seconds"] for proof in proofs)
-    if len(suite.cases) == 1:
-        gap = _gap(suite.cases[0], proofs[0]["objective"])
-        reached = "no plan" if math.isinf(gap) else f"{percent(gap)}{', proven' * (proofs[0]['status'] == 'optimal')}"
-        reference = f"The best known cost is {suite.cases[0].best:,.0f}. `exact`: {reached}, in {exact_seconds:.0f} s."
+def _introduction(every: list[SuiteResults]) -> Iterator[str]:
+    yield "# What the methods reach"
+    yield paragraph(
+        "This page compares [the eight methods from the papers](methods.md) with the optimum or the best known cost, "
+        "with `exact`, with their papers' own results and with random sampling. Each method runs in two variants. "
+        "*As printed* is the paper's preset, which has no local search of ours. *With improvement* is our default, "
+        "which adds that local search."
+    )
+    yield "## Where the methods lose"
+    yield paragraph(
+        "This table follows from those below. It names the methods that, with improvement, have a run that ends worse "
+        "than `exact` or take longer than `exact` on average. Its last column names those that, as printed, end more "
+        f"than {_FAR_OFF:.0%} above the reference cost on average."
+    )
+    rows = [[results.suite.title, *_losses(results)] for results in every]
+    yield table(f"cases|a worse plan than `exact`|slower than `exact`|over {_FAR_OFF:.0%} off as printed", rows)
+
+
+def _method(seeds: Sequence[int]) -> Iterator[str]:
+    yield "## Method"
+    yield paragraph(
+        f"`python -m benchmarks.methods` wrote this page, on {machine()}. With `--public FOLDER` it adds "
+        "[published instances](../../benchmarks/cases/README.md#published-instances), which are not in this repository."
+    )
+    yield bullets(
+        [
+            f"**Costs** are in percent above the reference cost, as the mean and the worst over all cases and "
+            f"{len(seeds)} seeds. Any runs with no plan are left out of both, and counted beside the worst. "
+            "For [the test cases](../../tests/cases/README.md) and the other sets of small "
+            "networks, the reference is the optimum. For a large network it is the best known cost, which is "
+            "[mostly not a proven optimum](../../benchmarks/cases/README.md#best-known-costs). A negative figure beats "
+            "it, and a plan can be further from the optimum than its figure suggests.",
+            f"**A run stops early** when it reaches the optimum, or a cost at most {NEAR_KNOWN:.2%} above the best "
+            "known. More time could only lower its cost, so figures that low do not rank the methods. A run as "
+            f"printed also stops after {PRINTED_PATIENCE:,} designs in a row without a better one.",
+            "**Times** are those of the runs with improvement. A method has one thread, and its time is processor "
+            "time, without starting Python or compiling. `exact` runs alone on all cores, and its time is elapsed "
+            f"time, including its start. It gets {PROOF_SECONDS} s for a small network, and the methods' time limit "
+            "for a large one.",
+            "**The ratio of times favours the methods.** They are stopped at a reference cost that a user would not "
+            "know, while `exact` runs on until it has a proof or reaches its limit.",
+        ]
+    )
+
+
+def _exact_sentence(results: SuiteResults) -> str:
+    cases, seconds = results.suite.cases, results.exact_seconds
+    proven = sum(run["status"] == "optimal" for run in results.exact_runs)
+    if len(cases) > 1:
+        which = "every optimum" if proven == len(cases) else f"{proven} of the {len(cases)} optima"
+        return f"`exact` proves {which}, in a mean of {seconds:.2f} s."
+    if math.isinf(results.exact_excess):
+        outcome = "has no plan"
+    elif proven:
+        outcome = f"ends at {percent(results.exact_excess)} with a proof to within {LARGE_GAP:.2%}"
     else:
-        reference = f"`exact` proves an optimum in a mean of {exact_seconds:.2f} s."
+        outcome = f"ends at {percent(results.exact_excess)} without a proof"
+    return f"The best known cost is {cases[0].best:,.0f}. `exact` {outcome} after {seconds:.0f} s."
+
+
+def _mean_and_worst(excesses: list[float]) -> list[str]:
+    found = _with_plan(excesses)
+    worst = percent(max(found))
+    if missing := len(excesses) - len(found):
+        worst += f", no plan in {missing}"
+    return [percent(fmean(found)), worst]
+
+
+def _suite(results: SuiteResults) -> Iterator[str]:
+    suite, exact_seconds = results.suite, results.exact_seconds
     yield f"## {suite.title}"
-    budget = f"The budget is {suite.seconds:g} s, {suite.seconds / exact_seconds:.1f} times that."
-    yield f"The paper: {suite.paper}. The target: {suite.target}.\n{reference} {budget}"
+    limit = f"A method's time limit is {suite.seconds:g} s ({suite.seconds / exact_seconds:.1f} × `exact`)."
+    yield paragraph(suite.description, _exact_sentence(results), limit)
     rows = []
     for method in suite.methods:
         row = [f"`{method}`"]
-        for variant in (PRINTED, IMPROVED):
-            runs = [(case, run) for case in suite.cases for run in _runs(records, case, method, variant, seeds)]
-            gaps = [_gap(case, run["objective"]) for case, run in runs]
-            found = [gap for gap in gaps if gap < math.inf]
-            missing = f", no plan in {len(gaps) - len(found)}" * (len(found) < len(gaps))
-            row += [percent(fmean(found or gaps)), percent(max(found or gaps)) + missing]
-        seconds = fmean(run["seconds"] for _, run in runs)
+        for variant in _VARIANTS:
+            row += _mean_and_worst(results.excesses(method, variant))
+        seconds = results.mean_seconds(method)
         rows.append([*row, f"{seconds:.2f} s, {seconds / exact_seconds:.2f} × `exact`"])
     yield table("method|as printed: mean|worst|with improvement: mean|worst|mean time", rows)
     if suite.cases[0].published is not None:
-        yield from _against_the_paper(suite, records, seeds)
+        yield _against_the_paper(results)
 
 
-def _against_the_paper(suite: Suite, records: SavedRuns, seeds: Sequence[int]) -> Iterator[str]:
-    rows = []
-    for variant, label in ((PRINTED, "as printed"), (IMPROVED, "with improvement")):
-        worst = [
-            (case, max(_gap(case, run["objective"]) for run in _runs(records, case, "aco", variant, seeds)))
-            for case in suite.cases
-        ]
-        optimal = sum(gap < _AT_THE_OPTIMUM for _, gap in worst)
-        behind = sum(gap > _gap(case, case.published) + _AT_THE_OPTIMUM for case, gap in worst)
-        rows.append([label, str(optimal), str(behind)])
-    yield table("instances|at the optimum with every seed|worse than the paper with some seed", rows)
+def _against_the_paper(results: SuiteResults) -> str:
+    rows = [
+        [label, str(results.always_optimal("aco", variant)), str(results.behind_the_paper("aco", variant))]
+        for variant, label in _VARIANTS.items()
+    ]
+    return table("variant|instances at the optimum with every seed|instances worse than the paper with some seed", rows)
 
 
 def _sampling(records: SavedRuns, seeds: Sequence[int]) -> Iterator[str]:
     yield "## Against random sampling"
-    yield (
-        f"Each method, with its defaults but no improvement, tries {EVALUATIONS:,} designs. So does random sampling\n"
-        "through the same decoder: random keys, random genes, or ants whose pheromone never changes."
+    yield paragraph(
+        f"This tests whether a method's search is better than chance. Each method tries {EVALUATIONS:,} designs, with "
+        "its defaults but without improvement. Random sampling tries as many through the same decoder, using random "
+        "keys, random genes, or ants whose pheromone never changes. A method wins a seed if its plan is the cheaper."
     )
     rows = []
     for method, name in SAMPLING_CASES.items():
         case = large(name)
-        searches, samples = (_runs(records, case, method, variant, seeds) for variant in (SEARCHING, SAMPLING))
-        wins = sum(one["objective"] < other["objective"] for one, other in zip(searches, samples, strict=True))
-        means = [percent(fmean(_gap(case, run["objective"]) for run in runs)) for runs in (searches, samples)]
+        searches = runs_of(records, case, method, SEARCHING, seeds)
+        searched = [excess_over_best(case, run["objective"]) for run in searches]
+        sampled = [excess_over_best(case, run["objective"]) for run in runs_of(records, case, method, SAMPLING, seeds)]
+        wins = sum(one < other for one, other in zip(searched, sampled, strict=True))
         speed = fmean(run["evaluations"] / run["seconds"] for run in searches)
+        means = [percent(fmean(searched)), percent(fmean(sampled))]
         rows.append([f"`{method}`", name, *means, f"{wins} of {len(seeds)}", f"{round(speed, -1):,.0f}"])
-    yield table("method|case|the method|sampling|seeds won|designs a second", rows)
+    yield table("method|case|mean cost of the method|mean cost of sampling|seeds won|designs a second", rows)
 
 
 def page(suites: list[Suite], records: SavedRuns, seeds: Sequence[int]) -> str:
-    parts = [part for suite in suites for part in _suite(suite, records, seeds)]
-    return "\n\n".join([_METHOD.format(seeds=len(seeds)).strip(), *parts, *_sampling(records, seeds)]) + "\n"
+    every = [SuiteResults(suite, records, seeds) for suite in suites]
+    parts = [*_introduction(every), *_method(seeds)]
+    for results in every:
+        parts += _suite(results)
+    parts += _sampling(records, seeds)
+    return "\n\n".join(parts) + "\n"

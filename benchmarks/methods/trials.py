@@ -22,7 +22,9 @@ EXACT, PRINTED, IMPROVED, SEARCHING, SAMPLING = "exact", "printed", "improved", 
 # The best plan never gets worse, so ending a run this near the best known can only make its figure worse.
 NEAR_PROVEN, NEAR_KNOWN = 1e-7, 5e-4
 PRINTED_PATIENCE, EVALUATIONS = 1000, 6000
-_BATCH, _PROOF_SECONDS = 100, 120
+# For `exact`: its time on a small case, and the gap at which it stops on a large one.
+PROOF_SECONDS, LARGE_GAP = 120, 1e-4
+_BATCH = 100
 # Ants whose pheromone never changes sample at random.
 _CONSTANT_PHEROMONE = {"aco": {"persistence": 1, "deposit": 0}, "scant": {"persistence": 1}}
 
@@ -77,7 +79,7 @@ def _options(job: MethodJob) -> dict[str, Any]:
 def run(job: MethodJob) -> dict[str, Any]:
     network, best = network_of(job.case), job.case.best
     if job.variant == EXACT:
-        limit, gap = (_PROOF_SECONDS, 1e-7) if job.case.is_proven else (job.seconds, 1e-4)
+        limit, gap = (PROOF_SECONDS, 1e-7) if job.case.is_proven else (job.seconds, LARGE_GAP)
         started = time.monotonic()
         result = solve(network, "exact", limit, gap=gap)
         seconds = time.monotonic() - started
