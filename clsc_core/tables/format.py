@@ -33,9 +33,14 @@ def _fraction(name: str, meaning: str, default: float | None = None) -> Column:
 
 
 def _trapezoid(plain: str, unit: str, lowest: float) -> tuple[Column, ...]:
-    meanings = ("least possible", "least likely", "greatest likely", "greatest possible")
+    meanings = (
+        "the lowest possible value",
+        "the low end of the likely range",
+        "the high end of the likely range",
+        "the highest possible value",
+    )
     return tuple(
-        _number(f"{plain}_{corner}", f"In place of an uncertain {plain}: its {meaning} value.", unit, None,
+        _number(f"{plain}_{corner}", f"If {plain} is uncertain, fill this in its place with {meaning}.", unit, None,
                 lowest=lowest)
         for corner, meaning in zip(CORNERS, meanings, strict=True)
     )  # fmt: skip
@@ -50,42 +55,45 @@ _PER_UNIT = "money a unit"
 # One column a line reads as the table that it is.
 # fmt: off
 SITES = Table("sites", "Every place in the network, customers included.", ("site", "period"), (
-    Column("site", CellKind.SITE, "The site's name. On a row with no role, also a role for each of its sites.",
+    Column("site", CellKind.SITE, "The site's name. If the row has no role, you may name a role here, and the row then "
+           "applies to each of its sites.",
            default="each but customers"),
     Column("role", CellKind.ROLE, "What the site is: supplier, plant, warehouse, customer, collection, repair, "
            "recycling, disposal or a word of your own. A row with a role and no period declares the site."),
-    Column("period", CellKind.PERIOD, "Filled on further rows that change cells for one period.", default="each"),
-    _number("latitude", "With longitude: the place on the globe.", "degrees", None, lowest=-90, highest=90),
-    _number("longitude", "With latitude: the place on the globe.", "degrees", None, lowest=-180, highest=180),
-    _number("x", "With y: the place on a plane.", "km", None),
-    _number("y", "With x: the place on a plane.", "km", None),
-    Column("status", CellKind.CHOICE, "The solver decides on a candidate (closed today) or an existing site (open "
-           "today). An open site stays open, a closed one stays closed, and a closing one is open today and "
-           "must close. On a row with a period it only forces that period.",
+    Column("period", CellKind.PERIOD, "Fill this on an extra row to give a site different values in one period.",
+           default="each"),
+    _number("latitude", "The site's latitude. Give its longitude too.", "degrees", None, lowest=-90, highest=90),
+    _number("longitude", "The site's longitude. Give its latitude too.", "degrees", None, lowest=-180, highest=180),
+    _number("x", "The site's position from west to east on a flat map. Give y too.", "km", None),
+    _number("y", "The site's position from south to north on a flat map. Give x too.", "km", None),
+    Column("status", CellKind.CHOICE, "The solver may open or close a candidate (closed today) and an existing site "
+           "(open today). An open site stays open, a closed one stays closed, and a closing one is open today and "
+           "must close. On a row with a period, it applies to that period only and says nothing about today.",
            default="candidate", choices=STATUSES),
     _number("fixed_cost", "Paid for each period in which the site is open.", "money a period"),
     _number("opening_cost", "Paid in a period in which the site is open and was not before.", "money"),
     _number("closing_cost", "Paid in a period in which the site is closed and was open before.", "money"),
-    _limit("capacity", "The most throughput: the units of all the site's operations together."),
-    _amount("min_throughput", "The least throughput in a period in which the site is open.", "units a period"),
+    _limit("capacity", "The limit on throughput, which is the units of all the site's operations together."),
+    _amount("min_throughput", "The throughput that the site must reach whenever it is open.", "units a period"),
     _number("unit_cost", "Paid for each unit of throughput, on top of the operation's own cost.", _PER_UNIT),
     _positive("size_step", "The site's size is its largest throughput, rounded up to a multiple of this.",
               "units"),
     _positive("base_size", "The size at which building the site costs base_cost.", "units"),
-    _amount("base_cost", "A size costs, once, base_cost × (size / base_size) ^ scale_exponent.", "money"),
-    _amount("scale_exponent", "Below 1, a larger site is cheaper for each unit.", "", 0.8),
+    _amount("base_cost", "The cost of building the site at base_size. Any size costs base_cost × "
+            "(size / base_size) ^ scale_exponent, which is paid once.", "money"),
+    _amount("scale_exponent", "Below 1, a larger site costs less to build for each unit of size.", "", 0.8),
     Column("single_source", CellKind.CHOICE, "Whether all that the site receives in a period comes from one origin.",
            default="no", choices=("yes", "no")),
 ), required=True)
 
 DEMAND = Table("demand", "What customers want.", ("customer", "product", "period"), (
     _CUSTOMER, _PRODUCT, _PERIOD,
-    _amount("quantity", "Wanted in that period.", "units"),
+    _amount("quantity", "How much the customer wants in that period.", "units"),
     *_trapezoid("quantity", "units", 0),
     _number("price", "Revenue for each unit delivered in that period.", _PER_UNIT),
-    _number("shortage_cost", "If filled, demand may be dropped at this cost. Empty: it must be served.",
+    _number("shortage_cost", "The cost of leaving a unit unserved. If this is empty, all demand must be served.",
             _PER_UNIT, None),
-    _number("backorder_cost", "If filled, what is owed may be carried into the next period at this cost.",
+    _number("backorder_cost", "The cost of delivering a unit one period late. If this is empty, none may be late.",
             _PER_UNIT, None),
 ), required=True, fuzzy="quantity")
 
@@ -93,11 +101,11 @@ LANES = Table("lanes", "Where goods may travel, and at what cost.",
               ("origin", "destination", "mode", "product", "period"), (
     Column("origin", CellKind.SITE, "Where the lane starts: a site, or a role for each of its sites.", required=True),
     Column("destination", CellKind.SITE, "Where it ends: a site, or a role for each of its sites.", required=True),
-    Column("mode", CellKind.MODE, "Each mode is a lane of its own. An empty mode is a mode like any other."),
+    Column("mode", CellKind.MODE, "The transport mode. Each mode is a separate lane, and so is an empty mode."),
     _PRODUCT, _PERIOD,
     _amount("distance", "If empty, it is measured between the sites' coordinates and multiplied by circuity.",
             "km", None),
-    _limit("max_distance", "A longer lane does not exist.", "km"),
+    _limit("max_distance", "A lane that is longer than this cannot be used.", "km"),
     _number("unit_cost", "Paid for each unit carried, whatever the distance.", _PER_UNIT),
     *_trapezoid("unit_cost", _PER_UNIT, -math.inf),
     _number("cost_per_km", "Paid for each unit and kilometre, on top of unit_cost.", "money a unit and km"),
@@ -112,27 +120,28 @@ RETURNS = Table("returns", "What customers send back.", ("customer", "product", 
     _CUSTOMER,
     Column("product", CellKind.PRODUCT, "The product as it was sold.", default="each"),
     _PERIOD,
-    _fraction("rate", "The part of deliveries that comes back.", 0),
-    Column("lag", CellKind.WHOLE, "How long after delivery it comes back.", "periods", 0, lowest=0),
-    _amount("quantity", "Comes back whatever was delivered.", "units"),
+    _fraction("rate", "The share of deliveries that comes back.", 0),
+    Column("lag", CellKind.WHOLE, "How many periods after delivery that share comes back.", "periods", 0, lowest=0),
+    _amount("quantity", "A fixed amount that comes back, whatever was delivered.", "units"),
     Column("returned_as", CellKind.PRODUCT, "The returned product's name.", default="used <product>"),
-    _number("uncollected_cost", "If filled, returns may be left at this cost. Empty: all must be collected.",
+    _number("uncollected_cost", "The cost of not collecting a unit. If this is empty, all must be collected.",
             _PER_UNIT, None),
 ))
 
 MODES = Table("modes", "Vehicles, and how their cost changes with distance and load.", ("mode",), (
-    Column("mode", CellKind.MODE, "The mode, as lanes name it. Empty: the lanes with no mode."),
+    Column("mode", CellKind.MODE, "The mode, as it is named in lanes. Leave it empty for the lanes with no mode."),
     _positive("vehicle_capacity", "What a full vehicle holds.", "units", 1),
-    _positive("load_factor", "The part of vehicle_capacity that a trip really carries.", "fraction", 1, highest=1),
-    _number("trip_cost_per_km", "The cost of a vehicle, spread over its load.", "money a km"),
-    _number("trip_co2_per_km", "The emission of a vehicle, spread over its load.", "CO2 a km"),
-    _number("taper_scale", "Costs by distance are multiplied by taper_scale × exp(−taper_rate × distance) + "
-            "taper_floor."),
-    _amount("taper_rate", "See taper_scale.", "a km"),
-    _number("taper_floor", "See taper_scale.", "", 1),
-    _amount("load_base", "A flow x at unit cost u, with a rest r after full vehicles of Q, costs "
-            "u × (load_base × x + load_slope × r × ln(Q / r)).", "", 1),
-    _amount("load_slope", "The surcharge on a part load; see load_base."),
+    _positive("load_factor", "The share of vehicle_capacity that a typical trip fills.", "fraction", 1, highest=1),
+    _number("trip_cost_per_km", "The cost of running one vehicle, which is spread over its load.", "money a km"),
+    _number("trip_co2_per_km", "The emission of one vehicle, which is spread over its load.", "CO2 a km"),
+    _number("taper_scale", "This makes long hauls cheaper for each kilometre. Costs by distance are multiplied by "
+            "taper_scale × exp(−taper_rate × distance) + taper_floor."),
+    _amount("taper_rate", "How quickly the rate falls with distance. See taper_scale.", "a km"),
+    _number("taper_floor", "The multiplier that very long hauls approach. See taper_scale.", "", 1),
+    _amount("load_base", "The multiplier on the cost of full vehicles. A flow of x units at a unit cost u costs "
+            "u × (load_base × x + load_slope × r × ln(Q / r)), where Q is vehicle_capacity and r is the part load "
+            "that is left after filling whole vehicles.", "", 1),
+    _amount("load_slope", "The surcharge for a vehicle that is not full. See load_base."),
 ))
 
 OPERATIONS = Table("operations", "What sites do to goods. A site with no row here has its role's defaults.",
@@ -142,8 +151,8 @@ OPERATIONS = Table("operations", "What sites do to goods. A site with no row her
     _PRODUCT, _PERIOD,
     _number("unit_cost", "Paid for each unit of the operation.", _PER_UNIT),
     _number("co2", "Emitted for each unit of the operation.", "CO2 a unit"),
-    _limit("capacity", "The most units (of the row's product, if it names one)."),
-    _amount("minimum", "The fewest units in a period in which the site is open.", "units a period"),
+    _limit("capacity", "The most units that the operation may process (of the row's product, if it names one)."),
+    _amount("minimum", "The fewest units that the operation must process whenever the site is open.", "units a period"),
 ))
 
 RECIPES = Table("recipes", "What products are made of, and what returned ones yield.",
@@ -154,32 +163,33 @@ RECIPES = Table("recipes", "What products are made of, and what returned ones yi
     Column("product", CellKind.PRODUCT, "The product made, or the returned product recovered.", default="each"),
     Column("component", CellKind.PRODUCT, "What goes into it, or comes out of it.", required=True),
     _PERIOD,
-    _amount("quantity", "How much of the component for one of the product.", "units", None, required=True),
+    _amount("quantity", "The units of the component that one unit of the product needs or yields.", "units", None,
+            required=True),
 ))
 
 SPLITS = Table("splits", "How a site must divide what it sends.", ("site", "product", "destination", "period"), (
     _SITE, _PRODUCT,
     Column("destination", CellKind.SITE, "A site, or a role for its sites together.", required=True),
     _PERIOD,
-    _fraction("share", "Exactly this part of what leaves the site goes to the destination."),
-    _fraction("min_share", "At least this part does."),
-    _fraction("max_share", "At most this part does."),
+    _fraction("share", "Exactly this share of what leaves the site goes to the destination."),
+    _fraction("min_share", "At least this share of what leaves the site goes to the destination."),
+    _fraction("max_share", "At most this share of what leaves the site goes to the destination."),
 ))
 
 STOCK = Table("stock", "Where goods may be kept from one period to the next.", ("site", "product", "period"), (
     _SITE, _PRODUCT, _PERIOD,
     _number("holding_cost", "Paid for each unit left at the end of the period.", _PER_UNIT),
-    _limit("capacity", "The most that may be left (of the row's product, if it names one).", "units"),
-    _amount("initial", "On hand before the first period. It needs a product, and keeps the site open then.",
-            "units"),
+    _limit("capacity", "The most stock at the end of a period (of the row's product, if it names one).", "units"),
+    _amount("initial", "The stock on hand at the start. The row must name a product, and the site must then be "
+            "open in the first period.", "units"),
 ))
 
 DISCOUNTS = Table("discounts", "Lower prices for supplying more.", ("site", "product", "period", "from_quantity"), (
     _SITE, _PRODUCT, _PERIOD,
-    _amount("from_quantity", "The least supply of one product in a period that earns this price.", "units", None,
-            required=True),
-    _number("unit_cost", "The price of all those units, in place of the operation's.", _PER_UNIT, None,
-            required=True),
+    _amount("from_quantity", "The price applies once the site supplies this much of one product in a period.",
+            "units", None, required=True),
+    _number("unit_cost", "The price of every unit supplied, in place of the unit_cost in operations.", _PER_UNIT,
+            None, required=True),
 ))
 
 ROLES = Table("roles", "How many sites of a role may be open.", ("role", "period"), (
@@ -198,18 +208,18 @@ SETTING_VALUES = {column.name: column for column in (
     Column("name", CellKind.TEXT, "The network's name."),
     Column("currency", CellKind.TEXT, "The label of money, such as EUR."),
     Column("unit", CellKind.TEXT, "The label of quantities, such as pallets."),
-    Column("periods", CellKind.WHOLE, "The periods are 1 to this. Empty: those that demand and returns name.",
+    Column("periods", CellKind.WHOLE, "The number of periods. If this is empty, they are those in demand and returns.",
            lowest=1, highest=10_000),
-    _positive("circuity", "Road distance over straight distance.", "", 1),
+    _positive("circuity", "Distances measured from coordinates are multiplied by this, to allow for roads.", "", 1),
     _amount("co2_price", "Paid for each unit of CO2.", "money a unit of CO2"),
-    _number("co2_cap", "The most CO2, of lanes and operations over all periods.", "CO2", math.inf),
+    _number("co2_cap", "The most CO2 that lanes and operations may emit over all periods together.", "CO2", math.inf),
     _number("confidence", "An uncertain demand is planned as (1 − confidence) × high + confidence × max.", "", 0.5,
             lowest=0.5, highest=1),
     _amount("spread_weight", "An uncertain freight rate is priced as the mean of its corners plus this × "
             "(max − min)."),
     _amount("shortfall_penalty", "Paid on each unit by which an uncertain demand's max exceeds the planned amount.",
             _PER_UNIT),
-    Column("scenario", CellKind.TEXT, "The scenario whose changes are in force. Empty: the base network."),
+    Column("scenario", CellKind.TEXT, "The scenario whose changes are in force. Leave it empty for the baseline."),
     Column("format_version", CellKind.WHOLE, "The version of this format that the tables follow.", default=1, lowest=1),
 )}
 
@@ -220,19 +230,19 @@ BASE_TABLES = {table.name: table for table in (
 SCENARIOS = Table("scenarios", "Named lists of changes to the base network, applied in the order of their rows.", (), (
     Column("scenario", CellKind.TEXT, "The scenario that this change belongs to.", required=True),
     Column("table", CellKind.CHOICE, "The table that is changed.", choices=tuple(BASE_TABLES)),
-    Column("column", CellKind.TEXT,
-           "The column that is changed, or the setting. In lanes, freight means all their costs."),
+    Column("column", CellKind.TEXT, "The column or setting that is changed. In lanes, freight means all costs."),
     Column("action", CellKind.CHOICE, "Whether the value replaces what is there, multiplies it or is added to it.",
            choices=("set", "scale", "add")),
     Column("value", CellKind.TEXT, "The new value, the factor (1.2 is 20% more) or the amount to add."),
-    Column("site", CellKind.SITE, "Only at this site, customer or role; in lanes, only from it.", default="each"),
-    Column("destination", CellKind.SITE, "In lanes and splits, only to this site or role.", default="each"),
-    Column("mode", CellKind.MODE, "In lanes and modes, only this mode.", default="each"),
-    Column("operation", CellKind.CHOICE, "In operations and recipes, only this operation.", default="each",
+    Column("site", CellKind.SITE, "Limits the change to this site, customer or role. In lanes, it is the origin.",
+           default="each"),
+    Column("destination", CellKind.SITE, "Limits a change in lanes or splits to this destination.", default="each"),
+    Column("mode", CellKind.MODE, "Limits a change in lanes or modes to this mode.", default="each"),
+    Column("operation", CellKind.CHOICE, "Limits a change in operations or recipes to this operation.", default="each",
            choices=OPERATION_NAMES),
-    Column("product", CellKind.PRODUCT, "Only for this product.", default="each"),
-    Column("component", CellKind.PRODUCT, "In recipes, only this component.", default="each"),
-    Column("period", CellKind.PERIOD, "Only in this period.", default="each"),
+    Column("product", CellKind.PRODUCT, "Limits the change to this product.", default="each"),
+    Column("component", CellKind.PRODUCT, "Limits a change in recipes to this component.", default="each"),
+    Column("period", CellKind.PERIOD, "Limits the change to this period.", default="each"),
 ))
 # fmt: on
 

@@ -63,16 +63,27 @@ def reference_page() -> str:
     lines = [
         "# Column reference",
         "",
-        "Generated from `clsc_core/tables/format.py` by `make docs`. [The format](format.md) gives the rules.",
+        "<!-- Generated from clsc_core/tables/format.py by `make docs`. Edit that file, not this one. -->",
+        "",
+        "This page lists every table and column. [The network format](format.md) explains how they work together.",
+        "Where an empty cell stands for *each*, the row applies to every site, customer, product or period.",
+        "Money, quantities and CO2 are in units of your choice, which must be the same in all tables.",
     ]
     for name, table in TABLES.items():
-        needed = "Required." if table.required else "Optional."
-        keys = ", ".join(f"`{key}`" for key in table.keys) or "none"
-        lines += ["", f"## {name}", "", f"{table.meaning} {needed} Keys: {keys}.", ""]
+        lines += ["", f"## {name}", "", _introduction(table), ""]
         lines += _markdown(describe(table.columns))
         if name == "settings":
             lines += ["", *_markdown(describe(SETTING_VALUES.values()).rename(columns={"column": "setting"}))]
     return "\n".join(lines) + "\n"
+
+
+def _introduction(table: Table) -> str:
+    needed = "required" if table.required else "optional"
+    text = f"{table.meaning} This table is {needed}."
+    if table.keys:
+        keys = ", ".join(f"`{key}`" for key in table.keys)
+        text += f" Its rows are identified by {keys}."
+    return text
 
 
 def _markdown(frame: pd.DataFrame) -> list[str]:
