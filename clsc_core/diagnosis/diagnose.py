@@ -53,7 +53,7 @@ def diagnose(
 
 
 def _in_best_words(findings: Sequence[Finding], quick: Sequence[Finding]) -> list[Cause]:
-    """The quick checks know why; the relaxation knows what to change."""
+    """The quick checks know why; the elastic model knows what to change."""
     causes: list[Cause] = []
     worded: dict[Topic, int] = {}
     for each in findings:
@@ -76,7 +76,8 @@ def _in_best_words(findings: Sequence[Finding], quick: Sequence[Finding]) -> lis
 def with_mend(scenarios: pd.DataFrame, of: str | None, causes: Sequence[Cause]) -> tuple[str, pd.DataFrame]:
     """A new scenario's name, and the table with it: the changes of the scenario `of`, and then the mend."""
     taken = set(map(name_key, scenario_names(in_full("scenarios", scenarios))))
-    names = (f"{of or BASELINE}, mended" + f" ({number})" * (number > 1) for number in range(1, len(taken) + 2))
+    plain = f"{of or BASELINE}, mended"
+    names = [plain, *(f"{plain} ({number})" for number in range(2, len(taken) + 2))]
     name = next(each for each in names if name_key(each) not in taken)
     changes = [change for cause in causes for change in cause.changes]
     return name, with_changes(with_scenario_added(scenarios, name, of), name, changes)

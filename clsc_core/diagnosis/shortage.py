@@ -49,7 +49,8 @@ def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
     why, did_not_pay = ", and ".join(reasons), "could have been served, but at its shortage cost that did not pay"
     if least is None:
         verdict = "It was not settled whether it could not be served or did not pay"
-        verdict += f", but {why}" * bool(why)
+        if why:
+            verdict += f", but {why}"
     elif not ledger.exceeds(total, least):
         verdict = f"It could not be served: {why}"
     elif not ledger.exceeds(least, 0.0):

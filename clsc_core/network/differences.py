@@ -56,5 +56,6 @@ def _table_lines(table: Table, old: pd.DataFrame, new: pd.DataFrame) -> Iterator
         yield table.name, what, values[0], values[1]
     yield from ((table.name, named(keys), cells(row), "no row") for keys, row in gone.head(most).iterrows())
     yield from ((table.name, named(keys), "no row", cells(row)) for keys, row in added.head(most).iterrows())
-    if rest := sum(max(number - most, 0) for number in (len(rows), len(gone), len(added))):
+    rest = sum(max(len(each) - most, 0) for each in (rows, gone, added))
+    if rest:
         yield table.name, f"and {count(rest, 'more difference')}", "", ""

@@ -88,10 +88,14 @@ def _joined(*parts: Ends) -> Ends:
 
 def dead_ends(nodes: Nodes) -> Iterator[Finding]:
     """Lanes that max_distance cuts are named if the network still holds them."""
-    net, ways = nodes.net, Paths(nodes)
-    sides = ((firm_demand(net), ways.blame_for_demand, True), (firm_returns(nodes), ways.blame_for_returns, False))
+    net, paths = nodes.net, Paths(nodes)
+    sides = ((firm_demand(net), paths.blame_for_demand, True), (firm_returns(nodes), paths.blame_for_returns, False))
     for obliged, blame_of, is_demand in sides:
-        if obliged.any() and (stuck := (obliged > 0) & ((blame := blame_of()) != ALIVE)).any():
+        if not obliged.any():
+            continue
+        blame = blame_of()
+        stuck = (obliged > 0) & (blame != ALIVE)
+        if stuck.any():
             yield from _findings(nodes, np.argwhere(stuck), obliged[stuck], blame[stuck], is_demand)
 
 

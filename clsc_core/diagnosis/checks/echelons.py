@@ -97,7 +97,8 @@ def short_echelons(nodes: Nodes) -> Iterator[Finding]:
         short = balance.worst(needs, largest_first.sum(axis=0))
         if short and short.size > explained * (1 + 1e-9):
             yield _lack_of_capacity(net, Topic("capacity", role), role_of == role, members, short)
-        if (capped := balance.worst(needs, if_capped)) and capped.size > (short.size if short else 0):
+        capped = balance.worst(needs, if_capped)
+        if capped and capped.size > (short.size if short else 0):
             yield _too_few_open(net, role, members, capped)
 
 

@@ -1,4 +1,4 @@
-"""Find the least breach of the rules that lets a plan exist.
+"""Find the least violation of the rules that lets a plan exist, by lexicographic minimisation.
 
 Rules are taken in turn. Each is broken as little as possible while all later ones are lifted, and then held to that.
 So a rule is blamed only if bending every later one does not help, and independent causes are all found.
@@ -41,15 +41,21 @@ class Violations:
 
 def _rules(net: Resolved) -> list[ElasticRule]:
     """From the one that a planner would least want to bend."""
-    first = [
+    rules = [
         Unserved(net),
         Uncollected(net),
         InitialStock(net),
         MaxDistance(net),
         SplitShares(net, lacking_a_lane=False),
+        Closed(net),
+        Capacities(net),
+        Minimums(net),
+        SplitShares(net, lacking_a_lane=True),
+        RoleCounts(net),
+        SingleSource(net),
+        Co2Cap(net),
     ]
-    then = [Closed(net), Capacities(net), Minimums(net), SplitShares(net, lacking_a_lane=True)]
-    return [rule for rule in (*first, *then, RoleCounts(net), SingleSource(net), Co2Cap(net)) if rule.exists()]
+    return [rule for rule in rules if rule.exists()]
 
 
 def least_violations(net: Resolved, clock: Clock, on_progress: Callable[[Violations], None]) -> Violations:
@@ -98,23 +104,20 @@ class _Turns:
         patience = min(self._clock.seconds_left * (0.4 if self.waiting else 0.7), _PATIENCE_SECONDS)
         best = rough = None
         if self._likely is not None:
-            best = rough = self._attempt(
-                rule, self._usable & (self._likely | was_used), self._clock, patience / (1 if is_hard else 4)
-            )
+            seconds = patience if is_hard else patience / 4
+            best = rough = self._attempt(rule, self._usable & (self._likely | was_used), self._clock, seconds)
         if rough is None or any(rule.findings(rough.witness)):
             is_hopeless = rough and is_hard and not rough.least.is_proven
-            best = (
-                None
-                if is_hopeless
-                else self._attempt(rule, self._usable, Deadline(patience) if rough else self._clock, patience)
-            )
+            clock = Deadline(patience) if rough else self._clock
+            best = None if is_hopeless else self._attempt(rule, self._usable, clock, patience)
             if rough and (best is None or best.violation > rough.violation * (1 + 1e-6)):
                 best = replace(rough, least=replace(rough.least, is_proven=False, bound=0.0))
         if best is None:
             return False
         if any(rule.findings(best.witness)):
             self.is_least &= best.least.is_proven
-            self._doubtful |= set() if best.least.is_proven or best.least.bound > 1e-6 else {rule}
+            if not (best.least.is_proven or best.least.bound > 1e-6):
+                self._doubtful.add(rule)
             # A longer lane, once allowed, may carry any amount.
             self.allowed[rule] = np.inf if isinstance(rule, MaxDistance) else best.violation
         self.witness = replace(best.witness, is_least=self.is_least)

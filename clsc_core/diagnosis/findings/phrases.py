@@ -25,7 +25,8 @@ def agreeing(verb: str, sites: Iterable[int]) -> str:
 
 def role_sites(net: Resolved, role: int, number: float = 2) -> str:
     name = net.role_names[role]
-    return (name if name in _NOUNS else f"{name} site") + "s" * bool(number != 1)
+    noun = name if name in _NOUNS else f"{name} site"
+    return noun if number == 1 else f"{noun}s"
 
 
 def goods(net: Resolved, product: int) -> str:
@@ -41,28 +42,40 @@ def of_products(net: Resolved, products: Iterable[int]) -> str:
 def in_periods(net: Resolved, periods: Iterable[int]) -> str:
     """Nothing where they are all the periods."""
     names = [net.period_names[period] for period in sorted(set(periods))]
-    return f" in period{'s' * (len(names) > 1)} {listing(names)}" if len(names) < net.shape[2] else ""
+    if len(names) >= net.shape[2]:
+        return ""
+    noun = "periods" if len(names) > 1 else "period"
+    return f" in {noun} {listing(names)}"
 
 
 def verb_of(kinds: Ints) -> str:
     """What these operations do, in one word."""
     names = {OPERATION_NAMES[kind] for kind in np.unique(kinds)}
-    only = names.pop() if len(names) == 1 else "supply" if names & {"supply", "make"} else "handle"
+    if len(names) != 1:
+        return "supply" if names & {"supply", "make"} else "handle"
+    only = names.pop()
     return "dispose of" if only == "dispose" else only
 
 
 def some_of(parts: Sequence[str]) -> str:
     """All of a few, and two examples of many."""
-    rest = len(parts) - 2 if len(parts) > MOST_NAMED else 0
-    return "; ".join(parts[: len(parts) - rest]) + (f"; and {rest:,} more like these" if rest > 0 else "")
+    if len(parts) <= MOST_NAMED:
+        return "; ".join(parts)
+    return f"{parts[0]}; {parts[1]}; and {len(parts) - 2:,} more like these"
 
 
 def rounded_up(value: float) -> float:
     """To the digits that `amount` shows, so that the number a planner reads is enough."""
     size = abs(value)
-    digits = 0 if size >= 1000 else 2 if size >= 0.1 else 1 - math.floor(math.log10(max(size, 1e-9)))
+    if size >= 1000:
+        digits = 0
+    elif size >= 0.1:
+        digits = 2
+    else:
+        digits = 1 - math.floor(math.log10(max(size, 1e-9)))
     # A solver's 110.0000001 is 110.
-    return math.ceil((value - min(2e-7, 1e-3 * size) - 5e-9 * size) * 10**digits) / 10**digits + 0.0
+    without_noise = value - min(2e-7, 1e-3 * size) - 5e-9 * size
+    return math.ceil(without_noise * 10**digits) / 10**digits + 0.0
 
 
 def rounded_down(value: float) -> float:

@@ -23,7 +23,8 @@ def lane_filters(net: Resolved, arc: int, by_role: bool = False) -> dict[str, st
 
 def lane_named(filters: dict[str, str]) -> str:
     origin, destination, mode = filters.values()
-    return f"from {origin} to {destination}{mode and f' by {mode}'}"
+    by_mode = f" by {mode}" if mode else ""
+    return f"from {origin} to {destination}{by_mode}"
 
 
 class MaxDistance(ElasticRule):

@@ -51,9 +51,10 @@ class PoolLimits:
 
     def column_named(self, column: str, pool: int) -> str:
         where = self.filters(pool)
-        kind = where.get("operation") or "stock" * (self.table == "stock")
-        product = where["product"] if self.of_product(pool) else ""
-        return f"the {kind and f'{kind} '}{column} of {self.named(pool)}{product and f' for {product}'}"
+        kind = "stock" if self.table == "stock" else where.get("operation")
+        what = f"{kind} {column}" if kind else column
+        for_product = f" for {where['product']}" if self.of_product(pool) else ""
+        return f"the {what} of {self.named(pool)}{for_product}"
 
 
 def limits_of(net: Resolved) -> list[PoolLimits]:

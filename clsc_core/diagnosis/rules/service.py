@@ -33,7 +33,8 @@ class Unserved(ElasticRule):
             return
         entries: dict[bool, list[Entry]] = {True: [], False: []}
         for at in zip(*cells, strict=True):
-            where = {"site": net.site_names[at[0]], "product": net.product_names[at[1]] * (net.shape[1] > 1)}
+            product_name = net.product_names[at[1]] if net.shape[1] > 1 else ""
+            where = {"site": net.site_names[at[0]], "product": product_name}
             # With a shortage cost of 0, the part that can be served would be dropped too.
             is_whole = not witness.exceeds(wanted[at], dropped[at])
             entries[is_whole].append((where, at[2], 0 if is_whole else wanted[at] - dropped[at]))
@@ -72,7 +73,8 @@ class Uncollected(ElasticRule):
             "could be recovered into has no outlet or is more than customers want."
         )
         mend = "Add a lane to a site that takes it, such as a disposal site. Until then, let it stay uncollected."
-        names = [net.product_names[each] * (len(set(returns.product)) > 1) for each in returns.product[at]]
+        has_several_products = len(set(returns.product)) > 1
+        names = [net.product_names[each] if has_several_products else "" for each in returns.product[at]]
         wheres = [{"site": net.site_names[each], "product": name} for each, name in zip(site, names, strict=True)]
         changes = self.changes("returns", "uncollected_cost", "set", zip(wheres, period, [0] * len(at), strict=True))
         yield finding(net, Topic("uncollected"), problem, mend, site, changes)

@@ -1,4 +1,7 @@
-"""A linear program too large to hand over whole: columns join when they would pay, and rows when they are broken."""
+"""Row and column generation, for a linear program that is too large to hand over whole.
+
+HiGHS holds a restricted program. Each round adds the columns with a negative reduced cost and the violated rows.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,8 +17,10 @@ from clsc_core.milp.engines.scaling import scaling_of
 from clsc_core.network.data.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus
-_LEAST_BATCH, _BROKEN_BY, _PAYS_FROM = 2000, 1e-3, 1e-7
-# Devex weights: the default ones are worked out anew whenever rows join, which takes longer than the round.
+_LEAST_BATCH = 2000
+_VIOLATION_TOLERANCE = 1e-3
+_DUAL_TOLERANCE = 1e-7
+# Devex weights: the default ones are worked out anew whenever rows are added, which takes longer than the round.
 _OPTIONS = {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}
 
 
@@ -38,7 +43,7 @@ class RowColumnGeneration:
         self._highs: Any = load(replace(held, is_integer=np.zeros(len(columns), bool)), **_OPTIONS)
 
     def solve(self, seconds: float) -> bool | None:
-        """Whether the part that is held has a solution. None if time ran out."""
+        """Whether the restricted program has a solution. None if time ran out."""
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.run()
@@ -75,9 +80,9 @@ class RowColumnGeneration:
         self._highs.changeColsBounds(len(columns), places[columns], lower, upper)
 
     def is_refuted(self) -> bool | None:
-        """Once the part that is held has no solution: whether the whole has none.
+        """Once the restricted program has no solution: whether its Farkas ray proves that the whole has none.
 
-        If that is not proven, the columns that spoil the proof join. None if there are no such columns.
+        If not, the columns that spoil the proof are added. None if there are no such columns.
         """
         matrix, (_, has_ray, held_ray) = self._matrix, self._highs.getDualRay()
         if not has_ray:
@@ -87,10 +92,10 @@ class RowColumnGeneration:
         ray[~np.isfinite(np.where(ray > 0, matrix.row_lower, matrix.row_upper))] = 0.0
         costs = -(matrix.coefficients.T @ ray)
         rows = _least(ray, matrix.row_lower, matrix.row_upper)
-        if rows + _least(costs, matrix.lower, matrix.upper) > _PAYS_FROM * (1 + abs(rows)):
+        if rows + _least(costs, matrix.lower, matrix.upper) > _DUAL_TOLERANCE * (1 + abs(rows)):
             return True
         costs[self.columns] = 0.0
-        spoilers = np.flatnonzero(costs < -_PAYS_FROM)
+        spoilers = np.flatnonzero(costs < -_DUAL_TOLERANCE)
         self.add_columns(spoilers[np.argsort(self.reduced_costs[spoilers])[:_LEAST_BATCH]])
         return False if len(spoilers) else None
 
@@ -105,13 +110,13 @@ class RowColumnGeneration:
         return self._objective_unit * (matrix.offset + rows + _least(self.reduced_costs, matrix.lower, matrix.upper))
 
     def grow(self) -> bool:
-        """Returns whether anything joined. If not, the solution is that of the whole matrix."""
+        """One round of pricing and separation. Returns False if it adds nothing: the solution is then optimal."""
         matrix, batch = self._matrix, max(_LEAST_BATCH, len(self.rows) // 2)
         excess = (self._by_row @ self.values - matrix.row_upper) / self._largest
         gain = np.where(self.reduced_costs < 0, -self.reduced_costs, 0.0) * matrix.upper
         excess[self.rows] = gain[self.columns] = 0.0
-        rows = _largest(excess, _BROKEN_BY, batch)
-        columns = _largest(gain, _PAYS_FROM * abs(float(matrix.cost @ self.values)), batch)
+        rows = _largest(excess, _VIOLATION_TOLERANCE, batch)
+        columns = _largest(gain, _DUAL_TOLERANCE * abs(float(matrix.cost @ self.values)), batch)
         self.add_columns(columns)
         if len(rows):
             entries = self._by_row[rows][:, self.columns]

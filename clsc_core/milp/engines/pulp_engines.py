@@ -49,7 +49,7 @@ def _find_engine(name: str) -> str:
     for candidate in (*(_CBC_ENGINES if wanted == "CBC" else ()), wanted, f"{wanted}_PY", f"{wanted}_CMD"):
         if candidate in available:
             return available[candidate]
-    advice = ' To add CBC, run pip install "pulp[cbc]".' * (wanted == "CBC")
+    advice = ' To add CBC, run pip install "pulp[cbc]".' if wanted == "CBC" else ""
     raise InputError(f'The engine "{name}" is not installed. Choose one of: {", ".join(engine_choices())}.{advice}')
 
 

@@ -124,9 +124,13 @@ def _objective_unit(costs: Floats) -> float:
     low, high = _ORDINARY_COSTS
     if costs.min() > high:
         return float(_power_of_2(costs.min()))
-    if costs.min() < low and (small := np.quantile(costs, 0.1, method="lower")) < low:
-        return min(float(_power_of_2(np.maximum(small, costs.max() / _LARGEST_COST))), 1.0)
-    return 1.0
+    if costs.min() >= low:
+        return 1.0
+    small = np.quantile(costs, 0.1, method="lower")
+    if small >= low:
+        return 1.0
+    unit = _power_of_2(np.maximum(small, costs.max() / _LARGEST_COST))
+    return min(float(unit), 1.0)
 
 
 def _is_extreme(sizes: Floats, ordinary: tuple[float, float]) -> Flags:

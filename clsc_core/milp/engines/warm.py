@@ -56,7 +56,8 @@ class WarmProgram:
             # The limit counts all the time that this instance has ever run.
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left())
             highs.run()
-            if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kTimeLimit or not seconds_left():
+            status = highs.getModelStatus()
+            if status != highspy.HighsModelStatus.kTimeLimit or not seconds_left():
                 return status
 
     def _wanted(self, columns: Ints) -> Floats:
@@ -87,8 +88,10 @@ class WarmProgram:
     def _send_changes(self) -> None:
         wanted = self._wanted(self._held)
         differs = wanted != self._known
-        if len(changed := np.flatnonzero(differs[0]).astype(np.int32)):
+        changed = np.flatnonzero(differs[0]).astype(np.int32)
+        if len(changed):
             self._highs.changeColsCost(len(changed), changed, wanted[0, changed])
-        if len(changed := np.flatnonzero(differs[1] | differs[2]).astype(np.int32)):
+        changed = np.flatnonzero(differs[1] | differs[2]).astype(np.int32)
+        if len(changed):
             self._highs.changeColsBounds(len(changed), changed, wanted[1, changed], wanted[2, changed])
         self._known = wanted

@@ -62,7 +62,8 @@ def _by_their_numbers(labels: Sequence[str], findings: Findings) -> list[str] | 
     first = found[labels[0]]
     if not any(first.words) and first.numbers[0] < 1900:
         return None  # 3/4 may have the day or the month first.
-    varying = [place for place in range(len(first.numbers)) if len({e.numbers[place] for e in found.values()}) > 1]
+    by_place = zip(*(each.numbers for each in found.values()), strict=True)
+    varying = [place for place, values in enumerate(by_place) if len(set(values)) > 1]
     if len(varying) == 1:
         numbers = {label: each.numbers[varying[0]] for label, each in found.items()}
         if "week" in first.words and len(first.numbers) == 1:
@@ -71,7 +72,8 @@ def _by_their_numbers(labels: Sequence[str], findings: Findings) -> list[str] | 
         _notice_gaps({label: numbers[label] for label in ordered}, findings)
         return ordered
     shortness = {place: _shortness(first, place) for place in varying}
-    if not varying or (len(set(shortness.values())) < len(varying) and first.numbers[varying[0]] < 1900):
+    is_ambiguous = len(set(shortness.values())) < len(varying)
+    if not varying or (is_ambiguous and first.numbers[varying[0]] < 1900):
         return None
     places = sorted(varying, key=shortness.__getitem__)
     return sorted(labels, key=lambda label: [found[label].numbers[place] for place in places])
@@ -89,7 +91,8 @@ def _over_new_year(weeks: dict[str, int], findings: Findings) -> dict[str, int]:
     """Weeks that are listed as 51, 52, 1, 2 run on into the next year."""
     first, last = next(iter(weeks.values())), max(weeks.values())
     run_on = {label: week + last if week < first else week for label, week in weeks.items()}
-    if last not in (52, 53) or first == 1 or list(run_on.values()) != list(range(first, first + len(weeks))):
+    is_consecutive = list(run_on.values()) == list(range(first, first + len(weeks)))
+    if last not in (52, 53) or first == 1 or not is_consecutive:
         return weeks
     if run_on != weeks:
         message = f"Week 1 is taken to follow week {last}, as it does in the rows."
@@ -101,7 +104,8 @@ def _are_days_of_one_year(labels: Sequence[str]) -> bool:
     """Jan 8, Jan 15, Feb 5 are days; Dec 26, Jan 27 are months, since years follow one another."""
     found = [re.fullmatch(r"[^\W\d]+\.?[- ](\d\d?)", label) for label in labels]
     numbers = sorted({int(each[1]) for each in found if each})
-    return all(found) and (numbers[0] < 10 or any(later - earlier > 1 for earlier, later in pairwise(numbers)))
+    has_gaps = any(later - earlier > 1 for earlier, later in pairwise(numbers))
+    return all(found) and (numbers[0] < 10 or has_gaps)
 
 
 def _sorted_by(reading: Callable[[str], _Order], labels: Sequence[str]) -> list[str] | None:

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from clsc_core.network.data.arrays import Flags, Floats, Ints, group, join, max_by
 from clsc_core.network.data.resolved import Operation, Resolved
 
-# Far beyond any ceiling that is used, and far short of an overflow.
+# Far beyond any bound that is used, and far short of an overflow.
 _ENDLESS = 1e100
 
 
@@ -35,9 +35,9 @@ class Conversions:
         self.needs = matrix(source, result, can_be_bought[source] / ratio)
         self.by_products = matrix(result, source, ratio * (recovers & can_be_bought[source]))
         # A product that comes out of its own recipes can be worked any number of times.
-        self.has_cycle = bool((~converts & ~only_passes).any()) or (
-            self.yields.nnz > 0 and connected_components(self.yields, connection="strong")[0] < products
-        )
+        makes_itself = bool((~converts & ~only_passes).any())
+        has_loop = self.yields.nnz > 0 and connected_components(self.yields, connection="strong")[0] < products
+        self.has_cycle = makes_itself or has_loop
 
 
 def through(conversion: sparse.csr_array, base: Floats, amplification: Floats | float = 1.0) -> Floats:

@@ -132,7 +132,10 @@ def _along_paths(
     start, end = (cycle[ends] for ends in graph.nonzero())
     start, end = start[start != end], end[start != end]
     along_path = own
-    while (longer := own + max_by(end, along_path[start], cycles)).sum() > along_path.sum():
+    while True:
+        longer = own + max_by(end, along_path[start], cycles)
+        if not longer.sum() > along_path.sum():
+            break
         along_path = longer
     heaviest = along_path[cycle].reshape(sites, products).max(axis=0)
     return np.exp(np.minimum(heaviest, 2 * np.log(_UNLIMITED)))

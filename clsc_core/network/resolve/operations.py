@@ -145,10 +145,12 @@ def _notice_rows(cover: Cover, is_default: Flags, has_rows: Flags, is_returned: 
             sites = np.unique(cover["site"][these])
             row = cover.frame.index[cover.row[~is_default & (cover["site"] == sites[0])]].min()
             products = listing([words.products[each] for each in np.unique(cover["product"][these])])
-            names, what = listing([words.sites[each] for each in sites]), f" {products}" * (lost is partly)
+            names = listing([words.sites[each] for each in sites])
+            what = f" {products}" if lost is partly else ""
+            which_row = " and no product" if lost is partly else ""
             message = (
                 f"A site with a row here has only the operations listed here, so {names} can no longer {verb}{what}. "
-                f'To keep that, add a row with "{verb}"{" and no product" * (lost is partly)}.'
+                f'To keep that, add a row with "{verb}"{which_row}.'
             )
             findings.notices.append(Problem(message, "operations", None if pd.isna(row) else int(row), "operation"))
 

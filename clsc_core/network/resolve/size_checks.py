@@ -24,5 +24,7 @@ def check_spread(table: str, entries: float) -> None:
 
 
 def check_product_table(table: str, entries: int, words: Vocabulary) -> None:
-    if (flags := entries * len(words.products)) > (most := _FLAGS_A_CELL * MOST_RESOLVED):
+    flags = entries * len(words.products)
+    most = _FLAGS_A_CELL * MOST_RESOLVED
+    if flags > most:
         raise too_large("What its rows cover, times all products, comes to {}", flags, most, _ADVICE, table)

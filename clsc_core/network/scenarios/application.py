@@ -154,9 +154,8 @@ class Scenario:
 
     def alter(self, change: Change, values: Floats, meant: Flags, part: str = "") -> Floats:
         column, old = change.column, values[meant]
-        number = float(
-            change.value if change.value is not None else np.nan if column.default is None else column.default
-        )
+        value = column.default if change.value is None else change.value
+        number = np.nan if value is None else float(value)
         if change.action == "set":
             new = np.full(len(old), number)
         else:

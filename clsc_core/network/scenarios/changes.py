@@ -133,8 +133,10 @@ def names_for(key: str, words: Vocabulary) -> tuple[str, ...]:
 
 
 def _known(typed: str, names: Sequence[str], is_period: bool = False) -> str | None:
+    if typed in names:
+        return typed
     key = period_key if is_period else name_key
-    return typed if typed in names else next((name for name in names if key(name) == key(typed)), None)
+    return next((name for name in names if key(name) == key(typed)), None)
 
 
 def change_sentence(cells: Mapping[str, str]) -> str:
@@ -153,8 +155,11 @@ def _deed(cells: Mapping[str, str]) -> str:
         return f"set to {value}" if action == "set" else f"{action or '?'} {value}"
     if action == "scale":
         return f"{'+' if number >= 1 else '−'}{percent(abs(round(number - 1, 12)))}"
-    size = amount(abs(number)) if round(number, 2) == number and abs(number) < 1000 else f"{abs(number):,.12g}"
-    return f"{'+' if number >= 0 else '−'}{size}" if action == "add" else f"set to {'−' * (number < 0)}{size}"
+    is_short = round(number, 2) == number and abs(number) < 1000
+    size = amount(abs(number)) if is_short else f"{abs(number):,.12g}"
+    if action == "add":
+        return f"+{size}" if number >= 0 else f"−{size}"
+    return f"set to −{size}" if number < 0 else f"set to {size}"
 
 
 def _places(cells: Mapping[str, str]) -> Iterator[str]:

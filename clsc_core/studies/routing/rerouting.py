@@ -60,7 +60,9 @@ class Rerouter:
         self._is_choice = self._matrix.is_integer & (self._matrix.lower < self._matrix.upper)
         self.is_exact = formulation.is_exact and not self._is_choice.any()
         self._find_returns()
-        self._planned = None if self.is_exact or planned_flow is None else self._choices(as_stated(net), planned_flow)
+        self._planned: Floats | None = None
+        if not self.is_exact and planned_flow is not None:
+            self._planned = self._choices(as_stated(net), planned_flow)
         self._program = RepeatedProgram(self._matrix)
         self._planned_program = None if self._planned is None else RepeatedProgram(self._matrix)
 
@@ -90,7 +92,9 @@ class Rerouter:
     def _best(self, net: Resolved, solutions: Sequence[Floats | None]) -> Routed | None:
         routes = []
         for solution in (each for each in solutions if each is not None):
-            if (report := audit(net, plan := read_plan(net, self._x, solution))).passed:
+            plan = read_plan(net, self._x, solution)
+            report = audit(net, plan)
+            if report.passed:
                 must_serve, must_collect = self._net.demand.shortage_cost, self._net.returns.uncollected_cost
                 given_up = plan.dropped[np.isnan(must_serve)].sum() + plan.uncollected[np.isnan(must_collect)].sum()
                 routes.append(Routed(report, float(given_up)))

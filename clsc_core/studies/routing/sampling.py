@@ -81,7 +81,8 @@ def from_trapezoids(corners: Floats, chance: Floats) -> Floats:
     least, low, high, most = corners
     area = (most + high - low - least) / 2
     below, above = chance * area, (1 - chance) * area
-    rising, falling = least + np.sqrt(2 * below * (low - least)), most - np.sqrt(2 * above * (most - high))
+    rising = least + np.sqrt(2 * below * (low - least))
+    falling = most - np.sqrt(2 * above * (most - high))
     level = (least + low) / 2 + below
     return np.where(level < low, rising, np.where(level > high, falling, level))
 

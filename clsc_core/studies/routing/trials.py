@@ -121,7 +121,9 @@ def prices_of_giving_up(routed: Routed | None, price: float, net: Resolved) -> S
             {"site": net.site_names[site], "product": net.product_names[product], "period": net.period_names[period]}
             for site, product, period in cells
         ]
-        rows += [change(table, column, "set", price, **where) for where in ([{}] if places and is_general else places)]
+        if places and is_general:
+            places = [{}]
+        rows += [change(table, column, "set", price, **where) for where in places]
     return rows
 
 
