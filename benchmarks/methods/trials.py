@@ -12,10 +12,10 @@ from clsc_core.network.network import arrays_of
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
-from clsc_core.solvers.methods.encodings.keys import Keys
-from clsc_core.solvers.methods.encodings.paths import Paths
+from clsc_core.solvers.methods.encodings.keys import RandomKeyEncoding
+from clsc_core.solvers.methods.encodings.paths import PathEncoding
 from clsc_core.solvers.methods.framework.fitness import Fitness
-from clsc_core.solvers.methods.framework.loop import Steps, explore
+from clsc_core.solvers.methods.framework.loop import Iterations, run_method
 from clsc_core.solvers.registry import choose_method, presets
 
 EXACT, PRINTED, IMPROVED, SEARCHING, SAMPLING = "exact", "printed", "improved", "searching", "sampling"
@@ -56,10 +56,10 @@ class _ByProcessorTime(Incumbent):
         return time.thread_time() - began
 
 
-def _sample(fitness: Fitness, parameters: Any) -> Steps:
-    encoding: Any = Keys(fitness, parameters) if hasattr(parameters, "inertia") else Paths(fitness)
+def _sample(fitness: Fitness, parameters: Any) -> Iterations:
+    encoding: Any = RandomKeyEncoding(fitness, parameters) if hasattr(parameters, "inertia") else PathEncoding(fitness)
     while True:
-        values = encoding.values(encoding.random(_BATCH))
+        values = encoding.evaluate_all(encoding.random(_BATCH))
         fitness.end_iteration()
         yield values
 
@@ -96,7 +96,7 @@ def run(job: MethodJob) -> dict[str, Any]:
     incumbent = _ByProcessorTime(arrays_of(network), limits, watch, report_iteration=iterations.append)
     method = choose_method(job.method, _options(job))
     if job.variant == SAMPLING and job.method not in _CONSTANT_PHEROMONE:
-        explore(incumbent, method.parameters, _sample)
+        run_method(incumbent, method.parameters, _sample)
     else:
         method.run(incumbent)
     progress = incumbent.progress

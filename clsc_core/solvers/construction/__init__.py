@@ -1,1 +1,1 @@
-"""Construction and repair: goods are placed one order at a time, in compiled code."""
+"""The construction heuristic, which routes one order at a time in compiled code, and the decoder that runs it."""

@@ -1,7 +1,7 @@
-"""Walk a network under a method's guidance, and cost the sketch that results.
+"""The decoder: run the construction heuristic under a method's policy, and cost the solution that results.
 
-A sketch keeps capacities, caps on sites and single sourcing. It knows nothing of stock, minimums or the CO2 cap,
-so it is never a plan: it proposes the discrete choices, and the linear program settles the amounts.
+A constructed solution keeps capacities, caps on sites and single sourcing. It ignores stock, minimums and the CO2
+cap, so it is never a plan: it proposes a design, for which the evaluator's linear program finds the quantities.
 """
 
 from dataclasses import dataclass
@@ -13,8 +13,9 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats, Ints, group, join
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.solvers.common.compiling import uniform
-from clsc_core.solvers.construction.greedy import CHEAPEST, Ground, Guide, State, construct
-from clsc_core.solvers.construction.hops import find_hops, shares_of
+from clsc_core.solvers.construction.greedy import CHEAPEST, USED_ARCS, construct
+from clsc_core.solvers.construction.hops import find_hops, send_slots_of
+from clsc_core.solvers.construction.structures import PartialSolution, Policy, ProblemData
 from clsc_core.solvers.evaluation.cost_data import pools_of
 from clsc_core.solvers.evaluation.design import DesignSpace
 from clsc_core.solvers.evaluation.schedule import cheapest_schedule
@@ -26,85 +27,96 @@ _MOST_PENDING = 4096
 _UNSERVED, _UNSERVED_WITH_LEEWAY = 10.0, 2.0
 # The penalty for each grows with their share of all units, or serving nothing would beat a costly design.
 _STEEPNESS = 50.0
-_SHARE_OF_TOLL_IN_ROUTING = 0.3
+_CO2_PENALTY_SHARE_IN_ROUTING = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Construction:
+class ConstructedSolution:
     solution: Solution
-    is_whole: bool  # all that must be served is
+    is_complete: bool  # all that must be served is
 
 
 class Decoder:
-    def __init__(self, choices: DesignSpace, co2_toll: float = 0.0) -> None:
-        """With a toll, routes lean to clean ways, and each unit of CO2 above the cap costs that much."""
+    def __init__(self, choices: DesignSpace, co2_penalty: float = 0.0) -> None:
+        """Each unit of CO2 above the cap costs `co2_penalty`, and routes are chosen with a share of that."""
         nodes, net, cost_data = choices.nodes, choices.net, choices.cost_data
-        self.choices, self._cost_data, self.co2_toll = choices, cost_data, co2_toll
-        lean = _SHARE_OF_TOLL_IN_ROUTING * co2_toll
-        costs = choices.arc_cost + lean * net.arcs.co2, cost_data.work_cost + lean * net.operations.co2
-        self.hops = find_hops(nodes, *costs, choices.usable)
+        self.choices = choices
+        self.co2_penalty = co2_penalty
+        self._cost_data = cost_data
+        routing_penalty = _CO2_PENALTY_SHARE_IN_ROUTING * co2_penalty
+        arc_cost = choices.arc_cost + routing_penalty * net.arcs.co2
+        operation_cost = cost_data.work_cost + routing_penalty * net.operations.co2
+        self.hops = find_hops(nodes, arc_cost, operation_cost, choices.usable)
         self.arc_link, self.link_arc = _links(choices)
-        self.ground = self._ground()
-        ground = self.ground
-        self.is_return = ground.order_slot >= nodes.count
-        self.returns_first: Ints = np.lexsort((-ground.order_units, ~self.is_return, ground.order_period))
-        self._all_units = float(ground.order_units.sum()) or 1.0
+        self.data = data = self._problem_data()
+        self.is_return = data.order_slot >= nodes.count
+        self.returns_first: Ints = np.lexsort((-data.order_units, ~self.is_return, data.order_period))
+        self._all_units = float(data.order_units.sum()) or 1.0
         self._whole = np.ones(len(self.returns_first))
         self._base_cost = net.demand.shortfall_cost - float((net.demand.price * net.demand.quantity).sum())
-        self._blank = self._blank_state()
+        self._blank = self._blank_solution()
         shape = cost_data.must_open.shape
-        self._guide = Guide(
+        self._default_policy = Policy(
             rule=CHEAPEST,
             allowed=~cost_data.must_close,
             repairs=True,
             rank=np.zeros(shape),
-            toll=np.zeros(len(self.link_arc) + 1),
-            trail=np.zeros(0),
+            link_penalty=np.zeros(len(self.link_arc) + 1),
+            pheromone=np.zeros(0),
             beta=0.0,
             path=np.zeros((0, 0), np.int64),
             draws=np.zeros(1),
         )
 
-    def guide(self, **given: Any) -> Guide:
-        return self._guide._replace(**given)
+    def guide(self, **given: Any) -> Policy:
+        """By default, each need takes the cheapest hop through any site."""
+        return self._default_policy._replace(**given)
 
-    def fresh_state(self, guide: Guide) -> State:
+    def empty_solution(self, policy: Policy) -> PartialSolution:
         state = self._blank._replace(**{name: getattr(self._blank, name).copy() for name in _RESET})
-        state.allowed[:] = (guide.allowed | self._cost_data.must_open) & ~self._cost_data.must_close
+        state.allowed[:] = (policy.allowed | self._cost_data.must_open) & ~self._cost_data.must_close
         return state
 
-    def decode(self, guide: Guide, orders: Ints | None = None, parts: Floats | None = None) -> Construction:
+    def decode(self, policy: Policy, orders: Ints | None = None, parts: Floats | None = None) -> ConstructedSolution:
         """By default each order is served whole: period by period, returns first, the largest first."""
-        state, ground = self.fresh_state(guide), self.ground
+        data = self.data
+        state = self.empty_solution(policy)
         orders = self.returns_first if orders is None else orders
-        construct(self.hops, ground, guide, state, orders, self._whole if parts is None else parts)
-        arcs = state.used_arcs[: state.counters[0]].copy()
-        flow, state.flow[arcs], state.is_listed[arcs] = state.flow[arcs], 0.0, False
-        # What was put off to an order that had already had its turn is not served.
-        unserved, carries = state.unserved + state.carried, flow > ground.tolerance
-        missed = float(unserved[~ground.order_optional].sum())
-        unserved[~ground.order_optional] *= 1 + _STEEPNESS * missed / self._all_units
-        other_cost = self._base_cost + float(ground.order_penalty @ unserved + ground.order_delay_cost @ state.delayed)
-        if self.co2_toll:
-            other_cost += self.co2_toll * self.excess_co2(arcs, flow, state.work)
-        amounts = Quantities(arcs[carries], flow[carries], state.work, state.busy, other_cost)
+        parts = self._whole if parts is None else parts
+        construct(self.hops, data, policy, state, orders, parts)
+        arcs = state.used_arcs[: state.counters[USED_ARCS]].copy()
+        flow = state.flow[arcs]
+        # All constructions share these two long arrays, so they are wiped where they were written.
+        state.flow[arcs] = 0.0
+        state.is_listed[arcs] = False
+        # What was backordered to an order that had already had its turn is not served.
+        unserved = state.unserved + state.carried
+        missed = float(unserved[~data.order_optional].sum())
+        unserved[~data.order_optional] *= 1 + _STEEPNESS * missed / self._all_units
+        other_cost = self._base_cost + float(data.order_penalty @ unserved + data.order_delay_cost @ state.delayed)
+        if self.co2_penalty:
+            other_cost += self.co2_penalty * self.excess_co2(arcs, flow, state.operation)
+        carries = flow > data.tolerance
+        amounts = Quantities(arcs[carries], flow[carries], state.operation, state.busy, other_cost)
         is_open = cheapest_schedule(self._cost_data, state.busy, state.allowed)
-        return Construction(cost_solution(self._cost_data, amounts, is_open), not missed)
+        return ConstructedSolution(cost_solution(self._cost_data, amounts, is_open), not missed)
 
-    def excess_co2(self, arcs: Ints, flow: Floats, work: Floats) -> float:
+    def excess_co2(self, arcs: Ints, flow: Floats, operation: Floats) -> float:
         net = self.choices.net
-        return max(float(flow @ net.arcs.co2[arcs] + work @ net.operations.co2) - net.co2_cap, 0.0)
+        return max(float(flow @ net.arcs.co2[arcs] + operation @ net.operations.co2) - net.co2_cap, 0.0)
 
-    def _ground(self) -> Ground:
+    def _problem_data(self) -> ProblemData:
         choices, cost_data, net = self.choices, self._cost_data, self.choices.net
         orders = _orders(choices.nodes)
-        served = self.hops.first[orders["order_slot"]]
-        served = served[served < self.hops.first[orders["order_slot"] + 1]]
-        usual = np.abs(self.hops.full_cost[served]).max(initial=0.0) + choices.fixed_per_unit
+        cheapest_hop = self.hops.first[orders["order_slot"]]
+        has_a_hop = cheapest_hop < self.hops.first[orders["order_slot"] + 1]
+        usual = np.abs(self.hops.full_cost[cheapest_hop[has_a_hop]]).max(initial=0.0) + choices.fixed_per_unit
         is_optional = ~np.isnan(orders["order_penalty"])
-        times = _UNSERVED_WITH_LEEWAY if len(net.stock) or (orders["order_next"] >= 0).any() else _UNSERVED
+        has_leeway = len(net.stock) > 0 or (orders["order_next"] >= 0).any()
+        times = _UNSERVED_WITH_LEEWAY if has_leeway else _UNSERVED
         orders["order_penalty"][~is_optional] = times * (usual + np.abs(net.demand.price).max()) + 1
-        return Ground(
+        opening_cost = np.where(cost_data.open_before, 0.0, cost_data.opening_cost.min(axis=1))
+        return ProblemData(
             **uniform(
                 **orders,
                 order_optional=is_optional,
@@ -112,9 +124,9 @@ class Decoder:
                 arc_pools=cost_data.arc_pools,
                 arc_link=self.arc_link,
                 pool_charge=cost_data.pool_charge,
-                work_pools=pools_of(net.operations.pools, len(net.operations)),
+                operation_pools=pools_of(net.operations.pools, len(net.operations)),
                 role=cost_data.role,
-                opening_cost=cost_data.opening_cost.min(axis=1) * ~cost_data.open_before + cost_data.step_cost,
+                opening_cost=opening_cost + cost_data.step_cost,
                 fixed_cost=cost_data.fixed_cost,
                 usual_units=choices.upper.throughput.clip(cost_data.tolerance),
                 single_source=net.sites.single_source,
@@ -128,37 +140,41 @@ class Decoder:
     def forward_roles(self) -> nx.DiGraph:
         """Which role sends new goods to which."""
         role, arcs = self._cost_data.role, self.choices.net.arcs
-        arc = self.hops.arc[: self.hops.first[self.hops.fetching]]
+        arc = self.hops.arc[: self.hops.first[self.hops.fetch_slots]]
         start, end = role[arcs.origin[arc]], role[arcs.destination[arc]]
         first = group(start, end)[1]
         return nx.DiGraph((a, b) for a, b in zip(start[first].tolist(), end[first].tolist(), strict=True) if a != b)
 
     def _stages(self) -> Ints:
-        circles, stage = nx.condensation(self.forward_roles()), np.zeros(len(self._cost_data.min_open), np.int64)
-        for number, generation in enumerate(nx.topological_generations(circles)):
-            stage[[role for circle in generation for role in circles.nodes[circle]["members"]]] = number
+        """For each role, how far downstream it lies. Roles that supply each other share a stage."""
+        components = nx.condensation(self.forward_roles())
+        stage = np.zeros(len(self._cost_data.min_open), np.int64)
+        for number, generation in enumerate(nx.topological_generations(components)):
+            roles = [role for component in generation for role in components.nodes[component]["members"]]
+            stage[roles] = number
         return stage
 
-    def _blank_state(self) -> State:
+    def _blank_solution(self) -> PartialSolution:
         net, cost_data = self.choices.net, self._cost_data
-        shape, count = cost_data.must_open.shape, np.zeros(cost_data.min_open.shape, np.int64)
+        shape = cost_data.must_open.shape
+        count = np.zeros(cost_data.min_open.shape, np.int64)
         np.add.at(count, cost_data.role, cost_data.must_open)
-        orders = len(self.ground.order_slot)
-        return State(
+        orders = len(self.data.order_slot)
+        return PartialSolution(
             flow=np.zeros(len(net.arcs)),
             is_listed=np.zeros(len(net.arcs), bool),
             used_arcs=np.zeros(len(net.arcs), np.int64),
-            work=np.zeros(len(net.operations)),
-            arc_room=np.append(net.arcs.pools.capacity, np.inf),
+            operation=np.zeros(len(net.operations)),
+            arc_residual=np.append(net.arcs.pools.capacity, np.inf),
             arc_load=np.zeros(len(cost_data.pool_charge)),
-            work_room=np.append(net.operations.pools.capacity, np.inf),
-            site_room=np.array(net.sites.capacity, order="C"),
+            operation_residual=np.append(net.operations.pools.capacity, np.inf),
+            site_residual=np.array(net.sites.capacity, order="C"),
             allowed=np.zeros(shape, bool),
             busy=cost_data.must_open.copy(),
             source=np.full(shape, -1),
             ever_busy=cost_data.must_open.max(axis=1),
             busy_sites=count,
-            spare=np.zeros(self.hops.fetching),
+            recovered=np.zeros(self.hops.fetch_slots),
             served=np.zeros(orders),
             unserved=np.zeros(orders),
             delayed=np.zeros(orders),
@@ -174,19 +190,24 @@ class Decoder:
             step_hop=np.zeros(_MOST_PENDING, np.int64),
             step_node=np.zeros(_MOST_PENDING, np.int64),
             step_units=np.zeros(_MOST_PENDING),
-            step_spare=np.zeros(_MOST_PENDING),
+            step_recovered=np.zeros(_MOST_PENDING),
             counters=np.zeros(3, np.int64),
         )
 
 
-# The other fields are scratch space, or are wiped where they were written.
+# The fields that each construction gets a copy of. The others are scratch space, or are wiped where they were written.
 _RESET = [
-    name for name in State._fields if not name.startswith(("flow", "is_listed", "used", "chance", "pending", "step"))
+    name
+    for name in PartialSolution._fields
+    if not name.startswith(("flow", "is_listed", "used", "chance", "pending", "step"))
 ]
 
 
 def _links(choices: DesignSpace) -> tuple[Ints, Ints]:
-    """Lanes whose use is a choice of its own. Returns each arc's link (one past the last if none), and one arc each."""
+    """A link is a lane in a period whose use is a discrete choice: it has a charge, part loads or a single-sourced end.
+
+    Returns each arc's link (one past the last if it has none), and one arc of each link.
+    """
     net, cost_data = choices.net, choices.cost_data
     arcs = net.arcs
     is_chosen = (cost_data.pool_charge[cost_data.arc_pools] > 0).any(axis=1) | (cost_data.arc_curve != 0)
@@ -199,13 +220,14 @@ def _links(choices: DesignSpace) -> tuple[Ints, Ints]:
 
 def _orders(nodes: Nodes) -> dict[str, Any]:
     """One for each demand, and one for each share of each return. The penalty is nan where it must be served."""
-    net, shares = nodes.net, shares_of(nodes)
+    net, shares = nodes.net, send_slots_of(nodes)
     demand, returns = net.demand, net.returns
     wanted = np.flatnonzero(demand.quantity)
     site, _, period = np.unravel_index(wanted, net.shape)
     order_at = np.full(nodes.count + 1, -1)
     order_at[wanted] = np.arange(len(wanted))
-    cause, delay_cost = order_at[nodes.sold], demand.backorder_cost.ravel()[wanted]
+    cause = order_at[nodes.sold]
+    delay_cost = demand.backorder_cost.ravel()[wanted]
     following = np.where(np.isnan(delay_cost) | (period == net.shape[2] - 1), -1, order_at[wanted + 1])
     returned = returns.quantity + returns.rate * np.append(demand.quantity, 0.0)[nodes.sold]
     each, share = join(np.where(returned > 0, nodes.returned, -1), shares.node)

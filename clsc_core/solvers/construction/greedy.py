@@ -1,126 +1,55 @@
-"""The compiled walk that serves orders hop by hop, skips what is full, and splits an order when a site fills."""
+"""The construction heuristic: serve orders hop by hop, skip what is full, and split an order when a site fills.
 
-from typing import NamedTuple
+hops.py defines slots, hops and tasks. The kernels and their constants stay in one file (see `compiled`).
+"""
 
 import numpy as np
 
-from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.compiling import compiled
 from clsc_core.solvers.construction.hops import Hops
+from clsc_core.solvers.construction.structures import PartialSolution, Policy, ProblemData
 
-# How the next hop is chosen.
-CHEAPEST, BY_COST, BY_TRAIL, BY_PATH = range(4)
+# The values of Policy.rule.
+CHEAPEST = 0
+BY_VISIBILITY = 1  # drawn in proportion to pheromone times visibility
+BY_PHEROMONE = 2  # drawn in proportion to pheromone
+BY_PATH = 3  # along the customer's path, or else the cheapest with a share of a new site's fixed cost
 
-
-class Ground(NamedTuple):
-    """What does not change from walk to walk."""
-
-    order_slot: Ints  # order
-    order_site: Ints
-    order_period: Ints
-    order_units: Floats  # if all demand is served
-    order_cause: Ints  # for returns, the order that they follow from; else -1
-    order_rate: Floats
-    order_penalty: Floats  # for each unit left unserved
-    order_optional: Flags
-    order_next: Ints  # the order to which it can be put off, or -1
-    order_delay_cost: Floats
-    arc_origin: Ints  # arc
-    arc_pools: Ints
-    arc_link: Ints  # its place in Guide.toll
-    pool_charge: Floats
-    work_pools: Ints  # operation
-    role: Ints  # site
-    opening_cost: Floats
-    fixed_cost: Floats  # site, period
-    usual_units: Floats  # over which a site's fixed cost is spread
-    single_source: Flags
-    must_close: Flags
-    max_open: Floats  # role, period
-    stage: Ints  # role: how far downstream it lies
-    tolerance: float
-
-
-class Guide(NamedTuple):
-    """A method's say in the walk."""
-
-    rule: int
-    allowed: Flags  # site, period
-    repairs: bool  # whether another site is taken for what can be neither left nor put off
-    rank: Floats  # site, period: which other site to take when the allowed ones are full
-    toll: Floats  # link: added to the cost of a unit, for CHEAPEST
-    trail: Floats  # arc: pheromone, raised to its power
-    beta: float
-    path: Ints  # site, role: the site that a customer's goods pass, or -1
-    draws: Floats  # uniform in [0, 1), used in turn
-
-
-class State(NamedTuple):
-    flow: Floats  # arc
-    is_listed: Flags
-    used_arcs: Ints
-    work: Floats  # operation
-    arc_room: Floats  # pool
-    arc_load: Floats
-    work_room: Floats
-    site_room: Floats  # site, period
-    allowed: Flags
-    busy: Flags
-    source: Ints
-    ever_busy: Flags  # site
-    busy_sites: Ints  # role, period
-    spare: Floats  # node: recovered goods
-    served: Floats  # order
-    unserved: Floats
-    delayed: Floats  # to its next order
-    carried: Floats  # from an earlier one
-    slot_cost: Floats  # slot: the least that a unit costs through the allowed sites
-    onward: Floats  # task: likewise, of its needs
-    chance: Floats  # for each hop of one slot
-    pending_slot: Ints
-    pending_site: Ints
-    pending_units: Floats
-    pending_weight: Floats  # units of the order for each unit here
-    step_arc: Ints  # the steps taken for the order in hand, so that they can be taken back
-    step_hop: Ints
-    step_node: Ints
-    step_units: Floats
-    step_spare: Floats
-    counters: Ints
-
-
-_ARCS, _DRAWS, _STEPS = range(3)
+USED_ARCS, _DRAWS, _STEPS = range(3)  # places in PartialSolution.counters
 _ATTEMPTS = 3
 
 
 @compiled
-def construct(hops: Hops, ground: Ground, guide: Guide, state: State, orders: Ints, parts: Floats) -> None:
+def construct(
+    hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, orders: Ints, parts: Floats
+) -> None:
     """Serve `parts[i]` of each order `orders[i]` in turn."""
-    if guide.rule == CHEAPEST:
-        _look_ahead(hops, ground, state)
+    if policy.rule == CHEAPEST:
+        _update_onward_costs(hops, data, state)
     for turn in range(len(orders)):
         order = orders[turn]
-        units, cause = ground.order_units[order], ground.order_cause[order]
+        units, cause = data.order_units[order], data.order_cause[order]
         if cause >= 0 and state.served[cause] + state.unserved[cause] + state.delayed[cause] > 0:
-            units += ground.order_rate[order] * (state.served[cause] - ground.order_units[cause])
+            units += data.order_rate[order] * (state.served[cause] - data.order_units[cause])
         units = units * parts[turn] + state.carried[order]
         state.carried[order] = 0.0
-        left = _serve(hops, ground, guide, state, order, units)
+        left = _serve(hops, data, policy, state, order, units)
         state.served[order] += units - left
-        is_dropped = ground.order_optional[order] and ground.order_penalty[order] <= ground.order_delay_cost[order]
-        if ground.order_next[order] >= 0 and not is_dropped:
+        is_dropped = data.order_optional[order] and data.order_penalty[order] <= data.order_delay_cost[order]
+        if data.order_next[order] >= 0 and not is_dropped:
             state.delayed[order] += left
-            state.carried[ground.order_next[order]] += left
+            state.carried[data.order_next[order]] += left
         else:
             state.unserved[order] += left
 
 
 @compiled
-def _look_ahead(hops: Hops, ground: Ground, state: State) -> None:
-    """What each task costs onward, now that only some sites are allowed."""
-    for each in range(len(hops.rising)):
-        slot, period, lowest = hops.rising[each], hops.rising_period[each], np.inf
-        if not state.allowed[hops.rising_site[each], period]:
+def _update_onward_costs(hops: Hops, data: ProblemData, state: PartialSolution) -> None:
+    """The least cost of each slot, and of each task's needs, through the allowed sites only."""
+    for each in range(len(hops.bottom_up)):
+        slot, period, lowest = hops.bottom_up[each], hops.bottom_up_period[each], np.inf
+        if not state.allowed[hops.bottom_up_site[each], period]:
             continue
         for hop in range(hops.first[slot], hops.first[slot + 1]):
             if hops.full_cost[hop] >= lowest:
@@ -134,7 +63,7 @@ def _look_ahead(hops: Hops, ground: Ground, state: State) -> None:
 
 
 @compiled
-def _onward(hops: Hops, state: State, task: int) -> float:
+def _onward(hops: Hops, state: PartialSolution, task: int) -> float:
     cost = 0.0
     for need in range(hops.first_need[task], hops.first_need[task + 1]):
         if hops.need_slot[need] >= 0:
@@ -143,52 +72,59 @@ def _onward(hops: Hops, state: State, task: int) -> float:
 
 
 @compiled
-def _serve(hops: Hops, ground: Ground, guide: Guide, state: State, order: int, units: float) -> float:
-    """Returns the units left unserved. A delivery that runs dry upstream is taken back and tried smaller."""
-    asked, slot = units, ground.order_slot[order]
+def _serve(hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, order: int, units: float) -> float:
+    """Returns the units left unserved. A delivery that lacks supply upstream is undone and tried smaller."""
+    asked, slot = units, data.order_slot[order]
     for attempt in range(_ATTEMPTS):
-        state.pending_slot[0], state.pending_site[0] = slot, ground.order_site[order]
+        state.pending_slot[0], state.pending_site[0] = slot, data.order_site[order]
         state.pending_units[0], state.pending_weight[0] = units, 1.0
-        state.counters[_STEPS], pending, missed, worst = 0, 1, 0.0, 0.0
+        state.counters[_STEPS] = 0
+        pending, missed, worst = 1, 0.0, 0.0
         while pending:
-            is_upstream, weight = state.pending_slot[pending - 1] != slot, state.pending_weight[pending - 1]
-            pending, short = _meet_need(hops, ground, guide, state, order, pending - 1)
-            if is_upstream and slot < hops.fetching:
+            is_upstream = state.pending_slot[pending - 1] != slot
+            weight = state.pending_weight[pending - 1]
+            pending, short = _meet_need(hops, data, policy, state, order, pending - 1)
+            if is_upstream and slot < hops.fetch_slots:
                 worst = max(worst, short * weight)
             else:
                 missed += short * weight
         if worst == 0 or attempt == _ATTEMPTS - 1:
             return min(asked - units + missed + worst, asked)
-        _take_back(hops, ground, state, ground.order_period[order])
+        _undo_steps(hops, data, state, data.order_period[order])
         units = max(units - missed - worst, 0.0)
     return asked
 
 
 @compiled
-def _meet_need(hops: Hops, ground: Ground, guide: Guide, state: State, order: int, pending: int) -> tuple[int, float]:
-    """Meet the last pending need. Returns how many are pending then, and the units that found no way."""
-    slot, site, period = state.pending_slot[pending], state.pending_site[pending], ground.order_period[order]
+def _meet_need(
+    hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, order: int, pending: int
+) -> tuple[int, float]:
+    """Meet the last pending need. Returns how many are pending then, and the units that it could not route."""
+    slot, site = state.pending_slot[pending], state.pending_site[pending]
     units, weight = state.pending_units[pending], state.pending_weight[pending]
-    fetches, may_leave = slot < hops.fetching, slot == ground.order_slot[order] and ground.order_optional[order]
-    if fetches and not ground.single_source[site, period]:
-        units = _take_spares(hops, ground, state, slot, units)
-    while units > ground.tolerance:
-        hop = _choose(hops, ground, guide, state, slot, site, order, units)
-        if hop < 0 and guide.repairs and not may_leave and ground.order_next[order] < 0:
-            hop = _allow_another(hops, ground, guide, state, slot, site, period)
-        if hop < 0 or (may_leave and hops.full_cost[hop] > ground.order_penalty[order]):
+    period = data.order_period[order]
+    fetches = slot < hops.fetch_slots
+    may_leave = slot == data.order_slot[order] and data.order_optional[order]
+    if fetches and not data.single_source[site, period]:
+        units = _use_recovered(hops, data, state, slot, units)
+    while units > data.tolerance:
+        hop = _choose(hops, data, policy, state, slot, site, order, units)
+        if hop < 0 and policy.repairs and not may_leave and data.order_next[order] < 0:
+            hop = _open_another_site(hops, data, policy, state, slot, site, period)
+        if hop < 0 or (may_leave and hops.full_cost[hop] > data.order_penalty[order]):
             return pending, units
         far, task, node = hops.site[hop], hops.task[hop], hops.node[hop]
-        moved = min(units, _room(hops, ground, state, hop, fetches, site, period))
-        recovered = min(moved, state.spare[node]) if fetches else 0.0
+        moved = min(units, _residual(hops, data, state, hop, fetches, site, period))
+        recovered = min(moved, state.recovered[node]) if fetches else 0.0
         units -= moved
-        _step(ground, state, hops.arc[hop], hop, node, moved, recovered)
-        state.source[site if fetches else far, period] = far if fetches else site
+        _step(data, state, hops.arc[hop], hop, node, moved, recovered)
+        origin, destination = (far, site) if fetches else (site, far)
+        state.source[destination, period] = origin
         moved -= recovered
-        _work(ground, state, _operation(state, task), far, period, moved)
+        _operate(data, state, _operation_of(state, task), far, period, moved)
         for need in range(hops.first_need[task], hops.first_need[task + 1]):
             if hops.need_slot[need] < 0:
-                state.spare[-1 - hops.need_slot[need]] += moved * hops.need_units[need]
+                state.recovered[-1 - hops.need_slot[need]] += moved * hops.need_units[need]
             elif pending < len(state.pending_slot):
                 state.pending_slot[pending], state.pending_site[pending] = hops.need_slot[need], far
                 state.pending_units[pending] = moved * hops.need_units[need]
@@ -198,145 +134,160 @@ def _meet_need(hops: Hops, ground: Ground, guide: Guide, state: State, order: in
 
 
 @compiled
-def _operation(state: State, task: int) -> int:
-    return task if task < len(state.work) else task - len(state.work)
+def _operation_of(state: PartialSolution, task: int) -> int:
+    return task if task < len(state.operation) else task - len(state.operation)
 
 
 @compiled
-def _take_spares(hops: Hops, ground: Ground, state: State, slot: int, units: float) -> float:
+def _use_recovered(hops: Hops, data: ProblemData, state: PartialSolution, slot: int, units: float) -> float:
     """Recovered goods have to go somewhere, so they are used first. Returns what is still needed."""
-    for each in range(hops.first_spare[slot], hops.first_spare[slot + 1]):
-        node, arc = hops.spare_node[each], hops.spare_arc[each]
-        if state.spare[node] > ground.tolerance:
-            room = min(state.arc_room[ground.arc_pools[arc, 0]], state.arc_room[ground.arc_pools[arc, 1]])
-            moved = min(units, state.spare[node], room)
-            if moved > ground.tolerance:
-                _step(ground, state, arc, -1, node, moved, moved)
+    for each in range(hops.first_recovery[slot], hops.first_recovery[slot + 1]):
+        node, arc = hops.recovery_node[each], hops.recovery_arc[each]
+        if state.recovered[node] > data.tolerance:
+            residual = min(state.arc_residual[data.arc_pools[arc, 0]], state.arc_residual[data.arc_pools[arc, 1]])
+            moved = min(units, state.recovered[node], residual)
+            if moved > data.tolerance:
+                _step(data, state, arc, -1, node, moved, moved)
                 units -= moved
     return units
 
 
 @compiled
-def _step(ground: Ground, state: State, arc: int, hop: int, node: int, units: float, recovered: float) -> None:
+def _step(
+    data: ProblemData, state: PartialSolution, arc: int, hop: int, node: int, units: float, recovered: float
+) -> None:
     if not state.is_listed[arc]:
-        state.used_arcs[state.counters[_ARCS]], state.is_listed[arc] = arc, True
-        state.counters[_ARCS] += 1
-    _carry(ground, state, arc, units)
-    state.spare[node] -= recovered
+        state.used_arcs[state.counters[USED_ARCS]] = arc
+        state.is_listed[arc] = True
+        state.counters[USED_ARCS] += 1
+    _carry(data, state, arc, units)
+    state.recovered[node] -= recovered
     step = state.counters[_STEPS]
     if step < len(state.step_arc):
         state.step_arc[step], state.step_hop[step], state.step_node[step] = arc, hop, node
-        state.step_units[step], state.step_spare[step] = units, recovered
+        state.step_units[step], state.step_recovered[step] = units, recovered
         state.counters[_STEPS] += 1
 
 
 @compiled
-def _take_back(hops: Hops, ground: Ground, state: State, period: int) -> None:
+def _undo_steps(hops: Hops, data: ProblemData, state: PartialSolution, period: int) -> None:
     for step in range(state.counters[_STEPS]):
-        hop, units, recovered = state.step_hop[step], state.step_units[step], state.step_spare[step]
-        _carry(ground, state, state.step_arc[step], -units)
-        state.spare[state.step_node[step]] += recovered
+        hop, units, recovered = state.step_hop[step], state.step_units[step], state.step_recovered[step]
+        _carry(data, state, state.step_arc[step], -units)
+        state.recovered[state.step_node[step]] += recovered
         if hop >= 0:
-            _work(ground, state, hops.task[hop], hops.site[hop], period, recovered - units)
+            _operate(data, state, hops.task[hop], hops.site[hop], period, recovered - units)
 
 
 @compiled
-def _carry(ground: Ground, state: State, arc: int, units: float) -> None:
+def _carry(data: ProblemData, state: PartialSolution, arc: int, units: float) -> None:
     state.flow[arc] += units
     for kind in range(2):
-        state.arc_room[ground.arc_pools[arc, kind]] -= units
-        state.arc_load[ground.arc_pools[arc, kind]] += units
+        state.arc_residual[data.arc_pools[arc, kind]] -= units
+        state.arc_load[data.arc_pools[arc, kind]] += units
 
 
 @compiled
-def _work(ground: Ground, state: State, operation: int, site: int, period: int, units: float) -> None:
-    state.work[operation] += units
-    state.site_room[site, period] -= units
+def _operate(data: ProblemData, state: PartialSolution, operation: int, site: int, period: int, units: float) -> None:
+    state.operation[operation] += units
+    state.site_residual[site, period] -= units
     for kind in range(2):
-        state.work_room[ground.work_pools[operation, kind]] -= units
+        state.operation_residual[data.operation_pools[operation, kind]] -= units
     if not state.busy[site, period]:
         state.busy[site, period] = state.ever_busy[site] = True
-        state.busy_sites[ground.role[site], period] += 1
+        state.busy_sites[data.role[site], period] += 1
 
 
 @compiled
-def _room(hops: Hops, ground: Ground, state: State, hop: int, fetches: bool, site: int, period: int) -> float:
-    far, arc, operation = hops.site[hop], hops.arc[hop], _operation(state, hops.task[hop])
-    role, receiver = ground.role[far], site if fetches else far
-    if not state.busy[far, period] and state.busy_sites[role, period] >= ground.max_open[role, period]:
+def _residual(
+    hops: Hops, data: ProblemData, state: PartialSolution, hop: int, fetches: bool, site: int, period: int
+) -> float:
+    """The capacity that is left along a hop, or 0 if a cap on sites or single sourcing forbids it."""
+    far, arc = hops.site[hop], hops.arc[hop]
+    role, operation = data.role[far], _operation_of(state, hops.task[hop])
+    receiver = site if fetches else far
+    if not state.busy[far, period] and state.busy_sites[role, period] >= data.max_open[role, period]:
         return 0.0
     source = state.source[receiver, period]
-    if ground.single_source[receiver, period] and source >= 0 and source != ground.arc_origin[arc]:
+    if data.single_source[receiver, period] and source >= 0 and source != data.arc_origin[arc]:
         return 0.0
-    room = state.site_room[far, period]
+    residual = state.site_residual[far, period]
     for kind in range(2):
-        room = min(room, state.work_room[ground.work_pools[operation, kind]])
+        residual = min(residual, state.operation_residual[data.operation_pools[operation, kind]])
     if fetches:
-        room += state.spare[hops.node[hop]]
+        residual += state.recovered[hops.node[hop]]
     for kind in range(2):
-        room = min(room, state.arc_room[ground.arc_pools[arc, kind]])
-    return room
+        residual = min(residual, state.arc_residual[data.arc_pools[arc, kind]])
+    return residual
 
 
 @compiled
-def _unpaid_charge(ground: Ground, state: State, arc: int) -> float:
+def _unpaid_charge(data: ProblemData, state: PartialSolution, arc: int) -> float:
     charge = 0.0
     for kind in range(2):
-        if state.arc_load[ground.arc_pools[arc, kind]] < ground.tolerance:
-            charge += ground.pool_charge[ground.arc_pools[arc, kind]]
+        if state.arc_load[data.arc_pools[arc, kind]] < data.tolerance:
+            charge += data.pool_charge[data.arc_pools[arc, kind]]
     return charge
 
 
 @compiled
-def _unpaid_site(ground: Ground, state: State, site: int, period: int) -> float:
+def _unpaid_site(data: ProblemData, state: PartialSolution, site: int, period: int) -> float:
     if state.busy[site, period]:
         return 0.0
-    return ground.fixed_cost[site, period] + (0.0 if state.ever_busy[site] else ground.opening_cost[site])
+    return data.fixed_cost[site, period] + (0.0 if state.ever_busy[site] else data.opening_cost[site])
 
 
 @compiled
 def _choose(
-    hops: Hops, ground: Ground, guide: Guide, state: State, slot: int, site: int, order: int, units: float
+    hops: Hops,
+    data: ProblemData,
+    policy: Policy,
+    state: PartialSolution,
+    slot: int,
+    site: int,
+    order: int,
+    units: float,
 ) -> int:
-    period = ground.order_period[order]
+    period = data.order_period[order]
     # What has one source cannot be split, so a site that takes it whole is sought first.
-    least = units - ground.tolerance if slot < hops.fetching and ground.single_source[site, period] else 0.0
+    min_units = units - data.tolerance if slot < hops.fetch_slots and data.single_source[site, period] else 0.0
     while True:
-        least, hop = max(least, ground.tolerance), -1
-        if guide.rule in (BY_COST, BY_TRAIL):
-            hop = _draw(hops, guide, state, slot, weigh(hops, ground, guide, state, slot, site, period, units, least))
+        min_units = max(min_units, data.tolerance)
+        if policy.rule in (BY_VISIBILITY, BY_PHEROMONE):
+            total = weigh(hops, data, policy, state, slot, site, period, units, min_units)
+            hop = _draw(hops, policy, state, slot, total)
         else:
-            if guide.rule == BY_PATH:
-                hop = _on_path(hops, ground, guide, state, slot, site, order, least)
+            hop = _on_path(hops, data, policy, state, slot, site, order, min_units) if policy.rule == BY_PATH else -1
             if hop < 0:
-                hop = _cheapest(hops, ground, guide, state, slot, site, period, units, least)
-        if hop >= 0 or least == ground.tolerance:
+                hop = _cheapest(hops, data, policy, state, slot, site, period, units, min_units)
+        if hop >= 0 or min_units == data.tolerance:
             return hop
-        least = 0.0
+        min_units = 0.0
 
 
 @compiled
 def weigh(
     hops: Hops,
-    ground: Ground,
-    guide: Guide,
-    state: State,
+    data: ProblemData,
+    policy: Policy,
+    state: PartialSolution,
     slot: int,
     site: int,
     period: int,
     units: float,
-    least: float,
+    min_units: float,
 ) -> float:
-    """Fill `state.chance` with trail, and for BY_COST times (1 / (fixed cost + unit cost * units)) ** beta.
+    """Fill `state.chance` with each hop's pheromone, and return their sum.
 
-    Returns their sum.
+    For BY_VISIBILITY each is multiplied by (1 / (fixed cost + unit cost * units)) ** beta.
     """
     first, end = hops.first[slot], hops.first[slot + 1]
+    fetches = slot < hops.fetch_slots
     lowest, highest = np.inf, 0.0
     for hop in range(first, end):
         far, cost = hops.site[hop], np.inf
-        if state.allowed[far, period] and _room(hops, ground, state, hop, slot < hops.fetching, site, period) >= least:
-            cost = _unpaid_charge(ground, state, hops.arc[hop]) + _unpaid_site(ground, state, far, period)
+        if state.allowed[far, period] and _residual(hops, data, state, hop, fetches, site, period) >= min_units:
+            cost = _unpaid_charge(data, state, hops.arc[hop]) + _unpaid_site(data, state, far, period)
             cost += hops.own_cost[hop] * units
             lowest, highest = min(lowest, cost), max(highest, cost)
         state.chance[hop - first] = cost
@@ -346,9 +297,9 @@ def weigh(
     for hop in range(first, end):
         cost, chance = state.chance[hop - first], 0.0
         if cost < np.inf:
-            chance = guide.trail[hops.arc[hop]]
-            if guide.rule == BY_COST and guide.beta != 0:
-                chance *= ((lowest + lift) / (cost + lift)) ** guide.beta
+            chance = policy.pheromone[hops.arc[hop]]
+            if policy.rule == BY_VISIBILITY and policy.beta != 0:
+                chance *= ((lowest + lift) / (cost + lift)) ** policy.beta
             chance = max(chance, 1e-300)
         state.chance[hop - first] = chance
         total += chance
@@ -356,12 +307,14 @@ def weigh(
 
 
 @compiled
-def _draw(hops: Hops, guide: Guide, state: State, slot: int, total: float) -> int:
-    left, chosen = total * guide.draws[state.counters[_DRAWS] % len(guide.draws)], -1
+def _draw(hops: Hops, policy: Policy, state: PartialSolution, slot: int, total: float) -> int:
+    left = total * policy.draws[state.counters[_DRAWS] % len(policy.draws)]
+    chosen = -1
     state.counters[_DRAWS] += 1
     for hop in range(hops.first[slot], hops.first[slot + 1]):
         if state.chance[hop - hops.first[slot]] > 0:
-            left, chosen = left - state.chance[hop - hops.first[slot]], hop
+            left -= state.chance[hop - hops.first[slot]]
+            chosen = hop
             if left < 0:
                 break
     return chosen
@@ -369,20 +322,28 @@ def _draw(hops: Hops, guide: Guide, state: State, slot: int, total: float) -> in
 
 @compiled
 def _on_path(
-    hops: Hops, ground: Ground, guide: Guide, state: State, slot: int, site: int, order: int, least: float
+    hops: Hops,
+    data: ProblemData,
+    policy: Policy,
+    state: PartialSolution,
+    slot: int,
+    site: int,
+    order: int,
+    min_units: float,
 ) -> int:
-    """The hop to the nearest stage of the customer's path, if it has room."""
-    fetches, customer, period = slot < hops.fetching, ground.order_site[order], ground.order_period[order]
+    """The hop to the nearest stage of the customer's path, if that has capacity left."""
+    fetches = slot < hops.fetch_slots
+    customer, period = data.order_site[order], data.order_period[order]
     chosen, nearest = -1, -1
     for hop in range(hops.first[slot], hops.first[slot + 1]):
-        role = ground.role[hops.site[hop]]
-        stage = ground.stage[role] if fetches else 0
-        if guide.path[customer, role] != hops.site[hop] or stage < nearest:
+        role = data.role[hops.site[hop]]
+        stage = data.stage[role] if fetches else 0
+        if policy.path[customer, role] != hops.site[hop] or stage < nearest:
             continue
         if stage > nearest:
             chosen, nearest = -1, stage
-        has_room = _room(hops, ground, state, hop, fetches, site, period) >= least
-        if chosen < 0 and has_room and state.allowed[hops.site[hop], period]:
+        fits = _residual(hops, data, state, hop, fetches, site, period) >= min_units
+        if chosen < 0 and fits and state.allowed[hops.site[hop], period]:
             chosen = hop
     return chosen
 
@@ -390,14 +351,14 @@ def _on_path(
 @compiled
 def _cheapest(
     hops: Hops,
-    ground: Ground,
-    guide: Guide,
-    state: State,
+    data: ProblemData,
+    policy: Policy,
+    state: PartialSolution,
     slot: int,
     site: int,
     period: int,
     units: float,
-    least: float,
+    min_units: float,
 ) -> int:
     chosen, lowest = -1, np.inf
     for hop in range(hops.first[slot], hops.first[slot + 1]):
@@ -406,32 +367,32 @@ def _cheapest(
         far, arc = hops.site[hop], hops.arc[hop]
         if not state.allowed[far, period]:
             continue
-        room = _room(hops, ground, state, hop, slot < hops.fetching, site, period)
-        if room >= least:
-            cost = (
-                hops.own_cost[hop]
-                + state.onward[hops.task[hop]]
-                + _unpaid_charge(ground, state, arc) / min(units, room)
-            )
-            cost += guide.toll[ground.arc_link[arc]]
-            if guide.rule == BY_PATH:
-                cost += max(_unpaid_site(ground, state, far, period), 0.0) / ground.usual_units[far, period]
+        residual = _residual(hops, data, state, hop, slot < hops.fetch_slots, site, period)
+        if residual >= min_units:
+            cost = hops.own_cost[hop] + state.onward[hops.task[hop]]
+            cost += _unpaid_charge(data, state, arc) / min(units, residual)
+            cost += policy.link_penalty[data.arc_link[arc]]
+            if policy.rule == BY_PATH:
+                cost += max(_unpaid_site(data, state, far, period), 0.0) / data.usual_units[far, period]
             if cost < lowest:
                 chosen, lowest = hop, cost
     return chosen
 
 
 @compiled
-def _allow_another(hops: Hops, ground: Ground, guide: Guide, state: State, slot: int, site: int, period: int) -> int:
+def _open_another_site(
+    hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, slot: int, site: int, period: int
+) -> int:
     """Repair: every allowed site is full or out of reach, so the highest in rank of the others joins them."""
+    fetches = slot < hops.fetch_slots
     chosen, highest = -1, -np.inf
     for hop in range(hops.first[slot], hops.first[slot + 1]):
         far = hops.site[hop]
-        if state.allowed[far, period] or ground.must_close[far, period]:
+        if state.allowed[far, period] or data.must_close[far, period]:
             continue
         # A site that repair has brought in for another period is taken again before a new one.
-        rank = guide.rank[far, period] + (1.0 if state.ever_busy[far] and ground.opening_cost[far] > 0 else 0.0)
-        if rank > highest and _room(hops, ground, state, hop, slot < hops.fetching, site, period) >= ground.tolerance:
+        rank = policy.rank[far, period] + (1.0 if state.ever_busy[far] and data.opening_cost[far] > 0 else 0.0)
+        if rank > highest and _residual(hops, data, state, hop, fetches, site, period) >= data.tolerance:
             chosen, highest = hop, rank
     if chosen >= 0:
         state.allowed[hops.site[chosen], period] = True

@@ -1,7 +1,8 @@
-"""The ways in which goods can be fetched or sent on, as lists that a compiled loop can walk.
+"""The ways in which goods can be fetched or sent on, as adjacency lists for the construction heuristic.
 
 A *slot* is a need at one site, for one product, in one period: to fetch it, or to send one share of it on.
 A *hop* meets that need by one arc and the operation at its far end, and so causes further needs.
+A *task* is that operation in one direction: it needs its inputs fetched, or its outputs sent on.
 """
 
 from dataclasses import dataclass
@@ -18,9 +19,9 @@ from clsc_core.solvers.common.compiling import uniform
 
 
 class Hops(NamedTuple):
-    """Slots below `fetching` are nodes to fetch for. A task is an operation when fetching, and past those, sending."""
+    """Slots and tasks that fetch are numbered first, like the nodes and operations. Those that send follow."""
 
-    fetching: int
+    fetch_slots: int  # how many
     first: Ints  # slot: its hops, cheapest first, end where the next slot's begin
     arc: Ints  # hop
     task: Ints
@@ -33,16 +34,16 @@ class Hops(NamedTuple):
     need_units: Floats
     slot_cost: Floats  # slot: the least that a unit costs if every site is open
     onward: Floats  # task: likewise, of its needs
-    rising: Ints  # the slots that tasks need, each after those that it needs itself
-    rising_site: Ints
-    rising_period: Ints
-    first_spare: Ints  # node: arcs from sites that have nothing to send but what they recover
-    spare_arc: Ints
-    spare_node: Ints
+    bottom_up: Ints  # the slots that tasks need, each after those that it needs itself
+    bottom_up_site: Ints
+    bottom_up_period: Ints
+    first_recovery: Ints  # node: arcs from sites that have nothing to send but what they recover
+    recovery_arc: Ints
+    recovery_node: Ints
 
 
 @dataclass(frozen=True)
-class Shares:
+class SendSlots:
     """The slots among which a node's returned goods are divided: one for each split, and one for the rest."""
 
     node: Ints
@@ -50,36 +51,40 @@ class Shares:
     share: Floats
 
 
-def shares_of(nodes: Nodes) -> Shares:
+def send_slots_of(nodes: Nodes) -> SendSlots:
     splits = nodes.net.splits
     rest = 1 - sum_by(nodes.of(splits), splits.min_share, nodes.count)
-    node, share = np.append(nodes.of(splits), np.arange(nodes.count)), np.append(splits.min_share, rest)
+    node = np.append(nodes.of(splits), np.arange(nodes.count))
+    share = np.append(splits.min_share, rest)
     kept = np.flatnonzero(share > 1e-9)
-    return Shares(node[kept], nodes.count + kept, share[kept])
+    return SendSlots(node[kept], nodes.count + kept, share[kept])
 
 
-def find_hops(nodes: Nodes, arc_cost: Floats, work_cost: Floats, usable: Flags) -> Hops:
+def find_hops(nodes: Nodes, arc_cost: Floats, operation_cost: Floats, usable: Flags) -> Hops:
     net = nodes.net
-    slots, tasks = 2 * nodes.count + len(net.splits), 2 * len(net.operations)
-    slot, arc, task = map(np.concatenate, zip(_fetches(nodes, usable), _sendings(nodes, usable), strict=True))
+    slots = 2 * nodes.count + len(net.splits)
+    tasks = 2 * len(net.operations)
+    slot, arc, task = map(np.concatenate, zip(_fetch_hops(nodes, usable), _send_hops(nodes, usable), strict=True))
     needs = _needs(nodes, slot)
     kept = _lead_to_an_end(slot, task, needs, slots, tasks)
     slot, arc, task = slot[kept], arc[kept], task[kept]
-    own_cost = arc_cost[arc] + np.tile(work_cost, 2)[task]
+    own_cost = arc_cost[arc] + np.tile(operation_cost, 2)[task]
     slot_cost, onward = _least_costs(slot, task, own_cost, needs, slots, tasks)
-    full_cost, rising = own_cost + onward[task], _rising(slot, task, needs, slots, tasks)
+    full_cost = own_cost + onward[task]
+    bottom_up = _bottom_up(slot, task, needs, slots, tasks)
     slot_node = np.concatenate([np.arange(nodes.count), nodes.of(net.splits), np.arange(nodes.count)])
-    rising_site, _, rising_period = np.unravel_index(slot_node[rising], net.shape)
+    bottom_up_site, _, bottom_up_period = np.unravel_index(slot_node[bottom_up], net.shape)
     order = np.lexsort((full_cost, slot))
     slot, arc, task = slot[order], arc[order], task[order]
     fetches = slot < nodes.count
 
     has_maker = np.isin(nodes.arc_origin, nodes.arc_origin[arc[fetches]], kind="table")
-    spare = np.flatnonzero(usable & ~has_maker & np.isin(nodes.arc_origin, -1 - needs.slot[needs.slot < 0]))
-    spare = spare[np.lexsort((arc_cost[spare], nodes.arc_destination[spare]))]
+    recovering_nodes = -1 - needs.slot[needs.slot < 0]
+    recovery = np.flatnonzero(usable & ~has_maker & np.isin(nodes.arc_origin, recovering_nodes))
+    recovery = recovery[np.lexsort((arc_cost[recovery], nodes.arc_destination[recovery]))]
     return Hops(
         **uniform(
-            fetching=nodes.count,
+            fetch_slots=nodes.count,
             first=np.searchsorted(slot, np.arange(slots + 1)),
             arc=arc,
             task=task,
@@ -92,12 +97,12 @@ def find_hops(nodes: Nodes, arc_cost: Floats, work_cost: Floats, usable: Flags) 
             need_units=needs.units,
             slot_cost=slot_cost,
             onward=onward,
-            rising=rising,
-            rising_site=rising_site,
-            rising_period=rising_period,
-            first_spare=np.searchsorted(nodes.arc_destination[spare], np.arange(nodes.count + 1)),
-            spare_arc=spare,
-            spare_node=nodes.arc_origin[spare],
+            bottom_up=bottom_up,
+            bottom_up_site=bottom_up_site,
+            bottom_up_period=bottom_up_period,
+            first_recovery=np.searchsorted(nodes.arc_destination[recovery], np.arange(nodes.count + 1)),
+            recovery_arc=recovery,
+            recovery_node=nodes.arc_origin[recovery],
         )
     )
 
@@ -114,7 +119,7 @@ class _Needs(NamedTuple):
 
 def _needs(nodes: Nodes, hop_slot: Ints) -> _Needs:
     """Of recovered new goods, only the shares that can only be disposed of are sent on. The rest is fetched."""
-    operations, shares = nodes.net.operations, shares_of(nodes)
+    operations, shares = nodes.net.operations, send_slots_of(nodes)
     inputs, outputs = operations.inputs, operations.outputs
     is_new = ~nodes.net.is_returned[outputs.product]
     output, share = join(nodes.output, shares.node)
@@ -129,7 +134,8 @@ def _needs(nodes: Nodes, hop_slot: Ints) -> _Needs:
     return _Needs(task[order], slot[order], units[order])
 
 
-def _fetches(nodes: Nodes, usable: Flags) -> tuple[Ints, Ints, Ints]:
+def _fetch_hops(nodes: Nodes, usable: Flags) -> tuple[Ints, Ints, Ints]:
+    """The slot, arc and task of each hop that fetches new goods."""
     net = nodes.net
     outputs = net.operations.outputs
     makes = np.flatnonzero(net.operations.kind[outputs.operation] != Operation.RECOVER)
@@ -138,7 +144,8 @@ def _fetches(nodes: Nodes, usable: Flags) -> tuple[Ints, Ints, Ints]:
     return nodes.arc_destination[arcs[arc]], arcs[arc], outputs.operation[makes[output]]
 
 
-def _sendings(nodes: Nodes, usable: Flags) -> tuple[Ints, Ints, Ints]:
+def _send_hops(nodes: Nodes, usable: Flags) -> tuple[Ints, Ints, Ints]:
+    """The slot, arc and task of each hop that sends on returns, or recovered goods that can only be disposed of."""
     net = nodes.net
     splits, inputs = net.splits, net.operations.inputs
     split, split_arc, goes_there = nodes.split_arcs
@@ -161,25 +168,29 @@ def _sendings(nodes: Nodes, usable: Flags) -> tuple[Ints, Ints, Ints]:
 
 
 def _lead_to_an_end(slot: Ints, task: Ints, needs: _Needs, slots: int, tasks: int) -> Flags:
-    """Hops from which a source or a sink can be reached. Within a circle, only those that come nearer to one."""
+    """Hops from which a source or a sink can be reached. Within a cycle, only those that come nearer to one."""
     need_task, need_slot, _ = needs.to_meet()
     distance = np.full(slots, np.inf)
     while True:
         beyond = max_by(need_task, distance[need_slot], tasks)[task]
-        distance, earlier = min_by(slot, beyond + 1, slots), distance
+        earlier = distance
+        distance = min_by(slot, beyond + 1, slots)
         if np.array_equal(distance, earlier):
             break
     start, end = np.append(slot, slots + need_task), np.append(slots + task, need_slot)
     graph = sparse.csr_array((np.ones(len(start)), (start, end)), (slots + tasks, slots + tasks))
-    circle = connected_components(graph, connection="strong")[1]
-    return np.isfinite(beyond) & ((circle[slot] != circle[slots + task]) | (beyond < distance[slot]))
+    component = connected_components(graph, connection="strong")[1]
+    return np.isfinite(beyond) & ((component[slot] != component[slots + task]) | (beyond < distance[slot]))
 
 
-def _rising(slot: Ints, task: Ints, needs: _Needs, slots: int, tasks: int) -> Ints:
+def _bottom_up(slot: Ints, task: Ints, needs: _Needs, slots: int, tasks: int) -> Ints:
+    """The slots that tasks need, in topological order."""
     need_task, need_slot, _ = needs.to_meet()
     height = np.zeros(slots)
     while True:
-        height, earlier = max_by(slot, max_by(need_task, height[need_slot], tasks)[task] + 1, slots), height
+        earlier = height
+        task_height = max_by(need_task, height[need_slot], tasks)
+        height = max_by(slot, task_height[task] + 1, slots)
         if np.array_equal(height, earlier):
             needed = np.unique(need_slot)
             return needed[np.argsort(height[needed], kind="stable")]
@@ -188,11 +199,12 @@ def _rising(slot: Ints, task: Ints, needs: _Needs, slots: int, tasks: int) -> In
 def _least_costs(
     slot: Ints, task: Ints, own_cost: Floats, needs: _Needs, slots: int, tasks: int
 ) -> tuple[Floats, Floats]:
-    """Of each slot, and of each task's needs."""
+    """The least cost of a unit for each slot, and for each task's needs."""
     need_task, need_slot, units = needs.to_meet()
     onward = np.zeros(tasks)
     while True:
         cheapest = np.nan_to_num(min_by(slot, own_cost + onward[task], slots), posinf=0.0)
-        onward, earlier = sum_by(need_task, units * cheapest[need_slot], tasks), onward
+        earlier = onward
+        onward = sum_by(need_task, units * cheapest[need_slot], tasks)
         if np.array_equal(onward, earlier):
             return cheapest, onward

@@ -121,6 +121,10 @@ class DesignSpace:
         above = int(np.searchsorted(cost_data.level_work, work)) if level == LIST_PRICE else level + 1
         return above if above < len(cost_data.level_work) and cost_data.level_work[above] == work else level
 
+    def mean_lane_charge(self, load: Floats) -> Floats:
+        """For each charged lane, its charge for each unit of that load. A tiny load counts as a small one."""
+        return self.lane_charge / np.maximum(load, 1e-3 * self.lane_most)
+
     def size_slope(self, steps: Floats) -> Floats:
         """For each sized site, the mean cost of a unit of size at that many steps."""
         cost_data, steps = self.cost_data, steps.clip(1)

@@ -71,7 +71,7 @@ def _retoll(choices: DesignSpace, design: Design, solution: Solution) -> None:
     np.minimum(design.site_toll, 1e3, out=design.site_toll, where=used)
     load = solution.load[choices.lanes]
     used = (design.lane_toll != OPEN) & (load > 0)
-    design.lane_toll[used] = choices.lane_charge[used] / np.maximum(load, 1e-3 * choices.lane_most)[used]
+    design.lane_toll[used] = choices.mean_lane_charge(load)[used]
     used = design.size_toll != SHUT
     design.size_toll[used] = choices.size_slope(solution.steps[choices.sized])[used]
 

@@ -1,1 +1,1 @@
-"""Improve a design by small moves."""
+"""Local search: site moves judged by the construction heuristic, and all kinds of move judged by the evaluator."""

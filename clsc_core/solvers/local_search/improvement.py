@@ -1,4 +1,4 @@
-"""The local improvement step: change a choice or two, let the linear program settle the rest, keep what is better."""
+"""Iterated local search on designs: change a choice or two, and let the linear program re-optimise the rest."""
 
 from collections.abc import Callable
 
@@ -11,159 +11,216 @@ from clsc_core.solvers.evaluation.repair import settle
 from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.site_moves import SiteMoves
 
+# The search restarts after this many tries in a row with no gain.
 _LEAST_PATIENCE, _PATIENCE_FOR_EACH_CHOICE = 40, 3
-_MOST_SITES_OFFERED = 8
-_LEEWAY = 0.03
+_MOVES_IN_A_PERTURBATION = 4
+_CHANCE_OF_TWO_MOVES, _CHANCE_OF_SLOPE_SCALING = 0.25, 0.4
+# The annealing temperature just before a restart, as a share of the cost.
+_HIGHEST_TEMPERATURE = 0.03
+# A kind of move is drawn in proportion to the square root of its weight: the number of its choices, scaled by these.
+_WEIGHT_OF_A_SITE, _SUPPLIES_FOR_EACH_WEIGHT, _PART_LOADS_FOR_EACH_WEIGHT = 4, 10, 30
+
+# Each try relaxes a share of the choices of each kind, drawn from these.
+_SHARES_OF_USED_LANES, _USUAL_SHARES = (0, 0, 0.2, 0.6), (0.3, 1, 1)
+_SHARES_OF_SIZES_FROM_ZERO, _SHARES_OF_PART_LOADS = (0, 0, 0.5, 1), (0.1, 0.5, 1)
+# The range of the random factor on the slope of a relaxed size, and the highest slope of a relaxed site.
+_SIZE_SLOPE_NOISE, _HIGHEST_SITE_SLOPE = (0.3, 2), 3
+# A site move may also relax other sites: up to so many of the same role, and about twice as many of any role.
+_MOST_PEERS_RELAXED, _CHANCE_TO_RELAX_PEERS = 8, 0.6
+_CHANCE_TO_RELAX_ANY_SITES, _CHANCE_TO_RELAX_ANY_AFTER_A_DELAY = 0.3, 0.7
+_CHANCE_TO_CLOSE_A_LANE = 0.6
+_CHANCE_TO_RELAX_SITES_FOR_A_LEVEL, _CHANCE_OF_LIST_PRICE = 0.5, 0.4
+_CHANCE_TO_LEAVE_A_LEVEL, _CHANCE_OF_A_FURTHER_LEVEL = 0.9, 0.4
+_LARGEST_SIZE_CHANGE, _CHANCE_TO_GROW = 0.3, 0.4
 
 
 class Improvement:
-    """It goes on from iteration to iteration. When stuck it starts anew, in turn from the method and from the best."""
+    """Its state lasts from call to call. It restarts in turn from the caller's start and from the best, perturbed."""
 
     def __init__(self, evaluator: Evaluator, rng: np.random.Generator) -> None:
         self._evaluator, self._rng = evaluator, rng
         self._choices = choices = evaluator.choices
-        self._sites = SiteMoves(choices, rng)
-        self._now: Evaluation | None = None
+        self._site_moves = SiteMoves(choices, rng)
+        self._current: Evaluation | None = None
         self._failures = self._restarts = 0
-        self._record = np.inf  # since the last new start
-        kinds = {
-            self._move_sites: 4 * len(self._sites.sites),
+        self._best_since_restart = np.inf
+        sites = len(self._site_moves.sites)
+        weight_of = {
+            self._move_sites: _WEIGHT_OF_A_SITE * sites,
             self._move_lane: len(choices.lanes),
             self._move_source: len(choices.receivers),
-            self._move_level: len(choices.supplies) / 10,
+            self._move_level: len(choices.supplies) / _SUPPLIES_FOR_EACH_WEIGHT,
             self._move_size: len(choices.sized),
-            self._move_load: len(choices.curved) / 30,
+            self._move_part_load: len(choices.curved) / _PART_LOADS_FOR_EACH_WEIGHT,
         }
-        counts = np.array(list(kinds.values()))
-        self._kinds, self._odds = list(kinds), np.cumsum(np.sqrt(counts))
-        self._patience = _LEAST_PATIENCE + _PATIENCE_FOR_EACH_CHOICE * (counts.sum() - 0.75 * counts[0])
+        weights = np.array(list(weight_of.values()))
+        self._moves = list(weight_of)
+        self._cumulative_odds = np.cumsum(np.sqrt(weights))
+        # For the patience, a site counts once.
+        choice_count = weights.sum() - (_WEIGHT_OF_A_SITE - 1) * sites
+        self._patience = _LEAST_PATIENCE + _PATIENCE_FOR_EACH_CHOICE * choice_count
 
     def consider(self, evaluation: Evaluation) -> None:
-        if self._now is None or evaluation.value < self._now.value:
-            self._now, self._record, self._failures = evaluation, evaluation.value, 0
+        """Go on from a design that was found elsewhere, if it is better than the current one."""
+        if self._current is None or evaluation.value < self._current.value:
+            self._current = evaluation
+            self._best_since_restart = evaluation.value
+            self._failures = 0
 
-    def run(self, tries: int, leader: Callable[[], Evaluation]) -> Evaluation | None:
-        """Returns the best that it reached, if that is a plan."""
-        found = self._now = self._now or leader()
-        for _ in range(tries * bool(self._odds[-1])):
+    def run(self, tries: int, start: Callable[[], Evaluation]) -> Evaluation | None:
+        """Returns the best design that it reached, if that is feasible."""
+        found = self._current = self._current or start()
+        has_moves = self._cumulative_odds[-1] > 0
+        for _ in range(tries if has_moves else 0):
             if self._failures >= self._patience:
-                self._restarts, self._failures, best = self._restarts + 1, 0, self._evaluator.best
-                self._now = leader() if self._restarts % 2 or best is None else self._try(best.solution, 4)
-                self._record = self._now.value
-            tried = self._try(self._now.solution, 1 + (self._rng.random() < 0.25))
+                self._current = self._restart(start)
+            moves = 2 if self._rng.random() < _CHANCE_OF_TWO_MOVES else 1
+            neighbour = self._neighbour(self._current.solution, moves)
             self._failures += 1
-            if tried.value < self._record - 1e-9 * abs(tried.value):
-                self._record, self._failures = tried.value, 0
-            # The longer it has found nothing, the further uphill it will go.
-            leeway = _LEEWAY * self._failures / self._patience * abs(self._record) * self._rng.exponential()
-            if tried.value < self._now.value + (0 if tried.slack else leeway):
-                self._now = tried
-            found = min(found, self._now, key=lambda each: each.value)
+            if neighbour.value < self._best_since_restart - 1e-9 * abs(neighbour.value):
+                self._best_since_restart, self._failures = neighbour.value, 0
+            if self._accepts(neighbour, self._current):
+                self._current = neighbour
+            found = min(found, self._current, key=lambda each: each.value)
         return None if found.slack else found
 
-    def _try(self, now: Solution, moves: int) -> Evaluation:
-        design, rng = self._choices.design_of(now), self._rng
-        self._loosen(design, now)
-        for _ in range(moves):
-            self._kinds[np.searchsorted(self._odds, rng.random() * self._odds[-1])](design, now)
-        tolls = np.concatenate([design.site_toll.ravel(), design.lane_toll, design.size_toll])
-        if ((tolls == OPEN) | (tolls == SHUT)).all() and (design.source != ANY_SOURCE).all():
-            return self._evaluator.evaluate(design)
-        return settle(self._evaluator, design, retolls=int(rng.random() < 0.4))
+    def _restart(self, start: Callable[[], Evaluation]) -> Evaluation:
+        self._restarts += 1
+        self._failures = 0
+        best = self._evaluator.best
+        if self._restarts % 2 or best is None:
+            restarted = start()
+        else:
+            restarted = self._neighbour(best.solution, _MOVES_IN_A_PERTURBATION)
+        self._best_since_restart = restarted.value
+        return restarted
 
-    def _some(self, count: int, *shares: float) -> Flags:
+    def _accepts(self, neighbour: Evaluation, current: Evaluation) -> bool:
+        """The Metropolis rule, at a temperature that rises with the failures. An infeasible design must be better."""
+        temperature = _HIGHEST_TEMPERATURE * self._failures / self._patience * abs(self._best_since_restart)
+        allowed_rise = temperature * self._rng.exponential()
+        return neighbour.value < current.value + (0 if neighbour.slack else allowed_rise)
+
+    def _neighbour(self, current: Solution, moves: int) -> Evaluation:
+        rng, odds = self._rng, self._cumulative_odds
+        design = self._choices.design_of(current)
+        self._relax_some(design, current)
+        for _ in range(moves):
+            move = self._moves[np.searchsorted(odds, rng.random() * odds[-1])]
+            move(design, current)
+        slopes = np.concatenate([design.site_toll.ravel(), design.lane_toll, design.size_toll])
+        is_complete = ((slopes == OPEN) | (slopes == SHUT)).all() and (design.source != ANY_SOURCE).all()
+        if is_complete:
+            return self._evaluator.evaluate(design)
+        rounds = 1 if rng.random() < _CHANCE_OF_SLOPE_SCALING else 0
+        return settle(self._evaluator, design, retolls=rounds)
+
+    def _random_subset(self, count: int, shares: tuple[float, ...]) -> Flags:
+        """About one of these shares of `count` things."""
         return self._rng.random(count) < shares[self._rng.integers(len(shares))]
 
-    def _loosen(self, design: Design, now: Solution) -> None:
+    def _relax_some(self, design: Design, current: Solution) -> None:
         """Leave a random part of the lanes, sources and sizes to the linear program."""
         choices, rng = self._choices, self._rng
         if count := len(choices.lanes):
-            load = now.load[choices.lanes]
-            loose = np.where(load > 0, self._some(count, 0, 0, 0.2, 0.6), self._some(count, 0.3, 1, 1))
-            units = np.where(load > 0, load, choices.lane_most * rng.uniform(rng.uniform(0.1, 1), 1, count))
-            design.lane_toll[loose] = (choices.lane_charge / np.maximum(units, 1e-3 * choices.lane_most))[loose]
+            load = current.load[choices.lanes]
+            if_used = self._random_subset(count, _SHARES_OF_USED_LANES)
+            if_unused = self._random_subset(count, _USUAL_SHARES)
+            relaxed = np.where(load > 0, if_used, if_unused)
+            least_fill = rng.uniform(0.1, 1)
+            guessed_load = choices.lane_most * rng.uniform(least_fill, 1, count)
+            design.lane_toll[relaxed] = choices.mean_lane_charge(np.where(load > 0, load, guessed_load))[relaxed]
         if count := len(choices.receivers):
-            design.source[self._some(count, 0.3, 1, 1) | (design.source < 0)] = ANY_SOURCE
+            design.source[self._random_subset(count, _USUAL_SHARES) | (design.source < 0)] = ANY_SOURCE
         if count := len(choices.sized):
-            loose = self._some(count, 0.3, 1, 1)
-            design.size_toll[loose] = (choices.size_slope(design.steps + 1) * rng.uniform(0.3, 2, count))[loose]
-            design.steps[loose & self._some(count, 0, 0, 0.5, 1)] = 0
+            relaxed = self._random_subset(count, _USUAL_SHARES)
+            slope = choices.size_slope(design.steps + 1) * rng.uniform(*_SIZE_SLOPE_NOISE, count)
+            design.size_toll[relaxed] = slope[relaxed]
+            design.steps[relaxed & self._random_subset(count, _SHARES_OF_SIZES_FROM_ZERO)] = 0
 
-    def _move_sites(self, design: Design, now: Solution) -> None:
-        choices, rng, toll = self._choices, self._rng, design.site_toll
-        move = self._sites.draw(now)
-        is_open = self._sites.apply(move, now.open)
-        toll[is_open != now.open] = np.where(is_open, OPEN, SHUT)[is_open != now.open]
-        is_sized = (choices.sized[:, None] == move.added).any(axis=1)
-        design.size_toll[is_sized] = choices.size_slope(design.steps + 2)[is_sized] * rng.random()
-        offered = np.zeros(len(toll), bool)
-        if rng.random() < 0.6:
-            offered[move.others[: rng.integers(1, _MOST_SITES_OFFERED + 1)]] = True
-        if rng.random() < (0.7 if move.is_delay else 0.3):
-            offered |= self._any_sites()
-        offered[move.dropped] = offered[move.added] = False
+    def _move_sites(self, design: Design, current: Solution) -> None:
+        choices, rng = self._choices, self._rng
+        move = self._site_moves.draw(current)
+        is_open = self._site_moves.apply(move, current.open)
+        changed = is_open != current.open
+        design.site_toll[changed] = np.where(is_open[changed], OPEN, SHUT)
+        is_added = (choices.sized[:, None] == move.added).any(axis=1)
+        design.size_toll[is_added] = choices.size_slope(design.steps + 2)[is_added] * rng.random()
+        relaxed = np.zeros(len(is_open), bool)
+        if rng.random() < _CHANCE_TO_RELAX_PEERS:
+            relaxed[move.others[: rng.integers(1, _MOST_PEERS_RELAXED + 1)]] = True
+        if rng.random() < (_CHANCE_TO_RELAX_ANY_AFTER_A_DELAY if move.is_delay else _CHANCE_TO_RELAX_ANY_SITES):
+            relaxed |= self._random_sites()
+        relaxed[move.dropped] = relaxed[move.added] = False
         # What a late site misses may have to be caught up, by more sites in any period.
-        self._offer(design, offered[:, None] & (~now.open if move.is_delay else move.periods))
+        periods = ~current.open if move.is_delay else move.periods
+        self._relax_sites(design, relaxed[:, None] & periods)
 
-    def _any_sites(self) -> Flags:
-        share = self._rng.uniform(0.3, 1.5) * min(2 * _MOST_SITES_OFFERED / max(len(self._sites.sites), 1), 1)
+    def _random_sites(self) -> Flags:
+        usual_share = min(2 * _MOST_PEERS_RELAXED / max(len(self._site_moves.sites), 1), 1)
+        share = self._rng.uniform(0.3, 1.5) * usual_share
         return self._rng.random(len(self._choices.is_free)) < share
 
-    def _offer(self, design: Design, where: Flags) -> None:
-        """Leave these sites to the linear program, each at up to three times its cost for a unit of capacity."""
-        loose, toll = where & self._choices.is_free & ~self._choices.is_costless, design.site_toll
-        toll[loose] = np.broadcast_to(3 ** self._rng.random((len(toll), 1)), toll.shape)[loose]
+    def _relax_sites(self, design: Design, where: Flags) -> None:
+        """Leave these sites to the linear program, each at a random multiple of its linearised fixed cost."""
+        relaxed = where & self._choices.is_free & ~self._choices.is_costless
+        slope = _HIGHEST_SITE_SLOPE ** self._rng.random((len(relaxed), 1))
+        np.copyto(design.site_toll, slope, where=relaxed)
 
-    def _move_lane(self, design: Design, now: Solution) -> None:
+    def _move_lane(self, design: Design, current: Solution) -> None:
         choices, rng = self._choices, self._rng
-        used = np.flatnonzero(now.load[choices.lanes])
-        if len(used) and rng.random() < 0.6:
+        used = np.flatnonzero(current.load[choices.lanes])
+        if len(used) and rng.random() < _CHANCE_TO_CLOSE_A_LANE:
             design.lane_toll[used[rng.integers(len(used))]] = SHUT
         else:
             lane = rng.integers(len(choices.lanes))
             design.lane_toll[lane] = OPEN
-            self._open_ends(design, choices.net.arcs.pools.first[choices.lanes[lane]])
+            self._relax_ends(design, choices.net.arcs.pools.first[choices.lanes[lane]])
 
-    def _move_source(self, design: Design, now: Solution) -> None:
+    def _move_source(self, design: Design, current: Solution) -> None:
         choices = self._choices
         receiver = self._rng.integers(len(choices.receivers))
-        if len(arcs := np.flatnonzero(choices.usable & (choices.arc_receiver == receiver))):
+        arcs = np.flatnonzero(choices.usable & (choices.arc_receiver == receiver))
+        if len(arcs):
             arc = arcs[self._rng.integers(len(arcs))]
             design.source[receiver] = choices.net.arcs.origin[arc]
-            self._open_ends(design, arc)
+            self._relax_ends(design, arc)
 
-    def _open_ends(self, design: Design, arc: int) -> None:
+    def _relax_ends(self, design: Design, arc: int) -> None:
+        """Let the linear program use a closed site at either end of the arc."""
         arcs = self._choices.net.arcs
         for end in ((arcs.origin[arc], arcs.period[arc]), (arcs.destination[arc], arcs.period[arc])):
             if design.site_toll[end] == SHUT and self._choices.is_free[end]:
                 design.site_toll[end] = 1.0
 
-    def _move_level(self, design: Design, now: Solution) -> None:
+    def _move_level(self, design: Design, current: Solution) -> None:
         choices, rng, cost_data = self._choices, self._rng, self._choices.cost_data
-        if rng.random() < 0.5:
+        if rng.random() < _CHANCE_TO_RELAX_SITES_FOR_A_LEVEL:
             # Buying more may need somewhere to put the surplus.
-            self._offer(design, self._any_sites()[:, None])
-        may_work = (
-            design.site_toll[cost_data.work_site[choices.supplies], cost_data.work_period[choices.supplies]] != SHUT
-        )
-        if len(supplies := np.flatnonzero(may_work)):
+            self._relax_sites(design, self._random_sites()[:, None])
+        site, period = cost_data.work_site[choices.supplies], cost_data.work_period[choices.supplies]
+        supplies = np.flatnonzero(design.site_toll[site, period] != SHUT)
+        if len(supplies):
             supply = supplies[rng.integers(len(supplies))]
-            level = LIST_PRICE if rng.random() < 0.4 else design.level[supply]
-            while rng.random() < (0.9 if level == design.level[supply] else 0.4):
+            old_level = design.level[supply]
+            level = LIST_PRICE if rng.random() < _CHANCE_OF_LIST_PRICE else old_level
+            while rng.random() < (_CHANCE_TO_LEAVE_A_LEVEL if level == old_level else _CHANCE_OF_A_FURTHER_LEVEL):
                 level = choices.next_level(supply, level)
             design.level[supply] = level
 
-    def _move_size(self, design: Design, now: Solution) -> None:
-        each = self._rng.integers(len(self._choices.sized))
-        steps = now.steps[self._choices.sized[each]]
-        change = np.ceil(0.3 * self._rng.random() ** 2 * max(steps, 1))
-        design.steps[each] = max(steps + (change if self._rng.random() < 0.4 else -change), 0)
+    def _move_size(self, design: Design, current: Solution) -> None:
+        rng = self._rng
+        each = rng.integers(len(self._choices.sized))
+        steps = current.steps[self._choices.sized[each]]
+        change = np.ceil(_LARGEST_SIZE_CHANGE * rng.random() ** 2 * max(steps, 1))
+        grows = rng.random() < _CHANCE_TO_GROW
+        design.steps[each] = steps + change if grows else max(steps - change, 0)
         design.size_toll[each] = SHUT
 
-    def _move_load(self, design: Design, now: Solution) -> None:
-        """Price some lanes as if they carried their most, and one as if it carried next to nothing."""
+    def _move_part_load(self, design: Design, current: Solution) -> None:
+        """Linearise the cost of some lanes as if they carried their most, and of one as if it were all but empty."""
         used = np.flatnonzero(design.planned)
-        design.planned[self._some(len(design.planned), 0.1, 0.5, 1)] = 0
+        design.planned[self._random_subset(len(design.planned), _SHARES_OF_PART_LOADS)] = 0
         if len(used):
             each = used[self._rng.integers(len(used))]
             design.planned[each] = 1e-6 * self._choices.cost_data.arc_vehicle[self._choices.curved[each]]

@@ -1,4 +1,4 @@
-"""The first half of improvement on a large network: site moves, judged by the cost of a sketch."""
+"""Local search for large networks: a descent over the open sites, judged by the construction heuristic."""
 
 from collections.abc import Callable
 
@@ -12,20 +12,25 @@ from clsc_core.solvers.local_search.shortlist import Shortlist
 from clsc_core.solvers.local_search.site_moves import SiteMoves
 
 _TRIES_FOR_EACH_EVALUATION, _PATIENCE_FOR_EACH_SITE = 4, 15
-_MOVES_IN_A_KICK, _SHARE_OF_LEAPS = 5, 0.05
-_DOUBT = 0.002
+_MOVES_IN_A_PERTURBATION = 5
+_CHANCE_OF_TWO_MOVES, _CHANCE_OF_REPAIR = 0.3, 0.5
+# Of each of the two moves that change all roles at once.
+_CHANCE_OF_A_LARGE_MOVE = 0.05
+# A constructed solution is worth evaluating if it seems to miss the cost to beat by less than this share.
+_MARGIN = 0.002
 
 
 class SiteDescent:
-    """It goes on from iteration to iteration. When stuck it starts anew, in turn from the method and from its best."""
+    """Its state lasts from call to call. It restarts in turn from the caller's start and from its best, perturbed."""
 
     def __init__(self, decoder: Decoder, rng: np.random.Generator) -> None:
-        self._decoder, self._rng, self._moves = decoder, rng, SiteMoves(decoder.choices, rng)
-        self._now: Solution | None = None
+        self._decoder, self._rng = decoder, rng
+        self._moves = SiteMoves(decoder.choices, rng)
+        self._current: Solution | None = None
         self._best: Solution | None = None
         self._failures = self._restarts = 0
         self._shortlist = Shortlist()
-        self._saving = 0.0  # by which the last price was below its sketch
+        self._saving = 0.0  # by which the linear program last undercut a constructed solution
 
     @property
     def is_stuck(self) -> bool:
@@ -35,87 +40,104 @@ class SiteDescent:
     def restarts(self) -> int:
         return self._restarts
 
-    def run(self, leader: Solution, evaluations: int, is_over: Callable[[], bool]) -> Solution:
+    def run(self, start: Solution, evaluations: int, is_over: Callable[[], bool]) -> Solution:
+        """Try a few moves for each of the caller's `evaluations`, from `start` if that beats all seen so far."""
         if not len(self._moves.sites):
-            return leader
-        if self._decoder.co2_toll:
-            leader = self._sketch(leader.open, repairs=False)
-        if self._now is None or self._best is None or leader.cost < self._best.cost:
-            self._now, self._failures = leader, 0
+            return start
+        if self._decoder.co2_penalty:
+            start = self._construct(start.open, repairs=False)
+        if self._current is None or self._best is None or start.cost < self._best.cost:
+            self._current, self._failures = start, 0
         elif self.is_stuck:
-            self._restarts, self._failures = self._restarts + 1, 0
-            self._now = self._restart(leader, self._best)
+            self._current = self._restart(start, self._best)
         for _ in range(_TRIES_FOR_EACH_EVALUATION * evaluations):
             if self.is_stuck or is_over():
                 break
-            tried = self._try(self._now, 1 + (self._rng.random() < 0.3))
+            moves = 2 if self._rng.random() < _CHANCE_OF_TWO_MOVES else 1
+            neighbour = self._neighbour(self._current, moves)
             self._failures += 1
-            if tried.cost < self._now.cost - 1e-9 * abs(tried.cost):
-                self._now, self._failures = tried, 0
-        self._best = min(self._best or self._now, self._now, key=lambda each: each.cost)
-        return self._now
+            if neighbour.cost < self._current.cost - 1e-9 * abs(neighbour.cost):
+                self._current, self._failures = neighbour, 0
+        self._best = min(self._best or self._current, self._current, key=lambda each: each.cost)
+        return self._current
 
     def forget(self) -> None:
-        """The next run starts from its leader, even if cheaper sketches have been seen."""
-        self._now = self._best = None
+        """The next run goes from its start, even if cheaper solutions have been seen."""
+        self._current = self._best = None
 
     def shed(self, is_over: Callable[[], bool]) -> None:
-        """Try closing each open site once, the least used first. Random moves take far longer over a surplus."""
-        if self._now is None or self._best is None or self.is_stuck:
+        """The drop heuristic: try closing each open site once, the least used first.
+
+        Random moves take far longer to remove a surplus of sites.
+        """
+        if self._current is None or self._best is None or self.is_stuck:
             return
-        for site in self._moves.least_used_first(self._now):
+        for site in self._moves.least_used_first(self._current):
             if is_over():
                 break
-            is_open = self._now.open.copy()
+            is_open = self._current.open.copy()
             is_open[site] = self._decoder.choices.cost_data.must_open[site]
-            if (tried := self._sketch(is_open, repairs=False)).cost < self._now.cost:
-                self._now, self._failures = tried, 0
-        self._best = min(self._best, self._now, key=lambda each: each.cost)
+            neighbour = self._construct(is_open, repairs=False)
+            if neighbour.cost < self._current.cost:
+                self._current, self._failures = neighbour, 0
+        self._best = min(self._best, self._current, key=lambda each: each.cost)
 
     def price_next(self, evaluator: Evaluator, to_beat: float) -> Evaluation | None:
-        """The most promising sketch that was seen, if it may beat that cost."""
-        sketch = self._shortlist.take(to_beat + self._saving + _DOUBT * abs(to_beat))
-        if sketch is None:
+        """Evaluate the cheapest solution on the shortlist, if it may beat that cost."""
+        constructed = self._shortlist.take(to_beat + self._saving + _MARGIN * abs(to_beat))
+        if constructed is None:
             return None
-        evaluation, amounts = evaluator.evaluate(evaluator.choices.design_of(sketch)), sketch.amounts
+        evaluation = evaluator.evaluate(evaluator.choices.design_of(constructed))
+        amounts = constructed.amounts
         if not evaluation.slack:
-            self._saving = max(sketch.cost - evaluation.value, 0.0)
-        elif not self._decoder.co2_toll and self._decoder.excess_co2(amounts.arcs, amounts.flow, amounts.work):
-            self.heed_co2(sketch)
+            self._saving = max(constructed.cost - evaluation.value, 0.0)
+        elif not self.heeds_co2 and self._decoder.excess_co2(amounts.arcs, amounts.flow, amounts.work):
+            self.heed_co2(constructed)
         return evaluation
 
     @property
     def heeds_co2(self) -> bool:
-        return bool(self._decoder.co2_toll)
+        return bool(self._decoder.co2_penalty)
 
-    def heed_co2(self, sketch: Solution, weight: float = 1.0) -> None:
-        """From now on, passing the cap by 1% costs a sketch about `weight` percent."""
+    def heed_co2(self, solution: Solution, weight: float = 1.0) -> None:
+        """Restart from this solution, with a penalty of about `weight` percent for passing the CO2 cap by 1%."""
         choices = self._decoder.choices
-        self._decoder = Decoder(choices, weight * (abs(sketch.cost) + 1) / max(choices.net.co2_cap, 1))
+        penalty = weight * (abs(solution.cost) + 1) / max(choices.net.co2_cap, 1)
+        self._decoder = Decoder(choices, penalty)
         self._shortlist, self._failures = Shortlist(), 0
-        self._now = self._best = self._sketch(sketch.open, repairs=False)
+        self._current = self._best = self._construct(solution.open, repairs=False)
 
-    def _restart(self, leader: Solution, best: Solution) -> Solution:
-        if best.open.shape[1] > 1 and self._restarts % 2:
-            return self._sketch(self._moves.start_together(best), repairs=self._rng.random() < 0.5)
+    def _restart(self, start: Solution, best: Solution) -> Solution:
+        self._restarts += 1
+        self._failures = 0
+        has_periods = best.open.shape[1] > 1
+        if has_periods and self._restarts % 2:
+            return self._construct(self._moves.start_together(best), repairs=self._rng.random() < _CHANCE_OF_REPAIR)
         if self._restarts % 3 == 1:
-            return self._sketch(self._moves.thin_out(best), repairs=self._restarts % 2 == 0)
-        return leader if self._restarts % 3 else self._try(best, _MOVES_IN_A_KICK)
+            return self._construct(self._moves.drop_in_each_role(best), repairs=self._restarts % 2 == 0)
+        if self._restarts % 3 == 2:
+            return start
+        return self._neighbour(best, _MOVES_IN_A_PERTURBATION)
 
-    def _try(self, now: Solution, moves: int) -> Solution:
-        is_open, draw = now.open, self._rng.random()
-        if draw < _SHARE_OF_LEAPS:
-            is_open = self._moves.thin_out(now)
-        elif draw < 2 * _SHARE_OF_LEAPS and is_open.shape[1] > 1:
-            is_open = self._moves.start_together(now)
-        for _ in range(moves - (is_open is not now.open)):
-            is_open = self._moves.apply(self._moves.draw(now), is_open)
-        return self._sketch(is_open, repairs=self._rng.random() < 0.5)
+    def _neighbour(self, current: Solution, moves: int) -> Solution:
+        is_open = current.open
+        draw = self._rng.random()
+        if draw < _CHANCE_OF_A_LARGE_MOVE:
+            is_open = self._moves.drop_in_each_role(current)
+            moves -= 1
+        elif draw < 2 * _CHANCE_OF_A_LARGE_MOVE and is_open.shape[1] > 1:
+            is_open = self._moves.start_together(current)
+            moves -= 1
+        for _ in range(moves):
+            is_open = self._moves.apply(self._moves.draw(current), is_open)
+        return self._construct(is_open, repairs=self._rng.random() < _CHANCE_OF_REPAIR)
 
-    def _sketch(self, is_open: Flags, repairs: bool) -> Solution:
-        decoder, rng = self._decoder, self._rng
-        rank = (rng.random((len(is_open), 1)) + is_open.any(axis=1, keepdims=True)) / 2 + np.zeros(is_open.shape)
-        guide = decoder.guide(allowed=is_open | decoder.choices.is_costless, rank=rank, repairs=repairs)
-        sketch = decoder.decode(guide).solution
-        self._shortlist.note(sketch)
-        return sketch
+    def _construct(self, is_open: Flags, repairs: bool) -> Solution:
+        decoder = self._decoder
+        # Repair picks at random, but first among the sites that are open in some period.
+        site_rank = (self._rng.random((len(is_open), 1)) + is_open.any(axis=1, keepdims=True)) / 2
+        rank = np.repeat(site_rank, is_open.shape[1], axis=1)
+        policy = decoder.guide(allowed=is_open | decoder.choices.is_costless, rank=rank, repairs=repairs)
+        solution = decoder.decode(policy).solution
+        self._shortlist.add(solution)
+        return solution

@@ -8,9 +8,21 @@ from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.evaluation.design import DesignSpace
 from clsc_core.solvers.evaluation.solution import Solution
 
-# How many sites are dropped and added, and how often.
-_KINDS, _ODDS = ((1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2)), np.cumsum([0.27, 0.15, 0.42, 0.06, 0.06, 0.04])
+# How many sites a move drops and adds, and the chance of that.
+_EXCHANGES = {(1, 0): 0.27, (0, 1): 0.15, (1, 1): 0.42, (2, 1): 0.06, (1, 2): 0.06, (2, 2): 0.04}
+_DROPS_AND_ADDS = list(_EXCHANGES)
+_CUMULATIVE_CHANCE = np.cumsum(list(_EXCHANGES.values()))
+# Mostly the role is that of an open site, or a large role that nothing passes would take most of the tries.
+_CHANCE_OF_A_ROLE_IN_USE = 0.7
+# An added site tends to take over the periods of the dropped ones, and to open in the periods of the move.
+_CHANCE_TO_TAKE_OVER, _CHANCE_OF_THE_SAME_PERIODS = 0.7, 0.6
+# Cumulative chances that a move holds for all periods, from one on, and up to one. The rest is for a single period.
+_ALL_PERIODS, _FROM_A_PERIOD, _UP_TO_A_PERIOD = 0.5, 0.7, 0.9
 _SHARE_OF_DELAYS, _ODDS_A_PERIOD_LATER, _ODDS_OF_NO_DELAY = 0.25, 0.6, 0.6
+_CHANCE_THAT_A_ROLE_DROPS = 0.7
+# Standard deviations of the noise on the logarithm of a site's score: the least, and how many times that it can be.
+_LEAST_NOISE, _NOISE_RANGE = 0.3, 8
+_NOISE_IN_A_JOINT_START = 0.15
 
 
 @dataclass(frozen=True)
@@ -18,8 +30,8 @@ class SiteMove:
     dropped: Ints
     added: Ints
     others: Ints  # of the same role and not open throughout, the likelier first
-    periods: Flags
-    added_periods: Flags
+    periods: Flags  # in which the dropped sites close
+    added_periods: Flags  # in which the added ones open
     is_delay: bool = False
 
 
@@ -28,128 +40,149 @@ class SiteMoves:
         self._choices, self._rng = choices, rng
         cost_data = choices.cost_data
         self.sites = np.flatnonzero((choices.is_free & ~choices.is_costless).any(axis=1) | (cost_data.size_step > 0))
-        lumps = cost_data.fixed_cost.sum(axis=1) + cost_data.opening_cost.min(axis=1) + cost_data.step_cost
-        self._lump = lumps.clip(1e-9)
+        fixed_cost = cost_data.fixed_cost.sum(axis=1) + cost_data.opening_cost.min(axis=1) + cost_data.step_cost
+        self._fixed_cost = fixed_cost.clip(1e-9)
         self._units = choices.upper.throughput.sum(axis=1).clip(1e-9)
-        self._slope = self._lump / self._units
+        self._fixed_per_unit = self._fixed_cost / self._units
         # By site and period, the cost of being open from then on.
         self._cost_from = cost_data.opening_cost + cost_data.fixed_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
 
-    def draw(self, now: Solution) -> SiteMove:
+    def draw(self, current: Solution) -> SiteMove:
         rng, role = self._rng, self._choices.cost_data.role
-        if now.open.shape[1] > 1 and rng.random() < _SHARE_OF_DELAYS and (delay := self._delay(now)):
+        if current.open.shape[1] > 1 and rng.random() < _SHARE_OF_DELAYS and (delay := self._delay(current)):
             return delay
-        # Mostly by the open sites, or a large role that nothing passes would take most of the tries.
-        in_use = self._in_use(now)
-        pool = in_use if len(in_use) and rng.random() < 0.7 else self.sites
-        peers = self.sites[role[self.sites] == role[pool[rng.integers(len(pool))]]]
-        periods = self._periods()
-        is_open = now.open[peers][:, periods]
+        in_use = self._in_use(current)
+        pool = in_use if len(in_use) and rng.random() < _CHANCE_OF_A_ROLE_IN_USE else self.sites
+        drawn = pool[rng.integers(len(pool))]
+        peers = self.sites[role[self.sites] == role[drawn]]
+        periods = self._draw_periods()
+        is_open = current.open[peers][:, periods]
         used, unused = peers[is_open.any(axis=1)], peers[~is_open.all(axis=1)]
-        drops, adds = _KINDS[np.searchsorted(_ODDS, rng.random() * _ODDS[-1])]
-        dropped = self._ranked(used, self._use_for_cost(now, used))[:drops]
+        drops, adds = _DROPS_AND_ADDS[np.searchsorted(_CUMULATIVE_CHANCE, rng.random() * _CUMULATIVE_CHANCE[-1])]
+        dropped = self._noisy_order(used, self._use_for_cost(current, used))[:drops]
         if len(dropped):
             unused = unused[(unused != dropped[0]) & (unused != dropped[-1])]
-            if adds and rng.random() < 0.7:
-                periods = periods & now.open[dropped].any(axis=0)
-        others = self._ranked(unused, self._slope[unused])
-        return SiteMove(
-            dropped,
-            others[:adds],
-            others[adds:],
-            periods,
-            periods if rng.random() < 0.6 else self._late_start(others[:1]),
-        )
+            if adds and rng.random() < _CHANCE_TO_TAKE_OVER:
+                periods = periods & current.open[dropped].any(axis=0)
+        others = self._noisy_order(unused, self._fixed_per_unit[unused])
+        added_periods = periods if rng.random() < _CHANCE_OF_THE_SAME_PERIODS else self._late_start(others[:1])
+        return SiteMove(dropped, others[:adds], others[adds:], periods, added_periods)
 
-    def _delay(self, now: Solution) -> SiteMove | None:
+    def _delay(self, current: Solution) -> SiteMove | None:
         """A site, or another of its role in its place, opens later. The more that saves, the likelier it is."""
         cost_data, sites, rng = self._choices.cost_data, self.sites, self._rng
-        in_use, start = now.open[sites].any(axis=1), now.open[sites].argmax(axis=1)
-        role, period = cost_data.role[sites], np.arange(now.open.shape[1])
+        in_use = current.open[sites].any(axis=1)
+        start = current.open[sites].argmax(axis=1)
+        role = cost_data.role[sites]
+        period = np.arange(current.open.shape[1])
         cost = self._cost_from[sites]
         cheapest = np.full(cost_data.min_open.shape, np.inf)
         np.minimum.at(cheapest, role[~in_use], cost[~in_use])
         paid = np.take_along_axis(cost, start[:, None], 1)
-        weight = (
-            (in_use & ~cost_data.open_before[sites])[:, None] * (period > start[:, None]) * _ODDS_A_PERIOD_LATER**period
-        )
-        odds = (paid - np.minimum(cost, cheapest[role])).clip(0) * weight
+        saving = (paid - np.minimum(cost, cheapest[role])).clip(0)
+        is_new = in_use & ~cost_data.open_before[sites]
+        is_later = is_new[:, None] & (period > start[:, None])
+        odds = np.where(is_later, saving * _ODDS_A_PERIOD_LATER**period, 0.0)
         if not odds.any():
             return None
-        old, first = np.unravel_index((odds / rng.exponential(size=odds.shape)).argmax(), odds.shape)
+        old, first = np.unravel_index(_weighted_draw(rng, odds), odds.shape)
         peers = np.append(old, np.flatnonzero((role == role[old]) & ~in_use))
-        new = peers[((paid[old] - cost[peers, first]) / rng.exponential(size=len(peers))).argmax()]
+        new = peers[_weighted_draw(rng, paid[old] - cost[peers, first])]
         return SiteMove(sites[[old]], sites[[new]], sites[:0], period >= 0, period >= first, is_delay=True)
 
     def apply(self, move: SiteMove, is_open: Flags) -> Flags:
         """Where the move takes a role past its cap, some of its other sites close."""
-        cost_data, is_open = self._choices.cost_data, is_open.copy()
+        cost_data = self._choices.cost_data
+        is_open = is_open.copy()
         is_open[move.dropped] &= ~move.periods | cost_data.must_open[move.dropped]
         is_open[move.added] |= move.added_periods & ~cost_data.must_close[move.added]
-        if len(move.added) and np.isfinite(cap := cost_data.max_open[role := cost_data.role[move.added[0]]]).any():
-            peers = self._rng.permutation(np.flatnonzero(cost_data.role == role))
-            excess = is_open[peers].sum(axis=0) - cap
-            for site in peers[np.argsort((peers[:, None] == move.added).any(axis=1), kind="stable")]:
-                closes = (excess > 0) & is_open[site] & ~cost_data.must_open[site]
-                is_open[site] &= ~closes
-                excess -= closes
+        if len(move.added):
+            self._close_above_cap(is_open, move.added)
         return is_open
 
-    def least_used_first(self, now: Solution) -> Ints:
-        """The open sites, by what passes them for their cost."""
-        in_use = self._in_use(now)
-        return in_use[np.argsort(self._use_for_cost(now, in_use))]
+    def _close_above_cap(self, is_open: Flags, added: Ints) -> None:
+        """In place and in random order, the added sites last."""
+        cost_data = self._choices.cost_data
+        role = cost_data.role[added[0]]
+        if np.isinf(cost_data.max_open[role]).all():
+            return
+        peers = self._rng.permutation(np.flatnonzero(cost_data.role == role))
+        excess = is_open[peers].sum(axis=0) - cost_data.max_open[role]
+        is_added = (peers[:, None] == added).any(axis=1)
+        for site in peers[np.argsort(is_added, kind="stable")]:
+            closes = (excess > 0) & is_open[site] & ~cost_data.must_open[site]
+            is_open[site] &= ~closes
+            excess -= closes
 
-    def thin_out(self, now: Solution) -> Flags:
-        """Several roles each lose a little-used site. Backorders that one such loss would not repay, all may."""
-        cost_data, is_open = self._choices.cost_data, now.open.copy()
-        in_use = self._in_use(now)
+    def least_used_first(self, current: Solution) -> Ints:
+        """The open sites, by their throughput over their fixed cost."""
+        in_use = self._in_use(current)
+        return in_use[np.argsort(self._use_for_cost(current, in_use))]
+
+    def drop_in_each_role(self, current: Solution) -> Flags:
+        """Most roles each lose a little-used site. Together they may save more than the backorders cost."""
+        cost_data = self._choices.cost_data
+        is_open = current.open.copy()
+        in_use = self._in_use(current)
         for role in np.unique(cost_data.role[in_use]):
             peers = in_use[cost_data.role[in_use] == role]
-            if len(peers) > 1 and self._rng.random() < 0.7:
-                site = self._ranked(peers, self._use_for_cost(now, peers))[0]
+            if len(peers) > 1 and self._rng.random() < _CHANCE_THAT_A_ROLE_DROPS:
+                site = self._noisy_order(peers, self._use_for_cost(current, peers))[0]
                 is_open[site] = cost_data.must_open[site]
         return is_open
 
-    def start_together(self, now: Solution) -> Flags:
-        """Each role has about as many sites as now, all from one early period. One site alone gains nothing by it."""
-        cost_data, rng, is_open = self._choices.cost_data, self._rng, now.open.copy()
+    def start_together(self, current: Solution) -> Flags:
+        """Each role keeps about its number of sites, and all open in one early period. One alone would gain nothing."""
+        cost_data, rng = self._choices.cost_data, self._rng
+        is_open = current.open.copy()
         period = np.arange(is_open.shape[1])
         first = min(rng.geometric(_ODDS_OF_NO_DELAY) - 1, period[-1])
-        in_use = self._in_use(now)
-        cost = (
-            self._cost_from[:, first] - cost_data.opening_cost[:, first] * cost_data.open_before + cost_data.step_cost
-        )
+        in_use = self._in_use(current)
+        already_paid = np.where(cost_data.open_before, cost_data.opening_cost[:, first], 0.0)
+        cost = self._cost_from[:, first] - already_paid + cost_data.step_cost
         for role, count in zip(*np.unique(cost_data.role[in_use], return_counts=True), strict=True):
             peers = self.sites[cost_data.role[self.sites] == role]
-            demerit = cost[peers].clip(1e-9) / self._units[peers] * rng.lognormal(0, 0.15, len(peers))
-            chosen = peers[np.argsort(demerit)[: max(count - rng.integers(2), 1)]]
+            score = cost[peers].clip(1e-9) / self._units[peers] * rng.lognormal(0, _NOISE_IN_A_JOINT_START, len(peers))
+            new_count = max(count - rng.integers(2), 1)
+            chosen = peers[np.argsort(score)[:new_count]]
             is_open[peers] = cost_data.must_open[peers]
             is_open[chosen] |= (period >= first) & ~cost_data.must_close[chosen]
         return is_open
 
-    def _in_use(self, now: Solution) -> Ints:
-        return self.sites[now.open[self.sites].any(axis=1)]
+    def _in_use(self, current: Solution) -> Ints:
+        return self.sites[current.open[self.sites].any(axis=1)]
 
-    def _use_for_cost(self, now: Solution, sites: Ints) -> Floats:
-        return now.throughput[sites].sum(axis=1) / self._lump[sites]
+    def _use_for_cost(self, current: Solution, sites: Ints) -> Floats:
+        return current.throughput[sites].sum(axis=1) / self._fixed_cost[sites]
 
-    def _ranked(self, sites: Ints, demerit: Floats) -> Ints:
-        """Those with the least demerit tend to come first."""
-        noise = self._rng.normal(0, 0.3 * 8 ** self._rng.random(), len(sites))
-        return sites[np.argsort(np.log(demerit + 1e-300) + noise, kind="stable")]
+    def _noisy_order(self, sites: Ints, score: Floats) -> Ints:
+        """Those with the lowest score tend to come first."""
+        noise = self._rng.normal(0, _LEAST_NOISE * _NOISE_RANGE ** self._rng.random(), len(sites))
+        return sites[np.argsort(np.log(score + 1e-300) + noise, kind="stable")]
 
     def _late_start(self, sites: Ints) -> Flags:
         """From a period that tends to be early, and cheap to open in."""
         cost = self._choices.cost_data.opening_cost[sites].sum(axis=0)
         period = np.arange(len(cost))
-        return period >= ((np.abs(cost) + 1e-9) * (1 + period) * self._rng.exponential(size=len(cost))).argmin()
+        score = (np.abs(cost) + 1e-9) * (1 + period) * self._rng.exponential(size=len(cost))
+        return period >= score.argmin()
 
-    def _periods(self) -> Flags:
-        """All of them, or those before, from or at one."""
+    def _draw_periods(self) -> Flags:
+        """All of them, or those from, up to or at one period, which tends to be early."""
+        rng = self._rng
         count = self._choices.is_free.shape[1]
-        period, kind, cut = np.arange(count), self._rng.random(), self._rng.integers(count)
-        cut = min(cut, self._rng.integers(count))
-        if kind < 0.5:
+        period = np.arange(count)
+        kind = rng.random()
+        cut = min(rng.integers(count), rng.integers(count))
+        if kind < _ALL_PERIODS:
             return period >= 0
-        return period >= cut if kind < 0.7 else period <= cut if kind < 0.9 else period == cut
+        if kind < _FROM_A_PERIOD:
+            return period >= cut
+        if kind < _UP_TO_A_PERIOD:
+            return period <= cut
+        return period == cut
+
+
+def _weighted_draw(rng: np.random.Generator, weights: Floats) -> int:
+    """A flat index, drawn in proportion to the weights."""
+    return int((weights / rng.exponential(size=weights.shape)).argmax())

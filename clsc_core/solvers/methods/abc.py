@@ -7,16 +7,16 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
-from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
+from clsc_core.solvers.methods.encodings.keys import RandomKeyEncoding, RandomKeyParameters
 from clsc_core.solvers.methods.framework.fitness import Fitness
-from clsc_core.solvers.methods.framework.loop import Steps, explore
-from clsc_core.solvers.methods.framework.parameters import as_printed
+from clsc_core.solvers.methods.framework.loop import Iterations, run_method
+from clsc_core.solvers.methods.framework.parameters import paper_presets
 from clsc_core.solvers.methods.framework.selection import roulette
 
 
 @dataclass(frozen=True)
-class Parameters(KeyParameters):
-    PRESETS = as_printed(
+class Parameters(RandomKeyParameters):
+    PRESETS = paper_presets(
         {
             "paper": {"inertia": 0},
             "paper-small": {"inertia": 0, "bees": 150},
@@ -28,38 +28,41 @@ class Parameters(KeyParameters):
     reach: float = number(0.1, "The share of the keys that a visit changes; always at least one.", 0, 1)
 
 
-def forage(source: Floats, other: Floats, changed: Ints, steps: Floats) -> Floats:
+def neighbour_of(source: Floats, other: Floats, changed: Ints, steps: Floats) -> Floats:
     """Some keys move away from another source's or towards them, by `steps` in [-1, 1] of the distance."""
-    nearby = source.copy()
-    nearby[changed] += steps * (source[changed] - other[changed])
-    return nearby.clip(0, 1)
+    neighbour = source.copy()
+    neighbour[changed] += steps * (source[changed] - other[changed])
+    return neighbour.clip(0, 1)
 
 
-def swarm(fitness: Fitness, p: Parameters) -> Steps:
-    keys, rng, count = Keys(fitness, p), fitness.rng, p.bees // 2
-    sources = keys.random(count)
-    values, fruitless = keys.values(sources), np.zeros(count, int)
+def iterate(fitness: Fitness, p: Parameters) -> Iterations:
+    encoding, rng = RandomKeyEncoding(fitness, p), fitness.rng
+    count = p.bees // 2  # of food sources, each with one employed bee
+    sources = encoding.random(count)
+    values = encoding.evaluate_all(sources)
+    failures = np.zeros(count, int)
 
     def visit(source: int) -> None:
         other = sources[(source + rng.integers(1, count)) % count]
-        changed = np.union1d(np.flatnonzero(rng.random(keys.size) < p.reach), [keys.pick()])
-        nearby = forage(sources[source], other, changed, rng.uniform(-1, 1, len(changed)))
-        value = keys.value(nearby)
-        fruitless[source] = 0 if value < values[source] else fruitless[source] + 1
+        changed = np.union1d(np.flatnonzero(rng.random(encoding.size) < p.reach), [encoding.pick()])
+        neighbour = neighbour_of(sources[source], other, changed, rng.uniform(-1, 1, len(changed)))
+        value = encoding.evaluate(neighbour)
+        failures[source] = 0 if value < values[source] else failures[source] + 1
         if value <= values[source]:
-            sources[source], values[source] = nearby, value
+            sources[source], values[source] = neighbour, value
 
     while True:
         for employed in range(count):
             visit(employed)
-        for followed in roulette(rng, values, p.bees - count):
-            visit(followed)
-        spent = fruitless >= p.limit
-        sources[spent], fruitless[spent] = keys.random(spent.sum()), 0
-        values[spent] = keys.values(sources[spent])
-        keys.improve(sources, values)
+        for chosen_by_onlooker in roulette(rng, values, p.bees - count):
+            visit(chosen_by_onlooker)
+        abandoned = failures >= p.limit
+        sources[abandoned] = encoding.random(abandoned.sum())
+        failures[abandoned] = 0
+        values[abandoned] = encoding.evaluate_all(sources[abandoned])
+        encoding.end_iteration(sources, values)
         yield values
 
 
 def run(incumbent: Incumbent, parameters: Parameters) -> None:
-    explore(incumbent, parameters, swarm)
+    run_method(incumbent, parameters, iterate)

@@ -11,19 +11,20 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number, switch
-from clsc_core.solvers.construction.greedy import BY_COST
-from clsc_core.solvers.methods.encodings.pheromone import StretchTrail, powered
-from clsc_core.solvers.methods.framework.fitness import Fitness, Trial
-from clsc_core.solvers.methods.framework.loop import Steps, explore
-from clsc_core.solvers.methods.framework.parameters import Common, as_printed
+from clsc_core.solvers.construction.greedy import BY_VISIBILITY
+from clsc_core.solvers.methods.encodings.pheromone import ShiftPheromone, relative_power
+from clsc_core.solvers.methods.framework.fitness import Candidate, Fitness
+from clsc_core.solvers.methods.framework.loop import Iterations, run_method
+from clsc_core.solvers.methods.framework.parameters import MethodParameters, paper_presets
 
 _DRAWS_FOR_EACH_ORDER = 12
+# The cost of the best ant in the paper's worked example.
 _PAPERS_COST = 33_250
 
 
 @dataclass(frozen=True)
-class Parameters(Common):
-    PRESETS = as_printed(
+class Parameters(MethodParameters):
+    PRESETS = paper_presets(
         {
             "paper": {"floor": 0, "scaled": False, "deposit": 500, "iterations": 10},
             "seven-echelon": {"floor": 0, "scaled": False, "iterations": 50, "beta": 0, "deposit": 10_000},
@@ -40,36 +41,41 @@ class Parameters(Common):
 
 
 def update(pheromone: Floats, used: Ints, best_cost: float, p: Parameters) -> Floats:
-    """Equations 11 and 12. For a profit, the seven-echelon paper divides by that."""
+    """Equations 11 and 12. The seven-echelon paper maximises a profit, and divides by that in place of the cost."""
     pheromone = p.persistence * pheromone
     pheromone[used] += p.deposit / (_PAPERS_COST if p.scaled else max(abs(best_cost), 1e-9))
     return np.maximum(pheromone, p.floor * pheromone.max(initial=0.0))
 
 
-def send_ant(fitness: Fitness, trail: Floats, beta: float, stretches: StretchTrail) -> Trial:
+def _construct_ant(fitness: Fitness, weights: Floats, beta: float, shifts: ShiftPheromone) -> Candidate:
     decoder, rng = fitness.decoder, fitness.rng
     orders = rng.permutation(len(decoder.is_return))
     # Within each period, what is recovered must be known before it is decided what to make.
-    orders = orders[np.lexsort((~decoder.is_return[orders], decoder.ground.order_period[orders]))]
+    orders = orders[np.lexsort((~decoder.is_return[orders], decoder.data.order_period[orders]))]
     draws = rng.random(_DRAWS_FOR_EACH_ORDER * len(orders) + 1)
-    sketch = decoder.decode(decoder.guide(rule=BY_COST, trail=trail, beta=beta, draws=draws), orders)
-    return fitness.evaluate(sketch, stretches.draw())
+    constructed = decoder.decode(decoder.guide(rule=BY_VISIBILITY, pheromone=weights, beta=beta, draws=draws), orders)
+    return fitness.evaluate(constructed, shifts.draw())
 
 
-def forage(fitness: Fitness, p: Parameters) -> Steps:
-    pheromone, stretches = np.full(len(fitness.choices.net.arcs), p.initial), StretchTrail(fitness)
+def iterate(fitness: Fitness, p: Parameters) -> Iterations:
+    pheromone = np.full(len(fitness.choices.net.arcs), p.initial)
+    shifts = ShiftPheromone(fitness)
     while True:
-        trail = powered(pheromone, p.alpha)
+        weights = relative_power(pheromone, p.alpha)
         values, best = np.zeros(p.ants), None
         for ant in range(p.ants):
-            trial = send_ant(fitness, trail, p.beta, stretches)
-            values[ant], best = trial.value, best if best and best.value <= trial.value else trial
+            candidate = _construct_ant(fitness, weights, p.beta, shifts)
+            values[ant] = candidate.value
+            if best is None or candidate.value < best.value:
+                best = candidate
         assert best is not None
-        best = min(best, fitness.end_iteration() or best, key=lambda each: each.value)
+        found = fitness.end_iteration()
+        if found is not None and found.value < best.value:
+            best = found
         pheromone = update(pheromone, best.solution.amounts.arcs, fitness.best_value, p)
-        stretches.update(best, p.persistence)
+        shifts.update(best, p.persistence)
         yield values
 
 
 def run(incumbent: Incumbent, parameters: Parameters) -> None:
-    explore(incumbent, parameters, forage)
+    run_method(incumbent, parameters, iterate)

@@ -7,18 +7,18 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
-from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
+from clsc_core.solvers.methods.encodings.keys import RandomKeyEncoding, RandomKeyParameters
 from clsc_core.solvers.methods.framework.fitness import Fitness
-from clsc_core.solvers.methods.framework.loop import Steps, explore
-from clsc_core.solvers.methods.framework.parameters import as_printed
+from clsc_core.solvers.methods.framework.loop import Iterations, run_method
+from clsc_core.solvers.methods.framework.parameters import paper_presets
 from clsc_core.solvers.methods.framework.selection import fittest, roulette
 
 _BLEND_REACH = 0.5
 
 
 @dataclass(frozen=True)
-class Parameters(KeyParameters):
-    PRESETS = as_printed(
+class Parameters(RandomKeyParameters):
+    PRESETS = paper_presets(
         {
             "paper": {"inertia": 0},
             "paper-small": {"inertia": 0, "arithmetic_rate": 0.1, "blend_rate": 0.3, "mutation_rate": 0.5},
@@ -49,31 +49,33 @@ def inversion(keys: Floats, start: int, end: int) -> Floats:
     return np.concatenate([keys[:start], keys[start:end][::-1], keys[end:]])
 
 
-def evolve(fitness: Fitness, p: Parameters) -> Steps:
-    keys, rng = Keys(fitness, p), fitness.rng
-    population = keys.random(p.population)
-    values = keys.values(population)
+def iterate(fitness: Fitness, p: Parameters) -> Iterations:
+    encoding, rng = RandomKeyEncoding(fitness, p), fitness.rng
+    population = encoding.random(p.population)
+    values = encoding.evaluate_all(population)
 
-    def couples(rate: float) -> Floats:
-        return population[roulette(rng, values, (int(np.ceil(rate * p.population)), 2))]
+    def parents(rate: float) -> Floats:
+        pairs = int(np.ceil(rate * p.population))
+        return population[roulette(rng, values, (pairs, 2))]
 
     while True:
-        keys.improve(population, values)
+        encoding.end_iteration(population, values)
         yield values
         children = [
-            *(arithmetic_crossover(one, other, rng.random()) for one, other in couples(p.arithmetic_rate)),
-            *(blend_crossover(one, other, rng.random(keys.size)) for one, other in couples(p.blend_rate)),
+            *(arithmetic_crossover(one, other, rng.random()) for one, other in parents(p.arithmetic_rate)),
+            *(blend_crossover(one, other, rng.random(encoding.size)) for one, other in parents(p.blend_rate)),
             *(
-                single_point_crossover(one, other, int(rng.integers(keys.size)))
-                for one, other in couples(p.single_point_rate)
+                single_point_crossover(one, other, int(rng.integers(encoding.size)))
+                for one, other in parents(p.single_point_rate)
             ),
-            *(inversion(one, *np.sort(rng.integers(keys.size + 1, size=2))) for one, _ in couples(p.mutation_rate)),
+            *(inversion(one, *np.sort(rng.integers(encoding.size + 1, size=2))) for one, _ in parents(p.mutation_rate)),
         ]
         if not children:
             return
         everyone = np.vstack([population, children])
-        population, values = fittest(everyone, np.append(values, keys.values(np.array(children))), p.population)
+        values = np.append(values, encoding.evaluate_all(np.array(children)))
+        population, values = fittest(everyone, values, p.population)
 
 
 def run(incumbent: Incumbent, parameters: Parameters) -> None:
-    explore(incumbent, parameters, evolve)
+    run_method(incumbent, parameters, iterate)

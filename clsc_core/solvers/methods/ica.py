@@ -7,10 +7,10 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats, Ints, sum_by
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
-from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
+from clsc_core.solvers.methods.encodings.keys import RandomKeyEncoding, RandomKeyParameters
 from clsc_core.solvers.methods.framework.fitness import Fitness
-from clsc_core.solvers.methods.framework.loop import Steps, explore
-from clsc_core.solvers.methods.framework.parameters import as_printed
+from clsc_core.solvers.methods.framework.loop import Iterations, run_method
+from clsc_core.solvers.methods.framework.parameters import paper_presets
 from clsc_core.solvers.methods.framework.selection import roulette
 from clsc_core.tables.problems import InputError
 
@@ -18,8 +18,8 @@ _REDRAWN_IN_A_REVOLUTION = 0.1
 
 
 @dataclass(frozen=True)
-class Parameters(KeyParameters):
-    PRESETS = as_printed(
+class Parameters(RandomKeyParameters):
+    PRESETS = paper_presets(
         {
             "paper": {"inertia": 0},
             "paper-small": {"inertia": 0, "countries": 100, "revolution_rate": 0.3},
@@ -39,58 +39,60 @@ class Parameters(KeyParameters):
             raise InputError(f"There must be more countries ({self.countries}) than empires ({self.empires}).")
 
 
-def assimilate(colonies: Floats, rulers: Floats, stride: Floats, sway: Floats, p: Parameters) -> Floats:
-    """`stride` in [0, 1] is drawn for each colony, and `sway` in [-1, 1] for each key."""
-    return (colonies + p.assimilation * (stride + p.deflection * sway) * (rulers - colonies)).clip(0, 1)
+def assimilate(colonies: Floats, imperialists: Floats, step: Floats, deviation: Floats, p: Parameters) -> Floats:
+    """`step` in [0, 1] is drawn for each colony, and `deviation` in [-1, 1] for each key."""
+    return (colonies + p.assimilation * (step + p.deflection * deviation) * (imperialists - colonies)).clip(0, 1)
 
 
-def crown(ruler: Ints, values: Floats) -> None:
-    """`ruler` gives each country's imperialist, which is its own. A colony that is better takes its place."""
-    for imperialist in np.unique(ruler):
-        members = np.flatnonzero(ruler == imperialist)
+def promote_best_colonies(imperialist_of: Ints, values: Floats) -> None:
+    """A colony that is better than its imperialist takes its place. An imperialist is its own `imperialist_of`."""
+    for imperialist in np.unique(imperialist_of):
+        members = np.flatnonzero(imperialist_of == imperialist)
         if values[members].min() < values[imperialist]:
-            ruler[members] = members[values[members].argmin()]
+            imperialist_of[members] = members[values[members].argmin()]
 
 
-def total_costs(ruler: Ints, values: Floats, colony_weight: float) -> tuple[Ints, Floats]:
+def total_costs(imperialist_of: Ints, values: Floats, colony_weight: float) -> tuple[Ints, Floats]:
     """The imperialists, and for each its cost plus a share of its colonies' mean."""
-    imperialists, empire = np.unique(ruler, return_inverse=True)
+    imperialists, empire = np.unique(imperialist_of, return_inverse=True)
     colonies = np.bincount(empire) - 1
     mean = (sum_by(empire, values, len(imperialists)) - values[imperialists]) / colonies.clip(1)
     return imperialists, values[imperialists] + colony_weight * np.where(colonies, mean, values.max())
 
 
-def compete(rng: np.random.Generator, ruler: Ints, values: Floats, colony_weight: float) -> None:
+def compete(rng: np.random.Generator, imperialist_of: Ints, values: Floats, colony_weight: float) -> None:
     """The weakest empire loses its weakest colony, likelier to a strong one. With none left, it falls."""
-    imperialists, costs = total_costs(ruler, values, colony_weight)
+    imperialists, costs = total_costs(imperialist_of, values, colony_weight)
     if len(imperialists) > 1:
         weakest = costs.argmax()
         winner = np.delete(imperialists, weakest)[roulette(rng, np.delete(costs, weakest), 1)[0]]
-        members = np.flatnonzero(ruler == imperialists[weakest])
+        members = np.flatnonzero(imperialist_of == imperialists[weakest])
         colonies = members[members != imperialists[weakest]]
-        ruler[members if len(colonies) <= 1 else colonies[values[colonies].argmax()]] = winner
+        lost = members if len(colonies) <= 1 else colonies[values[colonies].argmax()]
+        imperialist_of[lost] = winner
 
 
-def conquer(fitness: Fitness, p: Parameters) -> Steps:
-    keys, rng = Keys(fitness, p), fitness.rng
-    countries = keys.random(p.countries)
-    values = keys.values(countries)
+def iterate(fitness: Fitness, p: Parameters) -> Iterations:
+    encoding, rng = RandomKeyEncoding(fitness, p), fitness.rng
+    countries = encoding.random(p.countries)
+    values = encoding.evaluate_all(countries)
     imperialists = np.argsort(values, kind="stable")[: p.empires]
-    ruler = imperialists[roulette(rng, values[imperialists], p.countries)]
-    ruler[imperialists] = imperialists
+    imperialist_of = imperialists[roulette(rng, values[imperialists], p.countries)]
+    imperialist_of[imperialists] = imperialists
     while True:
-        keys.improve(countries, values)
+        encoding.end_iteration(countries, values)
         yield values
-        crown(ruler, values)
-        compete(rng, ruler, values, p.colony_weight)
-        colonies = np.flatnonzero(ruler != np.arange(p.countries))
-        stride, sway = rng.random((len(colonies), 1)), rng.uniform(-1, 1, (len(colonies), keys.size))
-        moved = assimilate(countries[colonies], countries[ruler[colonies]], stride, sway, p)
+        promote_best_colonies(imperialist_of, values)
+        compete(rng, imperialist_of, values, p.colony_weight)
+        colonies = np.flatnonzero(imperialist_of != np.arange(p.countries))
+        step = rng.random((len(colonies), 1))
+        deviation = rng.uniform(-1, 1, (len(colonies), encoding.size))
+        moved = assimilate(countries[colonies], countries[imperialist_of[colonies]], step, deviation, p)
         revolts = rng.random((len(colonies), 1)) < p.revolution_rate
         redrawn = revolts & (rng.random(moved.shape) < _REDRAWN_IN_A_REVOLUTION)
-        countries[colonies] = np.where(redrawn, keys.random(len(colonies)), moved)
-        values[colonies] = keys.values(countries[colonies])
+        countries[colonies] = np.where(redrawn, encoding.random(len(colonies)), moved)
+        values[colonies] = encoding.evaluate_all(countries[colonies])
 
 
 def run(incumbent: Incumbent, parameters: Parameters) -> None:
-    explore(incumbent, parameters, conquer)
+    run_method(incumbent, parameters, iterate)

@@ -7,15 +7,15 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
-from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
+from clsc_core.solvers.methods.encodings.keys import RandomKeyEncoding, RandomKeyParameters
 from clsc_core.solvers.methods.framework.fitness import Fitness
-from clsc_core.solvers.methods.framework.loop import Steps, explore
-from clsc_core.solvers.methods.framework.parameters import as_printed
+from clsc_core.solvers.methods.framework.loop import Iterations, run_method
+from clsc_core.solvers.methods.framework.parameters import paper_presets
 
 
 @dataclass(frozen=True)
-class Parameters(KeyParameters):
-    PRESETS = as_printed(
+class Parameters(RandomKeyParameters):
+    PRESETS = paper_presets(
         {
             "paper": {"inertia": 0},
             "paper-small": {"inertia": 0, "swarm_pull": 1.5},
@@ -34,21 +34,23 @@ def accelerate(velocity: Floats, to_own: Floats, to_swarm: Floats, draws: Floats
     return (p.damping * velocity + pull).clip(-p.top_speed, p.top_speed)
 
 
-def fly(fitness: Fitness, p: Parameters) -> Steps:
-    keys = Keys(fitness, p)
-    place = keys.random(p.particles)
-    velocity, values = np.zeros(place.shape), keys.values(place)
-    own_best, own_values = place.copy(), values.copy()
+def iterate(fitness: Fitness, p: Parameters) -> Iterations:
+    encoding = RandomKeyEncoding(fitness, p)
+    position = encoding.random(p.particles)
+    velocity = np.zeros(position.shape)
+    values = encoding.evaluate_all(position)
+    own_best, own_values = position.copy(), values.copy()
     while True:
-        keys.improve(own_best, own_values)
+        encoding.end_iteration(own_best, own_values)
         yield values
-        swarm_best, draws = own_best[own_values.argmin()], fitness.rng.random((2, *place.shape))
-        velocity = accelerate(velocity, own_best - place, swarm_best - place, draws, p)
-        place = (place + velocity).clip(0, 1)
-        values = keys.values(place)
+        swarm_best = own_best[own_values.argmin()]
+        draws = fitness.rng.random((2, *position.shape))
+        velocity = accelerate(velocity, own_best - position, swarm_best - position, draws, p)
+        position = (position + velocity).clip(0, 1)
+        values = encoding.evaluate_all(position)
         gains = values < own_values
-        own_best[gains], own_values[gains] = place[gains], values[gains]
+        own_best[gains], own_values[gains] = position[gains], values[gains]
 
 
 def run(incumbent: Incumbent, parameters: Parameters) -> None:
-    explore(incumbent, parameters, fly)
+    run_method(incumbent, parameters, iterate)

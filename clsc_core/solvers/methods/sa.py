@@ -8,19 +8,21 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number, switch
-from clsc_core.solvers.methods.encodings.keys import KeyParameters, Keys
+from clsc_core.solvers.methods.encodings.keys import RandomKeyEncoding, RandomKeyParameters
 from clsc_core.solvers.methods.framework.fitness import Fitness
-from clsc_core.solvers.methods.framework.loop import Steps, explore
-from clsc_core.solvers.methods.framework.parameters import as_printed
+from clsc_core.solvers.methods.framework.loop import Iterations, run_method
+from clsc_core.solvers.methods.framework.parameters import paper_presets
 
 # The paper's temperature of 2,000 goes with costs of about this size.
 _PAPERS_COST = 14e6
+# At this share of the first temperature, the search is reheated.
 _FROZEN = 1e-4
+_CHANCE_TO_REDRAW_A_KEY = 0.5
 
 
 @dataclass(frozen=True)
-class Parameters(KeyParameters):
-    PRESETS = as_printed(
+class Parameters(RandomKeyParameters):
+    PRESETS = paper_presets(
         {
             "paper": {"inertia": 0, "scaled": False},
             "paper-medium": {"inertia": 0, "scaled": False, "cooling": 0.9},
@@ -33,7 +35,9 @@ class Parameters(KeyParameters):
 
 
 def acceptance(rise: float, temperature: float) -> float:
-    return 1.0 if rise <= 0 else math.exp(-rise / temperature) if temperature else 0.0
+    if rise <= 0:
+        return 1.0
+    return math.exp(-rise / temperature) if temperature else 0.0
 
 
 def exchange(keys: Floats, one: int, other: int) -> Floats:
@@ -42,25 +46,26 @@ def exchange(keys: Floats, one: int, other: int) -> Floats:
     return neighbour
 
 
-def anneal(fitness: Fitness, p: Parameters) -> Steps:
-    keys, rng = Keys(fitness, p), fitness.rng
-    now = keys.random(1)
-    value, heat = keys.values(now), 1.0
+def iterate(fitness: Fitness, p: Parameters) -> Iterations:
+    encoding, rng = RandomKeyEncoding(fitness, p), fitness.rng
+    current = encoding.random(1)  # a population of one
+    value = encoding.evaluate_all(current)
+    cooled_to = 1.0  # of the first temperature
     while True:
         visited = np.zeros(p.moves)
         for move in range(p.moves):
-            neighbour = exchange(now[0], keys.pick(), keys.pick())
-            if rng.random() < 0.5:
-                neighbour[keys.pick()] = rng.random()
-            tried = keys.value(neighbour)
+            neighbour = exchange(current[0], encoding.pick(), encoding.pick())
+            if rng.random() < _CHANCE_TO_REDRAW_A_KEY:
+                neighbour[encoding.pick()] = rng.random()
+            tried = encoding.evaluate(neighbour)
             scale = abs(fitness.best_value) / _PAPERS_COST if p.scaled else 1.0
-            if rng.random() < acceptance(tried - value[0], heat * scale * p.temperature):
-                now[0], value[0] = neighbour, tried
+            if rng.random() < acceptance(tried - value[0], cooled_to * scale * p.temperature):
+                current[0], value[0] = neighbour, tried
             visited[move] = value[0]
-        keys.improve(now, value)
+        encoding.end_iteration(current, value)
         yield visited
-        heat = heat * p.cooling if heat > _FROZEN else 1.0
+        cooled_to = cooled_to * p.cooling if cooled_to > _FROZEN else 1.0
 
 
 def run(incumbent: Incumbent, parameters: Parameters) -> None:
-    explore(incumbent, parameters, anneal)
+    run_method(incumbent, parameters, iterate)

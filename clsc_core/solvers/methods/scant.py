@@ -2,17 +2,19 @@
 
 import itertools
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
-from clsc_core.solvers.construction.greedy import BY_TRAIL
-from clsc_core.solvers.methods.encodings.pheromone import StretchTrail
-from clsc_core.solvers.methods.encodings.scant_pheromone import Connections, Lots, Sequence, Structure
-from clsc_core.solvers.methods.framework.fitness import Fitness, Trial
-from clsc_core.solvers.methods.framework.loop import Steps, explore
-from clsc_core.solvers.methods.framework.parameters import MOST_COUNT, Common, as_printed
+from clsc_core.solvers.construction.greedy import BY_PHEROMONE
+from clsc_core.solvers.methods.encodings.pheromone import ShiftPheromone
+from clsc_core.solvers.methods.encodings.scant_pheromone import LanePheromone, Lots, SequencePheromone, SitePheromone
+from clsc_core.solvers.methods.framework.fitness import Candidate, Fitness
+from clsc_core.solvers.methods.framework.loop import Iterations, run_method
+from clsc_core.solvers.methods.framework.parameters import MOST_COUNT, MethodParameters, paper_presets
 
 _DRAWS_FOR_EACH_LOT = 12
 # A smaller gain than this does not end a stagnation.
@@ -20,8 +22,8 @@ _EPSILON = 0.01
 
 
 @dataclass(frozen=True)
-class Parameters(Common):
-    PRESETS = as_printed({"paper": {"ants": 2, "beta": 2, "horizon": 400_000, "iterations": 400_000}})
+class Parameters(MethodParameters):
+    PRESETS = paper_presets({"paper": {"ants": 2, "beta": 2, "horizon": 400_000, "iterations": 400_000}})
     ants: int = number(20, "Designs built in each iteration.", 1, 100_000)
     alpha: float = number(1.0, "The weight of pheromone.", 0, 10)
     beta: float = number(4.0, "The weight of nearness, or of cheapness where a lane has no distance.", 0, 20)
@@ -40,37 +42,54 @@ def chance_of_best_so_far(iteration: int, horizon: int) -> float:
     return best_so_far / (best_so_far + iteration_best)
 
 
-def forage(fitness: Fitness, p: Parameters) -> Steps:
+class _Ant(NamedTuple):
+    candidate: Candidate
+    lot_order: Ints
+
+
+def iterate(fitness: Fitness, p: Parameters) -> Iterations:
     decoder, rng = fitness.decoder, fitness.rng
-    lots, stretches = Lots(fitness, p.lot), StretchTrail(fitness)
-    sequence, connections, structure = Sequence(fitness, lots), Connections(fitness, p.beta), Structure(fitness)
-    resets = itertools.cycle([sequence.reset, connections.reset, structure.reset])
-    best: tuple[Trial, np.ndarray] | None = None
+    lots = Lots(fitness, p.lot)
+    sequence = SequencePheromone(fitness, lots)
+    lanes = LanePheromone(fitness, p.beta)
+    sites = SitePheromone(fitness)
+    shifts = ShiftPheromone(fitness)
+    resets = itertools.cycle([sequence.reset, lanes.reset, sites.reset])
+
+    def construct_ant(weights: Floats) -> _Ant:
+        allowed, rank = sites.draw()
+        lot_order = sequence.draw()
+        draws = rng.random(_DRAWS_FOR_EACH_LOT * len(lots.order) + 1)
+        policy = decoder.guide(rule=BY_PHEROMONE, allowed=allowed, rank=rank, pheromone=weights, draws=draws)
+        constructed = decoder.decode(policy, lots.order[lot_order], lots.part[lot_order])
+        return _Ant(fitness.evaluate(constructed, shifts.draw()), lot_order)
+
+    best_so_far: _Ant | None = None
     stagnant = 0
     for iteration in itertools.count(1):
-        trail, ants = connections.weights(p.alpha), []
-        for _ in range(p.ants):
-            allowed, rank = structure.draw()
-            turns, draws = sequence.draw(), rng.random(_DRAWS_FOR_EACH_LOT * len(lots.order) + 1)
-            guide = decoder.guide(rule=BY_TRAIL, allowed=allowed, rank=rank, trail=trail, draws=draws)
-            sketch = decoder.decode(guide, lots.order[turns], lots.part[turns])
-            ants.append((fitness.evaluate(sketch, stretches.draw()), turns))
-        leader = min(ants, key=lambda ant: ant[0].value)
-        if (found := fitness.end_iteration()) and found.value < leader[0].value:
-            leader = found, leader[1]
-        stagnant = 0 if best is None or leader[0].value < best[0].value - _EPSILON else stagnant + 1
-        best = leader if best is None or leader[0].value < best[0].value else best
+        weights = lanes.weights(p.alpha)
+        ants = [construct_ant(weights) for _ in range(p.ants)]
+        iteration_best = min(ants, key=lambda ant: ant.candidate.value)
+        found = fitness.end_iteration()
+        if found is not None and found.value < iteration_best.candidate.value:
+            iteration_best = _Ant(found, iteration_best.lot_order)
+        value = iteration_best.candidate.value
+        has_gained = best_so_far is None or value < best_so_far.candidate.value - _EPSILON
+        stagnant = 0 if has_gained else stagnant + 1
+        if best_so_far is None or value < best_so_far.candidate.value:
+            best_so_far = iteration_best
 
-        trial, turns = best if rng.random() < chance_of_best_so_far(iteration, p.horizon) else leader
-        sequence.update(turns, p.persistence)
-        connections.update(trial.solution, p.persistence)
-        structure.update(trial.solution, p.persistence)
-        stretches.update(trial, p.persistence)
+        takes_best_so_far = rng.random() < chance_of_best_so_far(iteration, p.horizon)
+        candidate, lot_order = best_so_far if takes_best_so_far else iteration_best
+        sequence.update(lot_order, p.persistence)
+        lanes.update(candidate.solution, p.persistence)
+        sites.update(candidate.solution, p.persistence)
+        shifts.update(candidate, p.persistence)
         if stagnant >= p.stagnation:
             next(resets)()
             stagnant = 0
-        yield np.array([trial.value for trial, _ in ants])
+        yield np.array([ant.candidate.value for ant in ants])
 
 
 def run(incumbent: Incumbent, parameters: Parameters) -> None:
-    explore(incumbent, parameters, forage)
+    run_method(incumbent, parameters, iterate)

@@ -10,42 +10,43 @@ PLANTS = {
 }
 
 
-def sketched(net, **guide):
+def decoded(net, **policy):
     fitness, _ = fitness_for(net)
-    sketch, arrays = fitness.decoder.decode(fitness.decoder.guide(**guide)), fitness.choices.net
-    amounts, names, arcs = sketch.solution.amounts, arrays.site_names, arrays.arcs
+    constructed = fitness.decoder.decode(fitness.decoder.guide(**policy))
+    amounts = constructed.solution.amounts
+    names, arcs = fitness.choices.net.site_names, fitness.choices.net.arcs
     lanes = [f"{names[arcs.origin[arc]]}{names[arcs.destination[arc]]}{arcs.period[arc] + 1}" for arc in amounts.arcs]
-    return sketch, dict(zip(lanes, amounts.flow.tolist(), strict=True))
+    return constructed, dict(zip(lanes, amounts.flow.tolist(), strict=True))
 
 
 def test_an_order_is_split_when_a_site_fills():
-    sketch, flows = sketched(network(PLANTS))
-    assert (flows, sketch.solution.cost) == ({"AC1": 25, "BC1": 5}, 45)
+    constructed, flows = decoded(network(PLANTS))
+    assert (flows, constructed.solution.cost) == ({"AC1": 25, "BC1": 5}, 45)
 
 
 def test_repair_takes_the_highest_in_rank():
     allowed, rank = np.array([[True], [False], [False], [False]]), np.array([[0], [0.2], [0.9], [0]])
-    assert sketched(network(PLANTS), allowed=allowed, rank=rank)[1] == {"AC1": 25, "DC1": 5}
+    assert decoded(network(PLANTS), allowed=allowed, rank=rank)[1] == {"AC1": 25, "DC1": 5}
 
 
 def test_a_cap_on_sites_holds_even_if_demand_is_missed():
-    sketch, flows = sketched(network(PLANTS, roles="role,max_open\nplant,1"))
-    assert (flows, sketch.is_whole) == ({"AC1": 25}, False)
+    constructed, flows = decoded(network(PLANTS, roles="role,max_open\nplant,1"))
+    assert (flows, constructed.is_complete) == ({"AC1": 25}, False)
 
 
 def test_an_order_is_left_when_its_penalty_is_cheaper():
-    sketch, flows = sketched(network(PLANTS, demand="customer,quantity,shortage_cost\nC,30,1.5"))
-    assert (flows, sketch.solution.cost, sketch.is_whole) == ({"AC1": 25}, 37.5, True)
+    constructed, flows = decoded(network(PLANTS, demand="customer,quantity,shortage_cost\nC,30,1.5"))
+    assert (flows, constructed.solution.cost, constructed.is_complete) == ({"AC1": 25}, 37.5, True)
 
 
-def test_a_delivery_that_runs_dry_upstream_is_cut_back_and_the_rest_put_off():
+def test_a_delivery_that_lacks_supply_upstream_is_cut_back_and_the_rest_backordered():
     net = network(
         sites="site,role,capacity\nP,plant,20\nW,warehouse,\nC,customer,",
         demand="customer,period,quantity,backorder_cost\nC,1,30,7\nC,2,5,7",
         lanes="origin,destination,unit_cost\nP,W,1\nW,C,1",
     )
-    sketch, flows = sketched(net)
-    assert (flows, sketch.solution.cost) == ({"WC1": 20, "PW1": 20, "WC2": 15, "PW2": 15}, 140)
+    constructed, flows = decoded(net)
+    assert (flows, constructed.solution.cost) == ({"WC1": 20, "PW1": 20, "WC2": 15, "PW2": 15}, 140)
 
 
 def test_recovered_parts_are_divided_between_disposal_and_production():
@@ -57,4 +58,4 @@ def test_recovered_parts_are_divided_between_disposal_and_production():
         splits="site,destination,share\nR,plant,0.3",
         lanes="origin,destination,unit_cost\nS,P,1\nP,C,1\nC,R,1\nR,P,1\nR,D,1",
     )
-    assert sketched(net)[1] == approx({"CR1": 5, "RD1": 7, "PC1": 10, "RP1": 3, "SP1": 27})
+    assert decoded(net)[1] == approx({"CR1": 5, "RD1": 7, "PC1": 10, "RP1": 3, "SP1": 27})

@@ -11,16 +11,16 @@ SITES = "site,role,fixed_cost\nA,plant,100\nB,plant,30\nC1,customer,\nC2,custome
 LANES = "origin,destination,unit_cost\nA,C1,1\nA,C2,2\nB,C1,2\nB,C2,1"
 
 
-def test_shedding_closes_the_site_that_does_not_pay_and_forgetting_goes_back_to_the_leader():
+def test_the_drop_heuristic_closes_the_site_that_does_not_pay_and_a_reset_goes_back_to_the_start():
     decoder = Decoder(DesignSpace(arrays_of(network(sites=SITES, lanes=LANES))))
     both = decoder.decode(decoder.guide(allowed=np.ones((4, 1), bool))).solution
     descent = SiteDescent(decoder, np.random.default_rng(0))
 
-    def cost_now():
+    def current_cost():
         return descent.run(both, 0, lambda: False).cost
 
-    assert cost_now() == approx(160)
+    assert current_cost() == approx(160)
     descent.shed(lambda: False)
-    assert cost_now() == approx(70)
+    assert current_cost() == approx(70)
     descent.forget()
-    assert cost_now() == approx(160)
+    assert current_cost() == approx(160)

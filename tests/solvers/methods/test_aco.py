@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from clsc_core import load_sample
-from clsc_core.solvers.construction.greedy import BY_COST, weigh
+from clsc_core.solvers.construction.greedy import BY_VISIBILITY, weigh
 from clsc_core.solvers.methods import aco
-from clsc_core.solvers.methods.encodings.pheromone import powered
+from clsc_core.solvers.methods.encodings.pheromone import relative_power
 from clsc_core.solvers.registry import choose_method
 from tests.helpers import explored, fitness_for
 
@@ -22,10 +22,12 @@ def probabilities(role, quantities, beta=PAPER.beta):
     """A row for each site of the role, and a column for each site that it can be served from."""
     fitness, _ = fitness_for(load_sample("fixed-charge"), "aco")
     decoder, net = fitness.decoder, fitness.choices.net
-    guide = decoder.guide(rule=BY_COST, trail=powered(np.full(len(net.arcs), PAPER.initial), PAPER.alpha), beta=beta)
-    state, rows = decoder.fresh_state(guide), []
+    policy = decoder.guide(
+        rule=BY_VISIBILITY, pheromone=relative_power(np.full(len(net.arcs), PAPER.initial), PAPER.alpha), beta=beta
+    )
+    state, rows = decoder.empty_solution(policy), []
     for site, quantity in zip(sites_of(net, role), quantities, strict=False):
-        total = weigh(decoder.hops, decoder.ground, guide, state, site, site, 0, float(quantity), 1e-5)
+        total = weigh(decoder.hops, decoder.data, policy, state, site, site, 0, float(quantity), 1e-5)
         sources = decoder.hops.site[decoder.hops.first[site] : decoder.hops.first[site + 1]]
         rows.append(state.chance[np.argsort(sources)] / total)
     return np.array(rows)

@@ -5,9 +5,9 @@ from pytest import approx
 from clsc_core import Network
 from clsc_core.network.generators.families import generate
 from clsc_core.solvers.construction.greedy import BY_PATH
-from clsc_core.solvers.methods.encodings.keys import Keys
-from clsc_core.solvers.methods.encodings.paths import Paths
-from clsc_core.solvers.methods.encodings.scant_pheromone import Connections, Lots, Sequence, Structure
+from clsc_core.solvers.methods.encodings.keys import RandomKeyEncoding
+from clsc_core.solvers.methods.encodings.paths import PathEncoding
+from clsc_core.solvers.methods.encodings.scant_pheromone import LanePheromone, Lots, SequencePheromone, SitePheromone
 from clsc_core.solvers.methods.framework.selection import fittest, roulette_shares
 from tests.helpers import fitness_for, network
 
@@ -21,12 +21,12 @@ KEYS = [0.1, 0.9, 0.5, 0.7, 0.8, 0.2, 0.6, 0.3]
 
 
 @pytest.mark.parametrize(
-    ("inertia", "bar", "opened"),
+    ("inertia", "threshold", "opened"),
     [(0, 0.0, [[1, 3], [0, 2]]), (0, 0.75, [[1], [0]]), (1, 0.0, [[1, 3], [1, 3]])],
 )
-def test_the_highest_keys_of_a_role_open(inertia, bar, opened):
-    keys = Keys(*fitness_for(network(FOUR_PLANTS), inertia=inertia))
-    is_open, _ = keys.decode(np.array([*KEYS, bar, bar]))
+def test_the_highest_keys_of_a_role_open(inertia, threshold, opened):
+    encoding = RandomKeyEncoding(*fitness_for(network(FOUR_PLANTS), inertia=inertia))
+    is_open, _ = encoding.decode(np.array([*KEYS, threshold, threshold]))
     assert [np.flatnonzero(period).tolist() for period in is_open.T] == opened
 
 
@@ -45,10 +45,10 @@ def test_the_four_delivery_paths_of_the_flexible_delivery_paper(plant_skip, cent
     tables = generate("flexible-delivery", 0, sizes)
     tables["sites"] = tables["sites"].drop(columns="capacity")
     fitness, _ = fitness_for(Network(tables), "memetic")
-    paths, net = Paths(fitness), fitness.choices.net
-    assert paths.domain.tolist() == [1] * 6 + [3, 2]
-    guide = fitness.decoder.guide(rule=BY_PATH, path=paths.decode(np.array([0] * 6 + [plant_skip, centre_skip])))
-    used = np.flatnonzero(fitness.decoder.decode(guide).solution.throughput[:, 0])
+    encoding, net = PathEncoding(fitness), fitness.choices.net
+    assert encoding.domain.tolist() == [1] * 6 + [3, 2]
+    policy = fitness.decoder.guide(rule=BY_PATH, path=encoding.decode(np.array([0] * 6 + [plant_skip, centre_skip])))
+    used = np.flatnonzero(fitness.decoder.decode(policy).solution.throughput[:, 0])
     assert [net.role_names[role] for role in net.sites.role[used]] == [*stages.split(), "collection", "disposal"]
 
 
@@ -58,11 +58,11 @@ def test_a_design_survives_being_written_as_keys_or_genes(solver):
     tables = generate("flexible-delivery", 2, {"customers": 4 if solver == "ga" else 1})
     tables["sites"] = tables["sites"].drop(columns="capacity")
     fitness, parameters = fitness_for(Network(tables), solver)
-    encoding = Keys(fitness, parameters) if solver == "ga" else Paths(fitness)
-    encoding.values(encoding.random(100))
+    encoding = RandomKeyEncoding(fitness, parameters) if solver == "ga" else PathEncoding(fitness)
+    encoding.evaluate_all(encoding.random(100))
     best = fitness.evaluator.best
     like = () if solver == "ga" else (encoding.random(1)[0],)
-    assert encoding.value(encoding.encode(best.solution, *like)) <= best.value + 1e-6
+    assert encoding.evaluate(encoding.encode(best.solution, *like)) <= best.value + 1e-6
 
 
 def test_roulette_shares_work_for_profits_too():
@@ -84,22 +84,22 @@ def test_scant_serves_demand_then_disposal_then_other_returns_in_lots():
     )
     fitness, _ = fitness_for(net, "scant")
     lots = Lots(fitness, 10)
-    turns = Sequence(fitness, lots).draw()
-    units = (lots.part * fitness.decoder.ground.order_units[lots.order])[turns]
+    lot_order = SequencePheromone(fitness, lots).draw()
+    units = (lots.part * fitness.decoder.data.order_units[lots.order])[lot_order]
     assert [*sorted(units[:3]), *units[3:]] == approx([5, 10, 10, 3, 7])
 
 
-def test_scants_trails_learn_the_best_ant_and_forget_it_on_a_reset():
+def test_scants_pheromone_learns_the_best_ant_and_forgets_it_on_a_reset():
     fitness, _ = fitness_for(network(FOUR_PLANTS), "scant")
     best = fitness.decoder.decode(fitness.decoder.guide()).solution
-    structure, connections = Structure(fitness), Connections(fitness, beta=0)
-    connections.update(best, persistence=0.9)
-    assert sorted(connections.weights(alpha=1)) == approx([0.45] * 6 + [0.55] * 2)
-    structure.update(best, persistence=0.2)
+    sites, lanes = SitePheromone(fitness), LanePheromone(fitness, beta=0)
+    lanes.update(best, persistence=0.9)
+    assert sorted(lanes.weights(alpha=1)) == approx([0.45] * 6 + [0.55] * 2)
+    sites.update(best, persistence=0.2)
 
     def shares_taken():
-        return np.mean([structure.draw()[0][:4, 0] for _ in range(2000)], axis=0)
+        return np.mean([sites.draw()[0][:4, 0] for _ in range(2000)], axis=0)
 
     assert shares_taken() == approx([0.9, 0.1, 0.1, 0.1], abs=0.04)
-    structure.reset()
+    sites.reset()
     assert shares_taken() == approx([0.5] * 4, abs=0.04)

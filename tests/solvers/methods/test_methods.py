@@ -34,7 +34,7 @@ def briefly(net, solver, seed=0, **options):
 
 @pytest.mark.parametrize(
     ("place", "case"),
-    [pytest.param(place, case, marks=[pytest.mark.slow] * (place % 3 > 0)) for place, case in enumerate(OPTIMA)],
+    [pytest.param(place, case, marks=[pytest.mark.slow] if place % 3 else []) for place, case in enumerate(OPTIMA)],
 )
 def test_a_plan_and_a_bound_enclose_the_optimum(place, case):
     """The methods take the cases in turn; the benchmark runs each on each."""
@@ -63,7 +63,7 @@ def test_equal_seeds_give_equal_plans_and_no_milp_is_solved(solver, pricing, mon
 
 
 @pytest.mark.parametrize("solver", HEURISTICS)
-def test_without_improvement_the_population_still_gets_better(solver):
+def test_without_local_search_the_population_still_gets_better(solver):
     net = Network(generate("regional", 3, {"customers": 30}))
     incumbent = briefly(net, solver, improve=False, pricing="best", iterations=40)
     assert incumbent.iterations[-1].mean < 0.99 * incumbent.iterations[0].mean

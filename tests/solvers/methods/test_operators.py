@@ -41,7 +41,7 @@ def test_a_particle_is_pulled_both_ways_up_to_its_top_speed():
 
 
 def test_a_bee_changes_only_the_chosen_keys():
-    assert abc.forage(ONE, OTHER, np.array([0, 3]), np.array([-0.5, 1])) == approx([0.5, 0.2, 0.3, 0.8])
+    assert abc.neighbour_of(ONE, OTHER, np.array([0, 3]), np.array([-0.5, 1])) == approx([0.5, 0.2, 0.3, 0.8])
 
 
 def test_a_colony_moves_towards_its_imperialist():
@@ -49,19 +49,19 @@ def test_a_colony_moves_towards_its_imperialist():
     assert moved == approx([0.5, 0.8, 0.3, 0.4])
 
 
-def test_a_better_colony_is_crowned():
-    ruler = np.array([0, 0, 0, 3, 3])
-    ica.crown(ruler, np.array([5.0, 7, 4, 1, 2]))
-    assert ruler.tolist() == [2, 2, 2, 3, 3]
+def test_a_better_colony_becomes_the_imperialist():
+    imperialist_of = np.array([0, 0, 0, 3, 3])
+    ica.promote_best_colonies(imperialist_of, np.array([5.0, 7, 4, 1, 2]))
+    assert imperialist_of.tolist() == [2, 2, 2, 3, 3]
 
 
 def test_the_weakest_empire_loses_its_weakest_colony_and_then_falls():
-    ruler, values, rng = np.array([0, 0, 0, 3, 3]), np.array([5.0, 9, 7, 1, 2]), np.random.default_rng(0)
-    assert ica.total_costs(ruler, values, 0.1)[1] == approx([5.8, 1.2])
-    ica.compete(rng, ruler, values, 0.1)
-    assert ruler.tolist() == [0, 3, 0, 3, 3]
-    ica.compete(rng, ruler, values, 0.1)
-    assert ruler.tolist() == [3] * 5
+    imperialist_of, values, rng = np.array([0, 0, 0, 3, 3]), np.array([5.0, 9, 7, 1, 2]), np.random.default_rng(0)
+    assert ica.total_costs(imperialist_of, values, 0.1)[1] == approx([5.8, 1.2])
+    ica.compete(rng, imperialist_of, values, 0.1)
+    assert imperialist_of.tolist() == [0, 3, 0, 3, 3]
+    ica.compete(rng, imperialist_of, values, 0.1)
+    assert imperialist_of.tolist() == [3] * 5
 
 
 def test_two_point_crossover():
@@ -77,6 +77,6 @@ def test_the_memetic_local_search_redraws_one_gene_for_30_to_70_percent_of_its_v
     assert [set(column) for column in copies.T.tolist()] == [{7}, set(range(10)), {9}]
 
 
-def test_the_best_ant_so_far_lays_the_trail_more_and_more_often():
+def test_the_best_ant_so_far_deposits_the_pheromone_more_and_more_often():
     chances = [scant.chance_of_best_so_far(iteration, 100) for iteration in (0, 50, 100, 900)]
     assert chances == approx([0.1, 0.55 / 1.5, 0.5, 0.5])

@@ -2,7 +2,7 @@
 
 A group names one site of each role: the customer's path forward and back. A role that serves both ways has one gene,
 so returns go to the plant that made them. A site's skip is how many of the roles that it can ship to it passes over.
-The stretches come last.
+The genes for shifts of discount levels and sizes come last.
 """
 
 import numpy as np
@@ -12,17 +12,18 @@ from clsc_core.solvers.construction.greedy import BY_PATH
 from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.methods.framework.fitness import Fitness
 
-# One value in this many of a stretch's gene means yes.
-_STRETCH_VALUES = 5
+# One value in this many of a shift's gene makes the shift.
+_SHIFT_VALUES = 5
 
 
-class Paths:
+class PathEncoding:
     def __init__(self, fitness: Fitness) -> None:
         self._fitness = fitness
         decoder, cost_data = fitness.decoder, fitness.choices.cost_data
-        self._customers = np.unique(decoder.ground.order_site)
+        self._customers = np.unique(decoder.data.order_site)
         reached = np.unique(decoder.hops.site)
-        sites, stage = reached[~cost_data.must_close[reached].all(axis=1)], decoder.ground.stage
+        sites = reached[~cost_data.must_close[reached].all(axis=1)]
+        stage = decoder.data.stage
         self._roles = sorted(set(cost_data.role[sites].tolist()), key=lambda role: (stage[role], role))
         self._members = [sites[cost_data.role[sites] == role] for role in self._roles]
         graph = decoder.forward_roles()
@@ -41,14 +42,14 @@ class Paths:
         self._skips_at = self._first_segment + np.cumsum([0, *map(len, skips)])
         groups = np.tile([len(members) for members in self._members], len(self._customers))
         # For each gene, how many values it can take.
-        self.domain: Ints = np.concatenate([groups, *skips, [_STRETCH_VALUES] * fitness.stretches]).astype(np.int64)
+        self.domain: Ints = np.concatenate([groups, *skips, [_SHIFT_VALUES] * fitness.shift_count]).astype(np.int64)
 
     def random(self, count: int) -> Ints:
         return self._fitness.rng.integers(self.domain, size=(count, len(self.domain)))
 
     def decode(self, genes: Ints) -> Ints:
         """By customer (as a site) and role: the site on its path, or -1 where the role is skipped."""
-        cost_data, stage = self._fitness.choices.cost_data, self._fitness.decoder.ground.stage
+        cost_data, stage = self._fitness.choices.cost_data, self._fitness.decoder.data.stage
         path = np.full((len(cost_data.role), len(stage)), -1)
         groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
         is_skipped = np.zeros((len(self._customers), len(stage)), bool)
@@ -59,30 +60,32 @@ class Paths:
                 is_skipped[:, onward] |= passed & ~is_skipped[:, [role]]
         return path
 
-    def value(self, genes: Ints) -> float:
+    def evaluate(self, genes: Ints) -> float:
         decoder = self._fitness.decoder
-        sketch = decoder.decode(decoder.guide(rule=BY_PATH, path=self.decode(genes)))
-        return self._fitness.evaluate(sketch, genes[self._skips_at[-1] :] == 0).value
+        constructed = decoder.decode(decoder.guide(rule=BY_PATH, path=self.decode(genes)))
+        return self._fitness.evaluate(constructed, genes[self._skips_at[-1] :] == 0).value
 
-    def values(self, population: Ints) -> np.ndarray:
-        return np.array([self.value(genes) for genes in population])
+    def evaluate_all(self, population: Ints) -> np.ndarray:
+        return np.array([self.evaluate(genes) for genes in population])
 
     def encode(self, solution: Solution, like: Ints) -> Ints:
         """Genes that follow the largest flows from each customer, up and down. The others are those of `like`."""
-        net, genes, amounts = self._fitness.choices.net, like.copy(), solution.amounts
+        net, amounts = self._fitness.choices.net, solution.amounts
+        genes = like.copy()
         groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
         origin, destination = net.arcs.origin[amounts.arcs], net.arcs.destination[amounts.arcs]
-        is_new, role = ~net.is_returned[net.arcs.product[amounts.arcs]], net.sites.role
+        is_new = ~net.is_returned[net.arcs.product[amounts.arcs]]
+        role = net.sites.role
         for here, there, way in ((origin, destination, ~is_new), (destination, origin, is_new)):
-            partner, site = _main_partner(here[way], there[way], amounts.flow[way], len(role)), self._customers
+            partner = _main_partner(here[way], there[way], amounts.flow[way], len(role))
+            site = self._customers
             for _ in self._roles:
                 site = partner[site]
                 for place, members in enumerate(self._members):
                     passes = np.isin(site, members)
                     groups[passes, place] = np.searchsorted(members, site[passes])
-        ships_to = np.append(role, -1)[
-            _main_partner(origin[is_new], destination[is_new], amounts.flow[is_new], len(role))
-        ]
+        main_destination = _main_partner(origin[is_new], destination[is_new], amounts.flow[is_new], len(role))
+        ships_to = np.append(role, -1)[main_destination]
         for place, (members, onward) in enumerate(zip(self._members, self._onward, strict=True)):
             if len(skips := genes[self._skips_at[place] : self._skips_at[place + 1]]):
                 for skip, target in enumerate(onward):

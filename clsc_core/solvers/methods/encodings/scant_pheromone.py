@@ -1,6 +1,6 @@
 """The three families of pheromone in `scant`, and the delivery lots that its ants serve.
 
-The paper leaves the size of a deposit open. Here a trail that is laid in every iteration tends to 1.
+The paper leaves the size of a deposit open. Here pheromone that gets one in every iteration tends to 1.
 """
 
 import numpy as np
@@ -8,45 +8,48 @@ import numpy as np
 from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, ranges, sum_by
 from clsc_core.network.data.resolved import Operation
 from clsc_core.solvers.evaluation.solution import Solution
-from clsc_core.solvers.methods.encodings.pheromone import powered
+from clsc_core.solvers.methods.encodings.pheromone import relative_power
 from clsc_core.solvers.methods.framework.fitness import Fitness
 
 _START, _FLOOR = 0.5, 0.02
 # The paper keeps a row of pheromone for each delivery, which grows with the square of the network.
 _PHASES, _MOST_LOTS_IN_AN_ORDER = 8, 20
+# The stages in which an ant serves its lots.
+_DEMAND, _DISPOSAL, _OTHER_RETURNS = range(3)
 
 
 class Lots:
-    """Orders cut into deliveries. Their stage is 0 for demand, 1 for returns to be disposed of, 2 for the others."""
+    """Orders cut into deliveries. Each lot has its `order`, its `part` of that order, a `stage` and a `product`."""
 
     def __init__(self, fitness: Fitness, size: float) -> None:
-        net, hops, ground = fitness.choices.net, fitness.decoder.hops, fitness.decoder.ground
+        net, hops, data = fitness.choices.net, fitness.decoder.hops, fitness.decoder.data
         size = size or float(net.modes.vehicle_capacity[net.modes.load_slope > 0].min(initial=np.inf))
-        units = ground.order_units
+        units = data.order_units
         size_of = np.maximum(np.minimum(size, units), units / _MOST_LOTS_IN_AN_ORDER)
         order, number = ranges(np.zeros(len(units), np.int64), np.ceil(units / size_of).astype(np.int64))
-        disposed = self._disposed_share(fitness)[order]
+        disposed = self._is_for_disposal(fitness)[order]
         part = np.minimum(size_of[order], units[order] - number * size_of[order]).clip(0) / units[order]
         is_return = fitness.decoder.is_return[order]
         # Each lot carries its share for disposal along; those that are all for disposal go before the rest.
-        self.order, self.part, self.stage = order, part, is_return * (2 - disposed)
-        first = hops.first[ground.order_slot].clip(max=len(hops.arc))
+        self.stage = np.where(is_return, np.where(disposed, _DISPOSAL, _OTHER_RETURNS), _DEMAND)
+        self.order, self.part = order, part
+        first = hops.first[data.order_slot].clip(max=len(hops.arc))
         self.product = np.append(net.arcs.product[hops.arc], 0)[first][order]
 
     @staticmethod
-    def _disposed_share(fitness: Fitness) -> Flags:
+    def _is_for_disposal(fitness: Fitness) -> Flags:
         hops, kind = fitness.decoder.hops, fitness.choices.net.operations.kind
         disposes = np.append(np.tile(kind == Operation.DISPOSE, 2)[hops.task], False)
-        return disposes[hops.first[fitness.decoder.ground.order_slot]]
+        return disposes[hops.first[fitness.decoder.data.order_slot]]
 
 
-def evaporate_and_lay(pheromone: Floats, laid: Floats | Flags, persistence: float) -> None:
+def evaporate_and_deposit(pheromone: Floats, deposit: Floats | Flags, persistence: float) -> None:
     """Equation 31, in place."""
-    pheromone[:] = np.maximum(persistence * pheromone + (1 - persistence) * laid, _FLOOR)
+    pheromone[:] = np.maximum(persistence * pheromone + (1 - persistence) * deposit, _FLOOR)
 
 
-class Sequence:
-    """Which product, and which customer's order of it, is served in each phase of the walk."""
+class SequencePheromone:
+    """Which product, and which customer's order of it, is served in each phase of the construction."""
 
     def __init__(self, fitness: Fitness, lots: Lots) -> None:
         self._rng, self._lots = fitness.rng, lots
@@ -62,49 +65,49 @@ class Sequence:
         lots = self._lots
         weight = self._product[:, lots.product] * self._order[:, lots.order]
         arrival = self._rng.exponential(size=weight.shape) / weight
-        turns = np.arange(len(lots.order))
+        lot_order = np.arange(len(lots.order))
         for phase, start in enumerate(self._ends[:-1]):
-            left = turns[start:]
-            turns[start:] = left[np.lexsort((arrival[phase, left], lots.stage[left]))]
-        return turns
+            left = lot_order[start:]
+            lot_order[start:] = left[np.lexsort((arrival[phase, left], lots.stage[left]))]
+        return lot_order
 
-    def update(self, turns: Ints, persistence: float) -> None:
+    def update(self, lot_order: Ints, persistence: float) -> None:
         phase = np.repeat(np.arange(_PHASES), np.diff(self._ends))
         for pheromone, served in ((self._product, self._lots.product), (self._order, self._lots.order)):
-            laid = np.zeros(pheromone.shape, bool)
-            laid[phase, served[turns]] = True
-            evaporate_and_lay(pheromone, laid, persistence)
+            deposit = np.zeros(pheromone.shape, bool)
+            deposit[phase, served[lot_order]] = True
+            evaporate_and_deposit(pheromone, deposit, persistence)
 
 
-class Connections:
+class LanePheromone:
     """Which lane each product takes."""
 
     def __init__(self, fitness: Fitness, beta: float) -> None:
         arcs, nodes = fitness.choices.net.arcs, fitness.choices.nodes
         self._pheromone = np.full(len(arcs), _START)
         # Lanes compete where a need is met: new goods at their destination, returns at their origin.
-        self._rivals = np.where(nodes.net.is_returned[arcs.product], nodes.arc_origin, nodes.arc_destination)
+        self._choice_node = np.where(nodes.net.is_returned[arcs.product], nodes.arc_origin, nodes.arc_destination)
         self._nodes = nodes.count
         length = fitness.choices.arc_cost if np.isnan(arcs.distance).any() else arcs.distance
         length = length - min(length.min(initial=0.0), 0.0)
-        self._nearness = powered(1 / np.maximum(length, 1e-3 * length.max(initial=0.0) or 1.0), beta)
+        self._visibility = relative_power(1 / np.maximum(length, 1e-3 * length.max(initial=0.0) or 1.0), beta)
 
     def reset(self) -> None:
         self._pheromone[:] = _START
 
     def weights(self, alpha: float) -> Floats:
         """The numerator of equation 28."""
-        return self._pheromone**alpha * self._nearness
+        return self._pheromone**alpha * self._visibility
 
     def update(self, best: Solution, persistence: float) -> None:
-        """A lane gains by its flow, beside the largest among its rivals."""
+        """A lane gains by its flow, relative to the largest among the lanes that it competes with."""
         arcs, flow = best.amounts.arcs, best.amounts.flow
-        laid = flow / max_by(self._rivals[arcs], flow, self._nodes)[self._rivals[arcs]]
-        evaporate_and_lay(self._pheromone, sum_by(arcs, laid, len(self._pheromone)), persistence)
+        deposit = flow / max_by(self._choice_node[arcs], flow, self._nodes)[self._choice_node[arcs]]
+        evaporate_and_deposit(self._pheromone, sum_by(arcs, deposit, len(self._pheromone)), persistence)
 
 
-class Structure:
-    """Which sites an ant uses: for each site and period, one trail for it and one against."""
+class SitePheromone:
+    """Which sites an ant uses: for each site and period, pheromone for it and pheromone against it."""
 
     def __init__(self, fitness: Fitness) -> None:
         self._rng, self._is_costless = fitness.rng, fitness.choices.is_costless
@@ -115,8 +118,9 @@ class Structure:
 
     def draw(self) -> tuple[Flags, Floats]:
         """Whether each is taken, and its rank. One draw serves all of a site's periods, as reopening costs money."""
-        chance, draw = self._pheromone[0] / self._pheromone.sum(axis=0), self._rng.random((len(self._is_costless), 1))
+        chance = self._pheromone[0] / self._pheromone.sum(axis=0)
+        draw = self._rng.random((len(self._is_costless), 1))
         return (draw < chance) | self._is_costless, (1 + chance - draw) / 2
 
     def update(self, best: Solution, persistence: float) -> None:
-        evaporate_and_lay(self._pheromone, np.array([best.open, ~best.open]), persistence)
+        evaporate_and_deposit(self._pheromone, np.array([best.open, ~best.open]), persistence)

@@ -1,4 +1,4 @@
-"""Where a method's designs are evaluated, counted and improved."""
+"""The methods' fitness function, which also counts evaluations and runs local search after each iteration."""
 
 import math
 from dataclasses import dataclass
@@ -8,143 +8,168 @@ import numpy as np
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.over import OverError
-from clsc_core.solvers.construction.decoder import Construction, Decoder
+from clsc_core.solvers.construction.decoder import ConstructedSolution, Decoder
 from clsc_core.solvers.evaluation.design import Design, DesignSpace
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
 from clsc_core.solvers.evaluation.repair import mend
 from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.improvement import Improvement
 from clsc_core.solvers.local_search.site_descent import SiteDescent
-from clsc_core.solvers.methods.framework.parameters import Common
+from clsc_core.solvers.methods.framework.parameters import MethodParameters
 
-# Up to the first many columns a linear program takes about a millisecond. Past the second, one with all sites is slow.
-_PRICE_EVERY_UP_TO, _OPEN_ALL_UP_TO = 2500, 120_000
-_MOST_REMEMBERED = 20_000
-# With more, even sketches are slow, and a first plan should not wait for their improvement.
+# Up to this many columns a linear program takes about a millisecond, so every candidate can have one.
+_EVALUATE_ALL_UP_TO_COLUMNS = 2500
+# With more, one with all sites is too slow for repair.
+_REPAIR_WITH_ALL_SITES_UP_TO_COLUMNS = 120_000
+_MOST_CACHED_REPAIRS = 20_000
+# With more, even construction is slow, and a first plan should not wait for the site descent.
 _MANY_ORDERS = 1500
-# A sketch can be this far from its price.
-_NEAR = 0.03
+# A constructed solution's cost can be this far from its evaluation.
+_CONSTRUCTION_ERROR = 0.03
 _SHORTLISTED_IN_AN_ITERATION = 5
-# Once sketches are stuck, this share of the tries is priced; less where the linear program is larger than usual.
-_SHARE_PRICED, _USUAL_ROWS = 0.1, 2000
+# Once the site descent is stuck, this share of the tries goes to the linear program; less if that has more rows.
+_SHARE_OF_LP_TRIES, _USUAL_ROWS = 0.1, 2000
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Candidate:
     value: float  # less is better
     solution: Solution
-    stretch: Flags | None = None
+    shifts: Flags | None = None  # see Fitness.shift_count
 
 
 class Fitness:
-    """Where every design is priced, its value is its true cost. Otherwise it is the cost of its sketch."""
+    """With `evaluates_all`, a candidate's value comes from the evaluator. Otherwise it is its constructed cost."""
 
-    def __init__(self, incumbent: Incumbent, parameters: Common) -> None:
+    def __init__(self, incumbent: Incumbent, parameters: MethodParameters) -> None:
         self._incumbent, self._parameters = incumbent, parameters
         self.rng = np.random.default_rng(incumbent.limits.seed)
         self.choices = choices = DesignSpace(incumbent.net)
-        self.decoder, self.evaluator = Decoder(choices), Evaluator(incumbent, choices)
-        is_small = self.evaluator.columns <= _PRICE_EVERY_UP_TO
-        self.prices_every = parameters.pricing == "every" or (parameters.pricing == "auto" and is_small)
-        # A stretch reaches for the next discount, or makes do with one size less. A sketch cannot tell its worth.
-        self.stretches = (len(choices.supplies) + len(choices.sized)) * self.prices_every
-        self.evaluations = self._gained_at = self._improved_at = 0
+        self.decoder = Decoder(choices)
+        self.evaluator = Evaluator(incumbent, choices)
+        is_small = self.evaluator.columns <= _EVALUATE_ALL_UP_TO_COLUMNS
+        self.evaluates_all = parameters.pricing == "every" or (parameters.pricing == "auto" and is_small)
+        # A shift is a binary variable that moves a supply up one discount level, or a site down one size step.
+        # Only the evaluator can tell what it is worth.
+        self.shift_count = len(choices.supplies) + len(choices.sized) if self.evaluates_all else 0
+        self.evaluations = 0
+        self._last_gain_at = self._last_local_search_at = 0  # counts of evaluations
         self.best_value = self._best_objective = math.inf
-        self._share_priced = _SHARE_PRICED * min(_USUAL_ROWS / max(self.evaluator.rows, 1), 1)
-        self._leader: Trial | None = None
-        self._priced_value = math.inf
-        self._penalised: list[float] = []
-        self._mended: dict[bytes, Evaluation] = {}
-        self._improvement, self._descent = Improvement(self.evaluator, self.rng), SiteDescent(self.decoder, self.rng)
+        self._share_of_lp_tries = _SHARE_OF_LP_TRIES * min(_USUAL_ROWS / max(self.evaluator.rows, 1), 1)
+        self._iteration_best: Candidate | None = None
+        self._last_evaluated_value = math.inf
+        self._penalised_values: list[float] = []
+        self._repaired: dict[bytes, Evaluation] = {}
+        self._local_search = Improvement(self.evaluator, self.rng)
+        self._descent = SiteDescent(self.decoder, self.rng)
 
-    def evaluate(self, sketch: Construction, stretch: Flags | None = None) -> Trial:
-        self._count()
-        trial = Trial(sketch.solution.cost, sketch.solution)
-        if self.prices_every:
-            evaluation = self._price(self._stretched(sketch.solution, stretch))
-            trial = Trial(evaluation.value, evaluation.solution, stretch)
-        if evaluation.slack if self.prices_every else not sketch.is_whole:
-            self._penalised.append(trial.value)
-        if self._leader is None or trial.value < self._leader.value:
-            self._leader = trial
-        if trial.value < self.best_value - 1e-9 * abs(trial.value):
-            self.best_value, self._gained_at = trial.value, self.evaluations
-        return trial
+    def evaluate(self, constructed: ConstructedSolution, shifts: Flags | None = None) -> Candidate:
+        self._count_or_stop()
+        if self.evaluates_all:
+            evaluation = self._evaluate_design(self._shifted_design(constructed.solution, shifts))
+            candidate = Candidate(evaluation.value, evaluation.solution, shifts)
+            is_feasible = not evaluation.slack
+        else:
+            candidate = Candidate(constructed.solution.cost, constructed.solution)
+            is_feasible = constructed.is_complete
+        if not is_feasible:
+            self._penalised_values.append(candidate.value)
+        if self._iteration_best is None or candidate.value < self._iteration_best.value:
+            self._iteration_best = candidate
+        if candidate.value < self.best_value - 1e-9 * abs(candidate.value):
+            self.best_value, self._last_gain_at = candidate.value, self.evaluations
+        return candidate
 
-    def end_iteration(self) -> Trial | None:
-        """Price the iteration's best and improve on it. Returns a design that improvement found, to be taken up."""
-        leader, self._leader = self._leader, None
-        if leader is None:
+    def end_iteration(self) -> Candidate | None:
+        """Evaluate the iteration's best and search from it. Returns what local search found, for the method to use."""
+        best, self._iteration_best = self._iteration_best, None
+        if best is None:
             return None
         if not self._parameters.improve:
-            self._price_if_best(leader)
+            self._evaluate_if_best(best)
             return None
-        tries, self._improved_at = self.evaluations - self._improved_at, self.evaluations
-        if self.prices_every:
-            found = self._improvement.run(tries, lambda: self._price(self.choices.design_of(leader.solution)))
-            return None if found is None else Trial(found.value, found.solution)
+        tries = self.evaluations - self._last_local_search_at
+        self._last_local_search_at = self.evaluations
+        if self.evaluates_all:
+            found = self._local_search.run(tries, lambda: self._evaluate_solution(best.solution))
+            return None if found is None else Candidate(found.value, found.solution)
         if not self.evaluator.solves and len(self.decoder.is_return) > _MANY_ORDERS:
-            self._price_if_best(leader)
-        return self._improve_sketches(leader, tries)
+            self._evaluate_if_best(best)
+        return self._search_in_two_stages(best, tries)
 
-    def last_chance(self) -> None:
-        """Price the best of an iteration that a count of evaluations cut short."""
-        if self._leader is not None:
-            self._price_if_best(self._leader)
+    def evaluate_last_iteration(self) -> None:
+        """Evaluate the best of an iteration that a count of evaluations cut short."""
+        if self._iteration_best is not None:
+            self._evaluate_if_best(self._iteration_best)
 
-    def _improve_sketches(self, leader: Trial, tries: int) -> Trial:
-        """Sketches are a hundred times quicker than prices, so they go first."""
-        sketch = self._descent.run(leader.solution, tries, self._incumbent.is_over)
-        trial = Trial(sketch.cost, sketch)
+    def _search_in_two_stages(self, start: Candidate, tries: int) -> Candidate:
+        """Construction is a hundred times quicker than the linear program, so the site descent goes first."""
+        constructed = self._descent.run(start.solution, tries, self._incumbent.is_over)
+        candidate = Candidate(constructed.cost, constructed)
         for _ in range(_SHORTLISTED_IN_AN_ITERATION):
             if listed := self._descent.price_next(self.evaluator, self._incumbent.objective):
-                self._improvement.consider(listed)
-        is_near = self._descent.is_stuck and 0 <= trial.value - self._priced_value < _NEAR * abs(self._priced_value)
-        if evaluation := self._price(self.choices.design_of(sketch)) if is_near else self._price_if_best(trial):
-            self._improvement.consider(evaluation)
+                self._local_search.consider(listed)
+        excess = candidate.value - self._last_evaluated_value
+        is_near = self._descent.is_stuck and 0 <= excess < _CONSTRUCTION_ERROR * abs(self._last_evaluated_value)
+        evaluation = self._evaluate_solution(constructed) if is_near else self._evaluate_if_best(candidate)
+        if evaluation is not None:
+            self._local_search.consider(evaluation)
         if self._descent.is_stuck or self.evaluator.best is None:
-            self._improvement.run(
-                int(tries * self._share_priced) + 1, lambda: self._price(self.choices.design_of(sketch))
-            )
-        return trial
+            lp_tries = int(tries * self._share_of_lp_tries) + 1
+            self._local_search.run(lp_tries, lambda: self._evaluate_solution(constructed))
+        return candidate
 
-    def _price_if_best(self, trial: Trial) -> Evaluation | None:
-        if self.prices_every or (trial.value >= self._priced_value and self.evaluator.best is not None):
+    def _evaluate_if_best(self, candidate: Candidate) -> Evaluation | None:
+        """Until there is a plan, any candidate will do."""
+        is_no_better = candidate.value >= self._last_evaluated_value and self.evaluator.best is not None
+        if self.evaluates_all or is_no_better:
             return None
-        self._priced_value = trial.value
-        return self._price(self.choices.design_of(trial.solution))
+        self._last_evaluated_value = candidate.value
+        return self._evaluate_solution(candidate.solution)
 
-    def _price(self, design: Design) -> Evaluation:
+    def _evaluate_solution(self, solution: Solution) -> Evaluation:
+        return self._evaluate_design(self.choices.design_of(solution))
+
+    def _evaluate_design(self, design: Design) -> Evaluation:
+        """An infeasible design is repaired."""
         evaluation = self.evaluator.evaluate(design)
         if not evaluation.slack:
             return evaluation
-        if (key := design.key()) not in self._mended:
-            if len(self._mended) >= min(_MOST_REMEMBERED, self.evaluator.most_cached):
-                self._mended.clear()
-            self._mended[key] = mend(self.evaluator, evaluation, design, self.evaluator.columns <= _OPEN_ALL_UP_TO)
-        return self._mended[key]
+        if (key := design.key()) not in self._repaired:
+            if len(self._repaired) >= min(_MOST_CACHED_REPAIRS, self.evaluator.most_cached):
+                self._repaired.clear()
+            may_open = self.evaluator.columns <= _REPAIR_WITH_ALL_SITES_UP_TO_COLUMNS
+            self._repaired[key] = mend(self.evaluator, evaluation, design, may_open)
+        return self._repaired[key]
 
-    def _stretched(self, solution: Solution, stretch: Flags | None) -> Design:
+    def _shifted_design(self, solution: Solution, shifts: Flags | None) -> Design:
+        """The shifts of the supplies come first, and then those of the sized sites."""
         choices = self.choices
-        design, supplies = choices.design_of(solution), len(choices.supplies)
-        for each in () if stretch is None else np.flatnonzero(stretch).tolist():
-            if each >= supplies:
-                design.steps[each - supplies] -= design.steps[each - supplies] > 1
-            elif solution.amounts.work[choices.supplies[each]] > 0:
-                design.level[each] = choices.next_level(each, design.level[each])
+        design = choices.design_of(solution)
+        if shifts is None:
+            return design
+        supplies = len(choices.supplies)
+        for each in np.flatnonzero(shifts).tolist():
+            if each < supplies:
+                if solution.amounts.work[choices.supplies[each]] > 0:
+                    design.level[each] = choices.next_level(each, design.level[each])
+            elif design.steps[each - supplies] > 1:
+                design.steps[each - supplies] -= 1
         return design
 
-    def _count(self) -> None:
+    def _count_or_stop(self) -> None:
         parameters, incumbent = self._parameters, self._incumbent
         if incumbent.objective < self._best_objective:
-            self._best_objective, self._gained_at = incumbent.objective, self.evaluations
+            self._best_objective, self._last_gain_at = incumbent.objective, self.evaluations
         is_spent = 0 < parameters.evaluations <= self.evaluations
-        if incumbent.is_over() or is_spent or 0 < parameters.patience <= self.evaluations - self._gained_at:
+        is_stagnant = 0 < parameters.patience <= self.evaluations - self._last_gain_at
+        if incumbent.is_over() or is_spent or is_stagnant:
             raise OverError
         self.evaluations += 1
 
     def mean(self, values: Floats) -> float | None:
-        """Of the values that are costs: one with a penalty for having no plan says nothing in money."""
-        costs = values[~np.isin(values, self._penalised)]
-        self._penalised = values[np.isin(values, self._penalised)].tolist()
+        """Of the values that are costs: one with a penalty for infeasibility says nothing in money."""
+        is_penalised = np.isin(values, self._penalised_values)
+        self._penalised_values = values[is_penalised].tolist()
+        costs = values[~is_penalised]
         return float(costs.mean()) if len(costs) else None

@@ -14,15 +14,17 @@ from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.common.incumbent import HOPELESS, Incumbent
 from clsc_core.solvers.common.over import OverError
 from clsc_core.solvers.methods.framework.fitness import Fitness
-from clsc_core.solvers.methods.framework.parameters import Common
+from clsc_core.solvers.methods.framework.parameters import MethodParameters
 
-_Parameters = TypeVar("_Parameters", bound=Common)
+_Parameters = TypeVar("_Parameters", bound=MethodParameters)
 # A method yields its population's values after each iteration.
-Steps = Iterator[Floats]
+Iterations = Iterator[Floats]
 _BOUND_UP_TO_ARCS, _SHARE_OF_TIME_FOR_BOUND = 110_000, 0.1
 
 
-def explore(incumbent: Incumbent, parameters: _Parameters, method: Callable[[Fitness, _Parameters], Steps]) -> None:
+def run_method(
+    incumbent: Incumbent, parameters: _Parameters, method: Callable[[Fitness, _Parameters], Iterations]
+) -> None:
     if any(quick_findings(incumbent.net)):
         incumbent.ending = HOPELESS
         return
@@ -37,7 +39,7 @@ def explore(incumbent: Incumbent, parameters: _Parameters, method: Callable[[Fit
             if iteration == parameters.iterations:
                 break
     with contextlib.suppress(OverError):
-        fitness.last_chance()
+        fitness.evaluate_last_iteration()
     incumbent.note_iteration(iteration, fitness.evaluations, mean, is_last=True)
     if not incumbent.is_over():
         incumbent.ending = f"The search ended by its own stopping rule, after trying {fitness.evaluations:,} designs."

@@ -8,7 +8,7 @@ MOST_COUNT = 10**9
 
 
 @dataclass(frozen=True)
-class Common(Checked):
+class MethodParameters(Checked):
     improve: bool = switch(True, "After each iteration, try small changes to a good design. No paper has this step.")
     iterations: int = number(0, "Stop after this many iterations; 0 for no limit.", 0, MOST_COUNT)
     evaluations: int = number(0, "Stop after trying this many designs; 0 for no limit.", 0, MOST_COUNT)
@@ -20,5 +20,6 @@ class Common(Checked):
     )
 
 
-def as_printed(presets: Presets) -> Presets:
+def paper_presets(presets: Presets) -> Presets:
+    """No paper has our local search, so their presets turn it off."""
     return {name: {"improve": False, **values} for name, values in presets.items()}
