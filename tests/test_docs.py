@@ -54,6 +54,25 @@ def test_the_formulation_names_every_rule():
     assert [rule.name for rule in RULES if f"`{rule.name}`" not in page] == []
 
 
+def test_the_excerpts_of_adding_a_rule_are_the_code():
+    source = "\n".join(text_of(file) for file in (ROOT / "clsc_core").rglob("*.py"))
+    page = text_of(ROOT / "docs" / "engineers" / "adding-a-rule.md")
+    excerpts = re.findall(r"^```py\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    assert excerpts
+    assert [excerpt for excerpt in excerpts if excerpt not in source] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_modules_that_a_page_names_exist(page):
+    files = [
+        f"/{file.relative_to(ROOT).as_posix()}"
+        for folder in ("clsc_core", "pages", "tests", "benchmarks", "docs")
+        for file in (ROOT / folder).rglob("*.py")
+    ]
+    named = set(re.findall(r"`([\w/]+\.py)`", text_of(page))) - {"app.py"}
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
+
+
 def test_every_public_name_imports_and_is_documented():
     page = text_of(ROOT / "docs" / "planners" / "python.md")
     assert all(getattr(clsc_core, name).__name__ == name for name in clsc_core.__all__)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clsc_core.diagnosis.checks.dead_ends import ALIVE, Paths
+from clsc_core.diagnosis.checks.dead_ends import ALIVE, Reachability
 from clsc_core.diagnosis.elastic.clock import Clock
 from clsc_core.diagnosis.elastic.model import build_elastic, minimise
 from clsc_core.diagnosis.findings import phrases
@@ -37,7 +37,7 @@ def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
         return
     by_customer = dropped.sum(axis=(1, 2))
     largest_first = np.argsort(-by_customer, kind="stable")[: np.count_nonzero(by_customer)]
-    cut_off = dropped * (Paths(Nodes(net)).blame_for_demand() != ALIVE)
+    cut_off = dropped * (Reachability(Nodes(net)).blame_for_demand() != ALIVE)
     if least is None and not ledger.exceeds(total, cut_off.sum()):
         least = total
     reasons = []

@@ -8,6 +8,13 @@ from pytest import approx
 
 from clsc_core.diagnosis.diagnose import diagnose, mended
 from clsc_core.diagnosis.elastic.clock import Deadline
+from clsc_core.diagnosis.elastic.least_violation import elastic_rules
+from clsc_core.diagnosis.rules.capacities import Capacities
+from clsc_core.diagnosis.rules.emissions import Co2Cap
+from clsc_core.diagnosis.rules.lanes import SingleSource
+from clsc_core.diagnosis.rules.service import InitialStock, Uncollected, Unserved
+from clsc_core.diagnosis.rules.sites import Closed, Minimums, RoleCounts
+from clsc_core.diagnosis.rules.splits import SplitShares
 from clsc_core.milp.constraints.rule import Purpose, RuleKind
 from clsc_core.milp.constraints.rules import RULES
 from clsc_core.milp.engines.highs import relaxed_optimum
@@ -23,6 +30,8 @@ from tests.milp import toy_rules
 from tests.solvers.drawing import small_networks
 from tests.studies.helpers import studied
 
+# A discount restricts no plan. The audit's costing works it out.
+RESTRICTING = {rule.name for rule in RULES if rule.kind is not RuleKind.CUT} - {"discounts"}
 # Far alone costs 10 + 30 = 40. Under the rule, half of the 30 must go from Near by ferry: 10 + 15 + 100 + 45 = 170.
 # Near's road is cheaper than its ferry, so dropping dominated lanes would leave no short one.
 COAST = {
@@ -110,7 +119,28 @@ def test_no_bound_is_above_a_plan_that_keeps_it(net):
             assert relaxed_optimum(relaxation.matrix, 60) <= most
 
 
+def test_every_rule_has_a_fix_when_there_is_no_plan():
+    fixes = {
+        "arrivals": InitialStock,
+        "departures": Uncollected,
+        "demand": Unserved,
+        "uncollected_limit": Uncollected,
+        "splits": SplitShares,
+        "co2_cap": Co2Cap,
+        "site_capacity": Capacities,
+        "min_throughput": Minimums,
+        "operation_capacity": Capacities,
+        "operation_minimum": Minimums,
+        "operation_needs_open": Closed,
+        "lane_limits": Capacities,
+        "stock_limits": Capacities,
+        "opening_and_closing": Closed,
+        "role_counts": RoleCounts,
+        "single_source": SingleSource,
+    }
+    assert fixes.keys() == RESTRICTING
+    assert set(fixes.values()) <= {type(rule) for rule in elastic_rules(arrays_of(network(COAST)))}
+
+
 def test_every_rule_has_an_audit_check_of_its_name():
-    # A discount restricts no plan. The audit's costing works it out.
-    names = {rule.name for rule in RULES if rule.kind is not RuleKind.CUT} - {"discounts"}
-    assert names <= {check.__name__ for check in CHECKS}
+    assert RESTRICTING.issubset(check.__name__ for check in CHECKS)

@@ -21,7 +21,7 @@ _MOST_ROUNDS, _MOST_EXPLAINED = 60, 2000
 Ends = tuple[Ints, Ints]  # links, and a point for each
 
 
-class Paths:
+class Reachability:
     """A blame counts through the points (no link serves it), the operations (closed) and the splits (no lane)."""
 
     def __init__(self, nodes: Nodes) -> None:
@@ -88,7 +88,7 @@ def _joined(*parts: Ends) -> Ends:
 
 def dead_ends(nodes: Nodes) -> Iterator[Finding]:
     """Lanes that max_distance cuts are named if the network still holds them."""
-    net, paths = nodes.net, Paths(nodes)
+    net, paths = nodes.net, Reachability(nodes)
     sides = ((firm_demand(net), paths.blame_for_demand, True), (firm_returns(nodes), paths.blame_for_returns, False))
     for obliged, blame_of, is_demand in sides:
         if not obliged.any():

@@ -39,9 +39,9 @@ class Violations:
     is_least: bool = True
 
 
-def _rules(net: Resolved) -> list[ElasticRule]:
+def elastic_rules(net: Resolved) -> list[ElasticRule]:
     """From the one that a planner would least want to bend."""
-    rules = [
+    return [
         Unserved(net),
         Uncollected(net),
         InitialStock(net),
@@ -55,7 +55,6 @@ def _rules(net: Resolved) -> list[ElasticRule]:
         SingleSource(net),
         Co2Cap(net),
     ]
-    return [rule for rule in rules if rule.exists()]
 
 
 def least_violations(net: Resolved, clock: Clock, on_progress: Callable[[Violations], None]) -> Violations:
@@ -75,7 +74,7 @@ class _Turns:
         self._net, self._free, self._clock = net, without_costs(net), clock
         self._usable, self._likely = near_or_nearest(net), likely_arcs(net)
         self._doubtful: set[ElasticRule] = set()
-        self.waiting = _rules(net)
+        self.waiting = [rule for rule in elastic_rules(net) if rule.exists()]
         # The rules that must be broken, and by how much at most.
         self.allowed: dict[ElasticRule, float] = {}
         self.witness: Witness | None = None
