@@ -57,7 +57,7 @@ def test_the_formulation_names_every_rule():
 def test_the_excerpts_of_adding_a_rule_are_the_code():
     source = "\n".join(text_of(file) for file in (ROOT / "clsc_core").rglob("*.py"))
     page = text_of(ROOT / "docs" / "engineers" / "adding-a-rule.md")
-    excerpts = re.findall(r"^```py\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    excerpts = re.findall(r"^```(?:py|text)\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
     assert excerpts
     assert [excerpt for excerpt in excerpts if excerpt not in source] == []
 

@@ -19,7 +19,7 @@ from clsc_core.studies.kinds.solvers import Solvers
 from clsc_core.studies.kinds.stress import Stress
 from clsc_core.studies.kinds.sweep import Sweep
 from clsc_core.studies.kinds.tornado import Tornado
-from clsc_core.studies.kinds.tuning import Tuning
+from clsc_core.studies.kinds.tuning import TaguchiTuning
 from clsc_core.tables.problems import InputError, suggestion
 
 FORMAT_VERSION = 1
@@ -31,7 +31,7 @@ KINDS: dict[str, type[StudyKind]] = {
     "robustness": Robustness,
     "loop": Loop,
     "solvers": Solvers,
-    "tune": Tuning,
+    "tune": TaguchiTuning,
 }
 
 

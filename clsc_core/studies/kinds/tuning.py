@@ -27,7 +27,7 @@ _NO_PLAN = 1.0
 
 
 @dataclass(frozen=True)
-class Tuning(StudyKind):
+class TaguchiTuning(StudyKind):
     TITLE = "Tune a method"
     QUESTION = "Which values of a method's parameters suit networks like this one?"
     TIME_LIMIT = 3.0
