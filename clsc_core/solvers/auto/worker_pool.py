@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from clsc_core.milp.engines.highs import use_threads
 from clsc_core.solvers.auto.shared.tuning import Tuning
 from clsc_core.solvers.common.incumbent import Incumbent
-from clsc_core.solvers.common.over import OverError
+from clsc_core.solvers.common.stopping import OverError
 
 
 class WorkerPool:

@@ -11,12 +11,12 @@ from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Incumbent
-from clsc_core.solvers.common.over import OverError
+from clsc_core.solvers.common.stopping import OverError
 from clsc_core.solvers.evaluation.design import OPEN, Design, DesignSpace
+from clsc_core.solvers.evaluation.lp_update import switch
 from clsc_core.solvers.evaluation.program import build_program
 from clsc_core.solvers.evaluation.schedule import cheapest_schedule
 from clsc_core.solvers.evaluation.solution import Quantities, Solution, cost_solution
-from clsc_core.solvers.evaluation.switching import switch
 
 _CACHE_BYTES = 200e6
 

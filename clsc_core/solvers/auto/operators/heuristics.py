@@ -10,7 +10,7 @@ from clsc_core.solvers.evaluation.design import DesignSpace
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
 from clsc_core.solvers.evaluation.repair import mend
 from clsc_core.solvers.evaluation.solution import Solution
-from clsc_core.solvers.local_search.improvement import Improvement
+from clsc_core.solvers.local_search.iterated_search import Improvement
 
 
 class Heuristics:

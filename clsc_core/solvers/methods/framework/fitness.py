@@ -7,13 +7,13 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.solvers.common.incumbent import Incumbent
-from clsc_core.solvers.common.over import OverError
+from clsc_core.solvers.common.stopping import OverError
 from clsc_core.solvers.construction.decoder import ConstructedSolution, Decoder
 from clsc_core.solvers.evaluation.design import Design, DesignSpace
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
 from clsc_core.solvers.evaluation.repair import mend
 from clsc_core.solvers.evaluation.solution import Solution
-from clsc_core.solvers.local_search.improvement import Improvement
+from clsc_core.solvers.local_search.iterated_search import Improvement
 from clsc_core.solvers.local_search.site_descent import SiteDescent
 from clsc_core.solvers.methods.framework.parameters import MethodParameters
 

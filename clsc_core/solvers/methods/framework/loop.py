@@ -12,7 +12,7 @@ from clsc_core.milp.model import Formulation
 from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.common.incumbent import HOPELESS, Incumbent
-from clsc_core.solvers.common.over import OverError
+from clsc_core.solvers.common.stopping import OverError
 from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.parameters import MethodParameters
 
