@@ -87,7 +87,7 @@ def searched(net, gap=1e-7, time_limit=120, **options):
     return incumbent
 
 
-def explored(net, solver, seed=0, time_limit=120, **options):
+def run_heuristic(net, solver, seed=0, time_limit=120, **options):
     """The search of one of the papers' methods, with the `iterations` that it reported."""
     iterations = []
     incumbent = Incumbent(arrays_of(net), Limits(time_limit, 0, seed), report_iteration=iterations.append)

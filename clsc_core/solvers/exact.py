@@ -18,11 +18,11 @@ from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Incumbent
 
 DIRECT_ENGINE = "highs"
-# Leave a model once its own gap is this small a part of what its chords leave unpriced.
+# Leave a model once its own gap is this small a part of the cost that its chords leave out.
 _REFINE_AT = 0.25
 # The most that is spent on the sites of a baseline.
 _START_SECONDS, _START_SHARE = 2.0, 0.1
-# Of the cap on the ceilings. Beyond the last, an engine's proof would mean nothing.
+# Of the cap on the variable bounds. Beyond the last, an engine's proof would mean nothing.
 _WIDENINGS = (1.0, 1e2, 1e4)
 _CAP_TOO_LOW = (
     "The network's shares or recipes can multiply its quantities over 100 million times, which is more than the "
@@ -71,7 +71,7 @@ def run(incumbent: Incumbent, parameters: Parameters) -> None:
 
 
 def prove(incumbent: Incumbent, engine: Engine, is_over: Callable[[], bool]) -> None:
-    """Plans that others hand to the search meanwhile are passed on to the engine."""
+    """Plans that others offer to the incumbent meanwhile are passed on to the engine."""
     for widening in _WIDENINGS:
         if is_over() or _prove_within_cap(incumbent, Formulation(incumbent.net, widening), engine, is_over):
             return
@@ -81,22 +81,22 @@ def prove(incumbent: Incumbent, engine: Engine, is_over: Callable[[], bool]) -> 
 def _prove_within_cap(
     incumbent: Incumbent, formulation: Formulation, engine: Engine, is_over: Callable[[], bool]
 ) -> bool:
-    """Returns False if the cap on the ceilings stands in the way of a proof."""
+    """Returns False if the cap on the variable bounds stands in the way of a proof."""
     beyond_cap = bound_beyond_cap(formulation, incumbent.seconds_left)
     strict = False
     while not is_over():
-        attempt = _Attempt(incumbent, formulation.build(), formulation.is_exact, beyond_cap, is_over)
-        ending = attempt.solve(engine, strict)
+        engine_run = _EngineRun(incumbent, formulation.build(), formulation.is_exact, beyond_cap, is_over)
+        ending = engine_run.solve(engine, strict)
         if is_over() and ending is not Ending.INFEASIBLE:
             break
-        if ending is Ending.INTERRUPTED and not attempt.is_outgrown():
+        if ending is Ending.INTERRUPTED and not engine_run.needs_refining():
             break
         if beyond_cap < incumbent.objective:
             return False
         if ending is Ending.INFEASIBLE and incumbent.plan is None:
             incumbent.is_infeasible = True
             break
-        if attempt.plan is not None and formulation.refine(attempt.plan):
+        if engine_run.plan is not None and formulation.refine(engine_run.plan):
             continue
         # The engine calls it solved and the audit does not: goods slip through its tolerance on integers.
         if strict:
@@ -105,7 +105,7 @@ def _prove_within_cap(
     return True
 
 
-class _Attempt:
+class _EngineRun:
     """One run of the engine on one model."""
 
     def __init__(
@@ -114,7 +114,8 @@ class _Attempt:
         self._beyond_cap = beyond_cap
         self._incumbent, self._model, self._is_exact, self._is_over = incumbent, model, is_exact, is_over
         self.plan: Plan | None = None
-        self._modelled = self._true = self._known = math.inf
+        self._modelled = self._true = math.inf  # the cost of that plan in the model, and by the audit
+        self._known = math.inf  # the cost of the best plan that the engine has
 
     def solve(self, engine: Engine, strict: bool) -> Ending:
         incumbent, matrix = self._incumbent, self._model.matrix
@@ -130,14 +131,15 @@ class _Attempt:
             on_solution=self._take,
             on_bound=lambda bound: incumbent.raise_bound(min(bound, self._beyond_cap)),
             on_note=incumbent.notes.add,
-            should_stop=lambda: self._is_over() or self.is_outgrown(),
+            should_stop=lambda: self._is_over() or self.needs_refining(),
             better_start=self._start,
             strict=strict,
         )
         return engine(matrix, task)
 
     def _try_sites(self, is_open: Flags) -> None:
-        incumbent, seconds = self._incumbent, min(_START_SECONDS, _START_SHARE * self._incumbent.seconds_left)
+        incumbent = self._incumbent
+        seconds = min(_START_SECONDS, _START_SHARE * incumbent.seconds_left)
         if (solution := start_with_sites(self._model, is_open, seconds)) is not None:
             incumbent.offer(read_plan(incumbent.net, self._model.variables, solution))
 
@@ -148,12 +150,12 @@ class _Attempt:
         self._incumbent.raise_bound(self._true)
         return Ending.PROVEN
 
-    def is_outgrown(self) -> bool:
+    def needs_refining(self) -> bool:
         """Whether finer chords would now close more of the gap than more search."""
-        unpriced = self._true - self._modelled
-        if self._is_exact or not unpriced > 0.5 * self._incumbent.limits.gap * abs(self._true) + 1e-6:
+        underestimate = self._true - self._modelled
+        if self._is_exact or not underestimate > 0.5 * self._incumbent.limits.gap * abs(self._true) + 1e-6:
             return False
-        return self._modelled - self._incumbent.bound < _REFINE_AT * unpriced
+        return self._modelled - self._incumbent.bound < _REFINE_AT * underestimate
 
     def _start(self) -> Floats | None:
         """The best plan so far, unless the engine has it."""
@@ -164,21 +166,23 @@ class _Attempt:
         return start_from(self._model, plan, self._incumbent.seconds_left)
 
     def _take(self, solution: Floats) -> None:
-        """Hand in the engine's solution. If it holds only within tolerances, settle its flows anew."""
+        """Offer the engine's solution. If it holds only within tolerances, fix its integers and solve again."""
         matrix = self._model.matrix
         integers = np.flatnonzero(matrix.is_integer)
         passed = self._offer(solution)
         if passed and not (self._is_exact and self._true > self._modelled + 1e-9 * abs(self._modelled)):
             return
         for rounded in (np.round(solution[integers]), np.ceil(solution[integers] - 1e-12)):
-            settled = complete(matrix, integers, rounded, max(self._incumbent.seconds_left, 0.5))
-            if settled is not None and self._offer(settled):
+            completed = complete(matrix, integers, rounded, max(self._incumbent.seconds_left, 0.5))
+            if completed is not None and self._offer(completed):
                 return
 
     def _offer(self, solution: Floats) -> bool:
         plan = read_plan(self._incumbent.net, self._model.variables, solution)
         true = self._incumbent.offer(plan)
         if true is not None:
-            matrix, self._known = self._model.matrix, min(self._known, true)
-            self.plan, self._true, self._modelled = plan, true, float(matrix.cost @ solution + matrix.offset)
+            matrix = self._model.matrix
+            self.plan, self._true = plan, true
+            self._known = min(self._known, true)
+            self._modelled = float(matrix.cost @ solution + matrix.offset)
         return true is not None

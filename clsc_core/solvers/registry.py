@@ -1,4 +1,4 @@
-"""The solvers by name. A solver is a module with a frozen `Parameters` class and `run(search, parameters)`."""
+"""The solvers by name. A solver is a module with a frozen `Parameters` class and `run(incumbent, parameters)`."""
 
 import importlib
 from collections.abc import Mapping
@@ -68,14 +68,17 @@ def built_in_presets(solver: str) -> Presets:
 
 def spelled_out(solver: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """With a saved preset's values in place of its name, which another machine or a later tuning would not keep."""
-    name, others = options.get(PRESET), {key: value for key, value in options.items() if key != PRESET}
+    name = options.get(PRESET)
+    others = {key: value for key, value in options.items() if key != PRESET}
     is_saved = name in presets(solver) and name not in built_in_presets(solver)
     return {**presets(solver)[str(name)], **others} if is_saved else dict(options)
 
 
 def choose_method(solver: str, options: Mapping[str, Any]) -> Method:
     """The option `preset` names a set of values, which the other options override."""
-    known, named, values = [field.name for field in parameter_fields(solver)], presets(solver), dict(options)
+    known = [field.name for field in parameter_fields(solver)]
+    named = presets(solver)
+    values = dict(options)
     for name in options:
         if name not in known and not (name == PRESET and named):
             raise InputError(f'The solver {solver} has no parameter "{name}". {suggestion(name, known)}')
@@ -84,6 +87,6 @@ def choose_method(solver: str, options: Mapping[str, Any]) -> Method:
             raise InputError(f'The solver {solver} has no preset "{preset}". Choose one of: {", ".join(named)}.')
         values = {**named[preset], **values}
     parameters = _module(solver).Parameters(**values)
-    # Only HiGHS can work in a team, so `auto` leaves any other engine to `exact`.
-    is_left = solver == "auto" and parameters.engine != _module("exact").DIRECT_ENGINE
-    return Method(solver, "exact" if is_left else solver, parameters)
+    # Only HiGHS can exchange plans while it runs, so `auto` leaves any other engine to `exact`.
+    needs_exact = solver == "auto" and parameters.engine != _module("exact").DIRECT_ENGINE
+    return Method(solver, "exact" if needs_exact else solver, parameters)

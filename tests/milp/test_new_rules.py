@@ -25,7 +25,7 @@ from clsc_core.plan.checks import CHECKS
 from clsc_core.solvers.auto import solver as auto
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.registry import HEURISTICS, choose_method
-from tests.helpers import explored, flows, network, optimum, searched, solved, trials
+from tests.helpers import flows, network, optimum, run_heuristic, searched, solved, trials
 from tests.milp import toy_rules
 from tests.solvers.drawing import small_networks
 from tests.studies.helpers import studied
@@ -73,7 +73,7 @@ def test_auto_keeps_it_at_both_sizes(is_large, short_deliveries):
 
 @pytest.mark.parametrize("method", HEURISTICS)
 def test_the_papers_methods_keep_it(method, short_deliveries):
-    incumbent = explored(network(COAST), method, iterations=2)
+    incumbent = run_heuristic(network(COAST), method, iterations=2)
     assert incumbent.objective == approx(170)
     assert 40 < incumbent.bound <= 170 + 1e-6
 

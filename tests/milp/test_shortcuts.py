@@ -15,7 +15,7 @@ from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.milp.relaxations.hubs import through_hubs
 from clsc_core.milp.relaxations.linked import relax
 from clsc_core.network.data.nodes import Nodes
-from tests.helpers import arrays, explored, network, open_sites, optimum, searched, solved, trials
+from tests.helpers import arrays, network, open_sites, optimum, run_heuristic, searched, solved, trials
 from tests.milp import toy_rules
 from tests.solvers.drawing import small_networks
 
@@ -59,7 +59,7 @@ def test_a_product_that_nobody_wants_can_move_under_such_a_rule():
 
 def test_a_rule_beyond_every_cap_is_not_called_infeasible():
     with toy_rules.contract("P", lambda net: 1e12):
-        assert not explored(network(WITH_A_DUMP), "sa", evaluations=5).is_infeasible
+        assert not run_heuristic(network(WITH_A_DUMP), "sa", evaluations=5).is_infeasible
         with pytest.raises(EngineError, match="nothing is proven"):
             solved(network(WITH_A_DUMP))
 

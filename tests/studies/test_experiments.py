@@ -13,7 +13,7 @@ from clsc_core.solvers.saved_presets import presets_file, save_preset
 from clsc_core.studies.execution.request import study_request
 from clsc_core.studies.kinds.statistics import holm, paired_tests
 from clsc_core.studies.kinds.taguchi import orthogonal_array, signal_to_noise
-from tests.helpers import explored, network
+from tests.helpers import network, run_heuristic
 from tests.studies.helpers import studied
 
 # Table 10 of Panicker, Vanga and Sridharan (2013): the costs of their ant colony, and of the genetic algorithm.
@@ -63,7 +63,7 @@ def test_every_method_has_levels_that_it_accepts(solver):
 def test_solvers_are_compared_on_the_same_seeds_and_budget(charged):
     study = studied("solvers", charged, "auto", solvers="ga:paper,aco", seeds=3, evaluations=120)
     runs = study.table.set_index(["solver", "seed"])
-    alone = explored(charged, "ga", 2, preset="paper", evaluations=120, patience=0)
+    alone = run_heuristic(charged, "ga", 2, preset="paper", evaluations=120, patience=0)
     assert runs["objective"]["ga:paper", 2] == approx(alone.objective)
     assert runs["deviation"].tolist() == approx((runs["objective"] / runs["objective"].min() - 1).tolist(), abs=1e-9)
     summary = study.tables["solvers"].set_index("solver")

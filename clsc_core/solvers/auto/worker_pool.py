@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from clsc_core.milp.engines.highs import use_threads
 from clsc_core.solvers.auto.shared.tuning import Tuning
 from clsc_core.solvers.common.incumbent import Incumbent
-from clsc_core.solvers.common.stopping import OverError
+from clsc_core.solvers.common.stopping import StopSearch
 
 
 class WorkerPool:
@@ -59,7 +59,7 @@ class WorkerPool:
         self._take_a_core()
         try:
             use_threads(1)
-            with contextlib.suppress(OverError):
+            with contextlib.suppress(StopSearch):
                 worker()
         except Exception as error:
             self._errors.append(error)

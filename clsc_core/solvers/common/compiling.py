@@ -15,7 +15,8 @@ _watching = contextlib.ExitStack()
 def compiled(function: _Function) -> _Function:
     """A kernel allocates nothing, so that passing a tuple of arrays counts no references.
 
-    It calls only kernels of its own file, since numba renews its cache file by file.
+    It calls only kernels of its own file, since numba renews its cache file by file. After a change to a constant or
+    a named tuple that it takes from another file, delete the cache: the `.nbi` and `.nbc` files in `__pycache__`.
     """
     options: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True, "forceinline": True}
     try:
@@ -24,7 +25,7 @@ def compiled(function: _Function) -> _Function:
         return cast(_Function, numba.njit(**options)(function))
 
 
-def uniform(**fields: Any) -> dict[str, Any]:
+def contiguous(**fields: Any) -> dict[str, Any]:
     """Arrays as writable, contiguous copies: numba would compile anew for each other kind."""
     return {name: np.array(each, order="C") if isinstance(each, np.ndarray) else each for name, each in fields.items()}
 

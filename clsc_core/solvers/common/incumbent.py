@@ -1,4 +1,4 @@
-"""What every solver is given: its limits, and the place to hand in plans and bounds."""
+"""What every solver is given: its limits, and the incumbent, to which it offers plans and bounds."""
 
 import logging
 import math
@@ -114,7 +114,8 @@ class Incumbent:
 
     def note_iteration(self, number: int, evaluations: int, mean: float | None, is_last: bool = False) -> None:
         if is_last or number <= _ALL_REPORTED_UP_TO or number >= self._next_iteration_at:
-            progress, self._next_iteration_at = self.progress, _REPORT_SPACING * number
+            self._next_iteration_at = _REPORT_SPACING * number
+            progress = self.progress
             self._report_iteration(Iteration(number, progress.seconds, evaluations, progress.objective, mean))
 
     def raise_bound(self, bound: float) -> None:

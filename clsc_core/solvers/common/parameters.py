@@ -37,7 +37,8 @@ def allowed(parameter: Field) -> str:
         f"{each:,.0f}" if each >= 1 else np.format_float_positional(each, trim="-")
         for each in parameter.metadata["range"]
     )
-    return f"a {'whole ' * isinstance(parameter.default, int)}number from {least} to {most}"
+    kind = "whole number" if isinstance(parameter.default, int) else "number"
+    return f"a {kind} from {least} to {most}"
 
 
 def as_text(value: Any) -> str:
@@ -66,7 +67,7 @@ def checked(parameter: Field, given: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedParameters:
     # Named sets of values, such as a paper's own.
     PRESETS: ClassVar[Presets] = {}
 

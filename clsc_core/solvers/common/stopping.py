@@ -1,5 +1,5 @@
 """How a search is ended from deep inside it."""
 
 
-class OverError(Exception):
+class StopSearch(Exception):
     """The time is up, Stop was pressed, or another stopping rule holds."""

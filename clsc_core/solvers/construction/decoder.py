@@ -12,7 +12,7 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Floats, Ints, group, join
 from clsc_core.network.data.nodes import Nodes
-from clsc_core.solvers.common.compiling import uniform
+from clsc_core.solvers.common.compiling import contiguous
 from clsc_core.solvers.construction.greedy import CHEAPEST, USED_ARCS, construct
 from clsc_core.solvers.construction.hops import find_hops, send_slots_of
 from clsc_core.solvers.construction.structures import PartialSolution, Policy, ProblemData
@@ -37,17 +37,17 @@ class ConstructedSolution:
 
 
 class Decoder:
-    def __init__(self, choices: DesignSpace, co2_penalty: float = 0.0) -> None:
+    def __init__(self, space: DesignSpace, co2_penalty: float = 0.0) -> None:
         """Each unit of CO2 above the cap costs `co2_penalty`, and routes are chosen with a share of that."""
-        nodes, net, cost_data = choices.nodes, choices.net, choices.cost_data
-        self.choices = choices
+        nodes, net, cost_data = space.nodes, space.net, space.cost_data
+        self.space = space
         self.co2_penalty = co2_penalty
         self._cost_data = cost_data
         routing_penalty = _CO2_PENALTY_SHARE_IN_ROUTING * co2_penalty
-        arc_cost = choices.arc_cost + routing_penalty * net.arcs.co2
-        operation_cost = cost_data.work_cost + routing_penalty * net.operations.co2
-        self.hops = find_hops(nodes, arc_cost, operation_cost, choices.usable)
-        self.arc_link, self.link_arc = _links(choices)
+        arc_cost = space.arc_cost + routing_penalty * net.arcs.co2
+        operation_cost = cost_data.operation_cost + routing_penalty * net.operations.co2
+        self.hops = find_hops(nodes, arc_cost, operation_cost, space.usable)
+        self.arc_link, self.link_arc = _links(space)
         self.data = data = self._problem_data()
         self.is_return = data.order_slot >= nodes.count
         self.returns_first: Ints = np.lexsort((-data.order_units, ~self.is_return, data.order_period))
@@ -68,7 +68,7 @@ class Decoder:
             draws=np.zeros(1),
         )
 
-    def guide(self, **given: Any) -> Policy:
+    def policy(self, **given: Any) -> Policy:
         """By default, each need takes the cheapest hop through any site."""
         return self._default_policy._replace(**given)
 
@@ -97,27 +97,27 @@ class Decoder:
         if self.co2_penalty:
             other_cost += self.co2_penalty * self.excess_co2(arcs, flow, state.operation)
         carries = flow > data.tolerance
-        amounts = Quantities(arcs[carries], flow[carries], state.operation, state.busy, other_cost)
+        quantities = Quantities(arcs[carries], flow[carries], state.operation, state.busy, other_cost)
         is_open = cheapest_schedule(self._cost_data, state.busy, state.allowed)
-        return ConstructedSolution(cost_solution(self._cost_data, amounts, is_open), not missed)
+        return ConstructedSolution(cost_solution(self._cost_data, quantities, is_open), not missed)
 
     def excess_co2(self, arcs: Ints, flow: Floats, operation: Floats) -> float:
-        net = self.choices.net
+        net = self.space.net
         return max(float(flow @ net.arcs.co2[arcs] + operation @ net.operations.co2) - net.co2_cap, 0.0)
 
     def _problem_data(self) -> ProblemData:
-        choices, cost_data, net = self.choices, self._cost_data, self.choices.net
-        orders = _orders(choices.nodes)
+        space, cost_data, net = self.space, self._cost_data, self.space.net
+        orders = _orders(space.nodes)
         cheapest_hop = self.hops.first[orders["order_slot"]]
         has_a_hop = cheapest_hop < self.hops.first[orders["order_slot"] + 1]
-        usual = np.abs(self.hops.full_cost[cheapest_hop[has_a_hop]]).max(initial=0.0) + choices.fixed_per_unit
+        usual = np.abs(self.hops.full_cost[cheapest_hop[has_a_hop]]).max(initial=0.0) + space.fixed_per_unit
         is_optional = ~np.isnan(orders["order_penalty"])
         has_leeway = len(net.stock) > 0 or (orders["order_next"] >= 0).any()
         times = _UNSERVED_WITH_LEEWAY if has_leeway else _UNSERVED
         orders["order_penalty"][~is_optional] = times * (usual + np.abs(net.demand.price).max()) + 1
         opening_cost = np.where(cost_data.open_before, 0.0, cost_data.opening_cost.min(axis=1))
         return ProblemData(
-            **uniform(
+            **contiguous(
                 **orders,
                 order_optional=is_optional,
                 arc_origin=net.arcs.origin,
@@ -128,7 +128,7 @@ class Decoder:
                 role=cost_data.role,
                 opening_cost=opening_cost + cost_data.step_cost,
                 fixed_cost=cost_data.fixed_cost,
-                usual_units=choices.upper.throughput.clip(cost_data.tolerance),
+                usual_units=space.upper.throughput.clip(cost_data.tolerance),
                 single_source=net.sites.single_source,
                 must_close=cost_data.must_close,
                 max_open=cost_data.max_open,
@@ -139,7 +139,7 @@ class Decoder:
 
     def forward_roles(self) -> nx.DiGraph:
         """Which role sends new goods to which."""
-        role, arcs = self._cost_data.role, self.choices.net.arcs
+        role, arcs = self._cost_data.role, self.space.net.arcs
         arc = self.hops.arc[: self.hops.first[self.hops.fetch_slots]]
         start, end = role[arcs.origin[arc]], role[arcs.destination[arc]]
         first = group(start, end)[1]
@@ -155,7 +155,7 @@ class Decoder:
         return stage
 
     def _blank_solution(self) -> PartialSolution:
-        net, cost_data = self.choices.net, self._cost_data
+        net, cost_data = self.space.net, self._cost_data
         shape = cost_data.must_open.shape
         count = np.zeros(cost_data.min_open.shape, np.int64)
         np.add.at(count, cost_data.role, cost_data.must_open)
@@ -203,15 +203,15 @@ _RESET = [
 ]
 
 
-def _links(choices: DesignSpace) -> tuple[Ints, Ints]:
+def _links(space: DesignSpace) -> tuple[Ints, Ints]:
     """A link is a lane in a period whose use is a discrete choice: it has a charge, part loads or a single-sourced end.
 
     Returns each arc's link (one past the last if it has none), and one arc of each link.
     """
-    net, cost_data = choices.net, choices.cost_data
+    net, cost_data = space.net, space.cost_data
     arcs = net.arcs
     is_chosen = (cost_data.pool_charge[cost_data.arc_pools] > 0).any(axis=1) | (cost_data.arc_curve != 0)
-    chosen = np.flatnonzero(choices.usable & (is_chosen | net.sites.single_source[arcs.destination, arcs.period]))
+    chosen = np.flatnonzero(space.usable & (is_chosen | net.sites.single_source[arcs.destination, arcs.period]))
     link, first = group(arcs.origin[chosen], arcs.destination[chosen], arcs.mode[chosen], arcs.period[chosen])
     arc_link = np.full(len(arcs), len(first))
     arc_link[chosen] = link

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from clsc_core.network.data.arrays import Flags, Floats, Ints, join, max_by, min_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Operation
-from clsc_core.solvers.common.compiling import uniform
+from clsc_core.solvers.common.compiling import contiguous
 
 
 class Hops(NamedTuple):
@@ -83,7 +83,7 @@ def find_hops(nodes: Nodes, arc_cost: Floats, operation_cost: Floats, usable: Fl
     recovery = np.flatnonzero(usable & ~has_maker & np.isin(nodes.arc_origin, recovering_nodes))
     recovery = recovery[np.lexsort((arc_cost[recovery], nodes.arc_destination[recovery]))]
     return Hops(
-        **uniform(
+        **contiguous(
             fetch_slots=nodes.count,
             first=np.searchsorted(slot, np.arange(slots + 1)),
             arc=arc,

@@ -1,1 +1,1 @@
-"""From discrete choices to a plan: a linear program settles the amounts, and compiled code costs them."""
+"""From discrete choices to a plan: a linear program finds the quantities, and compiled code costs them."""

@@ -7,7 +7,7 @@ import numpy as np
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.resolved import Pools, Resolved
 from clsc_core.network.data.unit_costs import arc_unit_costs, full_load_freight, operation_unit_costs
-from clsc_core.solvers.common.compiling import uniform
+from clsc_core.solvers.common.compiling import contiguous
 
 
 class CostData(NamedTuple):
@@ -16,10 +16,10 @@ class CostData(NamedTuple):
     arc_vehicle: Floats
     arc_pools: Ints  # arc, 2: its own limit and the shared one; the last pool stands for none
     pool_charge: Floats
-    work_cost: Floats  # operation: for each unit, at the list price
-    work_site: Ints
-    work_period: Ints
-    level_work: Ints  # discount level
+    operation_cost: Floats  # operation: for each unit, at the list price
+    operation_site: Ints
+    operation_period: Ints
+    level_operation: Ints  # discount level
     level_from: Floats
     level_saving: Floats
     role: Ints  # site
@@ -55,16 +55,16 @@ def cost_data_of(net: Resolved) -> CostData:
     with np.errstate(all="ignore"):
         step_cost = sites.base_cost * (sites.size_step / sites.base_size) ** sites.scale_exponent
     return CostData(
-        **uniform(
+        **contiguous(
             arc_cost=arc_unit_costs(net, full_load_freight(net)),
             arc_curve=arcs.unit_cost * modes.load_slope[arcs.mode],
             arc_vehicle=modes.vehicle_capacity[arcs.mode],
             arc_pools=pools_of(arcs.pools, len(arcs)),
             pool_charge=np.append(arcs.pools.charge, 0.0),
-            work_cost=operation_unit_costs(net, operations.unit_cost),
-            work_site=operations.site,
-            work_period=operations.period,
-            level_work=levels.operation,
+            operation_cost=operation_unit_costs(net, operations.unit_cost),
+            operation_site=operations.site,
+            operation_period=operations.period,
+            level_operation=levels.operation,
             level_from=levels.from_quantity,
             level_saving=operations.unit_cost[levels.operation] - levels.unit_cost,
             role=sites.role,

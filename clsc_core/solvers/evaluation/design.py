@@ -15,20 +15,23 @@ from clsc_core.network.data.unit_costs import arc_unit_costs
 from clsc_core.solvers.evaluation.cost_data import cost_data_of
 from clsc_core.solvers.evaluation.solution import Solution
 
-# A toll is what the linear program pays for using something. Any other toll than these leaves the choice to it.
-OPEN, SHUT = 0.0, np.inf
+# A slope is a linearised fixed cost, which the linear program pays for each unit in place of the fixed cost.
+# These two make the choice. Any other slope relaxes it: the linear program uses as much as pays.
+OPEN, CLOSED = 0.0, np.inf
 ANY_SOURCE, NO_SOURCE, LIST_PRICE = -1, -2, -1
 
 
 @dataclass(eq=False)
 class Design:
-    site_toll: Floats  # site, period: a multiple of the site's cost, spread over its capacity
-    lane_toll: Floats  # for each of Choices.lanes, a unit
-    source: Ints  # for each of Choices.receivers
-    level: Ints  # for each of Choices.supplies
-    steps: Floats  # for each of Choices.sized
-    size_toll: Floats  # a unit beyond those steps
-    planned: Floats  # for each of Choices.curved: the flow at whose mean cost it is priced; 0 for the most it can carry
+    """It is complete if every slope is OPEN or CLOSED, and no source is ANY_SOURCE."""
+
+    site_slope: Floats  # site, period: as a multiple of the site's fixed cost over its capacity
+    lane_slope: Floats  # for each of DesignSpace.lanes
+    source: Ints  # for each of DesignSpace.receivers
+    level: Ints  # for each of DesignSpace.supplies: its discount level
+    steps: Floats  # for each of DesignSpace.sized: its size
+    size_slope: Floats  # for each unit of size beyond those steps
+    planned_flow: Floats  # for each of DesignSpace.curved: where its cost is linearised; 0 for its upper bound
 
     def copy(self) -> "Design":
         return Design(**{name: each.copy() for name, each in vars(self).items()})
@@ -38,8 +41,17 @@ class Design:
 
 
 class DesignSpace:
+    """Besides the sites that are free to open or close, there are five lists of choices.
+
+    `lanes` are the pools of arcs with a fixed charge, `receivers` the single-sourced sites and periods, `supplies` the
+    operations with quantity discounts, `sized` the sites whose size has a cost, and `curved` the arcs whose cost
+    depends on how full their vehicles are.
+    """
+
     def __init__(self, net: Resolved) -> None:
-        self.net, self.nodes, self.cost_data = net, Nodes(net), cost_data_of(net)
+        self.net = net
+        self.nodes = Nodes(net)
+        self.cost_data = cost_data_of(net)
         self.upper = most = variable_bounds(self.nodes)
         arcs, pools, cost_data = net.arcs, net.arcs.pools, self.cost_data
         self.freight = PartLoads(net, most).linear_freight()
@@ -47,13 +59,13 @@ class DesignSpace:
         self.usable = usable_arcs(self.nodes, most)
         possible = np.minimum(weighted_totals(pools, most.flow), pools.capacity)
         self.lanes = np.flatnonzero((pools.charge > 0) & (possible > 0))
-        self.lane_charge, self.lane_most = pools.charge[self.lanes], possible[self.lanes]
+        self.lane_charge, self.lane_upper = pools.charge[self.lanes], possible[self.lanes]
         self.receivers = np.flatnonzero(net.sites.single_source)
         # For each arc, its place in `receivers`; one past the last if its destination takes from anyone.
         place = np.full(cost_data.must_open.size, len(self.receivers))
         place[self.receivers] = np.arange(len(self.receivers))
         self.arc_receiver = place[arcs.destination * net.shape[2] + arcs.arrival]
-        self.supplies = np.unique(cost_data.level_work[most.operation[cost_data.level_work] > 0])
+        self.supplies = np.unique(cost_data.level_operation[most.operation[cost_data.level_operation] > 0])
         self.sized = np.flatnonzero(cost_data.size_step > 0)
         self.curved = np.flatnonzero(self.usable & (cost_data.arc_curve != 0))
         self.is_free = ~cost_data.must_open & ~cost_data.must_close
@@ -63,13 +75,13 @@ class DesignSpace:
     def fixed_per_unit(self) -> float:
         """Roughly what sites and lane charges add to the cost of a unit."""
         cost_data, most = self.cost_data, self.upper.throughput
-        yearly = (
+        per_period = (
             np.abs(cost_data.fixed_cost)
             + (np.abs(cost_data.opening_cost) + cost_data.step_cost[:, None]) / most.shape[1]
         )
         by_role = sum_by(cost_data.role, most.sum(axis=1), len(cost_data.min_open))
-        cost = sum_by(cost_data.role, (yearly * (most > 0)).sum(axis=1), len(by_role))
-        return float((cost / by_role.clip(1e-9)).sum() + self.lane_charge.sum() / max(self.lane_most.sum(), 1e-9))
+        cost = sum_by(cost_data.role, np.where(most > 0, per_period, 0.0).sum(axis=1), len(by_role))
+        return float((cost / by_role.clip(1e-9)).sum() + self.lane_charge.sum() / max(self.lane_upper.sum(), 1e-9))
 
     def _is_costless(self) -> Flags:
         """Sites and periods in which being open costs nothing and demands nothing."""
@@ -83,49 +95,52 @@ class DesignSpace:
         )
 
     def design_of(self, solution: Solution) -> Design:
-        """The choices that these amounts make. Of several sources, the largest is kept."""
-        amounts = solution.amounts
-        planned = np.zeros(len(self.curved))
-        if len(planned):
-            is_curved = self.cost_data.arc_curve[amounts.arcs] != 0
-            planned[np.searchsorted(self.curved, amounts.arcs[is_curved])] = amounts.flow[is_curved].astype(np.float32)
+        """The complete design that this solution uses. Of several sources, the largest is kept."""
+        quantities = solution.quantities
+        planned_flow = np.zeros(len(self.curved))
+        if len(planned_flow):
+            is_curved = self.cost_data.arc_curve[quantities.arcs] != 0
+            place = np.searchsorted(self.curved, quantities.arcs[is_curved])
+            planned_flow[place] = quantities.flow[is_curved].astype(np.float32)
         return Design(
-            site_toll=np.where(solution.open | self.is_costless, OPEN, SHUT),
-            lane_toll=np.where(solution.load[self.lanes] > 0, OPEN, SHUT),
+            site_slope=np.where(solution.open | self.is_costless, OPEN, CLOSED),
+            lane_slope=np.where(solution.load[self.lanes] > 0, OPEN, CLOSED),
             source=self.sources(solution)[0],
             level=solution.level[self.supplies],
             steps=solution.steps[self.sized],
-            size_toll=np.full(len(self.sized), SHUT),
-            planned=planned,
+            size_slope=np.full(len(self.sized), CLOSED),
+            planned_flow=planned_flow,
         )
 
     def sources(self, solution: Solution) -> tuple[Ints, Floats]:
         """For each receiver, its largest source, and the share that comes from others."""
-        count, amounts = len(self.receivers), solution.amounts
-        source, stray = np.full(count, NO_SOURCE), np.zeros(count)
+        count, quantities = len(self.receivers), solution.quantities
+        source, share_from_others = np.full(count, NO_SOURCE), np.zeros(count)
         if count:
-            counts = self.arc_receiver[amounts.arcs] < count
-            arcs, flow, sites = amounts.arcs[counts], amounts.flow[counts], self.net.shape[0]
+            to_a_receiver = self.arc_receiver[quantities.arcs] < count
+            arcs, flow = quantities.arcs[to_a_receiver], quantities.flow[to_a_receiver]
+            sites = self.net.shape[0]
             pairs, pair = np.unique(self.arc_receiver[arcs] * sites + self.net.arcs.origin[arcs], return_inverse=True)
             units = sum_by(pair, flow, len(pairs))
             order = np.argsort(units, kind="stable")
             receiver, origin = np.divmod(pairs[order], sites)
             source[receiver] = origin
             others = np.where(origin != source[receiver], units[order], 0.0)
-            stray = sum_by(receiver, others, count) / sum_by(receiver, units[order], count).clip(1e-300)
-        return source, stray
+            share_from_others = sum_by(receiver, others, count) / sum_by(receiver, units[order], count).clip(1e-300)
+        return source, share_from_others
 
     def next_level(self, supply: int, level: int) -> int:
         """The discount level above this one, or the same if there is none."""
-        work, cost_data = self.supplies[supply], self.cost_data
-        above = int(np.searchsorted(cost_data.level_work, work)) if level == LIST_PRICE else level + 1
-        return above if above < len(cost_data.level_work) and cost_data.level_work[above] == work else level
+        operation, cost_data = self.supplies[supply], self.cost_data
+        above = int(np.searchsorted(cost_data.level_operation, operation)) if level == LIST_PRICE else level + 1
+        exists = above < len(cost_data.level_operation) and cost_data.level_operation[above] == operation
+        return above if exists else level
 
     def mean_lane_charge(self, load: Floats) -> Floats:
         """For each charged lane, its charge for each unit of that load. A tiny load counts as a small one."""
-        return self.lane_charge / np.maximum(load, 1e-3 * self.lane_most)
+        return self.lane_charge / np.maximum(load, 1e-3 * self.lane_upper)
 
-    def size_slope(self, steps: Floats) -> Floats:
+    def mean_size_cost(self, steps: Floats) -> Floats:
         """For each sized site, the mean cost of a unit of size at that many steps."""
         cost_data, steps = self.cost_data, steps.clip(1)
         return (

@@ -1,4 +1,4 @@
-"""Price a design: settle its amounts by the linear program, cost them truly, and hand in each better plan."""
+"""The evaluator: solve the linear program for a design, cost the result, and offer each better plan as incumbent."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,9 +11,9 @@ from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Incumbent
-from clsc_core.solvers.common.stopping import OverError
+from clsc_core.solvers.common.stopping import StopSearch
 from clsc_core.solvers.evaluation.design import OPEN, Design, DesignSpace
-from clsc_core.solvers.evaluation.lp_update import switch
+from clsc_core.solvers.evaluation.lp_update import apply_design
 from clsc_core.solvers.evaluation.program import build_program
 from clsc_core.solvers.evaluation.schedule import cheapest_schedule
 from clsc_core.solvers.evaluation.solution import Quantities, Solution, cost_solution
@@ -24,20 +24,21 @@ _CACHE_BYTES = 200e6
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     solution: Solution
-    slack: float  # units by which the design misses a plan
+    slack: float  # by how many units the design is infeasible
     value: float  # the cost, with a penalty for slack
 
 
 class Evaluator:
-    def __init__(self, incumbent: Incumbent, choices: DesignSpace) -> None:
-        self.choices, self._incumbent = choices, incumbent
+    def __init__(self, incumbent: Incumbent, space: DesignSpace) -> None:
+        self.space, self._incumbent = space, incumbent
         self.best: Evaluation | None = None
         self.solves = 0
-        self._program = program = build_program(choices)
+        self._program = program = build_program(space)
         self._warm = WarmProgram(program.matrix)
         self._cache: dict[bytes, Evaluation] = {}
-        self._noise = noise_of(choices.net)
-        x, cost_data, self.columns = program.x, choices.cost_data, len(program.matrix.cost)
+        self._noise = noise_of(space.net)
+        x, cost_data = program.x, space.cost_data
+        self.columns = len(program.matrix.cost)
         self.rows = len(program.matrix.row_lower)
         self._arc = np.full(self.columns, ABSENT)
         self._arc[x.flow[x.flow != ABSENT]] = np.flatnonzero(x.flow != ABSENT)
@@ -45,61 +46,61 @@ class Evaluator:
         self._others = others[others != ABSENT]
         self._other_costs = program.matrix.cost[self._others]
         self._values = np.zeros(self.columns + 1)
-        # No saving on sites and lanes makes up for having no plan.
-        lumps = (
+        # No saving on sites and lanes makes up for being infeasible.
+        fixed_costs = (
             cost_data.fixed_cost,
             cost_data.opening_cost,
             cost_data.closing_cost,
             cost_data.pool_charge,
             cost_data.step_cost,
         )
-        self._lump_penalty = sum(float(np.abs(each).sum()) for each in lumps) + program.penalty
+        self._fixed_penalty = sum(float(np.abs(each).sum()) for each in fixed_costs) + program.penalty
         bytes_each = 2000 + 40 * (len(program.matrix.row_lower) + len(cost_data.pool_charge))
         self.most_cached = max(int(_CACHE_BYTES / bytes_each), 16)
 
     def evaluate(self, design: Design) -> Evaluation:
-        """For a design that makes every choice."""
+        """For a complete design, which relaxes no choice. Results are cached."""
         key = design.key()
         if key not in self._cache:
             if len(self._cache) >= self.most_cached:
                 self._cache.clear()
             evaluation = self.solve(design)
             if not evaluation.slack and evaluation.value < self._incumbent.objective - 1e-10 * abs(evaluation.value):
-                evaluation = self._hand_in(evaluation)
+                evaluation = self._offer(evaluation)
             self._cache[key] = evaluation
         return self._cache[key]
 
     def solve(self, design: Design) -> Evaluation:
-        """Where the design leaves choices open, the amounts may break the rules on them."""
+        """Where the design relaxes a choice, the quantities may break the rules on it."""
         incumbent, warm = self._incumbent, self._warm
         if incumbent.is_over():
-            raise OverError
-        switch(self._program.wiring, design, warm.cost, warm.lower, warm.upper)
+            raise StopSearch
+        apply_design(self._program.column_map, design, warm.cost, warm.lower, warm.upper)
         optimum = warm.solve(lambda: incumbent.seconds_left)
         self.solves += 1
         if optimum is None and incumbent.is_over():
-            raise OverError
+            raise StopSearch
         columns, values = optimum or (np.zeros(0, np.int64), np.zeros(0))
         kept = (values > self._noise) & (warm.upper[columns] > 0)
         columns, values = columns[kept], values[kept]
-        amounts, cost_data = self._amounts(columns, values), self.choices.cost_data
-        solution = cost_solution(
-            cost_data, amounts, cheapest_schedule(cost_data, amounts.busy, design.site_toll == OPEN)
-        )
+        quantities = self._quantities(columns, values)
+        is_open = cheapest_schedule(self.space.cost_data, quantities.busy, design.site_slope == OPEN)
+        solution = cost_solution(self.space.cost_data, quantities, is_open)
         slack = float(values[columns >= self._program.first_slack].sum()) if optimum else 1e12
-        return self._valued(solution, slack)
+        return self._with_penalty(solution, slack)
 
-    def _valued(self, solution: Solution, slack: float) -> Evaluation:
-        penalty = self._lump_penalty + self._program.penalty * slack if slack else 0.0
+    def _with_penalty(self, solution: Solution, slack: float) -> Evaluation:
+        penalty = self._fixed_penalty + self._program.penalty * slack if slack else 0.0
         return Evaluation(solution, slack, solution.cost + penalty)
 
-    def _amounts(self, columns: Ints, values: Floats) -> Quantities:
-        program, dense, shape = self._program, self._values, self.choices.is_free.shape
+    def _quantities(self, columns: Ints, values: Floats) -> Quantities:
+        program, dense = self._program, self._values
+        shape = self.space.is_free.shape
         dense[:] = 0.0
         dense[columns] = values
         arcs = self._arc[columns]
         busy = np.zeros(math.prod(shape) + 1, bool)
-        busy[program.wiring.gates[columns]] = True
+        busy[program.column_map.needs_open[columns]] = True
         other_cost = float(dense[self._others] @ self._other_costs) + program.matrix.offset
         is_arc = arcs != ABSENT
         return Quantities(
@@ -108,10 +109,10 @@ class Evaluator:
 
     def plan(self, evaluation: Evaluation) -> Plan:
         """Of the design that was solved last."""
-        return replace(read_plan(self.choices.net, self._program.x, self._values[:-1]), open=evaluation.solution.open)
+        return replace(read_plan(self.space.net, self._program.x, self._values[:-1]), open=evaluation.solution.open)
 
-    def _hand_in(self, evaluation: Evaluation) -> Evaluation:
+    def _offer(self, evaluation: Evaluation) -> Evaluation:
         if self._incumbent.offer(self.plan(evaluation)) is None:
-            return self._valued(evaluation.solution, 1.0)
+            return self._with_penalty(evaluation.solution, 1.0)
         self.best = evaluation
         return evaluation

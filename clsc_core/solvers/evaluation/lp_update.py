@@ -4,72 +4,79 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.compiling import compiled
-from clsc_core.solvers.evaluation.design import ANY_SOURCE, LIST_PRICE, OPEN, SHUT, Design
-from clsc_core.solvers.evaluation.program import Wiring
+from clsc_core.solvers.evaluation.design import ANY_SOURCE, CLOSED, LIST_PRICE, OPEN, Design
+from clsc_core.solvers.evaluation.program import ColumnMap
 
 
-def switch(wiring: Wiring, design: Design, cost: Floats, lower: Floats, upper: Floats) -> None:
-    """Fills the last three."""
-    site_toll = design.site_toll.ravel()
-    _gate(wiring, site_toll, design.lane_toll, design.source, cost, upper)
-    _set_sites(wiring, site_toll, cost, lower, upper)
-    _set_curves(wiring, design.level, design.steps, design.size_toll, design.planned, cost, lower, upper)
+def apply_design(column_map: ColumnMap, design: Design, cost: Floats, lower: Floats, upper: Floats) -> None:
+    """Overwrites `cost`, `lower` and `upper`."""
+    site_slope = design.site_slope.ravel()
+    _set_flows(column_map, site_slope, design.lane_slope, design.source, cost, upper)
+    _set_sites(column_map, site_slope, cost, lower, upper)
+    _set_levels_sizes_and_loads(
+        column_map, design.level, design.steps, design.size_slope, design.planned_flow, cost, lower, upper
+    )
 
 
 @compiled
-def _gate(wiring: Wiring, site_toll: Floats, lane_toll: Floats, source: Ints, cost: Floats, upper: Floats) -> None:
+def _set_flows(
+    column_map: ColumnMap, site_slope: Floats, lane_slope: Floats, source: Ints, cost: Floats, upper: Floats
+) -> None:
     for column in range(len(cost)):
-        price, most = wiring.cost[column], wiring.upper[column]
+        unit_cost, most = column_map.cost[column], column_map.upper[column]
         for end in range(2):
-            if wiring.gates[column, end] < len(site_toll) and site_toll[wiring.gates[column, end]] == SHUT:
+            place = column_map.needs_open[column, end]
+            if place < len(site_slope) and site_slope[place] == CLOSED:
                 most = 0.0
         if most > 0:
             for kind in range(2):
-                if wiring.lanes[column, kind] < len(lane_toll):
-                    price += lane_toll[wiring.lanes[column, kind]]
-            if wiring.receiver[column] < len(source):
-                chosen = source[wiring.receiver[column]]
-                if chosen != ANY_SOURCE and chosen != wiring.origin[column]:
+                if column_map.lanes[column, kind] < len(lane_slope):
+                    unit_cost += lane_slope[column_map.lanes[column, kind]]
+            if column_map.receiver[column] < len(source):
+                chosen = source[column_map.receiver[column]]
+                if chosen != ANY_SOURCE and chosen != column_map.origin[column]:
                     most = 0.0
-            if price == SHUT:
-                price, most = wiring.cost[column], 0.0
-        cost[column], upper[column] = price, most
+            if unit_cost == CLOSED:
+                unit_cost, most = column_map.cost[column], 0.0
+        cost[column], upper[column] = unit_cost, most
 
 
 @compiled
-def _set_sites(wiring: Wiring, site_toll: Floats, cost: Floats, lower: Floats, upper: Floats) -> None:
-    for each in range(len(site_toll)):
-        column, toll = wiring.open[each], site_toll[each]
+def _set_sites(column_map: ColumnMap, site_slope: Floats, cost: Floats, lower: Floats, upper: Floats) -> None:
+    for each in range(len(site_slope)):
+        column, slope = column_map.open[each], site_slope[each]
         if column >= 0:
-            lower[column], upper[column] = toll == OPEN, toll != SHUT
-            cost[column] = 0.0 if toll == SHUT else toll * wiring.open_cost[each]
+            lower[column] = 1.0 if slope == OPEN else 0.0
+            upper[column] = 0.0 if slope == CLOSED else 1.0
+            cost[column] = 0.0 if slope == CLOSED else slope * column_map.open_cost[each]
 
 
 @compiled
-def _set_curves(
-    wiring: Wiring,
+def _set_levels_sizes_and_loads(
+    column_map: ColumnMap,
     level: Ints,
     steps: Floats,
-    size_toll: Floats,
-    planned: Floats,
+    size_slope: Floats,
+    planned_flow: Floats,
     cost: Floats,
     lower: Floats,
     upper: Floats,
 ) -> None:
     for each in range(len(level)):
         least = 0.0
-        if level[each] != LIST_PRICE and upper[wiring.supply[each]] > 0:
-            least = wiring.level_from[level[each]]
-            cost[wiring.supply[each]] -= wiring.level_saving[level[each]]
-        lower[wiring.threshold[each]] = upper[wiring.threshold[each]] = least
+        if level[each] != LIST_PRICE and upper[column_map.supply[each]] > 0:
+            least = column_map.level_from[level[each]]
+            cost[column_map.supply[each]] -= column_map.level_saving[level[each]]
+        lower[column_map.threshold[each]] = upper[column_map.threshold[each]] = least
     for each in range(len(steps)):
-        upper[wiring.size[each]] = steps[each] * wiring.size_step[each]
-        if size_toll[each] == SHUT:
-            upper[wiring.extra[each]] = 0.0
+        upper[column_map.size[each]] = steps[each] * column_map.size_step[each]
+        if size_slope[each] == CLOSED:
+            upper[column_map.extra[each]] = 0.0
         else:
-            cost[wiring.extra[each]] = size_toll[each]
-    for each in range(len(planned)):
-        if planned[each] > 0:
-            column, rest = wiring.curved[each], planned[each] % wiring.vehicle[each]
-            surcharge = wiring.curve[each] * rest * np.log(wiring.vehicle[each] / rest) if rest > 0 else 0.0
-            cost[column] += wiring.full_load_cost[each] + surcharge / planned[each] - wiring.cost[column]
+            cost[column_map.extra[each]] = size_slope[each]
+    for each in range(len(planned_flow)):
+        if planned_flow[each] > 0:
+            column = column_map.curved[each]
+            rest = planned_flow[each] % column_map.vehicle[each]
+            surcharge = column_map.curve[each] * rest * np.log(column_map.vehicle[each] / rest) if rest > 0 else 0.0
+            cost[column] += column_map.full_load_cost[each] + surcharge / planned_flow[each] - column_map.cost[column]

@@ -1,6 +1,6 @@
-"""The linear program of a network's amounts. A design only sets its columns' costs and bounds.
+"""The linear program of a network's quantities. A design only sets its columns' costs and bounds.
 
-Slack columns make every design solvable, so that one with no plan still tells how far from a plan it is.
+Slack columns make every design solvable, so that an infeasible one still tells by how much it is.
 """
 
 from dataclasses import dataclass
@@ -16,53 +16,54 @@ from clsc_core.milp.constraints.rules import add_rules
 from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.milp.variables import add_variables
 from clsc_core.network.data.arrays import Flags, Floats, Ints
-from clsc_core.solvers.common.compiling import uniform
+from clsc_core.solvers.common.compiling import contiguous
 from clsc_core.solvers.evaluation.design import DesignSpace
 
 _PENALTY, _FORCED_PENALTY = 1000.0, 20.0
 
 
-class Wiring(NamedTuple):
+class ColumnMap(NamedTuple):
     """Which columns each choice acts on."""
 
     cost: Floats  # column
     upper: Floats
-    gates: Ints  # column, 2: the sites and periods that must not be shut; one past the last for none
-    lanes: Ints  # column, 2: places in Choices.lanes, likewise
-    receiver: Ints  # column: its place in Choices.receivers, likewise
+    needs_open: Ints  # column, 2: the sites and periods that must not be closed; one past the last for none
+    lanes: Ints  # column, 2: places in DesignSpace.lanes, likewise
+    receiver: Ints  # column: its place in DesignSpace.receivers, likewise
     origin: Ints
     open: Ints  # site and period: its column
     open_cost: Floats
-    supply: Ints  # for each of Choices.supplies: its column
+    supply: Ints  # for each of DesignSpace.supplies: its column
     threshold: Ints  # and the column that holds its level's least quantity
     level_from: Floats
     level_saving: Floats
-    size: Ints  # for each of Choices.sized: the column of the size paid for
+    size: Ints  # for each of DesignSpace.sized: the column of the size paid for
     extra: Ints  # and of size beyond it
     size_step: Floats
-    curved: Ints  # for each of Choices.curved: its column
+    curved: Ints  # for each of DesignSpace.curved: its column
     curve: Floats
     vehicle: Floats
     full_load_cost: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class FlowProgram:
     matrix: Matrix
     x: Variables
-    wiring: Wiring
+    column_map: ColumnMap
     first_slack: int
     penalty: float  # for each unit of slack
 
 
-def build_program(choices: DesignSpace) -> Program:
-    net, nodes, cost_data, builder = choices.net, choices.nodes, choices.cost_data, MatrixBuilder()
-    x = add_variables(builder, net, choices.upper, choices.freight)
-    draft = Draft(net, nodes, choices.upper, builder, x)
+def build_program(space: DesignSpace) -> FlowProgram:
+    net, nodes, cost_data = space.net, space.nodes, space.cost_data
+    builder = MatrixBuilder()
+    x = add_variables(builder, net, space.upper, space.freight)
+    draft = Draft(net, nodes, space.upper, builder, x)
     row_blocks = add_rules(draft, Purpose.EVALUATION)
     arrivals, departures = draft.balances["arrivals"], draft.balances["departures"]
-    size, extra = _sizes(draft, choices.sized)
-    threshold, missed = _thresholds(draft, choices.supplies)
+    size, extra = _sizes(draft, space.sized)
+    threshold, missed = _thresholds(draft, space.supplies)
 
     # Goods that are there whatever the design: returns, and stock at the start.
     initial, after = net.stock.initial > 0, net.stock.after_operation
@@ -74,7 +75,7 @@ def build_program(choices: DesignSpace) -> Program:
     matrix = builder.finish()
     first_slack = len(matrix.cost) - len(given)
     dearest = np.abs(np.delete(matrix.cost, x.open[x.open != ABSENT])).max(initial=0.0)
-    penalty = max(_PENALTY * (dearest + choices.fixed_per_unit), _forced_cost(draft, matrix)) or 1.0
+    penalty = max(_PENALTY * (dearest + space.fixed_per_unit), _forced_cost(draft, matrix)) or 1.0
     matrix.cost[stranded] = penalty
     # A level that is missed costs nothing in truth; it only must not be bought with slack that does.
     matrix.cost[missed] = penalty / 100
@@ -82,34 +83,35 @@ def build_program(choices: DesignSpace) -> Program:
     columns = len(matrix.cost)
 
     upper = matrix.upper.copy()
-    upper[x.flow[~choices.usable & (x.flow != ABSENT)]] = 0.0
-    lane = np.full(len(cost_data.pool_charge), len(choices.lanes))
-    lane[choices.lanes] = np.arange(len(choices.lanes))
-    changes = np.abs(cost_data.opening_cost) / np.arange(net.shape[2], 0, -1)
-    wiring = Wiring(
-        **uniform(
+    upper[x.flow[~space.usable & (x.flow != ABSENT)]] = 0.0
+    lane = np.full(len(cost_data.pool_charge), len(space.lanes))
+    lane[space.lanes] = np.arange(len(space.lanes))
+    periods_left = np.arange(net.shape[2], 0, -1)
+    opening_cost_per_period = np.abs(cost_data.opening_cost) / periods_left
+    column_map = ColumnMap(
+        **contiguous(
             cost=matrix.cost,
             upper=upper,
-            gates=_gates(draft, columns),
-            lanes=_spread(np.full((columns, 2), len(choices.lanes)), x.flow, lane[cost_data.arc_pools]),
-            receiver=_spread(np.full(columns, len(choices.receivers)), x.flow, choices.arc_receiver),
+            needs_open=_needs_open(draft, columns),
+            lanes=_spread(np.full((columns, 2), len(space.lanes)), x.flow, lane[cost_data.arc_pools]),
+            receiver=_spread(np.full(columns, len(space.receivers)), x.flow, space.arc_receiver),
             origin=_spread(np.zeros(columns, np.int64), x.flow, net.arcs.origin),
             open=x.open.ravel(),
-            open_cost=(cost_data.fixed_cost.clip(0) + changes).ravel(),
-            supply=x.operation[choices.supplies],
+            open_cost=(cost_data.fixed_cost.clip(0) + opening_cost_per_period).ravel(),
+            supply=x.operation[space.supplies],
             threshold=threshold,
             level_from=cost_data.level_from,
             level_saving=cost_data.level_saving,
             size=size,
             extra=extra,
-            size_step=cost_data.size_step[choices.sized],
-            curved=x.flow[choices.curved],
-            curve=cost_data.arc_curve[choices.curved],
-            vehicle=cost_data.arc_vehicle[choices.curved],
-            full_load_cost=cost_data.arc_cost[choices.curved],
+            size_step=cost_data.size_step[space.sized],
+            curved=x.flow[space.curved],
+            curve=cost_data.arc_curve[space.curved],
+            vehicle=cost_data.arc_vehicle[space.curved],
+            full_load_cost=cost_data.arc_cost[space.curved],
         )
     )
-    return Program(matrix, x, wiring, first_slack, penalty)
+    return FlowProgram(matrix, x, column_map, first_slack, penalty)
 
 
 def _forced_cost(draft: Draft, matrix: Matrix) -> float:
@@ -125,21 +127,22 @@ def _spread(by_column: Ints, columns: Ints, values: Ints) -> Ints:
     return by_column
 
 
-def _gates(draft: Draft, columns: int) -> Ints:
+def _needs_open(draft: Draft, columns: int) -> Ints:
     net, periods = draft.net, draft.net.shape[2]
-    arcs, operations, stock, none = net.arcs, net.operations, net.stock, draft.x.open.size
+    arcs, operations, stock = net.arcs, net.operations, net.stock
+    none = draft.x.open.size
 
-    def gate(site: Ints, period: Ints) -> Ints:
+    def place(site: Ints, period: Ints) -> Ints:
         return np.where(net.sites.is_customer[site] | (period == periods), none, site * periods + period)
 
-    gates = np.full((columns, 2), none)
+    needs_open = np.full((columns, 2), none)
     for column, one, other in (
-        (draft.x.flow, gate(arcs.origin, arcs.period), gate(arcs.destination, arcs.arrival)),
-        (draft.x.operation, gate(operations.site, operations.period), np.full(len(operations), none)),
-        (draft.x.stock, gate(stock.site, stock.period), gate(stock.site, stock.period + 1)),
+        (draft.x.flow, place(arcs.origin, arcs.period), place(arcs.destination, arcs.arrival)),
+        (draft.x.operation, place(operations.site, operations.period), np.full(len(operations), none)),
+        (draft.x.stock, place(stock.site, stock.period), place(stock.site, stock.period + 1)),
     ):
-        _spread(gates, column, np.column_stack([one, other]))
-    return gates
+        _spread(needs_open, column, np.column_stack([one, other]))
+    return needs_open
 
 
 def _sizes(draft: Draft, sized: Ints) -> tuple[Ints, Ints]:

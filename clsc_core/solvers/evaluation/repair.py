@@ -1,102 +1,112 @@
-"""Make the choices that a design leaves open: the linear program pays tolls for them, and what it uses is kept."""
+"""Complete a design with relaxed choices, and repair an infeasible one by relaxing some.
+
+The linear program pays a linearised fixed cost for each relaxed choice, and whatever it uses is then opened.
+"""
 
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags
-from clsc_core.solvers.evaluation.design import ANY_SOURCE, OPEN, SHUT, Design, DesignSpace
+from clsc_core.solvers.evaluation.design import ANY_SOURCE, CLOSED, OPEN, Design, DesignSpace
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
 from clsc_core.solvers.evaluation.schedule import count_open
 from clsc_core.solvers.evaluation.solution import Solution
 
 _MOST_ROUNDS = 12
+_HIGHEST_SITE_SLOPE = 1e3
 # With this many columns, a linear program with all sites takes seconds.
 _FEW_SITES_FIRST_FROM = 60_000
 
 
-def settle(evaluator: Evaluator, design: Design, retolls: int = 0) -> Evaluation:
-    """With `retolls`, each toll is set that many times to the cost over the amount that used it (slope scaling).
+def complete_design(evaluator: Evaluator, design: Design, slope_scaling_rounds: int = 0) -> Evaluation:
+    """Make the relaxed choices, in place, and evaluate the result.
 
-    The design is changed.
+    A round of slope scaling sets each slope to the fixed cost over the quantity that has just used it. Further rounds
+    enforce the caps on sites and single sourcing.
     """
-    choices = evaluator.choices
-    for rounds_left in range(_MOST_ROUNDS + retolls, 0, -1):
+    space = evaluator.space
+    for rounds_left in range(_MOST_ROUNDS + slope_scaling_rounds, 0, -1):
         solution = evaluator.solve(design).solution
         if rounds_left > _MOST_ROUNDS:
-            _retoll(choices, design, solution)
-        elif not (_cap_roles(choices, design, solution) or _pin_sources(choices, design, solution, rounds_left)):
+            _scale_slopes(space, design, solution)
+        elif not (_cap_roles(space, design, solution) or _fix_sources(space, design, solution, rounds_left)):
             break
-    return evaluator.evaluate(choices.design_of(solution))
+    return evaluator.evaluate(space.design_of(solution))
 
 
-def loosen_links(choices: DesignSpace, design: Design) -> None:
+def relax_lanes_sources_and_sizes(space: DesignSpace, design: Design) -> None:
     """Leave unused lanes, all sources and larger sizes to the linear program."""
-    is_shut = design.lane_toll == SHUT
-    design.lane_toll[is_shut] = (choices.lane_charge / choices.lane_most)[is_shut]
+    is_closed = design.lane_slope == CLOSED
+    design.lane_slope[is_closed] = (space.lane_charge / space.lane_upper)[is_closed]
     design.source[:] = ANY_SOURCE
-    design.size_toll[:] = choices.size_slope(design.steps + 1)
+    design.size_slope[:] = space.mean_size_cost(design.steps + 1)
 
 
-def mend(evaluator: Evaluator, evaluation: Evaluation, design: Design, may_open: bool) -> Evaluation:
-    """Repair a design with no plan: first by other lanes, sources and sizes, then by other sites."""
-    choices, tries = evaluator.choices, [evaluation]
-    if len(choices.lanes) or len(choices.receivers) or len(choices.sized):
-        loosen_links(choices, loose := design.copy())
-        tries.append(settle(evaluator, loose))
-    offers = [_cheapest_spares(choices, design)] if evaluator.columns > _FEW_SITES_FIRST_FROM else []
-    for offered in offers + [choices.is_free] * may_open:
+def repair(evaluator: Evaluator, evaluation: Evaluation, design: Design, with_all_sites: bool) -> Evaluation:
+    """Repair an infeasible design: first by other lanes, sources and sizes, then by other sites."""
+    space = evaluator.space
+    tries = [evaluation]
+    if len(space.lanes) or len(space.receivers) or len(space.sized):
+        relaxed = design.copy()
+        relax_lanes_sources_and_sizes(space, relaxed)
+        tries.append(complete_design(evaluator, relaxed))
+    site_sets = []
+    if evaluator.columns > _FEW_SITES_FIRST_FROM:
+        site_sets.append(_few_sites(space, design))
+    if with_all_sites:
+        site_sets.append(space.is_free)
+    for sites in site_sets:
         if tries[-1].slack:
-            loosen_links(choices, loose := design.copy())
-            loose.site_toll[offered & ((loose.site_toll == SHUT) | ~choices.cost_data.may_idle)] = 1.0
-            tries.append(settle(evaluator, loose))
+            relaxed = design.copy()
+            relax_lanes_sources_and_sizes(space, relaxed)
+            relaxed.site_slope[sites & ((relaxed.site_slope == CLOSED) | ~space.cost_data.may_idle)] = 1.0
+            tries.append(complete_design(evaluator, relaxed))
     return min(tries, key=lambda each: each.value)
 
 
-def _cheapest_spares(choices: DesignSpace, design: Design) -> Flags:
+def _few_sites(space: DesignSpace, design: Design) -> Flags:
     """By site and period: the sites in use, and in each role the other whose capacity costs least."""
-    cost_data = choices.cost_data
-    is_offered = (design.site_toll == OPEN).any(axis=1)
-    lumps = cost_data.fixed_cost.sum(axis=1) + cost_data.opening_cost[:, :2].min(axis=1) + cost_data.step_cost
-    units = choices.upper.throughput.sum(axis=1)
-    spares = np.flatnonzero(~is_offered & choices.is_free.any(axis=1) & (units > 0))
-    spares = spares[np.argsort(lumps[spares] / units[spares], kind="stable")]
-    is_offered[spares[np.unique(cost_data.role[spares], return_index=True)[1]]] = True
-    return choices.is_free & is_offered[:, None]
+    cost_data = space.cost_data
+    is_taken = (design.site_slope == OPEN).any(axis=1)
+    fixed_costs = cost_data.fixed_cost.sum(axis=1) + cost_data.opening_cost[:, :2].min(axis=1) + cost_data.step_cost
+    units = space.upper.throughput.sum(axis=1)
+    unused = np.flatnonzero(~is_taken & space.is_free.any(axis=1) & (units > 0))
+    unused = unused[np.argsort(fixed_costs[unused] / units[unused], kind="stable")]
+    is_taken[unused[np.unique(cost_data.role[unused], return_index=True)[1]]] = True
+    return space.is_free & is_taken[:, None]
 
 
-def _retoll(choices: DesignSpace, design: Design, solution: Solution) -> None:
-    used = (design.site_toll != OPEN) & (solution.throughput > 0)
-    design.site_toll[used] = choices.upper.throughput[used] / solution.throughput[used].clip(
-        choices.cost_data.tolerance
-    )
-    np.minimum(design.site_toll, 1e3, out=design.site_toll, where=used)
-    load = solution.load[choices.lanes]
-    used = (design.lane_toll != OPEN) & (load > 0)
-    design.lane_toll[used] = choices.mean_lane_charge(load)[used]
-    used = design.size_toll != SHUT
-    design.size_toll[used] = choices.size_slope(solution.steps[choices.sized])[used]
+def _scale_slopes(space: DesignSpace, design: Design, solution: Solution) -> None:
+    used = (design.site_slope != OPEN) & (solution.throughput > 0)
+    throughput = solution.throughput[used].clip(space.cost_data.tolerance)
+    design.site_slope[used] = np.minimum(space.upper.throughput[used] / throughput, _HIGHEST_SITE_SLOPE)
+    load = solution.load[space.lanes]
+    used = (design.lane_slope != OPEN) & (load > 0)
+    design.lane_slope[used] = space.mean_lane_charge(load)[used]
+    used = design.size_slope != CLOSED
+    design.size_slope[used] = space.mean_size_cost(solution.steps[space.sized])[used]
 
 
-def _cap_roles(choices: DesignSpace, design: Design, solution: Solution) -> bool:
-    """Where more sites of a role are used than may open, shut all but the busiest. Returns whether any were."""
-    cost_data = choices.cost_data
+def _cap_roles(space: DesignSpace, design: Design, solution: Solution) -> bool:
+    """Where more sites of a role are used than may open, close all but the busiest. Returns whether any were."""
+    cost_data = space.cost_data
     excess = np.argwhere(count_open(cost_data, solution.open) > cost_data.max_open)
     if not len(excess):
         return False
     weight = solution.throughput.sum(axis=1)
     for role, period in excess:
         sites = np.flatnonzero(cost_data.role == role)
-        is_kept = (design.site_toll[sites, period] == OPEN) & solution.amounts.busy[sites, period]
+        is_kept = (design.site_slope[sites, period] == OPEN) & solution.quantities.busy[sites, period]
         order = np.lexsort((-weight[sites], ~is_kept, ~cost_data.must_open[sites, period]))
-        shut = sites[order[int(cost_data.max_open[role, period]) :]]
-        design.site_toll[shut[~cost_data.must_open[shut, period]], period] = SHUT
+        closed = sites[order[int(cost_data.max_open[role, period]) :]]
+        design.site_slope[closed[~cost_data.must_open[closed, period]], period] = CLOSED
     return True
 
 
-def _pin_sources(choices: DesignSpace, design: Design, solution: Solution, rounds_left: int) -> bool:
-    """Hold the more decided half of those with several sources to their largest. Returns whether there were any."""
-    source, stray = choices.sources(solution)
-    split = np.flatnonzero(stray)
+def _fix_sources(space: DesignSpace, design: Design, solution: Solution, rounds_left: int) -> bool:
+    """Give split receivers their largest source, at first only the least split half. Returns whether any were split."""
+    source, share_from_others = space.sources(solution)
+    split = np.flatnonzero(share_from_others)
     if rounds_left > _MOST_ROUNDS // 2:
-        split = split[np.argsort(stray[split], kind="stable")[: len(split) // 2 + 1]]
+        split = split[np.argsort(share_from_others[split], kind="stable")[: len(split) // 2 + 1]]
     design.source[split] = source[split]
     return bool(len(split))

@@ -1,4 +1,4 @@
-"""The true cost of given amounts, compiled. The audit has the last word on any plan that is kept."""
+"""The true cost of given quantities, compiled. The audit has the last word on any plan that is kept."""
 
 from dataclasses import dataclass
 
@@ -13,14 +13,14 @@ from clsc_core.solvers.evaluation.cost_data import CostData
 class Quantities:
     arcs: Ints  # those in use
     flow: Floats  # for each of them
-    work: Floats  # operation
+    operation: Floats  # operation: its units
     busy: Flags  # site, period: goods pass or lie there
     other_cost: float  # stock, shortage, backorders and uncollected returns, less revenue
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    amounts: Quantities
+    quantities: Quantities
     cost: float
     open: Flags  # site, period
     throughput: Floats
@@ -29,18 +29,22 @@ class Solution:
     level: Ints  # operation: the discount level reached, or -1
 
 
-def cost_solution(cost_data: CostData, amounts: Quantities, is_open: Flags) -> Solution:
+def cost_solution(cost_data: CostData, quantities: Quantities, is_open: Flags) -> Solution:
     sites, periods = is_open.shape
-    throughput = sum_by(cost_data.work_site * periods + cost_data.work_period, amounts.work, is_open.size)
-    throughput = throughput.reshape(is_open.shape)
-    load, steps, level = np.zeros(len(cost_data.pool_charge)), np.zeros(sites), np.full(len(amounts.work), -1)
-    cost = _transport(cost_data, amounts.arcs, amounts.flow, load) + _work(cost_data, amounts.work, level)
-    cost += _sites(cost_data, is_open, throughput, steps) + amounts.other_cost
-    return Solution(amounts, cost, is_open, throughput, load, steps, level)
+    place = cost_data.operation_site * periods + cost_data.operation_period
+    throughput = sum_by(place, quantities.operation, is_open.size).reshape(is_open.shape)
+    # The kernels fill these three.
+    load = np.zeros(len(cost_data.pool_charge))
+    steps = np.zeros(sites)
+    level = np.full(len(quantities.operation), -1)
+    cost = _transport_cost(cost_data, quantities.arcs, quantities.flow, load)
+    cost += _operation_cost(cost_data, quantities.operation, level)
+    cost += _site_cost(cost_data, is_open, throughput, steps) + quantities.other_cost
+    return Solution(quantities, cost, is_open, throughput, load, steps, level)
 
 
 @compiled
-def _transport(cost_data: CostData, arcs: Ints, flow: Floats, load: Floats) -> float:
+def _transport_cost(cost_data: CostData, arcs: Ints, flow: Floats, load: Floats) -> float:
     cost = 0.0
     for each in range(len(arcs)):
         arc = arcs[each]
@@ -59,21 +63,21 @@ def _transport(cost_data: CostData, arcs: Ints, flow: Floats, load: Floats) -> f
 
 
 @compiled
-def _work(cost_data: CostData, work: Floats, level: Ints) -> float:
-    for each in range(len(cost_data.level_work)):
-        operation, start = cost_data.level_work[each], cost_data.level_from[each]
+def _operation_cost(cost_data: CostData, units: Floats, level: Ints) -> float:
+    for each in range(len(cost_data.level_operation)):
+        operation, start = cost_data.level_operation[each], cost_data.level_from[each]
         saving = 0.0 if level[operation] < 0 else cost_data.level_saving[level[operation]]
-        if start <= work[operation] + cost_data.tolerance + 1e-9 * start and cost_data.level_saving[each] > saving:
+        if start <= units[operation] + cost_data.tolerance + 1e-9 * start and cost_data.level_saving[each] > saving:
             level[operation] = each
     cost = 0.0
-    for operation in range(len(work)):
+    for operation in range(len(units)):
         saving = 0.0 if level[operation] < 0 else cost_data.level_saving[level[operation]]
-        cost += (cost_data.work_cost[operation] - saving) * work[operation]
+        cost += (cost_data.operation_cost[operation] - saving) * units[operation]
     return cost
 
 
 @compiled
-def _sites(cost_data: CostData, is_open: Flags, throughput: Floats, steps: Floats) -> float:
+def _site_cost(cost_data: CostData, is_open: Flags, throughput: Floats, steps: Floats) -> float:
     cost = 0.0
     for site in range(is_open.shape[0]):
         was_open, peak = cost_data.open_before[site], 0.0

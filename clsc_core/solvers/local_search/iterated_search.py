@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags
-from clsc_core.solvers.evaluation.design import ANY_SOURCE, LIST_PRICE, OPEN, SHUT, Design
+from clsc_core.solvers.evaluation.design import ANY_SOURCE, CLOSED, LIST_PRICE, OPEN, Design
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
-from clsc_core.solvers.evaluation.repair import settle
+from clsc_core.solvers.evaluation.repair import complete_design
 from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.site_moves import SiteMoves
 
@@ -34,24 +34,24 @@ _CHANCE_TO_LEAVE_A_LEVEL, _CHANCE_OF_A_FURTHER_LEVEL = 0.9, 0.4
 _LARGEST_SIZE_CHANGE, _CHANCE_TO_GROW = 0.3, 0.4
 
 
-class Improvement:
+class IteratedLocalSearch:
     """Its state lasts from call to call. It restarts in turn from the caller's start and from the best, perturbed."""
 
     def __init__(self, evaluator: Evaluator, rng: np.random.Generator) -> None:
         self._evaluator, self._rng = evaluator, rng
-        self._choices = choices = evaluator.choices
-        self._site_moves = SiteMoves(choices, rng)
+        self._space = space = evaluator.space
+        self._site_moves = SiteMoves(space, rng)
         self._current: Evaluation | None = None
         self._failures = self._restarts = 0
         self._best_since_restart = np.inf
         sites = len(self._site_moves.sites)
         weight_of = {
             self._move_sites: _WEIGHT_OF_A_SITE * sites,
-            self._move_lane: len(choices.lanes),
-            self._move_source: len(choices.receivers),
-            self._move_level: len(choices.supplies) / _SUPPLIES_FOR_EACH_WEIGHT,
-            self._move_size: len(choices.sized),
-            self._move_part_load: len(choices.curved) / _PART_LOADS_FOR_EACH_WEIGHT,
+            self._move_lane: len(space.lanes),
+            self._move_source: len(space.receivers),
+            self._move_level: len(space.supplies) / _SUPPLIES_FOR_EACH_WEIGHT,
+            self._move_size: len(space.sized),
+            self._move_part_load: len(space.curved) / _PART_LOADS_FOR_EACH_WEIGHT,
         }
         weights = np.array(list(weight_of.values()))
         self._moves = list(weight_of)
@@ -103,17 +103,17 @@ class Improvement:
 
     def _neighbour(self, current: Solution, moves: int) -> Evaluation:
         rng, odds = self._rng, self._cumulative_odds
-        design = self._choices.design_of(current)
+        design = self._space.design_of(current)
         self._relax_some(design, current)
         for _ in range(moves):
             move = self._moves[np.searchsorted(odds, rng.random() * odds[-1])]
             move(design, current)
-        slopes = np.concatenate([design.site_toll.ravel(), design.lane_toll, design.size_toll])
-        is_complete = ((slopes == OPEN) | (slopes == SHUT)).all() and (design.source != ANY_SOURCE).all()
+        slopes = np.concatenate([design.site_slope.ravel(), design.lane_slope, design.size_slope])
+        is_complete = ((slopes == OPEN) | (slopes == CLOSED)).all() and (design.source != ANY_SOURCE).all()
         if is_complete:
             return self._evaluator.evaluate(design)
         rounds = 1 if rng.random() < _CHANCE_OF_SLOPE_SCALING else 0
-        return settle(self._evaluator, design, retolls=rounds)
+        return complete_design(self._evaluator, design, slope_scaling_rounds=rounds)
 
     def _random_subset(self, count: int, shares: tuple[float, ...]) -> Flags:
         """About one of these shares of `count` things."""
@@ -121,31 +121,31 @@ class Improvement:
 
     def _relax_some(self, design: Design, current: Solution) -> None:
         """Leave a random part of the lanes, sources and sizes to the linear program."""
-        choices, rng = self._choices, self._rng
-        if count := len(choices.lanes):
-            load = current.load[choices.lanes]
+        space, rng = self._space, self._rng
+        if count := len(space.lanes):
+            load = current.load[space.lanes]
             if_used = self._random_subset(count, _SHARES_OF_USED_LANES)
             if_unused = self._random_subset(count, _USUAL_SHARES)
             relaxed = np.where(load > 0, if_used, if_unused)
             least_fill = rng.uniform(0.1, 1)
-            guessed_load = choices.lane_most * rng.uniform(least_fill, 1, count)
-            design.lane_toll[relaxed] = choices.mean_lane_charge(np.where(load > 0, load, guessed_load))[relaxed]
-        if count := len(choices.receivers):
+            guessed_load = space.lane_upper * rng.uniform(least_fill, 1, count)
+            design.lane_slope[relaxed] = space.mean_lane_charge(np.where(load > 0, load, guessed_load))[relaxed]
+        if count := len(space.receivers):
             design.source[self._random_subset(count, _USUAL_SHARES) | (design.source < 0)] = ANY_SOURCE
-        if count := len(choices.sized):
+        if count := len(space.sized):
             relaxed = self._random_subset(count, _USUAL_SHARES)
-            slope = choices.size_slope(design.steps + 1) * rng.uniform(*_SIZE_SLOPE_NOISE, count)
-            design.size_toll[relaxed] = slope[relaxed]
+            slope = space.mean_size_cost(design.steps + 1) * rng.uniform(*_SIZE_SLOPE_NOISE, count)
+            design.size_slope[relaxed] = slope[relaxed]
             design.steps[relaxed & self._random_subset(count, _SHARES_OF_SIZES_FROM_ZERO)] = 0
 
     def _move_sites(self, design: Design, current: Solution) -> None:
-        choices, rng = self._choices, self._rng
+        space, rng = self._space, self._rng
         move = self._site_moves.draw(current)
         is_open = self._site_moves.apply(move, current.open)
         changed = is_open != current.open
-        design.site_toll[changed] = np.where(is_open[changed], OPEN, SHUT)
-        is_added = (choices.sized[:, None] == move.added).any(axis=1)
-        design.size_toll[is_added] = choices.size_slope(design.steps + 2)[is_added] * rng.random()
+        design.site_slope[changed] = np.where(is_open[changed], OPEN, CLOSED)
+        is_added = (space.sized[:, None] == move.added).any(axis=1)
+        design.size_slope[is_added] = space.mean_size_cost(design.steps + 2)[is_added] * rng.random()
         relaxed = np.zeros(len(is_open), bool)
         if rng.random() < _CHANCE_TO_RELAX_PEERS:
             relaxed[move.others[: rng.integers(1, _MOST_PEERS_RELAXED + 1)]] = True
@@ -159,68 +159,68 @@ class Improvement:
     def _random_sites(self) -> Flags:
         usual_share = min(2 * _MOST_PEERS_RELAXED / max(len(self._site_moves.sites), 1), 1)
         share = self._rng.uniform(0.3, 1.5) * usual_share
-        return self._rng.random(len(self._choices.is_free)) < share
+        return self._rng.random(len(self._space.is_free)) < share
 
     def _relax_sites(self, design: Design, where: Flags) -> None:
         """Leave these sites to the linear program, each at a random multiple of its linearised fixed cost."""
-        relaxed = where & self._choices.is_free & ~self._choices.is_costless
+        relaxed = where & self._space.is_free & ~self._space.is_costless
         slope = _HIGHEST_SITE_SLOPE ** self._rng.random((len(relaxed), 1))
-        np.copyto(design.site_toll, slope, where=relaxed)
+        np.copyto(design.site_slope, slope, where=relaxed)
 
     def _move_lane(self, design: Design, current: Solution) -> None:
-        choices, rng = self._choices, self._rng
-        used = np.flatnonzero(current.load[choices.lanes])
+        space, rng = self._space, self._rng
+        used = np.flatnonzero(current.load[space.lanes])
         if len(used) and rng.random() < _CHANCE_TO_CLOSE_A_LANE:
-            design.lane_toll[used[rng.integers(len(used))]] = SHUT
+            design.lane_slope[used[rng.integers(len(used))]] = CLOSED
         else:
-            lane = rng.integers(len(choices.lanes))
-            design.lane_toll[lane] = OPEN
-            self._relax_ends(design, choices.net.arcs.pools.first[choices.lanes[lane]])
+            lane = rng.integers(len(space.lanes))
+            design.lane_slope[lane] = OPEN
+            self._relax_ends(design, space.net.arcs.pools.first[space.lanes[lane]])
 
     def _move_source(self, design: Design, current: Solution) -> None:
-        choices = self._choices
-        receiver = self._rng.integers(len(choices.receivers))
-        arcs = np.flatnonzero(choices.usable & (choices.arc_receiver == receiver))
+        space = self._space
+        receiver = self._rng.integers(len(space.receivers))
+        arcs = np.flatnonzero(space.usable & (space.arc_receiver == receiver))
         if len(arcs):
             arc = arcs[self._rng.integers(len(arcs))]
-            design.source[receiver] = choices.net.arcs.origin[arc]
+            design.source[receiver] = space.net.arcs.origin[arc]
             self._relax_ends(design, arc)
 
     def _relax_ends(self, design: Design, arc: int) -> None:
         """Let the linear program use a closed site at either end of the arc."""
-        arcs = self._choices.net.arcs
+        arcs = self._space.net.arcs
         for end in ((arcs.origin[arc], arcs.period[arc]), (arcs.destination[arc], arcs.period[arc])):
-            if design.site_toll[end] == SHUT and self._choices.is_free[end]:
-                design.site_toll[end] = 1.0
+            if design.site_slope[end] == CLOSED and self._space.is_free[end]:
+                design.site_slope[end] = 1.0
 
     def _move_level(self, design: Design, current: Solution) -> None:
-        choices, rng, cost_data = self._choices, self._rng, self._choices.cost_data
+        space, rng, cost_data = self._space, self._rng, self._space.cost_data
         if rng.random() < _CHANCE_TO_RELAX_SITES_FOR_A_LEVEL:
             # Buying more may need somewhere to put the surplus.
             self._relax_sites(design, self._random_sites()[:, None])
-        site, period = cost_data.work_site[choices.supplies], cost_data.work_period[choices.supplies]
-        supplies = np.flatnonzero(design.site_toll[site, period] != SHUT)
+        site, period = cost_data.operation_site[space.supplies], cost_data.operation_period[space.supplies]
+        supplies = np.flatnonzero(design.site_slope[site, period] != CLOSED)
         if len(supplies):
             supply = supplies[rng.integers(len(supplies))]
             old_level = design.level[supply]
             level = LIST_PRICE if rng.random() < _CHANCE_OF_LIST_PRICE else old_level
             while rng.random() < (_CHANCE_TO_LEAVE_A_LEVEL if level == old_level else _CHANCE_OF_A_FURTHER_LEVEL):
-                level = choices.next_level(supply, level)
+                level = space.next_level(supply, level)
             design.level[supply] = level
 
     def _move_size(self, design: Design, current: Solution) -> None:
         rng = self._rng
-        each = rng.integers(len(self._choices.sized))
-        steps = current.steps[self._choices.sized[each]]
+        each = rng.integers(len(self._space.sized))
+        steps = current.steps[self._space.sized[each]]
         change = np.ceil(_LARGEST_SIZE_CHANGE * rng.random() ** 2 * max(steps, 1))
         grows = rng.random() < _CHANCE_TO_GROW
         design.steps[each] = steps + change if grows else max(steps - change, 0)
-        design.size_toll[each] = SHUT
+        design.size_slope[each] = CLOSED
 
     def _move_part_load(self, design: Design, current: Solution) -> None:
         """Linearise the cost of some lanes as if they carried their most, and of one as if it were all but empty."""
-        used = np.flatnonzero(design.planned)
-        design.planned[self._random_subset(len(design.planned), _SHARES_OF_PART_LOADS)] = 0
+        used = np.flatnonzero(design.planned_flow)
+        design.planned_flow[self._random_subset(len(design.planned_flow), _SHARES_OF_PART_LOADS)] = 0
         if len(used):
             each = used[self._rng.integers(len(used))]
-            design.planned[each] = 1e-6 * self._choices.cost_data.arc_vehicle[self._choices.curved[each]]
+            design.planned_flow[each] = 1e-6 * self._space.cost_data.arc_vehicle[self._space.curved[each]]

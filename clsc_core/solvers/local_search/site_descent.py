@@ -25,7 +25,7 @@ class SiteDescent:
 
     def __init__(self, decoder: Decoder, rng: np.random.Generator) -> None:
         self._decoder, self._rng = decoder, rng
-        self._moves = SiteMoves(decoder.choices, rng)
+        self._moves = SiteMoves(decoder.space, rng)
         self._current: Solution | None = None
         self._best: Solution | None = None
         self._failures = self._restarts = 0
@@ -61,11 +61,11 @@ class SiteDescent:
         self._best = min(self._best or self._current, self._current, key=lambda each: each.cost)
         return self._current
 
-    def forget(self) -> None:
+    def reset(self) -> None:
         """The next run goes from its start, even if cheaper solutions have been seen."""
         self._current = self._best = None
 
-    def shed(self, is_over: Callable[[], bool]) -> None:
+    def drop_sites(self, is_over: Callable[[], bool]) -> None:
         """The drop heuristic: try closing each open site once, the least used first.
 
         Random moves take far longer to remove a surplus of sites.
@@ -76,34 +76,36 @@ class SiteDescent:
             if is_over():
                 break
             is_open = self._current.open.copy()
-            is_open[site] = self._decoder.choices.cost_data.must_open[site]
+            is_open[site] = self._decoder.space.cost_data.must_open[site]
             neighbour = self._construct(is_open, repairs=False)
             if neighbour.cost < self._current.cost:
                 self._current, self._failures = neighbour, 0
         self._best = min(self._best, self._current, key=lambda each: each.cost)
 
-    def price_next(self, evaluator: Evaluator, to_beat: float) -> Evaluation | None:
+    def evaluate_next(self, evaluator: Evaluator, to_beat: float) -> Evaluation | None:
         """Evaluate the cheapest solution on the shortlist, if it may beat that cost."""
         constructed = self._shortlist.take(to_beat + self._saving + _MARGIN * abs(to_beat))
         if constructed is None:
             return None
-        evaluation = evaluator.evaluate(evaluator.choices.design_of(constructed))
-        amounts = constructed.amounts
+        evaluation = evaluator.evaluate(evaluator.space.design_of(constructed))
+        quantities = constructed.quantities
         if not evaluation.slack:
             self._saving = max(constructed.cost - evaluation.value, 0.0)
-        elif not self.heeds_co2 and self._decoder.excess_co2(amounts.arcs, amounts.flow, amounts.work):
-            self.heed_co2(constructed)
+        elif not self.penalises_co2 and self._decoder.excess_co2(
+            quantities.arcs, quantities.flow, quantities.operation
+        ):
+            self.penalise_co2(constructed)
         return evaluation
 
     @property
-    def heeds_co2(self) -> bool:
+    def penalises_co2(self) -> bool:
         return bool(self._decoder.co2_penalty)
 
-    def heed_co2(self, solution: Solution, weight: float = 1.0) -> None:
+    def penalise_co2(self, solution: Solution, weight: float = 1.0) -> None:
         """Restart from this solution, with a penalty of about `weight` percent for passing the CO2 cap by 1%."""
-        choices = self._decoder.choices
-        penalty = weight * (abs(solution.cost) + 1) / max(choices.net.co2_cap, 1)
-        self._decoder = Decoder(choices, penalty)
+        space = self._decoder.space
+        penalty = weight * (abs(solution.cost) + 1) / max(space.net.co2_cap, 1)
+        self._decoder = Decoder(space, penalty)
         self._shortlist, self._failures = Shortlist(), 0
         self._current = self._best = self._construct(solution.open, repairs=False)
 
@@ -137,7 +139,7 @@ class SiteDescent:
         # Repair picks at random, but first among the sites that are open in some period.
         site_rank = (self._rng.random((len(is_open), 1)) + is_open.any(axis=1, keepdims=True)) / 2
         rank = np.repeat(site_rank, is_open.shape[1], axis=1)
-        policy = decoder.guide(allowed=is_open | decoder.choices.is_costless, rank=rank, repairs=repairs)
+        policy = decoder.policy(allowed=is_open | decoder.space.is_costless, rank=rank, repairs=repairs)
         solution = decoder.decode(policy).solution
         self._shortlist.add(solution)
         return solution

@@ -36,19 +36,19 @@ class SiteMove:
 
 
 class SiteMoves:
-    def __init__(self, choices: DesignSpace, rng: np.random.Generator) -> None:
-        self._choices, self._rng = choices, rng
-        cost_data = choices.cost_data
-        self.sites = np.flatnonzero((choices.is_free & ~choices.is_costless).any(axis=1) | (cost_data.size_step > 0))
+    def __init__(self, space: DesignSpace, rng: np.random.Generator) -> None:
+        self._space, self._rng = space, rng
+        cost_data = space.cost_data
+        self.sites = np.flatnonzero((space.is_free & ~space.is_costless).any(axis=1) | (cost_data.size_step > 0))
         fixed_cost = cost_data.fixed_cost.sum(axis=1) + cost_data.opening_cost.min(axis=1) + cost_data.step_cost
         self._fixed_cost = fixed_cost.clip(1e-9)
-        self._units = choices.upper.throughput.sum(axis=1).clip(1e-9)
+        self._units = space.upper.throughput.sum(axis=1).clip(1e-9)
         self._fixed_per_unit = self._fixed_cost / self._units
         # By site and period, the cost of being open from then on.
         self._cost_from = cost_data.opening_cost + cost_data.fixed_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
 
     def draw(self, current: Solution) -> SiteMove:
-        rng, role = self._rng, self._choices.cost_data.role
+        rng, role = self._rng, self._space.cost_data.role
         if current.open.shape[1] > 1 and rng.random() < _SHARE_OF_DELAYS and (delay := self._delay(current)):
             return delay
         in_use = self._in_use(current)
@@ -70,7 +70,7 @@ class SiteMoves:
 
     def _delay(self, current: Solution) -> SiteMove | None:
         """A site, or another of its role in its place, opens later. The more that saves, the likelier it is."""
-        cost_data, sites, rng = self._choices.cost_data, self.sites, self._rng
+        cost_data, sites, rng = self._space.cost_data, self.sites, self._rng
         in_use = current.open[sites].any(axis=1)
         start = current.open[sites].argmax(axis=1)
         role = cost_data.role[sites]
@@ -92,7 +92,7 @@ class SiteMoves:
 
     def apply(self, move: SiteMove, is_open: Flags) -> Flags:
         """Where the move takes a role past its cap, some of its other sites close."""
-        cost_data = self._choices.cost_data
+        cost_data = self._space.cost_data
         is_open = is_open.copy()
         is_open[move.dropped] &= ~move.periods | cost_data.must_open[move.dropped]
         is_open[move.added] |= move.added_periods & ~cost_data.must_close[move.added]
@@ -102,7 +102,7 @@ class SiteMoves:
 
     def _close_above_cap(self, is_open: Flags, added: Ints) -> None:
         """In place and in random order, the added sites last."""
-        cost_data = self._choices.cost_data
+        cost_data = self._space.cost_data
         role = cost_data.role[added[0]]
         if np.isinf(cost_data.max_open[role]).all():
             return
@@ -121,7 +121,7 @@ class SiteMoves:
 
     def drop_in_each_role(self, current: Solution) -> Flags:
         """Most roles each lose a little-used site. Together they may save more than the backorders cost."""
-        cost_data = self._choices.cost_data
+        cost_data = self._space.cost_data
         is_open = current.open.copy()
         in_use = self._in_use(current)
         for role in np.unique(cost_data.role[in_use]):
@@ -133,7 +133,7 @@ class SiteMoves:
 
     def start_together(self, current: Solution) -> Flags:
         """Each role keeps about its number of sites, and all open in one early period. One alone would gain nothing."""
-        cost_data, rng = self._choices.cost_data, self._rng
+        cost_data, rng = self._space.cost_data, self._rng
         is_open = current.open.copy()
         period = np.arange(is_open.shape[1])
         first = min(rng.geometric(_ODDS_OF_NO_DELAY) - 1, period[-1])
@@ -162,7 +162,7 @@ class SiteMoves:
 
     def _late_start(self, sites: Ints) -> Flags:
         """From a period that tends to be early, and cheap to open in."""
-        cost = self._choices.cost_data.opening_cost[sites].sum(axis=0)
+        cost = self._space.cost_data.opening_cost[sites].sum(axis=0)
         period = np.arange(len(cost))
         score = (np.abs(cost) + 1e-9) * (1 + period) * self._rng.exponential(size=len(cost))
         return period >= score.argmin()
@@ -170,7 +170,7 @@ class SiteMoves:
     def _draw_periods(self) -> Flags:
         """All of them, or those from, up to or at one period, which tends to be early."""
         rng = self._rng
-        count = self._choices.is_free.shape[1]
+        count = self._space.is_free.shape[1]
         period = np.arange(count)
         kind = rng.random()
         cut = min(rng.integers(count), rng.integers(count))

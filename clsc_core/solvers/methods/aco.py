@@ -53,12 +53,12 @@ def _construct_ant(fitness: Fitness, weights: Floats, beta: float, shifts: Shift
     # Within each period, what is recovered must be known before it is decided what to make.
     orders = orders[np.lexsort((~decoder.is_return[orders], decoder.data.order_period[orders]))]
     draws = rng.random(_DRAWS_FOR_EACH_ORDER * len(orders) + 1)
-    constructed = decoder.decode(decoder.guide(rule=BY_VISIBILITY, pheromone=weights, beta=beta, draws=draws), orders)
+    constructed = decoder.decode(decoder.policy(rule=BY_VISIBILITY, pheromone=weights, beta=beta, draws=draws), orders)
     return fitness.evaluate(constructed, shifts.draw())
 
 
 def iterate(fitness: Fitness, p: Parameters) -> Iterations:
-    pheromone = np.full(len(fitness.choices.net.arcs), p.initial)
+    pheromone = np.full(len(fitness.space.net.arcs), p.initial)
     shifts = ShiftPheromone(fitness)
     while True:
         weights = relative_power(pheromone, p.alpha)
@@ -72,7 +72,7 @@ def iterate(fitness: Fitness, p: Parameters) -> Iterations:
         found = fitness.end_iteration()
         if found is not None and found.value < best.value:
             best = found
-        pheromone = update(pheromone, best.solution.amounts.arcs, fitness.best_value, p)
+        pheromone = update(pheromone, best.solution.quantities.arcs, fitness.best_value, p)
         shifts.update(best, p.persistence)
         yield values
 

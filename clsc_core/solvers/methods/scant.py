@@ -60,7 +60,7 @@ def iterate(fitness: Fitness, p: Parameters) -> Iterations:
         allowed, rank = sites.draw()
         lot_order = sequence.draw()
         draws = rng.random(_DRAWS_FOR_EACH_LOT * len(lots.order) + 1)
-        policy = decoder.guide(rule=BY_PHEROMONE, allowed=allowed, rank=rank, pheromone=weights, draws=draws)
+        policy = decoder.policy(rule=BY_PHEROMONE, allowed=allowed, rank=rank, pheromone=weights, draws=draws)
         constructed = decoder.decode(policy, lots.order[lot_order], lots.part[lot_order])
         return _Ant(fitness.evaluate(constructed, shifts.draw()), lot_order)
 

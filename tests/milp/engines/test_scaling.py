@@ -9,7 +9,7 @@ from clsc_core import load_sample, read_network
 from clsc_core.milp.engines.scaling import scaling_of
 from clsc_core.milp.model import Formulation
 from clsc_core.network.network import arrays_of
-from tests.helpers import WRONG, explored, searched, solved, trials
+from tests.helpers import WRONG, run_heuristic, searched, solved, trials
 from tests.solvers.drawing import extreme_units, in_other_units, small_networks
 
 OPTIMA = {"huge-quantities": 4066.9865, "grams-and-tonnes": 297_003.738}
@@ -24,7 +24,7 @@ def test_extreme_quantities_are_proven(case, engine):
 
 @pytest.mark.parametrize("case", OPTIMA)
 def test_a_method_prices_extreme_quantities(case):
-    incumbent = explored(read_network(WRONG / case), "ga", iterations=5)
+    incumbent = run_heuristic(read_network(WRONG / case), "ga", iterations=5)
     assert incumbent.bound <= OPTIMA[case] == approx(incumbent.objective, rel=1e-2)
 
 

@@ -19,7 +19,7 @@ from clsc_core.milp.shortcuts import variable_bounds
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.network import arrays_of
 from clsc_core.network.presolve.volumes import useful_volumes
-from tests.helpers import WRONG, arrays, explored, network, optimum, problems, solved, trials
+from tests.helpers import WRONG, arrays, network, optimum, problems, run_heuristic, solved, trials
 
 WITH_DISPOSAL = {
     "sites": "site,role,capacity\nP,plant,1e9\nW,warehouse,1e9\nV,warehouse,1e9\nC,customer,\nD,disposal,1e9",
@@ -57,7 +57,7 @@ def test_shares_in_a_row_multiply_the_need():
 def test_a_long_chain_of_scrap_has_a_plan_for_every_solver():
     net = read_network(WRONG / "scrap-chain")
     assert (solved(net).status, solved(net).objective) == ("optimal", approx(211_110))
-    assert explored(net, "ga", iterations=2).objective == approx(211_110)
+    assert run_heuristic(net, "ga", iterations=2).objective == approx(211_110)
 
 
 def thin_shares(count, other_way):
@@ -78,7 +78,7 @@ def test_a_cap_that_cuts_off_the_best_plan_is_raised(other_way):
     net = thin_shares(3, other_way)
     result = solved(net)
     assert (result.status, result.objective) == ("optimal", approx(1.010101))
-    assert explored(net, "ga", iterations=2).bound <= 1.010101 + 1e-9
+    assert run_heuristic(net, "ga", iterations=2).bound <= 1.010101 + 1e-9
 
 
 def test_a_cap_that_cuts_off_only_dear_plans_keeps_the_proof():

@@ -12,11 +12,13 @@ PLANTS = {
 
 def decoded(net, **policy):
     fitness, _ = fitness_for(net)
-    constructed = fitness.decoder.decode(fitness.decoder.guide(**policy))
-    amounts = constructed.solution.amounts
-    names, arcs = fitness.choices.net.site_names, fitness.choices.net.arcs
-    lanes = [f"{names[arcs.origin[arc]]}{names[arcs.destination[arc]]}{arcs.period[arc] + 1}" for arc in amounts.arcs]
-    return constructed, dict(zip(lanes, amounts.flow.tolist(), strict=True))
+    constructed = fitness.decoder.decode(fitness.decoder.policy(**policy))
+    quantities = constructed.solution.quantities
+    names, arcs = fitness.space.net.site_names, fitness.space.net.arcs
+    lanes = [
+        f"{names[arcs.origin[arc]]}{names[arcs.destination[arc]]}{arcs.period[arc] + 1}" for arc in quantities.arcs
+    ]
+    return constructed, dict(zip(lanes, quantities.flow.tolist(), strict=True))
 
 
 def test_an_order_is_split_when_a_site_fills():

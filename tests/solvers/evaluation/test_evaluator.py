@@ -5,8 +5,8 @@ from pytest import approx
 
 from clsc_core.plan.audit import audit
 from clsc_core.solvers.evaluation.cost_data import cost_data_of
-from clsc_core.solvers.evaluation.design import OPEN, SHUT
-from clsc_core.solvers.evaluation.repair import loosen_links, settle
+from clsc_core.solvers.evaluation.design import CLOSED, OPEN
+from clsc_core.solvers.evaluation.repair import complete_design, relax_lanes_sources_and_sizes
 from clsc_core.solvers.evaluation.schedule import cheapest_schedule
 from tests.helpers import arrays, fitness_for, network, trials
 from tests.solvers.drawing import small_networks
@@ -19,7 +19,7 @@ TWO_PLANTS = {
 
 
 def first_design(fitness):
-    return fitness.choices.design_of(fitness.decoder.decode(fitness.decoder.guide()).solution)
+    return fitness.space.design_of(fitness.decoder.decode(fitness.decoder.policy()).solution)
 
 
 @trials(60)
@@ -27,12 +27,12 @@ def first_design(fitness):
 def test_the_compiled_cost_is_the_audits(net, seed):
     fitness, _ = fitness_for(net, seed=seed)
     design = first_design(fitness)
-    loosen_links(fitness.choices, design)
-    design.site_toll[fitness.choices.is_free & (fitness.rng.random(design.site_toll.shape) < 0.6)] = OPEN
+    relax_lanes_sources_and_sizes(fitness.space, design)
+    design.site_slope[fitness.space.is_free & (fitness.rng.random(design.site_slope.shape) < 0.6)] = OPEN
     evaluation = fitness.evaluator.solve(design)
     assume(not evaluation.slack)
     assert evaluation.solution.cost == approx(
-        audit(fitness.choices.net, fitness.evaluator.plan(evaluation)).costing.objective, 1e-7
+        audit(fitness.space.net, fitness.evaluator.plan(evaluation)).costing.objective, 1e-7
     )
 
 
@@ -42,24 +42,25 @@ def test_a_design_is_solved_once():
     assert fitness.evaluator.solves == 1
 
 
-def test_a_design_with_no_plan_says_by_how_much_and_is_worse_than_any_plan():
+def test_an_infeasible_design_says_by_how_much_and_is_worse_than_any_plan():
     fitness, _ = fitness_for(network(TWO_PLANTS))
     design = first_design(fitness)
-    design.site_toll[:2, 0] = SHUT, OPEN
+    design.site_slope[:2, 0] = CLOSED, OPEN
     evaluation = fitness.evaluator.evaluate(design)
     assert (evaluation.slack, fitness.evaluator.best) == (approx(2), None)
     assert evaluation.value > 100 + 30 + 44
 
 
-def test_settling_keeps_one_source():
+def test_completing_a_design_keeps_one_source():
     sites = "site,role,capacity,single_source\nA,plant,15,\nB,plant,30,\nC,customer,,yes"
     fitness, _ = fitness_for(
         network(TWO_PLANTS, sites=sites, lanes="origin,destination,unit_cost\nA,C,1\nB,C,2", demand="quantity\n31")
     )
     assert fitness.evaluator.evaluate(first_design(fitness)).slack == approx(16)
     fitness, _ = fitness_for(network(TWO_PLANTS, sites=sites.replace(",15,", ",5,")))
-    loosen_links(fitness.choices, design := first_design(fitness))
-    assert settle(fitness.evaluator, design).value == approx(44)
+    design = first_design(fitness)
+    relax_lanes_sources_and_sizes(fitness.space, design)
+    assert complete_design(fitness.evaluator, design).value == approx(44)
 
 
 def test_an_idle_site_is_open_only_where_that_is_cheaper():

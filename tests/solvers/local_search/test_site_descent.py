@@ -13,14 +13,14 @@ LANES = "origin,destination,unit_cost\nA,C1,1\nA,C2,2\nB,C1,2\nB,C2,1"
 
 def test_the_drop_heuristic_closes_the_site_that_does_not_pay_and_a_reset_goes_back_to_the_start():
     decoder = Decoder(DesignSpace(arrays_of(network(sites=SITES, lanes=LANES))))
-    both = decoder.decode(decoder.guide(allowed=np.ones((4, 1), bool))).solution
+    both = decoder.decode(decoder.policy(allowed=np.ones((4, 1), bool))).solution
     descent = SiteDescent(decoder, np.random.default_rng(0))
 
     def current_cost():
         return descent.run(both, 0, lambda: False).cost
 
     assert current_cost() == approx(160)
-    descent.shed(lambda: False)
+    descent.drop_sites(lambda: False)
     assert current_cost() == approx(70)
-    descent.forget()
+    descent.reset()
     assert current_cost() == approx(160)

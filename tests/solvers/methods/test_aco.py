@@ -9,7 +9,7 @@ from clsc_core.solvers.construction.greedy import BY_VISIBILITY, weigh
 from clsc_core.solvers.methods import aco
 from clsc_core.solvers.methods.encodings.pheromone import relative_power
 from clsc_core.solvers.registry import choose_method
-from tests.helpers import explored, fitness_for
+from tests.helpers import fitness_for, run_heuristic
 
 PAPER = choose_method("aco", {"preset": "paper"}).parameters
 
@@ -21,8 +21,8 @@ def sites_of(net, role):
 def probabilities(role, quantities, beta=PAPER.beta):
     """A row for each site of the role, and a column for each site that it can be served from."""
     fitness, _ = fitness_for(load_sample("fixed-charge"), "aco")
-    decoder, net = fitness.decoder, fitness.choices.net
-    policy = decoder.guide(
+    decoder, net = fitness.decoder, fitness.space.net
+    policy = decoder.policy(
         rule=BY_VISIBILITY, pheromone=relative_power(np.full(len(net.arcs), PAPER.initial), PAPER.alpha), beta=beta
     )
     state, rows = decoder.empty_solution(policy), []
@@ -67,5 +67,5 @@ def test_no_lane_falls_below_the_floor():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_papers_example(seed):
     # The optimum passes over a free lane, which the printed probabilities take with certainty.
-    assert explored(load_sample("fixed-charge"), "aco", seed, preset="paper").objective == approx(33_250)
-    assert explored(load_sample("fixed-charge"), "aco", seed, iterations=10).objective == approx(32_150)
+    assert run_heuristic(load_sample("fixed-charge"), "aco", seed, preset="paper").objective == approx(33_250)
+    assert run_heuristic(load_sample("fixed-charge"), "aco", seed, iterations=10).objective == approx(32_150)

@@ -45,9 +45,9 @@ def test_the_four_delivery_paths_of_the_flexible_delivery_paper(plant_skip, cent
     tables = generate("flexible-delivery", 0, sizes)
     tables["sites"] = tables["sites"].drop(columns="capacity")
     fitness, _ = fitness_for(Network(tables), "memetic")
-    encoding, net = PathEncoding(fitness), fitness.choices.net
+    encoding, net = PathEncoding(fitness), fitness.space.net
     assert encoding.domain.tolist() == [1] * 6 + [3, 2]
-    policy = fitness.decoder.guide(rule=BY_PATH, path=encoding.decode(np.array([0] * 6 + [plant_skip, centre_skip])))
+    policy = fitness.decoder.policy(rule=BY_PATH, path=encoding.decode(np.array([0] * 6 + [plant_skip, centre_skip])))
     used = np.flatnonzero(fitness.decoder.decode(policy).solution.throughput[:, 0])
     assert [net.role_names[role] for role in net.sites.role[used]] == [*stages.split(), "collection", "disposal"]
 
@@ -91,7 +91,7 @@ def test_scant_serves_demand_then_disposal_then_other_returns_in_lots():
 
 def test_scants_pheromone_learns_the_best_ant_and_forgets_it_on_a_reset():
     fitness, _ = fitness_for(network(FOUR_PLANTS), "scant")
-    best = fitness.decoder.decode(fitness.decoder.guide()).solution
+    best = fitness.decoder.decode(fitness.decoder.policy()).solution
     sites, lanes = SitePheromone(fitness), LanePheromone(fitness, beta=0)
     lanes.update(best, persistence=0.9)
     assert sorted(lanes.weights(alpha=1)) == approx([0.45] * 6 + [0.55] * 2)

@@ -11,7 +11,7 @@ from clsc_core.milp.engines import highs
 from clsc_core.network.generators.families import generate
 from clsc_core.solvers.common.incumbent import HOPELESS
 from clsc_core.solvers.registry import HEURISTICS, choose_method, parameter_fields, presets
-from tests.helpers import ROOT, explored, network
+from tests.helpers import ROOT, network, run_heuristic
 
 CASES = ROOT / "tests" / "cases"
 with (CASES / "expected.csv").open() as file:
@@ -29,7 +29,7 @@ SMALL_POPULATION = {
 
 
 def briefly(net, solver, seed=0, **options):
-    return explored(net, solver, seed, **{"iterations": 3, **SMALL_POPULATION[solver], **options})
+    return run_heuristic(net, solver, seed, **{"iterations": 3, **SMALL_POPULATION[solver], **options})
 
 
 @pytest.mark.parametrize(
@@ -85,19 +85,19 @@ def test_a_network_with_nothing_to_choose(solver):
     ids=["no lane", "CO2 cap"],
 )
 def test_a_method_never_claims_that_no_plan_exists(net):
-    incumbent = explored(net, "ga")
+    incumbent = run_heuristic(net, "ga")
     assert (incumbent.plan, incumbent.is_infeasible, incumbent.ending) == (None, False, HOPELESS)
 
 
 @pytest.mark.parametrize(("rule", "evaluations"), [({"iterations": 2}, 200), ({"evaluations": 130}, 130)])
 def test_stopping_rules(rule, evaluations):
-    incumbent = explored(load_sample("fixed-charge"), "aco", **rule)
+    incumbent = run_heuristic(load_sample("fixed-charge"), "aco", **rule)
     assert incumbent.iterations[-1].evaluations == evaluations
     assert f"after trying {evaluations} designs" in incumbent.ending
 
 
 def test_patience_counts_from_the_last_gain():
-    *earlier, last = explored(load_sample("fixed-charge"), "aco", patience=300, improve=False).iterations
+    *earlier, last = run_heuristic(load_sample("fixed-charge"), "aco", patience=300, improve=False).iterations
     gain = next(each for each in earlier if each.objective == last.objective)
     assert 200 <= last.evaluations - gain.evaluations <= 300
 

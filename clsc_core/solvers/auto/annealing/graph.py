@@ -8,7 +8,7 @@ from clsc_core.milp.model import Model
 from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, min_by, sum_by
 from clsc_core.network.data.resolved import Pools
 from clsc_core.solvers.auto.annealing.pivots import Graph, TreeSolution
-from clsc_core.solvers.common.compiling import uniform
+from clsc_core.solvers.common.compiling import contiguous
 
 
 def as_graph(model: Model, lanes: Pools, solution: Floats) -> tuple[Graph, TreeSolution, Ints]:
@@ -42,7 +42,7 @@ def as_graph(model: Model, lanes: Pools, solution: Floats) -> tuple[Graph, TreeS
     member_has_flow = np.append(solution, 0.0)[member_columns] > 0
 
     artificial = np.zeros(node_count)
-    graph = uniform(
+    graph = contiguous(
         tail=np.append(tail, np.zeros(node_count, np.int64)),
         head=np.append(head, np.arange(node_count)),
         cost=np.append(matrix.cost[columns], artificial),

@@ -54,12 +54,12 @@ class SiteDescentOperator:
         self._descent = descents[best]
         self._evaluate_shortlist(ends[best], seconds)
         if self._has_many_customers:
-            self._descent.shed(self._is_over)
+            self._descent.drop_sites(self._is_over)
 
     def step(self, seconds: float) -> None:
         # Construction misjudges the sites far from the customers, and would else keep to its own choice of those.
         if self._has_many_customers and self._has_stepped and self._incumbent.plan is not self._followed_plan:
-            self._descent.forget()
+            self._descent.reset()
         self._has_stepped = True
         for _ in range(self._tuning.most_descents_per_step):
             end = self._descend(self._descent, self._next_start(), seconds)
@@ -95,13 +95,13 @@ class SiteDescentOperator:
             return True
         # A cap on CO2 can keep the incumbent far above the constructed solutions.
         is_far_above = self._incumbent.objective > end.cost + self._tuning.co2_excess * abs(end.cost)
-        return is_far_above and self._descent.heeds_co2
+        return is_far_above and self._descent.penalises_co2
 
     def _evaluate_shortlist(self, end: Solution, seconds: float) -> None:
         """Evaluate the best solutions that the descent has constructed on its way to `end`."""
         heuristics = self._heuristics
         deadline = time.monotonic() + self._tuning.evaluation_share * seconds
-        while evaluation := self._descent.price_next(heuristics.evaluator, self._incumbent.objective):
+        while evaluation := self._descent.evaluate_next(heuristics.evaluator, self._incumbent.objective):
             heuristics.local_search.consider(evaluation)
             self._adapt_co2_weight(evaluation, end)
             if time.monotonic() > deadline:
@@ -116,8 +116,8 @@ class SiteDescentOperator:
         """While designs keep breaking the cap on CO2, the construction heuristic gives CO2 more weight."""
         tuning = self._tuning
         self._infeasible_in_a_row = self._infeasible_in_a_row + 1 if evaluation.slack else 0
-        may_grow = self._descent.heeds_co2 and self._co2_weight < tuning.most_co2_weight
+        may_grow = self._descent.penalises_co2 and self._co2_weight < tuning.most_co2_weight
         if may_grow and self._infeasible_in_a_row >= tuning.co2_misses:
             self._infeasible_in_a_row = 0
             self._co2_weight *= tuning.co2_weight_growth
-            self._descent.heed_co2(end, self._co2_weight)
+            self._descent.penalise_co2(end, self._co2_weight)

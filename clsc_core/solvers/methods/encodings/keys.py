@@ -31,9 +31,9 @@ class RandomKeyParameters(MethodParameters):
 class RandomKeyEncoding:
     def __init__(self, fitness: Fitness, parameters: RandomKeyParameters) -> None:
         self._fitness, self._rng = fitness, fitness.rng
-        choices, decoder, cost_data = fitness.choices, fitness.decoder, fitness.choices.cost_data
-        self.sites = np.flatnonzero((choices.is_free & ~choices.is_costless).any(axis=1))
-        self._periods = choices.is_free.shape[1]
+        space, decoder, cost_data = fitness.space, fitness.decoder, fitness.space.cost_data
+        self.sites = np.flatnonzero((space.is_free & ~space.is_costless).any(axis=1))
+        self._periods = space.is_free.shape[1]
         sizes = [self._periods * len(self.sites), len(cost_data.min_open), len(decoder.link_arc), fitness.shift_count]
         self._ends = np.cumsum(sizes)[:-1]  # of the first three segments
         self.size = sum(sizes)
@@ -41,8 +41,8 @@ class RandomKeyEncoding:
         keep = cost_data.fixed_cost.clip(0).mean(axis=1)[self.sites]
         self._inertia = parameters.inertia * change / (change + keep + 1e-300)
         arcs = decoder.link_arc
-        charge = cost_data.pool_charge[cost_data.arc_pools[arcs]].sum(axis=1) / choices.upper.flow[arcs]
-        self._highest_penalty = 2 * float((np.abs(choices.arc_cost[arcs]) + charge).mean()) if len(arcs) else 0.0
+        charge = cost_data.pool_charge[cost_data.arc_pools[arcs]].sum(axis=1) / space.upper.flow[arcs]
+        self._highest_penalty = 2 * float((np.abs(space.arc_cost[arcs]) + charge).mean()) if len(arcs) else 0.0
 
     def random(self, count: int) -> Floats:
         return self._rng.random((count, self.size))
@@ -57,13 +57,13 @@ class RandomKeyEncoding:
 
     def decode(self, keys: Floats) -> tuple[Flags, Floats]:
         """By site and period: whether it is open, and its rank."""
-        choices, cost_data = self._fitness.choices, self._fitness.choices.cost_data
+        space, cost_data = self._fitness.space, self._fitness.space.cost_data
         by_site, threshold = keys[: self._ends[0]], keys[self._ends[0] : self._ends[1]]
-        is_open = cost_data.must_open | choices.is_costless
+        is_open = cost_data.must_open | space.is_costless
         rank = np.zeros(is_open.shape)
         rank[self.sites] = by_site.reshape(self._periods, -1).T
         roles = (cost_data.role, threshold, cost_data.min_open, cost_data.max_open, np.zeros(len(threshold), np.int64))
-        _open_highest(self.sites, self._inertia, choices.is_free, *roles, rank, is_open)
+        _open_highest(self.sites, self._inertia, space.is_free, *roles, rank, is_open)
         return is_open, rank
 
     def evaluate(self, keys: Floats) -> float:
@@ -71,7 +71,7 @@ class RandomKeyEncoding:
         allowed, rank = self.decode(keys)
         links, shifts = keys[self._ends[1] : self._ends[2]], keys[self._ends[2] :]
         penalty = np.append(self._highest_penalty * (1 - links / _PENALISED_BELOW).clip(0), 0.0)
-        constructed = decoder.decode(decoder.guide(allowed=allowed, rank=rank, link_penalty=penalty))
+        constructed = decoder.decode(decoder.policy(allowed=allowed, rank=rank, link_penalty=penalty))
         return self._fitness.evaluate(constructed, shifts > _SHIFT_ABOVE).value
 
     def evaluate_all(self, population: Floats) -> Floats:
@@ -87,7 +87,7 @@ class RandomKeyEncoding:
         # Where a site opens or closes, its key goes to the very end of the range, to overcome inertia.
         distance = np.where(changes, 1.0, 0.2 + 0.7 * by_site)
         by_site[:] = 0.5 + np.where(is_open.T.ravel(), 0.5, -0.5) * distance
-        is_used = np.isin(np.arange(len(links)), decoder.arc_link[solution.amounts.arcs])
+        is_used = np.isin(np.arange(len(links)), decoder.arc_link[solution.quantities.arcs])
         links[:] = np.where(is_used, 0.5 + links / 2, links * _PENALISED_BELOW / 2)
         threshold[:] = 0.5
         shifts *= _SHIFT_ABOVE

@@ -19,7 +19,7 @@ _SHIFT_VALUES = 5
 class PathEncoding:
     def __init__(self, fitness: Fitness) -> None:
         self._fitness = fitness
-        decoder, cost_data = fitness.decoder, fitness.choices.cost_data
+        decoder, cost_data = fitness.decoder, fitness.space.cost_data
         self._customers = np.unique(decoder.data.order_site)
         reached = np.unique(decoder.hops.site)
         sites = reached[~cost_data.must_close[reached].all(axis=1)]
@@ -49,7 +49,7 @@ class PathEncoding:
 
     def decode(self, genes: Ints) -> Ints:
         """By customer (as a site) and role: the site on its path, or -1 where the role is skipped."""
-        cost_data, stage = self._fitness.choices.cost_data, self._fitness.decoder.data.stage
+        cost_data, stage = self._fitness.space.cost_data, self._fitness.decoder.data.stage
         path = np.full((len(cost_data.role), len(stage)), -1)
         groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
         is_skipped = np.zeros((len(self._customers), len(stage)), bool)
@@ -62,7 +62,7 @@ class PathEncoding:
 
     def evaluate(self, genes: Ints) -> float:
         decoder = self._fitness.decoder
-        constructed = decoder.decode(decoder.guide(rule=BY_PATH, path=self.decode(genes)))
+        constructed = decoder.decode(decoder.policy(rule=BY_PATH, path=self.decode(genes)))
         return self._fitness.evaluate(constructed, genes[self._skips_at[-1] :] == 0).value
 
     def evaluate_all(self, population: Ints) -> np.ndarray:
@@ -70,21 +70,21 @@ class PathEncoding:
 
     def encode(self, solution: Solution, like: Ints) -> Ints:
         """Genes that follow the largest flows from each customer, up and down. The others are those of `like`."""
-        net, amounts = self._fitness.choices.net, solution.amounts
+        net, quantities = self._fitness.space.net, solution.quantities
         genes = like.copy()
         groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
-        origin, destination = net.arcs.origin[amounts.arcs], net.arcs.destination[amounts.arcs]
-        is_new = ~net.is_returned[net.arcs.product[amounts.arcs]]
+        origin, destination = net.arcs.origin[quantities.arcs], net.arcs.destination[quantities.arcs]
+        is_new = ~net.is_returned[net.arcs.product[quantities.arcs]]
         role = net.sites.role
         for here, there, way in ((origin, destination, ~is_new), (destination, origin, is_new)):
-            partner = _main_partner(here[way], there[way], amounts.flow[way], len(role))
+            partner = _main_partner(here[way], there[way], quantities.flow[way], len(role))
             site = self._customers
             for _ in self._roles:
                 site = partner[site]
                 for place, members in enumerate(self._members):
                     passes = np.isin(site, members)
                     groups[passes, place] = np.searchsorted(members, site[passes])
-        main_destination = _main_partner(origin[is_new], destination[is_new], amounts.flow[is_new], len(role))
+        main_destination = _main_partner(origin[is_new], destination[is_new], quantities.flow[is_new], len(role))
         ships_to = np.append(role, -1)[main_destination]
         for place, (members, onward) in enumerate(zip(self._members, self._onward, strict=True)):
             if len(skips := genes[self._skips_at[place] : self._skips_at[place + 1]]):

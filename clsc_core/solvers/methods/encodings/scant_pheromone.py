@@ -22,7 +22,7 @@ class Lots:
     """Orders cut into deliveries. Each lot has its `order`, its `part` of that order, a `stage` and a `product`."""
 
     def __init__(self, fitness: Fitness, size: float) -> None:
-        net, hops, data = fitness.choices.net, fitness.decoder.hops, fitness.decoder.data
+        net, hops, data = fitness.space.net, fitness.decoder.hops, fitness.decoder.data
         size = size or float(net.modes.vehicle_capacity[net.modes.load_slope > 0].min(initial=np.inf))
         units = data.order_units
         size_of = np.maximum(np.minimum(size, units), units / _MOST_LOTS_IN_AN_ORDER)
@@ -38,7 +38,7 @@ class Lots:
 
     @staticmethod
     def _is_for_disposal(fitness: Fitness) -> Flags:
-        hops, kind = fitness.decoder.hops, fitness.choices.net.operations.kind
+        hops, kind = fitness.decoder.hops, fitness.space.net.operations.kind
         disposes = np.append(np.tile(kind == Operation.DISPOSE, 2)[hops.task], False)
         return disposes[hops.first[fitness.decoder.data.order_slot]]
 
@@ -53,7 +53,7 @@ class SequencePheromone:
 
     def __init__(self, fitness: Fitness, lots: Lots) -> None:
         self._rng, self._lots = fitness.rng, lots
-        self._product = np.full((_PHASES, fitness.choices.net.shape[1]), _START)
+        self._product = np.full((_PHASES, fitness.space.net.shape[1]), _START)
         self._order = np.full((_PHASES, len(fitness.decoder.is_return)), _START)
         self._ends = np.linspace(0, len(lots.order), _PHASES + 1).astype(int)
 
@@ -83,12 +83,12 @@ class LanePheromone:
     """Which lane each product takes."""
 
     def __init__(self, fitness: Fitness, beta: float) -> None:
-        arcs, nodes = fitness.choices.net.arcs, fitness.choices.nodes
+        arcs, nodes = fitness.space.net.arcs, fitness.space.nodes
         self._pheromone = np.full(len(arcs), _START)
         # Lanes compete where a need is met: new goods at their destination, returns at their origin.
         self._choice_node = np.where(nodes.net.is_returned[arcs.product], nodes.arc_origin, nodes.arc_destination)
         self._nodes = nodes.count
-        length = fitness.choices.arc_cost if np.isnan(arcs.distance).any() else arcs.distance
+        length = fitness.space.arc_cost if np.isnan(arcs.distance).any() else arcs.distance
         length = length - min(length.min(initial=0.0), 0.0)
         self._visibility = relative_power(1 / np.maximum(length, 1e-3 * length.max(initial=0.0) or 1.0), beta)
 
@@ -101,7 +101,7 @@ class LanePheromone:
 
     def update(self, best: Solution, persistence: float) -> None:
         """A lane gains by its flow, relative to the largest among the lanes that it competes with."""
-        arcs, flow = best.amounts.arcs, best.amounts.flow
+        arcs, flow = best.quantities.arcs, best.quantities.flow
         deposit = flow / max_by(self._choice_node[arcs], flow, self._nodes)[self._choice_node[arcs]]
         evaporate_and_deposit(self._pheromone, sum_by(arcs, deposit, len(self._pheromone)), persistence)
 
@@ -110,7 +110,7 @@ class SitePheromone:
     """Which sites an ant uses: for each site and period, pheromone for it and pheromone against it."""
 
     def __init__(self, fitness: Fitness) -> None:
-        self._rng, self._is_costless = fitness.rng, fitness.choices.is_costless
+        self._rng, self._is_costless = fitness.rng, fitness.space.is_costless
         self._pheromone = np.full((2, *self._is_costless.shape), _START)
 
     def reset(self) -> None:

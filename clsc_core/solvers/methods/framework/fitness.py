@@ -7,13 +7,13 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.solvers.common.incumbent import Incumbent
-from clsc_core.solvers.common.stopping import OverError
+from clsc_core.solvers.common.stopping import StopSearch
 from clsc_core.solvers.construction.decoder import ConstructedSolution, Decoder
 from clsc_core.solvers.evaluation.design import Design, DesignSpace
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
-from clsc_core.solvers.evaluation.repair import mend
+from clsc_core.solvers.evaluation.repair import repair
 from clsc_core.solvers.evaluation.solution import Solution
-from clsc_core.solvers.local_search.iterated_search import Improvement
+from clsc_core.solvers.local_search.iterated_search import IteratedLocalSearch
 from clsc_core.solvers.local_search.site_descent import SiteDescent
 from clsc_core.solvers.methods.framework.parameters import MethodParameters
 
@@ -44,14 +44,14 @@ class Fitness:
     def __init__(self, incumbent: Incumbent, parameters: MethodParameters) -> None:
         self._incumbent, self._parameters = incumbent, parameters
         self.rng = np.random.default_rng(incumbent.limits.seed)
-        self.choices = choices = DesignSpace(incumbent.net)
-        self.decoder = Decoder(choices)
-        self.evaluator = Evaluator(incumbent, choices)
+        self.space = space = DesignSpace(incumbent.net)
+        self.decoder = Decoder(space)
+        self.evaluator = Evaluator(incumbent, space)
         is_small = self.evaluator.columns <= _EVALUATE_ALL_UP_TO_COLUMNS
         self.evaluates_all = parameters.pricing == "every" or (parameters.pricing == "auto" and is_small)
         # A shift is a binary variable that moves a supply up one discount level, or a site down one size step.
         # Only the evaluator can tell what it is worth.
-        self.shift_count = len(choices.supplies) + len(choices.sized) if self.evaluates_all else 0
+        self.shift_count = len(space.supplies) + len(space.sized) if self.evaluates_all else 0
         self.evaluations = 0
         self._last_gain_at = self._last_local_search_at = 0  # counts of evaluations
         self.best_value = self._best_objective = math.inf
@@ -60,7 +60,7 @@ class Fitness:
         self._last_evaluated_value = math.inf
         self._penalised_values: list[float] = []
         self._repaired: dict[bytes, Evaluation] = {}
-        self._local_search = Improvement(self.evaluator, self.rng)
+        self._local_search = IteratedLocalSearch(self.evaluator, self.rng)
         self._descent = SiteDescent(self.decoder, self.rng)
 
     def evaluate(self, constructed: ConstructedSolution, shifts: Flags | None = None) -> Candidate:
@@ -107,7 +107,7 @@ class Fitness:
         constructed = self._descent.run(start.solution, tries, self._incumbent.is_over)
         candidate = Candidate(constructed.cost, constructed)
         for _ in range(_SHORTLISTED_IN_AN_ITERATION):
-            if listed := self._descent.price_next(self.evaluator, self._incumbent.objective):
+            if listed := self._descent.evaluate_next(self.evaluator, self._incumbent.objective):
                 self._local_search.consider(listed)
         excess = candidate.value - self._last_evaluated_value
         is_near = self._descent.is_stuck and 0 <= excess < _CONSTRUCTION_ERROR * abs(self._last_evaluated_value)
@@ -128,7 +128,7 @@ class Fitness:
         return self._evaluate_solution(candidate.solution)
 
     def _evaluate_solution(self, solution: Solution) -> Evaluation:
-        return self._evaluate_design(self.choices.design_of(solution))
+        return self._evaluate_design(self.space.design_of(solution))
 
     def _evaluate_design(self, design: Design) -> Evaluation:
         """An infeasible design is repaired."""
@@ -138,21 +138,21 @@ class Fitness:
         if (key := design.key()) not in self._repaired:
             if len(self._repaired) >= min(_MOST_CACHED_REPAIRS, self.evaluator.most_cached):
                 self._repaired.clear()
-            may_open = self.evaluator.columns <= _REPAIR_WITH_ALL_SITES_UP_TO_COLUMNS
-            self._repaired[key] = mend(self.evaluator, evaluation, design, may_open)
+            with_all_sites = self.evaluator.columns <= _REPAIR_WITH_ALL_SITES_UP_TO_COLUMNS
+            self._repaired[key] = repair(self.evaluator, evaluation, design, with_all_sites)
         return self._repaired[key]
 
     def _shifted_design(self, solution: Solution, shifts: Flags | None) -> Design:
         """The shifts of the supplies come first, and then those of the sized sites."""
-        choices = self.choices
-        design = choices.design_of(solution)
+        space = self.space
+        design = space.design_of(solution)
         if shifts is None:
             return design
-        supplies = len(choices.supplies)
+        supplies = len(space.supplies)
         for each in np.flatnonzero(shifts).tolist():
             if each < supplies:
-                if solution.amounts.work[choices.supplies[each]] > 0:
-                    design.level[each] = choices.next_level(each, design.level[each])
+                if solution.quantities.operation[space.supplies[each]] > 0:
+                    design.level[each] = space.next_level(each, design.level[each])
             elif design.steps[each - supplies] > 1:
                 design.steps[each - supplies] -= 1
         return design
@@ -164,7 +164,7 @@ class Fitness:
         is_spent = 0 < parameters.evaluations <= self.evaluations
         is_stagnant = 0 < parameters.patience <= self.evaluations - self._last_gain_at
         if incumbent.is_over() or is_spent or is_stagnant:
-            raise OverError
+            raise StopSearch
         self.evaluations += 1
 
     def mean(self, values: Floats) -> float | None:

@@ -12,7 +12,7 @@ from clsc_core.milp.model import Formulation
 from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.common.incumbent import HOPELESS, Incumbent
-from clsc_core.solvers.common.stopping import OverError
+from clsc_core.solvers.common.stopping import StopSearch
 from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.parameters import MethodParameters
 
@@ -28,25 +28,26 @@ def run_method(
     if any(quick_findings(incumbent.net)):
         incumbent.ending = HOPELESS
         return
-    fitness, iteration, mean = Fitness(incumbent, parameters), 0, None
-    with contextlib.suppress(OverError):
+    fitness = Fitness(incumbent, parameters)
+    iteration, mean = 0, None
+    with contextlib.suppress(StopSearch):
         for iteration, values in enumerate(method(fitness, parameters), 1):
             mean = fitness.mean(values)
             incumbent.note_iteration(iteration, fitness.evaluations, mean)
-            if iteration == 1 and not _bound(incumbent):
+            if iteration == 1 and not _raise_bound(incumbent):
                 incumbent.ending = HOPELESS
                 return
             if iteration == parameters.iterations:
                 break
-    with contextlib.suppress(OverError):
+    with contextlib.suppress(StopSearch):
         fitness.evaluate_last_iteration()
     incumbent.note_iteration(iteration, fitness.evaluations, mean, is_last=True)
     if not incumbent.is_over():
         incumbent.ending = f"The search ended by its own stopping rule, after trying {fitness.evaluations:,} designs."
 
 
-def _bound(incumbent: Incumbent) -> bool:
-    """The whole model with no integer rules. Returns False if even that has no solution."""
+def _raise_bound(incumbent: Incumbent) -> bool:
+    """By the LP relaxation of the MILP. Returns False if even that is infeasible."""
     if len(incumbent.net.arcs) > _BOUND_UP_TO_ARCS:
         return True
     formulation = Formulation(incumbent.net)

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from clsc_core.solvers.common.parameters import Checked, Presets, choice, number, switch
+from clsc_core.solvers.common.parameters import CheckedParameters, Presets, choice, number, switch
 
 MOST_COUNT = 10**9
 
 
 @dataclass(frozen=True)
-class MethodParameters(Checked):
+class MethodParameters(CheckedParameters):
     improve: bool = switch(True, "After each iteration, try small changes to a good design. No paper has this step.")
     iterations: int = number(0, "Stop after this many iterations; 0 for no limit.", 0, MOST_COUNT)
     evaluations: int = number(0, "Stop after trying this many designs; 0 for no limit.", 0, MOST_COUNT)
