@@ -20,7 +20,7 @@ _CHANCE_TO_TAKE_OVER, _CHANCE_OF_THE_SAME_PERIODS = 0.7, 0.6
 _ALL_PERIODS, _FROM_A_PERIOD, _UP_TO_A_PERIOD = 0.5, 0.7, 0.9
 _SHARE_OF_DELAYS, _ODDS_A_PERIOD_LATER, _ODDS_OF_NO_DELAY = 0.25, 0.6, 0.6
 _CHANCE_THAT_A_ROLE_DROPS = 0.7
-# Standard deviations of the noise on the logarithm of a site's score: the least, and how many times that it can be.
+# Noise on the logarithm of a site's score has a standard deviation from the first of these to their product.
 _LEAST_NOISE, _NOISE_RANGE = 0.3, 8
 _NOISE_IN_A_JOINT_START = 0.15
 
