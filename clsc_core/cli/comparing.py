@@ -34,7 +34,9 @@ def compare_and_report(
     runs: list[Solved] = []
     try:
         for number, (label, network) in enumerate(networks, 1):
-            run = Run(network, solver, limits, options, baseline=runs[0].result if runs and len(sources) == 1 else None)
+            # A scenario starts from the baseline's sites.
+            baseline = runs[0].result if runs and len(sources) == 1 else None
+            run = Run(network, solver, limits, options, baseline=baseline)
             result = watch(run)
             runs.append(Solved(label, result, limits, options))
             say(f"{number}. {label}: {result.status} after {result.seconds:.1f} s.")

@@ -70,17 +70,11 @@ def solve(
         raise InputError("--report needs a place to write to. Add --out FOLDER.")
     if studies and not report:
         raise InputError("--study adds a section to the report. Add --report.")
-    limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
-    if not solve_and_report(
-        NetworkLocation(network, decimal, encoding, mapping),
-        scenario,
-        solver,
-        limits,
-        options,
-        out,
-        report,
-        studies or [],
-    ).has_plan:
+    limits = Limits(time_limit, gap, seed)
+    options = options_from(settings, engine=engine, threads=threads)
+    source = NetworkLocation(network, decimal, encoding, mapping)
+    result = solve_and_report(source, scenario, solver, limits, options, out, report, studies or [])
+    if not result.has_plan:
         raise typer.Exit(NO_PLAN)
 
 
@@ -108,7 +102,8 @@ def compare(
     from clsc_core.cli.solver_parameters import options_from
     from clsc_core.solvers.common.incumbent import Limits
 
-    limits, options = Limits(time_limit, gap, seed), options_from(settings, engine=engine, threads=threads)
+    limits = Limits(time_limit, gap, seed)
+    options = options_from(settings, engine=engine, threads=threads)
     sources = [NetworkLocation(each, decimal, encoding, mapping) for each in networks]
     if not compare_and_report(sources, scenario or [], solver, limits, options, out):
         raise typer.Exit(NO_PLAN)
@@ -209,7 +204,8 @@ def samples() -> None:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal's code page lacks must not end the run.
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
     try:
         with ending_as_ctrl_c():
             app(prog_name="clsc")

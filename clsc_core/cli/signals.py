@@ -19,7 +19,8 @@ def _handling(numbers: Iterable[int], handler: Any) -> Iterator[None]:
             for number in numbers:
                 # What `nohup` has turned off stays off.
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                    stack.callback(signal.signal, number, signal.signal(number, handler))
+                    previous = signal.signal(number, handler)
+                    stack.callback(signal.signal, number, previous)
         yield
 
 

@@ -1,5 +1,6 @@
 """`clsc solvers`, and the reading of `--set`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from rich.table import Table
@@ -46,4 +47,8 @@ def describe(solver: str | None) -> None:
     )
     if named := presets(solver):
         say("\nPresets, for --set preset=NAME:")
-        _print_rows([(name, " ".join(f"{k}={as_text(v)}" for k, v in each.items())) for name, each in named.items()])
+        _print_rows([(name, _as_settings(values)) for name, values in named.items()])
+
+
+def _as_settings(values: Mapping[str, Any]) -> str:
+    return " ".join(f"{name}={as_text(value)}" for name, value in values.items())

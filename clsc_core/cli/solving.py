@@ -41,12 +41,14 @@ def solve_and_report(
 ) -> Result:
     network = open_network(source, scenario)
     prepare_destination(out, _REPORTS if with_report else ())
-    options, sections = spelled_out(solver, options), _study_sections(studies) if studies else []
+    options = spelled_out(solver, options)
+    sections = _study_sections(studies) if studies else []
     result = watch(Run(network, solver, limits, options))
     with uninterrupted():
         try:
             if out is not None:
-                _write(result, out, partial(_report, result, limits, options, sections) if with_report else None)
+                report = partial(_report, result, limits, options, sections) if with_report else None
+                _write(result, out, report)
         finally:
             summarise(result)
     if out is not None:
@@ -62,7 +64,8 @@ def _write(result: Result, out: Path, report: Callable[[], dict[str, bytes]] | N
     write_files(files, out)
     if report:
         try:
-            write_files(files | report() if _is_zip(out) else report(), out)
+            # A zip is written whole, so it needs the plan's files again.
+            write_files((files | report()) if _is_zip(out) else report(), out)
         except WriteError as error:
             raise WriteError(f"{error} The plan is saved, without its report. {_older_reports(out)}".strip()) from None
 
@@ -83,7 +86,7 @@ def _report(result: Result, limits: Limits, options: dict[str, Any], sections: l
 def _study_sections(folders: list[Path]) -> list[Any]:
     from clsc_core.studies.study import account_of, read_study  # Plotly is slow to import.
 
-    return [account_of(read_study(folder)).guest_section(number) for number, folder in enumerate(folders, 1)]
+    return [account_of(read_study(folder)).section_for_plan_report(number) for number, folder in enumerate(folders, 1)]
 
 
 def _is_zip(out: Path) -> bool:
@@ -114,10 +117,13 @@ def watch(run: Run) -> Result:
             spinner.update(text=plain(COMPILING))
             return spinner
         parts = [f"{run.seconds:.0f} s of {amount(run.limits.time_limit)}"]
-        for latest in run.history[-1:]:
-            parts += [f"best {amount(latest.objective)}" if latest.objective is not None else "no plan yet"]
-            parts += [f"bound {amount(latest.bound)}"] if latest.bound is not None else []
-            parts += [f"gap {gap_percent(latest.gap)}"] if latest.gap is not None else []
+        if history := run.history:
+            latest = history[-1]
+            parts.append("no plan yet" if latest.objective is None else f"best {amount(latest.objective)}")
+            if latest.bound is not None:
+                parts.append(f"bound {amount(latest.bound)}")
+            if latest.gap is not None:
+                parts.append(f"gap {gap_percent(latest.gap)}")
         spinner.update(text=plain(" | ".join([*parts, "Ctrl-C keeps the best plan"])))
         return spinner
 

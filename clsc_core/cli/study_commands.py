@@ -52,7 +52,8 @@ def _shared(
     from clsc_core.studies.execution.driver import WorkerOptions
     from clsc_core.studies.execution.request import study_request
 
-    parameters, worker_options = options_from(settings, engine=engine), WorkerOptions(workers, scheduler)
+    parameters = options_from(settings, engine=engine)
+    worker_options = WorkerOptions(workers, scheduler)
     request = study_request(own["kind"], own["options"], solver, time_limit, gap, seed, parameters)
     opened = [open_network(NetworkLocation(each, decimal, encoding, mapping), scenario) for each in networks]
     if not study_and_report(request, opened, out, worker_options, force):
@@ -66,7 +67,9 @@ class _RemembersOrder(TyperCommand):
 
 
 def _kind(declare: Callable[..., Options]) -> Callable[..., Options]:
-    own, shared = inspect.signature(declare).parameters, inspect.signature(_shared).parameters
+    """Register a command whose signature, which Typer reads, joins the shared options to those of `declare`."""
+    own = inspect.signature(declare).parameters
+    shared = inspect.signature(_shared).parameters
 
     def command(**given: Any) -> None:
         options = declare(**{name: given.pop(name) for name in own})
@@ -103,16 +106,22 @@ def sweep(
     """The best plan at each step of one or two inputs. Steps and --where belong to the input named before them."""
     typed = {"vary": vary, "count": count, "factors": factors, "values": values, "amounts": amounts, "where": where}
     inputs: list[Options] = [{}]
-    for flag in (word.partition("=")[0] for word in context.meta["typed"]):
-        if flag in _OF_A_SWEPT_INPUT and (waiting := typed[name := flag.removeprefix("--")]):
-            if name in ("vary", "count") and inputs[-1].keys() & {"vary", "count"}:
-                inputs.append({})
-            if name == "where":
-                inputs[-1].setdefault(name, {}).update([_pair(waiting.pop(0), flag, "site=Lyon")])
-            elif name in inputs[-1]:
-                raise InputError(f"{flag} is given twice for one input. Put each input's steps right after it.")
-            else:
-                inputs[-1][name] = waiting.pop(0)
+    # Typer gives each flag's values as a list. Their order on the command line says which input each belongs to.
+    for word in context.meta["typed"]:
+        flag = word.partition("=")[0]
+        name = flag.removeprefix("--")
+        waiting = typed[name] if flag in _OF_A_SWEPT_INPUT else None
+        if not waiting:
+            continue
+        if name in ("vary", "count") and inputs[-1].keys() & {"vary", "count"}:
+            inputs.append({})
+        if name == "where":
+            key, value = _pair(waiting.pop(0), flag, "site=Lyon")
+            inputs[-1].setdefault(name, {})[key] = value
+        elif name in inputs[-1]:
+            raise InputError(f"{flag} is given twice for one input. Put each input's steps right after it.")
+        else:
+            inputs[-1][name] = waiting.pop(0)
     return {"inputs": [each for each in inputs if each]}
 
 

@@ -56,10 +56,8 @@ def _summarise(study: Study, networks: Sequence[Network]) -> None:
     shown = next(iter(account_of(study).section().tables.values()), None)
     if shown and len(shown.frame) <= _MOST_ROWS:
         names = [name for name in shown.styles if name not in _LEFT_TO_THE_FILES][:_MOST_COLUMNS]
-        rows = zip(
-            *([cell(value, shown.styles[name]) for value in shown.frame[name].tolist()] for name in names), strict=True
-        )
-        show_table(names, rows)
+        columns = [[cell(value, shown.styles[name]) for value in shown.frame[name].tolist()] for name in names]
+        show_table(names, zip(*columns, strict=True))
     say(f"\n{study.sentence}", "bold")
     for network in networks:
         if unused := unused_sentence(network):
@@ -70,9 +68,10 @@ def _summarise(study: Study, networks: Sequence[Network]) -> None:
 
 def sites_in(result: Path) -> OpenSites:
     try:
-        content = (
-            zip_files(result.read_bytes())["sites.csv"] if result.is_file() else (result / "sites.csv").read_bytes()
-        )
+        if result.is_file():
+            content = zip_files(result.read_bytes())["sites.csv"]
+        else:
+            content = (result / "sites.csv").read_bytes()
         sites = open_sites(read_table(content))
     except Exception:
         sites = {}

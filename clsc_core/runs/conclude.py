@@ -69,7 +69,9 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
         failure = f"The solver's plan failed the audit ({', '.join(report.broken)}), so it is not shown."
         report = None
     costing = report.costing if report else None
-    defect = outcome.defect or (_FALSE_PROOF if costing and outcome.exit_report.is_infeasible else None)
+    defect = outcome.defect
+    if not defect and costing and outcome.exit_report.is_infeasible:
+        defect = _FALSE_PROOF
     history = outcome.history
     if defect:
         DEFECTS.error(defect)
@@ -82,11 +84,14 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
         status = "optimal" if final.is_within(limits.gap) else "feasible"
     else:
         status = "infeasible" if outcome.exit_report.is_infeasible else "no_plan"
-    causes = outcome.causes or quick_causes(network) if status == "infeasible" else []
-    notes = [*shortage_notes(report.ledger, outcome.least_dropped), *plan_notes(report.ledger)] if report else []
+    causes: list[Cause] = []
+    if status == "infeasible":
+        causes = outcome.causes or quick_causes(network)
+    notes = [defect] if defect else []
+    if report:
+        notes += shortage_notes(report.ledger, outcome.least_dropped)
+        notes += plan_notes(report.ledger)
     notes += outcome.exit_report.notes
-    if defect:
-        notes.insert(0, defect)
     if method.asked_for != method.name:
         notes.append(f'The solver "{method.asked_for}" ran "{method.name}".')
     return Result(
@@ -111,19 +116,27 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
 
 
 def _no_plan(causes: list[Cause]) -> str:
-    rest = len(causes) - _MOST_CAUSES_IN_A_MESSAGE
-    parts = [*map(str, causes[:_MOST_CAUSES_IN_A_MESSAGE]), *[f"There are {len(causes)} causes in all."] * (rest > 0)]
-    return " ".join([NO_PLAN_EXISTS, *(parts or [_NO_CAUSE])])
+    if not causes:
+        return f"{NO_PLAN_EXISTS} {_NO_CAUSE}"
+    sentences = [NO_PLAN_EXISTS, *map(str, causes[:_MOST_CAUSES_IN_A_MESSAGE])]
+    if len(causes) > _MOST_CAUSES_IN_A_MESSAGE:
+        sentences.append(f"There are {len(causes)} causes in all.")
+    return " ".join(sentences)
 
 
 def _message(status: Status, limits: Limits, outcome: Outcome, failure: str | None) -> str:
     if status == "optimal":
         return "The best plan was found, and proven within the gap asked for."
-    cut_short = failure or outcome.exit_report.ending
-    at_limit = f"The time limit of {amount(limits.time_limit)} s was reached."
-    ending = cut_short or ("The solve was stopped." if outcome.was_stopped else at_limit)
     if outcome.exit_report.ending == HOPELESS:
         return HOPELESS
+    cut_short = failure or outcome.exit_report.ending
+    if cut_short:
+        ending = cut_short
+    elif outcome.was_stopped:
+        ending = "The solve was stopped."
+    else:
+        ending = f"The time limit of {amount(limits.time_limit)} s was reached."
     if status == "feasible":
         return f"{ending} This is the best plan found by then; a better one may exist."
-    return f"{ending} No plan had been found by then, but one may exist.{'' if cut_short else ' Allow more time.'}"
+    advice = "" if cut_short else " Allow more time."
+    return f"{ending} No plan had been found by then, but one may exist.{advice}"

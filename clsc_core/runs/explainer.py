@@ -14,7 +14,7 @@ from clsc_core.network.network import network_as_typed
 from clsc_core.runs.journal import Job, JournalReader, JournalWriter, load_tables
 from clsc_core.runs.stop_signal import listen_for_stop
 
-# To try the mend and word it, once the search has ended.
+# The share of the time that is kept for testing and wording the fix, once the cause is found.
 _CLOSING_SHARE = 0.1
 
 

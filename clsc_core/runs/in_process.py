@@ -1,4 +1,4 @@
-"""A solve in this process, for a worker that stays up. An engine that overruns its limit is left behind."""
+"""A solve in this process, for a worker that stays up. An engine that overruns its limit is not waited for."""
 
 import threading
 from collections.abc import Callable
@@ -39,9 +39,9 @@ def run_until_late(is_late: Callable[[], bool], threads: int, task: Callable[[],
 
 
 def solve_in_process(
-    net: Resolved, method: Method, limits: Limits, threads: int, start: Flags | None, explained: Network | None
+    net: Resolved, method: Method, limits: Limits, threads: int, start: Flags | None, diagnosed: Network | None
 ) -> Outcome:
-    """If there is no plan, the cause is sought in the network `explained`."""
+    """If there is no plan and `diagnosed` is given, the cause is sought in that network."""
     if method.name == "auto" and not method.parameters.threads:
         method = replace(method, parameters=replace(method.parameters, threads=threads))
     job, journal = Job(net, method, limits, start), MemoryJournal()
@@ -49,8 +49,8 @@ def solve_in_process(
 
     def task() -> None:
         work(job, incumbent, journal)
-        if incumbent.is_infeasible and explained is not None:
-            journal.explain(diagnose(explained, Deadline(incumbent.seconds_left), journal.explain))
+        if incumbent.is_infeasible and diagnosed is not None:
+            journal.explain(diagnose(diagnosed, Deadline(incumbent.seconds_left), journal.explain))
 
     run_until_late(lambda: incumbent.seconds > limits.time_limit + _GRACE_SECONDS, threads, task)
     incumbent.stop.set()

@@ -20,6 +20,8 @@ from clsc_core.solvers.registry import Method
 
 COMPILING = "Compiling the solver for this machine. It happens once, and does not count against the time limit."
 COMPILED = "The solver was first compiled for this machine, which did not count against the time limit."
+# Part of a stored format: the journal of an interrupted run stays in the workspace until the next start.
+_EXIT_EVENT = "farewell"
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def load_tables(folder: Path) -> Any:
 
 @dataclass(frozen=True)
 class ExitReport:
-    """A worker's last line. Without one, it was killed."""
+    """How a solve ended, as the worker's last entry in the journal. A worker that left none was killed."""
 
     is_infeasible: bool = False
     failure: str | None = None
@@ -94,7 +96,7 @@ class JournalWriter:
         self._append({"least_dropped": units})
 
     def close(self, exit_report: ExitReport) -> None:
-        self._append({"farewell": asdict(exit_report)})
+        self._append({_EXIT_EVENT: asdict(exit_report)})
 
     def _append(self, event: dict[str, Any]) -> None:
         with self._lock, (self._folder / "journal.jsonl").open("ab") as file:
@@ -137,8 +139,8 @@ class JournalReader:
                 self.take(json.loads(line))
 
     def take(self, event: dict[str, Any]) -> None:
-        if "farewell" in event:
-            self.exit_report = ExitReport(**event["farewell"])
+        if _EXIT_EVENT in event:
+            self.exit_report = ExitReport(**event[_EXIT_EVENT])
         elif "iteration" in event:
             self.iterations.append(Iteration(**event["iteration"]))
         elif "stopwatch" in event:
@@ -161,7 +163,7 @@ class JournalReader:
 
 
 class MemoryJournal(JournalWriter):
-    """For a solve in this process. Its `reader` is always up to date, and the plan stays with the search."""
+    """For a solve in this process. Its `reader` is always up to date, and the plan stays with the incumbent."""
 
     def __init__(self) -> None:
         super().__init__(Path())

@@ -12,6 +12,7 @@ import psutil
 from clsc_core.locations import home_folder
 
 _OUTPUT = "worker.log"
+# Seconds by which two readings of one process's start may differ: by the clock, and counted from the boot.
 # The second is narrow, since after a reboot another process can have the same id at much the same moment.
 _SAME_TIME, _SAME_TIME_SINCE_BOOT = 2.0, 0.005
 

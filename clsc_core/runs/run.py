@@ -54,7 +54,8 @@ class Run:
     ) -> None:
         self.network, self.limits = network, limits
         self._method = choose_method(solver, options)
-        self._stopped_at = self._stopped_by_the_clock = math.inf
+        self._stopped_at = math.inf  # in the solve's own seconds
+        self._stopped_by_the_clock = math.inf  # by time.monotonic(), which runs on while the solver compiles
         self._done = threading.Event()
         self._result: Result | None = None
         self._cleanup = contextlib.ExitStack()
@@ -160,17 +161,21 @@ class Run:
         assert process.stdin is not None
         # Noted as they appear: once the worker is dead, nothing tells which engines it had started.
         engines: set[psutil.Process] = set()
-        polls, ready_by = 0, time.monotonic() + _MOST_START_SECONDS
+        polls = 0
+        ready_by = time.monotonic() + _MOST_START_SECONDS
         while process.poll() is None:
             journal.catch_up()
-            overrun = max(self.seconds - self.limits.time_limit, time.monotonic() - self._stopped_by_the_clock)
+            past_limit = self.seconds - self.limits.time_limit
+            past_stop = time.monotonic() - self._stopped_by_the_clock
+            overrun = max(past_limit, past_stop)
             if overrun >= (_HANDOVER_SECONDS if engines else _GRACE_SECONDS):
                 break
             if not journal.is_ready and time.monotonic() > ready_by:
                 break
             if overrun >= 0:
-                process.stdin.close()
-            if (polls := polls + 1) % _POLLS_A_PROCESS_SCAN == 0:
+                process.stdin.close()  # This asks the worker to stop.
+            polls += 1
+            if polls % _POLLS_A_PROCESS_SCAN == 0:
                 engines |= descendants(process.pid)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(_POLL_SECONDS)

@@ -17,6 +17,7 @@ def open_flags(sites: pd.DataFrame, net: Resolved) -> Flags | None:
     opened = sites[sites["open"]]
     site = pd.Index(net.site_names).get_indexer(opened["site"])
     period = pd.Index(net.period_names).get_indexer(opened["period"])
-    is_known, is_open = (site >= 0) & (period >= 0), np.zeros(net.sites.must_open.shape, bool)
+    is_known = (site >= 0) & (period >= 0)
+    is_open = np.zeros(net.sites.must_open.shape, bool)
     is_open[site[is_known], period[is_known]] = True
     return is_open if is_open.any() else None

@@ -14,12 +14,12 @@ from clsc_core.runs.stop_signal import listen_for_stop
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.stopwatch import Stopwatch
 
-# A solve that runs to its limit leaves no time after it, so from here on the two questions are worked on together.
+# A solve that runs to its limit leaves no time after it, so the shortage is analysed from this share of it on.
 _ASK_ABOUT_SHORTAGE_AT = 0.7
 _MOST_SHORTAGE_SECONDS = 10.0
 
 
-def _settle_shortage(incumbent: Incumbent, journal: JournalWriter, has_ended: threading.Event) -> None:
+def _analyse_shortage(incumbent: Incumbent, journal: JournalWriter, has_ended: threading.Event) -> None:
     """If the plan drops demand, find how much of it no plan could serve."""
     has_ended.wait(min(_ASK_ABOUT_SHORTAGE_AT * incumbent.seconds_left, threading.TIMEOUT_MAX))
     if incumbent.plan is None or not incumbent.plan.dropped.any():
@@ -35,7 +35,7 @@ def _set_stopwatch(incumbent: Incumbent, journal: JournalWriter, stopwatch: Stop
     journal.note_stopwatch(stopwatch)
 
 
-def _excuse_compiling(incumbent: Incumbent, journal: JournalWriter, loading_too: bool) -> None:
+def _pause_clock_while_compiling(incumbent: Incumbent, journal: JournalWriter, loading_too: bool) -> None:
     from clsc_core.solvers.common.compiling import watch_compiler  # numba is slow to import.
 
     def pause() -> None:
@@ -56,17 +56,17 @@ def new_incumbent(job: Job, journal: JournalWriter) -> Incumbent:
     incumbent = Incumbent(job.net, job.limits, journal.report, journal.note_iteration)
     incumbent.start, incumbent.on_defect = job.start, journal.note_defect
     if job.method.is_compiled:
-        # The papers' methods are compared at budgets of seconds, so loading the compiled code is excused too.
-        _excuse_compiling(incumbent, journal, loading_too=True)
+        # The papers' methods are compared at budgets of seconds, so the clock also pauses for loading compiled code.
+        _pause_clock_while_compiling(incumbent, journal, loading_too=True)
     else:
-        incumbent.before_kernels = lambda: _excuse_compiling(incumbent, journal, loading_too=False)
+        incumbent.before_kernels = lambda: _pause_clock_while_compiling(incumbent, journal, loading_too=False)
     _set_stopwatch(incumbent, journal, Stopwatch())
     return incumbent
 
 
 def work(job: Job, incumbent: Incumbent, journal: JournalWriter) -> None:
     has_ended = threading.Event()
-    shortage = threading.Thread(target=_settle_shortage, args=[incumbent, journal, has_ended], daemon=True)
+    shortage = threading.Thread(target=_analyse_shortage, args=[incumbent, journal, has_ended], daemon=True)
     shortage.start()
     failure = None
     try:

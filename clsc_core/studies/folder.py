@@ -81,7 +81,9 @@ class Folder:
     def _holds(self, asked: dict, inputs: Sequence[Mapping[str, bytes]]) -> bool:
         saved = (self.path / inputs_name(place, len(inputs)) for place in range(len(inputs)))
         before = {name: value for name, value in self._asked().items() if name != _UNUSED}
-        return before == asked and all(
+        if before != asked:
+            return False
+        return all(
             path.exists() and zip_files(path.read_bytes()) == files for path, files in zip(saved, inputs, strict=True)
         )
 
@@ -100,9 +102,11 @@ class Folder:
 
     def read(self) -> tuple[StudyRequest, list[Network]]:
         asked = self._asked()
-        request, count = request_from_json(json.dumps(asked)), asked["networks"]
+        request = request_from_json(json.dumps(asked))
+        count = asked["networks"]
         networks = [read_network(self.path / inputs_name(place, count)) for place in range(count)]
-        return request, list(map(with_unused, networks, asked.get(_UNUSED, [()] * count)))
+        unused = asked.get(_UNUSED, [()] * count)
+        return request, list(map(with_unused, networks, unused))
 
     def records(self) -> dict[str, Record]:
         """A point that a power failure cut short counts as not done."""
@@ -118,7 +122,8 @@ class Folder:
         return {path.name: path.read_bytes() for path in (self._points / key).iterdir() if path.is_file()}
 
     def save(self, point_result: PointResult) -> None:
-        draft, place = self._points / _DRAFT, self._points / point_result.record.point.key
+        draft = self._points / _DRAFT
+        place = self._points / point_result.record.point.key
         for old in (draft, place):
             shutil.rmtree(old, ignore_errors=True)
         write_files({**point_result.files, _RECORD: point_result.record.as_json().encode()}, draft)

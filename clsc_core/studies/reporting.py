@@ -65,8 +65,9 @@ class StudyAccount:
 
     @property
     def warnings(self) -> list[str]:
-        unfinished = f"The study is not finished: {count(self.done, 'point')} done."
-        return [*[unfinished] * (not self.is_finished), *self.findings.warnings]
+        if self.is_finished:
+            return list(self.findings.warnings)
+        return [f"The study is not finished: {count(self.done, 'point')} done.", *self.findings.warnings]
 
     def section(self) -> Section:
         further = {_TITLES.get(name, capitalised(name)): table for name, table in self.findings.tables.items()}
@@ -75,8 +76,8 @@ class StudyAccount:
         tables = {title: self._shown(frame) for title, frame in frames.items() if len(frame)}
         return Section(self.request.kind.TITLE, self.sentence, self.findings.figures, tables, self.findings.remark)
 
-    def guest_section(self, number: int) -> Section:
-        """For a plan's report, where a table's title also names a sheet."""
+    def section_for_plan_report(self, number: int) -> Section:
+        """Its tables get the study's number, since a table's title also names a sheet."""
         section = self.section()
         tables = {f"{STUDY} {number} {title.lower()}": table for title, table in section.tables.items()}
         text = " ".join([section.text, *self.warnings])
@@ -106,9 +107,12 @@ class StudyAccount:
                 continue
             label = _LABELS.get(name, capitalised(name.replace("_", " ")))
             if name in _MONEY and len(networks) == 1:
-                label = capitalised(money.noun) if name == "objective" else label
-                label += f" ({money.currency})" * bool(money.currency)
-                cells = cells * (money.sign if name in _OBJECTIVES else 1) + 0.0
+                if name == "objective":
+                    label = capitalised(money.noun)
+                if money.currency:
+                    label += f" ({money.currency})"
+                sign = money.sign if name in _OBJECTIVES else 1
+                cells = sign * cells + 0.0  # Adding 0.0 turns -0.0 into 0.0.
             elif name == "status":
                 cells = cells.replace(_STATUSES)
             elif name == "same_sites":

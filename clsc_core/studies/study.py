@@ -36,7 +36,9 @@ class Study:
     """What a study has found. It is made by `run_study` or `read_study`."""
 
     def __init__(self, request: StudyRequest, networks: Sequence[Network], store: Store) -> None:
-        self._request, self._setup, self._store = request, request.setup(networks), store
+        self._request = request
+        self._setup = request.setup(networks)
+        self._store = store
         self._records = store.records()
 
     @cached_property
@@ -100,7 +102,8 @@ def account_of(study: Study) -> StudyAccount:
 
 def solved_point(study: Study, key: str) -> tuple[int, Solved]:
     """With the place of its network. A sample's routes are not stored, so they are worked out again."""
-    setup, store, records, keys = study._setup, study._store, study._records, list(study.table["point"])
+    setup, store, records = study._setup, study._store, study._records
+    keys = list(study.table["point"])
     if key not in keys:
         raise InputError(f'The study has no point "{key}". {suggestion(key, keys)}')
     if key in records and "seconds" not in records[key].figures:
@@ -119,9 +122,14 @@ def solved_point(study: Study, key: str) -> tuple[int, Solved]:
 
 def point_labels(study: Study) -> dict[str, str]:
     """For each row of its table."""
-    records, many = study._records, len(study._setup.networks) > 1
-    points = (records[key].point if key in records else sample_of(key, records) for key in study.table["point"])
-    return {each.key: each.label + f" ({each.facts.get('network')})" * many for each in points}
+    records = study._records
+    labels = {}
+    for key in study.table["point"]:
+        point = records[key].point if key in records else sample_of(key, records)
+        labels[point.key] = point.label
+        if len(study._setup.networks) > 1:
+            labels[point.key] += f" ({point.facts.get('network')})"
+    return labels
 
 
 def run_request(
@@ -134,15 +142,22 @@ def run_request(
 ) -> Study:
     """Ctrl-C ends it, and gives what is done by then."""
     request.check(networks)
-    scratch = None if out else tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
-    folder, write_at = Folder(Path(scratch.name if scratch else out or "")), 0.0
+    scratch = None
+    if out:
+        folder = Folder(out)
+    else:
+        scratch = tempfile.TemporaryDirectory(prefix="clsc-", ignore_cleanup_errors=True)
+        folder = Folder(Path(scratch.name))
+    write_at = 0.0
 
     def follow(progress: StudyProgress) -> None:
         nonlocal write_at
-        if out and 0 < progress.done < progress.total and (now := time.monotonic()) > write_at:
+        now = time.monotonic()
+        if out and 0 < progress.done < progress.total and now > write_at:
             with contextlib.suppress(InputError):  # It is open in a spreadsheet.
                 write_files(csv_files({"results": Study(request, networks, folder).table}), out)
-            write_at = now + max((time.monotonic() - now) / _SHARE_FOR_WRITING, _LEAST_SECONDS_BETWEEN_WRITING)
+            seconds_writing = time.monotonic() - now
+            write_at = now + max(seconds_writing / _SHARE_FOR_WRITING, _LEAST_SECONDS_BETWEEN_WRITING)
         if on_progress:
             on_progress(progress)
 
@@ -156,7 +171,7 @@ def run_request(
                 study.write(out)
         except WriteError as error:
             raise UnsavedStudyError(error, Study(request, networks, folder)) from None
-    # Its points last as long as it does.
+    # The temporary folder that holds its points must last as long as the study.
     vars(study)["_scratch"] = scratch
     return study
 
@@ -182,9 +197,8 @@ def run_study(
     """
     request = study_request(kind, options, solver, time_limit, gap, seed, parameters)
     networks: list[Any] = list(network) if isinstance(network, list | tuple) else [network]
-    return run_request(
-        request, networks, None if out is None else Path(out), WorkerOptions(workers, scheduler), on_progress
-    )
+    folder = None if out is None else Path(out)
+    return run_request(request, networks, folder, WorkerOptions(workers, scheduler), on_progress)
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:

@@ -1,1 +1,1 @@
-"""Where points are solved: in processes that stay up, here or on a cluster."""
+"""From a study's request to its solved points, in processes that stay up, here or on a cluster."""

@@ -23,17 +23,18 @@ class _Child:
 
     def run_task(self, task: bytes, is_cancelled: Callable[[], bool]) -> tuple[bool, bytes | None]:
         """Whether the child stays, and its pickled `PointResult`."""
-        process, point_result = self._process, self._folder / RESULT_FILE
+        process = self._process
+        result_file = self._folder / RESULT_FILE
         assert process.stdin is not None
         with contextlib.suppress(OSError):  # It has ended.
             (self._folder / TASK_FILE).write_bytes(task)
             process.stdin.write(b"!")
             process.stdin.flush()
-            while not point_result.exists() and process.poll() is None and not is_cancelled():
+            while not result_file.exists() and process.poll() is None and not is_cancelled():
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(_POLL_SECONDS)
-            content = point_result.read_bytes()
-            point_result.unlink()
+            content = result_file.read_bytes()
+            result_file.unlink()
             return bool(content[0]), content[1:]
         return False, None
 
@@ -62,10 +63,15 @@ class Workers:
         for attempt in range(_ATTEMPTS):
             if is_cancelled():
                 return DIED
-            child = (None if attempt else self._an_idle_one()) or _Child()
+            idle = self._an_idle_one() if attempt == 0 else None
+            child = idle or _Child()
             stays, point_result = child.run_task(task, is_cancelled)
-            printed += child.output() if point_result is None else ""
-            (self._idle.put if stays else _Child.end)(child)
+            if point_result is None:
+                printed += child.output()
+            if stays:
+                self._idle.put(child)
+            else:
+                child.end()
             if point_result is not None:
                 return point_result
         return with_log(DIED, printed)

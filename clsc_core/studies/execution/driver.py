@@ -46,10 +46,16 @@ class StudyProgress:
 
 
 def progress_sentence(progress: StudyProgress) -> str:
-    done, left = f"{progress.done:,} of {count(progress.total, 'point')} done.", progress.seconds_left
+    done = f"{progress.done:,} of {count(progress.total, 'point')} done."
+    left = progress.seconds_left
     if not left:
         return done
-    unit, seconds = ("hour", 3600) if left > 5400 else ("minute", 60) if left > 90 else ("second", 1)
+    if left > 5400:
+        unit, seconds = "hour", 3600
+    elif left > 90:
+        unit, seconds = "minute", 60
+    else:
+        unit, seconds = "second", 1
     return f"{done} About {count(max(round(left / seconds), 1), unit)} left."
 
 
@@ -69,10 +75,14 @@ class WorkerOptions:
 
 class Driver:
     def __init__(self, request: StudyRequest, networks: Sequence[Network], store: Store) -> None:
-        self._kind, self._setup, self._store = request.kind, request.setup(networks), store
+        self._kind = request.kind
+        self._setup = request.setup(networks)
+        self._store = store
         self._tables = [pickle.dumps(named_tables(network)) for network in networks]
         self._done = {key: each for key, each in store.records().items() if each.status != FAILED}
-        self._known, self._total, self._started = len(self._done), 0, time.monotonic()
+        self._done_at_start = len(self._done)
+        self._total = 0
+        self._started = time.monotonic()
 
     def run(
         self,
@@ -83,9 +93,7 @@ class Driver:
         """Points that are being solved at Stop are given up."""
         with contextlib.ExitStack() as stack:
             pool = None
-            while waiting := deque(
-                each for each in self._kind.ready_points(self._setup, self._done) if each.key not in self._done
-            ):
+            while waiting := self._unsolved_points():
                 self._total = max(self._kind.size(self._setup, self._done), len(self._done) + len(waiting))
                 on_progress(self._progress())
                 pool = pool or stack.enter_context(self._pool(worker_options))
@@ -93,6 +101,10 @@ class Driver:
                     return
         self._kind.conclude(self._setup, self._done)
         on_progress(StudyProgress(len(self._done), len(self._done), 0.0))
+
+    def _unsolved_points(self) -> deque[Point]:
+        ready = self._kind.ready_points(self._setup, self._done)
+        return deque(point for point in ready if point.key not in self._done)
 
     def _pool(self, worker_options: WorkerOptions) -> contextlib.AbstractContextManager[Pool]:
         arcs = max(len(arrays_of(network).arcs) for network in self._setup.networks)
@@ -112,14 +124,16 @@ class Driver:
                 return False
             # Few tasks wait, so that memory stays level however many points there are.
             room = 2 * pool.slots() - len(submitted)
-            for point in (waiting.popleft() for _ in range(min(room, len(waiting)))):
-                submitted[pool.submit(pickle.dumps(self._task(point, pool.threads)))] = point
+            for _ in range(min(room, len(waiting))):
+                point = waiting.popleft()
+                future = pool.submit(pickle.dumps(self._task(point, pool.threads)))
+                submitted[future] = point
             wait(submitted, _POLL_SECONDS, FIRST_COMPLETED)
             for future in [each for each in submitted if each.done()]:
                 point = submitted.pop(future)
                 content = DIED if future.cancelled() or future.exception() else future.result()
                 if isinstance(content, str):
-                    pool.slots()
+                    pool.slots()  # This raises if the whole pool is gone, in which case the point is not at fault.
                     point_result = PointResult(Record(point, FAILED, content), {})
                 else:
                     point_result = pickle.loads(content)
@@ -130,13 +144,17 @@ class Driver:
 
     def _task(self, point: Point, threads: int) -> PointTask:
         solver, options, limits = self._setup.method_of(point)
-        method, flows = choose_method(solver, options), planned_flows(point, self._done, self._store)
+        method = choose_method(solver, options)
+        flows = planned_flows(point, self._done, self._store)
         # Runs that are compared with each other have one core each, wherever they are solved.
         threads = threads if point.seed is None else 1
         unused = self._setup.networks[point.network].unused
         return PointTask(point, self._tables[point.network], method, limits, threads, flows, unused)
 
     def _progress(self) -> StudyProgress:
-        done, total, seconds = len(self._done), self._total, time.monotonic() - self._started
-        fresh = done - self._known
-        return StudyProgress(done, total, seconds / fresh * (total - done) if fresh else None)
+        done = len(self._done)
+        solved_here = done - self._done_at_start
+        if not solved_here:
+            return StudyProgress(done, self._total, None)
+        seconds_a_point = (time.monotonic() - self._started) / solved_here
+        return StudyProgress(done, self._total, seconds_a_point * (self._total - done))

@@ -1,4 +1,4 @@
-"""This machine's cores, or a Dask cluster's, behind one face."""
+"""One interface to this machine's cores and to a Dask cluster's."""
 
 import contextlib
 import logging
@@ -32,12 +32,17 @@ class Pool:
 
 @contextlib.contextmanager
 def local_pool(asked: int | None, arcs: int) -> Iterator[Pool]:
-    cores, room = usable_cores(), int(psutil.virtual_memory().available / (_BYTES_A_WORKER + _BYTES_AN_ARC * arcs))
-    count, workers, has_ended = max(min(asked or room, cores), 1), Workers(), threading.Event()
+    cores = usable_cores()
+    fit_in_memory = int(psutil.virtual_memory().available / (_BYTES_A_WORKER + _BYTES_AN_ARC * arcs))
+    count = max(min(asked or fit_in_memory, cores), 1)
+    workers = Workers()
+    has_ended = threading.Event()
     executor = ThreadPoolExecutor(count)
     try:
         yield Pool(
-            lambda task: executor.submit(workers.run_task, task, has_ended.is_set), lambda: count, cores // count
+            submit=lambda task: executor.submit(workers.run_task, task, has_ended.is_set),
+            slots=lambda: count,
+            threads=cores // count,
         )
     finally:
         has_ended.set()
@@ -68,7 +73,9 @@ def _connect(address: str) -> Any:
     # Its own account of a lost connection is a page of tracebacks.
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", "Sending large graph")
-    client, is_connected = Client.__new__(Client), threading.Event()
+    # Initialised in another thread, which may never return.
+    client = Client.__new__(Client)
+    is_connected = threading.Event()
 
     def connect() -> None:
         with contextlib.suppress(Exception):

@@ -87,7 +87,11 @@ def study_request(
         raise InputError(f'There is no study "{name}". Choose one of: {", ".join(KINDS)}.')
     given = {option: value for option, value in options.items() if value is not None}
     if name == "sweep":
-        given = {"inputs": [_with_numbers(each) for each in [*given.pop("inputs", ()), *[given] * bool(given)]]}
+        # Options that are given directly describe one more input.
+        inputs = list(given.pop("inputs", ()))
+        if given:
+            inputs.append(given)
+        given = {"inputs": [_with_numbers(each) for each in inputs]}
     if "plans" in given:
         given["plans"] = {str(label): _sites(label, plan) for label, plan in given["plans"].items()}
     if isinstance(given.get("scenarios"), str):

@@ -98,7 +98,8 @@ def _solve(task: PointTask, network: Network) -> Result:
     outcome = solve_in_process(net, task.method, limits, task.threads, start, network)
     seconds = min(max(outcome.seconds, _LEAST_SECONDS_FOR_A_TIE), limits.time_limit - outcome.seconds)
     if point.aim == "cost, then co2" and outcome.plan is not None and seconds > 0 and not is_large(net):
-        plans, deadline = [outcome.plan], time.monotonic() + seconds
+        plans = [outcome.plan]
+        deadline = time.monotonic() + seconds
         run_until_late(
             lambda: time.monotonic() > deadline,
             task.threads,

@@ -19,7 +19,7 @@ from clsc_core.studies.execution.child_processes import RESULT_FILE, TASK_FILE
 from clsc_core.tables.disk import rename
 
 # A cluster's machines get their memory back soon after a study.
-_IDLE_SECONDS, _PARTING_SECONDS = 120.0, 0.5
+_IDLE_SECONDS, _JOIN_SECONDS = 120.0, 0.5
 
 
 def _listen(descriptor: int, requests: "queue.SimpleQueue[bytes]", folder: Path) -> None:
@@ -30,9 +30,9 @@ def _listen(descriptor: int, requests: "queue.SimpleQueue[bytes]", folder: Path)
     os._exit(0)
 
 
-def _is_at_rest(usual: list[threading.Thread]) -> bool:
+def _other_threads_have_ended(usual: list[threading.Thread]) -> bool:
     """An engine that overran its limit would take a core from the next point."""
-    deadline = time.monotonic() + _PARTING_SECONDS
+    deadline = time.monotonic() + _JOIN_SECONDS
     others = [each for each in threading.enumerate() if each not in usual]
     for thread in others:
         thread.join(max(deadline - time.monotonic(), 0))
@@ -46,11 +46,14 @@ def serve(folder: Path) -> None:
     from clsc_core.studies.execution.tasks import run_task
 
     use_threads(1)
-    usual, stays = threading.enumerate(), True
+    usual = threading.enumerate()
+    stays = True
     with contextlib.suppress(queue.Empty):
         while stays and requests.get(timeout=_IDLE_SECONDS):
-            point_result = pickle.dumps(run_task(pickle.loads((folder / TASK_FILE).read_bytes())))
-            stays = _is_at_rest(usual)
+            task = pickle.loads((folder / TASK_FILE).read_bytes())
+            point_result = pickle.dumps(run_task(task))
+            stays = _other_threads_have_ended(usual)
+            # The first byte tells the parent whether this process takes another task.
             (folder / "draft").write_bytes(bytes([stays]) + point_result)
             rename(folder / "draft", folder / RESULT_FILE)
 

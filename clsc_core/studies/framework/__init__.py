@@ -1,1 +1,1 @@
-"""What every kind of study is built from: points, their records, and the inputs that they vary."""
+"""What every kind of study is built from: its base class, points, swept inputs and tables of samples."""

@@ -22,18 +22,27 @@ COUNT = "count"
 _MOST_COUNTS = 20
 
 
+def _evenly_spaced(text: str) -> list[str | float]:
+    """The steps of FROM:TO:STEPS, with the ends as they were typed."""
+    first, last, steps = text.split(":")
+    if not 2 <= int(steps) <= 10_000:
+        raise ValueError
+    step = (float(last) - float(first)) / (int(steps) - 1)
+    # Rounded to three digits of a step, so that they can be read.
+    digits = 2 - math.floor(math.log10(abs(step) or 1))
+    between = [round(float(first) + n * step, digits) for n in range(1, int(steps) - 1)]
+    return [first, *between, last]
+
+
 def numbers(name: str, given: Any) -> list[float]:
     """From numbers, or from text such as "0.8,1,1.2" or "0.8:1.2:5", which is five steps from 0.8 to 1.2."""
     try:
         if isinstance(given, str) and given.count(":") == 2:
-            first, last, steps = given.split(":")
-            if not 2 <= int(steps) <= 10_000:
-                raise ValueError
-            step = (float(last) - float(first)) / (int(steps) - 1)
-            # Rounded to three digits of a step, so that they can be read.
-            digits = 2 - math.floor(math.log10(abs(step) or 1))
-            given = [first, *(round(float(first) + n * step, digits) for n in range(1, int(steps) - 1)), last]
-        parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+            given = _evenly_spaced(given)
+        if isinstance(given, str):
+            parts: Iterable[Any] = given.split(",")
+        else:
+            parts = given if isinstance(given, Iterable) else [given]
         values = [float(f"{float(part):.12g}") for part in parts]
         if values and all(map(math.isfinite, values)):
             return list(dict.fromkeys(values))
@@ -64,7 +73,8 @@ class Axis:
     def label(self, step: float, action: str | None = None) -> str:
         if self.name == COUNT:
             return f"{self.subject}: {step:g}"
-        lever, action = self._lever(), action or STEPS[self.steps_are][0]
+        lever = self._lever()
+        action = action or STEPS[self.steps_are][0]
         sentence = change_sentence(change(lever.table, lever.column, action, step, **self.where))
         plain = change_sentence(change(lever.table, lever.column, "set", 0)).removesuffix(" set to 0")
         return sentence.replace(plain, self.name, 1) if self.name in LEVERS else capitalised(sentence)
@@ -83,25 +93,31 @@ class Axis:
 
     def check(self, network: Network) -> None:
         """A step that is out of range is a point with no plan. All steps being wrong or idle is an error."""
-        errors, ends = [], dict.fromkeys((min(self.steps), max(self.steps), self.steps[len(self.steps) // 2]))
-        for step in ends:
+        errors = []
+        middle = self.steps[len(self.steps) // 2]
+        tried = dict.fromkeys((min(self.steps), max(self.steps), middle))
+        for step in tried:
             rows = self.changes(step, arrays_of(network))
             try:
                 effects = effects_of(with_changes_in_force(network, self.label(step), rows))
             except InputError as error:
                 errors.append(f"{self.label(step)}: {reason(error)}")
             else:
-                if any(list(effects.values())[-len(rows) :]):
+                # The step's own changes come after those of the scenario in force.
+                own_effects = list(effects.values())[-len(rows) :]
+                if any(own_effects):
                     return
-        if len(errors) == len(ends):
+        if len(errors) == len(tried):
             raise InputError(errors[0])
-        if not errors and (len(self.steps) > 1 or (self.steps_are == "factors" and self.steps[0] != 1)):
+        should_alter = len(self.steps) > 1 or (self.steps_are == "factors" and self.steps[0] != 1)
+        if should_alter and not errors:
             raise InputError(f"{self.subject}: these {self.steps_are} alter nothing, as the network has no such value.")
 
     def arguments(self) -> list[str]:
         where = dict(self.where)
         words = ["--count", where.pop("site")] if self.name == COUNT else ["--vary", self.name]
-        words += [word for name, value in where.items() for word in ("--where", f"{name}={value}")]
+        for name, value in where.items():
+            words += ["--where", f"{name}={value}"]
         return [*words, f"--{self.steps_are}", ",".join(f"{step:.12g}" for step in self.steps)]
 
 
@@ -124,7 +140,8 @@ def axis_from(given: Mapping[str, Any], net: Resolved) -> Axis:
     keys = {key: each for each, key in filter_keys(table).items()} | {each: each for each in filter_keys(table)}
     if unknown := [each for each in where if each not in keys]:
         raise InputError(f'The rows of {table} have no "{unknown[0]}". {suggestion(unknown[0], keys)}')
-    return Axis(name, *next(iter(steps.items())), {keys[each]: value for each, value in where.items()})
+    ((steps_are, values),) = steps.items()
+    return Axis(name, steps_are, values, {keys[each]: value for each, value in where.items()})
 
 
 def _input(text: str) -> tuple[str, str]:
@@ -146,4 +163,5 @@ def _count_axis(typed: str, steps: Mapping[str, list[float]], where: Mapping[str
     if set(steps) - {"values"} or any(step % 1 or step < 0 for step in steps.get("values", ())):
         raise InputError("A number of sites takes whole values, such as 1,2,3.")
     most = min(int((net.sites.role == net.role_names.index(role)).sum()), _MOST_COUNTS)
-    return Axis(COUNT, "values", steps.get("values") or [*map(float, range(1, most + 1))], {**where, "site": role})
+    counts = steps.get("values") or [float(number) for number in range(1, most + 1)]
+    return Axis(COUNT, "values", counts, {**where, "site": role})

@@ -43,7 +43,8 @@ class Setup:
 
     def method_of(self, point: Point) -> tuple[str, Mapping[str, Any], Limits]:
         limits = self.limits if point.seed is None else replace(self.limits, seed=point.seed)
-        return point.solver or self.solver, self.parameters if point.options is None else point.options, limits
+        options = self.parameters if point.options is None else point.options
+        return point.solver or self.solver, options, limits
 
 
 def money_title(money: Money) -> str:
@@ -86,7 +87,7 @@ class StudyKind(ABC):
 
     @abstractmethod
     def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
-        """All that can be known by now. It is asked again once they are done."""
+        """The points that can be stated given those that are done. The driver asks again once it has solved them."""
 
     @abstractmethod
     def size(self, setup: Setup, done: Records) -> int:
@@ -101,9 +102,12 @@ class StudyKind(ABC):
 
     def arguments(self, setup: Setup) -> list[str]:
         """Its options as the command line takes them."""
-        values = {option.name.replace("_", "-"): getattr(self, option.name) for option in fields(self)}
-        words = {name: _word(value) for name, value in values.items() if value not in (None, [], {}, ())}
-        return [word for name, value in words.items() for word in (f"--{name}", value)]
+        words = []
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value not in (None, [], {}, ()):
+                words += [f"--{option.name.replace('_', '-')}", _word(value)]
+        return words
 
 
 def _word(value: Any) -> str:
@@ -125,7 +129,8 @@ def table_of(records: Iterable[Record], facts: Sequence[str], figures: Sequence[
 def proof_warnings(records: Iterable[Record]) -> list[str]:
     """What a planner must know before trusting a difference between these points."""
     records = list(records)
-    unproven, lacking = [each for each in records if each.status == "feasible"], [e for e in records if not e.has_plan]
+    unproven = [each for each in records if each.status == "feasible"]
+    lacking = [each for each in records if not each.has_plan]
     warnings = [f"{each.point.label}: {LACKS[each.status]}. {each.cause}" for each in lacking[:_MOST_CAUSES]]
     for status, words in LACKS.items():
         if labels := [each.point.label for each in lacking[_MOST_CAUSES:] if each.status == status]:
@@ -149,11 +154,11 @@ def none_planned(records: Iterable[Record], noun: str) -> str:
 def unlike_service(setup: Setup, records: Iterable[Record]) -> str:
     """For the sentence that compares these points. Empty if, network by network, they serve the same demand."""
     planned = [each for each in records if each.has_plan]
-    sentences = (
-        unlike_demand([each.service for each in planned if each.point.network == place], network.unit)
-        for place, network in enumerate(setup.networks)
-    )
-    return next(filter(None, sentences), "")
+    for place, network in enumerate(setup.networks):
+        services = [each.service for each in planned if each.point.network == place]
+        if sentence := unlike_demand(services, network.unit):
+            return sentence
+    return ""
 
 
 def matter_most(names: Sequence[str], is_plural: bool = False) -> str:

@@ -89,7 +89,8 @@ Records = Mapping[str, Record]
 def record_from_json(text: str | bytes) -> Record:
     fields = json.loads(text)
     trials = fields["point"].pop("trials")
-    return Record(Point(**fields.pop("point"), trials=trials and Trials(**trials)), **fields)
+    point = Point(**fields.pop("point"), trials=Trials(**trials) if trials else None)
+    return Record(point, **fields)
 
 
 def record_of(point: Point, result: Result) -> Record:
@@ -97,7 +98,9 @@ def record_of(point: Point, result: Result) -> Record:
     if not result.has_plan:
         cause = " ".join(map(str, result.causes[:2])) or result.message
         return Record(point, result.status, cause, {"seconds": result.seconds})
-    sites, service, fates = open_sites(result.sites), service_of(point.label, result), fate_of_returns(result)
+    sites = open_sites(result.sites)
+    service = service_of(point.label, result)
+    fates = fate_of_returns(result)
     figures |= {
         "delivered": service.delivered,
         "demand_missed": service.missed,
@@ -108,7 +111,9 @@ def record_of(point: Point, result: Result) -> Record:
         "seconds": result.seconds,
     }
     plans = result.progress.dropna(subset="objective").drop_duplicates("objective")[["seconds", "objective"]]
-    course = plans.to_numpy()[:: -(len(plans) // _MOST_STEPS_OF_A_COURSE + 1)][::-1].tolist()
+    # Thinned from the end, so that the best plan is always kept.
+    stride = len(plans) // _MOST_STEPS_OF_A_COURSE + 1
+    course = plans.to_numpy()[::-stride][::-1].tolist()
     return Record(point, result.status, "", figures, sites, course)
 
 
@@ -131,5 +136,7 @@ def keeping(sites: OpenSites, net: Resolved) -> list[Row]:
 
 def change(table: str, column: str, action: str, value: float | str | None, **where: str) -> Row:
     """A row of the table `scenarios`."""
-    given = {} if value is None else {"value": value if isinstance(value, str) else f"{value:.15g}"}
-    return {"table": table, "column": column, "action": action, **given, **where}
+    row = {"table": table, "column": column, "action": action}
+    if value is not None:
+        row["value"] = value if isinstance(value, str) else f"{value:.15g}"
+    return row | where

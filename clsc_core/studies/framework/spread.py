@@ -28,7 +28,10 @@ def batch_key(planned: str, sample: int) -> str:
 
 def realised(sites: OpenSites, net: Resolved) -> list[Row]:
     """Once demand is known, nothing is paid for its uncertainty."""
-    return keeping(sites, net) + [change("settings", "shortfall_penalty", "set", 0)] * bool(net.demand.shortfall_cost)
+    changes = keeping(sites, net)
+    if net.demand.shortfall_cost:
+        changes.append(change("settings", "shortfall_penalty", "set", 0))
+    return changes
 
 
 def sample_points(
@@ -40,20 +43,27 @@ def sample_points(
 
 
 def price_of_missing(given: float | None, records: Sequence[Record]) -> float:
-    costs = (
-        each.figures["total_cost"] / each.figures["delivered"] for each in records if each.figures.get("delivered")
-    )
-    return given if given is not None else float(f"{2 * abs(next(costs, 0.0)):.3g}")
+    """By default twice the cost of a unit in the first plan that delivers any, to three digits."""
+    if given is not None:
+        return given
+    for record in records:
+        if delivered := record.figures.get("delivered"):
+            unit_cost = abs(record.figures["total_cost"] / delivered)
+            return float(f"{2 * unit_cost:.3g}")
+    return 0.0
 
 
 def sample_table(done: Records, facts: Sequence[str]) -> pd.DataFrame:
     """A row for each sample of each design."""
     rows = []
     for record in done.values():
-        if (trials := record.point.trials) and trials.sampling is not None:
-            lost = [{"sample": trials.first + place + 1} for place in range(trials.count)]
-            ours = {"status": record.status, "cause": record.cause, "planned": trials.planned, **record.point.facts}
-            rows += [{**ours, **sample} for sample in record.samples or lost]
+        trials = record.point.trials
+        if trials is None or trials.sampling is None:
+            continue
+        # A point that failed has no samples, and still gets a row for each.
+        samples = record.samples or [{"sample": trials.first + place + 1} for place in range(trials.count)]
+        shared = {"status": record.status, "cause": record.cause, "planned": trials.planned, **record.point.facts}
+        rows += [{**shared, **sample} for sample in samples]
     numbers = ["demand", "returns", "freight", "wanted", *SAMPLE_FIGURES]
     table = pd.DataFrame(rows, columns=["planned", *facts, "sample", "status", *numbers, "cause"])
     return table.astype(dict.fromkeys(numbers, float)).sort_values(["planned", "sample"], ignore_index=True)
@@ -62,7 +72,8 @@ def sample_table(done: Records, facts: Sequence[str]) -> pd.DataFrame:
 def comparable(samples: pd.DataFrame, by: str) -> pd.DataFrame:
     """The samples for which all designs have a plan."""
     planned = samples.dropna(subset="objective")
-    return planned[planned.groupby("sample")[by].transform("size") == planned[by].nunique()]
+    designs_with_a_plan = planned.groupby("sample")[by].transform("size")
+    return planned[designs_with_a_plan == planned[by].nunique()]
 
 
 def unlike_on_average(setup: Setup, samples: pd.DataFrame, by: str, label: str = "{}") -> str:
@@ -75,8 +86,10 @@ def unlike_on_average(setup: Setup, samples: pd.DataFrame, by: str, label: str =
 def summary(samples: pd.DataFrame, by: str) -> pd.DataFrame:
     """For each design. Only samples for which all have a plan count, so that the figures can be compared."""
     planned = comparable(samples, by)
-    groups = planned.assign(short=planned["demand_missed"] > _ROUNDING * planned["wanted"]).groupby(by, sort=False)
-    costs, totals = groups["objective"], groups[["demand_missed", "wanted"]].sum()
+    is_short = planned["demand_missed"] > _ROUNDING * planned["wanted"]
+    groups = planned.assign(short=is_short).groupby(by, sort=False)
+    costs = groups["objective"]
+    totals = groups[["demand_missed", "wanted"]].sum()
     table = {
         "samples": costs.size(),
         "mean": costs.mean(),
@@ -91,7 +104,8 @@ def summary(samples: pd.DataFrame, by: str) -> pd.DataFrame:
 
 def caveats(setup: Setup, samples: pd.DataFrame, missed_cost: float) -> tuple[str, list[str]]:
     """A remark, and warnings."""
-    net, lacking = setup.net, samples[samples["objective"].isna()]
+    net = setup.net
+    lacking = samples[samples["objective"].isna()]
     remark = f"A unit that must be served and cannot be counts {amount(missed_cost, setup.network.currency)}."
     curves = (net.arcs.pools.charge, net.sites.single_source, net.sites.base_cost, net.modes.load_slope)
     if len(net.discounts.operation) or any(each.any() for each in curves):
@@ -101,6 +115,5 @@ def caveats(setup: Setup, samples: pd.DataFrame, missed_cost: float) -> tuple[st
         )
     if lacking.empty:
         return remark, []
-    return remark, [
-        f"Left out for having no plan: {count(lacking['sample'].nunique(), 'sample')}. {lacking['cause'].iloc[0]}"
-    ]
+    left_out = count(lacking["sample"].nunique(), "sample")
+    return remark, [f"Left out for having no plan: {left_out}. {lacking['cause'].iloc[0]}"]

@@ -1,1 +1,1 @@
-"""One module for each question: its options, its points, and what they show."""
+"""A module for each kind of study, with its options, points and findings, and the helpers that it alone needs."""

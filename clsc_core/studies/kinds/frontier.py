@@ -28,17 +28,22 @@ from clsc_core.wording import amount, percent
 _CHEAPEST, _LEAST = "cheapest", "least-co2"
 # The lowest cap leaves this much room for an engine's rounding.
 _ROOM = 1e-9
-# A stretch that is this small a part of the frontier is not searched for further plans.
+# An interval that is this small a part of the frontier is not searched for further plans.
 _NARROW = 0.01
 
 
 def undominated(records: Sequence[Record]) -> list[Record]:
     """From the cheapest to the cleanest."""
     kept: list[Record] = []
-    for each in sorted((each for each in records if each.has_plan), key=lambda each: each.objective):
-        co2 = each.figures["co2"]
-        if not kept or (co2 < kept[-1].figures["co2"] and not same(co2, kept[-1].figures["co2"])):
-            kept = [*(other for other in kept if not same(other.objective, each.objective)), each]
+    planned = [each for each in records if each.has_plan]
+    for record in sorted(planned, key=lambda each: each.objective):
+        if kept:
+            co2, least = record.figures["co2"], kept[-1].figures["co2"]
+            if co2 >= least or same(co2, least):
+                continue
+        # It dominates the plans that cost the same.
+        kept = [other for other in kept if not same(other.objective, record.objective)]
+        kept.append(record)
     return kept
 
 
@@ -70,21 +75,26 @@ class Frontier(StudyKind):
             yield from self._further(done, most - least)
 
     def _further(self, done: Records, span: float) -> Iterator[Point]:
-        """Where several caps gave one plan, the widest stretch that may hide another is halved."""
+        """Where several caps gave one plan, the widest interval that may hide another is halved."""
         capped = [each for key, each in done.items() if key != _LEAST]
-        front, stretches = undominated(capped), []
+        caps = [each.point.facts["co2_cap"] for each in capped]
+        front = undominated(capped)
+        intervals = []
         for dirtier, cleaner in pairwise(front):
             high, low = dirtier.figures["co2"], cleaner.figures["co2"]
-            tried = [cap for each in capped if (cap := each.point.facts["co2_cap"]) is not None and cap < high]
-            stretches.append((high - max([low, *tried]), high, cleaner.sites))
-        width, high, sites = max(stretches, key=lambda each: each[0], default=(0.0, 0.0, {}))
+            tried = [cap for cap in caps if cap is not None and cap < high]
+            intervals.append((high - max([low, *tried]), high, cleaner.sites))
+        width, high, sites = max(intervals, key=lambda each: each[0], default=(0.0, 0.0, {}))
         if len(front) < self.points and width > _NARROW * span:
-            yield _capped(next(place for place in count(2) if str(place) not in done), high - width / 2, sites)
+            free_place = next(place for place in count(2) if str(place) not in done)
+            yield _capped(free_place, high - width / 2, sites)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         capped = [each for key, each in done.items() if key != _LEAST]
-        front, lacking = undominated(capped), [each for each in capped if not each.has_plan]
-        table, money = table_of([*front, *lacking], ["co2_cap"]), setup.money
+        money = setup.money
+        front = undominated(capped)
+        lacking = [each for each in capped if not each.has_plan]
+        table = table_of([*front, *lacking], ["co2_cap"])
         table.insert(3, "co2", table.pop("co2"))
         table.insert(5, "cost_per_co2_avoided", table["objective"].diff() / -table["co2"].diff())
         warnings = proof_warnings([*front, *lacking])
@@ -99,9 +109,12 @@ class Frontier(StudyKind):
             warnings.append(f"Some plans emit less by serving less: up to {more} more of the demand is dropped.")
         figure = frontier_line(planned.assign(y=money.sign * planned["objective"]), money_title(money), money.currency)
         remark = "Each point is the cheapest plan that emits no more. Between them is the cost of one unit avoided."
-        remark += " Costs include the network's CO2 price." * bool(setup.net.co2_price)
-        sentence = _sentence(setup, planned, _LEAST in done and len(capped) == 1 and _is_cleanest(done))
-        sentence = joined(sentence, unlike_service(setup, front), _returns_left(setup, front))
+        if setup.net.co2_price:
+            remark += " Costs include the network's CO2 price."
+        is_cleanest = _LEAST in done and len(capped) == 1 and _is_cleanest(done)
+        sentence = joined(
+            _sentence(setup, planned, is_cleanest), unlike_service(setup, front), _returns_left(setup, front)
+        )
         return StudyFindings(sentence, table, {self.TITLE: figure}, {}, remark, warnings)
 
 

@@ -55,7 +55,7 @@ class Loop(StudyKind):
             raise InputError("Nothing comes back in this network, so it has no loop to close. Add the table returns.")
 
     def size(self, setup: Setup, done: Records) -> int:
-        return len(_LABELS) - (_FREED not in done)
+        return len(_LABELS) if _FREED in done else len(_LABELS) - 1
 
     def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         def point(key: str, changes: list[Row], start: OpenSites | None = None) -> Point:
@@ -79,8 +79,10 @@ class Loop(StudyKind):
             yield point(_JOINT, [], done.get(_AFTER, forward).sites)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
-        records = [_named_truly(done[key]) for key in (_JOINT, _AFTER, _DISPOSE) if key in done]
-        table, joint, money = table_of(records, ["design"]), done.get(_JOINT), setup.money
+        records = [_relabelled(done[key]) for key in (_JOINT, _AFTER, _DISPOSE) if key in done]
+        money = setup.money
+        joint = done.get(_JOINT)
+        table = table_of(records, ["design"])
         warnings = proof_warnings([*records, _forward(done)] if _FORWARD in done else records)
         if joint is None or not joint.has_plan:
             return StudyFindings(f"The joint design {_lack(joint)}.", table, warnings=warnings)
@@ -94,7 +96,7 @@ class Loop(StudyKind):
         elif _FORWARD in done:
             parts.append(f"Without returns the forward network {_lack(_forward(done))}, so it is not designed first.")
         if _DISPOSE in done:
-            disposal = _named_truly(done[_DISPOSE])
+            disposal = _relabelled(done[_DISPOSE])
             parts += [_disposal_sentence(setup, joint, disposal), unlike_service(setup, [joint, disposal])]
             if disposal.has_plan and "returns" not in disposal.figures:
                 warnings.append(_UNTRACED)
@@ -109,8 +111,8 @@ def _forward(done: Records) -> Record:
         return strict
     if not strict.has_plan:
         return freed
-    delivered = [each.figures["delivered"] for each in (strict, freed)]
-    return freed if delivered[1] > delivered[0] and not same(*delivered) else strict
+    with_minimums, without = strict.figures["delivered"], freed.figures["delivered"]
+    return freed if without > with_minimums and not same(with_minimums, without) else strict
 
 
 def _keeps_some(record: Record) -> bool:
@@ -118,7 +120,8 @@ def _keeps_some(record: Record) -> bool:
     return record.point.key == _DISPOSE and bool(record.figures.get("returns", {}).keys() - {DISPOSED})
 
 
-def _named_truly(record: Record) -> Record:
+def _relabelled(record: Record) -> Record:
+    """The design that disposes of all returns, with a label and a cause that are true of its outcome."""
     if record.point.key == _DISPOSE and record.status == "infeasible":
         # The diagnosis would advise raising capacities that only this study has set to 0.
         return replace(record, cause=_NO_WAY_OUT)
@@ -154,7 +157,8 @@ def _verdict(setup: Setup, joint: Record, other: Record) -> str:
     if not other.has_plan:
         return _lack(other)
     if same(other.objective, joint.objective):
-        verdict, is_proven = "comes to the same", joint.status == other.status == "optimal"
+        verdict = "comes to the same"
+        is_proven = joint.status == other.status == "optimal"
     else:
         verdict = setup.money.against(other.objective, joint.objective)
         is_proven = abs(other.objective - joint.objective) > max(joint.absolute_gap, other.absolute_gap)

@@ -13,7 +13,7 @@ from clsc_core.tables.format import OPERATION_NAMES
 
 def without_returns(net: Resolved) -> list[Row]:
     stated = [name for name in ("rate", "quantity") if getattr(net.returns, name).any()]
-    return [*(change("returns", name, "scale", 0) for name in stated), *_unobliged(net)]
+    return [*(change("returns", name, "scale", 0) for name in stated), *_without_minimums_for_returns(net)]
 
 
 def without_mixed_minimums(net: Resolved) -> list[Row]:
@@ -24,14 +24,17 @@ def without_mixed_minimums(net: Resolved) -> list[Row]:
     gets_returns[arcs.destination[back], arcs.product[back]] = True
     busy = _is_forward(net) & gets_returns.any(axis=1) & net.sites.min_throughput.any(axis=1)
     rows = [change("sites", "min_throughput", "set", 0, site=site) for site in _names(net, busy)]
-    mixed = _pools_with(net, gets_returns[operations.site, operations.product]) & _pools_with(net, _takes_new(net))
+    has_returns = _pools_with(net, gets_returns[operations.site, operations.product])
+    mixed = has_returns & _pools_with(net, _takes_new(net))
     return rows + _without_minimums(net, mixed)
 
 
 def forward_kept(net: Resolved, opened: OpenSites) -> list[Row]:
     """A site that collects returns as well may still be opened for them."""
-    collects = np.isin(np.arange(len(net.site_names)), net.arcs.destination[net.sites.is_customer[net.arcs.origin]])
-    hybrids, rows = set(_names(net, collects)), []
+    from_customer = net.sites.is_customer[net.arcs.origin]
+    collects = np.isin(np.arange(len(net.site_names)), net.arcs.destination[from_customer])
+    hybrids = set(_names(net, collects))
+    rows = []
     for site in _names(net, _is_forward(net)):
         periods = opened.get(site, ())
         if len(periods) == len(net.period_names):
@@ -65,7 +68,7 @@ def all_disposed_of(net: Resolved) -> list[Row]:
     for site, place in np.unique([operations.site[barred], operations.product[barred]], axis=1).T:
         where = {"site": net.site_names[site], "operation": "dispose", "product": net.product_names[place]}
         rows.append(change("operations", "capacity", "set", 0, **where))
-    return [*rows, *_unobliged(net)]
+    return [*rows, *_without_minimums_for_returns(net)]
 
 
 def waste_operations(net: Resolved) -> Flags:
@@ -116,7 +119,7 @@ def _without_minimums(net: Resolved, chosen: Flags) -> list[Row]:
     return list(rows.values())
 
 
-def _unobliged(net: Resolved) -> list[Row]:
+def _without_minimums_for_returns(net: Resolved) -> list[Row]:
     """No rule may ask for work that only returns can give, at a plant or anywhere else."""
     sites = net.sites
     only_returns = ~_is_forward(net) & ~sites.is_customer
@@ -124,5 +127,5 @@ def _unobliged(net: Resolved) -> list[Row]:
     rows = [change("sites", "min_throughput", "set", 0, site=site) for site in busy]
     for role in np.setdiff1d(np.flatnonzero(sites.min_open.any(axis=1)), sites.role[~only_returns]):
         rows.append(change("roles", "min_open", "set", 0, site=net.role_names[role]))
-    operations = net.operations
-    return rows + _without_minimums(net, ~_pools_with(net, _takes_new(net) & ~only_returns[operations.site]))
+    runs_on_new_goods = _takes_new(net) & ~only_returns[net.operations.site]
+    return rows + _without_minimums(net, ~_pools_with(net, runs_on_new_goods))

@@ -54,22 +54,29 @@ class Robustness(StudyKind):
         return len(self.levels) * (1 + len(spread.batches(self.samples)))
 
     def _plans(self, done: Records) -> list[Record]:
-        return [done[key] for place in range(len(self.levels)) if (key := str(place + 1)) in done]
+        keys = [str(place) for place in range(1, len(self.levels) + 1)]
+        return [done[key] for key in keys if key in done]
 
     def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         for place, level in enumerate(self.levels, 1):
             changes = [change("settings", "confidence", "set", level)]
             yield Point(str(place), f"Confidence {level:g}", changes, {"confidence": level})
-        if len(plans := self._plans(done)) == len(self.levels):
-            price, sampling = spread.price_of_missing(self.missed_cost, plans), {"seed": setup.limits.seed}
-            for each in plans:
-                if each.has_plan:
-                    changes = [*each.point.changes, *spread.realised(each.sites, setup.net)]
-                    yield from spread.sample_points(each.point, changes, self.samples, price, sampling)
+        plans = self._plans(done)
+        if len(plans) < len(self.levels):
+            return
+        price = spread.price_of_missing(self.missed_cost, plans)
+        sampling = {"seed": setup.limits.seed}
+        for each in plans:
+            if each.has_plan:
+                changes = [*each.point.changes, *spread.realised(each.sites, setup.net)]
+                yield from spread.sample_points(each.point, changes, self.samples, price, sampling)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
-        money, plans, samples = setup.money, self._plans(done), spread.sample_table(done, ["confidence"])
-        table, realised = table_of(plans, ["confidence"]), spread.summary(samples, "confidence").set_index("confidence")
+        money = setup.money
+        plans = self._plans(done)
+        samples = spread.sample_table(done, ["confidence"])
+        table = table_of(plans, ["confidence"])
+        realised = spread.summary(samples, "confidence").set_index("confidence")
         for place, (name, values) in enumerate(realised.items(), 5):
             table.insert(place, name, table["confidence"].map(values).astype(float))
         remark, warnings = spread.caveats(setup, samples, spread.price_of_missing(self.missed_cost, plans))
@@ -78,9 +85,8 @@ class Robustness(StudyKind):
             return StudyFindings(none_planned(plans, "level"), table, warnings=proof_warnings(plans))
         lines = planned.assign(planned=money.sign * planned["objective"], mean=money.sign * planned["mean"])
         remark = f"Each plan keeps its sites, and meets the same demand and freight, drawn from their ranges. {remark}"
-        realisations = samples.drop(columns=["planned", "demand", "returns", "freight"]).sort_values(
-            "confidence", kind="stable"
-        )
+        realisations = samples.drop(columns=["planned", "demand", "returns", "freight"])
+        realisations = realisations.sort_values("confidence", kind="stable")
         sentence = joined(
             _planned_sentence(setup, planned),
             unlike_service(setup, plans),
@@ -102,13 +108,18 @@ def _planned_sentence(setup: Setup, planned: pd.DataFrame) -> str:
     lead = f"The planned {money.noun} is {money.of(low['objective'])} at a confidence of {low['confidence']:g}"
     if len(planned) == 1:
         return f"{lead}."
-    way = "more" if (high["objective"] > low["objective"]) != money.earns else "less"
-    step = f"{money.difference(high['objective'], low['objective'])} {way}"
-    return f"{lead}, and {'the same' if same(high['objective'], low['objective']) else step} at {high['confidence']:g}."
+    if same(high["objective"], low["objective"]):
+        step = "the same"
+    else:
+        # A higher objective is more cost, or less profit.
+        direction = "more" if (high["objective"] > low["objective"]) != money.earns else "less"
+        step = f"{money.difference(high['objective'], low['objective'])} {direction}"
+    return f"{lead}, and {step} at {high['confidence']:g}."
 
 
 def _realised_sentence(setup: Setup, planned: pd.DataFrame, plans: Sequence[Record]) -> str:
-    money, tried = setup.money, planned.dropna(subset="mean").set_index("confidence")
+    money = setup.money
+    tried = planned.dropna(subset="mean").set_index("confidence")
     if tried.empty:
         return ""
     levels = lowest(tried["mean"])
@@ -119,7 +130,8 @@ def _realised_sentence(setup: Setup, planned: pd.DataFrame, plans: Sequence[Reco
     lead = f"Over {count(int(best['samples']), 'realisation')}"
     if len(planned) == 1:
         return f"{lead} its mean {money.noun} is {figures}."
-    if len(levels) < len(tried) or len({str(each.sites) for each in plans if each.has_plan}) > 1:
+    designs = {str(each.sites) for each in plans if each.has_plan}
+    if len(levels) < len(tried) or len(designs) > 1:
         named = listing([f"{level:g}" for level in levels])
         subject = f"the plan for {named} has" if len(levels) == 1 else f"the plans for {named} tie for"
         return f"{lead} {subject} the best mean {money.noun}: {figures}."

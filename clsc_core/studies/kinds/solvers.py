@@ -78,17 +78,21 @@ class Solvers(StudyKind):
     def _method(self, setup: Setup, name: str) -> tuple[str, dict[str, Any]]:
         solver, _, preset = name.partition(":")
         options = spelled_out(solver, {PRESET: preset} if preset else {})
-        return solver, {**options, **(budget(self.evaluations) if solver in HEURISTICS else {}), **setup.parameters}
+        if solver in HEURISTICS:
+            options = options | budget(self.evaluations)
+        return solver, {**options, **setup.parameters}
 
     def size(self, setup: Setup, done: Records) -> int:
         return len(setup.networks) * len(self.solvers) * self.seeds
 
     def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         methods = {name: self._method(setup, name) for name in self.solvers}
-        runs = product(range(self.seeds), enumerate(network_names(setup)), methods.items())
-        for key, (repeat, (place, network), (name, (solver, options))) in enumerate(runs, 1):
+        runs = product(range(self.seeds), enumerate(network_names(setup)), self.solvers)
+        for key, (repeat, (place, network), name) in enumerate(runs, 1):
+            solver, options = methods[name]
             seed = seed_of(setup, repeat)
-            facts, label = {"network": network, "solver": name, "seed": seed}, f"{name}, seed {seed}"
+            label = f"{name}, seed {seed}"
+            facts = {"network": network, "solver": name, "seed": seed}
             yield Point(str(key), label, facts=facts, network=place, solver=solver, options=options, seed=seed)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
@@ -129,7 +133,9 @@ def _bands(solvers: Sequence[str], records: Sequence[Record], planned: pd.DataFr
     for each in records:
         if each.course:
             seconds, objectives = np.array(each.course).T
-            reached = np.append(objectives, np.nan)[np.searchsorted(seconds, moments, "right") - 1]
+            # Before the first plan the index is -1, which picks the NaN.
+            latest = np.searchsorted(seconds, moments, "right") - 1
+            reached = np.append(objectives, np.nan)[latest]
             course = deviations(pd.Series(reached, moments), best[each.point.facts["network"]])
             courses[each.point.facts["solver"]][each.point.key] = course
     return {name: pd.DataFrame(runs) for name, runs in courses.items()}
@@ -155,7 +161,8 @@ def _sentence(ranked: Sequence[str], means: pd.Series, lacking: pd.Series, tests
         alike = [name for name in ranked if lacking.get(name, 0) == lacking.get(solver, 0)]
         return [name for name in alike if same(means[name], means[solver])]
 
-    best, first, last = ranked[0], tied_with(ranked[0]), tied_with(ranked[-1])
+    best = ranked[0]
+    first, last = tied_with(best), tied_with(ranked[-1])
     if not means.any():
         return "Every run that found a plan found an equally good one. A shorter budget may tell the solvers apart."
     lead = f"{best} does best" if len(first) == 1 else f"{listing(first, 9)} tie for the best"
@@ -166,8 +173,11 @@ def _sentence(ranked: Sequence[str], means: pd.Series, lacking: pd.Series, tests
             lead += f" and with no plan in {count(failures, 'run')}"
     lead += "."
     own = tests[(tests["first"] == best) & (tests["mean_difference"] < 0)]
-    beaten = {name: list(own["second"][own[f"{name}_p_holm"] < SIGNIFICANT]) for name in ("t", "wilcoxon")}
-    if not any(beaten.values()):
+    by_t_test = list(own["second"][own["t_p_holm"] < SIGNIFICANT])
+    by_wilcoxon = list(own["second"][own["wilcoxon_p_holm"] < SIGNIFICANT])
+    if not by_t_test and not by_wilcoxon:
         return f"{lead} Any lead could be chance: no test is significant at {percent(SIGNIFICANT)}."
-    t, ranks = (listing(beaten[name], 9) or "none" for name in beaten)
-    return f"{lead} At {percent(SIGNIFICANT)}, {best} beats {t} by the t-test, and {ranks} by Wilcoxon's."
+    return (
+        f"{lead} At {percent(SIGNIFICANT)}, {best} beats {listing(by_t_test, 9) or 'none'} by the t-test, "
+        f"and {listing(by_wilcoxon, 9) or 'none'} by Wilcoxon's."
+    )

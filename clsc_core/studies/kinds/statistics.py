@@ -12,11 +12,12 @@ SIGNIFICANT = 0.05
 _COLUMNS = ["first", "second", "pairs", "mean_difference", "t", "t_p", "wilcoxon_p"]
 
 
-def holm(chances: Sequence[float] | Floats) -> Floats:
+def holm(p_values: Sequence[float] | Floats) -> Floats:
     """P-values corrected for being several, by Holm's steps."""
-    order = np.argsort(chances)
+    order = np.argsort(p_values)
     corrected = np.empty(len(order))
-    corrected[order] = np.maximum.accumulate(np.asarray(chances)[order] * np.arange(len(order), 0, -1))
+    remaining = np.arange(len(order), 0, -1)
+    corrected[order] = np.maximum.accumulate(np.asarray(p_values)[order] * remaining)
     return corrected.clip(max=1)
 
 

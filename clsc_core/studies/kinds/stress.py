@@ -22,7 +22,7 @@ from clsc_core.studies.framework.kind import (
     proof_warnings,
     table_of,
 )
-from clsc_core.studies.framework.points import OpenSites, Point, Records, Trials, change, keeping
+from clsc_core.studies.framework.points import OpenSites, Point, Record, Records, Trials, change, keeping
 from clsc_core.studies.kinds import stress_wording
 from clsc_core.tables.problems import InputError, suggestion
 
@@ -67,7 +67,8 @@ class Stress(StudyKind):
                 if unknown := sorted(set(used) - set(known)):
                     advice = suggestion(unknown[0], known)
                     raise InputError(f'{name} has the {noun} "{unknown[0]}", which this network lacks. {advice}')
-        if len(set(names := self._names())) < len(names):
+        names = self._names()
+        if len(set(names)) < len(names):
             raise InputError("Two designs have the same name. Give each plan and scenario once.")
 
     def _names(self) -> list[str]:
@@ -75,37 +76,42 @@ class Stress(StudyKind):
 
     def arguments(self, setup: Setup) -> list[str]:
         words = StudyKind.arguments(replace(self, plans={}, scenarios=()), setup)
-        words += [word for name in self.plans for word in ("--plan", name)]
-        return words + [word for name in self.scenarios for word in ("--design", name)]
+        for name in self.plans:
+            words += ["--plan", name]
+        for name in self.scenarios:
+            words += ["--design", name]
+        return words
 
     def size(self, setup: Setup, done: Records) -> int:
         losses = max((len(each.sites) for each in done.values()), default=0)
         return len(self._names()) * (2 + len(spread.batches(self.samples)) + losses) + len(self.scenarios)
 
     def _planning(self, setup: Setup, done: Records) -> Iterator[tuple[Point, OpenSites | None]]:
-        """For each design the point that is due, or else the one that planned its routes, with its sites."""
+        """For each design, the point that plans it, with its sites. They are None until a solve has found them."""
         for place, name in enumerate(self._names(), 1):
             planned = Point(str(place), name, facts={"design": name})
             if name in self.plans:
-                sites: OpenSites | None = self.plans[name]
+                sites = self.plans[name]
+                yield replace(planned, changes=keeping(sites, setup.net), start=sites), sites
             elif name in self.scenarios:
-                changes = list(filled_cells(rows_of(setup.network.tables["scenarios"], name)).values())
-                solved = done.get(f"{place}-scenario")
-                if solved is None or not solved.has_plan:
-                    yield Point(f"{place}-scenario", name, changes), None
-                    continue
-                sites = solved.sites
+                key = f"{place}-scenario"
+                found = _sites_found(done, key)
+                if found is None:
+                    rows = rows_of(setup.network.tables["scenarios"], name)
+                    yield Point(key, name, list(filled_cells(rows).values())), None
+                else:
+                    yield replace(planned, changes=keeping(found, setup.net), start=found), found
             else:
-                yield planned, done[planned.key].sites if planned.key in done and done[planned.key].has_plan else None
-                continue
-            yield replace(planned, changes=keeping(sites or {}, setup.net), start=sites), sites
+                yield planned, _sites_found(done, planned.key)
 
     def _missed_cost(self, done: Records) -> float:
         keys = map(str, range(1, len(self._names()) + 1))
         return spread.price_of_missing(self.missed_cost, [done[key] for key in keys if key in done])
 
     def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
-        designs, net, price = list(self._planning(setup, done)), setup.net, self._missed_cost(done)
+        net = setup.net
+        designs = list(self._planning(setup, done))
+        price = self._missed_cost(done)
         yield from (point for point, _ in designs)
         if any(point.key not in done for point, _ in designs):
             return
@@ -113,24 +119,21 @@ class Stress(StudyKind):
         for planned, sites in designs:
             if sites is None:
                 continue
-            kept, trials = spread.realised(sites, net), Trials(planned.key, price)
+            kept = spread.realised(sites, net)
+            trials = Trials(planned.key, price)
             yield Point(f"{planned.key}-kept", planned.label, kept, planned.facts, trials=trials)
             yield from spread.sample_points(planned, kept, self.samples, price, sampling | {"seed": setup.limits.seed})
             for place, site in enumerate(sites, 1):
-                label, facts = f"{planned.label} without {site}", {**planned.facts, "lost_site": site}
+                label = f"{planned.label} without {site}"
+                facts = {**planned.facts, "lost_site": site}
                 yield Point(f"{planned.key}-loss-{place}", label, kept + _loss(site, net), facts, trials=trials)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
-        money, samples = setup.money, spread.sample_table(done, ["design"])
+        money = setup.money
+        samples = spread.sample_table(done, ["design"])
+        # The network as it is, with all of a design's sites and without each.
         single = [each for each in done.values() if each.point.trials and each.point.trials.sampling is None]
-        losses = table_of(single, ["design", "lost_site"], spread.SAMPLE_FIGURES).drop(
-            columns=["open_sites", "seconds"]
-        )
-        intact = losses[losses["lost_site"].isna()].set_index("design")["objective"]
-        losses.insert(5, "extra_cost", losses["objective"] - losses["design"].map(intact).astype(float))
-        losses = losses.sort_values(
-            ["design", "extra_cost", "point"], ascending=[True, False, True], na_position="first"
-        )
+        losses = _loss_table(single)
         drawn = samples.assign(point=[f"{key}-sample-{n}" for key, n in samples[["planned", "sample"]].to_numpy()])
         first = ["point", "design", "lost_site", "sample", "demand", "returns", "freight", "status"]
         table = pd.concat([losses, drawn], ignore_index=True)[[*first, *spread.SAMPLE_FIGURES, "extra_cost", "cause"]]
@@ -138,7 +141,8 @@ class Stress(StudyKind):
         solves = [done[point.key] for point, sites in self._planning(setup, done) if point.key in done and not sites]
         solves += [each for each in done.values() if not each.point.trials and each.has_plan and each not in solves]
         warnings += proof_warnings([*solves, *(each for each in single if not each.has_plan)])
-        designs, lost = spread.summary(samples, "design"), losses.dropna(subset="lost_site")
+        designs = spread.summary(samples, "design")
+        lost = losses.dropna(subset="lost_site")
         if designs.empty:
             return StudyFindings("No plan was found for any sample.", table, warnings=warnings)
         boxes = {name: money.sign * each["objective"].dropna() for name, each in samples.groupby("design", sort=False)}
@@ -148,7 +152,8 @@ class Stress(StudyKind):
         if len(worst):
             extra = worst.set_index("lost_site")["extra_cost"][:_MOST_SITES_DRAWN]
             title = "Losing one site of the first design" if len(designs) > 1 else "Losing one site"
-            title += f": the {len(extra)} dearest of {len(worst):,}" if len(worst) > len(extra) else ""
+            if len(worst) > len(extra):
+                title += f": the {len(extra)} dearest of {len(worst):,}"
             figures[title] = ranked_bars(extra, extra_title(money))
         tables = {"designs": designs, "losses": lost.drop(columns=["point", "co2"]).reset_index(drop=True)}
         remark = (
@@ -161,3 +166,15 @@ class Stress(StudyKind):
             spread.unlike_on_average(setup, samples, "design"),
         )
         return StudyFindings(sentence, table, figures, tables, remark, warnings)
+
+
+def _sites_found(done: Records, key: str) -> OpenSites | None:
+    return done[key].sites if key in done and done[key].has_plan else None
+
+
+def _loss_table(records: Sequence[Record]) -> pd.DataFrame:
+    """Design by design, the dearest loss first, after those with no plan."""
+    losses = table_of(records, ["design", "lost_site"], spread.SAMPLE_FIGURES).drop(columns=["open_sites", "seconds"])
+    intact = losses[losses["lost_site"].isna()].set_index("design")["objective"]
+    losses.insert(5, "extra_cost", losses["objective"] - losses["design"].map(intact).astype(float))
+    return losses.sort_values(["design", "extra_cost", "point"], ascending=[True, False, True], na_position="first")

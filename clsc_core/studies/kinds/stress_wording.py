@@ -43,7 +43,8 @@ def losses_sentence(setup: Setup, records: Sequence[Record]) -> str:
     if not planned:
         return blocked
     sites = highest(pd.Series({site: each.objective for site, each in planned.items()}))
-    worst, unlike = planned[sites[0]], unlike_service(setup, [intact, *planned.values()])
+    worst = planned[sites[0]]
+    unlike = unlike_service(setup, [intact, *planned.values()])
     if worst.objective < intact.objective or same(worst.objective, intact.objective):
         return joined(blocked, f"Losing any {'other' if fatal else 'one'} site costs nothing more.", unlike)
     lead = f"Of the other sites, {matter_most(sites)}" if fatal else matter_most(sites)
@@ -53,9 +54,13 @@ def losses_sentence(setup: Setup, records: Sequence[Record]) -> str:
         _beyond(setup, intact.figures[name], [planned[site].figures[name] for site in sites])
         for name in ("demand_missed", "returns_left")
     )
-    lacks = [unserved and f"{unserved} of demand unserved", uncollected and f"{uncollected} of returns uncollected"]
-    if any(lacks):
-        sentence += f" and leaves {listing(list(filter(None, lacks)))}"
+    lacks = []
+    if unserved:
+        lacks.append(f"{unserved} of demand unserved")
+    if uncollected:
+        lacks.append(f"{uncollected} of returns uncollected")
+    if lacks:
+        sentence += f" and leaves {listing(lacks)}"
     return joined(blocked, f"{sentence}.", "" if unserved else unlike)
 
 

@@ -25,7 +25,7 @@ from clsc_core.studies.framework.kind import (
     table_of,
     unlike_service,
 )
-from clsc_core.studies.framework.points import LACKS, Point, Record, Records
+from clsc_core.studies.framework.points import LACKS, OpenSites, Point, Record, Records
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import count, listing
 
@@ -61,37 +61,35 @@ class Sweep(StudyKind):
         return [word for axis in self.axes(setup) for word in axis.arguments()]
 
     def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
-        axes, size = self.axes(setup), self.size(setup, done)
-        anchors = range(min(_ANCHOR_EVERY // 2, size - 1), size, _ANCHOR_EVERY) if size > _ANCHOR_EVERY else range(size)
+        axes = self.axes(setup)
+        anchors = _anchors(self.size(setup, done))
         has_anchors = all(str(place + 1) in done for place in anchors)
         for place, steps in enumerate(product(*(axis.steps for axis in axes))):
-            if has_anchors or place in anchors:
-                anchor = done.get(str(anchors[min(place // _ANCHOR_EVERY, len(anchors) - 1)] + 1))
-                yield Point(
-                    str(place + 1),
-                    ", ".join(axis.label(step) for axis, step in zip(axes, steps, strict=True)),
-                    [row for axis, step in zip(axes, steps, strict=True) for row in axis.changes(step, setup.net)],
-                    dict(zip(_columns(axes), steps, strict=True)),
-                    anchor.sites if anchor and place not in anchors else None,
-                )
+            if place in anchors:
+                yield _point(setup, place, axes, steps, start=None)
+            elif has_anchors:
+                nearest = anchors[min(place // _ANCHOR_EVERY, len(anchors) - 1)]
+                yield _point(setup, place, axes, steps, start=done[str(nearest + 1)].sites)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
-        axes, columns = self.axes(setup), _columns(self.axes(setup))
+        axes = self.axes(setup)
+        columns = _columns(axes)
         records = sorted(done.values(), key=lambda each: [each.point.facts[name] for name in columns])
         planned = [each for each in records if each.has_plan]
         designs = _designs(planned)
         table = table_of(records, columns)
-        table.insert(
-            len(columns) + 4, "design", pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
-        )
+        design_names = pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
+        table.insert(len(columns) + 4, "design", design_names)
         if not planned:
             return StudyFindings(none_planned(records, "point"), table, warnings=proof_warnings(records))
-        sites, money = _site_table(setup, planned), setup.money
+        sites = _site_table(setup, planned)
+        money = setup.money
         if not money.earns and table["revenue"].any():
             # The steps may set prices that the network lacks.
             money = replace(money, is_net=True)
         figures = {f"Best {money.noun}": _chart(money, axes, table)}
-        if len(axes) == 1 and len(sometimes := sites["site"][sites["open"] == "sometimes"][:_MOST_SITES_DRAWN]):
+        sometimes = sites["site"][sites["open"] == "sometimes"][:_MOST_SITES_DRAWN]
+        if len(axes) == 1 and len(sometimes):
             cells = {each.point.facts[columns[0]]: [site in each.sites for site in sometimes] for each in planned}
             figures["Sites that come and go"] = sites_grid(pd.DataFrame(cells, list(sometimes)), *_scale(axes[0]))
         sentence = joined(
@@ -103,15 +101,30 @@ class Sweep(StudyKind):
         return StudyFindings(sentence, table, figures, {"sites": sites}, remark, proof_warnings(records), money)
 
 
+def _anchors(size: int) -> range:
+    """The places of the points that are solved first: the middle one of each group, or all of a few."""
+    if size <= _ANCHOR_EVERY:
+        return range(size)
+    return range(_ANCHOR_EVERY // 2, size, _ANCHOR_EVERY)
+
+
+def _point(setup: Setup, place: int, axes: Sequence[Axis], steps: Sequence[float], start: OpenSites | None) -> Point:
+    labels, changes = [], []
+    for axis, step in zip(axes, steps, strict=True):
+        labels.append(axis.label(step))
+        changes += axis.changes(step, setup.net)
+    facts = dict(zip(_columns(axes), steps, strict=True))
+    return Point(str(place + 1), ", ".join(labels), changes, facts, start)
+
+
 def _columns(axes: Sequence[Axis]) -> list[str]:
-    return [axis.column + "_2" * place for place, axis in enumerate(axes)]
+    return [axis.column if place == 0 else f"{axis.column}_2" for place, axis in enumerate(axes)]
 
 
 def _scale(axis: Axis) -> tuple[str, bool]:
     """The title of a chart's axis, and whether its steps are factors."""
-    return axis.subject + {"factors": ", change", "amounts": ", amount added"}.get(axis.steps_are, ""), (
-        axis.steps_are == "factors"
-    )
+    suffix = {"factors": ", change", "amounts": ", amount added"}.get(axis.steps_are, "")
+    return axis.subject + suffix, axis.steps_are == "factors"
 
 
 def _designs(planned: Sequence[Record]) -> dict[str, str]:
@@ -120,8 +133,10 @@ def _designs(planned: Sequence[Record]) -> dict[str, str]:
     names = {}
     for each in planned:
         design = frozenset((site, tuple(periods)) for site, periods in each.sites.items())
-        turn, letter = divmod(numbers.setdefault(design, len(numbers)), 26)
-        names[each.point.key] = chr(ord("A") + letter) + str(turn + 1) * (turn > 0)
+        number = numbers.setdefault(design, len(numbers))
+        turn, place = divmod(number, 26)
+        letter = chr(ord("A") + place)
+        names[each.point.key] = f"{letter}{turn + 1}" if turn else letter
     return names
 
 
@@ -152,10 +167,13 @@ def _chart(money: Money, axes: Sequence[Axis], table: pd.DataFrame) -> go.Figure
 
 def _range_sentence(money: Money, axes: Sequence[Axis], planned: Sequence[Record], points: int) -> str:
     objectives = pd.Series([each.objective for each in planned])
-    best, worst = ([planned[place] for place in pick(objectives)] for pick in (lowest, highest))
+    best = [planned[place] for place in lowest(objectives)]
+    worst = [planned[place] for place in highest(objectives)]
     if len(best) == len(planned):
-        where = "every point" if len(planned) == points else "every point with a plan"
-        where = best[0].point.label if len(best) == 1 else where
+        if len(best) == 1:
+            where = best[0].point.label
+        else:
+            where = "every point" if len(planned) == points else "every point with a plan"
         return f"The {money.noun} is {money.of(best[0].objective)} at {where}."
     if axes[0].name == COUNT and len(axes) == 1:
         *fewer, most = (int(each.point.facts[COUNT]) for each in best)
@@ -174,13 +192,18 @@ def _range_sentence(money: Money, axes: Sequence[Axis], planned: Sequence[Record
 def _design_sentence(
     axes: Sequence[Axis], planned: Sequence[Record], designs: Mapping[str, str], sites: pd.DataFrame
 ) -> str:
-    if (number := len(set(designs.values()))) == 1:
+    number = len(set(designs.values()))
+    if number == 1:
         return "The same sites are best wherever there is a plan." if len(planned) > 1 else ""
     often = sites["open"].value_counts()
     always, sometimes, never = (often.get(each, 0) for each in ("always", "sometimes", "never"))
     tally = f"Sites open always: {always:,}; sometimes: {sometimes:,}; never: {never:,}."
-    turns = [pair for pair in pairwise(planned) if designs[pair[0].point.key] != designs[pair[1].point.key]]
+    turns = [(one, other) for one, other in pairwise(planned) if designs[one.point.key] != designs[other.point.key]]
     if len(axes) > 1 or len(turns) > 3 or axes[0].name == COUNT:
         return f"{number} different designs are best. {tally}"
-    steps = [" and ".join(axes[0].step_text(each.point.facts[axes[0].column]) for each in pair) for pair in turns]
-    return f"The best design changes {listing([f'between {each}' for each in steps])}. {tally}"
+    (axis,) = axes
+    intervals = []
+    for pair in turns:
+        before, after = (axis.step_text(each.point.facts[axis.column]) for each in pair)
+        intervals.append(f"between {before} and {after}")
+    return f"The best design changes {listing(intervals)}. {tally}"

@@ -37,7 +37,8 @@ ARRAYS = {name: len(columns) for name, columns in _COLUMNS.items()}
 def orthogonal_array(name: str) -> Ints:
     """A row for each trial and a column for each parameter, of the levels 0, 1 and 2."""
     weights = np.array([[int(digit) for digit in column] for column in _COLUMNS[name]])
-    return np.array(list(product(range(3), repeat=weights.shape[1]))) @ weights.T % 3
+    row_digits = np.array(list(product(range(3), repeat=weights.shape[1])))
+    return (row_digits @ weights.T) % 3
 
 
 def signal_to_noise(responses: Floats) -> float:

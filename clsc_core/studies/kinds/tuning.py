@@ -59,13 +59,14 @@ class TaguchiTuning(StudyKind):
             raise InputError(f'A preset cannot be called "{self._preset(setup)}". Choose another name.')
         # The best levels may be a mix that no trial has.
         ends = product(*((min(each), max(each)) for each in levels.values()))
-        for values in (*self._trials(setup), *(dict(zip(levels, each, strict=True)) for each in ends)):
+        extremes = [dict(zip(levels, each, strict=True)) for each in ends]
+        for values in [*self._trials(setup), *extremes]:
             choose_method(setup.solver, self._options(setup, values))
 
     def _levels(self, setup: Setup) -> Mapping[str, Sequence[float]]:
-        return self.levels or {
-            name: each for name, each in LEVELS[setup.solver].items() if name not in setup.parameters
-        }
+        if self.levels:
+            return self.levels
+        return {name: each for name, each in LEVELS[setup.solver].items() if name not in setup.parameters}
 
     def _array(self, setup: Setup) -> str:
         return self.array or ("L9" if len(self._levels(setup)) <= ARRAYS["L9"] else "L27")
@@ -78,35 +79,46 @@ class TaguchiTuning(StudyKind):
 
     def _trials(self, setup: Setup) -> list[dict[str, float]]:
         levels = self._levels(setup)
-        rows = orthogonal_array(self._array(setup))
-        return [{name: each[level] for (name, each), level in zip(levels.items(), row, strict=False)} for row in rows]
+        trials = []
+        for row in orthogonal_array(self._array(setup)):
+            # Not strict: the array may have more columns than there are parameters.
+            trials.append({name: levels[name][level] for name, level in zip(levels, row, strict=False)})
+        return trials
 
     def arguments(self, setup: Setup) -> list[str]:
-        levels = [f"{name}={','.join(map(as_text, each))}" for name, each in self.levels.items()]
-        return StudyKind.arguments(replace(self, levels={}), setup) + [
-            word for each in levels for word in ("--levels", each)
-        ]
+        words = StudyKind.arguments(replace(self, levels={}), setup)
+        for name, levels in self.levels.items():
+            words += ["--levels", f"{name}={','.join(map(as_text, levels))}"]
+        return words
 
     def size(self, setup: Setup, done: Records) -> int:
         return (len(self._trials(setup)) + 2) * self.seeds * len(setup.networks)
 
     def _runs(self, setup: Setup, key: str, trial: str, values: Mapping[str, float], repeats: range) -> Iterator[Point]:
         for repeat, (place, network) in product(repeats, enumerate(network_names(setup))):
-            seed, options = seed_of(setup, repeat), self._options(setup, values)
-            facts, label = {"trial": trial, **values, "network": network, "seed": seed}, f"Trial {trial}, seed {seed}"
+            seed = seed_of(setup, repeat)
             yield Point(
-                f"{key}-{place + 1}-{repeat + 1}", label, facts=facts, network=place, options=options, seed=seed
+                key=f"{key}-{place + 1}-{repeat + 1}",
+                label=f"Trial {trial}, seed {seed}",
+                facts={"trial": trial, **values, "network": network, "seed": seed},
+                network=place,
+                options=self._options(setup, values),
+                seed=seed,
             )
 
     def _designed(self, setup: Setup) -> list[Point]:
-        trials = enumerate(self._trials(setup), 1)
-        return [run for n, values in trials for run in self._runs(setup, str(n), str(n), values, range(self.seeds))]
+        points: list[Point] = []
+        for trial, values in enumerate(self._trials(setup), 1):
+            points += self._runs(setup, str(trial), str(trial), values, range(self.seeds))
+        return points
 
     def _confirming(self, setup: Setup, done: Records) -> list[Point]:
         designed = self._designed(setup)
         if any(point.key not in done for point in designed) or not any(done[each.key].has_plan for each in designed):
             return []
-        best, fresh = self._best(self._effects(setup, done)), range(self.seeds, 2 * self.seeds)
+        best = self._best(self._effects(setup, done))
+        fresh = range(self.seeds, 2 * self.seeds)
+        # The key names the chosen levels, so that another choice is confirmed anew.
         digits = "".join(str(list(each).index(best[name]) + 1) for name, each in self._levels(setup).items())
         return [
             *self._runs(setup, f"{_TUNED}{digits}", _TUNED, best, fresh),
@@ -123,7 +135,8 @@ class TaguchiTuning(StudyKind):
     def _effects(self, setup: Setup, done: Records) -> pd.DataFrame:
         """For each level of each parameter, the mean over its trials. The response is 1 plus the deviation."""
         table = self._table(setup, [done[point.key] for point in self._designed(setup) if point.key in done])
-        names, scores = list(self._levels(setup)), _scores(table)
+        names = list(self._levels(setup))
+        scores = _scores(table)
         trials = table.groupby("trial")[names].first()
         trials["signal_to_noise"] = (1 + scores).groupby(table["trial"]).agg(signal_to_noise)
         trials["deviation"] = scores.groupby(table["trial"]).mean()
@@ -137,27 +150,31 @@ class TaguchiTuning(StudyKind):
         return dict(zip(best["parameter"], map(float, best["level"]), strict=True))
 
     def conclude(self, setup: Setup, done: Records) -> None:
-        if self._confirming(setup, done) and (effects := self._effects(setup, done))["deviation"].any():
-            values = {**built_in_presets(setup.solver).get(setup.parameters.get("preset", ""), {}), **setup.parameters}
-            values = {name: value for name, value in values.items() if name != "preset"} | self._best(effects)
-            checked = choose_method(setup.solver, values).parameters
-            save_preset(setup.solver, self._preset(setup), {name: getattr(checked, name) for name in values})
+        if not self._confirming(setup, done):
+            return
+        effects = self._effects(setup, done)
+        if not effects["deviation"].any():
+            return
+        given = dict(setup.parameters)
+        preset = built_in_presets(setup.solver).get(given.pop("preset", ""), {})
+        values = {**preset, **given, **self._best(effects)}
+        checked = choose_method(setup.solver, values).parameters
+        save_preset(setup.solver, self._preset(setup), {name: getattr(checked, name) for name in values})
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         confirming = self._confirming(setup, done)
-        table = self._table(
-            setup, [done[each.key] for each in (*self._designed(setup), *confirming) if each.key in done]
-        )
+        points = [*self._designed(setup), *confirming]
+        table = self._table(setup, [done[each.key] for each in points if each.key in done])
         if table["objective"].isna().all():
             return StudyFindings("No run found a plan. Allow each more time.", table)
-        effects, lacking = self._effects(setup, done), int(table["objective"].isna().sum())
+        effects = self._effects(setup, done)
         figures = {
             "Signal to noise": main_effects(effects, "signal_to_noise", "Signal to noise (dB); higher is better"),
             "Main effects": main_effects(effects, "deviation", "Mean above the best plan found", as_percent=True),
         }
-        warnings = [f"No plan was found in {count(lacking, 'run')}. Each counts as far worse than any plan."] * bool(
-            lacking
-        )
+        warnings = []
+        if lacking := int(table["objective"].isna().sum()):
+            warnings.append(f"No plan was found in {count(lacking, 'run')}. Each counts as far worse than any plan.")
         remark = (
             f"{self._array(setup)}, with {count(self.seeds, 'seed')} for each trial. A run's response is its cost over "
             "the best found, and smaller is better. A filled mark is a parameter's best level."

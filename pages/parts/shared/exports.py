@@ -73,8 +73,10 @@ def _menu() -> Any:
 
 
 def study_menu(saved: SavedStudy, study: Study) -> None:
-    if (menu := _menu()).open:
-        account, stem = account_of(study), _file_stem(f"{saved.inputs[0].name} {study.kind}")
+    menu = _menu()
+    if menu.open:
+        account = account_of(study)
+        stem = _file_stem(f"{saved.inputs[0].name} {study.kind}")
         downloads = [
             Download("Report (HTML)", f"{stem}.html", lambda: report_html(account.report())),
             Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(account.report())),
@@ -99,7 +101,8 @@ def _zipped(files: dict[str, bytes]) -> bytes | None:
 
 def report_menu(run: SavedRun) -> None:
     """The report of a run, with the studies of its input."""
-    if not (menu := _menu()).open:
+    menu = _menu()
+    if not menu.open:
         return
     finished = (each for each in workspace().studies.all(run.network)[::-1] if each.is_finished)
     studies = [each for each in finished if each.inputs[0].solves_like(run.inputs)]
@@ -107,7 +110,7 @@ def report_menu(run: SavedRun) -> None:
     stem = _file_stem(f"{run.inputs.name} {run.scenario or ''}")
 
     def report() -> Report:
-        return plan_report(solved(run), [account_of(each.study()).guest_section(each.id) for each in studies])
+        return plan_report(solved(run), [account_of(each.study()).section_for_plan_report(each.id) for each in studies])
 
     downloads = _report_downloads(source, stem, report, lambda: result_files(run.result()))
     downloads.append(Download("Map data (GeoJSON)", f"{stem}.geojson", lambda: plan_geojson(run.result())))
@@ -117,9 +120,11 @@ def report_menu(run: SavedRun) -> None:
 
 def comparison_menu(runs: dict[str, SavedRun], notes: Sequence[str]) -> None:
     """The keys of `runs` are their labels. The report repeats `notes`."""
-    if not (menu := _menu()).open:
+    menu = _menu()
+    if not menu.open:
         return
-    first, results = next(iter(runs.values())), [solved(run, label) for label, run in runs.items()]
+    first = next(iter(runs.values()))
+    results = [solved(run, label) for label, run in runs.items()]
     source = f"{first.inputs.database.path} {list(runs)} {notes}"
     stem = _file_stem(f"{first.inputs.name} comparison")
     downloads = _report_downloads(
