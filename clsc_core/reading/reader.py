@@ -149,7 +149,8 @@ def _look_at_cells(
 def _join(reading: Reading, parts: list[Part], kept: Mapping[str, pd.DataFrame]) -> None:
     for table in TABLES:
         own = [part for part in parts if part.table == table]
-        reading.given += [table] * bool(own or table in reading.tables)
+        if own or table in reading.tables:
+            reading.given.append(table)
         if table in reading.tables:
             continue
         if own and table == "lanes":

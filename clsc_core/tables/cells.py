@@ -48,10 +48,12 @@ def clean_text(cells: pd.Series) -> pd.Series:
     """Trimmed text, with empty cells missing."""
     if not isinstance(cells.dtype, pd.StringDtype):
         cells = cells.astype(object).map(as_text, na_action="ignore")
-    if _is_trimmed(text := cells.astype("str")):
+    text = cells.astype("str")
+    if _is_trimmed(text):
         return text
     text = text.str.strip()
-    return text.mask(is_empty) if (is_empty := text == "").any() else text
+    is_empty = text == ""
+    return text.mask(is_empty) if is_empty.any() else text
 
 
 def _is_trimmed(text: pd.Series) -> bool:
@@ -91,7 +93,8 @@ def parse_column(table: str, column: Column, cells: pd.Series, findings: Finding
         return _in_range(table, column, _numbers(table, column, cells, findings), findings)
     text = clean_names(cells)
     if errors := list(filter(re.compile(_SPREADSHEET_ERROR).fullmatch, distinct(text))):
-        findings.errors.add_cells(table, text[broken := among(text, errors)], _explain_spreadsheet_error)
+        broken = among(text, errors)
+        findings.errors.add_cells(table, text[broken], _explain_spreadsheet_error)
         text = text.mask(broken)
     return _choices(table, column, text, findings) if column.kind is CellKind.CHOICE else text
 

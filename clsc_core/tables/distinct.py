@@ -32,5 +32,6 @@ def distinct(cells: pd.Series) -> list[str]:
 def among(cells: pd.Series, names: Iterable[str]) -> np.ndarray:
     codes, own = coded(cells)
     wanted = set(names)
+    # An empty cell has the code -1, which picks the False at the end.
     found = np.array([*(name in wanted for name in own), False])
     return found[codes] if found.any() else np.zeros(len(codes), bool)

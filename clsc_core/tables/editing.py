@@ -84,7 +84,8 @@ def matching_rows(table: str, frame: pd.DataFrame, text: str) -> pd.Index:
 
     So "Nice" does not find Venice, and "nic" finds both.
     """
-    kept, words = np.ones(len(frame), bool), text.split()
+    kept = np.ones(len(frame), bool)
+    words = text.split()
     columns = [frame[name].astype("str") for name in frame if words and not column_of(table, name).is_numeric]
     keys = {name: name_key(name) for cells in columns for name in cells.dropna().unique()}
     known = set(keys.values())
@@ -126,7 +127,8 @@ def pasted_rows(table: str, frame: pd.DataFrame, text: str, columns: Sequence[st
         raise InputError("There are no rows to add. Copy some cells in your spreadsheet, and paste them here.")
     if wrong := [name for name in header if name not in known or header.count(name) > 1]:
         raise InputError(f'"{wrong[0]}" is no column of {table}, or is named twice. It has: {", ".join(known)}.')
-    if wide := [number for number, cells in enumerate(lines, 1 + has_header) if any(cells[len(header) :])]:
+    first_number = 2 if has_header else 1
+    if wide := [number for number, cells in enumerate(lines, first_number) if any(cells[len(header) :])]:
         raise InputError(f"Line {wide[0]} has more cells than the {len(header)} columns {', '.join(header)}.")
     return [dict(zip(header, cells, strict=False)) for cells in lines]
 
@@ -151,13 +153,14 @@ def renames_between(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, str]
     old = declared_sites(before)
     taken = {*old.map(name_key), *after["role"].dropna().map(name_key)}
     remaining = set(declared_sites(after))
-    return {
-        name: new
-        for row, name in old[old != after.loc[old.index, "site"]].items()
-        if pd.notna(new := after.at[row, "site"])
-        and name not in remaining
-        and (name_key(new) not in taken or name_key(new) == name_key(name))
-    }
+    renames = {}
+    for row, name in old[old != after.loc[old.index, "site"]].items():
+        new = after.at[row, "site"]
+        if pd.isna(new) or name in remaining:
+            continue
+        if name_key(new) not in taken or name_key(new) == name_key(name):
+            renames[name] = new
+    return renames
 
 
 def with_sites_renamed(tables: Tables, renames: Mapping[str, str]) -> dict[str, pd.DataFrame]:
@@ -174,7 +177,8 @@ def with_sites_renamed(tables: Tables, renames: Mapping[str, str]) -> dict[str, 
 
 
 def rename_site(tables: Tables, old: str, new: str) -> dict[str, pd.DataFrame]:
-    if not (new := new.strip()):
+    new = new.strip()
+    if not new:
         raise InputError("Give the site's new name.")
     names = declared_sites(tables["sites"])
     after = with_cells("sites", tables["sites"], {row: {"site": new} for row in names.index[names == old]})

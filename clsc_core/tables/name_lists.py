@@ -7,15 +7,15 @@ from clsc_core.tables.format import BASE_TABLES, CUSTOMER
 from clsc_core.tables.schema import CellKind
 
 _USUAL_ROLES = ("supplier", "plant", "warehouse", CUSTOMER, "collection", "repair", "recycling", "disposal")
-# Each cell of these coins a name, so it is typed.
-_COINING = (("sites", "site"), ("returns", "returned_as"), ("modes", "mode"))
+# Each cell of these declares a new name, so it is typed and not chosen.
+_DECLARING = (("sites", "site"), ("returns", "returned_as"), ("modes", "mode"))
 _MOST_PERIODS = 1000
 
 
 def choices_for(tables: Tables, table: str, name: str) -> list[str] | None:
     """None where the cell takes any text, or a number."""
     column = column_of(table, name)
-    if column.is_numeric or column.kind is CellKind.TEXT or (table, name) in _COINING:
+    if column.is_numeric or column.kind is CellKind.TEXT or (table, name) in _DECLARING:
         return None
     names = column.choices or _names(tables, column.kind, name)
     return list(dict.fromkeys([*names, *_cells(tables, table, name)]))
@@ -40,8 +40,7 @@ def _names(tables: Tables, kind: CellKind, column: str) -> list[str]:
         return [*sold, *names, *(f"used {name}" for name in sold if "returns" in tables)]
     if kind is CellKind.PERIOD:
         settings = in_full("settings", tables.get("settings", pd.DataFrame()))
-        stated = pd.to_numeric(settings["value"][settings["setting"] == "periods"], errors="coerce").clip(
-            0, _MOST_PERIODS
-        )
-        return [*map(str, range(1, int(stated.sum()) + 1)), *names]
+        stated = pd.to_numeric(settings["value"][settings["setting"] == "periods"], errors="coerce")
+        periods = int(stated.clip(0, _MOST_PERIODS).sum())
+        return [*map(str, range(1, periods + 1)), *names]
     return names

@@ -60,7 +60,8 @@ def _parse_table(table: Table, frame: pd.DataFrame, findings: Findings) -> pd.Da
     for cells in known.values():
         filled |= cells.notna().to_numpy()
     if not filled.all():
-        known, unknown = ({name: cells[filled] for name, cells in each.items()} for each in (known, unknown))
+        known = {name: cells[filled] for name, cells in known.items()}
+        unknown = {name: cells[filled] for name, cells in unknown.items()}
     if unknown and not known:
         wanted = ", ".join(column.name for column in table.columns[:6])
         findings.errors.add(f"No column is recognised. The header must name them: {wanted} ...", table.name)
@@ -98,7 +99,7 @@ def _match_columns(
 
 
 def _notice_unknown(table: Table, headers: list[str], known: Collection[str], findings: Findings) -> None:
-    """A notice for each slip of the pen, and one for all the other columns."""
+    """A notice for each likely typing error, and one for all the other columns."""
     missing = [name for name in table.by_name if name not in known]
     strange = []
     for header in headers:

@@ -26,6 +26,7 @@ _SPANS = keyed({
     "day": "day, d, tag, jour, dia, giorno, dag",
 })  # fmt: skip
 TIMES_A_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "week": 52, "day": 365}
+_NUMBERED_SPANS = {"q": "quarter", "qtr": "quarter", "quarter": "quarter", "w": "week", "wk": "week", "week": "week"}
 _PERIOD_WORDS = ("period", "periode", "periodo", "per")
 _YEAR = r"((?:19|20|21)\d\d)"
 
@@ -55,20 +56,24 @@ def moment_of(label: str) -> Moment | None:
         return _month(*map(int, found.groups()[::-1]))
     words = [word for word in words_in(text) if word not in ("fy", "per")]
     numbers = [word for word in words if word.isdecimal() and len(word) <= 4]
-    if len(letters := [word for word in words if word not in numbers]) != 1 or len(numbers) > 2:
+    letters = [word for word in words if word not in numbers]
+    if len(letters) != 1 or len(numbers) > 2:
         return None
     if month := month_named(letters[0]):
         return _named_month(month, numbers, words[0].isdecimal())
-    span = {"q": "quarter", "qtr": "quarter", "quarter": "quarter", "w": "week", "wk": "week", "week": "week"}
-    after = words[words.index(letters[0]) + 1 :][:1]
-    if letters[0] not in span or not numbers:
+    span = _NUMBERED_SPANS.get(letters[0])
+    if span is None or not numbers:
         return None
+    after = words[words.index(letters[0]) + 1 :]
     # The number follows its letter, except in 1Q27.
-    own = numbers[0] if not after or (len(numbers[0]) == 1 and len(after[0]) > 1) else after[0]
+    is_number_first = not after or (len(numbers[0]) == 1 and len(after[0]) > 1)
+    own = numbers[0] if is_number_first else after[0]
     numbers.remove(own)
-    if span[letters[0]] == "quarter" and 1 <= int(own) <= 4:
+    if span == "quarter" and 1 <= int(own) <= 4:
         return Moment("quarter", _full_year(numbers[0]) if numbers else 0, int(own))
-    return Moment("week", int(numbers[0]), int(own)) if span[letters[0]] == "week" and numbers else None
+    if span == "week" and numbers:
+        return Moment("week", int(numbers[0]), int(own))
+    return None
 
 
 def _month(year: int, month: int, day: int = 1) -> Moment | None:
@@ -87,7 +92,7 @@ def _named_month(month: int, numbers: list[str], starts_with_number: bool) -> Mo
 
 
 def _full_year(digits: str) -> int:
-    return int(digits) + 2000 * (len(digits) <= 2)
+    return 2000 + int(digits) if len(digits) <= 2 else int(digits)
 
 
 def span_named(words: Sequence[str]) -> str | None:

@@ -28,9 +28,12 @@ class Problem:
     file: str | None = None
 
     def __str__(self) -> str:
-        place = [where] if (where := self.file or self.table) else []
+        place = []
+        if where := self.file or self.table:
+            place.append(where)
         if self.row is not None:
-            place.append(f"row {self.row}" + (f" (and {self.more_rows:,} more)" if self.more_rows else ""))
+            more = f" (and {self.more_rows:,} more)" if self.more_rows else ""
+            place.append(f"row {self.row}{more}")
         if self.column:
             place.append(f"column {self.column}")
         if self.value is not None:
@@ -84,7 +87,8 @@ class NoticeList(ProblemList):
         texts = [cell_text(value) for value in values[:MOST_LINES_A_CHECK]]
         causes: dict[str, list[int]] = {}
         for code, text in enumerate(texts):
-            causes.setdefault(message if isinstance(message, str) else message(text or ""), []).append(code)
+            words = message if isinstance(message, str) else message(text or "")
+            causes.setdefault(words, []).append(code)
         if len(causes) > 1:
             shown = codes < MOST_LINES_A_CHECK
             for own in causes.values():
@@ -130,20 +134,24 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     names = list({candidate.casefold(): candidate for candidate in known if candidate}.values())
     if near := nearest(name, names):
         return f'Did you mean "{near}"?'
-    return f"Known: {', '.join(names[:8])}{' and more' if len(names) > 8 else ''}." if names else "None is known."
+    if not names:
+        return "None is known."
+    more = " and more" if len(names) > 8 else ""
+    return f"Known: {', '.join(names[:8])}{more}."
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
-    """The known name of which `name` could be a slip of the pen, or the first words."""
-    typed, by_folded = name.casefold(), {candidate.casefold(): candidate for candidate in known}
-    slips = [each for each in get_close_matches(typed, by_folded, n=5, cutoff=0.5) if _is_slip(typed, each)]
+    """The known name of which `name` could be a misspelling, or the first words."""
+    typed = name.casefold()
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    misspelt = [each for each in get_close_matches(typed, by_folded, n=5, cutoff=0.5) if _is_misspelling(typed, each)]
     longer = [each for each in by_folded if each.startswith(f"{typed} ")]
-    if slips or len(longer) == 1:
-        return by_folded[(slips or longer)[0]]
+    if misspelt or len(longer) == 1:
+        return by_folded[(misspelt or longer)[0]]
     return None
 
 
-def _is_slip(typed: str, known: str) -> bool:
+def _is_misspelling(typed: str, known: str) -> bool:
     """One letter is wrong or two are swapped; in a long name, two are wrong."""
     length = max(len(typed), len(known))
     if length <= 4 and typed[:1] != known[:1]:

@@ -24,14 +24,15 @@ _FAMILIES = keyed({
     "hub": "hub, cross dock",
 })  # fmt: skip
 # Customers where there are no others; beside customers they are more likely a step on the way.
-_CUSTOMERS_AT_A_PINCH = keyed({CUSTOMER: "store, shop, market, zone, demand"})
+_FALLBACK_CUSTOMERS = keyed({CUSTOMER: "store, shop, market, zone, demand"})
 _PLACE_WORDS = {phrase_key([word]) for word in ("center", "site", "facility", "point", "location", "plant")}
 
 
 def family_of(role: str) -> str | None:
     """The usual word for this role, if it has one."""
     words = words_in(role)
-    if (family := _FAMILIES.get(phrase_key(words))) or len(words) < 2:
+    family = _FAMILIES.get(phrase_key(words))
+    if family or len(words) < 2:
         return family
     return _FAMILIES.get(phrase_key(words[:-1])) if phrase_key(words[-1:]) in _PLACE_WORDS else None
 
@@ -47,13 +48,12 @@ def unify_roles(frames: dict[str, pd.DataFrame], findings: Findings) -> None:
         for column in table.columns
         if column.kind in (CellKind.SITE, CellKind.ROLE) and len(frames[table.name])
     ]
-    uses = {place: distinct(frames[place[0]][place[1]]) for place in columns}
-    named = {
-        name
-        for place, names in uses.items()
-        for name in names
-        if place != ("sites", "role") and (place[1] == "role" or name_key(name) not in site_keys)
-    }
+    uses = {(table, column): distinct(frames[table][column]) for table, column in columns}
+    # The words that refer to a role, as against those that declare one or name a site.
+    named: set[str] = set()
+    for (table, column), names in uses.items():
+        if (table, column) != ("sites", "role"):
+            named.update(name for name in names if column == "role" or name_key(name) not in site_keys)
     on_lanes = {*uses.get(("lanes", "origin"), ()), *uses.get(("lanes", "destination"), ())}
     linked = set(sites["role"][among(sites["site"], on_lanes) | among(sites["role"], on_lanes)].unique())
     meant = _declared_as(declared, {name_key(name) for name in named}, linked)
@@ -71,13 +71,15 @@ def unify_roles(frames: dict[str, pd.DataFrame], findings: Findings) -> None:
 def families_of(declared: list[str]) -> dict[str, str | None]:
     families = {role: family_of(role) for role in declared}
     if CUSTOMER not in families.values():
-        pinched = [role for role in declared if phrase_key(words_in(role)) in _CUSTOMERS_AT_A_PINCH]
-        families |= dict.fromkeys(pinched if len(set(map(name_key, pinched))) == 1 else (), CUSTOMER)
+        fallbacks = [role for role in declared if phrase_key(words_in(role)) in _FALLBACK_CUSTOMERS]
+        if len(set(map(name_key, fallbacks))) == 1:
+            families |= dict.fromkeys(fallbacks, CUSTOMER)
     return families
 
 
 def _declared_as(declared: list[str], named_keys: set[str], linked: set[str]) -> dict[str, str]:
-    families, meant = families_of(declared), {}
+    families = families_of(declared)
+    meant = {}
     for role, family in families.items():
         kin = [each for each in declared if _same_word(each, role) or (family and families[each] == family)]
         in_use = [each for each in kin if name_key(each) in named_keys]
@@ -105,4 +107,7 @@ def _used_as(named: set[str], declared_as: Mapping[str, str]) -> dict[str, str]:
 
 
 def _same_word(one: str, other: str) -> bool:
-    return name_key(one) == name_key(other) or phrase_key(words_in(one)) == phrase_key(words_in(other)) != ""
+    if name_key(one) == name_key(other):
+        return True
+    key = phrase_key(words_in(one))
+    return key != "" and key == phrase_key(words_in(other))

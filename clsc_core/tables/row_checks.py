@@ -96,7 +96,8 @@ def _may_repeat(table: Table, frame: pd.DataFrame) -> bool:
     combined = np.zeros(len(frame), np.int64)
     for key in (key for key in table.keys if not table.by_name[key].is_numeric):
         codes, names = coded(frame[key])
-        combined = combined * (len(names) + 1) + codes if names else combined
+        if names:
+            combined = combined * (len(names) + 1) + codes
     return bool((np.diff(np.sort(combined)) == 0).any())
 
 

@@ -23,7 +23,12 @@ def outside_and_inside(text: str) -> tuple[list[str], list[list[str]]]:
 
 def singular(word: str) -> str:
     """Good enough to compare words by, not to show them."""
-    stem = word[:-3] + "y" if word.endswith("ies") else word.removesuffix("s") if len(word) > 2 else word
+    if word.endswith("ies"):
+        stem = word[:-3] + "y"
+    elif len(word) > 2:
+        stem = word.removesuffix("s")
+    else:
+        stem = word
     return _SPELLINGS.get(stem, stem)
 
 

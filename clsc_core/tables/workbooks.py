@@ -29,7 +29,12 @@ def add_sheet(book: Any, name: str, frame: pd.DataFrame, number_formats: Mapping
         is_numeric = pd.api.types.is_numeric_dtype(cells)
         longest = 12 if is_numeric or cells.count() == 0 else cells.str.len().max()
         digits = (number_formats or {}).get(title)
-        style = book.add_format({"num_format": digits}) if digits else None if is_numeric else text_format
+        if digits:
+            style = book.add_format({"num_format": digits})
+        elif is_numeric:
+            style = None
+        else:
+            style = text_format
         # The header needs room for its filter button.
         sheet.set_column(position, position, min(max(len(title) + 4, longest + 2, 12), 60), style)
         sheet.write_string(0, position, title, header)

@@ -50,7 +50,9 @@ class _Clash:
         return f"the number of {_many(usual, self.kind)} in one {_one(own)}"
 
     def __str__(self) -> str:
-        by = "by the" if self.kind == "time" else "per" if self.is_per else "in"
+        by = "per" if self.is_per else "in"
+        if self.kind == "time":
+            by = "by the"
         label = _one(self.label) if self.is_per else self.label
         return f"{where(self.column)} is {by} {label}, but {self.standard.sentence}."
 
@@ -69,7 +71,7 @@ def check_labels(
     meanings: Sequence[Meaning],
     findings: Findings,
 ) -> list[Question]:
-    labelled = [(each, *pair) for each in columns for pair in _labels(each, findings).items()]
+    labelled = [(each, kind, label) for each in columns for kind, label in _labels(each, findings).items()]
     standards = standards_of(labelled, columns, tables, meanings)
     clashes = _clashes(labelled, standards)
     _report_standards(standards, {each.kind for each in clashes}, tables, findings)
@@ -94,7 +96,8 @@ def _labels(each: NumberColumn, findings: Findings) -> dict[str, str]:
     found: dict[str, str] = {}
     for labels in (each.unit.labels, *each.readings.labels):
         for kind, label in labels.items():
-            if not same_label(label, usual := found.setdefault(kind, label)):
+            usual = found.setdefault(kind, label)
+            if not same_label(label, usual):
                 message = f"It is in both {usual} and {label}, and no rate between them is known. Convert one of them."
                 findings.errors.append(_about(each, message))
     if each.part.table == "recipes":
@@ -117,13 +120,15 @@ def _clashes(labelled: Sequence[tuple[NumberColumn, str, str]], standards: Mappi
 def _report_standards(
     standards: Mapping[str, Standard], clashing: set[str], tables: Mapping[str, pd.DataFrame | None], findings: Findings
 ) -> None:
-    time, goods, money = (None if kind in clashing else standards.get(kind) for kind in ("time", "goods", "money"))
+    agreed = {kind: standard for kind, standard in standards.items() if kind not in clashing}
+    time, goods, money = agreed.get("time"), agreed.get("goods"), agreed.get("money")
     if time and not time.is_of_periods:
         findings.guesses.add(f"A period is taken to be one {time.label}, since {time.sentence}.")
     if goods and not goods.is_of_demand and goods.label != "units":
         findings.guesses.add(f"The quantities are taken to be in {goods.label}, since {goods.sentence}.")
     stated = setting(tables, "currency")
-    if money and (currency := currency_of(stated)) and not same_label(currency, money.label):
+    currency = currency_of(stated)
+    if money and currency and not same_label(currency, money.label):
         findings.notices.add(f"It is {stated}, but {money.sentence}. No amount is converted.", "settings", "currency")
 
 
@@ -137,11 +142,14 @@ def _converting(clashes: Sequence[_Clash], meanings: Sequence[Meaning]) -> Answe
         for clash in own:
             factor *= clash.ratio or 1
         unknown = [each.ratio_in_words for each in own if each.ratio is None]
-        blank = ", times ".join(unknown if factor == 1 or not unknown else [*unknown, f"{factor:.7g}"])
+        if unknown and factor != 1:
+            unknown.append(f"{factor:.7g}")
+        blank = ", times ".join(unknown)
         changes += changes_for(column, meanings, factor, blank)
         steps.append(f"{where(column)} by {'a number' if blank else _as_fraction(factor)}")
-    spans = [f"a period is one {each.standard.label}, so " for each in clashes if each.kind == "time"]
-    return Answer(capitalised(f"{''.join(spans[:1])}multiply {listing(steps)}"), changes)
+    spans = [each.standard.label for each in clashes if each.kind == "time"]
+    lead = f"a period is one {spans[0]}, so " if spans else ""
+    return Answer(capitalised(f"{lead}multiply {listing(steps)}"), changes)
 
 
 def _as_fraction(factor: float) -> str:
@@ -172,9 +180,13 @@ def _whole_span(clashes: Sequence[_Clash], meanings: Sequence[Meaning]) -> list[
     meaning, place = dated[0]
     is_all = all(each.column.part.table != "demand" for each in clashes)
     fits = meaning.sheet.text(place).nunique() * (clash.ratio or 1) < 1.03
-    dates, means = next(iter(readings_as_dates(meaning.labels_in(place))), {}), f"period by {clash.label}"
-    text = f"All rows together are the demand of one {clash.label}"
+    readings = readings_as_dates(meaning.labels_in(place))
+    dates = readings[0] if readings else {}
+    means = f"period by {clash.label}"
     calendar = periods_over(dates.values(), clash.label) if dates and means in PERIOD_BY else []
     if is_all and len(calendar) > 1:
         return [Answer(f"Each calendar {clash.label} is a period", [change_at(meaning, place, means)])]
-    return [Answer(text, [change_at(meaning, place, IGNORE)])] if is_all and fits else []
+    if is_all and fits:
+        text = f"All rows together are the demand of one {clash.label}"
+        return [Answer(text, [change_at(meaning, place, IGNORE)])]
+    return []

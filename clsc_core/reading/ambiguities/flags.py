@@ -24,12 +24,11 @@ _ANSWERS = {
 def ask_about_flags(meaning: Meaning, shape: Shape) -> list[Question]:
     if shape.table != "sites" or shape.role == CUSTOMER:
         return []
-    guessed = [
-        place
-        for place, use in enumerate(meaning.uses)
-        if use.means == "status" or (use.means == "fixed_cost" and _is_bare(meaning.sheet.headers[place]))
-        if not use.is_chosen
-    ]
+    guessed = []
+    for place, use in enumerate(meaning.uses):
+        may_be_flag = use.means == "fixed_cost" and _is_bare(meaning.sheet.headers[place])
+        if (use.means == "status" or may_be_flag) and not use.is_chosen:
+            guessed.append(place)
     unknown = meaning.unknown_places(with_set_aside=True)
     return [question for place in guessed + unknown if (question := _question(meaning, place))]
 
@@ -40,7 +39,8 @@ def _is_bare(header: str) -> bool:
 
 
 def _question(meaning: Meaning, place: int) -> Question | None:
-    header, marks = meaning.sheet.headers[place], set(marks_in(meaning, place))
+    header = meaning.sheet.headers[place]
+    marks = set(marks_in(meaning, place))
     if marks and marks <= {"yes", "no"} and _may_matter(meaning, words_in(header), marks):
         answers = [Answer(words, [change_at(meaning, place, means)]) for means, words in _ANSWERS.items()]
         text = "It holds only yes and no, or 1 and 0, so it may say which sites are open. What does it mean?"

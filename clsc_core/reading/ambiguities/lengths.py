@@ -26,13 +26,10 @@ def ask_about_lengths(columns: Sequence[NumberColumn], meanings: Sequence[Meanin
         f"{where(named)} counts in {LENGTH_NAMES[km]}, but {listing([where(each) for each in bare])} {verb} no unit. "
         "What unit are the distances in?"
     )
-    answers = [
-        Answer(
-            f"In {LENGTH_NAMES[factor]}",
-            [change for each in bare for change in changes_for(each, meanings, each.unit.factor * factor)],
-        )
-        for factor in (km, 1.0)
-    ]
+    answers = []
+    for factor in (km, 1.0):
+        changes = [change for each in bare for change in changes_for(each, meanings, each.unit.factor * factor)]
+        answers.append(Answer(f"In {LENGTH_NAMES[factor]}", changes))
     return [Question(meaning_of(bare[0], meanings), None, text, answers)]
 
 
@@ -48,6 +45,7 @@ def _is_bare(each: NumberColumn) -> bool:
 def _has_lanes_without(distances: Sequence[NumberColumn], columns: Sequence[NumberColumn]) -> bool:
     measured = [each.part for each in distances]
     lanes = [each.part for each in columns if each.part.table == "lanes"]
-    return not all(any(part is one for one in measured) for part in lanes) and not any(
-        part.only_annotates for part in measured
-    )
+    if any(part.only_annotates for part in measured):
+        return False
+    measured_ids = {id(part) for part in measured}
+    return any(id(part) not in measured_ids for part in lanes)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from clsc_core.reading.ambiguities.repeats import has_order_numbers, telling_places
+from clsc_core.reading.ambiguities.repeats import distinguishing_places, has_order_numbers
 from clsc_core.reading.files.choices import IGNORE
 from clsc_core.reading.recognition.meaning import ACROSS, LABELS_SAMPLED, PERIOD_BY, Meaning, Shape, Use
 from clsc_core.reading.recognition.questions import Answer, Question, change_at, choosing
@@ -52,10 +52,12 @@ def _settle(
         return [_ask(meaning, [place], dates, spans)] if is_doubtful else []
     if meaning.has("period"):
         return []
-    if not (found := _dropped_dates(meaning, shape)):
+    found = _dropped_dates(meaning, shape)
+    if not found:
         labelled = [place for place in meaning.unknown_places() if _may_hold_periods(meaning, place)]
         return [_ask_about_labels(meaning, labelled)] if labelled and _periods_matter(meanings, kept) else []
-    places, dates = list(found), next(iter(found.values()))
+    places = list(found)
+    dates = found[places[0]]
     if _periods_matter(meanings, kept) and not _is_one_period(meaning, places[0], dates, spans):
         return [_ask(meaning, places, dates, spans)]
     for place in places:
@@ -71,9 +73,10 @@ def _dropped_dates(meaning: Meaning, shape: Shape) -> dict[int, set[datetime.dat
     found = {}
     for place in meaning.unknown_places():
         readings = readings_as_dates(meaning.labels_in(place))
-        if readings and len(dates := set(readings[0].values())) > 1:
+        dates = set(readings[0].values()) if readings else set()
+        if len(dates) > 1:
             found[place] = dates
-    telling = telling_places(meaning, shape) if found else []
+    telling = distinguishing_places(meaning, shape) if found else []
     return {place: dates for place, dates in found.items() if place in telling or _dates_orders(meaning, place)}
 
 
@@ -87,7 +90,8 @@ def _dates_orders(meaning: Meaning, place: int) -> bool:
 
 def _may_hold_periods(meaning: Meaning, place: int) -> bool:
     """An Order year, a column of months, or dates that cannot all be read."""
-    labels, words = meaning.labels_in(place)[:LABELS_SAMPLED], words_in(meaning.sheet.headers[place])
+    labels = meaning.labels_in(place)[:LABELS_SAMPLED]
+    words = words_in(meaning.sheet.headers[place])
     if len(labels) < 2 or not _dates_orders(meaning, place):
         return False
     # Unlike a Week, Weeks are a length of time.
@@ -120,9 +124,9 @@ def _periods_matter(meanings: Sequence[Meaning], kept: Mapping[str, pd.DataFrame
     columns = {(table, name) for table, frame in kept.items() for name in frame if frame[name].notna().any()}
     for meaning in meanings:
         if shape := meaning.shape:
-            columns |= {
-                (shape.table, shape.value_column.name if use.means in ACROSS else use.means) for use in meaning.uses
-            }
+            for use in meaning.uses:
+                name = shape.value_column.name if use.means in ACROSS else use.means
+                columns.add((shape.table, name))
     declared = (TABLES[table].by_name.get(name) for table, name in columns)
     return any(
         each and each.name not in _TIMELESS and (each.is_numeric or each.name == "single_source") for each in declared
@@ -130,7 +134,8 @@ def _periods_matter(meanings: Sequence[Meaning], kept: Mapping[str, pd.DataFrame
 
 
 def _ask(meaning: Meaning, places: list[int], dates: set[datetime.date], spans: set[str]) -> Question:
-    place, others = places[0], [change_at(meaning, each, IGNORE) for each in places[1:]]
+    place = places[0]
+    others = [change_at(meaning, each, IGNORE) for each in places[1:]]
     named = f" Other figures are by the {' and the '.join(sorted(spans))}." if spans else ""
     text = (
         f"The dates run from {min(dates)} to {max(dates)}, and fixed costs and capacities count in each period."

@@ -32,7 +32,7 @@ def settle_dropped_keys(meaning: Meaning, shape: Shape) -> list[Question]:
     if shape.table in ("settings", "scenarios") or not meaning.unknown_places(with_set_aside=True):
         return []
     _take_periods(meaning, shape)
-    telling = [place for place in telling_places(meaning, shape) if _may_be_key(meaning, place)]
+    telling = [place for place in distinguishing_places(meaning, shape) if _may_be_key(meaning, place)]
     if meaning.holds_demand:
         if has_order_numbers(meaning):
             telling = [place for place in telling if _looks_like_time(meaning, place)]
@@ -59,9 +59,10 @@ def _key_cells(meaning: Meaning, shape: Shape) -> pd.DataFrame:
     return pd.DataFrame(cells or {-1: 0}, index=meaning.sheet.body.index)
 
 
-def telling_places(meaning: Meaning, shape: Shape) -> list[int]:
+def distinguishing_places(meaning: Meaning, shape: Shape) -> list[int]:
     """The columns that are left out, though they alone tell some rows apart."""
-    keys, body = _key_cells(meaning, shape), meaning.sheet.body
+    body = meaning.sheet.body
+    keys = _key_cells(meaning, shape)
     keys = keys[keys.duplicated(keep=False)]
     if keys.empty:
         return []
@@ -72,7 +73,8 @@ def telling_places(meaning: Meaning, shape: Shape) -> list[int]:
         if use.means in ACROSS or use.column not in (IGNORE, UNIT_COLUMN, *_keys(meaning, shape))
     ]
     # Rows that fill different cells are one row.
-    if not (body.loc[group.index, values].notna().groupby(group).sum() > 1).any(axis=None):
+    times_filled = body.loc[group.index, values].notna().groupby(group).sum()
+    if not (times_filled > 1).any(axis=None):
         return []
     return [
         place
@@ -85,9 +87,10 @@ def _take_periods(meaning: Meaning, shape: Shape) -> None:
     if "period" not in shape.columns or (shape.table == "sites" and not meaning.holds_demand):
         return
     place_of_period = meaning.position_of("period")
-    for place in telling_places(meaning, shape):
+    for place in distinguishing_places(meaning, shape):
         if not meaning.has("period") and _holds_periods(meaning, place):
-            meaning.uses[place], place_of_period = Use("period", is_by_cells=True), place
+            meaning.uses[place] = Use("period", is_by_cells=True)
+            place_of_period = place
     if place_of_period is None or meaning.uses[place_of_period].is_chosen:
         return
     # Of the two columns Year and Month, neither names the period alone.
@@ -120,9 +123,16 @@ def _holds_years(meaning: Meaning, place: int) -> bool:
 
 def _holds_parts_of_a_year(meaning: Meaning, place: int) -> bool:
     labels = meaning.labels_in(place)[:LABELS_SAMPLED]
-    has_year = any(re.search(r"\d{4}", label) or ((found := moment_of(label)) and found.year) for label in labels)
+    has_year = any(map(_names_a_year, labels))
     is_part = _span_in_header(meaning, place) not in (None, "year") or meaning.uses[place].means == "period"
     return is_part and not has_year
+
+
+def _names_a_year(label: str) -> bool:
+    if re.search(r"\d{4}", label):
+        return True
+    moment = moment_of(label)
+    return bool(moment and moment.year)
 
 
 def _may_be_key(meaning: Meaning, place: int) -> bool:

@@ -19,11 +19,11 @@ def where(each: NumberColumn) -> str:
 
 def changes_for(each: NumberColumn, meanings: Sequence[Meaning], factor: float, blank: str = "") -> list[MappingChange]:
     meaning = meaning_of(each, meanings)
-    is_across = each.name in each.part.spread
+    meant = ACROSS if each.name in each.part.spread else {each.name}
     changes = [
         MappingChange(meaning, header, use.means, factor, blank)
         for header, use in zip(meaning.sheet.headers, meaning.uses, strict=True)
-        if (use.means in ACROSS if is_across else use.means == each.name)
+        if use.means in meant
     ]
     # The first column of a matrix gives its unit to all.
     return changes[:1] if meaning.shape and meaning.shape.measure else changes

@@ -35,7 +35,11 @@ def standards_of(
     """By the kind of unit. Demand, its periods and the settings lead; else the first column that names a unit."""
     found: dict[str, Standard] = {}
     currency = currency_of(setting(tables, "currency"))
-    leading = [row for row in labelled if (row[2] == currency if row[1] == "money" else _is_demand(row[0]))]
+    leading = []
+    for each, kind, label in labelled:
+        leads = label == currency if kind == "money" else _is_demand(each)
+        if leads:
+            leading.append((each, kind, label))
     for each, kind, label in (*leading, *labelled):
         sentence = f"{where(each)} is {'by the' if kind == 'time' else 'in'} {label}"
         found.setdefault(kind, Standard(label, sentence, is_of_demand=_is_demand(each)))
@@ -55,7 +59,8 @@ def setting(tables: Mapping[str, pd.DataFrame | None], name: str) -> str:
     settings = tables.get("settings")
     if settings is None or not {"setting", "value"} <= set(settings):
         return ""
-    return "".join(settings["value"][settings["setting"].str.casefold() == name].dropna().head(1))
+    values = settings["value"][settings["setting"].str.casefold() == name].dropna()
+    return values.iloc[0] if len(values) else ""
 
 
 def _span_of_periods(demand: pd.DataFrame | None, meanings: Sequence[Meaning]) -> str | None:
@@ -112,9 +117,11 @@ def measuring_columns(meanings: Sequence[Meaning], label: str) -> list[tuple[Mea
     found = []
     for meaning in meanings:
         is_left_out = meaning.shape is None and meaning.choice is None and not meaning.sheet.grid.is_report
-        for place in range(len(meaning.sheet.headers)) if is_left_out else meaning.unknown_places(with_set_aside=True):
+        places = range(len(meaning.sheet.headers)) if is_left_out else meaning.unknown_places(with_set_aside=True)
+        for place in places:
             words = words_in(meaning.sheet.headers[place])
             is_alike = dimension_of(label) is not None and dimension_named(words) == dimension_of(label)
-            if (is_alike or goods_named(words) == label != "units") and holds_figures(meaning, place):
+            is_named = label != "units" and goods_named(words) == label
+            if (is_alike or is_named) and holds_figures(meaning, place):
                 found.append((meaning, place))
     return found

@@ -30,7 +30,9 @@ def fill_from_utf8(grid: Grid, data: bytes) -> None:
     # A spreadsheet hides this line, and does not count it.
     if stated := re.match(rb'"?sep=([,;\t|])"?[,;\t|]*\n', data, re.IGNORECASE):
         data = data[stated.end() :]
-    lines = data.count(b"\n") + (not data.endswith(b"\n"))
+    lines = data.count(b"\n")
+    if not data.endswith(b"\n"):
+        lines += 1
     if lines > MOST_ROWS:
         raise Unreadable(
             f"The file has {lines:,} rows, and the limit is {MOST_ROWS:,}. Let a role stand for its sites."
@@ -60,8 +62,12 @@ def _likeliest_separator(text: str) -> str:
         rows = [_cells_of(line, separator) for line in lines]
         widths = [len(row) for row in rows]
         scores = [header_score(row) if len(row) > 1 else 0 for row in rows]
-        # With no known header, the first of the rows that have the commonest width stands in for it.
-        header = int(np.argmax(scores)) if max(scores) else widths.index(max(widths[::-1], key=widths.count))
+        if max(scores):
+            header = int(np.argmax(scores))
+        else:
+            # With no known header, the first of the rows that have the commonest width stands in for it.
+            commonest = max(reversed(widths), key=widths.count)
+            header = widths.index(commonest)
         fitting = np.mean([width <= widths[header] for width in widths[header:]])
         return max(scores), widths[header] > 1, float(fitting), -header, widths[header]
 
@@ -84,7 +90,8 @@ def _check_size(rows: int, columns: int) -> None:
 
 def _regular_cells(data: bytes, separator: str, lines: int) -> pd.DataFrame | None:
     """Quickly, if each line is one row and all are equally wide."""
-    first_line = data[: end if (end := data.find(b"\n")) >= 0 else None].decode()
+    end = data.find(b"\n")
+    first_line = (data[:end] if end >= 0 else data).decode()
     width = len(_cells_of(first_line, separator)) if '"' in first_line else first_line.count(separator) + 1
     _check_size(lines, width)
     if b'"' in data and (f'{separator} "'.encode() in data or data.count(b'"') % 2):

@@ -25,6 +25,8 @@ _WORD = re.compile(r"[^\s,;|\"]+")
 _STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE_BYTES, _SAMPLE_LINES = 2_000_000, 400
 _SIGNS_BESIDE_LETTERS = "€£¥°²³®™©’‘“”„«»–—·…×"
+# Japanese mixes these with Chinese characters in one word.
+_KANA = {"HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"}
 
 
 def check_encoding(name: str) -> None:
@@ -41,7 +43,9 @@ def as_utf8(content: bytes) -> bytes | None:
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        return content if encoding is None and content.isascii() else content.decode(encoding or "utf-8").encode()
+        if encoding is None and content.isascii():
+            return content
+        return content.decode(encoding or "utf-8").encode()
     except UnicodeDecodeError:
         if encoding:
             raise Unreadable('The file is cut short or is not text. Save it again as "CSV UTF-8".') from None
@@ -56,7 +60,9 @@ def legacy_text(content: bytes, page: str) -> str:
             return "".join(_utf8(line) or line.decode(page) for line in content.splitlines(keepends=True))
         return content.decode(page)
     except UnicodeError as error:
-        row = content.count(b"\n", 0, content.find(getattr(error, "object", b"")) + getattr(error, "start", 0)) + 1
+        # The error's position is within the line, where lines were decoded one by one.
+        position = content.find(getattr(error, "object", b"")) + getattr(error, "start", 0)
+        row = content.count(b"\n", 0, position) + 1
         message = f'The file is not text in the encoding {page}. Save it again as "CSV UTF-8", or name its encoding.'
         raise Unreadable(message, row) from None
 
@@ -98,21 +104,19 @@ def _is_odd(word: str) -> bool:
     """Whether it looks like text read in the wrong code page."""
     letters = [sign for sign in word if sign.isalpha()]
     foreign = [sign for sign in letters if not sign.isascii()]
-    scripts = {unicodedata.name(sign, "?").split()[0] for sign in letters} - {
-        "HIRAGANA",
-        "KATAKANA",
-        "KATAKANA-HIRAGANA",
-    }
+    scripts = {unicodedata.name(sign, "?").split()[0] for sign in letters} - _KANA
     signs = [sign for sign in word if not sign.isascii() and not sign.isalpha()]
+    mixes_scripts = len(scripts) > 1 or "HALFWIDTH" in scripts
+    is_mostly_accents = scripts == {"LATIN"} and len(foreign) >= 3 and len(foreign) > 0.75 * len(letters)
+    has_inner_capital = any(one.islower() and not two.isascii() and two.isupper() for one, two in pairwise(word))
+    has_control = any(unicodedata.category(sign)[0] == "C" or sign == "\ufffd" for sign in signs)
+    has_rare_sign = any(sign not in _SIGNS_BESIDE_LETTERS and unicodedata.category(sign)[0] != "M" for sign in signs)
+    has_sign_as_letter = re.search(r"[^\W\d²³][£¥°²³®™©„…×“”][^\W\d]|^[£¥³][^\W\d]{2}", word) is not None
     return (
-        len(scripts) > 1
-        or "HALFWIDTH" in scripts
-        or (scripts == {"LATIN"} and len(foreign) >= 3 and len(foreign) > 0.75 * len(letters))
-        or any(one.islower() and not two.isascii() and two.isupper() for one, two in pairwise(word))
-        or any(unicodedata.category(sign)[0] == "C" or sign == "\ufffd" for sign in signs)
-        or bool(
-            letters
-            and any(sign not in _SIGNS_BESIDE_LETTERS and unicodedata.category(sign)[0] != "M" for sign in signs)
-        )
-        or bool(re.search(r"[^\W\d²³][£¥°²³®™©„…×“”][^\W\d]|^[£¥³][^\W\d]{2}", word))
+        mixes_scripts
+        or is_mostly_accents
+        or has_inner_capital
+        or has_control
+        or (has_rare_sign and bool(letters))
+        or has_sign_as_letter
     )

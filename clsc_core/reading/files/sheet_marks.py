@@ -93,7 +93,8 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
 
 
 def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    found, marks, row = {}, Marks(), 0
+    found = {}
+    marks, row = Marks(), 0
     with archive.open("content.xml") as stream:
         for _, element in ElementTree.iterparse(stream):
             if element.tag.endswith("}table-row"):
@@ -102,7 +103,8 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
                 row += repeats
                 element.clear()
             elif element.tag.endswith("}table"):
-                found[_attributes(element).get("name", "")], marks, row = marks, Marks(), 0
+                found[_attributes(element).get("name", "")] = marks
+                marks, row = Marks(), 0
     return found
 
 
@@ -115,7 +117,8 @@ def _mark_ods_row(marks: Marks, element: ElementTree.Element, rows: range) -> No
     column = 0
     for cell in element:
         about = _attributes(cell)
-        columns = range(column, column := column + int(about.get("number-columns-repeated", 1)))
+        columns = range(column, column + int(about.get("number-columns-repeated", 1)))
+        column = columns.stop
         kind = about.get("value-type")
         if kind is None and "formula" not in about:
             continue

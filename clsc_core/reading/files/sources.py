@@ -68,10 +68,9 @@ def _check_sizes(whole: str, sizes: dict[str, int], most_each: int = MOST_FILE_B
     advice = "Leave out what is not a table, and let a role stand for its sites."
     if len(sizes) > MOST_FILES:
         raise InputError(f'"{whole}" holds {len(sizes):,} files, and the limit is {MOST_FILES:,}. {advice}')
-    for name, size, limit in [
-        *((*each, most_each) for each in sizes.items()),
-        (whole, sum(sizes.values()), MOST_UNPACKED_BYTES),
-    ]:
+    checks = [(name, size, most_each) for name, size in sizes.items()]
+    checks.append((whole, sum(sizes.values()), MOST_UNPACKED_BYTES))
+    for name, size, limit in checks:
         if size > limit:
             raise InputError(
                 f'"{name}" comes to {size / MEGABYTE:,.0f} MB, and the limit is {limit // MEGABYTE:,} MB. {advice}'
@@ -80,7 +79,8 @@ def _check_sizes(whole: str, sizes: dict[str, int], most_each: int = MOST_FILE_B
 
 def unpacked(files: Iterable[NamedFile], findings: Findings, in_zip: bool = False) -> list[NamedFile]:
     """The files that may hold tables, with zips replaced by what they hold."""
-    listed = [(path, content) for name, content in files if not _is_clutter(path := name.replace("\\", "/"))]
+    paths = [(name.replace("\\", "/"), content) for name, content in files]
+    listed = [(name, content) for name, content in paths if not _is_clutter(name)]
     wanted = _wanted([name for name, _ in listed])
     found = []
     for name, content in listed:
@@ -132,8 +132,9 @@ def grids_of(files: Iterable[NamedFile], encoding: str | None) -> list[Grid]:
         if content.startswith((b"PK\3\4", _OLD_EXCEL)) or not name.lower().endswith((*TEXT_SUFFIXES, ".xls")):
             grids += workbook_grids(name, content)
         else:
-            texts.append((Grid(name, (PurePosixPath(name).stem,)), content))
-            grids.append(texts[-1][0])
+            grid = Grid(name, (PurePosixPath(name).stem,))
+            texts.append((grid, content))
+            grids.append(grid)
     legacy = [(grid, content) for grid, content in texts if not _fill(grid, content)]
     if legacy:
         page = encoding or encodings.code_page([content for _, content in legacy], _foreign_words(grids))
@@ -146,11 +147,13 @@ def _fill(grid: Grid, content: bytes, page: str | None = None) -> bool:
     """False if the file needs a code page and none is given."""
     try:
         text = encodings.legacy_text(content, page) if page else ""
-        if (data := text.encode(errors="replace") if page else encodings.as_utf8(content)) is None:
+        data = text.encode(errors="replace") if page else encodings.as_utf8(content)
+        if data is None:
             return False
         fill_from_utf8(grid, data)
         if page:
-            example = "".join(f', which gives "{word}"' for word in encodings.foreign_words(text)[:1])
+            words = encodings.foreign_words(text)
+            example = f', which gives "{words[0]}"' if words else ""
             grid.guess(f"The encoding is {encodings.CODE_PAGES.get(page, 'as asked')} ({page}){example}.")
     except Unreadable as error:
         grid.findings.errors.append(grid.problem(error.message, error.row))

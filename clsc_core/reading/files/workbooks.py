@@ -22,7 +22,8 @@ _Sheets = Iterator[_Sheet]
 def workbook_grids(name: str, content: bytes) -> list[Grid]:
     try:
         is_zip = content.startswith(b"PK")
-        sheets = [each for each in (_zipped_sheets if is_zip else _xls_sheets)(content) if each[1] or each[2].rows]
+        all_sheets = _zipped_sheets(content) if is_zip else _xls_sheets(content)
+        sheets = [(sheet, rows, marks) for sheet, rows, marks in all_sheets if rows or marks.rows]
         is_report = is_zip and _is_report(content)
         sheets = _with_continuations_joined(sheets, is_report)
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
@@ -75,7 +76,7 @@ def _is_report(content: bytes) -> bool:
 def _zipped_sheets(content: bytes) -> _Sheets:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         is_ods = "content.xml" in archive.namelist()
-        all_marks = (ods_marks if is_ods else xlsx_marks)(archive)
+        all_marks = ods_marks(archive) if is_ods else xlsx_marks(archive)
     # Calamine lays out all sheets of an .ods as it opens the file.
     if is_ods and (huge := [name for name, marks in all_marks.items() if marks.is_too_large]):
         raise InputError(f"The sheet {huge[0]} is too large. {_size_message(all_marks[huge[0]])}")

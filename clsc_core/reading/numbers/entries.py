@@ -45,7 +45,9 @@ def network_labels(tables: Tables) -> Labels:
     settings = in_full("settings", tables.get("settings", pd.DataFrame())).dropna(subset=["setting", "value"])
     stated = dict(zip(settings["setting"].map(header_key), settings["value"], strict=True))
     currency, unit = stated.get("currency"), stated.get("unit")
-    return {"money": currency and (currency_of(currency) or currency), "goods": unit and _goods_label(unit)}
+    money = (currency_of(currency) or currency) if currency else currency
+    goods = _goods_label(unit) if unit else unit
+    return {"money": money, "goods": goods}
 
 
 def _goods_label(unit: str) -> str:
@@ -80,8 +82,9 @@ def read_entries(
     places = _by_number_column(table, frame, [place for place, text in texts.items() if text])
     cells = {column: pd.Series([texts[each] for each in here], dtype="str") for column, here in places.items()}
     marks = {column: marks_shown(cells[column], column) for column in places}
+    in_any_column = set().union(*marks.values())
     for column, here in places.items():
-        shown = {mark} if mark else marks[column] or set().union(*marks.values())
+        shown = {mark} if mark else (marks[column] or in_any_column)
         entries.update(zip(here, _number_entries(cells[column], column, labels, shown), strict=True))
     return entries
 

@@ -66,7 +66,8 @@ def readings_of(cells: pd.Series, column: Column) -> Readings:
     readings = _of_text(clean_text(cells.mask(is_number)), column)
     numbers = cells.where(is_number).to_numpy(float, na_value=np.nan)
     readings.by_mark = {mark: np.where(is_number, numbers, values) for mark, values in readings.by_mark.items()}
-    if (is_percent := np.array([isinstance(each, Percent) for each in cells], bool)).any():
+    is_percent = np.array([isinstance(each, Percent) for each in cells], bool)
+    if is_percent.any():
         own = np.nan if readings.own_factor is None else readings.own_factor
         readings.own_factor = np.where(is_percent, 1.0, own)
     return readings
@@ -77,7 +78,8 @@ def _of_text(cells: pd.Series, column: Column) -> Readings:
     if plain := _plain(text):
         return plain
     spellings = pc.dictionary_encode(text.combine_chunks(), null_encoding="encode")
-    each, which = _formatted(spellings.dictionary, column), spellings.indices.to_numpy()
+    each = _formatted(spellings.dictionary, column)
+    which = spellings.indices.to_numpy()
     own_factor = None if each.own_factor is None else each.own_factor[which]
     return Readings({mark: values[which] for mark, values in each.by_mark.items()}, False, own_factor, each.units)
 
@@ -100,7 +102,8 @@ def _plain(text: pa.ChunkedArray) -> Readings | None:
     head = text.slice(0, _QUICK_LOOK)
     if (_flags(pc.match_substring(head, POINT)) & ~_flags(pc.match_substring_regex(head, _EITHER))).any():
         return Readings({POINT: values, COMMA: np.full(len(values), np.nan)}, is_plain=True)
-    if not (has_point := _flags(pc.match_substring(text, POINT))).any():
+    has_point = _flags(pc.match_substring(text, POINT))
+    if not has_point.any():
         return Readings({POINT: values, COMMA: values}, is_plain=True)
     grouped = np.where(_flags(pc.match_substring_regex(text, _EITHER)), np.round(values * 1000), np.nan)
     return Readings({POINT: values, COMMA: np.where(has_point, grouped, values)}, is_plain=True)
@@ -114,6 +117,7 @@ def _formatted(text: pa.Array, column: Column) -> Readings:
     bar, nothing = pa.scalar("|", digits.type), pa.scalar("", digits.type)
     affixes = pc.dictionary_encode(pc.binary_join_element_wise(before, after, bar))
     meanings = [_affix(each, column) for each in affixes.dictionary.to_pylist()]
+    # A cell that is no number gets the index -1, which picks the NaN that ends each array below.
     which = pc.fill_null(affixes.indices, -1).to_numpy()
     sign = np.array([*(each[0] if each else np.nan for each in meanings), np.nan])[which]
     units = [each[1] if each else Unit() for each in meanings]
@@ -142,8 +146,11 @@ def _affix(text: str, column: Column) -> tuple[float, Unit] | None:
     """The sign and the unit in what stands before and after the digits; None if it is anything else."""
     before, _, after = text.partition("|")
     in_brackets = "(" in before and ")" in after
-    minuses = before.count("-") + after.rstrip().endswith("-") + in_brackets
-    rest = f"{before} {after}".replace("(", "", in_brackets).replace(")", "", in_brackets)
+    # Accountants write a negative number as -5, 5- or (5).
+    minuses = before.count("-") + sum([after.rstrip().endswith("-"), in_brackets])
+    rest = f"{before} {after}"
+    if in_brackets:
+        rest = rest.replace("(", "", 1).replace(")", "", 1)
     words = words_in(rest)
     stray = re.sub(r"[^\W\d_]|[\s%$€£¥₹₩₽₺₪฿¢°/.+-]", "", rest)
     if minuses > 1 or stray or not all(map(is_unit_word, words)) or {"x", "s", "a", "in", "of"} & set(words):

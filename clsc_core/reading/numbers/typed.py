@@ -33,7 +33,8 @@ def read_numbers(cells: pd.Series, column: Column, labels: Labels, marks: Collec
     """`marks` are the decimal marks seen nearby. If there is just one, it settles the cells that show none."""
     readings = readings_of(cells, column)
     point, comma = _scaled(readings, POINT), _scaled(readings, COMMA)
-    values, doubtful = np.where(np.isnan(point), comma, point), readings.doubtful()
+    values = np.where(np.isnan(point), comma, point)
+    doubtful = readings.doubtful()
     # A latitude of 48.857 is not 48,857.
     smaller, larger = np.fmin(point, comma), np.fmax(point, comma)
     nearer, further = np.where(values < 0, larger, smaller), np.where(values < 0, smaller, larger)

@@ -1,1 +1,1 @@
-"""The second step: which table each grid is, and what each of its columns means."""
+"""The second step: which table each grid is, what its columns mean, which are unused, and the form of a question."""

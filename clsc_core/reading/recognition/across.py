@@ -30,7 +30,9 @@ _DESCRIPTIONS = keyed({
 def label_and_unit(header: str) -> tuple[str, list[list[str]]]:
     """`Demand Jan 2027 (000s)` is the label `Jan 2027`, in thousands."""
     units = []
-    while (end := re.search(r"\s*[(\[]([^()\[\]]+)[)\]]$", header)) and all(map(is_unit_word, words_in(end[1]))):
+    while end := re.search(r"\s*[(\[]([^()\[\]]+)[)\]]$", header):
+        if not all(map(is_unit_word, words_in(end[1]))):
+            break
         units.append(words_in(end[1]))
         header = header[: end.start()]
     label = re.sub(_QUANTITY_WORD, "", header)
@@ -48,18 +50,22 @@ def names_across(
     is_plain = "quantity" in said or any(header_key(sheet.headers[place]) == "quantity" for place in free)
     if is_plain or set(found) & set(DEMAND.corners):
         return {}
-    labels = {
-        place: label_and_unit(header)[0]
-        for place, match in free.items()
-        if (header := sheet.headers[place]) and not header.startswith(UNUSED_PREFIX) and not is_total(header)
-        if (match is None or (match.column == "quantity" and found.count("quantity") > 1))
-        and sheet.holds_numbers(place)
-    }
+    labels = {}
+    for place, match in free.items():
+        header = sheet.headers[place]
+        if not header or header.startswith(UNUSED_PREFIX) or is_total(header):
+            continue
+        # Several headers that all say "demand" may differ by a name.
+        may_be_name = match is None or (match.column == "quantity" and found.count("quantity") > 1)
+        if may_be_name and sheet.holds_numbers(place):
+            labels[place] = label_and_unit(header)[0]
     if not labels:
         return {}
     is_demand = meaning.shape is not None and meaning.shape.table == "demand"
     for key, kind in (("product", CellKind.PRODUCT), ("period", CellKind.PERIOD), ("customer", CellKind.SITE)):
-        known = set() if key in found or (key == "customer" and "site" in found) else names.known(meaning, kind)
+        if key in found or (key == "customer" and "site" in found):
+            continue
+        known = names.known(meaning, kind)
         sure = [place for place, label in labels.items() if name_key(label) in known]
         if "quantity" not in found and sure:
             others = [label for place, label in labels.items() if place not in sure]
@@ -67,10 +73,14 @@ def names_across(
                 return {}
             return dict.fromkeys(labels if is_demand else sure, key)
     periods = {place: label for place, label in labels.items() if looks_like_period(label)}
-    if "period" not in found and len(periods) > (found.count("quantity") == 1):
+    # Beside one column of quantities, a single header that looks like a period is not enough.
+    least_periods = 2 if found.count("quantity") == 1 else 1
+    if "period" not in found and len(periods) >= least_periods:
         is_sure = "product" in found or "period across" in said or _are_surely_periods(list(periods.values()))
-        if is_sure or "product across" not in said:
-            return dict.fromkeys(periods, "period") if is_sure else {}
+        if is_sure:
+            return dict.fromkeys(periods, "period")
+        if "product across" not in said:
+            return {}
     of_demand = {place: label for place, label in labels.items() if re.search(_QUANTITY_WORD, sheet.headers[place])}
     if keys := [ACROSS[means] for means in said if means in ACROSS]:
         return dict.fromkeys(labels if is_demand else of_demand, keys[0])

@@ -21,14 +21,10 @@ from clsc_core.wording import listing
 def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand: bool) -> list[Question]:
     sheet = meaning.sheet
     chosen = _chosen(meaning, shape)
-    matches = matches_of(sheet, shape) if not shape.measure else _matrix_matches(meaning, shape)
-    for place in () if shape.measure else unit_places(sheet):
-        matches[place] = Match(UNIT_COLUMN, [])
-    if shape.across and not shape.measure and not (shape.table == "sites" and has_own_demand):
-        if across := {} if len(chosen) == len(matches) else names_across(meaning, matches, chosen, names):
-            matches = [None if each and each.column == "quantity" else each for each in matches]
-        for place, key in across.items():
-            matches[place] = Match(f"{key} across", [])
+    if shape.measure:
+        matches = _matrix_matches(meaning, shape)
+    else:
+        matches = _list_matches(meaning, shape, chosen, names, has_own_demand)
     uses = meaning.uses = [Use(match.column if match else IGNORE) for match in matches]
     _name_unnamed_places(meaning, shape)
     for place, choice in chosen.items():
@@ -37,10 +33,14 @@ def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand:
     if shape.table == "sites":
         _drop_idle_demand(meaning, has_own_demand)
     for place, (header, use) in enumerate(zip(sheet.headers, uses, strict=True)):
-        use.label, words = label_and_unit(header) if use.means in ACROSS and not shape.measure else (header, [])
+        use.label = header
+        match = matches[place]
         if use.means not in ACROSS:
-            match = matches[place]
             words = match.unit_words if match and match.column == use.means else unit_words_of(header)
+        elif shape.measure:
+            words = []
+        else:
+            use.label, words = label_and_unit(header)
         factor = chosen[place].factor if place in chosen else None
         use.unit = _unit(meaning, shape, place, words) if factor is None else Unit(factor, factor != 1, is_given=True)
     _check_captions(meaning, shape)
@@ -49,10 +49,12 @@ def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand:
 
 def _chosen(meaning: Meaning, shape: Shape) -> dict[int, ColumnChoice]:
     grid, allowed = meaning.sheet.grid, shape.meanings
-    given = {name_key(header): each for header, each in (meaning.choice.columns if meaning.choice else {}).items()}
+    columns = meaning.choice.columns if meaning.choice else {}
+    given = {name_key(header): each for header, each in columns.items()}
     chosen = {}
     for place, header in enumerate(meaning.sheet.headers):
-        if (choice := given.get(name_key(header))) and choice.means in allowed:
+        choice = given.get(name_key(header))
+        if choice and choice.means in allowed:
             chosen[place] = choice
         elif choice:
             message = f'The mapping says that it means "{choice.means}". {suggestion(choice.means, allowed)}'
@@ -60,13 +62,31 @@ def _chosen(meaning: Meaning, shape: Shape) -> dict[int, ColumnChoice]:
     return chosen
 
 
+def _list_matches(
+    meaning: Meaning, shape: Shape, chosen: dict[int, ColumnChoice], names: Names, has_own_demand: bool
+) -> list[Match | None]:
+    matches = matches_of(meaning.sheet, shape)
+    for place in unit_places(meaning.sheet):
+        matches[place] = Match(UNIT_COLUMN, [])
+    if not shape.across or (shape.table == "sites" and has_own_demand) or len(chosen) == len(matches):
+        return matches
+    across = names_across(meaning, matches, chosen, names)
+    if across:
+        matches = [None if each and each.column == "quantity" else each for each in matches]
+    for place, key in across.items():
+        matches[place] = Match(f"{key} across", [])
+    return matches
+
+
 def _matrix_matches(meaning: Meaning, shape: Shape) -> list[Match | None]:
     matches: list[Match | None] = [Match("origin", [])]
     for header, match in list(zip(meaning.sheet.headers, matches_of(meaning.sheet, shape), strict=True))[1:]:
-        is_key = match is not None and header_key(header) == match.column
-        matches.append(
-            match if is_key else Match("destination across", []) if header and not is_total(header) else None
-        )
+        if match is not None and header_key(header) == match.column:
+            matches.append(match)
+        elif header and not is_total(header):
+            matches.append(Match("destination across", []))
+        else:
+            matches.append(None)
     return matches
 
 
@@ -78,8 +98,13 @@ def _name_unnamed_places(meaning: Meaning, shape: Shape) -> None:
         places = [place for place, header in enumerate(sheet.headers) if family_of(header)]
         if len(places) == 2:
             uses[places[0]].means, uses[places[1]].means = "origin", "destination"
-    wanted = "site" if shape.role else "customer" if found & {"period across", "product across"} else None
-    if wanted and not found & {"site", "customer"} and uses[0].means == IGNORE and not sheet.holds_numbers(0):
+    if shape.role:
+        wanted = "site"
+    elif found & {"period across", "product across"}:
+        wanted = "customer"
+    else:
+        return
+    if not found & {"site", "customer"} and uses[0].means == IGNORE and not sheet.holds_numbers(0):
         uses[0].means = wanted
 
 
@@ -87,7 +112,11 @@ def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[in
     questions = []
     sheet, uses, grid = meaning.sheet, meaning.uses, meaning.sheet.grid
     for name, column in shape.columns.items():
-        places = [place for place, use in enumerate(uses) if name in (use.means, use.means in PERIOD_BY and use.column)]
+        places = [
+            place
+            for place, use in enumerate(uses)
+            if use.means == name or (use.means in PERIOD_BY and use.column == name)
+        ]
         if len(places) < 2:
             continue
         own = [
@@ -142,7 +171,8 @@ def _unit(meaning: Meaning, shape: Shape, place: int, words: list[list[str]]) ->
     column = shape.column_for(means)
     if column is None or not column.is_numeric:
         return Unit()
-    if shape.measure and place != (first := meaning.position_of(means) or 0):
+    first = meaning.position_of(means) or 0
+    if shape.measure and place != first:
         return meaning.uses[first].unit
     try:
         return matrix_unit(sheet, shape) if shape.measure else unit_of(words, column)
@@ -160,7 +190,8 @@ def _unit(meaning: Meaning, shape: Shape, place: int, words: list[list[str]]) ->
 
 def _check_captions(meaning: Meaning, shape: Shape) -> None:
     """A title does not say which columns are in thousands."""
-    sheet, choices = meaning.sheet, meaning.choice.columns.values() if meaning.choice else ()
+    sheet = meaning.sheet
+    choices = meaning.choice.columns.values() if meaning.choice else ()
     if shape.measure or any(use.unit.is_scaled for use in meaning.uses) or any(each.factor for each in choices):
         return
     for caption in (sheet.title, *sheet.grid.names):
@@ -174,19 +205,23 @@ def _check_captions(meaning: Meaning, shape: Shape) -> None:
 
 def give_account(meaning: Meaning) -> None:
     grid = meaning.sheet.grid
-    pairs = [pair for pair in zip(meaning.sheet.headers, meaning.uses, strict=False) if not pair[1].is_asked]
+    columns = zip(meaning.sheet.headers, meaning.uses, strict=False)
+    pairs = [(header, use) for header, use in columns if not use.is_asked]
     for header, use in pairs:
         if use.reason:
             grid.findings.notices.append(grid.problem(f"This column is ignored: {use.reason}", column=header))
-    if renamed := [
-        f'"{header}" as {use.means}{" (going by its cells)" * use.is_by_cells}'
-        for header, use in pairs
-        if header and use.means not in (IGNORE, header_key(header), *ACROSS)
-    ]:
+    renamed = []
+    for header, use in pairs:
+        if header and use.means not in (IGNORE, header_key(header), *ACROSS):
+            how = " (going by its cells)" if use.is_by_cells else ""
+            renamed.append(f'"{header}" as {use.means}{how}')
+    if renamed:
         grid.guess(f"Read {listing(renamed, 30)}.")
     for means, key in ACROSS.items():
-        if key != "destination" and (uses := [use for _, use in pairs if use.means == means]):
+        uses = [use for _, use in pairs if use.means == means]
+        if uses and key != "destination":
             labels = listing([use.label for use in uses], 6)
             text = f"The columns {labels} are read as {key}s, and their cells as the quantities wanted."
             is_doubtful = key == "product" and not all(use.is_chosen for use in uses)
-            (grid.findings.notices if is_doubtful else grid.findings.guesses).append(grid.problem(text))
+            problems = grid.findings.notices if is_doubtful else grid.findings.guesses
+            problems.append(grid.problem(text))

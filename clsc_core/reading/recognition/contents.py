@@ -32,16 +32,18 @@ def find_demand(meanings: Sequence[Meaning], names: Names) -> Meaning | None:
     if any(each.holds_demand for each in meanings) or not unknown:
         return None
     customers = names.customers()
-    fitting = [
-        each
-        for each in unknown
-        if not is_marked_unused(each.sheet)
-        if any(match and match.column == "quantity" for match in matches_of(each.sheet, Shape("demand")))
-        if any(
-            _holds(each, place, customers, False) for place in each.sheet.body if not each.sheet.holds_numbers(place)
-        )
-    ]
+    fitting = [each for each in unknown if _may_be_demand(each, customers)]
     return fitting[0] if len(fitting) == 1 else None
+
+
+def _may_be_demand(meaning: Meaning, customers: set[str]) -> bool:
+    sheet = meaning.sheet
+    if is_marked_unused(sheet):
+        return False
+    if not any(match and match.column == "quantity" for match in matches_of(sheet, Shape("demand"))):
+        return False
+    in_words = (place for place in sheet.body if not sheet.holds_numbers(place))
+    return any(_holds(meaning, place, customers, are_places=False) for place in in_words)
 
 
 def _find(meaning: Meaning, key: str, kind: CellKind, names: Names) -> None:

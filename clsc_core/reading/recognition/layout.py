@@ -30,9 +30,8 @@ class Sheet:
     def holds_numbers(self, position: int) -> bool:
         """Mostly, in any dialect. An empty column does."""
         text = clean_text(self.body[position].dropna().head(200))
-        return 2 * text.str.fullmatch(r"[^\w]*([A-Z]{3} )?[0-9][0-9.,'’eE+\s\xa0\u202f]*(\W*|[A-Z]{3})").sum() >= len(
-            text
-        )
+        is_number = text.str.fullmatch(r"[^\w]*([A-Z]{3} )?[0-9][0-9.,'’eE+\s\xa0\u202f]*(\W*|[A-Z]{3})")
+        return 2 * is_number.sum() >= len(text)
 
 
 def sheet_of_frame(name: str, frame: pd.DataFrame) -> Sheet:
@@ -44,7 +43,8 @@ def sheet_of_frame(name: str, frame: pd.DataFrame) -> Sheet:
 
 
 def sheet_of(grid: Grid) -> Sheet:
-    cells, grid.cells = _trimmed(grid.cells), pd.DataFrame()
+    cells = _trimmed(grid.cells)
+    grid.cells = pd.DataFrame()  # This frees the untrimmed cells.
     if cells.empty:
         return Sheet(grid, [], pd.DataFrame())
     rows = [
@@ -59,7 +59,8 @@ def sheet_of(grid: Grid) -> Sheet:
             sum(map(bool, row)) > 1 and any(re.fullmatch(NUMBER_PATTERN, each) for each in row)
             for row in rows[:position]
         )
-        (grid.findings.notices if holds_data else grid.findings.guesses).append(grid.problem(text))
+        problems = grid.findings.notices if holds_data else grid.findings.guesses
+        problems.append(grid.problem(text))
     _check_widths(sheet, cells.index[position])
     _drop_repeated_headers(sheet)
     return _without_spare_columns(sheet)
@@ -70,7 +71,8 @@ def _trimmed(cells: pd.DataFrame) -> pd.DataFrame:
     trimmed = pd.DataFrame(columns, index=cells.index, copy=False)
     filled = np.zeros(len(cells), bool)
     for column in columns.values():
-        if (filled := filled | column.notna().to_numpy()).all():
+        filled |= column.notna().to_numpy()
+        if filled.all():
             return trimmed
     return trimmed[filled]
 
@@ -90,7 +92,8 @@ def _header_position(rows: list[list[str]]) -> int:
     usual = max(sorted(filled)[len(rows) // 2], min(max(filled), 2))
     left = min(next(place for place, cell in enumerate(row) if cell) for row in rows)
     # A matrix has nothing in its corner.
-    wide = next(place for place, row in enumerate(rows) if filled[place] + (not row[left]) >= usual)
+    widths = [cells if row[left] else cells + 1 for row, cells in zip(rows, filled, strict=True)]
+    wide = next(place for place, width in enumerate(widths) if width >= usual)
     return scores.index(max(scores)) if max(scores) >= 2 else wide
 
 
@@ -115,8 +118,10 @@ def _drop_repeated_headers(sheet: Sheet) -> None:
         return
     repeats = sheet.body
     for position, header in enumerate(sheet.headers):
-        if header and (repeats := repeats[repeats[position] == header]).empty:
-            return
+        if header:
+            repeats = repeats[repeats[position] == header]
+            if repeats.empty:
+                return
     sheet.grid.guess(f"Row {repeats.index[0]} repeats the header. Such rows are left out.")
     sheet.body = sheet.body.drop(repeats.index)
 

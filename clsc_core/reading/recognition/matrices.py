@@ -35,7 +35,8 @@ def find_matrices(meanings: Sequence[Meaning], names: Names, findings: Findings)
             measure = _measure(meaning.sheet)
             meaning.shape = Shape("lanes", measure=measure) if measure else None
             meaning.rank = max(meaning.rank, Rank.BY_PART_OF_NAME)
-            unsure += [meaning] * (not measure)
+            if not measure:
+                unsure.append(meaning)
     has_lanes = any(each.shape and each.shape.table == "lanes" for each in meanings)
     for meaning in unsure:
         message = (
@@ -43,7 +44,8 @@ def find_matrices(meanings: Sequence[Meaning], names: Names, findings: Findings)
             "corner, or say so in the mapping."
         )
         set_aside(meaning, message if has_lanes else None, findings)
-        findings.errors += [meaning.sheet.grid.problem(message)] * (not has_lanes)
+        if not has_lanes:
+            findings.errors.append(meaning.sheet.grid.problem(message))
 
 
 def _may_be_matrix(meaning: Meaning) -> bool:
@@ -71,7 +73,8 @@ def _captions(sheet: Sheet) -> list[str]:
 def _measure(sheet: Sheet) -> str | None:
     for caption in _captions(sheet):
         keys = {phrase_key([word]) for word in words_in(caption)}
-        if (measure := next((meaning for key, meaning in _KEYWORDS.items() if key in keys), None)) is not None:
+        measure = next((meaning for key, meaning in _KEYWORDS.items() if key in keys), None)
+        if measure is not None:
             by_distance = any(is_per_distance([words_in(each)]) for each in _captions(sheet))
             return _BY_DISTANCE.get(measure, measure) if by_distance else measure
     is_lanes = any(TABLE_ALIASES.get(phrase_key(words_in(name))) == "lanes" for name in sheet.grid.names)

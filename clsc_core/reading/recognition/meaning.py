@@ -53,8 +53,11 @@ class Shape:
     measure: str | None = None  # the column of lanes that a matrix holds
 
     def __str__(self) -> str:
-        detail = self.role or (self.measure and f"{self.measure} matrix")
-        return f"{self.table}: {detail}" if detail else self.table
+        if self.role:
+            return f"{self.table}: {self.role}"
+        if self.measure:
+            return f"{self.table}: {self.measure} matrix"
+        return self.table
 
     @classmethod
     def named(cls, text: str) -> "Shape | None":
@@ -62,7 +65,9 @@ class Shape:
         if table == "lanes" and detail:
             measure = detail.removesuffix(" matrix")
             return cls(table, measure=measure) if measure in MATRIX_MEASURES else None
-        return cls(table, detail or None) if table == "sites" or (table in TABLES and not detail) else None
+        if table == "sites":
+            return cls(table, detail or None)
+        return cls(table) if table in TABLES and not detail else None
 
     @property
     def columns(self) -> dict[str, Column]:
@@ -77,8 +82,9 @@ class Shape:
     def across(self) -> list[str]:
         if self.measure:
             return ["destination across"]
-        keys = ["period", "product", *["customer"] * (self.table == "demand")]
-        return [f"{key} across" for key in keys] if self.table == "demand" or "price" in self.columns else []
+        if self.table == "demand":
+            return ["period across", "product across", "customer across"]
+        return ["period across", "product across"] if "price" in self.columns else []
 
     @property
     def meanings(self) -> list[str]:
@@ -170,12 +176,13 @@ class Meaning:
 
     def unknown_places(self, with_set_aside: bool = False) -> list[int]:
         """The filled columns that are left out, though neither the planner nor an export has said so."""
-        return [
-            place
-            for place, (header, use) in enumerate(zip(self.sheet.headers, self.uses, strict=False))
-            if use.means == IGNORE and not use.is_chosen and (with_set_aside or not use.is_set_aside)
-            if not header.startswith(UNUSED_PREFIX) and self.sheet.body[place].notna().any()
-        ]
+        places = []
+        for place, (header, use) in enumerate(zip(self.sheet.headers, self.uses, strict=False)):
+            if use.means != IGNORE or use.is_chosen or header.startswith(UNUSED_PREFIX):
+                continue
+            if (with_set_aside or not use.is_set_aside) and self.sheet.body[place].notna().any():
+                places.append(place)
+        return places
 
     def as_choice(self) -> FileChoice:
         """The mapping that would give the same reading. It leaves open questions open."""

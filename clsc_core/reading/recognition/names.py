@@ -1,6 +1,6 @@
 """The names that sheets have in common. They tell a matrix from a list, and an ID column from a Name column."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -25,16 +25,10 @@ class Names:
 
     def elsewhere(self, asking: Meaning, kind: CellKind) -> list[set[str]]:
         """A set for each other sheet or kept table."""
-        found = [
-            set().union(
-                *(
-                    keys_in(frame[each.name])
-                    for each in TABLES[table].columns
-                    if each.kind is kind and each.name in frame
-                )
-            )
-            for table, frame in self._kept.items()
-        ]
+        found = []
+        for table, frame in self._kept.items():
+            columns = [each.name for each in TABLES[table].columns if each.kind is kind and each.name in frame]
+            found.append({key for name in columns for key in keys_in(frame[name])})
         return found + [self._of(meaning, kind) for meaning in self._meanings if meaning is not asking]
 
     def known(self, asking: Meaning, kind: CellKind) -> set[str]:
@@ -65,13 +59,15 @@ class Names:
         sheet, shape = meaning.sheet, meaning.shape
         if shape is None or not sheet.headers:
             return set()
-        means: Iterable[str | None] = [use.means for use in meaning.uses] or [
-            match and match.column for match in matches_of(sheet, shape)
-        ]
+        means: list[str | None] = [use.means for use in meaning.uses]
+        if not means:
+            means = [match.column if match else None for match in matches_of(sheet, shape)]
         places = [
             place for place, name in enumerate(means) if name in shape.columns and shape.columns[name].kind is kind
         ]
         names = set().union(*(keys_in(sheet.body[place]) for place in places))
         if kind is CellKind.SITE and (shape.measure or (shape.role and not places)):
-            names |= keys_in(sheet.body[0]) | set(map(name_key, sheet.headers if shape.measure else ()))
+            names |= keys_in(sheet.body[0])
+            if shape.measure:
+                names |= set(map(name_key, sheet.headers))
         return names

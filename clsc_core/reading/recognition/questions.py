@@ -67,10 +67,14 @@ class Question:
 
     def as_problem(self, mapping: Sequence[FileChoice]) -> Doubt:
         """For those who have no buttons. Each line holds `mapping` too, so that earlier answers are not lost."""
-        file, table = self.meaning.sheet.grid.label, self.meaning.shape.table if self.meaning.shape else None
-        lines = [f"{self.text} {_HOW_TO_ANSWER if file else _WITHOUT_FILES}"]
-        for answer in self.answers if file else ():
-            lines += _lines(answer, mapping)
+        file = self.meaning.sheet.grid.label
+        table = self.meaning.shape.table if self.meaning.shape else None
+        if file:
+            lines = [f"{self.text} {_HOW_TO_ANSWER}"]
+            for answer in self.answers:
+                lines += _lines(answer, mapping)
+        else:
+            lines = [f"{self.text} {_WITHOUT_FILES}"]
         return Doubt("\n".join(lines), table, column=self.header, file=file or None)
 
 

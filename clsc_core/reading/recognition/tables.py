@@ -42,7 +42,7 @@ def recognise(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> 
 
 
 def _meaning_of(sheet: Sheet, choices: Choices, findings: Findings) -> Meaning:
-    own = next((key for name in sheet.grid.names if (key := name_key(name)) in TABLES), None)
+    own = next((key for key in map(name_key, sheet.grid.names) if key in TABLES), None)
     if choice := _choice_for(sheet, choices, by_headers=own is None):
         shape = Shape.named(choice.holds)
         if shape is None and choice.holds != IGNORE:
@@ -54,9 +54,10 @@ def _meaning_of(sheet: Sheet, choices: Choices, findings: Findings) -> Meaning:
         return Meaning(sheet, Shape(own), Rank.BY_OWN_NAME)
     if is_marked_unused(sheet):
         return Meaning(sheet)
-    for shape, rank in (each for name in sheet.grid.names for each in _shapes_named(name)):
-        if _could_be(sheet, shape, rank):
-            return Meaning(sheet, shape, rank)
+    for name in sheet.grid.names:
+        for shape, rank in _shapes_named(name):
+            if _could_be(sheet, shape, rank):
+                return Meaning(sheet, shape, rank)
     return Meaning(sheet, _shape_by_columns(sheet))
 
 
@@ -75,9 +76,10 @@ def _choice_for(sheet: Sheet, choices: Choices, by_headers: bool) -> FileChoice 
     if named := next((each for each in fitting if each.has_name(sheet.grid.label)), None):
         return named
     # Next month's export has another name, and the same headers.
-    alike = [each for each in fitting if len(each.columns) == len(headers) > 1 and each.holds != IGNORE]
+    alike = [each for each in fitting if len(each.columns) == len(headers) and each.holds != IGNORE]
     is_nameless = by_headers and not any(_shapes_named(name) for name in sheet.grid.names)
-    return alike[0] if is_nameless and len({each.holds for each in alike}) == 1 else None
+    is_clear = len(headers) > 1 and len({each.holds for each in alike}) == 1
+    return alike[0] if is_nameless and is_clear else None
 
 
 def _shapes_named(name: str) -> list[tuple[Shape, Rank]]:
@@ -88,7 +90,8 @@ def _shapes_named(name: str) -> list[tuple[Shape, Rank]]:
         return [(Shape(table), rank)]
     if family := family_of(" ".join(words)):
         plain = "dc" if words == ["dcs"] else singular(words[0])
-        return [(Shape("sites", plain if family_of(plain) == family not in SPECIAL_ROLES else family), rank)]
+        keeps_own_word = family_of(plain) == family and family not in SPECIAL_ROLES
+        return [(Shape("sites", plain if keeps_own_word else family), rank)]
     tables = [TABLE_ALIASES.get(phrase_key([word])) for word in reversed(words)]
     return [(Shape(table), Rank.BY_PART_OF_NAME) for table in tables if table]
 
@@ -107,7 +110,9 @@ def _could_be(sheet: Sheet, shape: Shape, rank: Rank) -> bool:
         return "customer" in found or (rank is Rank.BY_ALIAS and bool(found & {*_AMOUNTS, "period", "product"}))
     if shape.table == "lanes" and sum(bool(family_of(header)) for header in sheet.headers) == 2:
         return not any(sheet.holds_numbers(place) for place, each in enumerate(sheet.headers) if family_of(each))
-    groups = _SIGNS[shape.table][: 1 if shape.table == "returns" else None]
+    groups = _SIGNS[shape.table]
+    if shape.table == "returns":
+        groups = groups[:1]
     return all(found.intersection(group) for group in groups)
 
 
@@ -116,9 +121,8 @@ def _shape_by_columns(sheet: Sheet) -> Shape | None:
     for table, groups in _SIGNS.items():
         found = _columns_in(sheet, Shape(table)) if len(sheet.headers) < 200 else set()
         # An optional table changes the answer unasked, so most of its columns must be known.
-        if all(found.intersection(group) for group in groups) and (
-            TABLES[table].required or 2 * len(found) > len(sheet.headers)
-        ):
+        is_known_enough = TABLES[table].required or 2 * len(found) > len(sheet.headers)
+        if is_known_enough and all(found.intersection(group) for group in groups):
             counts[table] = len(found)
     best = [table for table, count in counts.items() if count == max(counts.values())]
     if best == ["demand"] and _columns_in(sheet, Shape("sites")) & {"latitude", "x"}:
@@ -127,8 +131,10 @@ def _shape_by_columns(sheet: Sheet) -> Shape | None:
 
 
 def gives_only_distances(meaning: Meaning) -> bool:
-    if meaning.shape is None or meaning.shape.table != "lanes" or meaning.shape.measure:
-        return meaning.shape is not None and meaning.shape.measure == "distance"
+    if meaning.shape is None or meaning.shape.table != "lanes":
+        return False
+    if meaning.shape.measure:
+        return meaning.shape.measure == "distance"
     found = _columns_in(meaning.sheet, meaning.shape)
     return meaning.rank is not Rank.BY_OWN_NAME and found == {"origin", "destination", "distance"}
 
@@ -171,16 +177,18 @@ def report_recognition(meanings: Collection[Meaning], findings: Findings) -> Non
             if meaning.choice:
                 findings.guesses.append(grid.problem("Left out, as the mapping says."))
             elif meaning.rank is not Rank.BY_MAPPING and not is_passed_over(meaning.sheet):
-                why = [each.message for each in grid.findings.errors[:1]] or [suggestion(grid.names[0], TABLES)]
+                errors = grid.findings.errors
+                why = errors[0].message if errors else suggestion(grid.names[0], TABLES)
                 findings.notices.add(
-                    f'"{meaning.label}" is ignored: neither its name nor its columns are a table\'s. {why[0]}'
+                    f'"{meaning.label}" is ignored: neither its name nor its columns are a table\'s. {why}'
                 )
         elif meaning.rank is not Rank.BY_OWN_NAME or meaning.shape.measure:
             how = {Rank.BY_MAPPING: "as the mapping says", Rank.BY_COLUMNS: "going by its columns"}
             text = f"Read as {in_words(meaning.shape)}, {how.get(meaning.rank, 'going by its name')}."
             # Without this sheet there would be a network too, and another answer.
             is_doubtful = meaning.rank < Rank.BY_ALIAS and not TABLES[meaning.shape.table].required
-            (findings.notices if is_doubtful else findings.guesses).append(grid.problem(text))
+            problems = findings.notices if is_doubtful else findings.guesses
+            problems.append(grid.problem(text))
 
 
 def in_words(shape: Shape) -> str:

@@ -36,7 +36,8 @@ def unit_places(sheet: Sheet) -> list[int]:
         words = [*words_in(header), *words_in(header.casefold())]
         if any(phrase_key([word]) in _HEADER_WORDS for word in words) and not header.startswith(UNUSED_PREFIX):
             labels = clean_text(sheet.body[place].dropna().head(200)).unique()[:_MOST_UNITS]
-            places += [place] * (2 * sum(map(_is_unit, labels)) > len(labels))
+            if 2 * sum(map(_is_unit, labels)) > len(labels):
+                places.append(place)
     return places
 
 
@@ -59,12 +60,11 @@ def take_unit_columns(meaning: Meaning, shape: Shape) -> list[Question]:
 
 def _targets(meaning: Meaning, shape: Shape, place: int, labels: list[str]) -> dict[int, Column]:
     """A currency is that of each sum of money. Another unit is that of the nearest numbers, first to its left."""
-    columns = {
-        each: column
-        for each, use in enumerate(meaning.uses)
-        if (column := shape.column_for(use.means))
-        if column.is_numeric and not use.unit.is_given
-    }
+    columns = {}
+    for each, use in enumerate(meaning.uses):
+        column = shape.column_for(use.means)
+        if column and column.is_numeric and not use.unit.is_given:
+            columns[each] = column
     if all(map(currency_of, labels)):
         return {each: column for each, column in columns.items() if column.unit.startswith("money")}
     if across := {each: column for each, column in columns.items() if meaning.uses[each].means in ACROSS}:
@@ -72,14 +72,16 @@ def _targets(meaning: Meaning, shape: Shape, place: int, labels: list[str]) -> d
     for each in (*range(place - 1, -1, -1), *range(place + 1, len(meaning.uses))):
         use = meaning.uses[each]
         column = shape.columns.get(use.means)
-        if column.is_numeric if column else use.means == IGNORE and holds_figures(meaning, each):
+        is_unused_figure = use.means == IGNORE and holds_figures(meaning, each)
+        if is_unused_figure or (column and column.is_numeric):
             return {each: columns[each]} if each in columns and columns[each].unit != "degrees" else {}
     return {}
 
 
 def _take(meaning: Meaning, target: int, column: Column, place: int, labels: list[str]) -> str:
     """Gives the target its unit, or returns why that cannot be done."""
-    own, name = meaning.uses[target].unit, f'"{meaning.sheet.headers[target]}"'
+    own = meaning.uses[target].unit
+    name = f'"{meaning.sheet.headers[target]}"'
     quoted = listing([f'"{label}"' for label in labels])
     try:
         first, *others = [_unit(label, column) for label in labels] or [Unit()]
@@ -91,7 +93,8 @@ def _take(meaning: Meaning, target: int, column: Column, place: int, labels: lis
         first = Unit(labels={"goods": " or ".join(labels)})
     if not _agree(own, first) or (own.is_scaled and first.is_scaled and own.factor != first.factor):
         return f"It gives the unit of {name} as {quoted}, but that header names another."
-    own.labels, own.length = first.labels | own.labels, own.length or first.length
+    own.labels = first.labels | own.labels
+    own.length = own.length or first.length
     if first.is_scaled and not own.is_scaled:
         own.scale(first.factor)
         own.is_percent = first.is_percent
@@ -102,7 +105,9 @@ def _unit(label: str, column: Column) -> Unit:
     """Beside a rate, `kg` means per kg."""
     words = words_in(label)
     is_basis = column.unit.startswith("money") and "per" not in words and not any(map(currency_of, words))
-    return unit_of([["per"] * is_basis + words], column)
+    if is_basis:
+        words = ["per", *words]
+    return unit_of([words], column)
 
 
 def _agree(one: Unit, other: Unit) -> bool:
@@ -115,7 +120,8 @@ def _has_one_for_each_product(meaning: Meaning, place: int) -> bool:
 
 
 def _ask(meaning: Meaning, shape: Shape, target: int, place: int, doubt: str) -> Question:
-    header, answers = meaning.sheet.headers[target], []
+    header = meaning.sheet.headers[target]
+    answers = []
     labels = meaning.labels_in(place)
     is_rate = shape.table == "lanes" and meaning.uses[target].means == "unit_cost" and not meaning.has("cost_per_km")
     if is_rate and len(labels) == 1 and is_per_distance([["per", *words_in(labels[0])]]):

@@ -20,11 +20,10 @@ def derived_cells(meaning: Meaning, place: int, so_far: pd.Series | None) -> pd.
     means, cells = meaning.uses[place].means, meaning.sheet.text(place)
     if means == YEAR_OF_PERIOD:
         return cells if so_far is None else _with_years(meaning, so_far, cells)
-    new = (
-        _periods(meaning, place, PERIOD_BY[means])
-        if means in PERIOD_BY
-        else _statuses(meaning, place, STATUS_BY[means])
-    )
+    if means in PERIOD_BY:
+        new = _periods(meaning, place, PERIOD_BY[means])
+    else:
+        new = _statuses(meaning, place, STATUS_BY[means])
     return new if so_far is None else new.fillna(so_far)
 
 
@@ -61,16 +60,27 @@ def _periods(meaning: Meaning, place: int, span: str) -> pd.Series:
 def add_empty_periods(part: Part, meaning: Meaning) -> None:
     """Rent is paid in a month with no orders too, so that month gets a row with no demand."""
     for place, use in enumerate(meaning.uses):
-        if use.means in PERIOD_BY and (readings := readings_as_dates(meaning.labels_in(place))) and len(part.frame):
-            filled = set(part.frame["period"].unique())
-            empty = [each for each in periods_over(readings[0].values(), PERIOD_BY[use.means]) if each not in filled]
-            is_text = "quantity" in part.frame and part.frame["quantity"].dtype == "str"
-            rows = part.frame.iloc[[0] * len(empty)].filter(["customer", "product"])
-            rows = rows.assign(period=pd.array(empty, "str"), quantity="0" if is_text else 0)
-            if empty:
-                part.frame, part.rows = pd.concat([part.frame, rows]), np.append(part.rows, [part.rows[0]] * len(empty))
-                if part.header_across is not None:
-                    part.header_across = np.append(part.header_across, [part.header_across[0]] * len(empty))
+        if use.means not in PERIOD_BY or not len(part.frame):
+            continue
+        readings = readings_as_dates(meaning.labels_in(place))
+        if not readings:
+            continue
+        filled = set(part.frame["period"].unique())
+        empty = [each for each in periods_over(readings[0].values(), PERIOD_BY[use.means]) if each not in filled]
+        if empty:
+            _add_rows_without_demand(part, empty)
+
+
+def _add_rows_without_demand(part: Part, periods: list[str]) -> None:
+    """Each is a copy of the first row, so that it has a customer and a place in the file."""
+    is_text = "quantity" in part.frame and part.frame["quantity"].dtype == "str"
+    first = [0] * len(periods)
+    rows = part.frame.iloc[first].filter(["customer", "product"])
+    rows = rows.assign(period=pd.array(periods, "str"), quantity="0" if is_text else 0)
+    part.frame = pd.concat([part.frame, rows])
+    part.rows = np.append(part.rows, part.rows[first])
+    if part.header_across is not None:
+        part.header_across = np.append(part.header_across, part.header_across[first])
 
 
 def _with_years(meaning: Meaning, parts: pd.Series, years: pd.Series) -> pd.Series:

@@ -26,12 +26,13 @@ def _parts(meaning: Meaning, shape: Shape) -> list[Part]:
     if shape.table != "sites":
         return [_part(meaning, shape, shape.table, own, keeps_rest=True)]
     has_demand = meaning.has_quantities
-    sites = _part(meaning, shape, "sites", {name: name for name in own if not (has_demand and name == "period")}, True)
+    if has_demand:
+        del own["period"]  # It is the demand's.
+    sites = _part(meaning, shape, "sites", own, keeps_rest=True)
     if shape.role:
         sites.role = shape.role
-        sites.frame["role"] = sites.frame.get("role", pd.Series(index=sites.frame.index, dtype="str")).fillna(
-            shape.role
-        )
+        stated = sites.frame.get("role", pd.Series(index=sites.frame.index, dtype="str"))
+        sites.frame["role"] = stated.fillna(shape.role)
     parts = [sites]
     keys = {"site": "customer", "product": "product", "period": "period"}
     if has_demand:
@@ -60,9 +61,12 @@ def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], kee
             # Kept, so that writing the network back loses nothing; marked, so that it is never read as more.
             name = header or f"column {place + 1}"
             is_known = use.is_set_aside or use.means == UNIT_COLUMN or is_total(header) or name in columns
-            name = f"{UNUSED_PREFIX}{name}" if is_known and not name.startswith(UNUSED_PREFIX) else name
-            name = f"{name} ({place + 1})" if name in columns else name
-            columns[name], part.headers[name] = sheet.text(place), header
+            if is_known and not name.startswith(UNUSED_PREFIX):
+                name = f"{UNUSED_PREFIX}{name}"
+            if name in columns:
+                name = f"{name} ({place + 1})"
+            columns[name] = sheet.text(place)
+            part.headers[name] = header
             if is_total(header):
                 sheet.grid.findings.notices.append(
                     sheet.grid.problem("This column is a total, and is left out.", column=header)
@@ -82,23 +86,18 @@ def _unfold(part: Part, meaning: Meaning, shape: Shape) -> None:
     """A row for each cell under a name."""
     sheet, grid = meaning.sheet, meaning.sheet.grid
     places = [place for place, use in enumerate(meaning.uses) if use.means in ACROSS]
-    first, value = meaning.uses[places[0]], shape.value_column.name
-    key = ACROSS[first.means]
-    if (
-        key in part.frame
-        or value in part.frame
-        or any(
-            (meaning.uses[each].means, meaning.uses[each].unit.factor) != (first.means, first.unit.factor)
-            for each in places
-        )
-    ):
+    first = meaning.uses[places[0]]
+    key, value = ACROSS[first.means], shape.value_column.name
+    kinds = {(meaning.uses[place].means, meaning.uses[place].unit.factor) for place in places}
+    if key in part.frame or value in part.frame or len(kinds) > 1:
         message = (
             f"The columns across must all be {key}s in one unit, with no column {key} or {value} beside them. "
             "Mend their headers, or the mapping."
         )
         grid.findings.errors.append(grid.problem(message))
     height = len(sheet.body)
-    row, column = np.tile(np.arange(height), len(places)), np.repeat(np.arange(len(places)), height)
+    row = np.tile(np.arange(height), len(places))
+    column = np.repeat(np.arange(len(places)), height)
     frame = part.frame.iloc[row].reset_index(drop=True)
     frame[key] = pd.Series([meaning.uses[place].label for place in places], dtype="str").take(column).array
     frame[value] = pd.concat([sheet.body[place] for place in places], ignore_index=True)
@@ -111,7 +110,8 @@ def _unfold(part: Part, meaning: Meaning, shape: Shape) -> None:
         is_empty = (np.bincount(column, kept, len(places)) == 0)[column]
         frame.loc[is_empty, value] = "0" if frame[value].dtype == "str" else 0
         kept = kept | is_empty
-    part.frame, part.rows, part.spread = frame[kept], part.rows[row[kept]], (key, value)
+    part.frame, part.rows = frame[kept], part.rows[row[kept]]
+    part.spread = (key, value)
     part.header_across = np.array([sheet.headers[place] for place in places], object)[column[kept]]
     part.units[value] = first.unit
 
@@ -126,17 +126,19 @@ def _keep_customers(part: Part, meaning: Meaning) -> None:
         is_customer = roles.map(lambda role: family_of(role) in (CUSTOMER, None)).to_numpy(bool)
         kept = kept & (is_customer | ~values.fillna("0").eq("0").all(axis=1).to_numpy())
     part.frame, part.rows = frame[kept], part.rows[kept]
-    part.header_across = None if part.header_across is None else part.header_across[kept]
+    if part.header_across is not None:
+        part.header_across = part.header_across[kept]
 
 
 def declared_keys(parts: list[Part], kept_sites: pd.DataFrame | None) -> set[str]:
     """Of the sites that have a role. In a list of one role's sites, a last row called Total is no site."""
+    lists = [(kept_sites, False)]
+    lists += [(part.frame, bool(part.role)) for part in parts if part.table == "sites"]
     keys = set()
-    for frame, is_one_role in [
-        (kept_sites, False),
-        *((part.frame, bool(part.role)) for part in parts if part.table == "sites"),
-    ]:
+    for frame, is_one_role in lists:
         if frame is not None and "site" in frame and "role" in frame:
             names = frame["site"][frame["role"].notna()].dropna().tolist()
-            keys |= set(map(name_key, names[:-1] if is_one_role and names and is_total(names[-1]) else names))
+            if is_one_role and names and is_total(names[-1]):
+                names.pop()
+            keys |= set(map(name_key, names))
     return keys

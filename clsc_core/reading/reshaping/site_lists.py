@@ -61,7 +61,8 @@ def add_missing_customers(parts: list[Part], kept: Mapping[str, pd.DataFrame]) -
         or any(family_of(name) for name in names.dropna().unique()[:100])
     ):
         return parts
-    once = (names.notna() & ~names.duplicated() & ~names.map(is_total, na_action="ignore").eq(True)).to_numpy()
+    is_total_row = names.map(is_total, na_action="ignore").eq(True)
+    once = (names.notna() & ~names.duplicated() & ~is_total_row).to_numpy()
     frame = pd.DataFrame({"site": names[once], "role": CUSTOMER})
     demand.grid.guess("No site has the role customer, so each name here is taken to be one.")
     return [*parts, Part("sites", demand.grid, frame, demand.rows[once], {"site": demand.headers.get("customer", "")})]
@@ -72,8 +73,7 @@ def with_other_roles(sites: pd.DataFrame, parts: Sequence[Part], kept: pd.DataFr
     if kept is None or not {"site", "role"} <= set(kept) or not all(part.role for part in parts):
         return sites
     families = {family_of(part.role or "") or part.role for part in parts}
-    replaced = kept["site"][
-        kept["role"].map(lambda role: (family_of(role) or role) in families, na_action="ignore").eq(True)
-    ]
+    is_replaced = kept["role"].map(lambda role: (family_of(role) or role) in families, na_action="ignore").eq(True)
+    replaced = kept["site"][is_replaced]
     others = kept[~kept["site"].isin(replaced)]
     return pd.concat([others.set_axis(others.index + 2), sites])

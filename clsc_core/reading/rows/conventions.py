@@ -44,15 +44,16 @@ def number_columns(part: Part) -> list[NumberColumn]:
     frame, declared = part.frame, TABLES[part.table].by_name
     groups = [(name, declared[name], frame[name]) for name in frame if name in declared and declared[name].is_numeric]
     if "value" in declared and "value" in frame:
-        naming = frame.get(
-            "setting" if part.table == "settings" else "column", pd.Series(index=frame.index, dtype="str")
-        )
+        is_settings = part.table == "settings"
+        naming = frame.get("setting" if is_settings else "column", pd.Series(index=frame.index, dtype="str"))
         about = naming.map(header_key, na_action="ignore")
-        for name, column in (_NUMERIC_SETTINGS | (_NUMERIC if part.table == "scenarios" else {})).items():
-            if (here := about == name).any():
+        numeric = _NUMERIC_SETTINGS if is_settings else _NUMERIC_SETTINGS | _NUMERIC
+        for name, column in numeric.items():
+            here = about == name
+            if here.any():
                 # To scale by 20% could mean a fifth or a fifth more, so a change takes no units.
                 plain = Column(name, CellKind.NUMBER, "", default=column.default)
-                groups.append(("value", column if part.table == "settings" else plain, frame["value"][here]))
+                groups.append(("value", column if is_settings else plain, frame["value"][here]))
         part.frame = frame.assign(value=clean_text(frame["value"]))
     return [NumberColumn(part, name, column, cells, readings_of(cells, column)) for name, column, cells in groups]
 
@@ -62,16 +63,20 @@ def write_numbers(columns: Sequence[NumberColumn], asked: str | None, findings: 
     shown = [(each.part.grid, each.marks()) for each in columns]
     must_ask = False
     for each, (grid, marks) in zip(columns, shown, strict=True):
-        doubtful, mark = each.readings.doubtful(), asked
+        doubtful = each.readings.doubtful()
+        mark = asked
         if len(marks) == 1:
             (mark,) = marks
         elif marks and not asked:
             _report_mixture(each, findings)
             must_ask = True
         elif doubtful.any():
-            mark, why = (
-                _by_range(each, doubtful) or (asked and (asked, "as asked")) or _by_neighbours(each, doubtful, shown)
-            )
+            if by_range := _by_range(each, doubtful):
+                mark, why = by_range
+            elif asked:
+                why = "as asked"
+            else:
+                mark, why = _by_neighbours(each, doubtful, shown)
             _report_doubt(each, doubtful, mark, why, findings)
             must_ask |= mark is None
         if marks == {COMMA} and not any(guess.message.startswith("Numbers have") for guess in grid.findings.guesses):
@@ -82,9 +87,9 @@ def write_numbers(columns: Sequence[NumberColumn], asked: str | None, findings: 
 
 def _by_range(each: NumberColumn, doubtful: np.ndarray) -> tuple[str, str] | None:
     """A latitude of 48.857 is not 48,857."""
-    factor = each.unit.factor * (
-        1 if each.readings.own_factor is None else np.nan_to_num(each.readings.own_factor[doubtful], nan=1)
-    )
+    factor: float | np.ndarray = each.unit.factor
+    if each.readings.own_factor is not None:
+        factor = factor * np.nan_to_num(each.readings.own_factor[doubtful], nan=1)
     possible = [
         mark
         for mark, values in each.readings.by_mark.items()
@@ -105,7 +110,9 @@ def _by_neighbours(each: NumberColumn, doubtful: np.ndarray, shown: list) -> tup
     # The format itself writes 1.234 in a file that is separated by commas.
     by_format = {POINT} if own.separator in ("", COMMA) and not has_commas else set()
     # Semicolons come with decimal commas so often that files of another kind cannot overrule them.
-    unlike = marks_in(others) - ({POINT} if own.separator == ";" and COMMA not in marks_in(others) else set())
+    unlike = marks_in(others)
+    if own.separator == ";" and COMMA not in unlike:
+        unlike.discard(POINT)
     for marks, why in (
         (marks_in([own]), "like the file's other numbers"),
         (marks_in([grid for grid in others if grid.separator == own.separator]), "like the other files' numbers"),
@@ -113,7 +120,8 @@ def _by_neighbours(each: NumberColumn, doubtful: np.ndarray, shown: list) -> tup
         (unlike, "like the other files' numbers"),
     ):
         if len(marks) == 1:
-            return (mark := marks.pop()), "" if by_format == {mark} else why
+            (mark,) = marks
+            return mark, "" if marks == by_format else why
         if marks and not by_format:
             break
     return None, ""
@@ -122,21 +130,16 @@ def _by_neighbours(each: NumberColumn, doubtful: np.ndarray, shown: list) -> tup
 def _report_doubt(each: NumberColumn, doubtful: np.ndarray, mark: str | None, why: str, findings: Findings) -> None:
     first = int(doubtful.argmax())
     value = {name: cell_text(float(values[first])) for name, values in each.readings.by_mark.items()}
-    if mark is None or why:
-        text = (
-            f"Read as {value[mark]}, {why}."
-            if mark
-            else f"This may be {' or '.join(sorted(map(str, value.values())))}. {_HOW_TO_SAY}"
-        )
-        problem = Problem(
-            text,
-            each.part.table,
-            each.cells.index[first],
-            each.name,
-            str(each.cells.iloc[first]),
-            int(doubtful.sum()) - 1,
-        )
-        (findings.guesses if mark else findings.errors).append(problem)
+    if mark is None:
+        problems = findings.errors
+        text = f"This may be {' or '.join(sorted(map(str, value.values())))}. {_HOW_TO_SAY}"
+    elif why:
+        problems = findings.guesses
+        text = f"Read as {value[mark]}, {why}."
+    else:
+        return
+    row, typed = each.cells.index[first], str(each.cells.iloc[first])
+    problems.append(Problem(text, each.part.table, row, each.name, typed, more_rows=int(doubtful.sum()) - 1))
 
 
 def _report_mixture(each: NumberColumn, findings: Findings) -> None:
@@ -165,9 +168,12 @@ def _write(each: NumberColumn, mark: str, findings: Findings) -> None:
 
 
 def _converted(each: NumberColumn, values: np.ndarray, findings: Findings) -> np.ndarray:
-    unit, own, table = each.unit, each.readings.own_factor, each.part.table
-    own = np.full(len(values), np.nan) if own is None else own
-    has_own, cells = ~np.isnan(own), each.cells.rename(each.name)
+    unit, table = each.unit, each.part.table
+    own = each.readings.own_factor
+    if own is None:
+        own = np.full(len(values), np.nan)
+    has_own = ~np.isnan(own)
+    cells = each.cells.rename(each.name)
     if unit.factor == 1 and not unit.is_scaled and not has_own.any():
         return values
     by_header = ~has_own & ~np.isnan(values)

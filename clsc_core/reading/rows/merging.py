@@ -29,11 +29,10 @@ def joined(table: str, frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     keys = [key for key in TABLES[table].keys if key in whole]
     numeric = [name for name in whole if name in declared and declared[name].is_numeric]
     # A wrong cell keeps its own row, so that its error names the right file.
-    if (
-        table == "demand"
-        or not keys
-        or any(name in is_text or out_of_range(declared[name], whole[name].to_numpy()).any() for name in numeric)
-    ):
+    has_wrong_cell = any(
+        name in is_text or out_of_range(declared[name], whole[name].to_numpy()).any() for name in numeric
+    )
+    if table == "demand" or not keys or has_wrong_cell:
         return whole
     shared = whole.duplicated(keys, keep=False).to_numpy()
     rows = whole[shared]
@@ -65,14 +64,15 @@ def joined_lanes(parts: Sequence[Part], sites: pd.DataFrame | None, findings: Fi
         if empty.any():
             gaps = part.frame[empty].dropna(subset=_ENDS)
             closed = lanes.covering(gaps[_ENDS], by_rule_only=True).assign(**_CLOSED)
-            frames += [closed] * bool(len(closed))
+            if len(closed):
+                frames.append(closed)
             _notice_blanks(part, gaps[~gaps.index.isin(lanes.named(gaps))], len(closed) > 0, findings)
     return joined("lanes", _with_distinct_ids(frames))
 
 
 def _notice_blanks(part: Part, gaps: pd.DataFrame, overrules: bool, findings: Findings) -> None:
     if len(gaps):
-        how = " A rule would cover such pairs, so they get a row with a max_distance of 0." * overrules
+        how = " A rule would cover such pairs, so they get a row with a max_distance of 0." if overrules else ""
         origin, destination = gaps[_ENDS].iloc[0]
         message = f"A blank cell means no lane: {count(len(gaps), 'pair')}, such as {origin} to {destination}.{how}"
         findings.notices.append(Problem(message, "lanes", gaps.index[0], "destination"))
@@ -99,9 +99,10 @@ class _Lanes:
         self._rows = rows.assign(**{end: self._keys(rows[end]) for end in _ENDS}).drop_duplicates()
 
     def _keys(self, names: pd.Series) -> pd.Series:
-        keys = {
-            name: key if (key := name_key(name)) in self._role else _role_key(name) for name in names.dropna().unique()
-        }
+        keys = {}
+        for name in names.dropna().unique():
+            key = name_key(name)
+            keys[name] = key if key in self._role else _role_key(name)
         return names.map(keys).astype("str")
 
     def _matching(self, pairs: pd.DataFrame, as_role: tuple[bool, ...]) -> pd.DataFrame:

@@ -74,22 +74,18 @@ class Origins:
         if part is None:
             return problem if row_id < FIRST_ID else replace(problem, row=None)
         position = row_id - part.first_id
-        is_across = part.header_across is not None and column in part.spread
+        if part.header_across is not None and column in part.spread:
+            header = part.header_across[position]
+        else:
+            header = part.headers.get(column) or problem.column
         typed = part.typed[column].get(row_id) if column in part.typed else None
-        return replace(
-            problem,
-            message=re.sub(
-                r"^Rows (\d{10,}) and \d{10,}",
-                lambda found: self._two_rows(int(found[1]), part, position),
-                problem.message,
-            ),
-            file=part.grid.label or None,
-            row=int(part.rows[position]),
-            column=part.header_across[position]
-            if is_across and part.header_across is not None
-            else part.headers.get(column) or problem.column,
-            value=problem.value if typed is None or pd.isna(typed) else as_text(typed),
+        value = problem.value if typed is None or pd.isna(typed) else as_text(typed)
+        # A message about two rows names them by their ids.
+        message = re.sub(
+            r"^Rows (\d{10,}) and \d{10,}", lambda found: self._two_rows(int(found[1]), part, position), problem.message
         )
+        row = int(part.rows[position])
+        return replace(problem, message=message, file=part.grid.label or None, row=row, column=header, value=value)
 
     def _two_rows(self, earlier_id: int, part: Part, position: int) -> str:
         earlier = next(each for each in self._parts if each.has(earlier_id))

@@ -48,8 +48,13 @@ def drop_labelled_totals(part: Part, sites: Collection[str], findings: Findings)
 
 
 def _means_total(label: str, cells: pd.Series, sites: Collection[str]) -> bool:
-    of = re.fullmatch(_SUBTOTAL, label)
-    return name_key(label) not in sites and (is_total(label) or bool(of and (cells == (of[1] or of[2])).any()))
+    if name_key(label) in sites:
+        return False
+    if is_total(label):
+        return True
+    # "North total" is a subtotal if North is among the cells.
+    subtotal = re.fullmatch(_SUBTOTAL, label)
+    return subtotal is not None and bool((cells == (subtotal[1] or subtotal[2])).any())
 
 
 def drop_unlabelled_total(part: Part, findings: Findings) -> None:
@@ -61,8 +66,9 @@ def drop_unlabelled_total(part: Part, findings: Findings) -> None:
     ]
     if not numbers or frame[known].iloc[-1].count() > len(numbers) or frame[known].iloc[0].count() <= len(numbers):
         return
-    sums = frame[numbers].iloc[:-1].sum()
-    if not (np.isclose(sums, frame[numbers].iloc[-1]) & (frame[numbers].iloc[:-1].gt(0).sum() > 1)).any():
+    above = frame[numbers].iloc[:-1]
+    is_sum = np.isclose(above.sum(), frame[numbers].iloc[-1]) & (above.gt(0).sum() > 1)
+    if not is_sum.any():
         return
     last = frame[numbers[0]].tail(1)
     if any(table.by_name[key].required for key in table.keys):

@@ -25,7 +25,8 @@ class Match(NamedTuple):
 
 def match_header(header: str, aliases: Mapping[str, str]) -> Match | None:
     """The longest known name in the header that has nothing but units around it."""
-    if header.startswith(UNUSED_PREFIX) or len(whole := words_in(header)) > _MOST_WORDS:
+    whole = words_in(header)
+    if header.startswith(UNUSED_PREFIX) or len(whole) > _MOST_WORDS:
         return None
     outside, inside = outside_and_inside(header)
     # "Cost (fixed)" is a fixed cost.
@@ -33,21 +34,22 @@ def match_header(header: str, aliases: Mapping[str, str]) -> Match | None:
     if whole[1:2] == ["per"] and currency_of(whole[0]) and all(map(is_unit_word, whole)):
         tries = [(["cost"], [whole])]  # as "$/mile" is
     tries += [([*group, *outside], inside[:place] + inside[place + 1 :]) for place, group in enumerate(inside)]
-    tries += [
-        (outside[start : start + length], [outside[:start], outside[start + length :], *inside])
-        for length in range(len(outside), 0, -1)
-        for start in range(len(outside) - length + 1)
-        if all(map(is_unit_word, outside[:start] + outside[start + length :]))
-    ]
+    for length in range(len(outside), 0, -1):
+        for start in range(len(outside) - length + 1):
+            before, after = outside[:start], outside[start + length :]
+            if all(map(is_unit_word, before + after)):
+                tries.append((outside[start : start + length], [before, after, *inside]))
     found = [(words, groups) for words, groups in tries if phrase_key(words) in aliases]
+    if not found:
+        return None
     # In "Distance in miles", the name is the word that is not a unit.
-    for words, groups in sorted(found, key=lambda each: all(map(is_unit_word, each[0]))):
-        column = aliases[phrase_key(words)]
-        groups = [group for group in (*groups, [word for word in words if phrase_key([word]) in _UNIT_NAMES]) if group]
-        if _BY_DISTANCE.get(column) in aliases.values() and is_per_distance(groups):
-            column = _BY_DISTANCE[column]
-        return Match(column, groups)
-    return None
+    words, groups = min(found, key=lambda each: all(map(is_unit_word, each[0])))
+    column = aliases[phrase_key(words)]
+    units_in_name = [word for word in words if phrase_key([word]) in _UNIT_NAMES]
+    groups = [group for group in (*groups, units_in_name) if group]
+    if _BY_DISTANCE.get(column) in aliases.values() and is_per_distance(groups):
+        column = _BY_DISTANCE[column]
+    return Match(column, groups)
 
 
 def unit_words_of(header: str) -> list[list[str]]:

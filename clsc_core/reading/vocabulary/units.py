@@ -141,8 +141,12 @@ def unit_of(groups: Sequence[Sequence[str]], column: Column) -> Unit:
         has_money = any(word in _LABELS["money"] for word, _ in placed)
         for place, (word, under) in enumerate(placed):
             if word == "m":
-                is_cubic = placed[place + 1 : place + 2] == [("3", under)]
-                word = "cbm" if is_cubic else "meter" if measure == "km" else "mn" if has_money and not under else word
+                if placed[place + 1 : place + 2] == [("3", under)]:
+                    word = "cbm"
+                elif measure == "km":
+                    word = "meter"
+                elif has_money and not under:
+                    word = "mn"
             if word in _DISTANCES:
                 if not (measure == "km" and not under) and "km" not in (per or measure.removeprefix("km")):
                     raise WrongUnit("it is not measured by distance")
@@ -186,5 +190,5 @@ def _add_label(unit: Unit, word: str, under: bool, column: Column) -> None:
         if by_vehicle or (under and word in _ANY_UNIT and "unit" in per):
             return
         if measure in ("km", "degrees") or (under and "unit" not in per) or (under and label == "loads"):
-            raise WrongUnit(f"it is not counted {'per ' + word if under else 'in ' + label}")
+            raise WrongUnit(f"it is not counted per {word}" if under else f"it is not counted in {label}")
     unit.labels[kind] = label
