@@ -22,7 +22,8 @@ def percent(fraction: float) -> str:
         return "under 0.01%"
     if 99.9 < value < 100 - 1e-6:
         return "over 99.9%"
-    return f"{value:,.{2 if value < 10 else 1}f}".rstrip("0").rstrip(".") + "%"
+    decimals = 2 if value < 10 else 1
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") + "%"
 
 
 def gap_percent(gap: float) -> str:
@@ -38,7 +39,8 @@ def count(number: int, noun: str) -> str:
 def listing(names: Sequence[str], most: int = 5) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    all_but_last = ", ".join(names[:-1])
+    return " and ".join(filter(None, [all_but_last, *names[-1:]]))
 
 
 def signed(value: float, label: str = "") -> str:

@@ -17,7 +17,8 @@ runs = {run.id: run for run in workspace().runs.all()}
 # Deleted runs stay in the address until the planner chooses anew, so that a reload still tells of them.
 keep_in_address(runs="-".join(map(str, state.compared)))
 if kept := [each for each in dict.fromkeys(state.compared) if each in runs]:
-    choice, asked = Choice(kept), state.compared
+    choice = Choice(kept)
+    asked = state.compared
 else:
     choice = default_choice(saved, list(runs.values()))
     asked = state.compared or comparison_view.lost_reference(saved, runs, choice.runs)

@@ -21,7 +21,8 @@ st.title(f"Solve: {literal(saved.name)}", anchor=False)
 if network := valid_network(saved):
     st.caption(f"{size_sentence(arrays_of(network))}.")
     every = [None, *saved.scenarios]
-    boxes, asked = NumberBoxes(), []
+    boxes = NumberBoxes()
+    asked = []
     with st.container(horizontal=True, vertical_alignment="bottom"):
         one = every[st.selectbox("Scenario", range(len(every)), 0, lambda place: every[place] or BASELINE, width=380)]
         time_limit = time_limit_box(boxes)
@@ -34,7 +35,8 @@ if network := valid_network(saved):
     if asked:
         with reported_here():
             boxes.check()
-            state.run, state.compared = workspace().solve(saved, asked, request())[0], []
+            state.run = workspace().solve(saved, asked, request())[0]
+            state.compared = []
 
 runs = [run for run in workspace().runs.all(saved.id) if not run.is_active]
 with st.container():

@@ -1,5 +1,6 @@
 """Bar charts of labelled amounts. Labels are users' text, so bars stand at numbered places."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -71,7 +72,7 @@ def period_bars(table: pd.DataFrame, title: str) -> go.Figure:
 
 
 def _by_period(figure: go.Figure, periods: Sequence[str], most_ticks: int = _MOST_PERIOD_TICKS) -> go.Figure:
-    every = -(-len(periods) // most_ticks)
+    every = math.ceil(len(periods) / most_ticks)
     return figure.update_xaxes(title="Period", range=[-0.5, len(periods) - 0.5], **_ticks(periods, every))
 
 

@@ -20,10 +20,12 @@ def convergence_figure(result: Result, by_iteration: bool = False) -> go.Figure:
 def progress_chart(progress: pd.DataFrame, iterations: pd.DataFrame, now: float | None, money: Money) -> go.Figure:
     """Against time until `now`; with None, against iterations."""
     if now is None:
-        axis, rows = "iteration", iterations.assign(bound=progress["bound"].max())
+        axis = "iteration"
+        rows = iterations.assign(bound=progress["bound"].max())
         end = max(iterations["iteration"], default=1)
     else:
-        axis, rows = "seconds", pd.concat([progress, progress.tail(1).assign(seconds=now)], ignore_index=True)
+        axis = "seconds"
+        rows = pd.concat([progress, progress.tail(1).assign(seconds=now)], ignore_index=True)
         end = max(now, 0.1, *iterations["seconds"])
     sign = money.sign
     best, bound, mean = sign * rows["objective"], sign * rows["bound"], sign * iterations["mean"]

@@ -20,7 +20,9 @@ def convergence_bands(runs: Mapping[str, pd.DataFrame]) -> go.Figure:
     figure, top = blank_figure(400), 0.0
     for colour, (name, courses) in zip(cycle(SERIES), runs.items()):
         known = courses.dropna()
-        seconds, median, group = known.index.to_numpy(), known.median(axis=1), {"legendgroup": as_typed(name)}
+        seconds = known.index.to_numpy()
+        median = known.median(axis=1)
+        group = {"legendgroup": as_typed(name)}
         band = {"x": np.append(seconds, seconds[::-1]), "y": np.append(known.min(axis=1), known.max(axis=1)[::-1])}
         shade = "rgba({},{},{},0.13)".format(*hex_to_rgb(colour))
         look = {"mode": "lines", "fill": "toself", "fillcolor": shade, "line_width": 0, "hoverinfo": "skip"}
@@ -40,7 +42,8 @@ def main_effects(effects: pd.DataFrame, column: str, title: str, as_percent: boo
     ticks: list[int] = []
     labels: list[str] = []
     for name, own in effects.groupby("parameter", sort=False):
-        places, is_best = left + np.arange(len(own)), own.index.isin(highest(own["signal_to_noise"]))
+        places = left + np.arange(len(own))
+        is_best = own.index.isin(highest(own["signal_to_noise"]))
         marker = {"size": 11, "symbol": np.where(is_best, "circle", "circle-open"), "line_width": 2 * ~is_best}
         figure.add_scatter(x=places, y=own[column], mode="lines+markers", line_color=BLUE, marker=marker, hoverinfo="y")
         figure.add_annotation(x=places.mean(), y=1, yref="paper", yanchor="bottom", text=name, showarrow=False)
@@ -48,10 +51,8 @@ def main_effects(effects: pd.DataFrame, column: str, title: str, as_percent: boo
             figure.add_shape(
                 type="line", x0=left - 1, x1=left - 1, y0=0, y1=1, yref="paper", line_color=grey(0.4), line_width=1
             )
-        ticks, labels, left = (
-            [*ticks, *places],
-            [*labels, *(f"{level:g}" for level in own["level"])],
-            left + len(own) + 1,
-        )
+        ticks.extend(places)
+        labels.extend(f"{level:g}" for level in own["level"])
+        left += len(own) + 1
     figure.update_xaxes(tickvals=ticks, ticktext=labels, showgrid=False, zeroline=False, range=[-0.7, left - 1.3])
     return figure.update_yaxes(title=title, tickformat=".2~%" if as_percent else None).update_layout(showlegend=False)

@@ -17,9 +17,12 @@ def merged_graph(scene: Scene, crowd: pd.Series | None = None) -> nx.MultiDiGrap
     box_of = places.groupby(["role", "kind", own, crowd.to_numpy()], sort=False).ngroup()
     graph = nx.MultiDiGraph()
     for box, members in places.groupby(box_of):
-        role, kind, is_one = members["role"].iloc[0], members["kind"].iloc[0], len(members) == 1
+        role, kind = members["role"].iloc[0], members["kind"].iloc[0]
+        is_one = len(members) == 1
         label = members.index[0] if is_one else _crowd_label(members, crowd[members.index[0]])
-        lines = ([] if is_one else [listing(list(members.index), 4)]) + scene.describe_places(members)
+        lines = scene.describe_places(members)
+        if not is_one:
+            lines = [listing(list(members.index), 4), *lines]
         graph.add_node(
             box,
             label=label,
@@ -48,4 +51,7 @@ def _crowd_label(members: pd.DataFrame, crowd: str) -> str:
     first = members.iloc[0]
     if first["kind"] == CLOSED:
         return f"{len(members):,} closed"
-    return f"{len(members):,} {crowd if crowd == 'unchanged' else 'customers' if first['is_customer'] else 'sites'}"
+    if crowd == "unchanged":
+        return f"{len(members):,} unchanged"
+    noun = "customers" if first["is_customer"] else "sites"
+    return f"{len(members):,} {noun}"

@@ -35,7 +35,8 @@ def lay_out(graph: nx.MultiDiGraph, columns: list[list[str]]) -> Layout:
     column = np.array([column_of[name] for name in roles])[role]
     is_open = np.array([graph.nodes[box]["is_open"] for box in range(len(graph))])
     # Within a role the open sites come first, and the closed ones keep the order of the table.
-    rank = _untangled(graph, column, group(role, np.where(is_open, 0, 1 + np.arange(len(graph))))[0])
+    block = group(role, np.where(is_open, 0, 1 + np.arange(len(graph))))[0]
+    rank = _untangled(graph, column, block)
     streams = sorted(set(graph.edges()), key=lambda ends: (rank[ends[0]], rank[ends[1]]))
     skipping = [
         [ends for ends in streams if column[ends[0]] < index < column[ends[1]]] for index in range(len(columns))
@@ -46,7 +47,8 @@ def lay_out(graph: nx.MultiDiGraph, columns: list[list[str]]) -> Layout:
     tight = np.where(in_column > _CROWD, _CROWDED_PITCH, _PITCH)
     headroom = bypass_room + np.array([len(names) * (_HEADING + _ROLE_GAP) for names in columns])
     height = max(_LEAST_HEIGHT, float((in_column * tight + headroom).max()))
-    y, thickness, headings = np.zeros(len(graph)), np.zeros(len(graph)), []
+    y, thickness = np.zeros(len(graph)), np.zeros(len(graph))
+    headings = []
     bypasses = {}
     for index, names in enumerate(columns):
         boxes = np.flatnonzero(column == index)
@@ -71,16 +73,18 @@ def lay_out(graph: nx.MultiDiGraph, columns: list[list[str]]) -> Layout:
 
 def _untangled(graph: nx.MultiDiGraph, column: Ints, block: Ints) -> Floats:
     """Each box's place in its column: sweeps of the barycentre rule from several starts, the best kept."""
-    weights = nx.to_scipy_sparse_array(graph, range(len(graph)), weight="quantity") if len(graph.edges) else None
-    if weights is None:
+    if not len(graph.edges):
         return _ranked(np.arange(len(graph), dtype=float), column, block)
+    weights = nx.to_scipy_sparse_array(graph, range(len(graph)), weight="quantity")
     start, end = weights.nonzero()
     neighbours = np.abs(column[start] - column[end]) == 1
     start, end = start[neighbours][:_MOST_STREAMS_COMPARED], end[neighbours][:_MOST_STREAMS_COMPARED]
     left, right = np.where(column[start] < column[end], [start, end], [end, start])
     same_gap = column[left, None] == column[left]
-    pulls = (weights + weights.T).toarray() * (np.abs(column[:, None] - column) >= 1)
-    pulls /= 1 + 4 * (np.abs(column[:, None] - column) > 1)
+    # Boxes of one column do not pull each other, and those beyond the next column pull with a fifth of their flow.
+    columns_apart = np.abs(column[:, None] - column)
+    pulls = np.where(columns_apart >= 1, (weights + weights.T).toarray(), 0.0)
+    pulls /= np.where(columns_apart > 1, 5, 1)
     pulls += np.diag(1e-6 * pulls.sum(axis=1) + 1e-12)
     pulls /= pulls.sum(axis=1, keepdims=True)
 

@@ -47,7 +47,8 @@ def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
         else:
             figure.add_scatter(x=x, y=y, **properties)
 
-    routes = {edge: _bow(*(graph.nodes[box]["at"] for box in edge[:2])) for edge in graph.edges if edge[0] != edge[1]}
+    at = dict(graph.nodes(data="at"))
+    routes = {(start, end, way): _bow(at[start], at[end]) for start, end, way in graph.edges if start != end}
     add_streams(figure, add_trace, graph, routes, scene.unit, 0.75, _bearings if scene.on_globe else None)
     _add_places(add_trace, graph, scene.on_globe)
     if scene.on_globe:
@@ -57,13 +58,12 @@ def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
         figure.update_yaxes(title="y (km)", zeroline=False, scaleanchor="x")
     figure.update_layout(hovermode="closest", showlegend=True, legend=LEGEND, margin={"t": TOP_MARGIN + 16})
     customers = [box["members"] for box in graph.nodes.values() if box["role"] == "customer"]
-    remarks = [
-        f"Neighbouring customers are grouped: {sum(customers):,} are shown as {len(customers):,} dots."
-        if (crowd != "").any()
-        else "",
-        f"{count(missing, 'site')} with no coordinates, and any flows there, cannot be shown." if missing else "",
-    ]
-    return Map(figure, " ".join(filter(None, remarks)))
+    remarks = []
+    if (crowd != "").any():
+        remarks.append(f"Neighbouring customers are grouped: {sum(customers):,} are shown as {len(customers):,} dots.")
+    if missing:
+        remarks.append(f"{count(missing, 'site')} with no coordinates, and any flows there, cannot be shown.")
+    return Map(figure, " ".join(remarks))
 
 
 def _neighbourhoods(places: pd.DataFrame) -> pd.Series:
@@ -72,7 +72,10 @@ def _neighbourhoods(places: pd.DataFrame) -> pd.Series:
     points = places[["x", "y"]][places["is_customer"]].to_numpy()
     if len(points) > MOST_CUSTOMERS:
         side = np.ptp(points, axis=0).max() / 200 or 1.0
-        while (square := np.unique(points // side, axis=0, return_inverse=True)[1]).max() >= MOST_CUSTOMERS:
+        while True:
+            _, square = np.unique(points // side, axis=0, return_inverse=True)
+            if square.max() < MOST_CUSTOMERS:
+                break
             side *= 1.15
         crowd[places["is_customer"]] = square.ravel().astype(str)
     return crowd
@@ -100,8 +103,11 @@ def _add_places(add_trace: Any, graph: nx.MultiDiGraph, on_globe: bool) -> None:
     roles = list(boxes["role"][~is_customer].unique())
     is_working = boxes["kind"].isin([scenes.OPEN, scenes.POSSIBLE])
     is_named = ~is_customer & (boxes["kind"] != scenes.CLOSED)
+    # Where there are too many, only the sites that stand out are named; if those are too many, none is.
     if is_named.sum() > _MOST_LABELS:
-        is_named &= ~is_working & ((is_named & ~is_working).sum() <= _MOST_LABELS)
+        is_named &= ~is_working
+    if is_named.sum() > _MOST_LABELS:
+        is_named[:] = False
     boxes["symbol"] = [
         _SYMBOLS[roles.index(role) % len(_SYMBOLS)] if role in roles else "circle" for role in boxes["role"]
     ]

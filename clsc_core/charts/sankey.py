@@ -1,6 +1,7 @@
 """The loop as a Sankey diagram of echelons, cut open where goods come back."""
 
 from textwrap import wrap
+from typing import NamedTuple
 
 import plotly.graph_objects as go
 
@@ -15,19 +16,35 @@ _LINE = 16
 _LINKS = {FORWARD: "rgba(0,114,178,0.4)", REVERSE: "rgba(213,94,0,0.45)"}
 
 
+class _Link(NamedTuple):
+    start: str
+    end: str
+    way: str
+    quantity: float
+
+
 def sankey_figure(result: Result) -> go.Figure:
     """Moves within an echelon are left out."""
-    roles, flows, unit = roles_of(result), result.flows, result.network.unit
+    roles = roles_of(result)
+    flows, unit = result.flows, result.network.unit
     between = flows.groupby([flows["origin"].map(roles), flows["destination"].map(roles), "direction"], sort=False)
-    links = [(*ends, quantity) for ends, quantity in between["quantity"].sum().items() if ends[0] != ends[1]]
-    outward = {role for *ends, way, _ in links for role in ends if way == FORWARD} - {CUSTOMER}
+    between_roles = [
+        _Link(start, end, way, quantity)
+        for (start, end, way), quantity in between["quantity"].sum().items()
+        if start != end
+    ]
+    outward = {role for link in between_roles if link.way == FORWARD for role in (link.start, link.end)} - {CUSTOMER}
 
     def node(role: str, way: str) -> str:
         return f"Returns at {role}" if way == REVERSE and role in outward else capitalised(role)
 
-    named = [(node(start, way), node(end, way), way, quantity) for start, end, way, quantity in links]
-    nodes = list(dict.fromkeys(name for link in named for name in link[:2]))
-    passing = {name: max(sum(link[3] for link in named if link[side] == name) for side in (0, 1)) for name in nodes}
+    links = [_Link(node(start, way), node(end, way), way, quantity) for start, end, way, quantity in between_roles]
+    nodes = list(dict.fromkeys(name for link in links for name in (link.start, link.end)))
+    passing = {}
+    for name in nodes:
+        sent = sum(link.quantity for link in links if link.start == name)
+        received = sum(link.quantity for link in links if link.end == name)
+        passing[name] = max(sent, received)
     figure = blank_figure(460)
     figure.add_sankey(
         node={
@@ -40,11 +57,11 @@ def sankey_figure(result: Result) -> go.Figure:
             "hoverinfo": "none",
         },
         link={
-            "source": [nodes.index(link[0]) for link in named],
-            "target": [nodes.index(link[1]) for link in named],
-            "value": [link[3] for link in named],
-            "color": [_LINKS[link[2]] for link in named],
-            "label": [hover_label(f"{start} → {end}", [amount(size, unit)]) for start, end, _, size in named],
+            "source": [nodes.index(link.start) for link in links],
+            "target": [nodes.index(link.end) for link in links],
+            "value": [link.quantity for link in links],
+            "color": [_LINKS[link.way] for link in links],
+            "label": [hover_label(f"{start} → {end}", [amount(size, unit)]) for start, end, _, size in links],
             "hovertemplate": "%{label}<extra></extra>",
         },
         textfont={"size": 13, "shadow": "none"},

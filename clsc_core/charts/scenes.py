@@ -68,7 +68,10 @@ def _most_shown(places: pd.DataFrame) -> np.ndarray:
 
 
 def _product_lines(parts: list[StreamPart], number: Callable[[float], str]) -> list[str]:
-    lines = [f"{product}{mode and f' by {mode}'}: {number(quantity)}" for product, mode, quantity, _ in parts]
+    lines = []
+    for product, mode, quantity, _ in parts:
+        what = f"{product} by {mode}" if mode else product
+        lines.append(f"{what}: {number(quantity)}")
     if len(lines) > _MOST_HOVER_LINES:
         lines[_MOST_HOVER_LINES:] = [f"and {len(lines) - _MOST_HOVER_LINES} more"]
     return lines
@@ -77,16 +80,16 @@ def _product_lines(parts: list[StreamPart], number: Callable[[float], str]) -> l
 def plan_scene(result: Result) -> Scene:
     network = result.network
     places, on_globe = _places(network)
-    sites, periods = result.sites.groupby("site"), result.sites["period"].nunique()
+    sites = result.sites.groupby("site")
+    periods = result.sites["period"].nunique()
     places["periods_open"] = sites["open"].sum()
     places["kind"] = np.select([places["is_customer"], places["periods_open"] > 0], [CUSTOMERS, OPEN], CLOSED)
     places["throughput"] = sites["throughput"].sum()
     places["capacity"] = result.sites[result.sites["open"]].groupby("site")["capacity"].sum(skipna=False)
     for table, names in ((result.deliveries, ["wanted", "delivered"]), (result.collections, ["returned", "collected"])):
         places[names] = table.groupby("customer")[names].sum()
-    places["crowd"] = _crowds(
-        places, "from " + main_sources(result).reindex(places.index).fillna(""), _most_shown(places)
-    )
+    sources = main_sources(result).reindex(places.index).fillna("")
+    places["crowd"] = _crowds(places, "from " + sources, _most_shown(places))
 
     def describe_places(members: pd.DataFrame) -> list[str]:
         first = members.iloc[0]
@@ -95,7 +98,9 @@ def plan_scene(result: Result) -> Scene:
             lines = [f"Delivered: {amount(delivered)} of {amount(wanted, network.unit)}"]
             if delivered > wanted * (1 + 1e-6):
                 lines = [f"Delivered: {amount(delivered, network.unit)}, with earlier periods' orders"]
-            return lines + ([f"Collected: {amount(collected)} of {amount(returned)} returned"] if returned else [])
+            if returned:
+                lines.append(f"Collected: {amount(collected)} of {amount(returned)} returned")
+            return lines
         if first["kind"] == CLOSED:
             return [f"{first['role']}, closed"]
         some_periods = len(members) == 1 and first["periods_open"] < periods
@@ -143,7 +148,8 @@ def change_scene(before: Result, after: Result) -> Scene:
     def describe_stream(parts: list[StreamPart]) -> list[str]:
         return _product_lines(parts, signed)
 
-    roles, known = set(places["role"]), {role for column in new.columns for role in column}
+    roles = set(places["role"])
+    known = {role for column in new.columns for role in column}
     columns = [[role for role in column if role in roles] for column in (*new.columns, sorted(roles - known))]
     return replace(
         new,
@@ -167,9 +173,8 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     places["wanted"] = net.demand.quantity.sum(axis=(1, 2))
     places["capacity"] = net.sites.capacity.sum(axis=1)
     span = " over all periods" if net.shape[2] > 1 else ""
-    places["crowd"] = _crowds(
-        places, "all", np.where((len(places) > _MOST_UNSOLVED) & is_linked & ~is_marked, 1, MOST_CLOSED_A_ROLE)
-    )
+    is_merged = (len(places) > _MOST_UNSOLVED) & is_linked & ~is_marked
+    places["crowd"] = _crowds(places, "all", np.where(is_merged, 1, MOST_CLOSED_A_ROLE))
     back = is_reverse(net, np.arange(len(arcs)))
     lanes = group(arcs.origin, arcs.destination, arcs.mode, back.astype(np.int64))[1]
     # A million lanes are added up by box here, since they are never drawn one by one.

@@ -66,7 +66,12 @@ def add_streams(
             continue
         unlisted = {"legendgroup": way, "showlegend": False}
         for each in sorted({width[edge] for edge in edges}, reverse=True):
-            x, y = np.vstack([part for edge in edges if width[edge] == each for part in (routes[edge], [np.nan] * 2)]).T
+            # One trace holds all routes of a width, with a gap after each.
+            pieces = []
+            for edge in edges:
+                if width[edge] == each:
+                    pieces += [routes[edge], np.full(2, np.nan)]
+            x, y = np.vstack(pieces).T
             line = {"color": colour, "dash": dash, "width": each}
             add_trace(x, y, mode="lines", line=line, hoverinfo="skip", opacity=0.75, **unlisted)
         # An arrow halfway along each stream takes its direction from the hidden point before it.
@@ -85,9 +90,8 @@ def add_streams(
         add_trace(x, y, mode="markers", marker=arrows | {"size": sizes}, hovertext=hovers, hoverinfo="text", **unlisted)
         key = {"color": colour, "dash": dash, "width": 3}
         add_trace([None], [None], mode="lines", line=key, name=name, legendgroup=way)
-    _add_width_key(
-        figure, {each: limit for each, limit in zip(widths, limits, strict=True) if each in width.values()}, unit
-    )
+    in_use = {each: limit for each, limit in zip(widths, limits, strict=True) if each in width.values()}
+    _add_width_key(figure, in_use, unit)
 
 
 def _add_width_key(figure: go.Figure, limits: dict[float, float], unit: str) -> None:
@@ -101,6 +105,8 @@ def _add_width_key(figure: go.Figure, limits: dict[float, float], unit: str) -> 
             type="line", x0=left, x1=left + 28, line={"color": MUTED, "width": width}, **pixels, **anchored
         )
         label = (unit or "units") if width == max(limits) else ""
-        text = f"up to {amount(limit, 'lane' if (limit, label) == (1, 'lanes') else label)}"
+        if limit == 1 and label == "lanes":
+            label = "lane"
+        text = f"up to {amount(limit, label)}"
         figure.add_annotation(text=as_typed(text), xshift=left + 32, **words)
         left += 52 + 6.5 * len(text)

@@ -52,7 +52,7 @@ def frontier_line(points: pd.DataFrame, title: str, currency: str) -> go.Figure:
         x=middles["co2"],
         y=middles["y"],
         mode="text",
-        text=[f"  {rate}" * has_room for rate, has_room in zip(rates, is_long.tolist(), strict=True)],
+        text=[f"  {rate}" if has_room else "" for rate, has_room in zip(rates, is_long.tolist(), strict=True)],
         textposition="top right" if is_rising else "bottom right",
         textfont={"color": MUTED, "size": 12},
         hovertext=rates,

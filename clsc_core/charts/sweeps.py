@@ -1,5 +1,6 @@
 """The best plan along one input, or over two."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -65,14 +66,16 @@ def sweep_line(points: pd.DataFrame, scale: Scale, title: str, steps: Sequence[f
     for lack, own in points.groupby("lack"):
         figure.add_scatter(x=own["x"], y=[0.04] * len(own), yaxis="y2", **_lack_marks(lack))
         figure.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False})
-    ticks, margin = sorted(steps)[:: -(-len(steps) // _MOST_TICKS)], 0.04 * np.ptp(steps) or 1
+    every = math.ceil(len(steps) / _MOST_TICKS)
+    ticks = sorted(steps)[::every]
+    margin = 0.04 * np.ptp(steps) or 1
     figure.update_xaxes(title=as_typed(scale[0]), tickvals=ticks, ticktext=[_step(each, scale) for each in ticks])
     figure.update_xaxes(range=[min(steps) - margin, max(steps) + margin], showgrid=False, zeroline=False)
     return figure.update_layout(yaxis_title=title, shapes=shapes, showlegend=True)
 
 
 def _numbered(steps: Sequence[float], scale: Scale) -> dict:
-    every = -(-len(steps) // _MOST_TICKS)
+    every = math.ceil(len(steps) / _MOST_TICKS)
     ticks = {"tickvals": list(range(len(steps)))[::every], "ticktext": [_step(each, scale) for each in steps[::every]]}
     return ticks | {
         "title": as_typed(scale[0]),
@@ -88,10 +91,14 @@ def sweep_grid(
     """As for `sweep_line`, with `row` for the second input. Lines run between cells of different designs."""
     titles = [f"{_step(x, scales[0])}, {_step(row, scales[1])}" for x, row in points[["x", "row"]].to_numpy()]
     with_figures = len(steps[0]) * len(steps[1]) <= _MOST_CELLS_WITH_FIGURES
-    texts = [
-        f"<b>{design}</b>" + f"<br>{amount(y)}" * with_figures if design else ""
-        for design, y in zip(points["design"], points["y"], strict=True)
-    ]
+    texts = []
+    for design, y in zip(points["design"], points["y"], strict=True):
+        if not design:
+            texts.append("")
+        elif with_figures:
+            texts.append(f"<b>{design}</b><br>{amount(y)}")
+        else:
+            texts.append(f"<b>{design}</b>")
     cells = points.assign(hover=_hovers(points, titles), text=texts)
 
     def grid(name: str) -> pd.DataFrame:
@@ -109,7 +116,8 @@ def sweep_grid(
         colorscale=[[0, "#EEF5FA"], [1, "#6FB1DA"]],
         colorbar={"title": title, "thickness": 12, "outlinewidth": 0},
     )
-    designs, borders = grid("design").fillna("").to_numpy(), []
+    designs = grid("design").fillna("").to_numpy()
+    borders = []
     for row, column in np.argwhere(designs[:, 1:] != designs[:, :-1]):
         borders += [(column + 0.5, row - 0.5), (column + 0.5, row + 0.5), (None, None)]
     for row, column in np.argwhere(designs[1:] != designs[:-1]):

@@ -31,7 +31,8 @@ def lacking_reference(first: str, reference: str) -> str:
 
 def headline_table(contenders: Sequence[Contender]) -> Shown:
     """In words: each run's figures, with their differences from the reference's beside them."""
-    figures, reference = comparison.side_by_side(contenders), reference_of(contenders)
+    figures = comparison.side_by_side(contenders)
+    reference = reference_of(contenders)
     columns = {"Figure": [*figures.index, "Outcome", "Solver"]}
     for each in contenders:
         network, values = each.result.network, figures[each.label]
@@ -53,7 +54,8 @@ def headline_tables(contenders: Sequence[Contender]) -> dict[str, Shown]:
     """As many as it takes to fit a page's width, each with the reference."""
     if len(contenders) <= _RUNS_A_TABLE:
         return {"Side by side": headline_table(contenders)}
-    reference, step = reference_of(contenders) or contenders[0], _RUNS_A_TABLE - 1
+    reference = reference_of(contenders) or contenders[0]
+    step = _RUNS_A_TABLE - 1
     others = [each for each in contenders if each is not reference]
     parts = [others[start : start + step] for start in range(0, len(others), step)]
     return {
@@ -103,9 +105,11 @@ def _costs(before: Contender, after: Contender) -> Section:
     if reason := comparison.unlike_currencies(before, after):
         return Section("Costs", reason)
     table = comparison.cost_changes(before.result, after.result)
-    money, start = money_of(network, before.result.network), before.result.objective or 0
+    money = money_of(network, before.result.network)
+    start = before.result.objective or 0
     steps = table.set_index("item")["change"]
-    steps = money.sign * steps[steps.abs() > 1e-9 * max(abs(start), 1)].sort_values(key=abs, ascending=False)
+    steps = steps[steps.abs() > 1e-9 * max(abs(start), 1)]
+    steps = money.sign * steps.sort_values(key=abs, ascending=False)
     tables = {"Costs": shown(table.assign(item=table["item"].map(capitalised)), network)}
     if steps.empty:
         return Section("Costs", "Every cost is the same.", tables=tables)
@@ -164,5 +168,13 @@ def _map(before: Contender, after: Contender) -> Section:
 
 
 def comparison_views(after: Contender) -> dict[str, Callable[[Contender, Contender], Section]]:
-    views = {"Costs": _costs, "Inputs": _inputs, "Sites": _sites, "Customers": _customers, "Flows": _graph}
-    return views | ({"Map": _map} if has_coordinates(after.result.network) else {})
+    views: dict[str, Callable[[Contender, Contender], Section]] = {
+        "Costs": _costs,
+        "Inputs": _inputs,
+        "Sites": _sites,
+        "Customers": _customers,
+        "Flows": _graph,
+    }
+    if has_coordinates(after.result.network):
+        views["Map"] = _map
+    return views

@@ -27,10 +27,16 @@ def cell(value: object, style: Style) -> str:
         return ""
     if style is Style.TEXT or not isinstance(value, int | float):
         return str(value)
-    if style in (Style.PERCENT, Style.PRECISE):
-        return f"{round(value, 4) + 0.0:.2%}" if style is Style.PERCENT else f"{value:,.{4 if abs(value) < 1 else 10}g}"
+    if style is Style.SHARE:
+        return percent(value)
+    if style is Style.PRECISE:
+        significant = 4 if abs(value) < 1 else 10
+        return f"{value:,.{significant}g}"
+    # Adding 0.0 turns -0.0 into 0.0.
+    if style is Style.PERCENT:
+        return f"{round(value, 4) + 0.0:.2%}"
     digits = 0 if style is Style.WHOLE else 2
-    return percent(value) if style is Style.SHARE else f"{round(value, digits) + 0.0:,.{digits}f}"
+    return f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
 def _figure_json(figure: go.Figure) -> Markup:
@@ -58,9 +64,8 @@ def _templates() -> jinja2.Environment:
 def _outlines(figures: list[go.Figure]) -> Markup:
     if not any(trace.type == "scattergeo" for figure in figures for trace in figure.data):
         return Markup()
-    return Markup(
-        f'{{"topojson": {{"{OUTLINES}": {(STATIC_FOLDER / f"{OUTLINES}.json").read_text(encoding="utf-8")}}}}}'
-    )
+    topology = (STATIC_FOLDER / f"{OUTLINES}.json").read_text(encoding="utf-8")
+    return Markup(f'{{"topojson": {{"{OUTLINES}": {topology}}}}}')
 
 
 def report_html(report: Report) -> bytes:
@@ -75,18 +80,23 @@ def report_html(report: Report) -> bytes:
 
 def chart_html(report: Report) -> bytes:
     """Its finding and its first figure."""
-    figure, page = next(iter(report.sections[0].figures.values())), _templates().get_template("chart.html")
+    figure = next(iter(report.sections[0].figures.values()))
+    page = _templates().get_template("chart.html")
     return page.render(report=report, figure=figure, library=Markup(get_plotlyjs()), outlines="").encode()
 
 
 def figure_files(report: Report) -> dict[str, bytes]:
     """A page for each figure, with the script that they share. No user's text goes into a file's name."""
-    page, files = _templates().get_template("figure.html"), {}
+    page = _templates().get_template("figure.html")
+    files = {}
     titled = [(section, *each) for section in report.sections for each in section.figures.items()]
     for number, (section, title, figure) in enumerate(titled, 1):
         heading = title if len(report.runs) == 1 else section.title
         text = page.render(
             report=report, title=heading, figure=figure, script=PLOTLY_FILE, outlines=_outlines([figure])
         )
-        files[f"{number:02}-{re.sub(r'[^a-z0-9]+', '-', title.lower())}.html"] = text.encode()
-    return files | {PLOTLY_FILE: get_plotlyjs().encode()} if files else {}
+        slug = re.sub(r"[^a-z0-9]+", "-", title.lower())
+        files[f"{number:02}-{slug}.html"] = text.encode()
+    if files:
+        files[PLOTLY_FILE] = get_plotlyjs().encode()
+    return files

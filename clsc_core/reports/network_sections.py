@@ -26,20 +26,24 @@ def balance_section(network: Network) -> Section:
     over = limited[limited["volume"] > limited["capacity"] * (1 + 1e-9)]
     short = over[~over["shared"]]
     lacks = [f"{role} ({amount(row['capacity'])} for {amount(row['volume'])})" for role, row in short.iterrows()]
-    text = (
-        "No echelon as a whole has a limit on its capacity."
-        if limited.empty
-        else "No echelon that goods must pass is short of capacity."
-    )
     if lacks:
         text = f"Capacity is below the volume at {listing(lacks)}. Not all of it can pass in the period it is due."
+    elif limited.empty:
+        text = "No echelon as a whole has a limit on its capacity."
+    else:
+        text = "No echelon that goods must pass is short of capacity."
     if helped := list(over.index[over["shared"]]):
         text += f" {capitalised(listing(helped))} could not carry the whole volume without other echelons."
     figures = {}
     if len(load):
         shared = limited["shared"]
-        colours = [VERMILION if role in short.index else MUTED if shared[role] else BLUE for role in load.index]
-        labelled = load.rename(lambda role: capitalised(role) + " (shared)" * bool(shared[role]))
+        colours = []
+        for role in load.index:
+            if role in short.index:
+                colours.append(VERMILION)
+            else:
+                colours.append(MUTED if shared[role] else BLUE)
+        labelled = load.rename(lambda role: f"{capitalised(role)} (shared)" if shared[role] else capitalised(role))
         figure = ranked_bars(labelled, "Volume as a share of capacity", percent, colours)
         figures["Volume against capacity"] = figure.update_xaxes(tickformat=".0%", range=[0, 1.15 * max(load.max(), 1)])
     remark = (
@@ -55,7 +59,8 @@ def picture_sections(network: Network, causes: Sequence[Cause]) -> list[Section]
     at_fault = {site for cause in causes for site in cause.sites}
     scene = lane_scene(network, at_fault)
     text = "The lanes that a plan may use. In a larger network, each role is one box."
-    text += " The sites that are part of why there is no plan are marked." * bool(at_fault)
+    if at_fault:
+        text += " The sites that are part of why there is no plan are marked."
     sections = [Section("Lanes", text, {"Network": graph_figure(scene)})]
     if has_coordinates(network):
         drawn = draw_map(scene, with_streams=False)

@@ -49,9 +49,11 @@ def _volumes(result: Result) -> str:
     roles = breakdowns.roles_of(result)
     out = flows["quantity"][(flows["direction"] == FORWARD) & (flows["destination"].map(roles) == "customer")].sum()
     back = flows["quantity"][(flows["direction"] == REVERSE) & (flows["origin"].map(roles) == "customer")].sum()
-    parts = [f"{amount(out, unit)} reach customers"] * bool(out) + [
-        f"{amount(back, unit)} come back from customers"
-    ] * bool(back)
+    parts = []
+    if out:
+        parts.append(f"{amount(out, unit)} reach customers")
+    if back:
+        parts.append(f"{amount(back, unit)} come back from customers")
     return f"{listing(parts)}." if parts else "Nothing moves to or from customers here."
 
 
@@ -60,10 +62,12 @@ def _largest(amounts: pd.Series, noun: str, with_share: bool = False) -> str:
     if amounts.max() <= 0:
         return ""
     names = highest(amounts)
-    share = f"{percent(amounts.max() / amounts.sum())} of the total" if with_share and amounts.min() >= 0 else ""
-    if len(names) == 1:
-        return f" The largest {noun} is {names[0]}{share and f', {share}'}."
-    return f" The largest {noun}s are {listing(names)}, {f'each {share}' if share else 'equally'}."
+    is_tie = len(names) > 1
+    lead = f" The largest {noun}s are {listing(names)}" if is_tie else f" The largest {noun} is {names[0]}"
+    if with_share and amounts.min() >= 0:
+        share = f"{percent(amounts.max() / amounts.sum())} of the total"
+        return f"{lead}, each {share}." if is_tie else f"{lead}, {share}."
+    return f"{lead}, equally." if is_tie else f"{lead}."
 
 
 def graph_section(result: Result) -> Section:
@@ -90,7 +94,8 @@ def costs_section(result: Result) -> Section:
     by_item, by_role = (breakdowns.costs_by(result, key).sort_values(ascending=False) for key in ("item", "role"))
     if by_item.empty:
         return Section("Costs", "Nothing here has a cost.")
-    total, title = by_item.sum(), axis_title("Cost", network.currency)
+    total = by_item.sum()
+    title = axis_title("Cost", network.currency)
     text = f"Costs add up to {amount(total, network.currency)}"
     if incomes := list(by_item.index[by_item < 0]):
         text += f", after a net income of {amount(-by_item[incomes].sum())} from {listing(incomes)}"
@@ -118,25 +123,29 @@ def capacity_section(result: Result) -> Section:
         when = " in at least one period" if has_periods else ""
         text = f"{count(len(full), 'bottleneck')}, with no room left{when}: {listing(full, 8)}."
     else:
-        names, when = highest(fullest), " at the peak" if has_periods else ""
+        names = highest(fullest)
+        when = " at the peak" if has_periods else ""
         verb = "is" if len(names) == 1 else "are"
         text = f"Nothing is full. The fullest {verb} {listing(names)}, at {percent(fullest.max())}{when}."
     top = fullest.head(_MOST_BARS)
     colours = [VERMILION if share >= breakdowns.FULL else BLUE for share in top]
     figure = bars.ranked_bars(top, "Capacity used", lambda share: percent(min(share, 1)), colours)
     figure.update_xaxes(tickformat=".0%", range=[0, 1.1], dtick=0.25)
-    remarks = [
-        "Each limit is shown in its fullest period." * has_periods,
-        f"The {CO2_CAP} is on all periods together." * (CO2_CAP in fullest and arrays_of(result.network).shape[2] > 1),
-        f"The chart has the fullest {len(top)} of {len(fullest):,}." * (len(fullest) > len(top)),
-    ]
+    remarks = []
+    if has_periods:
+        remarks.append("Each limit is shown in its fullest period.")
+    if CO2_CAP in fullest and arrays_of(result.network).shape[2] > 1:
+        remarks.append(f"The {CO2_CAP} is on all periods together.")
+    if len(fullest) > len(top):
+        remarks.append(f"The chart has the fullest {len(top)} of {len(fullest):,}.")
     tables = {"Capacities": shown(limits, result.network)}
-    return Section("Capacity", text, {"Capacity used": figure}, tables, " ".join(filter(None, remarks)))
+    return Section("Capacity", text, {"Capacity used": figure}, tables, " ".join(remarks))
 
 
 def timeline_section(result: Result) -> Section:
     net, unit = arrays_of(result.network), result.network.unit
-    periods, ever = list(net.period_names), breakdowns.open_sites(result).index
+    periods = list(net.period_names)
+    ever = breakdowns.open_sites(result).index
     is_open = result.sites.pivot(index="site", columns="period", values="open").reindex(ever, columns=periods)
     varies = ~is_open.all(axis=1)
     changing = list(is_open.index[varies])
@@ -168,8 +177,10 @@ def co2_section(result: Result) -> Section:
     delivered = result.deliveries["delivered"].sum()
     each = f", or {amount(by_source.sum() / delivered)} for each unit delivered" if delivered else ""
     text = f"Emissions are {amount(by_source.sum())}{each}.{_largest(by_source, 'source')}"
-    text += f" The cap over all periods is {amount(net.co2_cap)}." if net.co2_cap < float("inf") else ""
-    text += f" A unit of CO2 costs {amount(net.co2_price, result.network.currency)}." if net.co2_price else ""
+    if net.co2_cap < float("inf"):
+        text += f" The cap over all periods is {amount(net.co2_cap)}."
+    if net.co2_price:
+        text += f" A unit of CO2 costs {amount(net.co2_price, result.network.currency)}."
     figures = {"CO2 by source": bars.ranked_bars(by_source.rename(capitalised), "CO2", colours=GREEN)}
     if emissions["period"].nunique() > 1:
         figures["CO2 by period"] = bars.period_bars(
@@ -180,7 +191,8 @@ def co2_section(result: Result) -> Section:
 
 def returns_section(result: Result) -> Section:
     fates, unit = returns.fate_of_returns(result), result.network.unit
-    total, text = fates.sum(), returns.returns_sentence(fates, unit)
+    total = fates.sum()
+    text = returns.returns_sentence(fates, unit)
     if not total:
         return Section("Returns", text)
     fates = fates[fates > 0]

@@ -39,8 +39,12 @@ class Solved(Contender):
 
 def solver_arguments(solver: str, limits: Limits, options: Mapping[str, Any]) -> list[str]:
     flags = {"solver": solver, "time-limit": limits.time_limit, "gap": limits.gap, "seed": limits.seed}
-    words = [word for name, value in flags.items() for word in (f"--{name}", str(cell_text(value)))]
-    return words + [word for name, value in options.items() for word in ("--set", f"{name}={as_text(value)}")]
+    words = []
+    for name, value in flags.items():
+        words += [f"--{name}", str(cell_text(value))]
+    for name, value in options.items():
+        words += ["--set", f"{name}={as_text(value)}"]
+    return words
 
 
 @dataclass(frozen=True)
@@ -65,21 +69,18 @@ class SourceNetwork:
         wanted = net.demand.quantity > 0
         may_drop = (~np.isnan(net.demand.shortage_cost[wanted])).any()
         may_leave = (~np.isnan(net.returns.uncollected_cost)).any()
-        lines = [
-            f"The network has {size_sentence(net)}.",
-            f"Tables: {', '.join(rows)}.",
-            f"Settings of the base network: {', '.join(stated)}." * bool(stated),
-            *(f"Changed by the scenario: {sentence}." for sentence in change_sentences(network)),
-            "Demand with a shortage cost may go unserved." if may_drop else "All demand must be served.",
-            (
-                "Returns with a cost for leaving them may stay uncollected."
-                if may_leave
-                else "All returns must be collected."
-            )
-            * bool(len(net.returns)),
-            "Quantities need not be whole numbers, and money is not discounted over time.",
-        ]
-        return list(filter(None, lines))
+        lines = [f"The network has {size_sentence(net)}.", f"Tables: {', '.join(rows)}."]
+        if stated:
+            lines.append(f"Settings of the base network: {', '.join(stated)}.")
+        lines += [f"Changed by the scenario: {sentence}." for sentence in change_sentences(network)]
+        lines.append("Demand with a shortage cost may go unserved." if may_drop else "All demand must be served.")
+        if len(net.returns):
+            if may_leave:
+                lines.append("Returns with a cost for leaving them may stay uncollected.")
+            else:
+                lines.append("All returns must be collected.")
+        lines.append("Quantities need not be whole numbers, and money is not discounted over time.")
+        return lines
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,8 @@ class Report:
     def cautions(self) -> list[str]:
         """All that must be read with the finding."""
         costed = [(run.label, run.result.network) for run in self.runs if run.result.has_plan]
-        return [*unused_lines([*costed, *((each.label, each.network) for each in self.studied)]), *self.warnings]
+        costed += [(each.label, each.network) for each in self.studied]
+        return [*unused_lines(costed), *self.warnings]
 
     @property
     def notes(self) -> list[str]:
@@ -109,11 +111,10 @@ class Report:
 
     @property
     def sources(self) -> list[SourceNetwork]:
-        files = {inputs_name(number - 1, len(self.runs)): run for number, run in numbered(self.runs).items()}
-        solved = [
-            SourceNetwork(run.label, run.result.network, run.result.notes, f, run.command(f))
-            for f, run in files.items()
-        ]
+        solved = []
+        for number, run in numbered(self.runs).items():
+            file = inputs_name(number - 1, len(self.runs))
+            solved.append(SourceNetwork(run.label, run.result.network, run.result.notes, file, run.command(file)))
         return [*solved, *self.studied]
 
 
@@ -171,11 +172,10 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
         finding = "No plan is possible." if result.status == "infeasible" else "No plan was found."
         return Report(title, [finding], list(map(str, result.causes)) or [result.message], [], {}, [*studies], [run])
     sections = {name: view.build(result) for name, view in VIEWS.items() if view.suits(result)}
-    summary = [
-        plan_sentence(result),
-        *([f"The scenario: {listing(changes)}."] if changes else []),
-        *_opening_lines(result),
-    ]
+    summary = [plan_sentence(result)]
+    if changes:
+        summary.append(f"The scenario: {listing(changes)}.")
+    summary += _opening_lines(result)
     summary += [sections[name].text for name in ("Costs", "Capacity", "Returns") if name in sections]
     sites = breakdowns.open_sites(result).reset_index()
     if arrays_of(result.network).shape[2] == 1:

@@ -61,12 +61,16 @@ _SILENT_AT_ZERO = ("co2", "co2_cost", "revenue", "backordered", "penalties", "re
 
 def shown(frame: pd.DataFrame, network: Network) -> Shown:
     """Without the columns that say nothing."""
-    columns, styles, labels = {}, {}, _labels(frame)
+    labels = _labels(frame)
+    columns, styles = {}, {}
     for name, cells in frame.items():
         if len(frame) and not _says_something(cells):
             continue
-        unit = network.currency if name in _MONEY else network.unit if name in _QUANTITIES else ""
-        label = labels.get(name, capitalised(name.replace("_", " "))) + (f" ({unit})" if unit else "")
+        label = labels.get(name, capitalised(name.replace("_", " ")))
+        if name in _MONEY and network.currency:
+            label += f" ({network.currency})"
+        elif name in _QUANTITIES and network.unit:
+            label += f" ({network.unit})"
         columns[label] = cells.map({True: "yes", False: "no"}) if cells.dtype == bool else cells
         styles[label] = Style.SHARE if name in _SHARES else style_of(columns[label])
     return Shown(pd.DataFrame(columns).reset_index(drop=True), styles)

@@ -28,7 +28,8 @@ def report_workbook(report: Report) -> bytes:
                 column: _NUMBER_FORMATS[style] for column, style in table.styles.items() if style in _NUMBER_FORMATS
             }
             _add_sheets(book, name, table.frame, formats)
-        for number, source in (sources := _numbered_sources(report)).items():
+        sources = _numbered_sources(report)
+        for number, source in sources.items():
             for name, frame in source.network.tables.items():
                 _add_sheets(book, name if len(sources) == 1 else f"{number} {name}", frame, {}, _INPUT_COLOUR)
     return buffer.getvalue()
@@ -51,12 +52,14 @@ def _result_tables(report: Report) -> dict[str, Shown]:
             frame = table.frame.copy()
             frame.insert(0, "Comparison", section.title.partition(": ")[2])
             parts.setdefault(name, []).append(Shown(frame, table.styles))
-    return {
-        name: Shown(
-            pd.concat([each.frame for each in tables]), {k: v for each in tables for k, v in each.styles.items()}
-        )
-        for name, tables in parts.items()
-    }
+    return {name: _stacked(tables) for name, tables in parts.items()}
+
+
+def _stacked(tables: Sequence[Shown]) -> Shown:
+    styles: dict[str, Style] = {}
+    for table in tables:
+        styles |= table.styles
+    return Shown(pd.concat([table.frame for table in tables]), styles)
 
 
 def _add_sheets(book: Any, name: str, frame: pd.DataFrame, formats: dict[str, str], colour: str | None = None) -> None:
@@ -88,8 +91,10 @@ def _add_summary(book: Any, report: Report) -> None:
     studies = [f"{each.title}. {each.text}" for each in report.sections if each.title.startswith(STUDY)]
     finding, *details = report.summary
     row = add_lines(2, "Findings", [finding, *report.cautions, *details, *report.notes, *studies])
-    row = _add_figures(book, sheet, row, report.runs) if report.runs else row
-    for number, source in (sources := _numbered_sources(report)).items():
+    if report.runs:
+        row = _add_figures(book, sheet, row, report.runs)
+    sources = _numbered_sources(report)
+    for number, source in sources.items():
         whose = "" if len(sources) == 1 else f": {source.label} (inputs on the sheets marked {number})"
         row = add_lines(row, f"Assumptions{whose}", source.assumptions())
         row = add_lines(row, "Notices", source.notices())
@@ -105,15 +110,15 @@ def _add_summary(book: Any, report: Report) -> None:
 
 def _figure_table(runs: Sequence[Solved]) -> pd.DataFrame:
     """Numbers, with the words that say what they count in. Runs with no plan come last."""
-    figures, planned = side_by_side(runs), [run for run in runs if run.result.has_plan]
+    figures = side_by_side(runs)
+    planned = [run for run in runs if run.result.has_plan]
 
     def column(run: Solved) -> pd.Series:
         result = run.result
         words = {"Currency": result.network.currency, "Unit": result.network.unit}
         words |= {"Outcome": OUTCOMES[result.status], "Solver": result.solver}
-        return pd.Series(
-            {**figures[run.label], **{name: text or np.nan for name, text in words.items()}}, name=run.label
-        )
+        cells = {name: text or np.nan for name, text in words.items()}
+        return pd.Series({**figures[run.label], **cells}, name=run.label)
 
     changes = [figure_changes(figures, planned[0], run).rename(f"Difference: {run.label}") for run in planned[1:]]
     unplanned = [column(run) for run in runs if not run.result.has_plan]
@@ -128,7 +133,12 @@ def _add_figures(book: Any, sheet: Any, top: int, runs: Sequence[Solved]) -> int
         sheet.write_string(top, column, title, book.add_format(header | {"align": "right", "text_wrap": True}))
     for row, (name, cells) in enumerate(table.iterrows(), top + 1):
         sheet.write_string(row, 0, name)
-        digits = "0.00%" if name in SHARES else "#,##0" if name == "Sites open" else "#,##0.00"
+        if name in SHARES:
+            digits = "0.00%"
+        elif name == "Sites open":
+            digits = "#,##0"
+        else:
+            digits = "#,##0.00"
         style = book.add_format({"num_format": digits, "align": "right"})
         for column, value in enumerate(cells, 1):
             if pd.notna(value):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -33,13 +34,14 @@ class Inputs:
     def tables(self) -> dict[str, pd.DataFrame]:
         """As they would be exported. They may have errors."""
         tables = _load(self, dict(self.hashes))
-        settings = with_setting(with_setting(tables.get("settings"), "name", self.name), "scenario", self.scenario)
+        settings = with_setting(tables.get("settings"), "name", self.name)
+        settings = with_setting(settings, "scenario", self.scenario)
         return tables | {"settings": settings.reset_index(drop=True)}
 
     def setting(self, name: str) -> str:
         """As typed, without reading the other tables; empty if it is not given, or cannot be read."""
         try:
-            return _substance(self)[1].get(name, "")
+            return _solved_content(self).settings.get(name, "")
         except Damaged:
             return ""
 
@@ -55,7 +57,7 @@ class Inputs:
     def solves_like(self, other: "Inputs") -> bool:
         """Whether they differ only in the name of the network or the scenario, or in other scenarios."""
         try:
-            return _substance(self) == _substance(other)
+            return _solved_content(self) == _solved_content(other)
         except Damaged:
             return False
 
@@ -80,12 +82,22 @@ def _checked(inputs: Inputs) -> Network | InputError:
         return InputError("The network is too large for this machine's memory.")
 
 
+class _SolvedContent(NamedTuple):
+    """All that decides a solve's outcome, without the names of the network and the scenario."""
+
+    hashes: dict[str, str]  # of the tables other than settings and scenarios
+    settings: dict[str, str]
+    changes: list | None  # those of the scenario in force
+
+
 @lru_cache(maxsize=1024)
-def _substance(inputs: Inputs) -> tuple:
+def _solved_content(inputs: Inputs) -> _SolvedContent:
     hashes = dict(inputs.hashes)
     small = _load(inputs, {name: hashes.pop(name) for name in ("settings", "scenarios") if name in hashes})
     settings = with_setting(small.get("settings"), "name", None).dropna(subset=["setting", "value"])
     changes = None
-    if inputs.scenario and "scenarios" in small and len(rows := rows_of(small["scenarios"], inputs.scenario)):
-        changes = list(filled_cells(rows.assign(scenario="")).values())
-    return hashes, dict(zip(settings["setting"], settings["value"], strict=True)), changes
+    if inputs.scenario and "scenarios" in small:
+        rows = rows_of(small["scenarios"], inputs.scenario)
+        if len(rows):
+            changes = list(filled_cells(rows.assign(scenario="")).values())
+    return _SolvedContent(hashes, dict(zip(settings["setting"], settings["value"], strict=True)), changes)

@@ -91,7 +91,8 @@ class Intake:
         choices = Choices(self.decimal, self.encoding, tuple(self.mapping.values()))
         self.reading, self.offers, self.overlap = None, [], None
         try:
-            self.reading = read_tables(self.files.items(), choices, self.into.whole_tables() if self.into else None)
+            kept = self.into.whole_tables() if self.into else None
+            self.reading = read_tables(self.files.items(), choices, kept)
             offers = offers_for(self.reading.meanings, self.workspace.uploads.mappings())
             self.offers = [each for each in offers if each not in self._declined]
             self.outcome = network_of(self.reading, self.name)
@@ -136,7 +137,8 @@ class Intake:
         assert self.outcome is not None
         assert self.reading is not None
         uploaded = self._uploaded(self.outcome, self.reading)
-        if target := (self.into.id if self.into else self.made):
+        target = self.into.id if self.into else self.made
+        if target:
             saved = self._write_into(self._today(target), uploaded, keep_edits)
         else:
             saved = self.workspace.networks.add(self.outcome.name, uploaded.tables, unused=uploaded.unused)
@@ -158,7 +160,8 @@ class Intake:
     def _write_into(self, saved: SavedNetwork, uploaded: Version, keep_edits: bool | None) -> SavedNetwork:
         assert self._base is not None
         kept = self.into.whole_tables() if self.into and self.made else {}
-        change = Replacement(replace(self._base, tables={**kept, **self._base.tables}), uploaded, _version_of(saved))
+        base = replace(self._base, tables={**kept, **self._base.tables})
+        change = Replacement(base, uploaded, _version_of(saved))
         edited, clashes = change.edited_tables(), change.clashes()
         # A second reading corrects only what it reads otherwise. A replacement is of the whole table.
         is_in_doubt = bool(clashes if self.made else edited)
@@ -168,9 +171,8 @@ class Intake:
             raise Conflict(f"The files would overwrite edits in {listing(edited)}.")
         tables = change.merged(edits_win=bool(keep_edits)) if self.made or keep_edits else uploaded.tables
         description = "reading the files anew" if self.made else f"uploading {listing(list(tables))}"
-        return self.workspace.networks.edit(
-            saved, tables, description, change.unused() if self.made else uploaded.unused
-        )
+        unused = change.unused() if self.made else uploaded.unused
+        return self.workspace.networks.edit(saved, tables, description, unused)
 
     def _today(self, network: int) -> SavedNetwork:
         if saved := self.workspace.networks.get(network):

@@ -56,11 +56,12 @@ def _rows_of(frame: pd.DataFrame, columns: Sequence[str]) -> list[_Row]:
 class _Merger:
     def __init__(self, name: str, columns: list[str]) -> None:
         self._name, self._columns = name, columns
-        self._keys = [columns.index(key) for key in TABLES[name].keys or columns]
+        keys = TABLES[name].keys or columns
+        self._keys = [columns.index(key) for key in keys]
         self.clashes: list[Clash] = []
 
     def rows(self, base: list[_Row], mine: list[_Row], theirs: list[_Row]) -> list[_Row]:
-        in_mine, in_theirs = self._followed(base, mine), self._followed(base, theirs)
+        in_mine, in_theirs = self._matched_rows(base, mine), self._matched_rows(base, theirs)
         result: dict[int, _Row | None] = dict(enumerate(theirs))
         appended = []
         for place, old in enumerate(base):
@@ -74,10 +75,10 @@ class _Merger:
                 appended.append(my_row)
 
         my_new, their_new = _others(mine, in_mine.values()), _others(theirs, in_theirs.values())
-        twins = _paired(my_new, their_new, self._key)
+        added_by_both = _paired(my_new, their_new, self._key)
         for place, row in my_new.items():
-            if place in twins:
-                result[twins[place]] = self._row((None,) * len(row), row, theirs[twins[place]])
+            if place in added_by_both:
+                result[added_by_both[place]] = self._row((None,) * len(row), row, theirs[added_by_both[place]])
             else:
                 appended.append(row)
         return [row for row in result.values() if row is not None] + appended
@@ -94,7 +95,7 @@ class _Merger:
             cells.append(their_cell if my_cell == was else my_cell)
         return tuple(cells)
 
-    def _followed(self, base: list[_Row], version: list[_Row]) -> dict[int, int]:
+    def _matched_rows(self, base: list[_Row], version: list[_Row]) -> dict[int, int]:
         """Where each row of `base` is in `version`. Positions alone would shift with each row that is deleted."""
         found = {place: place for place, (old, new) in enumerate(zip(base, version, strict=False)) if old == new}
         for known_by in (tuple, self._key):
@@ -117,7 +118,11 @@ def _paired(these: dict[int, _Row], those: dict[int, _Row], known_by: Callable[[
     waiting: dict[Hashable, deque[int]] = defaultdict(deque)
     for place, row in those.items():
         waiting[known_by(row)].append(place)
-    return {place: alike.popleft() for place, row in these.items() if (alike := waiting.get(known_by(row)))}
+    pairs = {}
+    for place, row in these.items():
+        if alike := waiting.get(known_by(row)):
+            pairs[place] = alike.popleft()
+    return pairs
 
 
 def _renamed(base: list[_Row], version: list[_Row], found: dict[int, int]) -> Iterator[tuple[int, int]]:

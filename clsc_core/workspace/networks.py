@@ -5,7 +5,6 @@ import sqlite3
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from itertools import count
 
 import pandas as pd
 
@@ -60,9 +59,8 @@ class SavedNetwork:
 
     def inputs(self, scenario: str | None = None) -> Inputs:
         # The base network is not read anew each time a scenario is edited.
-        return self._inputs(
-            {name: key for name, key in self.hashes.items() if scenario or name != "scenarios"}, scenario
-        )
+        hashes = {name: key for name, key in self.hashes.items() if scenario or name != "scenarios"}
+        return self._inputs(hashes, scenario)
 
     def inputs_with_all_scenarios(self, in_force: str | None = None) -> Inputs:
         return self._inputs(self.hashes, in_force)
@@ -121,11 +119,14 @@ class Networks:
         ids = ids_after_edit({}, pd.DataFrame(), tables.get("scenarios", pd.DataFrame()))
         with self._database.writing() as connection:
             hashes = {table: contents.store(connection, body) for table, body in encoded.items() if body}
-            alike = connection.execute("SELECT id FROM networks WHERE instr(name, ?) = 1", (name,)).fetchall()
-            for saved in (self._read(connection, row["id"]) for row in alike if reuse):
-                if saved.hashes == hashes:
-                    return saved
-            name, now = _free_name(connection, name), time.time()
+            if reuse:
+                alike = connection.execute("SELECT id FROM networks WHERE instr(name, ?) = 1", (name,)).fetchall()
+                for row in alike:
+                    saved = self._read(connection, row["id"])
+                    if saved.hashes == hashes:
+                        return saved
+            name = _free_name(connection, name)
+            now = time.time()
             network = insert(connection, "networks", name=name, about=about, changed_at=now, opened_at=now)
             return self._add_revision(connection, network, "", hashes, ids, unused)
 
@@ -137,7 +138,8 @@ class Networks:
             connection.execute("UPDATE networks SET opened_at = ? WHERE id = ?", (time.time(), network))
 
     def rename(self, network: int, name: str) -> None:
-        if not (name := name.strip()):
+        name = name.strip()
+        if not name:
             raise InputError("Give the network a name.")
         with self._database.writing() as connection:
             if connection.execute("SELECT 1 FROM networks WHERE name = ? AND id != ?", (name, network)).fetchone():
@@ -263,4 +265,8 @@ def _move_to(connection: sqlite3.Connection, network: int, revision: int) -> Non
 
 def _free_name(connection: sqlite3.Connection, name: str) -> str:
     taken = {row["name"] for row in connection.execute("SELECT name FROM networks")}
-    return next(each for number in count(1) if (each := name if number == 1 else f"{name} ({number})") not in taken)
+    free, number = name, 1
+    while free in taken:
+        number += 1
+        free = f"{name} ({number})"
+    return free

@@ -46,13 +46,15 @@ class Queue:
                 self._runs.abandon(run, "The server ended before its turn came. Solve it again.")
 
     def _conclude_interrupted(self, run: SavedRun) -> None:
-        if worker := run.worker and find_process(run.worker):
+        worker = find_process(run.worker) if run.worker else None
+        if worker:
             end_within(worker, _ORPHAN_SECONDS)
         try:
             journal = JournalReader(run.folder)
             journal.catch_up()
             seconds = journal.history[-1].seconds if journal.history else 0.0
-            exit_report = ExitReport(bool(journal.exit_report and journal.exit_report.is_infeasible), _INTERRUPTED)
+            is_infeasible = journal.exit_report is not None and journal.exit_report.is_infeasible
+            exit_report = ExitReport(is_infeasible, failure=_INTERRUPTED)
             outcome = outcome_of(journal, seconds, exit_report)
             method = choose_method(run.request.solver, run.request.options)
             result = conclude(run.inputs.network(), method, run.request.limits, outcome)

@@ -20,12 +20,15 @@ class Offer:
 
 def offers_for(meanings: Sequence[Meaning], remembered: Sequence[FileChoice]) -> list[Offer]:
     """Those that fit a file with no mapping, and would change how it is read."""
-    return [
-        Offer(meaning.label, choice, fitted, _is_plain(meaning))
-        for meaning in meanings
-        for choice in remembered
-        if meaning.choice is None and (fitted := _fitted(choice, meaning)) and _changes(fitted, meaning)
-    ]
+    offers = []
+    for meaning in meanings:
+        if meaning.choice is not None:
+            continue
+        for choice in remembered:
+            fitted = _fitted(choice, meaning)
+            if fitted and _changes(fitted, meaning):
+                offers.append(Offer(meaning.label, choice, fitted, _is_plain(meaning)))
+    return offers
 
 
 def is_alike(one: FileChoice, other: FileChoice) -> bool:
@@ -38,11 +41,14 @@ def is_alike(one: FileChoice, other: FileChoice) -> bool:
 def mapping_in_words(choice: FileChoice) -> str:
     if choice.holds == IGNORE:
         return "The file is left out."
-    said = [
-        f'"{header}" is {use.means}' + (f", multiplied by {use.factor:.12g}" if use.factor else "")
-        for header, use in choice.columns.items()
-        if use.means != IGNORE and (use.factor or use.means != header)
-    ]
+    said = []
+    for header, use in choice.columns.items():
+        if use.means == IGNORE:
+            continue
+        if use.factor:
+            said.append(f'"{header}" is {use.means}, multiplied by {use.factor:.12g}')
+        elif use.means != header:
+            said.append(f'"{header}" is {use.means}')
     if left_out := [f'"{header}"' for header, use in choice.columns.items() if use.means == IGNORE]:
         said.append(f"it leaves out {listing(left_out)}")
     return "; ".join([f"It holds {choice.holds}", *said]) + "."

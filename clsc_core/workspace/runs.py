@@ -161,7 +161,8 @@ class Runs:
         result = solved.result
         request = Request(result.solver, solved.limits, dict(solved.options))
         scenarios = contents.encode(result.network.tables["scenarios"])
-        encoded, figures = _encoded(result), json.dumps(figures_of(result))
+        encoded = _encoded(result)
+        figures = json.dumps(figures_of(result))
         with self._database.writing() as connection:
             hashes = dict(inputs.hashes) | {"scenarios": contents.store(connection, scenarios)}
             inputs = replace(inputs, hashes=tuple(hashes.items()), scenario=result.network.scenario)
@@ -231,8 +232,10 @@ class Runs:
             return [self._read(connection, row) for row in rows]
 
     def _read(self, connection: sqlite3.Connection, row: sqlite3.Row) -> SavedRun:
-        request, scenario_id = json.loads(row["request"]), row["scenario_id"]
-        hashes, unused = tuple(_hashes(connection, row["id"], "input").items()), tuple(json.loads(row["unused"]))
+        request = json.loads(row["request"])
+        scenario_id = row["scenario_id"]
+        hashes = tuple(_hashes(connection, row["id"], "input").items())
+        unused = tuple(json.loads(row["unused"]))
         inputs = Inputs(self._database, row["network_name"], hashes, row["scenario"], unused)
         today = name_today(scenario_ids_of(connection, row["network"]), scenario_id) if scenario_id else None
         return SavedRun(

@@ -163,15 +163,15 @@ class Studies:
             self._set(study, progress=json.dumps(asdict(progress)))
 
         message = sentence = None
-        while not (has_turn := self._turn.acquire(timeout=_POLL_SECONDS)) and not self._is_stopped(study):
-            pass
+        has_turn = self._wait_for_turn(study)
         try:
             if has_turn and (saved := self.get(study)):
-                driver = Driver(
-                    saved.request, [each.network() for each in saved.inputs], _Points(self._database, study)
-                )
+                networks = [each.network() for each in saved.inputs]
+                driver = Driver(saved.request, networks, _Points(self._database, study))
                 driver.run(WorkerOptions(scheduler=saved.scheduler), lambda: self._is_stopped(study), note)
-                sentence = found.sentence if (found := saved.study()).is_finished else None
+                found = saved.study()
+                if found.is_finished:
+                    sentence = found.sentence
         except InputError as error:
             message = str(error)
         except Exception as error:
@@ -181,6 +181,13 @@ class Studies:
                 self._turn.release()
         with contextlib.suppress(InputError):
             self._set(study, server=None, message=message, sentence=sentence)
+
+    def _wait_for_turn(self, study: int) -> bool:
+        """False if the study was stopped first."""
+        while not self._turn.acquire(timeout=_POLL_SECONDS):
+            if self._is_stopped(study):
+                return False
+        return True
 
     def _is_stopped(self, study: int) -> bool:
         with self._database.reading() as connection:

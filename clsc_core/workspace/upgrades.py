@@ -22,9 +22,8 @@ def give_scenarios_ids(connection: sqlite3.Connection) -> None:
             ids = {name_key(name): each for name, each in _ids_at(history, key).items()}
             found = ids.get(name_key(scenario), uuid.uuid4().hex)
             connection.execute("UPDATE runs SET scenario_id = ? WHERE id = ?", (found, run))
-        for study, inputs in connection.execute(
-            "SELECT id, inputs FROM studies WHERE network = ?", (network,)
-        ).fetchall():
+        studies = connection.execute("SELECT id, inputs FROM studies WHERE network = ?", (network,)).fetchall()
+        for study, inputs in studies:
             _, hashes, _ = json.loads(inputs)[0]
             text = json.dumps(_ids_at(history, dict(hashes).get("scenarios")))
             connection.execute("UPDATE studies SET scenario_ids = ? WHERE id = ?", (text, study))

@@ -30,8 +30,8 @@ def default_choice(saved: SavedNetwork, runs: Sequence[SavedRun]) -> Choice:
         shown, left_out, notes = _last_two(solved[0]), [], []
         rule = "the latest, and the best of the input that was solved before it"
     else:
-        standing = [_standing_run(saved, history) for history in solved]
-        shown, left_out = standing[:MOST_BY_DEFAULT], standing[MOST_BY_DEFAULT:]
+        representatives = [_representative_run(saved, history) for history in solved]
+        shown, left_out = representatives[:MOST_BY_DEFAULT], representatives[MOST_BY_DEFAULT:]
         notes = [
             _passed_over(run, history[0]) for run, history in zip(shown, solved, strict=False) if run != history[0]
         ]
@@ -46,7 +46,7 @@ def default_choice(saved: SavedNetwork, runs: Sequence[SavedRun]) -> Choice:
     return Choice([run.id for run in shown], notes, [run.id for run in left_out])
 
 
-def _standing_run(saved: SavedNetwork, history: list[SavedRun]) -> SavedRun:
+def _representative_run(saved: SavedNetwork, history: list[SavedRun]) -> SavedRun:
     """The best answer for the input as it is, or else as it was last solved. Never the plan of an older input."""
     latest = next((run for run in history if run.is_current(saved)), history[0])
     return latest if latest.is_active else _best_like(latest, history)

@@ -76,7 +76,8 @@ class _Overview(NamedTuple):
 @_by_run
 def _overview(runs: tuple[_Labelled, ...]) -> _Overview:
     contenders = [solved(run, label) for label, run in runs]
-    first, *others = planned = [each for each in contenders if each.result.has_plan]
+    planned = [each for each in contenders if each.result.has_plan]
+    first, *others = planned
     findings = [(verdict(first, other), sites_sentence(first, other), doubt(first, other)) for other in others]
     unused = unused_lines([(each.label, each.result.network) for each in planned])
     return _Overview(headline_table(contenders), findings, unused, note_lines(contenders))
@@ -99,7 +100,8 @@ def show_comparison(picked: dict[str, SavedRun]) -> bool:
     if len(planned) < 2:
         return False
     first, *others = planned
-    if (asked := next(iter(picked))) != first[0]:
+    asked = next(iter(picked))
+    if asked != first[0]:
         st.warning(literal(lacking_reference(asked, first[0])), icon=":material/warning:")
     overview = _overview(tuple(each for each in picked.items() if each[1].state is not RunState.ABANDONED))
     for finding, sites, warning in overview.findings:

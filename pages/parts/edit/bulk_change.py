@@ -20,7 +20,8 @@ _ROW_PIXELS, _ROWS_IN_VIEW = 28, 7
 @st.dialog("Change a column", width="medium")
 def change_column(saved: SavedNetwork, table: str, columns: list[str], text: str) -> None:
     frame = editing.in_full(table, saved.table(table))
-    rows, boxes = editing.matching_rows(table, frame, text), NumberBoxes()
+    rows = editing.matching_rows(table, frame, text)
+    boxes = NumberBoxes()
     numeric = [name for name in columns if editing.column_of(table, name).is_numeric]
     with st.container(horizontal=True):
         name = st.selectbox("Column", columns, columns.index(numeric[-1]) if numeric else 0)

@@ -27,8 +27,8 @@ from pages.parts.shared.saving import save
 from pages.parts.shared.text import literal
 
 _MOST_NAMED = 4
-# An unknown name of these kinds is no error, so a slip of the finger would make a new one in silence.
-_COINED = (CellKind.PRODUCT, CellKind.PERIOD, CellKind.MODE, CellKind.ROLE)
+# An unknown name of these kinds is no error, so a typing error would make a new one in silence.
+_OPEN_ENDED = (CellKind.PRODUCT, CellKind.PERIOD, CellKind.MODE, CellKind.ROLE)
 
 
 @dataclass
@@ -70,7 +70,7 @@ def _new_names(table: str, entries: Mapping[Place, Entry], before: Tables) -> li
     sentences = []
     for name in dict.fromkeys(name for _, name in entries):
         kind = column_of(table, name).kind
-        if kind in _COINED and (names := choices_for(before, table, name)):
+        if kind in _OPEN_ENDED and (names := choices_for(before, table, name)):
             known = set(map(name_key, names))
             typed = [each.typed for (_, column), each in entries.items() if column == name and each.typed]
             if new := [f'"{each}"' for each in typed if name_key(each) not in known]:

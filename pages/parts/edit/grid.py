@@ -68,7 +68,8 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
     elif is_paused:
         grid = _new_grid(saved, grid.edits.afresh(), asked)
     st.session_state["grid"] = grid
-    shown, is_settings = grid.edits.shown, table == "settings"
+    shown = grid.edits.shown
+    is_settings = table == "settings"
     if is_settings:
         shown = shown.assign(**{_MEANING: shown["setting"].map(SETTING_VALUES).map(_meaning, na_action="ignore")})
     in_view = min(max(len(shown) + 2, 6), _MOST_ROWS_IN_VIEW)
@@ -81,11 +82,12 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
         column_config=grid.config,
         num_rows="fixed" if is_settings else "dynamic",
         placeholder="",
-        on_change=_save_news,
+        on_change=_save_new_edits,
         args=[grid],
     )
     # The script counts columns as the grid does: the first two are fixed, whether or not one has the ticks.
-    last_column, last_row = (2, len(shown) - 1) if is_settings else (len(shown.columns), "Infinity")
+    last_column = 2 if is_settings else len(shown.columns)
+    last_row = len(shown) - 1 if is_settings else "Infinity"
     facts.html(
         f'<span id="grid-facts" data-key="{grid.key}" data-outdated="{grid.edits.is_outdated}" '
         f'data-receipt="{st.session_state.get("receipt", 0)}" '
@@ -147,10 +149,10 @@ def _config(column: Column, names: list[str] | None) -> Any:
 def finish_saving() -> None:
     """Before the network is read: the run that took an edit may have been cut short, or may still be saving it."""
     if grid := st.session_state.get("grid"):
-        _save_news(grid)
+        _save_new_edits(grid)
 
 
-def _save_news(grid: _Grid) -> None:
+def _save_new_edits(grid: _Grid) -> None:
     with grid.lock:
         # Looking up one key would end the callback if a later click is waiting.
         report = st.session_state.to_dict().get(grid.key)

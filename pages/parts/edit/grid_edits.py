@@ -56,7 +56,8 @@ class GridEdits:
         return GridEdits(self.table, self.result(), rows, self.columns)
 
     def apply(self, report: Mapping[str, Any], labels: Labels) -> Step:
-        typed, deleted = self._typed_cells(report), list(self._rows[report["deleted_rows"]])
+        typed = self._typed_cells(report)
+        deleted = list(self._rows[report["deleted_rows"]])
         length = len(self._given) + len(report["added_rows"])
         # A deleted new row leaves no trace in the report, and those below it move up.
         deletes_rows = deleted != self._deleted or length < len(self._edited)
@@ -69,7 +70,8 @@ class GridEdits:
             for row, name in self._typed.keys() - typed.keys()
             if row < length and row not in deleted
         }
-        after, renames = with_entries(self.table, before, entries | restored), {}
+        after = with_entries(self.table, before, entries | restored)
+        renames = {}
         if self.table == "sites" and length >= len(self._edited):
             renames = editing.renames_between(before.drop(index=deleted), after.drop(index=deleted))
             after = editing.with_sites_renamed({"sites": after}, renames).get("sites", after)

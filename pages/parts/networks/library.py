@@ -38,7 +38,8 @@ def sample_picker() -> None:
 def generator() -> None:
     with st.expander("Generate a random network", icon=":material/casino:"):
         family = st.selectbox("Kind", list(FAMILIES), format_func=lambda name: capitalised(name.replace("-", " ")))
-        boxes, sizes = NumberBoxes(), between(1, _MOST_GENERATED_CUSTOMERS, whole=True)
+        boxes = NumberBoxes()
+        sizes = between(1, _MOST_GENERATED_CUSTOMERS, whole=True)
         with st.container(horizontal=True):
             customers = boxes.number("Customers", sizes, FAMILIES[family].CUSTOMERS, f"customers-{family}")
             tip = "The same number gives the same network."
@@ -60,7 +61,11 @@ def saved_networks() -> None:
         is_open = saved.id == session().network
         row = st.container(border=True, horizontal=True, vertical_alignment="center", key=f"network-{saved.id}")
         is_damaged = bool(saved.damaged())
-        badges = [badge for badge, holds in ((_OPEN, is_open), (_DAMAGED, is_damaged)) if holds]
+        badges = []
+        if is_open:
+            badges.append(_OPEN)
+        if is_damaged:
+            badges.append(_DAMAGED)
         with row.container(gap=None):
             st.markdown(" &nbsp; ".join([f"**{literal(saved.name)}**", *badges]))
             contents = f"{count(len(saved.scenarios), 'scenario')}, {count(runs.get(saved.id, 0), 'run')}"
@@ -73,8 +78,12 @@ def saved_networks() -> None:
             with reported():
                 session().open(workspace().networks.copy(saved))
             st.rerun()
-        elif action:
-            {"Rename": _rename, "Export": _export, "Delete": _delete}[action](saved)
+        elif action == "Rename":
+            _rename(saved)
+        elif action == "Export":
+            _export(saved)
+        elif action == "Delete":
+            _delete(saved)
 
 
 @st.dialog("Rename the network")

@@ -58,17 +58,23 @@ def take_factors(intake: Intake) -> None:
     """Put the factors on screen in force. Raises InputError if one is wrong, so that no other is used in its place."""
     label = st.session_state.get(_file_key())
     for place in range(_MOST_COLUMNS):
-        meaning = (
-            next((each for each in intake.reading.meanings if each.label == label), None) if intake.reading else None
-        )
-        if meaning and place < len(meaning.uses) and (key := _factor_key(meaning, place)) in st.session_state:
-            header, text = meaning.sheet.headers[place], st.session_state[key].strip()
-            try:
-                factor = read_number(text, above(0)) if text else None
-            except InputError as error:
-                raise InputError(f"Nothing was done. Multiply {header} by: {error}") from None
-            if text != number_text(_given_factor(meaning, place)) and factor != _given_factor(meaning, place):
-                intake.say_column_means(meaning, header, ColumnChoice(meaning.uses[place].means, factor))
+        # Looked up each time, since a changed factor has the files read anew.
+        meanings = intake.reading.meanings if intake.reading else []
+        meaning = next((each for each in meanings if each.label == label), None)
+        if meaning is None or place >= len(meaning.uses):
+            continue
+        key = _factor_key(meaning, place)
+        if key not in st.session_state:
+            continue
+        header = meaning.sheet.headers[place]
+        text = st.session_state[key].strip()
+        try:
+            factor = read_number(text, above(0)) if text else None
+        except InputError as error:
+            raise InputError(f"Nothing was done. Multiply {header} by: {error}") from None
+        in_force = _given_factor(meaning, place)
+        if text != number_text(in_force) and factor != in_force:
+            intake.say_column_means(meaning, header, ColumnChoice(meaning.uses[place].means, factor))
 
 
 def _file_key() -> str:
@@ -98,7 +104,8 @@ def _ask_table(intake: Intake, meaning: Meaning) -> None:
 
 
 def _ask_column(intake: Intake, meaning: Meaning, shape: Shape, place: int) -> None:
-    header, use, key = meaning.sheet.headers[place], meaning.uses[place], f"means-{place}"
+    header, use = meaning.sheet.headers[place], meaning.uses[place]
+    key = f"means-{place}"
     means = use.means
     st.session_state[key] = None if use.is_asked else means
 

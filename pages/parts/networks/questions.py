@@ -24,7 +24,8 @@ def _ask(intake: Intake, question: Question) -> None:
     picked = st.radio(
         literal(question.text), range(len(texts)), None, texts.__getitem__, key, label_visibility="collapsed"
     )
-    answer, boxes = None if picked is None else question.answers[picked], NumberBoxes()
+    answer = None if picked is None else question.answers[picked]
+    boxes = NumberBoxes()
     filled = {
         blank: boxes.number(literal(capitalised(blank)), above(0), None, f"{key}-{blank}", width=420)
         for blank in (answer.blanks if answer else ())

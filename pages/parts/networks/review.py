@@ -46,14 +46,13 @@ def _show_verdict(intake: Intake, saved: SavedNetwork | None) -> None:
     assert outcome is not None
     problems = outcome.problems if isinstance(outcome, InputError) else ()
     errors = [each for each in problems if not isinstance(each, Doubt)]
+    unchanged = f" {saved.name} is as it was." if saved else ""
     if problems and not errors:
-        text = "The cost depends on the answer, so nothing is guessed."
-        text += f" {saved.name} is as it was." if saved else ""
+        text = f"The cost depends on the answer, so nothing is guessed.{unchanged}"
         st.info(literal(text), title="The files leave a question", icon=":material/help:")
     elif errors:
         kept = listing(list(intake.files), 8)
-        text = f"Settle it below, or upload just the mended or missing files. Kept so far: {kept}."
-        text += f" {saved.name} is as it was." if saved else ""
+        text = f"Settle it below, or upload just the mended or missing files. Kept so far: {kept}.{unchanged}"
         st.error(literal(text), title=f"The upload has {count(len(errors), 'error')}", icon=":material/error:")
     elif intake.reading and not intake.reading.given:
         st.warning("No table was recognised. Say below what the files hold.", icon=":material/help:")

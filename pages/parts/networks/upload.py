@@ -45,13 +45,13 @@ def _take(key: str, saved: SavedNetwork | None) -> None:
     if not files:
         return
     state.uploads += 1
-    intake, pending = (
-        Intake(workspace(), files, saved if st.session_state.get(f"{key}-replaces") else None),
-        state.intake,
-    )
+    pending = state.intake
+    into = saved if st.session_state.get(f"{key}-replaces") else None
+    intake = Intake(workspace(), files, into)
     intake.read()
     if pending and pending.is_continued_by(intake, saved):
-        intake, pending.files = pending, pending.files | files
+        pending.files = pending.files | files
+        intake = pending
         intake.read()
     state.intake = intake
     if intake.needs_no_review:

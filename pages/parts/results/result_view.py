@@ -93,8 +93,10 @@ def _show_site(result: Result, site: str, selection: Selection) -> None:
                 show_table(shown(traffic, network))
     parts = {"Its work": "operations", "Its costs": "site_costs"}
     for place, (title, name) in zip(st.columns(2, gap="large"), parts.items(), strict=True):
-        table, scope = getattr(result, name), selection.ignored_by(name)
-        if len(rows := table[table["site"] == site]):
+        table = getattr(result, name)
+        rows = table[table["site"] == site]
+        scope = selection.ignored_by(name)
+        if len(rows):
             with place:
                 st.subheader(f"{title}, for {scope}" if scope else title, anchor=False)
                 show_table(shown(rows.drop(columns=["site", "role"], errors="ignore"), network))

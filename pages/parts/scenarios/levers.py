@@ -45,7 +45,8 @@ def _ask_for_change(saved: SavedNetwork, network: Network, boxes: NumberBoxes) -
     if name == _KEEP:
         return _keep_sites(saved)
     lever = LEVERS.get(name or "") or _any_column()
-    words, column = words_of(network), changeable_columns(lever.table)[lever.column]
+    words = words_of(network)
+    column = changeable_columns(lever.table)[lever.column]
     st.caption(literal(lever.meaning))
     with st.container(horizontal=True):
         value: float | str | None
@@ -70,12 +71,15 @@ def _any_column() -> Lever:
 
 
 def ask_where(lever: Lever, words: Vocabulary, box: str, width: Any = "stretch") -> dict[str, str]:
-    where, keys = {}, filter_keys(lever.table)
+    where = {}
+    keys = filter_keys(lever.table)
     for name in lever.filters:
-        key, is_needed = keys[name], lever.needs_site and name == "site"
+        key = keys[name]
+        is_needed = lever.needs_site and name == "site"
         names = _names(lever, key, words)
         if len(names) > 1 or is_needed:
-            label, hint = _LABELS.get(key, key.capitalize()), "Choose one" if is_needed else "All"
+            label = _LABELS.get(key, key.capitalize())
+            hint = "Choose one" if is_needed else "All"
             if chosen := st.selectbox(label, names, None, placeholder=hint, key=f"{box}-{key}", width=width):
                 where[name] = chosen
     return where

@@ -42,12 +42,14 @@ def settle_scenario(saved: SavedNetwork) -> None:
 
 def save_scenarios(saved: SavedNetwork, table: pd.DataFrame, description: str, selected: str | None) -> None:
     if save(saved, {"scenarios": table}, description):
-        session().scenario, session().shown_scenario = selected and selected.strip(), None
+        session().scenario = selected.strip() if selected else selected
+        session().shown_scenario = None
 
 
 def show_changes(saved: SavedNetwork, name: str, base: Network) -> bool:
     """Returns whether the scenario can be solved."""
-    table, checked = saved.table("scenarios"), saved.inputs(name).checked()
+    table = saved.table("scenarios")
+    checked = saved.inputs(name).checked()
     changes = filled_cells(rows_of(table, name))
     errors = checked.problems if isinstance(checked, InputError) else ()
     effects = {} if isinstance(checked, InputError) else effects_of(checked)

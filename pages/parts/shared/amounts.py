@@ -51,7 +51,9 @@ def ask_change(
     if len(actions) > 1:
         action = st.selectbox("How", actions, format_func=ACTIONS.__getitem__, key=f"{key}-how")
     unit = "%" if is_in_percent(column, action) else column.unit
-    label = {"scale": "Change", "set": "New value", "add": "Amount to add"}[action] + (f" ({unit})" if unit else "")
+    label = {"scale": "Change", "set": "New value", "add": "Amount to add"}[action]
+    if unit:
+        label += f" ({unit})"
     usual = 20 if action == "scale" else None
     typed = boxes.number(label, allowed_for(column, action), usual, f"{key}-{action}", optional=action == "set")
     return action, None if typed is None else amount_of(typed, column, action)

@@ -66,7 +66,8 @@ def read_list(text: str, allowed: Column) -> list[float]:
 def _in_words(allowed: Column) -> str:
     sign = "%" if allowed.unit == "%" else ""
     least, most = number_text(allowed.lowest) + sign, number_text(allowed.highest) + sign
-    kind, has_most = f"a {allowed.kind.value}", allowed.highest < LARGEST_NUMBER
+    kind = f"a {allowed.kind.value}"
+    has_most = allowed.highest < LARGEST_NUMBER
     if allowed.lowest == -math.inf:
         return f"{kind} up to {most}" if has_most else kind
     if allowed.above_lowest:

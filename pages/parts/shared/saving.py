@@ -63,9 +63,12 @@ def undo_buttons(saved: SavedNetwork) -> None:
 
 @reported()
 def _step(step: Callable[[SavedNetwork], SavedNetwork], seen: SavedNetwork) -> None:
-    state, now = session(), workspace().networks.get(seen.id)
+    state = session()
+    now = workspace().networks.get(seen.id)
     # A quick second press comes before the page has shown the first, which is no edit of another tab.
-    state.stepped_to = step(now if now and now.revision == state.stepped_to else seen).revision
+    if now and now.revision == state.stepped_to:
+        seen = now
+    state.stepped_to = step(seen).revision
 
 
 def show_messages() -> None:

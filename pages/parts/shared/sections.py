@@ -51,7 +51,10 @@ def _column(label: str, style: Style) -> Any:
 def show_section(section: Section, on_site: Callable[[str], None] | None = None) -> None:
     with st.container(gap="xxsmall"):
         st.text(section.text)
-        if remark := section.remark + " Click a site to see what enters and leaves it." * bool(on_site):
+        remark = section.remark
+        if on_site:
+            remark += " Click a site to see what enters and leaves it."
+        if remark:
             st.caption(literal(remark))
     figures = section.figures
     places = st.columns(2, gap="large") if len(figures) == 2 else [st.container() for _ in figures]
@@ -69,4 +72,7 @@ def show_section(section: Section, on_site: Callable[[str], None] | None = None)
 def lazy_tabs(names: list[str], key: str) -> tuple[str, Any]:
     """The open tab's name and container, so that only its content is made."""
     tabs = st.tabs(names, key=key, on_change="rerun")
-    return next(((name, tab) for name, tab in zip(names, tabs, strict=True) if tab.open), (names[0], tabs[0]))
+    for name, tab in zip(names, tabs, strict=True):
+        if tab.open:
+            return name, tab
+    return names[0], tabs[0]

@@ -46,8 +46,9 @@ class Session:
 
     def open(self, saved: SavedNetwork) -> None:
         workspace().networks.mark_opened(saved.id)
-        self.network, self.scenario, self.run, self.compared = saved.id, None, None, []
-        self.study = self.shown_scenario = None
+        self.network = saved.id
+        self.scenario = self.shown_scenario = self.run = self.study = None
+        self.compared = []
 
 
 @st.cache_resource(show_spinner="Opening your workspace")
@@ -84,7 +85,10 @@ def current_network() -> SavedNetwork | None:
     """The one that this tab opened, or else the one opened last."""
     state, networks = session(), workspace().networks
     saved = networks.get(state.network) if state.network else None
-    if saved is None and (saved := next(iter(networks.all()), None)):
+    if saved is not None:
+        return saved
+    saved = next(iter(networks.all()), None)
+    if saved is not None:
         if state.network:
             st.toast("The network that was open has been deleted.")
         state.open(saved)

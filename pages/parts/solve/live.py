@@ -49,13 +49,15 @@ def watch(awaited: list[int]) -> None:
             st.button("Stop all", on_click=_stop, args=[active], icon=":material/cancel:")
     if waiting:
         st.caption(literal(f"Waiting, one at a time: {listing([each.scenario or BASELINE for each in waiting], 12)}."))
-    if not isinstance(network := run.inputs.checked(), InputError):
+    network = run.inputs.checked()
+    if not isinstance(network, InputError):
         _show_progress(run, money_of(network))
 
 
 def _show_progress(run: SavedRun, money: Money) -> None:
     journal = run.journal()
-    history, iterations = journal.history, iteration_table(journal.iterations)
+    history = journal.history
+    iterations = iteration_table(journal.iterations)
     seconds = journal.seconds
     latest = history[-1] if history else Progress(seconds, None, None)
 
@@ -76,7 +78,7 @@ def _show_progress(run: SavedRun, money: Money) -> None:
     if not history:
         return
     # Streamlit draws a changed figure from scratch, so the time axis grows in steps to keep it from blinking.
-    drawn_until = max(latest.seconds if history else 0, seconds - seconds % _AXIS_STEP_SECONDS)
+    drawn_until = max(latest.seconds, seconds - seconds % _AXIS_STEP_SECONDS)
     by_iteration = run.request.solver in HEURISTICS and st.toggle("Show by iteration", key="by_iteration")
     until = None if by_iteration else drawn_until
     show_figure(progress_chart(progress_table(history), iterations, until, money), "live_progress")

@@ -37,7 +37,8 @@ def solve_and_compare(saved: SavedNetwork, scenarios: Sequence[str]) -> None:
     with reported_here():
         baseline = latest_current_run(saved, None)
         runs = workspace().solve(saved, scenarios if baseline else [None, *scenarios], request())
-        session().compared, session().run = [*([baseline.id] if baseline else []), *runs], runs[-1]
+        session().compared = [baseline.id, *runs] if baseline else runs
+        session().run = runs[-1]
         st.switch_page(COMPARE)
 
 
@@ -60,9 +61,11 @@ def solver_options(time_limit: float, boxes: NumberBoxes) -> None:
     with st.expander("Solver options", icon=":material/tune:"):
         with st.container(horizontal=True):
             solver = st.selectbox("Solver", list(SOLVERS), key=remembered("solver", before.solver), width=BOX_PIXELS)
-            tip, gaps = "Stop once it is proven that no plan is better by more than this.", in_percent(between(0, 0.5))
+            tip = "Stop once it is proven that no plan is better by more than this."
+            gaps = in_percent(between(0, 0.5))
             gap = boxes.number("Close enough (%)", gaps, 100 * before.limits.gap, "gap", help=tip, width=BOX_PIXELS)
-            tip, seeds = "Another number makes the solver search in another order.", between(0, LARGEST_SEED, True)
+            tip = "Another number makes the solver search in another order."
+            seeds = between(0, LARGEST_SEED, whole=True)
             seed = boxes.number("Seed", seeds, before.limits.seed, "seed", help=tip, width=BOX_PIXELS)
             earlier = before.options if solver == before.solver else {}
             preset = preset_box(solver, earlier)

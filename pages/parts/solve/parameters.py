@@ -43,7 +43,8 @@ def _choices(solver: str, name: str) -> list[Any]:
 
 
 def _box(boxes: NumberBoxes, solver: str, preset: str | None, parameter: Field, value: Any) -> Any:
-    label, meaning = capitalised(parameter.name.replace("_", " ")), parameter.metadata["meaning"]
+    label = capitalised(parameter.name.replace("_", " "))
+    meaning = parameter.metadata["meaning"]
     key = f"{solver}-{preset}-{parameter.name}"
     if "choices" in parameter.metadata:
         choices = _choices(solver, parameter.name)

@@ -1,5 +1,6 @@
 """Runs in a planner's words, and the list of a network's runs."""
 
+import math
 from collections.abc import Sequence
 
 import streamlit as st
@@ -71,7 +72,8 @@ def _facts(run: SavedRun) -> str:
 
 
 def show_runs(saved: SavedNetwork, runs: list[SavedRun]) -> None:
-    rows, pages = st.container(), -(-len(runs) // _RUNS_A_PAGE)
+    rows = st.container()
+    pages = math.ceil(len(runs) / _RUNS_A_PAGE)
     page = st.pagination(pages) if pages > 1 else 1
     for run in runs[(page - 1) * _RUNS_A_PAGE :][:_RUNS_A_PAGE]:
         words, colour = outcome(run)

@@ -34,7 +34,8 @@ _LABELS = {
 
 
 def ask_for_study(saved: SavedNetwork, network: Network) -> None:
-    key, titles = remembered("study_kind", "sweep"), {name: kind.TITLE for name, kind in KINDS.items()}
+    key = remembered("study_kind", "sweep")
+    titles = {name: kind.TITLE for name, kind in KINDS.items()}
     name = st.pills(
         "Study",
         list(KINDS),
@@ -44,18 +45,18 @@ def ask_for_study(saved: SavedNetwork, network: Network) -> None:
         label_visibility="collapsed",
         wrap=True,
     )
-    kind, others, boxes = KINDS[name or "sweep"], [], NumberBoxes()
+    kind = KINDS[name or "sweep"]
+    boxes = NumberBoxes()
+    others = []
     with st.container(border=True):
         st.markdown(f"**{kind.QUESTION}**")
-        options = _OWN_BOXES.get(name or "", lambda *_: {})(boxes, saved, network)
+        options = _OWN_BOXES[name](boxes, saved, network) if name in _OWN_BOXES else {}
         with st.container(horizontal=True):
             options |= _number_boxes(boxes, name or "")
             every = [None, *saved.scenarios]
-            place = (
-                st.selectbox("Scenario", range(len(every)), 0, lambda n: every[n] or BASELINE, width=260)
-                if every[1:]
-                else 0
-            )
+            place = 0
+            if saved.scenarios:
+                place = st.selectbox("Scenario", range(len(every)), 0, lambda n: every[n] or BASELINE, width=260)
             if kind.TAKES_MANY_NETWORKS:
                 label = "Seconds for each run"
                 seconds = boxes.number(label, above(0), kind.TIME_LIMIT, f"{name}-seconds", width=BOX_PIXELS)
@@ -108,7 +109,8 @@ def _number_boxes(boxes: NumberBoxes, name: str) -> Options:
 
 
 def _number_box(boxes: NumberBoxes, study: str, option: Field) -> float | None:
-    label, key = _LABELS.get(option.name, option.name.capitalize()), f"{study}-{option.name}"
+    label = _LABELS.get(option.name, option.name.capitalize())
+    key = f"{study}-{option.name}"
     least, most = option.metadata["range"]
     usual: Any = option.default
     allowed = between(least, most, whole=isinstance(usual, int))
@@ -123,23 +125,20 @@ def _number_box(boxes: NumberBoxes, study: str, option: Field) -> float | None:
 
 def _other_networks(saved: SavedNetwork) -> list[SavedNetwork]:
     others = {each.name: each for each in workspace().networks.all() if each.id != saved.id}
-    return (
-        [others[name] for name in st.multiselect("Also on these networks", list(others), width=420)] if others else []
-    )
+    if not others:
+        return []
+    return [others[name] for name in st.multiselect("Also on these networks", list(others), width=420)]
 
 
 def _stress(boxes: NumberBoxes, saved: SavedNetwork, network: Network) -> Options:
     runs = {run.label: run for run in workspace().runs.all(saved.id) if run.has_plan}
+    plans, scenarios = [], []
     with st.container(horizontal=True):
-        plans = (
-            st.multiselect("Keep the sites of these runs", list(runs), placeholder="The best plan", width=480)
-            if runs
-            else []
-        )
-        tip = "Each is solved, and its sites are tried on the same samples."
-        scenarios = (
-            st.multiselect("Also the best sites for", saved.scenarios, help=tip, width=480) if saved.scenarios else []
-        )
+        if runs:
+            plans = st.multiselect("Keep the sites of these runs", list(runs), placeholder="The best plan", width=480)
+        if saved.scenarios:
+            tip = "Each is solved, and its sites are tried on the same samples."
+            scenarios = st.multiselect("Also the best sites for", saved.scenarios, help=tip, width=480)
     return {"plans": {label: runs[label].result() for label in plans}, "scenarios": scenarios}
 
 

@@ -1,5 +1,7 @@
 """The list of a network's studies."""
 
+import math
+
 import streamlit as st
 
 from clsc_core.workspace.networks import SavedNetwork
@@ -18,7 +20,8 @@ def _badge(study: SavedStudy) -> str:
 
 
 def show_studies(saved: SavedNetwork, studies: list[SavedStudy]) -> None:
-    rows, pages = st.container(), -(-len(studies) // _STUDIES_A_PAGE)
+    rows = st.container()
+    pages = math.ceil(len(studies) / _STUDIES_A_PAGE)
     page = st.pagination(pages) if pages > 1 else 1
     for study in studies[(page - 1) * _STUDIES_A_PAGE :][:_STUDIES_A_PAGE]:
         with rows.container(border=True, horizontal=True, vertical_alignment="center", key=f"study-{study.id}"):

@@ -28,13 +28,14 @@ def _found(saved: SavedStudy) -> tuple[Study, Section]:
 
 
 def show_study(saved: SavedStudy, network: SavedNetwork) -> None:
-    (study, section), inputs = _found(saved), saved.inputs[0]
+    study, section = _found(saved)
+    inputs = saved.inputs[0]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(saved.request.kind.TITLE, anchor=False)
         st.button("All studies", icon=":material/arrow_back:", on_click=setattr, args=[session(), "study", None])
         if not saved.is_active and len(study.table):
             study_menu(saved, study)
-    subject = inputs.name + f": {saved.scenario}" * bool(saved.scenario)
+    subject = f"{inputs.name}: {saved.scenario}" if saved.scenario else inputs.name
     st.caption(literal(f"Study {saved.id} of {subject}. {saved.request.kind.QUESTION}"))
     if saved.is_active:
         _watch(saved.id)

@@ -29,13 +29,15 @@ def ask_for_sweep(boxes: NumberBoxes, network: Network) -> list[dict[str, Any]]:
 
 def _ask_for_input(boxes: NumberBoxes, network: Network, key: str, usual: str) -> dict[str, Any]:
     """Empty while a box is wrong."""
-    words, names = words_of(network), [*NUMERIC_LEVERS, _COUNT, _OTHER]
+    words = words_of(network)
+    names = [*NUMERIC_LEVERS, _COUNT, _OTHER]
     with st.container(horizontal=True):
         name = st.selectbox("What varies", names, names.index(usual), key=f"{key}-input", width=_WIDE)
         if name == _COUNT:
             roles = [role for role in words.roles if role != CUSTOMER]
             role = st.selectbox("Role", roles, key=f"{key}-role", width=_WIDE)
-            most, key = int(words.has_role(role).sum()), f"{key}-{role}"
+            most = int(words.has_role(role).sum())
+            key = f"{key}-{role}"
             counts = between(0, most, whole=True)
             first = boxes.number("Fewest", counts, min(most, 1), f"{key}-least", width=_NARROW)
             last = boxes.number("Most", counts, min(most, 12), f"{key}-most", width=_NARROW)
@@ -47,7 +49,8 @@ def _ask_for_input(boxes: NumberBoxes, network: Network, key: str, usual: str) -
         action = st.selectbox("How", lever.actions, format_func=ACTIONS.__getitem__, key=f"{key}-how", width=_NARROW)
         # Without its default, a limit cannot be "unlimited", to which no steps lead.
         column = replace(changeable_columns(lever.table)[lever.column], default=None)
-        unit, allowed = " (%)" if is_in_percent(column, action) else "", allowed_for(column, action)
+        unit = " (%)" if is_in_percent(column, action) else ""
+        allowed = allowed_for(column, action)
         usual_ends = (-30, 30) if action == "scale" else (None, None)
         ends = [
             boxes.number(label + unit, allowed, end, f"{key}-{action}-{label}", width=_NARROW)
