@@ -13,6 +13,7 @@ from clsc_core.reading.ambiguities.quantities import ask_about_quantities
 from clsc_core.reading.ambiguities.repeats import settle_dropped_keys
 from clsc_core.reading.files.choices import DECIMAL_MARKS, Choices, read_mapping
 from clsc_core.reading.files.sources import NamedFile, grids_of, is_mapping, unpacked
+from clsc_core.reading.numbers.conventions import number_columns, write_numbers
 from clsc_core.reading.recognition.columns import assign_columns, give_account
 from clsc_core.reading.recognition.contents import find_demand, name_by_cells
 from clsc_core.reading.recognition.layout import Sheet, sheet_of, sheet_of_frame
@@ -26,7 +27,6 @@ from clsc_core.reading.recognition.unused import list_unused
 from clsc_core.reading.reshaping.placeholders import empty_placeholders
 from clsc_core.reading.reshaping.shapes import declared_keys, parts_of
 from clsc_core.reading.reshaping.site_lists import add_missing_customers, drop_stray_lists, with_other_roles
-from clsc_core.reading.rows.conventions import number_columns, write_numbers
 from clsc_core.reading.rows.merging import joined, joined_lanes
 from clsc_core.reading.rows.parts import Origins, Part
 from clsc_core.reading.rows.totals import drop_labelled_totals, drop_unlabelled_total

@@ -8,9 +8,9 @@ import pandas as pd
 from clsc_core.reading.ambiguities.rescaling import changes_for, meaning_of, where
 from clsc_core.reading.ambiguities.standards import Standard, measuring_columns, setting, standards_of
 from clsc_core.reading.files.choices import IGNORE
+from clsc_core.reading.numbers.conventions import NumberColumn
 from clsc_core.reading.recognition.meaning import PERIOD_BY, Meaning
 from clsc_core.reading.recognition.questions import Answer, MappingChange, Question, change_at
-from clsc_core.reading.rows.conventions import NumberColumn
 from clsc_core.reading.vocabulary.dimensions import size_in
 from clsc_core.reading.vocabulary.units import currency_of, same_label
 from clsc_core.tables.dates import periods_over, readings_as_dates

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from clsc_core.reading.ambiguities.rescaling import changes_for, meaning_of, where
+from clsc_core.reading.numbers.conventions import NumberColumn
 from clsc_core.reading.recognition.meaning import Meaning
 from clsc_core.reading.recognition.questions import Answer, Question
-from clsc_core.reading.rows.conventions import NumberColumn
 from clsc_core.reading.vocabulary.units import LENGTH_NAMES, names_a_length
 from clsc_core.tables.words import words_in
 from clsc_core.wording import listing

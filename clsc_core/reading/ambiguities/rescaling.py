@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from clsc_core.reading.numbers.conventions import NumberColumn
 from clsc_core.reading.recognition.meaning import ACROSS, Meaning
 from clsc_core.reading.recognition.questions import MappingChange
-from clsc_core.reading.rows.conventions import NumberColumn
 
 
 def meaning_of(each: NumberColumn, meanings: Sequence[Meaning]) -> Meaning:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from clsc_core.reading.ambiguities.rescaling import meaning_of, where
+from clsc_core.reading.numbers.conventions import NumberColumn
 from clsc_core.reading.recognition.meaning import LABELS_SAMPLED, PERIOD_BY, Meaning
 from clsc_core.reading.recognition.unused import holds_figures
-from clsc_core.reading.rows.conventions import NumberColumn
 from clsc_core.reading.vocabulary.dimensions import dimension_named, dimension_of
 from clsc_core.reading.vocabulary.units import currency_of, goods_named
 from clsc_core.tables.dates import readings_as_dates, step_of
