@@ -1,1 +1,1 @@
-"""The rows that each sheet gives to a table, and how several sheets' rows are joined."""
+"""The rows that each sheet gives to a table: where each came from, which are totals, and how they are joined."""
