@@ -24,8 +24,8 @@ def echelons(net: Resolved) -> list[list[str]]:
 
 def _layers(graph: nx.DiGraph) -> list[set[str]]:
     """Roles that supply each other share a layer."""
-    circles = nx.condensation(graph)
+    components = nx.condensation(graph)
     return [
-        {role for circle in layer for role in circles.nodes[circle]["members"]}
-        for layer in nx.topological_generations(circles)
+        {role for component in layer for role in components.nodes[component]["members"]}
+        for layer in nx.topological_generations(components)
     ]

@@ -1,4 +1,4 @@
-"""A scene as a graph of boxes and streams, with crowds of places merged so that it stays readable."""
+"""A scene as a graph of boxes and streams, with clusters of places merged so that it stays readable."""
 
 import networkx as nx
 import numpy as np
@@ -9,17 +9,17 @@ from clsc_core.charts.style import hover_label
 from clsc_core.wording import listing
 
 
-def merged_graph(scene: Scene, crowd: pd.Series | None = None) -> nx.MultiDiGraph:
-    """Nodes are 0, 1, 2 ... and edges are keyed by their way. `crowd` replaces the scene's own."""
+def merged_graph(scene: Scene, cluster: pd.Series | None = None) -> nx.MultiDiGraph:
+    """Nodes are 0, 1, 2 ... and edges are keyed by their way. `cluster` replaces the scene's own."""
     places = scene.places
-    crowd = places["crowd"] if crowd is None else crowd
-    own = np.where(crowd == "", np.arange(len(places)), -1)
-    box_of = places.groupby(["role", "kind", own, crowd.to_numpy()], sort=False).ngroup()
+    cluster = places["cluster"] if cluster is None else cluster
+    own = np.where(cluster == "", np.arange(len(places)), -1)
+    box_of = places.groupby(["role", "kind", own, cluster.to_numpy()], sort=False).ngroup()
     graph = nx.MultiDiGraph()
     for box, members in places.groupby(box_of):
         role, kind = members["role"].iloc[0], members["kind"].iloc[0]
         is_one = len(members) == 1
-        label = members.index[0] if is_one else _crowd_label(members, crowd[members.index[0]])
+        label = members.index[0] if is_one else _cluster_label(members, cluster[members.index[0]])
         lines = scene.describe_places(members)
         if not is_one:
             lines = [listing(list(members.index), 4), *lines]
@@ -47,11 +47,11 @@ def merged_graph(scene: Scene, crowd: pd.Series | None = None) -> nx.MultiDiGrap
     return graph
 
 
-def _crowd_label(members: pd.DataFrame, crowd: str) -> str:
+def _cluster_label(members: pd.DataFrame, cluster: str) -> str:
     first = members.iloc[0]
     if first["kind"] == CLOSED:
         return f"{len(members):,} closed"
-    if crowd == "unchanged":
+    if cluster == "unchanged":
         return f"{len(members):,} unchanged"
     noun = "customers" if first["is_customer"] else "sites"
     return f"{len(members):,} {noun}"

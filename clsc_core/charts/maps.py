@@ -36,8 +36,8 @@ def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
     if scene.on_globe and np.ptp(places["x"] % 360) < np.ptp(places["x"]) - 1e-6:
         places = places.assign(x=places["x"] % 360)  # Across the Pacific.
     streams = scene.streams if with_streams else scene.streams.head(0)
-    crowd = _neighbourhoods(places)
-    graph = merged_graph(replace(scene, places=places, streams=streams), crowd)
+    cluster = _neighbourhoods(places)
+    graph = merged_graph(replace(scene, places=places, streams=streams), cluster)
     figure = blank_figure(_HEIGHT)
 
     def add_trace(x: Any, y: Any, **properties: Any) -> None:
@@ -59,7 +59,7 @@ def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
     figure.update_layout(hovermode="closest", showlegend=True, legend=LEGEND, margin={"t": TOP_MARGIN + 16})
     customers = [box["members"] for box in graph.nodes.values() if box["role"] == "customer"]
     remarks = []
-    if (crowd != "").any():
+    if (cluster != "").any():
         remarks.append(f"Neighbouring customers are grouped: {sum(customers):,} are shown as {len(customers):,} dots.")
     if missing:
         remarks.append(f"{count(missing, 'site')} with no coordinates, and any flows there, cannot be shown.")
@@ -68,7 +68,7 @@ def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
 
 def _neighbourhoods(places: pd.DataFrame) -> pd.Series:
     """The square of the finest grid that leaves few enough groups of customers."""
-    crowd = pd.Series("", places.index, "str")
+    cluster = pd.Series("", places.index, "str")
     points = places[["x", "y"]][places["is_customer"]].to_numpy()
     if len(points) > MOST_CUSTOMERS:
         side = np.ptp(points, axis=0).max() / 200 or 1.0
@@ -77,8 +77,8 @@ def _neighbourhoods(places: pd.DataFrame) -> pd.Series:
             if square.max() < MOST_CUSTOMERS:
                 break
             side *= 1.15
-        crowd[places["is_customer"]] = square.ravel().astype(str)
-    return crowd
+        cluster[places["is_customer"]] = square.ravel().astype(str)
+    return cluster
 
 
 def _northing(latitude: Floats) -> Floats:

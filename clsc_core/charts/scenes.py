@@ -27,7 +27,7 @@ StreamPart = tuple[str, str, float, float]
 
 @dataclass(frozen=True)
 class Scene:
-    # By name: role, kind, x and y, and crowd. In the graph, alike places of one crowd share a box; "" is none.
+    # By name: role, kind, x and y, and cluster. In the graph, alike places of one cluster share a box; "" is none.
     places: pd.DataFrame
     streams: pd.DataFrame  # origin, destination, way, product, mode, quantity, cost
     columns: list[list[str]]
@@ -57,7 +57,7 @@ def _places(network: Network) -> tuple[pd.DataFrame, bool]:
     return pd.DataFrame(columns, list(net.site_names)), on_globe
 
 
-def _crowds(places: pd.DataFrame, key: pd.Series | str, most: np.ndarray | int) -> np.ndarray:
+def _clusters(places: pd.DataFrame, key: pd.Series | str, most: np.ndarray | int) -> np.ndarray:
     alike = places.groupby(["role", "kind"])["role"].transform("size")
     return np.where(alike > most, key, "")
 
@@ -89,7 +89,7 @@ def plan_scene(result: Result) -> Scene:
     for table, names in ((result.deliveries, ["wanted", "delivered"]), (result.collections, ["returned", "collected"])):
         places[names] = table.groupby("customer")[names].sum()
     sources = main_sources(result).reindex(places.index).fillna("")
-    places["crowd"] = _crowds(places, "from " + sources, _most_shown(places))
+    places["cluster"] = _clusters(places, "from " + sources, _most_shown(places))
 
     def describe_places(members: pd.DataFrame) -> list[str]:
         first = members.iloc[0]
@@ -136,9 +136,9 @@ def change_scene(before: Result, after: Result) -> Scene:
     sources = [main_sources(each).reindex(places.index).fillna("") for each in (before, after)]
     is_touched = places.index.isin([*changes["origin"], *changes["destination"]])
     is_idle = ~is_touched & places["kind"].isin([CUSTOMERS, CLOSED])
-    crowds = _crowds(places[~is_idle], (sources[0] + " to " + sources[1])[~is_idle], _most_shown(places[~is_idle]))
-    places["crowd"] = "unchanged"
-    places.loc[~is_idle, "crowd"] = crowds
+    clusters = _clusters(places[~is_idle], (sources[0] + " to " + sources[1])[~is_idle], _most_shown(places[~is_idle]))
+    places["cluster"] = "unchanged"
+    places.loc[~is_idle, "cluster"] = clusters
 
     def describe_places(members: pd.DataFrame) -> list[str]:
         was, now = members[["before", "after"]].sum()
@@ -174,11 +174,11 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     places["capacity"] = net.sites.capacity.sum(axis=1)
     span = " over all periods" if net.shape[2] > 1 else ""
     is_merged = (len(places) > _MOST_UNSOLVED) & is_linked & ~is_marked
-    places["crowd"] = _crowds(places, "all", np.where(is_merged, 1, MOST_CLOSED_A_ROLE))
+    places["cluster"] = _clusters(places, "all", np.where(is_merged, 1, MOST_CLOSED_A_ROLE))
     back = is_reverse(net, np.arange(len(arcs)))
     lanes = group(arcs.origin, arcs.destination, arcs.mode, back.astype(np.int64))[1]
     # A million lanes are added up by box here, since they are never drawn one by one.
-    alike = [places["role"], places["kind"], np.where(places["crowd"] == "", np.arange(len(places)), -1)]
+    alike = [places["role"], places["kind"], np.where(places["cluster"] == "", np.arange(len(places)), -1)]
     stand_in = pd.Series(np.arange(len(places)), places.index).groupby(alike).transform("first").to_numpy()
     ends = stand_in[arcs.origin[lanes]], stand_in[arcs.destination[lanes]]
     stream, first = group(*ends, back[lanes].astype(np.int64))

@@ -60,7 +60,8 @@ def unify_roles(frames: dict[str, pd.DataFrame], findings: Findings) -> None:
     meant |= _used_as(named, meant)
     renames = {word: role for word, role in meant.items() if name_key(word) != name_key(role)}
     for (table, column), names in uses.items():
-        if here := {name: renames[name] for name in names if name in renames and (column == "role" or name in named)}:
+        here = {name: renames[name] for name in names if name in renames and (column == "role" or name in named)}
+        if here:
             cells = frames[table][column]
             findings.guesses.add_cells(
                 table, cells[cells.isin(list(here))], lambda w: f'Read as the role "{renames[w]}".'

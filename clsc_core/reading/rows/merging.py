@@ -48,7 +48,9 @@ def joined(table: str, frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def joined_lanes(parts: Sequence[Part], sites: pd.DataFrame | None, findings: Findings) -> pd.DataFrame:
     """A list of distances makes no lanes where others do, and a blank in a matrix is no lane."""
-    if (len(parts) == 1 and not parts[0].spread) or any(end not in part.frame for part in parts for end in _ENDS):
+    is_one_list = len(parts) == 1 and not parts[0].spread
+    lacks_an_end = any(end not in part.frame for part in parts for end in _ENDS)
+    if is_one_list or lacks_an_end:
         return joined("lanes", [part.frame for part in parts])
     blank = [part.frame[part.spread[1]].isna() if part.spread else pd.Series(False, part.frame.index) for part in parts]
     makers = [part.frame[~empty] for part, empty in zip(parts, blank, strict=True) if not part.only_annotates]

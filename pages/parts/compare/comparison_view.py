@@ -61,9 +61,12 @@ def show_choice(choice: Choice) -> None:
 
 
 def stale_notes(picked: dict[str, SavedRun]) -> list[str]:
-    networks = workspace().networks
-    stale = [label for label, run in picked.items() if (now := networks.get(run.network)) and not run.is_current(now)]
-    return [f"{label} is out of date: its input has been edited since." for label in stale]
+    notes = []
+    for label, run in picked.items():
+        network = workspace().networks.get(run.network)
+        if network and not run.is_current(network):
+            notes.append(f"{label} is out of date: its input has been edited since.")
+    return notes
 
 
 class _Overview(NamedTuple):
