@@ -39,6 +39,7 @@ _BASIC_RULES = frozenset(
         "operation_capacity",
         "operation_minimum",
         "operation_needs_open",
+        "lane_capacity",
         "lane_limits",
         "stock_limits",
         "opening_and_closing",

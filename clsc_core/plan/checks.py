@@ -105,7 +105,7 @@ def operation_needs_open(ledger: Ledger) -> Breaches:
     yield "closed site", _sites(busy & ~ledger.plan.open & ~ledger.net.sites.is_customer[:, None])
 
 
-def lane_limits(ledger: Ledger) -> Breaches:
+def lane_capacity(ledger: Ledger) -> Breaches:
     arcs = ledger.net.arcs
     yield "lane capacity", arcs.origin[_overfull(ledger, arcs.pools, ledger.plan.flow)]
 
@@ -154,7 +154,7 @@ CHECKS: list[Callable[[Ledger], Breaches]] = [
     operation_capacity,
     operation_minimum,
     operation_needs_open,
-    lane_limits,
+    lane_capacity,
     stock_limits,
     opening_and_closing,
     role_counts,

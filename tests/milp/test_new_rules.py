@@ -30,8 +30,8 @@ from tests.milp import toy_rules
 from tests.solvers.drawing import small_networks
 from tests.studies.helpers import studied
 
-# A discount restricts no plan. The audit's costing works it out.
-RESTRICTING = {rule.name for rule in RULES if rule.kind is not RuleKind.CUT} - {"discounts"}
+# Discounts and lanes' charges restrict no plan. The audit's costing works them out.
+RESTRICTING = {rule.name for rule in RULES if rule.kind is not RuleKind.CUT} - {"discounts", "lane_limits"}
 # Far alone costs 10 + 30 = 40. Under the rule, half of the 30 must go from Near by ferry: 10 + 15 + 100 + 45 = 170.
 # Near's road is cheaper than its ferry, so dropping dominated lanes would leave no short one.
 COAST = {
@@ -132,7 +132,7 @@ def test_every_rule_has_a_fix_when_there_is_no_plan():
         "operation_capacity": Capacities,
         "operation_minimum": Minimums,
         "operation_needs_open": Closed,
-        "lane_limits": Capacities,
+        "lane_capacity": Capacities,
         "stock_limits": Capacities,
         "opening_and_closing": Closed,
         "role_counts": RoleCounts,

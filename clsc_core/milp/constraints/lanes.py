@@ -8,8 +8,13 @@ from clsc_core.network.data.arrays import group, sum_by
 from clsc_core.network.data.pools import weighted_totals
 
 
+def lane_capacity(draft: Draft) -> None:
+    """A lane keeps its capacity."""
+    draft.limit_pools("lane_capacity", draft.net.arcs.pools, draft.x.flow, draft.upper.flow)
+
+
 def lane_limits(draft: Draft) -> None:
-    """A lane keeps its capacity, and pays its fixed cost if it carries anything."""
+    """A lane pays its fixed cost if it carries anything. The same row keeps its capacity."""
     pools = draft.net.arcs.pools
     possible = weighted_totals(pools, draft.upper.flow)
     most = np.minimum(pools.capacity, possible)
@@ -18,11 +23,6 @@ def lane_limits(draft: Draft) -> None:
     row = draft.matrix.rows("lane_limits", charged | (most < possible), upper=np.where(charged, 0.0, most))
     draft.add_pool_totals(row, pools, draft.x.flow)
     draft.matrix.add(row, in_use, -most)
-
-
-def lane_capacity(draft: Draft) -> None:
-    """In place of lane_limits, for a model that leaves the charges out."""
-    draft.limit_pools("lane_capacity", draft.net.arcs.pools, draft.x.flow, draft.upper.flow)
 
 
 def single_source(draft: Draft) -> None:

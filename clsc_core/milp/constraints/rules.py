@@ -9,6 +9,8 @@ from clsc_core.milp.constraints.rule import Miss, Purpose, Rule, RuleKind
 from clsc_core.network.data.resolved import Resolved
 
 LINEAR, DISCRETE, CUT = RuleKind.LINEAR, RuleKind.DISCRETE, RuleKind.CUT
+# In these, one row of lane_limits holds both a lane's capacity and its charge.
+_WITH_LANE_CHARGES = {Purpose.MILP, Purpose.ELASTIC, Purpose.ROUTING, Purpose.TEXTBOOK}
 
 # The order is that of the rows. It decides between equally good solutions, so add a rule at the end.
 RULES = [
@@ -23,16 +25,7 @@ RULES = [
     Rule(sites.operation_capacity, LINEAR, instead={Purpose.UNCAPPED: sites.plain_operation_capacity}),
     Rule(sites.operation_minimum, LINEAR, Miss.BELOW),
     Rule(sites.operation_needs_open, DISCRETE, instead={Purpose.UNCAPPED: None}),
-    Rule(
-        lanes.lane_limits,
-        DISCRETE,
-        instead={
-            Purpose.RELAXATION: lanes.lane_capacity,
-            Purpose.UNCAPPED: lanes.lane_capacity,
-            Purpose.EVALUATION: lanes.lane_capacity,
-            Purpose.PIVOTING: lanes.lane_capacity,
-        },
-    ),
+    Rule(lanes.lane_capacity, LINEAR, instead=dict.fromkeys(_WITH_LANE_CHARGES, None)),
     Rule(
         sites.stock_limits,
         DISCRETE,
@@ -40,6 +33,7 @@ RULES = [
     ),
     Rule(sites.opening_and_closing, DISCRETE),
     Rule(sites.role_counts, DISCRETE),
+    Rule(lanes.lane_limits, DISCRETE, instead=dict.fromkeys(set(Purpose) - _WITH_LANE_CHARGES, None)),
     Rule(
         lanes.single_source,
         DISCRETE,
