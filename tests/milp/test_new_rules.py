@@ -95,6 +95,22 @@ def test_a_stress_test_keeps_a_rule_whose_limit_depends_on_the_sample():
     assert samples["objective"].tolist() == approx((110 + (1 + 2.5) / 2 * 30 * samples["demand"]).tolist())
 
 
+def test_a_stress_test_keeps_a_discrete_rule_that_the_plans_own_choices_cannot():
+    # The plan sends 20 from each plant. Below 40 units, one of the lanes has to be given up.
+    tables = {
+        "sites": "site,role,capacity\nCheap,plant,25\nDear,plant,\nC,customer,",
+        "demand": "customer,quantity\nC,40",
+        "lanes": "origin,destination,unit_cost\nCheap,C,1\nDear,C,2",
+    }
+    with toy_rules.all_or_nothing(20):
+        study = studied("stress", network(tables), samples=6, freight=0, missed_cost=50)
+    samples = study.table.dropna(subset="sample")
+    wanted = 40 * samples["demand"]
+    from_cheap = (wanted - 20).clip(upper=25).where(wanted >= 40, 0)
+    assert (wanted < 40).any()
+    assert samples["objective"].tolist() == approx((2 * wanted - from_cheap).tolist())
+
+
 def test_the_elastic_model_keeps_it(short_deliveries):
     net = network(COAST, sites="site,role,capacity\nNear,plant,10\nFar,plant,\nC1,customer,\nC2,customer,")
     assert solved(net).status == "infeasible"

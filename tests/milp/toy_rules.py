@@ -69,6 +69,24 @@ def needs(site, other):
     return in_force(constraint, check, RuleKind.DISCRETE)
 
 
+def all_or_nothing(least):
+    """An arc carries nothing, or at least that many units."""
+
+    def constraint(draft):
+        can_carry = draft.upper.flow > 0
+        in_use = draft.matrix.binaries("arc_used", can_carry)
+        for name, sign, limit in (("arc_least", -1, least), ("arc_most", 1, draft.upper.flow)):
+            row = draft.matrix.rows(name, can_carry, upper=0.0)
+            draft.matrix.add(row, draft.x.flow, sign)
+            draft.matrix.add(row, in_use, -sign * limit)
+
+    def check(ledger):
+        if ledger.exceeds(least, ledger.plan.flow[ledger.used_arcs]).any():
+            yield "all or nothing", None
+
+    return in_force(constraint, check, RuleKind.DISCRETE)
+
+
 def unknown_rule():
     """It asks for nothing, but no shortcut knows that."""
     return in_force(lambda draft: None, lambda ledger: iter(()))

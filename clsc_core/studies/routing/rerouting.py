@@ -32,7 +32,10 @@ from clsc_core.studies.routing.sampling import Sample, as_stated
 _LAST_RESORT = 1e3
 # A lane with a charge that the plan does not pay is taken to run this many times emptier than it could.
 _RELUCTANCE = 10.0
-_MOST_SECONDS_FOR_CHOICES, _SECONDS_FOR_SOURCES, _FEW_COLUMNS = 20.0, 0.5, 5000
+_MOST_SECONDS_FOR_CHOICES = 20.0
+MOST_SECONDS_TO_BRANCH = 5.0
+# A model with few columns gets this long to choose its single sources again.
+_SECONDS_FOR_SOURCES, _FEW_COLUMNS = 0.5, 5000
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,9 @@ class Rerouter:
         best = self._best(net, solutions)
         if net.sites.single_source.any() and len(matrix.cost) <= _FEW_COLUMNS and self._may_serve_more(best, solutions):
             seconds_to_branch = max(seconds_to_branch, _SECONDS_FOR_SOURCES)
+        elif best is None:
+            # The linear program cannot keep some discrete rule.
+            seconds_to_branch = max(seconds_to_branch, min(seconds, MOST_SECONDS_TO_BRANCH))
         if solutions and seconds_to_branch and not self.is_exact:
             solutions.append(complete(matrix, np.zeros(0, np.int64), np.zeros(0), seconds_to_branch))
             best = self._best(net, solutions)
@@ -177,7 +183,8 @@ class Rerouter:
         if not self._updates_matrix:
             return self._matrix
         matrix, x, net = self._matrix, self._x, self._net
-        cost, upper, limits = matrix.cost.copy(), matrix.upper.copy(), np.array([matrix.row_lower, matrix.row_upper])
+        cost, upper = matrix.cost.copy(), matrix.upper.copy()
+        limits = np.array([matrix.row_lower, matrix.row_upper])
         by_arc = arc_unit_costs(net, self._charged_units * sample.unit_cost[self._kept])
         cost[x.flow[x.flow != ABSENT]] = by_arc[x.flow != ABSENT]
         cost[matrix.columns_of("lane_used")] *= sample.charges

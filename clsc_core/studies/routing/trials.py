@@ -24,10 +24,9 @@ from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import choose_method
 from clsc_core.studies.framework.points import Point, Records, Trials, change
 from clsc_core.studies.framework.spread import batch_key
-from clsc_core.studies.routing.rerouting import Rerouter, Routed
+from clsc_core.studies.routing.rerouting import MOST_SECONDS_TO_BRANCH, Rerouter, Routed
 from clsc_core.studies.routing.sampling import Sample, Spreads, Trapezoids, as_stated, sampler
 
-_MOST_SECONDS_TO_BRANCH = 5.0
 _KEPT = "The sites were kept, and the goods routed anew."
 _NO_ROUTES = "With these sites, no routes keep the network's minimums and limits, even if demand is given up."
 
@@ -87,7 +86,7 @@ def rerouted(network: Network, trials: Trials, flows: bytes | None, limits: Limi
     started, net, changes = time.monotonic(), arrays_of(network), []
     if trials.sampling is None:
         rerouter = Rerouter(net, as_stated(net), _planned_flow(flows, net), trials.missed_cost)
-        routed = rerouter.route(as_stated(net), limits.time_limit, min(limits.time_limit, _MOST_SECONDS_TO_BRANCH))
+        routed = rerouter.route(as_stated(net), limits.time_limit, min(limits.time_limit, MOST_SECONDS_TO_BRANCH))
     else:
         samples = Spreads(net, trials.sampling)
         rerouter = Rerouter(net, samples.largest, _planned_flow(flows, net), trials.missed_cost)
