@@ -52,7 +52,8 @@ def strained_network(seed):
         ("S1", "supply", "steel", sometimes(0.6, 10, 90), sometimes(0.1, 10, 90)),
     ]
     recipes = [("make", "bike", "steel", 2.5, None), ("recover", "used bike", "steel", 0.7, "R1")]
-    recipes += [("recover", "used bike", "slag", 0.4, "R1")] * bool(maybe(0.4, 1))
+    if maybe(0.4, 1):
+        recipes.append(("recover", "used bike", "slag", 0.4, "R1"))
     stock = [(site, "bike", sometimes(0.5, 0, 30), sometimes(0.5, 5, 90), maybe(0.3, 1)) for site in ("W1", "P1")]
     tables = {
         "sites": (sites, "site role fixed_cost capacity min_throughput status single_source"),

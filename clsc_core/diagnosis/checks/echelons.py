@@ -42,7 +42,9 @@ class _Shortfall:
 class _Balance:
     def __init__(self, nodes: Nodes) -> None:
         self.net = net = nodes.net
-        self._graph, self._due, self._firm_returns = RoleGraph(net), due_demand(net), firm_returns(nodes)
+        self._graph = RoleGraph(net)
+        self._due = due_demand(net)
+        self._firm_returns = firm_returns(nodes)
         returned = net.returns.quantity + net.returns.rate * np.append(most_delivered(net), 0.0)[nodes.sold]
         self._most_returns = sum_by(nodes.returned, returned, nodes.count).reshape(net.shape)
 
@@ -106,12 +108,16 @@ def _sentence(net: Resolved, topic: Topic, counted: Flags, short: _Shortfall) ->
     verb = phrases.verb_of(net.operations.kind[counted]) if short.need.is_demand else "take"
     what = "" if topic.product == ANY else phrases.of_products(net, [topic.product])
     is_component = topic.product != ANY and not net.demand.listed[:, topic.product].any()
-    need = "returns come to" if not short.need.is_demand else "demand calls for" if is_component else "customers need"
+    if not short.need.is_demand:
+        need = "returns come to"
+    elif is_component:
+        need = "demand calls for"
+    else:
+        need = "customers need"
     first, last = (net.period_names[period] for period in (short.periods[0], short.periods[-1]))
     when = f" in periods {first} to {last}" if len(short.periods) > 1 else phrases.in_periods(net, short.periods)
-    beyond, at_least = (
-        (" beyond all that returns could cover", "at least ") if short.need.is_after_returns else ("", "")
-    )
+    beyond = " beyond all that returns could cover" if short.need.is_after_returns else ""
+    at_least = "at least " if short.need.is_after_returns else ""
     return (
         f"{phrases.role_sites(net, topic.role)} can {verb} {amount(short.possible)}{what}{when} but {need} "
         f"{amount(short.needed)}{beyond}: {at_least}{phrases.short_by(short.needed, short.possible)}"

@@ -112,7 +112,9 @@ def destination_of(net: Resolved, split: int) -> str:
 def share_duty(net: Resolved, split: int, is_minimum: bool) -> str:
     splits = net.splits
     least, most = splits.min_share[split], splits.max_share[split]
-    bound = "" if math.isclose(least, most) else "at least " if is_minimum else "at most "
+    bound = "at least " if is_minimum else "at most "
+    if math.isclose(least, most):
+        bound = ""
     return (
         f"{net.site_names[splits.site[split]]} must send {bound}{percent(least if is_minimum else most)} of its "
         f"{goods(net, splits.product[split])} to {destination_of(net, split)}"

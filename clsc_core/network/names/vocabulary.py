@@ -95,9 +95,12 @@ def read_vocabulary(frames: Frames, settings: Settings, findings: Findings) -> V
     in_use = modes.names
     modes.learn("modes", "mode")
     listed, on_lanes = frames["modes"]["mode"], frames["lanes"]["mode"]
+    lane_modes = list(distinct(on_lanes))
+    if on_lanes.hasnans:
+        lane_modes.append("")
     findings.notices.add_cells(
         "modes",
-        listed[~listed.fillna("").isin([*distinct(on_lanes), *[""] * on_lanes.hasnans])],
+        listed[~listed.fillna("").isin(lane_modes)],
         lambda name: f"No row of lanes has this mode, so the row does nothing. {suggestion(name, in_use)}",
     )
     return Vocabulary(
