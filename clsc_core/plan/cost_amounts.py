@@ -38,11 +38,11 @@ class OnLanePools(CostAmounts):
         return _site_and_period_of_arcs(ledger.net, ledger.net.arcs.pools.first[self.pool])
 
     def shared_among_arcs(self, ledger: Ledger) -> Floats:
-        """For each of the used arcs, its share by quantity."""
+        """For each of the used arcs, its share by what it counts in the pool."""
         pools, flow = ledger.net.arcs.pools, ledger.plan.flow
         per_unit = np.zeros(len(pools))
         per_unit[self.pool] = self.values / pool_totals(pools, flow)[self.pool]
-        per_unit_on_arc = sum_by(pools.member, per_unit[pools.pool], len(flow))
+        per_unit_on_arc = sum_by(pools.member, pools.coefficient * per_unit[pools.pool], len(flow))
         return per_unit_on_arc[ledger.used_arcs] * flow[ledger.used_arcs]
 
 

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from clsc_core.plan.audit import audit
+from clsc_core.plan.cost_amounts import OnLanePools
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.registry import choose_method
 from tests.helpers import arrays
@@ -46,6 +47,15 @@ def test_a_capacity_counts_each_member_by_its_coefficient(things, solver, option
     # All 16 light ones take 8 of the 12, and 2 heavy ones the rest.
     assert incumbent.objective == approx(18 + 5 * 8)
     assert not audit(plain, incumbent.plan).passed
+
+
+def test_a_lanes_charge_is_shared_by_coefficient_and_adds_up():
+    plain = arrays(TWO_PRODUCTS, lanes="origin,destination,unit_cost,fixed_cost\nCheap,C,1,56")
+    net = weighted(plain, "arcs", [2, 0.5])
+    ledger = audit(net, best(net).plan).ledger
+    charge = OnLanePools(net.arcs.pools.charge, np.arange(len(net.arcs.pools)))
+    # The 10 heavy ones count 20, and the 16 light ones 8.
+    assert charge.shared_among_arcs(ledger).tolist() == approx([40, 16])
 
 
 def test_a_minimum_counts_each_member_by_its_coefficient():
