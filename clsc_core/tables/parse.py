@@ -31,6 +31,10 @@ class Settings:
     confidence: float
     spread_weight: float
     shortfall_penalty: float
+    discount_rate: float
+    period_days: float | None
+    carrying_rate: float
+    co2_unit: str | None
     scenario: str | None
     format_version: float
 
@@ -42,11 +46,17 @@ def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -
         frame = given.get(name)
         errors_before = len(findings.errors)
         frames[name] = _no_rows(name).copy(deep=False) if frame is None else _parse_table(table, frame, findings)
+        if name == "demand" and _has_rows(given.get("returns")):
+            continue  # A network of returns alone.
         if table.required and name not in given:
             findings.errors.add(f"The table is missing. Add {name}.csv, or a sheet named {name}.", name)
         elif table.required and frame is not None and frames[name].empty and len(findings.errors) == errors_before:
             findings.errors.add(f"The table has no rows. Fill in {table.meaning[0].lower()}{table.meaning[1:]}", name)
     return frames
+
+
+def _has_rows(frame: pd.DataFrame | None) -> bool:
+    return frame is not None and not frame.empty
 
 
 @cache
@@ -132,7 +142,7 @@ def parse_settings(frame: pd.DataFrame, findings: Findings) -> Settings:
         value = parse_column("settings", SETTING_VALUES[name], frame["value"][[row]], findings).iloc[0]
         if pd.notna(value):
             values[name] = value
-    if values["format_version"] != FORMAT_VERSION:
+    if values["format_version"] > FORMAT_VERSION:
         findings.errors.add_cells(
             "settings",
             frame["value"][[first_row["format_version"]]],

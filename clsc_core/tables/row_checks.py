@@ -19,7 +19,7 @@ def check_rows(frames: Frames, findings: Findings) -> None:
             continue
         if table.fuzzy:
             _check_trapezoids(table, frames[name], findings)
-        if name != "settings":
+        if table.keys and name not in ("settings", "groups"):
             _check_repeats(table, frames[name], findings)
     _check_sites(frames["sites"], findings)
     demand, stock, splits = frames["demand"], frames["stock"], frames["splits"]

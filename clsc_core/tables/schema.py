@@ -13,7 +13,7 @@ LARGEST_NUMBER = 1e15
 class CellKind(Enum):
     """What a cell holds; the value is how the docs and the template say it."""
 
-    SITE = "site or role"
+    SITE = "site, role or group"
     ROLE = "role"
     PRODUCT = "product"
     PERIOD = "period"
@@ -36,6 +36,8 @@ class Column:
     highest: float = math.inf
     above_lowest: bool = False
     choices: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()  # the columns that must be filled wherever this one is
+    since: int = 1  # the version of the format that added it
 
     @property
     def is_numeric(self) -> bool:
@@ -80,6 +82,7 @@ class Table:
     required: bool = False
     # The column that four corner columns may replace with a trapezoid.
     fuzzy: str | None = None
+    since: int = 1  # the version of the format that added it
 
     @cached_property
     def by_name(self) -> dict[str, Column]:
