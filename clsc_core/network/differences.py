@@ -13,6 +13,8 @@ from clsc_core.tables.schema import Table
 from clsc_core.wording import count
 
 MOST_LINES_A_TABLE = 200
+# The table limits has no keys. These tell its rows apart for a reader.
+_RULE_KEYS = ("name", "origin", "destination", "mode", "product", "period")
 _Line = tuple[str, str, str, str]
 
 
@@ -32,10 +34,11 @@ def input_differences(before: Network, after: Network) -> pd.DataFrame:
 def _by_keys(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     full = in_full(table.name, frame)[list(table.by_name)]
     if table.name == "settings":
-        full = full[~full["setting"].isin(["name", "scenario"])].dropna()
-    keys = full[list(table.keys)].astype("str").fillna("")
-    keys["repeat"] = keys.groupby(list(table.keys)).cumcount()
-    return full.drop(columns=list(table.keys)).set_index(pd.MultiIndex.from_frame(keys))
+        full = full[~full["setting"].isin(["name", "scenario", "format_version"])].dropna()
+    names = list(table.keys or _RULE_KEYS)
+    keys = full[names].astype("str").fillna("")
+    keys["repeat"] = keys.groupby(names).cumcount()
+    return full.drop(columns=names).set_index(pd.MultiIndex.from_frame(keys))
 
 
 def _table_lines(table: Table, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[_Line]:
@@ -48,7 +51,7 @@ def _table_lines(table: Table, old: pd.DataFrame, new: pd.DataFrame) -> Iterator
     gone, added = old[~old.index.isin(new.index)], new[~new.index.isin(old.index)]
     old = old[old.index.isin(new.index)]
     new = new.reindex(old.index)
-    rows, columns = ((old != new) & ~(old.isna() & new.isna())).to_numpy().nonzero()
+    rows, columns = ((old != new) & ~(old.isna() & new.isna())).to_numpy(bool).nonzero()
     most = MOST_LINES_A_TABLE
     for row, column in zip(rows[:most], columns[:most], strict=True):
         values = [cell_text(each.iat[row, column]) or "empty" for each in (old, new)]

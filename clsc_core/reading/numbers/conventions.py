@@ -20,6 +20,8 @@ _HOW_TO_SAY = (
 )
 _NUMERIC = {each.name: each for table in BASE_TABLES.values() for each in (*table.columns, FREIGHT) if each.is_numeric}
 _NUMERIC_SETTINGS = {name: each for name, each in SETTING_VALUES.items() if each.is_numeric}
+# Their column value holds numbers on some rows, and text on others.
+_WITH_MIXED_VALUES = ("settings", "scenarios")
 
 
 @dataclass
@@ -43,7 +45,7 @@ class NumberColumn:
 def number_columns(part: Part) -> list[NumberColumn]:
     frame, declared = part.frame, TABLES[part.table].by_name
     groups = [(name, declared[name], frame[name]) for name in frame if name in declared and declared[name].is_numeric]
-    if "value" in declared and "value" in frame:
+    if part.table in _WITH_MIXED_VALUES and "value" in frame:
         is_settings = part.table == "settings"
         naming = frame.get("setting" if is_settings else "column", pd.Series(index=frame.index, dtype="str"))
         about = naming.map(header_key, na_action="ignore")
@@ -160,10 +162,11 @@ def _write(each: NumberColumn, mark: str, findings: Findings) -> None:
         earlier = part.typed.get(each.name)
         part.typed[each.name] = each.cells if earlier is None else pd.concat([earlier, each.cells])
     numbers = pd.Series(converted, each.cells.index)
-    if each.name == "value" or is_text.any():
+    is_mixed = part.table in _WITH_MIXED_VALUES
+    if is_mixed or is_text.any():
         # What is no number stays as typed, to be reported and mended.
         text = clean_text(numbers).mask(is_text, clean_text(each.cells))
-        numbers = text if each.name != "value" else text.reindex(part.frame.index).fillna(part.frame["value"])
+        numbers = text.reindex(part.frame.index).fillna(part.frame["value"]) if is_mixed else text
     part.frame[each.name] = numbers
 
 

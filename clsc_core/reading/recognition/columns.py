@@ -67,7 +67,8 @@ def _list_matches(
 ) -> list[Match | None]:
     matches = matches_of(meaning.sheet, shape)
     for place in unit_places(meaning.sheet):
-        matches[place] = Match(UNIT_COLUMN, [])
+        if matches[place] != Match("measure", []):
+            matches[place] = Match(UNIT_COLUMN, [])
     if not shape.across or (shape.table == "sites" and has_own_demand) or len(chosen) == len(matches):
         return matches
     across = names_across(meaning, matches, chosen, names)

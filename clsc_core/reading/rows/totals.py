@@ -64,7 +64,9 @@ def drop_unlabelled_total(part: Part, findings: Findings) -> None:
     numbers = [
         name for name in known if frame[name].dtype == float and len(frame) > 2 and pd.notna(frame[name].iat[-1])
     ]
-    if not numbers or frame[known].iloc[-1].count() > len(numbers) or frame[known].iloc[0].count() <= len(numbers):
+    if not table.keys or not numbers:
+        return
+    if frame[known].iloc[-1].count() > len(numbers) or frame[known].iloc[0].count() <= len(numbers):
         return
     above = frame[numbers].iloc[:-1]
     is_sum = np.isclose(above.sum(), frame[numbers].iloc[-1]) & (above.gt(0).sum() > 1)
