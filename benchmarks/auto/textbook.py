@@ -19,6 +19,7 @@ from clsc_core.milp.engines.pulp_engines import available_engines, to_pulp
 from clsc_core.milp.model import Formulation, Model
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.unit_costs import vehicle_units
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 
@@ -28,10 +29,11 @@ Report = Callable[[Progress], None]
 
 def textbook_model(net: Resolved) -> Model:
     formulation = Formulation(net)
-    largest_rest = np.minimum(formulation.upper.flow, net.modes.vehicle_capacity[net.arcs.mode])
+    largest_rest = np.minimum(formulation.upper.flow, vehicle_units(net))
     nothing = np.zeros(len(net.operations))
     for share in np.arange(1, _CHORDS) / _CHORDS:
-        formulation.refine(Plan(net.sites.must_open, share * largest_rest, *[nothing] * 5))
+        flow = share * largest_rest
+        formulation.refine(Plan(net.sites.must_open, flow, nothing, nothing, nothing, nothing, nothing))
     return formulation.build(Purpose.TEXTBOOK)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.milp.constraints.draft import Draft, Variables
+from clsc_core.milp.constraints.inventory import Inventories
 from clsc_core.milp.constraints.part_loads import PartLoads
 from clsc_core.milp.constraints.rule import Purpose, Rule
 from clsc_core.milp.constraints.rules import add_rules
@@ -16,8 +17,10 @@ from clsc_core.network.data.arrays import Floats, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.pools import weighted_totals
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.data.unit_costs import arc_unit_costs
+from clsc_core.network.data.unit_costs import arc_unit_costs, lane_charges
 from clsc_core.plan.plan import Plan
+
+CurvedCost = PartLoads | Sizes | Inventories
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +39,12 @@ class Formulation:
     def __init__(self, net: Resolved, widening: float = 1.0) -> None:
         self.nodes = Nodes(net)
         self.upper = variable_bounds(self.nodes, widening)
-        self._part_loads, self._sizes = PartLoads(net, self.upper), Sizes(net, self.upper)
+        self._part_loads = PartLoads(net, self.upper)
+        self._curves: list[CurvedCost] = [self._part_loads, Sizes(net, self.upper), Inventories(net, self.upper)]
 
     @property
     def is_exact(self) -> bool:
-        return self._part_loads.is_exact and self._sizes.is_exact
+        return all(curve.is_exact for curve in self._curves)
 
     @property
     def has_tangents(self) -> bool:
@@ -48,13 +52,14 @@ class Formulation:
 
     def refine(self, plan: Plan) -> bool:
         """Make the next model's costs exact at this plan. Returns whether anything changed."""
-        return self._part_loads.refine(plan) | self._sizes.refine(plan)
+        changed = [curve.refine(plan) for curve in self._curves]
+        return any(changed)
 
     def spread_costs(self) -> Floats:
         """For each arc, the least that a unit costs, with its lane's charge spread over the most that it can carry."""
         net, pools = self.nodes.net, self.nodes.net.arcs.pools
         most = np.minimum(pools.capacity, weighted_totals(pools, self.upper.flow))
-        charge = np.divide(pools.charge, most, out=np.zeros(len(pools)), where=most > 0)
+        charge = np.divide(lane_charges(net), most, out=np.zeros(len(pools)), where=most > 0)
         charges = sum_by(pools.member, pools.coefficient * charge[pools.pool], len(net.arcs))
         return arc_unit_costs(net, self._part_loads.linear_freight()) + charges
 
@@ -63,6 +68,6 @@ class Formulation:
         variables = add_variables(matrix, net, self.upper, self._part_loads.linear_freight())
         draft = Draft(net, self.nodes, self.upper, matrix, variables)
         row_blocks = add_rules(draft, purpose)
-        self._part_loads.add_to(draft)
-        self._sizes.add_to(draft)
+        for curve in self._curves:
+            curve.add_to(draft)
         return Model(matrix.finish(), variables, row_blocks)

@@ -4,25 +4,29 @@ The audit protects plans, but nothing checks a bound or a verdict that there is 
 slower, and never wrong, until someone has checked a shortcut's argument against it and has named it here.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from clsc_core.milp.constraints.rules import rules_in_force
 from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.network.data.flow_limits import shares_are_at_customers
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.costless_sites import harmless_when_closed, harmless_when_open
 from clsc_core.network.presolve.dominance import dominated_arcs
+from clsc_core.network.presolve.unboundedness import pays_to_move
 from clsc_core.network.presolve.variable_bounds import VariableBounds, find_variable_bounds
 
 
 @dataclass(frozen=True)
 class Shortcut:
     valid_under: frozenset[str]
+    provided: Callable[[Resolved], bool] = lambda net: True  # where the argument holds for only some uses of a rule
 
     def is_valid_for(self, net: Resolved) -> bool:
-        return rules_in_force(net) <= self.valid_under
+        return rules_in_force(net) <= self.valid_under and self.provided(net)
 
 
 # Spelled out, since a set derived from the list of rules would take a new rule in unchecked.
@@ -48,15 +52,36 @@ _BASIC_RULES = frozenset(
         "discounts",
     }
 )
+_FURTHER_RULES = frozenset(
+    {
+        "group_counts",
+        "needs",
+        "options",
+        "stock_minimum",
+        "lane_minimum",
+        "single_outlet",
+        "collection_costs",
+        "measures",
+        "lead_times",
+        "discounting",
+        "inventory",
+    }
+)
+
+
+def _limits_give_no_other_reason(net: Resolved) -> bool:
+    """A share among sites can be met by moving goods that nobody wants, and a limit can be all that stops a gain."""
+    return not len(net.limits) or (shares_are_at_customers(net) and not pays_to_move(Nodes(net)))
+
 
 # Goods move only for demand, returns, minimums, discounts, full loads or an income. A rule could give another reason.
-USEFUL_FLOWS = Shortcut(_BASIC_RULES)
+USEFUL_FLOWS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"limits"}, provided=_limits_give_no_other_reason)
 # Of two parallel arcs, the cheaper and cleaner one will do. A rule could tell them apart by mode or distance.
-DOMINANCE = Shortcut(_BASIC_RULES)
+DOMINANCE = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups"})
 # A site that costs nothing may be held open, and shown as closed while idle. A rule could depend on its being open.
-COSTLESS_SITES = Shortcut(_BASIC_RULES)
+COSTLESS_SITES = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
 # The arcs between two roles may be merged into a hub, in a relaxation.
-HUBS = Shortcut(_BASIC_RULES)
+HUBS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
 # Paths, capacities and counts prove that there is no plan. A rule could change how goods are counted or timed.
 QUICK_CHECKS = Shortcut(_BASIC_RULES)
 # A stress test's sample changes only the costs and the rows of demand and returns. A rule's rows could depend on it.

@@ -12,7 +12,10 @@ from clsc_core.plan.plan import Plan
 def start_from(model: Model, plan: Plan, seconds: float) -> Floats | None:
     """The plan as a complete solution of the model. With a partial one, HiGHS reports bounds that are not valid."""
     x = model.variables
-    return _completed(model.matrix, np.append(x.open, x.flow), np.append(plan.open, plan.flow), seconds)
+    columns = np.concatenate([x.open.ravel(), x.option.ravel(), x.flow])
+    return _completed(
+        model.matrix, columns, np.concatenate([plan.open.ravel(), plan.option.ravel(), plan.flow]), seconds
+    )
 
 
 def start_with_sites(model: Model, is_open: Flags, seconds: float) -> Floats | None:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.network.data.resolved import Arcs, Operations, Resolved, Stock
-from clsc_core.network.names.vocabulary import ONLY_PRODUCT
+from clsc_core.network.names.products import ONLY_PRODUCT
 from clsc_core.plan.ledger import Ledger, pool_totals
 from clsc_core.tables.format import OPERATION_NAMES
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.resolved import Pools
-from clsc_core.plan.ledger import Ledger, pool_totals
+from clsc_core.plan.ledger import Ledger, pool_totals, pool_units
 
 # What was checked, and the sites at which it is broken. None says that the network as a whole breaks it.
 Breaches = Iterator[tuple[str, Ints | None]]
@@ -62,11 +62,14 @@ def splits(ledger: Ledger) -> Breaches:
     net, shares = ledger.net, ledger.net.splits
     sent = np.zeros(len(shares))
     arcs, used = net.arcs, ledger.used_arcs
-    for to_site, to_role in np.unique([shares.to_site, shares.to_role], axis=1).T:
+    for to_site, to_role, to_group in np.unique([shares.to_site, shares.to_role, shares.to_group], axis=1).T:
         end = arcs.destination[used]
-        there = used[(end == to_site) | (net.sites.role[end] == to_role)]
+        is_there = (
+            net.groups.sites[to_group, end] if to_group >= 0 else (end == to_site) | (net.sites.role[end] == to_role)
+        )
+        there = used[is_there]
         totals = ledger.at_sites(arcs.origin[there], arcs.product[there], arcs.period[there], ledger.plan.flow[there])
-        these = (shares.to_site == to_site) & (shares.to_role == to_role)
+        these = (shares.to_site == to_site) & (shares.to_role == to_role) & (shares.to_group == to_group)
         sent[these] = totals[shares.site[these], shares.product[these], shares.period[these]]
     leaving = ledger.leaves[shares.site, shares.product, shares.period]
     wrong = ledger.exceeds(shares.min_share * leaving, sent) | ledger.exceeds(sent, shares.max_share * leaving)
@@ -79,11 +82,11 @@ def co2_cap(ledger: Ledger) -> Breaches:
 
 
 def site_capacity(ledger: Ledger) -> Breaches:
-    yield "site capacity", _sites(ledger.exceeds(ledger.throughput, ledger.net.sites.capacity))
+    yield "site capacity", _sites(ledger.exceeds(ledger.throughput, ledger.net.sites.capacity, ledger.site_unit))
 
 
 def min_throughput(ledger: Ledger) -> Breaches:
-    too_few = ledger.exceeds(ledger.net.sites.min_throughput, ledger.throughput)
+    too_few = ledger.exceeds(ledger.net.sites.min_throughput, ledger.throughput, ledger.site_unit)
     yield "min_throughput", _sites(ledger.plan.open & too_few)
 
 
@@ -141,6 +144,69 @@ def single_source(ledger: Ledger) -> Breaches:
     yield "single source", _sites(ledger.net.sites.single_source & (origins > 1))
 
 
+def group_counts(ledger: Ledger) -> Breaches:
+    groups = ledger.net.groups
+    for group in np.flatnonzero(((groups.min_open > 0) | np.isfinite(groups.max_open)).any(axis=1)):
+        opened = ledger.plan.open[groups.sites[group]].sum(axis=0)
+        if ((opened < groups.min_open[group]) | (opened > groups.max_open[group])).any():
+            yield f"open sites of {groups.site_names[group]}", None
+
+
+def needs(ledger: Ledger) -> Breaches:
+    needed, is_open = ledger.net.sites.needs, ledger.plan.open
+    site, period = np.nonzero(is_open & (needed >= 0))
+    yield "needs", site[~is_open[needed[site, period], period]]
+
+
+def options(ledger: Ledger) -> Breaches:
+    choices, plan = ledger.net.options, ledger.plan
+    if not len(choices):
+        return
+    if plan.option.shape != choices.is_allowed.shape:
+        raise ValueError("The plan does not say which options its sites run.")
+    number_run = ledger.of_options(np.ones(len(choices)))[choices.site]
+    is_wrong = (number_run != plan.open[choices.site]) | (plan.option & ~choices.is_allowed)
+    yield "one option", choices.site[_sites(is_wrong)]
+    throughput, unit = ledger.throughput[choices.site], ledger.site_unit[choices.site]
+    yield (
+        "option capacity",
+        choices.site[_sites(plan.option & ledger.exceeds(throughput, choices.capacity[:, None], unit))],
+    )
+
+
+def stock_minimum(ledger: Ledger) -> Breaches:
+    stock, pools, is_open = ledger.net.stock, ledger.net.stock.pools, ledger.plan.open
+    if pools.minimum.any():
+        site, period = stock.site[pools.first], stock.period[pools.first]
+        stays_open = is_open[site, period] & is_open[site, np.minimum(period + 1, is_open.shape[1] - 1)]
+        too_few = ledger.exceeds(pools.minimum, pool_totals(pools, ledger.plan.stock), pool_units(pools))
+        yield "stock minimum", site[stays_open & too_few]
+
+
+def lane_minimum(ledger: Ledger) -> Breaches:
+    arcs, pools = ledger.net.arcs, ledger.net.arcs.pools
+    if pools.minimum.any():
+        carried = pool_totals(pools, ledger.plan.flow)
+        too_few = (carried > 0) & ledger.exceeds(pools.minimum, carried, pool_units(pools))
+        yield "lane minimum", arcs.origin[pools.first[too_few]]
+
+
+def single_outlet(ledger: Ledger) -> Breaches:
+    arcs, used = ledger.net.arcs, ledger.used_arcs
+    used = used[ledger.net.sites.single_outlet[arcs.origin[used], arcs.period[used]]]
+    if len(used):
+        origin, period, _ = np.unique([arcs.origin[used], arcs.period[used], arcs.destination[used]], axis=1)
+        yield "single outlet", origin[1:][(np.diff(origin) == 0) & (np.diff(period) == 0)]
+
+
+def limits(ledger: Ledger) -> Breaches:
+    bounds = ledger.net.limits
+    if len(bounds):
+        is_missed = ledger.limit_amounts.missed.max(axis=0) > ledger.limit_tolerances()
+        for rule in np.unique(bounds.rule[is_missed & np.isnan(bounds.penalty)]):
+            yield f"limit {bounds.rules.name[rule]}", None
+
+
 CHECKS: list[Callable[[Ledger], Breaches]] = [
     amounts,
     arrivals,
@@ -159,6 +225,13 @@ CHECKS: list[Callable[[Ledger], Breaches]] = [
     opening_and_closing,
     role_counts,
     single_source,
+    group_counts,
+    needs,
+    options,
+    stock_minimum,
+    lane_minimum,
+    single_outlet,
+    limits,
 ]
 
 
@@ -181,4 +254,4 @@ def _unbalanced(ledger: Ledger, side: Flags, coming: Floats, going: Floats) -> I
 
 def _overfull(ledger: Ledger, pools: Pools, values: Floats) -> Ints:
     """One member of each pool that is over its capacity."""
-    return pools.first[ledger.exceeds(pool_totals(pools, values), pools.capacity)]
+    return pools.first[ledger.exceeds(pool_totals(pools, values), pools.capacity, pool_units(pools))]

@@ -1,7 +1,8 @@
 """The amounts of a cost item, with one class for each kind of place at which a cost can arise."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from clsc_core.network.data.arrays import Floats, Ints, sum_by
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.ledger import Ledger, pool_totals
 
-NO_SITE = NO_PERIOD = -1
+NO_SITE = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,12 @@ class CostAmounts(ABC):
     @abstractmethod
     def site_and_period(self, ledger: Ledger) -> tuple[Ints, Ints]:
         """Where and when each value is paid. Both are shaped like `values`."""
+
+    def discounted(self, ledger: Ledger) -> Self:
+        if not ledger.net.is_discounted:
+            return self
+        _, period = self.site_and_period(ledger)
+        return replace(self, values=self.values * ledger.net.discount[period])
 
 
 class OnArcs(CostAmounts):
@@ -92,7 +99,7 @@ class OnReturns(CostAmounts):
 
 @dataclass(frozen=True, eq=False)
 class OnNetwork(CostAmounts):
-    """Values that belong to no site, each with its period or NO_PERIOD."""
+    """Values that belong to no site, each with its period."""
 
     period: Ints
 

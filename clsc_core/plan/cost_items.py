@@ -14,7 +14,6 @@ import numpy as np
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.resolved import Discounts, Operation, Resolved
 from clsc_core.plan.cost_amounts import (
-    NO_PERIOD,
     AtCustomers,
     AtSites,
     CostAmounts,
@@ -58,17 +57,23 @@ class CostItem:
     amounts: Callable[[Ledger], Sequence[CostAmounts]]  # runs for every plan that a solver offers
     category: CostCategory | None  # None if it belongs to no customer
     columns: Sequence[CostColumn]
+    is_discounted: bool = True
+
+    def present_values(self, ledger: Ledger) -> list[CostAmounts]:
+        """`amounts` are as they are paid."""
+        return [each.discounted(ledger) if self.is_discounted else each for each in self.amounts(ledger)]
 
 
 def transport_costs(ledger: Ledger) -> Floats:
-    """For each of the used arcs."""
+    """For each of the used arcs, as it is paid."""
     net, used = ledger.net, ledger.used_arcs
-    flow, mode = ledger.plan.flow[used], net.arcs.mode[used]
+    counts, mode = net.arcs.counts[used], net.arcs.mode[used]
+    flow = ledger.plan.flow[used] * counts
     vehicle = net.modes.vehicle_capacity[mode]
     rest = np.mod(flow, vehicle)
     rest = np.where(rest < 1e-6 * vehicle, vehicle, rest)
     charged_units = net.modes.load_base[mode] * flow + net.modes.load_slope[mode] * rest * np.log(vehicle / rest)
-    return net.arcs.unit_cost[used] * charged_units
+    return net.arcs.unit_cost[used] / counts * charged_units
 
 
 def operation_costs(ledger: Ledger, chosen: Ints) -> Floats:
@@ -84,12 +89,26 @@ def operation_costs(ledger: Ledger, chosen: Ints) -> Floats:
 
 
 def _site_fixed_costs(ledger: Ledger) -> list[CostAmounts]:
-    return [AtSites(ledger.net.sites.fixed_cost * ledger.plan.open)]
+    net = ledger.net
+    return [AtSites(net.sites.fixed_cost * ledger.plan.open + ledger.of_options(net.options.fixed_cost))]
 
 
 def _site_opening(ledger: Ledger) -> list[CostAmounts]:
     opens = ledger.plan.open & ~_was_open(ledger)
-    return [AtSites(ledger.net.sites.opening_cost * opens, is_one_off=True)]
+    return [AtSites(ledger.net.sites.opening_cost * opens + _option_openings(ledger), is_one_off=True)]
+
+
+def _option_openings(ledger: Ledger) -> Floats | float:
+    """By site and period. A site that stays open and grows pays only the difference."""
+    options = ledger.net.options
+    if not len(options):
+        return 0.0
+    now, today = ledger.option_run(), np.full(ledger.net.shape[0], -1)
+    today[options.site[options.is_current]] = np.flatnonzero(options.is_current)
+    before = np.column_stack([today, now[:, :-1]])
+    grows = (before >= 0) & (options.capacity[now] > options.capacity[before])
+    difference = np.maximum(options.opening_cost[now] - options.opening_cost[before], 0.0)
+    return np.where((now >= 0) & (now != before), np.where(grows, difference, options.opening_cost[now]), 0.0)
 
 
 def _site_closing(ledger: Ledger) -> list[CostAmounts]:
@@ -113,7 +132,16 @@ def _site_size(ledger: Ledger) -> list[CostAmounts]:
 
 
 def _site_throughput(ledger: Ledger) -> list[CostAmounts]:
-    return [AtSites(ledger.net.sites.unit_cost * ledger.throughput)]
+    net = ledger.net
+    return [AtSites((net.sites.unit_cost + ledger.of_options(net.options.unit_cost)) * ledger.throughput)]
+
+
+def _site_inventory(ledger: Ledger) -> list[CostAmounts]:
+    sites = ledger.net.sites
+    if not sites.inventory_cost.any():
+        return []
+    relative_throughput = ledger.throughput.clip(0) / sites.inventory_base
+    return [AtSites(sites.inventory_cost * relative_throughput**sites.inventory_exponent)]
 
 
 def _operation_item(name: str, kind: Operation) -> CostItem:
@@ -136,6 +164,28 @@ def _lane_fixed_costs(ledger: Ledger) -> list[CostAmounts]:
     pools = ledger.net.arcs.pools
     used = np.flatnonzero(pool_totals(pools, ledger.plan.flow) > 0)
     return [OnLanePools(pools.charge[used], used)]
+
+
+def _duty(ledger: Ledger) -> list[CostAmounts]:
+    return [OnArcs(ledger.net.arcs.duty[ledger.used_arcs] * ledger.plan.flow[ledger.used_arcs])]
+
+
+def _goods_in_transit(ledger: Ledger) -> list[CostAmounts]:
+    return [OnArcs(ledger.net.arcs.carrying_cost[ledger.used_arcs] * ledger.plan.flow[ledger.used_arcs])]
+
+
+def _collection(ledger: Ledger) -> list[CostAmounts]:
+    return [OnReturns(ledger.net.returns.collection_cost * (ledger.returned - ledger.plan.uncollected))]
+
+
+def _missed_limits(ledger: Ledger) -> list[CostAmounts]:
+    limits = ledger.net.limits
+    if np.isnan(limits.penalty).all():
+        return []
+    missed = ledger.limit_amounts.missed
+    # What is missed by rounding alone would show as a cost of a millionth.
+    missed = np.where(missed > 1e-3 * ledger.limit_tolerances(), missed, 0.0)
+    return [OnNetwork(_penalties(limits.penalty, missed.sum(axis=0)), limits.period)]
 
 
 def _stock_holding(ledger: Ledger) -> list[CostAmounts]:
@@ -162,7 +212,7 @@ def _penalties(unit_cost: Floats, units: Floats) -> Floats:
 
 
 def _demand_uncertainty(ledger: Ledger) -> list[CostAmounts]:
-    return [OnNetwork(np.array([ledger.net.demand.shortfall_cost]), np.array([NO_PERIOD]))]
+    return [OnNetwork(ledger.net.demand.shortfall_cost, np.arange(ledger.net.shape[2]))]
 
 
 def _co2(ledger: Ledger) -> list[CostAmounts]:
@@ -180,13 +230,19 @@ COST_ITEMS = [
         "site fixed costs",
         _site_fixed_costs,
         CostCategory.SITES,
-        [CostColumn("sites", "fixed_cost", "sites.fixed_cost", "Fixed costs")],
+        [
+            CostColumn("sites", "fixed_cost", "sites.fixed_cost", "Fixed costs"),
+            CostColumn("options", "fixed_cost", "options.fixed_cost", "Fixed costs"),
+        ],
     ),
     CostItem(
         "site opening",
         _site_opening,
         CostCategory.SITES,
-        [CostColumn("sites", "opening_cost", "sites.opening_cost", "Opening and closing costs")],
+        [
+            CostColumn("sites", "opening_cost", "sites.opening_cost", "Opening and closing costs"),
+            CostColumn("options", "opening_cost", "options.opening_cost", "Opening and closing costs"),
+        ],
     ),
     CostItem(
         "site closing",
@@ -199,12 +255,22 @@ COST_ITEMS = [
         _site_size,
         CostCategory.SITES,
         [CostColumn("sites", "base_cost", "sites.base_cost", "Fixed costs")],
+        is_discounted=False,
     ),
     CostItem(
         "site throughput",
         _site_throughput,
         CostCategory.SITES,
-        [CostColumn("sites", "unit_cost", "sites.unit_cost", "Unit costs at sites")],
+        [
+            CostColumn("sites", "unit_cost", "sites.unit_cost", "Unit costs at sites"),
+            CostColumn("options", "unit_cost", "options.unit_cost", "Unit costs at sites"),
+        ],
+    ),
+    CostItem(
+        "site inventory",
+        _site_inventory,
+        CostCategory.SITES,
+        [CostColumn("sites", "inventory_cost", "sites.inventory_cost", "Holding costs")],
     ),
     _operation_item("supply", Operation.SUPPLY),
     _operation_item("production", Operation.MAKE),
@@ -225,6 +291,19 @@ COST_ITEMS = [
         _lane_fixed_costs,
         CostCategory.TRANSPORT,
         [CostColumn("lanes", "freight", "arcs.pools.charge", "Freight")],
+    ),
+    CostItem("duty", _duty, CostCategory.TRANSPORT, [CostColumn("lanes", "duty", "arcs.duty", "Duties")]),
+    CostItem(
+        "goods in transit",
+        _goods_in_transit,
+        CostCategory.TRANSPORT,
+        [CostColumn("settings", "carrying_rate", "arcs.carrying_cost", "Holding costs")],
+    ),
+    CostItem(
+        "collection",
+        _collection,
+        CostCategory.RETURNS,
+        [CostColumn("returns", "collection_cost", "returns.collection_cost", "Collection costs")],
     ),
     CostItem(
         "stock holding",
@@ -251,6 +330,12 @@ COST_ITEMS = [
         [CostColumn("returns", "uncollected_cost", "returns.uncollected_cost", "Penalties")],
     ),
     CostItem(
+        "missed limits",
+        _missed_limits,
+        None,
+        [CostColumn("limits", "penalty", "limits.penalty", "Penalties")],
+    ),
+    CostItem(
         "demand uncertainty",
         _demand_uncertainty,
         None,
@@ -274,12 +359,15 @@ def objective_columns() -> list[CostColumn]:
 
 
 def without_costs(net: Resolved) -> Resolved:
-    """The same rules, with every cost and price at 0. An empty cost that forbids something stays empty."""
+    """The same rules, with every cost and price at 0, and nothing discounted.
+
+    An empty cost that forbids something stays empty.
+    """
     for column in objective_columns():
         net = _with_field(net, column.field, 0.0 * column.values(net))
     # Price levels that save nothing would only add integer variables to a model.
     none = np.zeros(0)
-    return replace(net, discounts=Discounts(none.astype(np.int64), none, none))
+    return replace(net, discounts=Discounts(none.astype(np.int64), none, none), discount=np.ones(net.shape[2]))
 
 
 def _with_field(owner: Any, field: str, values: Floats | float) -> Any:

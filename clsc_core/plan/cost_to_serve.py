@@ -45,7 +45,7 @@ class _AllocatedCosts:
         self.at_customers = np.zeros((len(ledger.net.site_names), len(PARTS)))
         for item in COST_ITEMS:
             if item.category is not None:
-                for amounts in item.amounts(ledger):
+                for amounts in item.present_values(ledger):
                     self._add(amounts, PARTS.index(item.category))
 
     def _add(self, amounts: CostAmounts, part: int) -> None:
@@ -72,7 +72,7 @@ class _AllocatedCosts:
         if amounts.is_one_off:
             costs, units = costs.sum(axis=1, keepdims=True), units.sum(axis=1, keepdims=True)
         per_unit = np.divide(costs, units, out=np.zeros(throughput.shape), where=units > 0)
-        return per_unit[operations.site, operations.period] * self._ledger.plan.operation
+        return per_unit[operations.site, operations.period] * self._ledger.plan.operation * operations.counts
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def cost_to_serve(ledger: Ledger, total_cost: float) -> list:
     total = parts.sum(axis=1)
     delivered = ledger.delivered.sum(axis=(1, 2))[customers]
     per_unit = total / np.where(delivered > 0, delivered, np.nan)
-    revenue = (net.demand.price * ledger.delivered).sum(axis=(1, 2))[customers]
+    revenue = (net.demand.price * ledger.delivered * net.discount).sum(axis=(1, 2))[customers]
     rows = np.column_stack([delivered, parts, total, per_unit, revenue])
     rest = total_cost - total.sum()
     if abs(rest) > 1e-11 * max(np.abs(parts).sum(), 1):

@@ -1,4 +1,4 @@
-"""The true cost of a plan: the total of each cost item, and the revenue."""
+"""The true cost of a plan: the total of each cost item, and the revenue, as present values."""
 
 from dataclasses import dataclass
 
@@ -24,6 +24,6 @@ class Costing:
 def cost_plan(ledger: Ledger) -> Costing:
     items = {}
     for item in COST_ITEMS:
-        items[item.name] = sum(float(amounts.values.sum()) for amounts in item.amounts(ledger))
-    revenue = float((ledger.net.demand.price * ledger.delivered).sum())
+        items[item.name] = sum(float(amounts.values.sum()) for amounts in item.present_values(ledger))
+    revenue = float((ledger.net.demand.price * ledger.delivered * ledger.net.discount).sum())
     return Costing(items, revenue, ledger.co2)

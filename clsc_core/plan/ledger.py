@@ -1,10 +1,13 @@
 """What a plan adds up to at each site. Written from the format's rules, with nothing from the MILP."""
 
+from functools import cached_property
+
 import numpy as np
 
-from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints, max_by
 from clsc_core.network.data.magnitudes import finest_amount
 from clsc_core.network.data.resolved import Pools, Resolved, Terms
+from clsc_core.plan.limit_amounts import LimitAmounts, limit_amounts
 from clsc_core.plan.plan import Plan
 
 # Solvers hold a constraint to 1e-6, and sums of large numbers lose their last digits.
@@ -24,7 +27,9 @@ class Ledger:
         self.leaves = self.at_sites(arcs.origin[used], arcs.product[used], arcs.period[used], flow)
         self.taken_in, self.given_out = self._moved_by(operations.inputs), self._moved_by(operations.outputs)
         self.delivered = np.where(net.sites.is_customer[:, None, None], self.arrives, 0.0)
-        self.throughput = self.at_sites(operations.site, operations.product, operations.period, plan.operation).sum(1)
+        counted = plan.operation * operations.counts
+        # By site and period, in the site's measure.
+        self.throughput = self.at_sites(operations.site, operations.product, operations.period, counted).sum(axis=1)
         sold_in = returns.period - returns.lag
         earlier = np.where(sold_in >= 0, self.delivered[returns.site, returns.product, sold_in.clip(0)], 0.0)
         self.returned = returns.rate * earlier + returns.quantity  # for each of net.returns
@@ -42,11 +47,47 @@ class Ledger:
         amounts = terms.quantity * self.plan.operation[index]
         return self.at_sites(operations.site[index], terms.product, operations.period[index], amounts)
 
-    def tolerance(self, size: Floats | float) -> Floats:
-        return _ABSOLUTE_TOLERANCE * self._finest + _RELATIVE_TOLERANCE * np.abs(size)
+    def tolerance(self, size: Floats | float, unit: Floats | float = 1.0) -> Floats:
+        """`unit` is the most that one unit of goods counts, where `size` is in another measure."""
+        return _ABSOLUTE_TOLERANCE * self._finest * unit + _RELATIVE_TOLERANCE * np.abs(size)
 
-    def exceeds(self, value: Floats | float, limit: Floats | float) -> np.ndarray:
-        return np.greater(value, limit + self.tolerance(value))
+    def exceeds(self, value: Floats | float, limit: Floats | float, unit: Floats | float = 1.0) -> np.ndarray:
+        return np.greater(value, limit + self.tolerance(value, unit))
+
+    @cached_property
+    def site_unit(self) -> Floats:
+        """By site, with an axis for the periods: the most that one unit adds to its throughput."""
+        operations, sites = self.net.operations, self.net.shape[0]
+        if not self.net.sites.measure.any():
+            return np.ones((sites, 1))
+        return max_by(operations.site, operations.counts, sites)[:, None]
+
+    @cached_property
+    def limit_amounts(self) -> LimitAmounts:
+        return limit_amounts(self.net, self.used_arcs, self.plan.flow[self.used_arcs], self.delivered)
+
+    def limit_tolerances(self) -> Floats:
+        """For each of `net.limits`, by how much it may seem to be missed through rounding alone."""
+        limits, rules, reached = self.net.limits, self.net.limits.rules, self.limit_amounts
+        unit = np.max(rules.counts, axis=1, where=rules.products, initial=0.0)
+        return self.tolerance(np.maximum(reached.amount, reached.base), unit[limits.rule])
+
+    def of_options(self, values: Floats) -> Floats:
+        """By site and period, the value of the option that the site runs, and 0 where it runs none."""
+        totals = np.zeros(self.plan.open.shape)
+        if len(values):
+            np.add.at(totals, self.net.options.site, values[:, None] * self.plan.option)
+        return totals
+
+    def option_run(self) -> Ints:
+        """By site and period, the position in `net.options` of the one that it runs, or -1."""
+        count = len(self.net.options)
+        return (self.of_options(np.arange(1.0, count + 1)).astype(np.int64) - 1).clip(max=count - 1)
+
+    def capacity(self) -> Floats:
+        """By site and period: the site's own, or that of the option that it runs if that is less."""
+        of_option = np.append(self.net.options.capacity, np.inf)[self.option_run()]
+        return np.minimum(self.net.sites.capacity, of_option)
 
     def differs(self, value: Floats, other: Floats) -> np.ndarray:
         return self.exceeds(value, other) | self.exceeds(other, value)
@@ -60,7 +101,12 @@ class Ledger:
     def sizes(self) -> Floats:
         """By site: the largest throughput, rounded up to its size_step; nan where it has none."""
         peak, step = self.throughput.max(axis=1), self.net.sites.size_step
-        return np.ceil((peak - self.tolerance(peak)).clip(0) / step) * step
+        return np.ceil((peak - self.tolerance(peak, self.site_unit[:, 0])).clip(0) / step) * step
+
+
+def pool_units(pools: Pools) -> Floats:
+    """For each pool, the most that one unit counts in it."""
+    return max_by(pools.pool, pools.coefficient, len(pools))
 
 
 def pool_totals(pools: Pools, amounts: Floats) -> Floats:

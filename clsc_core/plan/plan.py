@@ -1,6 +1,6 @@
 """The decisions that a solver makes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,8 @@ class Plan:
     dropped: Floats  # site, product, period
     owed: Floats  # site, product, period: carried into the next period
     uncollected: Floats  # for each of net.returns
+    # For each of net.options, by period: whether its site runs it. The default suits a network with no options.
+    option: Flags = field(default_factory=lambda: np.zeros((0, 1), bool))
 
     def save(self, path: Path) -> None:
         np.savez_compressed(path, **vars(self))

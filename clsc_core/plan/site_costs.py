@@ -11,14 +11,14 @@ from clsc_core.plan.ledger import Ledger
 
 
 def site_costs(ledger: Ledger) -> list[pd.Series]:
-    """Site, role, item, period and amount. A cost with no site or no period leaves those cells empty."""
+    """Site, role, item, period and amount. A cost with no site leaves the first two empty."""
     net = ledger.net
-    # NO_SITE and NO_PERIOD are -1, so they fall on the empty name at the end.
-    sites, periods = [*net.site_names, ""], [*net.period_names, ""]
+    # NO_SITE is -1, so it falls on the empty name at the end.
+    sites, periods = [*net.site_names, ""], net.period_names
     roles = [*(net.role_names[role] for role in net.sites.role), ""]
     totals = np.zeros((len(sites), len(COST_ITEMS), len(periods)))
     for position, cost_item in enumerate(COST_ITEMS):
-        for amounts in cost_item.amounts(ledger):
+        for amounts in cost_item.present_values(ledger):
             site, period = amounts.site_and_period(ledger)
             np.add.at(totals[:, position], (site, period), amounts.values)
     site, item, period = np.nonzero(totals)

@@ -1,6 +1,7 @@
 """Other words for roles, such as factory, DC and plurals."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Container, Mapping
 
 import pandas as pd
 
@@ -37,6 +38,15 @@ def family_of(role: str) -> str | None:
     return _FAMILIES.get(phrase_key(words[:-1])) if phrase_key(words[-1:]) in _PLACE_WORDS else None
 
 
+def role_and_group(name: str, group_keys: Container[str]) -> tuple[str, str] | None:
+    """The two parts of `ROLE in GROUP`, as typed, if the name ends in one of these groups."""
+    for found in re.finditer(r"\sin(?=\s)", name, re.IGNORECASE):
+        role, group = name[: found.start()].strip(), name[found.end() :].strip()
+        if name_key(group) in group_keys:
+            return role, group
+    return None
+
+
 def unify_roles(frames: dict[str, pd.DataFrame], findings: Findings) -> None:
     """Rewrite `frames` so that words for one role become one word. Roles that the tables tell apart stay apart."""
     sites = frames["sites"]
@@ -54,11 +64,18 @@ def unify_roles(frames: dict[str, pd.DataFrame], findings: Findings) -> None:
     for (table, column), names in uses.items():
         if (table, column) != ("sites", "role"):
             named.update(name for name in names if column == "role" or name_key(name) not in site_keys)
+    group_keys = set(map(name_key, [*distinct(frames["groups"]["group"]), *distinct(sites["country"])]))
+    # A group may be called Retail or Depots, and is no other word for a role.
+    named = {name for name in named if name_key(name) not in group_keys}
+    in_groups = {name: parts for name in named if group_keys and (parts := role_and_group(name, group_keys))}
+    named = (named - in_groups.keys()) | {role for role, _ in in_groups.values()}
     on_lanes = {*uses.get(("lanes", "origin"), ()), *uses.get(("lanes", "destination"), ())}
     linked = set(sites["role"][among(sites["site"], on_lanes) | among(sites["role"], on_lanes)].unique())
     meant = _declared_as(declared, {name_key(name) for name in named}, linked)
     meant |= _used_as(named, meant)
     renames = {word: role for word, role in meant.items() if name_key(word) != name_key(role)}
+    renames |= {name: f"{renames[role]} in {group}" for name, (role, group) in in_groups.items() if role in renames}
+    named.update(in_groups)
     for (table, column), names in uses.items():
         here = {name: renames[name] for name in names if name in renames and (column == "role" or name in named)}
         if here:

@@ -117,6 +117,11 @@ def _check_sites(sites: pd.DataFrame, findings: Findings) -> None:
             sites[name][sites[name].notna() & sites["period"].notna()],
             "A site has one size for all periods. Move this to its row with no period.",
         )
+    findings.errors.add_cells(
+        "sites",
+        sites["measure"][sites["measure"].notna() & sites["period"].notna()],
+        "A site has one measure for all periods. Move this to its row with no period.",
+    )
     whole = sites[sites["period"].isna()]
     for pair in (("latitude", "longitude"), ("x", "y")):
         for given, other in (pair, pair[::-1]):

@@ -66,6 +66,7 @@ def limits_of(net: Resolved) -> list[PoolLimits]:
         coefficient=np.ones(len(operations)),
         first=np.zeros(len(site), np.int64),
         is_shared=np.ones(len(site), bool),
+        product_group=np.full(len(site), -1),
         capacity=sites.capacity.ravel(),
         minimum=sites.min_throughput.ravel(),
         charge=np.zeros(len(site)),

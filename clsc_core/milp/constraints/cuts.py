@@ -48,7 +48,9 @@ def site_links(draft: Draft) -> None:
     arcs, is_customer = draft.net.arcs, draft.net.sites.is_customer
     is_inner = ~is_customer[arcs.origin] & ~is_customer[arcs.destination] & (draft.x.flow != ABSENT)
     for site, period in ((arcs.origin, arcs.period), (arcs.destination, arcs.arrival)):
-        arc = np.flatnonzero(is_inner & (draft.upper.flow < draft.upper.throughput[site, period]))
+        # A throughput in another measure than units says nothing about an arc's bound.
+        is_tighter = (draft.upper.flow < draft.upper.throughput[site, period]) | (draft.net.sites.measure[site] > 0)
+        arc = np.flatnonzero(is_inner & is_tighter)
         row = draft.matrix.rows("site_link", len(arc), upper=0.0)
         draft.matrix.add(row, draft.x.flow[arc])
         draft.matrix.add(row, draft.x.open[site[arc], period[arc]], -draft.upper.flow[arc])

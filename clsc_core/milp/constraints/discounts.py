@@ -4,13 +4,14 @@ import numpy as np
 
 from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Ints, group
+from clsc_core.network.data.unit_costs import discount_savings
 
 
 def discounts(draft: Draft) -> None:
     """A supply falls into at most one price level, and saves that level's difference on every unit."""
     level = _worthwhile_levels(draft)
     operation, start = draft.net.discounts.operation[level], draft.net.discounts.from_quantity[level]
-    saving = draft.net.operations.unit_cost[operation] - draft.net.discounts.unit_cost[level]
+    saving = discount_savings(draft.net)[level]
     supply, first = group(operation)
     end = draft.upper.operation[operation]
     has_next = np.flatnonzero(np.diff(operation) == 0)

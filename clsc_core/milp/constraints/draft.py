@@ -15,6 +15,7 @@ class Variables:
     """Column numbers, shaped like the Plan's arrays; ABSENT where the amount can only be 0."""
 
     open: Ints
+    option: Ints
     flow: Ints
     operation: Ints
     stock: Ints
@@ -33,6 +34,8 @@ class Draft:
     x: Variables
     # Each node's row in "arrivals" and in "departures", once those rules are added.
     balances: dict[str, Ints] = field(default_factory=dict)
+    # Other rows and columns that a later step needs, by the name of their block.
+    blocks: dict[str, Ints] = field(default_factory=dict)
 
     def add_pool_totals(self, row: Ints, pools: Pools, columns: Ints) -> None:
         """Add each pool's weighted total to its row. `columns` has one for each arc, operation or stock."""

@@ -5,6 +5,7 @@ import numpy as np
 from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.unit_costs import present_values
 
 
 def arrivals(draft: Draft) -> None:
@@ -57,6 +58,18 @@ def uncollected_limit(draft: Draft) -> None:
     returns = draft.net.returns
     shared = np.bincount(draft.nodes.returned)[draft.nodes.returned] > 1
     row = draft.matrix.rows("uncollected_limit", shared & (draft.x.uncollected != ABSENT), upper=returns.quantity)
+    draft.matrix.add(row, draft.x.uncollected)
+    draft.matrix.add(row, _sold(draft), -returns.rate)
+
+
+def collection_costs(draft: Draft) -> None:
+    """What is returned and not left is collected, and is paid for."""
+    net, returns = draft.net, draft.net.returns
+    is_paid = (returns.collection_cost != 0) & (draft.upper.returned > 0)
+    cost = present_values(net, returns.collection_cost, returns.period)
+    collected = draft.matrix.columns("collected", is_paid, draft.upper.returned, cost)
+    row = draft.matrix.rows("collected", is_paid, returns.quantity, returns.quantity)
+    draft.matrix.add(row, collected)
     draft.matrix.add(row, draft.x.uncollected)
     draft.matrix.add(row, _sold(draft), -returns.rate)
 

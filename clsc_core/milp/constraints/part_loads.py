@@ -5,7 +5,7 @@ import numpy as np
 from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.data.unit_costs import full_load_freight
+from clsc_core.network.data.unit_costs import full_load_freight, vehicle_units
 from clsc_core.network.presolve.variable_bounds import VariableBounds
 from clsc_core.plan.plan import Plan
 
@@ -23,7 +23,7 @@ class PartLoads:
         self._arcs = np.flatnonzero((modes.load_slope > 0)[arcs.mode] & (most.flow > 0) & (arcs.unit_cost != 0))
         mode = arcs.mode[self._arcs]
         self._weight = arcs.unit_cost[self._arcs] * modes.load_slope[mode]
-        self._vehicle = modes.vehicle_capacity[mode]
+        self._vehicle = vehicle_units(net, self._arcs)
         self._most = most.flow[self._arcs]
         self._largest_rest = np.minimum(self._most, self._vehicle)
         # By position in _arcs, the rests at which the bound is exact. An income needs one from the start.
@@ -72,8 +72,9 @@ class PartLoads:
         vehicle = self._vehicle[refined]
         full = np.floor(self._most[refined] / vehicle)
         vehicles = draft.matrix.columns("full_vehicles", full > 0, full, integer=True)
-        chosen = draft.matrix.binaries("rest_piece", len(owner), intercept)
-        rest = draft.matrix.columns("rest", len(owner), end, slope)
+        discount = self._net.discount[self._net.arcs.period[self._arcs[refined[owner]]]]
+        chosen = draft.matrix.binaries("rest_piece", len(owner), intercept * discount)
+        rest = draft.matrix.columns("rest", len(owner), end, slope * discount)
         row = draft.matrix.rows("part_load", len(refined), 0.0, 0.0)
         draft.matrix.add(row, draft.x.flow[self._arcs[refined]], -1)
         draft.matrix.add(row, vehicles, vehicle)

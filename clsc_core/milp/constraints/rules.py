@@ -1,10 +1,13 @@
 """The one list of rules, from which every model is built. docs/engineers/adding-a-rule.md says how to add one."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from clsc_core.milp.constraints import cuts, goods, lanes, sites
+from clsc_core.milp.constraints import cuts, goods, lanes, options, sites
 from clsc_core.milp.constraints.discounts import discounts
 from clsc_core.milp.constraints.draft import Draft
+from clsc_core.milp.constraints.limits import limits
 from clsc_core.milp.constraints.rule import Miss, Purpose, Rule, RuleKind
 from clsc_core.network.data.resolved import Resolved
 
@@ -45,12 +48,49 @@ RULES = [
     Rule(discounts, DISCRETE, instead={Purpose.UNCAPPED: None}),
     Rule(cuts.site_links, CUT, instead={Purpose.MILP: None}),
     Rule(cuts.open_counts, CUT, instead={Purpose.MILP: None}),
+    Rule(
+        sites.group_counts,
+        DISCRETE,
+        is_in_force=lambda net: bool(net.groups.min_open.any() or np.isfinite(net.groups.max_open).any()),
+    ),
+    Rule(sites.needs, DISCRETE, is_in_force=lambda net: bool((net.sites.needs >= 0).any())),
+    Rule(
+        options.options,
+        DISCRETE,
+        is_in_force=lambda net: len(net.options) > 0,
+        instead={Purpose.UNCAPPED: options.plain_options},
+    ),
+    Rule(sites.stock_minimum, LINEAR, Miss.BELOW, is_in_force=lambda net: bool(net.stock.pools.minimum.any())),
+    Rule(
+        lanes.lane_minimum,
+        DISCRETE,
+        is_in_force=lambda net: bool(net.arcs.pools.minimum.any()),
+        instead={Purpose.RELAXATION: None, Purpose.UNCAPPED: None},
+    ),
+    Rule(
+        lanes.single_outlet,
+        DISCRETE,
+        is_in_force=lambda net: bool(net.sites.single_outlet.any()),
+        instead={Purpose.RELAXATION: None, Purpose.UNCAPPED: None},
+    ),
+    Rule(goods.collection_costs, LINEAR, is_in_force=lambda net: bool(net.returns.collection_cost.any())),
+    Rule(limits, LINEAR, Miss.EITHER_WAY, is_in_force=lambda net: len(net.limits) > 0),
 ]
+
+# These add no rows, but change how the rules count or time goods and money, so a shortcut must know them too.
+MODIFIERS: dict[str, Callable[[Resolved], bool]] = {
+    "measures": lambda net: net.has_measures,
+    "lead_times": lambda net: net.has_lead_times,
+    "discounting": lambda net: net.is_discounted,
+    "inventory": lambda net: bool(net.sites.inventory_cost.any()),
+    "splits_to_groups": lambda net: bool((net.splits.to_group >= 0).any()),
+}
 
 
 def rules_in_force(net: Resolved) -> set[str]:
-    """The names of those that a plan of this network must keep. Cuts are not among them."""
-    return {rule.name for rule in RULES if rule.kind is not CUT and rule.is_in_force(net)}
+    """The names of those that a plan of this network must keep, and of its modifiers. Cuts are not among them."""
+    rules = {rule.name for rule in RULES if rule.kind is not CUT and rule.is_in_force(net)}
+    return rules | {name for name, is_in_force in MODIFIERS.items() if is_in_force(net)}
 
 
 def add_rules(draft: Draft, purpose: Purpose) -> dict[Rule, list[str]]:

@@ -15,7 +15,7 @@ from clsc_core.network.data.resolved import Cells, Pools
 def add_throughput(draft: Draft, row: Ints) -> None:
     """Add each site's throughput to its row in `row`, which is by site and period."""
     operations = draft.net.operations
-    draft.matrix.add(row[operations.site, operations.period], draft.x.operation)
+    draft.matrix.add(row[operations.site, operations.period], draft.x.operation, operations.counts)
 
 
 def site_capacity(draft: Draft) -> None:
@@ -61,7 +61,7 @@ def operation_needs_open(draft: Draft) -> None:
     """An operation needs its site open. It gets a row where its own upper bound is below the site's."""
     operations = draft.net.operations
     is_open = draft.x.open[operations.site, operations.period]
-    tighter = draft.upper.operation < draft.upper.throughput[operations.site, operations.period]
+    tighter = draft.upper.operation * operations.counts < draft.upper.throughput[operations.site, operations.period]
     row = draft.matrix.rows("operation_needs_open", tighter & (draft.x.operation != ABSENT), upper=0.0)
     draft.matrix.add(row, draft.x.operation)
     draft.matrix.add(row, is_open, -draft.upper.operation)
@@ -77,6 +77,17 @@ def stock_limits(draft: Draft) -> None:
         draft.matrix.add(row, draft.x.open[stock.site, period % periods], -draft.upper.stock)
     row = draft.matrix.rows("initial_stock_needs_open", stock.initial > 0, lower=1.0)
     draft.matrix.add(row, draft.x.open[stock.site, 0])
+
+
+def stock_minimum(draft: Draft) -> None:
+    """A site that is open in a period and in the next, if there is one, keeps its least stock."""
+    stock, pools, periods = draft.net.stock, draft.net.stock.pools, draft.net.shape[2]
+    site, period = stock.site[pools.first], stock.period[pools.first]
+    has_next = period + 1 < periods
+    row = draft.matrix.rows("stock_minimum", pools.minimum > 0, lower=-pools.minimum * has_next)
+    draft.add_pool_totals(row, pools, draft.x.stock)
+    draft.matrix.add(row, draft.x.open[site, period], -pools.minimum)
+    draft.matrix.add(row, draft.x.open[site, (period + 1) % periods], -pools.minimum * has_next)
 
 
 def plain_stock_capacity(draft: Draft) -> None:
@@ -96,8 +107,8 @@ def opening_and_closing(draft: Draft) -> None:
     priced = (sites.opening_cost != 0) | (sites.closing_cost != 0)
     before = np.zeros(priced.shape)
     before[:, 0] = sites.open_before
-    opened = draft.matrix.columns("opened", priced, 1.0 - before, sites.opening_cost)
-    closed = draft.matrix.columns("closed", priced, 1.0, sites.closing_cost)
+    opened = draft.matrix.columns("opened", priced, 1.0 - before, sites.opening_cost * draft.net.discount)
+    closed = draft.matrix.columns("closed", priced, 1.0, sites.closing_cost * draft.net.discount)
     row = draft.matrix.rows("opening_and_closing", priced, before, before)
     draft.matrix.add(row, draft.x.open)
     draft.matrix.add(row[:, 1:], draft.x.open[:, :-1], -1)
@@ -119,3 +130,20 @@ def role_counts(draft: Draft) -> None:
     is_limited = (sites.min_open > 0) | np.isfinite(sites.max_open)
     row = draft.matrix.rows("role_counts", is_limited, sites.min_open, sites.max_open)
     draft.matrix.add(row[sites.role], draft.x.open)
+
+
+def group_counts(draft: Draft) -> None:
+    """The same for a group of sites."""
+    groups = draft.net.groups
+    is_limited = (groups.min_open > 0) | np.isfinite(groups.max_open)
+    row = draft.blocks["group_counts"] = draft.matrix.rows("group_counts", is_limited, groups.min_open, groups.max_open)
+    each, site = np.nonzero(groups.sites & is_limited.max(axis=1, keepdims=True))
+    draft.matrix.add(row[each], draft.x.open[site])
+
+
+def needs(draft: Draft) -> None:
+    """A site is open only while the one that it needs is."""
+    needed = draft.net.sites.needs
+    row = draft.blocks["needs"] = draft.matrix.rows("needs", needed >= 0, upper=0.0)
+    draft.matrix.add(row, draft.x.open)
+    draft.matrix.add(row, np.take_along_axis(draft.x.open, needed, axis=0), -1)

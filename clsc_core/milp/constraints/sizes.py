@@ -6,6 +6,7 @@ from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.constraints.sites import add_throughput
 from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.unit_costs import throughputs
 from clsc_core.network.presolve.variable_bounds import VariableBounds
 from clsc_core.plan.plan import Plan
 
@@ -33,9 +34,7 @@ class Sizes:
 
     def refine(self, plan: Plan) -> bool:
         """Make the cost exact at this plan. Returns whether anything changed."""
-        operations = self._net.operations
-        throughput = np.zeros(plan.open.shape)
-        np.add.at(throughput, (operations.site, operations.period), plan.operation)
+        throughput = throughputs(self._net, plan.operation)
         changed = False
         for site, starts in self._starts.items():
             steps = int(np.ceil(throughput[site].max() / self._net.sites.size_step[site] - 1e-6))

@@ -17,7 +17,7 @@ from clsc_core.milp.engines.matrix import MatrixBuilder
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.variables import add_variables
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.data.unit_costs import full_load_freight, lowest_prices
+from clsc_core.network.data.unit_costs import full_load_freight, lowest_prices, present_values, vehicle_units
 
 
 def bound_beyond_cap(formulation: Formulation, seconds: float) -> float:
@@ -46,6 +46,6 @@ def bound_beyond_cap(formulation: Formulation, seconds: float) -> float:
 def _least_part_load_costs(net: Resolved) -> float:
     """On a lane that earns, a part load earns more: r ln(Q / r) is at most Q / e."""
     arcs, modes = net.arcs, net.modes
-    earns = (arcs.unit_cost < 0) & (modes.load_slope > 0)[arcs.mode]
-    most_earned = (modes.load_slope * modes.vehicle_capacity)[arcs.mode[earns]] / math.e
-    return float(arcs.unit_cost[earns] @ most_earned)
+    earns = np.flatnonzero((arcs.unit_cost < 0) & (modes.load_slope > 0)[arcs.mode])
+    most_earned = modes.load_slope[arcs.mode[earns]] * vehicle_units(net, earns) / math.e
+    return float(present_values(net, arcs.unit_cost[earns], arcs.period[earns]) @ most_earned)

@@ -25,7 +25,7 @@ def through_hubs(nodes: Nodes, relaxation: Relaxation) -> Matrix | None:
     column = flow[arc]
     hub, hubs = group(role[arcs.origin[arc]], role[arcs.destination[arc]], arcs.product[arc], arcs.period[arc])
     leaving, leavers = group(hub, arcs.origin[arc])
-    arriving, arrivers = group(hub, arcs.destination[arc])
+    arriving, arrivers = group(hub, arcs.destination[arc], arcs.arrival[arc])
 
     on_arcs = matrix.coefficients[:, column]
     by_origin = ~_rows_with(on_arcs != on_arcs[:, leavers[leaving]])
@@ -58,10 +58,10 @@ def through_hubs(nodes: Nodes, relaxation: Relaxation) -> Matrix | None:
 
 
 def _kept_apart(nodes: Nodes) -> Flags:
-    """Arcs that would cost the bound a whole row: those that absorb CO2, and those with a share for one site."""
+    """Arcs that would cost the bound a whole row: those that absorb CO2, and those with a site's or group's share."""
     split, arc, goes_there = nodes.split_arcs
     is_kept = nodes.net.arcs.co2 < 0
-    is_kept[arc[goes_there & (nodes.net.splits.to_site[split] >= 0)]] = True
+    is_kept[arc[goes_there & (nodes.net.splits.to_role[split] < 0)]] = True
     return is_kept
 
 

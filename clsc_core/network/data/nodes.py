@@ -44,7 +44,10 @@ class Nodes:
         split, position = join(split_nodes, self.arc_origin[leaving])
         arc = leaving[position]
         end = net.arcs.destination[arc]
-        return split, arc, (end == splits.to_site[split]) | (net.sites.role[end] == splits.to_role[split])
+        goes_there = (end == splits.to_site[split]) | (net.sites.role[end] == splits.to_role[split])
+        to_group = np.flatnonzero(splits.to_group[split] >= 0)
+        goes_there[to_group] = net.groups.sites[splits.to_group[split[to_group]], end[to_group]]
+        return split, arc, goes_there
 
     @cached_property
     def lacks_lane(self) -> Flags:

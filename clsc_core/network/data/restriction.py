@@ -36,6 +36,7 @@ def _pools(arcs: Arcs, kept: Ints, is_paid: Flags) -> Pools:
         coefficient=pools.coefficient[stays],
         first=member[first],
         is_shared=pools.is_shared[old],
+        product_group=pools.product_group[old],
         capacity=pools.capacity[old],
         minimum=pools.minimum[old],
         charge=charge,

@@ -8,6 +8,7 @@ from clsc_core.network.data.arrays import Flags, Floats, Ints, min_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.pools import member_capacities
 from clsc_core.network.data.resolved import Operation, Resolved
+from clsc_core.network.data.site_options import throughput_limits
 
 # Each round carries a limit one site further. Stopping early only leaves the bounds looser.
 _MOST_ROUNDS = 60
@@ -29,26 +30,26 @@ def capacities(net: Resolved) -> Amounts:
     """The tightest limit that the tables put on each thing directly."""
     sites, operations, stock = net.sites, net.operations, net.stock
 
-    at_site = np.where(sites.must_close, 0.0, sites.capacity)[operations.site, operations.period]
+    at_site = np.where(sites.must_close, 0.0, throughput_limits(net))[operations.site, operations.period]
     closed_soon = sites.must_close | np.pad(sites.must_close[:, 1:], ((0, 0), (0, 1)))
     return Amounts(
         flow=member_capacities(net.arcs.pools, len(net.arcs)),
-        operation=np.minimum(member_capacities(operations.pools, len(operations)), at_site),
+        operation=np.minimum(member_capacities(operations.pools, len(operations)), at_site / operations.counts),
         stock=np.where(closed_soon[stock.site, stock.period], 0.0, member_capacities(stock.pools, len(stock))),
     )
 
 
 def site_capacities(net: Resolved) -> Floats:
-    """By site and period: its own limit, or those of its operations together."""
+    """By site and period, in the site's measure: its own limit, or those of its operations together."""
     operations, pools, shape = net.operations, net.operations.pools, net.sites.capacity.shape
-    each = member_capacities(pools, len(operations))
+    each = member_capacities(pools, len(operations)) * operations.counts
     place = np.ravel_multi_index((operations.site, operations.period), shape)
     kinds = place * len(Operation) + operations.kind
     by_kind = sum_by(kinds, each, net.sites.capacity.size * len(Operation))
-    most_units = pools.capacity / min_by(pools.pool, pools.coefficient, len(pools))
-    np.minimum.at(by_kind, kinds[pools.first[pools.is_shared]], most_units[pools.is_shared])
+    most = pools.capacity / min_by(pools.pool, pools.coefficient / operations.counts[pools.member], len(pools))
+    np.minimum.at(by_kind, kinds[pools.first[pools.is_shared]], most[pools.is_shared])
     together = by_kind.reshape(*shape, -1).sum(axis=2)
-    return np.where(net.sites.must_close, 0.0, np.minimum(net.sites.capacity, together))
+    return np.where(net.sites.must_close, 0.0, np.minimum(throughput_limits(net), together))
 
 
 def tighten(nodes: Nodes, most: Amounts, wanted: Floats, returned: Floats, initial: Floats) -> None:
@@ -79,6 +80,16 @@ def tighten(nodes: Nodes, most: Amounts, wanted: Floats, returned: Floats, initi
         np.minimum(most.stock, np.where(after, gives[nodes.stock], arrives[nodes.stock]), out=most.stock)
         if not (np.concatenate([most.operation, most.stock]) < 0.99 * earlier).any():
             break
+
+
+def can_move(nodes: Nodes) -> Amounts:
+    """Above 0 for what has a way in and a way out, whatever the capacities and the quantities."""
+    net = nodes.net
+    most = Amounts(*(np.full(len(each), np.inf) for each in (net.arcs, net.operations, net.stock)))
+    wanted, returned = np.where(net.demand.listed.ravel(), np.inf, 0.0), np.zeros(nodes.count)
+    returned[nodes.returned] = np.inf
+    tighten(nodes, most, wanted, returned, np.where(net.stock.initial > 0, np.inf, 0.0))
+    return most
 
 
 def sends_new_goods(net: Resolved) -> Flags:

@@ -7,13 +7,23 @@ only capacities limit it; if none does, the network has no optimum.
 import numpy as np
 from scipy import sparse
 
-from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.network.data.arrays import Flags, Floats, join, min_by, sum_by
+from clsc_core.network.data.flow_limits import amount_terms, base_arcs, has_share
 from clsc_core.network.data.nodes import Nodes
-from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.data.unit_costs import arc_unit_costs, full_load_freight, lowest_prices, operation_unit_costs
+from clsc_core.network.data.resolved import End, Resolved, ShareBase
+from clsc_core.network.data.unit_costs import (
+    arc_unit_costs,
+    full_load_freight,
+    holding_costs,
+    lowest_prices,
+    operation_unit_costs,
+    present_values,
+)
 from clsc_core.network.presolve.reachability import Amounts, capacities, tighten
 from clsc_core.tables.format import OPERATION_NAMES
 from clsc_core.wording import listing
+
+_PROFIT = "earn a profit"
 
 
 def endless_gain(net: Resolved) -> str | None:
@@ -21,6 +31,11 @@ def endless_gain(net: Resolved) -> str | None:
     for gain, costs in _incentives(net).items():
         nodes = Nodes(net)
         is_unlimited = np.isinf(_possible(nodes)) & np.isinf(capacities(net).joined())
+        if len(net.limits):
+            most, penalty = _under_limits(net)
+            is_unlimited[: len(net.arcs)] &= np.isinf(most)
+            if gain == _PROFIT:
+                costs[: len(net.arcs)] += penalty
         ray = _cheapest_mix(nodes, costs, is_unlimited, with_rules=True)
         if ray is not None:
             return (
@@ -30,18 +45,33 @@ def endless_gain(net: Resolved) -> str | None:
     return None
 
 
+def pays_to_move(nodes: Nodes) -> bool:
+    """Whether moving goods for their own sake can pay, if no share or limit stands in the way."""
+    incentives = _incentives(nodes.net).values()
+    return any(_cheapest_mix(nodes, costs, _possible(nodes) > 0, with_rules=False) is not None for costs in incentives)
+
+
 def profitable_volume(nodes: Nodes) -> float:
     """The most units that it can pay to move for their own sake."""
     net = nodes.net
-    incentives = _incentives(net).values()
-    if all(_cheapest_mix(nodes, costs, _possible(nodes) > 0, with_rules=False) is None for costs in incentives):
+    if not pays_to_move(nodes):
         return 0.0
     limits = capacities(net).joined()
+    limits[: len(net.arcs)] = np.minimum(limits[: len(net.arcs)], _under_limits(net)[0])
     volume = limits[np.isfinite(limits) & (_possible(nodes) > 0)].sum()
     emissions = _emissions(net)
     if np.isfinite(net.co2_cap) and (emissions > 0).any():
         volume += abs(net.co2_cap) / emissions[emissions > 0].min()
     return float(volume)
+
+
+def _under_limits(net: Resolved) -> tuple[Floats, Floats]:
+    """For each arc: the most that the limits on flows let it carry, and what a unit pays once it is past the others."""
+    limits, terms = net.limits, amount_terms(net)
+    penalty = present_values(net, limits.penalty, limits.period)
+    most = np.where(np.isnan(penalty), limits.max, np.inf)[terms.limit] / terms.coefficient
+    per_unit = (np.nan_to_num(penalty) * np.isfinite(limits.max))[terms.limit] * terms.coefficient
+    return min_by(terms.arc, most, len(net.arcs)), sum_by(terms.arc, per_unit, len(net.arcs))
 
 
 def _emissions(net: Resolved) -> Floats:
@@ -50,13 +80,14 @@ def _emissions(net: Resolved) -> Floats:
 
 def _incentives(net: Resolved) -> dict[str, Floats]:
     """Each measure by which something is below zero, with its lowest value a unit."""
-    arcs, operations, holding = net.arcs, net.operations, net.stock.holding_cost
-    by_operation = operation_unit_costs(net, lowest_prices(net))
+    arcs, operations, holding = net.arcs, net.operations, holding_costs(net)
+    by_option = min_by(net.options.site, net.options.unit_cost, net.shape[0]).clip(max=0)[operations.site]
+    by_operation = operation_unit_costs(net, lowest_prices(net) + by_option * operations.counts)
     values = (arcs.unit_cost, arcs.co2, by_operation, operations.co2, holding)
     if all(each.min(initial=0) >= 0 for each in values):
         return {}
     by_arc = arc_unit_costs(net, full_load_freight(net))
-    measures = {"earn a profit": Amounts(by_arc, by_operation, holding).joined()}
+    measures = {_PROFIT: Amounts(by_arc, by_operation, holding).joined()}
     if np.isfinite(net.co2_cap):
         measures["offset CO2"] = _emissions(net)
     return measures
@@ -113,7 +144,7 @@ def _balance(nodes: Nodes) -> sparse.csc_array:
 
 
 def _proportions(nodes: Nodes) -> sparse.csc_array:
-    """Rows that must stay at most 0 however large the mix grows: the splits, and the cap on CO2."""
+    """Rows that must stay at most 0 however large the mix grows: splits, shares of flows, and the cap on CO2."""
     net = nodes.net
     split, arc, goes_there = nodes.split_arcs
     emissions = _emissions(net)
@@ -122,7 +153,30 @@ def _proportions(nodes: Nodes) -> sparse.csc_array:
         sparse.csc_array((values, (split, arc)), (len(net.splits), len(emissions)))
         for values in (net.splits.min_share[split] - goes_there, goes_there - net.splits.max_share[split])
     ]
+    rows += _shares_of_flows(net, len(emissions))
     return sparse.vstack([*rows, sparse.csc_array(emissions[None] * np.isfinite(net.co2_cap))], format="csc")
+
+
+def _shares_of_flows(net: Resolved, columns: int) -> list[sparse.csc_array]:
+    """One with a penalty counts as if it had to hold. If it stops no gain, the solvers will prove nothing."""
+    limits, rules, arcs = net.limits, net.limits.rules, net.arcs
+    if not has_share(limits).any():
+        return []
+    terms, shape = amount_terms(net), (len(limits), columns)
+    amounts, bases = sparse.csc_array((terms.coefficient, (terms.limit, terms.arc)), shape), sparse.csc_array(shape)
+    # The mix reaches no customer, so it adds nothing to sales.
+    for rule in np.flatnonzero(rules.share_of != ShareBase.SALES).tolist():
+        own, arc = np.flatnonzero((limits.rule == rule) & has_share(limits)), base_arcs(net, rule)
+        by_arrivals = rules.share_of[rule] == ShareBase.ARRIVALS
+        is_by_site = rules.each[rule] == (End.DESTINATION if by_arrivals else End.ORIGIN)
+        site, periods = (arcs.destination if by_arrivals else arcs.origin)[arc], net.shape[2]
+        limit, at = join(
+            limits.site[own] * is_by_site * periods + limits.period[own], site * is_by_site * periods + arcs.period[arc]
+        )
+        bases += sparse.csc_array((rules.counts[rule, arcs.product[arc[at]]], (own[limit], arc[at])), shape)
+    has_most = np.isfinite(limits.max_share)
+    least, most = limits.min_share[:, None], np.where(has_most, limits.max_share, 0.0)[:, None]
+    return [sparse.csc_array(each) for each in (bases * least - amounts, amounts * has_most[:, None] - bases * most)]
 
 
 def _describe(net: Resolved, mix: Floats) -> str:

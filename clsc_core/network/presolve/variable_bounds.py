@@ -11,6 +11,8 @@ import numpy as np
 from clsc_core.network.data.arrays import Floats, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.site_options import throughput_limits
+from clsc_core.network.data.unit_costs import throughputs
 from clsc_core.network.presolve.reachability import Amounts, capacities, tighten
 from clsc_core.network.presolve.volumes import CAP_FACTOR, useful_volumes
 
@@ -38,7 +40,7 @@ def find_variable_bounds(nodes: Nodes, widening: float, *, only_useful_flows: bo
 
     With `only_useful_flows`, some optimal plan keeps the uncapped bounds. Without, every plan does.
     """
-    net, operations = nodes.net, nodes.net.operations
+    net = nodes.net
     delivered = most_delivered(net)
     returned = net.returns.quantity + net.returns.rate * np.append(delivered, 0.0)[nodes.sold]
 
@@ -54,9 +56,7 @@ def find_variable_bounds(nodes: Nodes, widening: float, *, only_useful_flows: bo
     if uncapped is not None and not (uncapped.joined() > upper.joined()).any():
         uncapped = None
 
-    throughput = np.zeros(net.sites.capacity.shape)
-    np.add.at(throughput, (operations.site, operations.period), upper.operation)
-    throughput = np.minimum(throughput, net.sites.capacity)
+    throughput = np.minimum(throughputs(net, upper.operation), throughput_limits(net))
     return VariableBounds(upper.flow, upper.operation, upper.stock, delivered, returned, throughput, uncapped)
 
 

@@ -13,6 +13,7 @@ from clsc_core.network.data.arrays import Flags, Floats, Ints, group, max_by, mi
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.pools import member_minimums
 from clsc_core.network.data.resolved import Operation, Resolved
+from clsc_core.network.data.unit_costs import vehicle_units
 from clsc_core.network.presolve.conversions import Conversions, through
 from clsc_core.network.presolve.reachability import sends_new_goods
 from clsc_core.network.presolve.unboundedness import profitable_volume
@@ -31,8 +32,8 @@ def useful_volumes(nodes: Nodes, delivered: Floats, returned: Floats) -> tuple[F
     pushed = _allowances(net) + profitable
     np.add.at(pushed, (net.returns.returned_as, net.returns.period), returned)
     np.add.at(pushed, (net.stock.product, net.stock.period), net.stock.initial)
-    if len(net.stock):
-        # With stock, any period may move the goods of all periods.
+    if len(net.stock) or net.has_lead_times:
+        # Then any period may move the goods of all periods.
         wanted, pushed = net.demand.quantity.sum(axis=(0, 2))[:, None], pushed.sum(axis=1, keepdims=True)
 
     is_new = sends_new_goods(net)
@@ -59,11 +60,11 @@ def useful_volumes(nodes: Nodes, delivered: Floats, returned: Floats) -> tuple[F
 
 def _allowances(net: Resolved) -> Floats:
     """Units that a plan may move only to reach a minimum, a discount or a full vehicle."""
-    operations, arcs, modes, pools = net.operations, net.arcs, net.modes, net.operations.pools
+    operations, arcs, pools = net.operations, net.arcs, net.operations.pools
     count = len(operations)
     target = np.maximum.reduce(
         [
-            net.sites.min_throughput[operations.site, operations.period],
+            net.sites.min_throughput[operations.site, operations.period] / operations.counts,
             member_minimums(pools, count),
             max_by(net.discounts.operation, net.discounts.from_quantity, count),
         ]
@@ -71,7 +72,14 @@ def _allowances(net: Resolved) -> Floats:
     allowance = np.zeros(net.shape[1:])
     np.add.at(allowance, (operations.product, operations.period), target)
     fills = _pays_to_fill(net)
-    np.add.at(allowance, (arcs.product[fills], arcs.period[fills]), modes.vehicle_capacity[arcs.mode[fills]])
+    np.add.at(allowance, (arcs.product[fills], arcs.period[fills]), vehicle_units(net, np.flatnonzero(fills)))
+    for things in (arcs, net.stock):
+        if things.pools.minimum.any():
+            np.add.at(allowance, (things.product, things.period), member_minimums(things.pools, len(things)))
+    limits, rules = net.limits, net.limits.rules
+    asks = np.flatnonzero(limits.min > 0)
+    units = limits.min[asks, None] * (rules.products / rules.counts)[limits.rule[asks]]
+    np.add.at(allowance.T, limits.period[asks], units)
     return allowance
 
 
@@ -88,8 +96,11 @@ def _leads_to_a_need(nodes: Nodes) -> Flags:
     can_want = net.sites.is_customer | (net.sites.min_throughput > 0).max(axis=1)
     can_want[operations.site[operations.kind != Operation.DISPOSE]] = True
     can_want[operations.site[pools.first[pools.minimum > 0]]] = True
+    can_want[net.stock.site[net.stock.pools.first[net.stock.pools.minimum > 0]]] = True
+    can_want |= net.limits.rules.destinations[np.unique(net.limits.rule[net.limits.min > 0])].any(axis=0)
     split, arc, goes_there = nodes.split_arcs
-    wanted = can_want[net.arcs.destination[arc]] | _pays_to_fill(net)[arc]
+    wants_goods = _pays_to_fill(net) | (member_minimums(net.arcs.pools, len(net.arcs)) > 0)
+    wanted = can_want[net.arcs.destination[arc]] | wants_goods[arc]
     return np.bincount(split[goes_there & wanted], minlength=len(net.splits)) > 0
 
 

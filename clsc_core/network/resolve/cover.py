@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.data.arrays import Flags, Floats, Ints, group, max_by, min_by, ranges
-from clsc_core.network.data.resolved import Pools
+from clsc_core.network.data.arrays import Flags, Floats, Ints, group, ranges
+from clsc_core.network.names.vocabulary import Vocabulary, counted_in_groups
 from clsc_core.network.resolve.size_checks import check_product_table, check_spread
 from clsc_core.network.scenarios.application import Scenario
 from clsc_core.tables.distinct import coded
@@ -23,6 +23,11 @@ def positions(cells: pd.Series, names: Sequence[str]) -> Ints:
     return np.append(pd.Index(names, dtype="str").get_indexer(values), -1)[codes]
 
 
+def place_specificity(place: Ints, words: Vocabulary) -> Ints:
+    """Twice what the format says a name, a role, a group and an empty cell count."""
+    return np.repeat([4, 2, 3, 0], [len(words.sites), len(words.roles), len(words.site_groups), 1])[place]
+
+
 class Cover:
     """A table's rows spread over all that they cover. An entry is one row at one combination of keys.
 
@@ -32,16 +37,21 @@ class Cover:
     def __init__(self, table: str, frame: pd.DataFrame, scenario: Scenario, site_columns: Sequence[str]) -> None:
         self.table, self.scenario = TABLES[table], scenario
         self.words = words = scenario.words
-        places = {name: positions(frame[name], words.sites + words.roles) for name in site_columns}
-        specificity = np.zeros(len(frame), np.int64)
+        places = {name: positions(frame[name], words.places) for name in site_columns}
+        specificity, names_group = np.zeros(len(frame), np.int64), np.zeros(len(frame), bool)
         for place in places.values():
-            specificity += np.repeat([8, 4, 0], [len(words.sites), len(words.roles), 1])[place]
-        for name, weight in (("product", 2), ("period", 1)):
-            if name in self.table.keys:
-                specificity += weight * frame[name].notna().to_numpy()
+            specificity += 6 * place_specificity(place, words)
+            names_group |= place >= len(words.sites) + len(words.roles)
+        if "product" in self.table.keys:
+            product = positions(frame["product"], words.goods)
+            specificity += np.repeat([4, 2, 0], [len(words.products), len(words.product_groups), 1])[product]
+            names_group |= product >= len(words.products)
+        if "period" in self.table.keys:
+            specificity += frame["period"].notna().to_numpy()
         is_sorted = (np.diff(specificity) >= 0).all()
         order = slice(None) if is_sorted else np.argsort(specificity, kind="stable")
         self.frame = frame if is_sorted else frame.iloc[order]
+        self.specificity, self.names_group = specificity[order], names_group[order]
         self.row: Ints = np.arange(len(frame))
         self.keys: dict[str, Ints] = {}
         for name, place in places.items():
@@ -65,9 +75,12 @@ class Cover:
             return
         is_customer = words.has_role(CUSTOMER)
         when_empty = np.flatnonzero(is_customer if name == "customer" else ~is_customer)
-        # The members of each site, then of each role, then (at -1) of an empty cell.
-        members = np.concatenate([np.arange(len(words.sites)), np.argsort(words.site_role, kind="stable"), when_empty])
-        counts = np.concatenate([np.ones(len(words.sites), np.int64), np.bincount(words.site_role), [len(when_empty)]])
+        in_groups = words.group_sites & counted_in_groups(self.table.name, name, is_customer)
+        # The members of each site, then of each role, then of each group, then (at -1) of an empty cell.
+        by_role = np.argsort(words.site_role, kind="stable")
+        members = np.concatenate([np.arange(len(words.sites)), by_role, np.nonzero(in_groups)[1], when_empty])
+        sizes = [np.bincount(words.site_role), in_groups.sum(axis=1), [len(when_empty)]]
+        counts = np.concatenate([np.ones(len(words.sites), np.int64), *sizes])
         starts = np.cumsum(counts) - counts
         entries, position = ranges(starts[place[self.row]], self._checked(counts[place[self.row]]))
         self.keep(entries)
@@ -77,23 +90,33 @@ class Cover:
         """Take a column as a key just as it stands, -1 where it is empty."""
         self.keys[name] = positions(self.frame[name], names)[self.row]
 
+    def product_cells(self) -> Ints:
+        """For each row, the position of its `product` among the products and then their groups; -1 if empty."""
+        return positions(self.frame["product"], self.words.goods)
+
     def spread_products(self, when_empty: Flags, kind: Ints | int = 0, only_those: bool = False) -> None:
         """`when_empty` marks the products that an empty cell covers, in one row or in one for each `kind` of entry."""
-        named = positions(self.frame["product"], self.words.products)[self.row]
+        named, products = self.product_cells()[self.row], len(self.words.products)
         when_empty, kinds = np.atleast_2d(when_empty), np.broadcast_to(kind, len(named))
-        # Only empty cells are laid out by product, since a row for each of many products would take their square.
-        is_empty, own = named < 0, np.flatnonzero(named >= 0)
+        # Only these are laid out by product, since a row for each of many products would take their square.
+        is_several = (named < 0) | (named >= products)
+        own = np.flatnonzero(~is_several)
         check_product_table(self.table.name, len(named) - len(own), self.words)
-        covered = when_empty[kinds[is_empty]]
+        covered = when_empty[kinds[is_several]]
+        if self.words.product_groups:
+            product_group = named[is_several] - products
+            is_group = product_group >= 0
+            members = self.words.group_products[product_group[is_group]]
+            covered[is_group] = members & covered[is_group] if only_those else members
         counts = np.ones(len(named), np.int64)
-        counts[is_empty] = covered.sum(axis=1)
+        counts[is_several] = covered.sum(axis=1)
         if only_those:
             counts[own] = when_empty[kinds[own], named[own]]
         if (self._checked(counts) != 1).any():
             entries = np.repeat(np.arange(len(named)), counts)
             self.keep(entries)
-            named = named[entries]
-        named[named < 0] = np.nonzero(covered)[1]
+            named, is_several = named[entries], is_several[entries]
+        named[is_several] = np.nonzero(covered)[1]
         self.keys["product"] = named
 
     def spread_periods(self) -> None:
@@ -125,6 +148,7 @@ class Settled:
 
     def __init__(self, cover: Cover, keys: Sequence[str]) -> None:
         self.cover = cover
+        # For each entry, its cell and its row.
         self._cell, first = group(*(cover[key] for key in keys))
         self._row = cover.row
         self.keys = {key: cover[key][first] for key in keys}
@@ -132,6 +156,11 @@ class Settled:
 
     def __getitem__(self, key: str) -> Ints:
         return self.keys[key]
+
+    @property
+    def entries(self) -> tuple[Ints, Ints]:
+        """Each pair of a cell and a row that covers it."""
+        return self._cell, self._row
 
     def keep(self, kept: Flags) -> None:
         if kept.all():
@@ -169,9 +198,9 @@ class Settled:
 
     def numbers(self, name: str) -> Floats:
         """A numeric column, with its declared default (or nan) where no row fills it."""
-        return self.changed(name, self.given(name, self._default(name)))
+        return self.changed(name, self.given(name, self.default(name)))
 
-    def _default(self, name: str) -> float:
+    def default(self, name: str) -> float:
         default = self.cover.table.by_name[name].default
         return np.nan if default is None else float(default)
 
@@ -200,48 +229,5 @@ class Settled:
         array[tuple(self.keys.values())] = values
         return array
 
-    def pools(self, **columns: str) -> Pools:
-        """The limits in `columns` (a field of Pools for each): for one product, and for all together."""
-        together = [values for key, values in self.keys.items() if key != "product"]
-        parts: list[dict[str, np.ndarray]] = []
-        limits = {field: self._limits(name) for field, name in columns.items()}
-        for kind, keys in enumerate([None, together]):
-            offset = sum(len(part["first"]) for part in parts)
-            parts.append(_pools({field: both[kind] for field, both in limits.items()}, keys, offset))
-        return Pools(**{field: np.concatenate([part[field] for part in parts]) for field in parts[0]})
-
-    def _limits(self, name: str) -> list[Floats]:
-        cover, default = self.cover, self._default(name)
-        has_product = cover.frame["product"].notna().to_numpy()
-        if not cover.scenario.of(cover.table.name, name):
-            return [self.given(name, default, rows) for rows in (has_product, ~has_product)]
-        own, shared = (self.given(name, np.nan, rows) for rows in (has_product, ~has_product))
-        both = cover.scenario.limits(cover.table.name, name, self.keys, own, shared)
-        return [np.where(np.isnan(values), default, values) for values in both]
-
-
-def _pools(limits: dict[str, Floats], together: list[Ints] | None, offset: int) -> dict[str, np.ndarray]:
-    limited = np.isfinite(limits["capacity"])
-    for field in limits.keys() - {"capacity"}:
-        limited |= limits[field] > 0
-    if together is not None and limited.any():
-        # A product that the row does not itself cover still counts toward the total.
-        bundle, _ = group(*together)
-        member = np.flatnonzero(np.isin(bundle, bundle[limited], kind="table"))
-        pool, first = group(bundle[member])
-    else:
-        member = np.flatnonzero(limited)
-        pool = first = np.arange(len(member))
-    count = len(first)
-    return {
-        "member": member,
-        "pool": pool + offset,
-        "coefficient": np.ones(len(member)),
-        "first": member[first],
-        "is_shared": np.full(count, together is not None),
-        "capacity": min_by(pool, limits["capacity"][member], count),
-        **{
-            field: max_by(pool, limits[field][member], count) if field in limits else np.zeros(count)
-            for field in ("minimum", "charge")
-        },
-    }
+    def is_yes(self, name: str) -> Flags:
+        return self.choices(name, ["no", "yes"]) == 1

@@ -1,49 +1,77 @@
-"""Resolve the tables `lanes` and `modes` into arcs."""
+"""Resolve the table `lanes` into arcs."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.data.arrays import Flags, Floats, Ints
-from clsc_core.network.data.resolved import Arcs, Modes, Sites
+from clsc_core.network.data.arrays import Flags, Floats, Ints, group
+from clsc_core.network.data.resolved import Arcs, Modes, Products, Sites
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.network.resolve.cover import Cover, Settled, positions
 from clsc_core.network.resolve.distances import straight_distance
+from clsc_core.network.resolve.modes import counts_by_mode, resolve_modes
+from clsc_core.network.resolve.overrides import notice_overrides
+from clsc_core.network.resolve.pools import resolve_pools
+from clsc_core.network.resolve.products import counted
+from clsc_core.network.resolve.rates import quote
 from clsc_core.network.resolve.size_checks import check_product_table, check_spread
 from clsc_core.network.scenarios.application import Scenario
 from clsc_core.tables.distinct import among
-from clsc_core.tables.format import FREIGHT, LANES, MODES
+from clsc_core.tables.format import FREIGHT, LANES
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import Findings
+from clsc_core.wording import count, listing
 
 
 def resolve_lanes(
-    frames: Frames, scenario: Scenario, sites: Sites, takes: Flags, sends: Flags, findings: Findings, keeps_far: bool
+    frames: Frames,
+    scenario: Scenario,
+    sites: Sites,
+    products: Products,
+    able: tuple[Flags, Flags],
+    findings: Findings,
+    keeps_far: bool,
 ) -> tuple[Arcs, Modes]:
+    """`able` tells by site and product what is taken, and what is sent."""
     settings = scenario.settings
-    modes = _mode_values(frames, scenario)
-    cells = _settle(frames, scenario, takes, sends, findings)
+    modes, by_mode = resolve_modes(frames, scenario, findings)
+    load = by_mode["vehicle_capacity"] * by_mode["load_factor"]
+    cells = _settle(frames, scenario, *able, findings)
+    notice_overrides(cells, findings)
     measured = straight_distance(sites, cells["origin"], cells["destination"], cells["period"])
     distance = cells.given("distance")
     distance = cells.changed("distance", np.where(np.isnan(distance), measured * settings.circuity, distance))
-    within_reach = ~(distance > cells.numbers("max_distance")) | keeps_far
-    cells.keep(within_reach)
-    distance, mode = distance[within_reach], cells["mode"]
+    arrival = _arrival(cells, findings)
+    exists = (~(distance > cells.numbers("max_distance")) | keeps_far) & (arrival < len(scenario.words.periods))
+    rate = np.broadcast_to(0.0, cells.count)
+    if len(frames["rates"]):
+        rate = _rates(frames["rates"], cells, distance, load, exists, findings)
+        exists &= ~np.isnan(rate)
+        _notice_rates_with_curves(frames["rates"], scenario.words, modes, findings)
+    if not exists.all():
+        cells.keep(exists)
+        distance, arrival, rate = distance[exists], arrival[exists], rate[exists]
 
-    load = modes["vehicle_capacity"] * modes["load_factor"]
-    cost_per_km = cells.numbers("cost_per_km") + (modes["trip_cost_per_km"] / load)[mode]
-    co2_per_km = cells.numbers("co2_per_km") + (modes["trip_co2_per_km"] / load)[mode]
+    mode, product = cells["mode"], cells["product"]
+    cost_per_km = cells.numbers("cost_per_km") + (by_mode["trip_cost_per_km"] / load)[mode]
+    co2_per_km = cells.numbers("co2_per_km") + (by_mode["trip_co2_per_km"] / load)[mode]
+    transit_days = _transit_days(cells, distance, by_mode["km_per_day"])
+    duty, carrying_cost = _costs_of_value(cells, products, transit_days, findings)
     unknown = np.isnan(distance)
     km = np.where(unknown, 0.0, distance)
     if unknown.any():
         needed = (cost_per_km != 0) | (co2_per_km != 0) | np.isfinite(cells.numbers("max_distance"))
-        _report_missing_distances(cells, unknown & needed, findings)
-    taper = modes["taper_floor"][mode]
-    if modes["taper_scale"].any():
-        taper += modes["taper_scale"][mode] * np.exp(-modes["taper_rate"][mode] * km)
-    pools = cells.pools(capacity="capacity", charge="fixed_cost")
+        _report_missing_distances(cells, unknown & (needed | np.isnan(carrying_cost)), findings)
+    taper = by_mode["taper_floor"][mode]
+    if by_mode["taper_scale"].any():
+        taper += by_mode["taper_scale"][mode] * np.exp(-by_mode["taper_rate"][mode] * km)
+    counts = counted(counts_by_mode(modes, products), mode, product)
+    pools = resolve_pools(cells, counts)
     unit_cost = _price(cells.corners(), settings) + km * taper * cost_per_km
+    co2 = cells.numbers("co2") + km * co2_per_km
+    if len(frames["rates"]) or modes.measure.any():
+        unit_cost, co2 = counts * (unit_cost + rate), counts * co2
     for change in scenario.of("lanes", FREIGHT.name):
         meant = scenario.matches(change, cells.keys)
         unit_cost = scenario.alter(change, unit_cost, meant)
@@ -52,28 +80,106 @@ def resolve_lanes(
         pools = replace(pools, charge=scenario.alter(change, pools.charge, whole, "charges"))
     arcs = Arcs(
         **cells.keys,
-        arrival=cells["period"],
+        arrival=arrival,
         distance=distance,
         too_far_by=np.fmax(distance - cells.numbers("max_distance"), 0.0) if keeps_far else np.zeros(len(distance)),
+        transit_days=transit_days,
+        counts=counts,
         unit_cost=unit_cost,
-        co2=cells.numbers("co2") + km * co2_per_km,
+        duty=duty,
+        carrying_cost=carrying_cost,
+        co2=co2,
         pools=pools,
     )
     _notice_prices(cells, arcs, cost_per_km, findings)
-    return arcs, Modes(modes["vehicle_capacity"], modes["load_base"], modes["load_slope"])
+    return arcs, modes
 
 
-def _mode_values(frames: Frames, scenario: Scenario) -> dict[str, Floats]:
-    words = scenario.words
-    frame = frames["modes"]
-    listed = positions(frame["mode"], words.modes).clip(0)
-    values = {}
-    for column in MODES.columns[1:]:
-        values[column.name] = np.full(len(words.modes), column.default, float)
-        filled = frame[column.name].notna().to_numpy()
-        values[column.name][listed[filled]] = frame[column.name][filled]
-    keys = {"mode": np.arange(len(words.modes))}
-    return {name: scenario.numbers("modes", name, keys, by_mode) for name, by_mode in values.items()}
+def _arrival(cells: Settled, findings: Findings) -> Ints:
+    lead_time = cells.numbers("lead_time")
+    if not _is_used(lead_time):
+        return cells["period"]
+    if len(cells.cover.words.periods) > 1:
+        return cells["period"] + lead_time.astype(np.int64)
+    message = (
+        "A lead time counts whole periods, and the network has only one, so it is ignored. For days, use transit_days."
+    )
+    rows = (cells.cover.frame["lead_time"] > 0).to_numpy()
+    findings.notices.add_cells("lanes", cells.cover.cells_at("lead_time", rows), message)
+    return cells["period"]
+
+
+def _is_used(values: Floats) -> bool:
+    """Whether any is not 0. A column that no row fills is one number repeated, and is not gone through."""
+    return bool((values[:1] if values.strides == (0,) else values).any())
+
+
+def _rates(
+    rates: pd.DataFrame, cells: Settled, distance: Floats, load: Floats, exists: Flags, findings: Findings
+) -> Floats:
+    """For each cell, what its mode's rate card adds; nan where that leaves the lane with no price at all."""
+    cover = cells.cover
+    size = cells.given("shipment_size")
+    size = cells.changed("shipment_size", np.where(np.isnan(size), load[cells["mode"]], size))
+    size = np.where(np.isnan(size), load[cells["mode"]], size)
+    quotes = quote(rates, cover.scenario, cells.keys, distance, size, findings)
+    _report_missing_distances(cells, exists & quotes.needs_distance & np.isnan(distance), findings)
+    unpriced = quotes.has_card & np.isnan(quotes.rate) & exists
+    if unpriced.any():
+        is_priced = cover.frame[["unit_cost", LANES.corners[0], "cost_per_km"]].notna().any(axis=1).to_numpy()
+        unpriced &= (cells.winners(is_priced) < 0) & (cells.corners()[0] == 0) & (cells.numbers("cost_per_km") == 0)
+    if unpriced.any():
+        lanes = len(group(*(cells[key][unpriced] for key in ("origin", "destination", "mode")))[1])
+        example = _example(cells, int(unpriced.argmax()))
+        others = f", nor {count(lanes - 1, 'other lane')} of a mode with rates" if lanes > 1 else ""
+        message = (
+            f"No row of rates prices the lane from {example}{others}. Such a lane cannot be used. "
+            "To use it, add a rate, or give it a unit_cost."
+        )
+        findings.notices.add_cells("lanes", cover.cells_at("mode", cells.winners()[unpriced]), message)
+    return np.where(unpriced, np.nan, np.nan_to_num(quotes.rate))
+
+
+def _notice_rates_with_curves(rates: pd.DataFrame, words: Vocabulary, modes: Modes, findings: Findings) -> None:
+    has_curve = ((modes.load_slope > 0) | (modes.load_base != 1))[positions(rates["mode"], words.modes).clip(0)]
+    message = (
+        "This mode also has a load_base or load_slope, which multiplies these rates. If the rates already price "
+        "small shipments, empty those two in modes."
+    )
+    findings.notices.add_cells("rates", rates["mode"][has_curve], message)
+
+
+def _transit_days(cells: Settled, distance: Floats, km_per_day: Floats) -> Floats:
+    has_speed = ~np.isnan(km_per_day)
+    if not has_speed.any() and not cells.cover.scenario.of("lanes", "transit_days"):
+        return cells.given("transit_days", 0.0)
+    by_speed = np.where(has_speed[cells["mode"]], distance / km_per_day[cells["mode"]], 0.0)
+    days = cells.given("transit_days")
+    days = cells.changed("transit_days", np.where(np.isnan(days), by_speed, days))
+    return np.where(np.isnan(days), by_speed, days)
+
+
+def _costs_of_value(cells: Settled, products: Products, days: Floats, findings: Findings) -> tuple[Floats, Floats]:
+    """For a unit on each arc: the duty, and the cost of the money that is tied up on the way."""
+    cover, duty, rate = cells.cover, cells.numbers("duty"), cells.cover.scenario.settings.carrying_rate
+    nothing = np.broadcast_to(0.0, cells.count)
+    if not _is_used(duty) and not rate:
+        return nothing, nothing
+    value = products.value[cells["product"]]
+
+    def without_value(pays: Flags) -> str:
+        return listing([cover.words.products[each] for each in np.unique(cells["product"][pays & (value == 0)])])
+
+    if names := without_value(duty > 0):
+        rows = cells.winners(cover.frame["duty"].notna().to_numpy())[(duty > 0) & (value == 0)]
+        message = f"No duty is paid on {names}, for lack of a value. Fill value in products."
+        findings.notices.add_cells("lanes", cover.cells_at("duty", rows), message)
+    if rate and (names := without_value(days != 0)):
+        findings.notices.add(f"The carrying_rate costs nothing on {names}, for lack of a value.", "products", "value")
+    elif rate and not _is_used(days):
+        message = "No lane has transit days, so the carrying_rate costs nothing. Fill them, or km_per_day in modes."
+        findings.notices.add(message, "lanes", "transit_days")
+    return value * duty, np.where(rate * value > 0, value * rate * days / 365, 0.0)
 
 
 def _settle(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, findings: Findings) -> Settled:
@@ -100,7 +206,7 @@ def _check_size(lanes: pd.DataFrame, words: Vocabulary, takes: Flags, sends: Fla
     total = 0.0
     for origin, destination, product, period in rules[["origin", "destination", "product", "period"]].to_numpy():
         pairs = sends[words.has_role(origin)].sum(axis=0, dtype=float) * takes[words.has_role(destination)].sum(axis=0)
-        carried = pairs.sum() if pd.isna(product) else pairs[words.products.index(product)]
+        carried = pairs.sum() if pd.isna(product) else pairs[words.products_of(product)].sum()
         total += carried * (len(words.periods) if pd.isna(period) else 1)
     check_spread("lanes", total)
 
@@ -119,6 +225,8 @@ def _example(cells: Settled, arc: int) -> str:
 
 
 def _report_missing_distances(cells: Settled, lacking: Flags, findings: Findings) -> None:
+    if not lacking.any():
+        return
     arcs, rows = np.flatnonzero(lacking), cells.winners()[lacking]
     origin_of_row = cells.cover.frame["origin"].to_numpy()
 

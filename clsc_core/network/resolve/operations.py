@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.data.arrays import Flags, Ints, join
+from clsc_core.network.data.arrays import Flags, Floats, Ints, join
 from clsc_core.network.data.resolved import Discounts, Operation, Operations, Returns, Terms
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.network.resolve.cover import Cover, Settled
+from clsc_core.network.resolve.overrides import notice_overrides
+from clsc_core.network.resolve.pools import resolve_pools
+from clsc_core.network.resolve.products import counted, sold_as
 from clsc_core.network.scenarios.application import Scenario
 from clsc_core.tables.distinct import among
 from clsc_core.tables.format import CUSTOMER, OPERATION_NAMES, SPECIAL_ROLES
@@ -29,8 +32,9 @@ class Capabilities:
 
 
 def resolve_operations(
-    frames: Frames, scenario: Scenario, returns: Returns, is_returned: Flags, findings: Findings
+    frames: Frames, scenario: Scenario, returns: Returns, is_returned: Flags, counts: Floats, findings: Findings
 ) -> Capabilities:
+    """`counts` has what a unit counts, by site and product."""
     words = scenario.words
     recipes = _recipes(frames, scenario, is_returned, findings)
     is_made = np.zeros(len(words.products), bool)
@@ -53,20 +57,22 @@ def resolve_operations(
     cover.spread_periods()
     cells = cover.settle(*_KEYS)
 
-    sold_as = _sold_as(returns, len(words.products))
-    lacks_recipe = _drop_undefined(cells, recipes, sold_as, findings)
-    inputs, outputs = _terms(cells, recipes, sold_as)
+    restored = sold_as(returns, len(words.products))
+    lacks_recipe = _drop_undefined(cells, recipes, restored, findings)
+    notice_overrides(cells, findings)
+    inputs, outputs = _terms(cells, recipes, restored)
     operations = Operations(
         site=cells["site"],
         product=cells["product"],
         period=cells["period"],
         kind=cells["operation"],
         by_default=~has_rows[cells["site"]],
+        counts=counted(counts, cells["site"], cells["product"]),
         unit_cost=cells.numbers("unit_cost"),
         co2=cells.numbers("co2"),
         inputs=inputs,
         outputs=outputs,
-        pools=cells.pools(capacity="capacity", minimum="minimum"),
+        pools=resolve_pools(cells),
     )
     takes, sends = lacks_recipe.copy(), np.zeros_like(lacks_recipe)
     takes[operations.site[inputs.operation], inputs.product] = True
@@ -95,18 +101,22 @@ def _recipes(frames: Frames, scenario: Scenario, is_returned: Flags, findings: F
     message = "A product cannot be made from itself. Name another component."
     findings.errors.add_cells("recipes", cover.cells_at("component", rows), message)
     cover.spread_periods()
-    return cover.settle(*_KEYS, "component")
+    cells = cover.settle(*_KEYS, "component")
+    notice_overrides(cells, findings)
+    return cells
 
 
 def _named_in(frames: Frames, words: Vocabulary, operation: str) -> Flags:
     """For each product, whether a row of `operations` names it with this operation."""
     rows = frames["operations"]
-    return pd.Index(words.products).isin(rows["product"][rows["operation"] == operation])
+    named = pd.Index(words.goods).isin(rows["product"][rows["operation"] == operation])
+    return named[: len(words.products)] | words.group_products[named[len(words.products) :]].any(axis=0)
 
 
 def _default_rows(frames: Frames, words: Vocabulary, is_made: Flags) -> pd.DataFrame:
     """What each role does by default, as rows of `operations`."""
     recyclers = ["recycling", *np.array(words.sites)[words.has_role("recycling")]]
+    recyclers += np.array(words.site_groups)[words.group_sites[:, words.has_role("recycling")].any(axis=1)].tolist()
     source = "handle" if "supplier" in words.roles else "supply"
     unmade = np.array(words.products)[words.is_sold & ~is_made]
     by_role: dict[str, list[tuple[str, str | None]]] = {
@@ -155,26 +165,18 @@ def _notice_rows(cover: Cover, is_default: Flags, has_rows: Flags, is_returned: 
             findings.notices.append(Problem(message, "operations", None if pd.isna(row) else int(row), "operation"))
 
 
-def _sold_as(returns: Returns, products: int) -> Ints:
-    """For each product, the one product that comes back under its name; -1 if none does, or several."""
-    sold_as = np.full(products, -1)
-    sold_as[returns.returned_as] = returns.product
-    sold_as[returns.returned_as[sold_as[returns.returned_as] != returns.product]] = -1
-    return sold_as
-
-
 def _cell_numbers(cells: Settled) -> Ints:
     words = cells.cover.words
     shape = (len(words.sites), len(Operation), len(words.products), len(words.periods))
     return np.ravel_multi_index([cells[key] for key in _KEYS], shape)
 
 
-def _drop_undefined(cells: Settled, recipes: Settled, sold_as: Ints, findings: Findings) -> Flags:
+def _drop_undefined(cells: Settled, recipes: Settled, restored: Ints, findings: Findings) -> Flags:
     """Drop each `make` and `recover` whose outcome is unknown. Returns where a default `recover` went."""
     cover, words = cells.cover, cells.cover.words
     kind, site, product = cells["operation"], cells["site"], cells["product"]
     undefined = ~np.isin(_cell_numbers(cells), _cell_numbers(recipes)) & (
-        (kind == Operation.MAKE) | ((kind == Operation.RECOVER) & (sold_as[product] < 0))
+        (kind == Operation.MAKE) | ((kind == Operation.RECOVER) & (restored[product] < 0))
     )
     row = cells.winners()
     # A recover that names no product is an error only if a lane brings the product there.
@@ -196,7 +198,7 @@ def _drop_undefined(cells: Settled, recipes: Settled, sold_as: Ints, findings: F
     return lacks_recipe
 
 
-def _terms(cells: Settled, recipes: Settled, sold_as: Ints) -> tuple[Terms, Terms]:
+def _terms(cells: Settled, recipes: Settled, restored: Ints) -> tuple[Terms, Terms]:
     """What each operation takes in, and what it gives out."""
     kind, product = cells["operation"], cells["product"]
     with_recipe, line = join(_cell_numbers(cells), _cell_numbers(recipes))
@@ -216,7 +218,7 @@ def _terms(cells: Settled, recipes: Settled, sold_as: Ints) -> tuple[Terms, Term
     gives_whole = np.isin(kind, [Operation.SUPPLY, Operation.MAKE, Operation.HANDLE]) | restores
     return (
         terms(takes_whole, product, Operation.MAKE),
-        terms(gives_whole, np.where(restores, sold_as[product], product), Operation.RECOVER),
+        terms(gives_whole, np.where(restores, restored[product], product), Operation.RECOVER),
     )
 
 
@@ -235,5 +237,6 @@ def resolve_discounts(frames: Frames, scenario: Scenario, operations: Operations
     message = "The row covers nothing: discounts apply only to what a site supplies."
     findings.notices.add_cells("discounts", cover.cells_at("site", cover.idle_rows()), message)
     cells = cover.settle("operation", "level", "site", "product", "period")
+    notice_overrides(cells, findings)
     from_quantity = cells.changed("from_quantity", thresholds[cells["level"]])
     return Discounts(cells["operation"], from_quantity, cells.numbers("unit_cost"))

@@ -6,9 +6,14 @@ from clsc_core.network.data.resolved import Arcs, Resolved
 from clsc_core.network.names.vocabulary import Vocabulary, read_vocabulary
 from clsc_core.network.presolve.unboundedness import endless_gain
 from clsc_core.network.resolve.customers import resolve_demand, resolve_returns
+from clsc_core.network.resolve.discounting import discount_factors
 from clsc_core.network.resolve.lanes import resolve_lanes
+from clsc_core.network.resolve.limits import resolve_limits
+from clsc_core.network.resolve.measures import check_measures
 from clsc_core.network.resolve.operations import Capabilities, resolve_discounts, resolve_operations
-from clsc_core.network.resolve.sites import resolve_sites
+from clsc_core.network.resolve.options import resolve_options
+from clsc_core.network.resolve.products import resolve_products
+from clsc_core.network.resolve.sites import resolve_sites, settle_sites
 from clsc_core.network.resolve.size_checks import check_shape
 from clsc_core.network.resolve.splits import notice_shares_without_lane, resolve_splits
 from clsc_core.network.resolve.stock import resolve_stock
@@ -42,14 +47,18 @@ def resolve(
         findings.raise_errors()
 
     check_shape(words)
-    sites = resolve_sites(frames, scenario, findings)
+    returns = resolve_returns(frames, scenario, findings)
+    words = scenario.words = words.with_returns(returns.product, returns.returned_as)
+    site_cells = settle_sites(frames, scenario, findings)
+    sites, groups = resolve_sites(frames, site_cells, findings)
     demand = resolve_demand(frames, scenario, settings, findings)
-    returns = resolve_returns(frames, scenario)
+    products = resolve_products(frames, scenario, returns, findings)
+    at_sites = products.counts[sites.measure]
     is_returned = np.isin(np.arange(len(words.products)), returns.returned_as)
-    able = resolve_operations(frames, scenario, returns, is_returned, findings)
+    able = resolve_operations(frames, scenario, returns, is_returned, at_sites, findings)
     takes, sends = able.takes | demand.listed.any(axis=2), able.sends.copy()
     sends[returns.site, returns.returned_as] = True
-    arcs, modes = resolve_lanes(frames, scenario, sites, takes, sends, findings, keeps_far)
+    arcs, modes = resolve_lanes(frames, scenario, sites, products, (takes, sends), findings, keeps_far)
     _check_recoveries(able, arcs, words, findings)
     net = Resolved(
         site_names=words.sites,
@@ -57,19 +66,26 @@ def resolve(
         product_names=words.products,
         period_names=words.periods,
         mode_names=words.modes,
+        stream_names=words.streams,
         is_returned=is_returned,
+        products=products,
+        groups=groups,
         sites=sites,
+        options=resolve_options(frames, scenario, sites, site_cells, findings),
         demand=demand,
         returns=returns,
         operations=able.operations,
         discounts=resolve_discounts(frames, scenario, able.operations, findings),
-        stock=resolve_stock(frames, scenario, takes, sends, findings),
+        stock=resolve_stock(frames, scenario, takes, sends, at_sites, findings),
         splits=resolve_splits(frames, scenario, takes, sends, findings),
         arcs=arcs,
         modes=modes,
+        limits=resolve_limits(frames, scenario, products, returns, arcs, findings),
+        discount=discount_factors(words.periods, settings, findings),
         co2_price=settings.co2_price,
         co2_cap=settings.co2_cap,
     )
+    check_measures(net, findings)
     findings.raise_errors()
     if not keeps_far and corner is None and (explanation := endless_gain(net)):
         findings.errors.add(explanation, "lanes")

@@ -2,15 +2,21 @@
 
 import numpy as np
 
-from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.network.data.resolved import Stock
 from clsc_core.network.resolve.cover import Cover
+from clsc_core.network.resolve.overrides import notice_overrides
+from clsc_core.network.resolve.pools import resolve_pools
+from clsc_core.network.resolve.products import counted
 from clsc_core.network.scenarios.application import Scenario
 from clsc_core.tables.parse import Frames
 from clsc_core.tables.problems import Findings
 
 
-def resolve_stock(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, findings: Findings) -> Stock:
+def resolve_stock(
+    frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, counts: Floats, findings: Findings
+) -> Stock:
+    """`counts` has what a unit counts, by site and product."""
     words = scenario.words
     cover = Cover("stock", frames["stock"], scenario, ["site"])
     passes = takes | sends
@@ -25,10 +31,11 @@ def resolve_stock(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags
     findings.errors.add_cells("stock", cover.cells_at("initial", late.to_numpy()), message)
     cover.spread_periods()
     cells = cover.settle("site", "product", "period")
+    notice_overrides(cells, findings)
     return Stock(
         **cells.keys,
         after_operation=sends[cells["site"], cells["product"]],
         holding_cost=cells.numbers("holding_cost"),
         initial=np.where(cells["period"] == 0, cells.numbers("initial"), 0.0),
-        pools=cells.pools(capacity="capacity"),
+        pools=resolve_pools(cells, counted(counts, cells["site"], cells["product"])),
     )

@@ -18,7 +18,7 @@ from clsc_core.tables.schema import LARGEST_NUMBER
 
 Keys = Mapping[str, Ints]
 # The columns of sites that mean something for a customer.
-_OF_CUSTOMERS = ("latitude", "longitude", "x", "y", "single_source", "role")
+_OF_CUSTOMERS = ("latitude", "longitude", "x", "y", "single_source", "single_outlet", "role")
 
 
 class Scenario:
@@ -92,8 +92,10 @@ class Scenario:
         for key, name in change.where.items():
             names = names_for(key, words)
             chosen = np.array([each == name for each in names])
-            if names == words.sites + words.roles and name in words.roles:
-                chosen[: len(words.sites)] = words.has_role(name)
+            if names == words.places:
+                chosen[: len(words.sites)] = words.sites_of(name)
+            elif names == words.goods:
+                chosen[: len(words.products)] = words.products_of(name)
             meant &= chosen[keys[key]]
         if change.table == "sites" and ("site" not in change.where or change.column.name not in _OF_CUSTOMERS):
             meant &= ~words.has_role(CUSTOMER)[keys["site"]]
@@ -115,27 +117,43 @@ class Scenario:
             chosen = np.where(meant, new, chosen)
         return chosen
 
-    def limits(self, table: str, column: str, keys: Keys, own: Floats, shared: Floats) -> tuple[Floats, Floats]:
-        """A limit for each cell's product, and one for all products together; nan where no row gives one."""
-        default = float(TABLES[table].by_name[column].default or 0)
+    def limits(self, table: str, column: str, keys: Keys, given: list[Floats], groups: list[int]) -> list[Floats]:
+        """For each cell: the limit on its product, that on all products, and that on each of the product groups.
 
-        def altered(change: Change, values: Floats, meant: Flags, part: str) -> Floats:
-            return np.where(meant, self.alter(change, np.where(np.isnan(values), default, values), meant, part), values)
+        They are nan where no row gives one.
+        """
+        default = float(TABLES[table].by_name[column].default or 0)
+        limits, group_names = list(given), [self.words.product_groups[each] for each in groups]
+        own, shared = 0, 1
+
+        def apply(change: Change, kind: int, meant: Flags) -> None:
+            values = limits[kind]
+            altered = self.alter(change, np.where(np.isnan(values), default, values), meant, f"limit {kind}")
+            limits[kind] = np.where(meant, altered, values)
 
         for change in self.of(table, column):
-            meant = self.matches(change, keys)
-            if "product" in change.where:
-                own = altered(change, own, meant, "own")
+            meant, product = self.matches(change, keys), change.where.get("product")
+            has = [~np.isnan(values) for values in limits]
+            if product in group_names:
+                together = 2 + group_names.index(product)
+                apply(change, together, meant & ((change.action == "set") | has[together] | ~has[own]))
+                if change.action != "set":
+                    apply(change, own, meant & has[own])
+                continue
+            if product is not None:
+                apply(change, own, meant)
                 continue
             # With no product it reaches each limit that exists, and leaves out no product for having none.
             bundle, _ = group(*(values for key, values in keys.items() if key != "product"))
-            has_own, has_shared = ~np.isnan(own), ~np.isnan(shared)
-            is_bare = ~has_own & ~np.isin(bundle, bundle[has_shared])
+            has_narrow = np.any([has[own], *has[2:]], axis=0)
+            is_bare = ~has_narrow & ~np.isin(bundle, bundle[has[shared]])
             # A charge for all products together would be paid on top of those that the others have.
-            gets_own = is_bare & np.isin(bundle, bundle[has_own]) & (column == "fixed_cost")
-            shared = altered(change, shared, meant & (has_shared | (is_bare & ~gets_own)), "shared")
-            own = altered(change, own, meant & (has_own | gets_own), "own")
-        return own, shared
+            gets_own = is_bare & np.isin(bundle, bundle[has_narrow]) & (column == "fixed_cost")
+            apply(change, shared, meant & (has[shared] | (is_bare & ~gets_own)))
+            apply(change, own, meant & (has[own] | gets_own))
+            for kind in range(2, len(limits)):
+                apply(change, kind, meant & has[kind])
+        return limits
 
     def corners(self, table: str, keys: Keys, corners: list[Floats]) -> list[Floats]:
         """A change of the plain column moves all four corners; one of a corner, that corner of each trapezoid."""

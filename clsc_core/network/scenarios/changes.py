@@ -16,7 +16,7 @@ from clsc_core.wording import amount, capitalised, percent
 
 # What the network with no scenario in force is called.
 BASELINE = "Baseline"
-FILTERS = ("site", "destination", "mode", "operation", "product", "component", "period")
+FILTERS = ("site", "destination", "mode", "operation", "product", "component", "period", "stream", "option", "rule")
 _SITE_KEYS = ("site", "customer", "origin", "role")
 _SUBJECTS = {
     ("demand", "quantity"): "demand",
@@ -52,7 +52,8 @@ def changeable_columns(table: str) -> dict[str, Column]:
 
 def filter_keys(table: str) -> dict[str, str]:
     """The filters that a change of this table may use, each with the key that it narrows."""
-    filters = {"site" if key in _SITE_KEYS else key: key for key in TABLES[table].keys}
+    keys = ("rule", "period") if table == "limits" else TABLES[table].keys
+    filters = {"site" if key in _SITE_KEYS else key: key for key in keys}
     return {name: key for name, key in filters.items() if name in FILTERS}
 
 
@@ -123,13 +124,16 @@ def _read_change(row: int, cells: pd.Series, words: Vocabulary, findings: Findin
 def names_for(key: str, words: Vocabulary) -> tuple[str, ...]:
     """The names that a key of a table takes, in the order of their positions."""
     return {
-        "role": words.roles,
+        "role": words.roles + words.site_groups,
         "mode": words.modes,
         "operation": SCENARIOS.by_name["operation"].choices,
-        "product": words.products,
-        "component": words.products,
+        "product": words.goods,
+        "component": words.goods,
         "period": words.periods,
-    }.get(key, words.sites + words.roles)
+        "stream": words.streams,
+        "option": words.options,
+        "rule": words.rules,
+    }.get(key, words.places)
 
 
 def _known(typed: str, names: Sequence[str], is_period: bool = False) -> str | None:

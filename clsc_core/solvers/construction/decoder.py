@@ -53,7 +53,7 @@ class Decoder:
         self.returns_first: Ints = np.lexsort((-data.order_units, ~self.is_return, data.order_period))
         self._all_units = float(data.order_units.sum()) or 1.0
         self._whole = np.ones(len(self.returns_first))
-        self._base_cost = net.demand.shortfall_cost - float((net.demand.price * net.demand.quantity).sum())
+        self._base_cost = float(net.demand.shortfall_cost.sum()) - float((net.demand.price * net.demand.quantity).sum())
         self._blank = self._blank_solution()
         shape = cost_data.must_open.shape
         self._default_policy = Policy(

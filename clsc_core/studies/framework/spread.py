@@ -29,7 +29,7 @@ def batch_key(planned: str, sample: int) -> str:
 def realised(sites: OpenSites, net: Resolved) -> list[Row]:
     """Once demand is known, nothing is paid for its uncertainty."""
     changes = keeping(sites, net)
-    if net.demand.shortfall_cost:
+    if net.demand.shortfall_cost.any():
         changes.append(change("settings", "shortfall_penalty", "set", 0))
     return changes
 

@@ -53,7 +53,7 @@ ERRORS = [
     ({"operations": "site,operation\nC1,handle"}, ("operations", 2, "site", "C1"), "Customers only"),
     ({"operations": "site,operation,product\nP,make,product"}, ("operations", 2, "product", "product"), "No recipe"),
     ({"settings": "setting,value\nconfidence,0.2"}, ("settings", 2, "value", "0.2"), "from 0.5 to 1"),
-    ({"settings": "setting,value\nformat_version,2"}, ("settings", 2, "value", "2"), "newer format"),
+    ({"settings": "setting,value\nformat_version,3"}, ("settings", 2, "value", "3"), "newer format"),
     ({"demand": "product,quantity\na,1\nb,1", "returns": "rate,returned_as\n0.5,junk",
       "lanes": "origin,destination,unit_cost\ncustomer,P,1"}, ("returns", None, "returned_as", "junk"), "recipe"),
 ]

@@ -1,0 +1,155 @@
+"""Price lanes by the table `rates`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.network.data.arrays import Flags, Floats, Ints, group, join, ranges
+from clsc_core.network.names.vocabulary import Vocabulary
+from clsc_core.network.resolve.cover import place_specificity, positions
+from clsc_core.network.resolve.overrides import tie_notice
+from clsc_core.network.resolve.size_checks import check_spread
+from clsc_core.network.scenarios.application import Keys, Scenario
+from clsc_core.tables.format import ENDS, RATES
+from clsc_core.tables.problems import Findings
+
+_COSTS = ("shipment_cost", "shipment_cost_per_km", "unit_cost", "minimum_charge")
+_MOST_TIES = 5
+
+
+@dataclass(frozen=True)
+class Quotes:
+    """For each arc."""
+
+    has_card: Flags  # its mode has rates
+    rate: Floats  # for a unit of the mode's measure; nan where no row prices it
+    needs_distance: Flags
+
+
+def quote(
+    frame: pd.DataFrame, scenario: Scenario, keys: Keys, distance: Floats, size: Floats, findings: Findings
+) -> Quotes:
+    """`keys`, `distance` and the shipments' `size` are by arc."""
+    frame = _merged(frame)
+    row_mode = positions(frame["mode"], scenario.words.modes).clip(0)
+    km = np.nan_to_num(distance)
+    # Arcs are sorted by lane, so those that differ only in product and period stand together and are priced once.
+    is_first = np.zeros(len(km), bool)
+    is_first[:1] = True
+    for values in (keys["origin"], keys["destination"], keys["mode"], km, size):
+        is_first[1:] |= values[1:] != values[:-1]
+    first, lane = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    rate, needs_distance = np.full(len(first), np.nan), np.zeros(len(first), bool)
+    for mode in np.unique(row_mode):
+        own = np.flatnonzero(keys["mode"][first] == mode)
+        arc = first[own]
+        lanes = {key: keys[key][arc] for key in ("origin", "destination", "mode")}
+        card = _Card(frame[row_mode == mode], scenario, mode, lanes, km[arc])
+        rate[own], needs_distance[own] = card.cheapest(size[arc]) / size[arc], card.needs_distance()
+        card.notice_ties(findings)
+    return Quotes(np.isin(keys["mode"], row_mode), rate[lane], needs_distance[lane])
+
+
+def _merged(frame: pd.DataFrame) -> pd.DataFrame:
+    """Rows with the very same keys fill different cells, and are one row."""
+    keys = list(RATES.keys)
+    repeated = frame.duplicated(keys)
+    if not repeated.any():
+        return frame
+    return frame.assign(**frame.groupby(keys, dropna=False)[list(_COSTS)].transform("first"))[~repeated]
+
+
+class _Card:
+    """The rows of one mode, from the one that yields to all others to the one that wins, and the lanes of that mode.
+
+    Lanes that the same rows cover form a zone, so rows are compared once for each zone and not for each lane.
+    """
+
+    def __init__(self, frame: pd.DataFrame, scenario: Scenario, mode: int, lanes: Keys, km: Floats) -> None:
+        self._scenario, self._lanes, self._km = scenario, lanes, km
+        words, row_keys = scenario.words, {"mode": np.full(len(frame), mode)}
+        places = [positions(frame[end], words.places) for end in ENDS]
+        specificity = place_specificity(places[0], words) + place_specificity(places[1], words)
+        from_km, from_size = (
+            scenario.numbers("rates", name, row_keys, frame[name].fillna(0).to_numpy(float))
+            for name in ("from_distance", "from_size")
+        )
+        order = np.lexsort((from_size, from_km, specificity))
+        self._frame, self._from_km, self._from_size = frame.iloc[order], from_km[order], from_size[order]
+        self._rank, _ = group(
+            *(np.unique(each, return_inverse=True)[1][order] for each in (specificity, from_km, from_size))
+        )
+        self._costs = {name: self._frame[name].fillna(0).to_numpy(float) for name in _COSTS}
+
+        (origins, from_here), (destinations, to_there) = (_site_classes(each[order], words) for each in places)
+        row, pair = _pairs(from_here, to_there)
+        lane_pair = origins[lanes["origin"]] * to_there.shape[1] + destinations[lanes["destination"]]
+        self._zone, first = group(lane_pair, np.searchsorted(np.unique(from_km), km, side="right"))
+        self._zones = len(first)
+        # Each pair of a zone and a row that covers its ends.
+        self._entry_zone, entry = join(lane_pair[first], pair)
+        self._entry_row = row[entry]
+        self._is_near_enough = self._from_km[self._entry_row] <= km[first][self._entry_zone]
+
+    def _winners(self, size: float) -> Ints:
+        """For each zone, the row that prices a shipment of this size, or -1."""
+        fits = self._is_near_enough & (self._from_size[self._entry_row] <= size)
+        winner = np.full(self._zones, -1)
+        np.maximum.at(winner, self._entry_zone[fits], self._entry_row[fits])
+        return winner
+
+    def cheapest(self, size: Floats) -> Floats:
+        """For each lane, the cost of its shipment, or of a larger one where that is less; nan if no row prices it."""
+        cost, starts = np.full(len(size), np.nan), np.unique(self._from_size)
+        for start, end in zip(starts, [*starts[1:], np.inf], strict=True):
+            row = self._winners(start)[self._zone]
+            lane = np.flatnonzero((row >= 0) & (size < end))
+            cost[lane] = np.fmin(cost[lane], self._cost(lane, row[lane], np.maximum(size[lane], start)))
+        return cost
+
+    def _cost(self, lane: Ints, row: Ints, size: Floats) -> Floats:
+        keys = {key: values[lane] for key, values in self._lanes.items()}
+        flat, per_km, per_unit, least = (
+            self._scenario.numbers("rates", name, keys, self._costs[name][row]) for name in _COSTS
+        )
+        return np.maximum(least, flat + self._km[lane] * per_km + size * per_unit)
+
+    def needs_distance(self) -> Flags:
+        by_distance = (self._from_km > 0) | (self._costs["shipment_cost_per_km"] != 0)
+        return (np.bincount(self._entry_zone[by_distance[self._entry_row]], minlength=self._zones) > 0)[self._zone]
+
+    def notice_ties(self, findings: Findings) -> None:
+        zone, row = self._entry_zone[self._is_near_enough], self._entry_row[self._is_near_enough]
+        order = np.lexsort((row, zone))
+        zone, row = zone[order], row[order]
+        costs = np.column_stack(list(self._costs.values()))
+        ties = np.flatnonzero((zone[1:] == zone[:-1]) & (self._rank[row[1:]] == self._rank[row[:-1]]))
+        ties = ties[(costs[row[ties]] != costs[row[ties + 1]]).any(axis=1)]
+        # A tie does not matter where a third row wins over both.
+        wins = {start: self._winners(start) for start in np.unique(self._from_size[row[ties]])}
+        pairs = {(row[at], row[at + 1]) for at in ties if wins[self._from_size[row[at]]][zone[at]] == row[at + 1]}
+        for earlier, later in sorted(pairs)[:_MOST_TIES]:
+            name = _COSTS[int(np.argmax(costs[earlier] != costs[later]))]
+            findings.notices.append(tie_notice("rates", self._frame[name], earlier, later))
+
+
+def _site_classes(place: Ints, words: Vocabulary) -> tuple[Ints, Flags]:
+    """Sites that the same rows cover are one class. Returns each site's class, and by row and class which it covers."""
+    distinct, of_row = np.unique(place, return_inverse=True)
+    names = words.places
+    covers = np.array(
+        [words.sites_of(names[each]) if each >= 0 else np.ones(len(words.sites), bool) for each in distinct]
+    )
+    packed = np.ascontiguousarray(np.packbits(covers, axis=0).T)
+    _, first, site_class = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True)
+    return site_class, covers[:, first][of_row]
+
+
+def _pairs(from_here: Flags, to_there: Flags) -> tuple[Ints, Ints]:
+    """Each row with each pair of classes that it covers, as one number."""
+    row, origin = np.nonzero(from_here)
+    counts = to_there.sum(axis=1)
+    check_spread("rates", counts[row].sum())
+    entry, position = ranges((np.cumsum(counts) - counts)[row], counts[row])
+    return row[entry], origin[entry] * to_there.shape[1] + np.nonzero(to_there)[1][position]
