@@ -66,6 +66,15 @@ class Network:
         return self._settings.unit or ""
 
     @property
+    def co2_unit(self) -> str:
+        return self._settings.co2_unit or ""
+
+    @property
+    def discount_rate(self) -> float:
+        """A year."""
+        return self._settings.discount_rate
+
+    @property
     def notices(self) -> tuple[Problem, ...]:
         """What is legal but may not be meant."""
         return self._notices

@@ -12,7 +12,8 @@ from clsc_core.plan.result import TABLE_NAMES, Result, result_from
 from clsc_core.tables.csv_files import unguarded
 
 _PLACES = ("origin", "destination", "site", "customer", "role", "source")
-_TEXT = (*_PLACES, "mode", "product", "period", "direction", "operation", "item", "limit", "open")
+_KINDS = ("direction", "operation", "item", "limit", "open", "measure", "status", "outcome")
+_TEXT = (*_PLACES, *_KINDS, "mode", "product", "period", "arrival", "option", "stream", "rule")
 
 
 def read_table(content: bytes) -> pd.DataFrame:
@@ -29,6 +30,6 @@ def read_result(files: Mapping[str, bytes], network: Network) -> Result:
     summary = json.loads(files["summary.json"])
     known = {each.name for each in fields(Result)} - {"network"}
     figures = {name: value for name, value in summary.items() if name in known}
-    tables = {name: read_table(files[f"{name}.csv"]) for name in TABLE_NAMES}
+    tables = {name: read_table(files[f"{name}.csv"]) for name in TABLE_NAMES if f"{name}.csv" in files}
     tables["iterations"] = tables["iterations"].astype({"iteration": int, "evaluations": int})
     return result_from(figures, network, tables)

@@ -12,7 +12,7 @@ import pandas as pd
 from clsc_core.network.network import Network
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.progress import Iteration
-from clsc_core.plan.tables import COLUMNS
+from clsc_core.plan.tables import COLUMNS, completed, empty_table
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import csv_files, write_files
 
@@ -60,6 +60,9 @@ class Result:
     capacities: pd.DataFrame = field(repr=False)
     progress: pd.DataFrame = field(repr=False)
     iterations: pd.DataFrame = field(repr=False, default_factory=iteration_table)
+    limits: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("limits"))
+    cash_flow: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("cash_flow"))
+    slack: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("slack"))
 
     @property
     def has_plan(self) -> bool:
@@ -94,7 +97,7 @@ def result_from(figures: dict[str, Any], network: Network, tables: dict[str, pd.
         "notes": tuple(figures["notes"]),
         "causes": tuple(map(cause_from_json, figures.get("causes", ()))),
     }
-    return Result(network=network, **(figures | lists), **tables)
+    return Result(network=network, **(figures | lists), **completed(tables))
 
 
 def result_files(result: Result) -> dict[str, bytes]:
@@ -104,6 +107,8 @@ def result_files(result: Result) -> dict[str, bytes]:
         "scenario": network.scenario,
         "currency": network.currency,
         "unit": network.unit,
+        "co2_unit": network.co2_unit,
+        "discount_rate": network.discount_rate,
         "unused": list(network.unused),
         "notices": [str(notice) for notice in network.notices],
         "format_version": RESULT_FORMAT_VERSION,

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from clsc_core.network.network import Network
+from clsc_core.plan.tables import UNITS
 from clsc_core.wording import capitalised
 
 # How the title of a study's section in a plan's report begins.
@@ -57,6 +58,7 @@ _MONEY = ("cost", "amount", "revenue", "total", "per_unit", "unit_cost", "fixed_
 _QUANTITIES = ("quantity", "throughput", "delivered", "wanted", "returned", "volume")
 _SHARES = ("utilisation", "peak_utilisation", "share")
 _SILENT_AT_ZERO = ("co2", "co2_cost", "revenue", "backordered", "penalties", "returns", "goods", "fixed_cost")
+_SILENT_AT_ZERO += ("duty", "goods_in_transit", "collection_cost")
 
 
 def shown(frame: pd.DataFrame, network: Network) -> Shown:
@@ -64,7 +66,7 @@ def shown(frame: pd.DataFrame, network: Network) -> Shown:
     labels = _labels(frame)
     columns, styles = {}, {}
     for name, cells in frame.items():
-        if len(frame) and not _says_something(cells):
+        if len(frame) and not _says_something(cells, frame):
             continue
         label = labels.get(name, capitalised(name.replace("_", " ")))
         if name in _MONEY and network.currency:
@@ -92,7 +94,11 @@ def style_of(cells: pd.Series) -> Style:
     return Style.WHOLE if is_whole else Style.DECIMAL
 
 
-def _says_something(cells: pd.Series) -> bool:
+def _says_something(cells: pd.Series, frame: pd.DataFrame) -> bool:
+    if cells.name == "arrival":
+        return bool((cells != frame["period"]).any())
+    if cells.name == "measure":
+        return not cells.isin([UNITS, ""]).all()
     if cells.name == "period":
         return not cells.isin(["1", ""]).all()
     if cells.name in _SILENT_AT_ZERO:

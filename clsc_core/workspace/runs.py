@@ -12,7 +12,6 @@ from typing import Any
 
 from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.result import TABLE_NAMES, Result, figures_of, result_from
-from clsc_core.plan.tables import result_tables
 from clsc_core.reports.report import Solved
 from clsc_core.runs.journal import JournalReader
 from clsc_core.runs.processes import identity
@@ -106,7 +105,7 @@ def _result(run: SavedRun) -> Result:
     with database.reading() as connection:
         hashes = _hashes(connection, run.id, "result")
     tables = contents.load(database, hashes, f'run {run.id} of "{run.inputs.name}"')
-    return result_from(run.figures, run.inputs.network(), result_tables(None) | tables)
+    return result_from(run.figures, run.inputs.network(), tables)
 
 
 def _hashes(connection: sqlite3.Connection, run: int, kind: str) -> dict[str, str]:

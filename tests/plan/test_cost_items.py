@@ -137,7 +137,8 @@ def test_an_item_is_traced_from_wherever_it_arises(net, plan, add_item, amounts,
 def test_without_costs_nothing_is_paid_or_earned_whatever_the_plan():
     """It fails for an item that leaves one of its columns undeclared."""
     charged = set()
-    for case in ("mixed-04", "mixed-05", "mixed-07", "robust-tiny"):
+    of_version_2 = ("v2/inventory-1", "v2/duty-1", "v2/streams-1", "v2/limits-1", "v2/limits-2", "v2/options-1")
+    for case in ("mixed-04", "mixed-05", "mixed-07", "robust-tiny", *of_version_2):
         net = arrays_of(read_network(ROOT / "tests" / "cases" / case))
         sites, _, periods = net.shape
         busy = Plan(
@@ -148,6 +149,7 @@ def test_without_costs_nothing_is_paid_or_earned_whatever_the_plan():
             dropped=np.ones(net.shape),
             owed=np.ones(net.shape),
             uncollected=np.ones(len(net.returns)),
+            option=np.indices((len(net.options), periods)).sum(axis=0) % 3 == 0,
         )
         charged |= {item for item, amount in audit(net, busy).costing.items.items() if amount}
         free = audit(without_costs(net), busy).costing
