@@ -3,7 +3,7 @@ import streamlit as st
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import sizes
 from clsc_core.wording import listing
-from pages.parts.networks import library, remembered, review, upload
+from pages.parts.networks import held, library, remembered, review, upload
 from pages.parts.shared.damage import show_damage
 from pages.parts.shared.guards import valid_network
 from pages.parts.shared.navigation import EDIT, SCENARIOS, go_button, require_navigation
@@ -50,6 +50,7 @@ with current:
         if network.unused:
             st.caption(literal(f"Not used from the uploads: {listing(network.unused, most=8)}."))
         show_notices(network.notices)
+        held.show_held(saved)
     upload.show_account(saved)
     st.header("Saved networks", anchor=False)
     library.saved_networks()

@@ -15,8 +15,9 @@ from clsc_core.network.scenarios.changes import change_sentence, filled_cells, s
 from clsc_core.reading.files.choices import Choices, mapping_at
 from clsc_core.reading.files.sources import NamedFile, files_at
 from clsc_core.reading.reader import Reading, read_frames, read_tables
+from clsc_core.reading.vocabulary.versions import for_export, held_back, held_notices, stated_version
 from clsc_core.tables.cells import name_key
-from clsc_core.tables.format import TABLES
+from clsc_core.tables.format import FORMAT_VERSION, TABLES
 from clsc_core.tables.parse import parse_settings, parse_tables, with_setting
 from clsc_core.tables.problems import Findings, InputError, Problem, suggestion
 from clsc_core.tables.roles import unify_roles
@@ -42,6 +43,7 @@ class Network:
                 # Until they are answered, other errors and notices may come from a wrong guess.
                 findings.raise_errors()
             self._frames = parse_tables(reading.tables, findings)
+            findings.notices.extend(held_notices(reading.tables, stated_version(reading.tables)))
             unify_roles(self._frames, findings)
             settings = parse_settings(self._frames["settings"], findings)
             self._resolved, scenario = resolve(self._frames, settings, findings)
@@ -113,16 +115,16 @@ class Network:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """A copy of the tables and columns that have anything in them."""
-        return {
-            name: self._frames[name].dropna(axis=1, how="all").reset_index(drop=True)
-            for name in TABLES
-            if len(self._frames[name])
-        }
+        """A copy of the tables and columns that have anything in them, with `format_version` where it is needed."""
+        frames = {name: self._frames[name] for name in TABLES if len(self._frames[name])}
+        return for_export(
+            {name: each.dropna(axis=1, how="all").reset_index(drop=True) for name, each in frames.items()}
+        )
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a workbook (`.xlsx`), a zip (`.zip`) or a folder of CSV files (any other path)."""
-        write_tables(self.tables, Path(path))
+        tables = self.tables
+        write_tables(tables, Path(path), stated_version(tables) or FORMAT_VERSION)
 
     def __repr__(self) -> str:
         sites, products, periods = self._resolved.shape
@@ -146,12 +148,18 @@ def read_network(
     return read_files(files_at(place), place.resolve().name if place.is_dir() else place.stem, choices)
 
 
+def read_export(path: Path) -> Network:
+    """Tables that this program wrote, in any release. They follow version 1 unless they state another."""
+    return read_files(files_at(path), path.stem, Choices(version=1))
+
+
 def read_files(files: Iterable[NamedFile], name: str, choices: Choices | None = None) -> Network:
     return network_of(read_tables(files, choices or Choices()), name)
 
 
 def network_as_typed(tables: Mapping[str, pd.DataFrame]) -> Network:
     """From tables that are in the format's own words already, so that nothing is guessed."""
+    tables = held_back(tables)
     return network_of(Reading({name: frame.set_axis(frame.index + 2) for name, frame in tables.items()}), "Network")
 
 

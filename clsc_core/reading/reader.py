@@ -20,10 +20,13 @@ from clsc_core.reading.recognition.layout import Sheet, sheet_of, sheet_of_frame
 from clsc_core.reading.recognition.matrices import find_matrices
 from clsc_core.reading.recognition.meaning import Meaning, Rank, Shape
 from clsc_core.reading.recognition.names import Names
+from clsc_core.reading.recognition.new_columns import ask_about_lead_times, notice_new_columns
+from clsc_core.reading.recognition.new_tables import keep_known_products, point_out_lookalikes
 from clsc_core.reading.recognition.questions import Question
 from clsc_core.reading.recognition.tables import gives_only_distances, recognise, report_recognition, settle_rivals
 from clsc_core.reading.recognition.unit_columns import take_unit_columns
 from clsc_core.reading.recognition.unused import list_unused
+from clsc_core.reading.recognition.versioning import follows_version_2, take_new_tables, version_stated_in
 from clsc_core.reading.reshaping.placeholders import empty_placeholders
 from clsc_core.reading.reshaping.shapes import declared_keys, parts_of
 from clsc_core.reading.reshaping.site_lists import add_missing_customers, drop_stray_lists, with_other_roles
@@ -47,6 +50,8 @@ class Reading:
     # The tables that the files give, as against those that are kept.
     given: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    # The sheets that are left out only because version 1 of the format has no such table.
+    held_sheets: list[str] = field(default_factory=list)
 
 
 def read_tables(
@@ -70,8 +75,8 @@ def read_frames(frames: Mapping[str, pd.DataFrame]) -> Reading:
 
 
 def _read(sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataFrame], findings: Findings) -> Reading:
-    meanings, questions = _understand(sheets, choices, kept, findings)
-    reading = Reading({}, findings, meanings=meanings)
+    reading = Reading({}, findings, meanings=recognise(sheets, choices, findings))
+    meanings, questions = reading.meanings, _understand(reading, choices, kept)
     parts = []
     for meaning in meanings:
         if meaning.shape and meaning.sheet.grid.findings.errors and not meaning.uses:
@@ -100,18 +105,19 @@ def _read(sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataF
 def _notice_if_empty(meaning: Meaning, shape: Shape) -> None:
     """An export that failed leaves such a file. So does the template, but there the header is whole."""
     sheet, table = meaning.sheet, TABLES[shape.table]
-    if sheet.grid.label and sheet.body.empty and not table.required and sheet.headers != list(table.by_name):
+    is_whole = sheet.headers in (list(table.by_name), [each.name for each in table.columns if each.since == 1])
+    if sheet.grid.label and sheet.body.empty and not table.required and not is_whole:
         sheet.grid.findings.notices.append(sheet.grid.problem(f"It has no rows, so the network has no {table.name}."))
     elif sheet.grid.label and len(sheet.body) and table.name == "settings" and meaning.position_of("value") is None:
         sheet.grid.findings.notices.append(sheet.grid.problem("It has no column value, so it sets nothing."))
 
 
-def _understand(
-    sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataFrame], findings: Findings
-) -> tuple[list[Meaning], list[Question]]:
-    meanings = recognise(sheets, choices, findings)
+def _understand(reading: Reading, choices: Choices, kept: Mapping[str, pd.DataFrame]) -> list[Question]:
+    meanings, findings = reading.meanings, reading.findings
     names = Names(meanings, kept)
     find_matrices(meanings, names, findings)
+    stated = version_stated_in(meanings) or choices.version
+    reading.held_sheets = take_new_tables(meanings, stated, choices, kept, findings)
     settle_rivals(meanings, findings)
     has_own_demand = any(each.shape == Shape("demand") and each.rank > Rank.BY_COLUMNS for each in meanings)
     questions = []
@@ -123,8 +129,12 @@ def _understand(
         found.shape = Shape("demand")
         questions += assign_columns(found, found.shape, names, has_own_demand)
     drop_stray_lists(meanings, findings)
+    keep_known_products(meanings, names, findings)
+    point_out_lookalikes(meanings, findings)
     report_recognition(meanings, findings)
-    return meanings, _look_at_cells(meanings, names, kept, questions)
+    questions = [each for each in questions if each.meaning.shape]
+    questions += ask_about_lead_times(meanings, kept, follows_version_2(meanings, stated, kept))
+    return _look_at_cells(meanings, names, kept, questions)
 
 
 def _look_at_cells(
@@ -147,19 +157,21 @@ def _look_at_cells(
 
 
 def _join(reading: Reading, parts: list[Part], kept: Mapping[str, pd.DataFrame]) -> None:
-    for table in TABLES:
+    # Lanes come last, since the sites and their groups say which pairs a row covers.
+    for table in sorted(TABLES, key=lambda name: name == "lanes"):
         own = [part for part in parts if part.table == table]
         if own or table in reading.tables:
             reading.given.append(table)
         if table in reading.tables:
             continue
         if own and table == "lanes":
-            reading.tables[table] = joined_lanes(own, reading.tables.get("sites"), reading.findings)
+            reading.tables[table] = joined_lanes(own, reading.tables, reading.findings)
         elif own:
             frame = joined(table, [part.frame for part in own])
             reading.tables[table] = with_other_roles(frame, own, kept.get("sites")) if table == "sites" else frame
         elif table in kept:
             reading.tables[table] = kept[table].set_axis(kept[table].index + 2)
+    reading.given.sort(key=list(TABLES).index)
 
 
 def _collect_findings(reading: Reading, choices: Choices) -> None:
@@ -170,6 +182,7 @@ def _collect_findings(reading: Reading, choices: Choices) -> None:
     for meaning in reading.meanings:
         if meaning.shape:
             give_account(meaning)
+            notice_new_columns(meaning, meaning.shape)
             own = meaning.sheet.grid.findings
             for into, found in (
                 (findings.errors, own.errors),

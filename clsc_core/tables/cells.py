@@ -17,6 +17,14 @@ _SPREADSHEET_ERROR = r"#(N/A|NV|N/D|N/B|[¡¿]?[A-ZÄÖÜ/0_]{3,12}[!?])|#{4,}|E
 _YES_OR_NO = dict.fromkeys(["true", "1", "1.0", "y", "x", "✓", "wahr", "ja", "vrai", "oui", "verdadero", "sí"], "yes")
 _YES_OR_NO |= dict.fromkeys(["j", "si", "sì", "sim"], "yes")
 _YES_OR_NO |= dict.fromkeys(["false", "0", "0.0", "n", "falsch", "nein", "faux", "non", "falso", "nee", "não"], "no")
+_MEASURE_WORDS = {
+    "units": "unit pcs pc piece pieces each ea item items stk stück",
+    "kg": "kgs kilo kilos kilogram kilograms kilogramm",
+    "t": "tonne tonnes tonnen ton tons",
+    "m3": "m³ m^3 cbm cubicmetre cubicmetres cubicmeter cubicmeters",
+    "pallets": "pallet plt pal palette paletten palettes",
+}
+_MEASURES = {word: measure for measure, words in _MEASURE_WORDS.items() for word in (measure, *words.split())}
 _NOTHING = ["-", "--", "---", "–", "—", "−", "n/a", "N/A", "N/a", "n/A", "n.a.", "N.A.", "k.A.", "k. A."]
 # These could be names, as NA is of North America.
 _NO_NUMBER = ["na", "NA", "n.a", "null", "NULL", "Null", "none", "None", "NONE", "n/d", "N/D", "s/o", "n.v.t."]
@@ -87,6 +95,11 @@ def yes_or_no(cells: pd.Series) -> pd.Series:
     return cells.replace(_YES_OR_NO)
 
 
+def measures_in(cells: pd.Series) -> pd.Series:
+    """Text, with each other word for a measure replaced by the format's."""
+    return cells.map(lambda text: _MEASURES.get(name_key(text), text), na_action="ignore").astype("str")
+
+
 def parse_column(table: str, column: Column, cells: pd.Series, findings: Findings) -> pd.Series:
     """Floats or text. A cell that is wrong is reported and left missing."""
     if column.is_numeric:
@@ -154,6 +167,8 @@ def _choices(table: str, column: Column, text: pd.Series, findings: Findings) ->
     chosen = text.str.lower()
     if column.choices == ("yes", "no"):
         chosen = yes_or_no(chosen)
+    elif column.name == "measure":
+        chosen = measures_in(chosen)
     wrong = chosen.notna() & ~chosen.isin(column.choices)
     findings.errors.add_cells(table, text[wrong], f"It must be {column.allowed}.")
     return chosen.mask(wrong)

@@ -46,8 +46,8 @@ def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -
         frame = given.get(name)
         errors_before = len(findings.errors)
         frames[name] = _no_rows(name).copy(deep=False) if frame is None else _parse_table(table, frame, findings)
-        if name == "demand" and _has_rows(given.get("returns")):
-            continue  # A network of returns alone.
+        if name == "demand" and may_lack_demand(given):
+            continue
         if table.required and name not in given:
             findings.errors.add(f"The table is missing. Add {name}.csv, or a sheet named {name}.", name)
         elif table.required and frame is not None and frames[name].empty and len(findings.errors) == errors_before:
@@ -55,8 +55,10 @@ def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -
     return frames
 
 
-def _has_rows(frame: pd.DataFrame | None) -> bool:
-    return frame is not None and not frame.empty
+def may_lack_demand(tables: Mapping[str, pd.DataFrame | None]) -> bool:
+    """A network of returns alone has quantities that come back. A rate of no deliveries is nothing."""
+    returns = tables.get("returns")
+    return returns is not None and "quantity" in returns and bool(returns["quantity"].notna().any())
 
 
 @cache
@@ -128,7 +130,8 @@ def _notice_unknown(table: Table, headers: list[str], known: Collection[str], fi
 def parse_settings(frame: pd.DataFrame, findings: Findings) -> Settings:
     """Every setting's value, or its default."""
     values: dict[str, Any] = {name: column.default for name, column in SETTING_VALUES.items()}
-    names = frame["setting"].dropna().map(header_key)
+    typed = frame["setting"].dropna()
+    names = typed[~typed.str.startswith(UNUSED_PREFIX)].map(header_key)
     findings.notices.add_cells(
         "settings",
         frame["setting"][names.index[~names.isin(SETTING_VALUES)]],

@@ -9,7 +9,7 @@ import pandas as pd
 
 from clsc_core.tables.csv_files import csv_bytes
 from clsc_core.tables.disk import write_file, write_together
-from clsc_core.tables.format import TABLES
+from clsc_core.tables.format import FORMAT_VERSION, TABLES
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.workbooks import workbook_bytes
 
@@ -40,12 +40,13 @@ def write_files(files: Mapping[str, bytes], path: Path) -> None:
         write_together({path / name: content for name, content in files.items()})
 
 
-def write_tables(frames: Mapping[str, pd.DataFrame], path: Path) -> None:
-    """Write a workbook (.xlsx), a zip (.zip) or a folder (anything else)."""
+def write_tables(frames: Mapping[str, pd.DataFrame], path: Path, version: int = FORMAT_VERSION) -> None:
+    """Write a workbook (.xlsx), a zip (.zip) or a folder (anything else), which will be read in this version."""
     if path.suffix.lower() == ".xlsx":
         write_file(path, workbook_bytes(frames))
         return
     # A table left from another network would be read back as part of this one.
-    if left := [f"{name}.csv" for name in TABLES if name not in frames and (path / f"{name}.csv").exists()]:
+    others = [f"{name}.csv" for name, table in TABLES.items() if name not in frames and table.since <= version]
+    if left := [name for name in others if (path / name).exists()]:
         raise InputError(f'"{path}" holds {", ".join(left)} of another network. Remove it, or choose another folder.')
     write_files(csv_files(frames), path)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from clsc_core.tables.problems import InputError
-from clsc_core.workspace.upgrades import give_scenarios_ids
+from clsc_core.workspace.upgrades import give_scenarios_ids, hold_back_version_2
 
 FILE_NAME = "workspace.sqlite3"
 _APPLICATION_ID = 0x434C5343  # "CLSC"
@@ -61,6 +61,7 @@ MIGRATIONS: tuple[Step, ...] = (
         "ALTER TABLE runs ADD COLUMN unused TEXT NOT NULL DEFAULT '[]'",
         "ALTER TABLE studies ADD COLUMN unused TEXT NOT NULL DEFAULT '{}'",
     ),
+    ("ALTER TABLE networks ADD COLUMN format_version INTEGER NOT NULL DEFAULT 1", hold_back_version_2),
 )
 
 

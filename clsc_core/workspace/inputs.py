@@ -9,6 +9,7 @@ import pandas as pd
 from clsc_core.network.network import Network, network_as_typed, with_unused
 from clsc_core.network.scenarios.changes import filled_cells, rows_of
 from clsc_core.network.scenarios.editing import with_names_swapped
+from clsc_core.reading.vocabulary.versions import for_export, held_back
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.workspace import contents
@@ -33,6 +34,9 @@ class Inputs:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """As they would be exported. They may have errors."""
+        return for_export(held_back(self.as_saved()))
+
+    def as_saved(self) -> dict[str, pd.DataFrame]:
         tables = _load(self, dict(self.hashes))
         settings = with_setting(tables.get("settings"), "name", self.name)
         settings = with_setting(settings, "scenario", self.scenario)
@@ -72,7 +76,7 @@ def _load(inputs: Inputs, hashes: contents.Hashes) -> dict[str, pd.DataFrame]:
 @lru_cache(maxsize=12)
 def _checked(inputs: Inputs) -> Network | InputError:
     try:
-        network = network_as_typed(inputs.tables())
+        network = network_as_typed(inputs.as_saved())
         return with_unused(network, dict.fromkeys([*inputs.unused, *network.unused]))
     except WorkspaceError:
         raise

@@ -12,9 +12,10 @@ from clsc_core.reading.files.sources import PACKED_SUFFIXES
 from clsc_core.reading.reader import Reading, read_tables
 from clsc_core.reading.recognition.meaning import Meaning
 from clsc_core.reading.recognition.questions import Answer
+from clsc_core.reading.vocabulary.versions import held_back, held_in, stated_version, without_version
 from clsc_core.tables.editing import in_full
 from clsc_core.tables.format import TABLES
-from clsc_core.tables.parse import with_setting
+from clsc_core.tables.parse import may_lack_demand, with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import listing
 from clsc_core.workspace.networks import Conflict, SavedNetwork
@@ -33,6 +34,7 @@ class Intake:
     into: SavedNetwork | None = None
     decimal: str | None = None
     encoding: str | None = None
+    wakes_ignored: bool = False  # what version 1 of the format ignored is to count
     mapping: dict[str, FileChoice] = field(default_factory=dict)
     # The network that these files have made, which a second reading corrects.
     made: int | None = None
@@ -53,8 +55,25 @@ class Intake:
 
     @property
     def lacks_tables(self) -> bool:
-        given = self.reading.given if self.reading else ()
+        given = {name: self.reading.tables[name] for name in self.reading.given} if self.reading else {}
+        if may_lack_demand(given):
+            given["demand"] = None
         return any(table.required and name not in given for name, table in TABLES.items())
+
+    @property
+    def held(self) -> list[str]:
+        """What the files have that stays ignored, since they follow version 1 of the format."""
+        if self.reading is None:
+            return []
+        meanings = [each for each in self.reading.meanings if each.shape]
+        typed = {header for each in meanings for header in each.sheet.headers}
+        typed |= {
+            name for each in meanings if (at := each.position_of("setting")) is not None for name in each.labels_in(at)
+        }
+        found = held_in({name: self.reading.tables[name] for name in self.reading.given})
+        return [f'"{label}"' for label in self.reading.held_sheets] + [
+            each.phrase for each in found if each.name in typed
+        ]
 
     @property
     def can_be_edited(self) -> bool:
@@ -88,7 +107,14 @@ class Intake:
         if self.into and not self.made:
             self._base = self._base or _version_of(self.into)
             self.into = self._today(self.into.id)
-        choices = Choices(self.decimal, self.encoding, tuple(self.mapping.values()))
+        is_old = self.into is not None and self.into.format_version == 1
+        choices = Choices(
+            self.decimal,
+            self.encoding,
+            tuple(self.mapping.values()),
+            joins_version_1=is_old,
+            wakes_ignored=self.wakes_ignored,
+        )
         self.reading, self.offers, self.overlap = None, [], None
         try:
             kept = self.into.whole_tables() if self.into else None
@@ -141,12 +167,14 @@ class Intake:
         if target:
             saved = self._write_into(self._today(target), uploaded, keep_edits)
         else:
-            saved = self.workspace.networks.add(self.outcome.name, uploaded.tables, unused=uploaded.unused)
+            version = None if self.wakes_ignored else stated_version(self.reading.tables)
+            networks = self.workspace.networks
+            saved = networks.add(self.outcome.name, uploaded.tables, unused=uploaded.unused, format_version=version)
         self.made, self._base, self.overlap = saved.id, uploaded, None
         return self._close(saved, self.reading)
 
     def _uploaded(self, network: Network, reading: Reading) -> Version:
-        tables = network.tables
+        tables = without_version(held_back(network.tables))
         tables["settings"] = with_setting(with_setting(tables.get("settings"), "name", None), "scenario", None)
         names = reading.given if self.into else list(TABLES)
         if self.made and self._base:
@@ -183,7 +211,7 @@ class Intake:
         """As a network of its own, with its errors, so that the open one stays as it is."""
         assert self.reading is not None
         frames = {name: frame for name, frame in self.reading.tables.items() if frame is not None}
-        tables = {name: in_full(name, frame.reset_index(drop=True)) for name, frame in frames.items()}
+        tables = {name: in_full(name, frame.reset_index(drop=True)) for name, frame in without_version(frames).items()}
         name = f"{self.into.name} with new {listing(self.reading.given)}" if self.into else self.name
         saved = self.workspace.networks.add(name, tables, unused=self._unused(self.reading))
         self.offers = []

@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass, replace
 
 import pandas as pd
 
-from clsc_core.tables.format import TABLES
+from clsc_core.reading.vocabulary.versions import held_back, stated_version, without_version
+from clsc_core.tables.format import FORMAT_VERSION, TABLES
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.workspace import contents
@@ -40,6 +41,7 @@ class SavedNetwork:
     unused: tuple[Unused, ...]
     to_undo: str | None
     to_redo: str | None
+    format_version: int  # when it was first stored. Files that are uploaded into it are taken to follow that.
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return contents.load(self.database, self.hashes, f'"{self.name}"')
@@ -111,8 +113,12 @@ class Networks:
         about: str = "",
         reuse: bool = False,
         unused: Sequence[Unused] = (),
+        format_version: int | None = None,
     ) -> SavedNetwork:
         """With `reuse`, a network of this name that has these very tables is not saved a second time."""
+        version = format_version or stated_version(tables) or FORMAT_VERSION
+        # Marks say what stays ignored, so that what is added in the editor counts. An export states the version anew.
+        tables = without_version(held_back(tables))
         # The name has a place of its own, and which scenario is in force is chosen for each run.
         settings = with_setting(with_setting(tables.get("settings"), "name", None), "scenario", None)
         encoded = _encoded({**tables, "settings": settings})
@@ -127,11 +133,14 @@ class Networks:
                         return saved
             name = _free_name(connection, name)
             now = time.time()
-            network = insert(connection, "networks", name=name, about=about, changed_at=now, opened_at=now)
+            network = insert(
+                connection, "networks", name=name, about=about, changed_at=now, opened_at=now, format_version=version
+            )
             return self._add_revision(connection, network, "", hashes, ids, unused)
 
     def copy(self, saved: SavedNetwork) -> SavedNetwork:
-        return self.add(f"{saved.name} (copy)", saved.tables(), saved.about, unused=saved.unused)
+        name = f"{saved.name} (copy)"
+        return self.add(name, saved.tables(), saved.about, unused=saved.unused, format_version=saved.format_version)
 
     def mark_opened(self, network: int) -> None:
         with self._database.writing() as connection:
@@ -241,7 +250,7 @@ class Networks:
         ).fetchone()
         return SavedNetwork(
             self._database,
-            **{name: row[name] for name in ("id", "name", "about", "changed_at", "revision")},
+            **{name: row[name] for name in ("id", "name", "about", "changed_at", "revision", "format_version")},
             hashes={name: hashes[name] for name in TABLES if name in hashes},
             scenario_ids=json.loads(ids),
             unused=tuple(Unused(**each) for each in json.loads(unused)),

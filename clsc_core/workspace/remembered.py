@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from clsc_core.reading.files.choices import IGNORE, ColumnChoice, FileChoice
 from clsc_core.reading.recognition.meaning import Meaning, Rank
+from clsc_core.reading.vocabulary.versions import is_new_column
 from clsc_core.tables.cells import name_key
 from clsc_core.wording import listing
 
@@ -27,7 +28,7 @@ def offers_for(meanings: Sequence[Meaning], remembered: Sequence[FileChoice]) ->
         for choice in remembered:
             fitted = _fitted(choice, meaning)
             if fitted and _changes(fitted, meaning):
-                offers.append(Offer(meaning.label, choice, fitted, _is_plain(meaning)))
+                offers.append(Offer(meaning.label, choice, fitted, _is_plain(meaning, fitted)))
     return offers
 
 
@@ -76,7 +77,10 @@ def _changes(choice: FileChoice, meaning: Meaning) -> bool:
     return choice.holds != IGNORE and not _by_key(choice).items() <= _by_key(unaided).items()
 
 
-def _is_plain(meaning: Meaning) -> bool:
+def _is_plain(meaning: Meaning, choice: FileChoice) -> bool:
     if meaning.shape is None or meaning.rank is not Rank.BY_OWN_NAME:
+        return False
+    # A mapping may be older than a table or a column, and then says what the planner meant by it.
+    if meaning.is_new or any(is_new_column(meaning.shape.table, header) for header in choice.columns):
         return False
     return set(meaning.sheet.headers) <= set(meaning.shape.columns)

@@ -1,5 +1,6 @@
 """The parts of migrations that SQL cannot do. Each works on the schema of its own step."""
 
+import hashlib
 import json
 import sqlite3
 import uuid
@@ -7,7 +8,8 @@ import zlib
 
 import pandas as pd
 
-from clsc_core.tables.cells import name_key
+from clsc_core.reading.vocabulary.versions import VERSION_SETTING, is_new_column, is_new_setting, marked, version_in
+from clsc_core.tables.cells import header_key, name_key
 from clsc_core.workspace.scenario_ids import ScenarioIds, ids_after_edit
 
 
@@ -59,3 +61,57 @@ def _scenarios(connection: sqlite3.Connection, key: str | None, if_damaged: pd.D
         return pd.DataFrame({each["name"]: each["cells"] for each in columns}, dtype="str")
     except (zlib.error, ValueError, TypeError, KeyError):
         return if_damaged
+
+
+def hold_back_version_2(connection: sqlite3.Connection) -> None:
+    """Marks the columns and settings that meant nothing when they were stored, and that version 2 would read."""
+    studies = {study: json.loads(inputs) for study, inputs in connection.execute("SELECT id, inputs FROM studies")}
+    sql = "SELECT name, hash FROM revision_tables UNION SELECT name, hash FROM run_tables WHERE kind = 'input'"
+    stored = {(name, key) for name, key in connection.execute(sql)}
+    stored |= {(name, key) for inputs in studies.values() for _, hashes, _ in inputs for name, key in hashes}
+    moved = {(name, key): new for name, key in stored if (new := _store_marked(connection, name, key))}
+    for (name, key), new in moved.items():
+        connection.execute("UPDATE revision_tables SET hash = ? WHERE name = ? AND hash = ?", (new, name, key))
+        sql = "UPDATE run_tables SET hash = ? WHERE kind = 'input' AND name = ? AND hash = ?"
+        connection.execute(sql, (new, name, key))
+    for study, inputs in studies.items():
+        for each in inputs:
+            each[1] = [(name, moved.get((name, key), key)) for name, key in each[1]]
+        connection.execute("UPDATE studies SET inputs = ? WHERE id = ?", (json.dumps(inputs), study))
+        connection.execute("DELETE FROM study_tables WHERE study = ?", (study,))
+        links = [(study, key) for _, hashes, _ in inputs for _, key in hashes]
+        connection.executemany("INSERT INTO study_tables VALUES (?, ?)", links)
+
+
+def _store_marked(connection: sqlite3.Connection, table: str, key: str) -> str | None:
+    """Returns the new hash. None if nothing needs a mark, or if the table is damaged, which it then stays."""
+    try:
+        (body,) = connection.execute("SELECT CAST(body AS BLOB) FROM contents WHERE hash = ?", (key,)).fetchone()
+        encoded = zlib.decompress(body)
+    except (zlib.error, TypeError, sqlite3.DatabaseError):
+        return None
+    if hashlib.sha256(encoded).hexdigest() != key:
+        return None
+    content = json.loads(encoded)
+    new_columns = [column for column in content["columns"] if is_new_column(table, column["name"])]
+    for column in new_columns:
+        column["name"] = marked(column["name"])
+    cells = {column["name"]: column["cells"] for column in content["columns"]}
+    has_new_settings = table == "settings" and _mark_settings(cells.get("setting", []), cells.get("value", []))
+    if not (new_columns or has_new_settings):
+        return None
+    encoded = json.dumps(content, separators=(",", ":")).encode()
+    new = hashlib.sha256(encoded).hexdigest()
+    connection.execute("INSERT OR REPLACE INTO contents VALUES (?, ?)", (new, zlib.compress(encoded, 1)))
+    return new
+
+
+def _mark_settings(names: list[str | None], values: list[str | None]) -> bool:
+    """Returns whether it changed any. Marks take the place of a stated version, which would hold back later edits."""
+    before = [*names, *values]
+    for row, (name, value) in enumerate(zip(names, values, strict=False)):
+        if name and value is not None and is_new_setting(name):
+            names[row] = marked(name)
+        elif name and header_key(name) == VERSION_SETTING and version_in(value) == 1:
+            values[row] = None
+    return [*names, *values] != before

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from clsc_core.reading.ambiguities.measures import figure_for, measures_of
 from clsc_core.reading.ambiguities.rescaling import changes_for, meaning_of, where
 from clsc_core.reading.ambiguities.standards import Standard, measuring_columns, setting, standards_of
 from clsc_core.reading.files.choices import IGNORE
@@ -18,7 +19,7 @@ from clsc_core.tables.problems import Findings, Problem
 from clsc_core.wording import capitalised, listing
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Clash:
     column: NumberColumn
     kind: str
@@ -72,8 +73,9 @@ def check_labels(
     findings: Findings,
 ) -> list[Question]:
     labelled = [(each, kind, label) for each in columns for kind, label in _labels(each, findings).items()]
+    labelled, with_measures = _apart_from_measures(labelled, tables, findings)
     standards = standards_of(labelled, columns, tables, meanings)
-    clashes = _clashes(labelled, standards)
+    clashes = _clashes(labelled, standards) + with_measures
     _report_standards(standards, {each.kind for each in clashes}, tables, findings)
     if not clashes:
         return []
@@ -86,9 +88,32 @@ def check_labels(
         answers.append(replace(_converting(assumed, meanings), text=f"The quantities are in {label} already"))
     if "time" in standards and not standards["time"].is_of_periods:
         for span in dict.fromkeys(each.label for each in clashes if each.kind == "time"):
-            answers.append(_converting(_clashes(labelled, standards | {"time": Standard(span, "")}), meanings))
-    text = " ".join(dict.fromkeys(map(str, clashes[:4]))) + " How should they be read?"
-    return [Question(meaning_of(clashes[0].column, meanings), None, text, answers)]
+            others = _clashes(labelled, standards | {"time": Standard(span, "")})
+            answers.append(_converting(others + with_measures, meanings))
+    text = " ".join(dict.fromkeys(map(str, clashes[:4])))
+    if any(each.kind == "goods" and each not in with_measures and figure_for(each.label, tables) for each in clashes):
+        text += " To count each product by its own figure, fill the column measure in sites, modes or limits."
+    return [Question(meaning_of(clashes[0].column, meanings), None, f"{text} How should they be read?", answers)]
+
+
+def _apart_from_measures(
+    labelled: Sequence[tuple[NumberColumn, str, str]], tables: Mapping[str, pd.DataFrame | None], findings: Findings
+) -> tuple[list[tuple[NumberColumn, str, str]], list[_Clash]]:
+    """A column that counts in a measure must agree with that, and not with the demand."""
+    rest, clashes = [], []
+    for each, kind, label in labelled:
+        measures = measures_of(each, tables) if kind == "goods" else []
+        if not measures:
+            rest.append((each, kind, label))
+        elif len(measures) > 1:
+            message = (
+                f"It is in {label}, but the measures of its rows are {listing(measures)}. Give each row in its own "
+                "measure, and name no unit."
+            )
+            findings.errors.append(_about(each, message))
+        elif measures != [label]:
+            clashes.append(_Clash(each, kind, label, Standard(measures[0], f"its measure is {measures[0]}")))
+    return rest, clashes
 
 
 def _labels(each: NumberColumn, findings: Findings) -> dict[str, str]:

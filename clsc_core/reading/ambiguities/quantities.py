@@ -17,7 +17,8 @@ _MOST_OFFERED = 6
 
 def ask_about_quantities(meanings: Sequence[Meaning], kept: Mapping[str, pd.DataFrame]) -> list[Question]:
     asked = [each for each in meanings if each.holds_demand]
-    if not asked and "demand" not in kept:
+    has_returns = any(each.shape == Shape("returns") and each.has("quantity") for each in meanings)
+    if not asked and "demand" not in kept and not has_returns and "quantity" not in kept.get("returns", ()):
         asked = [each for each in meanings if each.shape == Shape("sites", CUSTOMER)]
     return [question for meaning in asked if (question := _question(meaning))]
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from clsc_core.reading.ambiguities.measures import figure_for
 from clsc_core.reading.ambiguities.rescaling import meaning_of, where
 from clsc_core.reading.numbers.conventions import NumberColumn
 from clsc_core.reading.recognition.meaning import LABELS_SAMPLED, PERIOD_BY, Meaning
@@ -43,16 +44,20 @@ def standards_of(
     for each, kind, label in (*leading, *labelled):
         sentence = f"{where(each)} is {'by the' if kind == 'time' else 'in'} {label}"
         found.setdefault(kind, Standard(label, sentence, is_of_demand=_is_demand(each)))
-    if "time" in found and (span := _span_of_periods(tables.get("demand"), meanings)):
+    if "time" in found and (span := _span_of_periods(tables.get("demand", tables.get("returns")), meanings)):
         found["time"] = Standard(span, f"each period is one {span}", is_of_periods=True)
     if "goods" in found and not found["goods"].is_of_demand:
-        quantity = next(filter(_is_demand, columns), None)
+        quantity = next(filter(_is_demand if "demand" in tables else _is_returned, columns), None)
         found["goods"] = _goods_of_demand(quantity, found["goods"], tables, meanings)
     return found
 
 
 def _is_demand(each: NumberColumn) -> bool:
     return each.part.table == "demand" and each.name in ("quantity", *DEMAND.corners)
+
+
+def _is_returned(each: NumberColumn) -> bool:
+    return each.part.table == "returns" and each.name == "quantity"
 
 
 def setting(tables: Mapping[str, pd.DataFrame | None], name: str) -> str:
@@ -96,14 +101,18 @@ def _goods_of_demand(
         if stated != "units" or dimension_of(named.label):
             return Standard(stated, f"the setting unit is {stated}", is_of_demand=True)
         return named
+    figure = figure_for(named.label, tables)
     if quantity is None:
-        return named
+        return Standard("", f"products has the column {figure}", is_assumed=True) if figure else named
     header = quantity.part.headers.get(quantity.name, "")
     own, wanted = dimension_named(words_in(header)), dimension_of(named.label)
     if own is not None and own == wanted:
         return named
     if wanted and (own == "count" or (own and wanted == "weight")):
         return Standard("", f"the demand is {where(quantity)}", is_assumed=True)
+    if figure and goods_named(words_in(header)) != named.label:
+        what = "the demand is" if _is_demand(quantity) else "the returns are"
+        return Standard("", f"{what} {where(quantity)}, and products has the column {figure}", is_assumed=True)
     meaning = meaning_of(quantity, meanings)
     for other, place in measuring_columns(meanings, named.label):
         if other is meaning or other.shape is None:

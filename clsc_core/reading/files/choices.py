@@ -40,6 +40,9 @@ class Choices:
     decimal: str | None = None
     encoding: str | None = None
     mapping: tuple[FileChoice, ...] = ()
+    version: int | None = None  # of the format, if the files state none
+    joins_version_1: bool = False  # the files replace tables of a network that was stored under that version
+    wakes_ignored: bool = False  # what version 1 ignored is to be read as version 2 reads it
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *DECIMAL_MARKS):

@@ -5,11 +5,13 @@ from clsc_core.reading.recognition.across import label_and_unit, names_across
 from clsc_core.reading.recognition.matrices import matrix_unit
 from clsc_core.reading.recognition.meaning import ACROSS, PERIOD_BY, UNIT_COLUMN, Meaning, Shape, Use, matches_of
 from clsc_core.reading.recognition.names import Names, keys_in
+from clsc_core.reading.recognition.new_columns import added_column, fitted, use_of_spare_name
 from clsc_core.reading.recognition.questions import Answer, Question, choosing
 from clsc_core.reading.recognition.unit_columns import unit_places
 from clsc_core.reading.rows.totals import is_total
 from clsc_core.reading.vocabulary.headers import Match, unit_words_of
 from clsc_core.reading.vocabulary.units import Unit, WrongUnit, changes_scale, unit_of
+from clsc_core.reading.vocabulary.versions import PLACE_COLUMNS
 from clsc_core.tables.cells import header_key, name_key
 from clsc_core.tables.format import SITES
 from clsc_core.tables.problems import suggestion
@@ -65,8 +67,9 @@ def _chosen(meaning: Meaning, shape: Shape) -> dict[int, ColumnChoice]:
 def _list_matches(
     meaning: Meaning, shape: Shape, chosen: dict[int, ColumnChoice], names: Names, has_own_demand: bool
 ) -> list[Match | None]:
-    matches = matches_of(meaning.sheet, shape)
-    for place in unit_places(meaning.sheet):
+    sheet = meaning.sheet
+    matches = [fitted(sheet, shape, place, match) for place, match in enumerate(matches_of(sheet, shape))]
+    for place in unit_places(sheet):
         if matches[place] != Match("measure", []):
             matches[place] = Match(UNIT_COLUMN, [])
     if not shape.across or (shape.table == "sites" and has_own_demand) or len(chosen) == len(matches):
@@ -105,7 +108,7 @@ def _name_unnamed_places(meaning: Meaning, shape: Shape) -> None:
         wanted = "customer"
     else:
         return
-    if not found & {"site", "customer"} and uses[0].means == IGNORE and not sheet.holds_numbers(0):
+    if not found & {"site", "customer"} and uses[0].means in (IGNORE, *PLACE_COLUMNS) and not sheet.holds_numbers(0):
         uses[0].means = wanted
 
 
@@ -140,7 +143,10 @@ def _settle_repeats(meaning: Meaning, shape: Shape, names: Names, chosen: set[in
             keys = {place: keys_in(sheet.body[place]) for place in places}
             kept = max(places, key=lambda place: (sum(len(keys[place] & each) for each in others), len(keys[place])))
         for place in set(places) - {kept}:
-            _set_aside(meaning, place, f'"{sheet.headers[kept]}" is the column {name}.')
+            if name == "site" and shape.table == "sites" and (spare := use_of_spare_name(sheet, place)):
+                uses[place] = spare
+            else:
+                _set_aside(meaning, place, f'"{sheet.headers[kept]}" is the column {name}.')
     return questions
 
 
@@ -193,7 +199,8 @@ def _check_captions(meaning: Meaning, shape: Shape) -> None:
     """A title does not say which columns are in thousands."""
     sheet = meaning.sheet
     choices = meaning.choice.columns.values() if meaning.choice else ()
-    if shape.measure or any(use.unit.is_scaled for use in meaning.uses) or any(each.factor for each in choices):
+    is_scaled = any(use.unit.is_scaled and not added_column(shape, use.means) for use in meaning.uses)
+    if shape.measure or is_scaled or any(each.factor for each in choices):
         return
     for caption in (sheet.title, *sheet.grid.names):
         if changes_scale(words_in(caption)):

@@ -8,7 +8,8 @@ import pandas as pd
 
 from clsc_core.reading.files.grid import Grid
 from clsc_core.reading.vocabulary.headers import header_score
-from clsc_core.tables.cells import NUMBER_PATTERN, as_text, clean_text
+from clsc_core.tables.cells import NUMBER_PATTERN, as_text, clean_text, header_key, name_key
+from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import MOST_LINES_A_CHECK
 
 _ROWS_SEARCHED = 40
@@ -22,6 +23,13 @@ class Sheet:
     # A column for each header, indexed by row number. Text is trimmed, and empty cells are missing.
     body: pd.DataFrame
     title: str = ""
+    version: int = 1  # of the format, whose names are looked for in it
+    # The keys of the headers and settings that were ignored under version 1, and stay so.
+    held: frozenset[str] = frozenset()
+
+    def may_be_new(self, name: str) -> bool:
+        """Whether this header or setting may mean something that version 2 added."""
+        return self.version > 1 and header_key(name) not in self.held
 
     def text(self, position: int) -> pd.Series:
         cells = self.body[position]
@@ -50,7 +58,7 @@ def sheet_of(grid: Grid) -> Sheet:
     rows = [
         ["" if pd.isna(cell) else as_text(cell) for cell in row] for row in cells.head(_ROWS_SEARCHED).to_numpy(object)
     ]
-    position = _header_position(rows)
+    position = _header_position(rows, any(map(_names_a_new_table, grid.names)))
     title = " ".join(dict.fromkeys(cell for row in rows[:position] for cell in row if cell))
     sheet = Sheet(grid, [" ".join(cell.split()) for cell in rows[position]], cells.iloc[position + 1 :], title)
     if position:
@@ -85,9 +93,15 @@ def _trimmed_column(cells: pd.Series) -> pd.Series:
     return pd.Series([(each.strip() or None) if isinstance(each, str) else each for each in cells], cells.index, object)
 
 
-def _header_position(rows: list[list[str]]) -> int:
+def _names_a_new_table(name: str) -> bool:
+    return name_key(name) in TABLES and TABLES[name_key(name)].since > 1
+
+
+def _header_position(rows: list[list[str]], with_new: bool) -> int:
     """The first row with the most known headers; with few of those, the first that is as wide as the table."""
-    scores = [0 if any(re.fullmatch(NUMBER_PATTERN, cell) for cell in row) else header_score(row) for row in rows]
+    scores = [
+        0 if any(re.fullmatch(NUMBER_PATTERN, cell) for cell in row) else header_score(row, with_new) for row in rows
+    ]
     filled = [sum(map(bool, row)) for row in rows]
     usual = max(sorted(filled)[len(rows) // 2], min(max(filled), 2))
     left = min(next(place for place, cell in enumerate(row) if cell) for row in rows)
@@ -114,7 +128,7 @@ def _check_widths(sheet: Sheet, header_row: int) -> None:
 
 
 def _drop_repeated_headers(sheet: Sheet) -> None:
-    if header_score(sheet.headers) < 2:
+    if header_score(sheet.headers, any(map(_names_a_new_table, sheet.grid.names))) < 2:
         return
     repeats = sheet.body
     for position, header in enumerate(sheet.headers):

@@ -8,7 +8,7 @@ from functools import cache
 from clsc_core.reading.files.choices import IGNORE, ColumnChoice, FileChoice
 from clsc_core.reading.recognition.layout import Sheet
 from clsc_core.reading.vocabulary.aliases import BESIDE_CUSTOMERS, COLUMN_ALIASES
-from clsc_core.reading.vocabulary.headers import Match, match_header
+from clsc_core.reading.vocabulary.headers import Match, match_header, match_new_header
 from clsc_core.reading.vocabulary.units import Unit
 from clsc_core.tables.format import CUSTOMER, DEMAND, TABLES, UNUSED_PREFIX
 from clsc_core.tables.schema import Column
@@ -124,7 +124,11 @@ def _aliases(shape: Shape) -> dict[str, str]:
 
 
 def matches_of(sheet: Sheet, shape: Shape) -> list[Match | None]:
-    return [match_header(header, _aliases(shape)) for header in sheet.headers]
+    matches = [match_header(header, _aliases(shape)) for header in sheet.headers]
+    for place, header in enumerate(sheet.headers):
+        if matches[place] is None and not shape.measure and sheet.may_be_new(header):
+            matches[place] = match_new_header(header, shape.table)
+    return matches
 
 
 @dataclass
@@ -150,6 +154,7 @@ class Meaning:
     rank: Rank = Rank.BY_COLUMNS
     choice: FileChoice | None = None
     uses: list[Use] = field(default_factory=list)
+    is_new: bool = False  # only version 2 of the format takes it for this table
 
     @property
     def label(self) -> str:

@@ -27,6 +27,8 @@ class Names:
         """A set for each other sheet or kept table."""
         found = []
         for table, frame in self._kept.items():
+            if TABLES[table].since > 1:
+                continue
             columns = [each.name for each in TABLES[table].columns if each.kind is kind and each.name in frame]
             found.append({key for name in columns for key in keys_in(frame[name])})
         return found + [self._of(meaning, kind) for meaning in self._meanings if meaning is not asking]
@@ -57,7 +59,8 @@ class Names:
 
     def _of(self, meaning: Meaning, kind: CellKind) -> set[str]:
         sheet, shape = meaning.sheet, meaning.shape
-        if shape is None or not sheet.headers:
+        # The tables of version 2 only describe what others name.
+        if shape is None or not sheet.headers or TABLES[shape.table].since > 1:
             return set()
         means: list[str | None] = [use.means for use in meaning.uses]
         if not means:

@@ -11,6 +11,7 @@ from clsc_core.tables.format import CUSTOMER, GUIDE_SHEET, SPECIAL_ROLES, TABLES
 from clsc_core.tables.problems import Findings, Problem, suggestion
 from clsc_core.tables.roles import family_of
 from clsc_core.tables.words import outside_and_inside, phrase_key, singular
+from clsc_core.wording import listing
 
 _FILLER_WORDS = ("data", "list", "table", "export", "copy", "final", "new", "input", "master", "all", "my", "v", "of")
 _SET_ASIDE_WORDS = {"old", "backup", "bak", "unused", "draft", "archive", "previous", "ignore"}
@@ -42,7 +43,7 @@ def recognise(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> 
 
 
 def _meaning_of(sheet: Sheet, choices: Choices, findings: Findings) -> Meaning:
-    own = next((key for key in map(name_key, sheet.grid.names) if key in TABLES), None)
+    own = own_table(sheet, version=1)
     if choice := _choice_for(sheet, choices, by_headers=own is None):
         shape = Shape.named(choice.holds)
         if shape is None and choice.holds != IGNORE:
@@ -59,6 +60,12 @@ def _meaning_of(sheet: Sheet, choices: Choices, findings: Findings) -> Meaning:
             if _could_be(sheet, shape, rank):
                 return Meaning(sheet, shape, rank)
     return Meaning(sheet, _shape_by_columns(sheet))
+
+
+def own_table(sheet: Sheet, version: int) -> str | None:
+    """The table that this version of the format added, and whose very name the sheet has."""
+    keys = map(name_key, sheet.grid.names)
+    return next((key for key in keys if key in TABLES and TABLES[key].since == version), None)
 
 
 def is_marked_unused(sheet: Sheet) -> bool:
@@ -82,10 +89,15 @@ def _choice_for(sheet: Sheet, choices: Choices, by_headers: bool) -> FileChoice 
     return alike[0] if is_nameless and is_clear else None
 
 
-def _shapes_named(name: str) -> list[tuple[Shape, Rank]]:
+def telling_words(name: str) -> tuple[list[str], Rank]:
+    """Of a file's name, with the rank that a table gets if they are one of its names."""
     whole = outside_and_inside(name)[0]
     words = [word for word in whole if word not in _FILLER_WORDS and not word.isdecimal()][:12]
-    rank = Rank.BY_ALIAS if words == whole and "(" not in name else Rank.BY_PART_OF_NAME
+    return words, Rank.BY_ALIAS if words == whole and "(" not in name else Rank.BY_PART_OF_NAME
+
+
+def _shapes_named(name: str) -> list[tuple[Shape, Rank]]:
+    words, rank = telling_words(name)
     if table := TABLE_ALIASES.get(phrase_key(words)):
         return [(Shape(table), rank)]
     if family := family_of(" ".join(words)):
@@ -96,14 +108,14 @@ def _shapes_named(name: str) -> list[tuple[Shape, Rank]]:
     return [(Shape(table), Rank.BY_PART_OF_NAME) for table in tables if table]
 
 
-def _columns_in(sheet: Sheet, shape: Shape) -> set[str]:
+def columns_in(sheet: Sheet, shape: Shape) -> set[str]:
     return {match.column for match in matches_of(sheet, shape) if match and match.column in TABLES[shape.table].by_name}
 
 
 def _could_be(sheet: Sheet, shape: Shape, rank: Rank) -> bool:
     if not sheet.headers:
         return rank is Rank.BY_ALIAS and bool(sheet.grid.findings.errors)
-    found = _columns_in(sheet, shape)
+    found = columns_in(sheet, shape)
     if shape.role:
         return "site" in found or not sheet.holds_numbers(0)
     if shape.table == "demand":
@@ -119,13 +131,13 @@ def _could_be(sheet: Sheet, shape: Shape, rank: Rank) -> bool:
 def _shape_by_columns(sheet: Sheet) -> Shape | None:
     counts = {}
     for table, groups in _SIGNS.items():
-        found = _columns_in(sheet, Shape(table)) if len(sheet.headers) < 200 else set()
+        found = columns_in(sheet, Shape(table)) if len(sheet.headers) < 200 else set()
         # An optional table changes the answer unasked, so most of its columns must be known.
         is_known_enough = TABLES[table].required or 2 * len(found) > len(sheet.headers)
         if is_known_enough and all(found.intersection(group) for group in groups):
             counts[table] = len(found)
     best = [table for table, count in counts.items() if count == max(counts.values())]
-    if best == ["demand"] and _columns_in(sheet, Shape("sites")) & {"latitude", "x"}:
+    if best == ["demand"] and columns_in(sheet, Shape("sites")) & {"latitude", "x"}:
         return Shape("sites", CUSTOMER)
     return Shape(best[0]) if len(best) == 1 else None
 
@@ -135,7 +147,7 @@ def gives_only_distances(meaning: Meaning) -> bool:
         return False
     if meaning.shape.measure:
         return meaning.shape.measure == "distance"
-    found = _columns_in(meaning.sheet, meaning.shape)
+    found = {name for name in columns_in(meaning.sheet, meaning.shape) if TABLES["lanes"].by_name[name].since == 1}
     return meaning.rank is not Rank.BY_OWN_NAME and found == {"origin", "destination", "distance"}
 
 
@@ -177,18 +189,23 @@ def report_recognition(meanings: Collection[Meaning], findings: Findings) -> Non
             if meaning.choice:
                 findings.guesses.append(grid.problem("Left out, as the mapping says."))
             elif meaning.rank is not Rank.BY_MAPPING and not is_passed_over(meaning.sheet):
-                errors = grid.findings.errors
-                why = errors[0].message if errors else suggestion(grid.names[0], TABLES)
-                findings.notices.add(
-                    f'"{meaning.label}" is ignored: neither its name nor its columns are a table\'s. {why}'
-                )
+                findings.notices.add(f'"{meaning.label}" is ignored: {_why_unknown(meaning.sheet)}')
         elif meaning.rank is not Rank.BY_OWN_NAME or meaning.shape.measure:
             how = {Rank.BY_MAPPING: "as the mapping says", Rank.BY_COLUMNS: "going by its columns"}
             text = f"Read as {in_words(meaning.shape)}, {how.get(meaning.rank, 'going by its name')}."
             # Without this sheet there would be a network too, and another answer.
-            is_doubtful = meaning.rank < Rank.BY_ALIAS and not TABLES[meaning.shape.table].required
+            table = TABLES[meaning.shape.table]
+            is_doubtful = not table.required and meaning.rank < (Rank.BY_OWN_NAME if meaning.is_new else Rank.BY_ALIAS)
             problems = findings.notices if is_doubtful else findings.guesses
             problems.append(grid.problem(text))
+
+
+def _why_unknown(sheet: Sheet) -> str:
+    errors = sheet.grid.findings.errors
+    if not errors and (table := own_table(sheet, version=2)):
+        return f"it lacks the columns that make the table {table}. That has {listing(list(TABLES[table].by_name), 20)}."
+    why = errors[0].message if errors else suggestion(sheet.grid.names[0], TABLES)
+    return f"neither its name nor its columns are a table's. {why}"
 
 
 def in_words(shape: Shape) -> str:

@@ -9,6 +9,7 @@ from clsc_core.reading.recognition.meaning import Meaning, Shape
 from clsc_core.reading.recognition.tables import is_passed_over
 from clsc_core.reading.rows.totals import is_total
 from clsc_core.reading.vocabulary.units import is_unit_word
+from clsc_core.reading.vocabulary.versions import is_new_setting, unmarked
 from clsc_core.tables.cells import clean_text, header_key, placeholders
 from clsc_core.tables.dates import readings_as_dates
 from clsc_core.tables.format import SETTING_VALUES, UNUSED_PREFIX
@@ -46,7 +47,7 @@ def _place(meaning: Meaning) -> str:
 def _column_phrases(meaning: Meaning) -> list[str]:
     phrases = []
     for place, use in enumerate(meaning.uses):
-        header = meaning.sheet.headers[place].removeprefix(UNUSED_PREFIX)
+        header = unmarked(meaning.sheet.headers[place]).removeprefix(UNUSED_PREFIX)
         if use.means == IGNORE and holds_figures(meaning, place) and not is_total(header):
             name = f'the column "{header}"' if header else f"column {place + 1}"
             phrases.append(f"{name} of {_place(meaning)}")
@@ -72,5 +73,9 @@ def _setting_phrases(meaning: Meaning) -> list[str]:
     if meaning.shape != Shape("settings") or name is None or value is None:
         return []
     rows = zip(meaning.sheet.text(name).fillna(""), meaning.sheet.text(value).fillna(""), strict=True)
-    unknown = [each for each, text in rows if each and header_key(each) not in SETTING_VALUES and _is_figure(text)]
-    return [f'the setting "{each}" of {_place(meaning)}' for each in unknown]
+    unknown = [each for each, text in rows if each and not _is_read(meaning, each) and _is_figure(text)]
+    return [f'the setting "{unmarked(each)}" of {_place(meaning)}' for each in unknown]
+
+
+def _is_read(meaning: Meaning, setting: str) -> bool:
+    return header_key(setting) in SETTING_VALUES and (meaning.sheet.may_be_new(setting) or not is_new_setting(setting))

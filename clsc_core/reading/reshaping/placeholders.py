@@ -12,7 +12,7 @@ from clsc_core.tables.problems import Problem
 # A row that is about nobody is not a row about everybody.
 _NEVER_EMPTY = {("sites", "site"), ("demand", "customer"), ("scenarios", "value")}
 _PRICES = ("unit_cost", "cost_per_km")
-_FIGURES = [each.name for each in LANES.columns if each.is_numeric and each.name != "distance"]
+_FIGURES = [each.name for each in LANES.columns if each.is_numeric and each.since == 1 and each.name != "distance"]
 
 
 def empty_placeholders(meaning: Meaning, shape: Shape) -> None:

@@ -8,6 +8,7 @@ from clsc_core.reading.recognition.meaning import ACROSS, DERIVED, UNIT_COLUMN, 
 from clsc_core.reading.reshaping.derived import add_empty_periods, derived_cells
 from clsc_core.reading.rows.parts import Part
 from clsc_core.reading.rows.totals import is_total
+from clsc_core.reading.vocabulary.versions import is_new_column, is_new_setting, marked, with_settings_renamed
 from clsc_core.tables.cells import clean_text, name_key
 from clsc_core.tables.format import CUSTOMER, DEMAND, SITES, TABLES, UNUSED_PREFIX
 from clsc_core.tables.roles import family_of
@@ -61,7 +62,10 @@ def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], kee
             # Kept, so that writing the network back loses nothing; marked, so that it is never read as more.
             name = header or f"column {place + 1}"
             is_known = use.is_set_aside or use.means == UNIT_COLUMN or is_total(header) or name in columns
-            if is_known and not name.startswith(UNUSED_PREFIX):
+            is_new = is_new_column(table, header)
+            if is_new and not is_known and not sheet.may_be_new(header):
+                name = marked(name)
+            elif (is_known or header in TABLES[table].by_name) and not name.startswith(UNUSED_PREFIX):
                 name = f"{UNUSED_PREFIX}{name}"
             if name in columns:
                 name = f"{name} ({place + 1})"
@@ -77,6 +81,10 @@ def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], kee
             columns[name] = derived_cells(meaning, place, columns.get(name))
             part.headers.setdefault(name, sheet.headers[place])
     part.frame = pd.DataFrame(columns, index=sheet.body.index, copy=False)
+    if table == "settings":
+        part.frame = with_settings_renamed(
+            part.frame, lambda name: marked(name) if is_new_setting(name) and not sheet.may_be_new(name) else name
+        )
     if table in ("demand", "lanes") and any(use.means in ACROSS for use in meaning.uses):
         _unfold(part, meaning, shape)
     return part
@@ -131,10 +139,11 @@ def _keep_customers(part: Part, meaning: Meaning) -> None:
 
 
 def declared_keys(parts: list[Part], kept_sites: pd.DataFrame | None) -> set[str]:
-    """Of the sites that have a role. In a list of one role's sites, a last row called Total is no site."""
+    """Of the groups, and the sites that have a role. In a list of one role, a last row called Total is no site."""
     lists = [(kept_sites, False)]
     lists += [(part.frame, bool(part.role)) for part in parts if part.table == "sites"]
-    keys = set()
+    groups = (part.frame["group"] for part in parts if part.table == "groups" and "group" in part.frame)
+    keys = {name_key(name) for names in groups for name in names.dropna().unique()}
     for frame, is_one_role in lists:
         if frame is not None and "site" in frame and "role" in frame:
             names = frame["site"][frame["role"].notna()].dropna().tolist()

@@ -47,10 +47,11 @@ def _is_named(meaning: Meaning, role: str, meanings: Sequence[Meaning]) -> bool:
 
 
 def add_missing_customers(parts: list[Part], kept: Mapping[str, pd.DataFrame]) -> list[Part]:
-    """Where no site is a customer, those that have demand are."""
+    """Where no site is a customer, those that have demand are; with no demand, those that have returns."""
     sites = [part.frame for part in parts if part.table == "sites" and {"site", "role"} <= set(part.frame)]
     roles = {role for frame in sites for role in frame["role"].dropna().unique()}
-    demand = next((part for part in parts if part.table == "demand" and "customer" in part.frame), None)
+    source = "demand" if any(part.table == "demand" for part in parts) else "returns"
+    demand = next((part for part in parts if part.table == source and "customer" in part.frame), None)
     if not sites or "sites" in kept or demand is None or CUSTOMER in families_of(list(roles)).values():
         return parts
     names = demand.frame["customer"]

@@ -1,6 +1,6 @@
 """Join the parts of a table that came in several files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -46,7 +46,7 @@ def joined(table: str, frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([whole.drop(merged.index), merged[~is_later]]).sort_index()
 
 
-def joined_lanes(parts: Sequence[Part], sites: pd.DataFrame | None, findings: Findings) -> pd.DataFrame:
+def joined_lanes(parts: Sequence[Part], tables: Mapping[str, pd.DataFrame | None], findings: Findings) -> pd.DataFrame:
     """A list of distances makes no lanes where others do, and a blank in a matrix is no lane."""
     is_one_list = len(parts) == 1 and not parts[0].spread
     lacks_an_end = any(end not in part.frame for part in parts for end in _ENDS)
@@ -54,7 +54,7 @@ def joined_lanes(parts: Sequence[Part], sites: pd.DataFrame | None, findings: Fi
         return joined("lanes", [part.frame for part in parts])
     blank = [part.frame[part.spread[1]].isna() if part.spread else pd.Series(False, part.frame.index) for part in parts]
     makers = [part.frame[~empty] for part, empty in zip(parts, blank, strict=True) if not part.only_annotates]
-    lanes = _Lanes(makers, sites)
+    lanes = _Lanes(makers, tables.get("sites"), tables.get("groups"))
     frames = []
     for part, empty in zip(parts, blank, strict=True):
         filled = part.frame[~empty]
@@ -94,9 +94,15 @@ def _with_distinct_ids(frames: list[pd.DataFrame]) -> list[pd.DataFrame]:
 class _Lanes:
     """Which pairs of sites the rows of lanes cover."""
 
-    def __init__(self, frames: list[pd.DataFrame], sites: pd.DataFrame | None) -> None:
+    def __init__(self, frames: list[pd.DataFrame], sites: pd.DataFrame | None, groups: pd.DataFrame | None) -> None:
         declared = pd.DataFrame(sites).reindex(columns=["site", "role"]).dropna().astype("str")
         self._role = {name_key(site): _role_key(role) for site, role in declared.to_numpy()}
+        # For each site, the keys of all that stands for it among others.
+        self._sets = {site: [role] for site, role in self._role.items()}
+        for table, columns in ((groups, ["member", "group"]), (sites, ["site", "country"])):
+            for member, group in pd.DataFrame(table).reindex(columns=columns).dropna().astype("str").to_numpy():
+                if (site := name_key(member)) in self._role:
+                    self._sets[site] += [_role_key(group), f"{self._role[site]} in {name_key(group)}"]
         rows = pd.concat([pd.DataFrame(), *frames]).reindex(columns=LANES.keys).astype("str").dropna(subset=_ENDS)
         self._rows = rows.assign(**{end: self._keys(rows[end]) for end in _ENDS}).drop_duplicates()
 
@@ -104,16 +110,21 @@ class _Lanes:
         keys = {}
         for name in names.dropna().unique():
             key = name_key(name)
-            keys[name] = key if key in self._role else _role_key(name)
+            role, _, group = name.casefold().partition(" in ")
+            within = f"{_role_key(role)} in {name_key(group)}"
+            if key not in self._role:
+                key = within if group and any(within in each for each in self._sets.values()) else _role_key(name)
+            keys[name] = key
         return names.map(keys).astype("str")
 
     def _matching(self, pairs: pd.DataFrame, as_role: tuple[bool, ...]) -> pd.DataFrame:
-        keys = {end: self._keys(pairs[end]) for end in _ENDS}
-        ends = {
-            end: keys[end].map(self._role).astype("str") if by_role else keys[end]
-            for end, by_role in zip(_ENDS, as_role, strict=True)
-        }
-        return pd.DataFrame(ends).rename_axis("id").reset_index().merge(self._rows, on=_ENDS)[["id", *_COVERAGE]]
+        ends = pd.DataFrame({end: self._keys(pairs[end]) for end in _ENDS}).rename_axis("id").reset_index()
+        for end in (end for end, by_role in zip(_ENDS, as_role, strict=True) if by_role):
+            named = set(self._rows[end].unique())
+            links = [(site, key) for site, keys in self._sets.items() for key in keys if key in named]
+            ends = ends.merge(pd.DataFrame(links, columns=[end, "set"], dtype="str"), on=end)
+            ends[end] = ends.pop("set")
+        return ends.merge(self._rows, on=_ENDS)[["id", *_COVERAGE]]
 
     def named(self, pairs: pd.DataFrame) -> pd.Series:
         return self._matching(pairs, (False, False))["id"]

@@ -23,13 +23,13 @@ TABLE_ALIASES = keyed({
 })
 
 
-def _identifiers(things: str) -> str:
+def identifiers(things: str) -> str:
     endings = ("", "name", "id", "code", "no", "nr", "number")
     return ", ".join(f"{thing} {ending}" for thing in things.split(",") for ending in endings)
 
 
-_PLACES = "site, facility, location, node, standort"
-_CUSTOMERS = "customer, client, customer zone, kunde, cliente, ship to, market, store"
+PLACES = "site, facility, location, node, standort"
+CUSTOMERS = "customer, client, customer zone, kunde, cliente, ship to, market, store"
 _FACILITIES = "plant, factory, warehouse, dc, depot, distribution center, supplier, vendor, hub, retailer, " \
               "collection center, return center, repair center, recycling center, disposal site"
 _PER_UNIT = "cost per unit, cost per item, variable cost, var cost"
@@ -38,11 +38,11 @@ _CAPACITY = "cap, max capacity, maximum capacity, capacity max, kapazitat, capac
 
 # They hold in each table that has the column.
 _EVERYWHERE = {
-    "site": f"{_identifiers(f'{_PLACES}, {_FACILITIES}')}",
-    "customer": f"{_identifiers(f'{_CUSTOMERS}, {_PLACES}')}, name, id",
-    "product": f"{_identifiers('product, item, sku, material, article')}, artikel, produkt, produit, producto",
+    "site": f"{identifiers(f'{PLACES}, {_FACILITIES}')}",
+    "customer": f"{identifiers(f'{CUSTOMERS}, {PLACES}')}, name, id",
+    "product": f"{identifiers('product, item, sku, material, article')}, artikel, produkt, produit, producto",
     "period": "time period, period name, month, quarter, week, year, date, periode, monat",
-    "destination": f"{_identifiers('destination, to, dest')}, to site, to facility, to location, to node, "
+    "destination": f"{identifiers('destination, to, dest')}, to site, to facility, to location, to node, "
                    "destination site, destination location, target, sink, ship to, nach, ziel, destino",
     "mode": "transport mode, transportation mode, mode of transport, mode name, vehicle, vehicle type",
     "operation": "process, activity",
@@ -54,7 +54,7 @@ _EVERYWHERE = {
 }
 _IN_TABLE = {
     "sites": {
-        "site": f"{_identifiers(_CUSTOMERS)}, name, id, code, city",
+        "site": f"{identifiers(CUSTOMERS)}, name, id, code, city",
         "role": "type, kind, site type, facility type, location type, node type, site role, echelon, category, typ",
         "latitude": "lat, breitengrad, latitud", "longitude": "lon, long, lng, langengrad, longitud",
         "x": "x coordinate, x coord, coord x", "y": "y coordinate, y coord, coord y",
@@ -76,7 +76,7 @@ _IN_TABLE = {
         "backorder_cost": "backlog cost, backorder penalty",
     },
     "lanes": {
-        "origin": f"{_identifiers('origin, from, source')}, from site, from facility, from location, from node, "
+        "origin": f"{identifiers('origin, from, source')}, from site, from facility, from location, from node, "
                   "origin site, origin location, ship from, von, origine, origen",
         "distance": "dist, km, kilometers, miles, mileage, entfernung, distancia",
         "max_distance": "maximum distance, distance limit",
@@ -88,7 +88,7 @@ _IN_TABLE = {
     "returns": {"quantity": "return quantity, returned quantity", "lag": "return lag, delay"},
     "modes": {"vehicle_capacity": "capacity, truck capacity", "trip_cost_per_km": "trip cost per mile"},
     "operations": {"unit_cost": "cost", "minimum": "min"},
-    "recipes": {"component": _identifiers("component, part, ingredient"), "quantity": "quantity per unit"},
+    "recipes": {"component": identifiers("component, part, ingredient"), "quantity": "quantity per unit"},
     "splits": {"site": "from, origin, source", "share": "fraction, percent, percentage"},
     "stock": {"holding_cost": "inventory cost, storage cost, carrying cost", "capacity": "storage capacity",
               "initial": "initial stock, initial inventory, opening stock, on hand"},
@@ -100,16 +100,22 @@ _IN_TABLE = {
 # fmt: on
 
 
+def shared_aliases(table: str) -> dict[str, str]:
+    return {name: text for name, text in _EVERYWHERE.items() if name in TABLES[table].by_name}
+
+
 def _column_aliases(table: str) -> dict[str, str]:
-    columns = TABLES[table].by_name
+    if TABLES[table].since > 1:
+        return {}
+    columns = [column.name for column in TABLES[table].columns if column.since == 1]
+    shared = {} if table == "scenarios" else shared_aliases(table)
     # A Year beside a site is more likely when it was built than a period.
-    shared = {} if table == "scenarios" else {name: text for name, text in _EVERYWHERE.items() if name in columns}
     if table == "sites":
         del shared["period"]
     return keyed(shared) | keyed(_IN_TABLE.get(table, {})) | keyed({name: name for name in columns})
 
 
-# For each table, the column that a header's key stands for.
+# For each table, the column of version 1 that a header's key stands for.
 COLUMN_ALIASES = {table: _column_aliases(table) for table in TABLES}
 # What may stand beside a customer in a list of sites, by the table that it belongs to.
 BESIDE_CUSTOMERS = {

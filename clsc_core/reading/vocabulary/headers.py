@@ -6,13 +6,22 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from clsc_core.reading.vocabulary.aliases import COLUMN_ALIASES
-from clsc_core.reading.vocabulary.units import currency_of, is_per_distance, is_unit_word
+from clsc_core.reading.vocabulary.aliases_2 import NEW_COLUMN_ALIASES
+from clsc_core.reading.vocabulary.units import (
+    currency_of,
+    goods_named,
+    is_per_distance,
+    is_unit_word,
+    names_a_length,
+    names_days,
+)
 from clsc_core.tables.format import UNUSED_PREFIX
 from clsc_core.tables.roles import family_of
 from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
 
 _BY_DISTANCE = {"unit_cost": "cost_per_km", "co2": "co2_per_km"}
 _ANY_COLUMN = {key: name for aliases in COLUMN_ALIASES.values() for key, name in aliases.items()}
+_ANY_NEW_COLUMN = {key: name for aliases in NEW_COLUMN_ALIASES.values() for key, name in aliases.items()}
 _MOST_WORDS = 12
 # As a header on their own they name a column and its unit at once.
 _UNIT_NAMES = ("mile", "mileage", "percent", "percentage")
@@ -52,20 +61,49 @@ def match_header(header: str, aliases: Mapping[str, str]) -> Match | None:
     return Match(column, groups)
 
 
+def match_new_header(header: str, table: str) -> Match | None:
+    """Among the columns that version 2 added. The unit may decide which one it is."""
+    match = match_header(header, NEW_COLUMN_ALIASES[table])
+    if match is None or not match.unit_words:
+        return match
+    column = _in_rates(match) if table == "rates" else _by_unit(match)
+    return None if column is None else Match(column, match.unit_words)
+
+
+def _by_unit(match: Match) -> str:
+    words = [word for group in match.unit_words for word in group]
+    if names_days(words):
+        return {"lead_time": "transit_days", "within_km": "within_days"}.get(match.column, match.column)
+    if match.column in ("min", "max") and {"%", "percent", "pct"} & set(words):
+        return f"{match.column}_share"
+    return match.column
+
+
+def _in_rates(match: Match) -> str | None:
+    """`From km` starts a band, and `To km` ends one. A bare `Cost per km` may be a unit's or a shipment's."""
+    words = [word for group in match.unit_words for word in group]
+    if match.column in ("origin", "destination") and (names_a_length(words) or goods_named(words)):
+        start = "from_distance" if names_a_length(words) else "from_size"
+        return start if match.column == "origin" else None
+    if match.column == "shipment_cost" or (match.column == "unit_cost" and goods_named(words) == "loads"):
+        return "shipment_cost_per_km" if is_per_distance(match.unit_words) else "shipment_cost"
+    return None if match.column == "unit_cost" and names_a_length(words) else match.column
+
+
 def unit_words_of(header: str) -> list[list[str]]:
     """For a header whose meaning the planner gave: whatever in it is plainly a unit."""
     outside, inside = outside_and_inside(header)
     return [[word for word in outside if is_unit_word(word) and (len(word) > 1 or not word.isalnum())], *inside]
 
 
-def header_score(cells: Sequence[str]) -> int:
-    """How many cells look like headers. A row of lanes between roles does not."""
-    known = [cell for cell in set(cells[:60]) if _is_known(cell)]
+def header_score(cells: Sequence[str], with_new: bool = False) -> int:
+    """How many cells look like headers, if `with_new` also of version 2. A row of lanes between roles does not."""
+    known = [cell for cell in set(cells[:60]) if _is_known(cell, False) or (with_new and _is_known(cell, True))]
     return len(known) if any(not family_of(cell) for cell in known) else 0
 
 
 @lru_cache(maxsize=4096)
-def _is_known(cell: str) -> bool:
-    match = match_header(cell, _ANY_COLUMN) if len(cell) < 80 else None
+def _is_known(cell: str, is_new: bool) -> bool:
+    match = match_header(cell, _ANY_NEW_COLUMN if is_new else _ANY_COLUMN) if len(cell) < 80 else None
     # "Plant A" is a name.
     return match is not None and not re.search(r"\w [A-Z]$", cell)

@@ -45,6 +45,19 @@ _LABELS = {
     }),
 }
 _FILLERS = _each({True: "in of x s and us period co2 co2e ° deg degree decimal road total"})
+_KILOS = _each({
+    1.0: "kg kilo kilogram kilogramm", 1e-3: "g gr gram gramm", 1e3: "t ton tonne tonnen", 0.45359237: "lb pound",
+    0.028349523125: "oz ounce",
+})
+_CUBIC_METRES = _each({
+    1.0: "m3 cbm", 1e-3: "l ltr litre liter dm3", 1e-6: "ml cm3 ccm", 0.028316846592: "ft3 cuft cft",
+    1.6387064e-5: "in3",
+})
+_DAYS = _each({1.0: "d day tag tage tagen jour dia", 7.0: "week wk woche wochen semaine semana"})
+# By the format's unit, the units that are converted into it.
+_SIZES = {"kg": _KILOS, "m3": _CUBIC_METRES, "days": _DAYS | _each({1 / 24: "h hr hour"}), "km": _DISTANCES}
+_REMARKS = _each({True: "in of s gross net packed total average avg calendar working business unit item each ea pc "
+                        "pcs piece st stk"})
 # fmt: on
 # One sign serves several currencies.
 _SIGNS = {
@@ -116,6 +129,11 @@ def names_a_length(words: Sequence[str]) -> bool:
     return any(singular(word) in _DISTANCES for word in words)
 
 
+def names_days(words: Sequence[str]) -> bool:
+    """Or weeks or hours, which are converted to days."""
+    return any(singular(word) in _SIZES["days"] for word in words)
+
+
 def _power_of_ten(word: str) -> float | None:
     return 10.0 ** word.count("0") if re.fullmatch(r"(000){1,3}|10{2,9}", word) else None
 
@@ -134,6 +152,10 @@ def _placed(group: Sequence[str]) -> list[tuple[str, bool]]:
 def unit_of(groups: Sequence[Sequence[str]], column: Column) -> Unit:
     """`groups` are runs of words, such as those in one pair of brackets. Raises WrongUnit."""
     unit = Unit()
+    if column.unit in ("kg", "m3", "days", "km a day", "kg a m3"):
+        return _physical_unit(groups, column)
+    if column.name == "units_per_pallet":
+        return unit
     measure, _, per = column.unit.partition(" a ")
     distances = set()
     for group in groups:
@@ -169,6 +191,26 @@ def unit_of(groups: Sequence[Sequence[str]], column: Column) -> Unit:
     return unit
 
 
+def _physical_unit(groups: Sequence[Sequence[str]], column: Column) -> Unit:
+    """A weight, a volume, a duration or a ratio of them is converted, so it need agree with no other column."""
+    measure, _, per = column.unit.partition(" a ")
+    sizes = {False: _SIZES[measure], True: _SIZES.get(per, _DAYS) if per else {}}
+    named: dict[bool, float] = {}
+    for group in groups:
+        text = re.sub(r"\b(?:cu|cubic) (ft|feet|foot)\b", "cuft", " ".join(group))
+        text = re.sub(r"\b(m|dm|cm|ft|in) 3\b", r"\g<1>3", re.sub(r"\bcubic met(er|re)s?\b", "cbm", text))
+        for word, under in _placed(text.split()):
+            if word in sizes[under]:
+                if named.setdefault(under, sizes[under][word]) != sizes[under][word]:
+                    raise WrongUnit("two units are named")
+            elif word not in _REMARKS:
+                raise WrongUnit(f'"{word}" is not a unit that can be converted')
+    unit = Unit(length=named.get(False) if measure == "km" else None)
+    if named:
+        unit.scale(named.get(False, 1) / named.get(True, 1))
+    return unit
+
+
 def _add_label(unit: Unit, word: str, under: bool, column: Column) -> None:
     measure, _, per = column.unit.partition(" a ")
     kind = next((kind for kind, labels in _LABELS.items() if word in labels), None)
@@ -184,9 +226,15 @@ def _add_label(unit: Unit, word: str, under: bool, column: Column) -> None:
         raise WrongUnit("it is not a sum of money")
     if kind == "time" and measure == "km":
         raise WrongUnit("it is a distance, not a time")
+    if kind == "time" and column.name in ("discount_rate", "carrying_rate"):
+        if label != "year":
+            raise WrongUnit("it is a yearly rate")
+        return
     if kind in ("goods", None):
         kind = "CO2" if measure == "CO2" and not under else "goods"
-        by_vehicle = column.name.startswith(("trip_", "vehicle_")) and label == "loads"
+        by_vehicle = (
+            column.name.startswith(("trip_", "vehicle_", "shipment_cost", "minimum_charge")) and label == "loads"
+        )
         if by_vehicle or (under and word in _ANY_UNIT and "unit" in per):
             return
         if measure in ("km", "degrees") or (under and "unit" not in per) or (under and label == "loads"):

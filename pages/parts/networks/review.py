@@ -11,6 +11,7 @@ from clsc_core.tables.problems import Doubt
 from clsc_core.wording import count, listing
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.networks import SavedNetwork
+from pages.parts.networks.held import offer_version_2
 from pages.parts.networks.mapping import show_mapping, take_factors
 from pages.parts.networks.questions import show_questions
 from pages.parts.networks.upload import accept
@@ -33,6 +34,7 @@ def show_review(saved: SavedNetwork | None) -> None:
         )
         _show_verdict(intake, saved)
         show_questions(intake)
+        offer_version_2(intake)
         if intake.reading and intake.reading.asks_decimal:
             _ask_decimal(intake, "What is the decimal mark in these files?", "asked")
         _show_actions(intake, saved if can_replace else None)

@@ -27,7 +27,7 @@ def uploader(saved: SavedNetwork | None) -> None:
     if saved:
         tip = "Upload a new demand.csv, say, and keep the other tables. Undo on the Edit page brings the old one back."
         st.checkbox("Replace tables in the open network", key=f"{key}-replaces", help=tip)
-    st.caption("A network needs sites, demand and lanes, as you have them. Choose all its files together.")
+    st.caption("A network needs sites, lanes, and demand or returns, as you have them. Choose all its files together.")
     st.download_button(
         "Get the template workbook",
         st.cache_resource(show_spinner=False)(template_workbook)(),
