@@ -108,6 +108,8 @@ def _add_roles_in_groups(groups: DeclaredGroups, frames: Frames, declared: pd.Se
         if column.kind in (CellKind.SITE, CellKind.ROLE) and len(frames[table.name])
         for name in distinct(frames[table.name][column.name])
     }
+    # A scenario can set a rule's end to one.
+    typed |= dict.fromkeys(distinct(frames["scenarios"]["value"]))
     role_of_site, sites = declared.to_numpy(), set(declared.index.tolist())
     for name in typed:
         parts = None if name in sites else role_and_group(name, plain)

@@ -96,10 +96,11 @@ def resolve_lanes(
 
 
 def _arrival(cells: Settled, findings: Findings) -> Ints:
-    lead_time = cells.numbers("lead_time")
+    has_periods = len(cells.cover.words.periods) > 1
+    lead_time = cells.numbers("lead_time") if has_periods else cells.given("lead_time", 0.0)
     if not _is_used(lead_time):
         return cells["period"]
-    if len(cells.cover.words.periods) > 1:
+    if has_periods:
         return cells["period"] + lead_time.astype(np.int64)
     message = (
         "A lead time counts whole periods, and the network has only one, so it is ignored. For days, use transit_days."

@@ -1,6 +1,7 @@
 """Resolve the table `limits`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ def resolve_limits(
     frame, words = frames["limits"], scenario.words
     rule_keys = np.array([words.rules.index(name) for name in rule_names(frame)], np.int64)
     rules = _rules(frame, rule_keys, scenario, products, returns)
-    named_period = positions(frame["period"], words.periods)
+    named_period = positions(pd.Series([cells.get("period") for cells in rules.cells], dtype="str"), words.periods)
     holds = (named_period[:, None] < 0) | (named_period[:, None] == np.arange(len(words.periods)))
     parts = [np.zeros((3, 0), np.int64)]
     for rule in range(len(rules)):
@@ -49,9 +50,24 @@ def resolve_limits(
     for name, when_empty in BY_PERIOD.items():
         changed = scenario.numbers("limits", name, keys, _numbers(frame, name)[of_rule])
         values[name] = np.where(np.isnan(changed), when_empty, changed)
+        if scenario.of("limits", name):
+            rules = _with_changed_cells(rules, name, of_rule, changed)
     limits = FlowLimits(rules=rules, rule=of_rule, period=period, site=site, **values)
     _notice_values(frame, limits, findings)
     return limits
+
+
+def _with_changed_cells(rules: FlowRules, name: str, of_rule: Ints, values: Floats) -> FlowRules:
+    """So that a rule is put into words as the scenario leaves it. A value that differs by period stays as typed."""
+    cells = [dict(each) for each in rules.cells]
+    for rule in np.unique(of_rule):
+        value, *others = np.unique(values[of_rule == rule])
+        if others:
+            continue
+        cells[rule][name] = float(value)
+        if np.isnan(value) or value == LIMITS.by_name[name].default:
+            del cells[rule][name]
+    return replace(rules, cells=tuple(cells))
 
 
 _NO_LANE = "The rule matches no lane, so its amount is always 0. Check its ends, mode, product, distance and days."
@@ -108,18 +124,19 @@ def _rules(frame: pd.DataFrame, rule_keys: Ints, scenario: Scenario, products: P
                 flags[rule] = members_of(names[position])
         return flags
 
-    keep("name", rule_names(frame))
+    names = scenario.texts("limits", "name", keys, rule_names(frame))
+    keep("name", names)
     chosen("period", words.periods)
     for name in BY_PERIOD:
         number(name)
     goods = members("product", words.goods, words.products_of, len(words.products))
-    sold = np.ones(goods.shape, bool)
+    sold = np.ones_like(goods)
     for rule, filled in enumerate(cells):
         if "product" in filled:
             sold[rule] = np.bincount(returns.product[goods[rule, returns.returned_as]], minlength=sold.shape[1]) > 0
     measure = chosen("measure", MEASURES).clip(0)
     return FlowRules(
-        name=tuple(rule_names(frame)),
+        name=tuple(names),
         cells=tuple(cells),
         origins=members("origin", words.places, words.sites_of, len(words.sites)),
         destinations=members("destination", words.places, words.sites_of, len(words.sites)),

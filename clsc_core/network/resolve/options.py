@@ -27,7 +27,7 @@ def resolve_options(
     cover.add_key("option", words.options)
     cells = cover.settle("site", "option")
     notice_overrides(cells, findings)
-    site, capacity, is_marked = cells["site"], cells.numbers("capacity"), cells.is_yes("current")
+    site, capacity, is_marked = cells["site"], cells.numbers("capacity"), _marked(cells)
     _check(cells, sites, capacity, is_marked, findings)
 
     cell, row = cells.entries
@@ -44,6 +44,41 @@ def resolve_options(
         is_current=(is_current & sites.open_before[site])[order],
         is_allowed=_allowed(cells, site_cells, findings)[order],
     )
+
+
+def _marked(cells: Settled) -> Flags:
+    """Whether each option is marked as current. A change that marks one takes the mark from the site's others."""
+    scenario, names = cells.cover.scenario, ("no", "yes")
+    chosen = cells.given_choices("current", names)
+    for change in scenario.of("options", "current"):
+        meant = scenario.matches(change, cells.keys)
+        chosen = scenario.choose(change, chosen, meant, names)
+        if change.value == "yes":
+            chosen[~meant & np.isin(cells["site"], cells["site"][meant])] = 0
+    return chosen == 1
+
+
+def _forced(cells: Settled, site_cells: Settled) -> Ints:
+    """For each cell of `sites`. A change for several sites passes over those that have no options."""
+    scenario, words = cells.cover.scenario, cells.cover.words
+    site, forced = site_cells["site"], site_cells.given_choices("option", words.options)
+    for change in scenario.of("sites", "option"):
+        meant = scenario.matches(change, site_cells.keys)
+        if change.where.get("site") not in words.sites:
+            meant &= np.isin(site, cells["site"])
+        if change.value is not None:
+            offering = cells["site"][cells["option"] == words.options.index(str(change.value))]
+            if len(lacking := np.setdiff1d(site[meant], offering)):
+                scenario.refuse(change, _no_such_option(cells, lacking[0]))
+                continue
+        forced = scenario.choose(change, forced, meant, words.options)
+    return forced
+
+
+def _no_such_option(cells: Settled, site: int) -> str:
+    words = cells.cover.words
+    own = listing([words.options[option] for option in cells["option"][cells["site"] == site]])
+    return f"{words.sites[site]} has no such option. It has {own or 'none'}."
 
 
 def _check(cells: Settled, sites: Sites, capacity: Floats, is_marked: Flags, findings: Findings) -> None:
@@ -75,15 +110,14 @@ def _check(cells: Settled, sites: Sites, capacity: Floats, is_marked: Flags, fin
 def _allowed(cells: Settled, site_cells: Settled, findings: Findings) -> Flags:
     """By option and period."""
     words, site = cells.cover.words, cells["site"]
-    forced: Ints = site_cells.choices("option", words.options).reshape(len(words.sites), -1)
+    forced = _forced(cells, site_cells).reshape(len(words.sites), -1)
     is_allowed = (forced[site] < 0) | (forced[site] == cells["option"][:, None])
     has_one = np.zeros(forced.shape, bool)
     np.logical_or.at(has_one, site, is_allowed)
     row = site_cells.winners(site_cells.cover.frame["option"].notna().to_numpy()).reshape(forced.shape)
     for each in np.unique(np.nonzero((forced >= 0) & ~has_one)[0]):
         period = int(np.argmax((forced[each] >= 0) & ~has_one[each]))
-        own = listing([words.options[option] for option in cells["option"][site == each]])
-        message = f"{words.sites[each]} has no such option. It has {own or 'none'}."
+        message = _no_such_option(cells, each)
         number = int(site_cells.cover.frame.index[row[each, period]]) if row[each, period] >= 0 else None
         findings.errors.append(Problem(message, "sites", number, "option", words.options[forced[each, period]]))
     return is_allowed

@@ -24,7 +24,12 @@ def resolve_products(frames: Frames, scenario: Scenario, returns: Returns, findi
     keys, origin = {"product": np.arange(count)}, sold_as(returns, count)
 
     def inherited(name: str) -> Floats:
-        values = scenario.numbers("products", name, keys, given[name])
+        values = given[name]
+        for change in scenario.of("products", name):
+            meant = scenario.matches(change, keys)
+            # A returned product that is changed without the one it was sold as starts from that one's figure.
+            parts = meant & np.isnan(values) & (origin >= 0) & ~meant[origin]
+            values = scenario.alter(change, np.where(parts, values[origin], values), meant)
         return np.where(np.isnan(values) & (origin >= 0), values[origin], values)
 
     weight = inherited("weight")

@@ -68,11 +68,12 @@ class _Card:
 
     def __init__(self, frame: pd.DataFrame, scenario: Scenario, mode: int, lanes: Keys, km: Floats) -> None:
         self._scenario, self._lanes, self._km = scenario, lanes, km
+        self._pays_by_km = np.zeros(len(km), bool)  # a scenario can make a lane do so where its row does not
         words, row_keys = scenario.words, {"mode": np.full(len(frame), mode)}
         places = [positions(frame[end], words.places) for end in ENDS]
         specificity = place_specificity(places[0], words) + place_specificity(places[1], words)
         from_km, from_size = (
-            scenario.numbers("rates", name, row_keys, frame[name].fillna(0).to_numpy(float))
+            scenario.numbers("rates", name, row_keys, frame[name].fillna(0).to_numpy(float), frame.index.to_numpy())
             for name in ("from_distance", "from_size")
         )
         order = np.lexsort((from_size, from_km, specificity))
@@ -110,14 +111,17 @@ class _Card:
 
     def _cost(self, lane: Ints, row: Ints, size: Floats) -> Floats:
         keys = {key: values[lane] for key, values in self._lanes.items()}
+        number = self._frame.index.to_numpy()[row]
         flat, per_km, per_unit, least = (
-            self._scenario.numbers("rates", name, keys, self._costs[name][row]) for name in _COSTS
+            self._scenario.numbers("rates", name, keys, self._costs[name][row], number) for name in _COSTS
         )
+        self._pays_by_km[lane[per_km != 0]] = True
         return np.maximum(least, flat + self._km[lane] * per_km + size * per_unit)
 
     def needs_distance(self) -> Flags:
         by_distance = (self._from_km > 0) | (self._costs["shipment_cost_per_km"] != 0)
-        return (np.bincount(self._entry_zone[by_distance[self._entry_row]], minlength=self._zones) > 0)[self._zone]
+        in_zone = np.bincount(self._entry_zone[by_distance[self._entry_row]], minlength=self._zones) > 0
+        return in_zone[self._zone] | self._pays_by_km
 
     def notice_ties(self, findings: Findings) -> None:
         zone, row = self._entry_zone[self._is_near_enough], self._entry_row[self._is_near_enough]

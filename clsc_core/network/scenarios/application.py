@@ -5,20 +5,20 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, group
 from clsc_core.network.names.vocabulary import Vocabulary, read_vocabulary
-from clsc_core.network.scenarios.changes import Change, names_for
+from clsc_core.network.scenarios.changes import ADDRESS_COLUMNS, Change, names_for
+from clsc_core.network.scenarios.creation import with_created_rows
 from clsc_core.tables.cells import out_of_range
 from clsc_core.tables.format import CUSTOMER, TABLES
 from clsc_core.tables.parse import Frames, Settings
-from clsc_core.tables.problems import NO_ROW, Findings, cell_text
+from clsc_core.tables.problems import Findings, cell_text
 from clsc_core.tables.schema import LARGEST_NUMBER
 
 Keys = Mapping[str, Ints]
 # The columns of sites that mean something for a customer.
-_OF_CUSTOMERS = ("latitude", "longitude", "x", "y", "single_source", "single_outlet", "role")
+_OF_CUSTOMERS = ("latitude", "longitude", "x", "y", "single_source", "single_outlet", "role", *ADDRESS_COLUMNS)
 
 
 class Scenario:
@@ -29,6 +29,7 @@ class Scenario:
         self._changes, self._findings = changes, findings
         # By change, then by the part of the network: one column can be asked for twice.
         self._altered: dict[Change, dict[str, int]] = {}
+        self._altered_items: dict[tuple[Change, str], Ints] = {}
         self._refused: set[Change] = set()
         # If set, every trapezoid is taken as this one of its corners.
         self.only_corner: int | None = None
@@ -42,17 +43,17 @@ class Scenario:
         return [change for change in self._changes if change.table == table and change.column.name in columns]
 
     def prepare(self, frames: Frames) -> None:
-        """Apply what bears on the names: settings, roles, and things that a change brings into being."""
+        """Apply what bears on the names: settings, roles, addresses, and things that a change brings into being."""
         for change in self._changes:
             name = change.column.name
             if change.table == "settings":
                 self.settings = replace(self.settings, **{name: self._setting(change, getattr(self.settings, name))})
             elif name == "role":
                 self._change_role(change, frames)
-            elif self._brings_into_being(change):
-                # A row with only keys makes a thing exist, and overrides no value.
-                row = pd.DataFrame(dict(change.where), [NO_ROW]).reindex(columns=frames[change.table].columns)
-                frames[change.table] = pd.concat([frames[change.table], row.astype(frames[change.table].dtypes)])
+            elif name in ADDRESS_COLUMNS:
+                self._change_address(change, frames)
+            else:
+                frames[change.table] = with_created_rows(change, frames[change.table], self.words)
         if self._changes:
             again = Findings()
             self.words = read_vocabulary(frames, self.settings, again)
@@ -72,87 +73,90 @@ class Scenario:
         self._count(change, (sites["role"][chosen] != change.value).to_numpy())
         frames["sites"] = sites.assign(role=sites["role"].mask(chosen, change.value))
 
-    def _brings_into_being(self, change: Change) -> bool:
-        if change.action == "scale" or change.value is None:
-            return False
-        where, name = change.where, change.column.name
-        names_an_order = where.get("customer") in self.words.sites and (
-            "product" in where or self.words.is_sold.sum() == 1
-        )
-        return {
-            "demand": name == "quantity" and names_an_order,
-            "returns": name in ("rate", "quantity"),
-            "roles": "role" in where,
-            "splits": change.action == "set" and {"site", "destination"} <= where.keys(),
-        }.get(change.table, False)
+    def _change_address(self, change: Change, frames: Frames) -> None:
+        sites, name = frames["sites"], change.column.name
+        meant = self.matches(change, {"site": np.arange(len(self.words.sites))})
+        chosen = sites["site"].isin(np.array(self.words.sites)[meant]) & sites["period"].isna()
+        old = sites[name][chosen].groupby(sites["site"][chosen]).first()
+        self._count(change, (old.fillna("") != (change.value or "")).to_numpy())
+        frames["sites"] = sites.assign(**{name: sites[name].mask(chosen, change.value)})
 
     def matches(self, change: Change, keys: Keys) -> Flags:
-        words = self.words
         meant = np.ones(len(next(iter(keys.values()))), bool)
         for key, name in change.where.items():
-            names = names_for(key, words)
-            chosen = np.array([each == name for each in names])
-            if names == words.places:
-                chosen[: len(words.sites)] = words.sites_of(name)
-            elif names == words.goods:
-                chosen[: len(words.products)] = words.products_of(name)
-            meant &= chosen[keys[key]]
+            meant &= self._named(key, name)[keys[key]]
         if change.table == "sites" and ("site" not in change.where or change.column.name not in _OF_CUSTOMERS):
-            meant &= ~words.has_role(CUSTOMER)[keys["site"]]
+            meant &= ~self.words.has_role(CUSTOMER)[keys["site"]]
         return meant
 
-    def numbers(self, table: str, column: str, keys: Keys, values: Floats) -> Floats:
+    def _named(self, key: str, name: str) -> Flags:
+        """Among the names that the key takes: this one, and its members."""
+        words = self.words
+        names = names_for(key, words)
+        chosen = np.arange(len(names)) == names.index(name)
+        if key in ("site", "customer", "origin", "destination"):
+            chosen[: len(words.sites)] = words.sites_of(name)
+        elif key in ("product", "component"):
+            chosen[: len(words.products)] = words.products_of(name)
+        return chosen
+
+    def numbers(self, table: str, column: str, keys: Keys, values: Floats, items: Ints | None = None) -> Floats:
+        """Values that have the same number in `items` are counted as one, even over several calls."""
         for change in self.of(table, column):
-            values = self.alter(change, values, self.matches(change, keys))
+            values = self.alter(change, values, self.matches(change, keys), items=items)
         return values
 
     def choices(self, table: str, column: str, keys: Keys, chosen: Ints, names: Sequence[str]) -> Ints:
         """`chosen` holds positions in `names`, and -1 for an empty cell."""
         for change in self.of(table, column):
-            meant = self.matches(change, keys)
-            new, default = (
-                names.index(each) if each in names else -1 for each in (change.value, change.column.default)
-            )
-            self._count(change, meant & (np.where(chosen < 0, default, chosen) != (default if new < 0 else new)))
-            chosen = np.where(meant, new, chosen)
+            chosen = self.choose(change, chosen, self.matches(change, keys), names)
         return chosen
+
+    def choose(self, change: Change, chosen: Ints, meant: Flags, names: Sequence[str]) -> Ints:
+        default = change.column.default if change.column.choices else None
+        new, if_empty = (names.index(each) if each in names else -1 for each in (change.value, default))
+        self._count(change, meant & (np.where(chosen < 0, if_empty, chosen) != (if_empty if new < 0 else new)))
+        return np.where(meant, new, chosen)
+
+    def texts(self, table: str, column: str, keys: Keys, given: Sequence[str]) -> list[str]:
+        """For a column that is always filled, and takes any text."""
+        names = list(dict.fromkeys([*given, *(str(change.value) for change in self.of(table, column))]))
+        chosen = np.array([names.index(each) for each in given], np.int64)
+        return [names[each] for each in self.choices(table, column, keys, chosen, names)]
 
     def limits(self, table: str, column: str, keys: Keys, given: list[Floats], groups: list[int]) -> list[Floats]:
         """For each cell: the limit on its product, that on all products, and that on each of the product groups.
 
         They are nan where no row gives one.
         """
-        default = float(TABLES[table].by_name[column].default or 0)
-        limits, group_names = list(given), [self.words.product_groups[each] for each in groups]
-        own, shared = 0, 1
+        default, words = float(TABLES[table].by_name[column].default or 0), self.words
+        limits, own, shared = list(given), 0, 1
+        group_kinds = {words.product_groups[each]: kind for kind, each in enumerate(groups, 2)}
+        bundle, _ = group(*(values for key, values in keys.items() if key != "product"))
 
         def apply(change: Change, kind: int, meant: Flags) -> None:
-            values = limits[kind]
-            altered = self.alter(change, np.where(np.isnan(values), default, values), meant, f"limit {kind}")
+            values, items = limits[kind], None if kind == own else bundle
+            altered = self.alter(change, np.where(np.isnan(values), default, values), meant, f"limit {kind}", items)
             limits[kind] = np.where(meant, altered, values)
 
         for change in self.of(table, column):
             meant, product = self.matches(change, keys), change.where.get("product")
-            has = [~np.isnan(values) for values in limits]
-            if product in group_names:
-                together = 2 + group_names.index(product)
-                apply(change, together, meant & ((change.action == "set") | has[together] | ~has[own]))
-                if change.action != "set":
-                    apply(change, own, meant & has[own])
+            if product is not None and (product not in group_kinds or change.action == "set"):
+                apply(change, group_kinds.get(product, own), meant)
                 continue
-            if product is not None:
-                apply(change, own, meant)
-                continue
-            # With no product it reaches each limit that exists, and leaves out no product for having none.
-            bundle, _ = group(*(values for key, values in keys.items() if key != "product"))
-            has_narrow = np.any([has[own], *has[2:]], axis=0)
-            is_bare = ~has_narrow & ~np.isin(bundle, bundle[has[shared]])
-            # A charge for all products together would be paid on top of those that the others have.
+            # It reaches each limit that exists among its products, and leaves out none of them for having no limit.
+            whole = shared if product is None else group_kinds[product]
+            outside = np.zeros(len(words.products), bool) if product is None else ~words.products_of(product)
+            within = [kind for name, kind in group_kinds.items() if not words.products_of(name)[outside].any()]
+            narrow = [kind for kind in (own, *within) if kind != whole]
+            has = [meant & ~np.isnan(values) for values in limits]
+            has_narrow = np.any([has[kind] for kind in narrow], axis=0)
+            is_bare = meant & ~has_narrow & ~np.isin(bundle, bundle[has[whole]])
+            # A charge for the products together would be paid on top of those that the others have.
             gets_own = is_bare & np.isin(bundle, bundle[has_narrow]) & (column == "fixed_cost")
-            apply(change, shared, meant & (has[shared] | (is_bare & ~gets_own)))
-            apply(change, own, meant & (has[own] | gets_own))
-            for kind in range(2, len(limits)):
-                apply(change, kind, meant & has[kind])
+            apply(change, whole, has[whole] | (is_bare & ~gets_own))
+            for kind in narrow:
+                apply(change, kind, has[kind] | (gets_own & (kind == own)))
         return limits
 
     def corners(self, table: str, keys: Keys, corners: list[Floats]) -> list[Floats]:
@@ -167,10 +171,10 @@ class Scenario:
             ]
         of_a_corner = [change for change in changes if change.column.name != plain]
         if of_a_corner and (np.diff(corners, axis=0) < 0).any():
-            self._refuse(of_a_corner[-1], f"After this change {', '.join(names)} are not in rising order.")
+            self.refuse(of_a_corner[-1], f"After this change {', '.join(names)} are not in rising order.")
         return corners if self.only_corner is None else [corners[self.only_corner]] * len(corners)
 
-    def alter(self, change: Change, values: Floats, meant: Flags, part: str = "") -> Floats:
+    def alter(self, change: Change, values: Floats, meant: Flags, part: str = "", items: Ints | None = None) -> Floats:
         column, old = change.column, values[meant]
         value = column.default if change.value is None else change.value
         number = np.nan if value is None else float(value)
@@ -186,9 +190,14 @@ class Scenario:
         wrong = out_of_range(column, new) | (np.isfinite(new) & (np.abs(new) >= LARGEST_NUMBER))
         if wrong.any():
             found = cell_text(float(f"{new[wrong][0]:.12g}"))
-            self._refuse(change, f"It would make {column.name} {found}, which must be a {column.allowed}.")
+            self.refuse(change, f"It would make {column.name} {found}, which must be a {column.allowed}.")
             return values
-        self._count(change, (new != old) & ~(np.isnan(new) & np.isnan(old)), part)
+        differs = (new != old) & ~(np.isnan(new) & np.isnan(old))
+        if items is not None:
+            known = self._altered_items.get((change, part), items[:0])
+            self._altered_items[change, part] = known = np.union1d(known, items[meant][differs])
+            differs = np.ones(len(known), bool)
+        self._count(change, differs, part)
         values = np.array(values)
         values[meant] = new
         return values
@@ -197,7 +206,7 @@ class Scenario:
         parts = self._altered.setdefault(change, {})
         parts[part] = max(parts.get(part, 0), int(differs.sum()))
 
-    def _refuse(self, change: Change, message: str) -> None:
+    def refuse(self, change: Change, message: str) -> None:
         if change not in self._refused:
             self._refused.add(change)
             self._findings.errors.append(change.problem(message, "value", cell_text(change.value)))

@@ -1,14 +1,15 @@
 """A scenario's changes: read from the table `scenarios`, and checked against the base network's names."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import pandas as pd
 
 from clsc_core.network.names.periods import period_key
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.tables.cells import header_key, name_key, parse_column
-from clsc_core.tables.format import FREIGHT, SCENARIOS, SETTING_VALUES, TABLES
+from clsc_core.tables.format import CUSTOMER, FREIGHT, SCENARIOS, SETTING_VALUES, TABLES
 from clsc_core.tables.problems import Findings, Problem, suggestion
 from clsc_core.tables.row_checks import SIZE_COLUMNS
 from clsc_core.tables.schema import CellKind, Column
@@ -18,12 +19,40 @@ from clsc_core.wording import amount, capitalised, percent
 BASELINE = "Baseline"
 FILTERS = ("site", "destination", "mode", "operation", "product", "component", "period", "stream", "option", "rule")
 _SITE_KEYS = ("site", "customer", "origin", "role")
+# The columns of sites that say where a site is.
+ADDRESS_COLUMNS = ("city", "region", "postcode", "country")
+# The columns of limits that can differ from period to period.
+LIMIT_VALUES = ("min", "max", "min_share", "max_share", "penalty")
 _SUBJECTS = {
     ("demand", "quantity"): "demand",
     ("returns", "rate"): "return rate",
+    ("returns", "collection_cost"): "collection cost",
     ("lanes", FREIGHT.name): "freight",
+    ("lanes", "duty"): "duty",
+    ("lanes", "lead_time"): "lead time in periods",
+    ("lanes", "min_flow"): "minimum flow on lanes",
+    ("lanes", "shipment_size"): "shipment size",
+    ("lanes", "transit_days"): "transit days",
     ("sites", "status"): "status",
+    ("sites", "option"): "option to run",
+    ("sites", "needs"): "site needed",
+    ("sites", "measure"): "measure of throughput",
+    ("stock", "minimum"): "minimum stock",
     ("roles", "max_open"): "most sites open",
+    ("options", "current"): "today's option",
+    ("rates", "from_distance"): "start of the rates' distance bands",
+    ("rates", "from_size"): "start of the rates' size bands",
+    ("limits", "min"): "minimum amount",
+    ("limits", "max"): "maximum amount",
+    ("limits", "min_share"): "minimum share",
+    ("limits", "max_share"): "maximum share",
+    ("limits", "penalty"): "penalty for a miss",
+    ("limits", "within_km"): "greatest distance that counts",
+    ("limits", "within_days"): "most transit days that count",
+    ("limits", "share_of"): "base of the share",
+    ("limits", "each"): "end whose sites count one by one",
+    **{("sites", name): name.replace("_", " ") for name in (*ADDRESS_COLUMNS, "single_outlet", "inventory_cost")},
+    **{("products", name): name.replace("_", " ") for name in TABLES["products"].by_name},
 }
 _FIXED_SETTINGS = ("format_version", "scenario")
 
@@ -50,11 +79,23 @@ def changeable_columns(table: str) -> dict[str, Column]:
     return {FREIGHT.name: FREIGHT, **columns} if table == "lanes" else columns
 
 
-def filter_keys(table: str) -> dict[str, str]:
-    """The filters that a change of this table may use, each with the key that it narrows."""
+def filter_keys(table: str, column: str | None = None) -> dict[str, str]:
+    """The filters that a change of this table, or of this column of it, may use, each with the key that it narrows."""
     keys = ("rule", "period") if table == "limits" else TABLES[table].keys
     filters = {"site" if key in _SITE_KEYS else key: key for key in keys}
-    return {name: key for name, key in filters.items() if name in FILTERS}
+    barred = _barred_filters(table, column) if column else {}
+    return {name: key for name, key in filters.items() if name in FILTERS and name not in barred}
+
+
+def _barred_filters(table: str, column: str) -> dict[str, str]:
+    """Those of the table's filters that this column cannot take, each with the reason."""
+    if table == "sites" and column in (*SIZE_COLUMNS, *ADDRESS_COLUMNS, "role", "measure"):
+        return {"period": f"A site has one {column} for all periods."}
+    if table == "limits" and column not in LIMIT_VALUES:
+        return {"period": f"A rule has one {column} for all its periods."}
+    if table == "rates" and column in TABLES[table].keys:
+        return dict.fromkeys(("site", "destination"), f"A rate's {column} can be changed only for a whole mode.")
+    return {}
 
 
 def scenario_names(scenarios: pd.DataFrame) -> tuple[str, ...]:
@@ -71,11 +112,26 @@ def read_changes(scenarios: pd.DataFrame, name: str, words: Vocabulary, findings
     if rows.empty:
         findings.errors.add(f'There is no scenario "{name}". {suggestion(name, scenario_names(scenarios))}')
     changes = []
+    # A rule is found by its name in the baseline, or by one that an earlier change gave it.
+    rules = {rule: rule for rule in words.rules}
     for row, cells in rows.iterrows():
         # A row with only a name declares a scenario that has no changes yet.
-        if cells[list(SCENARIOS.by_name)].count() > 1 and (change := _read_change(row, cells, words, findings)):
-            changes.append(change)
+        if cells[list(SCENARIOS.by_name)].count() == 1:
+            continue
+        if (change := _read_change(row, cells, replace(words, rules=tuple(rules)), findings)) is None:
+            continue
+        if "rule" in change.where:
+            change = replace(change, where={**change.where, "rule": rules[change.where["rule"]]})
+        if (change.table, change.column.name) == ("limits", "name"):
+            _rename_rule(change, rules, findings)
+        changes.append(change)
     return changes
+
+
+def _rename_rule(change: Change, rules: dict[str, str], findings: Findings) -> None:
+    name = _known(str(change.value), list(rules)) or str(change.value)
+    if rules.setdefault(name, change.where["rule"]) != change.where["rule"]:
+        findings.errors.append(change.problem("Another rule has this name. Choose a new one.", "value", name))
 
 
 def _read_change(row: int, cells: pd.Series, words: Vocabulary, findings: Findings) -> Change | None:
@@ -99,26 +155,64 @@ def _read_change(row: int, cells: pd.Series, words: Vocabulary, findings: Findin
         refuse("action", "Freight can only be scaled. To set a rate or add to it, change unit_cost or cost_per_km.")
     elif action != "set" and not column.is_numeric:
         refuse("action", f"{column.name} is not a number, so it can only be set.")
-    elif pd.isna(cells["value"]) and (action != "set" or column.required or column.kind is CellKind.ROLE):
+    elif pd.isna(cells["value"]) and (action != "set" or _needs_value(table, column)):
         refuse("value", f"Fill this cell. {SCENARIOS.by_name['value'].meaning}")
-    if column.name in (*SIZE_COLUMNS, "role") and pd.notna(cells["period"]):
-        refuse("period", f"A site has one {column.name} for all periods. Empty this cell.")
 
     takes = column if action == "set" else Column("value", CellKind.NUMBER, "")
     value = parse_column("scenarios", takes, pd.Series([cells["value"]], [row], "str", "value"), findings).iloc[0]
-    where, keys = {}, filter_keys(table)
+    where, keys, barred = {}, filter_keys(table), _barred_filters(table, column.name)
     for name, typed in cells[list(FILTERS)].dropna().items():
-        if name not in keys:
-            refuse(name, f"The rows of {table} have no {name}. Empty this cell.")
+        if name in barred:
+            refuse(name, f"{barred[name]} Empty this cell.")
+        elif name not in keys:
+            advice = "Empty this cell, and name the rule." if table == "limits" else "Empty this cell."
+            lack = "are not found by" if name in TABLES[table].by_name else "have no"
+            refuse(name, f"The rows of {table} {lack} {name}. {advice}")
         elif known := _known(typed, names_for(keys[name], words), name == "period"):
             where[keys[name]] = known
         else:
             refuse(name, f"The network has no such {name}. {suggestion(typed, names_for(keys[name], words))}")
-    if column.kind is CellKind.PRODUCT and pd.notna(value) and not (value := _known(value, words.products)):
-        refuse("value", f"The network has no such product. {suggestion(cells['value'], words.products)}")
+    if (key := _needed_filter(table, column, value)) and pd.isna(cells[key]):
+        refuse(key, f"Fill this cell. Only one {key} can be meant.")
+    if action == "set" and pd.notna(value) and (names := value_names(table, column, words)) is not None:
+        value = _known(value, names, column.kind is CellKind.PERIOD)
+        if value is None:
+            refuse("value", f"{_unknown_value(column)} {suggestion(cells['value'], names)}")
     if len(findings.errors) > errors_before:
         return None
     return Change(row, table, column, action, None if pd.isna(value) else value, where)
+
+
+def _needs_value(table: str, column: Column) -> bool:
+    is_vital = (table, column.name) in (("limits", "name"), ("options", "capacity"))
+    return column.required or column.kind is CellKind.ROLE or is_vital
+
+
+def _needed_filter(table: str, column: Column, value: object) -> str | None:
+    if (table, column.name) == ("limits", "name"):
+        return "rule"
+    return "option" if (table, column.name, value) == ("options", "current", "yes") else None
+
+
+def value_names(table: str, column: Column, words: Vocabulary) -> Sequence[str] | None:
+    """The network's names to which a column can be set. None if its values are not names of the network."""
+    if column.name == "needs":
+        return list(compress(words.sites, ~words.has_role(CUSTOMER)))
+    if column.name == "option":
+        return words.options
+    return {
+        CellKind.SITE: words.places,
+        CellKind.MODE: words.modes[1:],
+        CellKind.PERIOD: words.periods,
+        CellKind.PRODUCT: words.goods if table == "limits" else words.products,
+    }.get(column.kind)
+
+
+def _unknown_value(column: Column) -> str:
+    if column.name == "needs":
+        return "Name the one site that must be open: not a customer, a role or a group."
+    nouns = {"origin": "site, role or group", "destination": "site, role or group", "returned_as": "product"}
+    return f"The network has no such {nouns.get(column.name, column.name)}."
 
 
 def names_for(key: str, words: Vocabulary) -> tuple[str, ...]:
@@ -143,33 +237,63 @@ def _known(typed: str, names: Sequence[str], is_period: bool = False) -> str | N
     return next((name for name in names if key(name) == key(typed)), None)
 
 
-def change_sentence(cells: Mapping[str, str]) -> str:
+def change_sentence(cells: Mapping[str, str], subject: str | None = None) -> str:
     """A row of `scenarios` in words. `cells` holds those that are filled."""
-    table, column = cells.get("table", "?"), cells.get("column", "?").replace("_", " ").replace("co2", "CO2")
-    subject = _SUBJECTS.get((table, column), column if table == "settings" else f"{column} in {table}")
-    places = ", ".join(_places(cells))
-    return f"{capitalised(subject)} {_deed(cells)}" + (f" ({places})" if places else "")
+    return f"{subject or _subject(cells)} {_deed(cells)}{_places(cells)}"
+
+
+def change_subject(cells: Mapping[str, str], subject: str | None = None) -> str:
+    """What a row of `scenarios` changes, and where."""
+    return f"{subject or _subject(cells)}{_places(cells)}"
+
+
+def is_in_percent(table: str, column: str) -> bool:
+    """Whether sentences and charts give this column's values as percentages."""
+    declared = _declared(table, column)
+    return declared is not None and declared.unit == "fraction" and declared.since > 1
+
+
+def _declared(table: str, column: str) -> Column | None:
+    """None for a change that is wrong, which is put into words too."""
+    return changeable_columns(table).get(header_key(column)) if table in TABLES else None
+
+
+def _subject(cells: Mapping[str, str]) -> str:
+    table, column = cells.get("table", "?"), cells.get("column", "?")
+    words = column.replace("_", " ").replace("co2", "CO2")
+    return capitalised(_SUBJECTS.get((table, column), words if table == "settings" else f"{words} in {table}"))
 
 
 def _deed(cells: Mapping[str, str]) -> str:
     action, value = cells.get("action"), cells.get("value", "empty")
+    table, column = cells.get("table", ""), cells.get("column", "")
+    declared = _declared(table, column)
     try:
-        number = float(value)
+        number = float(value) if declared is None or declared.is_numeric else None
     except ValueError:
+        number = None
+    if number is None:
         return f"set to {value}" if action == "set" else f"{action or '?'} {value}"
     if action == "scale":
         return f"{'+' if number >= 1 else '−'}{percent(abs(round(number - 1, 12)))}"
-    is_short = round(number, 2) == number and abs(number) < 1000
-    size = amount(abs(number)) if is_short else f"{abs(number):,.12g}"
+    if is_in_percent(table, column):
+        points = f"{100 * abs(number):,.10g}"
+        size = f"{points} percentage point{'' if points == '1' else 's'}" if action == "add" else f"{points}%"
+    else:
+        is_short = round(number, 2) == number and abs(number) < 1000
+        size = amount(abs(number)) if is_short else f"{abs(number):,.12g}"
+        size += " km" if column in ("within_km", "from_distance") else ""
     if action == "add":
         return f"+{size}" if number >= 0 else f"−{size}"
     return f"set to −{size}" if number < 0 else f"set to {size}"
 
 
-def _places(cells: Mapping[str, str]) -> Iterator[str]:
-    at = "from " if cells.get("table") == "lanes" else ""
-    leads = {"site": at, "destination": "to ", "mode": "by ", "component": "component ", "period": "period "}
-    return (leads.get(name, "") + cells[name] for name in FILTERS if name in cells)
+def _places(cells: Mapping[str, str]) -> str:
+    leads = {name: f"{name} " for name in ("component", "period", "stream", "option", "rule")}
+    leads |= {"site": "from " if cells.get("table") in ("lanes", "rates") else "", "destination": "to ", "mode": "by "}
+    order = sorted(FILTERS, key=lambda name: name == "period")
+    places = ", ".join(leads.get(name, "") + cells[name] for name in order if name in cells)
+    return f" ({places})" if places else ""
 
 
 def filled_cells(rows: pd.DataFrame) -> dict[int, dict[str, str]]:

@@ -1,45 +1,17 @@
-import dataclasses
-
-import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 
 from clsc_core import InputError, Network, load_sample, read_network
-from clsc_core.network.network import arrays_of, change_sentences, effects_of, words_of
+from clsc_core.network.network import arrays_of, change_sentences, effects_of
 from clsc_core.network.scenarios import editing as scenario_lists
-from clsc_core.network.scenarios.changes import changeable_columns, filter_keys, names_for
 from clsc_core.network.scenarios.levers import LEVERS, keep_sites_rows, lever_rows
 from clsc_core.tables.format import BASE_TABLES
 from clsc_core.tables.schema import CellKind
-from tests.helpers import network, solved, trials
+from tests.helpers import network, solved
+from tests.network.scenarios.helpers import assert_same, varied
 
 ROBUST = load_sample("robust")
-HEADER = "table,column,action,value,site,destination,product,period"
-
-
-def varied(base, *changes):
-    """Each change is a line under HEADER, or a row's cells."""
-    rows = [
-        dict(zip(HEADER.split(","), each.split(","), strict=False)) if isinstance(each, str) else each
-        for each in changes
-    ]
-    return Network(base.tables | {"scenarios": pd.DataFrame(rows).assign(scenario="S")}).with_scenario("S")
-
-
-def numbers(resolved):
-    for value in vars(resolved).values():
-        if dataclasses.is_dataclass(value):
-            yield from numbers(value)
-        elif isinstance(value, np.ndarray | float):
-            yield np.asarray(value, float)
-
-
-def assert_same(one, other):
-    for mine, theirs in zip(numbers(arrays_of(one)), numbers(arrays_of(other)), strict=True):
-        np.testing.assert_allclose(mine, theirs, rtol=1e-12)
 
 
 def test_a_scenario_leaves_the_base_untouched_and_travels_with_the_network(tmp_path):
@@ -201,34 +173,6 @@ def test_a_wrong_change_is_refused_and_leaves_the_base_usable(change, message):
 def test_an_unknown_scenario_names_the_nearest():
     with pytest.raises(InputError, match=r'no scenario "peek"\. Did you mean "Peak"'):
         network(scenarios="scenario\nPeak").with_scenario("peek")
-
-
-@st.composite
-def any_change(draw):
-    table = draw(st.sampled_from(list(BASE_TABLES)))
-    column = draw(st.sampled_from(list(changeable_columns(table).values())))
-    values = column.choices or ("", "0", "0.5", "1", "2", "-1", "1e20", "plant")
-    change = {"table": table, "column": column.name, "value": draw(st.sampled_from(values))}
-    for name, key in filter_keys(table).items():
-        if draw(st.integers(0, 3)) == 0:
-            change[name] = draw(st.sampled_from(names_for(key, words_of(ROBUST))))
-    return change | {"action": draw(st.sampled_from(["set", "set", "scale", "add"]))}
-
-
-@trials(25)
-@given(st.lists(any_change(), min_size=1, max_size=2))
-def test_any_change_gives_a_network_or_our_own_error(changes):
-    try:
-        scenario = varied(ROBUST, *changes)
-    except InputError:
-        return
-    if not any(effects_of(scenario).values()) and {each["table"] for each in changes} <= {
-        "lanes",
-        "operations",
-        "stock",
-    }:
-        assert_same(scenario, ROBUST)
-    assert len(change_sentences(scenario)) == len(changes)
 
 
 def test_a_list_of_scenarios_keeps_its_order_through_edits():
