@@ -117,12 +117,19 @@ def in_bulk(table: str, frame: pd.DataFrame, rows: pd.Index, name: str, action: 
     return in_full(table, result.assign(**{name: _with_values(result[name], values)}))
 
 
-def pasted_rows(table: str, frame: pd.DataFrame, text: str, columns: Sequence[str]) -> list[dict[str, str]]:
-    """Rows copied from a spreadsheet, as text. With no header, their cells are in the order of `columns`."""
+def pasted_rows(
+    table: str, frame: pd.DataFrame, text: str, columns: Sequence[str], headers: Mapping[str, str] | None = None
+) -> list[dict[str, str]]:
+    """Rows copied from a spreadsheet, as text. With no header, their cells are in the order of `columns`.
+
+    `headers` gives the columns' names by the other words that a header may use.
+    """
     known = list(in_full(table, frame.head(0)))
     lines = _lines(text)
-    has_header = bool(lines) and sum(header_key(cell) in known for cell in lines[0]) >= min(2, len(lines[0]))
-    header = [header_key(cell) for cell in lines.pop(0)] if has_header else list(columns)
+    named = {header_key(words): name for words, name in (headers or {}).items()}
+    first = [named.get(key, key) for key in map(header_key, lines[0] if lines else [])]
+    has_header = bool(lines) and sum(name in known for name in first) >= min(2, len(first))
+    header, lines = (first, lines[1:]) if has_header else (list(columns), lines)
     if not lines:
         raise InputError("There are no rows to add. Copy some cells in your spreadsheet, and paste them here.")
     if wrong := [name for name in header if name not in known or header.count(name) > 1]:
@@ -168,12 +175,20 @@ def with_sites_renamed(tables: Tables, renames: Mapping[str, str]) -> dict[str, 
     by_key = {name_key(old): new for old, new in renames.items()}
     changed: dict[str, pd.DataFrame] = {}
     for table, frame in tables.items():
-        for name in (each.name for each in TABLES[table].columns if each.kind is CellKind.SITE and each.name in frame):
-            cells = clean_text(frame[name])
-            new = {typed: by_key[name_key(typed)] for typed in cells.dropna().unique() if name_key(typed) in by_key}
+        for name, sites in _cells_naming_sites(table, frame).items():
+            new = {typed: by_key[name_key(typed)] for typed in sites.dropna().unique() if name_key(typed) in by_key}
             if new:
-                frame = changed[table] = frame.assign(**{name: cells.map(new).fillna(cells).astype("str")})
+                cells = sites.map(new).fillna(clean_text(frame[name])).astype("str")
+                frame = changed[table] = frame.assign(**{name: cells})
     return changed
+
+
+def _cells_naming_sites(table: str, frame: pd.DataFrame) -> dict[str, pd.Series]:
+    names = [each.name for each in TABLES[table].columns if each.kind is CellKind.SITE or each.name == "member"]
+    cells = {name: clean_text(frame[name]) for name in names if name in frame}
+    if table == "scenarios" and "column" in frame and "value" in frame:
+        cells["value"] = clean_text(frame["value"]).where(clean_text(frame["column"]).str.lower() == "needs")
+    return cells
 
 
 def rename_site(tables: Tables, old: str, new: str) -> dict[str, pd.DataFrame]:
@@ -184,4 +199,6 @@ def rename_site(tables: Tables, old: str, new: str) -> dict[str, pd.DataFrame]:
     after = with_cells("sites", tables["sites"], {row: {"site": new} for row in names.index[names == old]})
     if not renames_between(tables["sites"], after):
         raise InputError(f'A site or a role is called "{new}" already. Choose another name.')
+    if name_key(new) in map(name_key, clean_text(tables.get("groups", {}).get("group", pd.Series())).dropna()):
+        raise InputError(f'A group is called "{new}" already. Choose another name.')
     return with_sites_renamed(tables, {old: new})

@@ -15,8 +15,9 @@ from clsc_core.reading.numbers.entries import (
     with_entries,
 )
 from clsc_core.reading.numbers.parsing import COMMA
-from clsc_core.reading.numbers.typed import both_readings
+from clsc_core.reading.numbers.typed import Labels, both_readings
 from clsc_core.tables.cells import name_key
+from clsc_core.tables.column_labels import column_labels, column_words
 from clsc_core.tables.editing import Tables, column_of
 from clsc_core.tables.name_lists import choices_for
 from clsc_core.tables.problems import cell_text
@@ -52,6 +53,12 @@ class EntryNotes:
 
 def entry_notes() -> EntryNotes:
     return st.session_state.setdefault("entry-notes", EntryNotes())
+
+
+def entry_labels(tables: Tables, table: str) -> Labels:
+    """The units that a typed number may name. The network's unit is none of them where rows have a measure."""
+    labels = network_labels(tables)
+    return labels if column_labels(tables, table).measure == "units" else {"money": labels["money"]}
 
 
 def _identity(saved: SavedNetwork, table: str) -> tuple[int, str, str | None]:
@@ -91,7 +98,7 @@ def show_notes(saved: SavedNetwork, table: str) -> None:
 
 
 def _ask_about_doubt(saved: SavedNetwork, table: str) -> None:
-    frame, labels = saved.table(table), network_labels(saved.tables())
+    frame, labels = saved.table(table), entry_labels(saved.tables(), table)
     doubtful = doubtful_cells(table, frame, labels)
     if not doubtful:
         return
@@ -105,7 +112,7 @@ def _ask_about_doubt(saved: SavedNetwork, table: str) -> None:
 
     others = f" Your answer holds for {count(len(alike) - 1, 'more cell')} like it." if len(alike) > 1 else ""
     with st.container(border=True, horizontal=True, vertical_alignment="center", key="doubt"):
-        question = literal(f'Which number is "{text}" in {place[1]}?')
+        question = literal(f'Which number is "{text}" under {column_words(table, place[1])}?')
         st.markdown(f":orange[:material/help:] **{question}**{others}", width="stretch")
         for mark, number in sorted(readings.items(), key=lambda each: each[1]):
             st.button(literal(number), f"doubt-{mark}", on_click=settle, args=[mark])

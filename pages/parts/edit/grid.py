@@ -13,14 +13,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from clsc_core.reading.numbers.entries import network_labels
 from clsc_core.tables import editing
+from clsc_core.tables.column_labels import ColumnLabels, column_labels
 from clsc_core.tables.format import SETTING_VALUES
 from clsc_core.tables.name_lists import choices_for
 from clsc_core.tables.schema import Column
 from clsc_core.wording import listing
 from clsc_core.workspace.networks import SavedNetwork
-from pages.parts.edit.entry_notes import EntryNotes, entry_notes
+from pages.parts.edit.entry_notes import EntryNotes, entry_labels, entry_notes
 from pages.parts.edit.grid_edits import ROW, GridEdits
 from pages.parts.shared.saving import save
 from pages.parts.shared.state import workspace
@@ -44,6 +44,7 @@ class _Grid:
     asked: tuple
     edits: GridEdits
     config: dict[str, Any]
+    labels: ColumnLabels
     saved: SavedNetwork  # with all edits so far
     notes: EntryNotes = field(default_factory=entry_notes)
     key: str = field(default_factory=lambda: f"cells-{uuid.uuid4().hex}")
@@ -53,9 +54,10 @@ class _Grid:
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
-def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple, text: str) -> None:
-    """`wanted` is what the planner chose that bears on `columns`."""
-    asked = (saved.id, table, wanted, text)
+def show_grid(saved: SavedNetwork, labels: ColumnLabels, columns: list[str], more: tuple, text: str) -> None:
+    """`more` has the columns or settings that the planner chose to see beside the usual ones."""
+    table = labels.table
+    asked = (saved.id, table, more, text)
     with st.container(key="grid-controls"):
         st.html(_STYLE + _SCRIPT, unsafe_allow_javascript=True)
         # The script presses this at a pause in the typing: a grid that is drawn anew loses what is being typed.
@@ -64,14 +66,15 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
         facts = st.container()
     grid: _Grid | None = st.session_state.get("grid")
     if grid is None or not _is_live(grid, saved, asked):
-        grid = _new_grid(saved, _filtered(saved, table, columns, text), asked)
+        grid = _new_grid(saved, _filtered(saved, table, columns, more, text), asked)
     elif is_paused:
         grid = _new_grid(saved, grid.edits.afresh(), asked)
     st.session_state["grid"] = grid
     shown = grid.edits.shown
     is_settings = table == "settings"
     if is_settings:
-        shown = shown.assign(**{_MEANING: shown["setting"].map(SETTING_VALUES).map(_meaning, na_action="ignore")})
+        meanings = {name: _meaning(column, grid.labels) for name, column in SETTING_VALUES.items()}
+        shown = shown.assign(**{_MEANING: shown["setting"].map(meanings)})
     in_view = min(max(len(shown) + 2, 6), _MOST_ROWS_IN_VIEW)
     st.data_editor(
         shown,
@@ -88,8 +91,9 @@ def show_grid(saved: SavedNetwork, table: str, columns: list[str], wanted: tuple
     # The script counts columns as the grid does: the first two are fixed, whether or not one has the ticks.
     last_column = 2 if is_settings else len(shown.columns)
     last_row = len(shown) - 1 if is_settings else "Infinity"
+    is_outdated = grid.edits.is_outdated or grid.labels != labels
     facts.html(
-        f'<span id="grid-facts" data-key="{grid.key}" data-outdated="{grid.edits.is_outdated}" '
+        f'<span id="grid-facts" data-key="{grid.key}" data-outdated="{is_outdated}" '
         f'data-receipt="{st.session_state.get("receipt", 0)}" '
         f'data-first-column="2" data-last-column="{last_column}" data-last-row="{last_row}"></span>'
     )
@@ -110,40 +114,48 @@ def _is_live(grid: _Grid, saved: SavedNetwork, asked: tuple) -> bool:
     return is_on_screen and not grid.is_refused and grid.saved.hashes.get(table) == saved.hashes.get(table)
 
 
-def _filtered(saved: SavedNetwork, table: str, columns: list[str], text: str) -> GridEdits:
+def _filtered(saved: SavedNetwork, table: str, columns: list[str], more: tuple, text: str) -> GridEdits:
     whole = editing.in_full(table, saved.table(table))
     if table == "settings":
         left_out = (*whole["setting"], "name", "scenario", "format_version")
-        whole = editing.with_cells(
-            table, whole, {}, [{"setting": each} for each in SETTING_VALUES if each not in left_out]
-        )
+        offered = [name for name, column in SETTING_VALUES.items() if column.since == 1 or name in more]
+        whole = editing.with_cells(table, whole, {}, [{"setting": each} for each in offered if each not in left_out])
     return GridEdits(table, whole, editing.matching_rows(table, whole, text)[:MOST_ROWS], columns)
 
 
 def _new_grid(saved: SavedNetwork, edits: GridEdits, asked: tuple) -> _Grid:
     table, tables = edits.table, saved.tables()
-    config = {name: _config(editing.column_of(table, name), choices_for(tables, table, name)) for name in edits.columns}
+    labels = column_labels(tables, table)
+    config = {name: _config(labels, name, choices_for(tables, table, name)) for name in edits.columns}
     config[ROW] = st.column_config.NumberColumn(
         disabled=True, width=56, pinned=True, help="As messages and spreadsheets count it."
     )
     if table == "settings":
-        config["setting"] = st.column_config.TextColumn(disabled=True)
+        config["setting"] = st.column_config.TextColumn("Setting", disabled=True)
         config[_MEANING] = st.column_config.TextColumn(disabled=True, width="large")
-    return _Grid(asked, edits, config, saved)
+    return _Grid(asked, edits, config, labels, saved)
 
 
-def _meaning(column: Column) -> str:
-    unit = f" In {column.unit}." if column.unit else ""
+def _meaning(column: Column, labels: ColumnLabels) -> str:
+    unit = ""
     if column.unit == "fraction":
         unit = " Write 0.15 or 15%."
+    elif owner := labels.measure_owner(column.name):
+        unit = f" It counts in the measure of each row's {owner}, or in {labels.unit or 'units'} if that has none."
+    elif column.unit and labels.table == "settings":
+        words = labels.unit_of(column)
+        unit = f" In {words if words and not words.startswith('per ') else column.unit}."
     empty = f" If empty: {column.when_empty}." if column.when_empty and not column.required else ""
     return column.meaning + unit + empty
 
 
-def _config(column: Column, names: list[str] | None) -> Any:
+def _config(labels: ColumnLabels, name: str, names: list[str] | None) -> Any:
+    column = editing.column_of(labels.table, name)
     known = f" Known: {listing(names, _MOST_NAMES_IN_TIP)}." if names else ""
-    tooltip = literal(_meaning(column) + known)
-    return st.column_config.TextColumn(help=tooltip, alignment="right" if column.is_numeric else None)
+    tooltip = literal(f"{_meaning(column, labels)}{known} Files and messages call this column {name}.")
+    return st.column_config.TextColumn(
+        labels.header(name), help=tooltip, alignment="right" if column.is_numeric else None
+    )
 
 
 def finish_saving() -> None:
@@ -163,7 +175,7 @@ def _save_new_edits(grid: _Grid) -> None:
 
 def _save(grid: _Grid, report: Mapping[str, Any]) -> None:
     table, seen, before = grid.edits.table, grid.saved, grid.saved.tables()
-    step = grid.edits.apply(report, network_labels(before))
+    step = grid.edits.apply(report, entry_labels(before, table))
     tables: dict[str, pd.DataFrame] = {table: grid.edits.result()}
     description = f"{'deleting rows' if step.deletes_rows else 'an edit'} in {table}"
     if step.renames:
