@@ -95,3 +95,21 @@ def test_rows_are_pasted_filtered_changed_in_bulk_deleted_and_added(editor):
     select_cell(editor, NAME, 0)
     editor.get_by_role("button", name="Add row").click()
     expect(editor.get_by_text("3 rows.")).to_be_visible()
+
+
+def test_a_rule_is_shown_as_a_sentence_added_removed_and_brought_back(editor):
+    sentence = "The flow to C2 is at least 15 units a period."
+    press(editor, "Add a table")
+    editor.get_by_text("rules on flows").click()
+    press(editor, "Volume contract")
+    pick(editor, "To", "C2")
+    editor.get_by_role("textbox", name="At least").fill("15")
+    expect(editor.locator(".st-key-rule-sentence")).to_contain_text(sentence)
+    press(editor, "Add the rule")
+    rules = editor.locator(".st-key-rules")
+    expect(rules).to_contain_text(f"Volume contract: {sentence}")
+    expect(editor.locator("th").last).to_have_text("Minimum (units a period)")
+    press(editor, "Remove")
+    expect(rules).to_have_count(0)
+    press(editor, "Undo")
+    expect(rules).to_contain_text(sentence)

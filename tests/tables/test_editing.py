@@ -98,3 +98,34 @@ def test_the_names_that_fit_a_column_are_known():
 
 def test_a_number_in_a_column_of_text_gets_no_apostrophe():
     assert csv_bytes(pd.DataFrame({"value": ["-5", "-1.5", "-1+1", "=1+1"]})) == b"value\n-5\n-1.5\n'-1+1\n'=1+1\n"
+
+
+GROUPED = {
+    "sites": pd.DataFrame(
+        {"site": ["P", "W", "C"], "role": ["plant", "hub", "customer"], "country": ["DE", "FR", "DE"]}
+    ).assign(needs=[None, "p", None]),
+    "demand": pd.DataFrame({"product": ["bike", "bikes"]}),
+    "returns": pd.DataFrame({"rate": [0.1]}),
+    "groups": pd.DataFrame({"group": ["Own", "bikes"], "member": ["p", "bike"]}),
+    "scenarios": pd.DataFrame({"column": ["needs", "city"], "value": ["P", "P"]}),
+}
+
+
+def test_groups_and_countries_are_among_the_names_to_choose_from():
+    groups = ["Own", "DE", "customer in DE", "plant in DE", "FR"]
+    assert choices_for(GROUPED, "limits", "origin") == ["plant", "hub", "customer", *groups, "P", "W", "C"]
+    assert choices_for(GROUPED, "demand", "customer") == ["customer", "DE", "C"]
+    assert choices_for(GROUPED, "limits", "product") == ["bike", "used bike", "bikes", "used bikes"]
+    assert choices_for(GROUPED, "groups", "member") == ["P", "W", "C", "bike", "used bike"]
+    assert choices_for(GROUPED, "sites", "needs") == ["P", "W", "p"]
+    assert "FR" in choices_for(GROUPED, "roles", "role")
+    assert "FR" not in choices_for(GROUPED, "sites", "role")
+
+
+def test_a_renamed_site_stays_in_its_groups_and_stays_needed():
+    renamed = editing.rename_site(GROUPED, "P", "Lyon")
+    assert renamed["groups"]["member"].tolist() == ["Lyon", "bike"]
+    assert renamed["sites"].at[1, "needs"] == "Lyon"
+    assert renamed["scenarios"]["value"].tolist() == ["Lyon", "P"]
+    with pytest.raises(InputError, match="A group is called"):
+        editing.rename_site(GROUPED, "P", "own")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core import InputError, Network, Problem
-from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.arrays import Flags, Ints
 from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.network import arrays_of, network_as_typed
 from clsc_core.tables import editing
@@ -15,9 +15,8 @@ from clsc_core.tables.cells import name_key
 from clsc_core.tables.name_lists import product_groups, site_groups
 
 Rule = dict[str, str | float]
-# Flags by the name that stands for them in a cell.
-Named = dict[str, Flags]
-_FIGURES = {"kg": "weight", "t": "weight", "m3": "volume", "pallets": "units_per_pallet"}
+# The sites, products or modes that a name in a cell stands for.
+Named = dict[str, Ints]
 
 
 @dataclass(frozen=True)
@@ -51,18 +50,18 @@ class RuleChoices:
     def places(self, end: str, arcs: Flags) -> Named:
         """The roles, groups and sites at that end. A group that has other roles too comes as `ROLE in GROUP`."""
         net = self.net
-        sites = np.arange(len(net.site_names))
-        is_met = np.isin(sites, getattr(net.arcs, end)[arcs])
+        sites = pd.Index(net.site_names)
+        is_met = np.isin(np.arange(len(sites)), getattr(net.arcs, end)[arcs])
         roles = {net.role_names[each]: net.sites.role == each for each in np.unique(net.sites.role[is_met])}
         named = dict(roles)
         for group, names in site_groups(self._tables).items():
-            members = pd.Index(net.site_names).isin(names)
+            members = sites.isin(names)
             parts = {role: members & own for role, own in roles.items() if (members & own & is_met).any()}
             if parts and sum(each.sum() for each in parts.values()) == members.sum():
                 named[group] = members
             if len(parts) > 1 or group not in named:
                 named |= {f"{role} in {group}": own for role, own in parts.items()}
-        return named | {net.site_names[each]: sites == each for each in sites[is_met]}
+        return _named(named, net.site_names, np.flatnonzero(is_met))
 
     def products(self, arcs: Flags) -> Named:
         net, returns = self.net, self.net.returns
@@ -73,23 +72,12 @@ class RuleChoices:
             groups[group] = members = pd.Index(net.product_names).isin(names)
             groups[f"used {group}"] = np.isin(products, returns.returned_as[members[returns.product]])
         named = {name: members for name, members in groups.items() if (members & is_met).any()}
-        return named | {net.product_names[each]: products == each for each in products[is_met]}
+        return _named(named, net.product_names, products[is_met])
 
     def modes(self, arcs: Flags) -> Named:
-        modes, names = np.arange(len(self.net.mode_names)), self.net.mode_names
-        return {names[each]: modes == each for each in np.unique(self.net.arcs.mode[arcs]) if names[each]}
+        return _named({}, self.net.mode_names, np.unique(self.net.arcs.mode[arcs]))
 
-    def lacks(self, rule: Rule) -> str:
-        """What the network must be given before the rule can mean anything. Empty if nothing."""
-        figure = _FIGURES.get(str(rule.get("measure")))
-        if figure and not self._has("products", figure):
-            words = figure.replace("_", " ")
-            return f"No product has its {words} yet. Give it in the table products, or count in units."
-        if "within_days" in rule and not (self._has("lanes", "transit_days") or self._has("modes", "km_per_day")):
-            return "No lane has a transit time yet. Give the lanes theirs, or give their mode a speed in modes."
-        return ""
-
-    def _has(self, table: str, column: str) -> bool:
+    def has(self, table: str, column: str) -> bool:
         return column in self._tables.get(table, ())
 
     def free_name(self, wanted: str) -> str:
@@ -99,6 +87,12 @@ class RuleChoices:
         )
         names = (wanted, *(f"{wanted} {number}" for number in range(2, len(taken) + 2)))
         return next(name for name in names if name_key(name) not in taken)
+
+
+def _named(groups: dict[str, Flags], names: tuple[str, ...], singles: Ints) -> Named:
+    """The unnamed mode is left out, since an empty cell of a rule means any."""
+    several = {name: np.flatnonzero(members) for name, members in groups.items()}
+    return several | {names[each]: np.array([each]) for each in singles if names[each]}
 
 
 def with_rule(limits: pd.DataFrame, rule: Rule) -> pd.DataFrame:

@@ -22,7 +22,10 @@ from pages.parts.shared.saving import reported_here, save
 from pages.parts.shared.text import list_problems, literal
 
 _MEASURES = {"kg": "Weight (kg)", "t": "Weight (t)", "m3": "Volume (m³)", "pallets": "Pallets"}
+_FIGURES = {"kg": "weight", "t": "weight", "m3": "volume", "pallets": "units_per_pallet"}
 _MOST_PROBLEMS = 5
+# After which a box is read without Enter, so that the sentence shows before the rule is added.
+_PAUSE = "400ms"
 
 
 class _Form:
@@ -33,6 +36,8 @@ class _Form:
         self.boxes = NumberBoxes()
         self.rule: Rule = {}
         self.arcs = choices.arcs()
+        # What must change before the answers can make a rule.
+        self.objection = ""
 
     def about(self, arcs: Flags, otherwise: str) -> None:
         if not arcs.any():
@@ -41,14 +46,14 @@ class _Form:
 
     def number(self, cell: str, label: str, usual: float | None = None, **options: object) -> None:
         column, key = LIMITS.by_name[cell], f"{self.key}-{cell}"
-        typed = self.boxes.number(label, allowed_for(column, "set"), usual, key, **options)
+        typed = self.boxes.number(label, allowed_for(column, "set"), usual, key, live=_PAUSE, **options)
         if typed is not None:
             self.rule[cell] = amount_of(typed, column, "set")
 
     def place(self, end: str, label: str, anything: str = "", usual: str = "") -> None:
         def in_words(name: str) -> str:
             words = sites_in_words(name, self.net.role_names)
-            return name if words == name else capitalised(words)
+            return name if words == name else f"All {words}"
 
         self._pick(end, label, self.choices.places(end, self.arcs), anything, in_words, usual)
 
@@ -68,13 +73,16 @@ class _Form:
         name = st.selectbox(label, options, first, lambda each: words(each) or anything, f"{self.key}-{cell}")
         if name:
             self.rule[cell] = name
-            self.arcs = self.arcs & named[name][getattr(self.net.arcs, cell)]
+            self.arcs = self.arcs & np.isin(getattr(self.net.arcs, cell), named[name])
 
     def measure(self) -> None:
         words = {"units": capitalised(self.choices.network.unit or "units")} | _MEASURES
         measure = st.selectbox("Counted in", list(words), format_func=words.__getitem__, key=f"{self.key}-measure")
         if measure != "units":
             self.rule["measure"] = measure
+            if not self.choices.has("products", _FIGURES[measure]):
+                figure = _FIGURES[measure].replace("_", " ")
+                self.objection = f"No product has its {figure} yet. Give it in the table products, or count in units."
 
     def each(self, end: str, label: str, usual: bool = False) -> None:
         if st.checkbox(label, usual, f"{self.key}-each"):
@@ -97,6 +105,9 @@ def _service_level(form: _Form) -> None:
         form.product()
         form.measure()
     form.each("destination", "For each customer by itself")
+    has_times = form.choices.has("lanes", "transit_days") or form.choices.has("modes", "km_per_day")
+    if cell == "within_days" and not has_times:
+        form.objection = "No lane has a transit time yet. Give it in the table lanes, or give a speed in modes."
 
 
 def _collection_target(form: _Form) -> None:
@@ -182,7 +193,7 @@ def _volume_contract(form: _Form) -> None:
         form.place("destination", "To", "Anywhere")
         form.product()
     if float(form.rule.get("min", 0)) > float(form.rule.get("max", np.inf)):
-        raise InputError("The least amount is greater than the most. Change one of them.")
+        form.objection = "The least amount is greater than the most. Change one of them."
 
 
 @dataclass(frozen=True)
@@ -214,7 +225,7 @@ def show_rule_form(saved: SavedNetwork, kind: str) -> None:
         return
     _ask_terms(form, kind)
     can_be_added = _preview(form, saved.inputs())
-    if st.button("Add the rule", "rule-add", type="primary", disabled=not can_be_added):
+    if st.button("Add the rule", "rule-add", type="primary", disabled=not can_be_added) and can_be_added:
         with reported_here():
             form.boxes.check()
             save(saved, {"limits": with_rule(saved.table("limits"), form.rule)}, f"adding {form.rule['name']}")
@@ -239,8 +250,8 @@ def _ask_terms(form: _Form, kind: str) -> None:
 def _preview(form: _Form, inputs: Inputs) -> bool:
     """Shows the rule's sentence, and what stands against it. False if something does."""
     network, net = form.choices.network, form.net
-    if lack := form.choices.lacks(form.rule):
-        st.warning(lack, icon=":material/warning:")
+    if form.objection:
+        st.warning(form.objection, icon=":material/warning:")
         return False
     if form.boxes.problems:
         # The button stays on, since a click on it may be what ends the typing.
