@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -60,7 +60,10 @@ class ColumnLabels:
     measure: str | None = "units"
 
     def header(self, name: str) -> str:
-        words, unit = column_words(self.table, name), self.unit_of(column_of(self.table, name))
+        words, column = column_words(self.table, name), column_of(self.table, name)
+        if name.endswith("_per_km"):  # The words say so already.
+            column = replace(column, unit=re.sub(r" (and|a) km$", "", column.unit))
+        unit = self.unit_of(column)
         return f"{words} ({unit})" if unit else words
 
     def names_by_header(self) -> dict[str, str]:

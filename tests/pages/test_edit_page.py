@@ -97,6 +97,8 @@ def test_rows_are_pasted_filtered_changed_in_bulk_deleted_and_added(editor):
     expect(editor.get_by_text("3 rows.")).to_be_visible()
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_rule_is_shown_as_a_sentence_added_removed_and_brought_back(editor):
     sentence = "The flow to C2 is at least 15 units a period."
     press(editor, "Add a table")

@@ -23,7 +23,7 @@ def labels_of(table, **texts):
         ("sites", "opening_cost", "Opening cost (EUR)", "Opening cost"),
         ("sites", "capacity", "Capacity (boxes a period)", "Capacity (units a period)"),
         ("sites", "my_note", "my_note", "my_note"),
-        ("lanes", "cost_per_km", "Cost per km (EUR a box and km)", "Cost per km (per unit and km)"),
+        ("lanes", "cost_per_km", "Cost per km (EUR a box)", "Cost per km (per unit)"),
         ("lanes", "co2", "CO2 (kg a box)", "CO2 (per unit)"),
         ("modes", "taper_rate", "Taper rate (per km)", "Taper rate (per km)"),
         ("products", "volume", "Volume (m³)", "Volume (m³)"),

@@ -29,7 +29,7 @@ def change_column(saved: SavedNetwork, labels: ColumnLabels, columns: list[str],
     boxes = NumberBoxes()
     numeric = [name for name in columns if editing.column_of(table, name).is_numeric]
     with st.container(horizontal=True):
-        name = st.selectbox("Column", columns, columns.index(numeric[-1]) if numeric else 0, labels.header)
+        name = st.selectbox("Column", columns, columns.index(numeric[-1]) if numeric else 0, labels.header, width=300)
         choices = choices_for(saved.tables(), table, name)
         column = editing.column_of(table, name)
         if column.unit != "fraction":

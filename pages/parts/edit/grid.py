@@ -30,6 +30,7 @@ MOST_ROWS = 5000
 _MEANING = "What it means"
 _ROW_PIXELS, _MOST_ROWS_IN_VIEW = 32, 12
 _MOST_NAMES_IN_TIP = 12
+_ROWS_MEASURED, _PIXELS_A_LETTER, _WIDEST = 10, 7, 260
 _SCRIPT = f"<script>{Path(__file__).with_name('grid.js').read_text(encoding='utf-8')}</script>"
 _STYLE = """<style>
 div:has(> .st-key-grid-controls), body:not(.paste-refused) div:has(> .st-key-paste-refused) {display: none}
@@ -126,7 +127,7 @@ def _filtered(saved: SavedNetwork, table: str, columns: list[str], more: tuple, 
 def _new_grid(saved: SavedNetwork, edits: GridEdits, asked: tuple) -> _Grid:
     table, tables = edits.table, saved.tables()
     labels = column_labels(tables, table)
-    config = {name: _config(labels, name, choices_for(tables, table, name)) for name in edits.columns}
+    config = {name: _config(labels, edits.shown[name], choices_for(tables, table, name)) for name in edits.columns}
     config[ROW] = st.column_config.NumberColumn(
         disabled=True, width=56, pinned=True, help="As messages and spreadsheets count it."
     )
@@ -149,13 +150,22 @@ def _meaning(column: Column, labels: ColumnLabels) -> str:
     return column.meaning + unit + empty
 
 
-def _config(labels: ColumnLabels, name: str, names: list[str] | None) -> Any:
+def _config(labels: ColumnLabels, cells: pd.Series, names: list[str] | None) -> Any:
+    name = str(cells.name)
     column = editing.column_of(labels.table, name)
     known = f" Known: {listing(names, _MOST_NAMES_IN_TIP)}." if names else ""
     tooltip = literal(f"{_meaning(column, labels)}{known} Files and messages call this column {name}.")
-    return st.column_config.TextColumn(
-        labels.header(name), help=tooltip, alignment="right" if column.is_numeric else None
-    )
+    header = labels.header(name)
+    if column.is_numeric:
+        return st.column_config.TextColumn(header, help=tooltip, alignment="right")
+    return st.column_config.TextColumn(header, help=tooltip, width=_width(header, cells))
+
+
+def _width(header: str, cells: pd.Series) -> int | None:
+    """The grid measures only its first rows, and would cut off a longer name below them."""
+    lengths = cells.fillna("").str.len().tolist()
+    longest, measured = max(lengths, default=0), max([len(header) + 3, *lengths[:_ROWS_MEASURED]])
+    return min(_PIXELS_A_LETTER * (longest + 3), _WIDEST) if longest > measured else None
 
 
 def finish_saving() -> None:

@@ -12,7 +12,6 @@ from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.network import arrays_of, network_as_typed
 from clsc_core.tables import editing
 from clsc_core.tables.cells import name_key
-from clsc_core.tables.name_lists import product_groups, site_groups
 
 Rule = dict[str, str | float]
 # The sites, products or modes that a name in a cell stands for.
@@ -50,12 +49,10 @@ class RuleChoices:
     def places(self, end: str, arcs: Flags) -> Named:
         """The roles, groups and sites at that end. A group that has other roles too comes as `ROLE in GROUP`."""
         net = self.net
-        sites = pd.Index(net.site_names)
-        is_met = np.isin(np.arange(len(sites)), getattr(net.arcs, end)[arcs])
+        is_met = np.isin(np.arange(len(net.site_names)), getattr(net.arcs, end)[arcs])
         roles = {net.role_names[each]: net.sites.role == each for each in np.unique(net.sites.role[is_met])}
         named = dict(roles)
-        for group, names in site_groups(self._tables).items():
-            members = sites.isin(names)
+        for group, members in zip(net.groups.site_names, net.groups.sites, strict=True):
             parts = {role: members & own for role, own in roles.items() if (members & own & is_met).any()}
             if parts and sum(each.sum() for each in parts.values()) == members.sum():
                 named[group] = members
@@ -64,15 +61,9 @@ class RuleChoices:
         return _named(named, net.site_names, np.flatnonzero(is_met))
 
     def products(self, arcs: Flags) -> Named:
-        net, returns = self.net, self.net.returns
-        products = np.arange(len(net.product_names))
-        is_met = np.isin(products, net.arcs.product[arcs])
-        groups = {}
-        for group, names in product_groups(self._tables).items():
-            groups[group] = members = pd.Index(net.product_names).isin(names)
-            groups[f"used {group}"] = np.isin(products, returns.returned_as[members[returns.product]])
-        named = {name: members for name, members in groups.items() if (members & is_met).any()}
-        return _named(named, net.product_names, products[is_met])
+        groups, met = self.net.groups, np.unique(self.net.arcs.product[arcs])
+        named = {name: own for name, own in zip(groups.product_names, groups.products, strict=True) if own[met].any()}
+        return _named(named, self.net.product_names, met)
 
     def modes(self, arcs: Flags) -> Named:
         return _named({}, self.net.mode_names, np.unique(self.net.arcs.mode[arcs]))
@@ -82,9 +73,7 @@ class RuleChoices:
 
     def free_name(self, wanted: str) -> str:
         """Scenarios and studies find a rule by its name, so each gets one of its own."""
-        taken = set(
-            editing.in_full("limits", self._tables.get("limits", pd.DataFrame()))["name"].dropna().map(name_key)
-        )
+        taken = set(map(name_key, self.net.limits.rules.name))
         names = (wanted, *(f"{wanted} {number}" for number in range(2, len(taken) + 2)))
         return next(name for name in names if name_key(name) not in taken)
 

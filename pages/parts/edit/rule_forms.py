@@ -19,7 +19,7 @@ from pages.parts.edit.rule_choices import Named, Rule, RuleChoices, try_rule, wi
 from pages.parts.shared.amounts import allowed_for, amount_of
 from pages.parts.shared.number_boxes import NumberBoxes
 from pages.parts.shared.saving import reported_here, save
-from pages.parts.shared.text import list_problems, literal
+from pages.parts.shared.text import literal
 
 _MEASURES = {"kg": "Weight (kg)", "t": "Weight (t)", "m3": "Volume (m³)", "pallets": "Pallets"}
 _FIGURES = {"kg": "weight", "t": "weight", "m3": "volume", "pallets": "units_per_pallet"}
@@ -261,10 +261,11 @@ def _preview(form: _Form, inputs: Inputs) -> bool:
     with st.container(border=True, key="rule-sentence"):
         st.markdown(f"**{literal(str(form.rule['name']))}:** {literal(sentence)}")
     errors, notices = _tried(inputs, form.rule)
-    for show, title, problems in ((st.error, "It cannot be added yet", errors), (st.warning, "Check this", notices)):
-        if problems:
-            show(title)
-            list_problems(problems, _MOST_PROBLEMS)
+    for show, icon, problems in ((st.error, "error", errors), (st.warning, "warning", notices)):
+        # The rule's own row is not in the table yet, so its place would tell nothing.
+        texts = [each.message if each.table == "limits" else str(each) for each in problems[:_MOST_PROBLEMS]]
+        if texts:
+            show("  \n".join(map(literal, texts)), icon=f":material/{icon}:")
     return not errors
 
 

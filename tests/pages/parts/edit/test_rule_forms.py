@@ -95,6 +95,14 @@ def test_a_form_that_cannot_apply_says_what_is_missing(kind, answers, missing):
     assert all(button.disabled for button in app.button)
 
 
+def test_a_rule_is_tried_on_the_network_before_it_is_added():
+    app, _ = filled("Service level", {"Within": "400"}, DIRECT)
+    assert "has no distance" in app.error[0].value
+    assert app.button("rule-add").disabled
+    app, _ = filled("Service level", {"Within": "8"})
+    assert "The rule matches no lane" in app.warning[0].value
+
+
 def test_a_share_above_100_percent_adds_nothing():
     app, rows = filled("Supplier share", {"At most": "120"})
     app.button("rule-add").click().run()
