@@ -28,7 +28,7 @@ _MOST_PROBLEMS = 5
 _PAUSE = "400ms"
 
 
-class _Form:
+class _Questions:
     """Each question fills a cell of `rule`. One about lanes also narrows `arcs`, and so what later ones offer."""
 
     def __init__(self, choices: RuleChoices, key: str) -> None:
@@ -93,7 +93,7 @@ class _Form:
         return st.selectbox(label, list(words), format_func=words.__getitem__, key=f"{self.key}-either")
 
 
-def _service_level(form: _Form) -> None:
+def _service_level(form: _Questions) -> None:
     to_customers = form.choices.arcs(destinations=form.net.sites.is_customer)
     form.about(to_customers, "No lane leads to a customer, so there are no deliveries to promise anything about.")
     with st.container(horizontal=True):
@@ -110,7 +110,7 @@ def _service_level(form: _Form) -> None:
         form.objection = "No lane has a transit time yet. Give it in the table lanes, or give a speed in modes."
 
 
-def _collection_target(form: _Form) -> None:
+def _collection_target(form: _Questions) -> None:
     if not len(form.net.returns):
         raise InputError("Nothing comes back in this network. Add the table returns first.")
     from_customers = form.choices.arcs(origins=form.net.sites.is_customer)
@@ -128,7 +128,7 @@ def _collection_target(form: _Form) -> None:
         form.measure()
 
 
-def _recycled_content(form: _Form) -> None:
+def _recycled_content(form: _Questions) -> None:
     choices = form.choices
     # A plant recovers by default, and what it sends is new as well as recovered.
     sources = choices.with_role("recycling") | (choices.doing(Operation.RECOVER) & ~choices.with_role("plant"))
@@ -148,7 +148,7 @@ def _recycled_content(form: _Form) -> None:
     form.each("destination", "For each plant by itself", usual=True)
 
 
-def _landfill_cap(form: _Form) -> None:
+def _landfill_cap(form: _Questions) -> None:
     choices = form.choices
     landfills = choices.with_role("disposal") | (choices.doing(Operation.DISPOSE) & ~choices.with_role("recycling"))
     form.about(
@@ -167,7 +167,7 @@ def _landfill_cap(form: _Form) -> None:
         form.product()
 
 
-def _supplier_share(form: _Form) -> None:
+def _supplier_share(form: _Questions) -> None:
     suppliers = form.choices.with_role("supplier") | form.choices.doing(Operation.SUPPLY)
     arcs = form.choices.arcs(origins=suppliers)
     has_two = len(np.unique(form.net.arcs.origin[arcs])) > 1
@@ -182,7 +182,7 @@ def _supplier_share(form: _Form) -> None:
         form.place("destination", "Of the deliveries to", usual="plant")
 
 
-def _volume_contract(form: _Form) -> None:
+def _volume_contract(form: _Questions) -> None:
     with st.container(horizontal=True):
         form.number("min", "At least (a period)")
         form.number("max", "At most (a period)", optional=True, placeholder="No limit")
@@ -197,18 +197,18 @@ def _volume_contract(form: _Form) -> None:
 
 
 @dataclass(frozen=True)
-class RuleKind:
+class RuleForm:
     meaning: str
-    ask: Callable[[_Form], None]
+    ask: Callable[[_Questions], None]
 
 
-RULE_KINDS = {
-    "Service level": RuleKind("A share of deliveries within a distance or a time.", _service_level),
-    "Collection target": RuleKind("A share of sales that must be taken back.", _collection_target),
-    "Recycled content": RuleKind("A share of a material that must be recycled.", _recycled_content),
-    "Landfill cap": RuleKind("The most that may be disposed of.", _landfill_cap),
-    "Supplier share": RuleKind("The most that may come from one supplier.", _supplier_share),
-    "Volume contract": RuleKind("An amount promised to a carrier or a supplier.", _volume_contract),
+RULE_FORMS = {
+    "Service level": RuleForm("A share of deliveries within a distance or a time.", _service_level),
+    "Collection target": RuleForm("A share of sales that must be taken back.", _collection_target),
+    "Recycled content": RuleForm("A share of a material that must be recycled.", _recycled_content),
+    "Landfill cap": RuleForm("The most that may be disposed of.", _landfill_cap),
+    "Supplier share": RuleForm("The most that may come from one supplier.", _supplier_share),
+    "Volume contract": RuleForm("An amount promised to a carrier or a supplier.", _volume_contract),
 }
 
 
@@ -217,9 +217,9 @@ def show_rule_form(saved: SavedNetwork, kind: str) -> None:
     if isinstance(network, InputError):
         st.info("Mend the errors beside the table first. A form offers the names of a network that can be read.")
         return
-    form = _Form(RuleChoices(network), f"rule-{saved.id}-{kind}")
+    form = _Questions(RuleChoices(network), f"rule-{saved.id}-{kind}")
     try:
-        RULE_KINDS[kind].ask(form)
+        RULE_FORMS[kind].ask(form)
     except InputError as missing:
         st.info(str(missing), icon=":material/info:")
         return
@@ -232,7 +232,7 @@ def show_rule_form(saved: SavedNetwork, kind: str) -> None:
             st.rerun()
 
 
-def _ask_terms(form: _Form, kind: str) -> None:
+def _ask_terms(form: _Questions, kind: str) -> None:
     """What every rule has."""
     with st.container(horizontal=True):
         name = st.text_input("Name", key=f"{form.key}-name", placeholder=form.choices.free_name(kind))
@@ -247,7 +247,7 @@ def _ask_terms(form: _Form, kind: str) -> None:
         form.number("penalty", label, optional=True, placeholder="None: it must hold", help=tip)
 
 
-def _preview(form: _Form, inputs: Inputs) -> bool:
+def _preview(form: _Questions, inputs: Inputs) -> bool:
     """Shows the rule's sentence, and what stands against it. False if something does."""
     network, net = form.choices.network, form.net
     if form.objection:

@@ -10,7 +10,7 @@ from clsc_core.tables.column_labels import ColumnLabels
 from clsc_core.tables.limit_sentences import limit_sentence
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.edit.grid_edits import FIRST_ROW_NUMBER
-from pages.parts.edit.rule_forms import RULE_KINDS, show_rule_form
+from pages.parts.edit.rule_forms import RULE_FORMS, show_rule_form
 from pages.parts.shared.saving import save
 from pages.parts.shared.text import literal
 
@@ -21,7 +21,7 @@ def show_rules(saved: SavedNetwork, labels: ColumnLabels, rows: pd.Index) -> Non
     """`rows` are those that the filter leaves."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown("Add a rule:", width="content")
-        pressed = [name for name, kind in RULE_KINDS.items() if st.button(name, help=kind.meaning)]
+        pressed = [name for name, form in RULE_FORMS.items() if st.button(name, help=form.meaning)]
     limits = editing.in_full("limits", saved.table("limits"))
     if len(rows):
         height: Any = _LIST_PIXELS if len(rows) > _RULES_IN_VIEW else "content"

@@ -32,7 +32,7 @@ def text_of(app):
 def test_later_settings_and_columns_show_only_on_request():
     app = editor("settings", network().tables)
     assert list(app.dataframe[0].value["setting"])[-1] == "shortfall_penalty"
-    next(each for each in app.checkbox if each.label == "discount_rate").check().run()
+    next(each for each in app.checkbox if each.key.endswith("discount_rate")).check().run()
     assert list(app.dataframe[0].value["setting"])[-1] == "discount_rate"
     assert list(editor("stock", network().tables).dataframe[0].value)[-1] == "initial"
 
