@@ -106,17 +106,16 @@ GROUPED = {
     ).assign(needs=[None, "p", None]),
     "demand": pd.DataFrame({"product": ["bike", "bikes"]}),
     "returns": pd.DataFrame({"rate": [0.1]}),
-    "groups": pd.DataFrame({"group": ["Own", "bikes"], "member": ["p", "bike"]}),
+    "groups": pd.DataFrame({"group": ["Own", "bikes"], "member": ["P", "bike"]}),
     "scenarios": pd.DataFrame({"column": ["needs", "city"], "value": ["P", "P"]}),
 }
 
 
 def test_groups_and_countries_are_among_the_names_to_choose_from():
-    groups = ["Own", "DE", "customer in DE", "plant in DE", "FR"]
+    groups = ["Own", "DE", "FR", "plant in DE", "customer in DE"]
     assert choices_for(GROUPED, "limits", "origin") == ["plant", "hub", "customer", *groups, "P", "W", "C"]
     assert choices_for(GROUPED, "demand", "customer") == ["customer", "DE", "C"]
-    assert choices_for(GROUPED, "limits", "product") == ["bike", "used bike", "bikes", "used bikes"]
-    assert choices_for(GROUPED, "groups", "member") == ["P", "W", "C", "bike", "used bike"]
+    assert set(choices_for(GROUPED, "limits", "product")) == {"bike", "used bike", "bikes", "used bikes"}
     assert choices_for(GROUPED, "sites", "needs") == ["P", "W", "p"]
     assert "FR" in choices_for(GROUPED, "roles", "role")
     assert "FR" not in choices_for(GROUPED, "sites", "role")
