@@ -9,6 +9,7 @@ from clsc_core.network.generators import (
     robust,
     scale_economies,
     seven_echelon,
+    take_back,
 )
 from clsc_core.network.generators.parts import Counts, Tables
 from clsc_core.tables.problems import InputError
@@ -20,6 +21,7 @@ FAMILIES = {
     "scale-economies": scale_economies,
     "robust": robust,
     "flexible-delivery": flexible_delivery,
+    "take-back": take_back,
 }
 
 

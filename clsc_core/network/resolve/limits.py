@@ -133,7 +133,9 @@ def _rules(frame: pd.DataFrame, rule_keys: Ints, scenario: Scenario, products: P
     sold = np.ones_like(goods)
     for rule, filled in enumerate(cells):
         if "product" in filled:
-            sold[rule] = np.bincount(returns.product[goods[rule, returns.returned_as]], minlength=sold.shape[1]) > 0
+            sold[rule] = (
+                np.bincount(returns.product[goods[rule, returns.returned_as]], minlength=len(words.products)) > 0
+            )
     measure = chosen("measure", MEASURES).clip(0)
     return FlowRules(
         name=tuple(names),
