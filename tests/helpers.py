@@ -120,6 +120,10 @@ def flows(result):
     return result.flows.groupby(["origin", "destination"])["quantity"].sum().round(6).to_dict()
 
 
+def cost_items(result):
+    return dict(zip(result.costs["item"], result.costs["amount"], strict=True))
+
+
 def open_sites(result):
     return set(result.sites["site"][result.sites["open"]])
 

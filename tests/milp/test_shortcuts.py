@@ -8,7 +8,7 @@ from pytest import approx
 from clsc_core.diagnosis.checks.quick import quick_findings
 from clsc_core.milp import shortcuts
 from clsc_core.milp.constraints.rule import RuleKind
-from clsc_core.milp.constraints.rules import RULES, rules_in_force
+from clsc_core.milp.constraints.rules import MODIFIERS, RULES, rules_in_force
 from clsc_core.milp.engines.contract import EngineError
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
@@ -31,7 +31,7 @@ def test_shortcuts_name_only_rules_that_exist():
     declared = [each for each in vars(shortcuts).values() if isinstance(each, shortcuts.Shortcut)]
     assert declared
     for shortcut in declared:
-        assert shortcut.valid_under <= {rule.name for rule in RULES}
+        assert shortcut.valid_under <= {rule.name for rule in RULES} | MODIFIERS.keys()
 
 
 def test_a_rule_that_the_network_does_not_use_is_not_in_force():

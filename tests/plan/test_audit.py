@@ -57,6 +57,14 @@ def with_sites(column, site, value):
     return "\n".join([f"{header},{column}", *(f"{row},{value if row.startswith(site + ',') else ''}" for row in rows)])
 
 
+def lanes_with(columns, cells):
+    return f"origin,destination,{columns}\nplant,W\nW,C,{cells}\nC,D"
+
+
+IN_KG = {"products": "product,weight\nproduct,2", "modes": "mode,measure\n,kg"}
+TWO = "group,member\nTwo,A\nTwo,B"
+
+
 def with_operations(column, value):
     return f"site,operation,{column}\nplant,supply,\nplant,recover,\nB,supply,{value}"
 
@@ -81,6 +89,36 @@ def with_operations(column, value):
         ("split", ["C"], {"splits": "site,destination,max_share\nC,disposal,0.9"}),
         ("split", ["A"], {"splits": "site,product,destination,min_share\nA,product,D,0.1"}),
         ("co2 cap", ["the whole network"], {"settings": "setting,value\nco2_cap,15.9"}),
+        (
+            "site capacity",
+            ["A"],
+            {"sites": with_sites("measure", "A", "kg"), "products": "product,weight\nproduct,1.01"},
+        ),
+        ("lane capacity", ["W"], {"lanes": lanes_with("capacity", 23), **IN_KG}),
+        (
+            "lane capacity",
+            ["W"],
+            {"lanes": lanes_with("product,capacity", "all,11"), "groups": "group,member\nall,product"},
+        ),
+        ("lane minimum", ["W"], {"lanes": lanes_with("min_flow", 4.01)}),
+        ("stock minimum", ["W"], {"stock": "site,product,period,minimum\nW,product,,\nW,product,1,2.01"}),
+        ("needs", ["B"], {"sites": with_sites("needs", "B", "Idle")}),
+        ("open sites of Two", ["the whole network"], {"groups": TWO, "roles": "role,max_open\nTwo,1"}),
+        ("open sites of Two", ["the whole network"], {"groups": TWO, "roles": "role,min_open\nTwo,2"}),
+        ("split", ["C"], {"groups": "group,member\nTips,D", "splits": "site,destination,max_share\nC,Tips,0.9"}),
+        ("returns", ["C"], {"returns": "stream,rate,lag,period\ngood,0.5,1,1\nworn,0.6,1,2"}),
+        ("limit Rule 1", ["the whole network"], {"limits": "origin,min\nB,0.01"}),
+        ("limit Rule 1", ["the whole network"], {"limits": "origin,measure,max\nA,kg,11.9", **IN_KG}),
+        (
+            "limit Two sources",
+            ["the whole network"],
+            {"limits": "name,origin,each,destination,max_share\nTwo sources,plant,origin,W,0.99"},
+        ),
+        (
+            "limit Rule 1",
+            ["the whole network"],
+            {"limits": "origin,period,share_of,lookback,min_share\nC,2,sales,1,0.51"},
+        ),
     ],
 )
 def test_a_tighter_network(plan, rule, where, tables):
@@ -145,3 +183,36 @@ def test_returns_may_be_left_only_where_that_has_a_price(plan):
         audit(arrays_of(network(GOOD, returns=header + "C,0.75,1,3")), leaving).costing.items["uncollected returns"]
         == 3
     )
+
+
+def test_a_limit_with_a_penalty_is_costed_and_not_broken(plan):
+    report = audit(arrays_of(network(GOOD, limits="origin,min,penalty\nB,5,3")), plan)
+    assert (report.broken, report.costing.items["missed limits"]) == ({}, approx(3 * (5 + 1)))
+
+
+def test_goods_that_are_still_on_the_way_have_not_arrived(plan):
+    """The same arcs, but that W's goods of the first period now arrive in the second."""
+    lanes = "origin,destination,period,lead_time\nplant,W\nW,C\nC,D\nplant,W,1,1"
+    assert audit(arrays_of(network(GOOD, lanes=lanes)), plan).broken == {"balance of arrivals": ["W"]}
+
+
+def test_a_single_outlet_sends_to_one_destination():
+    sites = "site,role,single_outlet\nP,plant,{}\nC1,customer\nC2,customer"
+    plan = searched(network(sites=sites.format("no"))).plan
+    assert audit(arrays_of(network(sites=sites.format("yes"))), plan).broken == {"single outlet": ["P"]}
+
+
+@pytest.mark.parametrize(
+    ("runs", "forced", "broken"),
+    [
+        ([[1, 0], [0, 1]], "", {}),
+        ([[1, 1], [0, 0]], "", {"option capacity": ["W"]}),
+        ([[1, 0], [1, 1]], "", {"one option": ["W"]}),
+        ([[0, 0], [0, 1]], "", {"one option": ["W"]}),
+        ([[1, 0], [0, 1]], "large", {"one option": ["W"]}),
+    ],
+)
+def test_an_open_site_runs_one_option_that_is_allowed_and_large_enough(plan, runs, forced, broken):
+    options = "site,option,capacity\nW,small,6\nW,large,10"
+    net = arrays_of(network(GOOD, options=options, sites=with_sites("option", "W", forced)))
+    assert audit(net, replace(plan, option=np.array(runs, bool))).broken == broken

@@ -84,7 +84,7 @@ def _notice_ties(cells: Settled, findings: Findings) -> None:
 def tie_notice(table: str, cells: pd.Series, earlier: int, later: int) -> Problem:
     """`earlier` and `later` are positions in `cells`."""
     message = (
-        f"This row and row {cells.index[earlier]} are for groups that overlap, and they disagree. This one wins, "
-        "since it is the later. If that is not meant, give what both cover a row of its own."
+        f"Rows {cells.index[earlier]} and {cells.index[later]} are for groups that overlap, and they disagree. "
+        "The later row wins. If that is not meant, give what both cover a row of its own."
     )
     return Problem(message, table, int(cells.index[later]), str(cells.name), cell_text(cells.iloc[later]))
