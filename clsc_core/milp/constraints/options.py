@@ -10,9 +10,13 @@ from clsc_core.network.data.site_options import has_options, option_moves
 
 def options(draft: Draft) -> None:
     """An open site runs exactly one option, keeps within its capacity, and pays for starting or changing it."""
+    options_without_moves(draft)
+    _pay_for_moves(draft)
+
+
+def options_without_moves(draft: Draft) -> None:
     choices = draft.net.options
     _run_one(draft, np.minimum(choices.capacity[:, None], draft.upper.throughput[choices.site]))
-    _pay_for_moves(draft)
 
 
 def plain_options(draft: Draft) -> None:

@@ -53,12 +53,17 @@ RULES = [
         DISCRETE,
         is_in_force=lambda net: bool(net.groups.min_open.any() or np.isfinite(net.groups.max_open).any()),
     ),
-    Rule(sites.needs, DISCRETE, is_in_force=lambda net: bool((net.sites.needs >= 0).any())),
+    Rule(
+        sites.needs,
+        DISCRETE,
+        is_in_force=lambda net: bool((net.sites.needs >= 0).any()),
+        instead={Purpose.EVALUATION: sites.needs},
+    ),
     Rule(
         options.options,
         DISCRETE,
         is_in_force=lambda net: len(net.options) > 0,
-        instead={Purpose.UNCAPPED: options.plain_options},
+        instead={Purpose.UNCAPPED: options.plain_options, Purpose.EVALUATION: options.options_without_moves},
     ),
     Rule(sites.stock_minimum, LINEAR, Miss.BELOW, is_in_force=lambda net: bool(net.stock.pools.minimum.any())),
     Rule(

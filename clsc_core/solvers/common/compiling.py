@@ -7,9 +7,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _watching = contextlib.ExitStack()
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True, "forceinline": True}
 
 
 def compiled(function: _Function) -> _Function:
@@ -18,11 +20,16 @@ def compiled(function: _Function) -> _Function:
     It calls only kernels of its own file, since numba renews its cache file by file. After a change to a constant or
     a named tuple that it takes from another file, delete the cache: the `.nbi` and `.nbc` files in `__pycache__`.
     """
-    options: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True, "forceinline": True}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder can be written to, so it is compiled for each run.
-        return cast(_Function, numba.njit(**options)(function))
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def subroutine(function: _Function) -> _Function:
+    """A function that only kernels call. It gets no wrapper for calls from Python, which takes longest to compile."""
+    register_jitable(**_OPTIONS)(function)
+    return function
 
 
 def contiguous(**fields: Any) -> dict[str, Any]:

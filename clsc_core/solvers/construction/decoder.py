@@ -1,7 +1,7 @@
 """The decoder: run the construction heuristic under a method's policy, and cost the solution that results.
 
-A constructed solution keeps capacities, caps on sites and single sourcing. It ignores stock, minimums and the CO2
-cap, so it is never a plan: it proposes a design, for which the evaluator's linear program finds the quantities.
+A constructed solution keeps capacities, caps on sites, and single sources and outlets. It ignores stock, minimums,
+limits and the CO2 cap, so it is never a plan: it proposes a design, for which the evaluator finds the quantities.
 """
 
 from dataclasses import dataclass
@@ -10,16 +10,18 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from clsc_core.network.data.arrays import Floats, Ints, group, join
+from clsc_core.network.data.arrays import Floats, Ints, group, join, sum_by
 from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.site_options import throughput_limits
 from clsc_core.solvers.common.compiling import contiguous
 from clsc_core.solvers.construction.greedy import CHEAPEST, USED_ARCS, construct
 from clsc_core.solvers.construction.hops import find_hops, send_slots_of
 from clsc_core.solvers.construction.structures import PartialSolution, Policy, ProblemData
-from clsc_core.solvers.evaluation.cost_data import pools_of
+from clsc_core.solvers.evaluation.cost_data import pools_of, with_dependents
 from clsc_core.solvers.evaluation.design import DesignSpace
-from clsc_core.solvers.evaluation.schedule import cheapest_schedule
-from clsc_core.solvers.evaluation.solution import Quantities, Solution, cost_solution
+from clsc_core.solvers.evaluation.option_costs import NO_OPTION
+from clsc_core.solvers.evaluation.schedule import count_open
+from clsc_core.solvers.evaluation.solution import Quantities, Solution
 
 _MOST_PENDING = 4096
 # A unit that must be served and is not counts as this many times the usual cost of a unit.
@@ -34,6 +36,7 @@ _CO2_PENALTY_SHARE_IN_ROUTING = 0.3
 class ConstructedSolution:
     solution: Solution
     is_complete: bool  # all that must be served is
+    options: Ints | None = None  # those that it was constructed with
 
 
 class Decoder:
@@ -45,15 +48,19 @@ class Decoder:
         self._cost_data = cost_data
         routing_penalty = _CO2_PENALTY_SHARE_IN_ROUTING * co2_penalty
         arc_cost = space.arc_cost + routing_penalty * net.arcs.co2
-        operation_cost = cost_data.operation_cost + routing_penalty * net.operations.co2
+        operation_cost = cost_data.operation_cost + routing_penalty * net.operations.co2 + _throughput_costs(space)
         self.hops = find_hops(nodes, arc_cost, operation_cost, space.usable)
         self.arc_link, self.link_arc = _links(space)
-        self.data = data = self._problem_data()
+        orders = _orders(nodes)
+        self._collection_cost = orders.pop("collection_cost")
+        self._pays_for_returns = bool(self._collection_cost.any())
+        self.data = data = self._problem_data(orders)
         self.is_return = data.order_slot >= nodes.count
         self.returns_first: Ints = np.lexsort((-data.order_units, ~self.is_return, data.order_period))
         self._all_units = float(data.order_units.sum()) or 1.0
         self._whole = np.ones(len(self.returns_first))
-        self._base_cost = float(net.demand.shortfall_cost.sum()) - float((net.demand.price * net.demand.quantity).sum())
+        revenue = float((net.demand.price * net.discount * net.demand.quantity).sum())
+        self._base_cost = float((net.demand.shortfall_cost * net.discount).sum()) - revenue
         self._blank = self._blank_solution()
         shape = cost_data.must_open.shape
         self._default_policy = Policy(
@@ -75,12 +82,21 @@ class Decoder:
     def empty_solution(self, policy: Policy) -> PartialSolution:
         state = self._blank._replace(**{name: getattr(self._blank, name).copy() for name in _RESET})
         state.allowed[:] = (policy.allowed | self._cost_data.must_open) & ~self._cost_data.must_close
+        if self.space.has_needs:
+            state.allowed[:] = ~with_dependents(self._cost_data.needs, ~state.allowed)
         return state
 
-    def decode(self, policy: Policy, orders: Ints | None = None, parts: Floats | None = None) -> ConstructedSolution:
-        """By default each order is served whole: period by period, returns first, the largest first."""
+    def decode(
+        self, policy: Policy, orders: Ints | None = None, parts: Floats | None = None, options: Ints | None = None
+    ) -> ConstructedSolution:
+        """By default each order is served whole: period by period, returns first, the largest first.
+
+        `options` has one for each site with options, which then passes no more than that one can, or NO_OPTION.
+        """
         data = self.data
         state = self.empty_solution(policy)
+        if options is not None and len(options):
+            self._limit_to(options, state)
         orders = self.returns_first if orders is None else orders
         parts = self._whole if parts is None else parts
         construct(self.hops, data, policy, state, orders, parts)
@@ -94,20 +110,26 @@ class Decoder:
         missed = float(unserved[~data.order_optional].sum())
         unserved[~data.order_optional] *= 1 + _STEEPNESS * missed / self._all_units
         other_cost = self._base_cost + float(data.order_penalty @ unserved + data.order_delay_cost @ state.delayed)
+        if self._pays_for_returns:
+            other_cost += float(self._collection_cost @ (state.served + state.unserved))
         if self.co2_penalty:
             other_cost += self.co2_penalty * self.excess_co2(arcs, flow, state.operation)
         carries = flow > data.tolerance
         quantities = Quantities(arcs[carries], flow[carries], state.operation, state.busy, other_cost)
-        is_open = cheapest_schedule(self._cost_data, state.busy, state.allowed)
-        return ConstructedSolution(cost_solution(self._cost_data, quantities, is_open), not missed)
+        return ConstructedSolution(self.space.solution_of(quantities, state.allowed), not missed, options)
+
+    def _limit_to(self, option: Ints, state: PartialSolution) -> None:
+        options, is_chosen = self.space.options, option != NO_OPTION
+        site, option = options.sites[is_chosen], option[is_chosen]
+        capacity = np.where(options.is_allowed[option], options.capacity[option, None], np.inf)
+        state.site_residual[site] = np.minimum(state.site_residual[site], capacity)
 
     def excess_co2(self, arcs: Ints, flow: Floats, operation: Floats) -> float:
         net = self.space.net
         return max(float(flow @ net.arcs.co2[arcs] + operation @ net.operations.co2) - net.co2_cap, 0.0)
 
-    def _problem_data(self) -> ProblemData:
+    def _problem_data(self, orders: dict[str, Any]) -> ProblemData:
         space, cost_data, net = self.space, self._cost_data, self.space.net
-        orders = _orders(space.nodes)
         cheapest_hop = self.hops.first[orders["order_slot"]]
         has_a_hop = cheapest_hop < self.hops.first[orders["order_slot"] + 1]
         usual = np.abs(self.hops.full_cost[cheapest_hop[has_a_hop]]).max(initial=0.0) + space.fixed_per_unit
@@ -120,16 +142,20 @@ class Decoder:
             **contiguous(
                 **orders,
                 order_optional=is_optional,
-                arc_origin=net.arcs.origin,
+                arc_counts=cost_data.arc_counts,
                 arc_pools=cost_data.arc_pools,
                 arc_link=self.arc_link,
                 pool_charge=cost_data.pool_charge,
                 operation_pools=pools_of(net.operations.pools, len(net.operations)),
+                operation_counts=cost_data.operation_counts,
                 role=cost_data.role,
+                groups=cost_data.groups,
                 opening_cost=opening_cost + cost_data.step_cost,
                 fixed_cost=cost_data.fixed_cost,
-                usual_units=space.upper.throughput.clip(cost_data.tolerance),
+                usual_units=space.most_units.clip(cost_data.tolerance),
                 single_source=net.sites.single_source,
+                single_outlet=net.sites.single_outlet,
+                needs=cost_data.needs,
                 must_close=cost_data.must_close,
                 max_open=cost_data.max_open,
                 stage=self._stages(),
@@ -148,7 +174,7 @@ class Decoder:
     def _stages(self) -> Ints:
         """For each role, how far downstream it lies. Roles that supply each other share a stage."""
         components = nx.condensation(self.forward_roles())
-        stage = np.zeros(len(self._cost_data.min_open), np.int64)
+        stage = np.zeros(len(self.space.net.role_names), np.int64)
         for number, generation in enumerate(nx.topological_generations(components)):
             roles = [role for component in generation for role in components.nodes[component]["members"]]
             stage[roles] = number
@@ -157,8 +183,6 @@ class Decoder:
     def _blank_solution(self) -> PartialSolution:
         net, cost_data = self.space.net, self._cost_data
         shape = cost_data.must_open.shape
-        count = np.zeros(cost_data.min_open.shape, np.int64)
-        np.add.at(count, cost_data.role, cost_data.must_open)
         orders = len(self.data.order_slot)
         return PartialSolution(
             flow=np.zeros(len(net.arcs)),
@@ -168,12 +192,13 @@ class Decoder:
             arc_residual=np.append(net.arcs.pools.capacity, np.inf),
             arc_load=np.zeros(len(cost_data.pool_charge)),
             operation_residual=np.append(net.operations.pools.capacity, np.inf),
-            site_residual=np.array(net.sites.capacity, order="C"),
+            site_residual=np.array(throughput_limits(net), order="C"),
             allowed=np.zeros(shape, bool),
             busy=cost_data.must_open.copy(),
             source=np.full(shape, -1),
+            outlet=np.full(shape, -1),
             ever_busy=cost_data.must_open.max(axis=1),
-            busy_sites=count,
+            busy_sites=count_open(cost_data, cost_data.must_open),
             recovered=np.zeros(self.hops.fetch_slots),
             served=np.zeros(orders),
             unserved=np.zeros(orders),
@@ -184,6 +209,7 @@ class Decoder:
             chance=np.zeros(np.diff(self.hops.first).max()),
             pending_slot=np.zeros(_MOST_PENDING, np.int64),
             pending_site=np.zeros(_MOST_PENDING, np.int64),
+            pending_period=np.zeros(_MOST_PENDING, np.int64),
             pending_units=np.zeros(_MOST_PENDING),
             pending_weight=np.zeros(_MOST_PENDING),
             step_arc=np.zeros(_MOST_PENDING, np.int64),
@@ -203,15 +229,26 @@ _RESET = [
 ]
 
 
+def _throughput_costs(space: DesignSpace) -> Floats:
+    """For each operation, about what its site's option and inventory add to the cost of a unit."""
+    net, options, operations = space.net, space.net.options, space.net.operations
+    sites = net.shape[0]
+    of_options = sum_by(options.site, options.unit_cost, sites) / np.bincount(options.site, minlength=sites).clip(1)
+    costs = np.outer(of_options, net.discount) + space.inventories.slopes(np.zeros(len(space.inventories)))
+    return costs[operations.site, operations.period] * operations.counts
+
+
 def _links(space: DesignSpace) -> tuple[Ints, Ints]:
-    """A link is a lane in a period whose use is a discrete choice: it has a charge, part loads or a single-sourced end.
+    """A link is a lane in a period whose use is a discrete choice: see DesignSpace.lanes, curved and partners.
 
     Returns each arc's link (one past the last if it has none), and one arc of each link.
     """
     net, cost_data = space.net, space.cost_data
     arcs = net.arcs
-    is_chosen = (cost_data.pool_charge[cost_data.arc_pools] > 0).any(axis=1) | (cost_data.arc_curve != 0)
-    chosen = np.flatnonzero(space.usable & (is_chosen | net.sites.single_source[arcs.destination, arcs.period]))
+    is_discrete = np.append((arcs.pools.charge > 0) | (arcs.pools.minimum > 0), False)
+    is_chosen = is_discrete[cost_data.arc_pools].any(axis=1) | (cost_data.arc_curve != 0)
+    is_chosen |= (space.partners.arc_choice < len(space.partners)).any(axis=1)
+    chosen = np.flatnonzero(space.usable & is_chosen)
     link, first = group(arcs.origin[chosen], arcs.destination[chosen], arcs.mode[chosen], arcs.period[chosen])
     arc_link = np.full(len(arcs), len(first))
     arc_link[chosen] = link
@@ -219,7 +256,10 @@ def _links(space: DesignSpace) -> tuple[Ints, Ints]:
 
 
 def _orders(nodes: Nodes) -> dict[str, Any]:
-    """One for each demand, and one for each share of each return. The penalty is nan where it must be served."""
+    """One for each demand, and one for each share of each return. The penalty is nan where it must be served.
+
+    A return's penalty is what leaving it costs beyond collecting it.
+    """
     net, shares = nodes.net, send_slots_of(nodes)
     demand, returns = net.demand, net.returns
     wanted = np.flatnonzero(demand.quantity)
@@ -227,20 +267,21 @@ def _orders(nodes: Nodes) -> dict[str, Any]:
     order_at = np.full(nodes.count + 1, -1)
     order_at[wanted] = np.arange(len(wanted))
     cause = order_at[nodes.sold]
-    delay_cost = demand.backorder_cost.ravel()[wanted]
+    delay_cost = demand.backorder_cost.ravel()[wanted] * net.discount[period]
     following = np.where(np.isnan(delay_cost) | (period == net.shape[2] - 1), -1, order_at[wanted + 1])
     returned = returns.quantity + returns.rate * np.append(demand.quantity, 0.0)[nodes.sold]
     each, share = join(np.where(returned > 0, nodes.returned, -1), shares.node)
+    order_period = np.append(period, returns.period[each])
+    discount, lost_sale = net.discount[order_period], (demand.shortage_cost + demand.price).ravel()[wanted]
     return {
         "order_slot": np.append(wanted, shares.slot[share]),
         "order_site": np.append(site, returns.site[each]),
-        "order_period": np.append(period, returns.period[each]),
+        "order_period": order_period,
         "order_units": np.append(demand.quantity.ravel()[wanted], returned[each] * shares.share[share]),
         "order_next": np.append(following, np.full(len(each), -1)),
         "order_delay_cost": np.append(np.nan_to_num(delay_cost), np.zeros(len(each))),
         "order_cause": np.append(np.full(len(wanted), -1), cause[each]),
         "order_rate": np.append(np.zeros(len(wanted)), returns.rate[each] * shares.share[share]),
-        "order_penalty": np.append(
-            (demand.shortage_cost + demand.price).ravel()[wanted], returns.uncollected_cost[each]
-        ),
+        "order_penalty": discount * np.append(lost_sale, (returns.uncollected_cost - returns.collection_cost)[each]),
+        "collection_cost": discount * np.append(np.zeros(len(wanted)), returns.collection_cost[each]),
     }

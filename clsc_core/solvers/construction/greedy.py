@@ -6,9 +6,9 @@ hops.py defines slots, hops and tasks. The kernels and their constants stay in o
 import numpy as np
 
 from clsc_core.network.data.arrays import Floats, Ints
-from clsc_core.solvers.common.compiling import compiled
+from clsc_core.solvers.common.compiling import compiled, subroutine
 from clsc_core.solvers.construction.hops import Hops
-from clsc_core.solvers.construction.structures import PartialSolution, Policy, ProblemData
+from clsc_core.solvers.construction.structures import Need, PartialSolution, Policy, ProblemData
 
 # The values of Policy.rule.
 CHEAPEST = 0
@@ -44,7 +44,7 @@ def construct(
             state.unserved[order] += left
 
 
-@compiled
+@subroutine
 def _update_onward_costs(hops: Hops, data: ProblemData, state: PartialSolution) -> None:
     """The least cost of each slot, and of each task's needs, through the allowed sites only."""
     for each in range(len(hops.bottom_up)):
@@ -54,7 +54,7 @@ def _update_onward_costs(hops: Hops, data: ProblemData, state: PartialSolution) 
         for hop in range(hops.first[slot], hops.first[slot + 1]):
             if hops.full_cost[hop] >= lowest:
                 break
-            if state.allowed[hops.site[hop], period]:
+            if state.allowed[hops.site[hop], hops.period[hop]]:
                 lowest = min(lowest, hops.own_cost[hop] + _onward(hops, state, hops.task[hop]))
         if lowest < np.inf:
             state.slot_cost[slot] = lowest
@@ -62,7 +62,7 @@ def _update_onward_costs(hops: Hops, data: ProblemData, state: PartialSolution) 
         state.onward[task] = _onward(hops, state, task)
 
 
-@compiled
+@subroutine
 def _onward(hops: Hops, state: PartialSolution, task: int) -> float:
     cost = 0.0
     for need in range(hops.first_need[task], hops.first_need[task + 1]):
@@ -71,13 +71,13 @@ def _onward(hops: Hops, state: PartialSolution, task: int) -> float:
     return cost
 
 
-@compiled
+@subroutine
 def _serve(hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, order: int, units: float) -> float:
     """Returns the units left unserved. A delivery that lacks supply upstream is undone and tried smaller."""
     asked, slot = units, data.order_slot[order]
     for attempt in range(_ATTEMPTS):
         state.pending_slot[0], state.pending_site[0] = slot, data.order_site[order]
-        state.pending_units[0], state.pending_weight[0] = units, 1.0
+        state.pending_period[0], state.pending_units[0], state.pending_weight[0] = data.order_period[order], units, 1.0
         state.counters[_STEPS] = 0
         pending, missed, worst = 1, 0.0, 0.0
         while pending:
@@ -90,69 +90,68 @@ def _serve(hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution
                 missed += short * weight
         if worst == 0 or attempt == _ATTEMPTS - 1:
             return min(asked - units + missed + worst, asked)
-        _undo_steps(hops, data, state, data.order_period[order])
+        _undo_steps(hops, data, state)
         units = max(units - missed - worst, 0.0)
     return asked
 
 
-@compiled
+@subroutine
 def _meet_need(
     hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, order: int, pending: int
 ) -> tuple[int, float]:
     """Meet the last pending need. Returns how many are pending then, and the units that it could not route."""
-    slot, site = state.pending_slot[pending], state.pending_site[pending]
+    slot, site, period = state.pending_slot[pending], state.pending_site[pending], state.pending_period[pending]
     units, weight = state.pending_units[pending], state.pending_weight[pending]
-    period = data.order_period[order]
     fetches = slot < hops.fetch_slots
+    need = Need(slot, site, period, fetches)
     may_leave = slot == data.order_slot[order] and data.order_optional[order]
     if fetches and not data.single_source[site, period]:
         units = _use_recovered(hops, data, state, slot, units)
     while units > data.tolerance:
-        hop = _choose(hops, data, policy, state, slot, site, order, units)
+        hop = _choose(hops, data, policy, state, need, order, units)
         if hop < 0 and policy.repairs and not may_leave and data.order_next[order] < 0:
-            hop = _open_another_site(hops, data, policy, state, slot, site, period)
+            hop = _open_another_site(hops, data, policy, state, need)
         if hop < 0 or (may_leave and hops.full_cost[hop] > data.order_penalty[order]):
             return pending, units
-        far, task, node = hops.site[hop], hops.task[hop], hops.node[hop]
-        moved = min(units, _residual(hops, data, state, hop, fetches, site, period))
+        far, then, task, node = hops.site[hop], hops.period[hop], hops.task[hop], hops.node[hop]
+        moved = min(units, _residual(hops, data, state, hop, need))
         recovered = min(moved, state.recovered[node]) if fetches else 0.0
         units -= moved
         _step(data, state, hops.arc[hop], hop, node, moved, recovered)
-        origin, destination = (far, site) if fetches else (site, far)
-        state.source[destination, period] = origin
+        origin, departure, destination, arrival = (far, then, site, period) if fetches else (site, period, far, then)
+        state.source[destination, arrival], state.outlet[origin, departure] = origin, destination
         moved -= recovered
-        _operate(data, state, _operation_of(state, task), far, period, moved)
-        for need in range(hops.first_need[task], hops.first_need[task + 1]):
-            if hops.need_slot[need] < 0:
-                state.recovered[-1 - hops.need_slot[need]] += moved * hops.need_units[need]
+        _operate(data, state, _operation_of(state, task), far, then, moved)
+        for each in range(hops.first_need[task], hops.first_need[task + 1]):
+            if hops.need_slot[each] < 0:
+                state.recovered[-1 - hops.need_slot[each]] += moved * hops.need_units[each]
             elif pending < len(state.pending_slot):
-                state.pending_slot[pending], state.pending_site[pending] = hops.need_slot[need], far
-                state.pending_units[pending] = moved * hops.need_units[need]
-                state.pending_weight[pending] = weight / hops.need_units[need] if fetches else weight
+                state.pending_slot[pending], state.pending_site[pending] = hops.need_slot[each], far
+                state.pending_period[pending], state.pending_units[pending] = then, moved * hops.need_units[each]
+                state.pending_weight[pending] = weight / hops.need_units[each] if fetches else weight
                 pending += 1
     return pending, 0.0
 
 
-@compiled
+@subroutine
 def _operation_of(state: PartialSolution, task: int) -> int:
     return task if task < len(state.operation) else task - len(state.operation)
 
 
-@compiled
+@subroutine
 def _use_recovered(hops: Hops, data: ProblemData, state: PartialSolution, slot: int, units: float) -> float:
     """Recovered goods have to go somewhere, so they are used first. Returns what is still needed."""
     for each in range(hops.first_recovery[slot], hops.first_recovery[slot + 1]):
         node, arc = hops.recovery_node[each], hops.recovery_arc[each]
         if state.recovered[node] > data.tolerance:
-            residual = min(state.arc_residual[data.arc_pools[arc, 0]], state.arc_residual[data.arc_pools[arc, 1]])
-            moved = min(units, state.recovered[node], residual)
+            moved = min(units, state.recovered[node], _lane_residual(data, state, arc))
             if moved > data.tolerance:
                 _step(data, state, arc, -1, node, moved, moved)
                 units -= moved
     return units
 
 
-@compiled
+@subroutine
 def _step(
     data: ProblemData, state: PartialSolution, arc: int, hop: int, node: int, units: float, recovered: float
 ) -> None:
@@ -169,97 +168,112 @@ def _step(
         state.counters[_STEPS] += 1
 
 
-@compiled
-def _undo_steps(hops: Hops, data: ProblemData, state: PartialSolution, period: int) -> None:
+@subroutine
+def _undo_steps(hops: Hops, data: ProblemData, state: PartialSolution) -> None:
     for step in range(state.counters[_STEPS]):
         hop, units, recovered = state.step_hop[step], state.step_units[step], state.step_recovered[step]
         _carry(data, state, state.step_arc[step], -units)
         state.recovered[state.step_node[step]] += recovered
         if hop >= 0:
-            _operate(data, state, hops.task[hop], hops.site[hop], period, recovered - units)
+            _operate(data, state, hops.task[hop], hops.site[hop], hops.period[hop], recovered - units)
 
 
-@compiled
+@subroutine
 def _carry(data: ProblemData, state: PartialSolution, arc: int, units: float) -> None:
     state.flow[arc] += units
-    for kind in range(2):
-        state.arc_residual[data.arc_pools[arc, kind]] -= units
+    for kind in range(data.arc_pools.shape[1]):
+        state.arc_residual[data.arc_pools[arc, kind]] -= units * data.arc_counts[arc]
         state.arc_load[data.arc_pools[arc, kind]] += units
 
 
-@compiled
+@subroutine
 def _operate(data: ProblemData, state: PartialSolution, operation: int, site: int, period: int, units: float) -> None:
     state.operation[operation] += units
-    state.site_residual[site, period] -= units
-    for kind in range(2):
+    state.site_residual[site, period] -= units * data.operation_counts[operation]
+    for kind in range(data.operation_pools.shape[1]):
         state.operation_residual[data.operation_pools[operation, kind]] -= units
-    if not state.busy[site, period]:
+    while site >= 0 and not state.busy[site, period]:
         state.busy[site, period] = state.ever_busy[site] = True
-        state.busy_sites[data.role[site], period] += 1
+        for each in range(data.groups.shape[1]):
+            state.busy_sites[data.groups[site, each], period] += 1
+        site = data.needs[site, period]
 
 
-@compiled
-def _residual(
-    hops: Hops, data: ProblemData, state: PartialSolution, hop: int, fetches: bool, site: int, period: int
-) -> float:
-    """The capacity that is left along a hop, or 0 if a cap on sites or single sourcing forbids it."""
-    far, arc = hops.site[hop], hops.arc[hop]
-    role, operation = data.role[far], _operation_of(state, hops.task[hop])
-    receiver = site if fetches else far
-    if not state.busy[far, period] and state.busy_sites[role, period] >= data.max_open[role, period]:
+@subroutine
+def _residual(hops: Hops, data: ProblemData, state: PartialSolution, hop: int, need: Need) -> float:
+    """The units that still fit along a hop, or 0 if a cap on sites, a single source or a single outlet forbids it."""
+    _, site, period, fetches = need
+    far, then, operation = hops.site[hop], hops.period[hop], _operation_of(state, hops.task[hop])
+    if not state.busy[far, then] and not _has_room(data, state, far, then):
         return 0.0
-    source = state.source[receiver, period]
-    if data.single_source[receiver, period] and source >= 0 and source != data.arc_origin[arc]:
+    origin, departure, destination, arrival = (far, then, site, period) if fetches else (site, period, far, then)
+    if data.single_source[destination, arrival] and 0 <= state.source[destination, arrival] != origin:
         return 0.0
-    residual = state.site_residual[far, period]
-    for kind in range(2):
+    if data.single_outlet[origin, departure] and 0 <= state.outlet[origin, departure] != destination:
+        return 0.0
+    residual = state.site_residual[far, then] / data.operation_counts[operation]
+    for kind in range(data.operation_pools.shape[1]):
         residual = min(residual, state.operation_residual[data.operation_pools[operation, kind]])
     if fetches:
         residual += state.recovered[hops.node[hop]]
-    for kind in range(2):
-        residual = min(residual, state.arc_residual[data.arc_pools[arc, kind]])
+    return min(residual, _lane_residual(data, state, hops.arc[hop]))
+
+
+@subroutine
+def _has_room(data: ProblemData, state: PartialSolution, site: int, period: int) -> bool:
+    """Whether the caps on roles and groups let this site open, and the one that it needs."""
+    for _ in range(2):
+        for each in range(data.groups.shape[1]):
+            if state.busy_sites[data.groups[site, each], period] >= data.max_open[data.groups[site, each], period]:
+                return False
+        site = data.needs[site, period]
+        if site < 0 or state.busy[site, period]:
+            break
+    return True
+
+
+@subroutine
+def _lane_residual(data: ProblemData, state: PartialSolution, arc: int) -> float:
+    residual = np.inf
+    for kind in range(data.arc_pools.shape[1]):
+        residual = min(residual, state.arc_residual[data.arc_pools[arc, kind]] / data.arc_counts[arc])
     return residual
 
 
-@compiled
+@subroutine
 def _unpaid_charge(data: ProblemData, state: PartialSolution, arc: int) -> float:
     charge = 0.0
-    for kind in range(2):
+    for kind in range(data.arc_pools.shape[1]):
         if state.arc_load[data.arc_pools[arc, kind]] < data.tolerance:
             charge += data.pool_charge[data.arc_pools[arc, kind]]
     return charge
 
 
-@compiled
+@subroutine
 def _unpaid_site(data: ProblemData, state: PartialSolution, site: int, period: int) -> float:
     if state.busy[site, period]:
         return 0.0
     return data.fixed_cost[site, period] + (0.0 if state.ever_busy[site] else data.opening_cost[site])
 
 
-@compiled
+@subroutine
 def _choose(
-    hops: Hops,
-    data: ProblemData,
-    policy: Policy,
-    state: PartialSolution,
-    slot: int,
-    site: int,
-    order: int,
-    units: float,
+    hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, need: Need, order: int, units: float
 ) -> int:
-    period = data.order_period[order]
-    # What has one source cannot be split, so a site that takes it whole is sought first.
-    min_units = units - data.tolerance if slot < hops.fetch_slots and data.single_source[site, period] else 0.0
+    # What has one source or outlet cannot be split, so a site that takes it whole is sought first.
+    is_single = (data.single_source if need.fetches else data.single_outlet)[need.site, need.period]
+    min_units = units - data.tolerance if is_single else 0.0
     while True:
         min_units = max(min_units, data.tolerance)
         if policy.rule in (BY_VISIBILITY, BY_PHEROMONE):
-            total = weigh(hops, data, policy, state, slot, site, period, units, min_units)
-            hop = _draw(hops, policy, state, slot, total)
+            total = weigh(hops, data, policy, state, need, units, min_units)
+            hop = _draw(hops, policy, state, need.slot, total)
         else:
-            hop = _on_path(hops, data, policy, state, slot, site, order, min_units) if policy.rule == BY_PATH else -1
+            hop = -1
+            if policy.rule == BY_PATH:
+                hop = _on_path(hops, data, policy, state, need, data.order_site[order], min_units)
             if hop < 0:
-                hop = _cheapest(hops, data, policy, state, slot, site, period, units, min_units)
+                hop = _cheapest(hops, data, policy, state, need, units, min_units)
         if hop >= 0 or min_units == data.tolerance:
             return hop
         min_units = 0.0
@@ -267,27 +281,18 @@ def _choose(
 
 @compiled
 def weigh(
-    hops: Hops,
-    data: ProblemData,
-    policy: Policy,
-    state: PartialSolution,
-    slot: int,
-    site: int,
-    period: int,
-    units: float,
-    min_units: float,
+    hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, need: Need, units: float, min_units: float
 ) -> float:
     """Fill `state.chance` with each hop's pheromone, and return their sum.
 
     For BY_VISIBILITY each is multiplied by (1 / (fixed cost + unit cost * units)) ** beta.
     """
-    first, end = hops.first[slot], hops.first[slot + 1]
-    fetches = slot < hops.fetch_slots
+    first, end = hops.first[need.slot], hops.first[need.slot + 1]
     lowest, highest = np.inf, 0.0
     for hop in range(first, end):
-        far, cost = hops.site[hop], np.inf
-        if state.allowed[far, period] and _residual(hops, data, state, hop, fetches, site, period) >= min_units:
-            cost = _unpaid_charge(data, state, hops.arc[hop]) + _unpaid_site(data, state, far, period)
+        far, then, cost = hops.site[hop], hops.period[hop], np.inf
+        if state.allowed[far, then] and _residual(hops, data, state, hop, need) >= min_units:
+            cost = _unpaid_charge(data, state, hops.arc[hop]) + _unpaid_site(data, state, far, then)
             cost += hops.own_cost[hop] * units
             lowest, highest = min(lowest, cost), max(highest, cost)
         state.chance[hop - first] = cost
@@ -306,7 +311,7 @@ def weigh(
     return total
 
 
-@compiled
+@subroutine
 def _draw(hops: Hops, policy: Policy, state: PartialSolution, slot: int, total: float) -> int:
     left = total * policy.draws[state.counters[_DRAWS] % len(policy.draws)]
     chosen = -1
@@ -320,80 +325,60 @@ def _draw(hops: Hops, policy: Policy, state: PartialSolution, slot: int, total: 
     return chosen
 
 
-@compiled
+@subroutine
 def _on_path(
-    hops: Hops,
-    data: ProblemData,
-    policy: Policy,
-    state: PartialSolution,
-    slot: int,
-    site: int,
-    order: int,
-    min_units: float,
+    hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, need: Need, customer: int, min_units: float
 ) -> int:
     """The hop to the nearest stage of the customer's path, if that has capacity left."""
-    fetches = slot < hops.fetch_slots
-    customer, period = data.order_site[order], data.order_period[order]
     chosen, nearest = -1, -1
-    for hop in range(hops.first[slot], hops.first[slot + 1]):
+    for hop in range(hops.first[need.slot], hops.first[need.slot + 1]):
         role = data.role[hops.site[hop]]
-        stage = data.stage[role] if fetches else 0
+        stage = data.stage[role] if need.fetches else 0
         if policy.path[customer, role] != hops.site[hop] or stage < nearest:
             continue
         if stage > nearest:
             chosen, nearest = -1, stage
-        fits = _residual(hops, data, state, hop, fetches, site, period) >= min_units
-        if chosen < 0 and fits and state.allowed[hops.site[hop], period]:
+        fits = _residual(hops, data, state, hop, need) >= min_units
+        if chosen < 0 and fits and state.allowed[hops.site[hop], hops.period[hop]]:
             chosen = hop
     return chosen
 
 
-@compiled
+@subroutine
 def _cheapest(
-    hops: Hops,
-    data: ProblemData,
-    policy: Policy,
-    state: PartialSolution,
-    slot: int,
-    site: int,
-    period: int,
-    units: float,
-    min_units: float,
+    hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, need: Need, units: float, min_units: float
 ) -> int:
     chosen, lowest = -1, np.inf
-    for hop in range(hops.first[slot], hops.first[slot + 1]):
+    for hop in range(hops.first[need.slot], hops.first[need.slot + 1]):
         if hops.full_cost[hop] >= lowest:
             break
-        far, arc = hops.site[hop], hops.arc[hop]
-        if not state.allowed[far, period]:
+        far, then, arc = hops.site[hop], hops.period[hop], hops.arc[hop]
+        if not state.allowed[far, then]:
             continue
-        residual = _residual(hops, data, state, hop, slot < hops.fetch_slots, site, period)
+        residual = _residual(hops, data, state, hop, need)
         if residual >= min_units:
             cost = hops.own_cost[hop] + state.onward[hops.task[hop]]
             cost += _unpaid_charge(data, state, arc) / min(units, residual)
             cost += policy.link_penalty[data.arc_link[arc]]
             if policy.rule == BY_PATH:
-                cost += max(_unpaid_site(data, state, far, period), 0.0) / data.usual_units[far, period]
+                cost += max(_unpaid_site(data, state, far, then), 0.0) / data.usual_units[far, then]
             if cost < lowest:
                 chosen, lowest = hop, cost
     return chosen
 
 
-@compiled
-def _open_another_site(
-    hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, slot: int, site: int, period: int
-) -> int:
+@subroutine
+def _open_another_site(hops: Hops, data: ProblemData, policy: Policy, state: PartialSolution, need: Need) -> int:
     """Repair: every allowed site is full or out of reach, so the highest in rank of the others joins them."""
-    fetches = slot < hops.fetch_slots
     chosen, highest = -1, -np.inf
-    for hop in range(hops.first[slot], hops.first[slot + 1]):
-        far = hops.site[hop]
-        if state.allowed[far, period] or data.must_close[far, period]:
+    for hop in range(hops.first[need.slot], hops.first[need.slot + 1]):
+        far, then = hops.site[hop], hops.period[hop]
+        if state.allowed[far, then] or data.must_close[far, then]:
             continue
         # A site that repair has brought in for another period is taken again before a new one.
-        rank = policy.rank[far, period] + (1.0 if state.ever_busy[far] and data.opening_cost[far] > 0 else 0.0)
-        if rank > highest and _residual(hops, data, state, hop, fetches, site, period) >= data.tolerance:
+        rank = policy.rank[far, then] + (1.0 if state.ever_busy[far] and data.opening_cost[far] > 0 else 0.0)
+        if rank > highest and _residual(hops, data, state, hop, need) >= data.tolerance:
             chosen, highest = hop, rank
     if chosen >= 0:
-        state.allowed[hops.site[chosen], period] = True
+        state.allowed[hops.site[chosen], hops.period[chosen]] = True
     return chosen

@@ -26,6 +26,7 @@ class Hops(NamedTuple):
     arc: Ints  # hop
     task: Ints
     site: Ints  # at the far end
+    period: Ints  # there, which a lead time makes another than the slot's
     node: Ints
     own_cost: Floats  # for each unit, of the arc and the operation
     full_cost: Floats  # with the cheapest way onward
@@ -89,6 +90,7 @@ def find_hops(nodes: Nodes, arc_cost: Floats, operation_cost: Floats, usable: Fl
             arc=arc,
             task=task,
             site=np.where(fetches, net.arcs.origin[arc], net.arcs.destination[arc]),
+            period=np.where(fetches, net.arcs.period[arc], net.arcs.arrival[arc]),
             node=np.where(fetches, nodes.arc_origin[arc], nodes.arc_destination[arc]),
             own_cost=own_cost[order],
             full_cost=full_cost[order],

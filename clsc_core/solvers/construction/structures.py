@@ -21,18 +21,22 @@ class ProblemData(NamedTuple):
     order_optional: Flags
     order_next: Ints  # the order to which it can be backordered, or -1
     order_delay_cost: Floats
-    arc_origin: Ints  # arc
+    arc_counts: Floats  # arc: what a unit adds to its pools
     arc_pools: Ints
     arc_link: Ints  # its place in Policy.link_penalty
     pool_charge: Floats  # pool of arcs
     operation_pools: Ints  # operation
+    operation_counts: Floats  # what a unit adds to its site's throughput
     role: Ints  # site
+    groups: Ints  # as in CostData
     opening_cost: Floats
     fixed_cost: Floats  # site, period
     usual_units: Floats  # over which a site's fixed cost is spread
     single_source: Flags
+    single_outlet: Flags
+    needs: Ints
     must_close: Flags
-    max_open: Floats  # role, period
+    max_open: Floats  # group, period
     stage: Ints  # role: how far downstream it lies
     tolerance: float
 
@@ -51,6 +55,15 @@ class Policy(NamedTuple):
     draws: Floats  # uniform in [0, 1), used in turn
 
 
+class Need(NamedTuple):
+    """The slot that is being met."""
+
+    slot: int
+    site: int
+    period: int
+    fetches: bool
+
+
 class PartialSolution(NamedTuple):
     """A solution under construction, with its residual capacities and the heuristic's scratch space."""
 
@@ -65,8 +78,9 @@ class PartialSolution(NamedTuple):
     allowed: Flags
     busy: Flags
     source: Ints
+    outlet: Ints
     ever_busy: Flags  # site
-    busy_sites: Ints  # role, period
+    busy_sites: Ints  # group, period
     recovered: Floats  # node: recovered goods that nothing has used yet
     served: Floats  # order
     unserved: Floats
@@ -77,6 +91,7 @@ class PartialSolution(NamedTuple):
     chance: Floats  # for each hop of one slot
     pending_slot: Ints  # the stack of needs that the current order has yet to meet
     pending_site: Ints
+    pending_period: Ints
     pending_units: Floats
     pending_weight: Floats  # units of the order for each unit here
     step_arc: Ints  # the steps taken for the current order, so that they can be undone

@@ -7,31 +7,37 @@ import numpy as np
 
 from clsc_core.milp.constraints.part_loads import PartLoads
 from clsc_core.milp.shortcuts import usable_arcs, variable_bounds
-from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.pools import weighted_totals
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.site_options import has_options
 from clsc_core.network.data.unit_costs import arc_unit_costs
 from clsc_core.solvers.evaluation.cost_data import cost_data_of
-from clsc_core.solvers.evaluation.solution import Solution
+from clsc_core.solvers.evaluation.inventory_curves import InventoryCurves
+from clsc_core.solvers.evaluation.option_costs import NO_OPTION, option_costs_of
+from clsc_core.solvers.evaluation.partners import ANY_PARTNER, Partners
+from clsc_core.solvers.evaluation.solution import Quantities, Solution, cheapest_solution
 
 # A slope is a linearised fixed cost, which the linear program pays for each unit in place of the fixed cost.
 # These two make the choice. Any other slope relaxes it: the linear program uses as much as pays.
 OPEN, CLOSED = 0.0, np.inf
-ANY_SOURCE, NO_SOURCE, LIST_PRICE = -1, -2, -1
+LIST_PRICE = -1
+# For a lane that has only a minimum, so that a slope from its charge still relaxes it.
+_LEAST_CHARGE = 1e-100
 
 
 @dataclass(eq=False)
 class Design:
-    """It is complete if every slope is OPEN or CLOSED, and no source is ANY_SOURCE."""
-
     site_slope: Floats  # site, period: as a multiple of the site's fixed cost over its capacity
     lane_slope: Floats  # for each of DesignSpace.lanes
-    source: Ints  # for each of DesignSpace.receivers
+    partner: Ints  # for each of DesignSpace.partners
     level: Ints  # for each of DesignSpace.supplies: its discount level
     steps: Floats  # for each of DesignSpace.sized: its size
     size_slope: Floats  # for each unit of size beyond those steps
     planned_flow: Floats  # for each of DesignSpace.curved: where its cost is linearised; 0 for its upper bound
+    option: Ints  # for each of DesignSpace.options.sites, by period
+    planned_throughput: Floats  # for each of DesignSpace.inventories, like `planned_flow`
 
     def copy(self) -> "Design":
         return Design(**{name: each.copy() for name, each in vars(self).items()})
@@ -41,11 +47,11 @@ class Design:
 
 
 class DesignSpace:
-    """Besides the sites that are free to open or close, there are five lists of choices.
+    """Besides the sites that are free to open or close, there are seven lists of choices.
 
-    `lanes` are the pools of arcs with a fixed charge, `receivers` the single-sourced sites and periods, `supplies` the
-    operations with quantity discounts, `sized` the sites whose size has a cost, and `curved` the arcs whose cost
-    depends on how full their vehicles are.
+    `lanes` are the pools of arcs with a fixed charge or a minimum, `partners` the single sources and outlets,
+    `supplies` the operations with quantity discounts, `sized` the sites whose size has a cost, `curved` the arcs whose
+    cost depends on how full their vehicles are, `options` those of the sites, and `inventories` their cost curves.
     """
 
     def __init__(self, net: Resolved) -> None:
@@ -53,35 +59,47 @@ class DesignSpace:
         self.nodes = Nodes(net)
         self.cost_data = cost_data_of(net)
         self.upper = most = variable_bounds(self.nodes)
-        arcs, pools, cost_data = net.arcs, net.arcs.pools, self.cost_data
+        pools, cost_data = net.arcs.pools, self.cost_data
         self.freight = PartLoads(net, most).linear_freight()
         self.arc_cost = arc_unit_costs(net, self.freight)
         self.usable = usable_arcs(self.nodes, most)
         possible = np.minimum(weighted_totals(pools, most.flow), pools.capacity)
-        self.lanes = np.flatnonzero((pools.charge > 0) & (possible > 0))
-        self.lane_charge, self.lane_upper = pools.charge[self.lanes], possible[self.lanes]
-        self.receivers = np.flatnonzero(net.sites.single_source)
-        # For each arc, its place in `receivers`; one past the last if its destination takes from anyone.
-        place = np.full(cost_data.must_open.size, len(self.receivers))
-        place[self.receivers] = np.arange(len(self.receivers))
-        self.arc_receiver = place[arcs.destination * net.shape[2] + arcs.arrival]
+        self.lanes = np.flatnonzero(((pools.charge > 0) | (pools.minimum > 0)) & (possible > 0))
+        self.lane_charge = cost_data.pool_charge[self.lanes].clip(_LEAST_CHARGE)
+        self.lane_upper, self.lane_minimum = possible[self.lanes], pools.minimum[self.lanes]
+        # The most that a unit adds to each lane's load.
+        self.lane_counts = max_by(pools.pool, pools.coefficient, len(pools))[self.lanes]
+        self.with_minimum = np.flatnonzero(self.lane_minimum)  # places in `lanes`
+        self.partners = Partners(net)
+        self.options = option_costs_of(net)
+        self.inventories = InventoryCurves(net, most.throughput)
         self.supplies = np.unique(cost_data.level_operation[most.operation[cost_data.level_operation] > 0])
         self.sized = np.flatnonzero(cost_data.size_step > 0)
         self.curved = np.flatnonzero(self.usable & (cost_data.arc_curve != 0))
         self.is_free = ~cost_data.must_open & ~cost_data.must_close
         self.is_costless = self._is_costless()
+        self.has_needs = bool((cost_data.needs >= 0).any())
+        # By site and period, about the most units that it can pass.
+        self.most_units = most.throughput / self._mean_counts()[:, None]
+
+    def _mean_counts(self) -> Floats:
+        """For each site, what a unit usually adds to its throughput."""
+        operations, sites = self.net.operations, self.net.shape[0]
+        counted = sum_by(operations.site, operations.counts, sites)
+        return np.where(counted > 0, counted / np.bincount(operations.site, minlength=sites).clip(1), 1.0)
 
     @property
     def fixed_per_unit(self) -> float:
         """Roughly what sites and lane charges add to the cost of a unit."""
-        cost_data, most = self.cost_data, self.upper.throughput
+        cost_data, most = self.cost_data, self.most_units
         per_period = (
             np.abs(cost_data.fixed_cost)
             + (np.abs(cost_data.opening_cost) + cost_data.step_cost[:, None]) / most.shape[1]
         )
-        by_role = sum_by(cost_data.role, most.sum(axis=1), len(cost_data.min_open))
+        by_role = sum_by(cost_data.role, most.sum(axis=1), len(self.net.role_names))
         cost = sum_by(cost_data.role, np.where(most > 0, per_period, 0.0).sum(axis=1), len(by_role))
-        return float((cost / by_role.clip(1e-9)).sum() + self.lane_charge.sum() / max(self.lane_upper.sum(), 1e-9))
+        lane_units = self.lane_upper / self.lane_counts
+        return float((cost / by_role.clip(1e-9)).sum() + self.lane_charge.sum() / max(lane_units.sum(), 1e-9))
 
     def _is_costless(self) -> Flags:
         """Sites and periods in which being open costs nothing and demands nothing."""
@@ -91,11 +109,25 @@ class DesignSpace:
             self.is_free
             & cost_data.may_idle
             & (np.abs(costs).max(axis=(0, 2)) == 0)[:, None]
-            & np.isinf(cost_data.max_open)[cost_data.role]
+            & np.isinf(cost_data.max_open)[cost_data.groups].all(axis=1)
+            & (cost_data.needs < 0)
+            & ~has_options(self.net)[:, None]
+        )
+
+    def solution_of(self, quantities: Quantities, wanted: Flags) -> Solution:
+        return cheapest_solution(self.cost_data, self.options, self.inventories, quantities, wanted)
+
+    def is_complete(self, design: Design) -> bool:
+        """Whether it relaxes no choice."""
+        slopes = np.concatenate([design.site_slope.ravel(), design.lane_slope, design.size_slope])
+        if not ((slopes == OPEN) | (slopes == CLOSED)).all() or (design.partner == ANY_PARTNER).any():
+            return False
+        return (
+            not len(design.option) or (design.option[design.site_slope[self.options.sites] == OPEN] != NO_OPTION).all()
         )
 
     def design_of(self, solution: Solution) -> Design:
-        """The complete design that this solution uses. Of several sources, the largest is kept."""
+        """The complete design that this solution uses. Of several partners, the largest is kept."""
         quantities = solution.quantities
         planned_flow = np.zeros(len(self.curved))
         if len(planned_flow):
@@ -105,29 +137,24 @@ class DesignSpace:
         return Design(
             site_slope=np.where(solution.open | self.is_costless, OPEN, CLOSED),
             lane_slope=np.where(solution.load[self.lanes] > 0, OPEN, CLOSED),
-            source=self.sources(solution)[0],
+            partner=self.partners.largest(quantities)[0],
             level=solution.level[self.supplies],
             steps=solution.steps[self.sized],
             size_slope=np.full(len(self.sized), CLOSED),
             planned_flow=planned_flow,
+            option=solution.option.copy(),
+            planned_throughput=self.inventories.planned(solution.throughput) if self.inventories else np.zeros(0),
         )
 
-    def sources(self, solution: Solution) -> tuple[Ints, Floats]:
-        """For each receiver, its largest source, and the share that comes from others."""
-        count, quantities = len(self.receivers), solution.quantities
-        source, share_from_others = np.full(count, NO_SOURCE), np.zeros(count)
-        if count:
-            to_a_receiver = self.arc_receiver[quantities.arcs] < count
-            arcs, flow = quantities.arcs[to_a_receiver], quantities.flow[to_a_receiver]
-            sites = self.net.shape[0]
-            pairs, pair = np.unique(self.arc_receiver[arcs] * sites + self.net.arcs.origin[arcs], return_inverse=True)
-            units = sum_by(pair, flow, len(pairs))
-            order = np.argsort(units, kind="stable")
-            receiver, origin = np.divmod(pairs[order], sites)
-            source[receiver] = origin
-            others = np.where(origin != source[receiver], units[order], 0.0)
-            share_from_others = sum_by(receiver, others, count) / sum_by(receiver, units[order], count).clip(1e-300)
-        return source, share_from_others
+    def short_lanes(self, solution: Solution) -> Ints:
+        """The places in `lanes` of those that carry something, but less than their minimum."""
+        each = self.with_minimum
+        load, least = solution.load[self.lanes[each]], self.lane_minimum[each]
+        return each[(load > 0) & (load < least * (1 - 1e-9) - self.cost_data.tolerance * self.lane_counts[each])]
+
+    def plan_option(self, design: Design, each: int, option: int, periods: Flags | bool = True) -> None:
+        """Let that one of `options.sites` run the option in those of these periods in which it may."""
+        design.option[each, self.options.is_allowed[option] & periods] = option
 
     def next_level(self, supply: int, level: int) -> int:
         """The discount level above this one, or the same if there is none."""

@@ -8,15 +8,16 @@ import numpy as np
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.engines.warm import WarmProgram
 from clsc_core.milp.variables import noise_of, read_plan
-from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.stopping import StopSearch
 from clsc_core.solvers.evaluation.design import OPEN, Design, DesignSpace
-from clsc_core.solvers.evaluation.lp_update import apply_design
+from clsc_core.solvers.evaluation.lp_update import apply_design, site_slopes
+from clsc_core.solvers.evaluation.option_costs import options_run
 from clsc_core.solvers.evaluation.program import build_program
-from clsc_core.solvers.evaluation.schedule import cheapest_schedule
-from clsc_core.solvers.evaluation.solution import Quantities, Solution, cost_solution
+from clsc_core.solvers.evaluation.schedule import count_open
+from clsc_core.solvers.evaluation.solution import Quantities, Solution
 
 _CACHE_BYTES = 200e6
 
@@ -43,7 +44,8 @@ class Evaluator:
         self._arc = np.full(self.columns, ABSENT)
         self._arc[x.flow[x.flow != ABSENT]] = np.flatnonzero(x.flow != ABSENT)
         others = np.concatenate([each.ravel() for each in (x.stock, x.delivered, x.dropped, x.owed, x.uncollected)])
-        self._others = others[others != ABSENT]
+        further = np.flatnonzero(program.matrix.columns_of("collected", "limit_missed"))
+        self._others = np.append(others[others != ABSENT], further)
         self._other_costs = program.matrix.cost[self._others]
         self._values = np.zeros(self.columns + 1)
         # No saving on sites and lanes makes up for being infeasible.
@@ -53,8 +55,15 @@ class Evaluator:
             cost_data.closing_cost,
             cost_data.pool_charge,
             cost_data.step_cost,
+            np.outer(space.options.fixed_cost + space.options.start_cost, space.net.discount),
         )
         self._fixed_penalty = sum(float(np.abs(each).sum()) for each in fixed_costs) + program.penalty
+        if space.inventories:
+            self._fixed_penalty += space.inventories.cost(space.upper.throughput)
+        # A slope that keeps goods off a lane unless there is no other way.
+        self.steep_slope = program.penalty / 200
+        # These rules tie sites and periods together, so that a schedule can break them.
+        self._checks_schedule = space.has_needs or cost_data.groups.shape[1] > 1 or space.net.stock.pools.minimum.any()
         bytes_each = 2000 + 40 * (len(program.matrix.row_lower) + len(cost_data.pool_charge))
         self.most_cached = max(int(_CACHE_BYTES / bytes_each), 16)
 
@@ -75,7 +84,7 @@ class Evaluator:
         incumbent, warm = self._incumbent, self._warm
         if incumbent.is_over():
             raise StopSearch
-        apply_design(self._program.column_map, design, warm.cost, warm.lower, warm.upper)
+        apply_design(self.space, self._program, design, warm.cost, warm.lower, warm.upper)
         optimum = warm.solve(lambda: incumbent.seconds_left)
         self.solves += 1
         if optimum is None and incumbent.is_over():
@@ -84,10 +93,28 @@ class Evaluator:
         kept = (values > self._noise) & (warm.upper[columns] > 0)
         columns, values = columns[kept], values[kept]
         quantities = self._quantities(columns, values)
-        is_open = cheapest_schedule(self.space.cost_data, quantities.busy, design.site_slope == OPEN)
-        solution = cost_solution(self.space.cost_data, quantities, is_open)
+        wanted = site_slopes(self.space, design) == OPEN
+        solution = self.space.solution_of(quantities, wanted)
         slack = float(values[columns >= self._program.first_slack].sum()) if optimum else 1e12
+        if len(self.space.with_minimum):
+            slack += self._short_units(solution)
+        if self._checks_schedule:
+            slack += self._schedule_breaches(solution, wanted)
         return self._with_penalty(solution, slack)
+
+    def _short_units(self, solution: Solution) -> float:
+        """How far the lanes are from carrying their minimum or nothing."""
+        space = self.space
+        short = space.short_lanes(solution)
+        load = solution.load[space.lanes[short]]
+        return float((np.minimum(load, space.lane_minimum[short] - load) / space.lane_counts[short]).sum())
+
+    def _schedule_breaches(self, solution: Solution, wanted: Flags) -> int:
+        """The sites too many or too few, and those that had to open without the goods that this calls for."""
+        cost_data = self.space.cost_data
+        count = count_open(cost_data, solution.open)
+        off_count = np.maximum(cost_data.min_open - count, count - cost_data.max_open).clip(0).sum()
+        return int(off_count + (solution.open & ~wanted & ~cost_data.may_idle).sum())
 
     def _with_penalty(self, solution: Solution, slack: float) -> Evaluation:
         penalty = self._fixed_penalty + self._program.penalty * slack if slack else 0.0
@@ -109,7 +136,8 @@ class Evaluator:
 
     def plan(self, evaluation: Evaluation) -> Plan:
         """Of the design that was solved last."""
-        return replace(read_plan(self.space.net, self._program.x, self._values[:-1]), open=evaluation.solution.open)
+        plan, solution = read_plan(self.space.net, self._program.x, self._values[:-1]), evaluation.solution
+        return replace(plan, open=solution.open, option=options_run(self.space.options, solution.option))
 
     def _offer(self, evaluation: Evaluation) -> Evaluation:
         if self._incumbent.offer(self.plan(evaluation)) is None:

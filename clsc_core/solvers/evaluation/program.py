@@ -15,11 +15,13 @@ from clsc_core.milp.constraints.rule import Miss, Purpose, Rule
 from clsc_core.milp.constraints.rules import add_rules
 from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.milp.variables import add_variables
-from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.network.data.arrays import Flags, Floats, Ints, min_by
 from clsc_core.solvers.common.compiling import contiguous
 from clsc_core.solvers.evaluation.design import DesignSpace
 
 _PENALTY, _FORCED_PENALTY = 1000.0, 20.0
+# Their rows count goods in some measure.
+_MEASURED_ROWS = ("min_throughput", "stock_minimum", "limit_min", "limit_max", "limit_min_share", "limit_max_share")
 
 
 class ColumnMap(NamedTuple):
@@ -28,9 +30,10 @@ class ColumnMap(NamedTuple):
     cost: Floats  # column
     upper: Floats
     needs_open: Ints  # column, 2: the sites and periods that must not be closed; one past the last for none
-    lanes: Ints  # column, 2: places in DesignSpace.lanes, likewise
-    receiver: Ints  # column: its place in DesignSpace.receivers, likewise
-    origin: Ints
+    lanes: Ints  # column, several: places in DesignSpace.lanes, likewise
+    counts: Floats  # column: what a unit adds to their loads
+    choice: Ints  # column, several: places in DesignSpace.partners, likewise
+    partner: Ints
     open: Ints  # site and period: its column
     open_cost: Floats
     supply: Ints  # for each of DesignSpace.supplies: its column
@@ -51,12 +54,14 @@ class FlowProgram:
     matrix: Matrix
     x: Variables
     column_map: ColumnMap
+    least_load: Ints  # for each of DesignSpace.with_minimum: the column that holds the minimum while it runs
     first_slack: int
     penalty: float  # for each unit of slack
 
 
 def build_program(space: DesignSpace) -> FlowProgram:
     net, nodes, cost_data = space.net, space.nodes, space.cost_data
+    periods_left = np.arange(net.shape[2], 0, -1)
     builder = MatrixBuilder()
     x = add_variables(builder, net, space.upper, space.freight)
     draft = Draft(net, nodes, space.upper, builder, x)
@@ -64,6 +69,7 @@ def build_program(space: DesignSpace) -> FlowProgram:
     arrivals, departures = draft.balances["arrivals"], draft.balances["departures"]
     size, extra = _sizes(draft, space.sized)
     threshold, missed = _thresholds(draft, space.supplies)
+    least_load, short = _least_loads(draft, space)
 
     # Goods that are there whatever the design: returns, and stock at the start.
     initial, after = net.stock.initial > 0, net.stock.after_operation
@@ -74,11 +80,16 @@ def build_program(space: DesignSpace) -> FlowProgram:
     builder.add(given, stranded, -1)
     matrix = builder.finish()
     first_slack = len(matrix.cost) - len(given)
-    dearest = np.abs(np.delete(matrix.cost, x.open[x.open != ABSENT])).max(initial=0.0)
+    dearest = np.abs(matrix.cost[~matrix.columns_of("open", "option")]).max(initial=0.0)
+    dearest += _dearest_throughput(space)
     penalty = max(_PENALTY * (dearest + space.fixed_per_unit), _forced_cost(draft, matrix)) or 1.0
     matrix.cost[stranded] = penalty
     # A level that is missed costs nothing in truth; it only must not be bought with slack that does.
     matrix.cost[missed] = penalty / 100
+    # Nor does a lane that carries nothing miss its minimum. The evaluator counts what the others miss.
+    matrix.cost[short] = penalty / 100
+    option_cost = space.options.fixed_cost[:, None] + space.options.start_cost[:, None] / periods_left
+    matrix.cost[x.option[x.option != ABSENT]] = (option_cost * net.discount)[x.option != ABSENT]
     matrix = _with_slack(matrix, row_blocks, penalty)
     columns = len(matrix.cost)
 
@@ -86,16 +97,16 @@ def build_program(space: DesignSpace) -> FlowProgram:
     upper[x.flow[~space.usable & (x.flow != ABSENT)]] = 0.0
     lane = np.full(len(cost_data.pool_charge), len(space.lanes))
     lane[space.lanes] = np.arange(len(space.lanes))
-    periods_left = np.arange(net.shape[2], 0, -1)
     opening_cost_per_period = np.abs(cost_data.opening_cost) / periods_left
     column_map = ColumnMap(
         **contiguous(
             cost=matrix.cost,
             upper=upper,
             needs_open=_needs_open(draft, columns),
-            lanes=_spread(np.full((columns, 2), len(space.lanes)), x.flow, lane[cost_data.arc_pools]),
-            receiver=_spread(np.full(columns, len(space.receivers)), x.flow, space.arc_receiver),
-            origin=_spread(np.zeros(columns, np.int64), x.flow, net.arcs.origin),
+            lanes=_by_column(draft, columns, lane[cost_data.arc_pools], len(space.lanes)),
+            counts=_by_column(draft, columns, cost_data.arc_counts, 1.0),
+            choice=_by_column(draft, columns, space.partners.arc_choice, len(space.partners)),
+            partner=_by_column(draft, columns, space.partners.arc_partner, 0),
             open=x.open.ravel(),
             open_cost=(cost_data.fixed_cost.clip(0) + opening_cost_per_period).ravel(),
             supply=x.operation[space.supplies],
@@ -111,7 +122,14 @@ def build_program(space: DesignSpace) -> FlowProgram:
             full_load_cost=cost_data.arc_cost[space.curved],
         )
     )
-    return FlowProgram(matrix, x, column_map, first_slack, penalty)
+    return FlowProgram(matrix, x, column_map, least_load, first_slack, penalty)
+
+
+def _dearest_throughput(space: DesignSpace) -> float:
+    """The most that an option and inventory add to the cost of a unit, at a site that is well used."""
+    net, inventories = space.net, space.inventories
+    for_each = np.abs(net.options.unit_cost).max(initial=0.0) + inventories.slopes(np.zeros(len(inventories))).max()
+    return float(for_each * net.operations.counts.max(initial=0.0))
 
 
 def _forced_cost(draft: Draft, matrix: Matrix) -> float:
@@ -122,7 +140,11 @@ def _forced_cost(draft: Draft, matrix: Matrix) -> float:
     return float(_FORCED_PENALTY * dearest / wanted) if wanted else 0.0
 
 
-def _spread(by_column: Ints, columns: Ints, values: Ints) -> Ints:
+def _by_column(draft: Draft, columns: int, by_arc: np.ndarray, default: float) -> np.ndarray:
+    return _spread(np.full((columns, *by_arc.shape[1:]), default, by_arc.dtype), draft.x.flow, by_arc)
+
+
+def _spread(by_column: np.ndarray, columns: Ints, values: np.ndarray) -> np.ndarray:
     by_column[columns[columns != ABSENT]] = values[columns != ABSENT]
     return by_column
 
@@ -164,17 +186,38 @@ def _thresholds(draft: Draft, supplies: Ints) -> tuple[Ints, Ints]:
     return threshold, missed
 
 
+def _least_loads(draft: Draft, space: DesignSpace) -> tuple[Ints, Ints]:
+    pools, each = draft.net.arcs.pools, space.with_minimum
+    least, short = (draft.matrix.columns(name, len(each), np.inf) for name in ("least_load", "short_load"))
+    row = np.full(len(pools), ABSENT)
+    row[space.lanes[each]] = rows = draft.matrix.rows("lane_minimum", len(each), lower=0.0)
+    draft.add_pool_totals(row, pools, draft.x.flow)
+    draft.matrix.add(rows, short, space.lane_counts[each])
+    draft.matrix.add(rows, least, -1)
+    return least, short
+
+
+def _slack_units(matrix: Matrix) -> Floats:
+    """For each row, what a unit of slack counts. A tonne that is missed must weigh as much as the units in it."""
+    rows = np.flatnonzero(matrix.rows_of(*_MEASURED_ROWS))
+    units = np.ones(len(matrix.row_lower))
+    if len(rows):
+        terms = matrix.coefficients[:, matrix.columns_of("flow", "operation", "stock")][rows].tocoo()
+        units[rows] = min_by(terms.row, np.abs(terms.data), len(rows)).clip(max=1)
+    return units
+
+
 def _with_slack(matrix: Matrix, row_blocks: dict[Rule, list[str]], penalty: float) -> Matrix:
     """With a column for each side on which a row may be missed."""
 
     def may_miss(side: Miss) -> Flags:
         names = [name for rule, names in row_blocks.items() if side in rule.may_be_missed for name in names]
-        return matrix.rows_of(*names)
+        return matrix.rows_of(*names) & ~matrix.rows_of("limit_base")
 
     below = may_miss(Miss.BELOW) & np.isfinite(matrix.row_lower)
     above = may_miss(Miss.ABOVE) & np.isfinite(matrix.row_upper)
     rows, is_above = np.nonzero(np.column_stack([below, above]))
-    signs = np.where(is_above, -1.0, 1.0)
+    signs = np.where(is_above, -1.0, 1.0) * _slack_units(matrix)[rows]
     slack = sparse.csc_array((signs, (rows, np.arange(len(rows)))), (len(matrix.row_lower), len(rows)))
     return Matrix(
         cost=np.append(matrix.cost, np.full(len(rows), penalty)),

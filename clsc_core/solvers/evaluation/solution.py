@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.common.compiling import compiled
 from clsc_core.solvers.evaluation.cost_data import CostData
+from clsc_core.solvers.evaluation.inventory_curves import InventoryCurves
+from clsc_core.solvers.evaluation.option_costs import OptionCosts
+from clsc_core.solvers.evaluation.schedule import cheapest_options, cheapest_schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +18,7 @@ class Quantities:
     flow: Floats  # for each of them
     operation: Floats  # operation: its units
     busy: Flags  # site, period: goods pass or lie there
-    other_cost: float  # stock, shortage, backorders and uncollected returns, less revenue
+    other_cost: float  # stock, shortage, backorders, returns and missed limits, less revenue
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,24 +26,33 @@ class Solution:
     quantities: Quantities
     cost: float
     open: Flags  # site, period
-    throughput: Floats
-    load: Floats  # for each pool of arcs
+    throughput: Floats  # in the site's measure
+    option: Ints  # for each of OptionCosts.sites, by period
+    load: Floats  # for each pool of arcs, in its measure
     steps: Floats  # site
     level: Ints  # operation: the discount level reached, or -1
 
 
-def cost_solution(cost_data: CostData, quantities: Quantities, is_open: Flags) -> Solution:
-    sites, periods = is_open.shape
-    place = cost_data.operation_site * periods + cost_data.operation_period
-    throughput = sum_by(place, quantities.operation, is_open.size).reshape(is_open.shape)
-    # The kernels fill these three.
+def cheapest_solution(
+    cost_data: CostData, options: OptionCosts, inventories: InventoryCurves, quantities: Quantities, wanted: Flags
+) -> Solution:
+    """These quantities with the schedule that costs least. `wanted` is as for `cheapest_schedule`."""
+    is_open = cheapest_schedule(cost_data, quantities.busy, wanted)
+    # The kernels fill these four.
+    throughput = np.zeros(is_open.shape)
     load = np.zeros(len(cost_data.pool_charge))
-    steps = np.zeros(sites)
+    steps = np.zeros(len(is_open))
     level = np.full(len(quantities.operation), -1)
     cost = _transport_cost(cost_data, quantities.arcs, quantities.flow, load)
-    cost += _operation_cost(cost_data, quantities.operation, level)
+    cost += _operation_cost(cost_data, quantities.operation, level, throughput)
+    option = np.zeros((0, is_open.shape[1]), np.int64)
+    if len(options.sites):
+        option, option_cost = cheapest_options(cost_data, options, is_open, quantities.busy, throughput)
+        cost += option_cost
+    if len(inventories):
+        cost += inventories.cost(throughput)
     cost += _site_cost(cost_data, is_open, throughput, steps) + quantities.other_cost
-    return Solution(quantities, cost, is_open, throughput, load, steps, level)
+    return Solution(quantities, cost, is_open, throughput, option, load, steps, level)
 
 
 @compiled
@@ -54,16 +66,16 @@ def _transport_cost(cost_data: CostData, arcs: Ints, flow: Floats, load: Floats)
             rest = flow[each] % vehicle
             if rest >= 1e-6 * vehicle:
                 cost += cost_data.arc_curve[arc] * rest * np.log(vehicle / rest)
-        for kind in range(2):
+        for kind in range(cost_data.arc_pools.shape[1]):
             pool = cost_data.arc_pools[arc, kind]
             if load[pool] == 0:
                 cost += cost_data.pool_charge[pool]
-            load[pool] += flow[each]
+            load[pool] += flow[each] * cost_data.arc_counts[arc]
     return cost
 
 
 @compiled
-def _operation_cost(cost_data: CostData, units: Floats, level: Ints) -> float:
+def _operation_cost(cost_data: CostData, units: Floats, level: Ints, throughput: Floats) -> float:
     for each in range(len(cost_data.level_operation)):
         operation, start = cost_data.level_operation[each], cost_data.level_from[each]
         saving = 0.0 if level[operation] < 0 else cost_data.level_saving[level[operation]]
@@ -73,6 +85,8 @@ def _operation_cost(cost_data: CostData, units: Floats, level: Ints) -> float:
     for operation in range(len(units)):
         saving = 0.0 if level[operation] < 0 else cost_data.level_saving[level[operation]]
         cost += (cost_data.operation_cost[operation] - saving) * units[operation]
+        site, period = cost_data.operation_site[operation], cost_data.operation_period[operation]
+        throughput[site, period] += units[operation] * cost_data.operation_counts[operation]
     return cost
 
 
@@ -88,7 +102,8 @@ def _site_cost(cost_data: CostData, is_open: Flags, throughput: Floats, steps: F
                 cost += cost_data.closing_cost[site, period]
             was_open, peak = is_open[site, period], max(peak, throughput[site, period])
         if cost_data.size_step[site] > 0:
-            steps[site] = np.ceil(max(peak - cost_data.tolerance - 1e-9 * peak, 0.0) / cost_data.size_step[site])
+            needed = max(peak - cost_data.site_tolerance[site] - 1e-9 * peak, 0.0)
+            steps[site] = np.ceil(needed / cost_data.size_step[site])
             if steps[site] > 0:
                 cost += cost_data.step_cost[site] * steps[site] ** cost_data.exponent[site]
     return cost

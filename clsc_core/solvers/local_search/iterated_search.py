@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags
-from clsc_core.solvers.evaluation.design import ANY_SOURCE, CLOSED, LIST_PRICE, OPEN, Design
+from clsc_core.solvers.evaluation.design import CLOSED, LIST_PRICE, OPEN, Design
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
+from clsc_core.solvers.evaluation.option_costs import NO_OPTION
+from clsc_core.solvers.evaluation.partners import ANY_PARTNER
 from clsc_core.solvers.evaluation.repair import complete_design
 from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.site_moves import SiteMoves
@@ -23,6 +25,7 @@ _WEIGHT_OF_A_SITE, _SUPPLIES_FOR_EACH_WEIGHT, _PART_LOADS_FOR_EACH_WEIGHT = 4, 1
 # Each try relaxes a share of the choices of each kind, drawn from these.
 _SHARES_OF_USED_LANES, _USUAL_SHARES = (0, 0, 0.2, 0.6), (0.3, 1, 1)
 _SHARES_OF_SIZES_FROM_ZERO, _SHARES_OF_PART_LOADS = (0, 0, 0.5, 1), (0.1, 0.5, 1)
+_SHARES_OF_OPTIONS = (0, 0.5, 1)
 # The range of the random factor on the slope of a relaxed size, and the highest slope of a relaxed site.
 _SIZE_SLOPE_NOISE, _HIGHEST_SITE_SLOPE = (0.3, 2), 3
 # A site move may also relax other sites: up to so many of the same role, and about twice as many of any role.
@@ -32,6 +35,8 @@ _CHANCE_TO_CLOSE_A_LANE = 0.6
 _CHANCE_TO_RELAX_SITES_FOR_A_LEVEL, _CHANCE_OF_LIST_PRICE = 0.5, 0.4
 _CHANCE_TO_LEAVE_A_LEVEL, _CHANCE_OF_A_FURTHER_LEVEL = 0.9, 0.4
 _LARGEST_SIZE_CHANGE, _CHANCE_TO_GROW = 0.3, 0.4
+# The spread of the logarithm of the factor by which a site's planned throughput changes.
+_THROUGHPUT_NOISE = 1.5
 
 
 class IteratedLocalSearch:
@@ -48,10 +53,12 @@ class IteratedLocalSearch:
         weight_of = {
             self._move_sites: _WEIGHT_OF_A_SITE * sites,
             self._move_lane: len(space.lanes),
-            self._move_source: len(space.receivers),
+            self._move_partner: len(space.partners),
             self._move_level: len(space.supplies) / _SUPPLIES_FOR_EACH_WEIGHT,
             self._move_size: len(space.sized),
             self._move_part_load: len(space.curved) / _PART_LOADS_FOR_EACH_WEIGHT,
+            self._move_option: len(space.options.owner),
+            self._move_inventory: len(np.unique(space.inventories.at[0])),
         }
         weights = np.array(list(weight_of.values()))
         self._moves = list(weight_of)
@@ -108,9 +115,7 @@ class IteratedLocalSearch:
         for _ in range(moves):
             move = self._moves[np.searchsorted(odds, rng.random() * odds[-1])]
             move(design, current)
-        slopes = np.concatenate([design.site_slope.ravel(), design.lane_slope, design.size_slope])
-        is_complete = ((slopes == OPEN) | (slopes == CLOSED)).all() and (design.source != ANY_SOURCE).all()
-        if is_complete:
+        if self._space.is_complete(design):
             return self._evaluator.evaluate(design)
         rounds = 1 if rng.random() < _CHANCE_OF_SLOPE_SCALING else 0
         return complete_design(self._evaluator, design, slope_scaling_rounds=rounds)
@@ -120,7 +125,7 @@ class IteratedLocalSearch:
         return self._rng.random(count) < shares[self._rng.integers(len(shares))]
 
     def _relax_some(self, design: Design, current: Solution) -> None:
-        """Leave a random part of the lanes, sources and sizes to the linear program."""
+        """Leave a random part of the lanes, partners, sizes and options to the linear program."""
         space, rng = self._space, self._rng
         if count := len(space.lanes):
             load = current.load[space.lanes]
@@ -130,13 +135,15 @@ class IteratedLocalSearch:
             least_fill = rng.uniform(0.1, 1)
             guessed_load = space.lane_upper * rng.uniform(least_fill, 1, count)
             design.lane_slope[relaxed] = space.mean_lane_charge(np.where(load > 0, load, guessed_load))[relaxed]
-        if count := len(space.receivers):
-            design.source[self._random_subset(count, _USUAL_SHARES) | (design.source < 0)] = ANY_SOURCE
+        if count := len(space.partners):
+            design.partner[self._random_subset(count, _USUAL_SHARES) | (design.partner < 0)] = ANY_PARTNER
         if count := len(space.sized):
             relaxed = self._random_subset(count, _USUAL_SHARES)
             slope = space.mean_size_cost(design.steps + 1) * rng.uniform(*_SIZE_SLOPE_NOISE, count)
             design.size_slope[relaxed] = slope[relaxed]
             design.steps[relaxed & self._random_subset(count, _SHARES_OF_SIZES_FROM_ZERO)] = 0
+        if count := len(design.option):
+            design.option[self._random_subset(count, _SHARES_OF_OPTIONS)] = NO_OPTION
 
     def _move_sites(self, design: Design, current: Solution) -> None:
         space, rng = self._space, self._rng
@@ -177,19 +184,19 @@ class IteratedLocalSearch:
             design.lane_slope[lane] = OPEN
             self._relax_ends(design, space.net.arcs.pools.first[space.lanes[lane]])
 
-    def _move_source(self, design: Design, current: Solution) -> None:
-        space = self._space
-        receiver = self._rng.integers(len(space.receivers))
-        arcs = np.flatnonzero(space.usable & (space.arc_receiver == receiver))
+    def _move_partner(self, design: Design, current: Solution) -> None:
+        space, partners = self._space, self._space.partners
+        choice = self._rng.integers(len(partners))
+        arcs, ends = np.nonzero(space.usable[:, None] & (partners.arc_choice == choice))
         if len(arcs):
-            arc = arcs[self._rng.integers(len(arcs))]
-            design.source[receiver] = space.net.arcs.origin[arc]
-            self._relax_ends(design, arc)
+            each = self._rng.integers(len(arcs))
+            design.partner[choice] = partners.arc_partner[arcs[each], ends[each]]
+            self._relax_ends(design, arcs[each])
 
     def _relax_ends(self, design: Design, arc: int) -> None:
         """Let the linear program use a closed site at either end of the arc."""
         arcs = self._space.net.arcs
-        for end in ((arcs.origin[arc], arcs.period[arc]), (arcs.destination[arc], arcs.period[arc])):
+        for end in ((arcs.origin[arc], arcs.period[arc]), (arcs.destination[arc], arcs.arrival[arc])):
             if design.site_slope[end] == CLOSED and self._space.is_free[end]:
                 design.site_slope[end] = 1.0
 
@@ -224,3 +231,23 @@ class IteratedLocalSearch:
         if len(used):
             each = used[self._rng.integers(len(used))]
             design.planned_flow[each] = 1e-6 * self._space.cost_data.arc_vehicle[self._space.curved[each]]
+
+    def _move_option(self, design: Design, current: Solution) -> None:
+        """A site in use runs some option in some periods. Other sites may have to make up for it."""
+        space, rng, options = self._space, self._rng, self._space.options
+        in_use = np.flatnonzero(current.open[options.sites].any(axis=1))
+        each = in_use[rng.integers(len(in_use))] if len(in_use) else rng.integers(len(options.sites))
+        if rng.random() < _CHANCE_TO_RELAX_ANY_SITES:
+            self._relax_sites(design, self._random_sites()[:, None] & ~current.open)
+        option = rng.integers(options.first[each], options.first[each + 1])
+        space.plan_option(design, int(each), int(option), self._site_moves.draw_periods())
+
+    def _move_inventory(self, design: Design, current: Solution) -> None:
+        """Linearise one site's inventory as if it passed much more or much less."""
+        inventories, rng = self._space.inventories, self._rng
+        used = np.flatnonzero(design.planned_throughput)
+        if len(used):
+            site = inventories.at[0][used[rng.integers(len(used))]]
+            throughput = current.throughput.copy()
+            throughput[site] *= rng.lognormal(0, _THROUGHPUT_NOISE)
+            design.planned_throughput[:] = inventories.planned(throughput)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.solvers.evaluation.cost_data import with_dependents, with_needed
 from clsc_core.solvers.evaluation.design import DesignSpace
 from clsc_core.solvers.evaluation.solution import Solution
 
@@ -42,8 +43,9 @@ class SiteMoves:
         self.sites = np.flatnonzero((space.is_free & ~space.is_costless).any(axis=1) | (cost_data.size_step > 0))
         fixed_cost = cost_data.fixed_cost.sum(axis=1) + cost_data.opening_cost.min(axis=1) + cost_data.step_cost
         self._fixed_cost = fixed_cost.clip(1e-9)
-        self._units = space.upper.throughput.sum(axis=1).clip(1e-9)
+        self._units = space.most_units.sum(axis=1).clip(1e-9)
         self._fixed_per_unit = self._fixed_cost / self._units
+        self._capped_groups = set(np.flatnonzero(np.isfinite(cost_data.max_open).any(axis=1)).tolist())
         # By site and period, the cost of being open from then on.
         self._cost_from = cost_data.opening_cost + cost_data.fixed_cost[:, ::-1].cumsum(axis=1)[:, ::-1]
 
@@ -55,7 +57,7 @@ class SiteMoves:
         pool = in_use if len(in_use) and rng.random() < _CHANCE_OF_A_ROLE_IN_USE else self.sites
         drawn = pool[rng.integers(len(pool))]
         peers = self.sites[role[self.sites] == role[drawn]]
-        periods = self._draw_periods()
+        periods = self.draw_periods()
         is_open = current.open[peers][:, periods]
         used, unused = peers[is_open.any(axis=1)], peers[~is_open.all(axis=1)]
         drops, adds = _DROPS_AND_ADDS[np.searchsorted(_CUMULATIVE_CHANCE, rng.random() * _CUMULATIVE_CHANCE[-1])]
@@ -91,23 +93,25 @@ class SiteMoves:
         return SiteMove(sites[[old]], sites[[new]], sites[:0], period >= 0, period >= first, is_delay=True)
 
     def apply(self, move: SiteMove, is_open: Flags) -> Flags:
-        """Where the move takes a role past its cap, some of its other sites close."""
-        cost_data = self._space.cost_data
+        """An added site brings those that it needs. Where that takes a role or group past its cap, others close."""
+        cost_data, was_open = self._space.cost_data, is_open
         is_open = is_open.copy()
         is_open[move.dropped] &= ~move.periods | cost_data.must_open[move.dropped]
         is_open[move.added] |= move.added_periods & ~cost_data.must_close[move.added]
-        if len(move.added):
-            self._close_above_cap(is_open, move.added)
-        return is_open
+        added = move.added
+        if self._space.has_needs:
+            needed = with_needed(cost_data.needs, is_open & ~was_open)
+            added = np.union1d(added, np.flatnonzero(needed.any(axis=1)))
+            is_open |= needed
+        for group in sorted(set(cost_data.groups[added].ravel().tolist()) & self._capped_groups):
+            self._close_above_cap(is_open, group, added)
+        return ~with_dependents(cost_data.needs, ~is_open) if self._space.has_needs else is_open
 
-    def _close_above_cap(self, is_open: Flags, added: Ints) -> None:
+    def _close_above_cap(self, is_open: Flags, group: int, added: Ints) -> None:
         """In place and in random order, the added sites last."""
         cost_data = self._space.cost_data
-        role = cost_data.role[added[0]]
-        if np.isinf(cost_data.max_open[role]).all():
-            return
-        peers = self._rng.permutation(np.flatnonzero(cost_data.role == role))
-        excess = is_open[peers].sum(axis=0) - cost_data.max_open[role]
+        peers = self._rng.permutation(np.flatnonzero((cost_data.groups == group).any(axis=1)))
+        excess = is_open[peers].sum(axis=0) - cost_data.max_open[group]
         is_added = (peers[:, None] == added).any(axis=1)
         for site in peers[np.argsort(is_added, kind="stable")]:
             closes = (excess > 0) & is_open[site] & ~cost_data.must_open[site]
@@ -167,7 +171,7 @@ class SiteMoves:
         score = (np.abs(cost) + 1e-9) * (1 + period) * self._rng.exponential(size=len(cost))
         return period >= score.argmin()
 
-    def _draw_periods(self) -> Flags:
+    def draw_periods(self) -> Flags:
         """All of them, or those from, up to or at one period, which tends to be early."""
         rng = self._rng
         count = self._space.is_free.shape[1]

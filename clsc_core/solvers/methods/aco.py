@@ -12,6 +12,7 @@ from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number, switch
 from clsc_core.solvers.construction.greedy import BY_VISIBILITY
+from clsc_core.solvers.methods.encodings.options import OptionPheromone
 from clsc_core.solvers.methods.encodings.pheromone import ShiftPheromone, relative_power
 from clsc_core.solvers.methods.framework.fitness import Candidate, Fitness
 from clsc_core.solvers.methods.framework.loop import Iterations, run_method
@@ -47,24 +48,26 @@ def update(pheromone: Floats, used: Ints, best_cost: float, p: Parameters) -> Fl
     return np.maximum(pheromone, p.floor * pheromone.max(initial=0.0))
 
 
-def _construct_ant(fitness: Fitness, weights: Floats, beta: float, shifts: ShiftPheromone) -> Candidate:
+def _construct_ant(
+    fitness: Fitness, weights: Floats, beta: float, shifts: ShiftPheromone, options: OptionPheromone
+) -> Candidate:
     decoder, rng = fitness.decoder, fitness.rng
     orders = rng.permutation(len(decoder.is_return))
     # Within each period, what is recovered must be known before it is decided what to make.
     orders = orders[np.lexsort((~decoder.is_return[orders], decoder.data.order_period[orders]))]
     draws = rng.random(_DRAWS_FOR_EACH_ORDER * len(orders) + 1)
-    constructed = decoder.decode(decoder.policy(rule=BY_VISIBILITY, pheromone=weights, beta=beta, draws=draws), orders)
-    return fitness.evaluate(constructed, shifts.draw())
+    policy = decoder.policy(rule=BY_VISIBILITY, pheromone=weights, beta=beta, draws=draws)
+    return fitness.evaluate(decoder.decode(policy, orders, options=options.draw()), shifts.draw())
 
 
 def iterate(fitness: Fitness, p: Parameters) -> Iterations:
     pheromone = np.full(len(fitness.space.net.arcs), p.initial)
-    shifts = ShiftPheromone(fitness)
+    shifts, options = ShiftPheromone(fitness), OptionPheromone(fitness)
     while True:
         weights = relative_power(pheromone, p.alpha)
         values, best = np.zeros(p.ants), None
         for ant in range(p.ants):
-            candidate = _construct_ant(fitness, weights, p.beta, shifts)
+            candidate = _construct_ant(fitness, weights, p.beta, shifts, options)
             values[ant] = candidate.value
             if best is None or candidate.value < best.value:
                 best = candidate
@@ -74,6 +77,7 @@ def iterate(fitness: Fitness, p: Parameters) -> Iterations:
             best = found
         pheromone = update(pheromone, best.solution.quantities.arcs, fitness.best_value, p)
         shifts.update(best, p.persistence)
+        options.update(best.solution, p.persistence)
         yield values
 
 

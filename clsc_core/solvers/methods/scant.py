@@ -10,6 +10,7 @@ from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.construction.greedy import BY_PHEROMONE
+from clsc_core.solvers.methods.encodings.options import OptionPheromone
 from clsc_core.solvers.methods.encodings.pheromone import ShiftPheromone
 from clsc_core.solvers.methods.encodings.scant_pheromone import LanePheromone, Lots, SequencePheromone, SitePheromone
 from clsc_core.solvers.methods.framework.fitness import Candidate, Fitness
@@ -53,7 +54,7 @@ def iterate(fitness: Fitness, p: Parameters) -> Iterations:
     sequence = SequencePheromone(fitness, lots)
     lanes = LanePheromone(fitness, p.beta)
     sites = SitePheromone(fitness)
-    shifts = ShiftPheromone(fitness)
+    shifts, options = ShiftPheromone(fitness), OptionPheromone(fitness)
     resets = itertools.cycle([sequence.reset, lanes.reset, sites.reset])
 
     def construct_ant(weights: Floats) -> _Ant:
@@ -61,7 +62,7 @@ def iterate(fitness: Fitness, p: Parameters) -> Iterations:
         lot_order = sequence.draw()
         draws = rng.random(_DRAWS_FOR_EACH_LOT * len(lots.order) + 1)
         policy = decoder.policy(rule=BY_PHEROMONE, allowed=allowed, rank=rank, pheromone=weights, draws=draws)
-        constructed = decoder.decode(policy, lots.order[lot_order], lots.part[lot_order])
+        constructed = decoder.decode(policy, lots.order[lot_order], lots.part[lot_order], options.draw())
         return _Ant(fitness.evaluate(constructed, shifts.draw()), lot_order)
 
     best_so_far: _Ant | None = None
@@ -85,6 +86,7 @@ def iterate(fitness: Fitness, p: Parameters) -> Iterations:
         lanes.update(candidate.solution, p.persistence)
         sites.update(candidate.solution, p.persistence)
         shifts.update(candidate, p.persistence)
+        options.update(candidate.solution, p.persistence)
         if stagnant >= p.stagnation:
             next(resets)()
             stagnant = 0

@@ -6,6 +6,7 @@ from pytest import approx
 
 from clsc_core import load_sample
 from clsc_core.solvers.construction.greedy import BY_VISIBILITY, weigh
+from clsc_core.solvers.construction.structures import Need
 from clsc_core.solvers.methods import aco
 from clsc_core.solvers.methods.encodings.pheromone import relative_power
 from clsc_core.solvers.registry import choose_method
@@ -27,7 +28,7 @@ def probabilities(role, quantities, beta=PAPER.beta):
     )
     state, rows = decoder.empty_solution(policy), []
     for site, quantity in zip(sites_of(net, role), quantities, strict=False):
-        total = weigh(decoder.hops, decoder.data, policy, state, site, site, 0, float(quantity), 1e-5)
+        total = weigh(decoder.hops, decoder.data, policy, state, Need(site, site, 0, True), float(quantity), 1e-5)
         sources = decoder.hops.site[decoder.hops.first[site] : decoder.hops.first[site + 1]]
         rows.append(state.chance[np.argsort(sources)] / total)
     return np.array(rows)

@@ -8,7 +8,7 @@ import numpy as np
 from clsc_core.plan.plan import Plan
 from clsc_core.solvers.auto.operators.heuristics import Heuristics
 from clsc_core.solvers.evaluation.evaluator import Evaluation
-from clsc_core.solvers.evaluation.solution import Quantities, Solution, cost_solution
+from clsc_core.solvers.evaluation.solution import Quantities, Solution
 
 
 class LpLocalSearchOperator:
@@ -38,7 +38,7 @@ class LpLocalSearchOperator:
     def _as_solution(self, plan: Plan) -> Solution:
         arcs = np.flatnonzero(plan.flow)
         quantities = Quantities(arcs, plan.flow[arcs], plan.operation, plan.open, 0.0)
-        return cost_solution(self._heuristics.space.cost_data, quantities, plan.open)
+        return self._heuristics.space.solution_of(quantities, plan.open)
 
     def _restart_point(self) -> Evaluation:
         heuristics = self._heuristics

@@ -1,10 +1,11 @@
 """The robust paper's encoding, which ga, sa, pso, abc and ica share: random keys in [0, 1].
 
-A vector has four segments:
+A vector has five segments:
 - a key for each period and site, of which a role's highest open;
 - a threshold for each role, which a site's key must pass;
 - a key for each link (a lane whose use is a discrete choice), which is penalised if its key is low;
-- a key for each shift of a discount level or size, which is made if its key is high.
+- a key for each shift of a discount level or size, which is made if its key is high;
+- a key for each site with options, which names one of them or none.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.common.compiling import compiled
 from clsc_core.solvers.common.parameters import number
 from clsc_core.solvers.evaluation.solution import Solution
+from clsc_core.solvers.methods.encodings.options import OptionGenes
 from clsc_core.solvers.methods.framework.fitness import Fitness
 from clsc_core.solvers.methods.framework.parameters import MethodParameters
 
@@ -34,8 +36,10 @@ class RandomKeyEncoding:
         space, decoder, cost_data = fitness.space, fitness.decoder, fitness.space.cost_data
         self.sites = np.flatnonzero((space.is_free & ~space.is_costless).any(axis=1))
         self._periods = space.is_free.shape[1]
-        sizes = [self._periods * len(self.sites), len(cost_data.min_open), len(decoder.link_arc), fitness.shift_count]
-        self._ends = np.cumsum(sizes)[:-1]  # of the first three segments
+        self._options = OptionGenes(fitness)
+        sizes = [self._periods * len(self.sites), len(space.net.role_names), len(decoder.link_arc), fitness.shift_count]
+        sizes.append(len(self._options.domain))
+        self._ends = np.cumsum(sizes)[:-1]  # of the first four segments
         self.size = sum(sizes)
         change = (cost_data.opening_cost + cost_data.closing_cost).clip(0).mean(axis=1)[self.sites]
         keep = cost_data.fixed_cost.clip(0).mean(axis=1)[self.sites]
@@ -69,9 +73,10 @@ class RandomKeyEncoding:
     def evaluate(self, keys: Floats) -> float:
         decoder = self._fitness.decoder
         allowed, rank = self.decode(keys)
-        links, shifts = keys[self._ends[1] : self._ends[2]], keys[self._ends[2] :]
+        links, shifts = keys[self._ends[1] : self._ends[2]], keys[self._ends[2] : self._ends[3]]
         penalty = np.append(self._highest_penalty * (1 - links / _PENALISED_BELOW).clip(0), 0.0)
-        constructed = decoder.decode(decoder.policy(allowed=allowed, rank=rank, link_penalty=penalty))
+        policy = decoder.policy(allowed=allowed, rank=rank, link_penalty=penalty)
+        constructed = decoder.decode(policy, options=self._options.decode_keys(keys[self._ends[3] :]))
         return self._fitness.evaluate(constructed, shifts > _SHIFT_ABOVE).value
 
     def evaluate_all(self, population: Floats) -> Floats:
@@ -81,7 +86,7 @@ class RandomKeyEncoding:
         """Keys that open the same sites and favour the same lanes, as far as keys can."""
         decoder = self._fitness.decoder
         keys = self.random(1)[0]
-        by_site, threshold, links, shifts = np.split(keys, self._ends)
+        by_site, threshold, links, shifts, options = np.split(keys, self._ends)
         is_open = solution.open[self.sites]
         changes = np.diff(is_open, prepend=is_open[:, :1]).T.ravel()
         # Where a site opens or closes, its key goes to the very end of the range, to overcome inertia.
@@ -91,6 +96,7 @@ class RandomKeyEncoding:
         links[:] = np.where(is_used, 0.5 + links / 2, links * _PENALISED_BELOW / 2)
         threshold[:] = 0.5
         shifts *= _SHIFT_ABOVE
+        options[:] = self._options.encode_keys(solution)
         return keys
 
     def end_iteration(self, population: Floats, values: Floats) -> None:

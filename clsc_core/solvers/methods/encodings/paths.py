@@ -2,7 +2,7 @@
 
 A group names one site of each role: the customer's path forward and back. A role that serves both ways has one gene,
 so returns go to the plant that made them. A site's skip is how many of the roles that it can ship to it passes over.
-The genes for shifts of discount levels and sizes come last.
+The genes for the sites' options, and for shifts of discount levels and sizes, come last.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from clsc_core.network.data.arrays import Ints, group, sum_by
 from clsc_core.solvers.construction.greedy import BY_PATH
 from clsc_core.solvers.evaluation.solution import Solution
+from clsc_core.solvers.methods.encodings.options import OptionGenes
 from clsc_core.solvers.methods.framework.fitness import Fitness
 
 # One value in this many of a shift's gene makes the shift.
@@ -41,8 +42,11 @@ class PathEncoding:
         self._first_segment = len(self._customers) * len(self._roles)
         self._skips_at = self._first_segment + np.cumsum([0, *map(len, skips)])
         groups = np.tile([len(members) for members in self._members], len(self._customers))
+        self._options = OptionGenes(fitness)
+        self._option_genes = slice(self._skips_at[-1], self._skips_at[-1] + len(self._options.domain))
+        shifts = [_SHIFT_VALUES] * fitness.shift_count
         # For each gene, how many values it can take.
-        self.domain: Ints = np.concatenate([groups, *skips, [_SHIFT_VALUES] * fitness.shift_count]).astype(np.int64)
+        self.domain: Ints = np.concatenate([groups, *skips, self._options.domain, shifts]).astype(np.int64)
 
     def random(self, count: int) -> Ints:
         return self._fitness.rng.integers(self.domain, size=(count, len(self.domain)))
@@ -62,8 +66,9 @@ class PathEncoding:
 
     def evaluate(self, genes: Ints) -> float:
         decoder = self._fitness.decoder
-        constructed = decoder.decode(decoder.policy(rule=BY_PATH, path=self.decode(genes)))
-        return self._fitness.evaluate(constructed, genes[self._skips_at[-1] :] == 0).value
+        policy = decoder.policy(rule=BY_PATH, path=self.decode(genes))
+        constructed = decoder.decode(policy, options=self._options.decode(genes[self._option_genes]))
+        return self._fitness.evaluate(constructed, genes[self._option_genes.stop :] == 0).value
 
     def evaluate_all(self, population: Ints) -> np.ndarray:
         return np.array([self.evaluate(genes) for genes in population])
@@ -72,6 +77,7 @@ class PathEncoding:
         """Genes that follow the largest flows from each customer, up and down. The others are those of `like`."""
         net, quantities = self._fitness.space.net, solution.quantities
         genes = like.copy()
+        genes[self._option_genes] = self._options.encode(solution)
         groups = genes[: self._first_segment].reshape(len(self._customers), len(self._roles))
         origin, destination = net.arcs.origin[quantities.arcs], net.arcs.destination[quantities.arcs]
         is_new = ~net.is_returned[net.arcs.product[quantities.arcs]]

@@ -6,7 +6,8 @@ The paper leaves the size of a deposit open. Here pheromone that gets one in eve
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, ranges, sum_by
-from clsc_core.network.data.resolved import Operation
+from clsc_core.network.data.resolved import Operation, Resolved
+from clsc_core.network.data.unit_costs import vehicle_units
 from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.methods.encodings.pheromone import relative_power
 from clsc_core.solvers.methods.framework.fitness import Fitness
@@ -23,7 +24,7 @@ class Lots:
 
     def __init__(self, fitness: Fitness, size: float) -> None:
         net, hops, data = fitness.space.net, fitness.decoder.hops, fitness.decoder.data
-        size = size or float(net.modes.vehicle_capacity[net.modes.load_slope > 0].min(initial=np.inf))
+        size = size or _smallest_load(net)
         units = data.order_units
         size_of = np.maximum(np.minimum(size, units), units / _MOST_LOTS_IN_AN_ORDER)
         order, number = ranges(np.zeros(len(units), np.int64), np.ceil(units / size_of).astype(np.int64))
@@ -41,6 +42,14 @@ class Lots:
         hops, kind = fitness.decoder.hops, fitness.space.net.operations.kind
         disposes = np.append(np.tile(kind == Operation.DISPOSE, 2)[hops.task], False)
         return disposes[hops.first[fitness.decoder.data.order_slot]]
+
+
+def _smallest_load(net: Resolved) -> float:
+    """The fewest units that fill a vehicle whose part loads cost more."""
+    modes = net.modes
+    is_curved, is_measured = modes.load_slope > 0, modes.measure > 0
+    measured = vehicle_units(net, np.flatnonzero((is_curved & is_measured)[net.arcs.mode]))
+    return float(np.append(modes.vehicle_capacity[is_curved & ~is_measured], measured).min(initial=np.inf))
 
 
 def evaporate_and_deposit(pheromone: Floats, deposit: Floats | Flags, persistence: float) -> None:

@@ -11,6 +11,7 @@ from clsc_core.solvers.common.stopping import StopSearch
 from clsc_core.solvers.construction.decoder import ConstructedSolution, Decoder
 from clsc_core.solvers.evaluation.design import Design, DesignSpace
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
+from clsc_core.solvers.evaluation.option_costs import NO_OPTION
 from clsc_core.solvers.evaluation.repair import repair
 from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.iterated_search import IteratedLocalSearch
@@ -66,7 +67,7 @@ class Fitness:
     def evaluate(self, constructed: ConstructedSolution, shifts: Flags | None = None) -> Candidate:
         self._count_or_stop()
         if self.evaluates_all:
-            evaluation = self._evaluate_design(self._shifted_design(constructed.solution, shifts))
+            evaluation = self._evaluate_design(self._encoded_design(constructed, shifts))
             candidate = Candidate(evaluation.value, evaluation.solution, shifts)
             is_feasible = not evaluation.slack
         else:
@@ -142,10 +143,13 @@ class Fitness:
             self._repaired[key] = repair(self.evaluator, evaluation, design, with_all_sites)
         return self._repaired[key]
 
-    def _shifted_design(self, solution: Solution, shifts: Flags | None) -> Design:
-        """The shifts of the supplies come first, and then those of the sized sites."""
-        space = self.space
+    def _encoded_design(self, constructed: ConstructedSolution, shifts: Flags | None) -> Design:
+        """With the encoding's options. The shifts of the supplies come first, and then those of the sized sites."""
+        space, solution = self.space, constructed.solution
         design = space.design_of(solution)
+        for each, option in enumerate(() if constructed.options is None else constructed.options):
+            if option != NO_OPTION:
+                space.plan_option(design, each, option, design.option[each] != NO_OPTION)
         if shifts is None:
             return design
         supplies = len(space.supplies)
