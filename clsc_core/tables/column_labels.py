@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from clsc_core.tables.cells import header_key, name_key
+from clsc_core.tables.cells import header_key, measures_in, name_key
 from clsc_core.tables.editing import Tables, column_of, declared_sites, in_full
 from clsc_core.tables.format import CUSTOMER, LANES, MEASURES, TABLES
 from clsc_core.tables.schema import Column
@@ -131,7 +131,7 @@ def _measures_in(tables: Tables, table: str) -> set[str]:
     if "measure" not in tables.get(source, ()):
         return set()
     rows = _full(tables, source).dropna(how="all")
-    measures = rows["measure"].str.strip().str.lower()
+    measures = measures_in(rows["measure"])
     if source == "sites":
         return _site_measures(rows, measures)
     if source == table:

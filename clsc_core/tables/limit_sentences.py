@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from clsc_core.tables.cells import NUMBER_PATTERN, out_of_range
-from clsc_core.tables.format import CUSTOMER, LIMITS
+from clsc_core.tables.cells import NUMBER_PATTERN, measures_in, out_of_range
+from clsc_core.tables.format import CUSTOMER, LIMITS, MEASURES
 from clsc_core.tables.problems import cell_text
 from clsc_core.tables.schema import LARGEST_NUMBER, Column
 from clsc_core.wording import capitalised, listing
@@ -33,6 +33,8 @@ def limit_sentence(
 ) -> str:
     """What the row asks for, without its name. The network's `roles` and `sites` only make it read better."""
     text = {name: _text(cells.get(name)) for name in LIMITS.by_name}
+    if text["measure"] not in ("", *MEASURES):
+        text["measure"] = measures_in(pd.Series([text["measure"]])).iloc[0]
     if wrong := [name for name, typed in text.items() if typed and not _is_valid(LIMITS.by_name[name], typed)]:
         return f"This rule cannot be read. Mend its {listing(wrong)}."
     rule = _RuleWords(text, roles, sites)

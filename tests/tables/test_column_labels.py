@@ -8,7 +8,7 @@ from clsc_core.tables.column_labels import ColumnLabels, column_labels
 from clsc_core.tables.format import BASE_TABLES
 
 SETTINGS = "setting,value\ncurrency,EUR\nunit,boxes\nco2_unit,kg"
-MODES = "mode,measure\nrail,t\nroad,"
+MODES = "mode,measure\nrail,tonnes\nroad,"
 
 
 def labels_of(table, **texts):

@@ -27,7 +27,7 @@ SENTENCES = {
     "Exactly 60% of the flow from each supplier goes to plants by rail on lanes of at most 50 km.":
         SUPPLIERS | {"min_share": 0.6, "max_share": 0.6, "share_of": "departures", "mode": "rail", "within_km": 50},
     "The flow by rail is at least 500 t a period. It may be missed at a cost of 40 EUR a tonne.":
-        {"mode": "rail", "measure": "t", "min": 500, "penalty": 40, "max": 1e15},
+        {"mode": "rail", "measure": "Tonnes", "min": 500, "penalty": 40, "max": 1e15},
     "At most 20% of deliveries on all lanes come from any one origin by air. The flow from each origin by air is at "
     "least 5 crates and at most 1,234.5 crates a period. This holds for each origin that has such a lane. Each limit "
     "may be missed at a cost of 0 EUR a unit.":
