@@ -77,6 +77,8 @@ def test_a_form_offers_only_what_is_on_the_lanes_in_question():
     assert box(app, "Product").options == ["All products", "cobalt"]
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize(
     ("kind", "answers", "missing"),
     [
