@@ -49,7 +49,9 @@ verify: compiled browser glpk office $(BIN)/uv  ## Run the slow tests, and the p
 benchmark: compiled  ## Measure the speed targets
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.building
+	$(BIN)/python -m benchmarks.rules
 	$(BIN)/python -m benchmarks.solving
+	$(BIN)/python -m benchmarks.optima
 	$(BIN)/python -m benchmarks.pages
 	$(BIN)/python -m benchmarks.studies
 
