@@ -44,7 +44,7 @@ TASKS: list[tuple[str, str, str, dict]] = [
         "Read regional-60 and run 100 iterations of ga",
         "tests/cases/regional-60",
         "ga",
-        {"gap": 0, "options": {"iterations": 100}},
+        {"gap": 0, "iterations": 100},
     ),
 ]
 
