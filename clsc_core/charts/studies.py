@@ -7,7 +7,17 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from clsc_core.charts.bars import labelled_rows
-from clsc_core.charts.style import BLUE, MUTED, ORANGE, SERIES, VERMILION, as_typed, blank_figure, hover_label
+from clsc_core.charts.style import (
+    BLUE,
+    MUTED,
+    ORANGE,
+    SERIES,
+    VERMILION,
+    as_typed,
+    axis_title,
+    blank_figure,
+    hover_label,
+)
 from clsc_core.wording import amount, signed
 
 # As a share of either axis. On a shorter step the rate shows when it is pointed at.
@@ -37,14 +47,19 @@ def tornado_bars(points: pd.DataFrame, title: str, down: str, up: str) -> go.Fig
     return figure.update_xaxes(range=[-reach, reach]).update_layout(barmode="overlay")
 
 
-def frontier_line(points: pd.DataFrame, title: str, currency: str) -> go.Figure:
+def co2_rate(rate: float, currency: str, co2_unit: str) -> str:
+    return f"{amount(rate, currency)} {f'per {co2_unit}' if co2_unit else 'a unit'}"
+
+
+def frontier_line(points: pd.DataFrame, title: str, currency: str, co2_unit: str) -> go.Figure:
     """`points` has `co2`, `y` and `cost_per_co2_avoided`, from the cheapest plan on."""
     figure = blank_figure(420)
-    hovers = [hover_label(f"CO2 {amount(co2)}", [amount(y, currency)]) for co2, y in points[["co2", "y"]].to_numpy()]
+    cells = points[["co2", "y"]].to_numpy()
+    hovers = [hover_label(f"CO2 {amount(co2, co2_unit)}", [amount(y, currency)]) for co2, y in cells]
     look = {"line": {"color": BLUE, "width": 2}, "marker": {"size": 11}, "hovertext": hovers, "hoverinfo": "text"}
     figure.add_scatter(x=points["co2"], y=points["y"], mode="lines+markers", **look)
     middles = points[["co2", "y"]].rolling(2).mean()[1:]
-    rates = [as_typed(f"{amount(rate, currency)} a unit") for rate in points["cost_per_co2_avoided"][1:]]
+    rates = [as_typed(co2_rate(rate, currency, co2_unit)) for rate in points["cost_per_co2_avoided"][1:]]
     steps = points[["co2", "y"]].diff().abs()[1:]
     is_long = (steps / steps.sum()).max(axis=1) >= _ROOM_FOR_A_RATE
     is_rising = points["y"].iloc[-1] > points["y"].iloc[0]
@@ -59,7 +74,8 @@ def frontier_line(points: pd.DataFrame, title: str, currency: str) -> go.Figure:
         hoverinfo="text",
         cliponaxis=False,
     )
-    return figure.update_layout(xaxis_title="CO2", yaxis_title=title, showlegend=False, margin={"t": 16, "r": 40})
+    figure.update_layout(xaxis_title=axis_title("CO2", co2_unit))
+    return figure.update_layout(yaxis_title=title, showlegend=False, margin={"t": 16, "r": 40})
 
 
 def spread_boxes(values: Mapping[str, pd.Series], title: str, as_percent: bool = False) -> go.Figure:

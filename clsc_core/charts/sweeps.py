@@ -1,7 +1,8 @@
 """The best plan along one input, or over two."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,17 +10,19 @@ import plotly.graph_objects as go
 
 from clsc_core.charts.bars import openings_figure
 from clsc_core.charts.style import INK, MUTED, SERIES, VERMILION, as_typed, blank_figure, grey, hover_label
-from clsc_core.wording import amount, capitalised, signed_percent
+from clsc_core.wording import amount, capitalised
 
-# An axis's title, and whether its steps are factors.
-Scale = tuple[str, bool]
 _MOST_TICKS, _MOST_DESIGNS_NAMED, _MOST_CELLS_WITH_FIGURES = 12, 12, 80
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up")
 _LACK_LOOKS = {"no plan": ("x", VERMILION), "not allowed": ("square-open", MUTED)}
 
 
-def _step(step: float, scale: Scale) -> str:
-    return signed_percent(round(step - 1, 4)) if scale[1] else f"{step:,.10g}"
+@dataclass(frozen=True)
+class Scale:
+    """The axis of a swept input."""
+
+    title: str
+    text: Callable[[float], str]  # of a step
 
 
 def _hovers(points: pd.DataFrame, titles: Sequence[str]) -> list[str]:
@@ -57,7 +60,7 @@ def sweep_line(points: pd.DataFrame, scale: Scale, title: str, steps: Sequence[f
             marker=marker,
             name=f"Design {design}",
             showlegend=place < _MOST_DESIGNS_NAMED,
-            hovertext=_hovers(own, [_step(x, scale) for x in own["x"]]),
+            hovertext=_hovers(own, [scale.text(x) for x in own["x"]]),
             hoverinfo="text",
         )
     turns = planned["x"].rolling(2).mean()[planned["design"] != planned["design"].shift()].dropna()
@@ -69,16 +72,16 @@ def sweep_line(points: pd.DataFrame, scale: Scale, title: str, steps: Sequence[f
     every = math.ceil(len(steps) / _MOST_TICKS)
     ticks = sorted(steps)[::every]
     margin = 0.04 * np.ptp(steps) or 1
-    figure.update_xaxes(title=as_typed(scale[0]), tickvals=ticks, ticktext=[_step(each, scale) for each in ticks])
+    figure.update_xaxes(title=as_typed(scale.title), tickvals=ticks, ticktext=[scale.text(each) for each in ticks])
     figure.update_xaxes(range=[min(steps) - margin, max(steps) + margin], showgrid=False, zeroline=False)
     return figure.update_layout(yaxis_title=title, shapes=shapes, showlegend=True)
 
 
 def _numbered(steps: Sequence[float], scale: Scale) -> dict:
     every = math.ceil(len(steps) / _MOST_TICKS)
-    ticks = {"tickvals": list(range(len(steps)))[::every], "ticktext": [_step(each, scale) for each in steps[::every]]}
+    ticks = {"tickvals": list(range(len(steps)))[::every], "ticktext": [scale.text(each) for each in steps[::every]]}
     return ticks | {
-        "title": as_typed(scale[0]),
+        "title": as_typed(scale.title),
         "range": [-0.5, len(steps) - 0.5],
         "showgrid": False,
         "zeroline": False,
@@ -89,7 +92,7 @@ def sweep_grid(
     points: pd.DataFrame, scales: Sequence[Scale], steps: Sequence[Sequence[float]], title: str
 ) -> go.Figure:
     """As for `sweep_line`, with `row` for the second input. Lines run between cells of different designs."""
-    titles = [f"{_step(x, scales[0])}, {_step(row, scales[1])}" for x, row in points[["x", "row"]].to_numpy()]
+    titles = [f"{scales[0].text(x)}, {scales[1].text(row)}" for x, row in points[["x", "row"]].to_numpy()]
     with_figures = len(steps[0]) * len(steps[1]) <= _MOST_CELLS_WITH_FIGURES
     texts = []
     for design, y in zip(points["design"], points["y"], strict=True):
@@ -132,7 +135,7 @@ def sweep_grid(
     return figure.update_layout(showlegend=bool(len(lacks)), **layout)
 
 
-def sites_grid(is_open: pd.DataFrame, title: str, is_factor: bool) -> go.Figure:
+def sites_grid(is_open: pd.DataFrame, scale: Scale) -> go.Figure:
     """`is_open` has a row for each site and a column for each step."""
-    named = is_open.set_axis([_step(step, (title, is_factor)) for step in is_open], axis=1)
-    return openings_figure(named, "at", _MOST_TICKS).update_xaxes(title=as_typed(title))
+    named = is_open.set_axis([scale.text(step) for step in is_open], axis=1)
+    return openings_figure(named, "at", _MOST_TICKS).update_xaxes(title=as_typed(scale.title))

@@ -16,7 +16,7 @@ app = typer.Typer(
     no_args_is_help=True,
 )
 Options = dict[str, Any]
-_OF_A_SWEPT_INPUT = ("--vary", "--count", "--factors", "--values", "--amounts", "--where")
+_OF_A_SWEPT_INPUT = ("--vary", "--count", "--rule", "--factors", "--values", "--amounts", "--where")
 
 
 def _own(metavar: str, meaning: str, *names: str) -> Any:
@@ -100,11 +100,19 @@ def sweep(
     factors: Annotated[list[str] | None, _own("LIST", "Scale it by each of these: 0.8,1,1.2 or 0.8:1.2:5.")] = None,
     values: Annotated[list[str] | None, _own("LIST", "Or set it to each of these.")] = None,
     amounts: Annotated[list[str] | None, _own("LIST", "Or add each of these.")] = None,
-    where: Annotated[list[str] | None, _own("KEY=NAME", "Only at a site, product or period. Repeatable.")] = None,
-    count: Annotated[list[str] | None, _own("ROLE", "In place of --vary: the number of open sites of a role.")] = None,
+    where: Annotated[
+        list[str] | None, _own("KEY=NAME", "Only at a site, group, product or period. Repeatable.")
+    ] = None,
+    count: Annotated[
+        list[str] | None, _own("ROLE", "In place of --vary: the number of open sites of a role or group.")
+    ] = None,
+    rule: Annotated[
+        list[str] | None, _own("NAME", "In place of --vary: this rule's limit. A share goes from 0 to 1 by default.")
+    ] = None,
 ) -> Options:
     """The best plan at each step of one or two inputs. Steps and --where belong to the input named before them."""
-    typed = {"vary": vary, "count": count, "factors": factors, "values": values, "amounts": amounts, "where": where}
+    varied = {"vary": vary, "count": count, "rule": rule}
+    typed = varied | {"factors": factors, "values": values, "amounts": amounts, "where": where}
     inputs: list[Options] = [{}]
     # Typer gives each flag's values as a list. Their order on the command line says which input each belongs to.
     for word in context.meta["typed"]:
@@ -113,7 +121,7 @@ def sweep(
         waiting = typed[name] if flag in _OF_A_SWEPT_INPUT else None
         if not waiting:
             continue
-        if name in ("vary", "count") and inputs[-1].keys() & {"vary", "count"}:
+        if name in varied and inputs[-1].keys() & varied.keys():
             inputs.append({})
         if name == "where":
             key, value = _pair(waiting.pop(0), flag, "site=Lyon")
@@ -152,7 +160,7 @@ def stress(
     returns: Annotated[str | None, _own("FRACTION", "How far return rates may move. By default 0.2.")] = None,
     freight: Annotated[str | None, _own("FRACTION", "How far freight may move. By default 0.2.")] = None,
     missed_cost: MissedCost = None,
-    plan: Annotated[list[Path] | None, _own("FOLDER", "Keep this result's sites, not the best. Repeatable.")] = None,
+    plan: Annotated[list[Path] | None, _own("FOLDER", "Keep this result's design, not the best. Repeatable.")] = None,
     design: Annotated[list[str] | None, _own("SCENARIO", "Also try this scenario's best sites. Repeatable.")] = None,
 ) -> Options:
     """Keep a plan's sites, and route anew for sampled demand, returns and freight, and for the loss of each site."""

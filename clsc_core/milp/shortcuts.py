@@ -85,7 +85,7 @@ HUBS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
 # Paths, capacities and counts prove that there is no plan. A rule could change how goods are counted or timed.
 QUICK_CHECKS = Shortcut(_BASIC_RULES)
 # A stress test's sample changes only the costs and the rows of demand and returns. A rule's rows could depend on it.
-MATRIX_UPDATES = Shortcut(_BASIC_RULES)
+MATRIX_UPDATES = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
 
 
 def variable_bounds(nodes: Nodes, widening: float = 1.0) -> VariableBounds:

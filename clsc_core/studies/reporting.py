@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from clsc_core.network.network import full_name
+from clsc_core.network.network import arrays_of, full_name
 from clsc_core.reports.commands import command_line
 from clsc_core.reports.html import chart_html, report_html
 from clsc_core.reports.report import Report, SourceNetwork, inputs_name, solver_arguments
@@ -74,7 +74,10 @@ class StudyAccount:
         points = {"Points": self.findings.table}
         frames = further | points if self.request.kind.SUMS_UP else points | further
         tables = {title: self._shown(frame) for title, frame in frames.items() if len(frame)}
-        return Section(self.request.kind.TITLE, self.sentence, self.findings.figures, tables, self.findings.remark)
+        remark = self.findings.remark
+        if remark and any(arrays_of(each).is_discounted for each in self.setup.networks):
+            remark += " Sums of money are present values."
+        return Section(self.request.kind.TITLE, self.sentence, self.findings.figures, tables, remark)
 
     def section_for_plan_report(self, number: int) -> Section:
         """Its tables get the study's number, since a table's title also names a sheet."""
@@ -113,6 +116,8 @@ class StudyAccount:
                     label += f" ({money.currency})"
                 sign = money.sign if name in _OBJECTIVES else 1
                 cells = sign * cells + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+            elif name in ("co2", "co2_cap") and len(networks) == 1 and networks[0].co2_unit:
+                label += f" ({networks[0].co2_unit})"
             elif name == "status":
                 cells = cells.replace(_STATUSES)
             elif name == "same_sites":
@@ -121,7 +126,7 @@ class StudyAccount:
                 cells = cells.map(lambda value: float(f"{value:.3g}"))
             style = style_of(cells)
             if style is not Style.TEXT and name not in (*_MONEY, *_PLAIN):
-                style = Style.PERCENT if name in _PERCENTS else Style.PRECISE
+                style = Style.PERCENT if name in (*_PERCENTS, *self.findings.percents) else Style.PRECISE
             columns[label], styles[label] = cells, style
         return Shown(pd.DataFrame(columns), styles)
 

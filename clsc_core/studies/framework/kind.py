@@ -15,7 +15,7 @@ from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.service import unlike_demand
 from clsc_core.solvers.common.incumbent import DEFAULT_TIME_LIMIT, Limits
 from clsc_core.solvers.common.parameters import checked
-from clsc_core.studies.framework.points import LACKS, Point, Record, Records
+from clsc_core.studies.framework.points import LACKS, Point, Record, Records, sites_in_words
 from clsc_core.wording import capitalised, count, gap_percent, listing
 
 FIGURES = ("objective", "gap", "bound", "total_cost", "revenue", "co2", "demand_missed", "sites_open")
@@ -41,6 +41,11 @@ class Setup:
     def money(self) -> Money:
         return money_of(self.network)
 
+    @property
+    def sites_noun(self) -> str:
+        """What a design consists of."""
+        return "sites or options" if len(self.net.options) else "sites"
+
     def method_of(self, point: Point) -> tuple[str, Mapping[str, Any], Limits]:
         limits = self.limits if point.seed is None else replace(self.limits, seed=point.seed)
         options = self.parameters if point.options is None else point.options
@@ -64,6 +69,7 @@ class StudyFindings:
     remark: str = ""  # how to read it
     warnings: Sequence[str] = ()
     money: Money | None = None  # where it is not that of the network as it is
+    percents: Sequence[str] = ()  # further columns that are shown as percentages
 
 
 @dataclass(frozen=True)
@@ -119,7 +125,7 @@ def _word(value: Any) -> str:
 def table_of(records: Iterable[Record], facts: Sequence[str], figures: Sequence[str] = FIGURES) -> pd.DataFrame:
     rows = [
         {"point": each.point.key, **each.point.facts, "status": each.status, **each.figures}
-        | {"open_sites": "; ".join(each.sites), "cause": each.cause}
+        | {"open_sites": sites_in_words(each.sites), "cause": each.cause}
         for each in records
     ]
     table = pd.DataFrame(rows, columns=["point", *facts, "status", *figures, "open_sites", "seconds", "cause"])

@@ -1,20 +1,22 @@
 """A point is one piece of a study's work, and its record is what the study needs to know of the outcome."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from itertools import groupby
 from typing import Any, Literal
 
 import pandas as pd
 
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.levers import Row, keep_sites_rows
+from clsc_core.plan.limit_table import MISSED
 from clsc_core.plan.result import Result
 from clsc_core.plan.returns import fate_of_returns
 from clsc_core.plan.service import Service, service_of
 
-# Each open site, with the periods in which it is open.
-OpenSites = Mapping[str, Sequence[str]]
+# Each open site, with the periods in which it is open. A site with options maps each of those to its option.
+OpenSites = Mapping[str, Collection[str]]
 Aim = Literal["cost", "co2", "cost, then co2"]
 # Beside a result's own: the changes are not allowed, or the worker died. A failed point is tried again on resuming.
 INVALID, FAILED = "invalid", "failed"
@@ -110,6 +112,8 @@ def record_of(point: Point, result: Result) -> Record:
         "sites_open": len(sites),
         "seconds": result.seconds,
     }
+    if len(result.limits):
+        figures["rules_missed"] = result.limits["rule"][result.limits["status"] == MISSED].unique().tolist()
     plans = result.progress.dropna(subset="objective").drop_duplicates("objective")[["seconds", "objective"]]
     # Thinned from the end, so that the best plan is always kept.
     stride = len(plans) // _MOST_STEPS_OF_A_COURSE + 1
@@ -117,17 +121,35 @@ def record_of(point: Point, result: Result) -> Record:
     return Record(point, result.status, "", figures, sites, course)
 
 
-def open_sites(sites: pd.DataFrame) -> dict[str, list[str]]:
-    """From a result's table `sites`."""
-    opened: dict[str, list[str]] = {}
-    for site, period in sites.loc[sites["open"], ["site", "period"]].to_numpy():
-        opened.setdefault(site, []).append(period)
-    return opened
+def open_sites(sites: pd.DataFrame) -> OpenSites:
+    """From a result's table `sites`, which has no options if an earlier release wrote it."""
+    opened: dict[str, dict[str, str]] = {}
+    running = sites[sites["open"]].reindex(columns=["site", "period", "option"], fill_value="")
+    for site, period, option in running.to_numpy():
+        opened.setdefault(site, {})[period] = option
+    return {site: periods if any(periods.values()) else list(periods) for site, periods in opened.items()}
+
+
+def options_run(periods: Collection[str]) -> Mapping[str, str]:
+    """By period, for one of the open sites. Empty if it has no options, or they are not known."""
+    return periods if isinstance(periods, Mapping) else {}
+
+
+def sites_in_words(sites: OpenSites) -> str:
+    names = []
+    for site, periods in sites.items():
+        options = ", then ".join(option for option, _ in groupby(options_run(periods).values()))
+        names.append(f"{site} ({options})" if options else site)
+    return "; ".join(names)
 
 
 def sites_table(sites: OpenSites, net: Resolved) -> pd.DataFrame:
-    rows = [(site, period, period in periods) for site, periods in sites.items() for period in net.period_names]
-    return pd.DataFrame(rows, columns=["site", "period", "open"]).astype({"open": bool})
+    rows = [
+        (site, period, period in periods, options_run(periods).get(period, ""))
+        for site, periods in sites.items()
+        for period in net.period_names
+    ]
+    return pd.DataFrame(rows, columns=["site", "period", "open", "option"]).astype({"open": bool})
 
 
 def keeping(sites: OpenSites, net: Resolved) -> list[Row]:

@@ -1,5 +1,6 @@
 """What the studies that keep a plan's sites have in common."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -10,7 +11,8 @@ from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.service import Service, unlike_demand
 from clsc_core.studies.framework.kind import Setup
 from clsc_core.studies.framework.points import OpenSites, Point, Record, Records, Trials, change, keeping
-from clsc_core.wording import amount, count
+from clsc_core.studies.framework.rules import must_hold
+from clsc_core.wording import amount, count, listing
 
 MISSED_COST = "The cost of a unit that must be served and cannot be. By default twice the mean cost of a unit."
 SAMPLE_FIGURES = ("objective", "co2", "demand_missed", "returns_left")
@@ -43,12 +45,19 @@ def sample_points(
 
 
 def price_of_missing(given: float | None, records: Sequence[Record]) -> float:
-    """By default twice the cost of a unit in the first plan that delivers any, to three digits."""
+    """By default twice the cost of a unit in the first plan that delivers any, to three digits.
+
+    Where nothing is wanted, the unit is one that comes back.
+    """
     if given is not None:
         return given
     for record in records:
-        if delivered := record.figures.get("delivered"):
-            unit_cost = abs(record.figures["total_cost"] / delivered)
+        figures = record.figures
+        units = figures.get("delivered")
+        if units == 0 and not figures["demand_missed"]:
+            units = sum(figures.get("returns", {}).values())
+        if units:
+            unit_cost = abs(figures["total_cost"] / units)
             return float(f"{2 * unit_cost:.3g}")
     return 0.0
 
@@ -66,6 +75,8 @@ def sample_table(done: Records, facts: Sequence[str]) -> pd.DataFrame:
         rows += [{**shared, **sample} for sample in samples]
     numbers = ["demand", "returns", "freight", "wanted", *SAMPLE_FIGURES]
     table = pd.DataFrame(rows, columns=["planned", *facts, "sample", "status", *numbers, "cause"])
+    if any("rules_missed" in row for row in rows):
+        table.insert(table.shape[1] - 1, "rules_missed", ["; ".join(row.get("rules_missed", ())) for row in rows])
     return table.astype(dict.fromkeys(numbers, float)).sort_values(["planned", "sample"], ignore_index=True)
 
 
@@ -102,17 +113,51 @@ def summary(samples: pd.DataFrame, by: str) -> pd.DataFrame:
     return pd.DataFrame(table).reset_index()
 
 
+def breaches_sentence(done: Records, fact: str, label: str = '"{}"') -> str:
+    """How often each design has no routes, or misses a rule that must hold. `fact` names the designs."""
+    drawn: dict[Any, list[Mapping[str, Any]]] = {}
+    for record in sorted(done.values(), key=lambda each: each.point.key):
+        if record.samples:
+            drawn.setdefault(record.point.facts[fact], []).extend(record.samples)
+    sentences = []
+    for design, samples in drawn.items():
+        subject = label.format(design) if len(drawn) > 1 else "The plan"
+        of_all = f"of {count(len(samples), 'sample')}"
+        if lacking := sum("objective" not in each for each in samples):
+            sentences.append(f"{subject} has no routes in {lacking:,} {of_all}, which the figures leave out.")
+        misses = Counter(rule for each in samples for rule in each.get("rules_missed", ()))
+        if parts := [f'"{rule}" in {times:,}' for rule, times in sorted(misses.items(), key=lambda m: (-m[1], m[0]))]:
+            parts[0] += f" {of_all}"
+            sentences.append(f"{subject} misses the rule {listing(parts)}.")
+    return " ".join(sentences)
+
+
+def _inexact_rules(net: Resolved) -> list[str]:
+    """Those in force under which a linear program does not prove the cheapest routes."""
+    in_force = {
+        "lane charges": net.arcs.pools.charge,
+        "lane minimums": net.arcs.pools.minimum,
+        "single sources": net.sites.single_source,
+        "single outlets": net.sites.single_outlet,
+        "discounts": net.discounts.operation >= 0,
+        "sizes": net.sites.base_cost,
+        "inventory costs": net.sites.inventory_cost,
+        "part loads": net.modes.load_slope,
+    }
+    return [name for name, values in in_force.items() if values.any()]
+
+
 def caveats(setup: Setup, samples: pd.DataFrame, missed_cost: float) -> tuple[str, list[str]]:
     """A remark, and warnings."""
-    net = setup.net
     lacking = samples[samples["objective"].isna()]
     remark = f"A unit that must be served and cannot be counts {amount(missed_cost, setup.network.currency)}."
-    curves = (net.arcs.pools.charge, net.sites.single_source, net.sites.base_cost, net.modes.load_slope)
-    if len(net.discounts.operation) or any(each.any() for each in curves):
+    if must_hold(setup.net).any():
         remark += (
-            " With lane charges, single sources, discounts, sizes or part loads, a sample's routes are priced exactly,"
-            " but are not proven the cheapest."
+            " A rule with no penalty is missed only where no routes keep it, or more would go unserved if they did."
+            " No cost is counted for that."
         )
+    if rules := _inexact_rules(setup.net):
+        remark += f" With {listing(rules, 8)}, a sample's routes are priced exactly, but are not proven the cheapest."
     if lacking.empty:
         return remark, []
     left_out = count(lacking["sample"].nunique(), "sample")

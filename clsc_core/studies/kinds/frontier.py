@@ -7,7 +7,7 @@ from itertools import count, pairwise
 import numpy as np
 import pandas as pd
 
-from clsc_core.charts.studies import frontier_line
+from clsc_core.charts.studies import co2_rate, frontier_line
 from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework.kind import (
     Setup,
@@ -70,11 +70,11 @@ class Frontier(StudyKind):
             return
         caps = np.linspace(most, least + _ROOM * abs(least), self.points)[1:]
         # The sites of the cleanest plan can keep every cap.
-        yield from (_capped(place, cap, done[_LEAST].sites) for place, cap in enumerate(caps, 2))
+        yield from (_capped(setup, place, cap, done[_LEAST].sites) for place, cap in enumerate(caps, 2))
         if all(str(place) in done for place in range(2, self.points + 1)) and len(done) <= 2 * self.points:
-            yield from self._further(done, most - least)
+            yield from self._further(setup, done, most - least)
 
-    def _further(self, done: Records, span: float) -> Iterator[Point]:
+    def _further(self, setup: Setup, done: Records, span: float) -> Iterator[Point]:
         """Where several caps gave one plan, the widest interval that may hide another is halved."""
         capped = [each for key, each in done.items() if key != _LEAST]
         caps = [each.point.facts["co2_cap"] for each in capped]
@@ -87,7 +87,7 @@ class Frontier(StudyKind):
         width, high, sites = max(intervals, key=lambda each: each[0], default=(0.0, 0.0, {}))
         if len(front) < self.points and width > _NARROW * span:
             free_place = next(place for place in count(2) if str(place) not in done)
-            yield _capped(free_place, high - width / 2, sites)
+            yield _capped(setup, free_place, high - width / 2, sites)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         capped = [each for key, each in done.items() if key != _LEAST]
@@ -107,10 +107,13 @@ class Frontier(StudyKind):
         if not same(missed.max(), 0):
             more = amount(missed.max(), setup.network.unit)
             warnings.append(f"Some plans emit less by serving less: up to {more} more of the demand is dropped.")
-        figure = frontier_line(planned.assign(y=money.sign * planned["objective"]), money_title(money), money.currency)
+        points = planned.assign(y=money.sign * planned["objective"])
+        figure = frontier_line(points, money_title(money), money.currency, setup.network.co2_unit)
         remark = "Each point is the cheapest plan that emits no more. Between them is the cost of one unit avoided."
         if setup.net.co2_price:
             remark += " Costs include the network's CO2 price."
+        if setup.net.is_discounted:
+            remark += " CO2 counts the same in every period."
         is_cleanest = _LEAST in done and len(capped) == 1 and _is_cleanest(done)
         sentence = joined(
             _sentence(setup, planned, is_cleanest), unlike_service(setup, front), _returns_left(setup, front)
@@ -118,10 +121,12 @@ class Frontier(StudyKind):
         return StudyFindings(sentence, table, {self.TITLE: figure}, {}, remark, warnings)
 
 
-def _capped(place: int, cap: float, start: OpenSites) -> Point:
+def _capped(setup: Setup, place: int, cap: float, start: OpenSites) -> Point:
     row = change("settings", "co2_cap", "set", cap)
     facts = {"co2_cap": float(row["value"])}
-    return Point(str(place), f"CO2 at most {amount(cap)}", [row], facts, start, aim="cost, then co2")
+    return Point(
+        str(place), f"CO2 at most {amount(cap, setup.network.co2_unit)}", [row], facts, start, aim="cost, then co2"
+    )
 
 
 def _is_cleanest(done: Records) -> bool:
@@ -138,16 +143,17 @@ def _returns_left(setup: Setup, front: Sequence[Record]) -> str:
 
 def _sentence(setup: Setup, planned: pd.DataFrame, is_cleanest: bool) -> str:
     money, first, last = setup.money, planned.iloc[0], planned.iloc[-1]
+    unit = setup.network.co2_unit
     if len(planned) == 1:
         lead = "The cheapest plan is also the cleanest. It" if is_cleanest else "The one plan found"
-        return f"{lead} emits {amount(first['co2'])} at a {money.noun} of {money.of(first['objective'])}."
+        return f"{lead} emits {amount(first['co2'], unit)} at a {money.noun} of {money.of(first['objective'])}."
 
     def cut(point: pd.Series) -> str:
         less = first["co2"] - point["co2"]
-        return f"{amount(less)} ({percent(less / abs(first['co2']))})" if first["co2"] else amount(less)
+        return amount(less, unit) + (f" ({percent(less / abs(first['co2']))})" if first["co2"] else "")
 
     sentence = f"Cutting CO2 by {cut(last)} costs {money.difference(last['objective'], first['objective'])}."
     if len(planned) > 2:
-        rates = [amount(rate, money.currency) for rate in planned["cost_per_co2_avoided"].iloc[[1, -1]]]
-        sentence += f" The first {cut(planned.iloc[1])} cost {rates[0]} a unit, and the last step {rates[1]} a unit."
+        rates = [co2_rate(rate, money.currency, unit) for rate in planned["cost_per_co2_avoided"].iloc[[1, -1]]]
+        sentence += f" The first {cut(planned.iloc[1])} cost {rates[0]}, and the last step {rates[1]}."
     return sentence

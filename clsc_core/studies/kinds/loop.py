@@ -20,7 +20,9 @@ from clsc_core.studies.framework.kind import (
     unlike_service,
 )
 from clsc_core.studies.framework.points import INVALID, OpenSites, Point, Record, Records
+from clsc_core.studies.framework.rules import the_rules
 from clsc_core.studies.kinds import loop_designs
+from clsc_core.studies.kinds.loop_rules import lifted_rules
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount
 
@@ -53,6 +55,11 @@ class Loop(StudyKind):
     def check(self, setup: Setup) -> None:
         if not (setup.net.returns.rate.any() or setup.net.returns.quantity.any()):
             raise InputError("Nothing comes back in this network, so it has no loop to close. Add the table returns.")
+        if not setup.net.demand.quantity.any():
+            raise InputError(
+                "Nothing is delivered in this network, so it has no forward network to set its returns against. "
+                "Add the table demand, or ask what recovery is worth with a scenario."
+            )
 
     def size(self, setup: Setup, done: Records) -> int:
         return len(_LABELS) if _FREED in done else len(_LABELS) - 1
@@ -79,7 +86,7 @@ class Loop(StudyKind):
             yield point(_JOINT, [], done.get(_AFTER, forward).sites)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
-        records = [_relabelled(done[key]) for key in (_JOINT, _AFTER, _DISPOSE) if key in done]
+        records = [_relabelled(setup, done[key]) for key in (_JOINT, _AFTER, _DISPOSE) if key in done]
         money = setup.money
         joint = done.get(_JOINT)
         table = table_of(records, ["design"])
@@ -93,11 +100,15 @@ class Loop(StudyKind):
         if _AFTER in done:
             parts.append(f"Designing the forward network first {_verdict(setup, joint, done[_AFTER])}.")
             parts.append(unlike_service(setup, [joint, done[_AFTER]]))
+            if lifted := lifted_rules(_forward(done).point.changes):
+                parts.append(f"Only its first step, with no returns, leaves out {the_rules(lifted)}.")
         elif _FORWARD in done:
             parts.append(f"Without returns the forward network {_lack(_forward(done))}, so it is not designed first.")
         if _DISPOSE in done:
-            disposal = _relabelled(done[_DISPOSE])
+            disposal = _relabelled(setup, done[_DISPOSE])
             parts += [_disposal_sentence(setup, joint, disposal), unlike_service(setup, [joint, disposal])]
+            if disposal.has_plan and (lifted := lifted_rules(disposal.point.changes)):
+                parts.append(f"The design that recovers nothing is not held to {the_rules(lifted)}.")
             if disposal.has_plan and "returns" not in disposal.figures:
                 warnings.append(_UNTRACED)
         figures = {"Against the joint design": ranked_bars(extra, extra_title(money), amount)}
@@ -120,11 +131,13 @@ def _keeps_some(record: Record) -> bool:
     return record.point.key == _DISPOSE and bool(record.figures.get("returns", {}).keys() - {DISPOSED})
 
 
-def _relabelled(record: Record) -> Record:
+def _relabelled(setup: Setup, record: Record) -> Record:
     """The design that disposes of all returns, with a label and a cause that are true of its outcome."""
     if record.point.key == _DISPOSE and record.status == "infeasible":
         # The diagnosis would advise raising capacities that only this study has set to 0.
-        return replace(record, cause=_NO_WAY_OUT)
+        return replace(
+            record, cause=_NO_WAY_OUT + (" Or the rules in limits forbid it." if len(setup.net.limits) else "")
+        )
     if not _keeps_some(record):
         return record
     return replace(record, point=replace(record.point, label=_NO_RECOVERY, facts={"design": _NO_RECOVERY}))

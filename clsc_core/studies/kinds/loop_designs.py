@@ -3,17 +3,22 @@
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Ints, sum_by
-from clsc_core.network.data.resolved import Operation, Resolved
+from clsc_core.network.data.resolved import Operation, Pools, Resolved
 from clsc_core.network.presolve.reachability import is_reverse, sends_new_goods
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.returns import DISPOSED, RECYCLED, fate_if_disposed
-from clsc_core.studies.framework.points import OpenSites, change
+from clsc_core.studies.framework.points import OpenSites, change, options_run
+from clsc_core.studies.kinds import loop_rules
 from clsc_core.tables.format import OPERATION_NAMES
+
+# An option must have a capacity, so this factor stands in for having none.
+_AMPLE = 1e4
 
 
 def without_returns(net: Resolved) -> list[Row]:
     stated = [name for name in ("rate", "quantity") if getattr(net.returns, name).any()]
-    return [*(change("returns", name, "scale", 0) for name in stated), *_without_minimums_for_returns(net)]
+    rows = [change("returns", name, "scale", 0) for name in stated]
+    return rows + _without_minimums_for_returns(net) + loop_rules.without_rules_for_returns(net)
 
 
 def without_mixed_minimums(net: Resolved) -> list[Row]:
@@ -26,17 +31,21 @@ def without_mixed_minimums(net: Resolved) -> list[Row]:
     rows = [change("sites", "min_throughput", "set", 0, site=site) for site in _names(net, busy)]
     has_returns = _pools_with(net, gets_returns[operations.site, operations.product])
     mixed = has_returns & _pools_with(net, _takes_new(net))
-    return rows + _without_minimums(net, mixed)
+    return rows + _without_minimums(net, mixed) + loop_rules.without_mixed_rules(net)
 
 
 def forward_kept(net: Resolved, opened: OpenSites) -> list[Row]:
-    """A site that collects returns as well may still be opened for them."""
+    """A site that collects returns as well may still be opened for them. One that they reach may change its option."""
     from_customer = net.sites.is_customer[net.arcs.origin]
     collects = np.isin(np.arange(len(net.site_names)), net.arcs.destination[from_customer])
     hybrids = set(_names(net, collects))
+    reached = {net.site_names[site] for site in np.unique(net.arcs.destination[net.is_returned[net.arcs.product]])}
     rows = []
     for site in _names(net, _is_forward(net)):
         periods = opened.get(site, ())
+        if site not in reached:
+            options = options_run(periods).items()
+            rows += [change("sites", "option", "set", option, site=site, period=period) for period, option in options]
         if len(periods) == len(net.period_names):
             rows.append(change("sites", "status", "set", "open", site=site))
             continue
@@ -62,13 +71,16 @@ def all_disposed_of(net: Resolved) -> list[Row]:
         rows.append(change("operations", "capacity", "set", None, site=net.site_names[site], operation="dispose"))
         if (operations.kind[operations.site == site] == Operation.DISPOSE).all():
             rows.append(change("sites", "capacity", "set", None, site=net.site_names[site]))
+            if site in net.options.site:
+                rows.append(change("options", "capacity", "scale", _AMPLE, site=net.site_names[site]))
     # With no other way out, returns may still be recycled. The study's sentence then says so.
     allowed = dumps if dumps.any() else fate_if_disposed(net) == RECYCLED
     barred = _ends_returns(net) & ~allowed
     for site, place in np.unique([operations.site[barred], operations.product[barred]], axis=1).T:
         where = {"site": net.site_names[site], "operation": "dispose", "product": net.product_names[place]}
         rows.append(change("operations", "capacity", "set", 0, **where))
-    return [*rows, *_without_minimums_for_returns(net)]
+    ends = np.bincount(operations.site[allowed], minlength=net.shape[0]) > 0
+    return rows + _without_minimums_for_returns(net) + loop_rules.without_rules_against_disposal(net, ends)
 
 
 def waste_operations(net: Resolved) -> Flags:
@@ -92,13 +104,19 @@ def _is_forward(net: Resolved) -> Flags:
     return sends_new_goods(net).max(axis=1)
 
 
-def _takes_new(net: Resolved) -> Flags:
-    """For each operation, whether it can run with nothing returned."""
-    operations, arcs = net.operations, net.arcs
-    receives = np.zeros(net.shape[:2], bool)
+def _receives_new(net: Resolved) -> Flags:
+    """By site and product."""
+    arcs, receives = net.arcs, np.zeros(net.shape[:2], bool)
     carries = sends_new_goods(net)[arcs.origin, arcs.product]
     receives[arcs.destination[carries], arcs.product[carries]] = True
-    return np.isin(operations.kind, [Operation.SUPPLY, Operation.MAKE]) | receives[operations.site, operations.product]
+    return receives
+
+
+def _takes_new(net: Resolved) -> Flags:
+    """For each operation, whether it can run with nothing returned."""
+    operations = net.operations
+    is_source = np.isin(operations.kind, [Operation.SUPPLY, Operation.MAKE])
+    return is_source | _receives_new(net)[operations.site, operations.product]
 
 
 def _pools_with(net: Resolved, chosen: Flags) -> Flags:
@@ -110,12 +128,31 @@ def _pools_with(net: Resolved, chosen: Flags) -> Flags:
 def _without_minimums(net: Resolved, chosen: Flags) -> list[Row]:
     operations, pools = net.operations, net.operations.pools
     rows = {}
-    for pool in np.flatnonzero(chosen & (pools.minimum > 0)):
+    for pool in np.flatnonzero(chosen & (pools.minimum > 0)).tolist():
         first = pools.first[pool]
         where = {"site": net.site_names[operations.site[first]], "operation": OPERATION_NAMES[operations.kind[first]]}
-        if not pools.is_shared[pool]:
-            where["product"] = net.product_names[operations.product[first]]
+        where |= _product_cell(net, pools, pool, operations.product)
         rows[tuple(where.values())] = change("operations", "minimum", "set", 0, **where)
+    return list(rows.values())
+
+
+def _product_cell(net: Resolved, pools: Pools, pool: int, products: Ints) -> dict[str, str]:
+    if pools.product_group[pool] >= 0:
+        return {"product": net.groups.product_names[pools.product_group[pool]]}
+    return {} if pools.is_shared[pool] else {"product": net.product_names[products[pools.first[pool]]]}
+
+
+def _without_stock_of_returns(net: Resolved) -> list[Row]:
+    """Lift the minimum stocks that no new goods can fill."""
+    stock, pools = net.stock, net.stock.pools
+    if not pools.minimum.any():
+        return []
+    is_new = (sends_new_goods(net) | _receives_new(net))[stock.site, stock.product]
+    has_new = np.bincount(pools.pool, is_new[pools.member], len(pools)) > 0
+    rows = {}
+    for pool in np.flatnonzero(~has_new & (pools.minimum > 0)).tolist():
+        where = {"site": net.site_names[stock.site[pools.first[pool]]]} | _product_cell(net, pools, pool, stock.product)
+        rows[tuple(where.values())] = change("stock", "minimum", "set", 0, **where)
     return list(rows.values())
 
 
@@ -127,5 +164,9 @@ def _without_minimums_for_returns(net: Resolved) -> list[Row]:
     rows = [change("sites", "min_throughput", "set", 0, site=site) for site in busy]
     for role in np.setdiff1d(np.flatnonzero(sites.min_open.any(axis=1)), sites.role[~only_returns]):
         rows.append(change("roles", "min_open", "set", 0, site=net.role_names[role]))
+    for name, members, least in zip(net.groups.site_names, net.groups.sites, net.groups.min_open, strict=True):
+        if least.any() and not (members & ~only_returns & ~sites.is_customer).any():
+            rows.append(change("roles", "min_open", "set", 0, site=name))
+    rows += _without_stock_of_returns(net)
     runs_on_new_goods = _takes_new(net) & ~only_returns[net.operations.site]
     return rows + _without_minimums(net, ~_pools_with(net, runs_on_new_goods))

@@ -91,6 +91,7 @@ class Robustness(StudyKind):
             _planned_sentence(setup, planned),
             unlike_service(setup, plans),
             _realised_sentence(setup, planned, plans),
+            spread.breaches_sentence(done, "confidence", "The plan for {:g}"),
             spread.unlike_on_average(setup, samples, "confidence", "Confidence {:g}"),
         )
         return StudyFindings(

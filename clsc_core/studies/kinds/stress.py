@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from clsc_core.charts.bars import ranked_bars
 from clsc_core.charts.studies import spread_boxes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.changes import filled_cells, rows_of
-from clsc_core.network.scenarios.levers import Row
 from clsc_core.solvers.common.parameters import number
 from clsc_core.studies.framework import spread
 from clsc_core.studies.framework.kind import (
@@ -22,25 +22,14 @@ from clsc_core.studies.framework.kind import (
     proof_warnings,
     table_of,
 )
-from clsc_core.studies.framework.points import OpenSites, Point, Record, Records, Trials, change, keeping
+from clsc_core.studies.framework.points import OpenSites, Point, Record, Records, Trials, keeping, options_run
+from clsc_core.studies.framework.rules import must_hold
 from clsc_core.studies.kinds import stress_wording
+from clsc_core.studies.kinds.site_losses import loss_of
 from clsc_core.tables.problems import InputError, suggestion
 
 _BEST = "The best plan"
 _MOST_SITES_DRAWN = 15
-
-
-def _loss(site: str, net: Resolved) -> list[Row]:
-    """It handles and holds nothing, but is still paid for."""
-    place, pools = net.site_names.index(site), net.operations.pools
-    rules = {
-        ("sites", "capacity"): True,
-        ("sites", "min_throughput"): net.sites.min_throughput[place].any(),
-        ("operations", "minimum"): pools.minimum[net.operations.site[pools.first] == place].any(),
-        ("stock", "capacity"): place in net.stock.site,
-        ("stock", "initial"): net.stock.initial[net.stock.site == place].any(),
-    }
-    return [change(table, column, "set", 0, site=site) for (table, column), applies in rules.items() if applies]
 
 
 @dataclass(frozen=True)
@@ -67,6 +56,7 @@ class Stress(StudyKind):
                 if unknown := sorted(set(used) - set(known)):
                     advice = suggestion(unknown[0], known)
                     raise InputError(f'{name} has the {noun} "{unknown[0]}", which this network lacks. {advice}')
+            _check_options(name, sites, net)
         names = self._names()
         if len(set(names)) < len(names):
             raise InputError("Two designs have the same name. Give each plan and scenario once.")
@@ -119,24 +109,25 @@ class Stress(StudyKind):
         for planned, sites in designs:
             if sites is None:
                 continue
-            kept = spread.realised(sites, net)
+            kept = spread.realised(_with_options(sites, done[planned.key].sites), net)
             trials = Trials(planned.key, price)
             yield Point(f"{planned.key}-kept", planned.label, kept, planned.facts, trials=trials)
             yield from spread.sample_points(planned, kept, self.samples, price, sampling | {"seed": setup.limits.seed})
             for place, site in enumerate(sites, 1):
                 label = f"{planned.label} without {site}"
                 facts = {**planned.facts, "lost_site": site}
-                yield Point(f"{planned.key}-loss-{place}", label, kept + _loss(site, net), facts, trials=trials)
+                yield Point(f"{planned.key}-loss-{place}", label, kept + loss_of(site, net), facts, trials=trials)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         money = setup.money
         samples = spread.sample_table(done, ["design"])
         # The network as it is, with all of a design's sites and without each.
         single = [each for each in done.values() if each.point.trials and each.point.trials.sampling is None]
-        losses = _loss_table(single)
+        losses = _loss_table(single, setup.net)
         drawn = samples.assign(point=[f"{key}-sample-{n}" for key, n in samples[["planned", "sample"]].to_numpy()])
         first = ["point", "design", "lost_site", "sample", "demand", "returns", "freight", "status"]
-        table = pd.concat([losses, drawn], ignore_index=True)[[*first, *spread.SAMPLE_FIGURES, "extra_cost", "cause"]]
+        last = ["extra_cost", *(["rules_missed"] if "rules_missed" in losses else []), "cause"]
+        table = pd.concat([losses, drawn], ignore_index=True)[[*first, *spread.SAMPLE_FIGURES, *last]]
         remark, warnings = spread.caveats(setup, samples, self._missed_cost(done))
         solves = [done[point.key] for point, sites in self._planning(setup, done) if point.key in done and not sites]
         solves += [each for each in done.values() if not each.point.trials and each.has_plan and each not in solves]
@@ -159,22 +150,45 @@ class Stress(StudyKind):
         remark = (
             f"Only the routes change. A box holds the middle half of the samples, and is dashed at their mean. {remark}"
         )
+        if (setup.net.sites.needs >= 0).any():
+            remark += " A site that needs a lost one is lost with it."
+        of_first = [each for each in single if each.point.facts["design"] == name]
         sentence = joined(
             stress_wording.samples_sentence(setup, designs, spread.comparable(samples, "design")),
-            stress_wording.losses_sentence(setup, [each for each in single if each.point.facts["design"] == name]),
+            spread.breaches_sentence(done, "design"),
+            stress_wording.losses_sentence(setup, of_first),
+            stress_wording.broken_rules_sentence(setup, of_first),
             stress_wording.designs_sentence(designs),
             spread.unlike_on_average(setup, samples, "design"),
         )
         return StudyFindings(sentence, table, figures, tables, remark, warnings)
 
 
+def _check_options(name: str, sites: OpenSites, net: Resolved) -> None:
+    for site, periods in sites.items():
+        own = [net.options.name[each] for each in np.flatnonzero(net.options.site == net.site_names.index(site))]
+        if unknown := sorted(set(options_run(periods).values()) - set(own)):
+            lack = f'{name} runs the option "{unknown[0]}" at {site}, which this network lacks.'
+            raise InputError(f"{lack} {suggestion(unknown[0], own)}".strip())
+
+
+def _with_options(sites: OpenSites, solved: OpenSites) -> OpenSites:
+    """A plan that was made without options gets those that suit its sites best."""
+    return {
+        site: options_run(periods) or options_run(solved.get(site, ())) or periods for site, periods in sites.items()
+    }
+
+
 def _sites_found(done: Records, key: str) -> OpenSites | None:
     return done[key].sites if key in done and done[key].has_plan else None
 
 
-def _loss_table(records: Sequence[Record]) -> pd.DataFrame:
+def _loss_table(records: Sequence[Record], net: Resolved) -> pd.DataFrame:
     """Design by design, the dearest loss first, after those with no plan."""
     losses = table_of(records, ["design", "lost_site"], spread.SAMPLE_FIGURES).drop(columns=["open_sites", "seconds"])
     intact = losses[losses["lost_site"].isna()].set_index("design")["objective"]
     losses.insert(5, "extra_cost", losses["objective"] - losses["design"].map(intact).astype(float))
+    if must_hold(net).any():
+        missed = ["; ".join(stress_wording.rules_broken(net, each)) for each in records]
+        losses.insert(losses.shape[1] - 1, "rules_missed", pd.Series(missed, dtype="str"))
     return losses.sort_values(["design", "extra_cost", "point"], ascending=[True, False, True], na_position="first")

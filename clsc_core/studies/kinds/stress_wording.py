@@ -5,13 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.ties import highest, lowest
 from clsc_core.studies.framework.kind import Setup, joined, matter_most, same, unlike_service
 from clsc_core.studies.framework.points import Record
+from clsc_core.studies.framework.rules import must_hold, rule_names, the_rules
 from clsc_core.wording import amount, count, listing, percent
 
 # With fewer samples, the best and the worst 5% are not even one.
 _ENOUGH_FOR_PERCENTILES = 20
+_ROUNDING = 1e-6
+_MOST_CASES_NAMED = 3
 
 
 def samples_sentence(setup: Setup, designs: pd.DataFrame, samples: pd.DataFrame) -> str:
@@ -25,10 +29,37 @@ def samples_sentence(setup: Setup, designs: pd.DataFrame, samples: pd.DataFrame)
             which, ends = "about nine in ten", [first["best_5_percent"], first["worst_5_percent"]]
         low, high = np.sort(money.sign * np.array(ends))
         sentence += f", and {which} lie between {amount(low)} and {amount(high, money.currency)}"
+    if not setup.net.demand.quantity.any():
+        left = samples["returns_left"][samples["design"] == first["design"]]
+        is_short = left > _ROUNDING
+        outcome = f"Returns are left uncollected in {percent(is_short.mean())} of them" if is_short.any() else ""
+        return f"{sentence}. {outcome or 'All returns are collected in them'}."
     if not first["share_short"]:
         return f"{sentence}. No demand is missed in them."
     short, missed = percent(first["share_short"]), percent(first["share_missed"])
     return f"{sentence}. Demand is missed in {short} of them, {missed} of it in all."
+
+
+def rules_broken(net: Resolved, record: Record) -> list[str]:
+    """The rules that must hold and that these routes miss. Only for those has the point been given a penalty."""
+    allowed = {row.get("rule") for row in record.point.changes if row["table"] == "limits"}
+    return [rule for rule in rule_names(net, must_hold(net)) if rule in allowed]
+
+
+def broken_rules_sentence(setup: Setup, records: Sequence[Record]) -> str:
+    """`records` are as for `losses_sentence`."""
+    broken = {each.point.facts.get("lost_site", ""): rules_broken(setup.net, each) for each in records}
+    anyway = broken.pop("", [])
+    sites_of: dict[tuple[str, ...], list[str]] = {}
+    for site in sorted(broken):
+        if further := tuple(rule for rule in broken[site] if rule not in anyway):
+            sites_of.setdefault(further, []).append(site)
+    sentences = [f"Even with all its sites, the plan misses {the_rules(anyway)}."] if anyway else []
+    if len(sites_of) > _MOST_CASES_NAMED:
+        sites = sorted(site for each in sites_of.values() for site in each)
+        return joined(*sentences, f"Losing {_any_of(sites)} means missing a rule, which the table of lost sites names.")
+    sentences += [f"Losing {_any_of(sites)} means missing {the_rules(rules)}." for rules, sites in sites_of.items()]
+    return joined(*sentences)
 
 
 def losses_sentence(setup: Setup, records: Sequence[Record]) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from clsc_core.charts.sweeps import sites_grid, sweep_grid, sweep_line
+from clsc_core.charts.sweeps import Scale, sites_grid, sweep_grid, sweep_line
 from clsc_core.plan.money import Money
 from clsc_core.plan.ties import highest, lowest
 from clsc_core.studies.framework.axes import COUNT, Axis, axis_from
@@ -25,9 +25,10 @@ from clsc_core.studies.framework.kind import (
     table_of,
     unlike_service,
 )
-from clsc_core.studies.framework.points import LACKS, OpenSites, Point, Record, Records
+from clsc_core.studies.framework.points import LACKS, OpenSites, Point, Record, Records, options_run
+from clsc_core.studies.kinds.rule_sweeps import is_of_a_rule, rule_sentence
 from clsc_core.tables.problems import InputError
-from clsc_core.wording import count, listing
+from clsc_core.wording import count, listing, signed_percent
 
 MOST_POINTS = 10_000
 # These points are solved first, and each of the others starts from the sites of the nearest.
@@ -80,8 +81,10 @@ class Sweep(StudyKind):
         table = table_of(records, columns)
         design_names = pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
         table.insert(len(columns) + 4, "design", design_names)
+        warnings = proof_warnings(records)
+        percents = [column for column, axis in zip(columns, axes, strict=True) if axis.is_in_percent]
         if not planned:
-            return StudyFindings(none_planned(records, "point"), table, warnings=proof_warnings(records))
+            return StudyFindings(none_planned(records, "point"), table, warnings=warnings, percents=percents)
         sites = _site_table(setup, planned)
         money = setup.money
         if not money.earns and table["revenue"].any():
@@ -91,14 +94,15 @@ class Sweep(StudyKind):
         sometimes = sites["site"][sites["open"] == "sometimes"][:_MOST_SITES_DRAWN]
         if len(axes) == 1 and len(sometimes):
             cells = {each.point.facts[columns[0]]: [site in each.sites for site in sometimes] for each in planned}
-            figures["Sites that come and go"] = sites_grid(pd.DataFrame(cells, list(sometimes)), *_scale(axes[0]))
-        sentence = joined(
-            _range_sentence(money, axes, planned, len(records)),
-            unlike_service(setup, planned),
-            _design_sentence(axes, planned, designs, sites),
-        )
-        remark = "Each point is solved anew. A design is a set of open sites, and has a letter and a colour."
-        return StudyFindings(sentence, table, figures, {"sites": sites}, remark, proof_warnings(records), money)
+            figures["Sites that come and go"] = sites_grid(pd.DataFrame(cells, list(sometimes)), _scale(axes[0]))
+        if is_of_a_rule(axes):
+            lead = rule_sentence(money, axes[0], records)
+        else:
+            lead = _range_sentence(money, axes, planned, len(records))
+        sentence = joined(lead, unlike_service(setup, planned), _design_sentence(axes, planned, designs, sites))
+        design = "a set of open sites with their options" if len(setup.net.options) else "a set of open sites"
+        remark = f"Each point is solved anew. A design is {design}, and has a letter and a colour."
+        return StudyFindings(sentence, table, figures, {"sites": sites}, remark, warnings, money, percents)
 
 
 def _anchors(size: int) -> range:
@@ -121,10 +125,10 @@ def _columns(axes: Sequence[Axis]) -> list[str]:
     return [axis.column if place == 0 else f"{axis.column}_2" for place, axis in enumerate(axes)]
 
 
-def _scale(axis: Axis) -> tuple[str, bool]:
-    """The title of a chart's axis, and whether its steps are factors."""
-    suffix = {"factors": ", change", "amounts": ", amount added"}.get(axis.steps_are, "")
-    return axis.subject + suffix, axis.steps_are == "factors"
+def _scale(axis: Axis) -> Scale:
+    if axis.steps_are == "factors":
+        return Scale(f"{axis.subject}, change", lambda step: signed_percent(round(step - 1, 4)))
+    return Scale(axis.subject + (", amount added" if axis.steps_are == "amounts" else ""), axis.step_text)
 
 
 def _designs(planned: Sequence[Record]) -> dict[str, str]:
@@ -132,7 +136,7 @@ def _designs(planned: Sequence[Record]) -> dict[str, str]:
     numbers: dict[frozenset, int] = {}
     names = {}
     for each in planned:
-        design = frozenset((site, tuple(periods)) for site, periods in each.sites.items())
+        design = frozenset((site, *periods, *options_run(periods).values()) for site, periods in each.sites.items())
         number = numbers.setdefault(design, len(numbers))
         turn, place = divmod(number, 26)
         letter = chr(ord("A") + place)
@@ -177,7 +181,7 @@ def _range_sentence(money: Money, axes: Sequence[Axis], planned: Sequence[Record
         return f"The {money.noun} is {money.of(best[0].objective)} at {where}."
     if axes[0].name == COUNT and len(axes) == 1:
         *fewer, most = (int(each.point.facts[COUNT]) for each in best)
-        number = " or ".join([*map(str, fewer), count(most, f"{axes[0].where['site']} site")])
+        number = " or ".join([*map(str, fewer), axes[0].sites_counted(most)])
         lead = "The best" if all(each.status == "optimal" for each in planned) else "The best found"
         return f"{lead} is {number}, at a {money.noun} of {money.of(best[0].objective)}."
 

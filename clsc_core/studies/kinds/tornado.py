@@ -68,6 +68,8 @@ def _inputs(net: Resolved, factor: float) -> dict[str, list[Row]]:
         # One column, such as freight, can set several items, and must be scaled only once.
         if row not in rows:
             rows.append(row)
+    if net.is_discounted:
+        inputs["Discount rate"] = [change("settings", "discount_rate", "scale", factor)]
     return {name: rows for name, rows in inputs.items() if rows}
 
 
@@ -133,7 +135,7 @@ class Tornado(StudyKind):
         if unknown := labels("no_plan", FAILED):
             parts.append(f"No plan was found with {unknown}, though one may exist.")
         if other := list(dict.fromkeys(each.point.facts["input"] for each in planned if each.sites != base.sites)):
-            parts.append(f"Other sites become best with: {listing(other)}.")
+            parts.append(f"Other {setup.sites_noun} become best with: {listing(other)}.")
         elif planned:
             parts.append("The same sites stay best wherever there is a plan.")
         return joined(*parts)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.arrays import Floats, group, sum_by
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_at_corner, arrays_of
 from clsc_core.network.scenarios.levers import Row
@@ -35,7 +35,7 @@ class Spreads:
         self._net, self._seed = net, options["seed"]
         self._spreads = np.array([options[name] for name in ("demand", "returns", "freight", "customers")])
         # No more than all can come back.
-        self._most_returns = np.floor(10**_DIGITS / max(net.returns.rate.max(initial=0.0), 1e-3)) / 10**_DIGITS
+        self._most_returns = np.floor(10**_DIGITS / max(_greatest_rate(net), 1e-3)) / 10**_DIGITS
         demand, returns, _, own = 1 + self._spreads + 10.0**-_DIGITS
         self.largest = Sample(net.demand.quantity * demand * own, net.arcs.unit_cost, returns)
 
@@ -55,6 +55,16 @@ class Spreads:
         rows += [change("returns", name, "scale", returns) for name in _stated_returns(net)]
         customers = np.flatnonzero(net.demand.quantity.any(axis=(1, 2)))
         return rows + [change("demand", "quantity", "scale", demand[c], site=net.site_names[c]) for c in customers]
+
+
+def _greatest_rate(net: Resolved) -> float:
+    """Of one return, or of all the streams of one delivery together."""
+    returns = net.returns
+    greatest = returns.rate.max(initial=0.0)
+    if len(net.stream_names) > 1 and (each := returns.lag <= returns.period).any():
+        delivery, first = group(returns.site[each], returns.product[each], (returns.period - returns.lag)[each])
+        greatest = max(greatest, sum_by(delivery, returns.rate[each], len(first)).max())
+    return float(greatest)
 
 
 def _stated_returns(net: Resolved) -> list[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from clsc_core.diagnosis.diagnose import quick_causes
 from clsc_core.milp.engines.contract import EngineError
-from clsc_core.network.data.arrays import Floats, sum_by
+from clsc_core.network.data.arrays import Floats, Ints, sum_by
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, with_changes_in_force
 from clsc_core.network.scenarios.levers import Row
@@ -23,6 +23,7 @@ from clsc_core.runs.journal import ExitReport
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import choose_method
 from clsc_core.studies.framework.points import Point, Records, Trials, change
+from clsc_core.studies.framework.rules import rule_names
 from clsc_core.studies.framework.spread import batch_key
 from clsc_core.studies.routing.rerouting import MOST_SECONDS_TO_BRANCH, Rerouter, Routed
 from clsc_core.studies.routing.sampling import Sample, Spreads, Trapezoids, as_stated, sampler
@@ -72,8 +73,10 @@ def _figures(rerouter: Rerouter, sample: Sample, seconds: float) -> dict[str, An
     if routed is None:
         return {"status": "infeasible", "cause": _NO_ROUTES}
     costing, plan = routed.report.costing, routed.report.ledger.plan
+    net = routed.report.ledger.net
     return {
-        "status": "optimal" if rerouter.is_exact and not routed.given_up else "feasible",
+        "status": "optimal" if rerouter.is_exact and routed.keeps_all else "feasible",
+        **({"rules_missed": rule_names(net, routed.missed > 0)} if len(net.limits) else {}),
         "objective": costing.objective,
         "co2": costing.co2,
         "demand_missed": float(plan.dropped.sum()),
@@ -99,30 +102,57 @@ def rerouted(network: Network, trials: Trials, flows: bytes | None, limits: Limi
         outcome = Outcome(None, [], seconds, ending)
     else:
         objective, plan = routed.report.costing.objective, rerouter.whole(routed.report.ledger.plan)
-        bound = objective if rerouter.is_exact and not routed.given_up else None
+        bound = objective if rerouter.is_exact and routed.keeps_all else None
         outcome = Outcome(plan, [Progress(seconds, objective, bound)], seconds, ExitReport(ending=_KEPT))
     return conclude(network, choose_method("exact", {}), limits, outcome)
 
 
 def prices_of_giving_up(routed: Routed | None, price: float, net: Resolved) -> Sequence[Row]:
-    """The changes that allow what the routes gave up."""
+    """The changes that allow what the routes gave up, and the rules that they missed."""
     if routed is None:
         return []
     plan, returns = routed.report.ledger.plan, net.returns
     must_serve, must_collect = np.isnan(net.demand.shortage_cost), np.isnan(returns.uncollected_cost)
-    left = np.array([returns.site, returns.product, returns.period]).T[must_collect & (plan.uncollected > 0)]
+    orders = np.array([returns.site, returns.product, returns.period]).T
+    left = orders[must_collect & (plan.uncollected > 0)]
+    if len(net.stream_names) > 1:
+        left = np.unique(left, axis=0)
     rows = []
     for table, column, cells, is_general in (
         ("demand", "shortage_cost", np.argwhere(must_serve & (plan.dropped > 0)), must_serve.all()),
         ("returns", "uncollected_cost", left, must_collect.all()),
     ):
-        places = [
-            {"site": net.site_names[site], "product": net.product_names[product], "period": net.period_names[period]}
-            for site, product, period in cells
-        ]
+        places = [_filters(net, *cell) for cell in cells]
         if places and is_general:
             places = [{}]
         rows += [change(table, column, "set", price, **where) for where in places]
+    if len(net.stream_names) > 1:
+        rows += _own_uncollected_costs(net, left, price)
+    limits = net.limits
+    missed = {(limits.rules.name[limits.rule[each]], limits.period[each]) for each in np.flatnonzero(routed.missed)}
+    return rows + [
+        change("limits", "penalty", "set", 0, rule=rule, period=net.period_names[period])
+        for rule, period in sorted(missed)
+    ]
+
+
+def _filters(net: Resolved, site: int, product: int, period: int) -> dict[str, str]:
+    return {"site": net.site_names[site], "product": net.product_names[product], "period": net.period_names[period]}
+
+
+def _own_uncollected_costs(net: Resolved, priced: Ints, price: float) -> list[Row]:
+    """A price for a customer's returns reaches all their streams, so those with a cost of their own get it back."""
+    returns, rows = net.returns, []
+    for site, product, period in priced:
+        here = np.flatnonzero((returns.site == site) & (returns.product == product) & (returns.period == period))
+        costs = returns.uncollected_cost[here]
+        if np.isnan(costs).all():
+            continue
+        # No filter picks the unnamed stream, which comes first: its row is for all, and the others then follow.
+        for each, cost in zip(here, costs, strict=True):
+            stream = net.stream_names[returns.stream[each]]
+            where = _filters(net, site, product, period) | ({"stream": stream} if stream else {})
+            rows.append(change("returns", "uncollected_cost", "set", price if np.isnan(cost) else cost, **where))
     return rows
 
 
