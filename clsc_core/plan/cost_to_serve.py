@@ -27,26 +27,34 @@ from clsc_core.plan.cost_amounts import (
     OnStock,
 )
 from clsc_core.plan.cost_items import COST_ITEMS, CostCategory
+from clsc_core.plan.costing import Costing
 from clsc_core.plan.ledger import Ledger
 
 PARTS = tuple(category.value for category in CostCategory)
+# The items that also have a column of their own. Their amounts are within the parts, not beside them.
+ITEM_COLUMNS = {
+    name: name.replace(" ", "_") for name in ("site inventory", "duty", "goods in transit", "collection", "missed limits")
+}
+_TRACED = (*PARTS, *ITEM_COLUMNS)
 _OUTSIDE = 0  # The vertex at which supplies begin, and waste and last stock end.
 _NO_CUSTOMER = -1
 
 
 class _AllocatedCosts:
-    """The cost items, on the goods or the customers that bear them. Each array has a column for each of PARTS."""
+    """The cost items, on the goods or the customers that bear them. Each array has a column for each of _TRACED."""
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self.on_used_arcs = np.zeros((len(ledger.used_arcs), len(PARTS)))
-        self.on_operations = np.zeros((len(ledger.net.operations), len(PARTS)))
-        self.on_stock = np.zeros((len(ledger.net.stock), len(PARTS)))
-        self.at_customers = np.zeros((len(ledger.net.site_names), len(PARTS)))
+        self.on_used_arcs = np.zeros((len(ledger.used_arcs), len(_TRACED)))
+        self.on_operations = np.zeros((len(ledger.net.operations), len(_TRACED)))
+        self.on_stock = np.zeros((len(ledger.net.stock), len(_TRACED)))
+        self.at_customers = np.zeros((len(ledger.net.site_names), len(_TRACED)))
         for item in COST_ITEMS:
             if item.category is not None:
                 for amounts in item.present_values(ledger):
                     self._add(amounts, PARTS.index(item.category))
+                    if item.name in ITEM_COLUMNS:
+                        self._add(amounts, _TRACED.index(item.name))
 
     def _add(self, amounts: CostAmounts, part: int) -> None:
         """What arises on the whole network belongs to no customer."""
@@ -89,27 +97,29 @@ class _Edges:
     is_reverse: Flags
 
 
-def cost_to_serve(ledger: Ledger, total_cost: float) -> list:
-    """Customer, delivered, PARTS, total, per unit and revenue. A last row with no customer holds the rest."""
+def cost_to_serve(ledger: Ledger, costing: Costing) -> list:
+    """Customer, delivered, PARTS, total, per unit, revenue and ITEM_COLUMNS. A last row with no customer holds the rest."""
     net = ledger.net
     customers = np.flatnonzero(net.sites.is_customer)
     names = [net.site_names[each] for each in customers]
-    parts = _costs_by_customer(ledger)[customers]
+    parts, items = np.hsplit(_costs_by_customer(ledger)[customers], [len(PARTS)])
     total = parts.sum(axis=1)
     delivered = ledger.delivered.sum(axis=(1, 2))[customers]
     per_unit = total / np.where(delivered > 0, delivered, np.nan)
     revenue = (net.demand.price * ledger.delivered * net.discount).sum(axis=(1, 2))[customers]
-    rows = np.column_stack([delivered, parts, total, per_unit, revenue])
-    rest = total_cost - total.sum()
-    if abs(rest) > 1e-11 * max(np.abs(parts).sum(), 1):
+    rows = np.column_stack([delivered, parts, total, per_unit, revenue, items])
+    rests = np.array([costing.total_cost, *(costing.items[name] for name in ITEM_COLUMNS)])
+    rests -= [total.sum(), *items.sum(axis=0)]
+    rests[np.abs(rests) <= 1e-11 * max(np.abs(parts).sum(), 1)] = 0.0
+    if rests.any():
         no_parts = np.full(len(PARTS), np.nan)
-        rows = np.vstack([rows, [np.nan, *no_parts, rest, np.nan, np.nan]])
+        rows = np.vstack([rows, [np.nan, *no_parts, rests[0], np.nan, np.nan, *rests[1:]]])
         names.append("")
     return [pd.Index(names, dtype="str"), *rows.T]
 
 
 def _costs_by_customer(ledger: Ledger) -> Floats:
-    """By site and part. Whatever returned goods bear counts as the part `returns`."""
+    """By site and each of _TRACED. Whatever returned goods bear counts as the part `returns`."""
     net, nodes, costs = ledger.net, Nodes(ledger.net), _AllocatedCosts(ledger)
     edges, sites = _flow_graph(ledger, nodes, costs), len(net.site_names)
     site_of_node = np.arange(nodes.count) // (nodes.count // sites)
@@ -118,10 +128,11 @@ def _costs_by_customer(ledger: Ledger) -> Floats:
     customer_at = np.concatenate([[_NO_CUSTOMER], at_nodes, at_nodes, at_operations, at_operations])
 
     forward_costs = edges.costs * ~edges.is_reverse[:, None]
-    reverse_costs = (edges.costs * edges.is_reverse[:, None]).sum(axis=1, keepdims=True)
+    reverse_costs = edges.costs * edges.is_reverse[:, None]
     parts = _trace(edges.start, edges.end, edges.quantity, forward_costs, customer_at, sites)
     of_returns = _trace(edges.end, edges.start, edges.quantity, reverse_costs, customer_at, sites)
-    parts[:, PARTS.index(CostCategory.RETURNS)] += of_returns[:, 0]
+    parts[:, PARTS.index(CostCategory.RETURNS)] += of_returns[:, : len(PARTS)].sum(axis=1)
+    parts[:, len(PARTS) :] += of_returns[:, len(PARTS) :]
     return parts + costs.at_customers
 
 
@@ -195,7 +206,7 @@ def _flow_graph(ledger: Ledger, nodes: Nodes, costs: _AllocatedCosts) -> _Edges:
 
 
 def _without_cost(start: Ints, end: Ints, quantity: Floats) -> _Edges:
-    return _Edges(start, end, quantity, np.zeros((len(quantity), len(PARTS))), np.zeros(len(quantity), bool))
+    return _Edges(start, end, quantity, np.zeros((len(quantity), len(_TRACED))), np.zeros(len(quantity), bool))
 
 
 def _those_with_goods(*groups: _Edges) -> _Edges:

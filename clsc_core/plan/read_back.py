@@ -12,7 +12,7 @@ from clsc_core.plan.result import TABLE_NAMES, Result, result_from
 from clsc_core.tables.csv_files import unguarded
 
 _PLACES = ("origin", "destination", "site", "customer", "role", "source")
-_KINDS = ("direction", "operation", "item", "limit", "open", "measure", "status", "outcome")
+_KINDS = ("direction", "operation", "item", "limit", "open", "measure", "status", "held")
 _TEXT = (*_PLACES, *_KINDS, "mode", "product", "period", "arrival", "option", "stream", "rule")
 
 

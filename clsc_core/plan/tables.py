@@ -15,10 +15,11 @@ from clsc_core.plan.audit import Audit
 from clsc_core.plan.capacities import CO2_CAP, capacities
 from clsc_core.plan.cash_flow import CASH_FLOW_COLUMNS, cash_flow, undiscounted_cash_flow
 from clsc_core.plan.cost_items import operation_costs, transport_costs
-from clsc_core.plan.cost_to_serve import PARTS, cost_to_serve
+from clsc_core.plan.cost_to_serve import ITEM_COLUMNS, PARTS, cost_to_serve
 from clsc_core.plan.ledger import Ledger, pool_totals
 from clsc_core.plan.limit_table import LIMIT_COLUMNS, limit_table
 from clsc_core.plan.site_costs import site_costs
+from clsc_core.plan.slack import SLACK_COLUMNS, Saving, slack_table
 from clsc_core.tables.format import MEASURES, OPERATION_NAMES
 
 FORWARD, REVERSE = "forward", "reverse"
@@ -37,12 +38,13 @@ _FIRST_COLUMNS = {
     "capacities": ["limit", "site", "destination", "mode", "product", "period", "used", "capacity", "utilisation"],
     "limits": LIMIT_COLUMNS,
     "cash_flow": CASH_FLOW_COLUMNS,
-    "slack": ["rule", "number", "share_step", "amount_step", "saving", "outcome"],
+    "slack": SLACK_COLUMNS,
 }
 # The columns that results of version 0.1.0 lack, with what they hold there. Goods then arrived as they left.
 _LATER_COLUMNS: dict[str, dict] = {
     "flows": {"arrival": lambda flows: flows["period"], "duty": 0.0, "goods_in_transit": 0.0},
     "sites": {"option": "", "measure": UNITS},
+    "cost_to_serve": dict.fromkeys(ITEM_COLUMNS.values(), 0.0),
     "collections": {"stream": "", "collection_cost": 0.0},
     "capacities": {"option": "", "measure": lambda limits: limits["limit"].map({CO2_CAP: ""}).fillna(UNITS)},
 }
@@ -64,7 +66,7 @@ def completed(stored: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def result_tables(report: Audit | None) -> dict[str, pd.DataFrame]:
+def result_tables(report: Audit | None, savings: Sequence[Saving] = ()) -> dict[str, pd.DataFrame]:
     """With no plan, the tables have their columns and no rows."""
     if report is None:
         return {name: empty_table(name) for name in COLUMNS}
@@ -79,14 +81,15 @@ def result_tables(report: Audit | None) -> dict[str, pd.DataFrame]:
         "collections": _collections(ledger),
         "costs": [list(items), list(items.values())],
         "site_costs": site_costs(ledger),
-        "cost_to_serve": cost_to_serve(ledger, report.costing.total_cost),
+        "cost_to_serve": cost_to_serve(ledger, report.costing),
         "capacities": capacities(ledger),
         "limits": limit_table(ledger),
         "cash_flow": cash_flow(ledger),
+        "slack": slack_table(ledger, savings),
     }
     tables = {name: pd.DataFrame(dict(zip(COLUMNS[name], columns, strict=True))) for name, columns in contents.items()}
     emissions = _emissions(tables["flows"], tables["operations"], ledger.net.period_names)
-    return tables | {"emissions": emissions, "slack": empty_table("slack")}
+    return tables | {"emissions": emissions}
 
 
 def _named(names: Sequence[str], positions: Ints) -> pd.Index:

@@ -14,6 +14,7 @@ from clsc_core.plan.notes import plan_notes
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress
 from clsc_core.plan.result import Result, Status, iteration_table
+from clsc_core.plan.slack import Saving
 from clsc_core.plan.tables import result_tables
 from clsc_core.runs.journal import ExitReport, JournalReader
 from clsc_core.solvers.common.incumbent import DEFECTS, HOPELESS, Limits
@@ -42,6 +43,7 @@ class Outcome:
     least_dropped: float | None = None
     iterations: Sequence[Iteration] = ()
     defect: str | None = None  # a bound lay above an audited plan
+    savings: Sequence[Saving] = ()
 
 
 def outcome_of(journal: JournalReader, seconds: float, exit_report: ExitReport, was_stopped: bool = False) -> Outcome:
@@ -55,6 +57,7 @@ def outcome_of(journal: JournalReader, seconds: float, exit_report: ExitReport, 
         least_dropped=journal.least_dropped,
         iterations=journal.iterations,
         defect=journal.defect,
+        savings=journal.savings,
     )
 
 
@@ -111,7 +114,7 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome)
         network=network,
         progress=progress_table(history),
         iterations=iteration_table(outcome.iterations),
-        **result_tables(report),
+        **result_tables(report, outcome.savings),
     )
 
 

@@ -14,6 +14,7 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress
+from clsc_core.plan.slack import Saving
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.common.stopwatch import Stopwatch
 from clsc_core.solvers.registry import Method
@@ -95,6 +96,9 @@ class JournalWriter:
     def note_least_dropped(self, units: float) -> None:
         self._append({"least_dropped": units})
 
+    def note_saving(self, saving: Saving) -> None:
+        self._append({"saving": asdict(saving)})
+
     def close(self, exit_report: ExitReport) -> None:
         self._append({_EXIT_EVENT: asdict(exit_report)})
 
@@ -111,6 +115,7 @@ class JournalReader:
         self.least_dropped: float | None = None
         self.iterations: list[Iteration] = []
         self.defect: str | None = None
+        self.savings: list[Saving] = []
         self._has_compiled = False
         self._stopwatch: Stopwatch | None = None
         self._folder = folder
@@ -151,6 +156,8 @@ class JournalReader:
             self.causes = list(map(cause_from_json, event["causes"]))
         elif "least_dropped" in event:
             self.least_dropped = event["least_dropped"]
+        elif "saving" in event:
+            self.savings.append(Saving(**event["saving"]))
         elif "defect" in event:
             self.defect = event["defect"]
         elif "progress" in event:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from clsc_core.diagnosis.shortage import least_dropped
 from clsc_core.milp.engines.contract import EngineError
+from clsc_core.runs.easing import savings
 from clsc_core.runs.failures import described
 from clsc_core.runs.journal import COMPILED, ExitReport, Job, JournalWriter
 from clsc_core.runs.stop_signal import listen_for_stop
@@ -17,6 +18,8 @@ from clsc_core.solvers.common.stopwatch import Stopwatch
 # A solve that runs to its limit leaves no time after it, so the shortage is analysed from this share of it on.
 _ASK_ABOUT_SHORTAGE_AT = 0.7
 _MOST_SHORTAGE_SECONDS = 10.0
+# Likewise for what slack in the rules would save: at most this long, and this share of the limit, before its end.
+_MOST_SLACK_SECONDS, _MOST_SLACK_SHARE = 3.0, 0.3
 
 
 def _analyse_shortage(incumbent: Incumbent, journal: JournalWriter, has_ended: threading.Event) -> None:
@@ -28,6 +31,23 @@ def _analyse_shortage(incumbent: Incumbent, journal: JournalWriter, has_ended: t
         with contextlib.suppress(EngineError, MemoryError):
             if (least := least_dropped(incumbent.net, incumbent)) is not None:
                 journal.note_least_dropped(least)
+
+
+def _analyse_slack(incumbent: Incumbent, journal: JournalWriter, has_ended: threading.Event) -> None:
+    """For the plan in hand shortly before the time limit, and for the last plan if that is another."""
+    analysed = None
+    head_start = min(_MOST_SLACK_SECONDS, _MOST_SLACK_SHARE * incumbent.seconds_left)
+    # The stopwatch stands still while the solver compiles, so one wait may not be enough.
+    while incumbent.seconds_left > head_start and not has_ended.is_set():
+        has_ended.wait(min(incumbent.seconds_left - head_start, threading.TIMEOUT_MAX))
+    for _ in range(2):
+        if (plan := incumbent.plan) is not None and plan is not analysed and not incumbent.stop.is_set():
+            analysed = plan
+            # The figure is an extra: whatever goes wrong with it, the result says that it was not worked out.
+            with contextlib.suppress(Exception):
+                for saving in savings(incumbent.net, plan, min(_MOST_SLACK_SECONDS, incumbent.seconds_left)):
+                    journal.note_saving(saving)
+        has_ended.wait()
 
 
 def _set_stopwatch(incumbent: Incumbent, journal: JournalWriter, stopwatch: Stopwatch) -> None:
@@ -86,7 +106,14 @@ def _main(folder: Path) -> None:
     job, journal = Job.load(folder), JournalWriter(folder)
     incumbent = new_incumbent(job, journal)
     listen_for_stop(incumbent.stop)
+    has_ended = threading.Event()
+    slack = threading.Thread(target=_analyse_slack, args=[incumbent, journal, has_ended], daemon=True)
+    if len(job.net.limits):
+        slack.start()
     work(job, incumbent, journal)
+    has_ended.set()
+    if slack.is_alive():
+        slack.join(min(incumbent.seconds_left, _MOST_SLACK_SECONDS))
 
 
 if __name__ == "__main__":
