@@ -1,10 +1,12 @@
 import streamlit as st
 
+from clsc_core.plan.tables import UNITS
 from clsc_core.workspace.runs import RunState
 from pages.parts.compare import comparison_view
 from pages.parts.compare.compared_runs import Choice, default_choice, deleted_notes
 from pages.parts.shared.exports import comparison_menu
 from pages.parts.shared.guards import open_network
+from pages.parts.shared.measures import choose_measure
 from pages.parts.shared.navigation import SCENARIOS, go_button, require_navigation
 from pages.parts.shared.state import keep_in_address, session, workspace
 from pages.parts.shared.text import literal
@@ -35,17 +37,19 @@ for note in deleted:
 comparison_view.show_choice(choice)
 
 ended = {label: run for label, run in picked.items() if run.state is not RunState.ABANDONED}
+measure = UNITS
 if len(ended) > 1 and not any(run.is_active for run in picked.values()):
     unsolved = [
         f"{label} was not solved. {run.figures['message']}" for label, run in picked.items() if label not in ended
     ]
     how_chosen = [" ".join(choice.notes)] if choice.notes else []
     with bar:
-        comparison_menu(ended, [*unsolved, *deleted, *comparison_view.stale_notes(picked), *how_chosen])
+        measure = choose_measure(*(run.result().network for run in ended.values() if run.has_plan))
+        comparison_menu(ended, [*unsolved, *deleted, *comparison_view.stale_notes(picked), *how_chosen], measure)
 
 if awaited := [run.id for run in picked.values() if run.is_active]:
     watch(awaited)
-elif not comparison_view.show_comparison(picked):
+elif not comparison_view.show_comparison(picked, measure):
     st.text("A comparison needs two runs with a plan: usually the baseline and a scenario.")
     with st.container(horizontal=True):
         if saved.scenarios and st.button(

@@ -2,11 +2,14 @@ import streamlit as st
 
 from clsc_core.network.network import change_sentences, unused_sentence
 from clsc_core.plan.headlines import plan_sentence
+from clsc_core.plan.measures import in_measure
+from clsc_core.plan.options_run import options_sentence
 from clsc_core.wording import listing
 from clsc_core.workspace.runs import RunState
 from pages.parts.results import causes, result_view
 from pages.parts.shared.exports import report_menu
 from pages.parts.shared.guards import open_network, valid_network
+from pages.parts.shared.measures import choose_measure
 from pages.parts.shared.navigation import EDIT, SCENARIOS, SOLVE, STUDIES, go_button, require_navigation
 from pages.parts.shared.state import keep_in_address, session, workspace
 from pages.parts.shared.text import literal, show_notices
@@ -30,7 +33,8 @@ if state.run is None:
     st.stop()
 
 run = runs[state.run]
-with st.container(horizontal=True, vertical_alignment="center"):
+bar = st.container(horizontal=True, vertical_alignment="center")
+with bar:
     st.title(literal(saved.name), anchor=False)
     st.session_state["run"] = state.run
     st.selectbox(
@@ -47,7 +51,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.switch_page(STUDIES)
     if run.has_plan:
         go_button("Ask what if", SCENARIOS, "alt_route")
-        report_menu(run)
 if run.is_active:
     watch([run.id])
     st.stop()
@@ -84,12 +87,16 @@ if not result.has_plan:
     show_notices(result.network.notices)
     st.stop()
 
-st.text(plan_sentence(result) + changed)
+with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+    st.text(f"{plan_sentence(result)}{changed} {options_sentence(result, 4)}".rstrip(), width="stretch")
+    measure = choose_measure(result.network)
+with bar:
+    report_menu(run, measure)
 if unused := unused_sentence(result.network):
     st.warning(literal(unused), icon=":material/warning:")
 if result.status != "optimal" or run.state is RunState.INTERRUPTED:
     st.warning(f"**{outcome(run)[0]}.** {literal(result.message)}", icon=":material/timer:")
 show_notes(result.notes)
-result_view.show_headlines(result)
-result_view.show_views(run)
+result_view.show_headlines(in_measure(result, measure))
+result_view.show_views(run, measure)
 show_notices(result.network.notices)

@@ -7,7 +7,18 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from clsc_core.charts.style import BLUE, SERIES, SLATE, VERMILION, as_typed, blank_figure, grey, hover_label, shortened
+from clsc_core.charts.style import (
+    BLUE,
+    PAPER,
+    SERIES,
+    SLATE,
+    VERMILION,
+    as_typed,
+    blank_figure,
+    grey,
+    hover_label,
+    shortened,
+)
 from clsc_core.wording import amount, capitalised, signed
 
 _PITCH, _LONGEST_LABEL, _MOST_PERIOD_TICKS = 30, 38, 24
@@ -76,17 +87,28 @@ def _by_period(figure: go.Figure, periods: Sequence[str], most_ticks: int = _MOS
     return figure.update_xaxes(title="Period", range=[-0.5, len(periods) - 0.5], **_ticks(periods, every))
 
 
-def openings_figure(is_open: pd.DataFrame, when: str = "in period", most_ticks: int = _MOST_PERIOD_TICKS) -> go.Figure:
-    """`is_open` has a row for each site and a column for each period."""
+def openings_figure(
+    is_open: pd.DataFrame,
+    when: str = "in period",
+    most_ticks: int = _MOST_PERIOD_TICKS,
+    options: pd.DataFrame | None = None,
+) -> go.Figure:
+    """`is_open` has a row for each site and a column for each period, as has `options` with the one that it runs."""
+    runs = np.full(is_open.shape, "") if options is None else options.reindex_like(is_open).to_numpy()
     figure = _by_period(labelled_rows(list(is_open.index), "", has_legend=True), list(is_open.columns), most_ticks)
     for name, colour, cells in (("Open", SLATE, is_open), ("Closed", grey(0.16), ~is_open)):
         site, period = np.nonzero(cells.to_numpy())
         hovers = [
-            hover_label(is_open.index[row], [f"{name} {when} {is_open.columns[column]}"])
+            hover_label(
+                is_open.index[row], [f"{name} {when} {is_open.columns[column]}", *filter(None, [runs[row, column]])]
+            )
             for row, column in zip(site, period, strict=True)
         ]
         place: dict = {"orientation": "h", "base": period - 0.49, "x": np.full(len(site), 0.98), "y": site}
         place["width"] = _THICKNESS
+        if any(names := list(runs[site, period])):
+            place |= {"text": list(map(as_typed, names)), "textposition": "inside", "insidetextanchor": "middle"}
+            place |= {"textangle": 0, "textfont": {"color": PAPER}}
         figure.add_bar(
             name=name, marker={"color": colour, "line_width": 0}, hovertext=hovers, hoverinfo="text", **place
         )

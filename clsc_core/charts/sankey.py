@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from clsc_core.charts.style import SLATE, as_typed, blank_figure, hover_label
 from clsc_core.plan.breakdowns import roles_of
+from clsc_core.plan.measures import unit_of
 from clsc_core.plan.result import Result
 from clsc_core.plan.tables import FORWARD, REVERSE
 from clsc_core.tables.format import CUSTOMER
@@ -26,7 +27,7 @@ class _Link(NamedTuple):
 def sankey_figure(result: Result) -> go.Figure:
     """Moves within an echelon are left out."""
     roles = roles_of(result)
-    flows, unit = result.flows, result.network.unit
+    flows, unit = result.flows, unit_of(result)
     between = flows.groupby([flows["origin"].map(roles), flows["destination"].map(roles), "direction"], sort=False)
     between_roles = [
         _Link(start, end, way, quantity)

@@ -8,11 +8,16 @@ import pandas as pd
 
 from clsc_core.charts.echelons import echelons
 from clsc_core.network.data.arrays import group
+from clsc_core.network.data.site_options import throughput_limits
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.network.presolve.reachability import is_reverse
 from clsc_core.plan.breakdowns import main_sources
 from clsc_core.plan.comparison import flow_changes
+from clsc_core.plan.measures import measure_label, unit_of
+from clsc_core.plan.money import money_of
+from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import Result
+from clsc_core.tables.format import MEASURES
 from clsc_core.wording import amount, count, percent, signed
 
 OPEN, CLOSED, CUSTOMERS = "Open site", "Closed site", "Customer"
@@ -51,6 +56,7 @@ def _places(network: Network) -> tuple[pd.DataFrame, bool]:
     columns = {
         "role": np.array(net.role_names)[sites.role],
         "is_customer": sites.is_customer,
+        "unit": np.array([measure_label(each, network) for each in MEASURES])[sites.measure],  # of its throughput
         "x": x[:, 0],
         "y": y[:, 0],
     }
@@ -77,9 +83,18 @@ def _product_lines(parts: list[StreamPart], number: Callable[[float], str]) -> l
     return lines
 
 
+def _totals(members: pd.DataFrame, column: str) -> str:
+    """Sites that count in different measures are not added up."""
+    totals = members.groupby("unit", sort=False)[column].sum()
+    return " and ".join(amount(total, unit or "units" * (len(totals) > 1)) for unit, total in totals.items())
+
+
 def plan_scene(result: Result) -> Scene:
-    network = result.network
+    network, unit, money = result.network, unit_of(result), money_of(result.network)
     places, on_globe = _places(network)
+    if unit != network.unit:
+        places["unit"] = places["unit"].replace("", "units")
+    places["option"] = options_by_site(result).reindex(places.index, fill_value="")
     sites = result.sites.groupby("site")
     periods = result.sites["period"].nunique()
     places["periods_open"] = sites["open"].sum()
@@ -90,14 +105,17 @@ def plan_scene(result: Result) -> Scene:
         places[names] = table.groupby("customer")[names].sum()
     sources = main_sources(result).reindex(places.index).fillna("")
     places["cluster"] = _clusters(places, "from " + sources, _most_shown(places))
+    has_demand = arrays_of(network).demand.listed.any()
 
     def describe_places(members: pd.DataFrame) -> list[str]:
         first = members.iloc[0]
         if first["kind"] == CUSTOMERS:
             wanted, delivered, returned, collected = members[["wanted", "delivered", "returned", "collected"]].sum()
-            lines = [f"Delivered: {amount(delivered)} of {amount(wanted, network.unit)}"]
+            lines = [f"Delivered: {amount(delivered)} of {amount(wanted, unit)}"]
             if delivered > wanted * (1 + 1e-6):
-                lines = [f"Delivered: {amount(delivered, network.unit)}, with earlier periods' orders"]
+                lines = [f"Delivered: {amount(delivered, unit)}, with earlier periods' orders"]
+            if returned and not has_demand:
+                return [f"Collected: {amount(collected)} of {amount(returned, unit)} returned"]
             if returned:
                 lines.append(f"Collected: {amount(collected)} of {amount(returned)} returned")
             return lines
@@ -107,20 +125,22 @@ def plan_scene(result: Result) -> Scene:
         when = f" in {first['periods_open']:.0f} of {periods} periods" if some_periods else ""
         throughput, capacity = members[["throughput", "capacity"]].sum(skipna=False)
         span = " over all periods" if periods > 1 else ""
-        lines = [f"{first['role']}, open{when}", f"Throughput{span}: {amount(throughput, network.unit)}"]
-        if capacity > 0:
+        lines = [f"{first['role']}, open{when}", f"Throughput{span}: {_totals(members, 'throughput')}"]
+        if len(members) == 1 and first["option"]:
+            lines.insert(1, f"Option: {first['option']}")
+        if capacity > 0 and members["unit"].nunique() == 1:
             lines.append(f"Capacity{span}: {amount(capacity)}, {percent(throughput / capacity)} used")
         return lines
 
     def describe_stream(parts: list[StreamPart]) -> list[str]:
         return [
             *_product_lines(parts, amount),
-            f"Transport: {amount(sum(part[3] for part in parts), network.currency)}",
+            f"Transport: {amount(sum(part[3] for part in parts), network.currency)}{money.basis}",
         ]
 
     streams = result.flows.rename(columns={"direction": "way"})
     columns = echelons(arrays_of(network))
-    return Scene(places, streams, columns, network.unit, on_globe, describe_places, describe_stream, "main source")
+    return Scene(places, streams, columns, unit, on_globe, describe_places, describe_stream, "main source")
 
 
 def change_scene(before: Result, after: Result) -> Scene:
@@ -132,6 +152,8 @@ def change_scene(before: Result, after: Result) -> Scene:
     places["kind"] = np.select(list(kinds.values()), list(kinds), CLOSED)
     for name, scene in (("before", old), ("after", new)):
         places[name] = scene.places["throughput"].fillna(scene.places["delivered"])
+        places[f"unit_{name}"] = scene.places["unit"].reindex(places.index).fillna(places["unit"])
+        places[f"option_{name}"] = scene.places["option"].reindex(places.index, fill_value="")
     changes = flow_changes(before, after)
     sources = [main_sources(each).reindex(places.index).fillna("") for each in (before, after)]
     is_touched = places.index.isin([*changes["origin"], *changes["destination"]])
@@ -142,8 +164,16 @@ def change_scene(before: Result, after: Result) -> Scene:
 
     def describe_places(members: pd.DataFrame) -> list[str]:
         was, now = members[["before", "after"]].sum()
-        measure = "Delivered" if members["kind"].iloc[0] == CUSTOMERS else "Throughput"
-        return [f"{measure}: from {amount(was)} to {amount(now, new.unit)}"]
+        first = members.iloc[0]
+        if first["kind"] == CUSTOMERS:
+            return [f"Delivered: from {amount(was)} to {amount(now, new.unit)}"]
+        lines = [f"Throughput: from {amount(was)} to {amount(now, first['unit'])}"]
+        if members[["unit_before", "unit_after"]].stack().nunique() > 1:
+            ends = [_totals(members.assign(unit=members[f"unit_{name}"]), name) for name in ("before", "after")]
+            lines = [f"Throughput: from {ends[0]} to {ends[1]}"]
+        if len(members) == 1 and first["option_before"] != first["option_after"]:
+            lines.append(f"Option: from {first['option_before'] or 'none'} to {first['option_after'] or 'none'}")
+        return lines
 
     def describe_stream(parts: list[StreamPart]) -> list[str]:
         return _product_lines(parts, signed)
@@ -171,7 +201,7 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     is_marked = places.index.isin(list(at_fault))
     places["kind"] = np.select([is_marked, ~is_linked, places["is_customer"]], [AT_FAULT, CUT_OFF, CUSTOMERS], POSSIBLE)
     places["wanted"] = net.demand.quantity.sum(axis=(1, 2))
-    places["capacity"] = net.sites.capacity.sum(axis=1)
+    places["capacity"] = throughput_limits(net).sum(axis=1)
     span = " over all periods" if net.shape[2] > 1 else ""
     is_merged = (len(places) > _MOST_UNSOLVED) & is_linked & ~is_marked
     places["cluster"] = _clusters(places, "all", np.where(is_merged, 1, MOST_CLOSED_A_ROLE))
@@ -195,7 +225,7 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
         wanted, capacity = members[["wanted", "capacity"]].sum()
         if members["is_customer"].iloc[0]:
             return [f"Demand{span}: {amount(wanted, network.unit)}"]
-        limit = f"Capacity{span}: {amount(capacity, network.unit)}"
+        limit = f"Capacity{span}: {_totals(members, 'capacity')}"
         if np.isinf(capacity):
             limit = f"No capacity of {'its' if len(members) == 1 else 'their'} own{span}"
         return [members["role"].iloc[0], limit]

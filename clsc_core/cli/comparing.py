@@ -9,6 +9,8 @@ from clsc_core.cli.solving import prepare_destination, watch
 from clsc_core.cli.terminal import say, show_problems, show_table
 from clsc_core.network.network import Network, full_name
 from clsc_core.network.scenarios.changes import BASELINE
+from clsc_core.plan.measures import check_measure, in_measure
+from clsc_core.plan.tables import UNITS
 from clsc_core.reports.files import compared_files, report_files
 from clsc_core.reports.report import Report, Solved, comparison_report
 from clsc_core.runs.run import Run
@@ -26,9 +28,12 @@ def compare_and_report(
     limits: Limits,
     options: dict[str, Any],
     out: Path | None,
+    measure: str = UNITS,
 ) -> bool:
     """Returns whether every run has a plan. Ctrl-C ends the one in hand, and skips the rest."""
     networks = _told_apart(_contenders(sources, scenarios))
+    for _, network in networks:
+        check_measure(network, measure)
     prepare_destination(out)
     options = spelled_out(solver, options)
     runs: list[Solved] = []
@@ -38,7 +43,7 @@ def compare_and_report(
             baseline = runs[0].result if runs and len(sources) == 1 else None
             run = Run(network, solver, limits, options, baseline=baseline)
             result = watch(run)
-            runs.append(Solved(label, result, limits, options))
+            runs.append(Solved(label, in_measure(result, measure), limits, options))
             say(f"{number}. {label}: {result.status} after {result.seconds:.1f} s.")
             if run.was_stopped:
                 break

@@ -17,6 +17,7 @@ from clsc_core.cli.options import (
     Force,
     Gap,
     Mapping,
+    Measure,
     NetworkArgument,
     Scenario,
     Seed,
@@ -56,6 +57,7 @@ def solve(
     studies: Annotated[
         list[Path] | None, typer.Option("--study", metavar="FOLDER", help="Add this study to the report. Repeatable.")
     ] = None,
+    measure: Measure = "units",
     decimal: Decimal = None,
     encoding: Encoding = None,
     mapping: Mapping = None,
@@ -73,7 +75,7 @@ def solve(
     limits = Limits(time_limit, gap, seed)
     options = options_from(settings, engine=engine, threads=threads)
     source = NetworkLocation(network, decimal, encoding, mapping)
-    result = solve_and_report(source, scenario, solver, limits, options, out, report, studies or [])
+    result = solve_and_report(source, scenario, solver, limits, options, out, report, studies or [], measure)
     if not result.has_plan:
         raise typer.Exit(NO_PLAN)
 
@@ -92,6 +94,7 @@ def compare(
     engine: Engine = None,
     threads: Threads = None,
     settings: Settings = None,
+    measure: Measure = "units",
     decimal: Decimal = None,
     encoding: Encoding = None,
     mapping: Mapping = None,
@@ -105,7 +108,7 @@ def compare(
     limits = Limits(time_limit, gap, seed)
     options = options_from(settings, engine=engine, threads=threads)
     sources = [NetworkLocation(each, decimal, encoding, mapping) for each in networks]
-    if not compare_and_report(sources, scenario or [], solver, limits, options, out):
+    if not compare_and_report(sources, scenario or [], solver, limits, options, out, measure):
         raise typer.Exit(NO_PLAN)
 
 

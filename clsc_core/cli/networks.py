@@ -62,7 +62,10 @@ def write_export(source: NetworkLocation, destination: Path, force: bool) -> Non
         from clsc_core.runs.export import export_model
 
         if not export_model(network, destination):
-            say("Part loads or sizes are priced from below in this model, so its optimum is a lower bound.", "yellow")
+            say(
+                "Part loads, sizes or inventory are priced from below, so this model's optimum is a lower bound.",
+                "yellow",
+            )
     else:
         network.write(destination)
     say(f'Wrote "{destination}".')

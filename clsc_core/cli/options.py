@@ -24,6 +24,9 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the solver. Repeatable.")
 ]
 Scenario = Annotated[str | None, typer.Option(metavar="NAME", help="One from the network's table scenarios.")]
+Measure = Annotated[
+    str, typer.Option(metavar="NAME", help="Show quantities in units, kg, t, m3 or pallets. CSV files keep units.")
+]
 _READING = "Where the files leave doubt"
 Decimal = Annotated[
     str | None, typer.Option(metavar="MARK", help="point or comma: the decimal mark.", rich_help_panel=_READING)

@@ -16,7 +16,12 @@ from clsc_core.network.network import unused_sentence
 from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.cause import NO_PLAN_EXISTS
 from clsc_core.plan.headlines import headlines, plan_sentence
+from clsc_core.plan.measures import check_measure, in_measure, measure_of, unit_of
+from clsc_core.plan.money import money_of
+from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import RESULT_FILES, Result, check_destination, result_files
+from clsc_core.plan.rule_outcomes import rule_outcomes
+from clsc_core.plan.tables import UNITS
 from clsc_core.runs.journal import COMPILING
 from clsc_core.runs.run import Run
 from clsc_core.solvers.common.incumbent import Limits
@@ -38,19 +43,22 @@ def solve_and_report(
     out: Path | None,
     with_report: bool,
     studies: list[Path],
+    measure: str = UNITS,
 ) -> Result:
     network = open_network(source, scenario)
+    check_measure(network, measure)
     prepare_destination(out, _REPORTS if with_report else ())
     options = spelled_out(solver, options)
     sections = _study_sections(studies) if studies else []
     result = watch(Run(network, solver, limits, options))
     with uninterrupted():
+        measured = in_measure(result, measure)
         try:
             if out is not None:
-                report = partial(_report, result, limits, options, sections) if with_report else None
+                report = partial(_report, measured, limits, options, sections) if with_report else None
                 _write(result, out, report)
         finally:
-            summarise(result)
+            summarise(measured)
     if out is not None:
         say(f'Wrote "{out}".')
         if not with_report and (older := _older_reports(out)):
@@ -143,11 +151,32 @@ def summarise(result: Result) -> None:
         opened = result.sites[result.sites["open"]].groupby("role", sort=False)["site"].unique()
         roles = [(role, listing(list(sites), _MOST_SITES_NAMED)) for role, sites in opened.items()]
         _print_pairs(roles, "Open sites", "left")
-        _print_pairs([(item, amount(value)) for item, value in result.costs.to_numpy()], "Costs")
+        if len(options := options_by_site(result)):
+            _print_pairs(list(options.items()), "Options", "left")
+        if measure_of(result) != UNITS:
+            _print_pairs(_quantities(result), "Quantities")
+        costs = [(item, amount(value)) for item, value in result.costs.to_numpy()]
+        _print_pairs(costs, money_of(result.network).titled("Costs"))
+        _print_rules(result)
     if result.notes:
         say("")
     for note in result.notes:
         say(f"Note: {note}")
+
+
+def _quantities(result: Result) -> list[tuple[str, str]]:
+    totals = {"delivered": result.deliveries, "unmet": result.deliveries}
+    totals |= {"collected": result.collections, "uncollected": result.collections}
+    return [(name, amount(table[name].sum(), unit_of(result))) for name, table in totals.items() if len(table)]
+
+
+def _print_rules(result: Result) -> None:
+    if outcomes := rule_outcomes(result):
+        say("\nRules", "bold")
+    for each in outcomes:
+        reached = f" The plan reaches {each.reached}." if each.reached else ""
+        say(f"  {each.name}: {each.sentence}")
+        say(f"    {each.verdict}.{reached} {each.slack}".rstrip())
 
 
 def _print_pairs(pairs: list[tuple[str, str]], title: str = "", justify: Any = "right") -> None:

@@ -7,10 +7,11 @@ from clsc_core.network.data.arrays import Floats, Ints, max_by, min_by, sum_by
 from clsc_core.network.data.pools import member_capacities
 from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.presolve.reachability import is_reverse, site_capacities
+from clsc_core.tables.format import MEASURES
 
 
 def lane_table(net: Resolved, arcs: Ints) -> pd.DataFrame:
-    """What the rules resolve to on these arcs. Fixed charges and capacities may be shared by several products."""
+    """What the rules resolve to on these arcs, in units. Several products may share a fixed charge or a capacity."""
     every, pools = net.arcs, net.arcs.pools
     ends = {"origin": net.site_names, "destination": net.site_names, "mode": net.mode_names}
     keys = ends | {"product": net.product_names, "period": net.period_names}
@@ -31,7 +32,8 @@ def echelon_balance(net: Resolved) -> pd.DataFrame:
     """For each role in its tightest period: its sites, their capacity (inf for none), and the volume in question.
 
     The volume is all demand for what the role sends on, with components worked out from the recipes, and all returns
-    that it may receive. It is `shared` where another echelon could carry some of it.
+    that it may receive. It is `shared` where another echelon could carry some of it. Both figures are in the measure
+    that the role's sites share, or else in units.
     """
     sites, arcs = net.sites, net.arcs
     roles, (_, products, _) = len(net.role_names), net.shape
@@ -41,14 +43,16 @@ def echelon_balance(net: Resolved) -> pd.DataFrame:
     sends[sites.role[arcs.origin[~back]], arcs.product[~back]] = 1
     receives[sites.role[arcs.destination[back]], arcs.product[back]] = 1
     least, most = _shares(net)
-    volume = sends @ wanted + (receives * most) @ returned
+    measure, site_capacity = _in_one_measure(net)
+    counts = np.nan_to_num(net.products.counts[measure])
+    volume = (sends * counts) @ wanted + (receives * most * counts) @ returned
     links = np.zeros((2, roles, roles, products), bool)  # way, origin, destination, product
     links[back.astype(int), sites.role[arcs.origin], sites.role[arcs.destination], arcs.product] = True
     links[:, np.arange(roles), np.arange(roles)] = False
     has_rival = (links[0] & (links.sum(axis=(0, 1)) > 1)).any(axis=(1, 2))
     has_rival |= (links[1] & (links[1].sum(axis=1, keepdims=True) > 1) & (least < most)).any(axis=(0, 2))
     capacity = np.zeros(volume.shape)
-    np.add.at(capacity, sites.role, site_capacities(net))
+    np.add.at(capacity, sites.role, site_capacity)
     tightest = np.where(volume > 0, capacity / np.where(volume > 0, volume, 1), np.inf).argmin(axis=1)
     period = np.where(np.isinf(capacity).all(axis=1), volume.argmax(axis=1), tightest)
     table = pd.DataFrame(
@@ -59,9 +63,24 @@ def echelon_balance(net: Resolved) -> pd.DataFrame:
             "volume": volume[np.arange(roles), period],
             "capacity": capacity[np.arange(roles), period],
             "shared": has_rival,
+            "measure": np.array(MEASURES)[measure],
         }
     )
     return table.drop(index=np.unique(sites.role[sites.is_customer]))
+
+
+def _in_one_measure(net: Resolved) -> tuple[Ints, Floats]:
+    """Each role's measure, and each site's capacity in it by period.
+
+    Where a role's sites differ, each capacity becomes the most units that it could hold.
+    """
+    sites, operations, capacity = net.sites, net.operations, site_capacities(net)
+    measure = np.zeros(len(net.role_names), np.int64)
+    measure[sites.role] = sites.measure
+    measure[sites.role[sites.measure != measure[sites.role]]] = 0
+    lightest = min_by(operations.site, operations.counts, len(sites.role))[:, None]
+    differs = (sites.measure != measure[sites.role])[:, None] & np.isfinite(lightest)
+    return measure, np.divide(capacity, lightest, out=capacity.copy(), where=differs)
 
 
 def _volumes(net: Resolved) -> tuple[Floats, Floats]:

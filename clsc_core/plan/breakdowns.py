@@ -5,6 +5,7 @@ import pandas as pd
 
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.capacities import CO2_CAP
+from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import Result
 
 WHOLE_NETWORK = "whole network"
@@ -17,7 +18,7 @@ def roles_of(result: Result) -> pd.Series:
 
 
 def open_sites(result: Result) -> pd.DataFrame:
-    """For each site that is ever open: its role, in how many periods, and its totals.
+    """For each site that is ever open: its role, in how many periods, its options, and its totals in its measure.
 
     `utilisation` is the throughput over the capacity. `peak_utilisation` is that of its fullest limit, its own or an
     operation's, in its fullest period; it is left out if it adds nothing.
@@ -29,6 +30,8 @@ def open_sites(result: Result) -> pd.DataFrame:
         {
             "role": rows["role"].first(),
             "periods_open": rows.size(),
+            "option": options_by_site(result).reindex(throughput.index, fill_value=""),
+            "measure": rows["measure"].first(),
             "throughput": throughput,
             "capacity": capacity,
             "utilisation": throughput / capacity.where(capacity > 0),
@@ -49,7 +52,9 @@ def costs_by(result: Result, *keys: str) -> pd.Series:
 def limit_names(capacities: pd.DataFrame) -> pd.Series:
     """Each limit in words, without its period."""
 
-    def name(limit: str, site: str, destination: str, mode: str, product: str) -> str:
+    def name(limit: str, site: str, destination: str, mode: str, product: str, option: str) -> str:
+        if option:
+            return f"{site} ({option})"
         if limit in ("site", CO2_CAP):
             return site or limit
         if limit == "lane":
@@ -61,7 +66,7 @@ def limit_names(capacities: pd.DataFrame) -> pd.Series:
             return lane
         return f"{site}: {limit} {product}".rstrip()
 
-    cells = capacities[["limit", "site", "destination", "mode", "product"]].itertuples(index=False)
+    cells = capacities[["limit", "site", "destination", "mode", "product", "option"]].itertuples(index=False)
     return pd.Series([name(*row) for row in cells], capacities.index, "str")
 
 
@@ -71,13 +76,15 @@ def main_sources(result: Result) -> pd.Series:
     return received.sort_values("quantity", kind="stable").groupby("destination")["origin"].last()
 
 
-def site_traffic(result: Result, site: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """What enters a site and what leaves it, the largest first."""
+def site_traffic(result: Result, site: str, period: str | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What enters a site and what leaves it, the largest first. Goods enter in the period in which they arrive."""
     flows = result.flows
 
-    def side(here: str, other: str) -> pd.DataFrame:
+    def side(here: str, other: str, when: str) -> pd.DataFrame:
         rows = flows[flows[here] == site]
+        if period is not None:
+            rows = rows[rows[when] == period]
         totals = rows.groupby([other, "product", "mode"], as_index=False)[["quantity", "cost"]].sum()
         return totals.sort_values("quantity", ascending=False, ignore_index=True)
 
-    return side("destination", "origin"), side("origin", "destination")
+    return side("destination", "origin", "arrival"), side("origin", "destination", "period")

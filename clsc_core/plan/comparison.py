@@ -1,16 +1,19 @@
 """How one plan differs from another."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import main_sources, roles_of
-from clsc_core.plan.money import Money, money_of
+from clsc_core.plan.money import PRESENT_VALUE, Money, money_of
+from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import Result
 from clsc_core.plan.returns import DISPOSED, RECOVERED, RECYCLED, SOLD, TO_PLANT, TO_SUPPLIER, fate_of_returns
 from clsc_core.plan.service import service_of, unlike_demand
-from clsc_core.wording import signed
+from clsc_core.wording import percent, signed
 
 # Smaller differences are the solver's rounding.
 _ROUNDING = 1e-7
@@ -23,7 +26,8 @@ _RETURNS = {
 }
 _HIDDEN_AT_ZERO = list(_RETURNS)[1:]
 SHARES = ("Demand served", "Returns collected", *_RETURNS, GAP)
-MONEY = ("Profit", "Net cost", "Revenue", "Total cost")
+MONEY = tuple(name + basis for name in ("Profit", "Net cost", "Revenue", "Total cost") for basis in ("", PRESENT_VALUE))
+CO2, OTHER_OPTION = "CO2", "other option"
 OUTCOMES = {
     "optimal": "Best plan, proven",
     "feasible": "Best found so far",
@@ -46,15 +50,15 @@ def key_figures(result: Result, money: Money) -> dict[str, float]:
     figures = {}
     if money.earns or money.is_net:
         figures[money.label] = money.sign * (result.objective or 0)
-        figures["Revenue"] = result.revenue or 0
+        figures[money.titled("Revenue")] = result.revenue or 0
     return figures | {
-        "Total cost": result.total_cost or 0,
+        money.titled("Total cost"): result.total_cost or 0,
         "Sites open": result.sites["site"][result.sites["open"]].nunique(),
         DELIVERED: result.deliveries["delivered"].sum(),
         "Demand served": 1 - unmet / wanted if wanted else nothing,
         "Returns collected": 1 - left / returned if returned else nothing,
         **{name: fates[ends].sum() / returned if returned else nothing for name, ends in _RETURNS.items()},
-        "CO2": (result.co2 or 0) if len(result.emissions) else nothing,
+        CO2: (result.co2 or 0) if len(result.emissions) else nothing,
         GAP: nothing if result.gap is None else result.gap,
     }
 
@@ -76,6 +80,8 @@ def figure_changes(figures: pd.DataFrame, before: Contender, after: Contender) -
         unlike += MONEY
     if unlike_units(before, after):
         unlike.append(DELIVERED)
+    if len({each.result.network.co2_unit.casefold() for each in (before, after)} - {""}) > 1:
+        unlike.append(CO2)
     return (figures[after.label] - figures[before.label]).mask(figures.index.isin(unlike))
 
 
@@ -87,6 +93,18 @@ def unlike_currencies(before: Contender, after: Contender) -> str:
 def unlike_units(before: Contender, after: Contender) -> str:
     """Why their quantities cannot be compared. Empty if they can."""
     return _unlike(before, after, "unit", "units", "quantities")
+
+
+def unlike_discounting(before: Contender, after: Contender) -> str:
+    """Empty if money of the same period counts the same in both."""
+    old, new = (each.result.network for each in (before, after))
+    if all(map(math.isclose, arrays_of(old).discount, arrays_of(new).discount)):
+        return ""
+    if old.discount_rate == new.discount_rate:
+        how = "over periods of different lengths"
+    else:
+        how = f"at different rates ({percent(new.discount_rate)} and {percent(old.discount_rate)})"
+    return f"They are discounted {how}, so even the same payments would count differently."
 
 
 def _unlike(before: Contender, after: Contender, setting: str, plural: str, measured: str) -> str:
@@ -119,11 +137,11 @@ def verdict(before: Contender, after: Contender) -> str:
     if difference(old, new):
         outcome = f"{money.against(new.objective or 0, old.objective or 0)} than"
     else:
-        outcome = f"{'earns' if money.earns else 'costs'} the same as"
+        outcome = f"{'earns' if money.earns else 'costs'} the same{money.basis} as"
     finding = unlike_currencies(before, after) or f"{after.label} {outcome} {before.label}."
     served = [service_of(each.label, each.result) for each in (before, after)]
     caveat = unlike_units(before, after) or unlike_demand(served, new.network.unit)
-    return f"{finding} {caveat}".rstrip()
+    return " ".join(filter(None, [finding, caveat, unlike_discounting(before, after)]))
 
 
 def doubt(before: Contender, after: Contender) -> str | None:
@@ -163,7 +181,7 @@ def cost_changes(before: Result, after: Result) -> pd.DataFrame:
 
 
 def site_changes(before: Result, after: Result) -> pd.DataFrame:
-    """The sites that are opened, closed, or open in other periods."""
+    """The sites that are opened, closed, open in other periods, or run another option."""
 
     def periods(result: Result) -> pd.Series:
         return result.sites[result.sites["open"]].groupby("site", sort=False)["period"].agg(", ".join)
@@ -171,12 +189,19 @@ def site_changes(before: Result, after: Result) -> pd.DataFrame:
     def kind_of_change(open_before: str, open_after: str) -> str:
         if not open_before:
             return "opened"
+        if open_before == open_after:
+            return OTHER_OPTION
         return "other periods" if open_after else "closed"
 
     old, new = periods(before), periods(after)
     table = pd.concat({"open_before": old, "open_after": new}, axis=1, sort=False).fillna("")
-    table = table[table["open_before"] != table["open_after"]]
-    what = [kind_of_change(*row) for row in table.to_numpy()]
+    for name, result in (("option_before", before), ("option_after", after)):
+        table[name] = options_by_site(result).reindex(table.index, fill_value="")
+    table = table[(table["open_before"] != table["open_after"]) | (table["option_before"] != table["option_after"])]
+    what = [kind_of_change(*row) for row in table[["open_before", "open_after"]].to_numpy()]
+    was, now = (each.sites.groupby("site")["measure"].first() for each in (before, after))
+    was, now = was.combine_first(now).reindex(table.index), now.combine_first(was).reindex(table.index)
+    table["measure"] = now.where(was == now, was + ", then " + now)
     roles = roles_of(after).combine_first(roles_of(before)).reindex(table.index)
     for name, result in (("throughput_before", before), ("throughput_after", after)):
         table[name] = result.sites.groupby("site")["throughput"].sum().reindex(table.index, fill_value=0.0)
@@ -189,7 +214,8 @@ def site_changes(before: Result, after: Result) -> pd.DataFrame:
 
 def moved_customers(before: Result, after: Result) -> pd.DataFrame:
     """The customers whose main source, or main destination of returns, is another site."""
-    customers = pd.Index(pd.concat([before.deliveries, after.deliveries])["customer"].unique(), name="customer")
+    tables = [before.deliveries, after.deliveries, before.collections, after.collections]
+    customers = pd.Index(pd.concat(tables)["customer"].unique(), name="customer")
 
     def main_destinations(result: Result) -> pd.Series:
         flows = result.flows.rename(columns={"origin": "destination", "destination": "origin"})

@@ -174,8 +174,14 @@ def _goods_in_transit(ledger: Ledger) -> list[CostAmounts]:
     return [OnArcs(ledger.net.arcs.carrying_cost[ledger.used_arcs] * ledger.plan.flow[ledger.used_arcs])]
 
 
+def collection_costs(ledger: Ledger) -> Floats:
+    """For each of the returns, as it is paid. Where all is left, rounding must not show as a cost."""
+    collected = ledger.returned - ledger.plan.uncollected
+    return ledger.net.returns.collection_cost * np.where(np.abs(collected) > 1e-12 * ledger.returned, collected, 0.0)
+
+
 def _collection(ledger: Ledger) -> list[CostAmounts]:
-    return [OnReturns(ledger.net.returns.collection_cost * (ledger.returned - ledger.plan.uncollected))]
+    return [OnReturns(collection_costs(ledger))]
 
 
 def _missed_limits(ledger: Ledger) -> list[CostAmounts]:

@@ -33,7 +33,8 @@ from clsc_core.plan.ledger import Ledger
 PARTS = tuple(category.value for category in CostCategory)
 # The items that also have a column of their own. Their amounts are within the parts, not beside them.
 ITEM_COLUMNS = {
-    name: name.replace(" ", "_") for name in ("site inventory", "duty", "goods in transit", "collection", "missed limits")
+    name: name.replace(" ", "_")
+    for name in ("site inventory", "duty", "goods in transit", "collection", "missed limits")
 }
 _TRACED = (*PARTS, *ITEM_COLUMNS)
 _OUTSIDE = 0  # The vertex at which supplies begin, and waste and last stock end.
@@ -98,7 +99,7 @@ class _Edges:
 
 
 def cost_to_serve(ledger: Ledger, costing: Costing) -> list:
-    """Customer, delivered, PARTS, total, per unit, revenue and ITEM_COLUMNS. A last row with no customer holds the rest."""
+    """Customer, delivered, PARTS, total, per unit, revenue and ITEM_COLUMNS. A row with no customer holds the rest."""
     net = ledger.net
     customers = np.flatnonzero(net.sites.is_customer)
     names = [net.site_names[each] for each in customers]

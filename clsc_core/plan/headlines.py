@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from clsc_core.network.network import arrays_of
+from clsc_core.plan.measures import unit_of
 from clsc_core.plan.money import money_of, priced_share
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
@@ -39,10 +40,10 @@ def _outcome(result: Result) -> str:
     money = money_of(result.network)
     if money.earns:
         outcome = "profit" if result.objective <= 0 else "loss"
-        return f"makes a {outcome} of {amount(abs(result.objective), money.currency)}"
+        return f"makes a {outcome} of {amount(abs(result.objective), money.currency)}{money.basis}"
     if not money.is_net:
-        return f"costs {money.of(result.objective)}"
-    return f"has a net cost of {money.of(result.objective)}: {_net_cost(result)}"
+        return f"costs {money.of(result.objective)}{money.basis}"
+    return f"has a net cost of {money.of(result.objective)}{money.basis}: {_net_cost(result)}"
 
 
 def _net_cost(result: Result) -> str:
@@ -59,6 +60,8 @@ def _money_headline(result: Result) -> Headline:
         meaning = f"Revenue {amount(result.revenue or 0)} less costs {amount(result.total_cost or 0)}."
     elif money.is_net:
         meaning = f"{capitalised(_net_cost(result))}. To see a profit, give all demand a price."
+    if money.is_discounted:
+        meaning += f" Later periods are discounted at {percent(result.network.discount_rate)} a year."
     return Headline(money.label, money.of(result.objective), meaning)
 
 
@@ -75,7 +78,7 @@ def headlines(result: Result) -> list[Headline]:
     opened = result.sites.groupby("site")["open"].any()
     wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
     returned, left = result.collections[["returned", "uncollected"]].sum()
-    unit = network.unit or "units"
+    unit = unit_of(result) or "units"
     late = ", some of it late" if result.deliveries["backordered"].sum() > 1e-7 * wanted else ""
     counts_co2 = net.arcs.co2.any() or net.operations.co2.any()
     return [
@@ -94,7 +97,7 @@ def headlines(result: Result) -> list[Headline]:
         ),
         Headline(
             "CO2",
-            amount(result.co2 or 0) if counts_co2 else "none counted",
-            "Of lanes and operations, over all periods, in the unit of your co2 columns.",
+            amount(result.co2 or 0, network.co2_unit) if counts_co2 else "none counted",
+            f"Of lanes and operations, over all periods, in {network.co2_unit or 'the unit of your co2 columns'}.",
         ),
     ]

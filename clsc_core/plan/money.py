@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.wording import amount, capitalised, percent
 
+PRESENT_VALUE = ", present value"
+
 
 @dataclass(frozen=True)
 class Money:
@@ -13,6 +15,7 @@ class Money:
     earns: bool
     currency: str
     is_net: bool = False
+    is_discounted: bool = False
 
     @property
     def sign(self) -> int:
@@ -20,13 +23,25 @@ class Money:
 
     @property
     def noun(self) -> str:
+        return f"present-value {self._plain_noun}" if self.is_discounted else self._plain_noun
+
+    @property
+    def _plain_noun(self) -> str:
         if self.earns:
             return "profit"
         return "net cost" if self.is_net else "cost"
 
     @property
     def label(self) -> str:
-        return capitalised(self.noun) if self.earns or self.is_net else "Total cost"
+        return self.titled(capitalised(self._plain_noun) if self.earns or self.is_net else "Total cost")
+
+    @property
+    def basis(self) -> str:
+        """To follow a sum of money in a sentence."""
+        return " in present value" if self.is_discounted else ""
+
+    def titled(self, title: str) -> str:
+        return f"{title}{PRESENT_VALUE}" if self.is_discounted else title
 
     def of(self, objective: float) -> str:
         return amount(self.sign * objective, self.currency)
@@ -39,7 +54,7 @@ class Money:
     def against(self, objective: float, base: float) -> str:
         """Such as "costs 5 (10%) more" or "earns 5 (10%) less"."""
         way = "more" if (objective > base) != self.earns else "less"
-        words = f"{'earns' if self.earns else 'costs'} {self.difference(objective, base)} {way}"
+        words = f"{'earns' if self.earns else 'costs'} {self.difference(objective, base)} {way}{self.basis}"
         return f"{words} net of revenue" if self.is_net else words
 
 
@@ -58,4 +73,5 @@ def money_of(*networks: Network) -> Money:
     """
     earns = all(priced_share(each) == 1 for each in networks)
     has_prices = any(arrays_of(each).demand.price.any() for each in networks)
-    return Money(earns, networks[0].currency, is_net=has_prices and not earns)
+    is_discounted = any(arrays_of(each).is_discounted for each in networks)
+    return Money(earns, networks[0].currency, has_prices and not earns, is_discounted)

@@ -8,24 +8,61 @@ from scipy.sparse.csgraph import connected_components
 
 from clsc_core.network.data.arrays import Ints, sum_by
 from clsc_core.network.data.resolved import Operation
-from clsc_core.plan.ledger import Ledger
+from clsc_core.plan.ledger import Ledger, pool_totals, pool_units
+from clsc_core.plan.limit_table import missed_amounts
 from clsc_core.wording import amount, listing
 
 
 def plan_notes(ledger: Ledger) -> list[str]:
-    return [*_final_stock(ledger), *_cycles(ledger), *_new_goods_disposed(ledger), *_free_recovery(ledger)]
+    kinds = (_missed_rules, _final_stock, _cycles, _new_goods_disposed, _free_recovery, _split_returns)
+    return [note for notes in kinds for note in notes(ledger)]
 
 
 def _sites(ledger: Ledger, sites: Ints) -> str:
     return listing([ledger.net.site_names[site] for site in np.unique(sites)])
 
 
+def _missed_rules(ledger: Ledger) -> Iterator[str]:
+    limits = ledger.net.limits
+    missed = np.unique(limits.rule[missed_amounts(ledger).any(axis=0)])
+    if len(missed):
+        names = listing([f'"{limits.rules.name[rule]}"' for rule in missed])
+        which = (
+            f"rule {names}, which its penalty allows"
+            if len(missed) == 1
+            else f"rules {names}, as their penalties allow"
+        )
+        yield f"The plan misses the {which}."
+
+
 def _final_stock(ledger: Ledger) -> Iterator[str]:
-    stock = ledger.net.stock
-    left = (stock.period == ledger.net.shape[2] - 1) & ledger.exceeds(ledger.plan.stock, 0.0)
-    if left.any():
-        units = amount(ledger.plan.stock[left].sum())
-        yield f"The plan ends with {units} units in stock at {_sites(ledger, stock.site[left])}."
+    """Stock that only fills a minimum was asked for."""
+    stock, pools, units = ledger.net.stock, ledger.net.stock.pools, ledger.plan.stock
+    has_minimum = pools.minimum > 0
+    at_minimum = has_minimum & ~ledger.exceeds(pool_totals(pools, units), pools.minimum, pool_units(pools))
+    left = (stock.period == ledger.net.shape[2] - 1) & ledger.exceeds(units, 0.0)
+    unasked = left.copy()
+    unasked[pools.member[at_minimum[pools.pool]]] = False
+    if unasked.any():
+        there = left & np.isin(stock.site, stock.site[unasked])
+        beyond = (
+            ", which is more than the minimum asks for" if there[pools.member[has_minimum[pools.pool]]].any() else ""
+        )
+        where = _sites(ledger, stock.site[there])
+        yield f"The plan ends with {amount(units[there].sum())} units in stock at {where}{beyond}."
+
+
+def _split_returns(ledger: Ledger) -> Iterator[str]:
+    sites, arcs = ledger.net.sites, ledger.net.arcs
+    used = ledger.used_arcs[ledger.exceeds(ledger.plan.flow[ledger.used_arcs], 0.0)]
+    used = used[sites.is_customer[arcs.origin[used]] & sites.single_source[arcs.origin[used], arcs.period[used]]]
+    outlets = np.unique([arcs.origin[used], arcs.period[used], arcs.destination[used]], axis=1)
+    (customer, _), counts = np.unique(outlets[:2], axis=1, return_counts=True)
+    if (counts > 1).any():
+        yield (
+            f"The returns of {_sites(ledger, customer[counts > 1])} go to more than one site in a period: "
+            "single_source holds only for what a customer receives. To keep its returns together, set single_outlet."
+        )
 
 
 def _cycles(ledger: Ledger) -> Iterator[str]:
@@ -33,7 +70,7 @@ def _cycles(ledger: Ledger) -> Iterator[str]:
     from_customer = net.sites.is_customer[arcs.origin[ledger.used_arcs]]
     used = ledger.used_arcs[~from_customer]
     start = np.ravel_multi_index((arcs.origin[used], arcs.product[used], arcs.period[used]), net.shape)
-    end = np.ravel_multi_index((arcs.destination[used], arcs.product[used], arcs.period[used]), net.shape)
+    end = np.ravel_multi_index((arcs.destination[used], arcs.product[used], arcs.arrival[used]), net.shape)
     nodes = ledger.arrives.size
     graph = sparse.csr_array((np.ones(len(used)), (start, end)), (nodes, nodes))
     _, component = connected_components(graph, connection="strong")

@@ -16,6 +16,7 @@ from scipy.sparse.linalg import spsolve
 from clsc_core.network.data.arrays import Floats, Ints, sum_by
 from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.network import arrays_of
+from clsc_core.plan.measures import in_units
 from clsc_core.plan.result import Result
 from clsc_core.tables.format import OPERATION_NAMES
 from clsc_core.wording import amount, listing, percent
@@ -41,9 +42,12 @@ _ROUNDING = 1e-7
 
 
 def fate_of_returns(result: Result) -> pd.Series:
-    """Returned units by each of FATES. They add up to all that is returned. `result` must not be filtered."""
+    """What is returned, by each of FATES. They add up to all that is returned. `result` must not be filtered.
+
+    In another measure than units, a return counts what it did when it came back, whatever is made of it.
+    """
     returned, left = result.collections[["returned", "uncollected"]].sum()
-    fates = pd.Series(_traced(result) if returned > left else 0.0, FATES, dtype=float)
+    fates = pd.Series(_traced(in_units(result), result.collections) if returned > left else 0.0, FATES, dtype=float)
     fates[LEFT] = left
     fates[LOST] += returned - fates.sum()
     return fates.where(fates > _ROUNDING * returned, 0.0)
@@ -91,9 +95,9 @@ class _Moves:
     quantity: Floats
 
 
-def _traced(result: Result) -> Floats:
-    """Collected units by fate, without those that reach none."""
-    net, collections = arrays_of(result.network), result.collections
+def _traced(result: Result, collections: pd.DataFrame) -> Floats:
+    """What is collected by fate, without what reaches none. `result` counts units, and `collections` any measure."""
+    net = arrays_of(result.network)
     moves = [_on_lanes(result, net), *_in_operations(result, net), _in_stock(result, net)]
     start = np.concatenate([each.start for each in moves])
     end = np.concatenate([each.end for each in moves])
@@ -136,7 +140,7 @@ def _leaving(site: Ints, product: Ints, period: Ints, net: Resolved) -> Ints:
 
 def _on_lanes(result: Result, net: Resolved) -> _Moves:
     flows = result.flows
-    site, product, period = _cells(flows, "destination", net)
+    site, product, period = _cells(flows.assign(period=flows["arrival"]), "destination", net)
     delivered = np.where(net.is_returned[product], FATES.index(SOLD), FATES.index(RECOVERED))
     end = np.where(net.sites.is_customer[site], delivered, _arriving(site, product, period, net))
     return _Moves(_leaving(*_cells(flows, "origin", net), net), end, flows["quantity"].to_numpy(float))

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from clsc_core.plan.measures import in_units
 from clsc_core.plan.result import Result
 from clsc_core.wording import amount
 
@@ -26,7 +27,7 @@ class Service:
 
 
 def service_of(label: str, result: Result) -> Service:
-    deliveries = result.deliveries
+    deliveries = in_units(result).deliveries
     orders = deliveries.groupby(["customer", "product"])["delivered"].sum()
     mix = sum(units * zlib.crc32(repr(order).encode()) / 2**32 for order, units in orders.items())
     return Service(label, float(orders.sum()), float(deliveries["unmet"].sum()), float(mix))

@@ -14,7 +14,7 @@ from clsc_core.network.presolve.reachability import is_reverse
 from clsc_core.plan.audit import Audit
 from clsc_core.plan.capacities import CO2_CAP, capacities
 from clsc_core.plan.cash_flow import CASH_FLOW_COLUMNS, cash_flow, undiscounted_cash_flow
-from clsc_core.plan.cost_items import operation_costs, transport_costs
+from clsc_core.plan.cost_items import collection_costs, operation_costs, transport_costs
 from clsc_core.plan.cost_to_serve import ITEM_COLUMNS, PARTS, cost_to_serve
 from clsc_core.plan.ledger import Ledger, pool_totals
 from clsc_core.plan.limit_table import LIMIT_COLUMNS, limit_table
@@ -174,7 +174,7 @@ def _collections(ledger: Ledger) -> list:
     returns, some = ledger.net.returns, ledger.returned > 0
     returned, left = ledger.returned[some], ledger.plan.uncollected[some]
     place = _place(ledger.net, returns.site[some], returns.returned_as[some], returns.period[some])
-    cost = (returned - left) * returns.collection_cost[some] * ledger.net.discount[returns.period[some]]
+    cost = collection_costs(ledger)[some] * ledger.net.discount[returns.period[some]]
     stream = _named(ledger.net.stream_names, returns.stream[some])
     return [*place, returned, (returned - left).clip(0), left, stream, cost]
 

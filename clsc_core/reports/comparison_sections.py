@@ -1,5 +1,6 @@
 """The views of how plans differ. The first plan is the reference, which the others are measured against."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -11,11 +12,15 @@ from clsc_core.charts.network_graph import graph_figure
 from clsc_core.charts.scenes import change_scene, has_coordinates
 from clsc_core.charts.style import axis_title
 from clsc_core.network.differences import input_differences
+from clsc_core.network.network import arrays_of
 from clsc_core.plan import comparison
-from clsc_core.plan.comparison import DELIVERED, GAP, MONEY, OUTCOMES, SHARES, Contender
+from clsc_core.plan.comparison import CO2, DELIVERED, GAP, MONEY, OTHER_OPTION, OUTCOMES, SHARES, Contender
+from clsc_core.plan.measures import measure_of, unit_of
 from clsc_core.plan.money import money_of
+from clsc_core.plan.rule_outcomes import RuleOutcome, rule_outcomes
+from clsc_core.plan.tables import UNITS
 from clsc_core.plan.ties import highest
-from clsc_core.reports.section import Section, Shown, Style, shown
+from clsc_core.reports.section import Section, Shown, Style, sentence_table, shown
 from clsc_core.wording import amount, capitalised, count, gap_percent, listing, percent, signed
 
 _RUNS_A_TABLE = 4
@@ -36,7 +41,7 @@ def headline_table(contenders: Sequence[Contender]) -> Shown:
     columns = {"Figure": [*figures.index, "Outcome", "Solver"]}
     for each in contenders:
         network, values = each.result.network, figures[each.label]
-        units = dict.fromkeys(MONEY, network.currency) | {DELIVERED: network.unit}
+        units = dict.fromkeys(MONEY, network.currency) | {DELIVERED: unit_of(each.result), CO2: network.co2_unit}
         cells = [_figure(name, value, units.get(name, "")) for name, value in values.items()]
         if cells and not each.result.has_plan:
             cells[0] = "no plan"
@@ -112,7 +117,7 @@ def _costs(before: Contender, after: Contender) -> Section:
     steps = money.sign * steps.sort_values(key=abs, ascending=False)
     tables = {"Costs": shown(table.assign(item=table["item"].map(capitalised)), network)}
     if steps.empty:
-        return Section("Costs", "Every cost is the same.", tables=tables)
+        return Section("Costs", f"Every cost is the same{money.basis}.", tables=tables)
     title = axis_title(capitalised(money.noun), money.currency)
     figure = waterfall((before.label, money.sign * start), steps, after.label, title, money.earns)
     largest = [f"{item}: {signed(steps[item], money.currency)}" for item in highest(steps.abs())]
@@ -123,6 +128,7 @@ def _costs(before: Contender, after: Contender) -> Section:
 def sites_sentence(before: Contender, after: Contender) -> str:
     by_change = comparison.site_changes(before.result, after.result).groupby("what", sort=False)["site"].agg(list)
     leads = {"opened": "Opened", "closed": "Closed", "other periods": "Open in other periods"}
+    leads[OTHER_OPTION] = "With another option"
     sentences = [f"{lead}: {listing(by_change[what], 8)}." for what, lead in leads.items() if what in by_change]
     return " ".join(sentences) or "The same sites are open."
 
@@ -130,7 +136,7 @@ def sites_sentence(before: Contender, after: Contender) -> str:
 def _sites(before: Contender, after: Contender) -> Section:
     changes = comparison.site_changes(before.result, after.result)
     if comparison.unlike_units(before, after):
-        changes = changes.drop(columns=["throughput_before", "throughput_after"])
+        changes = changes.drop(columns=["measure", "throughput_before", "throughput_after"])
     tables = {"Sites that change": shown(changes, after.result.network)} if len(changes) else {}
     return Section("Sites", sites_sentence(before, after), tables=tables)
 
@@ -156,7 +162,10 @@ def _graph(before: Contender, after: Contender) -> Section:
     changes = comparison.flow_changes(before.result, after.result)
     figures = {"Change in flows": graph_figure(change_scene(before.result, after.result))}
     tables = {"Flows that change": shown(changes.drop(columns="cost"), after.result.network)} if len(changes) else {}
-    return Section("Flows", _flows_sentence(changes), figures, tables, "Only changes are drawn, over all periods.")
+    unit = "" if measure_of(after.result) == UNITS else f", in {unit_of(after.result)}"
+    return Section(
+        "Flows", _flows_sentence(changes), figures, tables, f"Only changes are drawn, over all periods{unit}."
+    )
 
 
 def _map(before: Contender, after: Contender) -> Section:
@@ -167,7 +176,41 @@ def _map(before: Contender, after: Contender) -> Section:
     return Section("Map", text, {"Change on the map": drawn.figure}, remark=f"Only changes are drawn. {drawn.caption}")
 
 
-def comparison_views(after: Contender) -> dict[str, Callable[[Contender, Contender], Section]]:
+def _rules_by_name(contender: Contender) -> dict[tuple[str, int], RuleOutcome]:
+    """Rules that share a name are matched in their order."""
+    seen: Counter[str] = Counter()
+    rules = {}
+    for outcome in rule_outcomes(contender.result):
+        seen[outcome.name] += 1
+        rules[outcome.name, seen[outcome.name]] = outcome
+    return rules
+
+
+def _rules(before: Contender, after: Contender) -> Section:
+    old, new = _rules_by_name(before), _rules_by_name(after)
+    kinds: dict[str, list[str]] = {"Added": [], "Removed": [], "Changed": [], "Same rule, other outcome": []}
+    rows = []
+    for key in old | new:
+        was, now = old.get(key), new.get(key)
+        if was is None or now is None:
+            kind = "Removed" if was else "Added"
+        elif (was.sentence, was.limit) != (now.sentence, now.limit):
+            kind = "Changed"
+        else:
+            kind = "Same rule, other outcome" if was.status != now.status else "Same rule"
+        kinds.get(kind, []).append(f'"{key[0]}"')
+        cells = [
+            f"{each.sentence} Reached: {each.reached or 'nothing'}. {each.verdict}." if each else ""
+            for each in (was, now)
+        ]
+        rows.append([key[0], kind, *cells])
+    sentences = [f"{kind}: {listing(names, 8)}." for kind, names in kinds.items() if names]
+    table = sentence_table(pd.DataFrame(rows, columns=["Rule", "Change", f"In {before.label}", f"In {after.label}"]))
+    text = " ".join(sentences) or "The rules are the same, and the same ones bind or are missed."
+    return Section("Rules", text, tables={"Rules": table})
+
+
+def comparison_views(before: Contender, after: Contender) -> dict[str, Callable[[Contender, Contender], Section]]:
     views: dict[str, Callable[[Contender, Contender], Section]] = {
         "Costs": _costs,
         "Inputs": _inputs,
@@ -175,6 +218,8 @@ def comparison_views(after: Contender) -> dict[str, Callable[[Contender, Contend
         "Customers": _customers,
         "Flows": _graph,
     }
+    if any(len(arrays_of(each.result.network).limits.rules) for each in (before, after)):
+        views["Rules"] = _rules
     if has_coordinates(after.result.network):
         views["Map"] = _map
     return views

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from clsc_core.plan.measures import in_units
 from clsc_core.plan.result import result_files
 from clsc_core.reports.geojson import plan_geojson
 from clsc_core.reports.html import figure_files, report_html
@@ -17,7 +18,7 @@ def compared_files(runs: Sequence[Solved]) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     rows = []
     for number, run in numbered(runs).items():
-        result, folder = run.result, f"run-{number}"
+        result, folder = in_units(run.result), f"run-{number}"
         files |= {f"{folder}/{name}": content for name, content in result_files(result).items()}
         figures = {name: getattr(result, name) for name in ("solver", "status", "objective", "gap")}
         words = {"currency": result.network.currency, "message": result.message}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import open_sites, roles_of
+from clsc_core.plan.measures import in_units
 from clsc_core.plan.result import Result
 
 _Position = list[float]  # longitude and latitude
@@ -15,7 +16,7 @@ _Position = list[float]  # longitude and latitude
 
 def plan_geojson(result: Result) -> bytes | None:
     """None if no site has a latitude and longitude. A feature that cannot be placed has no geometry."""
-    net = arrays_of(result.network)
+    result, net = in_units(result), arrays_of(result.network)
     points = np.column_stack([net.sites.longitude[:, 0], net.sites.latitude[:, 0]])
     place = {
         name: point.tolist() for name, point in zip(net.site_names, points, strict=True) if np.isfinite(point).all()
@@ -27,6 +28,12 @@ def plan_geojson(result: Result) -> bytes | None:
     sites["open"] = pd.Series(sites.index.isin(opened.index), sites.index, object).mask(net.sites.is_customer)
     sites["throughput"] = opened["throughput"]
     sites["delivered"] = result.deliveries.groupby("customer")["delivered"].sum()
+    if net.sites.measure.any():
+        sites["measure"] = opened["measure"]
+    if len(net.options):
+        sites["option"] = opened["option"].mask(opened["option"] == "")
+    unused = [name for name in ("duty", "goods_in_transit") if not result.flows[name].any()]
+    flows = result.flows.drop(columns=unused if net.has_lead_times else [*unused, "arrival"])
 
     def features(table: pd.DataFrame, *ends: str) -> list[dict]:
         listed = []
@@ -36,7 +43,7 @@ def plan_geojson(result: Result) -> bytes | None:
             listed.append({"type": "Feature", "geometry": geometry, "properties": row})
         return listed
 
-    every = features(sites.reset_index(), "site") + features(result.flows, "origin", "destination")
+    every = features(sites.reset_index(), "site") + features(flows, "origin", "destination")
     return json.dumps({"type": "FeatureCollection", "features": every}, ensure_ascii=False, allow_nan=False).encode()
 
 

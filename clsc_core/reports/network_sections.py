@@ -13,6 +13,8 @@ from clsc_core.charts.style import BLUE, MUTED, VERMILION
 from clsc_core.network.network import Network, arrays_of
 from clsc_core.network.supply import echelon_balance
 from clsc_core.plan.cause import Cause
+from clsc_core.plan.measures import measure_label
+from clsc_core.plan.tables import UNITS
 from clsc_core.reports.section import Section, shown
 from clsc_core.wording import amount, capitalised, listing, percent
 
@@ -25,7 +27,10 @@ def balance_section(network: Network) -> Section:
     load = (limited["volume"] / limited["capacity"].where(limited["capacity"] > 0)).dropna()
     over = limited[limited["volume"] > limited["capacity"] * (1 + 1e-9)]
     short = over[~over["shared"]]
-    lacks = [f"{role} ({amount(row['capacity'])} for {amount(row['volume'])})" for role, row in short.iterrows()]
+    lacks = []
+    for role, row in short.iterrows():
+        unit = "" if row["measure"] == UNITS else measure_label(row["measure"], network)
+        lacks.append(f"{role} ({amount(row['capacity'])} for {amount(row['volume'], unit)})")
     if lacks:
         text = f"Capacity is below the volume at {listing(lacks)}. Not all of it can pass in the period it is due."
     elif limited.empty:
@@ -51,6 +56,10 @@ def balance_section(network: Network) -> Section:
         "Where it is shared, other echelons can carry some of it. The capacity is that of all its sites that may open, "
         "and an empty one is no limit."
     )
+    if len(net.options):
+        remark += " A site with options counts with its largest."
+    if net.has_lead_times:
+        remark += " Lead times are left out: the volume counts in the period in which it is wanted or returned."
     table["capacity"] = table["capacity"].replace(np.inf, np.nan)
     return Section(title, text, figures, {"By echelon": shown(table, network)}, remark)
 

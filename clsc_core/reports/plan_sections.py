@@ -15,17 +15,18 @@ from clsc_core.charts.style import BLUE, GREEN, MUTED, SKY, VERMILION, axis_titl
 from clsc_core.network.network import arrays_of
 from clsc_core.plan import breakdowns, returns
 from clsc_core.plan.capacities import CO2_CAP
-from clsc_core.plan.cost_to_serve import PARTS
+from clsc_core.plan.measures import measure_of, one_of, unit_of
+from clsc_core.plan.options_run import option_changes_sentence
 from clsc_core.plan.result import Result
 from clsc_core.plan.selection import Selection
-from clsc_core.plan.tables import FORWARD, REVERSE
-from clsc_core.plan.ties import highest, lowest
-from clsc_core.reports.section import Section, shown
+from clsc_core.plan.tables import FORWARD, REVERSE, UNITS
+from clsc_core.plan.ties import highest, largest_sentence
+from clsc_core.reports.money_sections import cash_flow_section, costs_section, customers_section
+from clsc_core.reports.rule_section import rules_section
+from clsc_core.reports.section import Section, Shown, period_table, shown_for
 from clsc_core.wording import amount, capitalised, count, listing, percent
 
-UNASSIGNED = "Not assigned to a customer"
 _MOST_BARS, _MOST_SITES_IN_TIMELINE = 20, 60
-_PART_NAMES = ("Goods and stock", "Sites", "Transport", "CO2 price", "Returns", "Penalties")
 _FATE_COLOURS = {
     returns.RECOVERED: GREEN,
     returns.SOLD: GREEN,
@@ -45,29 +46,18 @@ _FATE_MEANINGS = {
 
 
 def _volumes(result: Result) -> str:
-    flows, unit = result.flows, result.network.unit or "units"
+    flows, unit = result.flows, unit_of(result) or "units"
     roles = breakdowns.roles_of(result)
     out = flows["quantity"][(flows["direction"] == FORWARD) & (flows["destination"].map(roles) == "customer")].sum()
     back = flows["quantity"][(flows["direction"] == REVERSE) & (flows["origin"].map(roles) == "customer")].sum()
+    # A flow counts in the period in which it leaves, which need not be the one in which it arrives.
+    is_delayed = arrays_of(result.network).has_lead_times
     parts = []
     if out:
-        parts.append(f"{amount(out, unit)} reach customers")
+        parts.append(f"{amount(out, unit)} {'are sent to' if is_delayed else 'reach'} customers")
     if back:
-        parts.append(f"{amount(back, unit)} come back from customers")
+        parts.append(f"{amount(back, unit)} {'are sent back by' if is_delayed else 'come back from'} customers")
     return f"{listing(parts)}." if parts else "Nothing moves to or from customers here."
-
-
-def _largest(amounts: pd.Series, noun: str, with_share: bool = False) -> str:
-    """A sentence to append, with all that tie. An income or a credit is no candidate, and makes shares meaningless."""
-    if amounts.max() <= 0:
-        return ""
-    names = highest(amounts)
-    is_tie = len(names) > 1
-    lead = f" The largest {noun}s are {listing(names)}" if is_tie else f" The largest {noun} is {names[0]}"
-    if with_share and amounts.min() >= 0:
-        share = f"{percent(amounts.max() / amounts.sum())} of the total"
-        return f"{lead}, each {share}." if is_tie else f"{lead}, {share}."
-    return f"{lead}, equally." if is_tie else f"{lead}."
 
 
 def graph_section(result: Result) -> Section:
@@ -84,32 +74,10 @@ def map_section(result: Result) -> Section:
 
 
 def loop_section(result: Result) -> Section:
-    remark = "Units between echelons: blue goes out, orange comes back. Moves within an echelon are left out."
+    what = "Units" if measure_of(result) == UNITS else f"Flows in {unit_of(result)}"
+    remark = f"{what} between echelons: blue goes out, orange comes back. Moves within an echelon are left out."
     figures = {"Loop": sankey_figure(result)} if len(result.flows) else {}
     return Section("The loop", _volumes(result), figures, remark=remark)
-
-
-def costs_section(result: Result) -> Section:
-    network = result.network
-    by_item, by_role = (breakdowns.costs_by(result, key).sort_values(ascending=False) for key in ("item", "role"))
-    if by_item.empty:
-        return Section("Costs", "Nothing here has a cost.")
-    total = by_item.sum()
-    title = axis_title("Cost", network.currency)
-    text = f"Costs add up to {amount(total, network.currency)}"
-    if incomes := list(by_item.index[by_item < 0]):
-        text += f", after a net income of {amount(-by_item[incomes].sum())} from {listing(incomes)}"
-    text += "." + _largest(by_item, "cost" if incomes else "item", with_share=True)
-    figures = {
-        "Costs by item": bars.ranked_bars(by_item.rename(capitalised), title),
-        "Costs by echelon": bars.ranked_bars(by_role.rename(capitalised), title),
-    }
-    grid = breakdowns.costs_by(result, "item", "role").unstack().loc[by_item.index, by_role.index]
-    grid = grid.rename(columns=lambda role: f"at {role}").assign(total=by_item).rename(capitalised).reset_index()
-    remark = "Transport counts at the echelon that sends the goods; collecting returns, at the one that receives them."
-    if "site size" in by_item and arrays_of(network).shape[2] > 1:
-        remark += " A site's size is paid for in the period in which it is first open."
-    return Section("Costs", text, figures, {"Costs by item and echelon": shown(grid, network)}, remark)
 
 
 def capacity_section(result: Result) -> Section:
@@ -134,22 +102,28 @@ def capacity_section(result: Result) -> Section:
     remarks = []
     if has_periods:
         remarks.append("Each limit is shown in its fullest period.")
+    if (limits["option"] != "").any():
+        remarks.append("A site's capacity is that of the option in brackets, or its own if that is less.")
     if CO2_CAP in fullest and arrays_of(result.network).shape[2] > 1:
         remarks.append(f"The {CO2_CAP} is on all periods together.")
     if len(fullest) > len(top):
         remarks.append(f"The chart has the fullest {len(top)} of {len(fullest):,}.")
-    tables = {"Capacities": shown(limits, result.network)}
+    limits = limits.assign(measure=limits["measure"].mask(limits["limit"] == CO2_CAP, result.network.co2_unit))
+    tables = {"Capacities": shown_for(limits, result)}
     return Section("Capacity", text, {"Capacity used": figure}, tables, " ".join(remarks))
 
 
 def timeline_section(result: Result) -> Section:
-    net, unit = arrays_of(result.network), result.network.unit
+    net, unit = arrays_of(result.network), unit_of(result)
     periods = list(net.period_names)
     ever = breakdowns.open_sites(result).index
     is_open = result.sites.pivot(index="site", columns="period", values="open").reindex(ever, columns=periods)
     varies = ~is_open.all(axis=1)
     changing = list(is_open.index[varies])
     text = f"Open in some periods only: {listing(changing, 8)}." if changing else "The same sites are open throughout."
+    text = f"{text} {option_changes_sentence(result)}".rstrip()
+    options = result.sites.pivot(index="site", columns="period", values="option").reindex(ever, columns=periods)
+    varies |= options.nunique(axis=1) > 1
 
     def by_period(**columns: tuple[pd.DataFrame, str]) -> pd.DataFrame:
         totals = {name: frame.groupby("period")[column].sum() for name, (frame, column) in columns.items()}
@@ -159,14 +133,22 @@ def timeline_section(result: Result) -> Section:
     served = by_period(wanted=(deliveries, "wanted"), delivered=(deliveries, "delivered"))
     carried = by_period(stock=(result.stock, "quantity"), backorders=(deliveries, "backordered"))
     listed = is_open.loc[varies.sort_values(ascending=False, kind="stable").index[:_MOST_SITES_IN_TIMELINE]]
-    figures = {"Openings": bars.openings_figure(listed.astype(bool))} if len(listed) else {}
-    figures["Demand and deliveries"] = bars.period_bars(served, axis_title("Quantity", unit))
+    figures = {"Openings": bars.openings_figure(listed.astype(bool), options=options)} if len(listed) else {}
+    if net.demand.listed.any():
+        figures["Demand and deliveries"] = bars.period_bars(served, axis_title("Quantity", unit))
+    else:
+        taken = by_period(returned=(result.collections, "returned"), collected=(result.collections, "collected"))
+        figures["Returns and collections"] = bars.period_bars(taken, axis_title("Quantity", unit))
     if carried.any(axis=None):
         figures["Stock and backorders"] = bars.period_bars(carried, axis_title("At the period's end", unit))
+    elif net.sites.inventory_cost.any() or net.has_lead_times:
+        text += " No site carries stock into a later period, and no order waits."
     else:
         text += " No stock is kept, and no order waits."
     remark = f"The chart has {len(listed)} of {len(ever):,} sites." if len(ever) > len(listed) else ""
-    return Section("Timeline", text, figures, remark=remark)
+    chosen = options[(options != "").any(axis=1)].replace("", "closed")
+    tables = {"Options by period": period_table(chosen, "Site")} if len(chosen) else {}
+    return Section("Timeline", text, figures, tables, remark)
 
 
 def co2_section(result: Result) -> Section:
@@ -175,22 +157,24 @@ def co2_section(result: Result) -> Section:
     if by_source.empty:
         return Section("CO2", "Nothing is emitted here.")
     delivered = result.deliveries["delivered"].sum()
-    each = f", or {amount(by_source.sum() / delivered)} for each unit delivered" if delivered else ""
-    text = f"Emissions are {amount(by_source.sum())}{each}.{_largest(by_source, 'source')}"
+    unit = result.network.co2_unit
+    each = f", or {amount(by_source.sum() / delivered, unit)} for each {one_of(result)} delivered" if delivered else ""
+    text = f"Emissions are {amount(by_source.sum(), unit)}{each}.{largest_sentence(by_source, 'source')}"
     if net.co2_cap < float("inf"):
-        text += f" The cap over all periods is {amount(net.co2_cap)}."
+        text += f" The cap over all periods is {amount(net.co2_cap, unit)}."
     if net.co2_price:
-        text += f" A unit of CO2 costs {amount(net.co2_price, result.network.currency)}."
-    figures = {"CO2 by source": bars.ranked_bars(by_source.rename(capitalised), "CO2", colours=GREEN)}
+        text += f" {f'1 {unit}' if unit else 'A unit'} of CO2 costs {amount(net.co2_price, result.network.currency)}."
+    title = axis_title("CO2", unit)
+    figures = {"CO2 by source": bars.ranked_bars(by_source.rename(capitalised), title, colours=GREEN)}
     if emissions["period"].nunique() > 1:
         figures["CO2 by period"] = bars.period_bars(
-            emissions.groupby("period", sort=False)["co2"].sum().to_frame("CO2"), "CO2"
+            emissions.groupby("period", sort=False)["co2"].sum().to_frame("CO2"), title
         )
-    return Section("CO2", text, figures, remark="CO2 is in the unit of the network's co2 columns.")
+    return Section("CO2", text, figures, remark="" if unit else "CO2 is in the unit of the network's co2 columns.")
 
 
 def returns_section(result: Result) -> Section:
-    fates, unit = returns.fate_of_returns(result), result.network.unit
+    fates, unit = returns.fate_of_returns(result), unit_of(result)
     total = fates.sum()
     text = returns.returns_sentence(fates, unit)
     if not total:
@@ -202,47 +186,19 @@ def returns_section(result: Result) -> Section:
     )
     meanings = [f"{name}: {_FATE_MEANINGS[name]}." for name in fates.index if name in _FATE_MEANINGS]
     remark = "Each return is followed to where it ends. One that is taken apart is shared among its parts by quantity."
-    return Section("Returns", text, {"What becomes of returns": figure}, remark=" ".join([remark, *meanings]))
+    if measure_of(result) != UNITS:
+        remark += f" It counts the {unit} that it had when it came back."
+    tables = _streams(result)
+    return Section("Returns", text, {"What becomes of returns": figure}, tables, " ".join([remark, *meanings]))
 
 
-def _unit_costs(per_unit: pd.Series, currency: str) -> str:
-    if len(per_unit) == 1:
-        return ""
-    cheapest, dearest = lowest(per_unit), highest(per_unit)
-    if len(dearest) == len(per_unit):
-        return f" A unit costs {amount(per_unit.max(), currency)} for every customer that is served."
-    return (
-        f" A unit costs from {amount(per_unit.min())} ({listing(cheapest, 3)}) to "
-        f"{amount(per_unit.max(), currency)} ({listing(dearest, 3)})."
-    )
-
-
-def customers_section(result: Result) -> Section:
-    table, currency = result.cost_to_serve, result.network.currency
-    is_rest = table["customer"] == ""
-    assigned, rest = table["total"][~is_rest].sum(), table["total"][is_rest].sum()
-    text = f"All {amount(assigned, currency)} can be traced to customers."
-    if is_rest.any():
-        text = (
-            f"{amount(assigned, currency)} can be traced to customers, and {amount(rest, currency)} cannot: "
-            f"together the total cost of {amount(assigned + rest, currency)}."
-        )
-    served = table[table["delivered"] > 0].sort_values("per_unit", ascending=False)
-    figures = {}
-    if len(served):
-        text += _unit_costs(served.set_index("customer")["per_unit"], currency)
-        top = served.head(_MOST_BARS).set_index("customer")
-        parts = top[list(PARTS)].div(top["delivered"], axis=0).set_axis(_PART_NAMES, axis=1)
-        title = "Cost to serve" if len(top) == len(served) else f"The {len(top)} dearest customers to serve"
-        figures[title] = bars.stacked_rows(parts, axis_title("Cost for each unit delivered", currency))
-    listed = pd.concat(
-        [table[is_rest].assign(customer=UNASSIGNED), table[~is_rest].sort_values("total", ascending=False)]
-    )
-    remark = (
-        "Costs follow the goods, shared by units where goods mix; a return's costs go to whoever returned it. "
-        "Closing sites, idle sites, goods that reach no customer and the price of uncertainty belong to no customer."
-    )
-    return Section("Cost to serve", text, figures, {"Cost to serve": shown(listed, result.network)}, remark)
+def _streams(result: Result) -> dict[str, Shown]:
+    collections = result.collections
+    if (collections["stream"] == "").all() and not collections["collection_cost"].any():
+        return {}
+    figures = ["returned", "collected", "uncollected", "collection_cost"]
+    totals = collections.groupby(["product", "stream"], as_index=False, sort=False)[figures].sum()
+    return {"Returns by stream": shown_for(totals, result)}
 
 
 def solver_section(result: Result) -> Section:
@@ -265,8 +221,15 @@ class View:
         section = self.build(selection.of(result))
         scopes = {what: selection.ignored_by(table) for table, what in self.partly_filtered.items()}
         remarks = [section.remark, *(f"{what} are for {scope}." for what, scope in scopes.items() if scope)]
+        if selection.period is not None and "mode" in self.filters and arrays_of(result.network).has_lead_times:
+            remarks.append("A flow counts in the period in which it leaves.")
         text = section.text if selection.period is None else f"Period {selection.period} only. {section.text}"
         return replace(section, text=text, remark=" ".join(filter(None, remarks)))
+
+
+def _is_investment(result: Result) -> bool:
+    net = arrays_of(result.network)
+    return net.shape[2] > 1 and (net.is_discounted or len(net.options) > 0)
 
 
 ALL_FILTERS = ("period", "product", "mode", "direction")
@@ -276,6 +239,8 @@ VIEWS = {
     "Map": View(map_section, ALL_FILTERS, lambda result: has_coordinates(result.network), _PLACES),
     "Loop": View(loop_section, ALL_FILTERS),
     "Costs": View(costs_section, ("period",)),
+    "Cash flow": View(cash_flow_section, (), _is_investment),
+    "Rules": View(rules_section, (), lambda result: len(arrays_of(result.network).limits.rules) > 0),
     "Capacity": View(capacity_section, ("period",)),
     "Timeline": View(
         timeline_section, ("product",), lambda result: arrays_of(result.network).shape[2] > 1, {"sites": "The openings"}

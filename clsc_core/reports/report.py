@@ -13,15 +13,19 @@ from clsc_core.network.overview import size_sentence
 from clsc_core.plan import breakdowns, comparison
 from clsc_core.plan.comparison import Contender
 from clsc_core.plan.headlines import Headline, headlines, plan_sentence
+from clsc_core.plan.measures import measure_of
+from clsc_core.plan.options_run import options_sentence, resized_since_today
 from clsc_core.plan.result import Result
+from clsc_core.plan.rule_outcomes import rule_sentence
+from clsc_core.plan.tables import UNITS
 from clsc_core.reports import comparison_sections
 from clsc_core.reports.commands import command_line
 from clsc_core.reports.plan_sections import VIEWS
-from clsc_core.reports.section import Section, Shown, shown
+from clsc_core.reports.section import Section, Shown, shown_for
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.common.parameters import as_text
 from clsc_core.tables.problems import cell_text
-from clsc_core.wording import capitalised, count, listing
+from clsc_core.wording import capitalised, count, listing, percent
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Solved(Contender):
 
     def command(self, inputs: str) -> str:
         words = solver_arguments(self.result.solver, self.limits, self.options)
+        if (measure := measure_of(self.result)) != UNITS:
+            words += ["--measure", measure]
         return command_line(["clsc", "solve", inputs, *words, "--out", "plan", "--report"])
 
 
@@ -73,13 +79,21 @@ class SourceNetwork:
         if stated:
             lines.append(f"Settings of the base network: {', '.join(stated)}.")
         lines += [f"Changed by the scenario: {sentence}." for sentence in change_sentences(network)]
-        lines.append("Demand with a shortage cost may go unserved." if may_drop else "All demand must be served.")
+        if net.demand.listed.any():
+            lines.append("Demand with a shortage cost may go unserved." if may_drop else "All demand must be served.")
         if len(net.returns):
             if may_leave:
                 lines.append("Returns with a cost for leaving them may stay uncollected.")
             else:
                 lines.append("All returns must be collected.")
-        lines.append("Quantities need not be whole numbers, and money is not discounted over time.")
+        lines += [f'Rule "{name}": {rule_sentence(network, rule)}' for rule, name in enumerate(net.limits.rules.name)]
+        if net.has_lead_times:
+            lines.append("Nothing is on the way before the first period, or after the last.")
+        money = "money is not discounted over time"
+        if net.is_discounted:
+            money = f"costs and revenue are present values, at {percent(network.discount_rate)} a year"
+            money += ", but for the cost of a site's size" if net.sites.base_cost.any() else ""
+        lines.append(f"Quantities need not be whole numbers, and {money}.")
         return lines
 
 
@@ -159,10 +173,11 @@ def _opening_lines(result: Result) -> list[str]:
             "open {}": ever.difference(today, False),
             "close {}": today.difference(ever, False),
             "close {} in some periods": today[today.isin(ever) & today.isin(closed_once)],
+            "change the option of {}": resized_since_today(result),
         }
         steps = [step.format(listing(list(sites), 8)) for step, sites in moves.items() if len(sites)]
         lines = [f"Against today: {'; '.join(steps) or 'the same sites stay open'}."]
-    return lines
+    return [*lines, *filter(None, [options_sentence(result)])]
 
 
 def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
@@ -176,11 +191,11 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
     if changes:
         summary.append(f"The scenario: {listing(changes)}.")
     summary += _opening_lines(result)
-    summary += [sections[name].text for name in ("Costs", "Capacity", "Returns") if name in sections]
+    summary += [sections[name].text for name in ("Costs", "Rules", "Capacity", "Returns") if name in sections]
     sites = breakdowns.open_sites(result).reset_index()
     if arrays_of(result.network).shape[2] == 1:
         sites = sites.drop(columns="periods_open")
-    overview = {"Open sites": shown(sites, result.network)} if len(sites) else {}
+    overview = {"Open sites": shown_for(sites, result)} if len(sites) else {}
     warnings = [] if result.status == "optimal" else [result.message]
     return Report(title, summary, warnings, headlines(result), overview, [*sections.values(), *studies], [run])
 
@@ -203,6 +218,6 @@ def comparison_report(runs: Sequence[Solved], notes: Sequence[str] = ()) -> Repo
         summary.append(f"{comparison.verdict(first, other)} {comparison_sections.sites_sentence(first, other)}")
         if doubt := comparison.doubt(first, other):
             warnings.append(f"{other.label}. {doubt}")
-        built = (build(first, other) for build in comparison_sections.comparison_views(other).values())
+        built = (build(first, other) for build in comparison_sections.comparison_views(first, other).values())
         sections += [replace(each, title=f"{each.title}: {other.label} against {first.label}") for each in built]
     return Report(title, summary, warnings, [], overview, sections, runs)

@@ -7,6 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from clsc_core.network.network import Network
+from clsc_core.plan.measures import one_of, unit_of
+from clsc_core.plan.money import money_of
+from clsc_core.plan.result import Result
 from clsc_core.plan.tables import UNITS
 from clsc_core.wording import capitalised
 
@@ -29,6 +32,7 @@ class Shown:
 
     frame: pd.DataFrame
     styles: dict[str, Style]
+    wraps: bool = False  # its cells are sentences, which must be shown whole
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ _LABELS = {
     "distance": "Distance (km)",
     "peak_utilisation": "Fullest limit used",
     "per_unit": "For each unit",
+    "arrival": "Arrives in",
+    "measure": "Counted in",
 }
 _OVER_PERIODS = {
     "throughput": "Throughput, all periods",
@@ -54,28 +60,72 @@ _OVER_PERIODS = {
     "utilisation": "Capacity used, all periods",
     "peak_utilisation": "Fullest limit used, peak period",
 }
-_MONEY = ("cost", "amount", "revenue", "total", "per_unit", "unit_cost", "fixed_cost")
+_LATER_COSTS = ("duty", "goods_in_transit", "collection_cost")
+_MONEY = ("cost", "amount", "revenue", "total", "per_unit", "unit_cost", "fixed_cost", *_LATER_COSTS)
 _QUANTITIES = ("quantity", "throughput", "delivered", "wanted", "returned", "volume")
 _SHARES = ("utilisation", "peak_utilisation", "share")
 _SILENT_AT_ZERO = ("co2", "co2_cost", "revenue", "backordered", "penalties", "returns", "goods", "fixed_cost")
-_SILENT_AT_ZERO += ("duty", "goods_in_transit", "collection_cost")
+# Each of these stands before the first of the columns that it explains.
+_PLACES = {
+    "option": ("measure", "throughput", "used"),
+    "measure": ("throughput", "used", "volume"),
+    "arrival": ("quantity",),
+}
+_PLACES |= {"stream": ("returned",)}
+
+
+def sentence_table(frame: pd.DataFrame) -> Shown:
+    return Shown(frame, dict.fromkeys(frame, Style.TEXT), wraps=True)
+
+
+def period_table(table: pd.DataFrame, rows: str) -> Shown:
+    """`table` has a column for each period. Their headers get a first word, so that none can be that of the rows."""
+    is_numbered = all(period.isdigit() and len(period) < 4 for period in table)
+    style = style_of(table.stack())
+    table = table.rename(columns=lambda period: f"{'Period' if is_numbered else 'In'} {period}")
+    frame = table.rename_axis(index=rows, columns=None).reset_index()
+    return Shown(frame, {rows: Style.TEXT} | dict.fromkeys(table, style))
 
 
 def shown(frame: pd.DataFrame, network: Network) -> Shown:
     """Without the columns that say nothing."""
-    labels = _labels(frame)
+    return _shown(frame, network, _labels(frame), network.currency, network.unit)
+
+
+def shown_for(frame: pd.DataFrame, result: Result) -> Shown:
+    """For a table of this result, whose money may be present values and whose quantities may be in any measure."""
+    network = result.network
+    money = money_of(network).titled(network.currency).removeprefix(", ")
+    labels = _labels(frame) | {"per_unit": f"For each {one_of(result)}"}
+    return _shown(frame, network, labels, money, unit_of(result))
+
+
+def _shown(frame: pd.DataFrame, network: Network, labels: dict[str, str], money: str, unit: str) -> Shown:
+    units = dict.fromkeys(_MONEY, money) | dict.fromkeys(_QUANTITIES, unit) | {"co2": network.co2_unit}
+    if "measure" in frame:
+        # A throughput is in its site's measure, whatever the other quantities are in.
+        has_measures = _says_something(frame["measure"], frame)
+        units |= dict.fromkeys(("throughput", "volume"), "" if has_measures else network.unit)
+        if unit != network.unit and not has_measures:
+            units["throughput"] = units["used"] = network.unit or UNITS
     columns, styles = {}, {}
-    for name, cells in frame.items():
+    for name, cells in frame[_in_order(list(frame))].items():
         if len(frame) and not _says_something(cells, frame):
             continue
         label = labels.get(name, capitalised(name.replace("_", " ")))
-        if name in _MONEY and network.currency:
-            label += f" ({network.currency})"
-        elif name in _QUANTITIES and network.unit:
-            label += f" ({network.unit})"
+        if units.get(name):
+            label += f" ({units[name]})"
         columns[label] = cells.map({True: "yes", False: "no"}) if cells.dtype == bool else cells
         styles[label] = Style.SHARE if name in _SHARES else style_of(columns[label])
     return Shown(pd.DataFrame(columns).reset_index(drop=True), styles)
+
+
+def _in_order(names: list[str]) -> list[str]:
+    for name in reversed(_PLACES):
+        if name in names and (explained := [each for each in names if each in _PLACES[name]]):
+            names.remove(name)
+            names.insert(names.index(explained[0]), name)
+    return names
 
 
 def _labels(frame: pd.DataFrame) -> dict[str, str]:
@@ -101,6 +151,6 @@ def _says_something(cells: pd.Series, frame: pd.DataFrame) -> bool:
         return not cells.isin([UNITS, ""]).all()
     if cells.name == "period":
         return not cells.isin(["1", ""]).all()
-    if cells.name in _SILENT_AT_ZERO:
+    if cells.name in (*_SILENT_AT_ZERO, *_LATER_COSTS):
         return bool(cells.fillna(0).any())
     return bool((cells.notna() & (cells != "")).any())

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.plan.comparison import OUTCOMES, SHARES, figure_changes, side_by_side
+from clsc_core.plan.measures import unit_of
 from clsc_core.reports.plan_sections import TABLE_TITLES
 from clsc_core.reports.report import Report, Solved, SourceNetwork, numbered
-from clsc_core.reports.section import STUDY, Shown, Style, shown
+from clsc_core.reports.section import STUDY, Shown, Style, shown_for
 from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, REPORT_PROPERTY, add_sheet, new_workbook
 
 _NUMBER_FORMATS = {Style.WHOLE: "#,##0", Style.DECIMAL: "#,##0.00", Style.SHARE: "0.0%", Style.PERCENT: "0.00%"}
@@ -42,8 +43,12 @@ def _numbered_sources(report: Report) -> dict[int, SourceNetwork]:
 
 def _result_tables(report: Report) -> dict[str, Shown]:
     if len(report.runs) <= 1:
-        frames = {title: getattr(run.result, name) for run in report.runs for name, title in TABLE_TITLES.items()}
-        tables = {title: shown(frame, report.sources[0].network) for title, frame in frames.items() if len(frame)}
+        tables = {
+            title: shown_for(frame, run.result)
+            for run in report.runs
+            for name, title in TABLE_TITLES.items()
+            if len(frame := getattr(run.result, name))
+        }
         return tables | {name: table for section in report.sections for name, table in section.tables.items()}
     # The changes of all runs share a sheet of each kind, so that no user's text names a sheet.
     parts: dict[str, list[Shown]] = {}
@@ -115,7 +120,7 @@ def _figure_table(runs: Sequence[Solved]) -> pd.DataFrame:
 
     def column(run: Solved) -> pd.Series:
         result = run.result
-        words = {"Currency": result.network.currency, "Unit": result.network.unit}
+        words = {"Currency": result.network.currency, "Unit": unit_of(result), "Unit of CO2": result.network.co2_unit}
         words |= {"Outcome": OUTCOMES[result.status], "Solver": result.solver}
         cells = {name: text or np.nan for name, text in words.items()}
         return pd.Series({**figures[run.label], **cells}, name=run.label)

@@ -49,6 +49,16 @@ class Inputs:
         except Damaged:
             return ""
 
+    def may_discount(self) -> bool:
+        """Whether a setting or the scenario names a discount rate, without reading the other tables."""
+        try:
+            content = _solved_content(self)
+        except Damaged:
+            return False
+        return "discount_rate" in content.settings or any(
+            "discount_rate" in row.values() for row in content.changes or ()
+        )
+
     def checked(self) -> Network | InputError:
         return _checked(self)
 

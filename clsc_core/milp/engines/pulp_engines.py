@@ -1,11 +1,14 @@
 """Send a Matrix through PuLP (3 or 4) to another solver, or into an LP or MPS file."""
 
 import contextlib
+import itertools
 import math
 import os
 import signal
 import time
 import warnings
+from collections import defaultdict
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
@@ -62,7 +65,9 @@ def engine_choices() -> list[str]:
 
 def _names(blocks: list[tuple[str, int]]) -> list[str]:
     # By position, since the names of sites collide once they are cleaned for these formats.
-    return [f"{name}_{index}" for name, size in blocks for index in range(size)]
+    # Blocks that share a name are counted on.
+    counters: defaultdict[str, Iterator[int]] = defaultdict(itertools.count)
+    return [f"{name}_{next(counters[name])}" for name, size in blocks for _ in range(size)]
 
 
 def _expression(terms: list[tuple[Any, float]]) -> Any:

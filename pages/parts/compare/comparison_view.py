@@ -77,8 +77,8 @@ class _Overview(NamedTuple):
 
 
 @_by_run
-def _overview(runs: tuple[_Labelled, ...]) -> _Overview:
-    contenders = [solved(run, label) for label, run in runs]
+def _overview(runs: tuple[_Labelled, ...], measure: str) -> _Overview:
+    contenders = [solved(run, label, measure) for label, run in runs]
     planned = [each for each in contenders if each.result.has_plan]
     first, *others = planned
     findings = [(verdict(first, other), sites_sentence(first, other), doubt(first, other)) for other in others]
@@ -87,12 +87,12 @@ def _overview(runs: tuple[_Labelled, ...]) -> _Overview:
 
 
 @_by_run
-def _section(before: _Labelled, after: _Labelled, view: str) -> Section:
-    old, new = (solved(run, label) for label, run in (before, after))
-    return comparison_views(new)[view](old, new)
+def _section(before: _Labelled, after: _Labelled, view: str, measure: str) -> Section:
+    old, new = (solved(run, label, measure) for label, run in (before, after))
+    return comparison_views(old, new)[view](old, new)
 
 
-def show_comparison(picked: dict[str, SavedRun]) -> bool:
+def show_comparison(picked: dict[str, SavedRun], measure: str) -> bool:
     """Returns False if there is too little to compare."""
     for label, run in picked.items():
         if not run.has_plan:
@@ -106,7 +106,7 @@ def show_comparison(picked: dict[str, SavedRun]) -> bool:
     asked = next(iter(picked))
     if asked != first[0]:
         st.warning(literal(lacking_reference(asked, first[0])), icon=":material/warning:")
-    overview = _overview(tuple(each for each in picked.items() if each[1].state is not RunState.ABANDONED))
+    overview = _overview(tuple(each for each in picked.items() if each[1].state is not RunState.ABANDONED), measure)
     for finding, sites, warning in overview.findings:
         st.markdown(f"**{literal(finding)}** {literal(sites)}")
         if warning:
@@ -118,7 +118,7 @@ def show_comparison(picked: dict[str, SavedRun]) -> bool:
     other = others[0]
     if len(others) > 1:
         other = others[st.selectbox("In detail", range(len(others)), 0, lambda place: others[place][0], width=380)]
-    view, tab = lazy_tabs(list(comparison_views(solved(other[1]))), "compare-view")
+    view, tab = lazy_tabs(list(comparison_views(solved(first[1]), solved(other[1]))), "compare-view")
     with tab:
-        show_section(_section(first, other, view))
+        show_section(_section(first, other, view, measure))
     return True

@@ -59,11 +59,7 @@ def _balance(inputs: Inputs) -> Section:
 
 
 def show_balance(inputs: Inputs) -> None:
-    if arrays_of(inputs.network()).sites.measure.any():
-        # The balance would add kg to pallets, and set them against units.
-        st.info("Some sites count their capacity in a measure of their own, so it cannot be set against demand here.")
-    else:
-        show_section(_balance(inputs))
+    show_section(_balance(inputs))
 
 
 @_by_content

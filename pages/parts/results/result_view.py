@@ -1,14 +1,17 @@
 """A result's figures, filters and views."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from clsc_core import Result
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import open_sites, site_traffic
 from clsc_core.plan.headlines import headlines
+from clsc_core.plan.measures import in_measure, unit_of
 from clsc_core.plan.selection import Selection, choices
 from clsc_core.reports.plan_sections import ALL_FILTERS, TABLE_TITLES, VIEWS
-from clsc_core.reports.section import Section, shown
+from clsc_core.reports.section import Section, shown_for
 from clsc_core.wording import amount
 from clsc_core.workspace.runs import SavedRun
 from pages.parts.shared.sections import lazy_tabs, show_section, show_table
@@ -25,12 +28,12 @@ def show_headlines(result: Result) -> None:
 
 
 @st.cache_resource(max_entries=48, show_spinner=False, hash_funcs={SavedRun: hash, Selection: hash})
-def _section(run: SavedRun, view: str, selection: Selection) -> Section:
-    return VIEWS[view].of(run.result(), selection)
+def _section(run: SavedRun, view: str, selection: Selection, measure: str) -> Section:
+    return VIEWS[view].of(in_measure(run.result(), measure), selection)
 
 
-def show_views(run: SavedRun) -> None:
-    result = run.result()
+def show_views(run: SavedRun, measure: str) -> None:
+    result = in_measure(run.result(), measure)
     *views, solver = [name for name, view in VIEWS.items() if view.suits(result)]
     view, tab = lazy_tabs([*views, _SITE, _TABLES, _INPUT, solver], "view")
     with tab:
@@ -44,11 +47,11 @@ def show_views(run: SavedRun) -> None:
             filters = VIEWS[view].filters if view in VIEWS else ALL_FILTERS
             selection = _filters(result, [name for name in filters if not table or name in getattr(result, table)])
         if site:
-            _show_site(selection.of(result), site, selection)
+            _show_site(result, site, selection)
         elif table:
-            show_table(shown(getattr(selection.of(result), table), result.network))
+            show_table(shown_for(getattr(selection.of(result), table), result))
         else:
-            show_section(_section(run, view, selection), _look_at if view in ("Network", "Map") else None)
+            show_section(_section(run, view, selection, measure), _look_at if view in ("Network", "Map") else None)
 
 
 def _filters(result: Result, names: list[str]) -> Selection:
@@ -84,13 +87,14 @@ def _choose_table(result: Result) -> str:
 
 
 def _show_site(result: Result, site: str, selection: Selection) -> None:
-    network = result.network
-    sides = zip(st.columns(2, gap="large"), ("Enters", "Leaves"), site_traffic(result, site), strict=True)
+    both_ways = site_traffic(replace(selection, period=None).of(result), site, selection.period)
+    result = selection.of(result)
+    sides = zip(st.columns(2, gap="large"), ("Enters", "Leaves"), both_ways, strict=True)
     for place, verb, traffic in sides:
         with place:
-            st.subheader(literal(f"{verb} {site}: {amount(traffic['quantity'].sum(), network.unit)}"), anchor=False)
+            st.subheader(literal(f"{verb} {site}: {amount(traffic['quantity'].sum(), unit_of(result))}"), anchor=False)
             if len(traffic):
-                show_table(shown(traffic, network))
+                show_table(shown_for(traffic, result))
     parts = {"Its work": "operations", "Its costs": "site_costs"}
     for place, (title, name) in zip(st.columns(2, gap="large"), parts.items(), strict=True):
         table = getattr(result, name)
@@ -99,7 +103,7 @@ def _show_site(result: Result, site: str, selection: Selection) -> None:
         if len(rows):
             with place:
                 st.subheader(f"{title}, for {scope}" if scope else title, anchor=False)
-                show_table(shown(rows.drop(columns=["site", "role"], errors="ignore"), network))
+                show_table(shown_for(rows.drop(columns=["site", "role"], errors="ignore"), result))
 
 
 def show_input(result: Result) -> None:

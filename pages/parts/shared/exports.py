@@ -8,7 +8,9 @@ from typing import Any
 import streamlit as st
 
 from clsc_core import Study
+from clsc_core.plan.measures import in_measure
 from clsc_core.plan.result import result_files
+from clsc_core.plan.tables import UNITS
 from clsc_core.reports.files import compared_files
 from clsc_core.reports.geojson import plan_geojson
 from clsc_core.reports.html import figure_files, report_html
@@ -59,8 +61,10 @@ def network_downloads(saved: SavedNetwork) -> None:
     show_downloads(f"{saved.database.path} {saved.name} {saved.hashes}", downloads)
 
 
-def solved(run: SavedRun, label: str | None = None) -> Solved:
-    return Solved(label or run.label, run.result(), run.request.limits, run.request.options, run.id)
+def solved(run: SavedRun, label: str | None = None, measure: str = UNITS) -> Solved:
+    return Solved(
+        label or run.label, in_measure(run.result(), measure), run.request.limits, run.request.options, run.id
+    )
 
 
 @st.cache_resource(max_entries=2, show_spinner=False)
@@ -99,18 +103,19 @@ def _zipped(files: dict[str, bytes]) -> bytes | None:
     return zip_bytes(files) if files else None
 
 
-def report_menu(run: SavedRun) -> None:
+def report_menu(run: SavedRun, measure: str) -> None:
     """The report of a run, with the studies of its input."""
     menu = _menu()
     if not menu.open:
         return
     finished = (each for each in workspace().studies.all(run.network)[::-1] if each.is_finished)
     studies = [each for each in finished if each.inputs[0].solves_like(run.inputs)]
-    source = f"{run.inputs.database.path} {run.label} {[each.id for each in studies]}"
+    source = f"{run.inputs.database.path} {run.label} {measure} {[each.id for each in studies]}"
     stem = _file_stem(f"{run.inputs.name} {run.scenario or ''}")
 
     def report() -> Report:
-        return plan_report(solved(run), [account_of(each.study()).section_for_plan_report(each.id) for each in studies])
+        sections = [account_of(each.study()).section_for_plan_report(each.id) for each in studies]
+        return plan_report(solved(run, measure=measure), sections)
 
     downloads = _report_downloads(source, stem, report, lambda: result_files(run.result()))
     downloads.append(Download("Map data (GeoJSON)", f"{stem}.geojson", lambda: plan_geojson(run.result())))
@@ -118,14 +123,14 @@ def report_menu(run: SavedRun) -> None:
         show_downloads(source, downloads)
 
 
-def comparison_menu(runs: dict[str, SavedRun], notes: Sequence[str]) -> None:
+def comparison_menu(runs: dict[str, SavedRun], notes: Sequence[str], measure: str) -> None:
     """The keys of `runs` are their labels. The report repeats `notes`."""
     menu = _menu()
     if not menu.open:
         return
     first = next(iter(runs.values()))
-    results = [solved(run, label) for label, run in runs.items()]
-    source = f"{first.inputs.database.path} {list(runs)} {notes}"
+    results = [solved(run, label, measure) for label, run in runs.items()]
+    source = f"{first.inputs.database.path} {list(runs)} {notes} {measure}"
     stem = _file_stem(f"{first.inputs.name} comparison")
     downloads = _report_downloads(
         source, stem, lambda: comparison_report(results, notes), lambda: compared_files(results)

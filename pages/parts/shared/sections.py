@@ -36,6 +36,9 @@ def show_figure(figure: go.Figure, key: str, on_site: Callable[[str], None] | No
 
 
 def show_table(table: Shown, **options: Any) -> None:
+    if table.wraps:
+        st.table(table.frame.map(literal).rename(columns=literal), hide_index=True, border="horizontal")
+        return
     config = {name: _column(name, style) for name, style in table.styles.items() if style is not Style.TEXT}
     if len(table.styles) <= _FEW_COLUMNS:
         options.setdefault("width", _PIXELS_A_COLUMN * len(table.styles))
@@ -64,7 +67,7 @@ def show_section(section: Section, on_site: Callable[[str], None] | None = None)
                 st.subheader(title, anchor=False)
             show_figure(figure, title.lower().replace(" ", "-"), on_site)
     for title, table in section.tables.items():
-        if figures:
+        if figures or title != next(iter(section.tables)):
             st.subheader(title, anchor=False)
         show_table(table)
 

@@ -58,8 +58,8 @@ def out_of_date_reason(run: SavedRun, saved: SavedNetwork) -> str | None:
 def _money(run: SavedRun) -> str:
     figures = run.figures
     money = Money(False, run.inputs.setting("currency"))
-    # Only revenue makes it worth reading the whole network, to learn how much of its demand has a price.
-    if figures["revenue"] and isinstance(network := run.inputs.checked(), Network):
+    # Only revenue or discounting makes it worth reading the whole network, to learn what its objective is called.
+    if (figures["revenue"] or run.inputs.may_discount()) and isinstance(network := run.inputs.checked(), Network):
         money = money_of(network)
     gap = "" if figures["gap"] is None else f", gap {gap_percent(figures['gap'])}"
     return f"{capitalised(money.noun)} {money.of(figures['objective'])}{gap}"
