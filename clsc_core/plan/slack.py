@@ -54,7 +54,8 @@ def eased(net: Resolved, rule: int) -> Resolved:
 
 def slack_table(ledger: Ledger, savings: Sequence[Saving]) -> list:
     """SLACK_COLUMNS for each tight rule. The last two are empty where the saving was not worked out."""
-    rules, known = tight_rules(ledger), {}
+    rules = tight_rules(ledger)
+    known: dict[int, Saving] = {}
     for held in (CHOICES, SITES) if savings else ():
         of_plan = fingerprint(ledger.plan, held)
         known |= {each.rule: each for each in savings if each.held == held and each.fingerprint == of_plan}
