@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.diagnosis.checks.quick import quick_findings
-from clsc_core.diagnosis.elastic.clock import Clock
-from clsc_core.diagnosis.elastic.least_violation import Violations, least_violations
+from clsc_core.diagnosis.elastic.clock import Clock, Deadline
+from clsc_core.diagnosis.elastic.least_violation import Violations, elastic_rules, least_violations, rules_against
+from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, says_the_same
+from clsc_core.diagnosis.rules.options import roomiest
 from clsc_core.network.data.arrays import group, sum_by
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, arrays_with_far_lanes, effects_of, network_as_typed
@@ -22,8 +24,12 @@ from clsc_core.tables.cells import name_key
 from clsc_core.tables.editing import in_full
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
+from clsc_core.wording import listing
 
 _MAY_BE_LESS = " A smaller change may do: time ran out before that was settled."
+_MAY_BE_LESS_UNCAPPED = " A smaller change may do in a plan that moves thousands of times the goods that are needed."
+# The most time that goes into naming obstacles, once a mend is known.
+_OBSTACLE_SECONDS = 20.0
 
 
 def quick_causes(network: Network) -> list[Cause]:
@@ -36,7 +42,7 @@ def diagnose(
     network: Network, clock: Clock, on_progress: Callable[[list[Cause]], None] = lambda causes: None
 ) -> list[Cause]:
     """`on_progress` gets what is known so far, in case time runs out."""
-    wide = arrays_with_far_lanes(network)
+    wide = _widened(network)
     quick = list(quick_findings(arrays_of(network), wide))
 
     def unfinished(violations: Violations) -> list[Cause]:
@@ -45,11 +51,56 @@ def diagnose(
         return [replace(each.cause, changes=()) for each in (*quick, *others)]
 
     on_progress(unfinished(Violations([])))
-    violations = least_violations(wide, clock, lambda so_far: on_progress(unfinished(so_far)))
-    causes = _in_best_words(violations.findings, quick)
-    if violations.plan is None or not (tried := _tried(network, causes, wide, violations.plan)):
+    violations = least_violations(wide, elastic_rules(wide), clock, lambda so_far: on_progress(unfinished(so_far)))
+    if not (tried := _tried(network, _in_best_words(violations.findings, quick), wide, violations.plan)):
         return unfinished(violations)
-    return tried if violations.is_least else [*tried[:-1], replace(tried[-1], mend=tried[-1].mend + _MAY_BE_LESS)]
+
+    def finished(findings: Sequence[Finding]) -> list[Cause]:
+        pairs = zip(_in_best_words(findings, quick), tried, strict=True)
+        *causes, last = (replace(cause, changes=checked.changes) for cause, checked in pairs)
+        doubt = _MAY_BE_LESS_UNCAPPED * violations.is_capped if violations.is_proven else _MAY_BE_LESS
+        return [*causes, replace(last, mend=last.mend + doubt)]
+
+    findings, soon = violations.findings, Deadline(min(clock.seconds_left / 2, _OBSTACLE_SECONDS))
+    for subject in dict.fromkeys(each.topic.rule for each in findings if each.problem_given):
+        on_progress(finished(findings))
+        findings = _with_obstacles(network, findings, subject, soon)
+    return finished(findings)
+
+
+def _widened(network: Network) -> Resolved:
+    """With the lanes that are too long, but with no limit for a site that only such a lane would bring under `each`."""
+    return replace(arrays_with_far_lanes(network), limits=arrays_of(network).limits)
+
+
+def _with_obstacles(network: Network, findings: list[Finding], subject: str, clock: Clock) -> list[Finding]:
+    """Name the rules that would have to give way to this one, once the other causes are mended."""
+    if not clock.seconds_left:
+        return findings
+    others = [each.cause for each in findings if each.topic.rule != subject]
+    try:
+        rest = mended(network, others) if others else network
+    except InputError:
+        return findings
+    wide = _widened(rest)
+    instead = least_violations(wide, rules_against(wide, subject), clock)
+    obstacles = [each for each in instead.findings if each.topic.rule != subject and not each.is_doubtful]
+    if not obstacles:
+        return findings
+    given = f" with {listing(list(dict.fromkeys(each.obstacle for each in obstacles)), phrases.MOST_NAMED)}"
+    causes, way_out = [each.cause for each in obstacles], ""
+    if len(causes) <= 2 and _tried(rest, causes, wide, instead.plan):
+        way_out = " To keep the rule instead, " + " Also ".join(phrases.uncapitalised(each.mend) for each in causes)
+    last = [each for each in findings if each.topic.rule == subject][-1]
+
+    def named(each: Finding) -> Finding:
+        if each.topic.rule != subject or each.problem_given is None:
+            return each
+        sites = tuple(dict.fromkeys(site for cause in (each.cause, *causes) for site in cause.sites))
+        mend = each.cause.mend + way_out * (each is last)
+        return replace(each, cause=replace(each.cause, problem=each.problem_given(given), mend=mend, sites=sites))
+
+    return list(map(named, findings))
 
 
 def _in_best_words(findings: Sequence[Finding], quick: Sequence[Finding]) -> list[Cause]:
@@ -90,8 +141,10 @@ def mended(network: Network, causes: Sequence[Cause]) -> Network:
     return network_as_typed(tables)
 
 
-def _tried(network: Network, causes: Sequence[Cause], wide: Resolved, plan: Plan) -> list[Cause]:
+def _tried(network: Network, causes: Sequence[Cause], wide: Resolved, plan: Plan | None) -> list[Cause]:
     """Without their changes that alter nothing; empty unless the plan passes the mended network's audit."""
+    if plan is None:
+        return []
     try:
         new = mended(network, causes)
     except InputError:
@@ -103,8 +156,9 @@ def _tried(network: Network, causes: Sequence[Cause], wide: Resolved, plan: Plan
 
 
 def _moved(plan: Plan, wide: Resolved, net: Resolved) -> Plan:
-    """The same plan on a network with fewer arcs, and perhaps less demand."""
+    """The same plan on a network with fewer arcs, and perhaps less demand or other options."""
     names = ("origin", "destination", "mode", "product", "period")
     arc, first = group(*(np.concatenate([getattr(each.arcs, name) for each in (wide, net)]) for name in names))
     flow = sum_by(arc[: len(wide.arcs)], plan.flow, len(first))[arc[len(wide.arcs) :]]
-    return replace(plan, flow=flow, dropped=(plan.dropped - (wide.demand.quantity - net.demand.quantity)).clip(0))
+    dropped = (plan.dropped - (wide.demand.quantity - net.demand.quantity)).clip(0)
+    return replace(plan, flow=flow, dropped=dropped, option=roomiest(net) & plan.open[net.options.site])

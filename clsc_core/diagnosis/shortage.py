@@ -6,12 +6,11 @@ import numpy as np
 
 from clsc_core.diagnosis.checks.dead_ends import ALIVE, Reachability
 from clsc_core.diagnosis.elastic.clock import Clock
-from clsc_core.diagnosis.elastic.model import build_elastic, minimise
+from clsc_core.diagnosis.elastic.model import build_elastic, minimise, only_rules
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.plan.cost_items import without_costs
 from clsc_core.plan.ledger import Ledger
 from clsc_core.wording import amount
 
@@ -20,7 +19,7 @@ DROPS_DEMAND = "The plan drops"
 
 def least_dropped(net: Resolved, clock: Clock) -> float | None:
     """Over all plans, whatever they cost. None if it is not proven."""
-    model = build_elastic(without_costs(net), {}, [])
+    model = build_elastic(only_rules(net), {}, [])
     columns = model.variables.dropped[model.variables.dropped != ABSENT]
     least = minimise(model.minimising(columns, np.ones(len(columns))), clock)
     if not (least and least.is_proven):
@@ -43,7 +42,8 @@ def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
     reasons = []
     if cut_off.any():
         names = phrases.sites_named(net, np.nonzero(cut_off)[0])
-        reasons.append(f"no lanes lead from a supply to {names} ({amount(cut_off.sum())})")
+        in_time = " in time" if net.has_lead_times or (net.missing_arcs.arrival >= net.shape[2]).any() else ""
+        reasons.append(f"no lanes lead from a supply to {names}{in_time} ({amount(cut_off.sum())})")
     if least is not None and ledger.exceeds(least, cut_off.sum()):
         reasons.append("the capacities and other limits allow no more")
     why, did_not_pay = ", and ".join(reasons), "could have been served, but at its shortage cost that did not pay"

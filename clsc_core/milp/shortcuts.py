@@ -83,7 +83,7 @@ COSTLESS_SITES = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "
 # The arcs between two roles may be merged into a hub, in a relaxation.
 HUBS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
 # Paths, capacities and counts prove that there is no plan. A rule could change how goods are counted or timed.
-QUICK_CHECKS = Shortcut(_BASIC_RULES)
+QUICK_CHECKS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
 # A stress test's sample changes only the costs and the rows of demand and returns. A rule's rows could depend on it.
 MATRIX_UPDATES = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
 

@@ -11,9 +11,12 @@ from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.diagnosis.elastic.least_violation import elastic_rules
 from clsc_core.diagnosis.rules.capacities import Capacities
 from clsc_core.diagnosis.rules.emissions import Co2Cap
-from clsc_core.diagnosis.rules.lanes import SingleSource
+from clsc_core.diagnosis.rules.flow_limits import AmountLimit, ShareLimit
+from clsc_core.diagnosis.rules.lanes import SingleOutlet, SingleSource
+from clsc_core.diagnosis.rules.minimums import LaneMinimums, Minimums
+from clsc_core.diagnosis.rules.options import ForcedOption
 from clsc_core.diagnosis.rules.service import InitialStock, Uncollected, Unserved
-from clsc_core.diagnosis.rules.sites import Closed, Minimums, RoleCounts
+from clsc_core.diagnosis.rules.sites import Closed, GroupCounts, Needs, RoleCounts
 from clsc_core.diagnosis.rules.splits import SplitShares
 from clsc_core.milp.constraints.rule import Purpose, RuleKind
 from clsc_core.milp.constraints.rules import RULES
@@ -30,8 +33,12 @@ from tests.milp import toy_rules
 from tests.solvers.drawing import small_networks
 from tests.studies.helpers import studied
 
-# Discounts and lanes' charges restrict no plan. The audit's costing works them out.
-RESTRICTING = {rule.name for rule in RULES if rule.kind is not RuleKind.CUT} - {"discounts", "lane_limits"}
+# Discounts, lanes' charges and the costs of collection restrict no plan. The audit's costing works them out.
+RESTRICTING = {rule.name for rule in RULES if rule.kind is not RuleKind.CUT} - {
+    "discounts",
+    "lane_limits",
+    "collection_costs",
+}
 # Far alone costs 10 + 30 = 40. Under the rule, half of the 30 must go from Near by ferry: 10 + 15 + 100 + 45 = 170.
 # Near's road is cheaper than its ferry, so dropping dominated lanes would leave no short one.
 COAST = {
@@ -153,9 +160,17 @@ def test_every_rule_has_a_fix_when_there_is_no_plan():
         "opening_and_closing": Closed,
         "role_counts": RoleCounts,
         "single_source": SingleSource,
+        "group_counts": GroupCounts,
+        "needs": Needs,
+        "options": ForcedOption,
+        "stock_minimum": Minimums,
+        "lane_minimum": LaneMinimums,
+        "single_outlet": SingleOutlet,
+        "limits": AmountLimit,
     }
     assert fixes.keys() == RESTRICTING
-    assert set(fixes.values()) <= {type(rule) for rule in elastic_rules(arrays_of(network(COAST)))}
+    net = arrays_of(network(COAST, limits="name,min\nContract,1"))
+    assert {*fixes.values(), ShareLimit} <= {type(rule) for rule in elastic_rules(net)}
 
 
 def test_every_rule_has_an_audit_check_of_its_name():

@@ -4,13 +4,14 @@ A point is one side of a node: where goods arrive, or where they leave. A link (
 goods from some points to others. Points are struck out until none is left that only struck links serve.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
-from clsc_core.diagnosis.findings.obligations import firm_demand, firm_returns, may_wait
+from clsc_core.diagnosis.findings.gaps import Gap, Gaps, may_have_gaps
+from clsc_core.diagnosis.findings.obligations import firm_demand, firm_returns, firm_streams, may_wait
 from clsc_core.network.data.arrays import Ints
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Operation, Resolved
@@ -24,10 +25,11 @@ Ends = tuple[Ints, Ints]  # links, and a point for each
 class Reachability:
     """A blame counts through the points (no link serves it), the operations (closed) and the splits (no lane)."""
 
-    def __init__(self, nodes: Nodes) -> None:
+    def __init__(self, nodes: Nodes, by_lanes_alone: bool = False) -> None:
+        """`by_lanes_alone` asks for a way from a supply, whatever max_distance, statuses and shares say."""
         self.nodes, net, leaving = nodes, nodes.net, nodes.count
         operations, stock = net.operations, net.stock
-        near = np.flatnonzero(net.arcs.too_far_by == 0)
+        near = np.flatnonzero((net.arcs.too_far_by == 0) | by_lanes_alone)
         arc = len(operations) + np.arange(len(near))
         kept = len(operations) + len(near) + np.arange(len(stock))
         side, carries = leaving * stock.after_operation, nodes.stock_next >= 0
@@ -48,12 +50,14 @@ class Reachability:
         lacking = np.flatnonzero(nodes.lacks_lane)
         split_at[nodes.of(net.splits)[lacking]] = 2 * leaving + len(operations) + lacking
         self._blocked[arc] = split_at[nodes.arc_origin[near]]
-        self._stocked = (side + nodes.stock)[stock.initial > 0]
+        self._sources = np.concatenate([leaving + nodes.returned, (side + nodes.stock)[stock.initial > 0]])
+        if by_lanes_alone:
+            self._blocked[:], self._sources = ALIVE, self._sources[:0]
 
     def blame_for_demand(self) -> Ints:
         """By site, product and period. Demand that may wait is lost only if each period until it is due fails."""
-        net, sources = self.nodes.net, np.concatenate([self.nodes.count + self.nodes.returned, self._stocked])
-        blame = self._strike(self._tails, self._heads, sources)[: self.nodes.count].reshape(net.shape)
+        net = self.nodes.net
+        blame = self._strike(self._tails, self._heads, self._sources)[: self.nodes.count].reshape(net.shape)
         waits = may_wait(net)
         for period in reversed(range(net.shape[2] - 1)):
             blame[..., period][waits[..., period] & (blame[..., period + 1] == ALIVE)] = ALIVE
@@ -109,7 +113,7 @@ def _findings(nodes: Nodes, cells: Ints, amounts: np.ndarray, blame: Ints, is_de
     for rule in map(str, np.unique(rules)):
         chosen = rules == rule
         site, product, period = cells[chosen].T
-        roots = np.unique(blame[chosen])
+        roots, mend = np.unique(blame[chosen]), _MENDS[rule]
         if rule == "shares":
             blamed = net.splits.site[roots - first_split]
             reasons = list(
@@ -122,18 +126,47 @@ def _findings(nodes: Nodes, cells: Ints, amounts: np.ndarray, blame: Ints, is_de
             reasons = [f"{phrases.sites_named(net, blamed)} must be closed, and there is no other way"]
         else:
             blamed = np.unravel_index(roots % nodes.count, net.shape)[0]
-            alike: dict[tuple[str, str], list[int]] = {}
-            for root, place in list(zip(roots, blamed, strict=True))[:_MOST_EXPLAINED]:
-                alike.setdefault(_no_lane(net, root, far[end_of_far == root], is_demand), []).append(place)
-            reasons = [f"{lead}{phrases.sites_named(net, places)}{tail}" for (lead, tail), places in alike.items()]
+            gaps = Gaps(nodes)
+            found = [_no_lane(net, gaps, root, far[end_of_far == root], is_demand) for root in roots[:_MOST_EXPLAINED]]
+            reasons, advice = _in_words(net, found, blamed)
+            mend = f"{advice} Or give {_WAYS_OUT[is_demand]}." if advice else mend
         customers, when = phrases.sites_named(net, site), phrases.in_periods(net, period)
-        total = f"{amount(amounts[chosen].sum())}{phrases.of_products(net, product)}{when}"
+        streams = "" if is_demand else phrases.in_streams(net, _firm_streams(nodes, nodes.at(site, product, period)))
+        total = f"{amount(amounts[chosen].sum())}{phrases.of_products(net, product)}{streams}{when}"
         verb, fate = ("need", "cannot be delivered") if is_demand else ("return", _NOWHERE)
         opening = f"{customers} {phrases.agreeing(verb, site)} {total}, which {fate}"
-        yield finding(net, Topic(rule), f"{opening}: {phrases.some_of(reasons)}.", _MENDS[rule], [*site, *blamed])
+        yield finding(net, Topic(rule), f"{opening}: {phrases.some_of(reasons)}.", mend, [*site, *blamed])
+
+
+def _firm_streams(nodes: Nodes, at: Ints) -> Ints:
+    returns = nodes.net.returns
+    return returns.stream[np.isin(nodes.returned, at) & (firm_streams(nodes) > 0)]
+
+
+def _in_words(net: Resolved, gaps: Sequence[Gap], sites: Ints) -> tuple[list[str], str]:
+    """The reasons, with the sites that share one named together, and what to do about them."""
+    alike: dict[Gap, list[int]] = {}
+    for gap, site in zip(gaps, sites, strict=False):
+        alike.setdefault(gap, []).append(site)
+    reasons = [f"{gap.lead}{phrases.sites_named(net, places)}{gap.tail}" for gap, places in alike.items()]
+    return reasons, " ".join(dict.fromkeys(gap.advice for gap in alike if gap.advice))
+
+
+def listed_but_useless(net: Resolved, cells: tuple[Ints, ...], is_demand: bool) -> tuple[list[str], str]:
+    """How lead times or rates cut these cells of demand or returns off, and what to do. Empty if they do not."""
+    if not may_have_gaps(net):
+        return [], ""
+    nodes = Nodes(net)
+    paths, gaps = Reachability(nodes, by_lanes_alone=True), Gaps(nodes)
+    blame = (paths.blame_for_demand() if is_demand else paths.blame_for_returns())[cells]
+    roots = np.unique(blame[blame != ALIVE])[:_MOST_EXPLAINED]
+    found = [_no_lane(net, gaps, root, roots[:0], is_demand) for root in roots]
+    reasons, advice = _in_words(net, found, np.unravel_index(roots % nodes.count, net.shape)[0])
+    return (reasons if advice else []), advice
 
 
 _NOWHERE = "must be collected and has nowhere to go"
+_WAYS_OUT = {True: "this demand a shortage_cost", False: "these returns an uncollected_cost"}
 _MENDS = {
     "shares": "Add that lane, or remove the share from splits.",
     "closed": "Change the status in sites, or add a lane to another site.",
@@ -143,17 +176,19 @@ _MENDS = {
 }
 
 
-def _no_lane(net: Resolved, point: int, far: Ints, is_demand: bool) -> tuple[str, str]:
-    """The words before and after the site's name."""
-    is_leaving, _, product, period = map(int, np.unravel_index(point, (2, *net.shape)))
+def _no_lane(net: Resolved, gaps: Gaps, point: int, far: Ints, is_demand: bool) -> Gap:
+    is_leaving, site, product, period = map(int, np.unravel_index(point, (2, *net.shape)))
     goods, other_ends = phrases.goods(net, product), net.arcs.origin if is_demand else net.arcs.destination
     if is_leaving == is_demand:
-        return f"no operation {'gives out' if is_demand else 'takes in'} {goods} at ", phrases.in_periods(net, [period])
+        verb = "gives out" if is_demand else "takes in"
+        return Gap(f"no operation {verb} {goods} at ", phrases.in_periods(net, [period]))
+    if not len(far) and (gap := (gaps.into if is_demand else gaps.out_of)(site, product, period)):
+        return gap
     distance = f" ({phrases.too_far(net, far, other_ends)})" if len(far) else ""
     if is_demand:
-        return f"no lane brings {goods} to ", distance
+        return Gap(f"no lane brings {goods} to ", distance)
     operations, outputs = net.operations, net.operations.outputs
     is_recovered = (operations.kind[outputs.operation[outputs.product == product]] == Operation.RECOVER).any()
     if is_recovered and not net.is_returned[product] and not net.demand.listed[:, product].any():
-        return f"recovery yields {goods}, a by-product with no outlet, since no lane takes it away from ", distance
-    return f"no lane takes {goods} away from ", distance
+        return Gap(f"recovery yields {goods}, a by-product with no outlet, since no lane takes it away from ", distance)
+    return Gap(f"no lane takes {goods} away from ", distance)

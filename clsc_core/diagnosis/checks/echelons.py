@@ -9,12 +9,12 @@ from clsc_core.diagnosis.checks.role_graph import RoleGraph
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import ANY, Finding, Topic, finding
 from clsc_core.diagnosis.findings.obligations import due_demand, firm_returns, may_wait
-from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
+from clsc_core.network.data.arrays import Flags, Floats, Ints, min_by, sum_by
 from clsc_core.network.data.nodes import Nodes
+from clsc_core.network.data.pools import weighted_totals
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.reachability import capacities, site_capacities
 from clsc_core.network.presolve.variable_bounds import most_delivered
-from clsc_core.wording import amount
 
 # Each product with capacities of its own takes a pass over the operations.
 _MOST_WORK = 3e7
@@ -48,7 +48,7 @@ class _Balance:
         returned = net.returns.quantity + net.returns.rate * np.append(most_delivered(net), 0.0)[nodes.sold]
         self._most_returns = sum_by(nodes.returned, returned, nodes.count).reshape(net.shape)
 
-    def needs(self, counted: Flags) -> list[_Need]:
+    def needs(self, counted: Floats) -> list[_Need]:
         """The least use of the counted operations that falls due in each period."""
         net, stock = self.net, self.net.stock
 
@@ -64,50 +64,123 @@ class _Balance:
         return needs
 
     def worst(self, needs: list[_Need], capacity: Floats) -> _Shortfall | None:
-        found = []
+        net, found = self.net, []
         for need in needs:
-            so_far = need.is_demand and (len(self.net.stock) or may_wait(self.net).any())
-            use, possible = (need.by_period.cumsum(), capacity.cumsum()) if so_far else (need.by_period, capacity)
-            last = int((use - possible).argmax())
-            if use[last] > possible[last] * (1 + 1e-8) + 1e-6:
-                found.append(_Shortfall(use[last], possible[last], range(0 if so_far else last, last + 1), need))
+            # Goods for demand can pass before they are due, and returns can pass after they arise.
+            so_far = need.is_demand and bool(len(net.stock) or may_wait(net).any() or net.has_lead_times)
+            from_then = not need.is_demand and net.has_lead_times
+            use, possible = need.by_period, capacity
+            if so_far:
+                use, possible = use.cumsum(), possible.cumsum()
+            elif from_then:
+                use, possible = use[::-1].cumsum()[::-1], possible[::-1].cumsum()[::-1]
+            at = int((use - possible).argmax())
+            if use[at] > possible[at] * (1 + 1e-8) + 1e-6:
+                periods = range(0 if so_far else at, len(use) if from_then else at + 1)
+                found.append(_Shortfall(use[at], possible[at], periods, need))
         return max(found, key=lambda each: each.size, default=None)
 
 
+@dataclass(frozen=True, eq=False)
+class _Echelon:
+    """Some operations of one role, and what a unit of each counts."""
+
+    topic: Topic
+    counted: Floats
+    measure: int = 0
+    # Capacities in other measures are turned into units of the lightest product, so the lack may be greater.
+    is_generous: bool = False
+
+
 def short_echelons(nodes: Nodes) -> Iterator[Finding]:
-    net, operations, pools = nodes.net, nodes.net.operations, nodes.net.operations.pools
-    balance, by_site = _Balance(nodes), site_capacities(net)
-    role_of = net.sites.role[operations.site]
-    each_operation = capacities(net).operation
-    has_own = np.zeros((len(net.role_names), net.shape[1]), bool)
-    own = pools.first[~pools.is_shared & np.isfinite(pools.capacity)]
-    has_own[role_of[own], operations.product[own]] = has_own.size * len(operations) < _MOST_WORK
+    net, balance = nodes.net, _Balance(nodes)
+    role_of, each_operation = net.sites.role[net.operations.site], capacities(net).operation
+    in_own_measure = site_capacities(net)
+    in_units = site_capacities(_counted_in_units(net)) if net.sites.measure.any() else in_own_measure
+    has_own = _has_own_capacity(net)
     for role in np.unique(role_of):
         members, explained = np.flatnonzero(net.sites.role == role), 0.0
-        for product in np.flatnonzero(has_own[role]):
-            counted = (role_of == role) & (operations.product == product)
-            capacity = sum_by(operations.period[counted], each_operation[counted], net.shape[2])
-            if short := balance.worst(balance.needs(counted), capacity):
+        for product in np.flatnonzero(has_own[role]).tolist():
+            counted, capacity = _of_product(net, role_of == role, product, each_operation)
+            echelon = _Echelon(Topic("capacity", role, product), counted.astype(float))
+            if short := balance.worst(balance.needs(echelon.counted), capacity):
                 explained += short.size
-                yield _lack_of_capacity(net, Topic("capacity", role, int(product)), counted, members, short)
-        most_open = net.sites.max_open[role]
-        largest_first = -np.sort(-by_site[members], axis=0)
-        if_capped = np.where(np.arange(len(members))[:, None] + 1 <= most_open, largest_first, 0.0).sum(axis=0)
-        if np.isinf(if_capped).all():
-            continue
-        needs = balance.needs(role_of == role)
-        short = balance.worst(needs, largest_first.sum(axis=0))
-        if short and short.size > explained * (1 + 1e-9):
-            yield _lack_of_capacity(net, Topic("capacity", role), role_of == role, members, short)
-        capped = balance.worst(needs, if_capped)
-        if capped and capped.size > (short.size if short else 0):
-            yield _too_few_open(net, role, members, capped)
+                yield _lack_of_capacity(net, echelon, members, short)
+        measures, topic = np.unique(net.sites.measure[members]), Topic("capacity", role)
+        found = []
+        if len(measures) == 1 and measures[0]:
+            echelon = _Echelon(topic, (role_of == role) * net.operations.counts, int(measures[0]))
+            found = list(_of_whole_role(balance, echelon, in_own_measure, np.inf if explained else 0.0))
+        echelon = _Echelon(topic, (role_of == role).astype(float), is_generous=bool(measures.any()))
+        yield from found or _of_whole_role(balance, echelon, in_units, explained)
 
 
-def _sentence(net: Resolved, topic: Topic, counted: Flags, short: _Shortfall) -> str:
-    verb = phrases.verb_of(net.operations.kind[counted]) if short.need.is_demand else "take"
-    what = "" if topic.product == ANY else phrases.of_products(net, [topic.product])
-    is_component = topic.product != ANY and not net.demand.listed[:, topic.product].any()
+def _counted_in_units(net: Resolved) -> Resolved:
+    """With capacities that are no smaller than the network's, but in units."""
+    operations, options = net.operations, net.options
+    lightest = min_by(operations.site, operations.counts, net.shape[0])
+    lightest[np.isinf(lightest)] = 1.0
+    return replace(
+        net,
+        sites=replace(net.sites, capacity=net.sites.capacity / lightest[:, None]),
+        options=replace(options, capacity=options.capacity / lightest[options.site]),
+        operations=replace(operations, counts=np.ones(len(operations))),
+    )
+
+
+def _has_own_capacity(net: Resolved) -> Flags:
+    """By role, and by product and then group of products."""
+    operations, pools = net.operations, net.operations.pools
+    has_own = np.zeros((len(net.role_names), net.shape[1] + len(net.groups.product_names)), bool)
+    own = np.flatnonzero(~pools.is_shared & np.isfinite(pools.capacity))
+    first, product_group = pools.first[own], pools.product_group[own]
+    product = np.where(product_group < 0, operations.product[first], net.shape[1] + product_group)
+    has_own[net.sites.role[operations.site[first]], product] = has_own.size * len(operations) < _MOST_WORK
+    return has_own
+
+
+def _of_product(net: Resolved, at_role: Flags, product: int, each_operation: Floats) -> tuple[Flags, Floats]:
+    """A role's operations on one product or group, and their capacity in each period."""
+    operations, pools, product_group = net.operations, net.operations.pools, product - net.shape[1]
+    if product_group < 0:
+        counted = at_role & (operations.product == product)
+        return counted, sum_by(operations.period[counted], each_operation[counted], net.shape[2])
+    counted = at_role & net.groups.products[product_group, operations.product]
+    pooled = np.flatnonzero((pools.product_group == product_group) & at_role[pools.first])
+    alone = counted.copy()
+    alone[pools.member[np.isin(pools.pool, pooled)]] = False
+    most = np.minimum(pools.capacity, weighted_totals(pools, each_operation))[pooled]
+    periods = np.append(operations.period[alone], operations.period[pools.first[pooled]])
+    return counted, sum_by(periods, np.append(each_operation[alone], most), net.shape[2])
+
+
+def _of_whole_role(balance: _Balance, echelon: _Echelon, by_site: Floats, explained: float) -> Iterator[Finding]:
+    """`explained` is the lack that single products account for."""
+    net, role = balance.net, echelon.topic.role
+    members = np.flatnonzero(net.sites.role == role)
+    largest_first = -np.sort(-by_site[members], axis=0)
+    may_open = np.arange(len(members))[:, None] + 1 <= net.sites.max_open[role]
+    if_capped = np.where(may_open, largest_first, 0.0).sum(axis=0)
+    if np.isinf(if_capped).all():
+        return
+    needs = balance.needs(echelon.counted)
+    short = balance.worst(needs, largest_first.sum(axis=0))
+    if short and short.size > explained * (1 + 1e-9):
+        yield _lack_of_capacity(net, echelon, members, short)
+    capped = balance.worst(needs, if_capped)
+    if capped and capped.size > (short.size if short else 0):
+        most = net.sites.max_open[role, capped.periods[-1]]
+        problem = f"With max_open at {most:g}, {_sentence(net, echelon, capped)}."
+        yield finding(net, Topic("counts", role), problem, "Raise max_open in roles.", members)
+
+
+def _sentence(net: Resolved, echelon: _Echelon, short: _Shortfall) -> str:
+    topic, measure = echelon.topic, echelon.measure
+    verb = phrases.verb_of(net.operations.kind[echelon.counted > 0]) if short.need.is_demand else "take"
+    what, is_component = "", False
+    if topic.product != ANY:
+        what = phrases.of_products(net, [topic.product])
+        is_component = not net.demand.listed[:, np.unique(net.operations.product[echelon.counted > 0])].any()
     if not short.need.is_demand:
         need = "returns come to"
     elif is_component:
@@ -117,25 +190,23 @@ def _sentence(net: Resolved, topic: Topic, counted: Flags, short: _Shortfall) ->
     first, last = (net.period_names[period] for period in (short.periods[0], short.periods[-1]))
     when = f" in periods {first} to {last}" if len(short.periods) > 1 else phrases.in_periods(net, short.periods)
     beyond = " beyond all that returns could cover" if short.need.is_after_returns else ""
-    at_least = "at least " if short.need.is_after_returns else ""
+    at_least = "at least " if short.need.is_after_returns or echelon.is_generous else ""
+    possible, needed = (phrases.measured(each, measure) for each in (short.possible, short.needed))
+    if echelon.is_generous:
+        possible = f"at most {possible} units"
     return (
-        f"{phrases.role_sites(net, topic.role)} can {verb} {amount(short.possible)}{what}{when} but {need} "
-        f"{amount(short.needed)}{beyond}: {at_least}{phrases.short_by(short.needed, short.possible)}"
+        f"{phrases.role_sites(net, topic.role)} can {verb} {possible}{what}{when} but {need} {needed}{beyond}: "
+        f"{at_least}{phrases.short_by(short.needed, short.possible, measure)}"
     )
 
 
-def _lack_of_capacity(net: Resolved, topic: Topic, counted: Flags, members: Ints, short: _Shortfall) -> Finding:
+def _lack_of_capacity(net: Resolved, echelon: _Echelon, members: Ints, short: _Shortfall) -> Finding:
     closed = members[net.sites.must_close[members, short.periods[-1]]]
     is_shut = len(closed) == len(members)
     aside = f" {phrases.sites_named(net, closed)} must be closed." if len(closed) else ""
     way_out = "demand a shortage_cost" if short.need.is_demand else "returns an uncollected_cost"
-    mend = "Let one of them open" if is_shut else f"Add at least {amount(phrases.rounded_up(short.size))} of capacity"
-    problem = f"Together, {_sentence(net, topic, counted, short)}.{aside}"
-    found = finding(net, Topic("closed") if is_shut else topic, problem, f"{mend}, or give {way_out}.", members)
+    lack = phrases.measured(phrases.rounded_up(short.size), echelon.measure) + " units" * echelon.is_generous
+    mend = "Let one of them open" if is_shut else f"Add at least {lack} of capacity"
+    problem = f"Together, {_sentence(net, echelon, short)}.{aside}"
+    found = finding(net, Topic("closed") if is_shut else echelon.topic, problem, f"{mend}, or give {way_out}.", members)
     return found if is_shut else replace(found, size=short.size)
-
-
-def _too_few_open(net: Resolved, role: int, members: Ints, short: _Shortfall) -> Finding:
-    most, topic = net.sites.max_open[role, short.periods[-1]], Topic("counts", role)
-    sentence = _sentence(net, topic, net.sites.role[net.operations.site] == role, short)
-    return finding(net, topic, f"With max_open at {most:g}, {sentence}.", "Raise max_open in roles.", members)

@@ -10,9 +10,10 @@ from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
 from clsc_core.diagnosis.findings.obligations import prompt_demand
 from clsc_core.milp.shortcuts import QUICK_CHECKS
-from clsc_core.network.data.arrays import group, max_by, sum_by
+from clsc_core.network.data.arrays import Flags, Floats, group, max_by, min_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.site_options import throughput_limits
 from clsc_core.network.presolve.reachability import capacities
 from clsc_core.wording import amount
 
@@ -34,17 +35,23 @@ def _large_orders(nodes: Nodes) -> Iterator[Finding]:
     operations, outputs, stock, most = net.operations, net.operations.outputs, net.stock, capacities(net)
     gives = sum_by(nodes.output, outputs.quantity * most.operation[outputs.operation], nodes.count).reshape(net.shape)
     most_a_unit = max_by(operations.site, sum_by(outputs.operation, outputs.quantity, len(operations)), net.shape[0])
-    sends = net.sites.capacity * most_a_unit.clip(1)[:, None]
+    lightest = min_by(operations.site, operations.counts, net.shape[0])
+    sends = throughput_limits(net) * (most_a_unit.clip(1) / np.where(np.isinf(lightest), 1.0, lightest))[:, None]
     # Customers and stock send more than operations give out.
     for unlimited in (net.returns.site, stock.site[stock.after_operation]):
         gives[unlimited] = sends[unlimited] = np.inf
     arc = np.flatnonzero(order[arcs.destination, arcs.arrival] > 0)
-    offer, first = group(arcs.destination[arc], arcs.arrival[arc], arcs.origin[arc], arcs.product[arc])
+    # By modes with different lead times, one origin can send an order in several periods.
+    keys = (arcs.destination, arcs.arrival, arcs.origin, arcs.period, arcs.product)
+    offer, first = group(*(key[arc] for key in keys))
     each = np.minimum(sum_by(offer, most.flow[arc], len(first)), gives.ravel()[nodes.arc_origin[arc[first]]])
     arc = arc[first]
-    source, first = group(arcs.destination[arc], arcs.arrival[arc], arcs.origin[arc])
-    customer, period, origin = (keys[arc[first]] for keys in (arcs.destination, arcs.arrival, arcs.origin))
-    can_send = np.minimum(sum_by(source, each, len(first)), sends[origin, period])
+    dispatch, first = group(*(key[arc] for key in keys[:4]))
+    arc = arc[first]
+    each = np.minimum(sum_by(dispatch, each, len(first)), sends[arcs.origin[arc], arcs.period[arc]])
+    source, first = group(*(key[arc] for key in keys[:3]))
+    customer, period, origin = (key[arc[first]] for key in keys[:3])
+    can_send = sum_by(source, each, len(first))
     largest = max_by(customer * net.shape[2] + period, can_send, order.size).reshape(order.shape)
     excess = np.where(largest > 0, order - largest * (1 + 1e-9) - 1e-6, 0.0)
     customers, parts = np.flatnonzero((excess > 0).any(axis=1)), []
@@ -62,18 +69,27 @@ def _large_orders(nodes: Nodes) -> Iterator[Finding]:
 
 
 def _impossible_counts(nodes: Nodes) -> Iterator[Finding]:
-    net, sites = nodes.net, nodes.net.sites
+    net, sites, groups = nodes.net, nodes.net.sites, nodes.net.groups
     for role in range(len(net.role_names)):
-        members = np.flatnonzero((sites.role == role) & ~sites.is_customer)
-        forced, allowed = sites.must_open[members].sum(axis=0), (~sites.must_close[members]).sum(axis=0)
-        least, most, them = sites.min_open[role], sites.max_open[role], phrases.role_sites(net, role)
-        for lower, upper, problem, mend in (
-            (forced, most, "{:g} of the {} must be open{}, but max_open is {:g}", "Raise max_open in roles."),
-            (least, most, "min_open asks for {:g} of the {}{}, but max_open is {:g}", "Lower min_open in roles."),
-            (least, allowed, "min_open asks for {:g} of the {}{}, but only {:g} can open", "Lower min_open in roles."),
-        ):
-            if (lower > upper).any():
-                worst = int((lower - upper).argmax())
-                text = problem.format(lower[worst], them, phrases.in_periods(net, [worst]), upper[worst])
-                yield finding(net, Topic("counts", role), f"The rules contradict each other: {text}.", mend, members)
-                break
+        bounds, them = (sites.min_open[role], sites.max_open[role]), phrases.role_sites(net, role)
+        yield from _contradiction(net, Topic("counts", role), sites.role == role, *bounds, them)
+    for each in np.flatnonzero(((groups.min_open > 0) | np.isfinite(groups.max_open)).any(axis=1)).tolist():
+        bounds, them = (groups.min_open[each], groups.max_open[each]), f"sites of {groups.site_names[each]}"
+        yield from _contradiction(net, Topic("group counts", each), groups.sites[each], *bounds, them)
+
+
+def _contradiction(
+    net: Resolved, topic: Topic, is_member: Flags, least: Floats, most: Floats, them: str
+) -> Iterator[Finding]:
+    members = np.flatnonzero(is_member & ~net.sites.is_customer)
+    forced, allowed = net.sites.must_open[members].sum(axis=0), (~net.sites.must_close[members]).sum(axis=0)
+    for lower, upper, problem, mend in (
+        (forced, most, "{:g} of the {} must be open{}, but max_open is {:g}", "Raise max_open in roles."),
+        (least, most, "min_open asks for {:g} of the {}{}, but max_open is {:g}", "Lower min_open in roles."),
+        (least, allowed, "min_open asks for {:g} of the {}{}, but only {:g} can open", "Lower min_open in roles."),
+    ):
+        if (lower > upper).any():
+            worst = int((lower - upper).argmax())
+            text = problem.format(lower[worst], them, phrases.in_periods(net, [worst]), upper[worst])
+            yield finding(net, topic, f"The rules contradict each other: {text}.", mend, members)
+            return

@@ -24,6 +24,8 @@ class Prices:
 
 
 class RoleGraph:
+    """`counted` has, for each operation, the use that one unit of it makes."""
+
     def __init__(self, net: Resolved) -> None:
         self._net, arcs, role = net, net.arcs, net.sites.role
         self._shape = (len(net.role_names), net.shape[1])
@@ -36,7 +38,9 @@ class RoleGraph:
     def _value(self, terms: Terms, prices: Floats) -> Floats:
         return sum_by(terms.operation, terms.quantity * prices.ravel()[self._place(terms)], len(self._net.operations))
 
-    def _least_use(self, counted: Flags, needs: Terms, gives: Terms, linked: Flags, ends: Flags, kept: Flags) -> Prices:
+    def _least_use(
+        self, counted: Floats, needs: Terms, gives: Terms, linked: Flags, ends: Flags, kept: Flags
+    ) -> Prices:
         """Prices rise from 0, so those of any round are valid."""
         yields = sum_by(gives.operation, gives.quantity, len(counted))[gives.operation]
         on_lanes = at_work = np.zeros(self._shape)
@@ -49,7 +53,7 @@ class RoleGraph:
                 break
         return Prices(on_lanes, at_work)
 
-    def for_returns(self, counted: Flags) -> Prices:
+    def for_returns(self, counted: Floats) -> Prices:
         """The use that it takes to be rid of a unit. Customers and stock take any amount."""
         net, operations = self._net, self._net.operations
         wanted, kept = np.zeros((2, *self._shape), bool)
@@ -60,7 +64,7 @@ class RoleGraph:
         )
         return Prices(*(_reached(each) * each for each in (prices.on_lanes, prices.at_work)))
 
-    def for_demand(self, counted: Flags) -> Prices | None:
+    def for_demand(self, counted: Floats) -> Prices | None:
         """The use that a new unit takes. Returns are worth the use that they could save; None if that has no end."""
         inputs, outputs, none = self._net.operations.inputs, self._net.operations.outputs, np.zeros(self._shape, bool)
         new = self._least_use(counted, inputs, outputs, self._linked, none, none)

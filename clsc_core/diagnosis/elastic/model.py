@@ -7,6 +7,8 @@ from functools import reduce
 import numpy as np
 
 from clsc_core.diagnosis.elastic.clock import Clock, Deadline
+from clsc_core.diagnosis.rules.flow_limits import without_limits
+from clsc_core.diagnosis.rules.options import roomiest
 from clsc_core.diagnosis.rules.rule import ElasticRule
 from clsc_core.milp.constraints.draft import Draft, Variables
 from clsc_core.milp.constraints.rule import Purpose
@@ -19,6 +21,7 @@ from clsc_core.milp.variables import add_variables
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
+from clsc_core.plan.cost_items import without_costs
 from clsc_core.plan.plan import Plan
 
 _MOST_COLUMNS_SIMPLIFIED = 200_000
@@ -44,10 +47,21 @@ class Elastic:
         columns, values = np.append(self.variables.open, self.variables.flow), np.append(plan.open, plan.flow)
         return complete(matrix, columns[columns != ABSENT], values[columns != ABSENT], clock.seconds_left)
 
+    def breaking_least(self, rules: Iterable[ElasticRule]) -> Matrix:
+        columns, weights = zip(*(self.slacks[rule] for rule in rules), strict=True)
+        return self.minimising(np.concatenate(columns), np.concatenate(weights))
+
     def minimising(self, columns: Ints, weights: Floats) -> Matrix:
         cost = np.zeros(len(self.matrix.cost))
         cost[columns] = weights
         return replace(self.matrix, cost=cost, offset=0.0)
+
+
+def only_rules(net: Resolved) -> Resolved:
+    """With no costs, and so with no limit that may be missed, and no option that a larger one could replace."""
+    free = without_costs(net)
+    limits = without_limits(free.limits, ~np.isnan(net.limits.penalty))
+    return replace(free, limits=limits, options=replace(free.options, is_allowed=roomiest(net)))
 
 
 def build_elastic(

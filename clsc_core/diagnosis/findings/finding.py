@@ -1,7 +1,7 @@
 """A cause, with what it is about, so that two ways of finding it name it once."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from clsc_core.network.data.resolved import Resolved
@@ -13,8 +13,8 @@ ANY = -1
 @dataclass(frozen=True)
 class Topic:
     rule: str
-    role: int = ANY
-    product: int = ANY
+    role: int = ANY  # or a group of sites
+    product: int = ANY  # the groups of products follow the products
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,23 @@ class Finding:
     cause: Cause
     size: float = 0.0  # of a lack of capacity
     is_doubtful: bool = False  # Time ran out before it was proven that the rule must be broken at all.
+    obstacle: str = ""  # the rule as it stands against another one, to follow "with"
+    # The problem, given such words as " with 3 warehouses". Only a finding that has it gets its obstacles named.
+    problem_given: Callable[[str], str] | None = None
 
 
 def finding(
-    net: Resolved, topic: Topic, problem: str, mend: str, sites: Iterable[int], changes: Iterable[dict[str, str]] = ()
+    net: Resolved,
+    topic: Topic,
+    problem: str | Callable[[str], str],
+    mend: str,
+    sites: Iterable[int],
+    changes: Iterable[dict[str, str]] = (),
+    obstacle: str = "",
 ) -> Finding:
     names = tuple(dict.fromkeys(net.site_names[site] for site in sites))
-    return Finding(topic, Cause(problem, mend, names, tuple(changes)))
+    text, given = (problem, None) if isinstance(problem, str) else (problem(""), problem)
+    return Finding(topic, Cause(text, mend, names, tuple(changes)), obstacle=obstacle, problem_given=given)
 
 
 def says_the_same(one: Finding, other: Finding) -> bool:

@@ -31,8 +31,13 @@ def prompt_demand(net: Resolved) -> Floats:
     return firm_demand(net) * ~may_wait(net)
 
 
-def firm_returns(nodes: Nodes) -> Floats:
-    """By site, returned product and period."""
+def firm_streams(nodes: Nodes) -> Floats:
+    """For each of the network's returns."""
     net, returns = nodes.net, nodes.net.returns
     amounts = returns.quantity + returns.rate * np.append(prompt_demand(net), 0.0)[nodes.sold]
-    return sum_by(nodes.returned, amounts * np.isnan(returns.uncollected_cost), nodes.count).reshape(net.shape)
+    return amounts * np.isnan(returns.uncollected_cost)
+
+
+def firm_returns(nodes: Nodes) -> Floats:
+    """By site, returned product and period."""
+    return sum_by(nodes.returned, firm_streams(nodes), nodes.count).reshape(nodes.net.shape)

@@ -1,14 +1,14 @@
 """A network's things in a planner's words. The only product or period of a network goes unnamed."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from clsc_core.network.data.arrays import Ints
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.tables.format import OPERATION_NAMES
+from clsc_core.tables.format import MEASURES, OPERATION_NAMES
 from clsc_core.wording import amount, listing, percent
 
 MOST_NAMED = 4
@@ -29,8 +29,32 @@ def role_sites(net: Resolved, role: int, number: float = 2) -> str:
     return noun if number == 1 else f"{noun}s"
 
 
+def product_or_group(net: Resolved, product: int) -> str:
+    """The groups of products follow the products."""
+    return (net.product_names + net.groups.product_names)[product]
+
+
+def measured(value: float, measure: int) -> str:
+    """Units go unnamed."""
+    label = MEASURES[measure] if measure else ""
+    return amount(value, "pallet" if (label, value) == ("pallets", 1) else label.replace("m3", "m³"))
+
+
+def in_streams(net: Resolved, streams: Iterable[int]) -> str:
+    """Nothing where the stream with no name is among them."""
+    names = [net.stream_names[stream] for stream in sorted(set(streams))]
+    if not all(names):
+        return ""
+    return f" in the {'streams' if len(names) > 1 else 'stream'} {listing(names, MOST_NAMED)}"
+
+
+def uncapitalised(sentence: str) -> str:
+    """For one that does not start with a name."""
+    return sentence[:1].lower() + sentence[1:]
+
+
 def goods(net: Resolved, product: int) -> str:
-    name = net.product_names[product]
+    name = product_or_group(net, product)
     return {"product": "goods", "used product": "returns"}.get(name, name)
 
 
@@ -82,8 +106,8 @@ def rounded_down(value: float) -> float:
     return 0.0 - rounded_up(-value)
 
 
-def short_by(needed: float, possible: float) -> str:
-    return f"{amount(rounded_up(needed - possible))} short of capacity"
+def short_by(needed: float, possible: float, measure: int = 0) -> str:
+    return f"{measured(rounded_up(needed - possible), measure)} short of capacity"
 
 
 def too_far(net: Resolved, arcs: Ints, ends: Ints) -> str:
@@ -94,19 +118,14 @@ def too_far(net: Resolved, arcs: Ints, ends: Ints) -> str:
     return f"the nearest site, {name}, is {km} km away, and max_distance is {amount(limit)}"
 
 
-def by_period(net: Resolved, lead: str, amounts: Mapping[int, float]) -> str:
+def by_period(net: Resolved, lead: str, amounts: Mapping[int, float], worded: Callable[[float], str] = amount) -> str:
     """As in "by 5 in period 1 and by 8 in periods 2 and 3"."""
     periods: dict[float, list[int]] = {}
     for period, value in amounts.items():
         periods.setdefault(value, []).append(period)
     if len(periods) > MOST_NAMED:
-        return f"{lead} between {amount(min(periods))} and {amount(max(periods))}{in_periods(net, amounts)}"
-    return listing([f"{lead} {amount(value)}{in_periods(net, when)}" for value, when in periods.items()])
-
-
-def destination_of(net: Resolved, split: int) -> str:
-    site, role = net.splits.to_site[split], net.splits.to_role[split]
-    return net.site_names[site] if site >= 0 else net.role_names[role]
+        return f"{lead} between {worded(min(periods))} and {worded(max(periods))}{in_periods(net, amounts)}"
+    return listing([f"{lead} {worded(value)}{in_periods(net, when)}" for value, when in periods.items()])
 
 
 def share_duty(net: Resolved, split: int, is_minimum: bool) -> str:
@@ -117,7 +136,7 @@ def share_duty(net: Resolved, split: int, is_minimum: bool) -> str:
         bound = ""
     return (
         f"{net.site_names[splits.site[split]]} must send {bound}{percent(least if is_minimum else most)} of its "
-        f"{goods(net, splits.product[split])} to {destination_of(net, split)}"
+        f"{goods(net, splits.product[split])} to {net.split_destination(split)}"
     )
 
 

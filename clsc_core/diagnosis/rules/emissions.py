@@ -35,4 +35,5 @@ class Co2Cap(ElasticRule):
             measure = "the least possible emission" if witness.is_least else "the least emission found in the time"
             problem = f"The CO2 cap is {amount(self.net.co2_cap)}, but {measure} is {amount(least)}."
             change = {"table": "settings", "column": "co2_cap", "action": "set", "value": f"{least:.12g}"}
-            yield finding(self.net, Topic("co2"), problem, f"Raise co2_cap to {amount(least)}.", [], [change])
+            mend = f"Raise co2_cap to {amount(least)}."
+            yield finding(self.net, Topic("co2"), problem, mend, [], [change], "the CO2 cap")

@@ -1,4 +1,4 @@
-"""Rules on which lanes may be used: max_distance, and single sourcing."""
+"""Rules on which lanes may be used: max_distance, single sourcing and single outlets."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,6 +9,7 @@ from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
 from clsc_core.diagnosis.rules.rule import ElasticRule, Slack, Witness
 from clsc_core.milp.constraints.draft import Draft
+from clsc_core.milp.constraints.lanes import single_outlet
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.arrays import Flags, Ints, group, sum_by
 from clsc_core.network.data.resolved import Resolved
@@ -70,7 +71,8 @@ class MaxDistance(ElasticRule):
         sites = np.append(arcs.destination[used], arcs.origin[used])
         if by_role and net.sites.is_customer[sites].any():
             sites = sites[net.sites.is_customer[sites]]
-        yield finding(net, Topic("reach"), problem, f"Raise max_distance {phrases.some_of(mends)}.", sites, changes)
+        mend = f"Raise max_distance {phrases.some_of(mends)}."
+        yield finding(net, Topic("reach"), problem, mend, sites, changes, "the lanes that max_distance allows")
 
 
 class SingleSource(ElasticRule):
@@ -119,4 +121,42 @@ class SingleSource(ElasticRule):
         )
         entries = [({"site": net.site_names[each]}, when, "no") for each, when in zip(site, period, strict=True)]
         changes = self.changes("sites", "single_source", "set", entries)
-        yield finding(net, Topic("single source"), problem, f"Set single_source to no for {names}.", site, changes)
+        mend = f"Set single_source to no for {names}."
+        yield finding(net, Topic("single source"), problem, mend, site, changes, f"a single source for {names}")
+
+
+class SingleOutlet(ElasticRule):
+    def exists(self) -> bool:
+        return bool(self.net.sites.single_outlet.any())
+
+    def lifted(self, net: Resolved) -> Resolved:
+        return replace(net, sites=replace(net.sites, single_outlet=np.zeros_like(net.sites.single_outlet)))
+
+    def add_slack(self, draft: Draft) -> Slack:
+        single_outlet(replace(draft, net=self.net))
+        freed = draft.matrix.binaries("freed", self.net.sites.single_outlet)
+        outlets = self._outlets(np.flatnonzero(draft.x.flow != ABSENT))
+        draft.matrix.add(draft.blocks["one_outlet"], freed, 1 - outlets.clip(1))
+        return [(freed, 1.0)]
+
+    def _outlets(self, arc: Ints) -> Ints:
+        """By site and period, the number of these arcs' destinations, where there may be only one."""
+        arcs, is_single = self.net.arcs, self.net.sites.single_outlet
+        arc = arc[is_single[arcs.origin[arc], arcs.period[arc]]]
+        arc = arc[group(arcs.origin[arc], arcs.period[arc], arcs.destination[arc])[1]]
+        outlets = np.zeros(is_single.shape, np.int64)
+        np.add.at(outlets, (arcs.origin[arc], arcs.period[arc]), 1)
+        return outlets
+
+    def findings(self, witness: Witness) -> Iterator[Finding]:
+        net = self.net
+        site, period = np.nonzero(self._outlets(np.flatnonzero(witness.exceeds(witness.ledger.plan.flow, 0.0))) > 1)
+        if not len(site):
+            return
+        names, when = phrases.sites_named(net, site), phrases.in_periods(net, period)
+        each_one = "each " * (len(set(site)) > 1)
+        problem = f"{names} must {each_one}send to a single destination{when}, but the goods have to go to several."
+        entries = [({"site": net.site_names[each]}, at, "no") for each, at in zip(site, period, strict=True)]
+        changes = self.changes("sites", "single_outlet", "set", entries)
+        mend = f"Set single_outlet to no for {names}{when}."
+        yield finding(net, Topic("single outlet"), problem, mend, site, changes, f"a single outlet for {names}")

@@ -24,14 +24,17 @@ class Witness:
     ledger: Ledger
     is_least: bool = True
 
-    def exceeds(self, value: Floats | float, limit: Floats | float) -> np.ndarray:
+    def exceeds(self, value: Floats | float, limit: Floats | float, unit: Floats | float = 1.0) -> np.ndarray:
+        """`unit` is the most that one unit of goods counts, where the values are in another measure."""
         # Finer than the audit: what a solver refuses must be seen.
-        return np.greater(value, limit + 1e-6 + 1e-8 * np.abs(value))
+        return np.greater(value, limit + 1e-6 * unit + 1e-8 * np.abs(value))
 
 
 class ElasticRule:
     # Whether lifting the rule only takes away reasons to move goods. The variable bounds must then still know it.
     shapes_bounds = False
+    # That of its findings' topics, for a rule that gets its obstacles named.
+    subject = ""
 
     def __init__(self, net: Resolved) -> None:
         self.net = net

@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from clsc_core.diagnosis.checks.dead_ends import listed_but_useless
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
 from clsc_core.diagnosis.findings.obligations import firm_demand
 from clsc_core.diagnosis.rules.rule import ElasticRule, Entry, Slack, Witness
 from clsc_core.milp.constraints.draft import Draft
-from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.arrays import Floats, Ints, group
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import amount
+
+_NO_OUTLET = "no site disposes of it, and what it could be recovered into has no outlet or is more than customers want"
 
 
 class Unserved(ElasticRule):
@@ -38,12 +41,15 @@ class Unserved(ElasticRule):
             # With a shortage cost of 0, the part that can be served would be dropped too.
             is_whole = not witness.exceeds(wanted[at], dropped[at])
             entries[is_whole].append((where, at[2], 0 if is_whole else wanted[at] - dropped[at]))
+        reasons, advice = listed_but_useless(net, cells, is_demand=True)
         problem = (
             f"{amount(dropped.sum())}{phrases.of_products(net, product)} of what {phrases.sites_named(net, site)} "
             f"{phrases.agreeing('need', site)}{phrases.in_periods(net, period)} cannot be delivered, whatever the "
-            "capacities: no lanes lead there from a site that can supply it."
+            f"capacities: {phrases.some_of(reasons) or 'no lanes lead there from a site that can supply it'}."
         )
-        mend = f"Add the missing lane or supply. Until then, let these {amount(dropped.sum())} go unserved."
+        mend = (
+            f"{advice or 'Add the missing lane or supply.'} Until then, let these {amount(dropped.sum())} go unserved."
+        )
         changes = self.changes("demand", "shortage_cost", "set", entries[True])
         changes += self.changes("demand", "quantity", "set", entries[False])
         yield finding(net, Topic("unserved"), problem, mend, site, changes)
@@ -66,18 +72,38 @@ class Uncollected(ElasticRule):
         if not len(at):
             return
         site, period = returns.site[at], returns.period[at]
+        streams = phrases.in_streams(net, returns.stream[at])
+        reasons, advice = listed_but_useless(net, (site, returns.returned_as[at], period), is_demand=False)
         problem = (
             f"{amount(left.sum())}{phrases.of_products(net, returns.returned_as[at])} of what "
-            f"{phrases.sites_named(net, site)} {phrases.agreeing('return', site)}{phrases.in_periods(net, period)} "
-            "must be collected and has nowhere to go, whatever the capacities: no site disposes of it, and what it "
-            "could be recovered into has no outlet or is more than customers want."
+            f"{phrases.sites_named(net, site)} {phrases.agreeing('return', site)}{streams}"
+            f"{phrases.in_periods(net, period)} must be collected and has nowhere to go, whatever the capacities: "
+            f"{phrases.some_of(reasons) or _NO_OUTLET}."
         )
-        mend = "Add a lane to a site that takes it, such as a disposal site. Until then, let it stay uncollected."
-        has_several_products = len(set(returns.product)) > 1
-        names = [net.product_names[each] if has_several_products else "" for each in returns.product[at]]
-        wheres = [{"site": net.site_names[each], "product": name} for each, name in zip(site, names, strict=True)]
-        changes = self.changes("returns", "uncollected_cost", "set", zip(wheres, period, [0] * len(at), strict=True))
+        advice = advice or "Add a lane to a site that takes it, such as a disposal site."
+        mend = f"{advice} Until then, let it stay uncollected{streams}."
+        # A change cannot name the stream with no name. It reaches the others too, so those are stated again after it.
+        cell, _ = group(returns.site, returns.product, returns.period)
+        is_unnamed, is_left = returns.stream == 0, np.isin(np.arange(len(returns)), at)
+        restated = ~is_unnamed & (is_left | np.isin(cell, cell[is_left & is_unnamed]))
+        cost = np.where(is_left, 0.0, returns.uncollected_cost)
+        changes = self._changes(np.flatnonzero(is_left & is_unnamed), cost) + self._changes(
+            np.flatnonzero(restated), cost
+        )
         yield finding(net, Topic("uncollected"), problem, mend, site, changes)
+
+    def _changes(self, chosen: Ints, cost: Floats) -> list[dict[str, str]]:
+        net, returns = self.net, self.net.returns
+        has_several_products = len(set(returns.product)) > 1
+        entries: list[Entry] = []
+        for each in chosen:
+            where = {
+                "site": net.site_names[returns.site[each]],
+                "product": net.product_names[returns.product[each]] if has_several_products else "",
+                "stream": net.stream_names[returns.stream[each]],
+            }
+            entries.append((where, returns.period[each], None if np.isnan(cost[each]) else cost[each]))
+        return self.changes("returns", "uncollected_cost", "set", entries)
 
 
 class InitialStock(ElasticRule):

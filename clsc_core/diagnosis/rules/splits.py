@@ -61,24 +61,25 @@ class SplitShares(ElasticRule):
         least = np.where(is_low, np.floor(steps + 1e-7) / _STEPS, splits.min_share)
         most = np.where(is_high, np.ceil(steps - 1e-7) / _STEPS, splits.max_share)
         worst_first = broken[np.argsort(np.where(is_low, least, -most)[broken], kind="stable")]
-        shown = worst_first[
-            group(*(keys[worst_first] + 1 for keys in (splits.site, splits.product, splits.to_site, splits.to_role)))[1]
-        ]
+        keys = splits.site, splits.product, splits.to_site, splits.to_role, splits.to_group
+        shown = worst_first[group(*(key[worst_first] + 1 for key in keys))[1]]
         blamed = shown[self._has_no_lane[shown]] if self._has_no_lane[shown].any() else shown
         problem = phrases.some_of([self._problem(each, is_low[each]) for each in blamed])
         mends = [
             f"{phrases.of_products(net, [splits.product[each]])} from {self._origin(each)} to ".lstrip()
-            + f"{phrases.destination_of(net, each)} be as "
+            + f"{net.split_destination(each)} be as "
             + (f"low as {percent(least[each])}" if is_low[each] else f"high as {percent(most[each])}")
             for each in shown[np.argsort(~self._has_no_lane[shown], kind="stable")]
         ]
         lead = "Add that lane, or let" if self._has_no_lane[blamed].any() else "Let"
-        # A change for a role also reaches the shares of its sites, so those are stated again after it.
-        restated = (splits.to_site >= 0) & np.isin(self._node, self._node[broken[splits.to_role[broken] >= 0]])
-        changes = self._changes(broken[splits.to_role[broken] >= 0], least, most)
+        # A change for a role or a group also reaches the shares of its sites, so those are stated again after it.
+        to_several = broken[splits.to_site[broken] < 0]
+        restated = (splits.to_site >= 0) & np.isin(self._node, self._node[to_several])
+        changes = self._changes(to_several, least, most)
         changes += self._changes(np.flatnonzero(restated | (is_low | is_high) & (splits.to_site >= 0)), least, most)
         mend = f"{lead} the share {phrases.some_of(mends)}."
-        yield finding(net, Topic("shares"), f"{problem}.", mend, splits.site[broken], changes)
+        obstacle = f"the splits of {phrases.sites_named(net, splits.site[broken])}"
+        yield finding(net, Topic("shares"), f"{problem}.", mend, splits.site[broken], changes, obstacle)
 
     def _origin(self, split: int) -> str:
         return self.net.site_names[self.net.splits.site[split]]
@@ -94,7 +95,7 @@ class SplitShares(ElasticRule):
         wheres = [
             {
                 "site": self._origin(each),
-                "destination": phrases.destination_of(net, each),
+                "destination": net.split_destination(each),
                 "product": net.product_names[product],
             }
             for each, product in zip(chosen, splits.product[chosen], strict=True)

@@ -228,6 +228,17 @@ class Arcs(_ReadOnly):
 
 
 @dataclass(frozen=True, eq=False)
+class MissingArcs(_ReadOnly):
+    """Those that `lanes` lists but that do not exist. They serve only to explain a lack of plans."""
+
+    origin: Ints
+    destination: Ints
+    product: Ints
+    period: Ints
+    arrival: Ints  # after the last period; or else no rate prices the lane
+
+
+@dataclass(frozen=True, eq=False)
 class Modes(_ReadOnly):
     measure: Ints
     kg_per_m3: Floats  # nan where only actual weight counts
@@ -297,6 +308,7 @@ class Resolved(_ReadOnly):
     stock: Stock
     splits: Splits
     arcs: Arcs
+    missing_arcs: MissingArcs
     modes: Modes
     limits: FlowLimits
     discount: Floats  # period: the present value of one unit of its money. No cost above is discounted.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, group
-from clsc_core.network.data.resolved import Arcs, Modes, Products, Sites
+from clsc_core.network.data.resolved import Arcs, MissingArcs, Modes, Products, Sites
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.network.resolve.cover import Cover, Settled, positions
 from clsc_core.network.resolve.distances import straight_distance
@@ -32,7 +32,7 @@ def resolve_lanes(
     able: tuple[Flags, Flags],
     findings: Findings,
     keeps_far: bool,
-) -> tuple[Arcs, Modes]:
+) -> tuple[Arcs, MissingArcs, Modes]:
     """`able` tells by site and product what is taken, and what is sent."""
     settings = scenario.settings
     modes, by_mode = resolve_modes(frames, scenario, findings)
@@ -43,12 +43,15 @@ def resolve_lanes(
     distance = cells.given("distance")
     distance = cells.changed("distance", np.where(np.isnan(distance), measured * settings.circuity, distance))
     arrival = _arrival(cells, findings)
-    exists = (~(distance > cells.numbers("max_distance")) | keeps_far) & (arrival < len(scenario.words.periods))
+    is_in_reach = ~(distance > cells.numbers("max_distance")) | keeps_far
+    exists = is_in_reach & (arrival < len(scenario.words.periods))
     rate = np.broadcast_to(0.0, cells.count)
     if len(frames["rates"]):
         rate = _rates(frames["rates"], cells, distance, load, exists, findings)
         exists &= ~np.isnan(rate)
         _notice_rates_with_curves(frames["rates"], scenario.words, modes, findings)
+    lost = np.flatnonzero(is_in_reach != exists)
+    missing = MissingArcs(*(cells[key][lost] for key in ("origin", "destination", "product", "period")), arrival[lost])
     if not exists.all():
         cells.keep(exists)
         distance, arrival, rate = distance[exists], arrival[exists], rate[exists]
@@ -92,7 +95,7 @@ def resolve_lanes(
         pools=pools,
     )
     _notice_prices(cells, arcs, cost_per_km, findings)
-    return arcs, modes
+    return arcs, missing, modes
 
 
 def _arrival(cells: Settled, findings: Findings) -> Ints:

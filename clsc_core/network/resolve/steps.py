@@ -58,7 +58,7 @@ def resolve(
     able = resolve_operations(frames, scenario, returns, is_returned, at_sites, findings)
     takes, sends = able.takes | demand.listed.any(axis=2), able.sends.copy()
     sends[returns.site, returns.returned_as] = True
-    arcs, modes = resolve_lanes(frames, scenario, sites, products, (takes, sends), findings, keeps_far)
+    arcs, missing, modes = resolve_lanes(frames, scenario, sites, products, (takes, sends), findings, keeps_far)
     _check_recoveries(able, arcs, words, findings)
     net = Resolved(
         site_names=words.sites,
@@ -79,6 +79,7 @@ def resolve(
         stock=resolve_stock(frames, scenario, takes, sends, at_sites, findings),
         splits=resolve_splits(frames, scenario, takes, sends, findings),
         arcs=arcs,
+        missing_arcs=missing,
         modes=modes,
         limits=resolve_limits(frames, scenario, products, returns, arcs, findings),
         discount=discount_factors(words.periods, settings, findings),
