@@ -27,9 +27,10 @@ from clsc_core.tables.problems import InputError
 from clsc_core.wording import listing
 
 _MAY_BE_LESS = " A smaller change may do: time ran out before that was settled."
-_MAY_BE_LESS_UNCAPPED = " A smaller change may do in a plan that moves thousands of times the goods that are needed."
+_CAPPED = " Plans that move thousands of times what is needed were not tried."
 # The most time that goes into naming obstacles, once a mend is known.
 _OBSTACLE_SECONDS = 20.0
+_MOST_OBSTACLES = 3
 
 
 def quick_causes(network: Network) -> list[Cause]:
@@ -58,7 +59,7 @@ def diagnose(
     def finished(findings: Sequence[Finding]) -> list[Cause]:
         pairs = zip(_in_best_words(findings, quick), tried, strict=True)
         *causes, last = (replace(cause, changes=checked.changes) for cause, checked in pairs)
-        doubt = _MAY_BE_LESS_UNCAPPED * violations.is_capped if violations.is_proven else _MAY_BE_LESS
+        doubt = _CAPPED * violations.is_capped if violations.is_proven else _MAY_BE_LESS
         return [*causes, replace(last, mend=last.mend + doubt)]
 
     findings, soon = violations.findings, Deadline(min(clock.seconds_left / 2, _OBSTACLE_SECONDS))
@@ -87,9 +88,9 @@ def _with_obstacles(network: Network, findings: list[Finding], subject: str, clo
     obstacles = [each for each in instead.findings if each.topic.rule != subject and not each.is_doubtful]
     if not obstacles:
         return findings
-    given = f" with {listing(list(dict.fromkeys(each.obstacle for each in obstacles)), phrases.MOST_NAMED)}"
+    given = listing(list(dict.fromkeys(name for each in obstacles for name in each.obstacles)), _MOST_OBSTACLES)
     causes, way_out = [each.cause for each in obstacles], ""
-    if len(causes) <= 2 and _tried(rest, causes, wide, instead.plan):
+    if len(causes) <= _MOST_OBSTACLES and _tried(rest, causes, wide, instead.plan):
         way_out = " To keep the rule instead, " + " Also ".join(phrases.uncapitalised(each.mend) for each in causes)
     last = [each for each in findings if each.topic.rule == subject][-1]
 

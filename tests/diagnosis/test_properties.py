@@ -1,6 +1,9 @@
+from dataclasses import replace
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from clsc_core import Network
@@ -9,7 +12,9 @@ from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.diagnosis.elastic.model import build_elastic, minimise
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.cost_items import without_costs
-from tests.helpers import solved, trials
+from clsc_core.solvers import exact
+from tests.diagnosis.drawing import strained_by_new_rules
+from tests.helpers import searched, solved, trials
 
 ROLES = {"S": "supplier", "P": "plant", "W": "warehouse", "K": "collection", "R": "repair", "D": "disposal"}
 
@@ -89,3 +94,48 @@ def test_no_cause_is_false_and_every_mend_gives_a_plan(seed):
     assert causes
     assert all(cause.changes for cause in causes)
     assert solved(mended(net, causes), gap=0.9).has_plan
+
+
+def exact_has_plan(net):
+    with patch.object(exact, "quick_findings", lambda net: ()):
+        return searched(net, gap=0.9).plan is not None
+
+
+@trials(24)
+@given(st.integers(0, 10**6))
+def test_under_the_new_rules_no_cause_is_false_and_every_mend_gives_a_plan(seed):
+    net = strained_by_new_rules(seed)
+    if not exact_has_plan(net):
+        causes = diagnose(net, Deadline(60))
+        assert causes
+        assert all(cause.changes for cause in causes)
+        # It only just has a plan, which is where a quick check would go wrong.
+        net = mended(net, causes)
+        assert exact_has_plan(net)
+    assert quick_causes(net) == []
+
+
+def smaller_mends(cause):
+    """Its mend with one change left out, and with one changed limit or capacity a little tighter."""
+    for at, change in enumerate(cause.changes):
+        # Some changes of these only state again what an earlier one has overwritten.
+        if change["table"] in ("splits", "returns"):
+            return
+        variants = [[]] * (len(cause.changes) > 1)
+        if change["table"] == "limits" and change["action"] == "set" and "value" in change:
+            step = 0.001 if change["column"].endswith("share") else 0.02 + 0.01 * float(change["value"])
+            value = float(change["value"]) + (step if change["column"].startswith("min") else -step)
+            variants += [[change | {"value": f"{value:.12g}"}]] * (value >= 0)
+        elif change["column"] == "capacity" and change["action"] == "add":
+            variants.append([change | {"value": f"{float(change['value']) / 2:.12g}"}])
+        for variant in variants:
+            yield [replace(cause, changes=(*cause.changes[:at], *variant, *cause.changes[at + 1 :]))]
+
+
+@trials(15)
+@given(st.integers(0, 10**6))
+def test_no_smaller_mend_of_a_lone_cause_gives_a_plan(seed):
+    net = strained_by_new_rules(seed)
+    causes = [] if has_plan(net) else diagnose(net, Deadline(60))
+    assume(len(causes) == 1)
+    assert not any(has_plan(mended(net, smaller)) for smaller in smaller_mends(causes[0]))

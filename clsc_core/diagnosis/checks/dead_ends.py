@@ -5,6 +5,7 @@ goods from some points to others. Points are struck out until none is left that 
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -113,7 +114,7 @@ def _findings(nodes: Nodes, cells: Ints, amounts: np.ndarray, blame: Ints, is_de
     for rule in map(str, np.unique(rules)):
         chosen = rules == rule
         site, product, period = cells[chosen].T
-        roots, mend = np.unique(blame[chosen]), _MENDS[rule]
+        roots, advice = np.unique(blame[chosen]), ""
         if rule == "shares":
             blamed = net.splits.site[roots - first_split]
             reasons = list(
@@ -129,13 +130,15 @@ def _findings(nodes: Nodes, cells: Ints, amounts: np.ndarray, blame: Ints, is_de
             gaps = Gaps(nodes)
             found = [_no_lane(net, gaps, root, far[end_of_far == root], is_demand) for root in roots[:_MOST_EXPLAINED]]
             reasons, advice = _in_words(net, found, blamed)
-            mend = f"{advice} Or give {_WAYS_OUT[is_demand]}." if advice else mend
         customers, when = phrases.sites_named(net, site), phrases.in_periods(net, period)
         streams = "" if is_demand else phrases.in_streams(net, _firm_streams(nodes, nodes.at(site, product, period)))
         total = f"{amount(amounts[chosen].sum())}{phrases.of_products(net, product)}{streams}{when}"
         verb, fate = ("need", "cannot be delivered") if is_demand else ("return", _NOWHERE)
         opening = f"{customers} {phrases.agreeing(verb, site)} {total}, which {fate}"
-        yield finding(net, Topic(rule), f"{opening}: {phrases.some_of(reasons)}.", mend, [*site, *blamed])
+        mend = f"{advice} Or give {_WAYS_OUT[is_demand]}." if advice else _MENDS[rule]
+        stuck = finding(net, Topic(rule), f"{opening}: {phrases.some_of(reasons)}.", mend, [*site, *blamed])
+        # Behind a lead time, the elastic model may find more: initial stock can last for a part of the demand.
+        yield replace(stuck, size=amounts[chosen].sum()) if advice else stuck
 
 
 def _firm_streams(nodes: Nodes, at: Ints) -> Ints:

@@ -134,10 +134,7 @@ class _Turns:
         if len(others) >= _MANY_LIMITS:
             seconds = self._patience() / 2
             if joint := self._attempt(rule, self._usable, Deadline(seconds), seconds, others):
-                self.witness = replace(joint.witness, is_least=self._is_least())
-
-    def _is_least(self) -> bool:
-        return self.is_proven and not self.is_capped
+                self.witness = replace(joint.witness, is_least=self.is_proven)
 
     def _break_least(self, rule: ElasticRule) -> bool:
         # On a large network, a few lanes for each customer are far quicker, and enough to clear a rule.
@@ -168,7 +165,7 @@ class _Turns:
                 self._doubtful.add(rule)
             # A longer lane, once allowed, may carry any amount. A share is held by its floor.
             self.allowed[rule] = np.inf if isinstance(rule, MaxDistance | ShareLimit) else best.violation
-        self.witness = replace(witness, is_least=self._is_least())
+        self.witness = replace(witness, is_least=self.is_proven)
         return True
 
     def _share_search(self, rule: ShareLimit, witness: Witness) -> ShareSearch:

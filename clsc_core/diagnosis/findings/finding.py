@@ -21,10 +21,10 @@ class Topic:
 class Finding:
     topic: Topic
     cause: Cause
-    size: float = 0.0  # of a lack of capacity
+    size: float = 0.0  # where two ways of finding it may come to different amounts
     is_doubtful: bool = False  # Time ran out before it was proven that the rule must be broken at all.
-    obstacle: str = ""  # the rule as it stands against another one, to follow "with"
-    # The problem, given such words as " with 3 warehouses". Only a finding that has it gets its obstacles named.
+    obstacles: tuple[str, ...] = ()  # what the rule is called where it stands against another: "3 warehouses"
+    # The problem, given a list of its own obstacles or none. Only a finding that has this gets them named.
     problem_given: Callable[[str], str] | None = None
 
 
@@ -35,11 +35,11 @@ def finding(
     mend: str,
     sites: Iterable[int],
     changes: Iterable[dict[str, str]] = (),
-    obstacle: str = "",
+    obstacles: Iterable[str] = (),
 ) -> Finding:
     names = tuple(dict.fromkeys(net.site_names[site] for site in sites))
     text, given = (problem, None) if isinstance(problem, str) else (problem(""), problem)
-    return Finding(topic, Cause(text, mend, names, tuple(changes)), obstacle=obstacle, problem_given=given)
+    return Finding(topic, Cause(text, mend, names, tuple(changes)), obstacles=tuple(obstacles), problem_given=given)
 
 
 def says_the_same(one: Finding, other: Finding) -> bool:

@@ -10,7 +10,7 @@ from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.wording import count
 
-TOO_SOON = "Give a site on the way initial stock, shorten the lead_time, or let this demand wait at a backorder_cost."
+_TOO_SOON = "Give a site on the way initial stock, shorten the lead_time, or let this demand wait at a backorder_cost."
 _TOO_LATE = "Shorten the lead_time, or let a site on the way keep it in stock."
 _UNPRICED = "Add a row to rates that prices that lane, or give it a unit_cost."
 
@@ -42,14 +42,14 @@ class Gaps:
         self._leaving, self._arriving = (_Lookup(end * net.shape[1] + product) for end in (origin, destination))
 
     def into(self, site: int, product: int, period: int) -> Gap | None:
-        net, goods = self._net, phrases.goods(self._net, product)
+        net = self._net
         arc = self._arriving.at(site * net.shape[1] + product)
         if len(unpriced := arc[self._is_missing[arc] & (self._arrival[arc] == period)]):
             origins = phrases.sites_named(net, self._origin[unpriced])
             return Gap(f"no row of rates prices the lane from {origins} to ", "", _UNPRICED)
         if len(slow := arc[self._arrival[arc] - self._period[arc] > period]):
-            takes = self._quickest(slow, "from", self._origin)
-            return Gap(f"no {goods} can reach ", f" in time, since {takes} and starts out empty", TOO_SOON)
+            lane, origin, takes = self._quickest(slow, self._origin)
+            return Gap(f"{lane} from {origin} to ", f" {takes}, and nothing is on the way before the first", _TOO_SOON)
         return None
 
     def out_of(self, site: int, product: int, period: int) -> Gap | None:
@@ -60,14 +60,16 @@ class Gaps:
             destinations = phrases.sites_named(net, self._destination[unpriced])
             return Gap("no row of rates prices the lane from ", f" to {destinations}", _UNPRICED)
         if len(arc):
-            takes = self._quickest(arc, "to", self._destination)
-            return Gap("what leaves ", f" would arrive after the last period, since {takes}", _TOO_LATE)
+            lane, destination, takes = self._quickest(arc, self._destination)
+            return Gap(f"{lane} from ", f" to {destination} {takes}, so it would arrive after the last", _TOO_LATE)
         return None
 
-    def _quickest(self, arcs: Ints, preposition: str, ends: Ints) -> str:
+    def _quickest(self, arcs: Ints, ends: Ints) -> tuple[str, str, str]:
+        """What to call it, its other end, and how long it takes."""
         lead_times = self._arrival[arcs] - self._period[arcs]
         site = self._net.site_names[ends[arcs[lead_times.argmin()]]]
-        return f"the lane {preposition} {site} takes {count(int(lead_times.min()), 'period')}"
+        lane = "the quickest lane" if lead_times.min() < lead_times.max() else "the lane"
+        return lane, site, f"takes {count(int(lead_times.min()), 'period')}"
 
 
 class _Lookup:

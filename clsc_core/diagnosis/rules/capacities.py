@@ -85,8 +85,7 @@ class Capacities(ElasticRule):
         if limits.table == "lanes":
             sites += list(net.arcs.destination[limits.pools.first[over]])
         topic = Topic("capacity" if limits.counts == "operation" else limits.table, role, limits.product[over[0]])
-        obstacle = listing(list(raises), 2)
-        found = finding(net, topic, problem, f"Raise {phrases.some_of(mends)}.", sites, changes, obstacle)
+        found = finding(net, topic, problem, f"Raise {phrases.some_of(mends)}.", sites, changes, raises)
         return replace(found, size=lack.sum())
 
     def _raises(

@@ -36,4 +36,4 @@ class Co2Cap(ElasticRule):
             problem = f"The CO2 cap is {amount(self.net.co2_cap)}, but {measure} is {amount(least)}."
             change = {"table": "settings", "column": "co2_cap", "action": "set", "value": f"{least:.12g}"}
             mend = f"Raise co2_cap to {amount(least)}."
-            yield finding(self.net, Topic("co2"), problem, mend, [], [change], "the CO2 cap")
+            yield finding(self.net, Topic("co2"), problem, mend, [], [change], ["the CO2 cap"])

@@ -94,13 +94,15 @@ class AmountLimit(ElasticRule):
         if self._namesakes(list(reached)).any():
             mend += " The rows of the same name change with it."
         problem: Callable[[str], str] = partial(self._problem, reached, sites, witness.is_least)
-        yield finding(self.net, Topic(self.subject), problem, mend, sites, changes, f'the rule "{self._name}"')
+        has_others = len(_NO_LIMIT.keys() & self.net.limits.rules.cells[self._rule].keys()) > 1
+        called = f'the {self._column} of "{self._name}"' if has_others else f'the rule "{self._name}"'
+        yield finding(self.net, Topic(self.subject), problem, mend, sites, changes, [called])
 
     def _mend(self, reached: dict[int, float]) -> str:
         values = phrases.by_period(self.net, "to", reached, self._worded)
         return f'{"Lower" if self._is_least else "Raise"} the {self._column} of "{self._name}" {values}'
 
-    def _problem(self, reached: dict[int, float], sites: Ints, is_least: bool, given: str) -> str:
+    def _problem(self, reached: dict[int, float], sites: Ints, is_least: bool, obstacles: str) -> str:
         net, rules, first = self.net, self.net.limits.rules, min(reached)
         # The row's cells lack what a scenario has made of its limits.
         cells = {name: cell for name, cell in rules.cells[self._rule].items() if name not in (*_NO_LIMIT, "penalty")}
@@ -108,6 +110,7 @@ class AmountLimit(ElasticRule):
         if len(set(self._asked)) > 1:
             cells["period"] = net.period_names[first]
         says = phrases.uncapitalised(limit_sentence(cells, roles=net.role_names, sites=net.site_names))
+        given = obstacles and f" with {obstacles}"
         is_for_several = len(set(net.limits.site[self._own])) > 1
         if not len(matching_arcs(net.arcs, rules, self._rule)):
             verdict = "no lane matches the rule"
@@ -118,9 +121,9 @@ class AmountLimit(ElasticRule):
             else:
                 verdict = f"{best} is unavoidable{' for one of them' * is_for_several}{when}{given}"
         else:
-            plan = "the closest plan" if is_least else "the closest plan found"
-            verdict = f"{plan}{given} {phrases.by_period(net, 'has', reached, self._worded)}"
-        where = f" The closest plan misses it at {phrases.sites_named(net, sites)}." if is_for_several else ""
+            plan = "the closest plan" if is_least else "the closest plan found in the time"
+            verdict = f"{plan}{given} comes {phrases.by_period(net, 'to', reached, self._worded)}"
+        where = f" The closest plan misses the rule at {phrases.sites_named(net, sites)}." if is_for_several else ""
         return f'The rule "{self._name}" says that {says} But {verdict}.{where}'
 
     def _asked_in(self, period: int) -> float:

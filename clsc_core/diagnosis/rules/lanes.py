@@ -72,7 +72,7 @@ class MaxDistance(ElasticRule):
         if by_role and net.sites.is_customer[sites].any():
             sites = sites[net.sites.is_customer[sites]]
         mend = f"Raise max_distance {phrases.some_of(mends)}."
-        yield finding(net, Topic("reach"), problem, mend, sites, changes, "the lanes that max_distance allows")
+        yield finding(net, Topic("reach"), problem, mend, sites, changes, ["the lanes that max_distance allows"])
 
 
 class SingleSource(ElasticRule):
@@ -122,7 +122,7 @@ class SingleSource(ElasticRule):
         entries = [({"site": net.site_names[each]}, when, "no") for each, when in zip(site, period, strict=True)]
         changes = self.changes("sites", "single_source", "set", entries)
         mend = f"Set single_source to no for {names}."
-        yield finding(net, Topic("single source"), problem, mend, site, changes, f"a single source for {names}")
+        yield finding(net, Topic("single source"), problem, mend, site, changes, [f"a single source for {names}"])
 
 
 class SingleOutlet(ElasticRule):
@@ -159,4 +159,4 @@ class SingleOutlet(ElasticRule):
         entries = [({"site": net.site_names[each]}, at, "no") for each, at in zip(site, period, strict=True)]
         changes = self.changes("sites", "single_outlet", "set", entries)
         mend = f"Set single_outlet to no for {names}{when}."
-        yield finding(net, Topic("single outlet"), problem, mend, site, changes, f"a single outlet for {names}")
+        yield finding(net, Topic("single outlet"), problem, mend, site, changes, [f"a single outlet for {names}"])

@@ -15,7 +15,6 @@ from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.constraints.lanes import lane_minimum
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.wording import listing
 
 _COLUMNS = {"sites": "min_throughput", "operations": "minimum", "stock": "minimum", "lanes": "min_flow"}
 
@@ -95,7 +94,7 @@ class Minimums(ElasticRule):
             problem = problem.replace("the lane", "The lane", 1)
             sites = np.append(sites, net.arcs.destination[limits.pools.first[missed]])
         mend = f"Lower {phrases.some_of(mends)}."
-        return finding(net, Topic("minimums"), problem, mend, sites, changes, listing(list(firsts), 2))
+        return finding(net, Topic("minimums"), problem, mend, sites, changes, firsts)
 
     def _fact(self, limits: PoolLimits, pool: int, asked: str, reached: str) -> str:
         site, period = limits.site[pool], limits.period[pool]

@@ -11,7 +11,6 @@ from clsc_core.diagnosis.rules.rule import ElasticRule, Slack, Witness
 from clsc_core.milp.constraints.draft import Draft
 from clsc_core.network.data.arrays import Flags, Ints
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.wording import listing
 
 
 def largest_options(net: Resolved) -> Ints:
@@ -68,5 +67,4 @@ class ForcedOption(ElasticRule):
         mend = f"Let {phrases.sites_named(net, site)} run a larger option{phrases.in_periods(net, period)}."
         changes = self.changes("sites", "option", "set", entries)
         held = [f"the option {options.name[each]} at {net.site_names[options.site[each]]}" for each in forced]
-        obstacle = listing(held, phrases.MOST_NAMED)
-        yield finding(net, Topic("option"), f"{phrases.some_of(facts)}.", mend, site, changes, obstacle)
+        yield finding(net, Topic("option"), f"{phrases.some_of(facts)}.", mend, site, changes, held)

@@ -52,7 +52,8 @@ class Unserved(ElasticRule):
         )
         changes = self.changes("demand", "shortage_cost", "set", entries[True])
         changes += self.changes("demand", "quantity", "set", entries[False])
-        yield finding(net, Topic("unserved"), problem, mend, site, changes)
+        found = finding(net, Topic("unserved"), problem, mend, site, changes)
+        yield replace(found, size=dropped.sum()) if reasons else found
 
 
 class Uncollected(ElasticRule):
@@ -90,7 +91,8 @@ class Uncollected(ElasticRule):
         changes = self._changes(np.flatnonzero(is_left & is_unnamed), cost) + self._changes(
             np.flatnonzero(restated), cost
         )
-        yield finding(net, Topic("uncollected"), problem, mend, site, changes)
+        found = finding(net, Topic("uncollected"), problem, mend, site, changes)
+        yield replace(found, size=left.sum()) if reasons else found
 
     def _changes(self, chosen: Ints, cost: Floats) -> list[dict[str, str]]:
         net, returns = self.net, self.net.returns

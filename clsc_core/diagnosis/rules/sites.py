@@ -17,6 +17,10 @@ from clsc_core.network.data.resolved import Groups, Resolved, Sites
 _CountWords = tuple[str, Topic, str | Callable[[str], str], str]
 
 
+def _given(obstacles: str) -> str:
+    return obstacles and f", given {obstacles}"
+
+
 class Closed(ElasticRule):
     def exists(self) -> bool:
         return bool(self.net.sites.must_close.any())
@@ -48,7 +52,7 @@ class Closed(ElasticRule):
             ({"site": net.site_names[each]}, at, str(statuses[each])) for each, at in zip(site, period, strict=True)
         ]
         changes = self.changes("sites", "status", "set", entries)
-        yield finding(net, Topic("closed"), problem, f"Let {names} open.", site, changes, f"{names} closed")
+        yield finding(net, Topic("closed"), problem, f"Let {names} open.", site, changes, [f"{names} closed"])
 
 
 class Needs(ElasticRule):
@@ -78,7 +82,11 @@ class Needs(ElasticRule):
         def fact(at: int, given: str) -> str:
             periods = period[pair == pair[at]]
             why = "must be open" if sites.must_open[site[at], periods].all() else "is needed"
-            fate = "must be closed" if sites.must_close[needed[at], periods].all() else f"cannot be open too{given}"
+            fate = (
+                "must be closed"
+                if sites.must_close[needed[at], periods].all()
+                else f"cannot be open too{_given(given)}"
+            )
             return (
                 f"{net.site_names[site[at]]} {why}{phrases.in_periods(net, periods)} and may be open only together "
                 f"with {net.site_names[needed[at]]}, which {fate}"
@@ -93,7 +101,7 @@ class Needs(ElasticRule):
             f"Empty the column needs for {names}{phrases.in_periods(net, period)}.",
             [*site, *needed],
             self.changes("sites", "needs", "set", entries),
-            f"{names} tied to {phrases.sites_named(net, needed)}",
+            [f"{names} needing {phrases.sites_named(net, needed)}"],
         )
 
 
@@ -139,7 +147,7 @@ class RoleCounts(ElasticRule):
                     mend = f"{verb} {column} for {name} to {reach}{number[worst]}{when}."
                     changes = self.changes("roles", column, "set", [({"site": name}, at, number[at]) for at in periods])
                     obstacle = f"{'at least ' * (sign < 0)}{limits[worst]:g} {them}"
-                    yield finding(self.net, topic, problem, mend, members, changes, obstacle)
+                    yield finding(self.net, topic, problem, mend, members, changes, [obstacle])
 
     def _words(self, each: int, column: str, limit: float, number: int, when: str) -> _CountWords:
         net, is_most = self.net, column == "max_open"
@@ -172,4 +180,4 @@ class GroupCounts(RoleCounts):
         verdict = f"{number} of them must be open" if column == "max_open" else f"only {number} of them can be open"
         problem = f"For the sites of {name}, {column} is {limit:g}, but {verdict}{when}"
         them = f"{'site' if limit == 1 else 'sites'} of {name}"
-        return name, Topic(self.subject, each), lambda given: f"{problem}{given}.", them
+        return name, Topic(self.subject, each), lambda given: f"{problem}{_given(given)}.", them

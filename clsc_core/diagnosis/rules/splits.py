@@ -79,7 +79,7 @@ class SplitShares(ElasticRule):
         changes += self._changes(np.flatnonzero(restated | (is_low | is_high) & (splits.to_site >= 0)), least, most)
         mend = f"{lead} the share {phrases.some_of(mends)}."
         obstacle = f"the splits of {phrases.sites_named(net, splits.site[broken])}"
-        yield finding(net, Topic("shares"), f"{problem}.", mend, splits.site[broken], changes, obstacle)
+        yield finding(net, Topic("shares"), f"{problem}.", mend, splits.site[broken], changes, [obstacle])
 
     def _origin(self, split: int) -> str:
         return self.net.site_names[self.net.splits.site[split]]
