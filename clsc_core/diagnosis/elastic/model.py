@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from clsc_core.diagnosis.elastic.clock import Clock, Deadline
-from clsc_core.diagnosis.rules.flow_limits import without_limits
+from clsc_core.diagnosis.rules.lifted_limits import without_limits
 from clsc_core.diagnosis.rules.options import roomiest
 from clsc_core.diagnosis.rules.rule import ElasticRule
 from clsc_core.milp.constraints.draft import Draft, Variables

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
+from clsc_core.diagnosis.rules.lifted_limits import NO_LIMIT, without_limits
 from clsc_core.diagnosis.rules.rule import ElasticRule, Entry, Slack, Witness
 from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.constraints.limits import limits as add_limits
@@ -18,20 +18,13 @@ from clsc_core.network.data.resolved import FlowLimits, Resolved
 from clsc_core.tables.limit_sentences import limit_sentence
 from clsc_core.wording import percent
 
-# Each column, with the value at which it limits nothing.
-_NO_LIMIT = {"min": 0.0, "max": np.inf, "min_share": 0.0, "max_share": np.inf}
 # A share is given to a tenth of a per cent.
 STEPS = 1000
 
 
-def without_limits(limits: FlowLimits, which: Flags | bool) -> FlowLimits:
-    lifted: Any = {name: np.where(which, none, getattr(limits, name)) for name, none in _NO_LIMIT.items()}
-    return replace(limits, **lifted)
-
-
 def limit_rules(net: Resolved) -> list["AmountLimit"]:
     """In the order of the rows, so that a later row gives way to an earlier one."""
-    kinds = {column: ShareLimit if column.endswith("share") else AmountLimit for column in _NO_LIMIT}
+    kinds = {column: ShareLimit if column.endswith("share") else AmountLimit for column in NO_LIMIT}
     return [kind(net, rule, column) for rule in range(len(net.limits.rules)) for column, kind in kinds.items()]
 
 
@@ -45,7 +38,7 @@ class AmountLimit(ElasticRule):
         limits, rules = net.limits, net.limits.rules
         self.subject, self._rule, self._column = f"{column} of limit {rule}", rule, column
         self._is_least, self._name = column.startswith("min"), rules.name[rule]
-        self._is_set = getattr(limits, column) != _NO_LIMIT[column]
+        self._is_set = getattr(limits, column) != NO_LIMIT[column]
         self._own = np.flatnonzero((limits.rule == rule) & self._is_set & np.isnan(limits.penalty))
         self._period, self._asked = limits.period[self._own], getattr(limits, column)[self._own]
         self._unit = float(rules.counts[rule, rules.products[rule]].max(initial=0.0)) or 1.0
@@ -59,7 +52,7 @@ class AmountLimit(ElasticRule):
         return replace(limits, **{self._column: column})
 
     def lifted(self, net: Resolved) -> Resolved:
-        return replace(net, limits=self._with_values(net.limits, _NO_LIMIT[self._column]))
+        return replace(net, limits=self._with_values(net.limits, NO_LIMIT[self._column]))
 
     def add_slack(self, draft: Draft) -> Slack:
         alone = self._with_values(without_limits(self.net.limits, True), self._asked)
@@ -71,7 +64,7 @@ class AmountLimit(ElasticRule):
 
     def _misses(self, witness: Witness) -> Flags:
         amounts = witness.ledger.limit_amounts
-        missed = amounts.missed[list(_NO_LIMIT).index(self._column), self._own]
+        missed = amounts.missed[list(NO_LIMIT).index(self._column), self._own]
         amount = amounts.amount[self._own]
         return witness.exceeds(amount + missed, amount, self._unit)
 
@@ -94,7 +87,7 @@ class AmountLimit(ElasticRule):
         if self._namesakes(list(reached)).any():
             mend += " The rows of the same name change with it."
         problem: Callable[[str], str] = partial(self._problem, reached, sites, witness.is_least)
-        has_others = len(_NO_LIMIT.keys() & self.net.limits.rules.cells[self._rule].keys()) > 1
+        has_others = len(NO_LIMIT.keys() & self.net.limits.rules.cells[self._rule].keys()) > 1
         called = f'the {self._column} of "{self._name}"' if has_others else f'the rule "{self._name}"'
         yield finding(self.net, Topic(self.subject), problem, mend, sites, changes, [called])
 
@@ -105,7 +98,7 @@ class AmountLimit(ElasticRule):
     def _problem(self, reached: dict[int, float], sites: Ints, is_least: bool, obstacles: str) -> str:
         net, rules, first = self.net, self.net.limits.rules, min(reached)
         # The row's cells lack what a scenario has made of its limits.
-        cells = {name: cell for name, cell in rules.cells[self._rule].items() if name not in (*_NO_LIMIT, "penalty")}
+        cells = {name: cell for name, cell in rules.cells[self._rule].items() if name not in (*NO_LIMIT, "penalty")}
         cells[self._column] = float(self._asked_in(first))
         if len(set(self._asked)) > 1:
             cells["period"] = net.period_names[first]
