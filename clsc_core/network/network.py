@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +16,7 @@ from clsc_core.network.scenarios.changes import change_sentence, filled_cells, s
 from clsc_core.reading.files.choices import Choices, mapping_at
 from clsc_core.reading.files.sources import NamedFile, files_at
 from clsc_core.reading.reader import Reading, read_frames, read_tables
-from clsc_core.reading.vocabulary.versions import for_export, held_back, held_notices, stated_version
+from clsc_core.reading.vocabulary.versions import for_export, held_back, held_notices, needs_version_2, stated_version
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.format import FORMAT_VERSION, TABLES
 from clsc_core.tables.parse import parse_settings, parse_tables, with_setting
@@ -23,6 +24,9 @@ from clsc_core.tables.problems import Findings, InputError, Problem, suggestion
 from clsc_core.tables.roles import unify_roles
 from clsc_core.tables.write import write_tables
 from clsc_core.wording import listing
+
+# The input that is written with a result or a study, and the files by which such a folder is known.
+_SAVED_INPUT, _BESIDE_SAVED_INPUT = r"inputs(-[0-9]+)?\.zip", ("summary.json", "study.json")
 
 
 class Network:
@@ -145,12 +149,18 @@ def read_network(
     """
     place = Path(path)
     choices = Choices(decimal, encoding, () if mapping is None else mapping_at(Path(mapping)))
+    if re.fullmatch(_SAVED_INPUT, place.name) and any((place.parent / name).exists() for name in _BESIDE_SAVED_INPUT):
+        return network_of(_read_saved_input(place, choices), place.stem)
     return read_files(files_at(place), place.resolve().name if place.is_dir() else place.stem, choices)
 
 
-def read_export(path: Path) -> Network:
-    """Tables that this program wrote, in any release. They follow version 1 unless they state another."""
-    return read_files(files_at(path), path.stem, Choices(version=1))
+def _read_saved_input(path: Path, choices: Choices) -> Reading:
+    """This program states version 2 wherever it is needed. So what seems to need it unstated is from before it."""
+    reading = read_tables(files_at(path), choices)
+    tables = {name: frame for name, frame in reading.tables.items() if frame is not None}
+    if stated_version(tables) is None and (needs_version_2(tables) or reading.findings.guesses or reading.questions):
+        return read_tables(files_at(path), replace(choices, version=1))
+    return reading
 
 
 def read_files(files: Iterable[NamedFile], name: str, choices: Choices | None = None) -> Network:

@@ -136,6 +136,12 @@ def test_rules_may_repeat_and_have_units():
     assert found.tables["limits"][["within_days", "min_share"]].to_numpy().tolist() == [[2, 0.9], [2, 0.9]]
 
 
+@pytest.mark.parametrize(("total", "rules"), [(70, 2), (60, 3)])
+def test_a_rule_called_total_is_left_out_only_if_it_adds_up_the_others(total, rules):
+    limits = f"name,destination,max\na,C1,30\nb,C2,40\nTotal,,{total}"
+    assert len(reading(limits=limits).tables["limits"]) == rules
+
+
 def test_postcodes_keep_their_zeros_and_a_city_names_a_site_only_if_nothing_else_does():
     row = first_row("sites", sites="Name,Type,City,ZIP,Country code\nP,plant,Dresden,01067,NA")
     assert row == {"site": "P", "role": "plant", "city": "Dresden", "postcode": "01067", "country": "NA"}

@@ -5,9 +5,10 @@ import pytest
 
 from clsc_core import InputError, Network, read_network
 from clsc_core.network.differences import input_differences
-from clsc_core.network.network import network_as_typed, read_export, with_changes_in_force
+from clsc_core.network.network import network_as_typed, with_changes_in_force
 from clsc_core.reading.vocabulary.versions import for_export, stated_version
-from tests.helpers import assert_same_tables, network, solved, write_folder
+from clsc_core.tables.write import zip_bytes
+from tests.helpers import assert_same_tables, files, network, solved, write_folder
 
 FORMS = ["folder", "network.zip", "network.xlsx"]
 # Version 2 would refuse most of these, or give another cost.
@@ -58,7 +59,12 @@ def test_a_change_of_something_new_wakes_nothing_else(tmp_path):
 
 
 def test_the_input_of_an_old_study_follows_version_1(tmp_path):
-    assert solved(read_export(write_folder(tmp_path, **OLD | {"settings": None, "limits": None}))).objective == 50
+    path = tmp_path / "inputs.zip"
+    (tmp_path / "study.json").write_text("{}")
+    path.write_bytes(zip_bytes(files(**OLD | {"settings": None, "limits": None})))
+    assert solved(read_network(path)).objective == 50
+    network(sites=COUNTRIES).write(path)
+    assert read_network(path).notices == ()
 
 
 @pytest.mark.parametrize(

@@ -64,16 +64,20 @@ def drop_unlabelled_total(part: Part, findings: Findings) -> None:
     numbers = [
         name for name in known if frame[name].dtype == float and len(frame) > 2 and pd.notna(frame[name].iat[-1])
     ]
-    if not table.keys or not numbers:
+    # A rule may be called Total too, so only its sums tell.
+    is_labelled = "name" in known and bool(numbers) and is_total(str(frame["name"].iat[-1]))
+    if is_labelled:
+        known.remove("name")
+    if not numbers or frame[known].iloc[-1].count() > len(numbers):
         return
-    if frame[known].iloc[-1].count() > len(numbers) or frame[known].iloc[0].count() <= len(numbers):
+    if not is_labelled and frame[known].iloc[0].count() <= len(numbers):
         return
     above = frame[numbers].iloc[:-1]
     is_sum = np.isclose(above.sum(), frame[numbers].iloc[-1]) & (above.gt(0).sum() > 1)
     if not is_sum.any():
         return
     last = frame[numbers[0]].tail(1)
-    if any(table.by_name[key].required for key in table.keys):
+    if is_labelled or any(table.by_name[key].required for key in table.keys):
         _drop(part, last, findings)
     else:
         message = 'The row names nothing, so it holds for each. If it is a total, write "Total" in it or remove it.'

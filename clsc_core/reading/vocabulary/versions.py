@@ -141,7 +141,7 @@ def for_export(tables: Tables) -> dict[str, pd.DataFrame]:
     version = stated_version(tables)
     if version not in (1, FORMAT_VERSION) and VERSION_SETTING in _settings(tables.get("settings")):
         return dict(tables)
-    if _needs_version_2(tables):
+    if needs_version_2(tables):
         return _stating(tables, FORMAT_VERSION)
     has_places = "sites" in tables and _has_any(tables["sites"], PLACE_COLUMNS)
     if has_places or not (version == 1 or held_in(tables)):
@@ -165,7 +165,7 @@ def _has_any(frame: pd.DataFrame, names: tuple[str, ...]) -> bool:
     return any(frame[name].notna().any() for name in names if name in frame)
 
 
-def _needs_version_2(tables: Tables) -> bool:
+def needs_version_2(tables: Tables) -> bool:
     """Whether a program that knows only version 1 would give another answer."""
     tables = {name: frame for name, frame in tables.items() if len(frame)}
     for name, frame in tables.items():
