@@ -55,7 +55,7 @@ def run(incumbent: Incumbent, parameters: Parameters, tuning: Tuning = DEFAULT_T
     shared = SharedState(net, tuning)
     shared.statistics.watch(incumbent)
     split_sourcing = None
-    if is_large(net, tuning) and net.sites.single_source.any():
+    if is_large(net, tuning) and (net.sites.single_source | net.sites.single_outlet).any():
         split_sourcing = SplitSourcing(incumbent, shared)
     searchers = [partial(_search, incumbent, pool, shared, split_sourcing, index) for index in range(max(cores - 1, 1))]
     prover = partial(_prove, incumbent, pool, shared)

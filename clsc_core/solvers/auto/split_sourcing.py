@@ -1,4 +1,4 @@
-"""The split-sourcing relaxation: a large network without its single sourcing, on which sites are chosen far sooner.
+"""The split-sourcing relaxation: a large network without single sources and outlets, which is far easier.
 
 With many small customers, an optimal flow splits only a few of them, and assigning those to one source costs little.
 """
@@ -21,7 +21,8 @@ class SplitSourcing(Incumbent):
     """The relaxation's incumbent. It keeps the real search's time, and reports no progress."""
 
     def __init__(self, real: Incumbent, shared: SharedState) -> None:
-        sites = replace(real.net.sites, single_source=np.zeros_like(real.net.sites.single_source))
+        nowhere = np.zeros_like(real.net.sites.single_source)
+        sites = replace(real.net.sites, single_source=nowhere, single_outlet=nowhere)
         super().__init__(replace(real.net, sites=sites), real.limits)
         self.stop = real.stop
         self.start = real.start
@@ -65,7 +66,7 @@ class SplitSourcing(Incumbent):
         return self.seconds >= self._next_assignment_at or is_ending or self._real.plan is None
 
     def _assign(self, plan: Plan, builder: SubproblemBuilder, is_over: Callable[[], bool]) -> None:
-        """Keep the relaxed plan's sites, and let a sub-MIP give each customer one source."""
+        """Keep the relaxed plan's sites, and let a sub-MIP give each customer one source or outlet."""
         real, tuning = self._real, self._tuning
         started, objective = self.seconds, self.objective
         subproblem = builder.with_sites_fixed(plan, tuning.assignment_candidates, tuning.reduced_cost_probability)

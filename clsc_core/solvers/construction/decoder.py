@@ -4,6 +4,7 @@ A constructed solution keeps capacities, caps on sites, and single sources and o
 limits and the CO2 cap, so it is never a plan: it proposes a design, for which the evaluator finds the quantities.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,14 +41,24 @@ class ConstructedSolution:
 
 
 class Decoder:
-    def __init__(self, space: DesignSpace, co2_penalty: float = 0.0) -> None:
-        """Each unit of CO2 above the cap costs `co2_penalty`, and routes are chosen with a share of that."""
+    def __init__(
+        self,
+        space: DesignSpace,
+        co2_penalty: float = 0.0,
+        arc_penalty: Floats | float = 0.0,
+        flow_penalty: Callable[[Ints, Floats], float] | None = None,
+    ) -> None:
+        """Each unit of CO2 above the cap costs `co2_penalty`, and routes are chosen with a share of that.
+
+        Routes are also chosen with `arc_penalty`, and a solution pays the `flow_penalty` of its arcs and their flows.
+        """
         nodes, net, cost_data = space.nodes, space.net, space.cost_data
         self.space = space
         self.co2_penalty = co2_penalty
+        self._flow_penalty = flow_penalty
         self._cost_data = cost_data
         routing_penalty = _CO2_PENALTY_SHARE_IN_ROUTING * co2_penalty
-        arc_cost = space.arc_cost + routing_penalty * net.arcs.co2
+        arc_cost = space.arc_cost + routing_penalty * net.arcs.co2 + arc_penalty
         operation_cost = cost_data.operation_cost + routing_penalty * net.operations.co2 + _throughput_costs(space)
         self.hops = find_hops(nodes, arc_cost, operation_cost, space.usable)
         self.arc_link, self.link_arc = _links(space)
@@ -114,6 +125,8 @@ class Decoder:
             other_cost += float(self._collection_cost @ (state.served + state.unserved))
         if self.co2_penalty:
             other_cost += self.co2_penalty * self.excess_co2(arcs, flow, state.operation)
+        if self._flow_penalty is not None:
+            other_cost += self._flow_penalty(arcs, flow)
         carries = flow > data.tolerance
         quantities = Quantities(arcs[carries], flow[carries], state.operation, state.busy, other_cost)
         return ConstructedSolution(self.space.solution_of(quantities, state.allowed), not missed, options)

@@ -27,6 +27,8 @@ class Evaluation:
     solution: Solution
     slack: float  # by how many units the design is infeasible
     value: float  # the cost, with a penalty for slack
+    breaks_a_limit: bool = False  # one that must hold
+    misses_a_limit: bool = False  # that, or one with a penalty
 
 
 class Evaluator:
@@ -44,6 +46,7 @@ class Evaluator:
         self._arc = np.full(self.columns, ABSENT)
         self._arc[x.flow[x.flow != ABSENT]] = np.flatnonzero(x.flow != ABSENT)
         others = np.concatenate([each.ravel() for each in (x.stock, x.delivered, x.dropped, x.owed, x.uncollected)])
+        self._limit_missed = np.flatnonzero(program.matrix.columns_of("limit_missed"))
         further = np.flatnonzero(program.matrix.columns_of("collected", "limit_missed"))
         self._others = np.append(others[others != ABSENT], further)
         self._other_costs = program.matrix.cost[self._others]
@@ -100,7 +103,11 @@ class Evaluator:
             slack += self._short_units(solution)
         if self._checks_schedule:
             slack += self._schedule_breaches(solution, wanted)
-        return self._with_penalty(solution, slack)
+        evaluation = self._with_penalty(solution, slack)
+        if len(self.space.net.limits):
+            breaks, pays = (bool(self._values[each].any()) for each in (self._program.limit_slack, self._limit_missed))
+            return replace(evaluation, breaks_a_limit=breaks, misses_a_limit=breaks or pays)
+        return evaluation
 
     def _short_units(self, solution: Solution) -> float:
         """How far the lanes are from carrying their minimum or nothing."""

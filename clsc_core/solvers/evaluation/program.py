@@ -20,8 +20,9 @@ from clsc_core.solvers.common.compiling import contiguous
 from clsc_core.solvers.evaluation.design import DesignSpace
 
 _PENALTY, _FORCED_PENALTY = 1000.0, 20.0
-# Their rows count goods in some measure.
-_MEASURED_ROWS = ("min_throughput", "stock_minimum", "limit_min", "limit_max", "limit_min_share", "limit_max_share")
+_LIMIT_ROWS = ("limit_min", "limit_max", "limit_min_share", "limit_max_share")
+# These count goods in some measure.
+_MEASURED_ROWS = ("min_throughput", "stock_minimum", *_LIMIT_ROWS)
 
 
 class ColumnMap(NamedTuple):
@@ -55,6 +56,7 @@ class FlowProgram:
     x: Variables
     column_map: ColumnMap
     least_load: Ints  # for each of DesignSpace.with_minimum: the column that holds the minimum while it runs
+    limit_slack: Ints  # the slack columns of the limits on flows
     first_slack: int
     penalty: float  # for each unit of slack
 
@@ -122,7 +124,12 @@ def build_program(space: DesignSpace) -> FlowProgram:
             full_load_cost=cost_data.arc_cost[space.curved],
         )
     )
-    return FlowProgram(matrix, x, column_map, least_load, first_slack, penalty)
+    return FlowProgram(matrix, x, column_map, least_load, _limit_slack(matrix), first_slack, penalty)
+
+
+def _limit_slack(matrix: Matrix) -> Ints:
+    slack, rows = np.flatnonzero(matrix.columns_of("slack")), matrix.rows_of(*_LIMIT_ROWS)
+    return slack[rows[matrix.coefficients[:, slack].indices]]
 
 
 def _dearest_throughput(space: DesignSpace) -> float:

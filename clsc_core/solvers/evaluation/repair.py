@@ -51,7 +51,9 @@ def repair(evaluator: Evaluator, evaluation: Evaluation, design: Design, with_al
     if len(space.lanes) or len(space.partners) or len(space.sized) or len(design.option):
         relaxed = design.copy()
         relax_lanes_sources_and_sizes(space, relaxed)
-        tries.append(complete_design(evaluator, relaxed))
+        # A limit that is broken mostly calls for another site, and then completing the design is time lost.
+        if not (evaluation.breaks_a_limit and evaluator.solve(relaxed).breaks_a_limit):
+            tries.append(complete_design(evaluator, relaxed))
     site_sets = []
     if evaluator.columns > _FEW_SITES_FIRST_FROM:
         site_sets.append(_few_sites(space, design))

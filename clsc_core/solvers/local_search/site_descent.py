@@ -6,6 +6,7 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags
 from clsc_core.solvers.construction.decoder import Decoder
+from clsc_core.solvers.construction.limit_penalties import LimitPenalties
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
 from clsc_core.solvers.evaluation.solution import Solution
 from clsc_core.solvers.local_search.shortlist import Shortlist
@@ -30,6 +31,7 @@ class SiteDescent:
         self._best: Solution | None = None
         self._failures = self._restarts = 0
         self._shortlist = Shortlist()
+        self._limit_penalties = LimitPenalties(decoder.space)
         self._saving = 0.0  # by which the linear program last undercut a constructed solution
 
     @property
@@ -44,7 +46,7 @@ class SiteDescent:
         """Try a few moves for each of the caller's `evaluations`, from `start` if that beats all seen so far."""
         if not len(self._moves.sites):
             return start
-        if self._decoder.co2_penalty:
+        if self.has_penalties:
             start = self._construct(start.open, repairs=False)
         if self._current is None or self._best is None or start.cost < self._best.cost:
             self._current, self._failures = start, 0
@@ -95,7 +97,13 @@ class SiteDescent:
             quantities.arcs, quantities.flow, quantities.operation
         ):
             self.penalise_co2(constructed)
+        if self._limit_penalties.learn(evaluation):
+            self._restart_with_penalties(constructed, self._decoder.co2_penalty)
         return evaluation
+
+    @property
+    def has_penalties(self) -> bool:
+        return self.penalises_co2 or self._limit_penalties.is_active
 
     @property
     def penalises_co2(self) -> bool:
@@ -103,9 +111,15 @@ class SiteDescent:
 
     def penalise_co2(self, solution: Solution, weight: float = 1.0) -> None:
         """Restart from this solution, with a penalty of about `weight` percent for passing the CO2 cap by 1%."""
-        space = self._decoder.space
-        penalty = weight * (abs(solution.cost) + 1) / max(space.net.co2_cap, 1)
-        self._decoder = Decoder(space, penalty)
+        penalty = weight * (abs(solution.cost) + 1) / max(self._decoder.space.net.co2_cap, 1)
+        self._restart_with_penalties(solution, penalty)
+
+    def _restart_with_penalties(self, solution: Solution, co2_penalty: float) -> None:
+        space, limits = self._decoder.space, self._limit_penalties
+        if limits.is_active:
+            self._decoder = Decoder(space, co2_penalty, limits.arc_costs(), limits.cost)
+        else:
+            self._decoder = Decoder(space, co2_penalty)
         self._shortlist, self._failures = Shortlist(), 0
         self._current = self._best = self._construct(solution.open, repairs=False)
 

@@ -49,7 +49,7 @@ class _Ant(NamedTuple):
 
 
 def iterate(fitness: Fitness, p: Parameters) -> Iterations:
-    decoder, rng = fitness.decoder, fitness.rng
+    rng = fitness.rng
     lots = Lots(fitness, p.lot)
     sequence = SequencePheromone(fitness, lots)
     lanes = LanePheromone(fitness, p.beta)
@@ -58,6 +58,7 @@ def iterate(fitness: Fitness, p: Parameters) -> Iterations:
     resets = itertools.cycle([sequence.reset, lanes.reset, sites.reset])
 
     def construct_ant(weights: Floats) -> _Ant:
+        decoder = fitness.decoder
         allowed, rank = sites.draw()
         lot_order = sequence.draw()
         draws = rng.random(_DRAWS_FOR_EACH_LOT * len(lots.order) + 1)

@@ -43,7 +43,11 @@ def solve_sub_mip(
     is_brief: bool,
 ) -> bool:
     """Offer each improving solution to the incumbent. Returns whether the sub-MIP was solved to the end."""
-    model = Formulation(subproblem.net).build()
+    formulation = Formulation(subproblem.net)
+    if start_plan is not None and subproblem.net.sites.inventory_cost.any():
+        # Else the plan itself would seem cheaper than it is, and so than plans that truly beat it.
+        formulation.refine(subproblem.restrict(start_plan))
+    model = formulation.build()
     start = None if start_plan is None else start_from(model, subproblem.restrict(start_plan), seconds)
     best = np.inf if start is None else model.matrix.cost @ start
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,22 @@ from clsc_core.milp.model import Formulation
 from clsc_core.milp.starts import start_from
 from clsc_core.milp.variables import noise_of, read_plan
 from clsc_core.network.data.arrays import Floats
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.network.data.unit_costs import lane_charges
 from clsc_core.solvers.auto.annealing.graph import as_graph
 from clsc_core.solvers.auto.annealing.pivots import Graph, TreeSolution, anneal
 from clsc_core.solvers.auto.neighbourhoods.builder import SubproblemBuilder
+from clsc_core.solvers.auto.neighbourhoods.linearising import with_options_held
 from clsc_core.solvers.auto.shared.tuning import Tuning
 from clsc_core.solvers.common.incumbent import Incumbent
+
+
+def has_routes_to_anneal(net: Resolved) -> bool:
+    """Pivots neither open nor close a lane with a minimum, or one from a site with a single outlet."""
+    arcs, pools = net.arcs, net.arcs.pools
+    is_held = net.sites.single_outlet[arcs.origin, arcs.period]
+    is_held[pools.member[pools.minimum[pools.pool] > 0]] = True
+    return bool(((pools.charge[pools.pool] > 0) & ~is_held[pools.member]).any())
 
 
 class RouteAnnealingOperator:
@@ -47,18 +59,21 @@ class RouteAnnealingOperator:
         further_candidates = self._rng.geometric(tuning.annealing_candidates_stop) - 1
         candidates = tuning.least_annealing_candidates + further_candidates
         subproblem = self._builder.with_sites_fixed(plan, candidates, tuning.annealing_reduced_cost_probability)
-        model = Formulation(subproblem.net).build(Purpose.PIVOTING)
-        solution = start_from(model, subproblem.restrict(plan), incumbent.seconds_left)
+        # A pivot changes only flows, so it could not change a throughput that the options' columns must add up to.
+        net = with_options_held(subproblem.net, plan)
+        model = Formulation(net).build(Purpose.PIVOTING)
+        start = replace(subproblem.restrict(plan), option=plan.option[:0])
+        solution = start_from(model, start, incumbent.seconds_left)
         if solution is None:
             return
-        solution[solution < noise_of(subproblem.net)] = 0.0
-        graph, tree, columns = as_graph(model, subproblem.net.arcs.pools, solution)
+        solution[solution < noise_of(net)] = 0.0
+        graph, tree, columns = as_graph(model, replace(net.arcs.pools, charge=lane_charges(net)), solution)
         if not len(columns):
             return
         seconds = min(tuning.annealing_step_factor * seconds, tuning.annealing_time_left_share * incumbent.seconds_left)
         flow = self._cool(graph, tree, seconds)
         solution[columns] = flow[: len(columns)]
-        annealed = read_plan(subproblem.net, model.variables, solution)
+        annealed = replace(read_plan(net, model.variables, solution), option=plan.option)
         incumbent.offer(subproblem.extend(annealed, incumbent.net))
 
     def _cool(self, graph: Graph, tree: TreeSolution, seconds: float) -> Floats:

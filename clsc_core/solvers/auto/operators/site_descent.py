@@ -93,9 +93,9 @@ class SiteDescentOperator:
         # Over several periods, one descent often ends several percent above another.
         if self._period_count > 1 and self._descent.restarts < self._tuning.first_restarts:
             return True
-        # A cap on CO2 can keep the incumbent far above the constructed solutions.
+        # A cap on CO2 or a limit on flows can keep the incumbent far above the constructed solutions.
         is_far_above = self._incumbent.objective > end.cost + self._tuning.co2_excess * abs(end.cost)
-        return is_far_above and self._descent.penalises_co2
+        return is_far_above and self._descent.has_penalties
 
     def _evaluate_shortlist(self, end: Solution, seconds: float) -> None:
         """Evaluate the best solutions that the descent has constructed on its way to `end`."""

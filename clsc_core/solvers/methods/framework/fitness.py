@@ -9,6 +9,7 @@ from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.stopping import StopSearch
 from clsc_core.solvers.construction.decoder import ConstructedSolution, Decoder
+from clsc_core.solvers.construction.limit_penalties import LimitPenalties
 from clsc_core.solvers.evaluation.design import Design, DesignSpace
 from clsc_core.solvers.evaluation.evaluator import Evaluation, Evaluator
 from clsc_core.solvers.evaluation.option_costs import NO_OPTION
@@ -60,6 +61,7 @@ class Fitness:
         self._iteration_best: Candidate | None = None
         self._last_evaluated_value = math.inf
         self._penalised_values: list[float] = []
+        self._limit_penalties = LimitPenalties(space)
         self._repaired: dict[bytes, Evaluation] = {}
         self._local_search = IteratedLocalSearch(self.evaluator, self.rng)
         self._descent = SiteDescent(self.decoder, self.rng)
@@ -135,6 +137,12 @@ class Fitness:
         """An infeasible design is repaired."""
         evaluation = self.evaluator.evaluate(design)
         if not evaluation.slack:
+            return evaluation
+        # Where a candidate's value is its constructed cost, other routes would make the values unlike.
+        if self.evaluates_all and evaluation.breaks_a_limit and self._limit_penalties.learn(evaluation):
+            self.decoder = Decoder(self.space, arc_penalty=self._limit_penalties.arc_costs())
+        # Construction breaks a limit in most designs, and to repair them all would leave no time for the search.
+        if evaluation.breaks_a_limit and evaluation.solution.cost > self._incumbent.objective:
             return evaluation
         if (key := design.key()) not in self._repaired:
             if len(self._repaired) >= min(_MOST_CACHED_REPAIRS, self.evaluator.most_cached):
