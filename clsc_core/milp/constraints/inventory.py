@@ -11,8 +11,9 @@ from clsc_core.network.data.unit_costs import inventory_costs, throughputs
 from clsc_core.network.presolve.variable_bounds import VariableBounds
 from clsc_core.plan.plan import Plan
 
-# Where the first chords end, as parts of the most that the site can pass.
-_FIRST_ENDS = (1 / 16, 1 / 4, 1.0)
+# Where the first chords end, as parts of the most that the site can pass. A square root is at most 1.5% above them,
+# but for the first.
+_FIRST_ENDS = tuple(2.0 ** -np.arange(6))
 _SAME_THROUGHPUT = 1e-7
 
 
@@ -45,28 +46,28 @@ class Inventories:
         return changed
 
     def add_to(self, draft: Draft) -> None:
-        """An open site's throughput lies on exactly one chord."""
+        """Throughput fills the chords in order. Branching on one of them then splits the curve into two ranges."""
         if not self._ends:
             return
         matrix = draft.matrix
         owner = np.repeat(np.arange(len(self._ends)), [len(ends) for ends in self._ends])
         end = np.concatenate([sorted(ends) for ends in self._ends])
-        start = np.where(np.diff(owner, prepend=-1) == 0, np.roll(end, 1), 0.0)
-        slope = (self._cost(owner, end) - self._cost(owner, start)) / (end - start)
-        chosen = matrix.binaries("inventory_chord", len(owner), self._cost(owner, start) - slope * start)
-        throughput = matrix.columns("inventory_throughput", len(owner), end, slope)
+        is_later = np.diff(owner, prepend=-1) == 0
+        start = np.where(is_later, np.roll(end, 1), 0.0)
+        length, cost = end - start, self._cost(owner, end) - self._cost(owner, start)
+        filled = matrix.columns("inventory_chord", len(owner), 1.0, cost, unit=1.0)
+        is_reached = matrix.binaries("inventory_chord_reached", is_later)
 
         row = np.full(draft.x.open.shape, ABSENT)
         row[self._site, self._period] = matrix.rows("inventory_throughput", len(self._ends), 0.0, 0.0)
         add_throughput(draft, row)
-        matrix.add(row[self._site[owner], self._period[owner]], throughput, -1)
-        row = matrix.rows("one_inventory_chord", len(self._ends), 0.0, 0.0)
-        matrix.add(row[owner], chosen)
-        matrix.add(row, draft.x.open[self._site, self._period], -1)
-        for name, bound, lower, upper in (("chord_from", start, 0.0, np.inf), ("chord_to", end, -np.inf, 0.0)):
-            row = matrix.rows(name, bound > 0, lower, upper)
-            matrix.add(row, throughput)
-            matrix.add(row, chosen, -bound)
+        matrix.add(row[self._site[owner], self._period[owner]], filled, -length)
+        row = matrix.rows("inventory_chord_reached", len(owner), upper=0.0)
+        matrix.add(row, filled)
+        matrix.add(row, np.where(is_later, is_reached, draft.x.open[self._site[owner], self._period[owner]]), -1)
+        row = matrix.rows("inventory_chord_before", is_later, lower=0.0)
+        matrix.add(row, np.roll(filled, 1))
+        matrix.add(row, is_reached, -1)
 
     def _cost(self, owner: Ints, throughput: Floats) -> Floats:
         return inventory_costs(self._net, self._site[owner], self._period[owner], throughput)

@@ -11,7 +11,7 @@ from clsc_core.tables.cells import name_key
 from clsc_core.tables.distinct import among, distinct
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.parse import Frames
-from clsc_core.tables.problems import Findings, suggestion
+from clsc_core.tables.problems import MOST_LINES_A_CHECK, Findings, nearest, suggestion
 from clsc_core.tables.roles import role_and_group
 from clsc_core.tables.schema import CellKind
 
@@ -50,6 +50,7 @@ def _add_listed(groups: DeclaredGroups, frames: Frames, declared: pd.Series, fin
     message = "A group holds sites or products, not roles or other groups. Give each of its members a row."
     findings.errors.add_cells("groups", rows["member"][is_nested], message)
 
+    _notice_near_names(rows["group"], findings)
     product_keys = _named_products(frames)
     is_product = np.array([key in product_keys for key in keys], bool)
     number, names = rows["group"].factorize()
@@ -64,6 +65,19 @@ def _add_listed(groups: DeclaredGroups, frames: Frames, declared: pd.Series, fin
         groups.sites[name] = np.bincount(site[own][site[own] >= 0], minlength=len(declared)) > 0
         if (site[own] < 0).any():
             _refuse_strangers(rows["member"].iloc[own[site[own] < 0]], name, declared, product_keys, findings)
+
+
+def _notice_near_names(groups: pd.Series, findings: Findings) -> None:
+    """A mistyped name makes a group of one, and takes that member out of the group that was meant."""
+    sizes = groups.value_counts()
+    larger = sizes.index[sizes > 1].tolist()
+    lone = [name for name in sizes.index[sizes == 1][:MOST_LINES_A_CHECK] if not any(map(str.isdigit, name))]
+    near = {name: meant for name in lone if (meant := nearest(name, larger)) and len(name) > 3}
+    findings.notices.add_cells(
+        "groups",
+        groups[among(groups, near)],
+        lambda name: f'This makes a group with one member. Did you mean "{near[name]}"?',
+    )
 
 
 def _named_products(frames: Frames) -> set[str]:

@@ -50,6 +50,7 @@ ERRORS = [
     ({"demand": None}, ("demand", None, None, None), "Add demand.csv"),
 ]
 NOTICES = [
+    ({"groups": PAIR + "\nBoth.,P"}, ("groups", 4, "group", "Both."), 'Did you mean "Both"?'),
     ({"lanes": LANES.format("unit_cost,lead_time", "1,2")}, ("lanes", 2, "lead_time", "2"), "only one"),
     ({"groups": PAIR, "lanes": DIRECT["lanes"] + "\nP,Both,5"}, ("lanes", 4, "origin", "P"), "no effect"),
     ({**TWO_PERIODS, "groups": "group,member\nOld,P",
