@@ -59,10 +59,12 @@ def main(commit: str) -> bool:
     with tempfile.TemporaryDirectory() as scratch:
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", scratch], input=archive, check=True)
-        for name, *task in TASKS:
+        for name, folder, solver, options in TASKS:
             # The first turn compiles, and is left out.
-            turns = [[seconds(code, *task) for code in (Path(scratch), ROOT)] for _ in range(RUNS + 1)][1:]  # type: ignore[arg-type]
-            before, now = (statistics.median(each) for each in zip(*turns, strict=True))
+            turns = [
+                [seconds(code, folder, solver, options) for code in (Path(scratch), ROOT)] for _ in range(RUNS + 1)
+            ]
+            before, now = (statistics.median(each) for each in zip(*turns[1:], strict=True))
             rows.append([name, f"{before:.2f}", f"{now:.2f}"])
             targets.append(at_most(f"{name}, now over then", now / before, SAME))
     print(table(f"task|seconds at {commit}|seconds now", rows))

@@ -36,7 +36,8 @@ def prove(solver: str, case: str, optimum: float) -> Attempt:
 
 def approach(solver: str, case: str, optimum: float) -> Attempt:
     """It is stopped at its first plan that is near enough."""
-    enough, reached = optimum + METHOD_EXCESS * abs(optimum), []
+    enough = optimum + METHOD_EXCESS * abs(optimum)
+    reached: list[float] = []
 
     def watch(*_: object) -> None:
         if incumbent.objective <= enough:

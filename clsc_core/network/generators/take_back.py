@@ -84,7 +84,7 @@ def _options(share: float) -> pd.DataFrame:
 
 def _freight(rng: np.random.Generator, pallets: float) -> Tables:
     by_truck = "supplier-plant plant-warehouse collection-recycling collection-disposal recycling-plant"
-    lanes = [(*link.split("-"), "truck", None, None, None, None, None) for link in by_truck.split()]
+    lanes: list[tuple] = [(*link.split("-"), "truck", None, None, None, None, None) for link in by_truck.split()]
     lanes += [
         ("warehouse", "customer", "groupage", None, int(rng.integers(150, 450)), None, None, None),
         ("customer", "collection", "groupage", None, 120, None, None, None),
@@ -92,7 +92,7 @@ def _freight(rng: np.random.Generator, pallets: float) -> Tables:
         ("supplier", "plant", "ship", 0.01, None, None, 1, None),
         ("plant", "Warehouse 1", "rail", 25, None, None, None, round(pallets / 50, 1)),
     ]
-    modes = [("truck", "kg", 120, 12000, 1.5, 0.9, 600), ("groupage", "kg", 150, 1, None, 0.0002, 400)]
+    modes: list[tuple] = [("truck", "kg", 120, 12000, 1.5, 0.9, 600), ("groupage", "kg", 150, 1, None, 0.0002, 400)]
     modes += [("ship", "kg", None, None, None, None, None), ("rail", "t", None, None, None, None, 300)]
     rates = [
         ("groupage", km, kg, 14, round(per_kg * (1 + km / 250) * rng.uniform(0.95, 1.05), 3), 35)

@@ -51,7 +51,9 @@ def resolve_lanes(
         exists &= ~np.isnan(rate)
         _notice_rates_with_curves(frames["rates"], scenario.words, modes, findings)
     lost = np.flatnonzero(is_in_reach != exists)
-    missing = MissingArcs(*(cells[key][lost] for key in ("origin", "destination", "product", "period")), arrival[lost])
+    missing = MissingArcs(
+        **{key: cells[key][lost] for key in ("origin", "destination", "product", "period")}, arrival=arrival[lost]
+    )
     if not exists.all():
         cells.keep(exists)
         distance, arrival, rate = distance[exists], arrival[exists], rate[exists]
