@@ -29,7 +29,7 @@ def draw(rng: np.random.Generator, count: Counts) -> Tables:
     demand["quantity"] = np.ceil(usual * size * _GROWTH ** (demand["period"] - _YEARS[0]))
     last = demand[demand["period"] == _YEARS[-1]]
     pallets = (last["quantity"] / last["product"].map({name: each[2] for name, each in _PRODUCTS.items()})).sum()
-    products = [(name, *figures[:4]) for name, figures in _PRODUCTS.items()]
+    products: list[tuple] = [(name, *figures[:4]) for name, figures in _PRODUCTS.items()]
     products += [("cobalt", 1.0, 0.001, 600, 30), ("used goods", None, None, None, 5)]
     return {
         "sites": all_sites,

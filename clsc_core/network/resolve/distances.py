@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.resolved import Sites
+from clsc_core.network.resolve.cover import Settled
+from clsc_core.tables.problems import Findings
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -30,3 +32,23 @@ def _length(axes: tuple[Floats, ...], start: Ints, end: Ints) -> Floats:
         step -= axis[end]
         squared += np.square(step, out=step)
     return np.sqrt(squared, out=squared)
+
+
+def lane_name(cells: Settled, arc: int) -> str:
+    names = cells.cover.words.sites
+    return f"{names[cells['origin'][arc]]} to {names[cells['destination'][arc]]}"
+
+
+def report_missing_distances(cells: Settled, lacking: Flags, findings: Findings) -> None:
+    if not lacking.any():
+        return
+    arcs, rows = np.flatnonzero(lacking), cells.winners()[lacking]
+    origin_of_row = cells.cover.frame["origin"].to_numpy()
+
+    def explain(origin: str) -> str:
+        return (
+            f"The lane from {lane_name(cells, arcs[np.argmax(origin_of_row[rows] == origin)])} has a cost, emission or "
+            "limit by distance, but no distance. Fill distance, or give both ends latitude and longitude (or x and y)."
+        )
+
+    findings.errors.add_cells("lanes", cells.cover.cells_at("origin", rows), explain)

@@ -5,23 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.data.arrays import Flags, Floats, Ints, group
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.resolved import Arcs, MissingArcs, Modes, Products, Sites
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.network.resolve.cover import Cover, Settled, positions
-from clsc_core.network.resolve.distances import straight_distance
+from clsc_core.network.resolve.distances import report_missing_distances, straight_distance
 from clsc_core.network.resolve.modes import counts_by_mode, resolve_modes
 from clsc_core.network.resolve.overrides import notice_overrides
 from clsc_core.network.resolve.pools import resolve_pools
 from clsc_core.network.resolve.products import counted
-from clsc_core.network.resolve.rates import quote
+from clsc_core.network.resolve.rates import lane_rates, notice_rates_with_curves
 from clsc_core.network.resolve.size_checks import check_product_table, check_spread
+from clsc_core.network.resolve.transit import arrival_periods, costs_of_value, days_in_transit
 from clsc_core.network.scenarios.application import Scenario
 from clsc_core.tables.distinct import among
 from clsc_core.tables.format import FREIGHT, LANES
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import Findings
-from clsc_core.wording import count, listing
 
 
 def resolve_lanes(
@@ -42,14 +42,14 @@ def resolve_lanes(
     measured = straight_distance(sites, cells["origin"], cells["destination"], cells["period"])
     distance = cells.given("distance")
     distance = cells.changed("distance", np.where(np.isnan(distance), measured * settings.circuity, distance))
-    arrival = _arrival(cells, findings)
+    arrival = arrival_periods(cells, findings)
     is_in_reach = ~(distance > cells.numbers("max_distance")) | keeps_far
     exists = is_in_reach & (arrival < len(scenario.words.periods))
     rate = np.broadcast_to(0.0, cells.count)
     if len(frames["rates"]):
-        rate = _rates(frames["rates"], cells, distance, load, exists, findings)
+        rate = lane_rates(frames["rates"], cells, distance, load, exists, findings)
         exists &= ~np.isnan(rate)
-        _notice_rates_with_curves(frames["rates"], scenario.words, modes, findings)
+        notice_rates_with_curves(frames["rates"], scenario.words, modes, findings)
     lost = np.flatnonzero(is_in_reach != exists)
     missing = MissingArcs(
         **{key: cells[key][lost] for key in ("origin", "destination", "product", "period")}, arrival=arrival[lost]
@@ -61,13 +61,13 @@ def resolve_lanes(
     mode, product = cells["mode"], cells["product"]
     cost_per_km = cells.numbers("cost_per_km") + (by_mode["trip_cost_per_km"] / load)[mode]
     co2_per_km = cells.numbers("co2_per_km") + (by_mode["trip_co2_per_km"] / load)[mode]
-    transit_days = _transit_days(cells, distance, by_mode["km_per_day"])
-    duty, carrying_cost = _costs_of_value(cells, products, transit_days, findings)
+    transit_days = days_in_transit(cells, distance, by_mode["km_per_day"])
+    duty, carrying_cost = costs_of_value(cells, products, transit_days, findings)
     unknown = np.isnan(distance)
     km = np.where(unknown, 0.0, distance)
     if unknown.any():
         needed = (cost_per_km != 0) | (co2_per_km != 0) | np.isfinite(cells.numbers("max_distance"))
-        _report_missing_distances(cells, unknown & (needed | np.isnan(carrying_cost)), findings)
+        report_missing_distances(cells, unknown & (needed | np.isnan(carrying_cost)), findings)
     taper = by_mode["taper_floor"][mode]
     if by_mode["taper_scale"].any():
         taper += by_mode["taper_scale"][mode] * np.exp(-by_mode["taper_rate"][mode] * km)
@@ -98,94 +98,6 @@ def resolve_lanes(
     )
     _notice_prices(cells, arcs, cost_per_km, findings)
     return arcs, missing, modes
-
-
-def _arrival(cells: Settled, findings: Findings) -> Ints:
-    has_periods = len(cells.cover.words.periods) > 1
-    lead_time = cells.numbers("lead_time") if has_periods else cells.given("lead_time", 0.0)
-    if not _is_used(lead_time):
-        return cells["period"]
-    if has_periods:
-        return cells["period"] + lead_time.astype(np.int64)
-    message = (
-        "A lead time counts whole periods, and the network has only one, so it is ignored. For days, use transit_days."
-    )
-    rows = (cells.cover.frame["lead_time"] > 0).to_numpy()
-    findings.notices.add_cells("lanes", cells.cover.cells_at("lead_time", rows), message)
-    return cells["period"]
-
-
-def _is_used(values: Floats) -> bool:
-    """Whether any is not 0. A column that no row fills is one number repeated, and is not gone through."""
-    return bool((values[:1] if values.strides == (0,) else values).any())
-
-
-def _rates(
-    rates: pd.DataFrame, cells: Settled, distance: Floats, load: Floats, exists: Flags, findings: Findings
-) -> Floats:
-    """For each cell, what its mode's rate card adds; nan where that leaves the lane with no price at all."""
-    cover = cells.cover
-    size = cells.given("shipment_size")
-    size = cells.changed("shipment_size", np.where(np.isnan(size), load[cells["mode"]], size))
-    size = np.where(np.isnan(size), load[cells["mode"]], size)
-    quotes = quote(rates, cover.scenario, cells.keys, distance, size, findings)
-    _report_missing_distances(cells, exists & quotes.needs_distance & np.isnan(distance), findings)
-    unpriced = quotes.has_card & np.isnan(quotes.rate) & exists
-    if unpriced.any():
-        is_priced = cover.frame[["unit_cost", LANES.corners[0], "cost_per_km"]].notna().any(axis=1).to_numpy()
-        unpriced &= (cells.winners(is_priced) < 0) & (cells.corners()[0] == 0) & (cells.numbers("cost_per_km") == 0)
-    if unpriced.any():
-        lanes = len(group(*(cells[key][unpriced] for key in ("origin", "destination", "mode")))[1])
-        example = _example(cells, int(unpriced.argmax()))
-        others = f", nor {count(lanes - 1, 'other lane')} of a mode with rates" if lanes > 1 else ""
-        message = (
-            f"No row of rates prices the lane from {example}{others}. Such a lane cannot be used. "
-            "To use it, add a rate, or give it a unit_cost."
-        )
-        findings.notices.add_cells("lanes", cover.cells_at("mode", cells.winners()[unpriced]), message)
-    return np.where(unpriced, np.nan, np.nan_to_num(quotes.rate))
-
-
-def _notice_rates_with_curves(rates: pd.DataFrame, words: Vocabulary, modes: Modes, findings: Findings) -> None:
-    has_curve = ((modes.load_slope > 0) | (modes.load_base != 1))[positions(rates["mode"], words.modes).clip(0)]
-    message = (
-        "This mode also has a load_base or load_slope, which multiplies these rates. If the rates already price "
-        "small shipments, empty those two in modes."
-    )
-    findings.notices.add_cells("rates", rates["mode"][has_curve], message)
-
-
-def _transit_days(cells: Settled, distance: Floats, km_per_day: Floats) -> Floats:
-    has_speed = ~np.isnan(km_per_day)
-    if not has_speed.any() and not cells.cover.scenario.of("lanes", "transit_days"):
-        return cells.given("transit_days", 0.0)
-    by_speed = np.where(has_speed[cells["mode"]], distance / km_per_day[cells["mode"]], 0.0)
-    days = cells.given("transit_days")
-    days = cells.changed("transit_days", np.where(np.isnan(days), by_speed, days))
-    return np.where(np.isnan(days), by_speed, days)
-
-
-def _costs_of_value(cells: Settled, products: Products, days: Floats, findings: Findings) -> tuple[Floats, Floats]:
-    """For a unit on each arc: the duty, and the cost of the money that is tied up on the way."""
-    cover, duty, rate = cells.cover, cells.numbers("duty"), cells.cover.scenario.settings.carrying_rate
-    nothing = np.broadcast_to(0.0, cells.count)
-    if not _is_used(duty) and not rate:
-        return nothing, nothing
-    value = products.value[cells["product"]]
-
-    def without_value(pays: Flags) -> str:
-        return listing([cover.words.products[each] for each in np.unique(cells["product"][pays & (value == 0)])])
-
-    if names := without_value(duty > 0):
-        rows = cells.winners(cover.frame["duty"].notna().to_numpy())[(duty > 0) & (value == 0)]
-        message = f"No duty is paid on {names}, for lack of a value. Fill value in products."
-        findings.notices.add_cells("lanes", cover.cells_at("duty", rows), message)
-    if rate and (names := without_value(days != 0)):
-        findings.notices.add(f"The carrying_rate costs nothing on {names}, for lack of a value.", "products", "value")
-    elif rate and not _is_used(days):
-        message = "No lane has transit days, so the carrying_rate costs nothing. Fill them, or km_per_day in modes."
-        findings.notices.add(message, "lanes", "transit_days")
-    return value * duty, np.where(rate * value > 0, value * rate * days / 365, 0.0)
 
 
 def _settle(frames: Frames, scenario: Scenario, takes: Flags, sends: Flags, findings: Findings) -> Settled:
@@ -223,26 +135,6 @@ def _price(corners: list[Floats], settings: Settings) -> Floats:
     if least is most:
         return least
     return np.where(least == most, least, np.mean(corners, axis=0) + settings.spread_weight * (most - least))
-
-
-def _example(cells: Settled, arc: int) -> str:
-    names = cells.cover.words.sites
-    return f"{names[cells['origin'][arc]]} to {names[cells['destination'][arc]]}"
-
-
-def _report_missing_distances(cells: Settled, lacking: Flags, findings: Findings) -> None:
-    if not lacking.any():
-        return
-    arcs, rows = np.flatnonzero(lacking), cells.winners()[lacking]
-    origin_of_row = cells.cover.frame["origin"].to_numpy()
-
-    def explain(origin: str) -> str:
-        return (
-            f"The lane from {_example(cells, arcs[np.argmax(origin_of_row[rows] == origin)])} has a cost, emission or "
-            "limit by distance, but no distance. Fill distance, or give both ends latitude and longitude (or x and y)."
-        )
-
-    findings.errors.add_cells("lanes", cells.cover.cells_at("origin", rows), explain)
 
 
 def _notice_prices(cells: Settled, arcs: Arcs, cost_per_km: Floats, findings: Findings) -> None:

@@ -6,20 +6,23 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, group, join, ranges
+from clsc_core.network.data.resolved import Modes
 from clsc_core.network.names.vocabulary import Vocabulary
-from clsc_core.network.resolve.cover import place_specificity, positions
+from clsc_core.network.resolve.cover import Settled, place_specificity, positions
+from clsc_core.network.resolve.distances import lane_name, report_missing_distances
 from clsc_core.network.resolve.overrides import tie_notice
 from clsc_core.network.resolve.size_checks import check_spread
 from clsc_core.network.scenarios.application import Keys, Scenario
-from clsc_core.tables.format import ENDS, RATES
+from clsc_core.tables.format import ENDS, LANES, RATES
 from clsc_core.tables.problems import Findings
+from clsc_core.wording import count
 
 _COSTS = ("shipment_cost", "shipment_cost_per_km", "unit_cost", "minimum_charge")
 _MOST_TIES = 5
 
 
 @dataclass(frozen=True)
-class Quotes:
+class _Quotes:
     """For each arc."""
 
     has_card: Flags  # its mode has rates
@@ -27,9 +30,44 @@ class Quotes:
     needs_distance: Flags
 
 
-def quote(
+def lane_rates(
+    rates: pd.DataFrame, cells: Settled, distance: Floats, load: Floats, exists: Flags, findings: Findings
+) -> Floats:
+    """For each cell, what its mode's rate card adds; nan where that leaves the lane with no price at all."""
+    cover = cells.cover
+    size = cells.given("shipment_size")
+    size = cells.changed("shipment_size", np.where(np.isnan(size), load[cells["mode"]], size))
+    size = np.where(np.isnan(size), load[cells["mode"]], size)
+    quotes = _quote(rates, cover.scenario, cells.keys, distance, size, findings)
+    report_missing_distances(cells, exists & quotes.needs_distance & np.isnan(distance), findings)
+    unpriced = quotes.has_card & np.isnan(quotes.rate) & exists
+    if unpriced.any():
+        is_priced = cover.frame[["unit_cost", LANES.corners[0], "cost_per_km"]].notna().any(axis=1).to_numpy()
+        unpriced &= (cells.winners(is_priced) < 0) & (cells.corners()[0] == 0) & (cells.numbers("cost_per_km") == 0)
+    if unpriced.any():
+        lanes = len(group(*(cells[key][unpriced] for key in ("origin", "destination", "mode")))[1])
+        example = lane_name(cells, int(unpriced.argmax()))
+        others = f", nor {count(lanes - 1, 'other lane')} of a mode with rates" if lanes > 1 else ""
+        message = (
+            f"No row of rates prices the lane from {example}{others}. Such a lane cannot be used. "
+            "To use it, add a rate, or give it a unit_cost."
+        )
+        findings.notices.add_cells("lanes", cover.cells_at("mode", cells.winners()[unpriced]), message)
+    return np.where(unpriced, np.nan, np.nan_to_num(quotes.rate))
+
+
+def notice_rates_with_curves(rates: pd.DataFrame, words: Vocabulary, modes: Modes, findings: Findings) -> None:
+    has_curve = ((modes.load_slope > 0) | (modes.load_base != 1))[positions(rates["mode"], words.modes).clip(0)]
+    message = (
+        "This mode also has a load_base or load_slope, which multiplies these rates. If the rates already price "
+        "small shipments, empty those two in modes."
+    )
+    findings.notices.add_cells("rates", rates["mode"][has_curve], message)
+
+
+def _quote(
     frame: pd.DataFrame, scenario: Scenario, keys: Keys, distance: Floats, size: Floats, findings: Findings
-) -> Quotes:
+) -> _Quotes:
     """`keys`, `distance` and the shipments' `size` are by arc."""
     frame = _merged(frame)
     row_mode = positions(frame["mode"], scenario.words.modes).clip(0)
@@ -48,7 +86,7 @@ def quote(
         card = _Card(frame[row_mode == mode], scenario, mode, lanes, km[arc])
         rate[own], needs_distance[own] = card.cheapest(size[arc]) / size[arc], card.needs_distance()
         card.notice_ties(findings)
-    return Quotes(np.isin(keys["mode"], row_mode), rate[lane], needs_distance[lane])
+    return _Quotes(np.isin(keys["mode"], row_mode), rate[lane], needs_distance[lane])
 
 
 def _merged(frame: pd.DataFrame) -> pd.DataFrame:
