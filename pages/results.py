@@ -88,7 +88,7 @@ if not result.has_plan:
     st.stop()
 
 with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-    st.text(f"{plan_sentence(result)}{changed} {options_sentence(result, 4)}".rstrip(), width="stretch")
+    st.text(f"{plan_sentence(result)}{changed}\n{options_sentence(result, 4)}".rstrip(), width="stretch")
     measure = choose_measure(result.network)
 with bar:
     report_menu(run, measure)

@@ -1,11 +1,13 @@
 """What a plan reaches under each limit on flows, and whether the limit binds."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.network.data.flow_limits import has_share
-from clsc_core.network.data.resolved import ShareBase
+from clsc_core.network.data.resolved import FlowRules, ShareBase
 from clsc_core.plan.ledger import Ledger
 from clsc_core.tables.format import MEASURES
 
@@ -32,6 +34,17 @@ def limit_table(ledger: Ledger) -> list:
         pd.Index(MEASURES, dtype="str")[limits.rules.measure[limits.rule]],
     ]
     return [*names, reached.amount, base, share, *bounds, missed, pd.Index(status, dtype="str"), limits.rule + 1.0]
+
+
+def rule_labels(rules: FlowRules) -> list[str]:
+    """Rules that share a name are told apart by their periods, or else by their numbers."""
+    periods = [cells.get("period") for cells in rules.cells]
+    names, with_periods = Counter(rules.name), Counter(zip(rules.name, periods, strict=True))
+    labels = []
+    for number, (name, period) in enumerate(zip(rules.name, periods, strict=True), 1):
+        which = period if period and with_periods[name, period] == 1 else f"rule {number}"
+        labels.append(name if names[name] == 1 else f"{name} ({which})")
+    return labels
 
 
 def missed_amounts(ledger: Ledger) -> Floats:

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from clsc_core.network.data.arrays import Ints, sum_by
 from clsc_core.network.data.resolved import Operation
 from clsc_core.plan.ledger import Ledger, pool_totals, pool_units
-from clsc_core.plan.limit_table import missed_amounts
+from clsc_core.plan.limit_table import missed_amounts, rule_labels
 from clsc_core.wording import amount, listing
 
 
@@ -26,7 +26,8 @@ def _missed_rules(ledger: Ledger) -> Iterator[str]:
     limits = ledger.net.limits
     missed = np.unique(limits.rule[missed_amounts(ledger).any(axis=0)])
     if len(missed):
-        names = listing([f'"{limits.rules.name[rule]}"' for rule in missed])
+        labels = rule_labels(limits.rules)
+        names = listing([f'"{labels[rule]}"' for rule in missed])
         which = (
             f"rule {names}, which its penalty allows"
             if len(missed) == 1

@@ -25,10 +25,11 @@ def options_by_site(result: Result) -> pd.Series:
 
 
 def options_sentence(result: Result, most: int = 6) -> str:
-    """Empty if no site runs an option."""
-    runs = [f"{site}: {text}" for site, text in options_by_site(result).items()]
+    """Sites that run the same are named together. Empty if no site runs an option."""
+    options = options_by_site(result)
+    runs = [f"{text} at {listing(list(sites.index), most)}" for text, sites in options.groupby(options, sort=False)]
     more = f"; and {len(runs) - most:,} more" if len(runs) > most else ""
-    return f"Options chosen. {'; '.join(runs[:most])}{more}." if runs else ""
+    return f"Options: {'; '.join(runs[:most])}{more}." if runs else ""
 
 
 def resized_since_today(result: Result) -> list[str]:

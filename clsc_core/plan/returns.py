@@ -16,7 +16,7 @@ from scipy.sparse.linalg import spsolve
 from clsc_core.network.data.arrays import Floats, Ints, sum_by
 from clsc_core.network.data.resolved import Operation, Resolved
 from clsc_core.network.network import arrays_of
-from clsc_core.plan.measures import in_units
+from clsc_core.plan.measures import in_units, measure_of, unit_counts
 from clsc_core.plan.result import Result
 from clsc_core.tables.format import OPERATION_NAMES
 from clsc_core.wording import amount, listing, percent
@@ -44,10 +44,11 @@ _ROUNDING = 1e-7
 def fate_of_returns(result: Result) -> pd.Series:
     """What is returned, by each of FATES. They add up to all that is returned. `result` must not be filtered.
 
-    In another measure than units, a return counts what it did when it came back, whatever is made of it.
+    In another measure than units, a return counts what it did when it came back, and its parts share it by what they
+    count: 1 kg of metal from a battery of 4 kg is a quarter of it.
     """
     returned, left = result.collections[["returned", "uncollected"]].sum()
-    fates = pd.Series(_traced(in_units(result), result.collections) if returned > left else 0.0, FATES, dtype=float)
+    fates = pd.Series(_traced(result) if returned > left else 0.0, FATES, dtype=float)
     fates[LEFT] = left
     fates[LOST] += returned - fates.sum()
     return fates.where(fates > _ROUNDING * returned, 0.0)
@@ -95,10 +96,11 @@ class _Moves:
     quantity: Floats
 
 
-def _traced(result: Result, collections: pd.DataFrame) -> Floats:
-    """What is collected by fate, without what reaches none. `result` counts units, and `collections` any measure."""
-    net = arrays_of(result.network)
-    moves = [_on_lanes(result, net), *_in_operations(result, net), _in_stock(result, net)]
+def _traced(result: Result) -> Floats:
+    """What is collected by fate, without what reaches none."""
+    net, collections, plan = arrays_of(result.network), result.collections, in_units(result)
+    counts = unit_counts(result.network, measure_of(result)).to_numpy()
+    moves = [_on_lanes(plan, net), *_in_operations(plan, net, counts), _in_stock(plan, net)]
     start = np.concatenate([each.start for each in moves])
     end = np.concatenate([each.end for each in moves])
     quantity = np.concatenate([each.quantity for each in moves])
@@ -156,7 +158,8 @@ def _in_stock(result: Result, net: Resolved) -> _Moves:
     return _Moves(_arriving(site, product, period, net) + side, end, result.stock["quantity"].to_numpy(float))
 
 
-def _in_operations(result: Result, net: Resolved) -> Iterator[_Moves]:
+def _in_operations(result: Result, net: Resolved, counts: Floats) -> Iterator[_Moves]:
+    """`counts` is what a unit of each product counts."""
     operations, units = net.operations, _units(result, net)
     inputs, outputs = operations.inputs, operations.outputs
     site, product, period, kind = operations.site, operations.product, operations.period, operations.kind
@@ -169,11 +172,13 @@ def _in_operations(result: Result, net: Resolved) -> Iterator[_Moves]:
 
     # A unit is shared among what it yields. If that is less than a unit, the rest is lost.
     intake = _arriving(site, product, period, net)
-    yielded = sum_by(outputs.operation, outputs.quantity, len(operations))
+    whole = counts[product[outputs.operation]]
+    parts = outputs.quantity * np.divide(counts[outputs.product], whole, out=np.ones(len(whole)), where=whole > 0)
+    yielded = sum_by(outputs.operation, parts, len(operations))
     passes = np.isin(kind, [Operation.HANDLE, Operation.RECOVER])
     lines = passes[outputs.operation]
     at = outputs.operation[lines]
-    share = outputs.quantity[lines] / np.maximum(yielded[at], 1)
+    share = parts[lines] / np.maximum(yielded[at], 1)
     yield _Moves(intake[at], _leaving(site[at], outputs.product[lines], period[at], net), share * units[at])
     yield _Moves(intake, np.full(len(intake), FATES.index(LOST)), passes * (1 - yielded).clip(0) * units)
 

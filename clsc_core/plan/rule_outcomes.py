@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.network.network import Network, arrays_of
-from clsc_core.plan.limit_table import BINDS, BOUNDS, MET, MISSED
+from clsc_core.plan.limit_table import BINDS, BOUNDS, MET, MISSED, rule_labels
 from clsc_core.plan.measures import measure_label
 from clsc_core.plan.money import money_of
 from clsc_core.plan.result import Result
@@ -33,7 +33,7 @@ class RuleOutcome:
 def rule_outcomes(result: Result) -> list[RuleOutcome]:
     """For each rule of a result that has a plan."""
     network, outcomes = result.network, []
-    for rule, name in enumerate(arrays_of(network).limits.rules.name):
+    for rule, name in enumerate(rule_labels(arrays_of(network).limits.rules)):
         rows, sentence = result.limits[result.limits["number"] == rule + 1], rule_sentence(network, rule)
         if rows.empty:
             outcomes.append(RuleOutcome(name, sentence, "", "", MET, "Applies to no site", ""))
@@ -48,9 +48,9 @@ def rule_outcomes(result: Result) -> list[RuleOutcome]:
 
 def rules_sentence(outcomes: list[RuleOutcome]) -> str:
     names = {status: [f'"{each.name}"' for each in outcomes if each.status == status] for status in STATUS_WORDS}
-    kept = len(outcomes) - len(names[MISSED])
-    sentences = [f"The plan keeps {kept:,} of {count(len(outcomes), 'rule')}."]
+    sentences = ["The plan keeps every rule."]
     if names[MISSED]:
+        sentences = [f"The plan keeps {len(outcomes) - len(names[MISSED]):,} of {count(len(outcomes), 'rule')}."]
         sentences.append(f"Missed, at a penalty: {listing(names[MISSED], 8)}.")
     if names[BINDS]:
         sentences.append(f"Binding, with no room left: {listing(names[BINDS], 8)}.")

@@ -176,21 +176,22 @@ def _map(before: Contender, after: Contender) -> Section:
     return Section("Map", text, {"Change on the map": drawn.figure}, remark=f"Only changes are drawn. {drawn.caption}")
 
 
-def _rules_by_name(contender: Contender) -> dict[tuple[str, int], RuleOutcome]:
-    """Rules that share a name are matched in their order."""
-    seen: Counter[str] = Counter()
-    rules = {}
-    for outcome in rule_outcomes(contender.result):
-        seen[outcome.name] += 1
-        rules[outcome.name, seen[outcome.name]] = outcome
-    return rules
+def _rules_by_name(contender: Contender) -> dict[tuple, RuleOutcome]:
+    """Rules that share a name are matched by their period, and then in their order."""
+    rules, outcomes = arrays_of(contender.result.network).limits.rules, {}
+    seen: Counter[tuple] = Counter()
+    for name, cells, outcome in zip(rules.name, rules.cells, rule_outcomes(contender.result), strict=True):
+        key = name, cells.get("period")
+        seen[key] += 1
+        outcomes[key, seen[key]] = outcome
+    return outcomes
 
 
 def _rules(before: Contender, after: Contender) -> Section:
     old, new = _rules_by_name(before), _rules_by_name(after)
     kinds: dict[str, list[str]] = {"Added": [], "Removed": [], "Changed": [], "Same rule, other outcome": []}
     rows = []
-    for key in old | new:
+    for key, rule in (old | new).items():
         was, now = old.get(key), new.get(key)
         if was is None or now is None:
             kind = "Removed" if was else "Added"
@@ -198,12 +199,12 @@ def _rules(before: Contender, after: Contender) -> Section:
             kind = "Changed"
         else:
             kind = "Same rule, other outcome" if was.status != now.status else "Same rule"
-        kinds.get(kind, []).append(f'"{key[0]}"')
+        kinds.get(kind, []).append(f'"{rule.name}"')
         cells = [
             f"{each.sentence} Reached: {each.reached or 'nothing'}. {each.verdict}." if each else ""
             for each in (was, now)
         ]
-        rows.append([key[0], kind, *cells])
+        rows.append([rule.name, kind, *cells])
     sentences = [f"{kind}: {listing(names, 8)}." for kind, names in kinds.items() if names]
     table = sentence_table(pd.DataFrame(rows, columns=["Rule", "Change", f"In {before.label}", f"In {after.label}"]))
     text = " ".join(sentences) or "The rules are the same, and the same ones bind or are missed."

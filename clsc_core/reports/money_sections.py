@@ -83,9 +83,7 @@ def _net_flow(total: float, currency: str) -> str:
 
 def _with_totals(by_item: pd.DataFrame, currency: str) -> Shown:
     amounts = pd.concat([by_item.rename(capitalised), by_item.sum().to_frame("Net cash flow").T])
-    table, total = period_table(amounts, "Item"), f"Total ({currency})" if currency else "Total"
-    frame = table.frame.assign(**{total: amounts.sum(axis=1).to_numpy()})
-    return Shown(frame, table.styles | {total: table.styles[table.frame.columns[-1]]})
+    return period_table(amounts, "Item", f"Total ({currency})" if currency else "Total")
 
 
 def _unit_costs(per_unit: pd.Series, currency: str, one: str) -> str:

@@ -184,10 +184,12 @@ def returns_section(result: Result) -> Section:
     figure = bars.ranked_bars(
         fates, axis_title("Returns", unit), lambda units: f"{amount(units)} ({percent(units / total)})", colours
     )
-    meanings = [f"{name}: {_FATE_MEANINGS[name]}." for name in fates.index if name in _FATE_MEANINGS]
-    remark = "Each return is followed to where it ends. One that is taken apart is shared among its parts by quantity."
+    meaning, by = _FATE_MEANINGS, "quantity"
     if measure_of(result) != UNITS:
-        remark += f" It counts the {unit} that it had when it came back."
+        meaning = meaning | {returns.LOST: f"what its recipe yields comes to less, in {unit}, than what goes in"}
+        by = f"what they count in {unit}"
+    meanings = [f"{name}: {meaning[name]}." for name in fates.index if name in meaning]
+    remark = f"Each return is followed to where it ends. One that is taken apart is shared among its parts by {by}."
     tables = _streams(result)
     return Section("Returns", text, {"What becomes of returns": figure}, tables, " ".join([remark, *meanings]))
 

@@ -33,6 +33,7 @@ class Shown:
     frame: pd.DataFrame
     styles: dict[str, Style]
     wraps: bool = False  # its cells are sentences, which must be shown whole
+    ends_in_total: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Section:
     remark: str = ""  # how to read it
 
 
+_MOST_PERIODS_ACROSS = 8
 _LABELS = {
     "co2": "CO2",
     "co2_cost": "CO2 price",
@@ -78,13 +80,18 @@ def sentence_table(frame: pd.DataFrame) -> Shown:
     return Shown(frame, dict.fromkeys(frame, Style.TEXT), wraps=True)
 
 
-def period_table(table: pd.DataFrame, rows: str) -> Shown:
-    """`table` has a column for each period. Their headers get a first word, so that none can be that of the rows."""
+def period_table(table: pd.DataFrame, rows: str, total: str = "") -> Shown:
+    """`table` has a column for each period, and `total` names their sum. Many periods go down the page instead."""
+    # A first word keeps a period's name from being that of another column.
     is_numbered = all(period.isdigit() and len(period) < 4 for period in table)
-    style = style_of(table.stack())
     table = table.rename(columns=lambda period: f"{'Period' if is_numbered else 'In'} {period}")
+    style, is_long = style_of(table.stack()), table.shape[1] > max(_MOST_PERIODS_ACROSS, len(table))
+    if total:
+        table[total] = table.sum(axis=1)
+    if is_long and "When" not in table.index:
+        table, rows = table.T, "When"
     frame = table.rename_axis(index=rows, columns=None).reset_index()
-    return Shown(frame, {rows: Style.TEXT} | dict.fromkeys(table, style))
+    return Shown(frame, {rows: Style.TEXT} | dict.fromkeys(table, style), ends_in_total=bool(total))
 
 
 def shown(frame: pd.DataFrame, network: Network) -> Shown:

@@ -3,8 +3,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.helpers import AWKWARD_NAMES, awkward_network
+from tests.helpers import AWKWARD_NAMES, awkward_network, network
 from tests.pages.driving import exported_summary, go_to, heading, open_tab, pick, press, settle, start_with, upload
+from tests.plan.test_tables import GROWING
 
 pytestmark = pytest.mark.browser
 
@@ -36,6 +37,23 @@ def test_the_first_sample_has_every_view(page, address):
     }.items():
         open_tab(page, view)
         expect(page.get_by_text(text)).to_be_visible()
+
+
+@pytest.mark.slow
+def test_rules_options_and_the_cash_flow_are_shown_and_the_measure_can_be_chosen(page, address, tmp_path):
+    name = "**a** :red[x] <img src=x>"
+    start_with(page, address, network(GROWING, limits=f"name,destination,max\n{name},W,40"), tmp_path, "Growing")
+    press(page, "Solve")
+    expect(page.get_by_text("Options: small (1), large (2) at W.")).to_be_visible()
+    pick(page, "Measure", "Count in kg")
+    expect(page.get_by_text("100 kg reach customers.")).to_be_visible()
+    open_tab(page, "Cash flow")
+    expect(page.get_by_text("a net inflow of 210 as paid")).to_be_visible()
+    open_tab(page, "Rules")
+    expect(page.get_by_test_id("stTable")).to_contain_text("Binds in period 2")
+    assert name in page.get_by_test_id("stTable").inner_text().replace("\u2060", "")
+    open_tab(page, "One site")
+    expect(heading(page, "Leaves P: 100 kg")).to_be_visible()
 
 
 def test_the_live_plot_survives_a_page_switch_and_a_refresh_and_stop_keeps_the_plan(

@@ -3,6 +3,7 @@
 from functools import cache
 
 import pytest
+from hypothesis import assume, given
 from pytest import approx
 
 from clsc_core import read_network
@@ -13,10 +14,11 @@ from clsc_core.plan.selection import Selection, choices
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.report import Solved, plan_report
 from clsc_core.solvers.common.incumbent import Limits
-from tests.helpers import ROOT, solved
+from tests.drawing_rules import networks_with_new_rules
+from tests.helpers import ROOT, optimum, solved, trials
 
 FOLDER = ROOT / "tests" / "cases" / "v2"
-QUICK = ("together-4", "duty-2", "inventory-2", "streams-2", "lead-times-2")
+QUICK = ("together-4", "inventory-2", "lead-times-2")
 CASES = [
     pytest.param(path.name, marks=() if path.name in QUICK else pytest.mark.slow)
     for path in sorted(FOLDER.iterdir())
@@ -84,8 +86,29 @@ def test_the_parts_add_up(case):
         assert measured.cost_to_serve["delivered"].sum() == approx(measured.deliveries["delivered"].sum())
 
 
-def test_the_quick_cases_have_every_new_item():
-    assert set(ITEM_COLUMNS) <= {item for case in QUICK for item in plan_of(case).costs["item"]}
+@trials(24)
+@given(networks_with_new_rules())
+def test_the_parts_add_up_in_drawn_networks(net):
+    result = solved(net, gap=0.3)
+    assume(result.has_plan)
+    assert_parts_add_up(result)
+
+
+def test_each_new_item_goes_to_the_customer_that_causes_it():
+    result = optimum(
+        sites="site,role,inventory_cost,inventory_base\nP,plant,20,25\nD,disposal,,\nC1,customer,,\nC2,customer,,",
+        products="product,value\nbike,10\nused bike,2",
+        demand="customer,product,quantity\nC1,bike,25\nC2,bike,75",
+        returns="customer,rate,collection_cost\nC2,0.2,3",
+        lanes="origin,destination,unit_cost,duty,transit_days\nP,C1,1,0.1,\nP,C2,1,,73\nC2,D,1,0.5,",
+        limits="destination,min,penalty\nD,20,7",
+        settings="setting,value\ncarrying_rate,0.1",
+    )
+    assert_parts_add_up(result)
+    served = result.cost_to_serve.set_index("customer")[list(ITEM_COLUMNS.values())]
+    assert served.loc["C1"].tolist() == approx([10, 25, 0, 0, 0])
+    assert served.loc["C2"].tolist() == approx([30, 15, 15, 45, 0])
+    assert served.loc[""].tolist() == approx([0, 0, 0, 0, 35])
 
 
 @pytest.mark.slow

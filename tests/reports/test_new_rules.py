@@ -106,7 +106,7 @@ def test_options_are_shown_by_period_and_in_comparisons(growing):
     timeline = view(growing, "Timeline")
     assert timeline.text.startswith("The same sites are open throughout. The option changes at W.")
     assert timeline.tables["Options by period"].frame.to_numpy().tolist() == [["W", "small", "large"]]
-    assert "Options chosen. W: small (1), large (2)." in plan_report(run(growing)).summary
+    assert "Options: small (1), large (2) at W." in plan_report(run(growing)).summary
     other = run(optimum(GROWING, options=GROWING["options"].replace("100,30", "100,5"), settings=None), "Other")
     assert sites_sentence(run(growing), other) == "With another option: W."
     assert "discounted at different rates (0% and 100%)" in verdict(run(growing), other)
@@ -147,6 +147,31 @@ def test_quantities_are_shown_in_the_chosen_measure_and_written_in_units():
     assert pd.read_csv(io.BytesIO(compared_files([run(by_weight)])["run-1/flows.csv"]))["quantity"].sum() == approx(30)
     with pytest.raises(InputError, match="there is no volume for"):
         in_measure(result, "m3")
+
+
+def test_by_weight_a_return_is_recovered_as_far_as_its_parts_weigh():
+    result = optimum(
+        sites="site,role\nP,plant\nR,repair\nC,customer\nBuyer,customer",
+        products="product,weight\nbattery,4\nmetal,0.5",
+        demand="customer,product,quantity\nC,battery,10\nBuyer,metal,20",
+        returns="customer,product,rate\nC,battery,1",
+        recipes="operation,product,component,quantity\nrecover,used battery,metal,2",
+        lanes="origin,destination,unit_cost\nP,C,1\nC,R,1\nR,Buyer,1",
+    )
+    assert fate_of_returns(result)["Recovered"] == approx(10)
+    assert fate_of_returns(in_measure(result, "kg"))[["Recovered", "Lost in recovery"]].tolist() == approx([10, 30])
+
+
+def test_rules_that_share_a_name_are_told_apart():
+    limits = "name,origin,period,max\nCap,Far,2030,80\nCap,Far,2031,70\nCap,Near,,500"
+    result = optimum(SERVICE, demand="period,quantity\n2030,100\n2031,100", limits=limits)
+    assert [each.name for each in rule_outcomes(result)] == ["Cap (2030)", "Cap (2031)", "Cap (rule 3)"]
+
+
+def test_the_cash_flow_of_many_periods_goes_down_the_page():
+    result = optimum(demand="quantity\n1", settings="setting,value\nperiods,12\ndiscount_rate,0.1")
+    table = view(result, "Cash flow").tables["Cash flow as paid"].frame
+    assert table.iloc[[0, -1]].to_numpy().tolist() == [["Period 1", -3, -3], ["Total", -36, -36]]
 
 
 def test_the_command_line_counts_in_the_chosen_measure(clsc, tmp_path):

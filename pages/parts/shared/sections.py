@@ -40,6 +40,8 @@ def show_table(table: Shown, **options: Any) -> None:
         st.table(table.frame.map(literal).rename(columns=literal), hide_index=True, border="horizontal")
         return
     config = {name: _column(name, style) for name, style in table.styles.items() if style is not Style.TEXT}
+    if table.ends_in_total:
+        options.setdefault("height", "content")
     if len(table.styles) <= _FEW_COLUMNS:
         options.setdefault("width", _PIXELS_A_COLUMN * len(table.styles))
     st.dataframe(table.frame, hide_index=True, column_config=config, placeholder="", **options)
