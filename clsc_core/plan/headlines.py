@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from clsc_core.network.network import arrays_of
-from clsc_core.plan.measures import unit_of
+from clsc_core.plan.measures import measure_of, unit_of
 from clsc_core.plan.money import money_of, priced_share
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
 from clsc_core.plan.returns import fate_of_returns, returns_sentence
+from clsc_core.plan.tables import UNITS
 from clsc_core.wording import amount, capitalised, count, gap_percent, percent
 
 
@@ -79,6 +80,7 @@ def headlines(result: Result) -> list[Headline]:
     wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
     returned, left = result.collections[["returned", "uncollected"]].sum()
     unit = unit_of(result) or "units"
+    counted = "" if measure_of(result) == UNITS else f", in {unit}"
     late = ", some of it late" if result.deliveries["backordered"].sum() > 1e-7 * wanted else ""
     counts_co2 = net.arcs.co2.any() or net.operations.co2.any()
     return [
@@ -86,12 +88,12 @@ def headlines(result: Result) -> list[Headline]:
         _gap_headline(result.gap),
         Headline("Sites open", f"{opened.sum():,} of {len(opened):,}", "Open in at least one period."),
         Headline(
-            "Demand served",
+            f"Demand served{counted}",
             percent(1 - unmet / wanted) if wanted else "no demand",
             f"{amount(wanted - unmet)} of {amount(wanted, unit)}{late}.",
         ),
         Headline(
-            "Returns collected",
+            f"Returns collected{counted}",
             percent(max(1 - left / returned, 0)) if returned else "no returns",
             returns_sentence(fate_of_returns(result), unit),
         ),

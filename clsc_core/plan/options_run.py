@@ -10,7 +10,7 @@ from clsc_core.wording import listing
 
 
 def options_by_site(result: Result) -> pd.Series:
-    """Such as "small", or "small (1 to 2), large (3)" for a site that changes. Only sites that run one are listed."""
+    """Such as "small", or "small (2030 to 2031), large (2032)" if it changes. Sites with none are left out."""
     texts = {}
     has_option = result.sites["site"].isin(result.sites["site"][result.sites["option"] != ""])
     for site, rows in result.sites[has_option].groupby("site", sort=False):
@@ -18,7 +18,8 @@ def options_by_site(result: Result) -> pd.Series:
         for option, run in groupby(zip(rows["option"], rows["period"], strict=True), lambda cells: cells[0]):
             first, *later = (period for _, period in run)
             if option:
-                spans.append((option, f"{first} to {later[-1]}" if later else first))
+                noun = ("periods " if later else "period ") if first.isdigit() and len(first) < 4 else ""
+                spans.append((option, f"{noun}{first} to {later[-1]}" if later else f"{noun}{first}"))
         changes = len({option for option, _ in spans}) > 1
         texts[site] = ", ".join(f"{option} ({when})" for option, when in spans) if changes else spans[0][0]
     return pd.Series(texts, dtype="str")

@@ -109,9 +109,9 @@ def shown_for(frame: pd.DataFrame, result: Result) -> Shown:
 
 def _shown(frame: pd.DataFrame, network: Network, labels: dict[str, str], money: str, unit: str) -> Shown:
     units = dict.fromkeys(_MONEY, money) | dict.fromkeys(_QUANTITIES, unit) | {"co2": network.co2_unit}
+    has_measures = "measure" in frame and _says_something(frame["measure"], frame)
     if "measure" in frame:
         # A throughput is in its site's measure, whatever the other quantities are in.
-        has_measures = _says_something(frame["measure"], frame)
         units |= dict.fromkeys(("throughput", "volume"), "" if has_measures else network.unit)
         if unit != network.unit and not has_measures:
             units["throughput"] = units["used"] = network.unit or UNITS
@@ -124,6 +124,9 @@ def _shown(frame: pd.DataFrame, network: Network, labels: dict[str, str], money:
             label += f" ({units[name]})"
         columns[label] = cells.map({True: "yes", False: "no"}) if cells.dtype == bool else cells
         styles[label] = Style.SHARE if name in _SHARES else style_of(columns[label])
+        if has_measures and styles[label] is Style.WHOLE:
+            # Thousands of kg in one row must not round away a part of a tonne in another.
+            styles[label] = style_of(cells[cells.abs() < 100])
     return Shown(pd.DataFrame(columns).reset_index(drop=True), styles)
 
 

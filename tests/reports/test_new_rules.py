@@ -106,7 +106,7 @@ def test_options_are_shown_by_period_and_in_comparisons(growing):
     timeline = view(growing, "Timeline")
     assert timeline.text.startswith("The same sites are open throughout. The option changes at W.")
     assert timeline.tables["Options by period"].frame.to_numpy().tolist() == [["W", "small", "large"]]
-    assert "Options: small (1), large (2) at W." in plan_report(run(growing)).summary
+    assert "Options: small (period 1), large (period 2) at W." in plan_report(run(growing)).summary
     other = run(optimum(GROWING, options=GROWING["options"].replace("100,30", "100,5"), settings=None), "Other")
     assert sites_sentence(run(growing), other) == "With another option: W."
     assert "discounted at different rates (0% and 100%)" in verdict(run(growing), other)
@@ -224,7 +224,7 @@ def test_the_map_data_has_options_and_measures():
     features = json.loads(plan_geojson(in_measure(optimum(GROWING, sites=sites), "t")))["features"]
     assert (
         features[1]["properties"].items()
-        >= {"throughput": 100, "measure": "kg", "option": "small (1), large (2)"}.items()
+        >= {"throughput": 100, "measure": "kg", "option": "small (period 1), large (period 2)"}.items()
     )
     assert features[3]["properties"]["quantity"] == 10
 
