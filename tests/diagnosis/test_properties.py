@@ -3,6 +3,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -14,6 +15,7 @@ from clsc_core.network.network import arrays_of
 from clsc_core.plan.cost_items import without_costs
 from clsc_core.solvers import exact
 from tests.diagnosis.drawing import strained_by_new_rules
+from tests.drawing_rules import networks_with_new_rules
 from tests.helpers import searched, solved, trials
 
 ROLES = {"S": "supplier", "P": "plant", "W": "warehouse", "K": "collection", "R": "repair", "D": "disposal"}
@@ -101,10 +103,9 @@ def exact_has_plan(net):
         return searched(net, gap=0.9).plan is not None
 
 
-@trials(24)
-@given(st.integers(0, 10**6))
-def test_under_the_new_rules_no_cause_is_false_and_every_mend_gives_a_plan(seed):
-    net = strained_by_new_rules(seed)
+@trials(18)
+@given(st.integers(0, 10**6).map(strained_by_new_rules) | networks_with_new_rules())
+def test_under_the_new_rules_no_cause_is_false_and_every_mend_gives_a_plan(net):
     if not exact_has_plan(net):
         causes = diagnose(net, Deadline(60))
         assert causes
@@ -132,7 +133,8 @@ def smaller_mends(cause):
             yield [replace(cause, changes=(*cause.changes[:at], *variant, *cause.changes[at + 1 :]))]
 
 
-@trials(15)
+@pytest.mark.slow
+@trials(30)
 @given(st.integers(0, 10**6))
 def test_no_smaller_mend_of_a_lone_cause_gives_a_plan(seed):
     net = strained_by_new_rules(seed)

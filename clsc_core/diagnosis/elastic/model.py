@@ -10,6 +10,7 @@ from clsc_core.diagnosis.elastic.clock import Clock, Deadline
 from clsc_core.diagnosis.rules.lifted_limits import without_limits
 from clsc_core.diagnosis.rules.options import roomiest
 from clsc_core.diagnosis.rules.rule import ElasticRule
+from clsc_core.milp.constraints.cuts import customer_links_if_few
 from clsc_core.milp.constraints.draft import Draft, Variables
 from clsc_core.milp.constraints.rule import Purpose
 from clsc_core.milp.constraints.rules import add_rules
@@ -80,6 +81,9 @@ def build_elastic(
     kept = without(for_bounds, (rule for rule in bent if rule.shapes_bounds))
     draft = Draft(kept, nodes, most, matrix, x)
     add_rules(draft, Purpose.ELASTIC)
+    if len(net.limits):
+        # With a few sites for a service level, the relaxation is far too weak without these.
+        customer_links_if_few(draft)
     slacks = {}
     for rule, allowed in bent.items():
         parts = [np.broadcast_arrays(*part) for part in rule.add_slack(draft)]

@@ -108,7 +108,8 @@ class AmountLimit(ElasticRule):
         if not len(matching_arcs(net.arcs, rules, self._rule)):
             verdict = "no lane matches the rule"
         elif is_least and len(set(reached.values())) == 1:
-            best, when = self._worded(reached[first]), phrases.in_periods(net, reached)
+            best = self._worded(reached[first])
+            when = phrases.in_periods(net, reached) if len(set(self._period)) > 1 else ""
             if self._is_least:
                 verdict = f"at most {best} is possible{' for all of them' * is_for_several}{when}{given}"
             else:
