@@ -11,11 +11,11 @@ import numpy as np
 
 from clsc_core.milp.constraints.rules import rules_in_force
 from clsc_core.network.data.arrays import Flags, Floats
-from clsc_core.network.data.flow_limits import shares_are_at_customers
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.costless_sites import harmless_when_closed, harmless_when_open
 from clsc_core.network.presolve.dominance import dominated_arcs
+from clsc_core.network.presolve.shares import helped_by_unwanted_goods, splits_to_groups_overlap
 from clsc_core.network.presolve.unboundedness import pays_to_move
 from clsc_core.network.presolve.variable_bounds import VariableBounds, find_variable_bounds
 
@@ -65,27 +65,30 @@ _FURTHER_RULES = frozenset(
         "lead_times",
         "discounting",
         "inventory",
+        "splits_to_groups",
     }
 )
 
 
-def _limits_give_no_other_reason(net: Resolved) -> bool:
-    """A share among sites can be met by moving goods that nobody wants, and a limit can be all that stops a gain."""
-    return not len(net.limits) or (shares_are_at_customers(net) and not pays_to_move(Nodes(net)))
+def _shares_give_no_other_reason(net: Resolved) -> bool:
+    if splits_to_groups_overlap(net):
+        return False
+    # Where unwanted goods earn money, a limit can be all that stops them.
+    return not len(net.limits) or not (helped_by_unwanted_goods(net).any() or pays_to_move(Nodes(net)))
 
 
 # Goods move only for demand, returns, minimums, discounts, full loads or an income. A rule could give another reason.
-USEFUL_FLOWS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"limits"}, provided=_limits_give_no_other_reason)
+USEFUL_FLOWS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"limits"}, provided=_shares_give_no_other_reason)
 # Of two parallel arcs, the cheaper and cleaner one will do. A rule could tell them apart by mode or distance.
-DOMINANCE = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups"})
+DOMINANCE = Shortcut(_BASIC_RULES | _FURTHER_RULES)
 # A site that costs nothing may be held open, and shown as closed while idle. A rule could depend on its being open.
-COSTLESS_SITES = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
+COSTLESS_SITES = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"limits"})
 # The arcs between two roles may be merged into a hub, in a relaxation.
-HUBS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
+HUBS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"limits"})
 # Paths, capacities and counts prove that there is no plan. A rule could change how goods are counted or timed.
-QUICK_CHECKS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
+QUICK_CHECKS = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"limits"})
 # A stress test's sample changes only the costs and the rows of demand and returns. A rule's rows could depend on it.
-MATRIX_UPDATES = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"splits_to_groups", "limits"})
+MATRIX_UPDATES = Shortcut(_BASIC_RULES | _FURTHER_RULES | {"limits"})
 
 
 def variable_bounds(nodes: Nodes, widening: float = 1.0) -> VariableBounds:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from clsc_core.milp.relaxations.beyond_cap import bound_beyond_cap
 from clsc_core.milp.starts import start_from, start_with_sites
 from clsc_core.milp.variables import read_plan
 from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.network.presolve.shares import helped_by_unwanted_goods
+from clsc_core.plan.cost_items import without_costs
 from clsc_core.plan.plan import Plan
-from clsc_core.solvers.common.incumbent import Incumbent
+from clsc_core.solvers.common.incumbent import Incumbent, Limits
 
 DIRECT_ENGINE = "highs"
 # Leave a model once its own gap is this small a part of the cost that its chords leave out.
@@ -26,7 +28,7 @@ _START_SECONDS, _START_SHARE = 2.0, 0.1
 _WIDENINGS = (1.0, 1e2, 1e4)
 _CAP_TOO_LOW = (
     "The network's shares or recipes can multiply its quantities over 100 million times, which is more than the "
-    "solver can follow, so nothing is proven. Give the sites a capacity."
+    "solver can follow, so nothing is proven. Give the sites and their stock a capacity."
 )
 _TOO_FAR_APART = "The network's quantities are too far apart in size for the engine to close the gap."
 _TANGENTS_FALL_SHORT = (
@@ -75,7 +77,23 @@ def prove(incumbent: Incumbent, engine: Engine, is_over: Callable[[], bool]) -> 
     for widening in _WIDENINGS:
         if is_over() or _prove_within_cap(incumbent, Formulation(incumbent.net, widening), engine, is_over):
             return
+        if widening == 1 and incumbent.plan is None and _has_no_plan_without_shares(incumbent, engine, is_over):
+            incumbent.is_infeasible = True
+            return
     raise EngineError(_CAP_TOO_LOW)
+
+
+def _has_no_plan_without_shares(incumbent: Incumbent, engine: Engine, is_over: Callable[[], bool]) -> bool:
+    """Some shares leave the flows with no bound but the cap. If there is no plan even without them, that is a proof."""
+    net, limits = incumbent.net, incumbent.net.limits
+    lifted, seconds = helped_by_unwanted_goods(net), incumbent.seconds_left
+    if not lifted.any() or not seconds:
+        return False
+    least, most = np.where(lifted, 0.0, limits.min_share), np.where(lifted, np.inf, limits.max_share)
+    without_shares = replace(net, limits=replace(limits, min_share=least, max_share=most))
+    relaxed = Incumbent(without_costs(without_shares), Limits(seconds))
+    _prove_within_cap(relaxed, Formulation(relaxed.net), engine, lambda: is_over() or relaxed.plan is not None)
+    return relaxed.is_infeasible
 
 
 def _prove_within_cap(

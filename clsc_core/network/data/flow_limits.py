@@ -78,10 +78,3 @@ def sites_at(arcs: Arcs, arc: Ints, end: int) -> Ints:
     if end == End.NEITHER:
         return np.full(len(arc), -1)
     return (arcs.origin if end == End.ORIGIN else arcs.destination)[arc]
-
-
-def shares_are_at_customers(net: Resolved) -> bool:
-    """Whether every share counts only deliveries and collections, which no goods can be added to at will."""
-    rules, facilities = net.limits.rules, ~net.sites.is_customer
-    ends = np.where((rules.share_of == ShareBase.ARRIVALS)[:, None], rules.destinations, rules.origins)
-    return not (ends & facilities)[np.unique(net.limits.rule[has_share(net.limits)])].any()

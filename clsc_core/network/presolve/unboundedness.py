@@ -30,7 +30,7 @@ def endless_gain(net: Resolved) -> str | None:
     """A message that names a path along which goods gain without limit, if there is one."""
     for gain, costs in _incentives(net).items():
         nodes = Nodes(net)
-        is_unlimited = np.isinf(_possible(nodes)) & np.isinf(capacities(net).joined())
+        is_unlimited = np.isinf(unwanted_amounts(nodes)) & np.isinf(capacities(net).joined())
         if len(net.limits):
             most, penalty = _under_limits(net)
             is_unlimited[: len(net.arcs)] &= np.isinf(most)
@@ -48,7 +48,8 @@ def endless_gain(net: Resolved) -> str | None:
 def pays_to_move(nodes: Nodes) -> bool:
     """Whether moving goods for their own sake can pay, if no share or limit stands in the way."""
     incentives = _incentives(nodes.net).values()
-    return any(_cheapest_mix(nodes, costs, _possible(nodes) > 0, with_rules=False) is not None for costs in incentives)
+    mixes = (_cheapest_mix(nodes, costs, unwanted_amounts(nodes) > 0, with_rules=False) for costs in incentives)
+    return any(mix is not None for mix in mixes)
 
 
 def profitable_volume(nodes: Nodes) -> float:
@@ -58,7 +59,7 @@ def profitable_volume(nodes: Nodes) -> float:
         return 0.0
     limits = capacities(net).joined()
     limits[: len(net.arcs)] = np.minimum(limits[: len(net.arcs)], _under_limits(net)[0])
-    volume = limits[np.isfinite(limits) & (_possible(nodes) > 0)].sum()
+    volume = limits[np.isfinite(limits) & (unwanted_amounts(nodes) > 0)].sum()
     emissions = _emissions(net)
     if np.isfinite(net.co2_cap) and (emissions > 0).any():
         volume += abs(net.co2_cap) / emissions[emissions > 0].min()
@@ -93,7 +94,8 @@ def _incentives(net: Resolved) -> dict[str, Floats]:
     return measures
 
 
-def _possible(nodes: Nodes) -> Floats:
+def unwanted_amounts(nodes: Nodes) -> Floats:
+    """The most on each arc, operation and stock if no customer wants or returns anything."""
     most, nothing = capacities(nodes.net), np.zeros(nodes.count)
     tighten(nodes, most, nothing, nothing, np.zeros(len(nodes.net.stock)))
     return most.joined()

@@ -3,7 +3,8 @@
 import pytest
 from pytest import approx
 
-from tests.helpers import cost_items, flows, network, optimum, problems, solved
+from clsc_core.network.presolve.shares import helped_by_unwanted_goods
+from tests.helpers import arrays, cost_items, flows, network, optimum, problems, searched, solved
 
 # C1 and C2 each want 10 in each of two periods. Far sends at 1 a unit, and Near at 3: 40 with no limits.
 TWO_PLANTS = {
@@ -109,3 +110,35 @@ def test_a_limit_can_be_all_that_stops_an_endless_gain(limits, dumped):
 def test_a_penalty_below_the_gain_does_not_stop_it():
     (problem,) = problems(PAYS_TO_DUMP, limits="destination,max,penalty\nD,500,1")
     assert "without limit" in problem.message
+
+
+# Each depot is near one customer only. Plants can keep any stock, so that only a cap bounds what they buy.
+TWO_DEPOTS = {
+    "sites": "site,role\nS1,supplier\nS2,supplier\nP,plant\nW1,warehouse\nW2,warehouse\nC1,customer\nC2,customer",
+    "demand": "quantity\n10",
+    "lanes": "origin,destination,unit_cost,distance\nsupplier,P,1\nP,warehouse,1\nwarehouse,customer,1,500\n"
+    "W1,C1,,100\nW2,C2,,100",
+    "stock": "site,holding_cost\nP,1",
+    "roles": "role,max_open\nwarehouse,1",
+}
+
+
+@pytest.mark.parametrize(
+    ("share", "is_helped"),
+    [
+        ("supplier,origin,P,,,0.6", True),
+        ("S1,,P,,0.3,", True),
+        ("S1,,P,,,0.3", True),
+        ("supplier,,P,,,0.3", False),
+        ("P,,W1,departures,0.3,", False),
+        (",,customer,,0.3,", False),
+    ],
+)
+def test_which_shares_unwanted_goods_can_help_to_meet(share, is_helped):
+    net = arrays(TWO_DEPOTS, limits=f"origin,each,destination,share_of,min_share,max_share\n{share}")
+    assert helped_by_unwanted_goods(net).any() == is_helped
+
+
+def test_a_lack_of_plans_is_proven_beside_a_share_that_leaves_the_flows_unbounded():
+    limits = "origin,each,destination,max_share,within_km,min_share\nsupplier,origin,P,0.6\n,,customer,,200,0.9"
+    assert searched(network(TWO_DEPOTS, limits=limits)).is_infeasible
