@@ -3,7 +3,6 @@
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 
 from clsc_core.network.data.arrays import Flags, Floats
 from clsc_core.network.data.flow_limits import has_share
@@ -28,12 +27,12 @@ def limit_table(ledger: Ledger) -> list:
     status = np.select([missed > 0, tight_bounds(ledger).any(axis=0)], [MISSED, BINDS], MET)
     bounds = np.where(_is_set(ledger), [getattr(limits, name) for name in BOUNDS], np.nan)
     names = [
-        pd.Index(limits.rules.name, dtype="str")[limits.rule],
-        pd.Index(net.period_names, dtype="str")[limits.period],
-        pd.Index([*net.site_names, ""], dtype="str")[limits.site],
-        pd.Index(MEASURES, dtype="str")[limits.rules.measure[limits.rule]],
+        np.array(limits.rules.name, object)[limits.rule],
+        np.array(net.period_names, object)[limits.period],
+        np.array([*net.site_names, ""], object)[limits.site],
+        np.array(MEASURES, object)[limits.rules.measure[limits.rule]],
     ]
-    return [*names, reached.amount, base, share, *bounds, missed, pd.Index(status, dtype="str"), limits.rule + 1.0]
+    return [*names, reached.amount, base, share, *bounds, missed, np.array(status, object), limits.rule + 1.0]
 
 
 def rule_labels(rules: FlowRules) -> list[str]:

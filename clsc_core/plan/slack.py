@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from clsc_core.network.data.arrays import Ints
 from clsc_core.network.data.resolved import Resolved
@@ -60,8 +59,8 @@ def slack_table(ledger: Ledger, savings: Sequence[Saving]) -> list:
         of_plan = fingerprint(ledger.plan, held)
         known |= {each.rule: each for each in savings if each.held == held and each.fingerprint == of_plan}
     return [
-        pd.Index(ledger.net.limits.rules.name, dtype="str")[rules],
+        np.array(ledger.net.limits.rules.name, object)[rules],
         rules + 1.0,
         np.array([known[rule].saving if rule in known else np.nan for rule in rules], float),
-        pd.Index([known[rule].held if rule in known else "" for rule in rules], dtype="str"),
+        np.array([known[rule].held if rule in known else "" for rule in rules], object),
     ]
