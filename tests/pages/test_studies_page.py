@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.helpers import network
 from tests.pages.driving import choose, download, go_to, pick, press, start_with
-from tests.studies.helpers import TWO_PLANTS
+from tests.studies.helpers import SERVICE, TWO_PLANTS
 
 pytestmark = pytest.mark.browser
 
@@ -42,3 +42,14 @@ def test_stop_and_go_on(page, address, hard_network, tmp_path):
     expect(page.get_by_role("button", name="Stop the study")).to_be_visible()
     expect(page.get_by_role("button", name="Export")).to_be_visible(timeout=90_000)
     expect(page.get_by_text("Demand +30%: no plan. Together, plants can supply")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_a_sweep_of_a_rules_share_needs_no_typing(page, address, tmp_path):
+    start_with(page, address, network(SERVICE), tmp_path, "Promised")
+    go_to(page, "Studies")
+    pick(page, "What varies", "A rule's share")
+    expect(page.get_by_text("At least 55% of deliveries to customers travel at most 400 km")).to_be_visible()
+    press(page, "Start the study")
+    expect(page.get_by_role("button", name="Export")).to_be_visible(timeout=120_000)
+    expect(page.get_by_text("At 80% the plan costs 16 (160%) more. No plan is possible at 90% or more")).to_be_visible()

@@ -7,6 +7,7 @@ from python_calamine import CalamineWorkbook
 
 from tests.helpers import network
 from tests.pages.driving import choose, download, exported_summary, go_to, open_tab, pick, press, settle, start_with
+from tests.studies.helpers import SERVICE
 
 pytestmark = pytest.mark.browser
 # At 20% more demand, Near is too small alone.
@@ -68,3 +69,18 @@ def test_levers_say_when_they_match_nothing_and_all_scenarios_are_queued(page, a
     press(page, "Solve with this mend")
     expect(page.get_by_text("Status set to closed (Near) and Status set to candidate (Near)")).to_be_visible()
     assert exported_summary(page).items() >= {"scenario": "Shut, mended", "status": "optimal"}.items()
+
+
+@pytest.mark.slow
+def test_levers_take_groups_and_rules_and_are_offered_only_where_they_apply(page, address, tmp_path):
+    start_with(page, address, network(SERVICE), tmp_path, "Grouped")
+    create_scenario(page, "Stricter")
+    expect(page.get_by_text("A rule's share", exact=True)).to_be_visible()
+    expect(page.get_by_text(re.compile("Force an option|Duties|Discount rate|A rule's amount"))).to_have_count(0)
+    pick(page, "Customer or group", "DE")
+    press(page, "Add this change")
+    expect(page.get_by_text("Demand +20% (DE)")).to_be_visible()
+    choose(page, "A rule's share")
+    page.get_by_role("textbox", name="New value (%)").fill("65")
+    press(page, "Add this change")
+    expect(page.get_by_text("Minimum share set to 65% (rule Close by)")).to_be_visible()

@@ -18,6 +18,13 @@ TWO_PLANTS = {
     "demand": "customer,quantity\nC,30",
     "lanes": "origin,destination,unit_cost,co2\nSmall,C,2,5\nLarge,C,1,1",
 }
+# Near costs 3 a unit and can deliver 8 of the 10. Far costs 1.
+SERVICE = {
+    "sites": "site,role,capacity,country\nNear,plant,8,DE\nFar,plant,,PL\nC,customer,,DE",
+    "demand": "customer,quantity\nC,10",
+    "lanes": "origin,destination,unit_cost,distance\nNear,C,3,100\nFar,C,1,900",
+    "limits": "name,destination,within_km,min_share\nClose by,customer,400,0.55",
+}
 
 
 class _Memory(dict):

@@ -57,8 +57,9 @@ def broken_rules_sentence(setup: Setup, records: Sequence[Record]) -> str:
     sentences = [f"Even with all its sites, the plan misses {the_rules(anyway)}."] if anyway else []
     if len(sites_of) > _MOST_CASES_NAMED:
         sites = sorted(site for each in sites_of.values() for site in each)
-        return joined(*sentences, f"Losing {_any_of(sites)} means missing a rule, which the table of lost sites names.")
-    sentences += [f"Losing {_any_of(sites)} means missing {the_rules(rules)}." for rules, sites in sites_of.items()]
+        return joined(*sentences, f"Without {_any_of(sites)}, a rule is missed. The table of lost sites says which.")
+    for rules, sites in sites_of.items():
+        sentences.append(f"Without {_any_of(sites)}, the routes miss {the_rules(rules)}.")
     return joined(*sentences)
 
 

@@ -193,6 +193,17 @@ def _range_sentence(money: Money, axes: Sequence[Axis], planned: Sequence[Record
     return f"The {money.noun} runs from {end(low)} to {end(high)}."
 
 
+def _with_changing_options(planned: Sequence[Record]) -> list[str]:
+    """The sites that run different options, in the same period, at different points."""
+    first: dict[tuple[str, str], str] = {}
+    sites = set()
+    for record in planned:
+        for site, periods in record.sites.items():
+            if any(first.setdefault((site, when), option) != option for when, option in options_run(periods).items()):
+                sites.add(site)
+    return sorted(sites)
+
+
 def _design_sentence(
     axes: Sequence[Axis], planned: Sequence[Record], designs: Mapping[str, str], sites: pd.DataFrame
 ) -> str:
@@ -202,6 +213,8 @@ def _design_sentence(
     often = sites["open"].value_counts()
     always, sometimes, never = (often.get(each, 0) for each in ("always", "sometimes", "never"))
     tally = f"Sites open always: {always:,}; sometimes: {sometimes:,}; never: {never:,}."
+    if resized := _with_changing_options(planned):
+        tally += f" The best option changes at {listing(resized)}."
     turns = [(one, other) for one, other in pairwise(planned) if designs[one.point.key] != designs[other.point.key]]
     if len(axes) > 1 or len(turns) > 3 or axes[0].name == COUNT:
         return f"{number} different designs are best. {tally}"

@@ -61,7 +61,7 @@ def test_a_rule_is_missed_only_to_serve_demand_and_that_is_said():
     assert rows["objective"].tolist() == approx(wanted + np.minimum(0.4 * wanted, 14))
     assert (rows["rules_missed"] == "Two sources").tolist() == is_missed.tolist()
     assert f'The plan misses the rule "Two sources" in {is_missed.sum()} of 8 samples.' in study.sentence
-    assert 'Losing any one of A and B means missing the rule "Two sources".' in study.sentence
+    assert 'Without any one of A and B, the routes miss the rule "Two sources".' in study.sentence
     assert loss(study, "B")[["objective", "demand_missed", "rules_missed"]].tolist() == [approx(30), 0, "Two sources"]
     worst = rows.iloc[wanted.argmax()]
     opened = study.result(worst["point"])

@@ -9,15 +9,7 @@ from clsc_core.plan.audit import audit
 from clsc_core.studies.kinds.tornado import _inputs
 from clsc_core.studies.study import account_of
 from tests.helpers import ROOT, network, searched
-from tests.studies.helpers import TWO_PLANTS, studied
-
-# Near costs 3 a unit and can deliver 8 of the 10. Far costs 1.
-SERVICE = {
-    "sites": "site,role,capacity,country\nNear,plant,8,DE\nFar,plant,,PL\nC,customer,,DE",
-    "demand": "customer,quantity\nC,10",
-    "lanes": "origin,destination,unit_cost,distance\nNear,C,3,100\nFar,C,1,900",
-    "limits": "name,destination,within_km,min_share\nClose by,customer,400,0.55",
-}
+from tests.studies.helpers import SERVICE, TWO_PLANTS, studied
 
 
 def test_a_sweep_of_a_share_gives_the_cost_of_service_up_to_where_no_plan_exists():
@@ -70,6 +62,7 @@ def test_another_option_is_another_design():
     base = network(SERVICE, options=options, limits=None)
     study = studied("sweep", base, vary="Demand", where={"site": "customer in DE"}, factors=[1, 2])
     assert study.table[["design", "open_sites"]].to_numpy().tolist() == [["A", "Far (small)"], ["B", "Far (large)"]]
+    assert study.sentence.endswith("The best option changes at Far.")
 
 
 def test_the_tornados_costs_together_scale_every_cost_once():
