@@ -1,10 +1,11 @@
 import json
 
 import pandas as pd
+import pytest
 from pytest import approx
 
 from tests.helpers import write_folder
-from tests.studies.helpers import TWO_PLANTS
+from tests.studies.helpers import SERVICE, TWO_PLANTS
 
 
 def test_a_sweep_of_two_inputs_is_written_opened_and_put_into_a_report(clsc, tmp_path):
@@ -27,3 +28,15 @@ def test_a_sweep_of_two_inputs_is_written_opened_and_put_into_a_report(clsc, tmp
 
     status, printed = clsc("study", "tornado", "net", "--out", "plan")
     assert (status, "holds other results" in printed) == (2, True)
+
+
+@pytest.mark.slow
+def test_a_rule_is_swept_by_its_name_and_a_written_plan_keeps_its_options(clsc, tmp_path):
+    write_folder(tmp_path / "net", SERVICE, options="site,option,capacity,fixed_cost\nFar,small,5,1\nFar,large,30,2")
+    status, printed = clsc("study", "sweep", "net", "--rule", "close by", "--values", "0,0.9", "--workers", 1)
+    assert (status, "No plan is possible at 90%." in " ".join(printed.split())) == (0, True), printed
+
+    assert clsc("solve", "net", "--solver", "exact", "--out", "plan")[0] == 0
+    assert clsc("study", "stress", "net", "--plan", "plan", "--samples", 1, "--workers", 1, "--out", "out")[0] == 0
+    table = pd.read_csv(tmp_path / "out" / "results.csv").set_index("lost_site")
+    assert table.loc["Near", ["demand_missed", "rules_missed"]].tolist() == [approx(5), "Close by"]

@@ -25,6 +25,7 @@ class Lever:
     needs_site: bool = False
     value: str | None = None  # where the lever itself says what is set
     applies_to: Callable[[Resolved], bool] = lambda net: True
+    unit: str | None = None  # where it is not the column's usual one
 
 
 _ANY, _SET = ("scale", "set", "add"), ("set",)
@@ -69,7 +70,7 @@ LEVERS = {
         "duty",
         ("set", "scale", "add"),
         "Paid on lanes, as a part of the goods' value.",
-        _ON_LANES,
+        ("site", "destination", "product", "period"),
         applies_to=lambda net: bool(net.products.value.any()),
     ),
     "Discount rate": Lever(

@@ -69,6 +69,7 @@ def _ask_for_change(saved: SavedNetwork, network: Network, boxes: NumberBoxes) -
     else:
         lever = LEVERS.get(name) or _any_column()
     column = changeable_columns(lever.table)[lever.column]
+    column = replace(column, unit=lever.unit or column.unit)
     st.caption(literal(lever.meaning))
     with st.container(horizontal=True):
         value: float | str | None
@@ -100,7 +101,8 @@ def ask_rule(network: Network, name: str, box: str, width: int) -> tuple[Lever, 
     said = limit_sentence(rows[0], network.currency, network.unit, roles=net.role_names, sites=net.site_names)
     if len(rows) > 1:
         said += f" That is the first of {len(rows):,} rows with this name, and the change reaches them all."
-    lever = Lever("limits", column, ("set", "scale", "add"), f"In the baseline: {said}")
+    unit = f"{rows[0].get('measure', 'units')} a period" if column in ("min", "max") else None
+    lever = Lever("limits", column, ("set", "scale", "add"), f"In the baseline: {said}", unit=unit)
     is_in_one_period = len(rows) == 1 and "period" in rows[0]
     return lever if is_in_one_period else replace(lever, filters=("period",)), {"rule": rule}
 

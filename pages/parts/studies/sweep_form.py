@@ -62,7 +62,7 @@ def _ask_for_input(boxes: NumberBoxes, network: Network, key: str, usual: str) -
         action = st.selectbox("How", lever.actions, format_func=ACTIONS.__getitem__, key=f"{key}-how", width=_NARROW)
         # Without its default, a limit cannot be "unlimited", to which no steps lead.
         column = replace(changeable_columns(lever.table)[lever.column], default=None)
-        unit = " (%)" if is_in_percent(column, action) else ""
+        unit = " (%)" if is_in_percent(column, action) else f" ({lever.unit})" if lever.unit else ""
         allowed = allowed_for(column, action)
         is_share = action == "set" and name in RULE_LEVERS and column.unit == "fraction"
         usual_ends = (0, 100) if is_share else (-30, 30) if action == "scale" else (None, None)
