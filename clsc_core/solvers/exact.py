@@ -27,7 +27,7 @@ _START_SECONDS, _START_SHARE = 2.0, 0.1
 # Of the cap on the variable bounds. Beyond the last, an engine's proof would mean nothing.
 _WIDENINGS = (1.0, 1e2, 1e4)
 _CAP_TOO_LOW = (
-    "The network's shares or recipes can multiply its quantities over 100 million times, which is more than the "
+    "The network's shares or recipes can multiply its quantities over a million times, which is more than the "
     "solver can follow, so nothing is proven. Give the sites and their stock a capacity."
 )
 _TOO_FAR_APART = "The network's quantities are too far apart in size for the engine to close the gap."

@@ -18,7 +18,7 @@ def helped_by_unwanted_goods(net: Resolved) -> Flags:
     by_arrivals = rules.share_of == ShareBase.ARRIVALS
     # Such goods neither reach nor leave a customer.
     ends = np.where(by_arrivals[:, None], rules.destinations, rules.origins)
-    is_helped = has_share(limits) & (ends & ~net.sites.is_customer).any(axis=1)[limits.rule]
+    is_helped = has_share(limits) & (ends & ~net.sites.is_customer).max(axis=1)[limits.rule]
     if not is_helped.any():
         return is_helped
     carries = unwanted_amounts(Nodes(net))[: len(net.arcs)] > 0

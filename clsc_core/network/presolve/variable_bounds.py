@@ -14,7 +14,10 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.site_options import throughput_limits
 from clsc_core.network.data.unit_costs import throughputs
 from clsc_core.network.presolve.reachability import Amounts, capacities, tighten
-from clsc_core.network.presolve.volumes import CAP_FACTOR, useful_volumes
+from clsc_core.network.presolve.volumes import useful_volumes
+
+# Where only the cap bounds the flows, every big-M is as large as the cap, so it starts nearer to the useful volume.
+_UNKNOWN_RULE_FACTOR = 100.0
 
 
 @dataclass
@@ -46,8 +49,9 @@ def find_variable_bounds(nodes: Nodes, widening: float, *, only_useful_flows: bo
 
     volume, cap = useful_volumes(nodes, delivered, returned)
     if not only_useful_flows:
+        cap = np.minimum(cap, _UNKNOWN_RULE_FACTOR * volume)
         # A product for which no need is known must be able to move too.
-        cap = np.where(cap > 0, cap, max(cap.max(initial=0.0), CAP_FACTOR))
+        cap = np.where(cap > 0, cap, max(cap.max(initial=0.0), _UNKNOWN_RULE_FACTOR))
         volume = np.full(cap.shape, np.inf)
     cap = widening * cap
 

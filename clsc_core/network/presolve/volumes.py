@@ -19,7 +19,7 @@ from clsc_core.network.presolve.reachability import sends_new_goods
 from clsc_core.network.presolve.unboundedness import profitable_volume
 
 # A larger big-M lets goods slip through closed sites, so volumes are capped at this many times the need.
-CAP_FACTOR = 1e4
+_CAP_FACTOR = 1e4
 # Engines take a bound beyond this for none.
 _UNLIMITED = 1e20
 
@@ -49,7 +49,7 @@ def useful_volumes(nodes: Nodes, delivered: Floats, returned: Floats) -> tuple[F
         return through(recipes.needs, wanted + caused.clip(0), factor) + surplus
 
     need = amplified(1.0)
-    volume, cap = need, CAP_FACTOR * need
+    volume, cap = need, _CAP_FACTOR * need
     if len(net.splits):
         volume = amplified(_amplification(nodes, is_new, profitable > 0)[:, None])
         if (volume > cap).any():
