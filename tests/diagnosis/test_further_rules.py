@@ -94,6 +94,16 @@ QUICK = {
         "which cannot be delivered: no row of rates prices the lane from W to C.",
         "Add a row to rates that prices that lane, or give it a unit_cost.",
     ),
+    "a share that would arrive after the end": (
+        TWO_PERIODS
+        | {
+            "sites": sites("status", "W,warehouse", "D,disposal"),
+            "lanes": "origin,destination,unit_cost,lead_time\nP,W,1,\nW,C,1,\nW,D,1,1",
+            "splits": "site,destination,min_share\nW,D,0.1",
+        },
+        "to D, but no lane leads there in period 2 whose lead_time lets it arrive before the end.",
+        "from W to D be as low as 0%.",
+    ),
     "a stream that must be collected": (
         returns_alone(
             returns="customer,stream,returned_as,quantity,uncollected_cost\nC,good,core,5,\nC,worn,scrap,7,\n"
@@ -204,7 +214,17 @@ NEEDING_A_SOLVER = {
 }
 
 
-@pytest.mark.parametrize("name", QUICK | NEEDING_A_SOLVER)
+# Second cases of a rule that has one already.
+SLOW_CASES = (
+    *("a lead time longer than the plan", "a share that would arrive after the end", "a group's count"),
+    *("a site that needs one too many", "a share to a group", "a minimum in a site's measure"),
+    "a capacity beside a service level",
+)
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW_CASES)) for name in QUICK | NEEDING_A_SOLVER]
+)
 def test_the_cause_and_its_mend(name):
     tables, problem, mend = (QUICK | NEEDING_A_SOLVER)[name]
     (cause,) = causes_of(SHOP, **tables)

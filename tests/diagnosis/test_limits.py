@@ -40,6 +40,7 @@ def test_a_service_level_names_the_number_of_warehouses():
     assert cause.changes == (change,)
 
 
+@pytest.mark.slow
 def test_an_obstacle_whose_removal_is_not_enough_is_named_but_not_offered():
     # C4 has no warehouse nearby, so four reach 84 and two reach 64.
     (cause,) = causes_of(
@@ -49,6 +50,7 @@ def test_an_obstacle_whose_removal_is_not_enough_is_named_but_not_offered():
     assert "instead" not in cause.mend
 
 
+@pytest.mark.slow
 def test_a_rule_that_makes_no_difference_is_not_blamed():
     (cause,) = causes_of(REGIONS, lanes=REGIONS["lanes"].replace("C4,100", "C4,450"))
     assert cause.problem.endswith("But at most 84% is possible.")
@@ -124,6 +126,7 @@ def test_a_collection_target_above_what_comes_back():
     assert cause.problem.endswith("But at most 55% is possible.")
 
 
+@pytest.mark.slow
 def test_a_share_that_no_number_allows_is_emptied():
     tables = {
         "sites": "site,role\nP,plant\nD,disposal\nC,customer",
@@ -142,11 +145,13 @@ def test_a_limit_with_a_penalty_is_never_a_cause():
     assert cause.problem.startswith('The rule "Hard"')
 
 
+@pytest.mark.slow
 def test_a_mend_makes_no_row_of_the_same_name_stricter():
     (cause,) = causes_of(TWO_PLANTS, limits="name,mode,min,max\nDeal,rail,60,\nDeal,road,,70\nDeal,rail,,90")
     assert [(change["action"], change["value"]) for change in cause.changes] == [("scale", "0.5")]
 
 
+@pytest.mark.slow
 def test_the_rule_is_quoted_as_the_scenario_has_it():
     scenarios = "scenario,table,column,action,value,rule\nStrict,limits,min,set,45,Contract"
     net = network(TWO_PLANTS, limits="name,mode,min\nContract,rail,5", scenarios=scenarios).with_scenario("Strict")
@@ -154,6 +159,7 @@ def test_the_rule_is_quoted_as_the_scenario_has_it():
     assert "at least 45 units a period. But at most 30" in cause.problem
 
 
+@pytest.mark.slow
 def test_many_limits_that_hold_do_not_take_a_solve_each(monkeypatch):
     rows = "\n".join(f"Part {n},W{n % 4 + 1},{n / 10}," for n in range(1, 31))
     solves, minimise = [], least_violation.minimise

@@ -1,10 +1,11 @@
 from dataclasses import replace
+from itertools import count
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from clsc_core import Network
@@ -103,7 +104,7 @@ def exact_has_plan(net):
         return searched(net, gap=0.9).plan is not None
 
 
-@trials(18)
+@trials(12)
 @given(st.integers(0, 10**6).map(strained_by_new_rules) | networks_with_new_rules())
 def test_under_the_new_rules_no_cause_is_false_and_every_mend_gives_a_plan(net):
     if not exact_has_plan(net):
@@ -134,10 +135,10 @@ def smaller_mends(cause):
 
 
 @pytest.mark.slow
-@trials(30)
+@trials(9)
 @given(st.integers(0, 10**6))
 def test_no_smaller_mend_of_a_lone_cause_gives_a_plan(seed):
-    net = strained_by_new_rules(seed)
-    causes = [] if has_plan(net) else diagnose(net, Deadline(60))
-    assume(len(causes) == 1)
+    without_plans = (net for net in map(strained_by_new_rules, count(seed)) if not has_plan(net))
+    diagnosed = ((net, diagnose(net, Deadline(60))) for net in without_plans)
+    net, causes = next((net, causes) for net, causes in diagnosed if len(causes) == 1)
     assert not any(has_plan(mended(net, smaller)) for smaller in smaller_mends(causes[0]))

@@ -144,4 +144,19 @@ def share_without_lane(nodes: Nodes, split: int) -> str:
     net, (of_split, arc, goes_there) = nodes.net, nodes.split_arcs
     far = arc[(of_split == split) & goes_there]
     distance = f" ({too_far(net, far, net.arcs.destination)})" if len(far) else ""
-    return f"{share_duty(net, split, True)}, but no lane leads there{distance}"
+    return f"{share_duty(net, split, True)}, but no lane leads there{distance or _why_missing(net, split)}"
+
+
+def _why_missing(net: Resolved, split: int) -> str:
+    """Nothing if `lanes` lists no lane for the split at all."""
+    splits, missing = net.splits, net.missing_arcs
+    arc = np.flatnonzero((missing.origin == splits.site[split]) & (missing.period == splits.period[split]))
+    arc = arc[missing.product[arc] == splits.product[split]]
+    end, to_group = missing.destination[arc], splits.to_group[split]
+    goes_there = (end == splits.to_site[split]) | (net.sites.role[end] == splits.to_role[split])
+    arrival = missing.arrival[arc[net.groups.sites[to_group, end] if to_group >= 0 else goes_there]]
+    if not len(arrival):
+        return ""
+    if arrival.min() < net.shape[2]:
+        return " that a row of rates prices"
+    return f"{in_periods(net, [splits.period[split]])} whose lead_time lets it arrive before the end"
