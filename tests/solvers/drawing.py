@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from clsc_core import InputError, Network
 from clsc_core.network.generators.families import FAMILIES, generate
 from tests.diagnosis.test_properties import strained_network
+from tests.drawing_rules import networks_with_new_rules
 from tests.network.presolve.test_variable_bounds import random_network, scrap_network
 
 _CORNERS = ("min", "low", "high", "max")
@@ -67,6 +68,11 @@ def small_networks(draw):
         return Network(generate(family, seed, {"customers": 3})) if family in FAMILIES else family(seed)
     except InputError:
         assume(False)
+
+
+def networks_with_any_rules():
+    """Half of them have rules of version 2 of the format, whose columns `in_other_units` does not scale."""
+    return small_networks() | networks_with_new_rules()
 
 
 def extreme_units():

@@ -16,14 +16,16 @@ from clsc_core.solvers.auto.worker_pool import WorkerPool
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from clsc_core.solvers.registry import choose_method
 from tests.helpers import WRONG, arrays, network
+from tests.solvers.methods.test_further_rules import OPTIMA as FURTHER_OPTIMA
 from tests.solvers.methods.test_methods import CASES, OPTIMA
 
+QUICK_CASES = ("grow-and-shrink", "limits-2", "needs-2")
 AT_BOTH_SIZES = pytest.mark.parametrize("tuning", [DEFAULT_TUNING, Tuning(large_above_arcs=0)], ids=["small", "large"])
 
 
 def run(net, tuning, **options):
     history = []
-    incumbent = Incumbent(arrays_of(net), Limits(120, 1e-6), lambda progress, plan: history.append(progress))
+    incumbent = Incumbent(arrays_of(net), Limits(300, 1e-6), lambda progress, plan: history.append(progress))
     auto.run(incumbent, auto.Parameters(**options), tuning)
     return incumbent, history
 
@@ -34,6 +36,16 @@ def test_it_closes_in_on_the_optimum_and_proves_it(case, threads, tuning):
     incumbent, history = run(read_network(CASES / case), tuning, threads=threads)
     assert (incumbent.objective, incumbent.bound) == approx((OPTIMA[case], OPTIMA[case]), rel=2e-6)
     assert (np.diff([each.objective for each in history if each.objective is not None]) <= 0).all()
+
+
+@AT_BOTH_SIZES
+@pytest.mark.parametrize(
+    "case",
+    [pytest.param(case, marks=[] if case in QUICK_CASES else [pytest.mark.slow]) for case in FURTHER_OPTIMA],
+)
+def test_it_proves_the_optimum_under_the_rules_of_version_2(case, tuning):
+    incumbent, _ = run(read_network(CASES / "v2" / case), tuning)
+    assert (incumbent.objective, incumbent.bound) == approx((FURTHER_OPTIMA[case], FURTHER_OPTIMA[case]), rel=1e-5)
 
 
 @AT_BOTH_SIZES

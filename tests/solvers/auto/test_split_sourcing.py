@@ -22,3 +22,17 @@ def test_the_relaxed_plan_is_given_single_sources_and_its_own_cost_is_never_repo
     split_sourcing.exchange(SubproblemBuilder(net, shared, None), lambda: False)
     assert not split_sourcing.has_failed
     assert (split_sourcing.objective, reported) == (approx(40), [(approx(50), None)])
+
+
+def test_the_relaxation_drops_single_outlets_too():
+    net = arrays(
+        sites="site,role,capacity,single_outlet\nA,disposal,5,\nB,disposal,,\nC,customer,,yes",
+        demand=None,
+        returns="customer,quantity\nC,8",
+        lanes="origin,destination,unit_cost\nC,A,1\nC,B,2",
+    )
+    real, shared = Incumbent(net, Limits(60)), SharedState(net)
+    split_sourcing = SplitSourcing(real, shared)
+    choose_method("exact", {}).run(split_sourcing)
+    split_sourcing.exchange(SubproblemBuilder(net, shared, None), lambda: False)
+    assert (split_sourcing.objective, real.objective) == approx((11, 16))

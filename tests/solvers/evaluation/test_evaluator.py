@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
@@ -6,10 +7,12 @@ from pytest import approx
 from clsc_core.plan.audit import audit
 from clsc_core.solvers.evaluation.cost_data import cost_data_of
 from clsc_core.solvers.evaluation.design import CLOSED, OPEN
-from clsc_core.solvers.evaluation.repair import complete_design, relax_lanes_sources_and_sizes
+from clsc_core.solvers.evaluation.repair import complete_design, relax_lanes_sources_and_sizes, repair
 from clsc_core.solvers.evaluation.schedule import cheapest_schedule
+from clsc_core.solvers.local_search.iterated_search import IteratedLocalSearch
+from tests.drawing_rules import FEATURES, network_with_new_rules
 from tests.helpers import arrays, fitness_for, network, trials
-from tests.solvers.drawing import small_networks
+from tests.solvers.drawing import networks_with_any_rules
 
 TWO_PLANTS = {
     "sites": "site,role,fixed_cost,capacity\nA,plant,100,25\nB,plant,30,20\nC,customer,,",
@@ -23,7 +26,7 @@ def first_design(fitness):
 
 
 @trials(60)
-@given(small_networks(), st.integers(0, 10**6))
+@given(networks_with_any_rules(), st.integers(0, 10**6))
 def test_the_compiled_cost_is_the_audits(net, seed):
     fitness, _ = fitness_for(net, seed=seed)
     design = first_design(fitness)
@@ -34,6 +37,25 @@ def test_the_compiled_cost_is_the_audits(net, seed):
     assert evaluation.solution.cost == approx(
         audit(fitness.space.net, fitness.evaluator.plan(evaluation)).costing.objective, 1e-7
     )
+
+
+@pytest.mark.parametrize("feature", [*FEATURES, "all"])
+def test_a_design_without_slack_is_a_plan_at_the_audits_cost(feature, monkeypatch):
+    fitness, _ = fitness_for(network_with_new_rules(3, FEATURES if feature == "all" else [feature]))
+    evaluator, evaluate, audits = fitness.evaluator, fitness.evaluator.evaluate, []
+
+    def audited(design):
+        evaluate(design)
+        evaluation = evaluator.solve(design)
+        if not evaluation.slack:
+            report = audit(fitness.space.net, evaluator.plan(evaluation))
+            audits.append(report.passed and report.costing.objective == approx(evaluation.value, 1e-7))
+        return evaluation
+
+    monkeypatch.setattr(evaluator, "evaluate", audited)
+    start = repair(evaluator, audited(first_design(fitness)), first_design(fitness), with_all_sites=True)
+    IteratedLocalSearch(evaluator, fitness.rng).run(12, lambda: start)
+    assert set(audits) == {True}
 
 
 def test_a_design_is_solved_once():

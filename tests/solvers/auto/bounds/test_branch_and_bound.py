@@ -18,7 +18,7 @@ from clsc_core.solvers.auto.shared.tuning import DEFAULT_TUNING, Tuning
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
 from tests.helpers import network, searched, trials
 from tests.milp.relaxations.test_hubs import relaxation_of
-from tests.solvers.drawing import extreme_units, in_other_units, small_networks
+from tests.solvers.drawing import extreme_units, in_other_units, networks_with_any_rules, small_networks
 
 
 def bounded(net, seconds=60, tuning=DEFAULT_TUNING):
@@ -28,8 +28,9 @@ def bounded(net, seconds=60, tuning=DEFAULT_TUNING):
 
 
 @trials(45)
-@given(small_networks(), st.just({"money": 1.0}) | extreme_units())
-def test_no_bound_passes_the_optimum(net, units):
+@given(st.tuples(networks_with_any_rules(), st.just({"money": 1.0})) | st.tuples(small_networks(), extreme_units()))
+def test_no_bound_passes_the_optimum(drawn):
+    net, units = drawn
     best = searched(net, gap=1e-4, time_limit=1).objective
     assume(np.isfinite(best))
     most, net = units["money"] * (best + 1e-6 * max(abs(best), 1)), in_other_units(net, **units)

@@ -14,8 +14,8 @@ from clsc_core.solvers.auto.neighbourhoods.kinds import (
 from clsc_core.solvers.auto.neighbourhoods.subproblem import solve_sub_mip
 from clsc_core.solvers.auto.shared.state import RelaxedSolution, SharedState
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
-from tests.helpers import network, searched, trials
-from tests.solvers.drawing import small_networks
+from tests.helpers import arrays, network, searched, trials
+from tests.solvers.drawing import networks_with_any_rules
 
 SITES = "site,role,fixed_cost,status\nA,plant,100,{}\nB,plant,30,\nC1,customer,,\nC2,customer,,"
 LANES = "origin,destination,unit_cost\nplant,customer,1"
@@ -57,8 +57,26 @@ def test_the_upstream_neighbourhood_swaps_the_plant_and_leaves_the_warehouse():
     assert incumbent.objective == approx(110)
 
 
+def test_a_freed_site_brings_the_closed_one_that_it_needs():
+    sites = "site,role,fixed_cost,needs,status\nA,plant,100,,{}\nB,plant,10,W,\nW,warehouse,5,,{}\n"
+    sites += "C1,customer,,,\nC2,customer,,,"
+    lanes = "origin,destination,unit_cost\nA,customer,9\nB,customer,1"
+    incumbent = Incumbent(arrays(sites=sites.format("", ""), lanes=lanes), Limits(60))
+    assert incumbent.offer(searched(network(sites=sites.format("", "closed"), lanes=lanes)).plan) == approx(370)
+    solve(incumbent, builder_for(incumbent).with_sites_freed(incumbent.plan, np.array([0, 1]), 2), incumbent.plan)
+    assert incumbent.objective == approx(45)
+
+
+def test_a_held_site_pays_the_tangent_of_its_inventory():
+    net = network(sites="site,role,inventory_cost,inventory_base\nP,plant,120,120\nC1,customer,,\nC2,customer,,")
+    incumbent = searched(net)
+    sites = builder_for(incumbent).with_sites_fixed(incumbent.plan, 2, 0).net.sites
+    # The 30 units cost 60, and one more would cost half of their mean.
+    assert (sites.inventory_cost[0, 0], sites.unit_cost[0, 0]) == (0, approx(1))
+
+
 @trials(20)
-@given(small_networks())
+@given(networks_with_any_rules())
 def test_every_plan_of_a_sub_mip_passes_the_audit_of_the_whole(net):
     incumbent = searched(net, gap=0.2, time_limit=1)
     assume(incumbent.plan is not None)

@@ -6,12 +6,12 @@ from clsc_core import Network
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers.auto.neighbourhoods.builder import SubproblemBuilder
-from clsc_core.solvers.auto.operators.route_annealing import RouteAnnealingOperator
+from clsc_core.solvers.auto.operators.route_annealing import RouteAnnealingOperator, has_routes_to_anneal
 from clsc_core.solvers.auto.shared.state import SharedState
 from clsc_core.solvers.auto.shared.tuning import DEFAULT_TUNING
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
-from tests.helpers import network, searched, trials
-from tests.solvers.drawing import small_networks
+from tests.helpers import arrays, network, searched, trials
+from tests.solvers.drawing import networks_with_any_rules
 
 SITES = "site,role,capacity\nA,plant,15\nB,plant,15\nC1,customer,\nC2,customer,"
 DEMAND = "customer,quantity\nC1,10\nC2,10"
@@ -34,6 +34,21 @@ def test_two_customers_trade_plants_to_save_the_charges():
     assert rerouted(network(sites=SITES, demand=DEMAND, lanes=LANES.format(100)), by_unit_cost) == [approx(60)]
 
 
+def test_pivots_change_the_throughput_of_a_site_with_options():
+    tables = {
+        "sites": "site,role,status\nA,plant,open\nB,plant,open\nC1,customer,\nC2,customer,",
+        "options": "site,option,capacity,fixed_cost,unit_cost\nplant,only,40,5,1",
+    }
+    lanes = "origin,destination,unit_cost,fixed_cost\nA,customer,1,{}\nB,customer,2,"
+    all_from_a = searched(network(**tables, lanes=lanes.format(1))).plan
+    assert rerouted(network(**tables, lanes=lanes.format(100)), all_from_a) == [approx(10 + 30 * 3)]
+
+
+def test_it_stands_aside_where_no_charge_can_be_saved():
+    lanes = "origin,destination,fixed_cost,min_flow\nP,customer,5,{}"
+    assert [has_routes_to_anneal(arrays(lanes=lanes.format(least))) for least in ("", 3)] == [True, False]
+
+
 def test_a_plan_never_gets_dearer():
     net = Network(generate("fixed-charge", 0, {"customers": 10}))
     best = searched(net, gap=1e-7)
@@ -41,7 +56,7 @@ def test_a_plan_never_gets_dearer():
 
 
 @trials(25)
-@given(small_networks())
+@given(networks_with_any_rules())
 def test_every_plan_passes_the_audit(net):
     plan = searched(net, gap=0.3, time_limit=1).plan
     assume(plan is not None)
