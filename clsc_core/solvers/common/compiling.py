@@ -17,8 +17,9 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True
 def compiled(function: _Function) -> _Function:
     """A kernel allocates nothing, so that passing a tuple of arrays counts no references.
 
-    It calls only kernels of its own file, since numba renews its cache file by file. After a change to a constant or
-    a named tuple that it takes from another file, delete the cache: the `.nbi` and `.nbc` files in `__pycache__`.
+    It calls only kernels and subroutines of its own file, since numba renews its cache file by file. After a change to
+    a constant or a named tuple that it takes from another file, delete the cache: the `.nbi` and `.nbc` files in
+    `__pycache__`.
     """
     try:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))

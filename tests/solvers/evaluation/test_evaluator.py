@@ -41,7 +41,7 @@ def test_the_compiled_cost_is_the_audits(net, seed):
 
 @pytest.mark.parametrize("feature", [*FEATURES, "all"])
 def test_a_design_without_slack_is_a_plan_at_the_audits_cost(feature, monkeypatch):
-    fitness, _ = fitness_for(network_with_new_rules(3, FEATURES if feature == "all" else [feature]))
+    fitness, _ = fitness_for(network_with_new_rules(4, FEATURES if feature == "all" else [feature]))
     evaluator, evaluate, audits = fitness.evaluator, fitness.evaluator.evaluate, []
 
     def audited(design):
