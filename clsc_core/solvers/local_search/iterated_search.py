@@ -25,7 +25,7 @@ _WEIGHT_OF_A_SITE, _SUPPLIES_FOR_EACH_WEIGHT, _PART_LOADS_FOR_EACH_WEIGHT = 4, 1
 # Each try relaxes a share of the choices of each kind, drawn from these.
 _SHARES_OF_USED_LANES, _USUAL_SHARES = (0, 0, 0.2, 0.6), (0.3, 1, 1)
 _SHARES_OF_SIZES_FROM_ZERO, _SHARES_OF_PART_LOADS = (0, 0, 0.5, 1), (0.1, 0.5, 1)
-_SHARES_OF_OPTIONS = (0, 0.5, 1)
+_SHARES_OF_OPTIONS, _SHARES_OF_MINIMUMS = (0, 0.5, 1), (0, 1, 1)
 # The range of the random factor on the slope of a relaxed size, and the highest slope of a relaxed site.
 _SIZE_SLOPE_NOISE, _HIGHEST_SITE_SLOPE = (0.3, 2), 3
 # A site move may also relax other sites: up to so many of the same role, and about twice as many of any role.
@@ -132,6 +132,9 @@ class IteratedLocalSearch:
             if_used = self._random_subset(count, _SHARES_OF_USED_LANES)
             if_unused = self._random_subset(count, _USUAL_SHARES)
             relaxed = np.where(load > 0, if_used, if_unused)
+            if len(each := space.with_minimum):
+                # Most such lanes are far from their minimum, and to hold them would only hinder the move.
+                relaxed[each] |= self._random_subset(len(each), _SHARES_OF_MINIMUMS)
             least_fill = rng.uniform(0.1, 1)
             guessed_load = space.lane_upper * rng.uniform(least_fill, 1, count)
             design.lane_slope[relaxed] = space.mean_lane_charge(np.where(load > 0, load, guessed_load))[relaxed]

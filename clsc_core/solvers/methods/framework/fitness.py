@@ -72,6 +72,8 @@ class Fitness:
             evaluation = self._evaluate_design(self._encoded_design(constructed, shifts))
             candidate = Candidate(evaluation.value, evaluation.solution, shifts)
             is_feasible = not evaluation.slack
+            if evaluation.breaks_a_limit:
+                self._search_meanwhile()
         else:
             candidate = Candidate(constructed.solution.cost, constructed.solution)
             is_feasible = constructed.is_complete
@@ -104,6 +106,12 @@ class Fitness:
         """Evaluate the best of an iteration that a count of evaluations cut short."""
         if self._iteration_best is not None:
             self._evaluate_if_best(self._iteration_best)
+
+    def _search_meanwhile(self) -> None:
+        """Where few candidates keep the limits, the best plan would not improve until the iteration ends."""
+        best = self.evaluator.best
+        if self._parameters.improve and best is not None:
+            self._local_search.run(1, lambda: best)
 
     def _search_in_two_stages(self, start: Candidate, tries: int) -> Candidate:
         """Construction is a hundred times quicker than the linear program, so the site descent goes first."""
