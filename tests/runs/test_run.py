@@ -96,7 +96,10 @@ def test_a_worker_that_never_starts_is_ended(monkeypatch):
 def test_a_crash_leaves_its_traceback_in_a_log(hard_network):
     run = with_a_plan(hard_network)
     psutil.Process(run.pid).send_signal(signal.SIGABRT)
-    assert "worker.py" in log_named_in(run.wait().message)
+    # Python's dump can break off at a thread that is still running, so only its start is certain.
+    log = log_named_in(run.wait().message)
+    assert "Fatal Python error: Aborted" in log
+    assert "(most recent call first)" in log
 
 
 def test_cbc_out_of_time_is_never_optimal(hard_network):

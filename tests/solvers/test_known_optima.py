@@ -13,6 +13,7 @@ from tests.helpers import ROOT, solved
 OURS = ROOT / "tests" / "cases"
 PUBLIC = Path(os.environ.get("CLSC_PUBLIC_CASES", ROOT.parent / "shared" / "cases" / "public"))
 LARGE = ("orlib-capb", "yang-", "fernandes-", "gottlieb-ran14")
+LONG = ("together-5", "together-7", "together-9", "together-10")
 
 
 def cases(folder, large=False):
@@ -20,7 +21,10 @@ def cases(folder, large=False):
         return [pytest.param(None, None, marks=pytest.mark.skip(reason="The published cases are not here."))]
     with (folder / "expected.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["case"].startswith(LARGE) == large]
-    return [pytest.param(folder / row["case"], row, id=row["case"]) for row in rows]
+    return [
+        pytest.param(folder / row["case"], row, id=row["case"], marks=[pytest.mark.slow] * (row["case"] in LONG))
+        for row in rows
+    ]
 
 
 @pytest.mark.parametrize(("folder", "expected"), cases(OURS) + cases(PUBLIC))
@@ -29,6 +33,12 @@ def test_exact_reproduces(folder, expected, engine):
     result = solved(read_network(folder), gap=1e-6, time_limit=600, engine=engine)
     assert result.status == expected["status"]
     assert result.objective == (approx(float(expected["objective"]), rel=1e-5) if expected["objective"] else None)
+
+
+@pytest.mark.parametrize(("folder", "expected"), cases(OURS / "v2"))
+def test_exact_reproduces_the_cases_of_version_2(folder, expected):
+    result = solved(read_network(folder), gap=1e-6, time_limit=600)
+    assert (result.status, result.objective) == ("optimal", approx(float(expected["objective"]), rel=1e-5))
 
 
 @pytest.mark.slow
