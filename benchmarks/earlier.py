@@ -41,10 +41,10 @@ TASKS: list[tuple[str, str, str, dict]] = [
     ("Read and solve regional-60 with exact", "tests/cases/regional-60", "exact", {}),
     ("Read and solve part-loads-2 with auto", "tests/cases/part-loads-2", "auto", {}),
     (
-        "Read regional-60 and run 100 iterations of ga",
+        "Read regional-60 and run 3 iterations of ga",
         "tests/cases/regional-60",
         "ga",
-        {"gap": 0, "iterations": 100},
+        {"gap": 0, "iterations": 3},
     ),
 ]
 

@@ -42,7 +42,11 @@ def arcs_between_ends(arcs: Arcs, rules: FlowRules, rule: int) -> Ints:
 
 
 def matching_arcs(arcs: Arcs, rules: FlowRules, rule: int) -> Ints:
-    arc = arcs_between_ends(arcs, rules, rule)
+    return within_reach(arcs, arcs_between_ends(arcs, rules, rule), rules, rule)
+
+
+def within_reach(arcs: Arcs, arc: Ints, rules: FlowRules, rule: int) -> Ints:
+    """Those of these arcs that keep the rule's distance and days."""
     for values, most in ((arcs.distance, rules.within_km[rule]), (arcs.transit_days, rules.within_days[rule])):
         if np.isfinite(most):
             arc = arc[values[arc] <= most]

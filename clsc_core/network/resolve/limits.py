@@ -1,13 +1,13 @@
 """Resolve the table `limits`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
-from clsc_core.network.data.flow_limits import arcs_between_ends, has_share, matching_arcs, sites_at
+from clsc_core.network.data.flow_limits import arcs_between_ends, has_share, sites_at, within_reach
 from clsc_core.network.data.resolved import Arcs, End, FlowLimits, FlowRules, Products, Returns, ShareBase
 from clsc_core.network.names.products import used
 from clsc_core.network.names.vocabulary import Vocabulary, rule_names
@@ -36,8 +36,9 @@ def resolve_limits(
     for rule in range(len(rules)):
         report = _Reporter(frame, rule, findings)
         _check_sales(rules, rule, returns, words, report)
-        _check_distances(arcs, rules, rule, words, report)
-        matched = matching_arcs(arcs, rules, rule)
+        between = arcs_between_ends(arcs, rules, rule)
+        _check_distances(arcs, between, rules.cells[rule], words, report)
+        matched = within_reach(arcs, between, rules, rule)
         matched = matched[holds[rule, arcs.period[matched]]]
         if not len(matched):
             report.notice("name", _NO_LANE)
@@ -190,11 +191,10 @@ def _check_sales(rules: FlowRules, rule: int, returns: Returns, words: Vocabular
     )
 
 
-def _check_distances(arcs: Arcs, rules: FlowRules, rule: int, words: Vocabulary, report: _Reporter) -> None:
+def _check_distances(arcs: Arcs, arc: Ints, filled: Container[str], words: Vocabulary, report: _Reporter) -> None:
     for column, values in (("within_km", arcs.distance), ("within_days", arcs.transit_days)):
-        if column not in rules.cells[rule]:
+        if column not in filled:
             continue
-        arc = arcs_between_ends(arcs, rules, rule)
         if len(unknown := arc[np.isnan(values[arc])]):
             origin, destination = (words.sites[end[unknown[0]]] for end in (arcs.origin, arcs.destination))
             advice = "Fill distance in lanes, or give both ends latitude and longitude (or x and y)."

@@ -19,6 +19,8 @@ from clsc_core.wording import count
 
 _COSTS = ("shipment_cost", "shipment_cost_per_km", "unit_cost", "minimum_charge")
 _MOST_TIES = 5
+# Few enough for the arrays of one step to stay in the processor's cache.
+_LANES_AT_ONCE = 2**15
 
 
 @dataclass(frozen=True)
@@ -142,17 +144,22 @@ class _Card:
         """For each lane, the cost of its shipment, or of a larger one where that is less; nan if no row prices it."""
         cost, starts = np.full(len(size), np.nan), np.unique(self._from_size)
         for start, end in zip(starts, [*starts[1:], np.inf], strict=True):
-            row = self._winners(start)[self._zone]
-            lane = np.flatnonzero((row >= 0) & (size < end))
-            cost[lane] = np.fmin(cost[lane], self._cost(lane, row[lane], np.maximum(size[lane], start)))
+            fitting = np.flatnonzero(size < end)
+            winners = self._winners(start)
+            for first in range(0, len(fitting), _LANES_AT_ONCE):
+                lane = fitting[first : first + _LANES_AT_ONCE]
+                row = winners[self._zone[lane]]
+                lane, row = lane[row >= 0], row[row >= 0]
+                cost[lane] = np.fmin(cost[lane], self._cost(lane, row, np.maximum(size[lane], start)))
         return cost
 
     def _cost(self, lane: Ints, row: Ints, size: Floats) -> Floats:
-        keys = {key: values[lane] for key, values in self._lanes.items()}
-        number = self._frame.index.to_numpy()[row]
-        flat, per_km, per_unit, least = (
-            self._scenario.numbers("rates", name, keys, self._costs[name][row], number) for name in _COSTS
-        )
+        costs = {name: values[row] for name, values in self._costs.items()}
+        if self._scenario.of("rates", *_COSTS):
+            keys = {key: values[lane] for key, values in self._lanes.items()}
+            number = self._frame.index.to_numpy()[row]
+            costs = {name: self._scenario.numbers("rates", name, keys, costs[name], number) for name in _COSTS}
+        flat, per_km, per_unit, least = costs.values()
         self._pays_by_km[lane[per_km != 0]] = True
         return np.maximum(least, flat + self._km[lane] * per_km + size * per_unit)
 

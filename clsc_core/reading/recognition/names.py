@@ -22,6 +22,8 @@ class Names:
 
     def __init__(self, meanings: Sequence[Meaning], kept: Mapping[str, pd.DataFrame]) -> None:
         self._meanings, self._kept = meanings, kept
+        # The rows are kept with each set, so that their id is not used again.
+        self._by_column: dict[tuple[int, int], tuple[pd.DataFrame, set[str]]] = {}
 
     def elsewhere(self, asking: Meaning, kind: CellKind) -> list[set[str]]:
         """A set for each other sheet or kept table."""
@@ -57,6 +59,11 @@ class Names:
             found |= keys_in(sites[roles.isin(wanted)])
         return found
 
+    def _keys(self, rows: pd.DataFrame, place: int) -> set[str]:
+        if (id(rows), place) not in self._by_column:
+            self._by_column[id(rows), place] = rows, keys_in(rows[place])
+        return self._by_column[id(rows), place][1]
+
     def _of(self, meaning: Meaning, kind: CellKind) -> set[str]:
         sheet, shape = meaning.sheet, meaning.shape
         # The tables of version 2 only describe what others name.
@@ -68,9 +75,9 @@ class Names:
         places = [
             place for place, name in enumerate(means) if name in shape.columns and shape.columns[name].kind is kind
         ]
-        names = set().union(*(keys_in(sheet.body[place]) for place in places))
+        names = set().union(*(self._keys(sheet.body, place) for place in places))
         if kind is CellKind.SITE and (shape.measure or (shape.role and not places)):
-            names |= keys_in(sheet.body[0])
+            names |= self._keys(sheet.body, 0)
             if shape.measure:
                 names |= set(map(name_key, sheet.headers))
         return names
