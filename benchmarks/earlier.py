@@ -21,12 +21,13 @@ SAME = 1.1
 
 # It runs under either commit, so it uses only what both have.
 _TIMER = """
-import json, sys, time
+import gc, json, sys, time
 from clsc_core import read_network, solve
 from clsc_core.milp.model import Formulation
 from clsc_core.network.network import arrays_of
 
 folder, solver, options = sys.argv[1], sys.argv[2], json.loads(sys.argv[3])
+gc.collect()  # The imports leave a full collection due, which would fall into the time of one commit and not the other.
 started = time.perf_counter()
 network = read_network(folder)
 if solver:

@@ -28,9 +28,9 @@ def options_by_site(result: Result) -> pd.Series:
 def options_sentence(result: Result, most: int = 6) -> str:
     """Sites that run the same are named together. Empty if no site runs an option."""
     options = options_by_site(result)
-    runs = [f"{text} at {listing(list(sites.index), most)}" for text, sites in options.groupby(options, sort=False)]
-    more = f"; and {len(runs) - most:,} more" if len(runs) > most else ""
-    return f"Options: {'; '.join(runs[:most])}{more}." if runs else ""
+    runs = [f"{listing(list(sites.index), most)}: {text}" for text, sites in options.groupby(options, sort=False)]
+    more = "; others are not listed" if len(runs) > most else ""
+    return f"Options at {'; at '.join(runs[:most])}{more}." if runs else ""
 
 
 def resized_since_today(result: Result) -> list[str]:

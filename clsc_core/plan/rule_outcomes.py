@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.network.network import Network, arrays_of
+from clsc_core.network.rule_wording import rule_in_words
 from clsc_core.plan.limit_table import BINDS, BOUNDS, MET, MISSED, rule_labels
 from clsc_core.plan.measures import measure_label
 from clsc_core.plan.money import money_of
 from clsc_core.plan.result import Result
 from clsc_core.plan.slack import SITES, STEP
-from clsc_core.tables.limit_sentences import limit_sentence
 from clsc_core.wording import amount, capitalised, count, listing, percent
 
 STATUS_WORDS = {MET: "Has room", BINDS: "Binds", MISSED: "Missed"}
@@ -70,7 +70,7 @@ def rule_sentence(network: Network, rule: int) -> str:
             cells.pop(name, None)
             if np.isfinite(values[0]) and (values[0] or not name.startswith("min")):
                 cells[name] = float(values[0])
-    sentence = limit_sentence(cells, network.currency, network.unit, roles=net.role_names, sites=net.site_names)
+    sentence = rule_in_words(cells, net, network.currency, network.unit)
     return f"{sentence} The scenario changes this in some periods." if varies else sentence
 
 

@@ -4,7 +4,7 @@ Nothing here knows whether a name is singular or plural, so no name is ever the 
 """
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,14 +30,15 @@ def limit_sentence(
     *,
     roles: Collection[str] = (),
     sites: Collection[str] = (),
+    periods: Sequence[str] = (),
 ) -> str:
-    """What the row asks for, without its name. The network's `roles` and `sites` only make it read better."""
+    """What the row asks for, without its name. The network's names only make it read better."""
     text = {name: _text(cells.get(name)) for name in LIMITS.by_name}
     if text["measure"] not in ("", *MEASURES):
         text["measure"] = measures_in(pd.Series([text["measure"]])).iloc[0]
     if wrong := [name for name, typed in text.items() if typed and not _is_valid(LIMITS.by_name[name], typed)]:
         return f"This rule cannot be read. Mend its {listing(wrong)}."
-    rule = _RuleWords(text, roles, sites)
+    rule = _RuleWords(text, roles, sites, periods)
     amount, share = rule.amount_range(unit), rule.share_range()
     if not (amount or share):
         return f"No limit is set on the flow {rule.lanes()}."
@@ -105,6 +106,7 @@ class _RuleWords:
     text: Mapping[str, str]
     roles: Collection[str]
     sites: Collection[str]
+    periods: Sequence[str]
 
     @property
     def each(self) -> str:
@@ -192,9 +194,12 @@ class _RuleWords:
         if self.text["origin"] or self.each == "origin":
             is_plain = not (self.text["destination"] or self.each == "destination")
             sales += " there" if is_plain else f" at {'that origin' if self.each == 'origin' else 'those origins'}"
-        periods = int(self.number("lookback") or 0)
-        if periods > 1:
-            when = f", averaged over up to {periods:,} periods before (the first period uses its own)"
-        else:
-            when = " in the period before (the first period uses its own)" if periods else " in the same period"
-        return f"{flow} {share}{self._counted_by()} of {sales}{when}"
+        return f"{flow} {share}{self._counted_by()} of {sales}{self._when_sold()}"
+
+    def _when_sold(self) -> str:
+        earlier, at_most, exception = int(self.number("lookback") or 0), "up to ", " (the first period uses its own)"
+        if self.text["period"] in self.periods:
+            earlier, at_most, exception = min(earlier, self.periods.index(self.text["period"])), "the ", ""
+        if earlier > 1:
+            return f", averaged over {at_most}{earlier:,} periods before{exception}"
+        return f" in the period before{exception}" if earlier else " in the same period"

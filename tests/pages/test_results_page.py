@@ -44,7 +44,7 @@ def test_rules_options_and_the_cash_flow_are_shown_and_the_measure_can_be_chosen
     name = "**a** :red[x] <img src=x>"
     start_with(page, address, network(GROWING, limits=f"name,destination,max\n{name},W,40"), tmp_path, "Growing")
     press(page, "Solve")
-    expect(page.get_by_text("Options: small (period 1), large (period 2) at W.")).to_be_visible()
+    expect(page.get_by_text("Options at W: small (period 1), large (period 2).")).to_be_visible()
     pick(page, "Measure", "Count in kg")
     expect(page.get_by_text("100 kg reach customers.")).to_be_visible()
     open_tab(page, "Cash flow")

@@ -106,7 +106,7 @@ def test_options_are_shown_by_period_and_in_comparisons(growing):
     timeline = view(growing, "Timeline")
     assert timeline.text.startswith("The same sites are open throughout. The option changes at W.")
     assert timeline.tables["Options by period"].frame.to_numpy().tolist() == [["W", "small", "large"]]
-    assert "Options: small (period 1), large (period 2) at W." in plan_report(run(growing)).summary
+    assert "Options at W: small (period 1), large (period 2)." in plan_report(run(growing)).summary
     other = run(optimum(GROWING, options=GROWING["options"].replace("100,30", "100,5"), settings=None), "Other")
     assert sites_sentence(run(growing), other) == "With another option: W."
     assert "discounted at different rates (0% and 100%)" in verdict(run(growing), other)

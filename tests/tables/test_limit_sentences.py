@@ -65,3 +65,17 @@ def test_rows_that_ask_for_different_things_never_read_the_same():
     }
     rows = [dict(zip(cells, values, strict=True)) for values in itertools.product(*cells.values())]
     assert len(set(map(limit_sentence, rows))) == len(rows)
+
+
+@pytest.mark.parametrize(
+    ("period", "when"),
+    [
+        ("2027", " in the same period."),
+        ("2028", " in the period before."),
+        ("2029", ", averaged over the 2 periods before."),
+        ("2031", ", averaged over the 3 periods before."),
+    ],
+)
+def test_a_rule_for_one_period_names_only_the_earlier_periods_that_exist(period, when):
+    years = [str(year) for year in range(2027, 2032)]
+    assert limit_sentence(TAKE_BACK | {"lookback": 3, "period": period}, periods=years).endswith(f"there{when}")

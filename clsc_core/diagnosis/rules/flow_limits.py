@@ -15,7 +15,7 @@ from clsc_core.milp.constraints.limits import limits as add_limits
 from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, min_by
 from clsc_core.network.data.flow_limits import matching_arcs
 from clsc_core.network.data.resolved import FlowLimits, Resolved
-from clsc_core.tables.limit_sentences import limit_sentence
+from clsc_core.network.rule_wording import rule_in_words
 from clsc_core.wording import percent
 
 # A share is given to a tenth of a per cent.
@@ -102,7 +102,7 @@ class AmountLimit(ElasticRule):
         cells[self._column] = float(self._asked_in(first))
         if len(set(self._asked)) > 1:
             cells["period"] = net.period_names[first]
-        says = phrases.uncapitalised(limit_sentence(cells, roles=net.role_names, sites=net.site_names))
+        says = phrases.uncapitalised(rule_in_words(cells, net))
         given = obstacles and f" with {obstacles}"
         is_for_several = len(set(net.limits.site[self._own])) > 1
         if not len(matching_arcs(net.arcs, rules, self._rule)):

@@ -9,9 +9,10 @@ import streamlit as st
 from clsc_core import InputError, Problem
 from clsc_core.network.data.arrays import Flags
 from clsc_core.network.data.resolved import Operation
+from clsc_core.network.rule_wording import rule_in_words
 from clsc_core.tables.column_labels import ColumnLabels
 from clsc_core.tables.format import LIMITS
-from clsc_core.tables.limit_sentences import limit_sentence, sites_in_words
+from clsc_core.tables.limit_sentences import sites_in_words
 from clsc_core.wording import capitalised
 from clsc_core.workspace.inputs import Inputs
 from clsc_core.workspace.networks import SavedNetwork
@@ -257,7 +258,7 @@ def _preview(form: _Questions, inputs: Inputs) -> bool:
         # The button stays on, since a click on it may be what ends the typing.
         st.caption("The rule shows here as a sentence once its numbers are filled in.")
         return True
-    sentence = limit_sentence(form.rule, network.currency, network.unit, roles=net.role_names, sites=net.site_names)
+    sentence = rule_in_words(form.rule, net, network.currency, network.unit)
     with st.container(border=True, key="rule-sentence"):
         st.markdown(f"**{literal(str(form.rule['name']))}:** {literal(sentence)}")
     errors, notices = _tried(inputs, form.rule)

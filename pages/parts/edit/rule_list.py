@@ -5,6 +5,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from clsc_core import InputError
+from clsc_core.network.network import arrays_of
 from clsc_core.tables import editing
 from clsc_core.tables.column_labels import ColumnLabels
 from clsc_core.tables.limit_sentences import limit_sentence
@@ -35,10 +37,12 @@ def show_rules(saved: SavedNetwork, labels: ColumnLabels, rows: pd.Index) -> Non
 
 def _list(saved: SavedNetwork, labels: ColumnLabels, limits: pd.DataFrame) -> None:
     sites = editing.in_full("sites", saved.table("sites"))
-    names = {"roles": set(sites["role"].dropna()), "sites": set(editing.declared_sites(sites))}
+    roles, declared = set(sites["role"].dropna()), set(editing.declared_sites(sites))
+    checked = saved.inputs().checked()
+    periods = () if isinstance(checked, InputError) else arrays_of(checked).period_names
     for row, cells in limits.to_dict("index").items():
         name = cells["name"] if pd.notna(cells["name"]) else f"Row {row + FIRST_ROW_NUMBER}"
-        sentence = limit_sentence(cells, labels.currency, labels.unit, **names)
+        sentence = limit_sentence(cells, labels.currency, labels.unit, roles=roles, sites=declared, periods=periods)
         with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
             st.markdown(f"**{literal(name)}:** {literal(sentence)}", width="stretch")
             # A button of a list that has changed meanwhile is gone, and so removes no other rule.

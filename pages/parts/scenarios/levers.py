@@ -12,6 +12,7 @@ from clsc_core import InputError, Network
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.site_options import has_options
 from clsc_core.network.network import arrays_of, words_of
+from clsc_core.network.rule_wording import rule_in_words
 from clsc_core.network.scenarios.changes import changeable_columns, filter_keys, names_for, value_names
 from clsc_core.network.scenarios.levers import (
     LEVERS,
@@ -25,7 +26,6 @@ from clsc_core.network.scenarios.levers import (
 )
 from clsc_core.network.scenarios.places import groups_among
 from clsc_core.tables.format import FREIGHT, SCENARIOS
-from clsc_core.tables.limit_sentences import limit_sentence
 from clsc_core.tables.schema import CellKind
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.shared.amounts import ask_change
@@ -98,7 +98,7 @@ def ask_rule(network: Network, name: str, box: str, width: int) -> tuple[Lever, 
     }
     rule, column = limits[st.selectbox("Rule", list(limits), key=f"{box}-{name}", width=width)]
     rows = [cells for cells in net.limits.rules.cells if cells["name"] == rule]
-    said = limit_sentence(rows[0], network.currency, network.unit, roles=net.role_names, sites=net.site_names)
+    said = rule_in_words(rows[0], net, network.currency, network.unit)
     if len(rows) > 1:
         said += f" That is the first of {len(rows):,} rows with this name, and the change reaches them all."
     unit = f"{rows[0].get('measure', 'units')} a period" if column in ("min", "max") else None

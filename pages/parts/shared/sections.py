@@ -10,6 +10,8 @@ from clsc_core.reports.section import Section, Shown, Style
 from pages.parts.shared.text import literal
 
 _FEW_COLUMNS, _PIXELS_A_COLUMN = 4, 240
+_MANY_COLUMNS, _ROWS_MEASURED = 11, 1000
+_PIXELS_A_LETTER, _MOST_LETTERS = 7, 40
 _FORMATS = {Style.WHOLE: "%,.0f", Style.DECIMAL: "%,.2f", Style.PERCENT: "percent", Style.PRECISE: "%,.8g"}
 
 
@@ -44,6 +46,10 @@ def show_table(table: Shown, **options: Any) -> None:
         options.setdefault("height", "content")
     if len(table.styles) <= _FEW_COLUMNS:
         options.setdefault("width", _PIXELS_A_COLUMN * len(table.styles))
+    elif len(table.styles) >= _MANY_COLUMNS and (first := table.frame.columns[0]) not in config:
+        # With no room to spare, the grid would cut off the few names that are longer than the rest.
+        letters = max(len(str(each)) for each in [first, *table.frame[first].head(_ROWS_MEASURED)])
+        config[first] = st.column_config.Column(width=_PIXELS_A_LETTER * min(letters + 2, _MOST_LETTERS))
     st.dataframe(table.frame, hide_index=True, column_config=config, placeholder="", **options)
 
 
