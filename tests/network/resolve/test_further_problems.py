@@ -3,7 +3,7 @@
 import pytest
 
 from tests.helpers import DIRECT, network, problems
-from tests.network.resolve.test_problems import LANES, SITES, place
+from tests.network.resolve.test_problems import LANES, SITES, assert_says
 
 PAIR = "group,member\nBoth,C1\nBoth,C2"
 BIKES = {"demand": "product,quantity\nbike,1"}
@@ -88,16 +88,13 @@ QUIET = [
 
 @pytest.mark.parametrize(("tables", "where", "words"), ERRORS)
 def test_error(tables, where, words):
-    first = problems(**tables)[0]
-    assert place(first) == where
-    assert words in first.message
+    assert_says(problems(**tables)[0], where, words)
 
 
 @pytest.mark.parametrize(("tables", "where", "words"), NOTICES)
 def test_notice(tables, where, words):
     (notice,) = network(**tables).notices
-    assert place(notice) == where
-    assert words in notice.message
+    assert_says(notice, where, words)
 
 
 @pytest.mark.parametrize("tables", QUIET)

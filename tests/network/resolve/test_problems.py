@@ -87,18 +87,20 @@ def place(problem):
     return problem.table, problem.row, problem.column, problem.value
 
 
+def assert_says(problem, where, words):
+    assert place(problem) == where
+    assert words in problem.message
+
+
 @pytest.mark.parametrize(("tables", "where", "words"), ERRORS)
 def test_error(tables, where, words):
-    first = problems(**tables)[0]
-    assert place(first) == where
-    assert words in first.message
+    assert_says(problems(**tables)[0], where, words)
 
 
 @pytest.mark.parametrize(("tables", "where", "words"), NOTICES)
 def test_notice(tables, where, words):
     (notice,) = network(**tables).notices
-    assert place(notice) == where
-    assert words in notice.message
+    assert_says(notice, where, words)
 
 
 def test_errors_come_together_with_repeats_folded():
