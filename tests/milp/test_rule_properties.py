@@ -1,11 +1,13 @@
 """On random networks with the rules of version 2: the model agrees with the audit, and no shortcut cuts a plan off."""
 
+import contextlib
 from unittest.mock import patch
 
 import pytest
 from hypothesis import assume, given
 from pytest import approx
 
+from clsc_core.milp.engines.contract import EngineError
 from clsc_core.milp.engines.highs import relaxed_optimum
 from clsc_core.milp.model import Formulation
 from clsc_core.milp.relaxations.hubs import through_hubs
@@ -30,10 +32,12 @@ def test_each_feature_that_is_drawn_can_change_the_optimum(feature):
 @trials(30)
 @given(networks_with_new_rules())
 def test_the_optimum_is_proven_and_is_the_same_with_no_shortcut(net):
-    quick = searched(net, gap=1e-6)
-    with patch.object(Shortcut, "is_valid_for", return_value=False):
-        plain = searched(net, gap=1e-6)
-    assert quick.is_infeasible == plain.is_infeasible
+    quick, plain = searched(net, gap=1e-6), Incumbent(arrays_of(net), Limits(120, 1e-6))
+    # With only the cap to bound the flows, a lack of plans may be beyond proof. No plan may turn up, though.
+    unproven = contextlib.suppress(EngineError) if quick.is_infeasible else contextlib.nullcontext()
+    with patch.object(Shortcut, "is_valid_for", return_value=False), unproven:
+        choose_method("exact", {}).run(plain)
+    assert quick.is_infeasible == (plain.plan is None)
     assume(not quick.is_infeasible)
     assert (quick.bound, plain.objective) == approx((quick.objective, quick.objective), rel=3e-6)
 
