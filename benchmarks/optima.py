@@ -11,11 +11,10 @@ from benchmarks.targets import Target, report_targets
 from clsc_core import read_network
 from clsc_core.network.network import arrays_of
 from clsc_core.solvers.common.incumbent import Incumbent, Limits
-from clsc_core.solvers.registry import choose_method
+from clsc_core.solvers.registry import HEURISTICS, choose_method
 
 CASES = Path(__file__).parents[1] / "tests" / "cases" / "v2"
 PROVERS = ("exact", "auto")
-METHODS = ("aco", "scant", "memetic", "ga", "sa", "pso", "abc", "ica")
 PROOF_SECONDS, LONGER = 60.0, {"together-7": 300.0}
 METHOD_SECONDS, METHOD_EXCESS = 10.0, 0.05
 
@@ -69,4 +68,4 @@ def main(solvers: list[str]) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main(sys.argv[1:] or [*PROVERS, *METHODS]))
+    sys.exit(not main(sys.argv[1:] or [*PROVERS, *HEURISTICS]))

@@ -6,7 +6,7 @@ import pandas as pd
 from clsc_core.network.data.arrays import Floats, Ints, max_by, min_by, sum_by
 from clsc_core.network.data.pools import member_capacities
 from clsc_core.network.data.resolved import Operation, Resolved
-from clsc_core.network.presolve.reachability import is_reverse, site_capacities
+from clsc_core.network.presolve.reachability import is_reverse, lightest_units, site_capacities
 from clsc_core.tables.format import MEASURES
 
 
@@ -74,13 +74,11 @@ def _in_one_measure(net: Resolved) -> tuple[Ints, Floats]:
 
     Where a role's sites differ, each capacity becomes the most units that it could hold.
     """
-    sites, operations, capacity = net.sites, net.operations, site_capacities(net)
+    sites, capacity = net.sites, site_capacities(net)
     measure = np.zeros(len(net.role_names), np.int64)
     measure[sites.role] = sites.measure
     measure[sites.role[sites.measure != measure[sites.role]]] = 0
-    lightest = min_by(operations.site, operations.counts, len(sites.role))[:, None]
-    differs = (sites.measure != measure[sites.role])[:, None] & np.isfinite(lightest)
-    return measure, np.divide(capacity, lightest, out=capacity.copy(), where=differs)
+    return measure, capacity / np.where(sites.measure != measure[sites.role], lightest_units(net), 1.0)[:, None]
 
 
 def _volumes(net: Resolved) -> tuple[Floats, Floats]:

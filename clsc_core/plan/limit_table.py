@@ -5,14 +5,13 @@ from collections import Counter
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats
-from clsc_core.network.data.flow_limits import has_share
+from clsc_core.network.data.flow_limits import NO_LIMIT, has_share
 from clsc_core.network.data.resolved import FlowRules, ShareBase
 from clsc_core.plan.ledger import Ledger
 from clsc_core.tables.format import MEASURES
 
 MET, BINDS, MISSED = "met", "binds", "missed"
-# In the order of the rows of `LimitAmounts.missed`.
-BOUNDS = ("min", "max", "min_share", "max_share")
+BOUNDS = tuple(NO_LIMIT)
 LIMIT_COLUMNS = ["rule", "period", "site", "measure", "amount", "base", "share", *BOUNDS, "missed", "status", "number"]
 # An amount this close to its limit, relative to its size, has no room left.
 _CLOSE = 1e-6

@@ -9,11 +9,10 @@ from clsc_core.network.network import Network, arrays_of
 from clsc_core.plan.result import Result
 from clsc_core.plan.tables import UNITS
 from clsc_core.tables.format import MEASURES
+from clsc_core.tables.measures import FIGURES, ONE_OF
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import listing
 
-_FIGURES = {"kg": "weight", "t": "weight", "m3": "volume", "pallets": "units_per_pallet"}
-_ONE_OF = {UNITS: "unit", "kg": "kg", "t": "tonne", "m3": "m³", "pallets": "pallet"}
 _QUANTITIES = {
     "flows": ["quantity"],
     "operations": ["quantity"],
@@ -51,7 +50,7 @@ def unit_of(result: Result) -> str:
 
 def one_of(result: Result) -> str:
     """What follows "for each"."""
-    return _ONE_OF[measure_of(result)]
+    return ONE_OF[measure_of(result)]
 
 
 def unit_counts(network: Network, measure: str) -> pd.Series:
@@ -74,7 +73,7 @@ def check_measure(network: Network, measure: str) -> None:
         raise InputError(f'"{measure}" is not a measure. Choose one of {", ".join(MEASURES)}.')
     if lacking := _uncounted(network, measure):
         raise InputError(
-            f'"{network.name}" cannot be counted in {measure}: there is no {_FIGURES[measure]} for {listing(lacking)}. '
+            f'"{network.name}" cannot be counted in {measure}: there is no {FIGURES[measure]} for {listing(lacking)}. '
             f"Add it to the table products, or count in {' or '.join(countable_measures(network))}."
         )
 

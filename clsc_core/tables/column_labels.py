@@ -8,7 +8,8 @@ import pandas as pd
 
 from clsc_core.tables.cells import header_key, measures_in, name_key
 from clsc_core.tables.editing import Tables, column_of, declared_sites, in_full
-from clsc_core.tables.format import CUSTOMER, LANES, MEASURES, TABLES
+from clsc_core.tables.format import CUSTOMER, MEASURES, TABLES
+from clsc_core.tables.measures import MEASURED
 from clsc_core.tables.schema import Column
 from clsc_core.wording import capitalised
 
@@ -29,17 +30,7 @@ _WORDS = {
 }
 _SPELT_OUT = {"min": "minimum", "max": "maximum", "co2": "CO2"}
 _MEASURE_SIGNS = {"m3": "m³"}
-# By table: whose measure counts, and in which columns.
-_MEASURED = {
-    "sites": ("site", ("capacity", "min_throughput", "unit_cost", "size_step", "base_size", "inventory_base")),
-    "options": ("site", ("capacity", "unit_cost")),
-    "stock": ("site", ("capacity", "minimum")),
-    "lanes": ("mode", ("unit_cost", *LANES.corners, "cost_per_km", "capacity", "min_flow", "co2", "co2_per_km",
-                       "shipment_size")),
-    "modes": ("mode", ("vehicle_capacity",)),
-    "rates": ("mode", ("from_size", "unit_cost")),
-    "limits": ("rule", ("min", "max", "penalty")),
-}  # fmt: skip
+_OWNERS = {"sites": "site", "modes": "mode", "limits": "rule"}
 
 
 def column_words(table: str, name: str) -> str:
@@ -71,8 +62,8 @@ class ColumnLabels:
 
     def measure_owner(self, name: str) -> str:
         """Site, mode or rule, if the column counts in a measure that differs from row to row."""
-        owner, names = _MEASURED.get(self.table, ("", ()))
-        return owner if self.measure is None and name in names else ""
+        source, names = MEASURED.get(self.table, ("", ()))
+        return _OWNERS[source] if self.measure is None and name in names else ""
 
     def unit_of(self, column: Column) -> str:
         if column.unit == "money a unit of CO2":
@@ -88,7 +79,7 @@ class ColumnLabels:
         """What the column counts: many, and one."""
         if owner := self.measure_owner(name):
             return f"{owner}'s measure", f"{owner}'s measure"
-        is_measured = self.measure != "units" and name in _MEASURED.get(self.table, ("", ()))[1]
+        is_measured = self.measure != "units" and name in MEASURED.get(self.table, ("", ()))[1]
         label = _MEASURE_SIGNS.get(self.measure, self.measure) if is_measured and self.measure else self.unit
         return label or "units", _one(label)
 
@@ -125,9 +116,9 @@ def _full(tables: Tables, table: str) -> pd.DataFrame:
 
 
 def _measures_in(tables: Tables, table: str) -> set[str]:
-    if table not in _MEASURED:
+    if table not in MEASURED:
         return set()
-    source = f"{_MEASURED[table][0]}s" if table != "limits" else table
+    source = MEASURED[table][0]
     if "measure" not in tables.get(source, ()):
         return set()
     rows = _full(tables, source).dropna(how="all")

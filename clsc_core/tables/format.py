@@ -13,6 +13,7 @@ OPERATION_NAMES = ("supply", "make", "handle", "recover", "dispose")
 STATUSES = ("candidate", "existing", "open", "closed", "closing")
 MEASURES = ("units", "kg", "t", "m3", "pallets")
 ENDS = ("origin", "destination")
+ADDRESS_COLUMNS = ("city", "region", "postcode", "country")  # of sites; they change no answer by themselves
 SHARE_BASES = ("arrivals", "departures", "sales")
 
 

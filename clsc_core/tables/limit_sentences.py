@@ -12,6 +12,7 @@ import pandas as pd
 
 from clsc_core.tables.cells import NUMBER_PATTERN, measures_in, out_of_range
 from clsc_core.tables.format import CUSTOMER, LIMITS, MEASURES
+from clsc_core.tables.measures import ONE_OF
 from clsc_core.tables.problems import cell_text
 from clsc_core.tables.schema import LARGEST_NUMBER, Column
 from clsc_core.wording import capitalised, listing
@@ -20,7 +21,6 @@ from clsc_core.wording import capitalised, listing
 _NOUN_ROLES = ("supplier", "plant", "warehouse", "retailer", CUSTOMER)
 _OTHER_ROLES = ("collection", "repair", "recycling", "disposal", "distribution")
 _COUNTED_BY = {"kg": "by weight", "t": "by weight", "m3": "by volume", "pallets": "in pallets"}
-_ONE_OF = {"units": "unit", "kg": "kg", "t": "tonne", "m3": "m³", "pallets": "pallet"}
 
 
 def limit_sentence(
@@ -50,7 +50,7 @@ def limit_sentence(
     if (penalty := rule.number("penalty")) is not None:
         cost = f"{_figure(penalty)} {currency}".rstrip()
         subject = "each limit" if amount and share else "it"
-        sentences.append(f"{subject} may be missed at a cost of {cost} a {_ONE_OF[rule.measure]}")
+        sentences.append(f"{subject} may be missed at a cost of {cost} a {ONE_OF[rule.measure]}")
     return " ".join(f"{capitalised(each)}." for each in sentences)
 
 

@@ -9,11 +9,11 @@ from clsc_core.diagnosis.checks.role_graph import RoleGraph
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import ANY, Finding, Topic, finding
 from clsc_core.diagnosis.findings.obligations import due_demand, firm_returns, may_wait
-from clsc_core.network.data.arrays import Flags, Floats, Ints, min_by, sum_by
+from clsc_core.network.data.arrays import Flags, Floats, Ints, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.pools import weighted_totals
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.presolve.reachability import capacities, site_capacities
+from clsc_core.network.presolve.reachability import capacities, lightest_units, site_capacities
 from clsc_core.network.presolve.variable_bounds import most_delivered
 
 # Each product with capacities of its own takes a pass over the operations.
@@ -118,8 +118,7 @@ def short_echelons(nodes: Nodes) -> Iterator[Finding]:
 def _counted_in_units(net: Resolved) -> Resolved:
     """With capacities that are no smaller than the network's, but in units."""
     operations, options = net.operations, net.options
-    lightest = min_by(operations.site, operations.counts, net.shape[0])
-    lightest[np.isinf(lightest)] = 1.0
+    lightest = lightest_units(net)
     return replace(
         net,
         sites=replace(net.sites, capacity=net.sites.capacity / lightest[:, None]),

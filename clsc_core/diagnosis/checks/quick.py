@@ -10,11 +10,11 @@ from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
 from clsc_core.diagnosis.findings.obligations import prompt_demand
 from clsc_core.milp.shortcuts import QUICK_CHECKS
-from clsc_core.network.data.arrays import Flags, Floats, group, max_by, min_by, sum_by
+from clsc_core.network.data.arrays import Flags, Floats, group, max_by, sum_by
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.site_options import throughput_limits
-from clsc_core.network.presolve.reachability import capacities
+from clsc_core.network.presolve.reachability import capacities, lightest_units
 from clsc_core.wording import amount
 
 
@@ -35,8 +35,7 @@ def _large_orders(nodes: Nodes) -> Iterator[Finding]:
     operations, outputs, stock, most = net.operations, net.operations.outputs, net.stock, capacities(net)
     gives = sum_by(nodes.output, outputs.quantity * most.operation[outputs.operation], nodes.count).reshape(net.shape)
     most_a_unit = max_by(operations.site, sum_by(outputs.operation, outputs.quantity, len(operations)), net.shape[0])
-    lightest = min_by(operations.site, operations.counts, net.shape[0])
-    sends = throughput_limits(net) * (most_a_unit.clip(1) / np.where(np.isinf(lightest), 1.0, lightest))[:, None]
+    sends = throughput_limits(net) * (most_a_unit.clip(1) / lightest_units(net))[:, None]
     # Customers and stock send more than operations give out.
     for unlimited in (net.returns.site, stock.site[stock.after_operation]):
         gives[unlimited] = sends[unlimited] = np.inf

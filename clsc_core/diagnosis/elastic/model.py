@@ -7,7 +7,6 @@ from functools import reduce
 import numpy as np
 
 from clsc_core.diagnosis.elastic.clock import Clock, Deadline
-from clsc_core.diagnosis.rules.lifted_limits import without_limits
 from clsc_core.diagnosis.rules.options import roomiest
 from clsc_core.diagnosis.rules.rule import ElasticRule
 from clsc_core.milp.constraints.cuts import customer_links_if_few
@@ -20,6 +19,7 @@ from clsc_core.milp.engines.matrix import ABSENT, Matrix, MatrixBuilder
 from clsc_core.milp.shortcuts import variable_bounds
 from clsc_core.milp.variables import add_variables
 from clsc_core.network.data.arrays import Flags, Floats, Ints
+from clsc_core.network.data.flow_limits import without_limits
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.cost_items import without_costs

@@ -8,12 +8,11 @@ import numpy as np
 
 from clsc_core.diagnosis.findings import phrases
 from clsc_core.diagnosis.findings.finding import Finding, Topic, finding
-from clsc_core.diagnosis.rules.lifted_limits import NO_LIMIT, without_limits
 from clsc_core.diagnosis.rules.rule import ElasticRule, Entry, Slack, Witness
 from clsc_core.milp.constraints.draft import Draft
 from clsc_core.milp.constraints.limits import limits as add_limits
 from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, min_by
-from clsc_core.network.data.flow_limits import matching_arcs
+from clsc_core.network.data.flow_limits import NO_LIMIT, matching_arcs, without_limits
 from clsc_core.network.data.resolved import FlowLimits, Resolved
 from clsc_core.network.rule_wording import rule_in_words
 from clsc_core.wording import percent

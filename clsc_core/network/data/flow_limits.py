@@ -1,11 +1,15 @@
 """Which arcs count toward each of the limits on flows, for the solvers. The audit finds them by itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.network.data.resolved import Arcs, End, FlowLimits, FlowRules, Resolved, ShareBase
+
+# Each of a row's limits, with the value at which it limits nothing. `LimitAmounts.missed` has this order.
+NO_LIMIT = {"min": 0.0, "max": np.inf, "min_share": 0.0, "max_share": np.inf}
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +23,11 @@ class LimitTerms:
 
 def has_share(limits: FlowLimits) -> Flags:
     return (limits.min_share > 0) | np.isfinite(limits.max_share)
+
+
+def without_limits(limits: FlowLimits, which: Flags | bool) -> FlowLimits:
+    lifted: Any = {name: np.where(which, none, getattr(limits, name)) for name, none in NO_LIMIT.items()}
+    return replace(limits, **lifted)
 
 
 def arcs_among(arcs: Arcs, origins: Flags | None, destinations: Flags | None, products: Flags) -> Ints:

@@ -82,6 +82,12 @@ def tighten(nodes: Nodes, most: Amounts, wanted: Floats, returned: Floats, initi
             break
 
 
+def lightest_units(net: Resolved) -> Floats:
+    """For each site, the least that a unit adds to its throughput; 1 if it has no operation."""
+    lightest = min_by(net.operations.site, net.operations.counts, net.shape[0])
+    return np.where(np.isinf(lightest), 1.0, lightest)
+
+
 def can_move(nodes: Nodes) -> Amounts:
     """Above 0 for what has a way in and a way out, whatever the capacities and the quantities."""
     net = nodes.net

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
-from clsc_core.network.data.flow_limits import arcs_between_ends, has_share, sites_at, within_reach
+from clsc_core.network.data.flow_limits import NO_LIMIT, arcs_between_ends, has_share, sites_at, within_reach
 from clsc_core.network.data.resolved import Arcs, End, FlowLimits, FlowRules, Products, Returns, ShareBase
 from clsc_core.network.names.products import used
 from clsc_core.network.names.vocabulary import Vocabulary, rule_names
@@ -21,7 +21,7 @@ from clsc_core.tables.schema import LARGEST_NUMBER
 from clsc_core.wording import listing
 
 # The columns that a scenario may change for one period, with what an empty cell comes to.
-BY_PERIOD = {"min": 0.0, "max": np.inf, "min_share": 0.0, "max_share": np.inf, "penalty": np.nan}
+BY_PERIOD = NO_LIMIT | {"penalty": np.nan}
 
 
 def resolve_limits(

@@ -10,9 +10,9 @@ from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.presolve.reachability import can_move
 from clsc_core.tables.format import MEASURES
+from clsc_core.tables.measures import FIGURES
 from clsc_core.tables.problems import MOST_LINES_A_CHECK, Findings, Problem
 
-_FIGURES = {"kg": "weight", "t": "weight", "m3": "volume", "pallets": "units_per_pallet"}
 _VOLUME = MEASURES.index("m3")
 # A measure, the products that are counted in it, and why.
 _Use = tuple[int, Ints, str]
@@ -29,7 +29,7 @@ def check_measures(net: Resolved, findings: Findings) -> None:
     lacking: dict[tuple[int, str], str] = {}
     for measure, products, reason in (*_on_lanes(net, moves.flow > 0), *_at_sites(net, moves.operation, moves.stock)):
         for product in np.unique(products[is_unknown[measure, products]]):
-            lacking.setdefault((product, _FIGURES[MEASURES[measure]]), reason)
+            lacking.setdefault((product, FIGURES[MEASURES[measure]]), reason)
     for (product, figure), reason in sorted(lacking.items())[:MOST_LINES_A_CHECK]:
         message = f"{reason}, and this product has no {figure}. Give it one in products."
         findings.errors.append(Problem(message, "products", column=figure, value=net.product_names[product]))

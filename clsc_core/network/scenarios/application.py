@@ -8,10 +8,10 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, group
 from clsc_core.network.names.vocabulary import Vocabulary, read_vocabulary
-from clsc_core.network.scenarios.changes import ADDRESS_COLUMNS, Change, names_for
+from clsc_core.network.scenarios.changes import Change, names_for
 from clsc_core.network.scenarios.creation import with_created_rows
 from clsc_core.tables.cells import out_of_range
-from clsc_core.tables.format import CUSTOMER, TABLES
+from clsc_core.tables.format import ADDRESS_COLUMNS, CUSTOMER, TABLES
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import Findings, cell_text
 from clsc_core.tables.schema import LARGEST_NUMBER

@@ -6,10 +6,11 @@ from itertools import compress
 
 import pandas as pd
 
+from clsc_core.network.data.flow_limits import NO_LIMIT
 from clsc_core.network.names.periods import period_key
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.tables.cells import header_key, name_key, parse_column
-from clsc_core.tables.format import CUSTOMER, FREIGHT, SCENARIOS, SETTING_VALUES, TABLES
+from clsc_core.tables.format import ADDRESS_COLUMNS, CUSTOMER, FREIGHT, SCENARIOS, SETTING_VALUES, TABLES
 from clsc_core.tables.problems import Findings, Problem, suggestion
 from clsc_core.tables.row_checks import SIZE_COLUMNS
 from clsc_core.tables.schema import CellKind, Column
@@ -19,10 +20,8 @@ from clsc_core.wording import amount, capitalised, percent
 BASELINE = "Baseline"
 FILTERS = ("site", "destination", "mode", "operation", "product", "component", "period", "stream", "option", "rule")
 _SITE_KEYS = ("site", "customer", "origin", "role")
-# The columns of sites that say where a site is.
-ADDRESS_COLUMNS = ("city", "region", "postcode", "country")
 # The columns of limits that can differ from period to period.
-LIMIT_VALUES = ("min", "max", "min_share", "max_share", "penalty")
+LIMIT_VALUES = (*NO_LIMIT, "penalty")
 _SUBJECTS = {
     ("demand", "quantity"): "demand",
     ("returns", "rate"): "return rate",

@@ -6,31 +6,20 @@ import pandas as pd
 
 from clsc_core.reading.numbers.conventions import NumberColumn
 from clsc_core.tables.cells import measures_in, name_key
-from clsc_core.tables.format import LANES
+from clsc_core.tables.measures import MEASURED
 from clsc_core.tables.roles import family_of
 
 # The label that headers give to each measure.
 _LABELS = {"units": "units", "kg": "kg", "t": "tonnes", "m3": "m3", "pallets": "pallets"}
 _FIGURES = {"kg": "weight", "tonnes": "weight", "g": "weight", "kt": "weight", "lb": "weight", "cwt": "weight"}
 _FIGURES |= {"m3": "volume", "litres": "volume", "gallons": "volume", "pallets": "units_per_pallet"}
-# For each table, the one whose measure it follows, and the columns that do.
-_MEASURED = {
-    "sites": ("sites", ("capacity", "min_throughput", "unit_cost", "size_step", "base_size", "inventory_base")),
-    "options": ("sites", ("capacity", "unit_cost")),
-    "stock": ("sites", ("capacity", "minimum")),
-    "lanes": ("modes", ("unit_cost", *LANES.corners, "cost_per_km", "capacity", "min_flow", "co2", "co2_per_km",
-                        "shipment_size")),
-    "modes": ("modes", ("vehicle_capacity",)),
-    "rates": ("modes", ("from_size", "unit_cost")),
-    "limits": ("limits", ("min", "max", "penalty")),
-}  # fmt: skip
 
 Tables = Mapping[str, pd.DataFrame | None]
 
 
 def measures_of(each: NumberColumn, tables: Tables) -> list[str]:
     """The labels of the measures on its filled rows. Empty if all of them count units."""
-    source, names = _MEASURED.get(each.part.table, ("", ()))
+    source, names = MEASURED.get(each.part.table, ("", ()))
     frame = tables.get(source)
     if each.name not in names or frame is None or "measure" not in frame:
         return []

@@ -11,9 +11,8 @@ from clsc_core.reading.recognition.unit_columns import unit_places
 from clsc_core.reading.rows.totals import is_total
 from clsc_core.reading.vocabulary.headers import Match, unit_words_of
 from clsc_core.reading.vocabulary.units import Unit, WrongUnit, changes_scale, unit_of
-from clsc_core.reading.vocabulary.versions import PLACE_COLUMNS
 from clsc_core.tables.cells import header_key, name_key
-from clsc_core.tables.format import SITES
+from clsc_core.tables.format import ADDRESS_COLUMNS, SITES
 from clsc_core.tables.problems import suggestion
 from clsc_core.tables.roles import family_of
 from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
@@ -108,7 +107,7 @@ def _name_unnamed_places(meaning: Meaning, shape: Shape) -> None:
         wanted = "customer"
     else:
         return
-    if not found & {"site", "customer"} and uses[0].means in (IGNORE, *PLACE_COLUMNS) and not sheet.holds_numbers(0):
+    if not found & {"site", "customer"} and uses[0].means in (IGNORE, *ADDRESS_COLUMNS) and not sheet.holds_numbers(0):
         uses[0].means = wanted
 
 

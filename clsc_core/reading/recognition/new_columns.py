@@ -10,9 +10,8 @@ from clsc_core.reading.recognition.meaning import Meaning, Shape, Use
 from clsc_core.reading.recognition.questions import Answer, Question, change_at
 from clsc_core.reading.vocabulary.headers import Match, match_header
 from clsc_core.reading.vocabulary.units import WrongUnit, names_days, unit_of
-from clsc_core.reading.vocabulary.versions import PLACE_COLUMNS
 from clsc_core.tables.cells import clean_text, header_key, placeholders
-from clsc_core.tables.format import TABLES
+from clsc_core.tables.format import ADDRESS_COLUMNS, TABLES
 from clsc_core.tables.schema import Column
 from clsc_core.tables.words import keyed, words_in
 
@@ -49,7 +48,7 @@ def notice_new_columns(meaning: Meaning, shape: Shape) -> None:
     grid = meaning.sheet.grid
     for header, use in zip(meaning.sheet.headers, meaning.uses, strict=False):
         column = added_column(shape, use.means)
-        if column is None or use.is_chosen or use.is_asked or use.means in PLACE_COLUMNS:
+        if column is None or use.is_chosen or use.is_asked or use.means in ADDRESS_COLUMNS:
             continue
         if use.means == "transit_days" and match_header(header, _LEAD_TIME):
             text = (

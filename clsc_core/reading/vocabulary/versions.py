@@ -12,7 +12,7 @@ import pandas as pd
 from clsc_core.reading.vocabulary.headers import match_new_header
 from clsc_core.tables.cells import clean_text, header_key, name_key
 from clsc_core.tables.distinct import distinct
-from clsc_core.tables.format import FORMAT_VERSION, SETTING_VALUES, TABLES, UNUSED_PREFIX
+from clsc_core.tables.format import ADDRESS_COLUMNS, FORMAT_VERSION, SETTING_VALUES, TABLES, UNUSED_PREFIX
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import Problem
 from clsc_core.tables.schema import CellKind
@@ -21,8 +21,6 @@ Tables = Mapping[str, pd.DataFrame]
 
 VERSION_SETTING = "format_version"
 HOW_TO_USE = "To use it, set format_version to 2 in settings."
-# They change no answer by themselves.
-PLACE_COLUMNS = ("city", "region", "postcode", "country")
 _SUFFIX = " (version 1)"
 _NEW_SETTINGS = {name for name, each in SETTING_VALUES.items() if each.since > 1}
 
@@ -143,7 +141,7 @@ def for_export(tables: Tables) -> dict[str, pd.DataFrame]:
         return dict(tables)
     if needs_version_2(tables):
         return _stating(tables, FORMAT_VERSION)
-    has_places = "sites" in tables and _has_any(tables["sites"], PLACE_COLUMNS)
+    has_places = "sites" in tables and _has_any(tables["sites"], ADDRESS_COLUMNS)
     if has_places or not (version == 1 or held_in(tables)):
         return dict(tables) if version is None else _stating(tables, None)
     return _stating({table: _with_own_names(table, frame) for table, frame in tables.items()}, 1)
@@ -169,7 +167,7 @@ def needs_version_2(tables: Tables) -> bool:
     """Whether a program that knows only version 1 would give another answer."""
     tables = {name: frame for name, frame in tables.items() if len(frame)}
     for name, frame in tables.items():
-        new = tuple(each.name for each in TABLES[name].columns if each.since > 1 and each.name not in PLACE_COLUMNS)
+        new = tuple(each.name for each in TABLES[name].columns if each.since > 1 and each.name not in ADDRESS_COLUMNS)
         if _has_any(frame, new):
             return True
     return (

@@ -12,13 +12,14 @@ import networkx as nx
 import numpy as np
 
 from clsc_core.network.data.arrays import Floats, Ints, group, join, sum_by
+from clsc_core.network.data.needs import with_dependents
 from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.site_options import throughput_limits
 from clsc_core.solvers.common.compiling import contiguous
 from clsc_core.solvers.construction.greedy import CHEAPEST, USED_ARCS, construct
 from clsc_core.solvers.construction.hops import find_hops, send_slots_of
 from clsc_core.solvers.construction.structures import PartialSolution, Policy, ProblemData
-from clsc_core.solvers.evaluation.cost_data import pools_of, with_dependents
+from clsc_core.solvers.evaluation.cost_data import pools_of
 from clsc_core.solvers.evaluation.design import DesignSpace
 from clsc_core.solvers.evaluation.option_costs import NO_OPTION
 from clsc_core.solvers.evaluation.schedule import count_open

@@ -6,6 +6,7 @@ import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, max_by, min_by
 from clsc_core.network.data.magnitudes import finest_amount
+from clsc_core.network.data.needs import with_dependents, with_needed
 from clsc_core.network.data.resolved import Pools, Resolved
 from clsc_core.network.data.site_options import has_options
 from clsc_core.network.data.unit_costs import (
@@ -70,24 +71,6 @@ def _padded(owner: Ints, value: Ints, owners: int, padding: int) -> Ints:
 def least_of_options(net: Resolved, costs: Floats) -> Floats:
     """For each site, the least of its options' costs; 0 if it has none."""
     return np.where(has_options(net), min_by(net.options.site, costs, net.shape[0]), 0.0)
-
-
-def with_needed(needs: Ints, is_open: Flags) -> Flags:
-    """By site and period: these sites, and all that they need."""
-    is_open = is_open.copy()
-    while True:
-        site, period = np.nonzero(is_open & (needs >= 0))
-        if is_open[needs[site, period], period].all():
-            return is_open
-        is_open[needs[site, period], period] = True
-
-
-def with_dependents(needs: Ints, is_closed: Flags) -> Flags:
-    """By site and period: these sites, and all that need them."""
-    period = np.arange(needs.shape[1])
-    while (follows := (needs >= 0) & is_closed[needs, period] & ~is_closed).any():
-        is_closed = is_closed | follows
-    return is_closed
 
 
 def cost_data_of(net: Resolved) -> CostData:

@@ -4,8 +4,8 @@ import numpy as np
 
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.needs import with_dependents, with_needed
 from clsc_core.solvers.common.compiling import compiled
-from clsc_core.solvers.evaluation.cost_data import with_dependents, with_needed
 from clsc_core.solvers.evaluation.design import CLOSED, LIST_PRICE, OPEN, Design, DesignSpace
 from clsc_core.solvers.evaluation.option_costs import NO_OPTION, options_run
 from clsc_core.solvers.evaluation.partners import ANY_PARTNER

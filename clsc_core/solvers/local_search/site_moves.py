@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
-from clsc_core.solvers.evaluation.cost_data import with_dependents, with_needed
+from clsc_core.network.data.needs import with_dependents, with_needed
 from clsc_core.solvers.evaluation.design import DesignSpace
 from clsc_core.solvers.evaluation.solution import Solution
 

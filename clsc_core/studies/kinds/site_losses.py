@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.needs import with_dependents
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.studies.framework.points import change
@@ -11,7 +11,9 @@ from clsc_core.studies.framework.points import change
 def loss_of(site: str, net: Resolved) -> list[Row]:
     """It handles and holds nothing, but is still paid for. So it is with each site that needs it, while it does."""
     place = net.site_names.index(site)
-    lost, rows = _lost_with(place, net), _switched_off(place, net)
+    lost = np.zeros(net.sites.needs.shape, bool)
+    lost[place] = True
+    lost, rows = with_dependents(net.sites.needs, lost), _switched_off(place, net)
     for other in np.flatnonzero(lost.any(axis=1)).tolist():
         if other == place:
             continue
@@ -21,16 +23,6 @@ def loss_of(site: str, net: Resolved) -> list[Row]:
             periods = [net.period_names[period] for period in np.flatnonzero(lost[other])]
             rows += [row | {"period": period} for period in periods for row in _switched_off(other, net)]
     return rows
-
-
-def _lost_with(place: int, net: Resolved) -> Flags:
-    """By site and period."""
-    needs = net.sites.needs
-    lost = np.zeros(needs.shape, bool)
-    lost[place] = True
-    while (more := (needs >= 0) & np.take_along_axis(lost, needs, axis=0) & ~lost).any():
-        lost |= more
-    return lost
 
 
 def _switched_off(place: int, net: Resolved) -> list[Row]:

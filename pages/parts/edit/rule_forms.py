@@ -13,6 +13,7 @@ from clsc_core.network.rule_wording import rule_in_words
 from clsc_core.tables.column_labels import ColumnLabels
 from clsc_core.tables.format import LIMITS
 from clsc_core.tables.limit_sentences import sites_in_words
+from clsc_core.tables.measures import FIGURES
 from clsc_core.wording import capitalised
 from clsc_core.workspace.inputs import Inputs
 from clsc_core.workspace.networks import SavedNetwork
@@ -23,7 +24,6 @@ from pages.parts.shared.saving import reported_here, save
 from pages.parts.shared.text import literal
 
 _MEASURES = {"kg": "Weight (kg)", "t": "Weight (t)", "m3": "Volume (m³)", "pallets": "Pallets"}
-_FIGURES = {"kg": "weight", "t": "weight", "m3": "volume", "pallets": "units_per_pallet"}
 _MOST_PROBLEMS = 5
 # After which a box is read without Enter, so that the sentence shows before the rule is added.
 _PAUSE = "400ms"
@@ -81,8 +81,8 @@ class _Questions:
         measure = st.selectbox("Counted in", list(words), format_func=words.__getitem__, key=f"{self.key}-measure")
         if measure != "units":
             self.rule["measure"] = measure
-            if not self.choices.has("products", _FIGURES[measure]):
-                figure = _FIGURES[measure].replace("_", " ")
+            if not self.choices.has("products", FIGURES[measure]):
+                figure = FIGURES[measure].replace("_", " ")
                 self.objection = f"No product has its {figure} yet. Give it in the table products, or count in units."
 
     def each(self, end: str, label: str, usual: bool = False) -> None:
