@@ -1,67 +1,30 @@
 """The network format. The reader, the checks, the template and the reference page all follow this."""
 
 import math
-from dataclasses import replace
-from typing import Any
 
-from clsc_core.tables.schema import CORNERS, CellKind, Column, Table
+from clsc_core.tables.column_kinds import MEASURES as MEASURES
+from clsc_core.tables.column_kinds import (
+    amount,
+    fraction,
+    limit,
+    measure,
+    number,
+    positive,
+    since,
+    trapezoid,
+    yes_or_no,
+)
+from clsc_core.tables.history import HISTORY
+from clsc_core.tables.schema import CellKind, Column, Table
 
 FORMAT_VERSION = 2
 CUSTOMER = "customer"
 SPECIAL_ROLES = ("supplier", "plant", "repair", "recycling", "disposal", CUSTOMER)
 OPERATION_NAMES = ("supply", "make", "handle", "recover", "dispose")
 STATUSES = ("candidate", "existing", "open", "closed", "closing")
-MEASURES = ("units", "kg", "t", "m3", "pallets")
 ENDS = ("origin", "destination")
 ADDRESS_COLUMNS = ("city", "region", "postcode", "country")  # of sites; they change no answer by themselves
 SHARE_BASES = ("arrivals", "departures", "sales")
-
-
-def _number(name: str, meaning: str, unit: str = "", default: float | None = 0, **more: Any) -> Column:
-    return Column(name, CellKind.NUMBER, meaning, unit, default, **more)
-
-
-def _amount(name: str, meaning: str, unit: str = "", default: float | None = 0, **more: Any) -> Column:
-    return _number(name, meaning, unit, default, lowest=0, **more)
-
-
-def _positive(name: str, meaning: str, unit: str = "", default: float | None = None, **more: Any) -> Column:
-    return _amount(name, meaning, unit, default, above_lowest=True, **more)
-
-
-def _limit(name: str, meaning: str, unit: str = "units a period") -> Column:
-    return _amount(name, meaning, unit, math.inf)
-
-
-def _fraction(name: str, meaning: str, default: float | None = None) -> Column:
-    return _amount(name, meaning, "fraction", default, highest=1)
-
-
-def _trapezoid(plain: str, unit: str, lowest: float) -> tuple[Column, ...]:
-    meanings = (
-        "the lowest possible value",
-        "the low end of the likely range",
-        "the high end of the likely range",
-        "the highest possible value",
-    )
-    return tuple(
-        _number(f"{plain}_{corner}", f"If {plain} is uncertain, fill this in its place with {meaning}.", unit, None,
-                lowest=lowest)
-        for corner, meaning in zip(CORNERS, meanings, strict=True)
-    )  # fmt: skip
-
-
-def _yes_or_no(name: str, meaning: str) -> Column:
-    return Column(name, CellKind.CHOICE, meaning, default="no", choices=("yes", "no"))
-
-
-def _measure(meaning: str) -> Column:
-    return Column("measure", CellKind.CHOICE, meaning, default="units", choices=MEASURES)
-
-
-def _since(version: int, *columns: Column) -> tuple[Column, ...]:
-    return tuple(replace(column, since=version) for column in columns)
-
 
 _SITE = Column("site", CellKind.SITE, "A site, or a role or group for each of its sites.", default="each but customers")
 _CUSTOMER = Column("customer", CellKind.SITE, "A customer, or a group for each of its own.", default="each customer")
@@ -79,43 +42,43 @@ SITES = Table("sites", "Every place in the network, customers included.", ("site
            "recycling, disposal or a word of your own. A row with a role and no period declares the site."),
     Column("period", CellKind.PERIOD, "Fill this on an extra row to give a site different values in one period.",
            default="each"),
-    _number("latitude", "The site's latitude. Give its longitude too.", "degrees", None, lowest=-90, highest=90,
-            needs=("longitude",)),
-    _number("longitude", "The site's longitude. Give its latitude too.", "degrees", None, lowest=-180, highest=180,
-            needs=("latitude",)),
-    _number("x", "The site's position from west to east on a flat map. Give y too.", "km", None, needs=("y",)),
-    _number("y", "The site's position from south to north on a flat map. Give x too.", "km", None, needs=("x",)),
+    number("latitude", "The site's latitude. Give its longitude too.", "degrees", None, lowest=-90, highest=90,
+           needs=("longitude",)),
+    number("longitude", "The site's longitude. Give its latitude too.", "degrees", None, lowest=-180, highest=180,
+           needs=("latitude",)),
+    number("x", "The site's position from west to east on a flat map. Give y too.", "km", None, needs=("y",)),
+    number("y", "The site's position from south to north on a flat map. Give x too.", "km", None, needs=("x",)),
     Column("status", CellKind.CHOICE, "The solver may open or close a candidate (closed today) and an existing site "
            "(open today). An open site stays open, a closed one stays closed, and a closing one is open today and "
            "must close. On a row with a period, it applies to that period only and says nothing about today.",
            default="candidate", choices=STATUSES),
-    _number("fixed_cost", "Paid for each period in which the site is open.", "money a period"),
-    _number("opening_cost", "Paid in a period in which the site is open and was not before.", "money"),
-    _number("closing_cost", "Paid in a period in which the site is closed and was open before.", "money"),
-    _limit("capacity", "The limit on throughput, which is all the site's operations together, in its measure."),
-    _amount("min_throughput", "The throughput that the site must reach whenever it is open.", "units a period"),
-    _number("unit_cost", "Paid for each unit of throughput, on top of the operation's own cost.", _PER_UNIT),
-    _positive("size_step", "The site's size is its largest throughput, rounded up to a multiple of this.",
-              "units"),
-    _positive("base_size", "The size at which building the site costs base_cost.", "units"),
-    _amount("base_cost", "The cost of building the site at base_size. Any size costs base_cost × "
-            "(size / base_size) ^ scale_exponent, which is paid once.", "money", needs=("size_step", "base_size")),
-    _amount("scale_exponent", "Below 1, a larger site costs less to build for each unit of size.", "", 0.8),
-    _yes_or_no("single_source", "Whether all that the site receives in a period comes from one origin."),
-    *_since(2,
-        _yes_or_no("single_outlet", "Whether all that the site sends in a period goes to one destination."),
-        _measure("What the site's throughput counts. So do its capacity, min_throughput, unit_cost, sizes, options "
-                 "and inventory_base, and the capacity and minimum of its stock."),
+    number("fixed_cost", "Paid for each period in which the site is open.", "money a period"),
+    number("opening_cost", "Paid in a period in which the site is open and was not before.", "money"),
+    number("closing_cost", "Paid in a period in which the site is closed and was open before.", "money"),
+    limit("capacity", "The limit on throughput, which is all the site's operations together, in its measure."),
+    amount("min_throughput", "The throughput that the site must reach whenever it is open.", "units a period"),
+    number("unit_cost", "Paid for each unit of throughput, on top of the operation's own cost.", _PER_UNIT),
+    positive("size_step", "The site's size is its largest throughput, rounded up to a multiple of this.",
+             "units"),
+    positive("base_size", "The size at which building the site costs base_cost.", "units"),
+    amount("base_cost", "The cost of building the site at base_size. Any size costs base_cost × "
+           "(size / base_size) ^ scale_exponent, which is paid once.", "money", needs=("size_step", "base_size")),
+    amount("scale_exponent", "Below 1, a larger site costs less to build for each unit of size.", "", 0.8),
+    yes_or_no("single_source", "Whether all that the site receives in a period comes from one origin."),
+    *since(2,
+        yes_or_no("single_outlet", "Whether all that the site sends in a period goes to one destination."),
+        measure("What the site's throughput counts. So do its capacity, min_throughput, unit_cost, sizes, options "
+                "and inventory_base, and the capacity and minimum of its stock."),
         Column("needs", CellKind.SITE, "Another site. This one may be open only in periods in which that one is."),
         Column("option", CellKind.TEXT, "One of the site's options. If the site is open, it must run this one.",
                default="the solver decides"),
-        _amount("inventory_cost", "The cost of safety and cycle stock at a throughput of inventory_base. Each period "
-                "costs inventory_cost × (throughput / inventory_base) ^ inventory_exponent.", "money a period",
-                needs=("inventory_base",)),
-        _positive("inventory_base", "The throughput at which the site's inventory costs inventory_cost.",
-                  "units a period"),
-        _positive("inventory_exponent", "Below 1, inventory grows more slowly than throughput. 0.5 is the square-root "
-                  "law.", "", 0.5, highest=1),
+        amount("inventory_cost", "The cost of safety and cycle stock at a throughput of inventory_base. Each period "
+               "costs inventory_cost × (throughput / inventory_base) ^ inventory_exponent.", "money a period",
+               needs=("inventory_base",)),
+        positive("inventory_base", "The throughput at which the site's inventory costs inventory_cost.",
+                 "units a period"),
+        positive("inventory_exponent", "Below 1, inventory grows more slowly than throughput. 0.5 is the square-root "
+                 "law.", "", 0.5, highest=1),
         Column("city", CellKind.TEXT, "The town in which the site lies."),
         Column("region", CellKind.TEXT, "The state or province in which the site lies."),
         Column("postcode", CellKind.TEXT, "The site's postcode."),
@@ -125,13 +88,13 @@ SITES = Table("sites", "Every place in the network, customers included.", ("site
 
 DEMAND = Table("demand", "What customers want.", ("customer", "product", "period"), (
     _CUSTOMER, _PRODUCT, _PERIOD,
-    _amount("quantity", "How much the customer wants in that period.", "units"),
-    *_trapezoid("quantity", "units", 0),
-    _number("price", "Revenue for each unit delivered in that period.", _PER_UNIT),
-    _number("shortage_cost", "The cost of leaving a unit unserved. If this is empty, all demand must be served.",
-            _PER_UNIT, None),
-    _number("backorder_cost", "The cost of delivering a unit one period late. If this is empty, none may be late.",
-            _PER_UNIT, None),
+    amount("quantity", "How much the customer wants in that period.", "units"),
+    *trapezoid("quantity", "units", 0),
+    number("price", "Revenue for each unit delivered in that period.", _PER_UNIT),
+    number("shortage_cost", "The cost of leaving a unit unserved. If this is empty, all demand must be served.",
+           _PER_UNIT, None),
+    number("backorder_cost", "The cost of delivering a unit one period late. If this is empty, none may be late.",
+           _PER_UNIT, None),
 ), required=True, fuzzy="quantity")
 
 LANES = Table("lanes", "Where goods may travel, and at what cost.",
@@ -142,26 +105,26 @@ LANES = Table("lanes", "Where goods may travel, and at what cost.",
            required=True),
     Column("mode", CellKind.MODE, "The transport mode. Each mode is a separate lane, and so is an empty mode."),
     _PRODUCT, _PERIOD,
-    _amount("distance", "If empty, it is measured between the sites' coordinates and multiplied by circuity.",
-            "km", None),
-    _limit("max_distance", "A lane that is longer than this cannot be used.", "km"),
-    _number("unit_cost", "Paid for each unit carried, whatever the distance.", _PER_UNIT),
-    *_trapezoid("unit_cost", _PER_UNIT, -math.inf),
-    _number("cost_per_km", "Paid for each unit and kilometre, on top of unit_cost.", "money a unit and km"),
-    _amount("fixed_cost", "Paid for each period in which the lane carries anything (of the row's product, if "
-            "it names one).", "money a period"),
-    _limit("capacity", "The most the lane carries (of the row's product, if it names one)."),
-    _number("co2", "Emitted for each unit carried.", "CO2 a unit"),
-    _number("co2_per_km", "Emitted for each unit and kilometre.", "CO2 a unit and km"),
-    *_since(2,
-        _amount("min_flow", "In a period the lane carries nothing, or at least this (of the row's product, if it names "
-                "one).", "units a period"),
-        _positive("shipment_size", "The usual shipment, by which rates price the lane. If empty, it is the mode's "
-                  "load.", "units"),
-        _amount("transit_days", "The days on the way. They count for carrying_rate and limits, and delay nothing. If "
-                "empty, they are the distance over the mode's km_per_day, or else 0.", "days", None),
+    amount("distance", "If empty, it is measured between the sites' coordinates and multiplied by circuity.",
+           "km", None),
+    limit("max_distance", "A lane that is longer than this cannot be used.", "km"),
+    number("unit_cost", "Paid for each unit carried, whatever the distance.", _PER_UNIT),
+    *trapezoid("unit_cost", _PER_UNIT, -math.inf),
+    number("cost_per_km", "Paid for each unit and kilometre, on top of unit_cost.", "money a unit and km"),
+    amount("fixed_cost", "Paid for each period in which the lane carries anything (of the row's product, if "
+           "it names one).", "money a period"),
+    limit("capacity", "The most the lane carries (of the row's product, if it names one)."),
+    number("co2", "Emitted for each unit carried.", "CO2 a unit"),
+    number("co2_per_km", "Emitted for each unit and kilometre.", "CO2 a unit and km"),
+    *since(2,
+        amount("min_flow", "In a period the lane carries nothing, or at least this (of the row's product, if it names "
+               "one).", "units a period"),
+        positive("shipment_size", "The usual shipment, by which rates price the lane. If empty, it is the mode's "
+                 "load.", "units"),
+        amount("transit_days", "The days on the way. They count for carrying_rate and limits, and delay nothing. If "
+               "empty, they are the distance over the mode's km_per_day, or else 0.", "days", None),
         Column("lead_time", CellKind.WHOLE, "How many periods after leaving the goods arrive.", "periods", 0, lowest=0),
-        _fraction("duty", "Paid for each unit carried, as a fraction of the product's value.", 0),
+        fraction("duty", "Paid for each unit carried, as a fraction of the product's value.", 0),
     ),
 ), required=True, fuzzy="unit_cost")
 
@@ -169,38 +132,38 @@ RETURNS = Table("returns", "What customers send back.", ("customer", "product", 
     _CUSTOMER,
     Column("product", CellKind.PRODUCT, "The product as it was sold.", default="each"),
     _PERIOD,
-    _fraction("rate", "The share of deliveries that comes back.", 0),
+    fraction("rate", "The share of deliveries that comes back.", 0),
     Column("lag", CellKind.WHOLE, "How many periods after delivery that share comes back.", "periods", 0, lowest=0),
-    _amount("quantity", "A fixed amount that comes back, whatever was delivered.", "units"),
+    amount("quantity", "A fixed amount that comes back, whatever was delivered.", "units"),
     Column("returned_as", CellKind.PRODUCT, "The returned product's name.", default="used <product>"),
-    _number("uncollected_cost", "The cost of not collecting a unit. If this is empty, all must be collected.",
-            _PER_UNIT, None),
-    *_since(2,
+    number("uncollected_cost", "The cost of not collecting a unit. If this is empty, all must be collected.",
+           _PER_UNIT, None),
+    *since(2,
         Column("stream", CellKind.TEXT, "A name for one part of the returns, such as a grade. Rows of different "
                "streams add up, and an empty stream is a stream of its own."),
-        _number("collection_cost", "Paid for each unit that is collected, such as a buy-back price.", _PER_UNIT),
+        number("collection_cost", "Paid for each unit that is collected, such as a buy-back price.", _PER_UNIT),
     ),
 ))
 
 MODES = Table("modes", "Vehicles, and how their cost changes with distance and load.", ("mode",), (
     Column("mode", CellKind.MODE, "The mode, as it is named in lanes. Leave it empty for the lanes with no mode."),
-    _positive("vehicle_capacity", "What a full vehicle holds.", "units", 1),
-    _positive("load_factor", "The share of vehicle_capacity that a typical trip fills.", "fraction", 1, highest=1),
-    _number("trip_cost_per_km", "The cost of running one vehicle, which is spread over its load.", "money a km"),
-    _number("trip_co2_per_km", "The emission of one vehicle, which is spread over its load.", "CO2 a km"),
-    _number("taper_scale", "This makes long hauls cheaper for each kilometre. Costs by distance are multiplied by "
-            "taper_scale × exp(−taper_rate × distance) + taper_floor."),
-    _amount("taper_rate", "How quickly the rate falls with distance. See taper_scale.", "a km"),
-    _number("taper_floor", "The multiplier that very long hauls approach. See taper_scale.", "", 1),
-    _amount("load_base", "The multiplier on the cost of full vehicles. A flow of x units at a unit cost u costs "
-            "u × (load_base × x + load_slope × r × ln(Q / r)), where Q is vehicle_capacity and r is the part load "
-            "that is left after filling whole vehicles.", "", 1),
-    _amount("load_slope", "The surcharge for a vehicle that is not full. See load_base."),
-    *_since(2,
-        _measure("What this mode's costs, emissions, capacities, minimums, shipments and rates count."),
-        _positive("kg_per_m3", "With the measure kg or t, a unit weighs at least its volume times this, since light "
-                  "goods fill a vehicle first.", "kg a m3", needs=("measure",)),
-        _positive("km_per_day", "The speed that gives a lane its transit_days if it has none.", "km a day"),
+    positive("vehicle_capacity", "What a full vehicle holds.", "units", 1),
+    positive("load_factor", "The share of vehicle_capacity that a typical trip fills.", "fraction", 1, highest=1),
+    number("trip_cost_per_km", "The cost of running one vehicle, which is spread over its load.", "money a km"),
+    number("trip_co2_per_km", "The emission of one vehicle, which is spread over its load.", "CO2 a km"),
+    number("taper_scale", "This makes long hauls cheaper for each kilometre. Costs by distance are multiplied by "
+           "taper_scale × exp(−taper_rate × distance) + taper_floor."),
+    amount("taper_rate", "How quickly the rate falls with distance. See taper_scale.", "a km"),
+    number("taper_floor", "The multiplier that very long hauls approach. See taper_scale.", "", 1),
+    amount("load_base", "The multiplier on the cost of full vehicles. A flow of x units at a unit cost u costs "
+           "u × (load_base × x + load_slope × r × ln(Q / r)), where Q is vehicle_capacity and r is the part load "
+           "that is left after filling whole vehicles.", "", 1),
+    amount("load_slope", "The surcharge for a vehicle that is not full. See load_base."),
+    *since(2,
+        measure("What this mode's costs, emissions, capacities, minimums, shipments and rates count."),
+        positive("kg_per_m3", "With the measure kg or t, a unit weighs at least its volume times this, since light "
+                 "goods fill a vehicle first.", "kg a m3", needs=("measure",)),
+        positive("km_per_day", "The speed that gives a lane its transit_days if it has none.", "km a day"),
     ),
 ))
 
@@ -209,10 +172,10 @@ OPERATIONS = Table("operations", "What sites do to goods. A site with no row her
     _SITE,
     Column("operation", CellKind.CHOICE, "What the site does.", required=True, choices=OPERATION_NAMES),
     _PRODUCT, _PERIOD,
-    _number("unit_cost", "Paid for each unit of the operation.", _PER_UNIT),
-    _number("co2", "Emitted for each unit of the operation.", "CO2 a unit"),
-    _limit("capacity", "The most units that the operation may process (of the row's product, if it names one)."),
-    _amount("minimum", "The fewest units that the operation must process whenever the site is open.", "units a period"),
+    number("unit_cost", "Paid for each unit of the operation.", _PER_UNIT),
+    number("co2", "Emitted for each unit of the operation.", "CO2 a unit"),
+    limit("capacity", "The most units that the operation may process (of the row's product, if it names one)."),
+    amount("minimum", "The fewest units that the operation must process whenever the site is open.", "units a period"),
 ))
 
 RECIPES = Table("recipes", "What products are made of, and what returned ones yield.",
@@ -223,37 +186,37 @@ RECIPES = Table("recipes", "What products are made of, and what returned ones yi
     Column("product", CellKind.PRODUCT, "The product made, or the returned product recovered.", default="each"),
     Column("component", CellKind.PRODUCT, "What goes into it, or comes out of it.", required=True),
     _PERIOD,
-    _amount("quantity", "The units of the component that one unit of the product needs or yields.", "units", None,
-            required=True),
+    amount("quantity", "The units of the component that one unit of the product needs or yields.", "units", None,
+           required=True),
 ))
 
 SPLITS = Table("splits", "How a site must divide what it sends.", ("site", "product", "destination", "period"), (
     _SITE, _PRODUCT,
     Column("destination", CellKind.SITE, "A site, or a role or group for its sites together.", required=True),
     _PERIOD,
-    _fraction("share", "Exactly this share of what leaves the site goes to the destination."),
-    _fraction("min_share", "At least this share of what leaves the site goes to the destination."),
-    _fraction("max_share", "At most this share of what leaves the site goes to the destination."),
+    fraction("share", "Exactly this share of what leaves the site goes to the destination."),
+    fraction("min_share", "At least this share of what leaves the site goes to the destination."),
+    fraction("max_share", "At most this share of what leaves the site goes to the destination."),
 ))
 
 STOCK = Table("stock", "Where goods may be kept from one period to the next.", ("site", "product", "period"), (
     _SITE, _PRODUCT, _PERIOD,
-    _number("holding_cost", "Paid for each unit left at the end of the period.", _PER_UNIT),
-    _limit("capacity", "The most stock at the end of a period (of the row's product, if it names one).", "units"),
-    _amount("initial", "The stock on hand at the start. The row must name a product, and the site must then be "
-            "open in the first period.", "units", needs=("product",)),
-    *_since(2,
-        _amount("minimum", "The least stock at the end of a period in which the site is open and stays open (of the "
-                "row's product, if it names one).", "units"),
+    number("holding_cost", "Paid for each unit left at the end of the period.", _PER_UNIT),
+    limit("capacity", "The most stock at the end of a period (of the row's product, if it names one).", "units"),
+    amount("initial", "The stock on hand at the start. The row must name a product, and the site must then be "
+           "open in the first period.", "units", needs=("product",)),
+    *since(2,
+        amount("minimum", "The least stock at the end of a period in which the site is open and stays open (of the "
+               "row's product, if it names one).", "units"),
     ),
 ))
 
 DISCOUNTS = Table("discounts", "Lower prices for supplying more.", ("site", "product", "period", "from_quantity"), (
     _SITE, _PRODUCT, _PERIOD,
-    _amount("from_quantity", "The price applies once the site supplies this much of one product in a period.",
-            "units", None, required=True),
-    _number("unit_cost", "The price of every unit supplied, in place of the unit_cost in operations.", _PER_UNIT,
-            None, required=True),
+    amount("from_quantity", "The price applies once the site supplies this much of one product in a period.",
+           "units", None, required=True),
+    number("unit_cost", "The price of every unit supplied, in place of the unit_cost in operations.", _PER_UNIT,
+           None, required=True),
 ))
 
 ROLES = Table("roles", "How many sites of a role or group may be open.", ("role", "period"), (
@@ -263,67 +226,67 @@ ROLES = Table("roles", "How many sites of a role or group may be open.", ("role"
     Column("max_open", CellKind.WHOLE, "At most this many are open in each period.", "sites", math.inf, lowest=0),
 ))
 
-PRODUCTS = Table("products", "What one unit of each product weighs, fills and is worth.", ("product",), _since(2,
+PRODUCTS = Table("products", "What one unit of each product weighs, fills and is worth.", ("product",), since(2,
     Column("product", CellKind.PRODUCT, "A product, or a group for each of its products.", required=True),
-    _positive("weight", "The weight of a unit. If empty, a returned product has that of the one it was sold as.", "kg"),
-    _positive("volume", "The volume of a unit. If empty, a returned product has that of the one it was sold as.", "m3"),
-    _positive("units_per_pallet", "How many units fill a pallet. If empty, a returned product has the number of the "
-              "one it was sold as.", "units"),
-    _amount("value", "What a unit is worth. Duty and carrying_rate are fractions of it.", _PER_UNIT),
+    positive("weight", "The weight of a unit. If empty, a returned product has that of the one it was sold as.", "kg"),
+    positive("volume", "The volume of a unit. If empty, a returned product has that of the one it was sold as.", "m3"),
+    positive("units_per_pallet", "How many units fill a pallet. If empty, a returned product has the number of the "
+             "one it was sold as.", "units"),
+    amount("value", "What a unit is worth. Duty and carrying_rate are fractions of it.", _PER_UNIT),
 ), since=2)
 
-GROUPS = Table("groups", "Names for several sites or several products.", ("group", "member"), _since(2,
+GROUPS = Table("groups", "Names for several sites or several products.", ("group", "member"), since(2,
     Column("group", CellKind.TEXT, "The group's name. It may stand wherever a role or a product may.", required=True),
     Column("member", CellKind.TEXT, "A site or a product. A group holds only one of the two kinds.", required=True),
 ), since=2)
 
 RATES = Table("rates", "A carrier's rate card, which prices the lanes of a mode.",
-              ("mode", "origin", "destination", "from_distance", "from_size"), _since(2,
+              ("mode", "origin", "destination", "from_distance", "from_size"), since(2,
     Column("mode", CellKind.MODE, "The mode, as it is named in lanes. Leave it empty for the lanes with no mode."),
     Column("origin", CellKind.SITE, "The site, role or group from which the rate applies.", default="any"),
     Column("destination", CellKind.SITE, "The site, role or group to which the rate applies.", default="any"),
-    _amount("from_distance", "The rate applies to lanes that are at least this long.", "km"),
-    _amount("from_size", "The rate applies to shipments that are at least this large, in the mode's measure.", "units"),
-    _number("shipment_cost", "Paid for each shipment.", "money a shipment"),
-    _number("shipment_cost_per_km", "Paid for each shipment and kilometre.", "money a shipment and km"),
-    _number("unit_cost", "Paid for each unit in the shipment, in the mode's measure.", _PER_UNIT),
-    _number("minimum_charge", "The least that a shipment costs.", "money a shipment"),
+    amount("from_distance", "The rate applies to lanes that are at least this long.", "km"),
+    amount("from_size", "The rate applies to shipments that are at least this large, in the mode's measure.", "units"),
+    number("shipment_cost", "Paid for each shipment.", "money a shipment"),
+    number("shipment_cost_per_km", "Paid for each shipment and kilometre.", "money a shipment and km"),
+    number("unit_cost", "Paid for each unit in the shipment, in the mode's measure.", _PER_UNIT),
+    number("minimum_charge", "The least that a shipment costs.", "money a shipment"),
 ), since=2)
 
-OPTIONS = Table("options", "The sizes or kinds in which a site can be had.", ("site", "option"), _since(2,
+OPTIONS = Table("options", "The sizes or kinds in which a site can be had.", ("site", "option"), since(2,
     _SITE,
     Column("option", CellKind.TEXT, "The option's name. An open site runs exactly one of its options.", required=True),
-    _amount("capacity", "The limit on throughput with this option. Each option needs one.", "units a period", None),
-    _number("fixed_cost", "Paid for each period with this option, on top of the site's own.", "money a period"),
-    _number("unit_cost", "Paid for each unit of throughput with this option, on top of the site's own.", _PER_UNIT),
-    _number("opening_cost", "Paid in a period in which the site starts to run this option. A site that grows pays only "
-            "the difference from its last option.", "money"),
-    _yes_or_no("current", "Whether this is the option that the site has today. With none, it has its smallest."),
+    amount("capacity", "The limit on throughput with this option. Each option needs one.", "units a period", None),
+    number("fixed_cost", "Paid for each period with this option, on top of the site's own.", "money a period"),
+    number("unit_cost", "Paid for each unit of throughput with this option, on top of the site's own.", _PER_UNIT),
+    number("opening_cost", "Paid in a period in which the site starts to run this option. A site that grows pays only "
+           "the difference from its last option.", "money"),
+    yes_or_no("current", "Whether this is the option that the site has today. With none, it has its smallest."),
 ), since=2)
 
-LIMITS = Table("limits", "Rules on flows, such as service levels, collection targets and contracts.", (), _since(2,
+LIMITS = Table("limits", "Rules on flows, such as service levels, collection targets and contracts.", (), since(2,
     Column("name", CellKind.TEXT, "What results and messages call the rule."),
     Column("origin", CellKind.SITE, "Only lanes from this site, role or group count.", default="any"),
     Column("destination", CellKind.SITE, "Only lanes to this site, role or group count.", default="any"),
     Column("mode", CellKind.MODE, "Only lanes of this mode count.", default="any"),
     Column("product", CellKind.PRODUCT, "Only this product or group of products counts.", default="any"),
-    _limit("within_km", "Only lanes of at most this distance count.", "km"),
-    _limit("within_days", "Only lanes of at most this many transit_days count.", "days"),
+    limit("within_km", "Only lanes of at most this distance count.", "km"),
+    limit("within_days", "Only lanes of at most this many transit_days count.", "days"),
     Column("period", CellKind.PERIOD, "The period in which the rule holds.", default="each"),
     Column("each", CellKind.CHOICE, "Whether the rule holds for each origin or each destination by itself.",
            default="all together", choices=ENDS),
-    _measure("What the rule's amount, base, min, max and penalty count."),
-    _amount("min", "The least amount in a period, whether or not a site is open.", "units a period"),
-    _limit("max", "The greatest amount in a period."),
-    _fraction("min_share", "The least amount, as a fraction of the base."),
-    _fraction("max_share", "The greatest amount, as a fraction of the base."),
+    measure("What the rule's amount, base, min, max and penalty count."),
+    amount("min", "The least amount in a period, whether or not a site is open.", "units a period"),
+    limit("max", "The greatest amount in a period."),
+    fraction("min_share", "The least amount, as a fraction of the base."),
+    fraction("max_share", "The greatest amount, as a fraction of the base."),
     Column("share_of", CellKind.CHOICE, "The base: all that the destinations receive, all that the origins send, or "
            "what was delivered to the origins of the products that come back.", default="arrivals",
            choices=SHARE_BASES),
     Column("lookback", CellKind.WHOLE, "With sales, the base is the mean over this many earlier periods. If empty, it "
            "is the period's own.", "periods", 0, lowest=0, needs=("share_of",)),
-    _amount("penalty", "The cost of each unit by which a limit is missed. If this is empty, the rule must hold.",
-            _PER_UNIT, None),
+    amount("penalty", "The cost of each unit by which a limit is missed. If this is empty, the rule must hold.",
+           _PER_UNIT, None),
 ), since=2)
 
 SETTINGS = Table("settings", "Labels, and values that hold for the whole network.", ("setting",), (
@@ -337,22 +300,22 @@ SETTING_VALUES = {column.name: column for column in (
     Column("unit", CellKind.TEXT, "The label of quantities, such as pallets."),
     Column("periods", CellKind.WHOLE, "The number of periods. If this is empty, they are those in demand and returns.",
            lowest=1, highest=10_000),
-    _positive("circuity", "Distances measured from coordinates are multiplied by this, to allow for roads.", "", 1),
-    _amount("co2_price", "Paid for each unit of CO2.", "money a unit of CO2"),
-    _number("co2_cap", "The most CO2 that lanes and operations may emit over all periods together.", "CO2", math.inf),
-    _number("confidence", "An uncertain demand is planned as (1 − confidence) × high + confidence × max.", "", 0.5,
-            lowest=0.5, highest=1),
-    _amount("spread_weight", "An uncertain freight rate is priced as the mean of its corners plus this × "
-            "(max − min)."),
-    _amount("shortfall_penalty", "Paid on each unit by which an uncertain demand's max exceeds the planned amount.",
-            _PER_UNIT),
-    *_since(2,
-        _fraction("discount_rate", "The yearly rate at which the costs and revenue of later periods are discounted.",
-                  0),
-        _positive("period_days", "The length of a period. If this is empty, periods that are named as months, quarters "
-                  "or weeks have their own length, and others have 365 days.", "days"),
-        _fraction("carrying_rate", "The yearly cost of money that is tied up in goods on the way, as a fraction of "
-                  "their value.", 0),
+    positive("circuity", "Distances measured from coordinates are multiplied by this, to allow for roads.", "", 1),
+    amount("co2_price", "Paid for each unit of CO2.", "money a unit of CO2"),
+    number("co2_cap", "The most CO2 that lanes and operations may emit over all periods together.", "CO2", math.inf),
+    number("confidence", "An uncertain demand is planned as (1 − confidence) × high + confidence × max.", "", 0.5,
+           lowest=0.5, highest=1),
+    amount("spread_weight", "An uncertain freight rate is priced as the mean of its corners plus this × "
+           "(max − min)."),
+    amount("shortfall_penalty", "Paid on each unit by which an uncertain demand's max exceeds the planned amount.",
+           _PER_UNIT),
+    *since(2,
+        fraction("discount_rate", "The yearly rate at which the costs and revenue of later periods are discounted.",
+                 0),
+        positive("period_days", "The length of a period. If this is empty, periods that are named as months, quarters "
+                 "or weeks have their own length, and others have 365 days.", "days"),
+        fraction("carrying_rate", "The yearly cost of money that is tied up in goods on the way, as a fraction of "
+                 "their value.", 0),
         Column("co2_unit", CellKind.TEXT, "The label of emissions, such as kg or t."),
     ),
     Column("scenario", CellKind.TEXT, "The scenario whose changes are in force. Leave it empty for the baseline."),
@@ -383,7 +346,7 @@ SCENARIOS = Table("scenarios", "Named lists of changes to the base network, appl
     Column("product", CellKind.PRODUCT, "Limits the change to this product or group of products.", default="each"),
     Column("component", CellKind.PRODUCT, "Limits a change in recipes to this component.", default="each"),
     Column("period", CellKind.PERIOD, "Limits the change to this period.", default="each"),
-    *_since(2,
+    *since(2,
         Column("stream", CellKind.TEXT, "Limits a change in returns to this stream.", default="each"),
         Column("option", CellKind.TEXT, "Limits a change in options to this option.", default="each"),
         Column("rule", CellKind.TEXT, "Limits a change in limits to the rows with this name.", default="each"),
@@ -392,9 +355,11 @@ SCENARIOS = Table("scenarios", "Named lists of changes to the base network, appl
 # fmt: on
 
 # Not a column of any file: what a scenario scales to reach every cost of a lane at once.
-FREIGHT = _number("freight", "All that a lane costs: by unit, by kilometre, by trip and as a fixed charge.")
+FREIGHT = number("freight", "All that a lane costs: by unit, by kilometre, by trip and as a fixed charge.")
 
-TABLES = BASE_TABLES | {SCENARIOS.name: SCENARIOS}
+# History is a record. No scenario changes it, and it may name what the network no longer has.
+EDITED_TABLES = BASE_TABLES | {HISTORY.name: HISTORY}
+TABLES = EDITED_TABLES | {SCENARIOS.name: SCENARIOS}
 # The template's sheet of explanations, which the reader passes over without a notice.
 GUIDE_SHEET = "guide"
 # Before the header of a column that is kept but means nothing, where its own header would be given a meaning.

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from clsc_core.tables.history import HISTORY
 from clsc_core.tables.problems import InputError
 
 MOST_ROWS_A_SHEET = 1_048_575
@@ -22,7 +23,8 @@ def new_workbook(buffer: io.BytesIO) -> Any:
 def add_sheet(book: Any, name: str, frame: pd.DataFrame, number_formats: Mapping[str, str] | None = None) -> Any:
     if len(frame) > MOST_ROWS_A_SHEET:
         raise InputError(f"{name} has {len(frame):,} rows, more than a sheet holds. Write a folder or a zip.")
-    sheet = book.add_worksheet(name)
+    # Excel keeps the name History for itself. The reader passes over a space.
+    sheet = book.add_worksheet(f"{name} " if name == HISTORY.name else name)
     header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4"})
     text_format = book.add_format({"num_format": "@"})
     for position, (title, cells) in enumerate(frame.items()):

@@ -168,7 +168,7 @@ def test_writing_over_another_network_is_refused(tmp_path):
 def test_the_template_explains_every_column_and_works_once_filled(tmp_path):
     write_template(tmp_path / "template.xlsx")
     sheets = {each.names[0]: each.cells for each in workbook_grids("t", (tmp_path / "template.xlsx").read_bytes())}
-    assert list(sheets) == ["guide", *TABLES]
+    assert [name.strip() for name in sheets] == ["guide", *TABLES]
     assert {"load_slope", "co2_cap"} <= set(sheets["guide"][2])
     write_template(tmp_path / "csv")
     with pytest.raises(InputError, match=r"sites\.csv: The table has no rows"):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from clsc_core.network.data.resolved import Arcs, Resolved
+from clsc_core.network.names.history import check_history
 from clsc_core.network.names.vocabulary import Vocabulary, read_vocabulary
 from clsc_core.network.presolve.unboundedness import endless_gain
 from clsc_core.network.resolve.customers import resolve_demand, resolve_returns
@@ -34,6 +35,7 @@ def resolve(
     frames = {name: frame.copy(deep=False) for name, frame in frames.items()}
     words = read_vocabulary(frames, settings, findings)
     check_rows(frames, findings)
+    check_history(frames["history"], words, findings)
     findings.raise_errors()
     changes = read_changes(frames["scenarios"], settings.scenario, words, findings) if settings.scenario else []
     scenario = Scenario(words, settings, changes, findings)

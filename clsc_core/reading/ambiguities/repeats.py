@@ -29,7 +29,7 @@ _REMARKS = {"note", "comment", "remark", "description", "bemerkung", "kommentar"
 
 def settle_dropped_keys(meaning: Meaning, shape: Shape) -> list[Question]:
     """Take a column that plainly holds periods, and ask about any other. Dates are left for their own question."""
-    if shape.table in ("settings", "scenarios", "limits") or not meaning.unknown_places(with_set_aside=True):
+    if shape.table in ("settings", "scenarios", "limits", "history") or not meaning.unknown_places(with_set_aside=True):
         return []
     _take_periods(meaning, shape)
     telling = [place for place in distinguishing_places(meaning, shape) if _may_be_key(meaning, place)]

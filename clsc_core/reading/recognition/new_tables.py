@@ -29,6 +29,7 @@ _SIGNS: dict[str, tuple[tuple[str, ...], ...]] = {
     "rates": (_ONLY_ON_A_CARD, ("unit_cost", "shipment_cost", "shipment_cost_per_km", "minimum_charge")),
     "options": (("option",), ("capacity",)),
     "limits": (("min", "max", "min_share", "max_share"), ("origin", "destination", "mode", "product", "within_km")),
+    "history": (("origin",), ("destination",), ("quantity",)),
 }
 # With the table's own name and just one of these headers, what else it lacks is an error in it.
 _OWN_SIGNS = {
@@ -37,6 +38,7 @@ _OWN_SIGNS = {
     "rates": {*_ONLY_ON_A_CARD, "unit_cost"},
     "options": {"option"},
     "limits": {"min", "max", "min_share", "max_share", "within_km", "within_days", "share_of"},
+    "history": {"freight_paid"},
 }
 
 
@@ -108,6 +110,9 @@ def _is_free(meaning: Meaning, shape: Shape, rank: Rank, meanings: Sequence[Mean
     rivals = [each for each in meanings if each is not meaning and each.shape == old and not gives_only_distances(each)]
     if not gives_only_distances(meaning) and any(each.rank > meaning.rank for each in rivals):
         return True
+    if shape.table == "history":
+        # Its columns are also those of lanes or of demand. Where it is all that gives them, it goes on doing so.
+        return "history" in kept or (old.table in kept and "freight_paid" in map(header_key, sheet.headers))
     pairs = list(zip(matches_of(sheet, old), matches_of(sheet, shape), strict=True))
     if (old.table, shape.table) != ("lanes", "rates"):
         return rank is Rank.BY_OWN_NAME and all(new for before, new in pairs if before)

@@ -13,6 +13,8 @@ from clsc_core.tables.cells import header_key
 from clsc_core.tables.format import FORMAT_VERSION, TABLES, UNUSED_PREFIX
 from clsc_core.tables.problems import Findings
 
+_COSTLESS = {"products", "history"}  # by themselves they change no optimised plan
+
 
 def version_stated_in(meanings: Sequence[Meaning]) -> int | None:
     for meaning in (each for each in meanings if each.shape == Shape("settings")):
@@ -73,4 +75,4 @@ def follows_version_2(meanings: Sequence[Meaning], stated: int | None, kept: Map
     """Whether the files show that they were written for it."""
     tables = [each.shape.table for each in meanings if each.shape and each.rank is Rank.BY_OWN_NAME]
     has_own = "lead_time" in kept.get("lanes", ())
-    return (stated or 0) > 1 or has_own or any(TABLES[table].since > 1 and table != "products" for table in tables)
+    return (stated or 0) > 1 or has_own or any(TABLES[table].since > 1 for table in set(tables) - _COSTLESS)

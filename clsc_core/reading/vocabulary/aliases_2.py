@@ -72,6 +72,10 @@ _IN_TABLE = {
         "opening_cost": "open cost, setup cost, startup cost, investment, capex, fit out",
         "current": "is current, current option, current size",
     },
+    "history": {
+        "origin": _ORIGIN,
+        "freight_paid": "freight, freight cost, paid, actual freight, transport cost, shipping cost, frachtkosten",
+    },
     "limits": {
         "name": "rule, rule name",
         "origin": _ORIGIN,

@@ -10,7 +10,7 @@ from clsc_core.reading.numbers.entries import explained, read_entries, with_entr
 from clsc_core.tables import editing
 from clsc_core.tables.cells import header_key
 from clsc_core.tables.column_labels import ColumnLabels, column_labels, column_words
-from clsc_core.tables.format import BASE_TABLES, SETTING_VALUES
+from clsc_core.tables.format import EDITED_TABLES, SETTING_VALUES
 from clsc_core.tables.name_lists import choices_for
 from clsc_core.wording import count, listing
 from clsc_core.workspace.networks import SavedNetwork
@@ -77,7 +77,7 @@ def show_editor(saved: SavedNetwork) -> None:
 
 def _is_usual(table: str, frame: pd.DataFrame, name: str) -> bool:
     """An empty table shows the columns that it began with. Those that the format added later are on request."""
-    column, declared = editing.column_of(table, name), BASE_TABLES[table]
+    column, declared = editing.column_of(table, name), EDITED_TABLES[table]
     if frame.empty:
         return name not in declared.corners and column.since <= declared.since
     return name in frame or name in _ALWAYS_SHOWN or column.required
@@ -89,18 +89,20 @@ def _choose_table(saved: SavedNetwork) -> str:
 
     chosen = st.session_state.setdefault("table", "sites")
     used = [
-        name for name, table in BASE_TABLES.items() if table.required or name in (*saved.hashes, "settings", chosen)
+        name for name, table in EDITED_TABLES.items() if table.required or name in (*saved.hashes, "settings", chosen)
     ]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.segmented_control(
             "Table", used, key="table", required=True, label_visibility="collapsed", persist_state="session"
         )
-        if unused := [name for name in BASE_TABLES if name not in used]:
+        if unused := [name for name in EDITED_TABLES if name not in used]:
             st.menu_button(
                 "Add a table",
                 unused,
                 key="add-table",
-                format_func=lambda name: f"**{name}**: {BASE_TABLES[name].meaning.split('. ')[0].rstrip('.').lower()}",
+                format_func=lambda name: (
+                    f"**{name}**: {EDITED_TABLES[name].meaning.split('. ')[0].rstrip('.').lower()}"
+                ),
                 type="tertiary",
                 icon=":material/add:",
                 on_click=add,
@@ -138,11 +140,11 @@ def _more_settings(saved: SavedNetwork, frame: pd.DataFrame) -> None:
 
 def _caption(table: str, matching: int, total: int) -> str:
     if table == "settings":
-        return f"{BASE_TABLES[table].meaning} Edits are saved at once."
+        return f"{EDITED_TABLES[table].meaning} Edits are saved at once."
     size = count(total, "row") if matching == total else f"{matching:,} of {count(total, 'row')} match"
     cut = f"; the first {MOST_ROWS:,} are shown, so filter to reach the others" if matching > MOST_ROWS else ""
     how = "Add a row at the bottom; to delete rows, tick them on the left and press Delete. Edits are saved at once."
-    return f"{BASE_TABLES[table].meaning} {size}{cut}. {how}"
+    return f"{EDITED_TABLES[table].meaning} {size}{cut}. {how}"
 
 
 def _show_problems(saved: SavedNetwork, table: str) -> None:
@@ -172,7 +174,7 @@ def _show_problems(saved: SavedNetwork, table: str) -> None:
 def _with_header(saved: SavedNetwork, problem: Problem) -> Problem:
     """Messages call a column as files do. Where the grid has other words for it, they follow."""
     table, name = problem.table, problem.column
-    if table not in BASE_TABLES or name is None or header_key(column_words(table, name)) == header_key(name):
+    if table not in EDITED_TABLES or name is None or header_key(column_words(table, name)) == header_key(name):
         return problem
     return replace(problem, column=f'{name} (headed "{column_labels(saved.tables(), table).header(name)}")')
 
