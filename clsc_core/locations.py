@@ -14,3 +14,9 @@ STATIC_FOLDER = APP_FOLDER / "static"
 def home_folder() -> Path:
     chosen = os.environ.get("CLSC_HOME")
     return (Path(chosen).expanduser() if chosen else platformdirs.user_data_path("clsc-designer", False)).resolve()
+
+
+def cache_folder() -> Path:
+    """For what can be made again, and so may be deleted at any time."""
+    chosen = os.environ.get("CLSC_CACHE")
+    return (Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("clsc-designer", False)).resolve()

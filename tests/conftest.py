@@ -1,7 +1,9 @@
+import getpass
 import logging.handlers
 import os
 import shutil
 import sys
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -26,9 +28,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session", autouse=True)
 def own_workspace(tmp_path_factory):
-    """No test may touch the user's saved work."""
+    """No test may touch the user's saved work or cache. The index of places is slow to build, so runs share one."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CLSC_HOME", str(tmp_path_factory.mktemp("workspace")))
+        patch.setenv("CLSC_CACHE", f"{tempfile.gettempdir()}/clsc-tests-{getpass.getuser()}")
         yield
 
 

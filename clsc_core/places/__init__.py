@@ -1,0 +1,1 @@
+"""Coordinates for towns, regions, countries and postcodes, found offline."""
