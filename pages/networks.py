@@ -3,17 +3,18 @@ import streamlit as st
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import sizes
 from clsc_core.wording import listing
-from pages.parts.networks import held, library, remembered, review, upload
+from pages.parts.networks import held, library, remembered, review, upload, waiting
 from pages.parts.shared.damage import show_damage
 from pages.parts.shared.guards import valid_network
 from pages.parts.shared.navigation import EDIT, SCENARIOS, go_button, require_navigation
-from pages.parts.shared.state import current_network, keep_in_address
+from pages.parts.shared.state import current_network, keep_in_address, session
 from pages.parts.shared.text import literal, show_notices
 from pages.parts.solve.options import solve_button
 
 require_navigation()
 saved = current_network()
-keep_in_address()
+waiting.follow_workspace()
+keep_in_address(upload=session().upload)
 
 current, choice = st.columns([7, 3], gap="large")
 with choice.container(border=True):
@@ -30,6 +31,7 @@ with current:
             upload.show_target(intake, saved)
             remembered.show_offers(intake)
             review.show_review(saved)
+    waiting.show_waiting()
     if saved is None:
         st.title("No networks yet", anchor=False)
         st.text("Open a sample on the right to look around, or upload your own tables.")

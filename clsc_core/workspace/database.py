@@ -11,6 +11,7 @@ from clsc_core.workspace.upgrades import give_scenarios_ids, hold_back_version_2
 FILE_NAME = "workspace.sqlite3"
 _APPLICATION_ID = 0x434C5343  # "CLSC"
 _SECONDS_TO_WAIT_FOR_A_WRITER = 30
+_FREE_BYTES_WORTH_A_REWRITE = 10_000_000
 
 Step = Sequence[str | Callable[[sqlite3.Connection], None]]
 # Step n takes a workspace from version n to n + 1. A released step is never edited: add another.
@@ -62,6 +63,15 @@ MIGRATIONS: tuple[Step, ...] = (
         "ALTER TABLE studies ADD COLUMN unused TEXT NOT NULL DEFAULT '{}'",
     ),
     ("ALTER TABLE networks ADD COLUMN format_version INTEGER NOT NULL DEFAULT 1", hold_back_version_2),
+    (
+        """CREATE TABLE uploads (
+            id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, version INTEGER NOT NULL, state TEXT NOT NULL,
+            network INTEGER REFERENCES networks ON DELETE CASCADE, is_attached INTEGER NOT NULL DEFAULT 0,
+            revision INTEGER NOT NULL DEFAULT 0, changed_at REAL NOT NULL)""",
+        """CREATE TABLE upload_files (
+            id INTEGER PRIMARY KEY, upload INTEGER NOT NULL REFERENCES uploads ON DELETE CASCADE, name TEXT NOT NULL,
+            body BLOB NOT NULL, UNIQUE (upload, name))""",
+    ),
 )
 
 
@@ -116,6 +126,19 @@ class Database:
     def writing(self) -> contextlib.AbstractContextManager[sqlite3.Connection]:
         """All that is written inside is saved together, or not at all."""
         return self._transaction("BEGIN IMMEDIATE")
+
+    def shrink(self) -> None:
+        """Give the disk its space back if most of the file is free. If the file is busy, later writes reuse it."""
+        with (
+            contextlib.suppress(sqlite3.Error),
+            contextlib.closing(sqlite3.connect(self.path, 0, isolation_level=None)) as connection,
+        ):
+            free, pages, size = (
+                connection.execute(f"PRAGMA {name}").fetchone()[0]
+                for name in ("freelist_count", "page_count", "page_size")
+            )
+            if free > pages / 2 and free * size > _FREE_BYTES_WORTH_A_REWRITE:
+                connection.execute("VACUUM")
 
     @contextlib.contextmanager
     def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:

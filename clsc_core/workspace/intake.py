@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import PurePath
+from typing import Any
 
 import pandas as pd
 
 from clsc_core.network.network import Network, network_of
 from clsc_core.reading.files.choices import Choices, ColumnChoice, FileChoice, mapping_bytes
-from clsc_core.reading.files.sources import PACKED_SUFFIXES
+from clsc_core.reading.naming import name_from_files
 from clsc_core.reading.reader import Reading, read_tables
 from clsc_core.reading.recognition.meaning import Meaning
 from clsc_core.reading.recognition.questions import Answer
@@ -18,12 +18,16 @@ from clsc_core.tables.format import TABLES
 from clsc_core.tables.parse import may_lack_demand, with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import listing
+from clsc_core.workspace.intake_state import VERSION, IntakeState
 from clsc_core.workspace.networks import Conflict, SavedNetwork
+from clsc_core.workspace.pending import StoredUpload
 from clsc_core.workspace.remembered import Offer, offers_for
 from clsc_core.workspace.replacing import Overlap, Replacement, Version
 from clsc_core.workspace.unused import Unused, unused_after
 from clsc_core.workspace.uploads import UploadAccount
 from clsc_core.workspace.workspace import Workspace
+
+KIND = "tables"  # among the pending uploads
 
 
 @dataclass
@@ -44,14 +48,45 @@ class Intake:
     offers: list[Offer] = field(default_factory=list)
     # Why `accept` did not save, until the planner has said which side stays.
     overlap: Overlap | None = None
+    # Its copy in the workspace, from `keep` until it is used.
+    stored: StoredUpload | None = None
     # What the files take the place of: the tables as they were at the upload, or as the last reading gave them.
     _base: Version | None = None
+    _base_hashes: dict[str, str] = field(default_factory=dict)
     _declined: list[Offer] = field(default_factory=list)
+
+    @classmethod
+    def resumed(cls, workspace: Workspace, stored: StoredUpload) -> "Intake":
+        said = IntakeState.from_json(stored.state_up_to(VERSION))
+        intake = cls(workspace, workspace.pending.files(stored), None, said.decimal, said.encoding, said.wakes_ignored)
+        intake.mapping, intake._declined = {each.file: each for each in said.mapping}, said.declined
+        if stored.network:
+            intake.into = intake._today(stored.network)
+            intake._base, intake._base_hashes = said.base_in(intake.into), said.base
+        intake.read()
+        intake.stored = stored
+        return intake
+
+    def keep(self) -> int:
+        """From now on the files and each answer outlast the session. Returns the id of the pending upload."""
+        if self.stored is None:
+            target = self.into.id if self.into else None
+            self.stored = self.workspace.pending.add(KIND, VERSION, self.files, self._state(), target)
+        return self.stored.id
+
+    def _state(self) -> dict[str, Any]:
+        mapping = list(self.mapping.values())
+        said = IntakeState(self.decimal, self.encoding, self.wakes_ignored, mapping, self._declined, self._base_hashes)
+        return said.as_json()
+
+    def _store(self, files: Mapping[str, bytes] | None = None) -> None:
+        target = self.into.id if self.into else None
+        if self.stored and (files or (self._state(), target) != (self.stored.state, self.stored.network)):
+            self.stored = self.workspace.pending.update(self.stored, self._state(), files, target, VERSION)
 
     @property
     def name(self) -> str:
-        first, *others = self.files
-        return PurePath(first).stem if not others and first.lower().endswith(PACKED_SUFFIXES) else "Your network"
+        return name_from_files(self.files)
 
     @property
     def lacks_tables(self) -> bool:
@@ -98,6 +133,11 @@ class Intake:
         # A full set of tables is another network, and must not inherit the rejected one's optional tables.
         return other.lacks_tables
 
+    def supersedes(self, other: "Intake") -> bool:
+        """Whether these are all the files of `other` again, for the same place."""
+        is_same_place = (self.into and self.into.id) == (other.into and other.into.id)
+        return is_same_place and self.files.keys() >= other.files.keys()
+
     def catch_up(self) -> None:
         """Read again if the network whose tables are kept has been edited since."""
         if self.into and not self.made and self._today(self.into.id).revision != self.into.revision:
@@ -105,7 +145,8 @@ class Intake:
 
     def read(self) -> None:
         if self.into and not self.made:
-            self._base = self._base or _version_of(self.into)
+            if self._base is None:
+                self._base, self._base_hashes = _version_of(self.into), dict(self.into.hashes)
             self.into = self._today(self.into.id)
         is_old = self.into is not None and self.into.format_version == 1
         choices = Choices(
@@ -126,6 +167,12 @@ class Intake:
             self.outcome = error.with_traceback(None)
         except MemoryError:
             self.outcome = InputError("The network is too large for this machine's memory.")
+        self._store()
+
+    def add_files(self, files: Mapping[str, bytes]) -> None:
+        self._store(files)
+        self.files = {**self.files, **files}
+        self.read()
 
     def take(self, offer: Offer) -> None:
         self.mapping[offer.file] = offer.fitted
@@ -134,6 +181,7 @@ class Intake:
     def decline(self, offer: Offer) -> None:
         self._declined.append(offer)
         self.offers = [each for each in self.offers if each != offer]
+        self._store()
 
     def say_file_holds(self, meaning: Meaning, holds: str) -> None:
         self.mapping[meaning.label] = FileChoice(meaning.label, holds)
@@ -157,6 +205,7 @@ class Intake:
 
         If that would overwrite edits, it raises Conflict and notes the `overlap`, which `keep_edits` then settles.
         """
+        self._check_stored()
         self.catch_up()
         if isinstance(self.outcome, InputError):
             raise Conflict("The network has been edited meanwhile, and the files do not fit it any more.")
@@ -210,6 +259,7 @@ class Intake:
     def save_for_mending(self) -> SavedNetwork:
         """As a network of its own, with its errors, so that the open one stays as it is."""
         assert self.reading is not None
+        self._check_stored()
         frames = {name: frame for name, frame in self.reading.tables.items() if frame is not None}
         tables = {name: in_full(name, frame.reset_index(drop=True)) for name, frame in without_version(frames).items()}
         name = f"{self.into.name} with new {listing(self.reading.given)}" if self.into else self.name
@@ -217,13 +267,19 @@ class Intake:
         self.offers = []
         return self._close(saved, self.reading)
 
+    def _check_stored(self) -> None:
+        if self.stored:
+            self.workspace.pending.check(self.stored)
+
     def _close(self, saved: SavedNetwork, reading: Reading) -> SavedNetwork:
         assert self.outcome is not None
         notices = reading.origins.located(reading.findings.notices)
         uploads = self.workspace.uploads
         uploads.keep_account(saved.id, UploadAccount(list(map(str, notices)), list(map(str, self.outcome.guesses))))
         uploads.remember(each.as_choice() for each in reading.meanings if each.label in self.mapping)
-        self.reading = self.outcome = None
+        if self.stored:
+            self.workspace.pending.discard(self.stored.id)
+        self.reading = self.outcome = self.stored = None
         return saved
 
 

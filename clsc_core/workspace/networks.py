@@ -156,10 +156,11 @@ class Networks:
             connection.execute("UPDATE networks SET name = ? WHERE id = ?", (name, network))
 
     def delete(self, network: int) -> None:
-        """With its scenarios and runs."""
+        """With its scenarios, runs and uploads."""
         with self._database.writing() as connection:
             connection.execute("DELETE FROM networks WHERE id = ?", (network,))
             contents.drop_unused(connection)
+        self._database.shrink()
 
     def edit(
         self,

@@ -7,6 +7,7 @@ from pathlib import Path
 from clsc_core.solvers.registry import choose_method, spelled_out
 from clsc_core.workspace.database import Database
 from clsc_core.workspace.networks import Networks, SavedNetwork
+from clsc_core.workspace.pending import PendingUploads
 from clsc_core.workspace.queue import Queue
 from clsc_core.workspace.runs import Request, Runs
 from clsc_core.workspace.studies import Studies
@@ -17,7 +18,7 @@ class Workspace:
     def __init__(self, folder: Path) -> None:
         self.database = Database(folder)
         self.networks, self.runs = Networks(self.database), Runs(self.database)
-        self.uploads = Uploads(self.database)
+        self.uploads, self.pending = Uploads(self.database), PendingUploads(self.database)
         self.queue = Queue(self.runs)
         self.studies = Studies(self.database, self.runs)
 

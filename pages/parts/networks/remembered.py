@@ -18,7 +18,7 @@ def show_offers(intake: Intake) -> None:
             st.info(literal(text), title=literal(f"A remembered mapping fits {offer.file}"), icon=":material/history:")
             with st.container(horizontal=True):
                 st.button("Apply this mapping", f"apply-{offer}", on_click=reported()(intake.take), args=[offer])
-                st.button("Not for this file", f"decline-{offer}", on_click=intake.decline, args=[offer])
+                st.button("Not for this file", f"decline-{offer}", on_click=reported()(intake.decline), args=[offer])
                 st.button("Forget it", f"forget-{offer}", on_click=_forget, args=[offer.choice], type="tertiary")
 
 

@@ -15,6 +15,7 @@ from pages.parts.networks.held import offer_version_2
 from pages.parts.networks.mapping import show_mapping, take_factors
 from pages.parts.networks.questions import show_questions
 from pages.parts.networks.upload import accept
+from pages.parts.networks.waiting import discard_button
 from pages.parts.shared.navigation import EDIT
 from pages.parts.shared.saving import reported, reported_here
 from pages.parts.shared.state import session
@@ -101,9 +102,10 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
             with reported_here():
                 take_factors(intake)
                 session().open(intake.save_for_mending())
+                session().upload = None
                 st.session_state["table"] = first or "sites"
                 st.switch_page(EDIT)
-        st.button("Discard this upload", on_click=setattr, args=[session(), "intake", None])
+        discard_button()
 
 
 def _on_change(intake: Intake, name: str, key: str) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from clsc_core.tables.template import template_workbook
 from clsc_core.wording import count, listing
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.networks import Conflict, SavedNetwork
+from pages.parts.networks.waiting import discard_button
 from pages.parts.shared.saving import MOST_CLASHES_LISTED, reported
 from pages.parts.shared.state import session, workspace
 from pages.parts.shared.text import list_problems, literal
@@ -45,17 +46,31 @@ def _take(key: str, saved: SavedNetwork | None) -> None:
     if not files:
         return
     state.uploads += 1
-    pending = state.intake
+    pending = _last_upload()
     into = saved if st.session_state.get(f"{key}-replaces") else None
     intake = Intake(workspace(), files, into)
     intake.read()
     if pending and pending.is_continued_by(intake, saved):
-        pending.files = pending.files | files
         intake = pending
-        intake.read()
-    state.intake = intake
+        intake.add_files(files)
+    elif pending and pending.stored and intake.supersedes(pending):
+        workspace().pending.discard(pending.stored.id)
+    state.show_upload(intake.stored.id if intake.stored else None, intake)
     if intake.needs_no_review:
         accept()
+    if intake.outcome is not None and not intake.made:
+        state.upload = intake.keep()
+
+
+def _last_upload() -> Intake | None:
+    """As another tab may have left it, so that the new files are not refused."""
+    intake = session().intake
+    if intake is None or intake.stored is None:
+        return intake
+    stored = workspace().pending.get(intake.stored.id)
+    if stored == intake.stored:
+        return intake
+    return Intake.resumed(workspace(), stored) if stored else None
 
 
 @reported()
@@ -71,6 +86,7 @@ def accept(keep_edits: bool | None = None) -> None:
         if intake.overlap is None:
             raise
     else:
+        state.upload = None
         if replaced:
             st.toast(literal(f"Replaced: {', '.join(replaced)}."))
 
@@ -114,7 +130,7 @@ def ask_about_edits(intake: Intake, saved: SavedNetwork) -> None:
         with st.container(horizontal=True):
             st.button("Keep the edits", on_click=accept, args=[True])
             st.button(overwrite, on_click=accept, args=[False], help="Undo on the Edit page brings them back.")
-            st.button("Discard this upload", on_click=setattr, args=[session(), "intake", None])
+            discard_button()
 
 
 def show_account(saved: SavedNetwork) -> None:

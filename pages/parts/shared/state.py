@@ -40,6 +40,8 @@ class Session:
     # The revision to which this tab's last Undo or Redo led.
     stepped_to: int | None = None
     intake: Intake | None = None
+    # The id of this tab's pending upload, of whatever kind.
+    upload: int | None = None
     uploads: int = 0
     study: int | None = None
     scheduler: str | None = None
@@ -49,6 +51,11 @@ class Session:
         self.network = saved.id
         self.scenario = self.shown_scenario = self.run = self.study = None
         self.compared = []
+
+    def show_upload(self, upload: int | None, intake: Intake | None = None) -> None:
+        self.upload, self.intake = upload, intake
+        # New keys, so that no widget carries an entry over from another upload.
+        self.uploads += 1
 
 
 @st.cache_resource(show_spinner="Opening your workspace")
@@ -70,10 +77,11 @@ def add_sample(to: Workspace, name: str) -> SavedNetwork:
 def session() -> Session:
     if "session" not in st.session_state:
         # The address carries what a reload must bring back.
-        asked = {name: _numbers(st.query_params.get(name, "")) for name in ("network", "run", "runs", "study")}
-        network, run, study = (next(iter(asked[name]), None) for name in ("network", "run", "study"))
-        scenario = st.query_params.get("scenario")
-        st.session_state["session"] = Session(network, scenario, run=run, compared=asked["runs"], study=study)
+        network, run, study, upload = (
+            next(iter(_numbers(st.query_params.get(name, ""))), None) for name in ("network", "run", "study", "upload")
+        )
+        scenario, runs = st.query_params.get("scenario"), _numbers(st.query_params.get("runs", ""))
+        st.session_state["session"] = Session(network, scenario, run=run, compared=runs, upload=upload, study=study)
     return st.session_state["session"]
 
 

@@ -6,7 +6,19 @@ from clsc_core.locations import home_folder
 from clsc_core.workspace.database import Database
 from clsc_core.workspace.networks import Networks
 from tests.helpers import network, write_folder
-from tests.pages.driving import download, go_to, heading, pick, press, settle, start_with, type_in_cell, unfold, upload
+from tests.pages.driving import (
+    dashboard,
+    download,
+    go_to,
+    heading,
+    pick,
+    press,
+    settle,
+    start_with,
+    type_in_cell,
+    unfold,
+    upload,
+)
 
 pytestmark = pytest.mark.browser
 
@@ -86,3 +98,28 @@ def test_after_a_rejected_replacement_one_in_another_network_writes_there(page, 
     expect(heading(page, "Meant")).to_be_visible()
     saved = {each.name: each for each in Networks(Database(home_folder())).all()}
     assert [saved[name].table("demand")["quantity"].tolist() for name in ("Meant", "Rejecting")] == [[3], [10, 20]]
+
+
+@pytest.mark.slow
+@pytest.mark.ci
+def test_an_unfinished_upload_survives_a_reload_and_a_restart(page, tmp_path):
+    folder = write_folder(tmp_path / "erp", demand=None)
+    (folder / "Acme.csv").write_text("KUNWE,LFIMG\nC1,1\nC2,2\n")
+    with dashboard(tmp_path / "home") as server:
+        page.goto(server.address)
+        upload(page, folder.iterdir())
+        expect(page.get_by_text('"Acme.csv" is ignored')).to_be_visible()
+        pick(page, "It holds", "demand")
+        pick(page, "KUNWE", "customer")
+        settle(page)
+        page.reload()
+        pick(page, "LFIMG", "quantity")
+        expect(page.get_by_text("The files can be read")).to_be_visible()
+        page.goto("about:blank")
+    with dashboard(tmp_path / "home") as server:
+        page.goto(server.address)
+        press(page, "Continue")
+        press(page, "Use these files")
+        expect(heading(page, "Acme")).to_be_visible()
+        expect(page.get_by_text("not finished")).to_have_count(0)
+        assert "upload" not in page.url
