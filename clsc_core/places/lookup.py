@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
-from clsc_core.places.addresses import Address, PlaceMatch, Place
+from clsc_core.places.addresses import Address, Place, PlaceMatch
 from clsc_core.places.gazetteer import Area, Gazetteer, Naming, Town
 from clsc_core.places.index import with_index
 from clsc_core.places.namesakes import CITY, TOWN, Surroundings, ambiguous, choose, choose_anywhere, offer
 from clsc_core.places.postcodes import Postcode, zip_code
 from clsc_core.places.spelling import name_key, one_slip_away, short_name
 
+__all__ = ["Address", "Match", "Place", "locate"]
 Match = PlaceMatch
 
 # A postcode agrees with a town that is no further off than this.

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from clsc_core.places.addresses import PlaceMatch, Place
+from clsc_core.places.addresses import Place, PlaceMatch
 from clsc_core.places.gazetteer import Naming, Town
 from clsc_core.wording import listing
 
