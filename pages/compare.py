@@ -50,7 +50,7 @@ if len(ended) > 1 and not any(run.is_active for run in picked.values()):
 if awaited := [run.id for run in picked.values() if run.is_active]:
     watch(awaited)
 elif not comparison_view.show_comparison(picked, measure):
-    st.text("A comparison needs two runs with a plan: usually the baseline and a scenario.")
+    st.text("A comparison needs two runs with a plan: usually the base network and a scenario.")
     with st.container(horizontal=True):
         if saved.scenarios and st.button(
             "Solve all scenarios and compare", type="primary", icon=":material/play_arrow:"

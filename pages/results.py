@@ -4,6 +4,7 @@ from clsc_core.network.network import change_sentences, unused_sentence
 from clsc_core.plan.headlines import plan_sentence
 from clsc_core.plan.measures import in_measure
 from clsc_core.plan.options_run import options_sentence
+from clsc_core.plan.site_decisions import decisions_sentence, has_sites_today
 from clsc_core.wording import listing
 from clsc_core.workspace.runs import RunState
 from pages.parts.results import causes, result_view
@@ -27,7 +28,7 @@ keep_in_address(run=state.run)
 
 if state.run is None:
     st.title("No result yet", anchor=False)
-    st.text(f"Solve {saved.name} to see which sites to open and how goods flow.")
+    st.text(f"Solve {saved.name} to see which sites to keep, open or close, and how goods flow.")
     if valid_network(saved):
         solve_button(saved, width=130)
     st.stop()
@@ -66,7 +67,7 @@ if reason := out_of_date_reason(run, saved):
         if not run.point and run.scenario in (None, *saved.scenarios):
             solve_button(saved, run.scenario, "Solve again", type="secondary")
 changes = change_sentences(result.network)
-changed = f" Changed from the baseline: {listing(changes, 3)}." if changes else ""
+changed = f" Changed from the base network: {listing(changes, 3)}." if changes else ""
 if not result.has_plan:
     if result.causes:
         causes.show_causes(run, changed)
@@ -88,7 +89,9 @@ if not result.has_plan:
     st.stop()
 
 with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-    st.text(f"{plan_sentence(result)}{changed}\n{options_sentence(result, 4)}".rstrip(), width="stretch")
+    decisions = decisions_sentence(result, 4) if has_sites_today(result) else ""
+    lines = [plan_sentence(result) + changed, decisions, options_sentence(result, 4)]
+    st.text("\n".join(filter(None, lines)), width="stretch")
     measure = choose_measure(result.network)
 with bar:
     report_menu(run, measure)

@@ -9,6 +9,8 @@ import plotly.graph_objects as go
 
 from clsc_core.charts.style import (
     BLUE,
+    DARK_GREEN,
+    PALE_PURPLE,
     PAPER,
     SERIES,
     SLATE,
@@ -19,11 +21,13 @@ from clsc_core.charts.style import (
     hover_label,
     shortened,
 )
+from clsc_core.plan.site_decisions import CLOSED, KEPT, NOT_OPENED, OPENED
 from clsc_core.wording import amount, capitalised, signed
 
 _PITCH, _LONGEST_LABEL, _MOST_PERIOD_TICKS = 30, 38, 24
 # Left to itself, Plotly makes bars as thick as the space between those of their colour.
 _THICKNESS = 0.7
+_DECISION_COLOURS = {KEPT: SLATE, OPENED: DARK_GREEN, CLOSED: PALE_PURPLE, NOT_OPENED: grey(0.16)}
 
 
 def _ticks(labels: Sequence[str], every: int = 1) -> dict:
@@ -88,19 +92,24 @@ def _by_period(figure: go.Figure, periods: Sequence[str], most_ticks: int = _MOS
 
 
 def openings_figure(
-    is_open: pd.DataFrame,
+    decisions: pd.DataFrame,
     when: str = "in period",
     most_ticks: int = _MOST_PERIOD_TICKS,
     options: pd.DataFrame | None = None,
 ) -> go.Figure:
-    """`is_open` has a row for each site and a column for each period, as has `options` with the one that it runs."""
-    runs = np.full(is_open.shape, "") if options is None else options.reindex_like(is_open).to_numpy()
-    figure = _by_period(labelled_rows(list(is_open.index), "", has_legend=True), list(is_open.columns), most_ticks)
-    for name, colour, cells in (("Open", SLATE, is_open), ("Closed", grey(0.16), ~is_open)):
-        site, period = np.nonzero(cells.to_numpy())
+    """`decisions` has a row for each site and a column for each period, as has `options` with the one that it runs."""
+    runs = np.full(decisions.shape, "") if options is None else options.reindex_like(decisions).to_numpy()
+    figure = _by_period(labelled_rows(list(decisions.index), "", has_legend=True), list(decisions.columns), most_ticks)
+    for name, colour in _DECISION_COLOURS.items():
+        site, period = np.nonzero(decisions.to_numpy() == name)
+        if not len(site):
+            continue
+        # "Opened in period 3" would say that this is when it opens.
+        state = "Open" if name in (KEPT, OPENED) else "Not open"
         hovers = [
             hover_label(
-                is_open.index[row], [f"{name} {when} {is_open.columns[column]}", *filter(None, [runs[row, column]])]
+                decisions.index[row],
+                [f"{state} {when} {decisions.columns[column]}", *filter(None, [runs[row, column]])],
             )
             for row, column in zip(site, period, strict=True)
         ]
@@ -110,9 +119,13 @@ def openings_figure(
             place |= {"text": list(map(as_typed, names)), "textposition": "inside", "insidetextanchor": "middle"}
             place |= {"textangle": 0, "textfont": {"color": PAPER}}
         figure.add_bar(
-            name=name, marker={"color": colour, "line_width": 0}, hovertext=hovers, hoverinfo="text", **place
+            name=capitalised(name),
+            marker={"color": colour, "line_width": 0},
+            hovertext=hovers,
+            hoverinfo="text",
+            **place,
         )
-    return figure.update_layout(barmode="overlay")
+    return figure.update_layout(barmode="overlay", showlegend=True)
 
 
 def waterfall(start: tuple[str, float], steps: pd.Series, end: str, title: str, more_is_better: bool) -> go.Figure:

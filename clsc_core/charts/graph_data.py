@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from clsc_core.charts.scenes import CLOSED, CUT_OFF, Scene, StreamPart
+from clsc_core.charts.scenes import CLOSED, CUT_OFF, LEFT_OUT, Scene, StreamPart
 from clsc_core.charts.style import hover_label
 from clsc_core.wording import listing
 
@@ -29,7 +29,7 @@ def merged_graph(scene: Scene, cluster: pd.Series | None = None) -> nx.MultiDiGr
             site=label if is_one else "",
             role=role,
             kind=kind,
-            is_open=kind not in (CLOSED, CUT_OFF),
+            is_open=kind not in (CLOSED, CUT_OFF, *LEFT_OUT),
             members=len(members),
             hover=hover_label(label, lines),
             at=(members["x"].mean(), members["y"].mean()),
@@ -49,8 +49,8 @@ def merged_graph(scene: Scene, cluster: pd.Series | None = None) -> nx.MultiDiGr
 
 def _cluster_label(members: pd.DataFrame, cluster: str) -> str:
     first = members.iloc[0]
-    if first["kind"] == CLOSED:
-        return f"{len(members):,} closed"
+    if first["kind"] in (CLOSED, *LEFT_OUT):
+        return f"{len(members):,} {first['kind'].lower()}"
     if cluster == "unchanged":
         return f"{len(members):,} unchanged"
     noun = "customers" if first["is_customer"] else "sites"

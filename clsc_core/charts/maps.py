@@ -11,7 +11,20 @@ import plotly.graph_objects as go
 from clsc_core.charts import scenes
 from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.streams import LEGEND, TOP_MARGIN, add_streams
-from clsc_core.charts.style import GREEN, MUTED, ORANGE, PAPER, PURPLE, SLATE, VERMILION, as_typed, blank_figure, grey
+from clsc_core.charts.style import (
+    BLUE,
+    GREEN,
+    MUTED,
+    ORANGE,
+    PALE_PURPLE,
+    PAPER,
+    PURPLE,
+    SLATE,
+    VERMILION,
+    as_typed,
+    blank_figure,
+    grey,
+)
 from clsc_core.network.data.arrays import Floats
 from clsc_core.wording import capitalised, count
 
@@ -21,7 +34,14 @@ _HEIGHT, _WIDTH_OVER_HEIGHT, _MOST_LABELS = 760, 1.65, 30
 _PIXELS_HIGH = 600
 _SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
 _SYMBOLS = ("square", "diamond", "triangle-up", "triangle-down", "star", "hexagon", "cross", "pentagon")
-_COLOURS = {scenes.NEWLY_OPEN: GREEN, scenes.NEWLY_CLOSED: PURPLE, scenes.CUT_OFF: ORANGE, scenes.AT_FAULT: VERMILION}
+_OUTLINED = {scenes.CLOSED: PALE_PURPLE, scenes.NO_LONGER_OPENED: PAPER}
+_COLOURS = {
+    **dict.fromkeys((scenes.OPENED, scenes.NEWLY_OPEN), GREEN),
+    **dict.fromkeys((scenes.CLOSED_LATER, scenes.NEWLY_CLOSED), PURPLE),
+    scenes.ALSO_KEPT: BLUE,
+    scenes.CUT_OFF: ORANGE,
+    scenes.AT_FAULT: VERMILION,
+}
 
 
 @dataclass(frozen=True)
@@ -101,8 +121,9 @@ def _add_places(add_trace: Any, graph: nx.MultiDiGraph, on_globe: bool) -> None:
     boxes = pd.DataFrame(graph.nodes.values())
     is_customer = boxes["role"] == "customer"
     roles = list(boxes["role"][~is_customer].unique())
-    is_working = boxes["kind"].isin([scenes.OPEN, scenes.POSSIBLE])
-    is_named = ~is_customer & (boxes["kind"] != scenes.CLOSED)
+    is_working = boxes["kind"].isin([scenes.OPEN, scenes.KEPT, scenes.IN_BOTH, scenes.POSSIBLE])
+    is_left_out = boxes["kind"].isin(scenes.LEFT_OUT)
+    is_named = ~is_customer & ~is_left_out
     # Where there are too many, only the sites that stand out are named; if those are too many, none is.
     if is_named.sum() > _MOST_LABELS:
         is_named &= ~is_working
@@ -113,15 +134,19 @@ def _add_places(add_trace: Any, graph: nx.MultiDiGraph, on_globe: bool) -> None:
     ]
     boxes[["text", "side"]] = _labels_apart(boxes, is_named | (len(boxes) <= 12), on_globe)
     boxes["name"] = boxes["role"].map(capitalised).where(is_working, boxes["kind"])
-    boxes["layer"] = np.select([boxes["kind"] == scenes.CLOSED, is_customer, is_working], [0, 1, 2], 3)
+    is_decided = boxes["kind"].isin([scenes.KEPT, scenes.OPENED])
+    boxes["name"] = boxes["name"].mask(is_decided, boxes["role"].map(capitalised) + ", " + boxes["kind"].str.lower())
+    boxes["layer"] = np.select([is_left_out, is_customer, is_working], [0, 1, 2], 3)
     for (_, name, kind), part in boxes.groupby(["layer", "name", "kind"]):
         marker: dict[str, Any] = {"symbol": list(part["symbol"]), "opacity": 1, "line": {"color": PAPER, "width": 1}}
         if kind == scenes.CUSTOMERS:
             marker |= {"color": ORANGE, "size": np.minimum(5 + 2 * np.sqrt(part["members"].to_numpy()), 20)}
-        elif kind == scenes.CLOSED:
+        elif kind in scenes.LEFT_OUT:
             marker |= {"color": grey(0.12), "size": 8, "line": {"color": MUTED, "width": 1}}
         else:
             marker |= {"color": _COLOURS.get(kind, SLATE), "size": 14}
+            if kind in _OUTLINED:
+                marker |= {"color": _OUTLINED[kind], "line": {"color": PURPLE, "width": 2}}
         x, y = np.array(list(part["at"])).T
         words = {"text": list(part["text"]), "hovertext": list(part["hover"]), "customdata": list(part["site"])}
         shown = {

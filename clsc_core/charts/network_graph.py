@@ -10,18 +10,35 @@ from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.graph_layout import Layout, lay_out
 from clsc_core.charts.graph_routes import HALF_BOX, Router
 from clsc_core.charts.streams import LEGEND, TOP_MARGIN, add_streams, is_dashed
-from clsc_core.charts.style import INK, MUTED, PAPER, PURPLE, SLATE, VERMILION, as_typed, blank_figure, grey, shortened
+from clsc_core.charts.style import (
+    BLUE,
+    DARK_GREEN,
+    INK,
+    MUTED,
+    PALE_PURPLE,
+    PAPER,
+    PURPLE,
+    SLATE,
+    VERMILION,
+    as_typed,
+    blank_figure,
+    grey,
+    shortened,
+)
 from clsc_core.plan.result import Result
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import capitalised
 
 # Each kind of box: its fill, its outline and its text.
 _BOXES = {
-    scenes.OPEN: (SLATE, SLATE, PAPER),
-    scenes.POSSIBLE: (SLATE, SLATE, PAPER),
-    scenes.NEWLY_OPEN: ("#007A59", "#007A59", PAPER),
-    scenes.NEWLY_CLOSED: ("#F3D9E8", PURPLE, INK),
-    scenes.CLOSED: (grey(0.16), grey(0), MUTED),
+    **dict.fromkeys((scenes.OPEN, scenes.KEPT, scenes.IN_BOTH, scenes.POSSIBLE), (SLATE, SLATE, PAPER)),
+    scenes.ALSO_KEPT: (BLUE, BLUE, PAPER),
+    **dict.fromkeys((scenes.OPENED, scenes.NEWLY_OPEN), (DARK_GREEN, DARK_GREEN, PAPER)),
+    scenes.CLOSED_LATER: (PURPLE, PURPLE, INK),
+    **dict.fromkeys((scenes.CLOSED, scenes.NEWLY_CLOSED), (PALE_PURPLE, PURPLE, INK)),
+    scenes.NO_LONGER_OPENED: (grey(0.16), PURPLE, MUTED),
+    scenes.IDLE: (grey(0.16), SLATE, MUTED),
+    **dict.fromkeys((scenes.NOT_OPENED, scenes.NOT_OPEN, scenes.IN_NEITHER), (grey(0.16), grey(0), MUTED)),
     scenes.CUT_OFF: ("#FBE3D2", VERMILION, INK),
     scenes.AT_FAULT: ("#B84A00", "#B84A00", PAPER),
     scenes.CUSTOMERS: ("#FBF0D2", "#D9C58C", INK),

@@ -17,11 +17,19 @@ from clsc_core.plan.measures import measure_label, unit_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import Result
+from clsc_core.plan.site_decisions import has_sites_today, site_decisions, standing
 from clsc_core.tables.format import MEASURES
-from clsc_core.wording import amount, count, percent, signed
+from clsc_core.wording import amount, capitalised, count, percent, signed
 
-OPEN, CLOSED, CUSTOMERS = "Open site", "Closed site", "Customer"
-NEWLY_OPEN, NEWLY_CLOSED, POSSIBLE, CUT_OFF = "Newly open", "Newly closed", "Site", "No lane"
+CUSTOMERS, POSSIBLE, CUT_OFF = "Customer", "Site", "No lane"
+# In one plan. A site is just open if the network has none today, and just not open if only one period is shown.
+KEPT, OPENED, CLOSED, NOT_OPENED, IDLE = "Kept", "Opened", "Closed", "Not opened", "Kept but not used"
+OPEN, NOT_OPEN, CLOSED_LATER = "Open site", "Not open", "Closed later"
+# From one plan to another.
+IN_BOTH, IN_NEITHER = "Open in both", "Open in neither"
+ALSO_KEPT, NEWLY_OPEN, NEWLY_CLOSED, NO_LONGER_OPENED = "Also kept", "Newly opened", "Newly closed", "No longer opened"
+# These recede: they carry nothing, and nothing about them changes.
+LEFT_OUT = (NOT_OPENED, NOT_OPEN, IDLE, IN_NEITHER)
 AT_FAULT = "Part of the cause"
 MORE, LESS, OUTWARD_LANES, RETURN_LANES = "more", "less", "outward lanes", "return lanes"
 MOST_CUSTOMERS, MOST_CLOSED_A_ROLE, MOST_OPEN_A_ROLE, _MOST_UNSOLVED = 70, 12, 70, 16
@@ -69,7 +77,7 @@ def _clusters(places: pd.DataFrame, key: pd.Series | str, most: np.ndarray | int
 
 
 def _most_shown(places: pd.DataFrame) -> np.ndarray:
-    kinds = [places["kind"] == CUSTOMERS, places["kind"] == CLOSED]
+    kinds = [places["kind"] == CUSTOMERS, places["kind"].isin(LEFT_OUT)]
     return np.select(kinds, [MOST_CUSTOMERS, MOST_CLOSED_A_ROLE], MOST_OPEN_A_ROLE)
 
 
@@ -89,6 +97,14 @@ def _totals(members: pd.DataFrame, column: str) -> str:
     return " and ".join(amount(total, unit or "units" * (len(totals) > 1)) for unit, total in totals.items())
 
 
+def _site_kinds(result: Result, decisions: pd.DataFrame) -> pd.Series:
+    kinds = decisions["decision"].map(capitalised)
+    kinds = kinds.mask((kinds == CLOSED) & decisions["is_ever_open"], CLOSED_LATER)
+    if result.sites["period"].nunique() < arrays_of(result.network).shape[2]:
+        kinds = kinds.replace(NOT_OPENED, NOT_OPEN)
+    return kinds if has_sites_today(result) else kinds.replace(OPENED, OPEN)
+
+
 def plan_scene(result: Result) -> Scene:
     network, unit, money = result.network, unit_of(result), money_of(result.network)
     places, on_globe = _places(network)
@@ -97,8 +113,9 @@ def plan_scene(result: Result) -> Scene:
     places["option"] = options_by_site(result).reindex(places.index, fill_value="")
     sites = result.sites.groupby("site")
     periods = result.sites["period"].nunique()
-    places["periods_open"] = sites["open"].sum()
-    places["kind"] = np.select([places["is_customer"], places["periods_open"] > 0], [CUSTOMERS, OPEN], CLOSED)
+    decisions = site_decisions(result)
+    places["kind"] = _site_kinds(result, decisions).reindex(places.index, fill_value=CUSTOMERS)
+    places["when"] = decisions["when"]
     places["throughput"] = sites["throughput"].sum()
     places["capacity"] = result.sites[result.sites["open"]].groupby("site")["capacity"].sum(skipna=False)
     for table, names in ((result.deliveries, ["wanted", "delivered"]), (result.collections, ["returned", "collected"])):
@@ -119,13 +136,13 @@ def plan_scene(result: Result) -> Scene:
             if returned:
                 lines.append(f"Collected: {amount(collected)} of {amount(returned)} returned")
             return lines
-        if first["kind"] == CLOSED:
-            return [f"{first['role']}, closed"]
-        some_periods = len(members) == 1 and first["periods_open"] < periods
-        when = f" in {first['periods_open']:.0f} of {periods} periods" if some_periods else ""
+        if first["kind"] in (CLOSED, *LEFT_OUT):
+            return [f"{first['role']}, {first['kind'].lower()}"]
+        when = f" ({first['when']})" if len(members) == 1 and first["when"] else ""
+        state = {OPEN: OPENED, CLOSED_LATER: CLOSED if when else CLOSED_LATER}.get(first["kind"], first["kind"])
         throughput, capacity = members[["throughput", "capacity"]].sum(skipna=False)
         span = " over all periods" if periods > 1 else ""
-        lines = [f"{first['role']}, open{when}", f"Throughput{span}: {_totals(members, 'throughput')}"]
+        lines = [f"{first['role']}, {state.lower()}{when}", f"Throughput{span}: {_totals(members, 'throughput')}"]
         if len(members) == 1 and first["option"]:
             lines.insert(1, f"Option: {first['option']}")
         if capacity > 0 and members["unit"].nunique() == 1:
@@ -147,9 +164,16 @@ def change_scene(before: Result, after: Result) -> Scene:
     old, new = plan_scene(before), plan_scene(after)
     gone = old.places[~old.places.index.isin(new.places.index)]
     places = pd.concat([new.places, gone if old.on_globe == new.on_globe else gone.assign(x=np.nan, y=np.nan)])
-    was_open, is_open = ((each.places["kind"] == OPEN).reindex(places.index, fill_value=False) for each in (old, new))
-    kinds = {CUSTOMERS: places["is_customer"], OPEN: was_open & is_open, NEWLY_OPEN: is_open, NEWLY_CLOSED: was_open}
-    places["kind"] = np.select(list(kinds.values()), list(kinds), CLOSED)
+    was_open, is_open = (standing(each).any(axis=1).reindex(places.index, fill_value=False) for each in (before, after))
+    today = places["kind"].isin([KEPT, IDLE, CLOSED, CLOSED_LATER])
+    kinds = {CUSTOMERS: places["is_customer"], IN_BOTH: was_open & is_open}
+    kinds |= {
+        ALSO_KEPT: is_open & today,
+        NEWLY_OPEN: is_open,
+        NEWLY_CLOSED: was_open & today,
+        NO_LONGER_OPENED: was_open,
+    }
+    places["kind"] = np.select(list(kinds.values()), list(kinds), IN_NEITHER)
     for name, scene in (("before", old), ("after", new)):
         places[name] = scene.places["throughput"].fillna(scene.places["delivered"])
         places[f"unit_{name}"] = scene.places["unit"].reindex(places.index).fillna(places["unit"])
@@ -157,7 +181,7 @@ def change_scene(before: Result, after: Result) -> Scene:
     changes = flow_changes(before, after)
     sources = [main_sources(each).reindex(places.index).fillna("") for each in (before, after)]
     is_touched = places.index.isin([*changes["origin"], *changes["destination"]])
-    is_idle = ~is_touched & places["kind"].isin([CUSTOMERS, CLOSED])
+    is_idle = ~is_touched & places["kind"].isin([CUSTOMERS, IN_NEITHER])
     clusters = _clusters(places[~is_idle], (sources[0] + " to " + sources[1])[~is_idle], _most_shown(places[~is_idle]))
     places["cluster"] = "unchanged"
     places.loc[~is_idle, "cluster"] = clusters

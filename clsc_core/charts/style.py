@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 # From the Okabe-Ito palette, whose colours stay apart with every common kind of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 SLATE, MUTED, INK, PAPER = "#48617C", "#7A8694", "#1F2933", "#FFFFFF"
+DARK_GREEN, PALE_PURPLE = "#007A59", "#F3D9E8"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, MUTED)
 
 

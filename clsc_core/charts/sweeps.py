@@ -135,7 +135,7 @@ def sweep_grid(
     return figure.update_layout(showlegend=bool(len(lacks)), **layout)
 
 
-def sites_grid(is_open: pd.DataFrame, scale: Scale) -> go.Figure:
-    """`is_open` has a row for each site and a column for each step."""
-    named = is_open.set_axis([scale.text(step) for step in is_open], axis=1)
+def sites_grid(decisions: pd.DataFrame, scale: Scale) -> go.Figure:
+    """`decisions` has a row for each site and a column for each step."""
+    named = decisions.set_axis([scale.text(step) for step in decisions], axis=1)
     return openings_figure(named, "at", _MOST_TICKS).update_xaxes(title=as_typed(scale.title))

@@ -21,6 +21,7 @@ from clsc_core.plan.money import money_of
 from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import RESULT_FILES, Result, check_destination, result_files
 from clsc_core.plan.rule_outcomes import rule_outcomes
+from clsc_core.plan.site_decisions import sites_by_decision
 from clsc_core.plan.tables import UNITS
 from clsc_core.runs.journal import COMPILING
 from clsc_core.runs.run import Run
@@ -148,9 +149,10 @@ def summarise(result: Result) -> None:
         if unused := unused_sentence(result.network):
             say(unused, "yellow")
         _print_pairs([(each.label, each.value) for each in headlines(result)])
-        opened = result.sites[result.sites["open"]].groupby("role", sort=False)["site"].unique()
-        roles = [(role, listing(list(sites), _MOST_SITES_NAMED)) for role, sites in opened.items()]
-        _print_pairs(roles, "Open sites", "left")
+        for decision, sites in sites_by_decision(result).items():
+            by_role = sites.groupby("role", sort=False)["text"].agg(list)
+            roles = [(role, listing(names, _MOST_SITES_NAMED)) for role, names in by_role.items()]
+            _print_pairs(roles, f"Sites {decision}", "left")
         if len(options := options_by_site(result)):
             _print_pairs(list(options.items()), "Options", "left")
         if measure_of(result) != UNITS:

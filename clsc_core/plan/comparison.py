@@ -13,6 +13,7 @@ from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import Result
 from clsc_core.plan.returns import DISPOSED, RECOVERED, RECYCLED, SOLD, TO_PLANT, TO_SUPPLIER, fate_of_returns
 from clsc_core.plan.service import service_of, unlike_demand
+from clsc_core.plan.site_decisions import CLOSED, KEPT, NOT_OPENED, OPENED, idle_sites, is_there_today, standing
 from clsc_core.wording import percent, signed
 
 # Smaller differences are the solver's rounding.
@@ -27,7 +28,7 @@ _RETURNS = {
 _HIDDEN_AT_ZERO = list(_RETURNS)[1:]
 SHARES = ("Demand served", "Returns collected", *_RETURNS, GAP)
 MONEY = tuple(name + basis for name in ("Profit", "Net cost", "Revenue", "Total cost") for basis in ("", PRESENT_VALUE))
-CO2, OTHER_OPTION = "CO2", "other option"
+CO2, OTHER_OPTION, OTHER_PERIODS = "CO2", "other option", "other periods"
 OUTCOMES = {
     "optimal": "Best plan, proven",
     "feasible": "Best found so far",
@@ -53,7 +54,7 @@ def key_figures(result: Result, money: Money) -> dict[str, float]:
         figures[money.titled("Revenue")] = result.revenue or 0
     return figures | {
         money.titled("Total cost"): result.total_cost or 0,
-        "Sites open": result.sites["site"][result.sites["open"]].nunique(),
+        "Sites open": int(standing(result).any(axis=1).sum()),
         DELIVERED: result.deliveries["delivered"].sum(),
         "Demand served": 1 - unmet / wanted if wanted else nothing,
         "Returns collected": 1 - left / returned if returned else nothing,
@@ -181,24 +182,34 @@ def cost_changes(before: Result, after: Result) -> pd.DataFrame:
 
 
 def site_changes(before: Result, after: Result) -> pd.DataFrame:
-    """The sites that are opened, closed, open in other periods, or run another option."""
+    """The sites that only one plan has, as the later decides on them, and those with other periods or options."""
 
     def periods(result: Result) -> pd.Series:
-        return result.sites[result.sites["open"]].groupby("site", sort=False)["period"].agg(", ".join)
+        stands = standing(result)
+        stands = stands[stands.any(axis=1)]
+        return pd.Series([", ".join(stands.columns[row]) for row in stands.to_numpy(bool)], stands.index, "str")
 
-    def kind_of_change(open_before: str, open_after: str) -> str:
+    today = is_there_today(before).to_dict() | is_there_today(after).to_dict()
+
+    def kind_of_change(site: str, open_before: str, open_after: str) -> str:
         if not open_before:
-            return "opened"
+            return KEPT if today[site] else OPENED
         if open_before == open_after:
             return OTHER_OPTION
-        return "other periods" if open_after else "closed"
+        if open_after:
+            return OTHER_PERIODS
+        return CLOSED if today[site] else NOT_OPENED
 
     old, new = periods(before), periods(after)
     table = pd.concat({"open_before": old, "open_after": new}, axis=1, sort=False).fillna("")
     for name, result in (("option_before", before), ("option_after", after)):
         table[name] = options_by_site(result).reindex(table.index, fill_value="")
-    table = table[(table["open_before"] != table["open_after"]) | (table["option_before"] != table["option_after"])]
-    what = [kind_of_change(*row) for row in table[["open_before", "open_after"]].to_numpy()]
+    # An idle site that the solver left shut runs no option, which is no change of option.
+    options = table[["option_before", "option_after"]]
+    is_idle = table.index.isin(idle_sites(before) + idle_sites(after))
+    has_other_option = (options["option_before"] != options["option_after"]) & ~(is_idle & (options == "").any(axis=1))
+    table = table[(table["open_before"] != table["open_after"]) | has_other_option]
+    what = [kind_of_change(*row) for row in table[["open_before", "open_after"]].itertuples()]
     was, now = (each.sites.groupby("site")["measure"].first() for each in (before, after))
     was, now = was.combine_first(now).reindex(table.index), now.combine_first(was).reindex(table.index)
     table["measure"] = now.where(was == now, was + ", then " + now)

@@ -8,6 +8,7 @@ from clsc_core.plan.money import money_of, priced_share
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
 from clsc_core.plan.returns import fate_of_returns, returns_sentence
+from clsc_core.plan.site_decisions import decisions_tally, has_sites_today, idle_sites, standing
 from clsc_core.plan.tables import UNITS
 from clsc_core.wording import amount, capitalised, count, gap_percent, percent
 
@@ -31,9 +32,10 @@ def gap_sentence(progress: Progress, has_revenue: bool) -> str:
 
 def plan_sentence(result: Result) -> str:
     assert result.objective is not None
-    opened = result.sites.groupby("site")["open"].any()
+    used = standing(result).any(axis=1)
+    used[idle_sites(result)] = False
     proof = gap_sentence(Progress(result.seconds, result.objective, result.bound), bool(result.revenue))
-    return f"This plan uses {opened.sum():,} of {count(len(opened), 'site')} and {_outcome(result)}. {proof}"
+    return f"This plan uses {used.sum():,} of {count(len(used), 'site')} and {_outcome(result)}. {proof}"
 
 
 def _outcome(result: Result) -> str:
@@ -76,17 +78,18 @@ def _gap_headline(gap: float | None) -> Headline:
 
 def headlines(result: Result) -> list[Headline]:
     network, net = result.network, arrays_of(result.network)
-    opened = result.sites.groupby("site")["open"].any()
+    opened = standing(result).any(axis=1)
     wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
     returned, left = result.collections[["returned", "uncollected"]].sum()
     unit = unit_of(result) or "units"
     counted = "" if measure_of(result) == UNITS else f", in {unit}"
     late = ", some of it late" if result.deliveries["backordered"].sum() > 1e-7 * wanted else ""
+    tally = f" Of all sites: {decisions_tally(result)}." if has_sites_today(result) else ""
     counts_co2 = net.arcs.co2.any() or net.operations.co2.any()
     return [
         _money_headline(result),
         _gap_headline(result.gap),
-        Headline("Sites open", f"{opened.sum():,} of {len(opened):,}", "Open in at least one period."),
+        Headline("Sites open", f"{opened.sum():,} of {len(opened):,}", f"Open in at least one period.{tally}"),
         Headline(
             f"Demand served{counted}",
             percent(1 - unmet / wanted) if wanted else "no demand",

@@ -9,6 +9,12 @@ from clsc_core.plan.result import Result
 from clsc_core.wording import listing
 
 
+def span_in_words(periods: list[str]) -> str:
+    first, *later = periods
+    noun = ("periods " if later else "period ") if first.isdigit() and len(first) < 4 else ""
+    return f"{noun}{first} to {later[-1]}" if later else f"{noun}{first}"
+
+
 def options_by_site(result: Result) -> pd.Series:
     """Such as "small", or "small (2030 to 2031), large (2032)" if it changes. Sites with none are left out."""
     texts = {}
@@ -16,10 +22,8 @@ def options_by_site(result: Result) -> pd.Series:
     for site, rows in result.sites[has_option].groupby("site", sort=False):
         spans = []
         for option, run in groupby(zip(rows["option"], rows["period"], strict=True), lambda cells: cells[0]):
-            first, *later = (period for _, period in run)
             if option:
-                noun = ("periods " if later else "period ") if first.isdigit() and len(first) < 4 else ""
-                spans.append((option, f"{noun}{first} to {later[-1]}" if later else f"{noun}{first}"))
+                spans.append((option, span_in_words([period for _, period in run])))
         changes = len({option for option, _ in spans}) > 1
         texts[site] = ", ".join(f"{option} ({when})" for option, when in spans) if changes else spans[0][0]
     return pd.Series(texts, dtype="str")

@@ -18,6 +18,7 @@ from clsc_core.plan.comparison import CO2, DELIVERED, GAP, MONEY, OTHER_OPTION, 
 from clsc_core.plan.measures import measure_of, unit_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.rule_outcomes import RuleOutcome, rule_outcomes
+from clsc_core.plan.site_decisions import CLOSED, KEPT, NOT_OPENED, OPENED
 from clsc_core.plan.tables import UNITS
 from clsc_core.plan.ties import highest
 from clsc_core.reports.section import Section, Shown, Style, sentence_table, shown
@@ -127,8 +128,8 @@ def _costs(before: Contender, after: Contender) -> Section:
 
 def sites_sentence(before: Contender, after: Contender) -> str:
     by_change = comparison.site_changes(before.result, after.result).groupby("what", sort=False)["site"].agg(list)
-    leads = {"opened": "Opened", "closed": "Closed", "other periods": "Open in other periods"}
-    leads[OTHER_OPTION] = "With another option"
+    leads = {KEPT: "Also kept", OPENED: "Opened", CLOSED: "Closed", NOT_OPENED: "No longer opened"}
+    leads |= {comparison.OTHER_PERIODS: "Open in other periods", OTHER_OPTION: "With another option"}
     sentences = [f"{lead}: {listing(by_change[what], 8)}." for what, lead in leads.items() if what in by_change]
     return " ".join(sentences) or "The same sites are open."
 

@@ -1,9 +1,11 @@
 """All the files of a report."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
 
+from clsc_core.network.scenarios.changes import BASELINE, BASELINE_IN_FILES
 from clsc_core.plan.measures import in_units
 from clsc_core.plan.result import result_files
 from clsc_core.reports.geojson import plan_geojson
@@ -22,8 +24,14 @@ def compared_files(runs: Sequence[Solved]) -> dict[str, bytes]:
         files |= {f"{folder}/{name}": content for name, content in result_files(result).items()}
         figures = {name: getattr(result, name) for name in ("solver", "status", "objective", "gap")}
         words = {"currency": result.network.currency, "message": result.message}
-        rows.append({"folder": folder, "run": run.label} | figures | words)
+        rows.append({"folder": folder, "run": _label_in_files(run)} | figures | words)
     return files | csv_files({"runs": pd.DataFrame(rows).astype({"objective": float, "gap": float})})
+
+
+def _label_in_files(run: Solved) -> str:
+    if run.result.network.scenario:
+        return run.label
+    return re.sub(rf"(^|: ){BASELINE}(?=( \((run )?\d+\))?$)", rf"\1{BASELINE_IN_FILES}", run.label)
 
 
 def report_files(report: Report) -> dict[str, bytes]:

@@ -19,6 +19,7 @@ from clsc_core.plan.measures import measure_of, one_of, unit_of
 from clsc_core.plan.options_run import option_changes_sentence
 from clsc_core.plan.result import Result
 from clsc_core.plan.selection import Selection
+from clsc_core.plan.site_decisions import decisions_by_period, decisions_sentence, standing
 from clsc_core.plan.tables import FORWARD, REVERSE, UNITS
 from clsc_core.plan.ties import highest, largest_sentence
 from clsc_core.reports.money_sections import cash_flow_section, costs_section, customers_section
@@ -116,11 +117,12 @@ def capacity_section(result: Result) -> Section:
 def timeline_section(result: Result) -> Section:
     net, unit = arrays_of(result.network), unit_of(result)
     periods = list(net.period_names)
-    ever = breakdowns.open_sites(result).index
-    is_open = result.sites.pivot(index="site", columns="period", values="open").reindex(ever, columns=periods)
+    decisions, is_open = decisions_by_period(result), standing(result)
+    is_open = is_open[is_open.any(axis=1)]
+    ever = is_open.index
     varies = ~is_open.all(axis=1)
-    changing = list(is_open.index[varies])
-    text = f"Open in some periods only: {listing(changing, 8)}." if changing else "The same sites are open throughout."
+    changes = decisions_sentence(result, among=list(ever[varies]))
+    text = f"Some sites are open in some periods only. {changes}" if changes else "The same sites are open throughout."
     text = f"{text} {option_changes_sentence(result)}".rstrip()
     options = result.sites.pivot(index="site", columns="period", values="option").reindex(ever, columns=periods)
     varies |= options.nunique(axis=1) > 1
@@ -132,8 +134,8 @@ def timeline_section(result: Result) -> Section:
     deliveries = result.deliveries
     served = by_period(wanted=(deliveries, "wanted"), delivered=(deliveries, "delivered"))
     carried = by_period(stock=(result.stock, "quantity"), backorders=(deliveries, "backordered"))
-    listed = is_open.loc[varies.sort_values(ascending=False, kind="stable").index[:_MOST_SITES_IN_TIMELINE]]
-    figures = {"Openings": bars.openings_figure(listed.astype(bool), options=options)} if len(listed) else {}
+    listed = decisions.loc[varies.sort_values(ascending=False, kind="stable").index[:_MOST_SITES_IN_TIMELINE]]
+    figures = {"Openings": bars.openings_figure(listed, options=options)} if len(listed) else {}
     if net.demand.listed.any():
         figures["Demand and deliveries"] = bars.period_bars(served, axis_title("Quantity", unit))
     else:
@@ -146,7 +148,7 @@ def timeline_section(result: Result) -> Section:
     else:
         text += " No stock is kept, and no order waits."
     remark = f"The chart has {len(listed)} of {len(ever):,} sites." if len(ever) > len(listed) else ""
-    chosen = options[(options != "").any(axis=1)].replace("", "closed")
+    chosen = options[(options != "").any(axis=1)].mask(options == "", decisions)
     tables = {"Options by period": period_table(chosen, "Site")} if len(chosen) else {}
     return Section("Timeline", text, figures, tables, remark)
 

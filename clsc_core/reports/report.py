@@ -17,6 +17,7 @@ from clsc_core.plan.measures import measure_of
 from clsc_core.plan.options_run import options_sentence, resized_since_today
 from clsc_core.plan.result import Result
 from clsc_core.plan.rule_outcomes import rule_sentence
+from clsc_core.plan.site_decisions import decision_texts, decisions_sentence, has_sites_today
 from clsc_core.plan.tables import UNITS
 from clsc_core.reports import comparison_sections
 from clsc_core.reports.commands import command_line
@@ -163,20 +164,13 @@ def inputs_name(place: int, networks: int) -> str:
 
 
 def _opening_lines(result: Result) -> list[str]:
-    net, opened = arrays_of(result.network), breakdowns.open_sites(result)
-    today = pd.Index(net.site_names)[net.sites.open_before]
-    by_role = opened.reset_index().groupby("role", sort=False)["site"].agg(list)
-    lines = [f"{capitalised(role)}: {listing(sites, 8)}." for role, sites in by_role.items()]
-    if len(today):
-        ever, closed_once = opened.index, result.sites["site"][~result.sites["open"]]
-        moves = {
-            "open {}": ever.difference(today, False),
-            "close {}": today.difference(ever, False),
-            "close {} in some periods": today[today.isin(ever) & today.isin(closed_once)],
-            "change the option of {}": resized_since_today(result),
-        }
-        steps = [step.format(listing(list(sites), 8)) for step, sites in moves.items() if len(sites)]
-        lines = [f"Against today: {'; '.join(steps) or 'the same sites stay open'}."]
+    if has_sites_today(result):
+        lines = [decisions_sentence(result)]
+        if resized := resized_since_today(result):
+            lines.append(f"With another option than today: {listing(resized, 8)}.")
+    else:
+        by_role = breakdowns.open_sites(result).reset_index().groupby("role", sort=False)["site"].agg(list)
+        lines = [f"{capitalised(role)}: {listing(sites, 8)}." for role, sites in by_role.items()]
     return [*lines, *filter(None, [options_sentence(result)])]
 
 
@@ -195,6 +189,8 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
     sites = breakdowns.open_sites(result).reset_index()
     if arrays_of(result.network).shape[2] == 1:
         sites = sites.drop(columns="periods_open")
+    if has_sites_today(result):
+        sites.insert(2, "decision", sites["site"].map(decision_texts(result)))
     overview = {"Open sites": shown_for(sites, result)} if len(sites) else {}
     warnings = [] if result.status == "optimal" else [result.message]
     return Report(title, summary, warnings, headlines(result), overview, [*sections.values(), *studies], [run])

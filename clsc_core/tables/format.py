@@ -318,7 +318,7 @@ SETTING_VALUES = {column.name: column for column in (
                  "their value.", 0),
         Column("co2_unit", CellKind.TEXT, "The label of emissions, such as kg or t."),
     ),
-    Column("scenario", CellKind.TEXT, "The scenario whose changes are in force. Leave it empty for the baseline."),
+    Column("scenario", CellKind.TEXT, "The scenario whose changes are in force. Leave it empty for the base network."),
     Column("format_version", CellKind.WHOLE, "The version of this format that the tables follow.",
            default=FORMAT_VERSION, lowest=1),
 )}

@@ -58,8 +58,8 @@ def test_directions_differ_in_colour_and_dash_and_widths_have_a_legend(europe):
     assert [len(set(part)) for part in zip(*styles, strict=True)] == [2, 2, 2]
     assert {trace.line.width for trace in lines} == {key.line.width for key in figure.layout.shapes}
     assert sum(np.isnan(trace.x).sum() for trace in lines) == len(europe.flows)
-    (closed,) = (trace for trace in traces if trace.name == "Closed site")
-    assert set(closed.text) == set(europe.sites["site"][~europe.sites["open"]])
+    left_out = {site for trace in traces if trace.name in ("Closed", "Not opened") for site in trace.text}
+    assert left_out == set(europe.sites["site"][~europe.sites["open"]])
 
 
 def test_names_show_as_typed():

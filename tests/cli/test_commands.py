@@ -92,7 +92,7 @@ def test_compare_solves_the_baseline_and_each_scenario(clsc, tmp_path):
     write_folder(tmp_path / "net", scenarios=SCENARIOS)
     status, printed = clsc("compare", "net", "--out", "plans")
     assert status == 0
-    assert "../Peak costs 10 (20%) more than Baseline" in printed
+    assert "../Peak costs 10 (20%) more than Base network" in printed
     assert "scenarios.csv, row 3: This change alters nothing" in printed
     assert [summary(tmp_path / "plans" / f"run-{number}")["objective"] for number in (1, 2, 3)] == [50, 60, 50]
     assert sorted(each.name for each in tmp_path.iterdir()) == ["net", "plans"]

@@ -32,7 +32,7 @@ def test_the_comparison_tells_what_it_leaves_out_and_exports_every_run(page, tmp
     with dashboard(tmp_path) as server:
         page.goto(f"{server.address}/compare")
         expect(page.get_by_text("This shows 4 of the network's 6 runs")).to_be_visible()
-        expect(page.get_by_text("Peak (run 4) costs 50 (100%) more than Baseline (run 1).")).to_be_visible()
+        expect(page.get_by_text("Peak (run 4) costs 50 (100%) more than Base network (run 1).")).to_be_visible()
         expect(page.get_by_text(UNUSED)).to_be_visible()
         expect(page.get_by_text(f"Fire (run 3). {NOTE}")).to_be_visible()
         settle(page)
@@ -50,7 +50,7 @@ def test_the_comparison_tells_what_it_leaves_out_and_exports_every_run(page, tmp
         assert all(text in report for text in ("Fire (run 3) has no plan", "Left out for lack of room: Cheap", UNUSED))
         page.keyboard.press("Escape")
         press(page, "Compare all scenarios")
-        expect(page.get_by_text("Cheap (run 6) costs 25 (50%) less than Baseline (run 2).")).to_be_visible()
+        expect(page.get_by_text("Cheap (run 6) costs 25 (50%) less than Base network (run 2).")).to_be_visible()
 
         workspace.runs.delete(2)
         page.reload()

@@ -88,8 +88,8 @@ def test_users_text_shows_as_typed_on_every_page(page, address, tmp_path):
         expect_as_typed(page.locator("h1"))
     expect_as_typed(page.get_by_test_id("stRadio"))
     press(page, "Solve and compare")
-    expect(page.get_by_text("less than Baseline")).to_be_visible()
-    expect_as_typed(page.get_by_text("less than Baseline"))
+    expect(page.get_by_text("less than Base network")).to_be_visible()
+    expect_as_typed(page.get_by_text("less than Base network"))
     go_to(page, "Results")
     expect_as_typed(page.locator("h1"))
     for name in AWKWARD_NAMES:

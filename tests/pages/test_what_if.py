@@ -30,7 +30,7 @@ def test_demand_plus_20_percent_is_solved_compared_and_exported(page, address, t
     press(page, "Add this change")
     expect(page.locator(".st-key-changes")).to_contain_text(re.compile(r"Demand \+20%\s*Alters 2 values"))
     press(page, "Solve and compare")
-    finding = re.compile(r"Peak \(run \d+\) costs 218 \(167\.7%\) more than Baseline")
+    finding = re.compile(r"Peak \(run \d+\) costs 218 \(167\.7%\) more than Base network")
     expect(page.get_by_text(finding)).to_be_visible()
     expect(page.get_by_text("Opened: Far.")).to_be_visible()
     open_tab(page, "Flows")

@@ -17,7 +17,7 @@ from clsc_core.tables.write import write_files
 from tests.helpers import AWKWARD_NAMES, awkward_network, network, optimum, solved
 
 
-def run(result, label="Baseline"):
+def run(result, label="Base network"):
     return Solved(label, result, Limits(), {})
 
 
@@ -98,7 +98,7 @@ def test_the_html_report_opens_offline_with_its_map_and_names_as_typed(page, fil
 
 def test_a_comparison_leads_with_its_finding_and_names_a_run_with_no_plan(awkward):
     report = comparison_report([*awkward, run(solved(network(lanes="origin,destination\nP,C1")), "Cut")])
-    assert "costs 60 $ (50%) less than Baseline" in report.summary[0]
+    assert "costs 60 $ (50%) less than Base network" in report.summary[0]
     assert report.warnings[0].startswith("Cut has no plan")
     book = sheets(report_files(report)["report.xlsx"])
     assert ["Total cost", 120, 60, -60] in [row[:4] for row in book["Summary"]]
@@ -125,10 +125,10 @@ def test_filters_narrow_each_view_even_to_nothing():
     assert "Openings" in VIEWS["Timeline"].build(Selection(product="none such").of(result)).figures
 
 
-@pytest.mark.parametrize(("later", "step"), [(10, "the same sites stay open"), (0, "close P in some periods")])
+@pytest.mark.parametrize(("later", "step"), [(10, "Kept: P"), (0, "Closed: P (from period 2)")])
 def test_a_site_that_closes_later_is_not_said_to_stay_open(later, step):
     result = optimum(
         sites="site,role,status,fixed_cost\nP,plant,existing,5\nC1,customer,,\nC2,customer,,",
         demand=f"customer,period,quantity\nC1,1,10\nC1,2,{later}",
     )
-    assert f"Against today: {step}." in plan_report(run(result)).summary
+    assert f"{step}." in plan_report(run(result)).summary

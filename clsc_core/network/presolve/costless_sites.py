@@ -3,19 +3,18 @@
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.network.data.minimums import has_minimums
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.site_options import has_options
 
 
 def harmless_when_open(net: Resolved) -> Flags:
     """Sites whose being open costs nothing and obliges the plan to nothing."""
-    sites, pools = net.sites, net.operations.pools
+    sites = net.sites
     is_counted = np.isfinite(sites.max_open[sites.role]).any(axis=1)
-    is_obliged = is_counted | (sites.min_throughput.max(axis=1) > 0)
+    is_obliged = is_counted | has_minimums(net)
     is_obliged |= net.groups.sites[np.isfinite(net.groups.max_open).any(axis=1)].any(axis=0)
     is_obliged |= (sites.needs >= 0).any(axis=1)
-    is_obliged[net.stock.site[net.stock.pools.first[net.stock.pools.minimum > 0]]] = True
-    is_obliged[net.operations.site[pools.first[pools.minimum > 0]]] = True
     return _costs_nothing(net) & ~is_obliged
 
 

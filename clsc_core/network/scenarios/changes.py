@@ -17,7 +17,8 @@ from clsc_core.tables.schema import CellKind, Column
 from clsc_core.wording import amount, capitalised, percent
 
 # What the network with no scenario in force is called.
-BASELINE = "Baseline"
+# Planners take "baseline" for today's network, so that word is left only where programs read it.
+BASELINE, BASELINE_IN_FILES = "Base network", "Baseline"
 FILTERS = ("site", "destination", "mode", "operation", "product", "component", "period", "stream", "option", "rule")
 _SITE_KEYS = ("site", "customer", "origin", "role")
 # The columns of limits that can differ from period to period.

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from clsc_core.network.scenarios.changes import BASELINE, rows_of, scenario_names
+from clsc_core.network.scenarios.changes import BASELINE, BASELINE_IN_FILES, rows_of, scenario_names
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.editing import in_full, with_cells
 from clsc_core.tables.problems import InputError
@@ -13,7 +13,7 @@ from clsc_core.tables.problems import InputError
 def _free_name(scenarios: pd.DataFrame, name: str) -> str:
     if not (name := name.strip()):
         raise InputError("Give the scenario a name.")
-    if name_key(name) in map(name_key, (BASELINE, *scenario_names(scenarios))):
+    if name_key(name) in map(name_key, (BASELINE, BASELINE_IN_FILES, *scenario_names(scenarios))):
         raise InputError(f'The name "{name}" is taken. Choose another.')
     return name
 

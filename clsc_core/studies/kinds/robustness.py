@@ -137,4 +137,4 @@ def _realised_sentence(setup: Setup, planned: pd.DataFrame, plans: Sequence[Reco
         subject = f"the plan for {named} has" if len(levels) == 1 else f"the plans for {named} tie for"
         return f"{lead} {subject} the best mean {money.noun}: {figures}."
     which = "Every level" if len(planned) == len(plans) else "Every level with a plan"
-    return f"{which} opens the same sites. {lead} their mean {money.noun} is {figures}."
+    return f"{which} has the same sites. {lead} their mean {money.noun} is {figures}."

@@ -11,7 +11,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from clsc_core.charts.sweeps import Scale, sites_grid, sweep_grid, sweep_line
+from clsc_core.network.data.arrays import Flags
 from clsc_core.plan.money import Money
+from clsc_core.plan.site_decisions import KEPT, OPENED, in_words, with_idle_kept
 from clsc_core.plan.ties import highest, lowest
 from clsc_core.studies.framework.axes import COUNT, Axis, axis_from
 from clsc_core.studies.framework.kind import (
@@ -32,6 +34,7 @@ from clsc_core.wording import count, listing, signed_percent
 
 MOST_POINTS = 10_000
 # These points are solved first, and each of the others starts from the sites of the nearest.
+_SITE_TABLES = ("sites", "options", "operations", "stock")
 _ANCHOR_EVERY = 5
 _MOST_SITES_DRAWN = 40
 
@@ -85,7 +88,8 @@ class Sweep(StudyKind):
         percents = [column for column, axis in zip(columns, axes, strict=True) if axis.is_in_percent]
         if not planned:
             return StudyFindings(none_planned(records, "point"), table, warnings=warnings, percents=percents)
-        sites = _site_table(setup, planned)
+        stands = _standing(setup, planned)
+        sites = _site_table(setup, stands)
         money = setup.money
         if not money.earns and table["revenue"].any():
             # The steps may set prices that the network lacks.
@@ -93,8 +97,10 @@ class Sweep(StudyKind):
         figures = {f"Best {money.noun}": _chart(money, axes, table)}
         sometimes = sites["site"][sites["open"] == "sometimes"][:_MOST_SITES_DRAWN]
         if len(axes) == 1 and len(sometimes):
-            cells = {each.point.facts[columns[0]]: [site in each.sites for site in sometimes] for each in planned}
-            figures["Sites that come and go"] = sites_grid(pd.DataFrame(cells, list(sometimes)), _scale(axes[0]))
+            steps = [each.point.facts[columns[0]] for each in planned]
+            cells = in_words(stands, setup.net.sites.open_before[:, None])
+            grid = pd.DataFrame(cells, list(setup.net.site_names), steps).loc[sometimes]
+            figures["Sites that come and go"] = sites_grid(grid, _scale(axes[0]))
         if is_of_a_rule(axes):
             lead = rule_sentence(money, axes[0], records)
         else:
@@ -144,10 +150,24 @@ def _designs(planned: Sequence[Record]) -> dict[str, str]:
     return names
 
 
-def _site_table(setup: Setup, planned: Sequence[Record]) -> pd.DataFrame:
+def _standing(setup: Setup, planned: Sequence[Record]) -> Flags:
+    """By site and point: whether it is there in any period."""
+    net, columns = setup.net, []
+    for each in planned:
+        is_open = np.array([[when in each.sites.get(site, ()) for when in net.period_names] for site in net.site_names])
+        # A step may set a cost or a rule that closes a site that was free to keep. A factor leaves 0 as it is.
+        may_close = any(
+            row["table"] == "roles" or (row["table"] in _SITE_TABLES and row["action"] != "scale")
+            for row in each.point.changes
+        )
+        columns.append((is_open if may_close else with_idle_kept(net, is_open)).any(axis=1))
+    return np.column_stack(columns)
+
+
+def _site_table(setup: Setup, stands: Flags) -> pd.DataFrame:
     net = setup.net
     sites = np.flatnonzero(~net.sites.is_customer)
-    share = np.array([np.mean([net.site_names[site] in each.sites for each in planned]) for site in sites])
+    share = stands[sites].mean(axis=1)
     table = pd.DataFrame(
         {
             "site": [net.site_names[site] for site in sites],
@@ -156,6 +176,9 @@ def _site_table(setup: Setup, planned: Sequence[Record]) -> pd.DataFrame:
             "share_of_points": share,
         }
     )
+    if net.sites.open_before.any():
+        words = np.where(net.sites.open_before[sites], f" {KEPT}", f" {OPENED}")
+        table["decision"] = table["open"] + words
     return table.sort_values("share_of_points", ascending=False, kind="stable", ignore_index=True)
 
 

@@ -10,6 +10,7 @@ from clsc_core.plan.breakdowns import open_sites, site_traffic
 from clsc_core.plan.headlines import headlines
 from clsc_core.plan.measures import in_measure, unit_of
 from clsc_core.plan.selection import Selection, choices
+from clsc_core.plan.site_decisions import decision_texts
 from clsc_core.reports.plan_sections import ALL_FILTERS, TABLE_TITLES, VIEWS
 from clsc_core.reports.section import Section, shown_for
 from clsc_core.wording import amount
@@ -49,7 +50,11 @@ def show_views(run: SavedRun, measure: str) -> None:
         if site:
             _show_site(result, site, selection)
         elif table:
-            show_table(shown_for(getattr(selection.of(result), table), result))
+            frame = getattr(selection.of(result), table)
+            if table == "sites":
+                frame = frame.copy()
+                frame.insert(2, "decision", frame["site"].map(decision_texts(result)))
+            show_table(shown_for(frame, result))
         else:
             show_section(_section(run, view, selection, measure), _look_at if view in ("Network", "Map") else None)
 
@@ -87,6 +92,8 @@ def _choose_table(result: Result) -> str:
 
 
 def _show_site(result: Result, site: str, selection: Selection) -> None:
+    if decision := decision_texts(result).get(site):
+        st.caption(literal(f"In this plan, {site} is {decision}."))
     both_ways = site_traffic(replace(selection, period=None).of(result), site, selection.period)
     result = selection.of(result)
     sides = zip(st.columns(2, gap="large"), ("Enters", "Leaves"), both_ways, strict=True)

@@ -102,7 +102,7 @@ def ask_rule(network: Network, name: str, box: str, width: int) -> tuple[Lever, 
     if len(rows) > 1:
         said += f" That is the first of {len(rows):,} rows with this name, and the change reaches them all."
     unit = f"{rows[0].get('measure', 'units')} a period" if column in ("min", "max") else None
-    lever = Lever("limits", column, ("set", "scale", "add"), f"In the baseline: {said}", unit=unit)
+    lever = Lever("limits", column, ("set", "scale", "add"), f"In the base network: {said}", unit=unit)
     is_in_one_period = len(rows) == 1 and "period" in rows[0]
     return lever if is_in_one_period else replace(lever, filters=("period",)), {"rule": rule}
 

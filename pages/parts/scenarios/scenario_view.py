@@ -54,7 +54,7 @@ def show_changes(saved: SavedNetwork, name: str, base: Network) -> bool:
     errors = checked.problems if isinstance(checked, InputError) else ()
     effects = {} if isinstance(checked, InputError) else effects_of(checked)
     if not changes:
-        st.info("No changes yet, so it equals the baseline. Add one below.", icon=":material/arrow_downward:")
+        st.info("No changes yet, so it equals the base network. Add one below.", icon=":material/arrow_downward:")
 
     def remove(rows: list[int]) -> None:
         save_scenarios(saved, without_changes(table, name, rows), f"removing a change of {name}", name)

@@ -64,7 +64,7 @@ def test_a_later_run_of_a_heuristic_does_not_displace_a_proven_one(workspace, la
     add_run(workspace, saved, "Peak")
     runs, notes = chosen(workspace, saved)
     assert runs == [1, 4]
-    assert f"Baseline (run 1) is shown, since the later run 3, {reason}." in notes
+    assert f"Base network (run 1) is shown, since the later run 3, {reason}." in notes
 
 
 def test_a_plan_outweighs_an_earlier_claim_that_none_exists(workspace):
