@@ -3,7 +3,7 @@ import streamlit as st
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import sizes
 from clsc_core.wording import listing
-from pages.parts.networks import held, library, remembered, review, upload, waiting
+from pages.parts.networks import held, library, remembered, review, site_places, upload, waiting
 from pages.parts.shared.damage import show_damage
 from pages.parts.shared.guards import valid_network
 from pages.parts.shared.navigation import EDIT, SCENARIOS, go_button, require_navigation
@@ -41,6 +41,8 @@ with current:
         st.text(saved.about)
     if saved.damaged():
         show_damage(saved)
+    elif site_places.asks_only_for_places(saved.inputs().checked()):
+        go_button("Edit the tables", EDIT, "edit_note")
     elif network := valid_network(saved):
         with st.container(horizontal=True):
             solve_button(saved, width=130)
@@ -53,6 +55,8 @@ with current:
             st.caption(literal(f"Not used from the uploads: {listing(network.unused, most=8)}."))
         show_notices(network.notices)
         held.show_held(saved)
+    if not saved.damaged():
+        site_places.show_for_saved(saved)
     upload.show_account(saved)
     st.header("Saved networks", anchor=False)
     library.saved_networks()

@@ -72,7 +72,7 @@ def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
     add_streams(figure, add_trace, graph, routes, scene.unit, 0.75, _bearings if scene.on_globe else None)
     _add_places(add_trace, graph, scene.on_globe)
     if scene.on_globe:
-        _frame_globe(figure, places)
+        frame_globe(figure, places)
     else:
         figure.update_xaxes(title="x (km)", zeroline=False)
         figure.update_yaxes(title="y (km)", zeroline=False, scaleanchor="x")
@@ -179,14 +179,14 @@ def _labels_apart(boxes: pd.DataFrame, wanted: pd.Series, on_globe: bool) -> lis
     return labels
 
 
-def _frame_globe(figure: go.Figure, places: pd.DataFrame) -> None:
+def frame_globe(figure: go.Figure, places: pd.DataFrame, width_over_height: float = _WIDTH_OVER_HEIGHT) -> None:
     """A wide window round the places, in Mercator's projection."""
     east = places["x"].to_numpy()
     north = _northing(places["y"].to_numpy())
-    half = 0.54 * max(np.ptp(north), np.ptp(east) / _WIDTH_OVER_HEIGHT, 0.02)
+    half = 0.54 * max(np.ptp(north), np.ptp(east) / width_over_height, 0.02)
     middle_east, middle_north = ((each.min() + each.max()) / 2 for each in (east, north))
     bottom, centre, top = np.degrees(np.arctan(np.sinh(np.radians(middle_north + np.array([-half, 0, half])))))
-    across = min(half * _WIDTH_OVER_HEIGHT, 179.9)
+    across = min(half * width_over_height, 179.9)
     figure.update_geos(
         resolution=50,
         fitbounds=False,

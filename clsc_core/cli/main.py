@@ -195,6 +195,22 @@ def export(
 
 
 @app.command()
+def postcodes(
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="GeoNames postal files, such as DE.zip.", show_default=False)
+    ] = None,
+) -> None:
+    """Add countries' postcodes, by which sites are then placed, or list the countries that have them."""
+    from clsc_core.places.postal_files import WHERE_TO_GET, add_postal_file, postal_countries
+
+    for file in files or []:
+        say(add_postal_file(file.name, file.read_bytes()))
+    say(f"Postcodes are known for: {', '.join(postal_countries())}.")
+    if not files:
+        say(f"{WHERE_TO_GET} Then run this command with it.")
+
+
+@app.command()
 def samples() -> None:
     """List the sample networks."""
     from clsc_core.samples import samples

@@ -11,8 +11,10 @@ import pandas as pd
 
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.names.vocabulary import Vocabulary
+from clsc_core.network.placing import Placer, PlacesError, UnknownPlace
 from clsc_core.network.resolve.steps import resolve
 from clsc_core.network.scenarios.changes import change_sentence, filled_cells, scenario_names
+from clsc_core.places.sites import Placing
 from clsc_core.reading.files.choices import Choices, mapping_at
 from clsc_core.reading.files.sources import NamedFile, files_at
 from clsc_core.reading.reader import Reading, read_frames, read_tables
@@ -50,10 +52,15 @@ class Network:
             findings.notices.extend(held_notices(reading.tables, stated_version(reading.tables)))
             unify_roles(self._frames, findings)
             settings = parse_settings(self._frames["settings"], findings)
-            self._resolved, scenario = resolve(self._frames, settings, findings)
+            placer = Placer(self._frames, reading)
+            self._resolved, scenario = placer.resolve(settings, findings)
         except InputError as error:
             problems = located([*findings.errors, *error.problems])
-            raise InputError(problems, located(findings.notices), located(findings.guesses)) from None
+            notices, guesses = located(findings.notices), located(findings.guesses)
+            if any(isinstance(each, UnknownPlace) for each in problems):
+                raise PlacesError(problems, notices, guesses).about(placer.placing) from None
+            raise InputError(problems, notices, guesses) from None
+        self._placing = placer.placing
         self._settings, self._words, self._effects = scenario.settings, scenario.words, scenario.effects
         self._notices, self._guesses = tuple(located(findings.notices)), tuple(located(findings.guesses))
         self._unused = tuple(findings.unused)
@@ -226,6 +233,10 @@ def with_changes_in_force(network: Network, name: str, changes: Sequence[Mapping
     tables["scenarios"] = pd.DataFrame(rows, dtype="str").assign(scenario=name)
     settings = with_setting(tables["settings"], "scenario", name)
     return with_unused(network_as_typed(tables | {"settings": settings.reset_index(drop=True)}), network.unused)
+
+
+def placing_of(network: Network) -> Placing:
+    return network._placing
 
 
 def words_of(network: Network) -> Vocabulary:

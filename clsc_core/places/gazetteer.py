@@ -25,6 +25,10 @@ class Town:
     naming: Naming
     is_district: bool = False
 
+    def is_named(self, least: int) -> bool:
+        """Whether the name is its own, or it has the `least` people for which an alternate name counts."""
+        return self.naming != Naming.ALTERNATE or self.place.population >= least
+
 
 @dataclass(frozen=True)
 class Area:

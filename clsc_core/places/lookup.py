@@ -9,14 +9,15 @@ from clsc_core.places.addresses import Address, Place, PlaceMatch
 from clsc_core.places.gazetteer import Area, Gazetteer, Naming, Town
 from clsc_core.places.index import with_index
 from clsc_core.places.namesakes import CITY, TOWN, Surroundings, ambiguous, choose, choose_anywhere, offer
-from clsc_core.places.postcodes import Postcode, zip_code
+from clsc_core.places.postcodes import Postcode, Postcodes
 from clsc_core.places.spelling import name_key, one_slip_away, short_name
 
 __all__ = ["Address", "Match", "Place", "locate"]
 Match = PlaceMatch
 
 # A postcode agrees with a town that is no further off than this.
-_SAME_AREA_KM = 40
+_SAME_AREA_KM = 25
+_ADD_POSTCODES = ' (add the country\'s GeoNames postal file with "Add postcodes", or with "clsc postcodes")'
 _WITH_POSTCODE = re.compile(r"(?:[A-Z]{1,2}-)?(\d[\d-]{3,9}) (\D.*)|(.*?\D),? (\d[\d-]{3,9})")
 
 
@@ -30,7 +31,9 @@ def locate(addresses: Sequence[Address]) -> list[PlaceMatch]:
 
 
 def _locate(addresses: list[Address], gazetteer: Gazetteer) -> dict[Address, PlaceMatch]:
-    searches = {address: _Search(_parse(address, gazetteer), gazetteer) for address in addresses}
+    parsed = {address: _parse(address, gazetteer) for address in addresses}
+    postcodes = Postcodes((each.address.postcode for each in parsed.values()), gazetteer)
+    searches = {address: _Search(each, gazetteer, postcodes) for address, each in parsed.items()}
     nowhere = Surroundings(Counter(), gazetteer.continents)
     matches = {address: search.match(nowhere) for address, search in searches.items()}
     countries = {address: searches[address].country(match) for address, match in matches.items()}
@@ -92,7 +95,7 @@ def _within(towns: Sequence[Town], areas: Sequence[Area]) -> list[Town]:
 class _Search:
     """One address, with what the gazetteer has for it."""
 
-    def __init__(self, parsed: _Parsed, gazetteer: Gazetteer) -> None:
+    def __init__(self, parsed: _Parsed, gazetteer: Gazetteer, postcodes: Postcodes) -> None:
         self.address, self.regions, self.gazetteer = parsed.address, parsed.regions, gazetteer
         self.areas = parsed.regions or parsed.countries
         self.countries = sorted({area.country for area in self.areas})
@@ -102,8 +105,8 @@ class _Search:
         self.namesakes = gazetteer.towns([self.key])
         self.towns = _within(self.namesakes, self.areas)
         self.guess = "" if self.towns or not self.key else self._look_further()
-        codes = zip_code(self.address.postcode, gazetteer)
-        self.postcodes = [code for code in codes if code.town.place.country in self.countries or not self.countries]
+        codes = postcodes.find(self.address.postcode)
+        self.postcodes = [code for code in codes if code.centre.place.country in self.countries or not self.countries]
 
     def country(self, match: PlaceMatch) -> str:
         """The country that this address is surely in, if any."""
@@ -126,7 +129,7 @@ class _Search:
             return f"No place called {city} is known in {self.address.region or self.address.country}."
         if 4 <= len(self.key) <= 40:
             near = _within(self.gazetteer.towns(one_slip_away(self.key)), self.areas)
-            self.towns = [town for town in near if town.naming != Naming.ALTERNATE or town.place.population >= CITY]
+            self.towns = [town for town in near if town.is_named(CITY)]
             if self.towns:
                 return f"No place called {city} was found{self._where()}, but one is spelt nearly so."
         # Berlin-Spandau, Paris Cedex 08 and Praha 4 begin with their town.
@@ -168,20 +171,28 @@ class _Search:
         areas = self.gazetteer.areas(self.address.city)
         return [area for area in areas if area.whole and (area.country in self.countries or not self.countries)]
 
-    def _agrees(self, code: Postcode) -> bool:
-        if not _within([code.town], self.regions):
-            return False
-        near = (town.place.km_to(code.town.place) <= _SAME_AREA_KM for town in self.towns)
-        return self.key in code.served or (not self.guess and any(near))
+    def _agreed(self, code: Postcode) -> Place | None:
+        """The postcode's own place if it serves the town, or else the namesake next to it."""
+        if not self._is_in_region(code.centre):
+            return None
+        if self.key in code.served:
+            return code.served[self.key]
+        towns = [town for town in self.towns if town.is_named(CITY)] or self.towns
+        near = (town.place for town in towns if town.place.km_to(code.centre.place) <= _SAME_AREA_KM)
+        return None if self.guess else next(near, None)
+
+    def _is_in_region(self, town: Town) -> bool:
+        return not town.region_code or bool(_within([town], self.regions))
 
     def _with_postcode(self, match: PlaceMatch, around: Surroundings) -> PlaceMatch:
-        for code in self.postcodes:
-            if self._agrees(code):
-                return PlaceMatch(code.town.place, tuple(dict.fromkeys((code.town.place, *match.candidates))))
+        agreed = list(filter(None, map(self._agreed, self.postcodes)))
+        # Without a country, a village abroad may have the name and the number by chance.
+        if agreed and (self.countries or match.doubt or (match.place and match.place.country == agreed[0].country)):
+            return PlaceMatch(agreed[0], tuple(dict.fromkeys((*agreed, *match.candidates))))
         # Without a country, five digits may be the postcode of any.
         likely = {*self.countries} if len(self.countries) == 1 else {*around.main_countries}
         likely = {match.place.country} if match.place else likely
-        place = next((code.town.place for code in self.postcodes if code.town.place.country in likely), None)
+        place = next((code.centre.place for code in self.postcodes if code.centre.place.country in likely), None)
         if place is None:
             return match
         says = f"The postcode {self.address.postcode} is that of {place.label}"
@@ -194,19 +205,19 @@ class _Search:
         return PlaceMatch(match.place, choices, f"{says}, not of {self.address.city}.")
 
     def _without_town(self, around: Surroundings) -> PlaceMatch:
-        code, towns = self.address.postcode, [each.town for each in self.postcodes]
+        code, towns = self.address.postcode, [each.centre for each in self.postcodes]
         towns = around.circles(towns)[0] or towns
         if len(towns) > 1:
             return replace(ambiguous(code, towns), doubt=f"Several countries have the postcode {code}.")
         if towns:
             place, doubt = towns[0].place, ""
-            if not _within(towns, self.regions):
+            if not self._is_in_region(towns[0]):
                 doubt = f"The postcode {code} is that of {place.label}, which is not in {self.address.region}."
             elif not self.countries and place.country not in around.main_countries:
                 doubt = f"No country is given, so {code} was taken as a postcode of {place.country}."
             return PlaceMatch(place, (place,), doubt)
         if code and not self.regions:
-            advice = "" if self.countries == ["US"] else ": give the town, or add the country's GeoNames postal file"
+            advice = "" if self.countries == ["US"] else _ADD_POSTCODES
             centres = tuple(self.gazetteer.centre(area) for area in self.areas)
             return PlaceMatch(None, centres, f"The postcode {code} is not known{advice}.")
         if self.areas:

@@ -18,7 +18,7 @@ class Surroundings:
     """The countries of a network's other addresses."""
 
     def __init__(self, countries: Counter[str], continents: Mapping[str, str]) -> None:
-        self.count = countries.total()
+        self._countries, self.count = countries, countries.total()
         by_continent: Counter[str] = Counter()
         for country, number in countries.items():
             by_continent[continents.get(country, "")] += number
@@ -34,6 +34,9 @@ class Surroundings:
             [town for town in towns if self._continent_of.get(town.place.country) in self._main_continent],
         )
 
+    def are_nearly_all_in(self, country: str) -> bool:
+        return self._countries[country] >= 0.8 * self.count
+
     def is_far(self, town: Town) -> bool:
         return self.count > 0 and self._continent_of.get(town.place.country) not in self._continents
 
@@ -44,7 +47,7 @@ def choose(name: str, towns: Sequence[Town]) -> PlaceMatch:
     if named:
         # Alternate names include nicknames and names long given up, so only a far larger city's is a rival.
         least = max(CITY, 10 * named[0].place.population)
-        towns = [town for town in towns if town.naming != Naming.ALTERNATE or town.place.population >= least]
+        towns = [town for town in towns if town.is_named(least)]
     best = towns[0]
     rivals = [town for town in towns if town.place.km_to(best.place) > _SAME_PLACE_KM]
     if best.place.population >= CITY and best.naming == Naming.OWN:
@@ -70,15 +73,19 @@ def choose(name: str, towns: Sequence[Town]) -> PlaceMatch:
 def choose_anywhere(name: str, towns: Sequence[Town], around: Surroundings) -> PlaceMatch:
     """For an address that leaves its country open."""
     overall = choose(name, towns)
-    largest = overall.candidates[0]
-    at_home, on_continent = around.circles(towns)
+    largest = max((town.place.population for town in towns if town.naming != Naming.ALTERNATE), default=0)
+    # Valence is also called Valencia, but that must not win it the name in a French network.
+    least = max(CITY, largest) if largest else 0
+    at_home, on_continent = around.circles([town for town in towns if town.is_named(least)])
     for circle in (at_home, on_continent):
         match = choose(name, circle) if circle else None
-        if match and match.candidates[0].population * 30 >= largest.population:
+        if match and match.candidates[0].population * 30 >= largest:
             choices = tuple(dict.fromkeys(match.candidates + overall.candidates))[:_MOST_CHOICES]
-            doubt = match.doubt
-            if not doubt and around.count == 1 and match.place != overall.place:
-                doubt = f"No country is given, and only one other address points to this {name}."
+            doubt, other = match.doubt, overall.candidates[0]
+            if match.place and not doubt and match.place != other:
+                is_outdone = any(town.place == other and not around.is_far(town) for town in towns)
+                if around.count == 1 or (is_outdone and not around.are_nearly_all_in(match.place.country)):
+                    doubt = f"No country is given. The other places point to this one, but there is also {other.label}."
             return PlaceMatch(match.place, choices, doubt or _weak(name, match, circle))
     if overall.place is None:
         return overall

@@ -83,6 +83,8 @@ SITES = Table("sites", "Every place in the network, customers included.", ("site
         Column("region", CellKind.TEXT, "The state or province in which the site lies."),
         Column("postcode", CellKind.TEXT, "The site's postcode."),
         Column("country", CellKind.TEXT, "The site's country. Each country is also a group of sites."),
+        Column("found_for", CellKind.TEXT, "Filled in by the program: the address for which it found the coordinates. "
+               "It finds them anew when the address changes. A question mark means that they are doubtful."),
     ),
 ), required=True)
 

@@ -114,6 +114,7 @@ class Findings:
     notices: ProblemList = field(default_factory=NoticeList)
     guesses: ProblemList = field(default_factory=ProblemList)  # how the files were taken, where that is not plain
     unused: list[str] = field(default_factory=list)  # files and columns of numbers, as phrases of a sentence
+    lacking_distances: set[str] = field(default_factory=set)  # the ends of the lanes that need one and have none
 
     def raise_errors(self) -> None:
         if self.errors:

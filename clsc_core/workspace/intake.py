@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from clsc_core.network.network import Network, network_of
+from clsc_core.places.sites import Points, with_chosen
 from clsc_core.reading.files.choices import Choices, ColumnChoice, FileChoice, mapping_bytes
 from clsc_core.reading.naming import name_from_files
 from clsc_core.reading.reader import Reading, read_tables
@@ -40,6 +41,8 @@ class Intake:
     encoding: str | None = None
     wakes_ignored: bool = False  # what version 1 of the format ignored is to count
     mapping: dict[str, FileChoice] = field(default_factory=dict)
+    # The latitude and longitude that the planner chose for each site whose address left doubt.
+    places: dict[str, tuple[float, float]] = field(default_factory=dict)
     # The network that these files have made, which a second reading corrects.
     made: int | None = None
     reading: Reading | None = None
@@ -60,6 +63,7 @@ class Intake:
         said = IntakeState.from_json(stored.state_up_to(VERSION))
         intake = cls(workspace, workspace.pending.files(stored), None, said.decimal, said.encoding, said.wakes_ignored)
         intake.mapping, intake._declined = {each.file: each for each in said.mapping}, said.declined
+        intake.places = {site: (north, east) for site, (north, east) in said.places.items()}
         if stored.network:
             intake.into = intake._today(stored.network)
             intake._base, intake._base_hashes = said.base_in(intake.into), said.base
@@ -77,7 +81,7 @@ class Intake:
     def _state(self) -> dict[str, Any]:
         mapping = list(self.mapping.values())
         said = IntakeState(self.decimal, self.encoding, self.wakes_ignored, mapping, self._declined, self._base_hashes)
-        return said.as_json()
+        return replace(said, places={site: list(point) for site, point in self.places.items()}).as_json()
 
     def _store(self, files: Mapping[str, bytes] | None = None) -> None:
         target = self.into.id if self.into else None
@@ -160,6 +164,9 @@ class Intake:
         try:
             kept = self.into.whole_tables() if self.into else None
             self.reading = read_tables(self.files.items(), choices, kept)
+            if self.places and (sites := self.reading.tables.get("sites")) is not None:
+                self.reading.tables["sites"] = with_chosen(sites, self.places)
+                self.reading.given = list(dict.fromkeys(["sites", *self.reading.given]))
             offers = offers_for(self.reading.meanings, self.workspace.uploads.mappings())
             self.offers = [each for each in offers if each not in self._declined]
             self.outcome = network_of(self.reading, self.name)
@@ -194,6 +201,10 @@ class Intake:
 
     def answer(self, answer: Answer, filled: Mapping[str, float]) -> None:
         self.mapping |= {choice.file: choice for choice in answer.file_choices(filled)}
+        self.read()
+
+    def choose_places(self, points: Points) -> None:
+        self.places |= points
         self.read()
 
     def mapping_file(self) -> bytes:

@@ -3,7 +3,7 @@
 import contextlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from clsc_core.reading.files.choices import MAPPING_FILE, FileChoice, mapping_json, read_mapping
@@ -23,6 +23,7 @@ class IntakeState:
     mapping: list[FileChoice]
     declined: list[Offer]
     base: dict[str, str]  # the hashes of the target network's tables at the upload
+    places: dict[str, list[float]] = field(default_factory=dict)
 
     def as_json(self) -> dict[str, Any]:
         declined = [[each.file, mapping_json([each.choice, each.fitted]), each.file_is_plain] for each in self.declined]

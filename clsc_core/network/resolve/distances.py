@@ -1,5 +1,7 @@
 """Distances between sites."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints
@@ -8,6 +10,7 @@ from clsc_core.network.resolve.cover import Settled
 from clsc_core.tables.problems import Findings
 
 EARTH_RADIUS_KM = 6371.0088
+NO_DISTANCE = "latitude and longitude (or x and y)."  # how each error about a missing distance ends
 
 
 def straight_distance(sites: Sites, origin: Ints, destination: Ints, period: Ints) -> Floats:
@@ -39,16 +42,22 @@ def lane_name(cells: Settled, arc: int) -> str:
     return f"{names[cells['origin'][arc]]} to {names[cells['destination'][arc]]}"
 
 
+def note_ends(names: Sequence[str], origin: Ints, destination: Ints, findings: Findings) -> None:
+    """Of lanes that lack a distance, since their addresses may give one."""
+    findings.lacking_distances.update(names[site] for site in np.union1d(origin, destination))
+
+
 def report_missing_distances(cells: Settled, lacking: Flags, findings: Findings) -> None:
     if not lacking.any():
         return
     arcs, rows = np.flatnonzero(lacking), cells.winners()[lacking]
+    note_ends(cells.cover.words.sites, cells["origin"][arcs], cells["destination"][arcs], findings)
     origin_of_row = cells.cover.frame["origin"].to_numpy()
 
     def explain(origin: str) -> str:
         return (
             f"The lane from {lane_name(cells, arcs[np.argmax(origin_of_row[rows] == origin)])} has a cost, emission or "
-            "limit by distance, but no distance. Fill distance, or give both ends latitude and longitude (or x and y)."
+            f"limit by distance, but no distance. Fill distance, or give both ends a city, or {NO_DISTANCE}"
         )
 
     findings.errors.add_cells("lanes", cells.cover.cells_at("origin", rows), explain)

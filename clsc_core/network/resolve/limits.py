@@ -12,6 +12,7 @@ from clsc_core.network.data.resolved import Arcs, End, FlowLimits, FlowRules, Pr
 from clsc_core.network.names.products import used
 from clsc_core.network.names.vocabulary import Vocabulary, rule_names
 from clsc_core.network.resolve.cover import positions
+from clsc_core.network.resolve.distances import NO_DISTANCE, note_ends
 from clsc_core.network.resolve.size_checks import check_spread
 from clsc_core.network.scenarios.application import Scenario
 from clsc_core.tables.format import CUSTOMER, ENDS, LIMITS, MEASURES, SHARE_BASES
@@ -76,17 +77,17 @@ _NO_LANE = "The rule matches no lane, so its amount is always 0. Check its ends,
 
 class _Reporter:
     def __init__(self, frame: pd.DataFrame, rule: int, findings: Findings) -> None:
-        self._frame, self._rule, self._findings = frame, rule, findings
+        self._frame, self._rule, self.findings = frame, rule, findings
 
     def _problem(self, column: str, message: str) -> Problem:
         row, value = int(self._frame.index[self._rule]), cell_text(self._frame[column].iloc[self._rule])
         return Problem(message, "limits", None if row == NO_ROW else row, column, value)
 
     def error(self, column: str, message: str) -> None:
-        self._findings.errors.append(self._problem(column, message))
+        self.findings.errors.append(self._problem(column, message))
 
     def notice(self, column: str, message: str) -> None:
-        self._findings.notices.append(self._problem(column, message))
+        self.findings.notices.append(self._problem(column, message))
 
 
 def _numbers(frame: pd.DataFrame, name: str) -> Floats:
@@ -197,7 +198,8 @@ def _check_distances(arcs: Arcs, arc: Ints, filled: Container[str], words: Vocab
             continue
         if len(unknown := arc[np.isnan(values[arc])]):
             origin, destination = (words.sites[end[unknown[0]]] for end in (arcs.origin, arcs.destination))
-            advice = "Fill distance in lanes, or give both ends latitude and longitude (or x and y)."
+            advice = f"Fill distance in lanes, or give both ends a city, or {NO_DISTANCE}"
+            note_ends(words.sites, arcs.origin[unknown], arcs.destination[unknown], report.findings)
             report.error(column, f"The lane from {origin} to {destination} has no distance. {advice}")
         elif column == "within_days" and len(arc) and not values[arc].any():
             advice = "Fill transit_days in lanes, or km_per_day in modes."

@@ -20,6 +20,7 @@ from clsc_core.network.resolve.splits import notice_shares_without_lane, resolve
 from clsc_core.network.resolve.stock import resolve_stock
 from clsc_core.network.scenarios.application import Scenario
 from clsc_core.network.scenarios.changes import read_changes
+from clsc_core.places.sites import place_sites
 from clsc_core.tables.parse import Frames, Settings
 from clsc_core.tables.problems import Findings, Problem
 from clsc_core.tables.row_checks import check_rows
@@ -41,6 +42,8 @@ def resolve(
     scenario = Scenario(words, settings, changes, findings)
     scenario.only_corner = corner
     scenario.prepare(frames)
+    if any(scenario.of("sites", name) for name in ("city", "region", "postcode")):
+        _move_sites(frames, findings)
     findings.raise_errors()
     words, settings = scenario.words, scenario.settings
     if settings.scenario:
@@ -96,6 +99,16 @@ def resolve(
     notice_shares_without_lane(net, findings)
     findings.notices.extend(change.problem(NO_EFFECT) for change in scenario.idle_changes())
     return net, scenario
+
+
+def _move_sites(frames: Frames, findings: Findings) -> None:
+    """Coordinates that were found by address follow a scenario's change of it."""
+    placing = place_sites(frames["sites"])
+    frames["sites"] = placing.table
+    for name, match in placing.matches.items():
+        if match.doubt:
+            where = f"is put at {match.place.label}" if match.place else "has no place"
+            findings.notices.add(f"In this scenario {name} {where}. {match.doubt}", "scenarios")
 
 
 def _check_recoveries(able: Capabilities, arcs: Arcs, words: Vocabulary, findings: Findings) -> None:

@@ -23,7 +23,7 @@ _IN_TABLE = {
         "needs": "requires site, needs site, host site",
         "inventory_cost": "safety stock cost",
         "city": "town, stadt, ort, ville, ciudad",
-        "region": "province, bundesland",
+        "region": "state, state code, state province, province, bundesland",
         "postcode": "postal code, zip, zip code, plz, postleitzahl, code postal, codigo postal",
         "country": "country code, country name, land, pays, pais",
     },

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from clsc_core.places.sites import place_sites
 from clsc_core.reading.numbers.entries import Entry, Place, declared_at, read_entries, with_entries
 from clsc_core.reading.numbers.typed import Labels
 from clsc_core.tables import editing
@@ -75,6 +76,8 @@ class GridEdits:
         if self.table == "sites" and length >= len(self._edited):
             renames = editing.renames_between(before.drop(index=deleted), after.drop(index=deleted))
             after = editing.with_sites_renamed({"sites": after}, renames).get("sites", after)
+        if self.table == "sites" and (placed := place_sites(after).table) is not after:
+            after, self.is_outdated = placed, True
         self.is_outdated |= bool(
             renames or deletes_rows or report["added_rows"] or any(each.is_reworded for each in entries.values())
         )

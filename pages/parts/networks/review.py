@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from clsc_core import InputError
+from clsc_core.network.placing import UnknownPlace
 from clsc_core.reading.files.choices import MAPPING_FILE
 from clsc_core.reading.files.encodings import CODE_PAGES
 from clsc_core.tables.problems import Doubt
@@ -14,6 +15,7 @@ from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.networks.held import offer_version_2
 from pages.parts.networks.mapping import show_mapping, take_factors
 from pages.parts.networks.questions import show_questions
+from pages.parts.networks.site_places import show_for_upload
 from pages.parts.networks.upload import accept
 from pages.parts.networks.waiting import discard_button
 from pages.parts.shared.navigation import EDIT
@@ -35,6 +37,7 @@ def show_review(saved: SavedNetwork | None) -> None:
         )
         _show_verdict(intake, saved)
         show_questions(intake)
+        show_for_upload(intake)
         offer_version_2(intake)
         if intake.reading and intake.reading.asks_decimal:
             _ask_decimal(intake, "What is the decimal mark in these files?", "asked")
@@ -48,7 +51,7 @@ def _show_verdict(intake: Intake, saved: SavedNetwork | None) -> None:
     outcome = intake.outcome
     assert outcome is not None
     problems = outcome.problems if isinstance(outcome, InputError) else ()
-    errors = [each for each in problems if not isinstance(each, Doubt)]
+    errors = [each for each in problems if not isinstance(each, Doubt | UnknownPlace)]
     unchanged = f" {saved.name} is as it was." if saved else ""
     if problems and not errors:
         text = f"The cost depends on the answer, so nothing is guessed.{unchanged}"

@@ -7,6 +7,7 @@ import streamlit as st
 from clsc_core.workspace.contents import Damaged
 from clsc_core.workspace.database import WorkspaceError
 from pages.parts.shared.clicks import ignore_second_clicks
+from pages.parts.shared.place_index import tell_about_the_index
 from pages.parts.shared.saving import show_messages
 from pages.parts.shared.state import session
 from pages.parts.shared.text import literal
@@ -41,6 +42,7 @@ def show_current_page() -> None:
     st.html("<style>.stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}</style>")
     st.html(_KEEP_BACK_WORKING, unsafe_allow_javascript=True)
     ignore_second_clicks()
+    tell_about_the_index()
     pages = [
         st.Page(_FOLDER / f"{name}.py", title=name.title(), icon=f":material/{symbol}:")
         for name, symbol in _ICONS.items()

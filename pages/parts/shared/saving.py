@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from clsc_core import InputError
+from clsc_core.places.sites import place_sites
 from clsc_core.wording import listing
 from clsc_core.workspace.merging import Merged, merge
 from clsc_core.workspace.networks import Conflict, SavedNetwork
@@ -39,6 +40,8 @@ def reported_here() -> Iterator[None]:
 def save(seen: SavedNetwork, tables: Mapping[str, pd.DataFrame], description: str) -> SavedNetwork | None:
     """None if it was refused; the page then says why."""
     with reported():
+        if "sites" in tables:
+            tables = {**tables, "sites": place_sites(tables["sites"]).table}
         try:
             return workspace().networks.edit(seen, tables, description)
         except Conflict:
