@@ -1,0 +1,1 @@
+"""From a company's own records, such as shipment lines, to a network."""

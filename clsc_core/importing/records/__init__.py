@@ -1,0 +1,1 @@
+"""Each kind of record, in kilograms, kilometres and one currency."""

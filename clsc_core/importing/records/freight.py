@@ -1,0 +1,99 @@
+"""Freight is paid for a shipment. Each of its lines bears a share, by weight."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.importing.account import Account
+from clsc_core.importing.records.grouping import sums
+from clsc_core.importing.records.lines import REASONS, TOTALS_ROW, freight_of
+from clsc_core.importing.sources.figures import Figures
+from clsc_core.importing.sources.source import Source
+from clsc_core.importing.sources.vocabulary import INVOICES, SHIPMENTS
+from clsc_core.wording import amount, count
+
+OF_LINE, OF_SHIPMENT, OF_UNIT = "the line's own", "the whole shipment's", "one unit's"
+_NEARLY_ALL = 0.95
+
+
+def _is_constant(group: np.ndarray, values: np.ndarray, quantity: np.ndarray) -> bool:
+    """Whether the lines of a group have one value, although their quantities differ."""
+    known = (group >= 0) & ~np.isnan(values) & (values != 0) & (quantity > 0)
+    group, values, quantity = (each[known][:200_000] for each in (group, values, quantity))
+    _, first, place = np.unique(group, return_index=True, return_inverse=True)
+    telling = quantity != quantity[first][place]
+    return telling.sum() >= 3 and (values == values[first][place])[telling].mean() >= _NEARLY_ALL
+
+
+def settle_repeats(lines: pd.DataFrame, sources: Sequence[Source], account: Account) -> None:
+    """Exports often repeat a shipment's freight or weight on each of its lines, or give the weight of one unit."""
+    for number, source in enumerate(sources):
+        here = np.flatnonzero(lines["source"].to_numpy() == number)
+        shipment, quantity = lines["shipment"].to_numpy()[here], lines["quantity"].to_numpy()[here]
+        for column in ("weight", "freight"):
+            if column not in source or not len(here) or "quantity" not in source:
+                continue
+            values = lines[column].to_numpy()[here]
+            usual = OF_SHIPMENT if _is_constant(shipment, values, quantity) else OF_LINE
+            if column == "weight" and _is_constant(lines["product"].cat.codes.to_numpy()[here], values, quantity):
+                usual = OF_UNIT
+            header = source.header(column)
+            blank = account.choice(f"figure/{header}", f'"{header}" is', (OF_LINE, OF_SHIPMENT, OF_UNIT), usual)
+            once = ", and counts once for each shipment" if blank.text == OF_SHIPMENT else ""
+            account.assume("Lines", f'The figure under "{header}" is {blank.text}{once}.', blank)
+            if blank.text == OF_UNIT:
+                lines.loc[here, column] = values * (quantity if column == "weight" else abs(quantity))
+            elif blank.text == OF_SHIPMENT:
+                is_repeat = pd.DataFrame({"of": shipment, "is": values}).duplicated().to_numpy() & (shipment >= 0)
+                once_each = np.where(is_repeat, np.nan, values)
+                lines.loc[here, column] = _shared(shipment, once_each, quantity) if column == "weight" else once_each
+
+
+def _shared(shipment: np.ndarray, values: np.ndarray, size: np.ndarray) -> np.ndarray:
+    group = np.where(shipment < 0, shipment.max(initial=0) + 1 + np.arange(len(shipment)), shipment)
+    size = np.nan_to_num(abs(size)) + 1e-12
+    return sums(group, values)[group] * size / sums(group, size)[group]
+
+
+def add_invoices(lines: pd.DataFrame, sources: Sequence[Source], figures: Figures, account: Account) -> float:
+    """Put each invoice on the first line of its shipment. Returns the money of those that fit none."""
+    unmatched = 0.0
+    for invoices in (each for each in sources if each.kind == INVOICES and "shipment" in each and "freight" in each):
+        has_number = invoices.distinct(invoices.columns["shipment"])[0] >= 0
+        paid = np.where(has_number, freight_of(invoices, figures), np.nan)
+        line = np.full(len(paid), -1)
+        for number, source in enumerate(sources):
+            if source.kind == SHIPMENTS and "shipment" in source:
+                places = invoices.rows_in(invoices.columns["shipment"], source, source.columns["shipment"])
+                line = np.where(places >= 0, int((lines["source"] == number).argmax()) + places, line)
+        is_found = (line >= 0) & (lines["reason"].to_numpy()[line] != REASONS.index(TOTALS_ROW))
+        billed = sums(line[is_found], paid[is_found], len(lines))
+        billed[np.bincount(line[is_found], minlength=len(lines)) == 0] = np.nan
+        lines["invoiced"] = pd.Series(billed).add(lines.get("invoiced", np.nan), fill_value=0)
+        lost = ~is_found & ~np.isnan(paid)
+        unmatched += paid[lost].sum()
+        text = f'The freight paid comes from "{invoices.label}", by "{invoices.header("shipment")}".'
+        if lost.any():
+            text += (
+                f" No shipment line fits {count(lost.sum(), 'invoice')} over {amount(paid[lost].sum())}, the first in "
+                f"row {invoices.rows[lost.argmax()]}."
+            )
+        account.assume("Freight", text)
+    if "invoiced" in lines:
+        # A column of freight beside the invoices is what was estimated, or charged to the customer.
+        lines["freight"] = lines.pop("invoiced")
+    return float(unmatched)
+
+
+def share_freight(lines: pd.DataFrame) -> None:
+    """Where only some lines of a shipment have freight, it is for all of them."""
+    freight, shipment = lines["freight"].to_numpy(), lines["shipment"].to_numpy()
+    is_used = (lines["reason"] == 0).to_numpy() & (shipment >= 0)
+    bare = is_used & (np.nan_to_num(freight) == 0)
+    if bare.any() and not np.isnan(freight).all():
+        has_bare = np.zeros(shipment.max() + 1, bool)
+        has_bare[shipment[bare]] = True
+        here = np.flatnonzero(is_used & has_bare[shipment])
+        size = lines["weight"].fillna(lines["quantity"]).to_numpy()[here]
+        lines.loc[here, "freight"] = _shared(shipment[here], freight[here], size)

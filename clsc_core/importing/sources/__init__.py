@@ -1,0 +1,1 @@
+"""Which record each file holds, and its columns as names, numbers and dates."""
