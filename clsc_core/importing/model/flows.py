@@ -1,0 +1,88 @@
+"""The lines added up: by lane, product and period, and by shipment."""
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.importing.account import Account
+from clsc_core.importing.records.grouping import groups_of, sums, totals_by
+from clsc_core.importing.records.lines import DELIVERY, RETURN, TRANSFER
+from clsc_core.wording import amount, count
+
+LEG = ["kind", "start", "end", "mode"]
+
+
+def turn_returns_round(lines: pd.DataFrame) -> None:
+    """Some systems write what comes back as a negative sale."""
+    is_return = (lines["kind"] == RETURN).to_numpy()
+    for source in np.unique(lines["source"][is_return]):
+        own = is_return & (lines["source"] == source).to_numpy()
+        if lines["quantity"][own & (lines["reason"] == 0)].sum() < 0:
+            lines.loc[own, ["quantity", "weight"]] *= -1
+    is_credit = lines["quantity"] < 0
+    lines["weight"] = lines["weight"].mask(is_credit, -lines["weight"].abs())
+
+
+def flows_of(used: pd.DataFrame) -> pd.DataFrame:
+    keys = [*LEG, "item", "grade", "period"]
+    lines = used[[*keys, "units", "freight"]].assign(grade=used["grade"].where(used["kind"] == RETURN))
+    flows = totals_by(lines, keys, ["units", "freight"])
+    return flows.assign(
+        **{name: flows[name].astype("str").fillna("") for name in ("mode", "grade")}, units=flows["units"].fillna(0)
+    )
+
+
+def net_credits(flows: pd.DataFrame, used: pd.DataFrame, account: Account) -> np.ndarray:
+    """A credit cancels deliveries on its own lane, else in its period, else at any time. Returns the units before."""
+    units = before = flows["units"].to_numpy().copy()
+    for keys in (["period"], []):
+        if (units < 0).any():
+            group, first = groups_of(flows, "kind", "end", "item", "grade", *keys)
+            net, positive = sums(group, units), sums(group, units.clip(0))
+            share = np.divide(net.clip(0), positive, out=np.zeros(len(net)), where=positive > 0)
+            units = units.clip(0) * share[group]
+            if keys:
+                units[first] += net.clip(max=0)
+    flows["units"] = units
+    credits = used["quantity"][(used["quantity"] < 0) & (used["kind"] == DELIVERY)]
+    if len(credits):
+        account.assume(
+            "Lines",
+            f"{count(len(credits), 'credit line')} with a quantity of {amount(-credits.sum())} are netted against the "
+            "same customer's deliveries of that product. Their freight counts as it is written.",
+        )
+    return before
+
+
+def shipments_of(used: pd.DataFrame, counts: dict[str, np.ndarray]) -> pd.DataFrame:
+    """A row for each shipment, with its size in each measure of `counts`. Credits are no shipments."""
+    lines = used[used["units"] > 0]
+    shipment, days = lines["shipment"].to_numpy(), lines["day"].to_numpy()
+    # Without a document's number, what goes one way on one day travels together. A month is no day.
+    is_daily = len(pd.unique(days[:20_000])) > 2 * len(pd.unique(days[:20_000].astype("datetime64[M]")))
+    day = np.where(np.isnat(days) | (not is_daily), np.arange(len(lines)) + 2**20, days.astype("datetime64[D]").view(int) + 2**16)
+    trip = np.where(shipment >= 0, 2 * shipment, 2 * day + 1)
+    group, first = groups_of(lines[LEG].assign(trip=trip), *LEG, "trip")
+    found = lines[[*LEG, "source", "row", "distance"]].iloc[first].reset_index(drop=True)
+    units, item = lines["units"].to_numpy(), lines["item"].to_numpy()
+    sizes = {measure: sums(group, units * each[item]) for measure, each in counts.items()}
+    return found.assign(mode=found["mode"].astype("str").fillna(""), paid=sums(group, lines["freight"]), **sizes)
+
+
+def balance_transfers(flows: pd.DataFrame, fed: np.ndarray) -> None:
+    """What a site received is scaled to what it sent, since the network keeps no stock. `fed` is by site."""
+    is_transfer = (flows["kind"] == TRANSFER).to_numpy()
+    if not is_transfer.any():
+        return
+    sends = ((flows["kind"] != RETURN) & (flows["start"] >= 0)).to_numpy()
+    both = pd.concat([flows[["item", "period"]].assign(site=flows[end]) for end in ("start", "end")])
+    node, first = groups_of(both, "site", "item", "period")
+    out, into = node[: len(flows)][sends], node[len(flows) :][is_transfer]
+    units = flows["units"].to_numpy().copy()
+    before = units.copy()
+    # Each round settles one more step on the way back from the customers.
+    for _ in range(6):
+        sent, received = np.bincount(out, units[sends], len(first)), np.bincount(into, before[is_transfer], len(first))
+        factor = sent[into] / received[into].clip(1e-12)
+        units[is_transfer] = before[is_transfer] * np.where(fed[flows["end"][is_transfer]], factor, factor.clip(max=1))
+    flows["freight"] *= np.divide(units, before, out=np.ones(len(units)), where=before > 0)
+    flows["units"] = units

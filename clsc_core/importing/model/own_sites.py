@@ -1,0 +1,144 @@
+"""The company's own sites: those on its list, and those that only the lines name."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.importing.account import Account
+from clsc_core.importing.model.naming import WAREHOUSE
+from clsc_core.importing.records.grouping import groups_of
+from clsc_core.importing.records.lines import DELIVERY, POSITION, RETURN, TRANSFER
+from clsc_core.importing.records.lists import PLACE
+from clsc_core.importing.sources.source import id_key
+from clsc_core.tables.format import CUSTOMER
+from clsc_core.tables.roles import family_of
+from clsc_core.tables.words import words_in
+from clsc_core.wording import count, listing
+
+_PLANNED = r"candidate|propos|potential|planned|option|geplant|consider"
+_GONE = r"closed|inactive|geschlossen|ferme"
+_SITE_WORDS = r"(?i)\b(dc|rdc|cdc|fc|wh|warehouse|depot|plant|werk|lager|hub|entrep[oô]t|distribution|cent(er|re))\b"
+
+
+def text_rows(lines: pd.DataFrame, rows: np.ndarray, columns: list[str]) -> pd.DataFrame:
+    """These lines' cells, with "" for empty text."""
+    picked = lines[columns].iloc[rows].reset_index(drop=True)
+    texts = [name for name in columns if picked[name].dtype == "category"]
+    return picked.assign(**{name: picked[name].astype("str").fillna("") for name in texts})
+
+
+def own_sites(lines: pd.DataFrame, listed: pd.DataFrame, customers: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """Adds to the lines `start`, the site at their near end, and `end` where that is a site too. Else they are -1."""
+    sites = listed.assign(name=listed["name"].mask(listed["name"] == "", listed["site"]))
+    sites = sites.assign(role=list(map(_role, sites["role"])), status=list(map(_status, sites["status"])))
+    sites = sites[sites["role"] != CUSTOMER].drop_duplicates(["site", "name", "city"]).reset_index(drop=True)
+    sites = _add_origins(lines, sites, account)
+    _find_transfers(lines, sites, customers, account)
+    lines["start"] = _with_default(lines, sites, account)
+    sites.loc[np.unique(lines["start"][(lines["start"] >= 0) & (lines["reason"] == 0)]), "status"] = "existing"
+    return sites
+
+
+def _role(text: str) -> str:
+    words = words_in(text)
+    found = family_of(text) or next(filter(None, map(family_of, words)), None)
+    if found is None and re.search(r"produ|fabri|manufact|assembl", text.casefold()):
+        return "plant"
+    return WAREHOUSE if found in (None, "hub", "retailer") else str(found)
+
+
+def _status(text: str) -> str:
+    text = text.casefold()
+    return "candidate" if re.search(_PLANNED, text) else "closed" if re.search(_GONE, text) else "existing"
+
+
+def _index(sites: pd.DataFrame, *columns: str) -> dict[str, int]:
+    """The earlier column wins, and a text that several sites share finds none."""
+    found: dict[str, int] = {}
+    for name in reversed(columns):
+        keys = sites[name][sites[name] != ""].map(id_key)
+        found |= {key: at for at, key in keys[~keys.duplicated(keep=False)].items()}
+    return found
+
+
+def _add_origins(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) -> pd.DataFrame:
+    is_received = (lines["kind"] == RETURN) & lines["received_at"].notna()
+    keys = ["received_at", "origin", "origin_name", "origin_city", "origin_region", "origin_postcode"]
+    group, first = groups_of(lines.assign(used=(lines["reason"] == 0).astype(np.int8)), *keys, "used")
+    named = text_rows(lines, first, [*keys, "origin_country", "reason", *(f"origin_{each}" for each in POSITION)])
+    known, rows, starts, added = _index(sites, "site", "name", "city"), sites.to_dict("records"), [], []
+    for at, line in zip(first, named.to_dict("records"), strict=True):
+        own = {name: line[f"origin_{name}"] for name in (*PLACE, *POSITION)}
+        place = ", ".join(filter(None, [own["city"], own["region"]])) or own["postcode"]
+        texts = [line["origin"], line["origin_name"]]
+        if is_received.iloc[at]:
+            texts, own = [line["received_at"]], dict.fromkeys(PLACE, "") | dict.fromkeys(POSITION, np.nan)
+        texts = [each for each in texts if each] or [each for each in (own["city"] if len(sites) else "", place) if each]
+        start = next((known[key] for key in map(id_key, texts) if key in known), -1)
+        if start < 0 and texts and line["reason"] == 0:
+            start = known[id_key(texts[0])] = known[id_key(texts[-1])] = len(rows)
+            rows.append({"site": texts[0], "name": texts[-1], "role": WAREHOUSE, "measure": "units"} | own)
+            added.append(texts[-1])
+        elif start >= 0 and not any(rows[start][name] for name in PLACE):
+            rows[start] |= {name: value for name, value in own.items() if value and value == value}
+        starts.append(start)
+    lines["start"] = np.array(starts, np.int32)[group]
+    if added and len(sites):
+        account.assume("Sites", f"The site list lacks {listing(added)}, which the lines name. Each is a warehouse.")
+    if not rows:
+        rows = [{"site": "", "name": "Our warehouse", "role": WAREHOUSE, "measure": "units"} | dict.fromkeys(PLACE, "")]
+    return pd.DataFrame(rows, columns=sites.columns).astype(sites.dtypes).fillna({"status": "existing"})
+
+
+def town_in_name(name: str) -> str:
+    """Kassel, for "DC Kassel"."""
+    return " ".join(re.sub(rf"{_SITE_WORDS}|[\d_]+", " ", name).strip(" -").split())
+
+
+def _find_transfers(lines: pd.DataFrame, sites: pd.DataFrame, customers: pd.DataFrame, account: Account) -> None:
+    """A customer's number may equal a site's by chance, so a number alone needs more evidence than a name."""
+    group, first = groups_of(lines, "customer", "customer_name", "city", "kind")
+    by_code, by_name = _index(sites, "site", "name"), _index(sites, "name")
+    listed = set(customers["customer"].map(id_key))
+    ends = []
+    for line in text_rows(lines, first, ["customer", "customer_name", "city", "kind"]).itertuples():
+        key = id_key(line.customer)
+        end = by_name.get(id_key(line.customer_name), by_code.get(key, -1))
+        if end >= 0 and line.kind == DELIVERY and id_key(line.customer_name) not in by_name:
+            site = sites.loc[end]
+            is_elsewhere = line.city and site["city"] and id_key(line.city) != id_key(site["city"])
+            # Lines may name both ends after their towns.
+            towns = (site["city"], town_in_name(site["name"]) if site["site"] == site["name"] else "")
+            is_vague = (key.isdecimal() and len(key) < 3) or key in map(id_key, towns)
+            if line.customer_name or is_elsewhere or is_vague or key in listed:
+                end = -1
+        ends.append(-1 if line.kind == RETURN else end)
+    found = np.array(ends, np.int32)[group]
+    found[(found == lines["start"].to_numpy()) & (lines["kind"] == DELIVERY).to_numpy()] = -1
+    if (found >= 0).any():
+        names = listing(list(sites["name"][np.unique(found[found >= 0])]))
+        blank = account.choice("lines to sites", "These are", ("our own sites", "customers"), "our own sites")
+        moves = "They are moves within the network, and no demand" if blank.text != "customers" else "They are demand"
+        account.assume("Lines", f"{count((found >= 0).sum(), 'line')} go to {names}. {moves}.", blank)
+        found = found if blank.text != "customers" else np.full(len(found), -1, np.int32)
+    lines["end"] = found
+    lines["kind"] = np.where(found >= 0, TRANSFER, lines["kind"]).astype(np.int8)
+
+
+def _with_default(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) -> np.ndarray:
+    """Where only one site can have shipped, lines need not say so."""
+    start = lines["start"].to_numpy()
+    unknown = (start < 0) & (lines["kind"] == DELIVERY).to_numpy() & (lines["reason"] == 0).to_numpy()
+    if not unknown.any():
+        return start
+    able = sites[(sites["role"] == WAREHOUSE) & (sites["status"] == "existing")]
+    able = able if len(able) else sites
+    best = "the best of today's sites"
+    blank = account.choice("ship-from", "They left from", [best, *sites["name"]], best if len(able) > 1 else able["name"].iloc[0])
+    text = f"No ship-from site is named on {count(unknown.sum(), 'line')}."
+    if blank.text == best:
+        account.lack("Sites", f"{text} Today serves them from {best}, and their freight paid is not compared.", blank)
+        return start
+    account.assume("Sites", f"{text} They left from {blank.text}.", blank)
+    return np.where(unknown, list(sites["name"]).index(blank.text), start)

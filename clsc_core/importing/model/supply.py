@@ -1,0 +1,130 @@
+"""Where goods enter the network, and how they reach the sites that ship."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from clsc_core.importing.account import Account
+from clsc_core.importing.model.draft import Draft
+from clsc_core.importing.model.naming import WAREHOUSE
+from clsc_core.importing.model.tariffs import Tariff
+from clsc_core.importing.records.lines import RETURN, TRANSFER
+from clsc_core.tables.format import CUSTOMER
+from clsc_core.wording import listing
+
+TOPIC = "Inbound freight"
+ON_SITE = "the warehouses themselves"
+_FLAT = "inbound"
+_MOST_FAMILIES = 12
+
+
+def fed_sites(flows: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
+    """Those whose inbound the lines show. A site that received under half of what it sent has other sources."""
+    sent = flows[(flows["kind"] != RETURN) & (flows["start"] >= 0)]
+    moved = flows[flows["kind"] == TRANSFER]
+    received = np.bincount(moved["end"], moved["units"], len(sites))
+    fed = (received > 0) & (received >= np.bincount(sent["start"], sent["units"], len(sites)) / 2)
+    # Sites that only pass goods among themselves need a source all the same.
+    return fed if not fed[moved["start"][moved["start"] >= 0]].all() else np.zeros(len(sites), bool)
+
+
+@dataclass(frozen=True)
+class _Group:
+    label: str
+    items: np.ndarray
+
+
+def add_supply(draft: Draft, fed: np.ndarray, account: Account) -> None:
+    flows, sites, products = draft.flows, draft.sites, draft.catalogue.products
+    is_warehouse = (sites["role"] == WAREHOUSE).to_numpy()
+    sent = flows[(flows["kind"] != RETURN) & (flows["start"] >= 0)]
+    moved = sent[(sent["kind"] == TRANSFER) & ~fed[sent["start"]]]
+    has_inbound = np.isin(np.arange(len(products)), moved["item"]) & fed.any()
+    if (flows["kind"] == TRANSFER).any():
+        text = "What a site received is scaled to what it sent of each product, since stock levels are not known."
+        account.assume(TOPIC, text)
+    # A plant or a supplier has only the products that it has sent.
+    for site, own in sent[~is_warehouse[sent["start"]]].groupby("start"):
+        items = np.unique(own["item"])
+        draft.operate(sites["name"][site], "supply", items[~has_inbound[items]] if fed[site] else items)
+    for site in np.unique(flows["end"][flows["kind"] == TRANSFER]):
+        if not is_warehouse[site]:
+            draft.operate(sites["name"][site], "handle", np.arange(len(products)))
+    if not is_warehouse.any():
+        if not len(sent):
+            draft.operate(sites["name"][sites["role"] != CUSTOMER], "supply", np.arange(len(products)))
+        return
+    is_source = np.isin(sites.index, sent["start"]) & is_warehouse & ~fed & fed.any()
+    draft.operate(sites["name"][is_source], "supply", np.flatnonzero(has_inbound))
+    if is_source.any():
+        text = f"The lines show little or nothing that goes to {listing(list(sites['name'][is_source]))}"
+        account.lack(TOPIC, f"{text}, so goods start there at no cost. Add such lines to the files to count them.")
+    on_site = _ask_for_sources(draft, np.flatnonzero(~has_inbound), account)
+    draft.operate(WAREHOUSE, "supply", on_site)
+    if len(on_site) < len(products) or (flows["kind"] == TRANSFER).any():
+        draft.operate(WAREHOUSE, "handle", np.arange(len(products)))
+
+
+def _ask_for_sources(draft: Draft, items: np.ndarray, account: Account) -> np.ndarray:
+    """Returns the products that the warehouses supply themselves."""
+    if not len(items):
+        return items
+    sites, pricing = draft.sites, draft.pricing
+    one = "kg" if pricing.measure == "kg" else "unit"
+    sources = sites[sites["role"].isin(["plant", "supplier"]) & (sites["status"] != "closed")]
+    if sources.empty:
+        return _ask_for_costs(draft, items, one, account)
+    families = draft.catalogue.products["family"].mask(len(items) <= 6 and not draft.families, draft.catalogue.products["name"])
+    labels = families.iloc[items].replace("", "other goods")
+    groups = [_Group(label, items[labels == label]) for label in labels.unique()]
+    if not 1 < len(groups) <= _MOST_FAMILIES:
+        groups = [_Group("all goods", items)]
+    tariffs = pricing.services | {mode: each for mode, each in pricing.tariffs.items() if each.needs_distance}
+    by_vehicle = [mode for mode, each in tariffs.items() if each.load > 0]
+    mode = account.choice("inbound/mode", "Priced as", list(tariffs), next(iter([*by_vehicle, *tariffs]), None))
+    size = account.number("inbound/size", f"Usual shipment, {pricing.measure}", lowest=1e-9)
+    blanks, on_site, said = [], [], []
+    for group in groups:
+        source = account.choice(f"inbound/{group.label}/from", f"{group.label} from", [ON_SITE, *sources["name"]], ON_SITE)
+        cost = account.number(f"inbound/{group.label}/cost", f"{group.label}, cost a {one}")
+        blanks += [source, cost]
+        if source.text == ON_SITE:
+            on_site += list(group.items)
+            continue
+        is_placed = sources["latitude"][sources["name"] == source.text].notna().all() and draft.all_placed
+        draft.operate(source.text, "supply", group.items)
+        lanes = pd.DataFrame({"origin": source.text, "destination": WAREHOUSE, "product": draft.product_cells(group.items)})
+        if cost.is_answered or not (mode.text and is_placed):
+            draft.use(_FLAT, Tariff(pricing.measure))
+            draft.add("lanes", lanes.assign(mode=_FLAT, unit_cost=np.nan_to_num(cost.number)))
+            said.append(f"{group.label} from {source.text} at {np.nan_to_num(cost.number):g} a {one}")
+        else:
+            tariff, name = tariffs[mode.text], f"{mode.text} inbound"
+            draft.use(name, tariff)
+            usual = size.number * draft.ratio(tariff.measure) if size.is_answered else draft.full_load(tariff)
+            draft.add("lanes", lanes.assign(mode=name, shipment_size=np.fmin(usual, tariff.load), cost_per_km=tariff.cost_per_km))
+            said.append(f"{group.label} from {source.text} by {mode.text}")
+    text = "The files do not say how goods reach the warehouses."
+    if said:
+        text += f" You said: {'; '.join(said)}."
+    if on_site:
+        text += (
+            f" Until you do, {'other ' if said else ''}goods start there at no cost, which flatters a warehouse far from "
+            f"{listing(list(sources['name']), 3)}. Choose a source, and give a cost a {one} or leave it to the rates."
+        )
+    account.lack(TOPIC, text, *blanks, *([mode, size] if tariffs else []))
+    return np.array(sorted(on_site), int)
+
+
+def _ask_for_costs(draft: Draft, items: np.ndarray, one: str, account: Account) -> np.ndarray:
+    names = draft.sites["name"][draft.sites["role"] == WAREHOUSE]
+    blanks = [account.number(f"inbound/{name}/cost", f"{name}, cost a {one}") for name in names]
+    text = "No site in the files supplies the warehouses, so goods start there."
+    account.lack(TOPIC, f"{text} Give what it costs to bring them to each, or that cost is left out.", *blanks)
+    counts, products = draft.catalogue.counts(draft.pricing.measure)[items], draft.catalogue.products["name"][items]
+    for name, blank in zip(names, blanks, strict=True):
+        if blank.is_answered:
+            cells = {"site": name, "operation": "supply", "product": products, "unit_cost": blank.number * counts}
+            draft.add("operations", pd.DataFrame(cells))
+    return items
