@@ -13,7 +13,7 @@ from clsc_core.importing.model.fit import FreightFit
 from clsc_core.importing.model.flows import balance_transfers, flows_of, net_credits, shipments_of, turn_returns_round
 from clsc_core.importing.model.lanes import add_lanes
 from clsc_core.importing.model.naming import FreeNames
-from clsc_core.importing.model.own_sites import own_sites
+from clsc_core.importing.model.own_sites import own_sites, with_quoted_sites
 from clsc_core.importing.model.periods import assign_periods
 from clsc_core.importing.model.places import Located, place_all
 from clsc_core.importing.model.pricing import Market, price_lanes
@@ -30,6 +30,7 @@ from clsc_core.importing.records.freight import add_invoices, settle_repeats, sh
 from clsc_core.importing.records.lines import DELIVERY, REASONS, RETURN, TOTALS_ROW, read_lines
 from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.recognition import LINES, recognise, sources_in
+from clsc_core.importing.sources.reporting import give_account
 from clsc_core.importing.sources.source import Source
 from clsc_core.importing.sources.vocabulary import KINDS, NOTHING
 from clsc_core.network.network import Network, network_as_typed, with_unused
@@ -73,6 +74,7 @@ class Importer:
             self.files = ()
         recognise(self.sources, account)
         unused = self._check_files()
+        give_account(self.sources, account)
         report(0.25, f"Reading {count(sum(len(each.rows) for each in self.sources if each.kind in LINES), 'line')}")
         figures = Figures(self.sources, account)
         lines = read_lines(self.sources, figures, account)
@@ -96,13 +98,17 @@ class Importer:
         account.stop_for_questions()
         idle = [each for each in self.sources if each.kind == NOTHING]
         if idle:
-            text = f"Nothing is taken from {listing([each.label for each in idle])}. Say what a file holds if it matters."
+            text = (
+                f"Nothing is taken from {listing([each.label for each in idle])}. Say what a file holds if it matters."
+            )
             account.assume("Files", text, *(blanks[each] for each in idle))
         for notice in self._findings.notices:
             account.assume("Files", notice.message)
         return [*self._findings.unused, *(file_phrase(each.label) for each in idle)]
 
-    def _build(self, lines: pd.DataFrame, unmatched: float, figures: Figures, unused: list[str], report: Reporter) -> Outcome:
+    def _build(
+        self, lines: pd.DataFrame, unmatched: float, figures: Figures, unused: list[str], report: Reporter
+    ) -> Outcome:
         sources, account, names = self.sources, self.account, FreeNames()
         listed, customers = lists.site_list(sources, figures, account), lists.customer_list(sources, figures)
         items, quotes = lists.item_list(sources, figures, account), lists.quote_list(sources, figures, account)
@@ -112,7 +118,7 @@ class Importer:
         self._check_lines(lines)
 
         report(0.45, "Finding the places")
-        own = own_sites(lines, listed, customers, account)
+        own = own_sites(lines, with_quoted_sites(listed, quotes), customers, account)
         for role in own["role"]:
             names.reserve(role)
         located = place_all(lines, own, customers, names, account)
@@ -126,22 +132,34 @@ class Importer:
         totals, left_out = Reconciliation(lines, unmatched), unused_lines(lines, sources)
         used = lines if left_out.empty else lines[lines["reason"] == 0]
         totals.add_changes("Weights by article, in place of the lines'", used["kind"], kg=used["kg"] - used["weight"])
-        totals.add_changes("Counted in a family's average articles", used["kind"], quantity=used["units"] - used["quantity"])
+        totals.add_changes(
+            "Counted in a family's average articles", used["kind"], quantity=used["units"] - used["quantity"]
+        )
         flows = flows_of(used)
         weights = catalogue.products["weight"].to_numpy()[flows["item"]]
         units, freight = net_credits(flows, used, account), flows["freight"].copy()
         change = flows["units"] - units
-        totals.add_changes("Credits beyond what the customer received", flows["kind"], quantity=change, kg=change * weights)
+        totals.add_changes(
+            "Credits beyond what the customer received", flows["kind"], quantity=change, kg=change * weights
+        )
         fed, units = fed_sites(flows, sites), flows["units"].copy()
         balance_transfers(flows, fed)
         change = flows["units"] - units
-        totals.add_changes("Scaled to what the sites sent on", flows["kind"], quantity=change, kg=change * weights, freight=flows["freight"] - freight)
+        totals.add_changes(
+            "Scaled to what the sites sent on",
+            flows["kind"],
+            quantity=change,
+            kg=change * weights,
+            freight=flows["freight"] - freight,
+        )
 
         report(0.75, "Pricing the lanes")
         measures = list(dict.fromkeys(["kg" if is_weighed else "units", *filter(None, card["measure"])]))
         shipments = shipments_of(used, {each: catalogue.counts(each) for each in measures})
         card, groups = card_on_sites(card, sites, names, account)
-        pricing = price_lanes(flows, shipments, sites, Market(card, groups, measures, books.freight, figures.currency), account)
+        pricing = price_lanes(
+            flows, shipments, sites, Market(card, groups, measures, books.freight, figures.currency), account
+        )
         draft = Draft(sites, catalogue, calendar, flows, pricing, names)
         draft.add("groups", groups)
         writers.add_demand(draft)
@@ -157,7 +175,11 @@ class Importer:
         report(0.85, "Checking the network")
         unknown = flows[(flows["start"] < 0) & (flows["kind"] != RETURN)]
         totals.add_changes("No ship-from, so not in the history", unknown["kind"], freight=-unknown["freight"])
-        totals.add(RETURN, "Not in the history", freight=returned["freight"].sum() - flows["freight"][flows["kind"] == RETURN].sum())
+        totals.add(
+            RETURN,
+            "Not in the history",
+            freight=returned["freight"].sum() - flows["freight"][flows["kind"] == RETURN].sum(),
+        )
         _compare_with_books(flows["freight"][flows["kind"] == DELIVERY].sum(), books.freight, account)
         tables = draft.tables()
         network = with_unused(network_as_typed(tables), unused)
@@ -177,12 +199,17 @@ def _compare_with_books(paid: float, booked: float, account: Account) -> None:
     if paid and booked > 0:
         off = paid / booked - 1
         text = f"The books have {amount(booked)} of outbound freight, and the lines {amount(paid)}"
-        account.assume("Freight", f"{text}." if abs(off) < 5e-4 else f"{text} ({signed_percent(off)}). Today is set against the lines.")
+        account.assume(
+            "Freight",
+            f"{text}." if abs(off) < 5e-4 else f"{text} ({signed_percent(off)}). Today is set against the lines.",
+        )
 
 
 def _named(fit: FreightFit, sites: pd.DataFrame, sources: list[Source]) -> FreightFit:
     rows, names = fit.shipments, [*sites["name"], "not named"]
     cells = {"file": ([each.label for each in sources], "source"), "site": (names, "start"), "customer": (names, "end")}
-    named = {name: pd.Series(texts, dtype="category").take(rows[at].to_numpy()).array for name, (texts, at) in cells.items()}
+    named = {
+        name: pd.Series(texts, dtype="category").take(rows[at].to_numpy()).array for name, (texts, at) in cells.items()
+    }
     shown = rows.assign(**named)[["file", "row", "site", "customer", "km", "size", "paid", "fitted", "is_outlier"]]
     return FreightFit(fit.mode, fit.measure, fit.costs, shown)

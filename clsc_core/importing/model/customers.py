@@ -62,7 +62,9 @@ def customers_from(
     rows = spellings.assign(match=pd.Series(matches, dtype=object)).to_dict("records")
     for row in rows:
         has_own = row["latitude"] == row["latitude"] and row["longitude"] == row["longitude"]
-        row["place"] = Place(row["city"], "", "", row["latitude"], row["longitude"], 0) if has_own else row["match"].place
+        row["place"] = (
+            Place(row["city"], "", "", row["latitude"], row["longitude"], 0) if has_own else row["match"].place
+        )
         is_bare = not (has_own or row["city"] or row["postcode"])
         row["rank"] = 3 if is_bare else 2 if row["place"] is None else int(bool(row["match"].doubt) and not has_own)
     customers: list[dict] = []

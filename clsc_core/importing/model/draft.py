@@ -74,7 +74,9 @@ class Draft:
     def ratio(self, measure: str) -> float:
         """How much of a measure one of the usual measure is, over all that was delivered."""
         sold = self.flows[self.flows["kind"] == DELIVERY]
-        own, usual = (sold["units"] @ self.catalogue.counts(each)[sold["item"]] for each in (measure, self.pricing.measure))
+        own, usual = (
+            sold["units"] @ self.catalogue.counts(each)[sold["item"]] for each in (measure, self.pricing.measure)
+        )
         return float(own / usual) if usual else 1.0
 
     def full_load(self, tariff: Tariff) -> float:
@@ -85,7 +87,9 @@ class Draft:
         return float((_TRUCK_KG if self.pricing.measure == "kg" else largest) * self.ratio(tariff.measure))
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        modes = [{"mode": mode, "measure": each.measure, "vehicle_capacity": each.load} for mode, each in self._modes.items()]
+        modes = [
+            {"mode": mode, "measure": each.measure, "vehicle_capacity": each.load} for mode, each in self._modes.items()
+        ]
         parts = self._parts | {"modes": [pd.DataFrame(modes)], "rates": [rates_table(self._modes)]}
         frames = {name: pd.concat(parts[name], ignore_index=True) for name in TABLES if parts.get(name)}
         return {

@@ -47,7 +47,9 @@ class FreightFit:
         )
         if len(outliers):
             share = outliers["paid"].sum() / self.shipments["paid"].sum()
-            text += f" The fit leaves out {count(len(outliers), 'outlier')}, with {percent(round(share, 4))} of the money."
+            text += (
+                f" The fit leaves out {count(len(outliers), 'outlier')}, with {percent(round(share, 4))} of the money."
+            )
         return text
 
 
@@ -81,4 +83,6 @@ def fit_freight(mode: str, measure: str, shipments: pd.DataFrame) -> FreightFit:
     fitted = terms @ costs
     is_outlier = abs(np.log(paid / fitted.clip(money.mean() * 1e-3)) - centre) > limit
     shown = shipments[["source", "row", "start", "end", "km", "size", "paid"]]
-    return FreightFit(mode, measure, dict(zip(TERMS, costs, strict=True)), shown.assign(fitted=fitted, is_outlier=is_outlier))
+    return FreightFit(
+        mode, measure, dict(zip(TERMS, costs, strict=True)), shown.assign(fitted=fitted, is_outlier=is_outlier)
+    )

@@ -59,7 +59,9 @@ def shipments_of(used: pd.DataFrame, counts: dict[str, np.ndarray]) -> pd.DataFr
     shipment, days = lines["shipment"].to_numpy(), lines["day"].to_numpy()
     # Without a document's number, what goes one way on one day travels together. A month is no day.
     is_daily = len(pd.unique(days[:20_000])) > 2 * len(pd.unique(days[:20_000].astype("datetime64[M]")))
-    day = np.where(np.isnat(days) | (not is_daily), np.arange(len(lines)) + 2**20, days.astype("datetime64[D]").view(int) + 2**16)
+    day = np.where(
+        np.isnat(days) | (not is_daily), np.arange(len(lines)) + 2**20, days.astype("datetime64[D]").view(int) + 2**16
+    )
     trip = np.where(shipment >= 0, 2 * shipment, 2 * day + 1)
     group, first = groups_of(lines[LEG].assign(trip=trip), *LEG, "trip")
     found = lines[[*LEG, "source", "row", "distance"]].iloc[first].reset_index(drop=True)

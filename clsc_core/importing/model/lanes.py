@@ -41,7 +41,9 @@ def add_lanes(draft: Draft, account: Account) -> None:
     """Of deliveries and transfers."""
     sites, legs = draft.sites, draft.pricing.legs
     legs = legs[legs["kind"] != RETURN]
-    is_placed, is_warehouse = (np.append(each, False) for each in (sites["latitude"].notna(), sites["role"] == WAREHOUSE))
+    is_placed, is_warehouse = (
+        np.append(each, False) for each in (sites["latitude"].notna(), sites["role"] == WAREHOUSE)
+    )
     priced = legs[legs["named"] != AS_PAID]
     sold = priced[priced["kind"] == DELIVERY]
     usual = usual_shipments(sold, ["end"], draft)
@@ -58,8 +60,13 @@ def add_lanes(draft: Draft, account: Account) -> None:
     is_open = is_placed[moved["start"]] & is_placed[moved["end"]] & is_warehouse[moved["end"]]
     reaching = usual_moves[usual_moves["start"].isin(moved["start"][is_open])]
     for destination in open_warehouses(draft):
-        draft.add("lanes", reaching.assign(origin=draft.site_names(reaching["start"]).to_numpy(), destination=destination))
-    add_pairs(draft, moved[~is_open].drop_duplicates(["start", "end", "named"]).merge(usual_moves.rename(columns={"mode": "named"})))
+        draft.add(
+            "lanes", reaching.assign(origin=draft.site_names(reaching["start"]).to_numpy(), destination=destination)
+        )
+    add_pairs(
+        draft,
+        moved[~is_open].drop_duplicates(["start", "end", "named"]).merge(usual_moves.rename(columns={"mode": "named"})),
+    )
     add_as_paid(draft, legs[legs["named"] == AS_PAID])
     if len(sold):
         measure = draft.pricing.measure

@@ -31,13 +31,28 @@ def text_rows(lines: pd.DataFrame, rows: np.ndarray, columns: list[str]) -> pd.D
 def own_sites(lines: pd.DataFrame, listed: pd.DataFrame, customers: pd.DataFrame, account: Account) -> pd.DataFrame:
     """Adds to the lines `start`, the site at their near end, and `end` where that is a site too. Else they are -1."""
     sites = listed.assign(name=listed["name"].mask(listed["name"] == "", listed["site"]))
-    sites = sites.assign(role=list(map(_role, sites["role"])), status=list(map(_status, sites["status"])))
+    sites = sites.assign(role=_roles(sites), status=sites["status"].map(_status).astype("str"))
     sites = sites[sites["role"] != CUSTOMER].drop_duplicates(["site", "name", "city"]).reset_index(drop=True)
     sites = _add_origins(lines, sites, account)
     _find_transfers(lines, sites, customers, account)
     lines["start"] = _with_default(lines, sites, account)
     sites.loc[np.unique(lines["start"][(lines["start"] >= 0) & (lines["reason"] == 0)]), "status"] = "existing"
     return sites
+
+
+def _roles(sites: pd.DataFrame) -> pd.Series:
+    """Without a type, a name such as "Plant Brno" gives the role."""
+    by_name = sites["name"].map(_role).replace(CUSTOMER, WAREHOUSE)
+    return sites["role"].map(_role).where(sites["role"] != "", by_name).astype("str")
+
+
+def with_quoted_sites(listed: pd.DataFrame, quotes: pd.DataFrame) -> pd.DataFrame:
+    """A quote for a town in which the company has no site is for a candidate there."""
+    known = set(listed[["site", "name", "city"]].stack().map(id_key))
+    new = quotes[(quotes["site"] != "") & ~quotes["site"].map(id_key).isin(known)].drop_duplicates("site")
+    cells = new[["site", "region", "country"]].assign(name=new["site"], city=new["site"].map(town_in_name), postcode="")
+    added = cells.assign(role=WAREHOUSE, status="candidate", measure="units").astype("str")
+    return pd.concat([listed, added], ignore_index=True)
 
 
 def _role(text: str) -> str:
@@ -74,20 +89,23 @@ def _add_origins(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) -> 
         texts = [line["origin"], line["origin_name"]]
         if is_received.iloc[at]:
             texts, own = [line["received_at"]], dict.fromkeys(PLACE, "") | dict.fromkeys(POSITION, np.nan)
-        texts = [each for each in texts if each] or [each for each in (own["city"] if len(sites) else "", place) if each]
+        texts = [each for each in texts if each] or [
+            each for each in (own["city"] if len(sites) else "", place) if each
+        ]
         start = next((known[key] for key in map(id_key, texts) if key in known), -1)
         if start < 0 and texts and line["reason"] == 0:
             start = known[id_key(texts[0])] = known[id_key(texts[-1])] = len(rows)
-            rows.append({"site": texts[0], "name": texts[-1], "role": WAREHOUSE, "measure": "units"} | own)
+            role = _role(texts[-1]).replace(CUSTOMER, WAREHOUSE)
+            rows.append({"site": texts[0], "name": texts[-1], "role": role, "measure": "units"} | own)
             added.append(texts[-1])
         elif start >= 0 and not any(rows[start][name] for name in PLACE):
             rows[start] |= {name: value for name, value in own.items() if value and value == value}
         starts.append(start)
     lines["start"] = np.array(starts, np.int32)[group]
     if added and len(sites):
-        account.assume("Sites", f"The site list lacks {listing(added)}, which the lines name. Each is a warehouse.")
-    if not rows:
-        rows = [{"site": "", "name": "Our warehouse", "role": WAREHOUSE, "measure": "units"} | dict.fromkeys(PLACE, "")]
+        account.assume("Sites", f"The site list lacks {listing(added)}, which the lines name. They are added.")
+    if all(row.get("status") == "candidate" for row in rows):
+        rows.append({"site": "", "name": "Our site", "role": WAREHOUSE, "measure": "units"} | dict.fromkeys(PLACE, ""))
     return pd.DataFrame(rows, columns=sites.columns).astype(sites.dtypes).fillna({"status": "existing"})
 
 
@@ -135,7 +153,9 @@ def _with_default(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) ->
     able = sites[(sites["role"] == WAREHOUSE) & (sites["status"] == "existing")]
     able = able if len(able) else sites
     best = "the best of today's sites"
-    blank = account.choice("ship-from", "They left from", [best, *sites["name"]], best if len(able) > 1 else able["name"].iloc[0])
+    blank = account.choice(
+        "ship-from", "They left from", [best, *sites["name"]], best if len(able) > 1 else able["name"].iloc[0]
+    )
     text = f"No ship-from site is named on {count(unknown.sum(), 'line')}."
     if blank.text == best:
         account.lack("Sites", f"{text} Today serves them from {best}, and their freight paid is not compared.", blank)

@@ -36,7 +36,9 @@ def place_key(name: str, coordinate: str) -> str:
 
 def unit_vectors(sites: pd.DataFrame) -> np.ndarray:
     latitude, longitude = np.radians(sites[list(POSITION)].to_numpy(float).T)
-    return np.column_stack([np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)])
+    return np.column_stack(
+        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
+    )
 
 
 def km_between(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -69,7 +71,9 @@ def place_all(
 
 def _with_possible_positions(frame: pd.DataFrame) -> pd.DataFrame:
     """Systems write 0, 0 where they do not know."""
-    fits = (frame["latitude"].abs() <= 90) & (frame["longitude"].abs() <= 180) & (frame[list(POSITION)] != 0).any(axis=1)
+    fits = (
+        (frame["latitude"].abs() <= 90) & (frame["longitude"].abs() <= 180) & (frame[list(POSITION)] != 0).any(axis=1)
+    )
     return frame.assign(**{name: frame[name].where(fits) for name in POSITION})
 
 
@@ -83,7 +87,9 @@ def _doubt_guesses(matches: list[PlaceMatch], guessed: list[int], own: int) -> N
             doubt = "The files give no address, so the town in its name was taken." if at < own else ""
             matches[at] = replace(matches[at], doubt=doubt)
         else:
-            matches[at] = PlaceMatch(None, matches[at].candidates if at < own or are_towns else (), "No place is given.")
+            matches[at] = PlaceMatch(
+                None, matches[at].candidates if at < own or are_towns else (), "No place is given."
+            )
 
 
 def _with_coordinates(sites: pd.DataFrame, account: Account) -> Located:

@@ -53,7 +53,9 @@ def price_lanes(
     points, measure = np.vstack([unit_vectors(sites), np.full(3, np.nan)]), market.measures[0]
     figures = [*market.measures, "paid", "shipments", "paid_for", "distance", "measured"]
     counted = shipments.assign(
-        shipments=1.0, paid_for=shipments[measure].where(shipments["paid"].notna()), measured=shipments["distance"] * 0 + 1
+        shipments=1.0,
+        paid_for=shipments[measure].where(shipments["paid"].notna()),
+        measured=shipments["distance"] * 0 + 1,
     )
     legs = flows[LEG].drop_duplicates().merge(totals_by(counted, LEG, figures), "left", LEG)
     straight = km_between(points[legs["start"]], points[legs["end"]])
@@ -115,10 +117,20 @@ def _by_card(pricing: Pricing, sites: pd.DataFrame, market: Market) -> None:
     if carded.empty:
         return
     is_back = carded["kind"] == RETURN
-    ends = carded.assign(start=carded["end"].where(is_back, carded["start"]), end=carded["start"].where(is_back, carded["end"]))
+    ends = carded.assign(
+        start=carded["end"].where(is_back, carded["start"]), end=carded["start"].where(is_back, carded["end"])
+    )
     # Where the near end is unknown, any of the sites shows whether the far end has a price.
-    pairs = totals_by(ends[(ends[["start", "end"]] >= 0).all(axis=1) & (ends["start"] != ends["end"])].assign(km_sum=ends["km"], one=1.0), ["start", "end"], [*market.measures, "shipments", "km_sum", "one"])
-    pairs = pairs.assign(km=pairs["km_sum"] / pairs["one"], **{name: pairs[name] / pairs["shipments"] for name in market.measures})
+    pairs = totals_by(
+        ends[(ends[["start", "end"]] >= 0).all(axis=1) & (ends["start"] != ends["end"])].assign(
+            km_sum=ends["km"], one=1.0
+        ),
+        ["start", "end"],
+        [*market.measures, "shipments", "km_sum", "one"],
+    )
+    pairs = pairs.assign(
+        km=pairs["km_sum"] / pairs["one"], **{name: pairs[name] / pairs["shipments"] for name in market.measures}
+    )
     costs = pd.DataFrame(np.nan, pairs.index, list(pricing.services))
     if len(pairs):
         costs = shipment_costs(pairs, pricing.services, list(sites["name"]), market.groups)
@@ -128,12 +140,22 @@ def _by_card(pricing: Pricing, sites: pd.DataFrame, market: Market) -> None:
     spent = costs.mul(carded["shipments"], axis=0).fillna(np.inf).mask(costs.isna().all(axis=1), 0, axis=0)
     cheapest = spent.groupby([carded["kind"], carded["end"]]).transform("sum").idxmin(axis=1)
     is_chosen = costs.notna().any(axis=1)
-    usual = cheapest[is_chosen].mode()[0] if is_chosen.any() else min(pricing.services, key=lambda each: pricing.services[each].load > 0)
+    usual = (
+        cheapest[is_chosen].mode()[0]
+        if is_chosen.any()
+        else min(pricing.services, key=lambda each: pricing.services[each].load > 0)
+    )
     service = carded["way"].mask(carded["way"] == CHEAPEST, cheapest.where(is_chosen, usual))
     named = service.where((carded["mode"] == "") | (carded["way"] == CHEAPEST), carded["mode"])
-    is_priced = pd.Series(costs.to_numpy()[np.arange(len(costs)), costs.columns.get_indexer(service)], costs.index).notna()
+    is_priced = pd.Series(
+        costs.to_numpy()[np.arange(len(costs)), costs.columns.get_indexer(service)], costs.index
+    ).notna()
     pricing.tariffs |= {mode: pricing.services[each] for mode, each in zip(named, service, strict=True)}
-    legs.loc[carded.index, "named"] = named.where(is_priced | (carded["start"] < 0), AS_PAID)
+    is_priced |= carded["start"] < 0
+    legs.loc[carded.index, "named"] = named.where(is_priced, AS_PAID)
+    # A card for deliveries says nothing of the way from the plants, which can be fitted all the same.
+    fitted = carded.index[~is_priced & (carded["kind"] != DELIVERY) & carded["km"].notna() & (carded["paid"] > 0)]
+    legs.loc[fitted, "way"], legs.loc[fitted, "named"] = FITTED, legs["kind"][fitted].map(_PLAIN_MODES)
 
 
 def _by_fit(pricing: Pricing, shipments: pd.DataFrame, market: Market, account: Account) -> None:
@@ -148,7 +170,10 @@ def _by_fit(pricing: Pricing, shipments: pd.DataFrame, market: Market, account: 
             pricing.tariffs[mode] = _by_rule_of_thumb(pricing, market, account)
         elif paid["km"].isna().all():
             legs.loc[is_own & (legs["start"] >= 0), "named"] = AS_PAID
-            pricing.tariffs[mode] = Tariff(measure, pd.DataFrame({"unit_cost": [paid["paid"].sum() / paid["size"].sum()]}).reindex(columns=RATE_COLUMNS))
+            pricing.tariffs[mode] = Tariff(
+                measure,
+                pd.DataFrame({"unit_cost": [paid["paid"].sum() / paid["size"].sum()]}).reindex(columns=RATE_COLUMNS),
+            )
         else:
             fit = fit_freight(mode, measure, own if len(own) >= LEAST_SHIPMENTS or len(own) == len(paid) else paid)
             rates = pd.DataFrame([{name: fit.costs[name] for name in TERMS[:3]}]).reindex(columns=RATE_COLUMNS)

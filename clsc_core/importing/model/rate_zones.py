@@ -6,6 +6,7 @@ import pandas as pd
 
 from clsc_core.importing.account import Account
 from clsc_core.importing.model.naming import FreeNames
+from clsc_core.importing.records.card_headers import zone_key
 from clsc_core.importing.sources.source import id_key
 from clsc_core.places.addresses import Address
 from clsc_core.places.lookup import locate
@@ -15,16 +16,12 @@ from clsc_core.wording import listing
 _ANYWHERE = r"(?i)(all|any|\*|other|others|rest\b.*|elsewhere|alle|sonstige|autres)"
 
 
-def _zone_key(text: str) -> str:
-    return id_key(re.sub(r"(?i)^(zone|zona|z)[ -]*(?=\w{1,2}$)", "", text))
-
-
 def _members(texts: list[str], sites: pd.DataFrame, by: tuple[str, ...]) -> dict[str, list[int]]:
     """By the one of the sites' columns that most of the texts fit: DE is Germany in one card, Delaware in another."""
     parts = {text: [text, *filter(None, map(str.strip, re.split(r"[,;/]", text)))] for text in texts}
     every = sorted({part for own in parts.values() for part in own})
     lands = sites["land"][sites["land"] != ""]
-    keys = {name: {part: _zone_key(part) for part in every} for name in by}
+    keys = {name: {part: zone_key(part) for part in every} for name in by}
     if len(lands):
         for name, figure, addresses in (
             ("land", "country", [Address(country=part) for part in every]),
@@ -34,7 +31,7 @@ def _members(texts: list[str], sites: pd.DataFrame, by: tuple[str, ...]) -> dict
             keys[name] = {part: id_key(getattr(place, figure, "")) for part, place in zip(every, places, strict=True)}
     best: dict[str, list[int]] = {}
     for name, key_of in keys.items():
-        index = sites.groupby(sites[name].map(_zone_key)).groups
+        index = sites.groupby(sites[name].map(zone_key)).groups
         found = {
             text: sorted({at for part in own if key_of[part] for at in index.get(key_of[part], ())})
             for text, own in parts.items()

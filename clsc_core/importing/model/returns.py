@@ -28,25 +28,42 @@ def add_returns(draft: Draft, account: Account) -> pd.DataFrame:
     sold = draft.catalogue.products["name"]
     kinds = flows[["item", "grade"]].drop_duplicates().sort_values(["grade", "item"])
     kinds["product"] = [
-        draft.names.take(f"used {sold[each.item]}" + (f", {each.grade}" if each.grade else "")) for each in kinds.itertuples()
+        draft.names.take(f"used {sold[each.item]}" + (f", {each.grade}" if each.grade else ""))
+        for each in kinds.itertuples()
     ]
     flows = flows.merge(kinds, "left")
     own = draft.sites[draft.sites["role"] != CUSTOMER]
-    choices = [NOT_COLLECTED, *([ANY_WAREHOUSE] if open_warehouses(draft) else []), *own["name"][own["latitude"].notna()]]
+    choices = [
+        NOT_COLLECTED,
+        *([ANY_WAREHOUSE] if open_warehouses(draft) else []),
+        *own["name"][own["latitude"].notna()],
+    ]
     blanks, ways = [], {}
     for grade, rows in flows.groupby("grade"):
         label = f"Grade {grade}" if grade else "Returns"
         is_known = (rows["start"] >= 0).mean() > 0.5
         key = f"returns/{grade or 'all'}"
-        way = account.choice(f"{key}/to", f"{label} to", [AS_IN_FILES] * is_known + choices, AS_IN_FILES if is_known else NOT_COLLECTED)
+        way = account.choice(
+            f"{key}/to",
+            f"{label} to",
+            [AS_IN_FILES, *choices] if is_known else choices,
+            AS_IN_FILES if is_known else NOT_COLLECTED,
+        )
         cost = account.number(f"{key}/cost", f"{label}, cost a unit there", lowest=-np.inf)
         blanks += [way, cost]
         ways[grade] = way.text
         group = draft.names.take(f"returns {grade}".strip())
         draft.add("groups", pd.DataFrame({"group": group, "member": rows["product"].unique()}))
-        ends = {AS_IN_FILES: draft.site_names(rows["start"][rows["start"] >= 0].unique()), ANY_WAREHOUSE: [WAREHOUSE], NOT_COLLECTED: []}
+        ends = {
+            AS_IN_FILES: draft.site_names(rows["start"][rows["start"] >= 0].unique()),
+            ANY_WAREHOUSE: [WAREHOUSE],
+            NOT_COLLECTED: [],
+        }
         sinks = list(ends.get(way.text, [way.text]))
-        draft.add("operations", pd.DataFrame({"site": sinks, "operation": "dispose", "product": group, "unit_cost": cost.number}))
+        draft.add(
+            "operations",
+            pd.DataFrame({"site": sinks, "operation": "dispose", "product": group, "unit_cost": cost.number}),
+        )
     way = flows["grade"].map(ways)
     is_reached = _add_lanes_back(draft, flows, way)
     _add_table(draft, flows.assign(is_left=~is_reached))
@@ -71,7 +88,11 @@ def _add_lanes_back(draft: Draft, flows: pd.DataFrame, way: pd.Series) -> pd.Ser
     placed = usual[is_placed[usual["end"]]]
     named = way[~way.isin([NOT_COLLECTED, AS_IN_FILES, ANY_WAREHOUSE])].unique()
     receivers = [each for each in flows["start"][is_known].unique() if is_placed[each]]
-    sinks = [*(open_warehouses(draft) if (way == ANY_WAREHOUSE).any() else []), *named, *draft.site_names(np.array(receivers, int))]
+    sinks = [
+        *(open_warehouses(draft) if (way == ANY_WAREHOUSE).any() else []),
+        *named,
+        *draft.site_names(np.array(receivers, int)),
+    ]
     for sink in dict.fromkeys(sinks):
         draft.add("lanes", placed.assign(origin=draft.site_names(placed["end"]).to_numpy(), destination=sink))
     apart = known[(known["named"] != AS_PAID) & ~(is_placed[known["start"]] & is_placed[known["end"]])]

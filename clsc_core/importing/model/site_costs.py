@@ -22,6 +22,7 @@ _BOOKS_TOLERANCE = 0.002
 def add_sites(draft: Draft, quotes: pd.DataFrame, booked_rent: float, account: Account) -> None:
     sites, years = draft.sites.copy(), draft.calendar.years
     is_warehouse = sites["role"] == WAREHOUSE
+    _check_capacities(draft, sites, account)
     if len(quotes) and is_warehouse.any():
         _add_options(draft, sites, quotes, booked_rent, account)
     else:
@@ -35,6 +36,30 @@ def add_sites(draft: Draft, quotes: pd.DataFrame, booked_rent: float, account: A
     draft.add("sites", kept.assign(**cells, unit_cost=sites["handling"], measure=measure))
 
 
+def _check_capacities(draft: Draft, sites: pd.DataFrame, account: Account) -> None:
+    """Capacities that together cannot hold today's volume are not what they seem, and would leave no plan."""
+    limited = sites[sites["capacity"].notna() & (sites["status"] == "existing")]
+    for (measure, role), own in limited.groupby(["measure", "role"]):
+        needed = _peak_throughput(draft, measure)[own.index]
+        if own["capacity"].sum() >= needed.sum():
+            continue
+        total = (
+            f"{amount(own['capacity'].sum(), measure)} in all, but today's volume takes {amount(needed.sum())} a year"
+        )
+        text = f"The capacities of {listing(list(own['name']), 3)} are {total}."
+        if own["is_timed"].any():
+            sites.loc[own.index, "capacity"] = np.maximum(own["capacity"], np.ceil(needed))
+            account.lack(
+                "Capacity", f"{text} Each is raised to what it handled at its peak. Check them on the Edit page."
+            )
+        else:
+            turns = account.number(f"turns/{role}/{measure}", "Stock turns a year", lowest=1e-9)
+            sites.loc[(sites["role"] == role) & (sites["measure"] == measure), "capacity"] *= turns.number
+            account.lack(
+                "Capacity", f"{text} They are taken as storage, and limit nothing until you give the turns.", turns
+            )
+
+
 def _ask_for_rent(draft: Draft, sites: pd.DataFrame, booked: float, account: Account) -> None:
     is_warehouse = sites["role"] == WAREHOUSE
     bare = sites[is_warehouse & sites["rent"].isna() & (sites["status"] != "closed")]
@@ -44,10 +69,15 @@ def _ask_for_rent(draft: Draft, sites: pd.DataFrame, booked: float, account: Acc
         return
     rest, existing = booked - sites["rent"][is_warehouse].sum(), bare["status"] == "existing"
     usual = np.where(existing, rest / max(existing.sum(), 1), np.nan) if rest > 0 else np.full(len(bare), np.nan)
-    blanks = [account.number(f"rent/{name}", f"{name}, rent a year", each) for name, each in zip(bare["name"], usual, strict=True)]
+    blanks = [
+        account.number(f"rent/{name}", f"{name}, rent a year", each)
+        for name, each in zip(bare["name"], usual, strict=True)
+    ]
     sites.loc[bare.index, "rent"] = [blank.number for blank in blanks]
     then = (
-        f"they share the books' {amount(rest)} equally" if rest > 0 else "a site costs nothing, and closing one saves nothing"
+        f"they share the books' {amount(rest)} equally"
+        if rest > 0
+        else "a site costs nothing, and closing one saves nothing"
     )
     text = f"The files give no rent for {listing(list(bare['name']))}. Until you do, {then}."
     account.lack("Rent", text, *blanks)
@@ -69,7 +99,10 @@ def _add_options(draft: Draft, sites: pd.DataFrame, quotes: pd.DataFrame, booked
     general = quotes[quotes["site"] == ""].drop_duplicates("option")
     offers = {}
     for at, site in warehouses.iterrows():
-        own = quotes[(quotes["site"] != "") & quotes["site"].map(id_key).isin([id_key(site[name]) for name in ("site", "name", "city")])]
+        own = quotes[
+            (quotes["site"] != "")
+            & quotes["site"].map(id_key).isin([id_key(site[name]) for name in ("site", "name", "city")])
+        ]
         offers[at] = pd.concat([own, general]).drop_duplicates("option").sort_values("capacity", kind="stable")
         if site["measure"] != measure and site["capacity"] > 0:
             factor = draft.ratio(measure) / draft.ratio(site["measure"])
@@ -77,7 +110,9 @@ def _add_options(draft: Draft, sites: pd.DataFrame, quotes: pd.DataFrame, booked
     sites.loc[warehouses.index, "measure"] = measure
     existing = warehouses[(warehouses["status"] == "existing") & [len(offers[at]) > 0 for at in warehouses.index]]
     unknown = existing[existing["rent"].isna()]
-    fitting = {at: offers[at][offers[at]["capacity"] >= min(needed[at], offers[at]["capacity"].max())] for at in existing.index}
+    fitting = {
+        at: offers[at][offers[at]["capacity"] >= min(needed[at], offers[at]["capacity"].max())] for at in existing.index
+    }
     by_books = _matching_books([fitting[at] for at in unknown.index], booked - existing["rent"].sum())
     rows, blanks = [general.assign(site=WAREHOUSE)], []
     rows += [own[own["site"] != ""].assign(site=sites["name"][at]) for at, own in offers.items()]
@@ -96,10 +131,23 @@ def _add_options(draft: Draft, sites: pd.DataFrame, quotes: pd.DataFrame, booked
             today = {"option": AS_TODAY, "capacity": capacity, "rent": site["rent"], "handling": handling}
             sites.loc[at, ["rent", "capacity", "handling"]] = np.nan
         rows.append(pd.DataFrame([today | {"site": site["name"], "current": "yes"}]))
-    options = pd.concat([each for each in rows if len(each)]).groupby(["site", "option"], sort=False, as_index=False).last()
-    draft.add("options", options.assign(capacity=options["capacity"] * years, fixed_cost=options["rent"] * years, unit_cost=options["handling"]))
-    one_off = " A change of size pays its one-off cost in full within these periods." if quotes["opening_cost"].notna().any() else ""
-    account.assume(TOPIC, f"A warehouse may have any of the quoted sizes: {listing(list(quotes['option'].unique()))}.{one_off}")
+    options = (
+        pd.concat([each for each in rows if len(each)]).groupby(["site", "option"], sort=False, as_index=False).last()
+    )
+    draft.add(
+        "options",
+        options.assign(
+            capacity=options["capacity"] * years, fixed_cost=options["rent"] * years, unit_cost=options["handling"]
+        ),
+    )
+    one_off = (
+        " A change of size pays its one-off cost in full within these periods."
+        if quotes["opening_cost"].notna().any()
+        else ""
+    )
+    account.assume(
+        TOPIC, f"A warehouse may have any of the quoted sizes: {listing(list(quotes['option'].unique()))}.{one_off}"
+    )
     if blanks:
         how = (
             f"These sizes hold today's volume, and their rents add up to the books' {amount(booked)}."
@@ -107,7 +155,9 @@ def _add_options(draft: Draft, sites: pd.DataFrame, quotes: pd.DataFrame, booked
             else "Each is taken as the smallest that holds today's volume."
         )
         how = "" if any(blank.is_answered for blank in blanks) else f" {how}"
-        account.lack("Rent", f"The files do not say which size, and so which rent, each warehouse has today.{how}", *blanks)
+        account.lack(
+            "Rent", f"The files do not say which size, and so which rent, each warehouse has today.{how}", *blanks
+        )
 
 
 def _matching_books(fitting: list[pd.DataFrame], booked: float) -> list[str]:

@@ -17,14 +17,15 @@ TOPIC = "Inbound freight"
 ON_SITE = "the warehouses themselves"
 _FLAT = "inbound"
 _MOST_FAMILIES = 12
+_FED_SHARE = 0.85
 
 
 def fed_sites(flows: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
-    """Those whose inbound the lines show. A site that received under half of what it sent has other sources."""
+    """Those whose inbound the lines show. A site that received much less than it sent has other sources."""
     sent = flows[(flows["kind"] != RETURN) & (flows["start"] >= 0)]
     moved = flows[flows["kind"] == TRANSFER]
     received = np.bincount(moved["end"], moved["units"], len(sites))
-    fed = (received > 0) & (received >= np.bincount(sent["start"], sent["units"], len(sites)) / 2)
+    fed = (received > 0) & (received >= np.bincount(sent["start"], sent["units"], len(sites)) * _FED_SHARE)
     # Sites that only pass goods among themselves need a source all the same.
     return fed if not fed[moved["start"][moved["start"] >= 0]].all() else np.zeros(len(sites), bool)
 
@@ -75,8 +76,7 @@ def _ask_for_sources(draft: Draft, items: np.ndarray, account: Account) -> np.nd
     sources = sites[sites["role"].isin(["plant", "supplier"]) & (sites["status"] != "closed")]
     if sources.empty:
         return _ask_for_costs(draft, items, one, account)
-    families = draft.catalogue.products["family"].mask(len(items) <= 6 and not draft.families, draft.catalogue.products["name"])
-    labels = families.iloc[items].replace("", "other goods")
+    labels = draft.catalogue.products["family" if draft.families else "name"].iloc[items].replace("", "other goods")
     groups = [_Group(label, items[labels == label]) for label in labels.unique()]
     if not 1 < len(groups) <= _MOST_FAMILIES:
         groups = [_Group("all goods", items)]
@@ -86,7 +86,9 @@ def _ask_for_sources(draft: Draft, items: np.ndarray, account: Account) -> np.nd
     size = account.number("inbound/size", f"Usual shipment, {pricing.measure}", lowest=1e-9)
     blanks, on_site, said = [], [], []
     for group in groups:
-        source = account.choice(f"inbound/{group.label}/from", f"{group.label} from", [ON_SITE, *sources["name"]], ON_SITE)
+        source = account.choice(
+            f"inbound/{group.label}/from", f"{group.label} from", [ON_SITE, *sources["name"]], ON_SITE
+        )
         cost = account.number(f"inbound/{group.label}/cost", f"{group.label}, cost a {one}")
         blanks += [source, cost]
         if source.text == ON_SITE:
@@ -94,7 +96,9 @@ def _ask_for_sources(draft: Draft, items: np.ndarray, account: Account) -> np.nd
             continue
         is_placed = sources["latitude"][sources["name"] == source.text].notna().all() and draft.all_placed
         draft.operate(source.text, "supply", group.items)
-        lanes = pd.DataFrame({"origin": source.text, "destination": WAREHOUSE, "product": draft.product_cells(group.items)})
+        lanes = pd.DataFrame(
+            {"origin": source.text, "destination": WAREHOUSE, "product": draft.product_cells(group.items)}
+        )
         if cost.is_answered or not (mode.text and is_placed):
             draft.use(_FLAT, Tariff(pricing.measure))
             draft.add("lanes", lanes.assign(mode=_FLAT, unit_cost=np.nan_to_num(cost.number)))
@@ -103,7 +107,10 @@ def _ask_for_sources(draft: Draft, items: np.ndarray, account: Account) -> np.nd
             tariff, name = tariffs[mode.text], f"{mode.text} inbound"
             draft.use(name, tariff)
             usual = size.number * draft.ratio(tariff.measure) if size.is_answered else draft.full_load(tariff)
-            draft.add("lanes", lanes.assign(mode=name, shipment_size=np.fmin(usual, tariff.load), cost_per_km=tariff.cost_per_km))
+            draft.add(
+                "lanes",
+                lanes.assign(mode=name, shipment_size=np.fmin(usual, tariff.load), cost_per_km=tariff.cost_per_km),
+            )
             said.append(f"{group.label} from {source.text} by {mode.text}")
     text = "The files do not say how goods reach the warehouses."
     if said:

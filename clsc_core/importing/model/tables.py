@@ -74,5 +74,9 @@ def totals_in(tables: dict[str, pd.DataFrame], is_weighed: bool) -> dict[int, tu
         (TRANSFER, history[is_moved], is_moved),
     ):
         units = rows.groupby("product")["quantity"].sum()
-        found[kind] = units.sum(), (units * units.index.map(weights).astype(float)).sum(), history["freight_paid"][paid].sum()
+        found[kind] = (
+            units.sum(),
+            (units * units.index.map(weights).astype(float)).sum(),
+            history["freight_paid"][paid].sum(),
+        )
     return found

@@ -10,7 +10,15 @@ from clsc_core.importing.account import Account
 from clsc_core.network.network import arrays_of, network_as_typed
 from clsc_core.tables.format import ENDS
 
-RATE_COLUMNS = [*ENDS, "from_distance", "from_size", "shipment_cost", "shipment_cost_per_km", "unit_cost", "minimum_charge"]
+RATE_COLUMNS = [
+    *ENDS,
+    "from_distance",
+    "from_size",
+    "shipment_cost",
+    "shipment_cost_per_km",
+    "unit_cost",
+    "minimum_charge",
+]
 _TRUCK = {"kg": 24_000, "pallets": 33, "m3": 85}
 _BAND_STEP, _FARTHEST = 1.06, 8000
 
@@ -40,7 +48,9 @@ def card_tariff(service: str, rows: pd.DataFrame, size_of: dict[str, float], acc
     load = np.nan
     if rows["is_vehicle"].all() and not rows["from_size"].any() and measure in _TRUCK:
         stated = (rows["load"] * factor).max()
-        blank = account.number(f"load/{service}", f"{measure} on a vehicle", stated if stated > 0 else _TRUCK[measure], 1e-9)
+        blank = account.number(
+            f"load/{service}", f"{measure} on a vehicle", stated if stated > 0 else _TRUCK[measure], 1e-9
+        )
         load = blank.number
         account.assume("Freight", f"{service} is priced by the vehicle, which holds {load:,g} {measure}.", blank)
     per_km = rows["unit_cost_per_km"]
@@ -107,5 +117,7 @@ def shipment_costs(
 def as_table(frame: pd.DataFrame) -> pd.DataFrame:
     """As the format's tables are held: numbers as floats, and no empty text."""
     frame = frame.infer_objects()
-    texts = {name: cells.astype("str").replace("", np.nan) for name, cells in frame.items() if cells.dtype.kind not in "fi"}
+    texts = {
+        name: cells.astype("str").replace("", np.nan) for name, cells in frame.items() if cells.dtype.kind not in "fi"
+    }
     return frame.assign(**texts).dropna(axis=1, how="all").reset_index(drop=True)

@@ -6,18 +6,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from clsc_core.importing.sources.source import id_key
 from clsc_core.importing.sources.units import KG_A_POUND, KM, currency_named, measure_named, size_named
 from clsc_core.reading.vocabulary.units import KM_A_MILE
 from clsc_core.tables.words import words_in
 
 _NUMBER = r"\d{1,3}(?:[,. ']\d{3})+(?!\d)|\d+(?:[.,]\d+)?"
-_UP_TO = r"<|≤|\b(up to|to|under|below|max|maximum|bis|jusqu|upto|upper|end|a)\b"
+_UP_TO = r"<|≤|\b(up to|to|under|below|max|maximum|bis|jusqu|upto|upper|end|a|not over)\b"
 _FROM = r">|≥|\+|\b(from|over|above|min|minimum|ab|uber|von|de|plus|more|lower|start|break)\b"
-_BAND_WORDS = r"\b(band|range|bracket|break|distance|entfernung|weight|wgh|wt|gewicht|poids|qty|size|and|or|of|zone)\b"
+_BAND_WORDS = (
+    r"\b(band|range|bracket|break|distance|entfernung|weight|wgh|wt|gewicht|poids|qty|size|and|or|of|zone|et|und)\b"
+)
 _PER = r"\b(?:per|pro|je|par|por) "
 _WHOLE = r"shipment|sendung|consignment|envoi|expedition|truck|load|lkw|camion|trip|ftl|delivery|vehicle|parcel|package"
 # The weight breaks of American carriers, in pounds.
-_CLASSES = {"l5c": 0, "m5c": 500, "5c": 500, **{f"{m}{n}m": 1000 * n for n in (1, 2, 5, 10, 20, 30) for m in ("m", "")}}
+WEIGHT_CLASSES = {
+    "l5c": 0,
+    "m5c": 500,
+    "5c": 500,
+    **{f"{m}{n}m": 1000 * n for n in (1, 2, 5, 10, 20, 30) for m in ("m", "")},
+}
 
 
 class Band(NamedTuple):
@@ -52,13 +60,20 @@ BASES = {
 }
 
 
+def zone_key(text: str) -> str:
+    """Equal for "Zone 2" and "2"."""
+    return id_key(re.sub(r"(?i)^(zone|zona|z)[ -]*(?=\w{1,2}$)", "", text))
+
+
 def band_of(text: str) -> Band | None:
     """None unless the text is only one or two numbers, a unit and words such as "up to"."""
-    if (start := _CLASSES.get(text.casefold())) is not None:
+    if (start := WEIGHT_CLASSES.get(text.casefold())) is not None:
         return Band(start, math.nan, True)
     # What follows the band may say what its prices are for.
     text = re.sub(r"(?i)\(.*(per|/).*\)", "", text)
-    numbers = [float(re.sub(r"[,. '](?=\d{3}(?!\d))", "", each).replace(",", ".")) for each in re.findall(_NUMBER, text)]
+    numbers = [
+        float(re.sub(r"[,. '](?=\d{3}(?!\d))", "", each).replace(",", ".")) for each in re.findall(_NUMBER, text)
+    ]
     words = " ".join(word for word in words_in(text) if not word.isdecimal())
     rest = re.sub(f"{_UP_TO}|{_FROM}|{_BAND_WORDS}", "", words).split()
     if "zone" in words or not 0 < len(numbers) < 3 or not all(measure_named(w) or size_named(w, KM) for w in rest):
@@ -97,7 +112,9 @@ def edge_of(header: str) -> tuple[str, str] | None:
         band = "from_size"
     else:
         return None
-    return band, "from" if re.search(_FROM, words) else "to" if re.search(_UP_TO, words) else "plain"
+    return band, "from" if re.search(_FROM, words.replace("not over", "")) else "to" if re.search(
+        _UP_TO, words
+    ) else "plain"
 
 
 def basis_of(text: str) -> Basis | None:

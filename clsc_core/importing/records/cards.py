@@ -8,7 +8,17 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.importing.account import Account
-from clsc_core.importing.records.card_headers import BASES, Band, Basis, band_of, basis_of, edge_of, starts_of
+from clsc_core.importing.records.card_headers import (
+    BASES,
+    WEIGHT_CLASSES,
+    Band,
+    Basis,
+    band_of,
+    basis_of,
+    edge_of,
+    starts_of,
+    zone_key,
+)
 from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.source import Source
 from clsc_core.importing.sources.units import COUNT, KM, MONEY, currency_named, measure_named, size_named
@@ -23,7 +33,9 @@ _SURCHARGE = r"\b(fuel|fsc|surcharge|diesel\w*)\b"
 _NO_PRICE = r"\b(days?|transit|valid|note|class|lead|comment)\b"
 _VEHICLE = r"\b(truck|truckload|ftl|tl|load|lkw|camion|vehicle|trailer|container|komplett\w*)\b"
 _DISTANCE_WORDS = r"\b(distance|entfernung|km|miles?|mileage)\b"
-_SIZE_WORDS = r"\b(weight|wgh|wt|gewicht|poids|break|size)\b"
+_ZONE = r"(?i)zone ?\w+|[A-Z]{2}(?<!MC)(?<!KM)(?<!KG)(?<!LB)(?<!TO)"
+_LOAD = r"\b(payload|capacity|max weight|max load|max pallets)\b"
+_COLUMNS = [*_KEYS, "from_distance", "from_size", *PRICES, "measure", "load", "is_vehicle"]
 
 
 @dataclass
@@ -37,20 +49,31 @@ class _Layout:
     minimum: int | None = None
     surcharge: int | None = None
     basis: int | None = None
+    load: tuple[str, float] | None = None  # what a vehicle holds
 
 
 def read_cards(sources: Sequence[Source], figures: Figures, account: Account) -> pd.DataFrame:
     """Rows of `rates`, with each one's `measure`, a vehicle's `load`, and a `unit_cost_per_km` that rates lack."""
-    cards = [each for each in sources if each.kind == CARD]
-    frames = []
-    for source in cards:
-        rows = _card(source, figures, account)
+    layouts = {each: _layout(each, figures) for each in sources if each.kind == CARD}
+    zones = {}
+    for source, layout in list(layouts.items()):
+        if not layout.prices and "destination" in layout.keys and (unit := layout.units.get("from_distance")):
+            names = source.sheet.text(layout.keys["destination"]).fillna("").map(zone_key)
+            zones |= dict(zip(names, layouts.pop(source).bands["from_distance"] * unit[1], strict=True))
+    frames = [pd.DataFrame(columns=_COLUMNS)] if not layouts else []
+    for source, layout in layouts.items():
+        rows = _card(source, layout, figures, account)
         if rows.empty:
             account.lack("Freight", f'No prices were found in "{source.label}". Enter them in rates on the Edit page.')
+        start = rows["destination"].map(lambda name: zones.get(zone_key(name), np.nan)).astype(float)
+        rows = rows.assign(
+            from_distance=start.fillna(rows["from_distance"]), destination=rows["destination"].where(start.isna(), "")
+        )
         # Several cards that name no service are each a service of their own.
-        frames.append(rows.assign(mode=rows["mode"].replace("", source.sheet.grid.names[0] if len(cards) > 1 else "")))
-    columns = [*_KEYS, "from_distance", "from_size", *PRICES, "measure", "load", "is_vehicle"]
-    return pd.concat(frames, ignore_index=True)[columns] if frames else pd.DataFrame(columns=columns)
+        frames.append(
+            rows.assign(mode=rows["mode"].replace("", source.sheet.grid.names[0] if len(layouts) > 1 else ""))
+        )
+    return pd.concat(frames, ignore_index=True)[_COLUMNS]
 
 
 def _layout(source: Source, figures: Figures) -> _Layout:
@@ -63,8 +86,10 @@ def _layout(source: Source, figures: Figures) -> _Layout:
         has_ranges = np.mean([(band := band_of(each)) is not None and band.is_range for each in cells.dropna()]) > 0.6
         is_figures = sheet.holds_numbers(at) and not has_ranges
         key = _key_of(header)
-        if at and is_figures and band_of(header):
+        if at and is_figures and (band_of(header) or re.fullmatch(_ZONE, header)):
             layout.prices.append(at)
+        elif is_figures and len(sheet.body) < 4 and re.search(_LOAD, words) and (unit := measure_named(header)):
+            layout.load = unit[0], float(np.nanmax(figures.numbers(source, at))) * unit[1]
         elif (edge := edge_of(header)) and (is_figures or has_ranges):
             edges[edge[0]].setdefault("range" if has_ranges else edge[1], at)
         elif has_ranges and not key:
@@ -121,8 +146,8 @@ def _unit(band: str, text: str) -> tuple[str, float] | None:
     return ("km", size) if (size := size_named(text, KM)) else None
 
 
-def _card(source: Source, figures: Figures, account: Account) -> pd.DataFrame:
-    sheet, layout = source.sheet, _layout(source, figures)
+def _card(source: Source, layout: _Layout, figures: Figures, account: Account) -> pd.DataFrame:
+    sheet = source.sheet
     keys = {key: sheet.text(at).ffill().fillna("") for key, at in layout.keys.items()}
     base = pd.DataFrame(dict.fromkeys(_KEYS, "") | keys | layout.bands, sheet.body.index)
     base["minimum_charge"] = np.nan if layout.minimum is None else figures.numbers(source, layout.minimum, MONEY)
@@ -132,17 +157,22 @@ def _card(source: Source, figures: Figures, account: Account) -> pd.DataFrame:
     if across:
         headers = " ".join(sheet.headers[at] for at in across)
         banded = "from_distance" if size_named(headers, KM) or "from_size" in layout.bands else "from_size"
+        headers += " lb" * any(each.casefold() in WEIGHT_CLASSES for each in headers.split())
         layout.units[banded] = _unit(banded, headers) or _unit(banded, re.sub(r"(?i)(per|/) ?\w+", "", around))
     starts = dict(zip(across, starts_of(list(across.values())), strict=True))
     parts = []
     for at in layout.prices:
-        prices = figures.numbers(source, at, MONEY) * (1 if currency_named(sheet.headers[at]) else _rate(around, figures))
+        prices = figures.numbers(source, at, MONEY) * (
+            1 if currency_named(sheet.headers[at]) else _rate(around, figures)
+        )
         part = base.assign(price=prices, **({banded: starts[at]} if banded and at in across else {}))
+        if at not in across and re.fullmatch(_ZONE, sheet.headers[at]):
+            part["destination"] = sheet.headers[at]
         own = None if at in across else basis_of(sheet.headers[at])
         stated = [basis_of(f"per {each}") for each in sheet.text(layout.basis).fillna("")] if layout.basis else own
         parts.append(part.assign(basis=stated if isinstance(stated, list) else [own] * len(part), at=at))
     if not parts:
-        return base.iloc[:0].reindex(columns=[*_KEYS, "from_distance", "from_size", *PRICES, "measure", "load", "is_vehicle"])
+        return pd.DataFrame(columns=_COLUMNS)
     rows = pd.concat(parts).dropna(subset="price")
     rows = rows.assign(**{name: rows.get(name, 0.0) for name in ("from_distance", "from_size")})
     if rows["basis"].isna().any():
@@ -189,7 +219,7 @@ def _priced(source: Source, rows: pd.DataFrame, layout: _Layout, figures: Figure
     column = (basis["km"] > 0).to_numpy() + 2 * (basis["measure"] != "").to_numpy()
     rows = rows.assign(**{name: np.where(column == at, price, np.nan) for at, name in enumerate(PRICES[:4])})
     headers = [source.sheet.headers[at] for at in rows["at"]]
-    loads = [_load_named(each) for each in headers]
+    loads = [_load_named(each) or layout.load for each in headers]
     rows = rows.assign(
         minimum_charge=rows["minimum_charge"] * (1 + extra),
         measure=[

@@ -20,6 +20,9 @@ from clsc_core.tables.words import words_in
 PLACE = ("city", "region", "postcode", "country")
 _STORAGE = r"\b(sq|sqft|sqm|square|area|floor|flache|surface|positions?|storage|stellpl\w+|(m|ft) 2)\b"
 _PER_TIME = r"\b(per|pro|par|a) (yr|year|annum|month|mo|week|day|jahr|monat|an|mois)\b|\b(annual|yearly|monthly|pa)\b"
+_PER_SPACE = r"\b(per|pro|par|je) (sq|sf|sqft|sqm|square|m 2|ft 2|position|pallet position)"
+# `is_timed` is 1 where the capacity is surely a throughput, and no count of places on a shelf.
+_RUNNING = ("rent", "capacity", "handling", "is_timed")
 _FREIGHT = r"freight|fracht|transport|shipping|carriage|fret"
 _RENT = r"\brent|lease|miete|loyer"
 
@@ -51,7 +54,7 @@ def site_list(sources: Sequence[Source], figures: Figures, account: Account) -> 
         _with_position(each, texts, figures).assign(**_running_costs(each, figures, account))
         for each in _of_kind(sources, kinds.SITES)
     ]
-    sites = _together(frames, (*texts, "measure"), (*POSITION, "rent", "capacity", "handling"))
+    sites = _together(frames, (*texts, "measure"), (*POSITION, *_RUNNING))
     named = sites["site"].mask(sites["site"] == "", sites["name"])
     return sites[(named != "") & ~named.map(is_total).astype(bool)].reset_index(drop=True)
 
@@ -98,35 +101,27 @@ def _volumes(source: Source, figures: Figures, account: Account) -> np.ndarray:
 
 
 def quote_list(sources: Sequence[Source], figures: Figures, account: Account) -> pd.DataFrame:
-    frames = [
-        each.frame("option", "site").assign(
-            **_running_costs(each, figures, account), opening_cost=figures.numbers(each, "opening_cost", MONEY)
-        )
-        for each in _of_kind(sources, kinds.QUOTES)
-    ]
-    quotes = _together(frames, ("option", "site", "measure"), ("rent", "capacity", "handling", "opening_cost"))
+    texts = ("option", "site", "region", "country")
+    frames = []
+    for source in _of_kind(sources, kinds.QUOTES):
+        rows = source.frame(*texts).assign(opening_cost=figures.numbers(source, "opening_cost", MONEY))
+        if "option" not in source and (size := next((each for each in ("area", "capacity") if each in source), None)):
+            rows["option"] = f"{source.header(size)}: " + source.frame(size)[size]
+        frames.append(rows.assign(**_running_costs(source, figures, account)))
+    quotes = _together(frames, (*texts, "measure"), (*_RUNNING, "opening_cost"))
     return quotes[(quotes["option"] != "") & (quotes["capacity"] > 0)]
 
 
 def _running_costs(source: Source, figures: Figures, account: Account) -> dict[str, "np.ndarray | str"]:
     """A year's rent and capacity, and the cost of handling one of the measure in which the capacity counts."""
-    rent_header, header, handling_header = (source.header(name) for name in ("rent", "capacity", "handling"))
-    rent = figures.numbers(source, "rent", MONEY) * times_a_year(rent_header)
-    capacity, handling = figures.numbers(source, "capacity"), figures.numbers(source, "handling", MONEY)
-    words = " ".join(words_in(header))
+    handling, handling_header = figures.numbers(source, "handling", MONEY), source.header("handling")
     handled_in, handled_size = measure_named(handling_header) or ("", 1.0)
-    if re.search(_STORAGE, words) and not re.search(_PER_TIME, words):
-        if re.search(r"\b(per|pro|par) (sq|sqft|square|m 2|ft 2|position)", " ".join(words_in(rent_header))):
-            rent = rent * capacity
+    column = "area" if "area" in source and "capacity" not in source else "capacity"
+    capacity, header = figures.numbers(source, column), source.header(column)
+    is_timed = _says(header, _PER_TIME)
+    if column == "area" or (_says(header, _STORAGE) and not is_timed):
         measure = handled_in or "pallets"
-        blank = account.number(f"throughput/{header}", f'{measure} a year for each of "{header}"', lowest=1e-9)
-        if blank.is_answered:
-            account.assume("Sites", f'Each of "{header}" handles {blank.number:g} {measure} a year.', blank)
-        else:
-            unused = "These quotes are" if source.kind == kinds.QUOTES else "That capacity is"
-            text = f'"{source.label}" gives space ("{header}"), but not how much can pass through it in a year.'
-            account.lack("Sites", f"{text} {unused} not used until you say.", blank)
-        capacity = capacity * blank.number
+        capacity, is_timed = capacity * _throughput_of_space(source, header, measure, account), True
     else:
         measure, size = measure_named(header) or (handled_in or "units", handled_size)
         capacity = capacity * size * times_a_year(header)
@@ -134,7 +129,32 @@ def _running_costs(source: Source, figures: Figures, account: Account) -> dict[s
         text = f'"{handling_header}" is not used, since "{header}" in "{source.label}" counts {measure}.'
         account.lack("Sites", f"{text} Enter the cost for each of those on the Edit page.")
         handling = handling * np.nan
-    return {"rent": rent, "capacity": capacity, "handling": handling / handled_size, "measure": measure}
+    rent = pd.DataFrame({name: _yearly(source, name, figures) for name in ("rent", "overhead")}).sum(
+        axis=1, min_count=1
+    )
+    costs = {"rent": rent.to_numpy(), "capacity": capacity, "handling": handling / handled_size}
+    return costs | {"measure": measure, "is_timed": np.full(len(rent), float(is_timed))}
+
+
+def _says(header: str, pattern: str) -> bool:
+    return re.search(pattern, " ".join(words_in(header))) is not None
+
+
+def _yearly(source: Source, column: str, figures: Figures) -> np.ndarray:
+    header = source.header(column)
+    space = figures.numbers(source, "area" if "area" in source else "capacity") if _says(header, _PER_SPACE) else 1
+    return figures.numbers(source, column, MONEY) * times_a_year(header) * space
+
+
+def _throughput_of_space(source: Source, header: str, measure: str, account: Account) -> float:
+    blank = account.number(f"throughput/{header}", f'{measure} a year for each of "{header}"', lowest=1e-9)
+    if blank.is_answered:
+        account.assume("Sites", f'Each of "{header}" handles {blank.number:g} {measure} a year.', blank)
+    else:
+        unused = "These quotes are not used" if source.kind == kinds.QUOTES else "Its sites have no limit"
+        text = f'"{source.label}" gives space ("{header}"), but not how much can pass through it in a year.'
+        account.lack("Capacity", f"{text} {unused} until you say.", blank)
+    return blank.number
 
 
 def read_books(sources: Sequence[Source], figures: Figures) -> Books:

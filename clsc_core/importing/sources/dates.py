@@ -64,15 +64,18 @@ def days_of(sources: Sequence[Source], account: Account) -> list[np.ndarray]:
         read.append((cells, readings(pd.Series(cells.categories, dtype="str"))))
     shown = [_order_shown(each) for _, each in read]
     known = set(filter(None, shown))
-    days = []
+    days: list[np.ndarray] = []
     for source, (cells, each), own in zip(sources, read, shown, strict=True):
         order = own or (min(known) if len(known) == 1 else None)
         differ = np.flatnonzero(each[DAY_FIRST].astype(np.int64) != each[MONTH_FIRST].astype(np.int64))
         if len(differ):
-            blank = account.choice(f"dates/{source.label}", "Order of a date", (DAY_FIRST, MONTH_FIRST), order)
-            place = f'"{source.label}" has dates such as {cells.categories[differ[0]]}'
-            question = f"{place}. Does the day or the month come first?"
-            account.settle("Dates", question, f"{place}. They are read with the {blank.text}.", blank)
+            key, whose = ("dates", "The") if len(known) < 2 else (f"dates/{source.label}", f"In {source.label}, the")
+            is_new = key not in account.blanks
+            blank = account.choice(key, "Order of a date", (DAY_FIRST, MONTH_FIRST), order)
+            place = f"{whose} dates are written as {cells.categories[differ[0]]}"
+            if is_new:
+                question = f"{place}. Does the day or the month come first?"
+                account.settle("Dates", question, f"{place}, and are read with the {blank.text}.", blank)
             order = blank.text
         days.append(spread(cells.codes, each[order or DAY_FIRST], NO_DAY))
     return days

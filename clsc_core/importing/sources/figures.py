@@ -76,7 +76,9 @@ class Figures:
         named = list(dict.fromkeys(each["money"] for each in readings.labels if "money" in each))
         if len(named) < 2:
             return self.exchange_rate(named[0]) if named else by_header
-        return np.array([self.exchange_rate(currency_named(each) or currency_named(header)) for each in map(str, cells)])
+        return np.array(
+            [self.exchange_rate(currency_named(each) or currency_named(header)) for each in map(str, cells)]
+        )
 
     def _under_mark(self, source: Source, position: int, readings: Readings) -> np.ndarray:
         point, comma = readings.by_mark[POINT], readings.by_mark[COMMA]

@@ -8,6 +8,7 @@ import pandas as pd
 from clsc_core.importing.account import Account, Blank
 from clsc_core.importing.sources import vocabulary as kinds
 from clsc_core.importing.sources.dates import holds_dates
+from clsc_core.importing.sources.keywords import column_by_words
 from clsc_core.importing.sources.orders import join_orders
 from clsc_core.importing.sources.source import Source, id_key
 from clsc_core.importing.sources.vocabulary import ADDRESS, COLUMNS, KINDS, column_named
@@ -22,16 +23,28 @@ LINES = (kinds.SHIPMENTS, kinds.RETURNS)
 DESTINATION = ("customer", "customer_name", "city", "postcode", "latitude")
 AMOUNTS = ("quantity", "weight", "pallets")
 _FIGURES = {*AMOUNTS, "unit_weight", "volume", "freight", "surcharge", "distance", "latitude", "longitude", "rent"}
-_FIGURES |= {"capacity", "handling", "opening_cost", "units_per_pallet", "value"}
+_FIGURES |= {"capacity", "handling", "opening_cost", "units_per_pallet", "value", "area", "overhead"}
 _HINTS = {
     kinds.RETURNS: r"\b(returns?|rmas?|retour\w*|rucksend\w*|devoluci\w*|resi|take ?backs?)\b",
     kinds.CARD: r"\b(rates?|ratecard|\w*tarif\w*|preisliste|frachts\w+|grille|pricing)\b",
     kinds.CUSTOMERS: r"\b(customers?|clients?|kunden\w*|debitor\w*|kna|ship ?tos?|accounts|dealers?|stores)\b",
     kinds.SITES: r"\b(sites?|facilit\w+|warehouses?|depots?|plants?|dcs?|standort\w*|werke|lager\w*|entrepots?)\b",
+    kinds.ITEMS: r"\b(items?|products?|articles?|artikel\w*|material\w*|skus?|mara|produits)\b",
+    kinds.INVOICES: r"\b(carrier|freight|fracht\w*|transport\w*|spedit\w+)\b",
+    kinds.QUOTES: r"\b(quotes?|quotations?|offers?|angebot\w*|devis|options|sizes)\b",
     kinds.BOOKS: r"\b(books?|ledger|gl|accounts|p l|budget|actuals|konten|finance)\b",
 }
-_RATE_HEADER = r"\b(minimum|min charge|mindest\w+|cwt|rate|tarif|(per|pro|je|par) (100 )?(kg|lb|km|mi|mile|pal\w*|truck))\b"
+_RATE_HEADER = (
+    r"\b(minimum|min charge|mindest\w+|cwt|rate|tarif|(per|pro|je|par) (100 )?(kg|lb|km|mi|mile|pal\w*|truck))\b"
+)
+# Each list's key, and the column of the lines that refers to it.
+_LISTS = {
+    kinds.SITES: ("site", "origin"),
+    kinds.ITEMS: ("product", "product"),
+    kinds.CUSTOMERS: ("customer", "customer"),
+}
 _SAMPLE = 300
+_BY_WORDS = 10_000  # the rank of a header that is no known phrase
 
 
 def sources_in(files: Iterable[NamedFile], encoding: str | None, findings: Findings) -> list[Source]:
@@ -54,6 +67,9 @@ def recognise(sources: Sequence[Source], account: Account) -> None:
         if source.kind == kinds.SHIPMENTS:
             join_orders(source, [each for each in sources if each.kind == kinds.ORDERS], account)
         source.columns = _by_headers(source, source.kind)
+    for source in sources:
+        if source.kind in _LISTS:
+            _key_by_lines(source, sources)
     for source in sources:
         if source.kind in LINES:
             _by_cells(source, sources)
@@ -95,10 +111,14 @@ def _by_headers(source: Source, kind: str) -> dict[str, int]:
         return {}
     sheet, best = source.sheet, {}
     for position, header in enumerate(sheet.headers):
-        if not (match := column_named(header, kind)):
-            continue
-        column, rank = match
+        column, rank = column_named(header, kind) or (column_by_words(header, COLUMNS[kind]), _BY_WORDS)
         cells = sheet.body[position]
+        if column is None or (column == "date" and rank == _BY_WORDS and not holds_dates(clean_text(cells.head(50)))):
+            continue
+        if rank == _BY_WORDS and column in ("origin", "customer") and _has_decimals(cells):
+            continue
+        if (column, "area" in COLUMNS[kind]) == ("option", True) and column_by_words(header, ("area",)):
+            column = "area"
         if cells.head(_SAMPLE).isna().all() and cells.isna().all():
             continue
         if column in _FIGURES and not _holds_figures(cells):
@@ -116,13 +136,17 @@ def _by_headers(source: Source, kind: str) -> dict[str, int]:
     return columns
 
 
+def _has_decimals(cells: pd.Series) -> bool:
+    return bool(clean_text(cells.head(_SAMPLE)).str.fullmatch(r"\W*\d+[.,]\d+\W*").any())
+
+
 def _holds_figures(cells: pd.Series) -> bool:
     sample = clean_text(cells.head(20 * _SAMPLE).dropna().head(_SAMPLE))
     return sample.empty or sample.str.match(r"\W*([A-Z]{3} ?)?\d").mean() > 0.4
 
 
 def _hints(source: Source, kind: str) -> bool:
-    return re.search(_HINTS[kind], " ".join(words_in(f"{source.name} {source.sheet.title}"))) is not None
+    return re.search(_HINTS[kind], " ".join(words_in(f"{source.name} {source.sheet.title[:80]}"))) is not None
 
 
 def _kind_of(source: Source) -> str:
@@ -131,12 +155,18 @@ def _kind_of(source: Source) -> str:
     found = {kind: set(_by_headers(source, kind)) for kind in COLUMNS}
     lines, headers = found[kinds.SHIPMENTS], " | ".join(" ".join(words_in(each)) for each in source.sheet.headers)
     is_logged = bool(lines & {"date", "shipment"})
-    if found[kinds.QUOTES] >= {"option", "capacity"} and not found[kinds.SITES] & {"role", *ADDRESS}:
+    sizes = found[kinds.QUOTES]
+    is_sized = "option" in sizes and "capacity" in sizes and not found[kinds.SITES] & {"role", *ADDRESS}
+    if not is_logged and (is_sized or (_hints(source, kinds.QUOTES) and "rent" in sizes)):
         return kinds.QUOTES
+    if _hints(source, kinds.ITEMS) and not is_logged and not lines & set(DESTINATION[2:]) and "quantity" not in lines:
+        return kinds.ITEMS
+    if _hints(source, kinds.INVOICES) and "shipment" in lines and not lines & {"quantity", *DESTINATION}:
+        return kinds.INVOICES
     has_prices = _hints(source, kinds.CARD) or (re.search(_RATE_HEADER, headers) and not lines & {"product", *ADDRESS})
     if len(found[kinds.ZONES]) == len(source.sheet.headers) > 1 and "zone" in lines:
         return kinds.ZONES
-    if has_prices and not is_logged:
+    if (has_prices or ("zone" in lines and re.search(r"\b(km|miles?)\b", headers))) and not is_logged:
         return kinds.CARD
     if lines & set(AMOUNTS) and lines & set(DESTINATION) and (is_logged or lines & {"origin", "freight", "product"}):
         is_returns = _hints(source, kinds.RETURNS) or re.search(_HINTS[kinds.RETURNS], headers)
@@ -158,7 +188,9 @@ def _kind_of(source: Source) -> str:
         return kinds.CUSTOMERS
     if is_sites:
         return kinds.CUSTOMERS if _hints(source, kinds.CUSTOMERS) else kinds.SITES
-    return kinds.BOOKS if _hints(source, kinds.BOOKS) or re.search(r"\b(gl|account|konto)\b", headers) else kinds.NOTHING
+    return (
+        kinds.BOOKS if _hints(source, kinds.BOOKS) or re.search(r"\b(gl|account|konto)\b", headers) else kinds.NOTHING
+    )
 
 
 def _is_flag(source: Source) -> bool:
@@ -201,10 +233,25 @@ def _tell_lists_apart(sources: Sequence[Source]) -> None:
                 source.kind = kinds.CUSTOMERS
 
 
+def _key_by_lines(source: Source, sources: Sequence[Source]) -> None:
+    """A list with several ids is keyed by the one that the lines use."""
+    key, column = _LISTS[source.kind]
+    used = [
+        name
+        for each in sources
+        if each.kind in LINES and column in each
+        for name in _sample(each, each.columns[column])
+    ]
+    taken = {at for name, at in source.columns.items() if name in (*ADDRESS, *_FIGURES)}
+    shares = {at: _share_in(used, _keys(source, at)) for at in source.sheet.body if at not in taken}
+    best = max(shares, key=shares.__getitem__, default=None)
+    if best is not None and shares[best] > max(0.5, shares.get(source.columns.get(key, -1), 0)):
+        source.columns = {name: at for name, at in source.columns.items() if at != best} | {key: best}
+
+
 def _by_cells(source: Source, sources: Sequence[Source]) -> None:
     """A column with an unknown header is known by its dates, or by names that the lists have."""
-    lists = {"origin": (kinds.SITES, "site"), "product": (kinds.ITEMS, "product")}
-    lists["customer"] = (kinds.CUSTOMERS, "customer")
+    lists = {column: (kind, key) for kind, (key, column) in _LISTS.items()}
     for column in ("date", *lists):
         if column in source or f"{column}_name" in source:
             continue
@@ -214,7 +261,9 @@ def _by_cells(source: Source, sources: Sequence[Source]) -> None:
         else:
             kind, key = lists[column]
             own = [each for each in sources if each.kind == kind]
-            keys = set().union(*(_keys(each, each.columns.get(name)) for each in own for name in (key, "name")))
+            keys = set().union(
+                *(_keys(each, each.columns.get(name)) for each in own for name in (key, "name", "customer_name"))
+            )
             fitting = [at for at in free if keys and _share_in(_sample(source, at), keys) > 0.9]
         if fitting:
             source.columns[column] = fitting[0]

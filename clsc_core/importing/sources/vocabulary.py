@@ -17,8 +17,8 @@ ADDRESS = ("city", "region", "postcode", "country", "latitude", "longitude")
 _ADDRESS = {
     "city": "city, town, city name, locality, municipality, ort, stadt, ville, commune, ciudad, citta, plaats, cidade, "
             "ort01, city state, place",
-    "region": "state, province, state province, state per province, st, prov, state code, state name, bundesland, regio, "
-              "provincia, estado, county, region",
+    "region": "state, province, state province, state per province, st, prov, state code, state name, bundesland, "
+              "regio, provincia, estado, county, region",
     "postcode": "postcode, postal code, zip, zip code, zip 5, postal, zip postal code, zip per postal code, plz, "
                 "postleitzahl, pstlz, code postal, cp, codigo postal, cap, zip code prefix, zip 3",
     "country": "country, country code, country name, country per region, country region, ctry, land, land 1, pays, "
@@ -53,25 +53,27 @@ _UNIT_WEIGHT = ("unit weight, unit wt, weight per unit, weight each, item weight
 _VOLUME = "volume, cube, vol, volum, volumen, cubic feet, cu ft, cuft, cbm, m3, ft3, unit volume, unit cube, case cube"
 _SHIPMENT = ("shipment, consignment, sendung, expedition, bol, bill of lading, pro, load, tracking, waybill, delivery, "
              "delivery note, lieferung, lieferschein, vbeln, bon de livraison, bl, livraison, fulfillment, "
-             "item fulfillment, packing slip, rma, retoure, return, document, doc, beleg, order, sales order, so, "
+             "item fulfillment, packing slip, rma, ra, retoure, retour, return, document, doc, beleg, order, sales order, so, "
              "auftrag, commande, invoice, rechnung, facture, shipment ref")
-_FREIGHT = ("freight paid, freight cost, freight, freight charge, freight amount, freight amt, freight spend, "
+_FREIGHT = ("freight paid, total paid, freight cost, freight, freight charge, freight amount, freight amt, freight spend, "
             "paid freight, actual freight, freight billed, freight invoiced, shipping cost, ship cost, transport cost, "
             "transportation cost, delivery cost, carrier cost, carrier charge, shipment cost, shipment freight, "
             "shipping charge, shipping, freight value, carriage, haulage, fracht, frachtkosten, frachtbetrag, "
             "transportkosten, versandkosten, cout transport, cout de transport, cout du transport, "
             "frais de transport, frais de port, fret, flete, vrachtkosten, amount paid, paid amount, paid, "
-            "total charge, linehaul")
+            "billed amount, total charge, linehaul")
 MODE = ("mode, transport mode, mode of transport, freight mode, service, service type, ship mode, shipping mode, "
         "shipment mode, versandart, vsart, transportart, mode de transport, ship method, shipping method, "
         "delivery mode, mode of delivery, ship via, leistung")
 _ZONE = "zone, rate zone, freight zone, tariff zone, tarifzone, frachtzone, shipping zone, zone tarifaire"
-_RENT = ("rent and overhead, rent, fixed cost, fixed, lease, lease cost, rent cost, overhead, operating cost, miete, "
+_RENT = ("rent and overhead, rent, fixed cost, fixed, lease, lease cost, rent cost, miete, "
          "fixkosten, loyer, cout fixe, facility cost, fixed operating cost, base rent, cost, price")
 _CAPACITY = ("capacity, throughput capacity, max throughput, throughput, kapazitat, capacite, capacidad, "
-             "pallet capacity, pallet position, storage capacity, area, floor area, floor space, square feet, sq ft, "
-             "sqft, flache, surface")
+             "pallet capacity, pallet position, storage capacity, max units, max pallets")
+_AREA = "area, floor area, floor space, square feet, sq ft, sqft, sf, available sf, sqm, flache, surface, size sq ft"
 _HANDLING = "handling, handling cost, handling rate, variable cost, unit cost, handlingkosten, manutention"
+_RUNNING = {"rent": _RENT, "overhead": "overhead, opex, operating cost, service charge, nebenkosten",
+            "capacity": _CAPACITY, "area": _AREA, "handling": _HANDLING}
 _NAME = "name, name 1, nom, nombre, raison sociale, bezeichnung, description, company"
 # fmt: on
 _NOISE = {"id", "no", "nr", "number", "num", "code", "key", "nummer", "numero", "n", "°", "total", "du", "de", "d"}
@@ -89,13 +91,13 @@ def _address(parties: str, prefix: str = "", alone: bool = True) -> dict[str, st
 # fmt: off
 _LINES = {
     "shipment": _SHIPMENT,
-    "date": "ship date, shipped date, date shipped, shipment date, shipping date, actual ship date, shipped on, shipped, "
-            "goods issue date, gi date, wadat ist, wadat, versanddatum, warenausgang, date expedition, dispatch date, "
+    "date": "ship date, shipped date, date shipped, shipment date, shipping date, actual ship date, shipped on, "
+            "shipped, goods issue date, gi date, wadat ist, wadat, versanddatum, warenausgang, date expedition, dispatch date, "
             "despatch date, pickup date, delivery date, lieferdatum, lfdat, date livraison, return date, rma date, "
             "received date, date received, date retour, date, datum, fecha, posting date, document date, belegdatum, "
             "transaction date, invoice date, billing date, fkdat, order date, month, period, monat, mois",
     "type": "document type, doc type, line type, transaction type, movement type, order type, delivery type, "
-            "shipment type, belegart, lfart, auart, fkart, type document, type mouvement, type, typ, direction, flow",
+            "shipment type, belegart, lieferart, lfart, auart, fkart, type document, type mouvement, type, typ, direction, flow",
     "status": "status, delivery status, order status, shipment status, line status",
     "origin": _FROM,
     "origin_name": _joined(_FROM, "name"),
@@ -131,30 +133,32 @@ _PHRASES: dict[str, dict[str, str]] = {
     RETURNS: _LINES,
     INVOICES: {
         "shipment": _SHIPMENT,
-        "freight": f"{_FREIGHT}, amount, invoice amount, net amount, billed amount, charge, cost, betrag, montant, total",
+        "freight": f"{_FREIGHT}, amount, invoice amount, net amount, billed amount, charge, cost, betrag, montant, "
+                   "total, net charge, invoice total",
         **{name: _LINES[name] for name in ("surcharge", "currency", "mode")},
     },
     SITES: {
-        "site": f"{_FROM}, id, code, nr",
+        "site": f"{_FROM}, id, code, nr, no",
         "name": f"{_joined(_FROM, 'name, nom')}, {_NAME}",
         "role": f"type, role, kind, function, typ, art, category, {_joined('site, facility, location', 'type')}",
         "status": "status, site status",
         **_address(_FROM),
-        "rent": _RENT, "capacity": _CAPACITY, "handling": _HANDLING,
+        **_RUNNING,
     },
     CUSTOMERS: {
-        "customer": f"{_TO}, id, code, nr",
+        "customer": f"{_TO}, id, code, nr, no",
         **{name: _LINES[name] for name in ("customer_name", *ADDRESS, "zone")},
     },
     ITEMS: {
-        "product": f"{_PRODUCT}, id, code",
+        "product": f"{_PRODUCT}, id, code, no",
         "name": f"{_PRODUCT_NAME}, {_NAME}",
         "family": _FAMILY,
         "weight": f"{_UNIT_WEIGHT}, {_WEIGHT}",
         "weight_unit": _LINES["weight_unit"],
         "volume": _VOLUME,
-        "units_per_pallet": "units per pallet, qty per pallet, quantity per pallet, pieces per pallet, pcs per pallet, "
+        "units_per_pallet": "units per pallet, qty per pallet, quantity per pallet, pieces per pallet, "
                             "cases per pallet, per pallet, pallet qty, pallet quantity, units per plt, palettenfaktor, "
+                            "pcs per pallet, "
                             "stuck pro palette, stuck je palette, stuck per palette, stk per palette, "
                             "unites par palette, qte par palette, eaches per pallet",
         "value": "std cost, standard cost, unit cost, unit value, value, cost, standardpreis, wert, valeur, cogs",
@@ -162,8 +166,9 @@ _PHRASES: dict[str, dict[str, str]] = {
     ZONES: {"zone": _ZONE, **{name: _LINES[name] for name in ("region", "postcode", "country")}},
     QUOTES: {
         "option": "size, option, size class, variant, grosse, taille, tier, quote, building size, name",
-        "site": _FROM,
-        "capacity": _CAPACITY, "rent": _RENT, "handling": _HANDLING,
+        "site": f"{_FROM}, market, city, town",
+        "region": _ADDRESS["region"], "country": _ADDRESS["country"],
+        **_RUNNING,
         "opening_cost": "fit out, fit out cost, opening cost, setup cost, set up, capex, investment, one off cost, "
                         "one time cost, build out, einrichtung, investition, amenagement, startup cost",
     },
@@ -173,7 +178,7 @@ COLUMNS = {kind: tuple(phrases) for kind, phrases in _PHRASES.items()}
 KINDS = (SHIPMENTS, RETURNS, ORDERS, INVOICES, SITES, CUSTOMERS, ITEMS, CARD, ZONES, QUOTES, BOOKS, NOTHING)
 
 
-def ranked(phrases: Mapping[str, str]) -> dict[str, tuple[str, int]]:
+def _ranked(phrases: Mapping[str, str]) -> dict[str, tuple[str, int]]:
     """From a phrase's key to its column and its place among that column's phrases."""
     found: dict[str, tuple[str, int]] = {}
     for column, text in phrases.items():
@@ -184,7 +189,7 @@ def ranked(phrases: Mapping[str, str]) -> dict[str, tuple[str, int]]:
 
 @lru_cache
 def _aliases(kind: str) -> dict[str, tuple[str, int]]:
-    return ranked(_PHRASES[kind]) if kind != RETURNS else _aliases(SHIPMENTS)
+    return _ranked(_PHRASES[kind]) if kind != RETURNS else _aliases(SHIPMENTS)
 
 
 def _readings(header: str) -> Iterator[list[str]]:
@@ -204,9 +209,6 @@ def _readings(header: str) -> Iterator[list[str]]:
 
 
 def column_named(header: str, kind: str) -> tuple[str, int] | None:
-    return match_in(header, _aliases(kind))
-
-
-def match_in(header: str, aliases: Mapping[str, tuple[str, int]]) -> tuple[str, int] | None:
+    aliases = _aliases(kind)
     keys = (phrase_key(words) for words in _readings(header[:120]) if words)
     return next((aliases[key] for key in keys if key in aliases), None)
