@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from clsc_core.charts.convergence import convergence_figure
     from clsc_core.charts.network_graph import network_figure
+    from clsc_core.importing.imported import Imported, import_history
     from clsc_core.network.network import Network, read_network
     from clsc_core.plan.cause import Cause
     from clsc_core.plan.progress import Progress
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Cause",
+    "Imported",
     "InputError",
     "Network",
     "Problem",
@@ -28,6 +30,7 @@ __all__ = [
     "StudyProgress",
     "convergence_figure",
     "export_model",
+    "import_history",
     "load_sample",
     "network_figure",
     "read_network",
@@ -39,6 +42,7 @@ __all__ = [
 # Imported on first use, so that `clsc --help` and a solver's process start quickly.
 _MODULES = {
     "Cause": "plan.cause",
+    "Imported": "importing.imported",
     "InputError": "tables.problems",
     "Network": "network.network",
     "Problem": "tables.problems",
@@ -48,6 +52,7 @@ _MODULES = {
     "StudyProgress": "studies.execution.driver",
     "convergence_figure": "charts.convergence",
     "export_model": "runs.export",
+    "import_history": "importing.imported",
     "load_sample": "samples",
     "network_figure": "charts.network_graph",
     "read_network": "network.network",

@@ -80,6 +80,30 @@ def solve(
         raise typer.Exit(NO_PLAN)
 
 
+@app.command("import")
+def import_records(
+    folder: Annotated[
+        Path, typer.Argument(help="A folder or a zip with shipment lines, lists and a rate card.", show_default=False)
+    ],
+    out: Annotated[Path, typer.Option(metavar="NETWORK", help="A folder, a workbook (.xlsx) or a zip (.zip).")],
+    period: Annotated[str | None, typer.Option(metavar="SPAN", help="year (the default), quarter or month.")] = None,
+    products: Annotated[str | None, typer.Option(metavar="LEVEL", help="sku, or family to roll them up.")] = None,
+    zones: Annotated[int | None, typer.Option(metavar="N", help="Roll the customers up to this many zones.")] = None,
+    said: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change an assumption. Repeatable.")
+    ] = None,
+    answers: Annotated[Path | None, typer.Option(metavar="FILE", help="The answers.json of an earlier import.")] = None,
+    force: Force = False,
+    encoding: Encoding = None,
+) -> None:
+    """Make a network from shipment history. Exit status: 2 bad input, or a question to answer."""
+    from clsc_core.cli.importing import answers_from, import_and_report
+    from clsc_core.cli.networks import refuse_to_overwrite
+
+    refuse_to_overwrite(out, force)
+    import_and_report(folder, out, period, products, zones, answers_from(answers, said or []), encoding)
+
+
 @app.command()
 def compare(
     networks: Annotated[list[str], typer.Argument(help="One network with scenarios, or several.", show_default=False)],

@@ -17,7 +17,7 @@ _SAME_TOWN_KM = 25
 
 
 def spellings_in(lines: pd.DataFrame, listed: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
-    """Each way in which a customer and its address are written, with what the customer list adds. -1 for other lines."""
+    """Each line's way of writing its customer and address, or -1, and those ways with what the customer list adds."""
     is_own = ((lines["end"] < 0) & (lines["reason"] == 0)).to_numpy()
     rounded = {name: lines[name].round(2) for name in POSITION if lines[name].notna().any()}
     group, first = groups_of(lines.assign(own=is_own.astype(np.int8), **rounded), "own", *_TEXTS, *rounded)

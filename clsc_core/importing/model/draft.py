@@ -65,9 +65,7 @@ class Draft:
         return [*cells, *self.catalogue.products["name"][sorted(rest)]]
 
     def operate(self, sites: "str | Iterable[str]", operation: str, items: np.ndarray) -> None:
-        # An empty cell would let a site handle returned goods too.
-        is_all = len(items) == len(self.catalogue.products) and operation == "supply"
-        cells = [""] if is_all else self.product_cells(items)
+        cells = [""] if len(items) == len(self.catalogue.products) else self.product_cells(items)
         for site in [sites] if isinstance(sites, str) else sites:
             self.add("operations", pd.DataFrame({"site": site, "operation": operation, "product": cells}))
 

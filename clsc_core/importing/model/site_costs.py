@@ -108,7 +108,7 @@ def _add_options(draft: Draft, sites: pd.DataFrame, quotes: pd.DataFrame, booked
             factor = draft.ratio(measure) / draft.ratio(site["measure"])
             sites.loc[at, ["capacity", "handling"]] = site["capacity"] * factor, site["handling"] / factor
     sites.loc[warehouses.index, "measure"] = measure
-    existing = warehouses[(warehouses["status"] == "existing") & [len(offers[at]) > 0 for at in warehouses.index]]
+    existing = warehouses[(warehouses["status"] == "existing") & np.array([len(each) > 0 for each in offers.values()])]
     unknown = existing[existing["rent"].isna()]
     fitting = {
         at: offers[at][offers[at]["capacity"] >= min(needed[at], offers[at]["capacity"].max())] for at in existing.index

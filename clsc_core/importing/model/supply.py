@@ -63,8 +63,7 @@ def add_supply(draft: Draft, fed: np.ndarray, account: Account) -> None:
         account.lack(TOPIC, f"{text}, so goods start there at no cost. Add such lines to the files to count them.")
     on_site = _ask_for_sources(draft, np.flatnonzero(~has_inbound), account)
     draft.operate(WAREHOUSE, "supply", on_site)
-    if len(on_site) < len(products) or (flows["kind"] == TRANSFER).any():
-        draft.operate(WAREHOUSE, "handle", np.arange(len(products)))
+    draft.operate(WAREHOUSE, "handle", np.arange(len(products)))
 
 
 def _ask_for_sources(draft: Draft, items: np.ndarray, account: Account) -> np.ndarray:

@@ -152,7 +152,9 @@ def _card(source: Source, layout: _Layout, figures: Figures, account: Account) -
     base = pd.DataFrame(dict.fromkeys(_KEYS, "") | keys | layout.bands, sheet.body.index)
     base["minimum_charge"] = np.nan if layout.minimum is None else figures.numbers(source, layout.minimum, MONEY)
     across = {at: band for at in layout.prices if (band := band_of(sheet.headers[at]))}
-    around = " ".join([sheet.title, *(each for at, each in enumerate(sheet.headers) if at not in across), source.name])
+    around = " ; ".join(
+        [sheet.title, *(each for at, each in enumerate(sheet.headers) if at not in across), source.name]
+    )
     banded = None
     if across:
         headers = " ".join(sheet.headers[at] for at in across)
@@ -187,7 +189,7 @@ def _rate(text: str, figures: Figures) -> float:
 
 def _unstated_basis(source: Source, rows: pd.DataFrame, around: str, layout: _Layout, account: Account) -> Basis:
     """Prices that rise with the size are a shipment's. Those that fall are for a unit, which only a title can name."""
-    stated = basis_of(around)
+    stated = next(filter(None, map(basis_of, around.split(" ; "))), None)
     by_size = rows.groupby("from_size")["price"].mean()
     rises = len(by_size) > 1 and by_size.iloc[-1] > by_size.iloc[0]
     usual = next((name for name, each in BASES.items() if each == stated), "per shipment" if rises else None)

@@ -89,12 +89,15 @@ class Figures:
         typed = str(source.distinct(position)[1].iloc[int(doubtful.argmax())])
         found = own if len(own) == 1 else self._likely_marks(source, typed)
         usual = next(name for name, mark in _MARKS.items() if mark in found) if len(found) == 1 else None
-        blank = self.account.choice(f"decimal mark/{source.label}", "Decimal mark", list(_MARKS), usual)
+        key = f"decimal mark/{source.label}"
+        is_said = any(blank.key == key for each in self.account.statements for blank in each.blanks)
+        blank = self.account.choice(key, "Decimal mark", list(_MARKS), usual)
         if len(own) == 1 and not blank.is_answered:
             return np.where(doubtful, readings.by_mark[min(own)], values)
         place = f'"{source.label}" has numbers such as {typed}'
         question, answered = f"{place}. Which is its decimal mark?", f"{place}. Its decimal mark is a {blank.text}."
-        self.account.settle("Numbers", question, answered, blank)
+        if not is_said:
+            self.account.settle("Numbers", question, answered, blank)
         return np.where(doubtful, readings.by_mark[_MARKS.get(blank.text, POINT)], values)
 
     def _likely_marks(self, source: Source, typed: str) -> set[str]:

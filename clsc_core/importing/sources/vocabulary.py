@@ -76,6 +76,7 @@ _RUNNING = {"rent": _RENT, "overhead": "overhead, opex, operating cost, service 
             "capacity": _CAPACITY, "area": _AREA, "handling": _HANDLING}
 _NAME = "name, name 1, nom, nombre, raison sociale, bezeichnung, description, company"
 # fmt: on
+_UNIT_PARTS = {"cu", "ft", "cubic", "feet", "cuft", "3", "oz", "sq", "en"}
 _NOISE = {"id", "no", "nr", "number", "num", "code", "key", "nummer", "numero", "n", "°", "total", "du", "de", "d"}
 
 
@@ -201,11 +202,11 @@ def _readings(header: str) -> Iterator[list[str]]:
     yield bare
     yield [word.removesuffix("nummer").removesuffix("nr").removesuffix("s") for word in bare]
     for end in range(len(bare) - 1, 0, -1):
-        if is_unit_word(bare[end]) or bare[end] in ("cu", "ft", "cubic", "feet", "cuft", "3", "oz", "sq", "en"):
-            yield bare[:end]
-        else:
+        if bare[end] == "item" or not (is_unit_word(bare[end]) or bare[end] in _UNIT_PARTS):
             break
-    yield [word for word in bare if not is_unit_word(word) and not word.isdecimal()]
+        yield bare[:end]
+    if "item" not in bare:
+        yield [word for word in bare if not is_unit_word(word) and not word.isdecimal()]
 
 
 def column_named(header: str, kind: str) -> tuple[str, int] | None:

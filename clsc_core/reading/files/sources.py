@@ -20,6 +20,8 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 PACKED_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".zip")
 # Files that often lie beside tables and are plainly not tables.
 _COMPANIONS = (".md", ".pdf", ".png", ".jpg", "readme.txt", "license.txt", "thumbs.db", "desktop.ini")
+# Beside the tables of an imported network. What it holds looks like tables, and is none.
+ACCOUNT_FOLDER = "import-account"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 NamedFile = tuple[str, bytes]
@@ -46,7 +48,8 @@ def files_at(path: Path) -> list[NamedFile]:
 
 def _is_clutter(name: str) -> bool:
     path = PurePosixPath(name)
-    return path.name.startswith((".", "~$")) or "__MACOSX" in path.parts or name.lower().endswith(_COMPANIONS)
+    is_aside = "__MACOSX" in path.parts or ACCOUNT_FOLDER in path.parts
+    return path.name.startswith((".", "~$")) or is_aside or name.lower().endswith(_COMPANIONS)
 
 
 def _wanted(names: Collection[str]) -> set[str]:

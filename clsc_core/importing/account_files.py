@@ -1,0 +1,72 @@
+"""An import's account as files."""
+
+import pandas as pd
+
+from clsc_core.importing.account import ASSUMPTION, MISSING, Account, Blank
+from clsc_core.importing.answers import ANSWERS_FILE, answers_bytes
+from clsc_core.importing.model.fit import FreightFit
+from clsc_core.importing.steps import Outcome
+from clsc_core.tables.csv_files import csv_bytes
+from clsc_core.tables.problems import cell_text
+
+UNUSED_FILE = "unused-lines.csv"
+_HEADINGS = {MISSING: "What the files do not say", ASSUMPTION: "What was assumed"}
+
+
+def setting_line(blank: Blank) -> str:
+    choices = f"  ({' | '.join(blank.choices)})" if blank.choices and len(blank.choices) < 13 else ""
+    return f'--set "{blank.key}={cell_text(blank.value) or ("?" if blank.choices else "NUMBER")}"{choices}'
+
+
+def account_text(outcome: Outcome, account: Account) -> str:
+    lines = [f"How {outcome.network.name} was imported", "Under each point are the options that change it.", ""]
+    for kind, heading in _HEADINGS.items():
+        lines += [heading, "=" * len(heading), ""] if account.of_kind(kind) else []
+        for statement in account.of_kind(kind):
+            lines += [str(statement), *(f"    {setting_line(blank)}" for blank in statement.blanks), ""]
+    lines.append(
+        'Say what a file holds with --set "file/FILE=KIND", and a column with --set "column/FILE/HEADER=NAME".'
+    )
+    return "\n".join(lines) + "\n"
+
+
+def outliers_of(fits: list[FreightFit]) -> pd.DataFrame:
+    """The dearest mistake first."""
+    parts = [each.shipments[each.shipments["is_outlier"]].assign(mode=each.mode) for each in fits]
+    columns = ["file", "row", "mode", "site", "customer", "km", "size", "paid", "fitted"]
+    rows = pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
+    return rows.iloc[(rows["paid"] - rows["fitted"]).abs().argsort()[::-1]].reset_index(drop=True)
+
+
+def places_of(outcome: Outcome) -> pd.DataFrame:
+    located = outcome.located
+    rows = [
+        (
+            name,
+            address.label,
+            match.place.label if match.place else "",
+            "" if name in located.corrected else match.doubt,
+        )
+        for name, (address, match) in located.matches.items()
+    ]
+    return pd.DataFrame(rows, columns=["site", "address", "found", "doubt"])
+
+
+def account_files(outcome: Outcome, account: Account) -> dict[str, bytes]:
+    """Always the same files, so that none is left over from an earlier import."""
+    fits = [
+        {"mode": each.mode, "measure": each.measure, "shipments": len(each.shipments), **each.costs}
+        | {"median_error": each.typical_error, "total_error": each.error}
+        for each in outcome.fits
+    ]
+    tables = {
+        "totals.csv": outcome.totals,
+        UNUSED_FILE: outcome.unused_lines,
+        "places.csv": places_of(outcome),
+        "zones.csv": outcome.zones,
+        "fit.csv": pd.DataFrame(fits, columns=None if fits else ["mode"]),
+        "outliers.csv": outliers_of(outcome.fits),
+    }
+    given = {key: blank.value for key, blank in account.blanks.items() if blank.is_answered and blank.value is not None}
+    files = {"account.txt": account_text(outcome, account).encode(), ANSWERS_FILE: answers_bytes(given)}
+    return files | {name: csv_bytes(frame) for name, frame in tables.items()}
