@@ -9,6 +9,9 @@ from enum import IntEnum
 from clsc_core.places.addresses import Place
 from clsc_core.places.spelling import name_key
 
+# Countries to GeoNames, which addresses often give as parts of another.
+TERRITORIES = {"US": ("PR", "GU", "VI", "AS", "MP"), "CN": ("HK", "MO")}
+
 
 class Naming(IntEnum):
     """How a name belongs to a town."""
@@ -79,8 +82,9 @@ class Gazetteer:
         if row is None:
             return None
         _, name, state, latitude, longitude, keys = row
-        place = Place(name, self._region_name("US", state) or state, "US", latitude, longitude, 0)
-        return Town(place, state, Naming.OWN), keys.split()
+        country, region = (state, "") if state in TERRITORIES["US"] else ("US", state)
+        place = Place(name, self._region_name(country, region), country, latitude, longitude, 0)
+        return Town(place, region, Naming.OWN), keys.split()
 
     def _region_name(self, country: str, region: str) -> str:
         centre = self._centres.get((country, region))

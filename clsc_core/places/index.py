@@ -14,7 +14,7 @@ from typing import TypeVar
 
 from clsc_core.locations import cache_folder
 
-FORMAT = 1
+FORMAT = 2
 FIRST_USE = "Preparing the list of places. This is done once, and takes a moment."
 
 _T = TypeVar("_T")

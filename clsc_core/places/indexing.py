@@ -11,7 +11,7 @@ from typing import Any
 
 import zipcodes
 
-from clsc_core.places.gazetteer import Naming
+from clsc_core.places.gazetteer import TERRITORIES, Naming
 from clsc_core.places.regions import country_keys, region_keys
 from clsc_core.places.spelling import name_key, name_keys, short_name
 
@@ -92,8 +92,8 @@ def _mark_districts(index: sqlite3.Connection) -> None:
 
 def _add_areas(index: sqlite3.Connection) -> None:
     countries = json.loads((_DATA / "countries.json").read_text(encoding="utf-8"))
-    largest = index.execute("SELECT country, name, region, max(population) FROM towns GROUP BY country, region")
-    regions = list(region_keys({(country, name_key(name)): region for country, name, region, _ in largest}))
+    largest = index.execute("SELECT country, region, name, max(population) FROM towns GROUP BY country, region")
+    regions = list(region_keys([row[:3] for row in largest if row[1]]))
     names = {(code, ""): country["name"].strip() for code, country in countries.items()}
     names |= {(country, region): name for _, country, region, name in regions if name}
     centres = _centres(index)
@@ -138,8 +138,11 @@ def _add_zip_codes(index: sqlite3.Connection) -> None:
             index.execute("INSERT OR IGNORE INTO zip_codes VALUES (?, ?, ?, ?, ?, ?)", values)
             for name in (row["city"], *row["acceptable_cities"]):
                 towns.setdefault((name_key(name), row["state"]), (name, *point))
-    known = "SELECT 1 FROM names JOIN towns ON id = town WHERE key = ? AND region = ? AND country = 'US'"
+    known = (
+        "SELECT 1 FROM names JOIN towns ON id = town WHERE key = ? AND region = ? AND country = 'US' "
+        f"AND (naming = {_OWN} OR abs(latitude - ?) + abs(longitude - ?) < 0.3)"
+    )
     for (key, state), (name, *centre) in towns.items():
-        if not index.execute(known, (key, state)).fetchone():
+        if state not in TERRITORIES["US"] and not index.execute(known, (key, state, *centre)).fetchone():
             added = index.execute("INSERT INTO towns VALUES (NULL, ?, ?, 'US', ?, ?, 0, 0)", (name, state, *centre))
             index.execute("INSERT INTO names VALUES (?, ?, ?)", (key, added.lastrowid, _OWN))

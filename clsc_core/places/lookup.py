@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
 from clsc_core.places.addresses import Address, Place, PlaceMatch
-from clsc_core.places.gazetteer import Area, Gazetteer, Naming, Town
+from clsc_core.places.gazetteer import TERRITORIES, Area, Gazetteer, Naming, Town
 from clsc_core.places.index import with_index
 from clsc_core.places.namesakes import CITY, TOWN, Surroundings, ambiguous, choose, choose_anywhere, offer
 from clsc_core.places.postcodes import Postcode, Postcodes
@@ -18,16 +18,21 @@ Match = PlaceMatch
 # A postcode agrees with a town that is no further off than this.
 _SAME_AREA_KM = 25
 _ADD_POSTCODES = ' (add the country\'s GeoNames postal file with "Add postcodes", or with "clsc postcodes")'
+_NOTHING = re.compile(r"(?i)n/a|n\.a\.|[\W_]*")
 _WITH_POSTCODE = re.compile(r"(?:[A-Z]{1,2}-)?(\d[\d-]{3,9}) (\D.*)|(.*?\D),? (\d[\d-]{3,9})")
 
 
 def locate(addresses: Sequence[Address]) -> list[PlaceMatch]:
     """A match for each address. Pass all of a network's together: the others can settle a missing country."""
-    tidied = [Address(*(" ".join(cell.split()) for cell in astuple(address))) for address in addresses]
+    tidied = [Address(*map(_tidied, astuple(address))) for address in addresses]
     if not tidied:
         return []
     matches = with_index(lambda index: _locate(list(dict.fromkeys(tidied)), Gazetteer(index)))
     return [matches[address] for address in tidied]
+
+
+def _tidied(cell: str) -> str:
+    return "" if _NOTHING.fullmatch(cell.strip()) else " ".join(cell.split())
 
 
 def _locate(addresses: list[Address], gazetteer: Gazetteer) -> dict[Address, PlaceMatch]:
@@ -38,12 +43,20 @@ def _locate(addresses: list[Address], gazetteer: Gazetteer) -> dict[Address, Pla
     matches = {address: search.match(nowhere) for address, search in searches.items()}
     countries = {address: searches[address].country(match) for address, match in matches.items()}
     votes = Counter(filter(None, countries.values()))
+    votes += _countries_of_postcodes([search for search in searches.values() if not search.key and not search.areas])
     # No address vouches for itself.
     around = {own: Surroundings(votes - Counter([own]), gazetteer.continents) for own in {*countries.values()}}
     for address, search in searches.items():
         if len(search.countries) != 1:
             matches[address] = search.match(around[countries[address]])
     return matches
+
+
+def _countries_of_postcodes(searches: list["_Search"]) -> Counter[str]:
+    """One number may be a postcode anywhere. Many that nearly all exist in one country are that country's."""
+    coded = [search for search in searches if search.address.postcode]
+    fits = Counter(code.centre.place.country for search in coded for code in search.postcodes)
+    return Counter({country: number for country, number in fits.items() if number >= max(10, 0.95 * len(coded))})
 
 
 @dataclass(frozen=True)
@@ -70,9 +83,11 @@ def _parse(address: Address, gazetteer: Gazetteer) -> _Parsed:
     named = gazetteer.areas(country)
     countries = [area for area in named if not area.region_code]
     # England is a country to some and a region to others, and a state may stand in the country's column.
-    regions = gazetteer.areas(region) or ([] if countries else named)
+    regions = gazetteer.areas(region) or (named if countries in ([], [Area("GB")]) else [])
     if countries:
-        regions = [area for area in regions if area.region_code and Area(area.country) in countries]
+        territories = [Area(code) for area in countries for code in TERRITORIES.get(area.country, ())]
+        own = [area for area in regions if area.region_code and Area(area.country) in countries]
+        regions = own or [area for area in regions if area in territories]
     elif any(area.whole for area in regions) and not city:
         regions = [area for area in regions if area.whole]
     return _Parsed(Address(city, region, postcode, country), countries, regions)
@@ -103,10 +118,13 @@ class _Search:
         self.country_is_given = bool(parsed.countries)
         self.key = name_key(self.address.city)
         self.namesakes = gazetteer.towns([self.key])
-        self.towns = _within(self.namesakes, self.areas)
+        territories = [Area(code) for country in self.countries for code in TERRITORIES.get(country, ())]
+        wider = self.areas if self.regions else self.areas + territories
+        self.towns = _within(self.namesakes, wider)
         self.guess = "" if self.towns or not self.key else self._look_further()
         codes = postcodes.find(self.address.postcode)
-        self.postcodes = [code for code in codes if code.centre.place.country in self.countries or not self.countries]
+        known = {*self.countries, *(area.country for area in territories)}
+        self.postcodes = [code for code in codes if code.centre.place.country in known or not known]
 
     def country(self, match: PlaceMatch) -> str:
         """The country that this address is surely in, if any."""

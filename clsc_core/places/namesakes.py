@@ -9,6 +9,7 @@ from clsc_core.wording import listing
 
 CITY = 100_000
 TOWN = 15_000
+_VILLAGE = 5_000
 _MOST_CHOICES = 25
 # Namesakes this close are one place, such as a town and its municipality.
 _SAME_PLACE_KM = 12
@@ -54,7 +55,9 @@ def choose(name: str, towns: Sequence[Town]) -> PlaceMatch:
         # An address in a small district names its city, so Hamm is not the part of Hamburg.
         rivals = [town for town in rivals if not town.is_district or 3 * town.place.population > best.place.population]
     if not rivals:
-        return found(best, towns)
+        # Names in other scripts are alternate ones too, but those are no slips of the pen.
+        is_weak = not best.is_named(_VILLAGE) and name.isascii()
+        return found(best, towns, f"{name} is only another name of {best.place.label}." if is_weak else "")
     size, rival = best.place.population, rivals[0]
     if best.naming == Naming.ALTERNATE and named and named[0] in rivals:
         if size < 100 * rival.place.population:

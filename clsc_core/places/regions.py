@@ -5,7 +5,8 @@ here joins the two.
 """
 
 import gettext
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pycountry
@@ -80,11 +81,11 @@ def country_keys(countries: Mapping[str, Mapping[str, Any]]) -> Iterator[tuple[s
         yield from ((key, code) for key in _keys(names, code))
 
 
-def region_keys(largest_towns: Mapping[tuple[str, str], str]) -> Iterator[tuple[str, str, str, str]]:
+def region_keys(largest_towns: Sequence[tuple[str, str, str]]) -> Iterator[tuple[str, str, str, str]]:
     """Each key of a region's name or code, with its country, GeoNames' code, and its name.
 
-    A part of a region, such as a county, leads to the region and has no name. `largest_towns` gives the code of the
-    region in which a town is the largest, by its country and key: many countries name their regions after that town.
+    A part of a region, such as a county, leads to the region and has no name. `largest_towns` has each region's
+    country, code and largest town: many countries name their regions after that town.
     """
     catalogues = [_catalogue("iso3166-2", language) for language in _LANGUAGES]
     numbers = {
@@ -92,7 +93,16 @@ def region_keys(largest_towns: Mapping[tuple[str, str], str]) -> Iterator[tuple[
         for country, entries in _NUMBERED.items()
         for position, entry in enumerate(entries.split(), 1)
     }
-    for region in list[Any](pycountry.subdivisions):
+    regions = list[Any](pycountry.subdivisions)
+    in_iso = Counter(region.country_code for region in regions if not region.parent_code)
+    in_geonames = Counter(country for country, _, _ in largest_towns)
+    # Where the two lists differ much in length, they do not divide the country alike.
+    by_town = {
+        (country, name_key(town)): code
+        for country, code, town in largest_towns
+        if abs(in_iso[country] - in_geonames[country]) <= in_iso[country] / 4
+    }
+    for region in regions:
         top, country = region, region.country_code
         while top.parent_code:
             top = top.parent
@@ -101,10 +111,12 @@ def region_keys(largest_towns: Mapping[tuple[str, str], str]) -> Iterator[tuple[
         elif country in _NUMBERED:
             code = numbers.get(top.code)
         else:
-            code = largest_towns.get((country, name_key(top.name)))
+            code = by_town.get((country, name_key(top.name)))
         if code:
-            name = region.name.partition(" [")[0]
-            names = {name, name.partition(",")[0], region.code, *(each.gettext(region.name) for each in catalogues)}
+            # ISO lists "Madrid, Comunidad de".
+            short, _, title = region.name.partition(" [")[0].partition(", ")
+            name = f"{title} {short}".strip()
+            names = {name, short, region.code, *(each.gettext(region.name) for each in catalogues)}
             names |= {name.removesuffix(ending) for ending in (" Sheng", " Shi")}
             # Numbers differ from one list of regions to the next, except for France's departments.
             if not region.code[3:].isdigit() or country == "FR":

@@ -10,7 +10,7 @@ _PLAIN = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ı": "i", "
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
 _SHORT = {
     **dict.fromkeys(("saint", "sankt", "sint", "sainte", "ste"), "st"),
-    **{"fort": "ft", "mount": "mt", "heights": "hts", "and": "", "north": "n", "south": "s", "east": "e", "west": "w"},
+    **{"fort": "ft", "mount": "mt", "heights": "hts", "north": "n", "south": "s", "east": "e", "west": "w"},
 }
 _QUALIFIER = re.compile(r" ?[(/]| (?:am|an der|im|in|ob der|bei|aan de[n]?|upon|on) |-(?:sur|en|upon|on)-| City$")
 
@@ -20,7 +20,9 @@ def name_key(name: str) -> str:
     text = name.casefold()
     if not text.isascii():
         text = unicodedata.normalize("NFKD", text).translate(_PLAIN)
-    return "".join([_SHORT.get(word, word) for word in _WORDS.findall(_ACCENTS.sub("", text))])
+    words = _WORDS.findall(_ACCENTS.sub("", text))
+    # AND at the end is a code, such as Andorra's.
+    return "".join([_SHORT.get(word, word) for at, word in enumerate(words, 1) if word != "and" or at == len(words)])
 
 
 def name_keys(name: str) -> set[str]:

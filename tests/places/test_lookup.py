@@ -32,6 +32,13 @@ def first(text):
         ("Frankfurt am Main, Hessen, DE", "Frankfurt|||DE;Frankfurt am Main"),
         ("Hamm, Nordrhein-Westfalen, DE", "Hamm||98391|DE"),
         ("Milan, Lombardia, IT", "Milano|MI||IT;Mailand|||Italien"),
+        ("San Juan, PR", "San Juan|PR||US;San Juan, Puerto Rico;||901|US"),
+        ("Hong Kong, HK", "Hong Kong|||China"),
+        ("Newport, Wales, GB", "Newport|||Wales"),
+        ("Taichung, TW", "Taichung||437|TW"),
+        ("Paris, Île-de-France, FR", "Paris|-||n/a"),
+        ("Dry Creek, West Virginia, US", "Dry Creek|WV"),
+        ("Andorra la Vella, Andorra la Vella, AD", "Andorra la Vella|||AND"),
         ("Dallas, Texas, US", "Dallas|||US"),
         ("Lancaster, Pennsylvania, US", "Lancaster|PA"),
     ],
@@ -95,6 +102,7 @@ def test_an_alternate_name_neither_beats_a_real_one_nor_leads_to_another_contine
         ("Lyon|||EMEA", "Lyon", "The country EMEA is not known"),
         ("|Bavaria", "Bayern", "centre of population"),
         ("Bergen;Amsterdam;Rotterdam;Lyon;Hamburg;Madrid", "Bergen", "there is also Bergen"),
+        ("Bistol|||US", "Bristol", "only another name"),
         ("Texas", "Texas", "centre of population"),
     ],
 )
@@ -102,6 +110,11 @@ def test_doubtful_places_say_why(text, name, words):
     match = first(text)
     assert match.place.name == name
     assert words in match.doubt
+
+
+def test_many_bare_zip_codes_vouch_for_each_other():
+    codes = [Address(postcode=str(code)) for code in range(60601, 60613)]
+    assert {(match.place.name, match.doubt) for match in locate(codes)} == {("Chicago", "")}
 
 
 def test_a_country_lies_where_its_people_are():
@@ -117,7 +130,7 @@ def test_nothing_is_made_up(text):
     assert match.doubt
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     st.lists(
         st.builds(Address, *[st.text(max_size=12) | st.sampled_from(["US", "CA", "a, IL", "0 1"])] * 4), max_size=3

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from clsc_core.places.addresses import CREDIT
 from clsc_core.workspace.contents import Damaged
 from clsc_core.workspace.database import WorkspaceError
 from pages.parts.shared.clicks import ignore_second_clicks
@@ -36,7 +37,8 @@ def show_current_page() -> None:
     st.session_state["has_navigation"] = True
     icon = str(_FOLDER / "parts" / "icon.svg")
     # With an item of ours, the menu appears, and with it the choice of light or dark.
-    about = {"About": "**CLSC Designer** designs closed-loop supply chains. Your work is saved as it changes."}
+    text = "**CLSC Designer** designs closed-loop supply chains. Your work is saved as it changes."
+    about = {"About": f"{text} {literal(CREDIT)}"}
     st.set_page_config(layout="wide", page_icon=icon, menu_items=about)  # type: ignore[arg-type]
     st.logo(icon)
     st.html("<style>.stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}</style>")

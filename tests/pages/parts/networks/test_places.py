@@ -10,6 +10,7 @@ from clsc_core.workspace.workspace import Workspace
 from pages.parts.edit.grid_edits import GridEdits
 from tests.helpers import files, network
 from tests.network.test_placing import BY_NAME, OPEN, km
+from tests.places.test_postal_files import POSTAL
 
 
 @pytest.fixture
@@ -91,3 +92,26 @@ def test_the_wait_for_the_index_is_told_even_from_a_cached_function():
     app = AppTest.from_function(page, default_timeout=60).run()
     assert [toast.value for toast in app.toast] == ["Preparing"]
     assert not app.run().exception
+
+
+def test_a_postal_file_and_one_click_settle_many_sites(workspace):
+    def page():
+        import streamlit as st
+
+        from clsc_core.places.lookup import Address, locate
+        from pages.parts.networks.places import show_places
+
+        cells = {"A": "||01067|DE", "B": "||01067|DE", "C": "Hamburgg|||DE", "D": "Stutgart|||DE"}
+        addresses = [Address(*each.split("|")) for each in cells.values()]
+        first = st.session_state.setdefault(
+            "first", dict(zip(cells, zip(addresses, locate(addresses), strict=True), strict=True))
+        )
+        corrected = st.session_state.setdefault("corrected", {})
+        show_places(first, "places", lambda site, *point: corrected.update({site: point}), corrected)
+
+    app = AppTest.from_function(page, default_timeout=60).run()
+    assert len(app.radio[0].options) == 3
+    app.file_uploader[0].upload("DE.txt", POSTAL, "text/plain").run()
+    assert app.session_state["corrected"] == dict.fromkeys("AB", (51.06, 13.72))
+    press(app, "Confirm all 2 doubtful")
+    assert app.text[0].value == "4 of 4 sites are placed."
