@@ -131,3 +131,8 @@ def test_a_numeric_postcode_gets_its_leading_zero_back():
 def test_states_in_a_column_of_their_own():
     sites = "Site,Role,City,State\nP,plant,Chicago,IL\nC1,customer,Springfield,IL\nC2,customer,Portland,ME"
     assert km(network(BY_NAME, sites=sites)) == [280, 1430]
+
+
+def test_a_state_that_is_open_or_closed_is_still_a_question():
+    with pytest.raises(InputError, match="Its cells look like the sites' status"):
+        network(sites="Site,Role,State\nP,plant,Closed\nC1,customer,\nC2,customer,")

@@ -27,6 +27,7 @@ def ask_about_flags(meaning: Meaning, shape: Shape) -> list[Question]:
     guessed = []
     for place, use in enumerate(meaning.uses):
         may_be_flag = use.means == "fixed_cost" and _is_bare(meaning.sheet.headers[place])
+        may_be_flag |= use.means == "region" and "state" in words_in(meaning.sheet.headers[place])
         if (use.means == "status" or may_be_flag) and not use.is_chosen:
             guessed.append(place)
     unknown = meaning.unknown_places(with_set_aside=True)
