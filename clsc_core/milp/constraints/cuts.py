@@ -8,6 +8,8 @@ from clsc_core.network.data.arrays import Flags, Floats, Ints, group, sum_by
 
 # Beyond this many, the links' rows slow the search for plans more than their bound helps it.
 MOST_LINKS = 30_000
+# With so few sites to decide on, trying every design is quicker than one LP with many links.
+_FEW_DECISIONS, _MOST_LINKS_FOR_FEW = 6, 3_000
 
 
 def customer_links(draft: Draft) -> None:
@@ -25,7 +27,11 @@ def customer_links(draft: Draft) -> None:
 
 
 def customer_links_if_few(draft: Draft) -> None:
-    if np.count_nonzero(_has_one_customer(draft)) <= MOST_LINKS:
+    arcs, sites, is_linked = draft.net.arcs, draft.net.sites, _has_one_customer(draft)
+    linked = np.union1d(arcs.origin[is_linked], arcs.destination[is_linked])
+    is_undecided = ~(sites.must_open | sites.must_close | sites.is_customer[:, None])
+    most = MOST_LINKS if is_undecided[linked].sum() > _FEW_DECISIONS else _MOST_LINKS_FOR_FEW
+    if np.count_nonzero(is_linked) <= most:
         customer_links(draft)
 
 
