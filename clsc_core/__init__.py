@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from clsc_core.plan.cause import Cause
     from clsc_core.plan.progress import Progress
     from clsc_core.plan.result import Result
+    from clsc_core.plan.scaling import scale_to_books
     from clsc_core.runs.export import export_model
     from clsc_core.runs.run import solve
     from clsc_core.samples import load_sample
@@ -36,6 +37,7 @@ __all__ = [
     "read_network",
     "read_study",
     "run_study",
+    "scale_to_books",
     "solve",
 ]
 
@@ -58,6 +60,7 @@ _MODULES = {
     "read_network": "network.network",
     "read_study": "studies.study",
     "run_study": "studies.study",
+    "scale_to_books": "plan.scaling",
     "solve": "runs.run",
 }
 

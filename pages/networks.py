@@ -9,7 +9,7 @@ from pages.parts.shared.guards import valid_network
 from pages.parts.shared.navigation import EDIT, SCENARIOS, go_button, require_navigation
 from pages.parts.shared.state import current_network, keep_in_address, session
 from pages.parts.shared.text import literal, show_notices
-from pages.parts.solve.options import solve_button
+from pages.parts.solve.options import solve_button, today_button
 
 require_navigation()
 saved = current_network()
@@ -46,6 +46,7 @@ with current:
     elif network := valid_network(saved):
         with st.container(horizontal=True):
             solve_button(saved, width=130)
+            today_button(saved)
             go_button("Edit the tables", EDIT, "edit_note")
             go_button("Ask what if", SCENARIOS, "alt_route")
         with st.container(horizontal=True):

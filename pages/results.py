@@ -7,7 +7,7 @@ from clsc_core.plan.options_run import options_sentence
 from clsc_core.plan.site_decisions import decisions_sentence, has_sites_today
 from clsc_core.wording import listing
 from clsc_core.workspace.runs import RunState
-from pages.parts.results import causes, result_view
+from pages.parts.results import causes, result_view, today_view
 from pages.parts.shared.exports import report_menu
 from pages.parts.shared.guards import open_network, valid_network
 from pages.parts.shared.measures import choose_measure
@@ -15,7 +15,7 @@ from pages.parts.shared.navigation import EDIT, SCENARIOS, SOLVE, STUDIES, go_bu
 from pages.parts.shared.state import keep_in_address, session, workspace
 from pages.parts.shared.text import literal, show_notices
 from pages.parts.solve.live import watch
-from pages.parts.solve.options import solve_button
+from pages.parts.solve.options import solve_button, today_button
 from pages.parts.solve.run_list import out_of_date_reason, outcome, show_notes, with_solver
 
 require_navigation()
@@ -65,9 +65,15 @@ if reason := out_of_date_reason(run, saved):
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(f"**Out of date.** {reason} All below is as it was solved.", icon=":material/history:")
         if not run.point and run.scenario in (None, *saved.scenarios):
-            solve_button(saved, run.scenario, "Solve again", type="secondary")
+            if result.as_run:
+                today_button(saved, run.scenario, "Cost today again")
+            else:
+                solve_button(saved, run.scenario, "Solve again", type="secondary")
 changes = change_sentences(result.network)
 changed = f" Changed from the base network: {listing(changes, 3)}." if changes else ""
+if result.as_run and not result.has_plan:
+    today_view.show_no_today(result)
+    st.stop()
 if not result.has_plan:
     if result.causes:
         causes.show_causes(run, changed)
@@ -100,6 +106,10 @@ if unused := unused_sentence(result.network):
 if result.status != "optimal" or run.state is RunState.INTERRUPTED:
     st.warning(f"**{outcome(run)[0]}.** {literal(result.message)}", icon=":material/timer:")
 show_notes(result.notes)
-result_view.show_headlines(in_measure(result, measure))
+if result.as_run:
+    today_view.show_today(saved, run, in_measure(result, measure))
+else:
+    today_view.show_saving(result)
+    result_view.show_headlines(in_measure(result, measure))
 result_view.show_views(run, measure)
 show_notices(result.network.notices)

@@ -10,7 +10,7 @@ from pages.parts.shared.saving import reported_here
 from pages.parts.shared.state import keep_in_address, session, workspace
 from pages.parts.shared.text import literal
 from pages.parts.solve.live import watch
-from pages.parts.solve.options import request, solver_options, time_limit_box
+from pages.parts.solve.options import request, solver_options, time_limit_box, today_button
 from pages.parts.solve.run_list import show_runs
 
 require_navigation()
@@ -31,6 +31,7 @@ if network := valid_network(saved):
             asked = [one]
         if saved.scenarios and st.button(f"Solve all ({len(every)})", icon=":material/playlist_play:"):
             asked = every
+        today_button(saved, one)
     solver_options(time_limit, boxes)
     if asked:
         with reported_here():

@@ -13,6 +13,7 @@ from clsc_core.charts.style import (
     PALE_PURPLE,
     PAPER,
     SERIES,
+    SKY,
     SLATE,
     VERMILION,
     as_typed,
@@ -72,6 +73,18 @@ def stacked_rows(table: pd.DataFrame, title: str) -> go.Figure:
             place = {"orientation": "h", "x": values.to_numpy(), "y": np.arange(len(values))}
             figure.add_bar(name=as_typed(name), marker_color=colour, hovertext=hovers, hoverinfo="text", **place)
     return figure.update_layout(barmode="relative")
+
+
+def paired_rows(table: pd.DataFrame, title: str) -> go.Figure:
+    """Two bars for each row, one for each column."""
+    figure = labelled_rows(list(table.index), title, has_legend=True, pitch=44)
+    for colour, (name, values) in zip((SLATE, SKY), table.items(), strict=True):
+        hovers = [hover_label(label, [f"{name}: {amount(value)}"]) for label, value in values.items()]
+        place = {"orientation": "h", "x": values.to_numpy(), "y": np.arange(len(values))}
+        shown = {"text": [amount(value) for value in values], "textposition": "outside", "cliponaxis": False}
+        figure.add_bar(name=as_typed(name), marker_color=colour, hovertext=hovers, hoverinfo="text", **place, **shown)
+    figure.update_layout(barmode="group", bargap=0.22)
+    return _room_for_text(figure, min(table.min(axis=None), 0), max(table.max(axis=None), 0))
 
 
 def period_bars(table: pd.DataFrame, title: str) -> go.Figure:

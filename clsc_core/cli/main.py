@@ -53,6 +53,9 @@ def solve(
     threads: Threads = None,
     settings: Settings = None,
     scenario: Scenario = None,
+    as_run: Annotated[
+        bool, typer.Option("--as-run", help="Cost Today: today's sites, and the flows in the table history.")
+    ] = False,
     report: Annotated[bool, typer.Option("--report", help="Also write report.html and report.xlsx.")] = False,
     studies: Annotated[
         list[Path] | None, typer.Option("--study", metavar="FOLDER", help="Add this study to the report. Repeatable.")
@@ -75,7 +78,7 @@ def solve(
     limits = Limits(time_limit, gap, seed)
     options = options_from(settings, engine=engine, threads=threads)
     source = NetworkLocation(network, decimal, encoding, mapping)
-    result = solve_and_report(source, scenario, solver, limits, options, out, report, studies or [], measure)
+    result = solve_and_report(source, scenario, solver, limits, options, out, report, studies or [], measure, as_run)
     if not result.has_plan:
         raise typer.Exit(NO_PLAN)
 
@@ -102,6 +105,22 @@ def import_records(
 
     refuse_to_overwrite(out, force)
     import_and_report(folder, out, period, products, zones, answers_from(answers, said or []), encoding)
+
+
+@app.command()
+def scale(
+    network: NetworkArgument,
+    out: Annotated[Path, typer.Option(metavar="PATH", help="A workbook (.xlsx), a zip (.zip) or a folder.")],
+    force: Force = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    mapping: Mapping = None,
+) -> None:
+    """Write the network with each mode's freight rates scaled to what history says was paid."""
+    from clsc_core.cli.networks import NetworkLocation
+    from clsc_core.cli.today import write_scaled
+
+    write_scaled(NetworkLocation(network, decimal, encoding, mapping), out, force)
 
 
 @app.command()

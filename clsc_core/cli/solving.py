@@ -12,8 +12,8 @@ from rich.table import Table
 from clsc_core.cli.networks import NetworkLocation, open_network
 from clsc_core.cli.signals import uninterrupted
 from clsc_core.cli.terminal import errors, output, plain, say, show_causes
+from clsc_core.cli.today import show_today
 from clsc_core.network.network import unused_sentence
-from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.cause import NO_PLAN_EXISTS
 from clsc_core.plan.headlines import headlines, plan_sentence
 from clsc_core.plan.measures import check_measure, in_measure, measure_of, unit_of
@@ -23,6 +23,8 @@ from clsc_core.plan.result import RESULT_FILES, Result, check_destination, resul
 from clsc_core.plan.rule_outcomes import rule_outcomes
 from clsc_core.plan.site_decisions import sites_by_decision
 from clsc_core.plan.tables import UNITS
+from clsc_core.plan.today import run_name
+from clsc_core.runs.against_today import NO_ROUTING
 from clsc_core.runs.journal import COMPILING
 from clsc_core.runs.run import Run
 from clsc_core.solvers.common.incumbent import Limits
@@ -45,13 +47,14 @@ def solve_and_report(
     with_report: bool,
     studies: list[Path],
     measure: str = UNITS,
+    as_run: bool = False,
 ) -> Result:
     network = open_network(source, scenario)
     check_measure(network, measure)
     prepare_destination(out, _REPORTS if with_report else ())
     options = spelled_out(solver, options)
     sections = _study_sections(studies) if studies else []
-    result = watch(Run(network, solver, limits, options))
+    result = watch(Run(network, solver, limits, options, as_run=as_run))
     with uninterrupted():
         measured = in_measure(result, measure)
         try:
@@ -89,7 +92,9 @@ def _report(result: Result, limits: Limits, options: dict[str, Any], sections: l
     from clsc_core.reports.files import report_files
     from clsc_core.reports.report import Solved, plan_report
 
-    return report_files(plan_report(Solved(result.network.scenario or BASELINE, result, limits, options), sections))
+    return report_files(
+        plan_report(Solved(run_name(result.network.scenario, result.as_run), result, limits, options), sections)
+    )
 
 
 def _study_sections(folders: list[Path]) -> list[Any]:
@@ -142,7 +147,8 @@ def watch(run: Run) -> Result:
 
 def summarise(result: Result) -> None:
     style = {"optimal": "bold green", "feasible": "bold yellow"}.get(result.status, "bold red")
-    say(f"\n{result.status} after {result.seconds:.1f} s. {NO_PLAN_EXISTS if result.causes else result.message}", style)
+    verdict = NO_ROUTING if result.as_run else NO_PLAN_EXISTS
+    say(f"\n{result.status} after {result.seconds:.1f} s. {verdict if result.causes else result.message}", style)
     show_causes(result.causes)
     if result.has_plan:
         say(plan_sentence(result))
@@ -160,6 +166,7 @@ def summarise(result: Result) -> None:
         costs = [(item, amount(value)) for item, value in result.costs.to_numpy()]
         _print_pairs(costs, money_of(result.network).titled("Costs"))
         _print_rules(result)
+        show_today(result)
     if result.notes:
         say("")
     for note in result.notes:

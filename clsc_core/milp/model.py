@@ -1,5 +1,6 @@
 """Put the variables, the rules and the curved costs together into a model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ from clsc_core.network.data.nodes import Nodes
 from clsc_core.network.data.pools import weighted_totals
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.unit_costs import arc_unit_costs, lane_charges
+from clsc_core.network.presolve.variable_bounds import VariableBounds
 from clsc_core.plan.plan import Plan
 
 CurvedCost = PartLoads | Sizes | Inventories
@@ -36,9 +38,9 @@ class Formulation:
     A bound on its optimum holds for the network up to `bound_beyond_cap`.
     """
 
-    def __init__(self, net: Resolved, widening: float = 1.0) -> None:
+    def __init__(self, net: Resolved, widening: float = 1.0, upper: VariableBounds | None = None) -> None:
         self.nodes = Nodes(net)
-        self.upper = variable_bounds(self.nodes, widening)
+        self.upper = upper or variable_bounds(self.nodes, widening)
         self._part_loads = PartLoads(net, self.upper)
         self._curves: list[CurvedCost] = [self._part_loads, Sizes(net, self.upper), Inventories(net, self.upper)]
 
@@ -63,11 +65,14 @@ class Formulation:
         charges = sum_by(pools.member, pools.coefficient * charge[pools.pool], len(net.arcs))
         return arc_unit_costs(net, self._part_loads.linear_freight()) + charges
 
-    def build(self, purpose: Purpose = Purpose.MILP) -> Model:
+    def build(self, purpose: Purpose = Purpose.MILP, more: Callable[[Draft], None] | None = None) -> Model:
+        """`more` adds rows and columns of the caller's own."""
         net, matrix = self.nodes.net, MatrixBuilder()
         variables = add_variables(matrix, net, self.upper, self._part_loads.linear_freight())
         draft = Draft(net, self.nodes, self.upper, matrix, variables)
         row_blocks = add_rules(draft, purpose)
         for curve in self._curves:
             curve.add_to(draft)
+        if more:
+            more(draft)
         return Model(matrix.finish(), variables, row_blocks)

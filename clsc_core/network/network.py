@@ -239,6 +239,19 @@ def placing_of(network: Network) -> Placing:
     return network._placing
 
 
+def table_of(network: Network, name: str) -> pd.DataFrame:
+    """With all its columns. It is no copy, and must not be changed."""
+    return network._frames[name]
+
+
+def history_of(network: Network) -> pd.DataFrame:
+    return table_of(network, "history")
+
+
+def circuity_of(network: Network) -> float:
+    return network._settings.circuity
+
+
 def words_of(network: Network) -> Vocabulary:
     return network._words
 

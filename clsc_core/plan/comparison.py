@@ -37,6 +37,11 @@ OUTCOMES = {
 }
 
 
+def outcome_words(status: str, as_run: bool) -> str:
+    """Today is no best plan, however well its open part is optimised."""
+    return "Costed as run" if as_run and status in ("optimal", "feasible") else OUTCOMES[status]
+
+
 @dataclass(frozen=True)
 class Contender:
     label: str
@@ -60,7 +65,7 @@ def key_figures(result: Result, money: Money) -> dict[str, float]:
         "Returns collected": 1 - left / returned if returned else nothing,
         **{name: fates[ends].sum() / returned if returned else nothing for name, ends in _RETURNS.items()},
         CO2: (result.co2 or 0) if len(result.emissions) else nothing,
-        GAP: nothing if result.gap is None else result.gap,
+        GAP: nothing if result.gap is None or result.as_run else result.gap,
     }
 
 

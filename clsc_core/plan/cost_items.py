@@ -66,9 +66,12 @@ class CostItem:
 
 def transport_costs(ledger: Ledger) -> Floats:
     """For each of the used arcs, as it is paid."""
-    net, used = ledger.net, ledger.used_arcs
+    return freight_costs(ledger.net, ledger.used_arcs, ledger.plan.flow[ledger.used_arcs])
+
+
+def freight_costs(net: Resolved, used: Ints, units: Floats) -> Floats:
     counts, mode = net.arcs.counts[used], net.arcs.mode[used]
-    flow = ledger.plan.flow[used] * counts
+    flow = units * counts
     vehicle = net.modes.vehicle_capacity[mode]
     rest = np.mod(flow, vehicle)
     rest = np.where(rest < 1e-6 * vehicle, vehicle, rest)

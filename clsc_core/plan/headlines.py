@@ -10,6 +10,7 @@ from clsc_core.plan.result import Result
 from clsc_core.plan.returns import fate_of_returns, returns_sentence
 from clsc_core.plan.site_decisions import decisions_tally, has_sites_today, idle_sites, standing
 from clsc_core.plan.tables import UNITS
+from clsc_core.plan.today_sentences import flows_sentence
 from clsc_core.wording import amount, capitalised, count, gap_percent, percent
 
 
@@ -33,6 +34,9 @@ def gap_sentence(progress: Progress, has_revenue: bool) -> str:
 def plan_sentence(result: Result) -> str:
     assert result.objective is not None
     used = standing(result).any(axis=1)
+    if result.as_run and result.today:
+        has = f"Today has {used.sum():,} of {count(len(used), 'site')}"
+        return f"{has} and {_outcome(result)}. {flows_sentence(result.today)}"
     used[idle_sites(result)] = False
     proof = gap_sentence(Progress(result.seconds, result.objective, result.bound), bool(result.revenue))
     return f"This plan uses {used.sum():,} of {count(len(used), 'site')} and {_outcome(result)}. {proof}"
@@ -88,7 +92,7 @@ def headlines(result: Result) -> list[Headline]:
     counts_co2 = net.arcs.co2.any() or net.operations.co2.any()
     return [
         _money_headline(result),
-        _gap_headline(result.gap),
+        *([] if result.as_run else [_gap_headline(result.gap)]),
         Headline("Sites open", f"{opened.sum():,} of {len(opened):,}", f"Open in at least one period.{tally}"),
         Headline(
             f"Demand served{counted}",

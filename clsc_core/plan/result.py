@@ -10,16 +10,18 @@ from typing import Any, Literal
 import pandas as pd
 
 from clsc_core.network.network import Network
+from clsc_core.plan.books import books_figures, books_of
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.progress import Iteration
 from clsc_core.plan.tables import COLUMNS, completed, empty_table
+from clsc_core.plan.today import Today, today_from_json
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import csv_files, write_files
 
 RESULT_FORMAT_VERSION = 1
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 TABLE_NAMES = (*COLUMNS, "progress", "iterations")
-RESULT_FILES = ("summary.json", *(f"{name}.csv" for name in TABLE_NAMES))
+RESULT_FILES = ("summary.json", "books.csv", *(f"{name}.csv" for name in TABLE_NAMES))
 _SUMMARY = ("status", "objective", "total_cost", "revenue", "co2", "bound", "gap", "seconds", "solver", "seed")
 
 
@@ -46,6 +48,8 @@ class Result:
     message: str
     notes: tuple[str, ...]
     causes: tuple[Cause, ...] = ()
+    as_run: bool = False  # it is Today itself, and no plan for the future
+    today: Today | None = None  # None if the network has no history, and no site that is there today
     network: Network
     flows: pd.DataFrame = field(repr=False)
     sites: pd.DataFrame = field(repr=False)
@@ -68,6 +72,12 @@ class Result:
     def has_plan(self) -> bool:
         return self.objective is not None
 
+    @property
+    def books(self) -> pd.DataFrame | None:
+        """Modelled against paid freight, in total and by origin, mode and distance band. None if none was paid."""
+        books = books_of(self.network)
+        return None if books is None else books.table.copy()
+
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write summary.json and a CSV file for each table, into a folder or a `.zip`."""
         check_destination(Path(path))
@@ -87,7 +97,8 @@ def with_open_in_words(sites: pd.DataFrame) -> pd.DataFrame:
 
 def figures_of(result: Result) -> dict[str, Any]:
     """All but the network and the tables."""
-    figures = {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes")}
+    figures = {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes", "as_run")}
+    figures["today"] = result.today and asdict(result.today)
     return figures | {"causes": [asdict(cause) for cause in result.causes]}
 
 
@@ -96,6 +107,7 @@ def result_from(figures: dict[str, Any], network: Network, tables: dict[str, pd.
     lists: dict[str, Any] = {
         "notes": tuple(figures["notes"]),
         "causes": tuple(map(cause_from_json, figures.get("causes", ()))),
+        "today": today_from_json(figures.get("today")),
     }
     return Result(network=network, **(figures | lists), **completed(tables))
 
@@ -114,5 +126,9 @@ def result_files(result: Result) -> dict[str, bytes]:
         "format_version": RESULT_FORMAT_VERSION,
     }
     tables = {name: getattr(result, name) for name in TABLE_NAMES}
+    books = books_of(network)
+    summary["books"] = books and books_figures(books)
+    if books:
+        tables["books"] = books.table
     tables["sites"] = with_open_in_words(result.sites)
     return {"summary.json": (json.dumps(summary, indent=2) + "\n").encode(), **csv_files(tables)}

@@ -14,7 +14,7 @@ from clsc_core.charts.style import axis_title
 from clsc_core.network.differences import input_differences
 from clsc_core.network.network import arrays_of
 from clsc_core.plan import comparison
-from clsc_core.plan.comparison import CO2, DELIVERED, GAP, MONEY, OTHER_OPTION, OUTCOMES, SHARES, Contender
+from clsc_core.plan.comparison import CO2, DELIVERED, GAP, MONEY, OTHER_OPTION, SHARES, Contender, outcome_words
 from clsc_core.plan.measures import measure_of, unit_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.rule_outcomes import RuleOutcome, rule_outcomes
@@ -49,7 +49,7 @@ def headline_table(contenders: Sequence[Contender]) -> Shown:
         elif GAP in values and np.isnan(values[GAP]):
             cells[list(values.index).index(GAP)] = "unknown"
         title = f"Run: {each.label}" if each.label in ("Figure", "Difference") else each.label
-        columns[title] = [*cells, OUTCOMES[each.result.status], each.result.solver]
+        columns[title] = [*cells, outcome_words(each.result.status, each.result.as_run), each.result.solver]
         if reference and each is not reference and each.result.has_plan:
             title = "Difference" if len(contenders) == 2 else f"Difference: {each.label}"
             columns[title] = [*_changes(figures, reference, each), "", ""]

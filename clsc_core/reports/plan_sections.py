@@ -25,6 +25,14 @@ from clsc_core.plan.ties import highest, largest_sentence
 from clsc_core.reports.money_sections import cash_flow_section, costs_section, customers_section
 from clsc_core.reports.rule_section import rules_section
 from clsc_core.reports.section import Section, Shown, period_table, shown_for
+from clsc_core.reports.today_sections import (
+    AGAINST_TODAY,
+    BOOKS,
+    against_today_section,
+    books_section,
+    has_books,
+    has_saving,
+)
 from clsc_core.wording import amount, capitalised, count, listing, percent
 
 _MOST_BARS, _MOST_SITES_IN_TIMELINE = 20, 60
@@ -239,9 +247,11 @@ def _is_investment(result: Result) -> bool:
 ALL_FILTERS = ("period", "product", "mode", "direction")
 _PLACES = {"sites": "The sites' figures", "deliveries": "The customers' figures"}
 VIEWS = {
+    BOOKS: View(books_section, (), has_books),
     "Network": View(graph_section, ALL_FILTERS, partly_filtered=_PLACES),
     "Map": View(map_section, ALL_FILTERS, lambda result: has_coordinates(result.network), _PLACES),
     "Loop": View(loop_section, ALL_FILTERS),
+    AGAINST_TODAY: View(against_today_section, (), has_saving),
     "Costs": View(costs_section, ("period",)),
     "Cash flow": View(cash_flow_section, (), _is_investment),
     "Rules": View(rules_section, (), lambda result: len(arrays_of(result.network).limits.rules) > 0),

@@ -19,10 +19,13 @@ from clsc_core.plan.result import Result
 from clsc_core.plan.rule_outcomes import rule_sentence
 from clsc_core.plan.site_decisions import decision_texts, decisions_sentence, has_sites_today
 from clsc_core.plan.tables import UNITS
+from clsc_core.plan.today import TODAY
+from clsc_core.plan.today_sentences import breaches_title, saving_cautions, saving_figures
 from clsc_core.reports import comparison_sections
 from clsc_core.reports.commands import command_line
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.section import Section, Shown, shown_for
+from clsc_core.reports.today_sections import AGAINST_TODAY, BOOKS
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.common.parameters import as_text
 from clsc_core.tables.problems import cell_text
@@ -39,6 +42,8 @@ class Solved(Contender):
 
     def command(self, inputs: str) -> str:
         words = solver_arguments(self.result.solver, self.limits, self.options)
+        if self.result.as_run:
+            words.append("--as-run")
         if (measure := measure_of(self.result)) != UNITS:
             words += ["--measure", measure]
         return command_line(["clsc", "solve", inputs, *words, "--out", "plan", "--report"])
@@ -177,14 +182,18 @@ def _opening_lines(result: Result) -> list[str]:
 def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
     result = run.result
     title, changes = full_name(result.network), change_sentences(result.network)
+    if result.as_run:
+        title = f"{title}: {TODAY}"
     if not result.has_plan:
         finding = "No plan is possible." if result.status == "infeasible" else "No plan was found."
+        finding = "Today cannot be costed." if result.as_run else finding
         return Report(title, [finding], list(map(str, result.causes)) or [result.message], [], {}, [*studies], [run])
     sections = {name: view.build(result) for name, view in VIEWS.items() if view.suits(result)}
     summary = [plan_sentence(result)]
     if changes:
         summary.append(f"The scenario: {listing(changes)}.")
-    summary += _opening_lines(result)
+    summary += [sections[name].text for name in (BOOKS, AGAINST_TODAY) if name in sections]
+    summary += [] if result.as_run else _opening_lines(result)
     summary += [sections[name].text for name in ("Costs", "Rules", "Capacity", "Returns") if name in sections]
     sites = breakdowns.open_sites(result).reset_index()
     if arrays_of(result.network).shape[2] == 1:
@@ -193,7 +202,14 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
         sites.insert(2, "decision", sites["site"].map(decision_texts(result)))
     overview = {"Open sites": shown_for(sites, result)} if len(sites) else {}
     warnings = [] if result.status == "optimal" else [result.message]
-    return Report(title, summary, warnings, headlines(result), overview, [*sections.values(), *studies], [run])
+    if AGAINST_TODAY in sections:
+        warnings += saving_cautions(result)
+    else:
+        summary += saving_cautions(result)
+    if result.as_run and result.today and result.today.breaches:
+        warnings.append(f"{breaches_title(result.today)}. {' '.join(map(str, result.today.breaches))}")
+    cards = [*headlines(result), *(Headline(*each) for each in saving_figures(result))]
+    return Report(title, summary, warnings, cards, overview, [*sections.values(), *studies], [run])
 
 
 def comparison_report(runs: Sequence[Solved], notes: Sequence[str] = ()) -> Report:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clsc_core.plan.comparison import OUTCOMES, SHARES, figure_changes, side_by_side
+from clsc_core.plan.comparison import SHARES, figure_changes, outcome_words, side_by_side
 from clsc_core.plan.measures import unit_of
 from clsc_core.reports.plan_sections import TABLE_TITLES
 from clsc_core.reports.report import Report, Solved, SourceNetwork, numbered
@@ -121,7 +121,7 @@ def _figure_table(runs: Sequence[Solved]) -> pd.DataFrame:
     def column(run: Solved) -> pd.Series:
         result = run.result
         words = {"Currency": result.network.currency, "Unit": unit_of(result), "Unit of CO2": result.network.co2_unit}
-        words |= {"Outcome": OUTCOMES[result.status], "Solver": result.solver}
+        words |= {"Outcome": outcome_words(result.status, result.as_run), "Solver": result.solver}
         cells = {name: text or np.nan for name, text in words.items()}
         return pd.Series({**figures[run.label], **cells}, name=run.label)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.as_run import AsRun
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.plan import Plan
@@ -18,6 +19,7 @@ from clsc_core.plan.slack import Saving
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.common.stopwatch import Stopwatch
 from clsc_core.solvers.registry import Method
+from clsc_core.solvers.today.reference import Step, TodayJob
 
 COMPILING = "Compiling the solver for this machine. It happens once, and does not count against the time limit."
 COMPILED = "The solver was first compiled for this machine, which did not count against the time limit."
@@ -31,6 +33,8 @@ class Job:
     method: Method
     limits: Limits
     start: Flags | None = None  # site, period: open in the baseline's plan
+    history: AsRun | None = None  # then the job is to complete it, and not to search
+    today: TodayJob | None = None  # to be worked out beside the search
 
     def save(self, folder: Path) -> None:
         with (folder / "job.pickle").open("wb") as file:
@@ -63,7 +67,7 @@ class ExitReport:
 class JournalWriter:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._plans = 0
+        self._plans = self._steps = 0
         # On Windows, appends from two threads can overwrite each other.
         self._lock = threading.Lock()
 
@@ -99,6 +103,12 @@ class JournalWriter:
     def note_saving(self, saving: Saving) -> None:
         self._append({"saving": asdict(saving)})
 
+    def note_step(self, step: Step, plan: Plan | None) -> None:
+        self._steps += 1
+        if plan is not None:
+            plan.save(_step_file(self._folder, self._steps))
+        self._append({"step": asdict(step)})
+
     def close(self, exit_report: ExitReport) -> None:
         self._append({_EXIT_EVENT: asdict(exit_report)})
 
@@ -116,6 +126,7 @@ class JournalReader:
         self.iterations: list[Iteration] = []
         self.defect: str | None = None
         self.savings: list[Saving] = []
+        self.steps: list[Step] = []
         self._has_compiled = False
         self._stopwatch: Stopwatch | None = None
         self._folder = folder
@@ -158,6 +169,8 @@ class JournalReader:
             self.least_dropped = event["least_dropped"]
         elif "saving" in event:
             self.savings.append(Saving(**event["saving"]))
+        elif "step" in event:
+            self.steps.append(Step(**event["step"]))
         elif "defect" in event:
             self.defect = event["defect"]
         elif "progress" in event:
@@ -167,6 +180,11 @@ class JournalReader:
     def best_plan(self) -> Plan | None:
         """To be called once the worker has ended."""
         return Plan.load(_plan_file(self._folder, self._plan)) if self._plan else None
+
+    def step_plans(self) -> dict[bool, Plan]:
+        """The last plan of each step toward Today, by whether it is history."""
+        last = {step.is_history: number for number, step in enumerate(self.steps, 1) if step.objective is not None}
+        return {is_history: Plan.load(_step_file(self._folder, number)) for is_history, number in last.items()}
 
 
 class MemoryJournal(JournalWriter):
@@ -185,3 +203,7 @@ class MemoryJournal(JournalWriter):
 
 def _plan_file(folder: Path, number: int) -> Path:
     return folder / f"plan-{number}.npz"
+
+
+def _step_file(folder: Path, number: int) -> Path:
+    return folder / f"today-{number}.npz"

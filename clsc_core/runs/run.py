@@ -13,16 +13,19 @@ from typing import Any
 
 import psutil
 
+from clsc_core.network.data.as_run import with_todays_sites_held
 from clsc_core.network.network import Network, arrays_of
+from clsc_core.plan.history_flows import as_run_of
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
+from clsc_core.runs.against_today import today_job
 from clsc_core.runs.conclude import Outcome, conclude, outcome_of
 from clsc_core.runs.failures import described, with_log
 from clsc_core.runs.journal import ExitReport, Job, JournalReader, save_tables
 from clsc_core.runs.processes import descendants, kill_all, output_of, start_module
 from clsc_core.runs.starts import open_sites_of
 from clsc_core.solvers.common.incumbent import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
-from clsc_core.solvers.registry import choose_method
+from clsc_core.solvers.registry import Method, choose_method
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount
 
@@ -36,11 +39,19 @@ _HANDOVER_SECONDS = 1.0
 _MOST_START_SECONDS = 120.0
 
 
+def _job(network: Network, method: Method, limits: Limits, baseline: Result | None, as_run: bool) -> Job:
+    if as_run:
+        today = as_run_of(network)
+        return Job(with_todays_sites_held(today.net), method, limits, history=today if today.has_history else None)
+    net = arrays_of(network)
+    return Job(net, method, limits, open_sites_of(baseline, net), today=today_job(network))
+
+
 class Run:
     """One solve in a child process. A thread watches it, so that it ends on time whether or not anyone looks.
 
     A `folder` that is given keeps the journal: if this process dies, the best plan can be read from it later.
-    `auto` starts from the sites of a `baseline`.
+    `auto` starts from the sites of a `baseline`. With `as_run`, it costs Today.
     """
 
     def __init__(
@@ -51,9 +62,11 @@ class Run:
         options: dict[str, Any],
         folder: Path | None = None,
         baseline: Result | None = None,
+        as_run: bool = False,
     ) -> None:
         self.network, self.limits = network, limits
-        self._method = choose_method(solver, options)
+        self._method, self._as_run = choose_method(solver, options), as_run
+        job = _job(network, self._method, limits, baseline, as_run)
         self._stopped_at = math.inf  # in the solve's own seconds
         self._stopped_by_the_clock = math.inf  # by time.monotonic(), which runs on while the solver compiles
         self._done = threading.Event()
@@ -64,8 +77,8 @@ class Run:
             folder = Path(self._cleanup.enter_context(temporary))
             atexit.register(self._abandon)
         self._folder, self._journal = folder, JournalReader(folder)
-        net = arrays_of(network)
-        Job(net, self._method, limits, open_sites_of(baseline, net)).save(folder)
+        self._seeks_today = job.today is not None
+        job.save(folder)
         self._process = start_module("clsc_core.runs.worker", folder)
         threading.Thread(target=self._supervise, daemon=True).start()
 
@@ -129,12 +142,12 @@ class Run:
 
     def _supervise(self) -> None:
         try:
-            self._result = conclude(self.network, self._method, self.limits, self._work())
+            self._result = conclude(self.network, self._method, self.limits, self._work(), self._as_run)
         except Exception as error:
             self._process.kill()
             exit_report = ExitReport(failure=described("The result could not be read", error))
             outcome = Outcome(None, [], self.seconds, exit_report)
-            self._result = conclude(self.network, self._method, self.limits, outcome)
+            self._result = conclude(self.network, self._method, self.limits, outcome, self._as_run)
         finally:
             self._cleanup.close()
             atexit.unregister(self._abandon)
@@ -149,11 +162,12 @@ class Run:
         elif not (self._journal.is_ready or self.was_stopped):
             failure = f"The solver's process did not start within {amount(_MOST_START_SECONDS)} s."
             exit_report = ExitReport(failure=with_log(failure, output_of(self._folder)))
-        if exit_report.is_infeasible and self.seconds < min(self._stopped_at, self.limits.time_limit):
+        has_time = self.seconds < min(self._stopped_at, self.limits.time_limit)
+        if exit_report.is_infeasible and has_time and not self._as_run:
             save_tables(self.network.tables, self._folder)
             self._process = start_module("clsc_core.runs.explainer", self._folder)
             self._watch()
-        return outcome_of(self._journal, self.seconds, exit_report, self.was_stopped)
+        return outcome_of(self._journal, self.seconds, exit_report, self.was_stopped, self._seeks_today)
 
     def _watch(self) -> bool:
         """Follow the child to its end. Returns whether it ended by itself."""
@@ -198,13 +212,15 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     *,
     gap: float = DEFAULT_GAP,
+    as_run: bool = False,
     **parameters: Any,
 ) -> Result:
     """Find the best plan within `time_limit` seconds, stopping once it is proven within `gap`.
 
     `on_progress` is called with each better plan or bound. `parameters` are the solver's own, such as
     `engine="cbc"`, `population=50` or `preset="paper"`. Ctrl-C ends the solve and returns the best plan so far.
+    With `as_run`, the result is Today: today's sites, the flows in `history`, and the best for what those leave open.
     """
     if not isinstance(network, Network):
         raise InputError("Give solve a Network, such as read_network(path) returns.")
-    return Run(network, solver, Limits(time_limit, gap, seed), parameters).wait(on_progress)
+    return Run(network, solver, Limits(time_limit, gap, seed), parameters, as_run=as_run).wait(on_progress)

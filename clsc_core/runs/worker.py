@@ -14,6 +14,8 @@ from clsc_core.runs.journal import COMPILED, ExitReport, Job, JournalWriter
 from clsc_core.runs.stop_signal import listen_for_stop
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.common.stopwatch import Stopwatch
+from clsc_core.solvers.today.completion import complete_history
+from clsc_core.solvers.today.reference import TodayJob, reference_steps
 
 # A solve that runs to its limit leaves no time after it, so the shortage is analysed from this share of it on.
 _ASK_ABOUT_SHORTAGE_AT = 0.7
@@ -48,6 +50,13 @@ def _analyse_slack(incumbent: Incumbent, journal: JournalWriter, has_ended: thre
                 for saving in savings(incumbent.net, plan, min(_MOST_SLACK_SECONDS, incumbent.seconds_left)):
                     journal.note_saving(saving)
         has_ended.wait()
+
+
+def _work_out_today(job: TodayJob, incumbent: Incumbent, journal: JournalWriter) -> None:
+    # The comparison is an extra: whatever goes wrong with it, the plan stands and the result says what is missing.
+    with contextlib.suppress(Exception):
+        for step, plan in reference_steps(job, incumbent):
+            journal.note_step(step, plan)
 
 
 def _set_stopwatch(incumbent: Incumbent, journal: JournalWriter, stopwatch: Stopwatch) -> None:
@@ -90,7 +99,11 @@ def work(job: Job, incumbent: Incumbent, journal: JournalWriter) -> None:
     shortage.start()
     failure = None
     try:
-        job.method.run(incumbent)
+        if job.history:
+            for progress, plan in complete_history(job.history, incumbent):
+                journal.report(progress, plan)
+        else:
+            job.method.run(incumbent)
     except EngineError as error:
         failure = str(error)
     except MemoryError:
@@ -110,8 +123,13 @@ def _main(folder: Path) -> None:
     slack = threading.Thread(target=_analyse_slack, args=[incumbent, journal, has_ended], daemon=True)
     if len(job.net.limits):
         slack.start()
+    today = threading.Thread(target=_work_out_today, args=[job.today, incumbent, journal], daemon=True)
+    if job.today:
+        today.start()
     work(job, incumbent, journal)
     has_ended.set()
+    if today.is_alive() and incumbent.plan is not None:
+        today.join(min(incumbent.seconds_left, threading.TIMEOUT_MAX))
     if slack.is_alive():
         slack.join(min(incumbent.seconds_left, _MOST_SLACK_SECONDS))
 

@@ -24,6 +24,7 @@ OPERATION_NAMES = ("supply", "make", "handle", "recover", "dispose")
 STATUSES = ("candidate", "existing", "open", "closed", "closing")
 ENDS = ("origin", "destination")
 ADDRESS_COLUMNS = ("city", "region", "postcode", "country")  # of sites; they change no answer by themselves
+RATE_COSTS = ("shipment_cost", "shipment_cost_per_km", "unit_cost", "minimum_charge")
 SHARE_BASES = ("arrivals", "departures", "sales")
 
 _SITE = Column("site", CellKind.SITE, "A site, or a role or group for each of its sites.", default="each but customers")
@@ -166,6 +167,8 @@ MODES = Table("modes", "Vehicles, and how their cost changes with distance and l
         positive("kg_per_m3", "With the measure kg or t, a unit weighs at least its volume times this, since light "
                  "goods fill a vehicle first.", "kg a m3", needs=("measure",)),
         positive("km_per_day", "The speed that gives a lane its transit_days if it has none.", "km a day"),
+        positive("scaled_by", "A record of the factor by which this mode's rates were scaled to the books. It changes "
+                 "no cost, and lets Today say how far off the model was before.", "", 1),
     ),
 ))
 

@@ -57,7 +57,7 @@ class Queue:
             exit_report = ExitReport(is_infeasible, failure=_INTERRUPTED)
             outcome = outcome_of(journal, seconds, exit_report)
             method = choose_method(run.request.solver, run.request.options)
-            result = conclude(run.inputs.network(), method, run.request.limits, outcome)
+            result = conclude(run.inputs.network(), method, run.request.limits, outcome, run.request.as_run)
         except Damaged as error:
             self._runs.abandon(run, f"{_INTERRUPTED} {error}")
         except WorkspaceError:
@@ -97,7 +97,7 @@ class Queue:
             for run in self._runs.all(saved.network):
                 # One that can no longer be read must not keep the scenario from being solved.
                 with contextlib.suppress(InputError):
-                    if run.scenario is None and run.has_plan:
+                    if run.scenario is None and run.has_plan and not run.request.as_run:
                         return run.result()
         return None
 
@@ -107,7 +107,7 @@ class Queue:
             shutil.rmtree(saved.folder, ignore_errors=True)
             saved.folder.mkdir(parents=True)
             network, baseline = saved.inputs.network(), self._baseline_of(saved)
-            run = Run(network, request.solver, request.limits, request.options, saved.folder, baseline)
+            run = Run(network, request.solver, request.limits, request.options, saved.folder, baseline, request.as_run)
         except InputError as error:
             self._runs.abandon(saved, f"It could not be started. {error}")
         except Exception as error:

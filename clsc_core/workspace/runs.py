@@ -10,8 +10,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.result import TABLE_NAMES, Result, figures_of, result_from
+from clsc_core.plan.today import run_name
 from clsc_core.reports.report import Solved
 from clsc_core.runs.journal import JournalReader
 from clsc_core.runs.processes import identity
@@ -36,6 +36,7 @@ class Request:
     solver: str = "auto"
     limits: Limits = field(default_factory=Limits)
     options: dict[str, Any] = field(default_factory=dict, hash=False)
+    as_run: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,15 @@ class SavedRun:
 
     def is_of(self, scenario: str | None) -> bool:
         """Whether it solved the scenario that is called so today; None is the baseline."""
-        return not self.point and not self.scenario_is_deleted and self.scenario == scenario
+        return not (self.point or self.request.as_run or self.scenario_is_deleted) and self.scenario == scenario
+
+    @property
+    def name(self) -> str:
+        return run_name(self.scenario, self.request.as_run)
 
     @property
     def label(self) -> str:
-        return f"{self.scenario or BASELINE} (run {self.id})"
+        return f"{self.name} (run {self.id})"
 
     @property
     def is_active(self) -> bool:
@@ -242,7 +247,9 @@ class Runs:
             inputs=inputs.with_scenario_called(today) if today else inputs,
             scenario_id=scenario_id,
             scenario_is_deleted=scenario_id is not None and today is None,
-            request=Request(request["solver"], Limits(**request["limits"]), request["options"]),
+            request=Request(
+                request["solver"], Limits(**request["limits"]), request["options"], request.get("as_run", False)
+            ),
             state=RunState(row["state"]),
             stop_asked=bool(row["stop_asked"]),
             figures=json.loads(row["figures"] or "{}"),

@@ -13,11 +13,10 @@ from clsc_core.network.resolve.distances import lane_name, report_missing_distan
 from clsc_core.network.resolve.overrides import tie_notice
 from clsc_core.network.resolve.size_checks import check_spread
 from clsc_core.network.scenarios.application import Keys, Scenario
-from clsc_core.tables.format import ENDS, LANES, RATES
+from clsc_core.tables.format import ENDS, LANES, RATE_COSTS, RATES
 from clsc_core.tables.problems import Findings
 from clsc_core.wording import count
 
-_COSTS = ("shipment_cost", "shipment_cost_per_km", "unit_cost", "minimum_charge")
 _MOST_TIES = 5
 # Few enough for the arrays of one step to stay in the processor's cache.
 _LANES_AT_ONCE = 2**15
@@ -97,7 +96,7 @@ def _merged(frame: pd.DataFrame) -> pd.DataFrame:
     repeated = frame.duplicated(keys)
     if not repeated.any():
         return frame
-    return frame.assign(**frame.groupby(keys, dropna=False)[list(_COSTS)].transform("first"))[~repeated]
+    return frame.assign(**frame.groupby(keys, dropna=False)[list(RATE_COSTS)].transform("first"))[~repeated]
 
 
 class _Card:
@@ -121,7 +120,7 @@ class _Card:
         self._rank, _ = group(
             *(np.unique(each, return_inverse=True)[1][order] for each in (specificity, from_km, from_size))
         )
-        self._costs = {name: self._frame[name].fillna(0).to_numpy(float) for name in _COSTS}
+        self._costs = {name: self._frame[name].fillna(0).to_numpy(float) for name in RATE_COSTS}
 
         (origins, from_here), (destinations, to_there) = (_site_classes(each[order], words) for each in places)
         row, pair = _pairs(from_here, to_there)
@@ -155,10 +154,10 @@ class _Card:
 
     def _cost(self, lane: Ints, row: Ints, size: Floats) -> Floats:
         costs = {name: values[row] for name, values in self._costs.items()}
-        if self._scenario.of("rates", *_COSTS):
+        if self._scenario.of("rates", *RATE_COSTS):
             keys = {key: values[lane] for key, values in self._lanes.items()}
             number = self._frame.index.to_numpy()[row]
-            costs = {name: self._scenario.numbers("rates", name, keys, costs[name], number) for name in _COSTS}
+            costs = {name: self._scenario.numbers("rates", name, keys, costs[name], number) for name in RATE_COSTS}
         flat, per_km, per_unit, least = costs.values()
         self._pays_by_km[lane[per_km != 0]] = True
         return np.maximum(least, flat + self._km[lane] * per_km + size * per_unit)
@@ -179,7 +178,7 @@ class _Card:
         wins = {start: self._winners(start) for start in np.unique(self._from_size[row[ties]])}
         pairs = {(row[at], row[at + 1]) for at in ties if wins[self._from_size[row[at]]][zone[at]] == row[at + 1]}
         for earlier, later in sorted(pairs)[:_MOST_TIES]:
-            name = _COSTS[int(np.argmax(costs[earlier] != costs[later]))]
+            name = RATE_COSTS[int(np.argmax(costs[earlier] != costs[later]))]
             findings.notices.append(tie_notice("rates", self._frame[name], earlier, later))
 
 

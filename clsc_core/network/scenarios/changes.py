@@ -76,6 +76,7 @@ def changeable_columns(table: str) -> dict[str, Column]:
         return {name: column for name, column in SETTING_VALUES.items() if name not in _FIXED_SETTINGS}
     keys = TABLES[table].keys
     columns = {each.name: each for each in TABLES[table].columns if each.is_numeric or each.name not in keys}
+    columns.pop("scaled_by", None)  # a record, which sets nothing
     return {FREIGHT.name: FREIGHT, **columns} if table == "lanes" else columns
 
 

@@ -4,7 +4,6 @@ import streamlit as st
 
 from clsc_core import InputError, Progress
 from clsc_core.charts.convergence import progress_chart
-from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.headlines import gap_sentence
 from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.result import iteration_table
@@ -22,7 +21,7 @@ _REFRESH_SECONDS, _AXIS_STEP_SECONDS = 0.5, 2
 
 
 def _name(run: SavedRun) -> str:
-    return f"{run.inputs.name}: {run.scenario or BASELINE}"
+    return f"{run.inputs.name}: {run.name}"
 
 
 @reported()
@@ -48,9 +47,11 @@ def watch(awaited: list[int]) -> None:
         if waiting:
             st.button("Stop all", on_click=_stop, args=[active], icon=":material/cancel:")
     if waiting:
-        st.caption(literal(f"Waiting, one at a time: {listing([each.scenario or BASELINE for each in waiting], 12)}."))
+        st.caption(literal(f"Waiting, one at a time: {listing([each.name for each in waiting], 12)}."))
     network = run.inputs.checked()
-    if not isinstance(network, InputError):
+    if run.request.as_run:
+        st.text("Costing today's sites and flows.")
+    elif not isinstance(network, InputError):
         _show_progress(run, money_of(network))
 
 

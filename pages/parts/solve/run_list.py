@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from clsc_core import Network
-from clsc_core.plan.comparison import OUTCOMES
+from clsc_core.plan.comparison import OUTCOMES, outcome_words
 from clsc_core.plan.money import Money, money_of
 from clsc_core.wording import capitalised, gap_percent
 from clsc_core.workspace.networks import SavedNetwork
@@ -31,11 +31,13 @@ _OUTCOMES = {
 
 def outcome(run: SavedRun) -> tuple[str, str]:
     """Its words and their colour."""
+    if run.request.as_run and run.state is RunState.FINISHED and run.has_plan:
+        return outcome_words(run.figures["status"], as_run=True), "blue"
     return _OUTCOMES[run.figures["status"] if run.state is RunState.FINISHED else run.state]
 
 
 def with_solver(label: str, run: SavedRun) -> str:
-    return f"{label}, by {run.request.solver}"
+    return label if run.request.as_run else f"{label}, by {run.request.solver}"
 
 
 def show_notes(notes: Sequence[str]) -> None:
@@ -61,7 +63,7 @@ def _money(run: SavedRun) -> str:
     # Only revenue or discounting makes it worth reading the whole network, to learn what its objective is called.
     if (figures["revenue"] or run.inputs.may_discount()) and isinstance(network := run.inputs.checked(), Network):
         money = money_of(network)
-    gap = "" if figures["gap"] is None else f", gap {gap_percent(figures['gap'])}"
+    gap = "" if figures["gap"] is None or run.request.as_run else f", gap {gap_percent(figures['gap'])}"
     return f"{capitalised(money.noun)} {money.of(figures['objective'])}{gap}"
 
 

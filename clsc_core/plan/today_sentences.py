@@ -1,0 +1,113 @@
+"""Today, and a plan against it, in a planner's words."""
+
+from clsc_core.plan.books import CLOSE_ENOUGH, books_of
+from clsc_core.plan.money import money_of
+from clsc_core.plan.result import Result
+from clsc_core.plan.today import Today
+from clsc_core.wording import amount, count, percent, signed
+
+REROUTING, CHANGING_SITES = "Re-routing", "Opening, closing and resizing"
+_ONE_OFF = ("site opening", "site closing")
+# Today's cost lacks what these leave undone, so a plan does more for its money.
+_LESS_DONE = ("shortage", "uncollected returns", "not in the network", "balance of arrivals", "balance of departures")
+
+
+def flows_sentence(today: Today) -> str:
+    """Where Today's flows come from."""
+    if today.uses_history:
+        return "Its flows are those in history, and only what history does not cover is optimised."
+    best = "the best routing" if today.is_proven else "the best routing found"
+    return f"With no history to follow, it is {best} through today's sites."
+
+
+def breaches_title(today: Today) -> str:
+    return f"Today departs from the network's rules in {count(len(today.breaches), 'way')}, and is costed all the same"
+
+
+def saving_sentence(result: Result) -> str:
+    """Empty if the plan is not set against Today."""
+    today, money = result.today, money_of(result.network)
+    if today is None or today.objective is None or today.saving is None or result.objective is None:
+        return ""
+    base = f"{money.of(today.objective)}{money.basis}"
+    if not today.saving:
+        return f"This plan saves nothing against Today, whose {money.noun} is {money.of(today.objective)} too."
+    size = money.difference(result.objective, today.objective)
+    if money.earns:
+        text = f"This plan earns {size} {'more' if today.saving > 0 else 'less'} than Today's {base}"
+    else:
+        text = f"This plan saves {size} against Today's {base}"
+        text = text if today.saving > 0 else f"This plan costs {size} more than Today's {base}"
+    return f"{text}. {_parts_sentence(today, money.currency, money.earns)}".rstrip()
+
+
+def _parts_sentence(today: Today, currency: str, earns: bool) -> str:
+    if today.from_rerouting is None or today.from_sites is None:
+        return ""
+
+    def effect(saving: float) -> str:
+        if not saving:
+            return "changes nothing"
+        return f"{('gains' if earns else 'saves') if saving > 0 else 'costs'} {amount(abs(saving), currency)}"
+
+    if not today.uses_history:
+        how = "opening, closing and resizing sites" if today.from_sites else "the routing, since the sites are today's"
+        return f"The difference is all from {how}."
+    rerouting = f"Re-routing through today's sites {effect(today.from_rerouting)}"
+    return f"{rerouting}, and opening, closing and resizing sites {effect(today.from_sites)}."
+
+
+def saving_cautions(result: Result) -> list[str]:
+    """All that must be read with the saving, or in its place."""
+    today = result.today
+    if today is None or result.as_run:
+        return []
+    if today.saving is None:
+        return list(today.notes)
+    cautions = []
+    rules = {each.rule for each in today.breaches}
+    if rules.intersection([*_LESS_DONE, "demand", "returns"]):
+        cautions.append("Today does not move the same goods as this plan, so the two are not like for like.")
+    elif rules:
+        cautions.append("Today breaks rules that this plan must keep, and keeping them may have a cost.")
+    elif today.saving < 0:
+        cautions.append("Today keeps all the rules, so the solver stopped short of the best plan. Keep Today.")
+    if result.status != "optimal":
+        cautions.append("This plan is not proven best, so more may be saved.")
+    if today.uses_history and (books := books_of(result.network)) and abs(off := books.total["off_by"]) > CLOSE_ENOUGH:
+        way = "above" if off > 0 else "below"
+        cautions.append(
+            f"The model's freight is {percent(abs(off))} {way} what was paid, and the saving is in the model's terms. "
+            "Scale the rates to the books before you quote it."
+        )
+    return [*cautions, *today.notes]
+
+
+def one_off_sentence(result: Result) -> str:
+    """Empty if the plan has no such costs, or is not set against Today."""
+    paid = result.costs["amount"][result.costs["item"].isin(_ONE_OFF)].sum()
+    if not paid or not saving_sentence(result):
+        return ""
+    return f"The plan's figure includes {amount(paid, result.network.currency)} paid once, to open, close and resize."
+
+
+def saving_figures(result: Result) -> list[tuple[str, str, str]]:
+    """Each with its label and its meaning. Empty if the plan is not set against Today."""
+    today, money = result.today, money_of(result.network)
+    if today is None or today.objective is None or today.saving is None:
+        return []
+
+    def shown(saving: float) -> str:
+        return amount(saving, money.currency) if saving >= 0 else signed(saving, money.currency)
+
+    noun = "Gain" if money.earns else "Saving"
+    figures = [
+        (f"Today's {money.noun}", money.of(today.objective), flows_sentence(today)),
+        (f"{noun} against Today", shown(today.saving), "Over all periods, after the costs of opening and closing."),
+    ]
+    if today.uses_history and today.from_rerouting is not None and today.from_sites is not None:
+        figures += [
+            ("From re-routing", shown(today.from_rerouting), "Today against the best routing through today's sites."),
+            ("From changing sites", shown(today.from_sites), "What opening, closing and resizing sites adds to that."),
+        ]
+    return figures

@@ -1,0 +1,57 @@
+"""Work out Today beside a solve, so that its plan can be set against it."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from clsc_core.milp.engines.contract import EngineError
+from clsc_core.network.data.arrays import Flags
+from clsc_core.network.data.as_run import AsRun, joins_todays_sites, with_arcs, with_sites_there, with_todays_sites_held
+from clsc_core.network.data.resolved import Resolved
+from clsc_core.plan.plan import Plan
+from clsc_core.solvers import exact
+from clsc_core.solvers.common.incumbent import Incumbent
+from clsc_core.solvers.today.completion import complete_history
+
+# Each of the two steps may take this share of a short time limit, up to these seconds, or that share of a long one.
+_SHORT_SHARE, _SHORT_SECONDS, _LONG_SHARE = 0.4, 10.0, 0.1
+
+
+@dataclass(frozen=True)
+class TodayJob:
+    is_there: Flags  # site
+    history: AsRun | None
+
+
+@dataclass(frozen=True)
+class Step:
+    """Today itself, or the best routing through its sites."""
+
+    is_history: bool
+    objective: float | None
+    bound: float | None
+    is_impossible: bool = False
+
+
+def reference_steps(job: TodayJob, solve: Incumbent) -> Iterator[tuple[Step, Plan | None]]:
+    """The solve itself is left as it is: it gets no plan from here, and only its limits and its Stop are used."""
+    if job.history:
+        with contextlib.suppress(EngineError):
+            for progress, plan in complete_history(job.history, _beside(solve, job.history.net)):
+                yield Step(True, progress.objective, progress.bound), plan
+    net = with_sites_there(solve.net, job.is_there)
+    routing = _beside(solve, with_todays_sites_held(with_arcs(net, np.flatnonzero(joins_todays_sites(net)))))
+    with contextlib.suppress(EngineError):
+        exact.run(routing, exact.Parameters())
+    progress = routing.progress
+    yield Step(False, progress.objective, progress.bound, routing.is_infeasible), routing.plan
+
+
+def _beside(solve: Incumbent, net: Resolved) -> Incumbent:
+    limit = solve.limits.time_limit
+    seconds = max(min(_SHORT_SHARE * limit, _SHORT_SECONDS), _LONG_SHARE * limit)
+    incumbent = Incumbent(net, replace(solve.limits, time_limit=seconds))
+    incumbent.stop = solve.stop
+    return incumbent
