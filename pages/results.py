@@ -95,7 +95,7 @@ if not result.has_plan:
     st.stop()
 
 with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-    decisions = decisions_sentence(result, 4) if has_sites_today(result) else ""
+    decisions = decisions_sentence(result, 4) if has_sites_today(result) and not result.as_run else ""
     lines = [plan_sentence(result) + changed, decisions, options_sentence(result, 4)]
     st.text("\n".join(filter(None, lines)), width="stretch")
     measure = choose_measure(result.network)

@@ -160,11 +160,12 @@ def waterfall(start: tuple[str, float], steps: pd.Series, end: str, title: str, 
     totals = {
         "x": levels[[0, -1]],
         "y": [0, len(labels) - 1],
+        "cliponaxis": False,
         "text": [f" <b>{amount(levels[end])}</b>" for end in (0, -1)],
     }
     mark = {"symbol": "diamond", "size": 14, "color": SLATE}
     figure.add_scatter(
         mode="markers+text", name="Total", marker=mark, textposition="middle right", hoverinfo="skip", **totals
     )
-    margin = 0.2 * np.ptp(levels) or 0.01 * abs(start[1]) or 1
+    margin = 0.25 * np.ptp(levels) or 0.01 * abs(start[1]) or 1
     return figure.update_xaxes(range=[levels.min() - margin, levels.max() + margin]).update_layout(barmode="overlay")

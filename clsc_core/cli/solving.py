@@ -155,7 +155,11 @@ def summarise(result: Result) -> None:
         if unused := unused_sentence(result.network):
             say(unused, "yellow")
         _print_pairs([(each.label, each.value) for each in headlines(result)])
-        for decision, sites in sites_by_decision(result).items():
+        if result.as_run:
+            there = result.sites[result.sites["open"]].groupby("role", sort=False)["site"].unique()
+            roles = [(role, listing(list(sites), _MOST_SITES_NAMED)) for role, sites in there.items()]
+            _print_pairs(roles, "Today's sites", "left")
+        for decision, sites in () if result.as_run else sites_by_decision(result).items():
             by_role = sites.groupby("role", sort=False)["text"].agg(list)
             roles = [(role, listing(names, _MOST_SITES_NAMED)) for role, names in by_role.items()]
             _print_pairs(roles, f"Sites {decision}", "left")

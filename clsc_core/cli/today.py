@@ -4,11 +4,21 @@ from pathlib import Path
 
 from clsc_core.cli.networks import NetworkLocation, open_network, refuse_to_overwrite
 from clsc_core.cli.terminal import say, show_table
-from clsc_core.plan.books import BAND, CLOSE_ENOUGH, MODE, ORIGIN, Books, books_of, books_sentence, left_out_sentence
+from clsc_core.plan.books import (
+    BAND,
+    CLOSE_ENOUGH,
+    MODE,
+    ORIGIN,
+    Books,
+    books_of,
+    books_sentence,
+    left_out_sentence,
+    off_by_text,
+)
 from clsc_core.plan.result import Result
 from clsc_core.plan.scaling import factors_phrase, scalable_books, scale_to_books
 from clsc_core.plan.today_sentences import breaches_title, one_off_sentence, saving_cautions, saving_sentence
-from clsc_core.wording import amount, capitalised, signed_percent
+from clsc_core.wording import amount, capitalised
 
 _MOST_ROWS = 12
 
@@ -40,8 +50,7 @@ def _show_books(books: Books) -> None:
     for by in (ORIGIN, MODE, BAND):
         part = books.by(by)
         rows = [
-            [name, amount(row["paid"]), amount(row["modelled"])]
-            + [signed_percent(round(row[each], 4)) if row["paid"] > 0 else "" for each in shares]
+            [name, amount(row["paid"]), amount(row["modelled"])] + [off_by_text(row[each]) for each in shares]
             for name, row in part.head(_MOST_ROWS).iterrows()
         ]
         show_table([capitalised(by), "Paid", "Modelled", *shares.values()], rows)

@@ -14,12 +14,12 @@ from clsc_core.network.network import Network, history_of, table_of
 from clsc_core.plan.cost_items import freight_costs
 from clsc_core.plan.history_flows import HistoryRows, history_rows
 from clsc_core.plan.ledger import pool_totals
-from clsc_core.wording import amount, count, percent
+from clsc_core.wording import amount, count, percent, signed_percent
 
 CLOSE_ENOUGH = 0.02
 TOTAL, ORIGIN, MODE, BAND = "total", "origin", "mode", "distance band"
 NO_MODE, NO_DISTANCE = "no mode", "distance unknown"
-_MOST_BANDS = 6
+_NO_DIFFERENCE, _MOST_BANDS = 5e-5, 6
 _BAND_EDGES = np.outer(10.0 ** np.arange(5), [1, 2.5, 5]).ravel()[2:].round()
 
 
@@ -120,7 +120,7 @@ def _factors(by_mode: pd.DataFrame) -> dict[str, float]:
     credits = rest["paid"][rest["quantity"] == 0].sum()
     correction = 1 + credits / own["paid"].sum() if len(own) else 1.0
     factors = own["paid"] / own["modelled"] * (correction if correction > 0 else 1.0)
-    return {str(mode): float(f"{factor:.6g}") for mode, factor in factors.items()}
+    return {str(mode): float(f"{factor:.9g}") for mode, factor in factors.items()}
 
 
 def _bands(distance: Floats, compared: Floats) -> pd.Categorical:
@@ -134,6 +134,11 @@ def _bands(distance: Floats, compared: Floats) -> pd.Categorical:
     return pd.Categorical.from_codes(band, [*names, NO_DISTANCE])
 
 
+def off_by_text(fraction: float) -> str:
+    """Such as "−4.2%". Empty where nothing was paid."""
+    return "" if np.isnan(fraction) else signed_percent(fraction if abs(fraction) >= _NO_DIFFERENCE else 0.0)
+
+
 def _off(fraction: float) -> str:
     return f"{percent(abs(fraction))} {'more' if fraction > 0 else 'less'}"
 
@@ -142,10 +147,10 @@ def books_sentence(books: Books) -> str:
     total = books.total
     paid, modelled = (amount(total[name], books.currency) for name in ("paid", "modelled"))
     text = f"The freight paid was {paid}, and for the same flows the model gives {modelled}"
-    text += f", which is {_off(total['off_by'])}." if abs(total["off_by"]) >= 5e-5 else "."
+    text += f", which is {_off(total['off_by'])}." if abs(total["off_by"]) >= _NO_DIFFERENCE else "."
     if books.is_scaled:
         before = total["off_by_before_scaling"]
-        how_far = f", which is {_off(before)}" if abs(before) >= 5e-5 else ""
+        how_far = f", which is {_off(before)}" if abs(before) >= _NO_DIFFERENCE else ""
         text += f" Before its rates were scaled it gave {amount(total['before_scaling'], books.currency)}{how_far}."
     return text
 

@@ -6,7 +6,7 @@ from clsc_core.plan.result import Result
 from clsc_core.plan.today import Today
 from clsc_core.wording import amount, count, percent, signed
 
-REROUTING, CHANGING_SITES = "Re-routing", "Opening, closing and resizing"
+REROUTING, CHANGING_SITES = "Re-routing", "Changing sites"
 _ONE_OFF = ("site opening", "site closing")
 # Today's cost lacks what these leave undone, so a plan does more for its money.
 _LESS_DONE = ("shortage", "uncollected returns", "not in the network", "balance of arrivals", "balance of departures")

@@ -198,7 +198,7 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
     sites = breakdowns.open_sites(result).reset_index()
     if arrays_of(result.network).shape[2] == 1:
         sites = sites.drop(columns="periods_open")
-    if has_sites_today(result):
+    if has_sites_today(result) and not result.as_run:
         sites.insert(2, "decision", sites["site"].map(decision_texts(result)))
     overview = {"Open sites": shown_for(sites, result)} if len(sites) else {}
     warnings = [] if result.status == "optimal" else [result.message]

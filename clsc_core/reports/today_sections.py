@@ -92,5 +92,5 @@ def against_today_section(result: Result) -> Section:
     tables = {"Costs against Today": Shown(frame, styles, ends_in_total=True)}
     if today.breaches:
         tables["Rules that Today breaks"] = sentence_table(pd.DataFrame({"What": map(str, today.breaches)}))
-    remark = f"Today has today's sites. {flows_sentence(today)} {one_off_sentence(result)}".rstrip()
+    remark = f"Today is the network as it is run now. {flows_sentence(today)} {one_off_sentence(result)}".rstrip()
     return Section(AGAINST_TODAY, saving_sentence(result), figures, tables, remark)

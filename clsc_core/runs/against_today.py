@@ -14,6 +14,7 @@ from clsc_core.plan.cause import Cause
 from clsc_core.plan.history_flows import as_run_of, changes_the_goods, has_today, sites_today
 from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Progress
+from clsc_core.plan.site_decisions import with_idle_kept
 from clsc_core.plan.today import Today
 from clsc_core.solvers.today.reference import Step, TodayJob
 
@@ -26,6 +27,10 @@ _NO_TODAY = (
 _OTHER_GOODS = (
     "The scenario changes demand or returns, so history is about other goods. Today stands here for the best routing "
     "of the scenario's goods through today's sites, and any saving from re-routing is left out."
+)
+_ROUTING_UNPROVEN = (
+    "The routing through today's sites is not proven best, so more of the saving may come from re-routing, and less "
+    "from changing sites. Allow more time."
 )
 _NO_SPLIT = "So the saving cannot be split into re-routing and changes of sites."
 
@@ -90,7 +95,9 @@ def against_today(network: Network, best: Audit, steps: Sequence[Step], plans: d
     today = today_itself(network, as_run, report, is_proven(latest[follows]))
     objective, keeps_sites = best.costing.objective, _keeps_sites(network, as_run, best.ledger.plan)
     if keeps_sites and not follows and objective < report.costing.objective:
-        today = today_itself(network, as_run, best, today.is_proven)  # The plan is the better routing through them.
+        # The plan is the better routing through them.
+        costs = {item: value for item, value in best.costing.items.items() if value}
+        today = replace(today, objective=objective, costs=costs, revenue=best.costing.revenue)
     cost = today.objective or 0.0
     today = replace(today, saving=_less(cost, objective), notes=(*today.notes, *remarks))
     if not today.is_proven:
@@ -105,14 +112,17 @@ def against_today(network: Network, best: Audit, steps: Sequence[Step], plans: d
     rerouted = routing.objective if today.breaches else min(routing.objective, cost)
     today = _split(today, rerouted, is_proven(routing), objective)
     if follows and not today.rerouted_is_proven:
-        return _noting(today, "The routing through today's sites is not proven best, so re-routing may save more.")
+        return _noting(today, _ROUTING_UNPROVEN)
     return today
 
 
 def _keeps_sites(network: Network, today: AsRun, plan: Plan) -> bool:
     """Then all that the plan changes is routing. It must not have paid to open a site that history uses."""
     is_there = today.net.sites.open_before
-    same_sites = (plan.open == is_there[:, None]).all() and (arrays_of(network).sites.open_before == is_there).all()
+    net = arrays_of(network)
+    same_sites = (with_idle_kept(net, plan.open) == is_there[:, None]).all() and (
+        net.sites.open_before == is_there
+    ).all()
     return bool(same_sites and (plan.option == today.net.options.is_current[:, None]).all())
 
 

@@ -15,8 +15,10 @@ from clsc_core.solvers import exact
 from clsc_core.solvers.common.incumbent import Incumbent
 from clsc_core.solvers.today.completion import complete_history
 
-# Each of the two steps may take this share of a short time limit, up to these seconds, or that share of a long one.
-_SHORT_SHARE, _SHORT_SECONDS, _LONG_SHARE = 0.4, 10.0, 0.1
+# The share of the solve's time limit that each step may take. With history, the saving is what the solve is for.
+_SHARE, _SHARE_WITH_HISTORY = 0.25, 0.45
+# A short limit leaves Today these seconds all the same, if it has them.
+_LEAST_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -37,21 +39,22 @@ class Step:
 
 def reference_steps(job: TodayJob, solve: Incumbent) -> Iterator[tuple[Step, Plan | None]]:
     """The solve itself is left as it is: it gets no plan from here, and only its limits and its Stop are used."""
+    seconds = max((_SHARE_WITH_HISTORY if job.history else _SHARE) * solve.limits.time_limit, _LEAST_SECONDS)
     if job.history:
         with contextlib.suppress(EngineError):
-            for progress, plan in complete_history(job.history, _beside(solve, job.history.net)):
+            for progress, plan in complete_history(job.history, _beside(solve, job.history.net, seconds)):
                 yield Step(True, progress.objective, progress.bound), plan
     net = with_sites_there(solve.net, job.is_there)
-    routing = _beside(solve, with_todays_sites_held(with_arcs(net, np.flatnonzero(joins_todays_sites(net)))))
+    held = with_todays_sites_held(with_arcs(net, np.flatnonzero(joins_todays_sites(net))))
+    routing = _beside(solve, held, seconds)
     with contextlib.suppress(EngineError):
         exact.run(routing, exact.Parameters())
     progress = routing.progress
     yield Step(False, progress.objective, progress.bound, routing.is_infeasible), routing.plan
 
 
-def _beside(solve: Incumbent, net: Resolved) -> Incumbent:
-    limit = solve.limits.time_limit
-    seconds = max(min(_SHORT_SHARE * limit, _SHORT_SECONDS), _LONG_SHARE * limit)
+def _beside(solve: Incumbent, net: Resolved, seconds: float) -> Incumbent:
+    seconds = min(seconds, solve.seconds_left) or seconds
     incumbent = Incumbent(net, replace(solve.limits, time_limit=seconds))
     incumbent.stop = solve.stop
     return incumbent

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from clsc_core import Result
-from clsc_core.plan.books import CLOSE_ENOUGH, Books, books_of
+from clsc_core.plan.books import CLOSE_ENOUGH, Books, books_of, off_by_text
 from clsc_core.plan.headlines import headlines
 from clsc_core.plan.money import money_of
 from clsc_core.plan.scaling import factors_phrase, scaled_tables
 from clsc_core.plan.today_sentences import breaches_title, saving_cautions, saving_figures, saving_sentence
-from clsc_core.wording import amount, percent, signed_percent
+from clsc_core.wording import amount, percent
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import SavedRun
 from pages.parts.results.result_view import show_headlines
@@ -17,7 +17,6 @@ from pages.parts.shared.saving import reported_here, save
 from pages.parts.shared.text import list_problems, literal
 from pages.parts.solve.options import cost_today, solve_button
 
-SCALING = "scaling the rates to the books"
 _BREACHES_IN_VIEW = 3
 
 
@@ -53,9 +52,9 @@ def _show_books(result: Result, books: Books) -> None:
         st.metric("Freight modelled", literal(amount(total["modelled"], books.currency)), help=tip, border=True)
         if total["paid"] > 0:
             tip = "Modelled less paid, as a share of what was paid."
-            st.metric("Model against the books", signed_percent(round(total["off_by"], 4)), help=tip, border=True)
+            st.metric("Model against the books", off_by_text(total["off_by"]), help=tip, border=True)
             if books.is_scaled:
-                before = signed_percent(round(total["off_by_before_scaling"], 4))
+                before = off_by_text(total["off_by_before_scaling"])
                 st.metric("Before scaling", before, help="How far off the rates were as they were given.", border=True)
 
 
@@ -86,7 +85,7 @@ def _advice(books: Books | None, is_off: bool) -> str:
 
 def _scale(saved: SavedNetwork, run: SavedRun) -> None:
     with reported_here():
-        if now := save(saved, scaled_tables(saved.inputs().network()), SCALING):
+        if now := save(saved, scaled_tables(saved.inputs().network()), "scaling the rates to the books"):
             cost_today(now, run.scenario)
         st.switch_page(RESULTS)
 

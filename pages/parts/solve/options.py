@@ -5,14 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from clsc_core.plan.history_flows import as_run_of
+from clsc_core.plan.history_flows import NO_SITE_TODAY, sites_today
 from clsc_core.solvers.common.incumbent import LARGEST_SEED, Limits
 from clsc_core.solvers.registry import HEURISTICS, SOLVERS
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import Request, RunState, SavedRun
-from pages.parts.shared.navigation import COMPARE, RESULTS
+from pages.parts.shared.navigation import COMPARE, EDIT, RESULTS, go_button
 from pages.parts.shared.number_boxes import NumberBoxes, above, between, in_percent
-from pages.parts.shared.saving import reported, reported_here
+from pages.parts.shared.saving import reported_here
 from pages.parts.shared.state import remembered, session, workspace
 from pages.parts.solve.parameters import BOX_PIXELS, parameter_boxes, preset_box
 
@@ -35,17 +35,22 @@ def solve_button(saved: SavedNetwork, scenario: str | None = None, label: str = 
 
 
 def cost_today(saved: SavedNetwork, scenario: str | None = None) -> None:
-    as_run_of(saved.inputs(scenario).network())  # A network with no Today is told so at once, and gets no run.
     (session().run,) = workspace().solve(saved, [scenario], Request(limits=request().limits, as_run=True))
 
 
 def today_button(saved: SavedNetwork, scenario: str | None = None, label: str = "Cost today") -> None:
     if st.button(label, icon=":material/receipt_long:"):
-        # An error shows at the top of the page, where it has more room than in a row of buttons.
-        with reported():
-            cost_today(saved, scenario)
-            st.switch_page(RESULTS)
-        st.rerun()
+        with reported_here():
+            if sites_today(saved.inputs(scenario).network()).any():
+                cost_today(saved, scenario)
+                st.switch_page(RESULTS)
+            _ask_for_todays_sites()
+
+
+@st.dialog("Which sites do you run today?")
+def _ask_for_todays_sites() -> None:
+    st.text(NO_SITE_TODAY)
+    go_button("Mark them in the tables", EDIT, "edit_note", is_next_step=True)
 
 
 def solve_and_compare(saved: SavedNetwork, scenarios: Sequence[str]) -> None:
