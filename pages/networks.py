@@ -3,7 +3,7 @@ import streamlit as st
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import sizes
 from clsc_core.wording import listing
-from pages.parts.networks import held, library, remembered, review, site_places, upload, waiting
+from pages.parts.networks import held, import_flow, library, remembered, review, site_places, upload, waiting
 from pages.parts.shared.damage import show_damage
 from pages.parts.shared.guards import valid_network
 from pages.parts.shared.navigation import EDIT, SCENARIOS, go_button, require_navigation
@@ -24,6 +24,9 @@ with choice.container(border=True):
     library.generator()
     remembered.show_mappings()
 with current:
+    if guided := import_flow.open_import():
+        import_flow.show_import(guided)
+        st.stop()
     if intake := upload.open_upload(saved):
         if saved and intake.overlap:
             upload.ask_about_edits(intake, saved)
@@ -34,7 +37,7 @@ with current:
     waiting.show_waiting()
     if saved is None:
         st.title("No networks yet", anchor=False)
-        st.text("Open a sample on the right to look around, or upload your own tables.")
+        st.text("Open a sample on the right to look around, or upload your shipment history or tables.")
         st.stop()
     st.title(literal(saved.name), anchor=False)
     if saved.about:
@@ -56,6 +59,7 @@ with current:
             st.caption(literal(f"Not used from the uploads: {listing(network.unused, most=8)}."))
         show_notices(network.notices)
         held.show_held(saved)
+    import_flow.offer_import(saved)
     if not saved.damaged():
         site_places.show_for_saved(saved)
     upload.show_account(saved)

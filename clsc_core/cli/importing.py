@@ -9,9 +9,9 @@ from pathlib import Path
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from clsc_core.cli.terminal import errors, say, show_problems, show_table
-from clsc_core.importing.account import ASSUMPTION, MISSING, Answers
 from clsc_core.importing.account_files import setting_line
-from clsc_core.importing.answers import answers_at
+from clsc_core.importing.assumptions.account import ASSUMPTION, MISSING, Answers
+from clsc_core.importing.assumptions.answers import answers_at
 from clsc_core.importing.imported import Imported, account_folder, account_of, import_history, stale_tables
 from clsc_core.importing.steps import Reporter
 from clsc_core.network.network import arrays_of

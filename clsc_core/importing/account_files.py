@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from clsc_core.importing.account import ASSUMPTION, MISSING, Account, Blank
-from clsc_core.importing.answers import ANSWERS_FILE, answers_bytes
+from clsc_core.importing.assumptions.account import ASSUMPTION, MISSING, Account, Blank
+from clsc_core.importing.assumptions.answers import ANSWERS_FILE, answers_bytes
 from clsc_core.importing.model.fit import FreightFit
-from clsc_core.importing.steps import Outcome
+from clsc_core.importing.steps import ImportResult
 from clsc_core.tables.csv_files import csv_bytes
 from clsc_core.tables.problems import cell_text
 
@@ -18,7 +18,7 @@ def setting_line(blank: Blank) -> str:
     return f'--set "{blank.key}={cell_text(blank.value) or ("?" if blank.choices else "NUMBER")}"{choices}'
 
 
-def account_text(outcome: Outcome, account: Account) -> str:
+def account_text(outcome: ImportResult, account: Account) -> str:
     lines = [f"How {outcome.network.name} was imported", "Under each point are the options that change it.", ""]
     for kind, heading in _HEADINGS.items():
         lines += [heading, "=" * len(heading), ""] if account.of_kind(kind) else []
@@ -38,7 +38,7 @@ def outliers_of(fits: list[FreightFit]) -> pd.DataFrame:
     return rows.iloc[(rows["paid"] - rows["fitted"]).abs().argsort()[::-1]].reset_index(drop=True)
 
 
-def places_of(outcome: Outcome) -> pd.DataFrame:
+def places_of(outcome: ImportResult) -> pd.DataFrame:
     located = outcome.located
     rows = [
         (
@@ -52,7 +52,7 @@ def places_of(outcome: Outcome) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["site", "address", "found", "doubt"])
 
 
-def account_files(outcome: Outcome, account: Account) -> dict[str, bytes]:
+def account_files(outcome: ImportResult, account: Account) -> dict[str, bytes]:
     """Always the same files, so that none is left over from an earlier import."""
     fits = [
         {"mode": each.mode, "measure": each.measure, "shipments": len(each.shipments), **each.costs}

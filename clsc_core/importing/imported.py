@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from clsc_core.importing.account import ASSUMPTION, MISSING, Account
 from clsc_core.importing.account_files import account_files
-from clsc_core.importing.steps import Importer, Outcome, Reporter
+from clsc_core.importing.assumptions.account import ASSUMPTION, MISSING, Account
+from clsc_core.importing.steps import Importer, ImportResult, Reporter
 from clsc_core.network.network import Network
 from clsc_core.reading.files.sources import ACCOUNT_FOLDER, files_at
 from clsc_core.tables.disk import write_together
@@ -19,7 +19,7 @@ from clsc_core.tables.problems import InputError, Problem, nearest
 class Imported:
     """A network that was made from shipment history, with the account of how."""
 
-    def __init__(self, outcome: Outcome, account: Account) -> None:
+    def __init__(self, outcome: ImportResult, account: Account) -> None:
         self._outcome, self._account = outcome, account
 
     @property

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account, Answers
+from clsc_core.importing.assumptions.account import Account, Answers
 from clsc_core.importing.model import tables as writers
-from clsc_core.importing.model.draft import Draft
+from clsc_core.importing.model.draft import NetworkDraft
 from clsc_core.importing.model.fit import FreightFit
 from clsc_core.importing.model.flows import balance_transfers, flows_of, net_credits, shipments_of, turn_returns_round
 from clsc_core.importing.model.lanes import add_lanes
@@ -32,7 +32,7 @@ from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.recognition import LINES, recognise, sources_in
 from clsc_core.importing.sources.reporting import give_account
 from clsc_core.importing.sources.source import Source
-from clsc_core.importing.sources.vocabulary import KINDS, NOTHING
+from clsc_core.importing.sources.vocabulary import NOTHING
 from clsc_core.network.network import Network, network_as_typed, with_unused
 from clsc_core.reading.files.sources import NamedFile, file_phrase
 from clsc_core.tables.format import CUSTOMER
@@ -44,7 +44,7 @@ Reporter = Callable[[float, str], None]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ImportResult:
     network: Network
     totals: pd.DataFrame
     unused_lines: pd.DataFrame
@@ -64,7 +64,7 @@ class Importer:
     account: Account = field(default_factory=lambda: Account({}))
     _findings: Findings = field(default_factory=Findings)
 
-    def run(self, answers: Answers, report: Reporter | None = None) -> Outcome:
+    def run(self, answers: Answers, report: Reporter | None = None) -> ImportResult:
         """Raises InputError. Its open questions are then in `account`."""
         report = report or (lambda share, text: None)
         account = self.account = Account(answers)
@@ -89,7 +89,7 @@ class Importer:
 
     def _check_files(self) -> list[str]:
         account = self.account
-        blanks = {each: account.choice(f"file/{each.label}", each.label, KINDS, each.kind) for each in self.sources}
+        blanks = {each: account.blanks[f"file/{each.label}"] for each in self.sources}
         if not blanks:
             raise InputError("There is no file with a table in it. Give CSV files, workbooks or a zip of them.")
         if not any(each.kind in LINES for each in self.sources):
@@ -108,7 +108,7 @@ class Importer:
 
     def _build(
         self, lines: pd.DataFrame, unmatched: float, figures: Figures, unused: list[str], report: Reporter
-    ) -> Outcome:
+    ) -> ImportResult:
         sources, account, names = self.sources, self.account, FreeNames()
         listed, customers = lists.site_list(sources, figures, account), lists.customer_list(sources, figures)
         items, quotes = lists.item_list(sources, figures, account), lists.quote_list(sources, figures, account)
@@ -160,7 +160,7 @@ class Importer:
         pricing = price_lanes(
             flows, shipments, sites, Market(card, groups, measures, books.freight, figures.currency), account
         )
-        draft = Draft(sites, catalogue, calendar, flows, pricing, names)
+        draft = NetworkDraft(sites, catalogue, calendar, flows, pricing, names)
         draft.add("groups", groups)
         writers.add_demand(draft)
         add_lanes(draft, account)
@@ -184,7 +184,9 @@ class Importer:
         tables = draft.tables()
         network = with_unused(network_as_typed(tables), unused)
         fits = [_named(each, sites, sources) for each in pricing.fits]
-        return Outcome(network, totals.table(writers.totals_in(tables, is_weighed)), left_out, located, zones, fits)
+        return ImportResult(
+            network, totals.table(writers.totals_in(tables, is_weighed)), left_out, located, zones, fits
+        )
 
     def _check_lines(self, lines: pd.DataFrame) -> None:
         reasons = lines["reason"].value_counts().drop([0, REASONS.index(TOTALS_ROW)], errors="ignore")

@@ -71,7 +71,11 @@ def _check(database: Database, key: str) -> None:
 
 @lru_cache(maxsize=256)
 def _load(database: Database, key: str) -> pd.DataFrame:
-    table = json.loads(_encoded(database, key))
+    return decode(_encoded(database, key))
+
+
+def decode(encoded: bytes) -> pd.DataFrame:
+    table = json.loads(encoded)
     columns = {each["name"]: pd.Series(each["cells"], dtype=_DTYPES[each["kind"]]) for each in table["columns"]}
     return pd.DataFrame(columns, index=pd.RangeIndex(table["rows"]))
 

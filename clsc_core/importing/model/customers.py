@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.own_sites import text_rows
 from clsc_core.importing.records.grouping import groups_of
 from clsc_core.importing.records.lines import DELIVERY, POSITION

@@ -19,7 +19,7 @@ _TRUCK_KG = 20_000
 
 
 @dataclass
-class Draft:
+class NetworkDraft:
     sites: pd.DataFrame
     catalogue: Catalogue
     calendar: Calendar

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.records.grouping import groups_of, sums, totals_by
 from clsc_core.importing.records.lines import DELIVERY, RETURN, TRANSFER
 from clsc_core.wording import amount, count

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
-from clsc_core.importing.model.draft import Draft
+from clsc_core.importing.assumptions.account import Account
+from clsc_core.importing.model.draft import NetworkDraft
 from clsc_core.importing.model.naming import WAREHOUSE
 from clsc_core.importing.model.pricing import AS_PAID, TOPIC
 from clsc_core.importing.model.tariffs import Tariff
@@ -17,7 +17,7 @@ MIX_RULE = "Today's mix of modes"
 _MOST_RULES = 1500
 
 
-def usual_shipments(legs: pd.DataFrame, keys: list[str], draft: Draft) -> pd.DataFrame:
+def usual_shipments(legs: pd.DataFrame, keys: list[str], draft: NetworkDraft) -> pd.DataFrame:
     """For each of the keys and modes, the mean shipment in the mode's measure, and its price by distance."""
     tariffs = draft.pricing.tariffs
     sizes = [name for name in ("units", "kg", "m3", "pallets") if name in legs]
@@ -32,12 +32,12 @@ def usual_shipments(legs: pd.DataFrame, keys: list[str], draft: Draft) -> pd.Dat
     return found.rename(columns={"named": "mode"})[[*keys, "mode", "shipment_size", "cost_per_km"]]
 
 
-def open_warehouses(draft: Draft) -> list[str]:
+def open_warehouses(draft: NetworkDraft) -> list[str]:
     sites = draft.sites[draft.sites["role"] == WAREHOUSE]
     return [WAREHOUSE] if draft.all_placed and len(sites) else list(sites["name"][sites["latitude"].notna()])
 
 
-def add_lanes(draft: Draft, account: Account) -> None:
+def add_lanes(draft: NetworkDraft, account: Account) -> None:
     """Of deliveries and transfers."""
     sites, legs = draft.sites, draft.pricing.legs
     legs = legs[legs["kind"] != RETURN]
@@ -76,14 +76,14 @@ def add_lanes(draft: Draft, account: Account) -> None:
     _keep_mix(draft, account)
 
 
-def add_pairs(draft: Draft, legs: pd.DataFrame, is_back: bool = False) -> None:
+def add_pairs(draft: NetworkDraft, legs: pd.DataFrame, is_back: bool = False) -> None:
     """Lanes between the ends of these legs, with a distance of their own where a place is unknown."""
     near, far = (draft.site_names(legs[end]).to_numpy() for end in ("start", "end"))
     rows = legs.assign(mode=legs["named"], distance=legs["km"].where(legs["stated"]))
     draft.add("lanes", rows.assign(origin=far if is_back else near, destination=near if is_back else far))
 
 
-def add_as_paid(draft: Draft, legs: pd.DataFrame, is_back: bool = False) -> None:
+def add_as_paid(draft: NetworkDraft, legs: pd.DataFrame, is_back: bool = False) -> None:
     if legs.empty:
         return
     every = draft.pricing.legs
@@ -96,7 +96,7 @@ def add_as_paid(draft: Draft, legs: pd.DataFrame, is_back: bool = False) -> None
     add_pairs(draft, pairs.assign(unit_cost=unit_cost), is_back)
 
 
-def _add_for_unknown_origins(draft: Draft, legs: pd.DataFrame) -> None:
+def _add_for_unknown_origins(draft: NetworkDraft, legs: pd.DataFrame) -> None:
     """A customer with neither a ship-from nor a way to measure one is served by any site, at the average cost."""
     sites = draft.sites
     lost = legs["end"][sites["latitude"].isna().to_numpy()[legs["end"]] | (not open_warehouses(draft))].unique()
@@ -108,7 +108,7 @@ def _add_for_unknown_origins(draft: Draft, legs: pd.DataFrame) -> None:
     add_as_paid(draft, pairs.assign(named=AS_PAID))
 
 
-def _keep_mix(draft: Draft, account: Account) -> None:
+def _keep_mix(draft: NetworkDraft, account: Account) -> None:
     """Left free, a plan would send a customer's parcels at the price of its full loads, and call that a saving."""
     flows, measure = draft.flows, draft.pricing.measure
     sold = flows[(flows["kind"] == DELIVERY) & (flows["mode"] != AS_PAID)]
@@ -133,7 +133,7 @@ def _keep_mix(draft: Draft, account: Account) -> None:
     account.assume(TOPIC, f"{text} {whose}, so that no plan sends parcels at the price of full loads.", blank)
 
 
-def _shares(mixed: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+def _shares(mixed: pd.DataFrame, draft: NetworkDraft) -> pd.DataFrame:
     """A least share for all modes but that with the largest shipments, which a plan will prefer by itself."""
     totals = draft.pricing.legs.groupby("named")[[draft.pricing.measure, "shipments"]].sum()
     shipment = totals[draft.pricing.measure] / totals["shipments"]

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.naming import WAREHOUSE
 from clsc_core.importing.records.grouping import groups_of
 from clsc_core.importing.records.lines import DELIVERY, POSITION, RETURN, TRANSFER

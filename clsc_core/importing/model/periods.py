@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account, Blank
+from clsc_core.importing.assumptions.account import Account, Blank
 from clsc_core.importing.records.lines import DELIVERY, NO_DATE, RETURN, leave_out
 from clsc_core.tables.dates import period_holding
 from clsc_core.wording import count

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.customers import addresses_of, customers_from, spellings_in
 from clsc_core.importing.model.naming import FreeNames
 from clsc_core.importing.model.own_sites import town_in_name

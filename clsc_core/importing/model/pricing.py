@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.fit import LEAST_SHIPMENTS, TERMS, FreightFit, fit_freight
 from clsc_core.importing.model.flows import LEG
 from clsc_core.importing.model.places import km_between, unit_vectors

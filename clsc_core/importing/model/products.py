@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.naming import FreeNames
 from clsc_core.importing.model.own_sites import text_rows
 from clsc_core.importing.records.grouping import groups_of, sums

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.naming import FreeNames
 from clsc_core.importing.records.card_headers import zone_key
 from clsc_core.importing.sources.source import id_key

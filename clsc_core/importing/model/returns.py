@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
-from clsc_core.importing.model.draft import Draft
+from clsc_core.importing.assumptions.account import Account
+from clsc_core.importing.model.draft import NetworkDraft
 from clsc_core.importing.model.lanes import add_as_paid, add_pairs, open_warehouses, usual_shipments
 from clsc_core.importing.model.naming import WAREHOUSE
 from clsc_core.importing.model.pricing import AS_PAID
@@ -17,7 +17,7 @@ NOT_COLLECTED, AS_IN_FILES, ANY_WAREHOUSE = "not costed", "as in the files", "an
 _MOST_GRADES = 12
 
 
-def add_returns(draft: Draft, account: Account) -> pd.DataFrame:
+def add_returns(draft: NetworkDraft, account: Account) -> pd.DataFrame:
     """Returns the flows that go where the files say, with the `product` as which they come back."""
     flows = draft.flows[draft.flows["kind"] == RETURN].reset_index(drop=True)
     if flows.empty:
@@ -76,7 +76,7 @@ def add_returns(draft: Draft, account: Account) -> pd.DataFrame:
     return flows[(way == AS_IN_FILES) & (flows["start"] >= 0)]
 
 
-def _add_lanes_back(draft: Draft, flows: pd.DataFrame, way: pd.Series) -> pd.Series:
+def _add_lanes_back(draft: NetworkDraft, flows: pd.DataFrame, way: pd.Series) -> pd.Series:
     """Returns which of the flows have a lane."""
     sites, legs = draft.sites, draft.pricing.legs
     legs = legs[legs["kind"] == RETURN]
@@ -103,7 +103,7 @@ def _add_lanes_back(draft: Draft, flows: pd.DataFrame, way: pd.Series) -> pd.Ser
     return is_known | (has_sink & flows["end"].isin(placed["end"]))
 
 
-def _add_table(draft: Draft, flows: pd.DataFrame) -> None:
+def _add_table(draft: NetworkDraft, flows: pd.DataFrame) -> None:
     keys = ["end", "item", "period", "grade", "product"]
     rows = flows.groupby(keys, as_index=False).agg({"units": "sum", "is_left": "all"})
     cells = {

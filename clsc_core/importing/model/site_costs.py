@@ -5,8 +5,8 @@ from itertools import islice, product
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
-from clsc_core.importing.model.draft import Draft
+from clsc_core.importing.assumptions.account import Account, Blank
+from clsc_core.importing.model.draft import NetworkDraft
 from clsc_core.importing.model.naming import WAREHOUSE
 from clsc_core.importing.records.lines import POSITION
 from clsc_core.importing.records.lists import PLACE
@@ -19,7 +19,7 @@ _MOST_COMBINATIONS = 50_000
 _BOOKS_TOLERANCE = 0.002
 
 
-def add_sites(draft: Draft, quotes: pd.DataFrame, booked_rent: float, account: Account) -> None:
+def add_sites(draft: NetworkDraft, quotes: pd.DataFrame, booked_rent: float, account: Account) -> None:
     sites, years = draft.sites.copy(), draft.calendar.years
     is_warehouse = sites["role"] == WAREHOUSE
     _check_capacities(draft, sites, account)
@@ -36,7 +36,7 @@ def add_sites(draft: Draft, quotes: pd.DataFrame, booked_rent: float, account: A
     draft.add("sites", kept.assign(**cells, unit_cost=sites["handling"], measure=measure))
 
 
-def _check_capacities(draft: Draft, sites: pd.DataFrame, account: Account) -> None:
+def _check_capacities(draft: NetworkDraft, sites: pd.DataFrame, account: Account) -> None:
     """Capacities that together cannot hold today's volume are not what they seem, and would leave no plan."""
     limited = sites[sites["capacity"].notna() & (sites["status"] == "existing")]
     for (measure, role), own in limited.groupby(["measure", "role"]):
@@ -60,7 +60,7 @@ def _check_capacities(draft: Draft, sites: pd.DataFrame, account: Account) -> No
             )
 
 
-def _ask_for_rent(draft: Draft, sites: pd.DataFrame, booked: float, account: Account) -> None:
+def _ask_for_rent(draft: NetworkDraft, sites: pd.DataFrame, booked: float, account: Account) -> None:
     is_warehouse = sites["role"] == WAREHOUSE
     bare = sites[is_warehouse & sites["rent"].isna() & (sites["status"] != "closed")]
     if sites["rent"].notna().any():
@@ -83,7 +83,7 @@ def _ask_for_rent(draft: Draft, sites: pd.DataFrame, booked: float, account: Acc
     account.lack("Rent", text, *blanks)
 
 
-def _peak_throughput(draft: Draft, measure: str) -> np.ndarray:
+def _peak_throughput(draft: NetworkDraft, measure: str) -> np.ndarray:
     """By site, at a year's rate."""
     flows = draft.flows[draft.flows["start"] >= 0]
     size = flows["units"] * draft.catalogue.counts(measure)[flows["item"]]
@@ -91,7 +91,9 @@ def _peak_throughput(draft: Draft, measure: str) -> np.ndarray:
     return peaks.reindex(draft.sites.index, fill_value=0).to_numpy() / draft.calendar.years
 
 
-def _add_options(draft: Draft, sites: pd.DataFrame, quotes: pd.DataFrame, booked: float, account: Account) -> None:
+def _add_options(
+    draft: NetworkDraft, sites: pd.DataFrame, quotes: pd.DataFrame, booked: float, account: Account
+) -> None:
     measure, years = quotes["measure"].iloc[0], draft.calendar.years
     quotes = quotes[quotes["measure"] == measure].sort_values("capacity", kind="stable")
     warehouses = sites[sites["role"] == WAREHOUSE]
@@ -114,7 +116,8 @@ def _add_options(draft: Draft, sites: pd.DataFrame, quotes: pd.DataFrame, booked
         at: offers[at][offers[at]["capacity"] >= min(needed[at], offers[at]["capacity"].max())] for at in existing.index
     }
     by_books = _matching_books([fitting[at] for at in unknown.index], booked - existing["rent"].sum())
-    rows, blanks = [general.assign(site=WAREHOUSE)], []
+    blanks: list[Blank] = []
+    rows = [general.assign(site=WAREHOUSE)]
     rows += [own[own["site"] != ""].assign(site=sites["name"][at]) for at, own in offers.items()]
     for at, site in sites.loc[existing.index].iterrows():
         least = fitting[at].iloc[0]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
-from clsc_core.importing.model.draft import Draft
+from clsc_core.importing.assumptions.account import Account
+from clsc_core.importing.model.draft import NetworkDraft
 from clsc_core.importing.model.naming import WAREHOUSE
 from clsc_core.importing.model.tariffs import Tariff
 from clsc_core.importing.records.lines import RETURN, TRANSFER
@@ -36,7 +36,7 @@ class _Group:
     items: np.ndarray
 
 
-def add_supply(draft: Draft, fed: np.ndarray, account: Account) -> None:
+def add_supply(draft: NetworkDraft, fed: np.ndarray, account: Account) -> None:
     flows, sites, products = draft.flows, draft.sites, draft.catalogue.products
     is_warehouse = (sites["role"] == WAREHOUSE).to_numpy()
     sent = flows[(flows["kind"] != RETURN) & (flows["start"] >= 0)]
@@ -66,7 +66,7 @@ def add_supply(draft: Draft, fed: np.ndarray, account: Account) -> None:
     draft.operate(WAREHOUSE, "handle", np.arange(len(products)))
 
 
-def _ask_for_sources(draft: Draft, items: np.ndarray, account: Account) -> np.ndarray:
+def _ask_for_sources(draft: NetworkDraft, items: np.ndarray, account: Account) -> np.ndarray:
     """Returns the products that the warehouses supply themselves."""
     if not len(items):
         return items
@@ -116,14 +116,14 @@ def _ask_for_sources(draft: Draft, items: np.ndarray, account: Account) -> np.nd
         text += f" You said: {'; '.join(said)}."
     if on_site:
         text += (
-            f" Until you do, {'other ' if said else ''}goods start there at no cost, which flatters a warehouse far from "
-            f"{listing(list(sources['name']), 3)}. Choose a source, and give a cost a {one} or leave it to the rates."
+            f" Until you do, {'other ' if said else ''}goods start there at no cost, which flatters a warehouse "
+            f"far from {listing(list(sources['name']), 3)}. Choose a source, and give a cost a {one} or leave it to the rates."
         )
     account.lack(TOPIC, text, *blanks, *([mode, size] if tariffs else []))
     return np.array(sorted(on_site), int)
 
 
-def _ask_for_costs(draft: Draft, items: np.ndarray, one: str, account: Account) -> np.ndarray:
+def _ask_for_costs(draft: NetworkDraft, items: np.ndarray, one: str, account: Account) -> np.ndarray:
     names = draft.sites["name"][draft.sites["role"] == WAREHOUSE]
     blanks = [account.number(f"inbound/{name}/cost", f"{name}, cost a {one}") for name in names]
     text = "No site in the files supplies the warehouses, so goods start there."

@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.model.draft import Draft
+from clsc_core.importing.model.draft import NetworkDraft
 from clsc_core.importing.records.grouping import totals_by
 from clsc_core.importing.records.lines import DELIVERY, RETURN, TRANSFER
 from clsc_core.tables.format import CUSTOMER
 
 
-def _product_names(draft: Draft, items: pd.Series) -> pd.Series:
+def _product_names(draft: NetworkDraft, items: pd.Series) -> pd.Series:
     return draft.catalogue.products["name"].take(items.to_numpy()).reset_index(drop=True)
 
 
-def add_demand(draft: Draft) -> None:
+def add_demand(draft: NetworkDraft) -> None:
     sold = draft.flows[draft.flows["kind"] == DELIVERY]
     rows = totals_by(sold, ["end", "item", "period"], ["units"])
     # A product or a period exists only if a row names it.
@@ -28,7 +28,7 @@ def add_demand(draft: Draft) -> None:
     draft.add("demand", pd.DataFrame(cells | {"period": draft.period_names(rows["period"]), "quantity": rows["units"]}))
 
 
-def add_history(draft: Draft, returned: pd.DataFrame) -> None:
+def add_history(draft: NetworkDraft, returned: pd.DataFrame) -> None:
     flows = draft.flows[(draft.flows["kind"] != RETURN) & (draft.flows["start"] >= 0)]
     for rows, ends in ((flows, ("start", "end")), (returned, ("end", "start"))):
         rows = rows[(rows["units"] > 0) | (rows["freight"].fillna(0) != 0)].reset_index(drop=True)
@@ -44,14 +44,14 @@ def add_history(draft: Draft, returned: pd.DataFrame) -> None:
         draft.add("history", pd.DataFrame(cells))
 
 
-def add_products(draft: Draft) -> None:
+def add_products(draft: NetworkDraft) -> None:
     """Last, since other tables may need a figure that the files lack."""
     products = draft.catalogue.products
     rows = products.assign(product=products["name"], units_per_pallet=(1 / products["pallets"]).round(9))
     draft.add("products", rows[products[["weight", "volume", "pallets", "value"]].notna().any(axis=1)])
 
 
-def add_settings(draft: Draft, name: str, currency: str, unit: str) -> None:
+def add_settings(draft: NetworkDraft, name: str, currency: str, unit: str) -> None:
     years, circuity = draft.calendar.years, draft.pricing.circuity
     values = {"name": name, "currency": currency, "unit": unit or "units", "circuity": f"{circuity:g}"}
     if len(draft.calendar.names) == 1 and years != 1:

@@ -1,6 +1,6 @@
 """Quantity, weight and money in the files and in the network, with every difference between them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,7 @@ class Reconciliation:
             here = (kinds == kind).to_numpy()
             self.add(kind, item, **{name: np.nansum(np.asarray(each)[here]) for name, each in changes.items()})
 
-    def table(self, in_network: dict[int, Sequence[float]]) -> pd.DataFrame:
+    def table(self, in_network: Mapping[int, Sequence[float]]) -> pd.DataFrame:
         rows = pd.DataFrame(self._rows, columns=["kind", "item", "lines", *FIGURES])
         parts = []
         for kind, own in rows.groupby("kind"):
@@ -60,9 +60,7 @@ def unused_lines(lines: pd.DataFrame, sources: Sequence[Source]) -> pd.DataFrame
     for number, own in lines[["source", "row", "reason"]][lines["reason"] > 0].groupby("source"):
         source = sources[number]
         cells = source.sheet.body.loc[own["row"]].apply(clean_text).reset_index(drop=True)
-        headers = pd.Series([header or "no header" for header in source.sheet.headers])
-        is_taken = headers.duplicated() | headers.isin(parts[0].columns)
-        cells.columns = headers.mask(is_taken, headers + " (" + (headers.index + 1).astype("str") + ")")
+        cells.columns = source.unique_headers(*parts[0].columns)
         where = {"file": source.label, "row": own["row"].to_numpy(), "reason": np.array(REASONS)[own["reason"]]}
         parts.append(pd.concat([pd.DataFrame(where), cells], axis=1))
     return pd.concat(parts, ignore_index=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.naming import FreeNames
 from clsc_core.importing.model.places import km_between, unit_vectors
 from clsc_core.importing.records.grouping import sums, totals_by

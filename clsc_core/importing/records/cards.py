@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.records.card_headers import (
     BASES,
     WEIGHT_CLASSES,
@@ -55,7 +55,7 @@ class _Layout:
 def read_cards(sources: Sequence[Source], figures: Figures, account: Account) -> pd.DataFrame:
     """Rows of `rates`, with each one's `measure`, a vehicle's `load`, and a `unit_cost_per_km` that rates lack."""
     layouts = {each: _layout(each, figures) for each in sources if each.kind == CARD}
-    zones = {}
+    zones: dict[str, float] = {}
     for source, layout in list(layouts.items()):
         if not layout.prices and "destination" in layout.keys and (unit := layout.units.get("from_distance")):
             names = source.sheet.text(layout.keys["destination"]).fillna("").map(zone_key)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.records.grouping import sums
 from clsc_core.importing.records.lines import REASONS, TOTALS_ROW, freight_of
 from clsc_core.importing.sources.figures import Figures

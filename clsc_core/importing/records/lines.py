@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.records.weights import kilograms
 from clsc_core.importing.sources.dates import days_of
 from clsc_core.importing.sources.figures import Figures
@@ -201,8 +201,8 @@ def _report_unreadable(lines: pd.DataFrame, source: Source, figures: Figures, ac
             typed = source.sheet.body[source.columns[column]].iloc[at]
             account.assume(
                 "Lines",
-                f'In "{source.label}", the column "{source.header(column)}" is no number on {count(unread.sum(), "line")}'
-                f', such as "{typed}" in row {source.rows[at]}. {then}.',
+                f'In "{source.label}", the column "{source.header(column)}" is no number on '
+                f'{count(unread.sum(), "line")}, such as "{typed}" in row {source.rows[at]}. {then}.',
             )
 
 

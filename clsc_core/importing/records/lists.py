@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.records.lines import POSITION
 from clsc_core.importing.records.weights import kilograms
 from clsc_core.importing.sources import vocabulary as kinds

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.source import Source, spread
 from clsc_core.importing.sources.units import KG, WEIGHT_UNITS, size_named

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.sources.source import Source, spread
 from clsc_core.importing.sources.units import COUNT, MONEY, currency_named, scale_named, size_named
 from clsc_core.reading.numbers.parsing import COMMA, POINT, Readings, readings_of

@@ -41,7 +41,8 @@ _PATTERNS: list[tuple[str, tuple[str, ...], str]] = [
     ("origin_name", (_FROM, r"name"), _NOT_AN_END),
     ("origin", (_FROM,), rf"{_NOT_AN_END}|{_TO}"),
     ("customer", (_TO,), _NOT_AN_END),
-    ("product", (r"sku|item|article|artikel\w*|material|product", r"no|nr|number|id|code|sku|ref"), r"order|line|group"),
+    ("product", (r"sku|item|article|artikel\w*|material|product", r"no|nr|number|id|code|sku|ref"),
+     r"order|line|group"),
     ("shipment", (r"shipment|delivery|order|document|rma|consignment", r"no|nr|number|id|ref|reference"), r"line|item"),
 ]  # fmt: skip
 

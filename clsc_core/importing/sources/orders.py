@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.sources.source import Source
 from clsc_core.importing.sources.vocabulary import SHIPMENTS, column_named
 from clsc_core.tables.cells import header_key

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from clsc_core.importing.account import Account, Blank
+from clsc_core.importing.assumptions.account import Account, Blank
 from clsc_core.importing.sources import vocabulary as kinds
 from clsc_core.importing.sources.dates import holds_dates
 from clsc_core.importing.sources.keywords import column_by_words
@@ -62,7 +62,7 @@ def recognise(sources: Sequence[Source], account: Account) -> None:
         source.kind = _kind_of(source)
     _tell_lists_apart(sources)
     for source in sources:
-        source.kind = account.choice(f"file/{source.label}", source.label, KINDS, source.kind).text
+        source.kind = account.choice(f"file/{source.label}", f"{source.label} holds", KINDS, source.kind).text
     for source in sources:
         if source.kind == kinds.SHIPMENTS:
             join_orders(source, [each for each in sources if each.kind == kinds.ORDERS], account)
@@ -78,12 +78,6 @@ def recognise(sources: Sequence[Source], account: Account) -> None:
         _by_answers(source, account)
 
 
-def column_key(source: Source, position: int) -> str:
-    headers = source.sheet.headers
-    is_repeat = not headers[position] or headers[position] in headers[:position]
-    return f"column/{source.label}/{headers[position]}" + (f" ({position + 1})" if is_repeat else "")
-
-
 def spoken(column: str) -> str:
     return column.replace("_", " ").replace("origin", "ship-from")
 
@@ -94,8 +88,8 @@ def column_blanks(source: Source, account: Account, only_unused: bool = False) -
     choices = [NOT_USED, *map(spoken, COLUMNS[source.kind])]
     found = {position: spoken(name) for name, position in source.columns.items()}
     return [
-        account.choice(column_key(source, at), header or f"Column {at + 1}", choices, found.get(at, NOT_USED))
-        for at, header in enumerate(source.sheet.headers)
+        account.choice(f"column/{source.label}/{header}", header, choices, found.get(at, NOT_USED))
+        for at, header in enumerate(source.unique_headers())
         if not (only_unused and at in found)
     ]
 
@@ -109,7 +103,8 @@ def _by_answers(source: Source, account: Account) -> None:
 def _by_headers(source: Source, kind: str) -> dict[str, int]:
     if kind not in COLUMNS:
         return {}
-    sheet, best = source.sheet, {}
+    sheet = source.sheet
+    best: dict[str, list[tuple[int, int, int]]] = {}
     for position, header in enumerate(sheet.headers):
         column, rank = column_named(header, kind) or (column_by_words(header, COLUMNS[kind]), _BY_WORDS)
         cells = sheet.body[position]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from clsc_core.importing.account import Account
+from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.sources.recognition import column_blanks, spoken
 from clsc_core.importing.sources.source import Source
 from clsc_core.importing.sources.vocabulary import CARD, INVOICES, SHIPMENTS

@@ -1,6 +1,7 @@
 """One sheet of records. Each column is worked on through its distinct values, which are few even in a million lines."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ def recoded(codes: np.ndarray, values: "pd.Series | list") -> pd.Categorical:
     return pd.Categorical.from_codes(np.append(new, -1).astype(np.int32)[codes], distinct, validate=False)
 
 
-def spread(codes: np.ndarray, values: "np.ndarray | pd.Series | list", empty: object = np.nan) -> np.ndarray:
+def spread(codes: np.ndarray, values: "np.ndarray | pd.Series | list", empty: Any = np.nan) -> np.ndarray:
     """For each line, the value of its code."""
     return np.append(np.asarray(values, dtype=np.asarray(empty).dtype), empty)[codes]
 
@@ -64,6 +65,14 @@ class Source:
 
     def header(self, column: str) -> str:
         return self.sheet.headers[self.columns[column]] if column in self else ""
+
+    def unique_headers(self, *taken: str) -> list[str]:
+        """With its number after one that is empty, repeated or taken."""
+        headers = self.sheet.headers
+        return [
+            f"{each} ({at + 1})".strip() if each in ("", *taken, *headers[:at]) else each
+            for at, each in enumerate(headers)
+        ]
 
     def distinct(self, position: int) -> tuple[np.ndarray, pd.Series]:
         """Each line's code, -1 if it is empty, and the cells as they are typed."""

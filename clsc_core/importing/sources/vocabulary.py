@@ -53,9 +53,11 @@ _UNIT_WEIGHT = ("unit weight, unit wt, weight per unit, weight each, item weight
 _VOLUME = "volume, cube, vol, volum, volumen, cubic feet, cu ft, cuft, cbm, m3, ft3, unit volume, unit cube, case cube"
 _SHIPMENT = ("shipment, consignment, sendung, expedition, bol, bill of lading, pro, load, tracking, waybill, delivery, "
              "delivery note, lieferung, lieferschein, vbeln, bon de livraison, bl, livraison, fulfillment, "
-             "item fulfillment, packing slip, rma, ra, retoure, retour, return, document, doc, beleg, order, sales order, so, "
+             "item fulfillment, packing slip, rma, ra, retoure, retour, return, document, doc, beleg, order, "
+             "sales order, so, "
              "auftrag, commande, invoice, rechnung, facture, shipment ref")
-_FREIGHT = ("freight paid, total paid, freight cost, freight, freight charge, freight amount, freight amt, freight spend, "
+_FREIGHT = ("freight paid, total paid, freight cost, freight, freight charge, freight amount, freight amt, "
+            "freight spend, "
             "paid freight, actual freight, freight billed, freight invoiced, shipping cost, ship cost, transport cost, "
             "transportation cost, delivery cost, carrier cost, carrier charge, shipment cost, shipment freight, "
             "shipping charge, shipping, freight value, carriage, haulage, fracht, frachtkosten, frachtbetrag, "
@@ -93,12 +95,14 @@ def _address(parties: str, prefix: str = "", alone: bool = True) -> dict[str, st
 _LINES = {
     "shipment": _SHIPMENT,
     "date": "ship date, shipped date, date shipped, shipment date, shipping date, actual ship date, shipped on, "
-            "shipped, goods issue date, gi date, wadat ist, wadat, versanddatum, warenausgang, date expedition, dispatch date, "
+            "shipped, goods issue date, gi date, wadat ist, wadat, versanddatum, warenausgang, date expedition, "
+            "dispatch date, "
             "despatch date, pickup date, delivery date, lieferdatum, lfdat, date livraison, return date, rma date, "
             "received date, date received, date retour, date, datum, fecha, posting date, document date, belegdatum, "
             "transaction date, invoice date, billing date, fkdat, order date, month, period, monat, mois",
     "type": "document type, doc type, line type, transaction type, movement type, order type, delivery type, "
-            "shipment type, belegart, lieferart, lfart, auart, fkart, type document, type mouvement, type, typ, direction, flow",
+            "shipment type, belegart, lieferart, lfart, auart, fkart, type document, type mouvement, type, typ, "
+            "direction, flow",
     "status": "status, delivery status, order status, shipment status, line status",
     "origin": _FROM,
     "origin_name": _joined(_FROM, "name"),
@@ -110,7 +114,8 @@ _LINES = {
     "product": f"{_PRODUCT}, {_PRODUCT_NAME}",
     "family": _FAMILY,
     "quantity": "quantity shipped, qty shipped, shipped qty, shipped quantity, ship qty, units shipped, delivered qty, "
-                "delivered quantity, delivery quantity, qty delivered, liefermenge, lfimg, quantite livree, qte livree, "
+                "delivered quantity, delivery quantity, qty delivered, liefermenge, lfimg, quantite livree, "
+                "qte livree, "
                 "qty returned, quantity returned, return qty, returned qty, return quantity, units returned, quantity, "
                 "qty, menge, quantite, qte, cantidad, aantal, anzahl, fkimg, unit quantity, order quantity, order qty, "
                 "order item quantity, unit, piece, pcs, stuck, case, carton, eaches",

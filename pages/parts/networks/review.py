@@ -13,6 +13,7 @@ from clsc_core.wording import count, listing
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.networks.held import offer_version_2
+from pages.parts.networks.import_flow import import_instead
 from pages.parts.networks.mapping import show_mapping, take_factors
 from pages.parts.networks.questions import show_questions
 from pages.parts.networks.site_places import show_for_upload
@@ -109,6 +110,8 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
                 st.session_state["table"] = first or "sites"
                 st.switch_page(EDIT)
         discard_button()
+        if isinstance(intake.outcome, InputError) and not intake.into and not intake.made:
+            st.button("These are shipment records", type="tertiary", on_click=import_instead, args=[intake])
 
 
 def _on_change(intake: Intake, name: str, key: str) -> dict[str, Any]:

@@ -3,11 +3,14 @@
 import streamlit as st
 
 from clsc_core import Network
+from clsc_core.importing.sources.detection import looks_like_history
 from clsc_core.reading.files.sources import PACKED_SUFFIXES, TEXT_SUFFIXES
 from clsc_core.tables.template import template_workbook
 from clsc_core.wording import count, listing
+from clsc_core.workspace.imports import start_import
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.networks import Conflict, SavedNetwork
+from pages.parts.networks.import_flow import open_import
 from pages.parts.networks.waiting import discard_button
 from pages.parts.shared.saving import MOST_CLASHES_LISTED, reported
 from pages.parts.shared.state import session, workspace
@@ -28,7 +31,10 @@ def uploader(saved: SavedNetwork | None) -> None:
     if saved:
         tip = "Upload a new demand.csv, say, and keep the other tables. Undo on the Edit page brings the old one back."
         st.checkbox("Replace tables in the open network", key=f"{key}-replaces", help=tip)
-    st.caption("A network needs sites, lanes, and demand or returns, as you have them. Choose all its files together.")
+    st.caption(
+        "Drop your shipment lines with any lists and rate card, as exported. Or give a network's sites, lanes and "
+        "demand. Choose all the files together."
+    )
     st.download_button(
         "Get the template workbook",
         st.cache_resource(show_spinner=False)(template_workbook)(),
@@ -48,8 +54,14 @@ def _take(key: str, saved: SavedNetwork | None) -> None:
     state.uploads += 1
     pending = _last_upload()
     into = saved if st.session_state.get(f"{key}-replaces") else None
+    if not into and looks_like_history(files.items()):
+        state.show_upload(start_import(workspace(), files).id)
+        return
     intake = Intake(workspace(), files, into)
     intake.read()
+    if not into and intake.lacks_tables and (guided := open_import()):
+        guided.add_files(files)
+        return
     if pending and pending.is_continued_by(intake, saved):
         intake = pending
         intake.add_files(files)

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from clsc_core.importing.account import Answers
+from clsc_core.importing.assumptions.account import Answers
 from clsc_core.tables.problems import InputError
 
 ANSWERS_FILE = "answers.json"

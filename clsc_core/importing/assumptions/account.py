@@ -40,6 +40,10 @@ class Statement:
     text: str
     blanks: tuple[Blank, ...] = ()
 
+    @property
+    def is_answered(self) -> bool:
+        return any(blank.is_answered for blank in self.blanks)
+
     def __str__(self) -> str:
         return f"{self.topic}: {self.text}"
 
@@ -106,6 +110,9 @@ class Account:
 
     def of_kind(self, kind: str) -> list[Statement]:
         return [each for each in self.statements if each.kind == kind]
+
+    def open_topics(self) -> list[str]:
+        return list(dict.fromkeys(each.topic for each in self.of_kind(MISSING) if not each.is_answered))
 
     def stop_for_questions(self) -> None:
         if questions := self.of_kind(QUESTION):

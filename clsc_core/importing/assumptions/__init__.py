@@ -1,0 +1,1 @@
+"""What an import assumes and asks, and what the planner answers."""
