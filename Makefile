@@ -49,6 +49,7 @@ verify: compiled browser glpk office $(BIN)/uv  ## Run the slow tests, and the p
 benchmark: compiled  ## Measure the speed targets
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.places
+	$(BIN)/python -m benchmarks.importing
 	$(BIN)/python -m benchmarks.building
 	$(BIN)/python -m benchmarks.rules
 	$(BIN)/python -m benchmarks.solving

@@ -13,6 +13,7 @@ from clsc_core.importing.account_files import setting_line
 from clsc_core.importing.assumptions.account import ASSUMPTION, MISSING, Answers
 from clsc_core.importing.assumptions.answers import answers_at
 from clsc_core.importing.imported import Imported, account_folder, account_of, import_history, stale_tables
+from clsc_core.importing.model.totals import worth_showing
 from clsc_core.importing.steps import Reporter
 from clsc_core.network.network import arrays_of
 from clsc_core.network.overview import size_sentence
@@ -80,7 +81,7 @@ def import_and_report(
 
 def _show_totals(imported: Imported) -> None:
     money = f"Freight paid {imported.network.currency}".strip()
-    for kind, rows in imported.totals.groupby("kind", sort=False):
+    for kind, rows in worth_showing(imported.totals).groupby("kind", sort=False):
         figures = rows[["lines", "quantity", "kg", "freight_paid"]].to_numpy()
         cells = [["" if math.isnan(each) else amount(each) for each in row] for row in figures]
         show_table(

@@ -17,7 +17,7 @@ from clsc_core.importing.model.own_sites import own_sites, with_quoted_sites
 from clsc_core.importing.model.periods import assign_periods
 from clsc_core.importing.model.places import Located, place_all
 from clsc_core.importing.model.pricing import Market, price_lanes
-from clsc_core.importing.model.products import assign_products
+from clsc_core.importing.model.products import Catalogue, assign_products
 from clsc_core.importing.model.rate_zones import card_on_sites, with_zones
 from clsc_core.importing.model.returns import add_returns
 from clsc_core.importing.model.site_costs import add_sites
@@ -131,27 +131,7 @@ class Importer:
         is_weighed = catalogue.is_weighed
         totals, left_out = Reconciliation(lines, unmatched), unused_lines(lines, sources)
         used = lines if left_out.empty else lines[lines["reason"] == 0]
-        totals.add_changes("Weights by article, in place of the lines'", used["kind"], kg=used["kg"] - used["weight"])
-        totals.add_changes(
-            "Counted in a family's average articles", used["kind"], quantity=used["units"] - used["quantity"]
-        )
-        flows = flows_of(used)
-        weights = catalogue.products["weight"].to_numpy()[flows["item"]]
-        units, freight = net_credits(flows, used, account), flows["freight"].copy()
-        change = flows["units"] - units
-        totals.add_changes(
-            "Credits beyond what the customer received", flows["kind"], quantity=change, kg=change * weights
-        )
-        fed, units = fed_sites(flows, sites), flows["units"].copy()
-        balance_transfers(flows, fed)
-        change = flows["units"] - units
-        totals.add_changes(
-            "Scaled to what the sites sent on",
-            flows["kind"],
-            quantity=change,
-            kg=change * weights,
-            freight=flows["freight"] - freight,
-        )
+        flows, fed = _add_up(used, sites, catalogue, totals, account)
 
         report(0.75, "Pricing the lanes")
         measures = list(dict.fromkeys(["kg" if is_weighed else "units", *filter(None, card["measure"])]))
@@ -162,25 +142,12 @@ class Importer:
         )
         draft = NetworkDraft(sites, catalogue, calendar, flows, pricing, names)
         draft.add("groups", groups)
-        writers.add_demand(draft)
-        add_lanes(draft, account)
-        add_supply(draft, fed, account)
-        returned = add_returns(draft, account)
-        add_sites(draft, quotes, books.rent, account)
-        writers.add_history(draft, returned)
-        writers.add_products(draft)
+        returned = _fill(draft, fed, quotes, books.rent, account)
         writers.add_settings(draft, self.name, figures.currency, figures.unit)
         account.stop_for_questions()
 
         report(0.85, "Checking the network")
-        unknown = flows[(flows["start"] < 0) & (flows["kind"] != RETURN)]
-        totals.add_changes("No ship-from, so not in the history", unknown["kind"], freight=-unknown["freight"])
-        totals.add(
-            RETURN,
-            "Not in the history",
-            freight=returned["freight"].sum() - flows["freight"][flows["kind"] == RETURN].sum(),
-        )
-        _compare_with_books(flows["freight"][flows["kind"] == DELIVERY].sum(), books.freight, account)
+        _account_for_freight(flows, returned, books.freight, totals, account)
         tables = draft.tables()
         network = with_unused(network_as_typed(tables), unused)
         fits = [_named(each, sites, sources) for each in pricing.fits]
@@ -197,7 +164,50 @@ class Importer:
             self.account.assume("Lines", f"{count(reasons.sum(), 'line')} cannot be used: {said}.")
 
 
-def _compare_with_books(paid: float, booked: float, account: Account) -> None:
+def _add_up(
+    used: pd.DataFrame, sites: pd.DataFrame, catalogue: Catalogue, totals: Reconciliation, account: Account
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The flows, and the sites that they feed."""
+    totals.add_changes("Weights by article, in place of the lines'", used["kind"], kg=used["kg"] - used["weight"])
+    totals.add_changes(
+        "Counted in a family's average articles", used["kind"], quantity=used["units"] - used["quantity"]
+    )
+    flows = flows_of(used)
+    weights = catalogue.products["weight"].to_numpy()[flows["item"]]
+
+    def itemise(item: str, before: pd.DataFrame) -> None:
+        change = flows[["units", "freight"]] - before
+        units = change["units"]
+        totals.add_changes(item, flows["kind"], quantity=units, kg=units * weights, freight=change["freight"])
+
+    before = flows[["units", "freight"]].copy()
+    net_credits(flows, used, account)
+    itemise("Credits beyond what the customer received", before)
+    before, fed = flows[["units", "freight"]].copy(), fed_sites(flows, sites)
+    balance_transfers(flows, fed)
+    itemise("Scaled to what the sites sent on", before)
+    return flows, fed
+
+
+def _fill(draft: NetworkDraft, fed: np.ndarray, quotes: pd.DataFrame, rent: float, account: Account) -> pd.DataFrame:
+    """Returns the flows of returns that are in the history."""
+    writers.add_demand(draft)
+    add_lanes(draft, account)
+    add_supply(draft, fed, account)
+    returned = add_returns(draft, account)
+    add_sites(draft, quotes, rent, account)
+    writers.add_history(draft, returned)
+    writers.add_products(draft)
+    return returned
+
+
+def _account_for_freight(
+    flows: pd.DataFrame, returned: pd.DataFrame, booked: float, totals: Reconciliation, account: Account
+) -> None:
+    unknown = flows[(flows["start"] < 0) & (flows["kind"] != RETURN)]
+    totals.add_changes("No ship-from, so not in the history", unknown["kind"], freight=-unknown["freight"])
+    paid, paid_back = (flows["freight"][flows["kind"] == kind].sum() for kind in (DELIVERY, RETURN))
+    totals.add(RETURN, "Not in the history", freight=returned["freight"].sum() - paid_back)
     if paid and booked > 0:
         off = paid / booked - 1
         text = f"The books have {amount(booked)} of outbound freight, and the lines {amount(paid)}"

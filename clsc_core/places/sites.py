@@ -115,7 +115,7 @@ def place_sites(table: pd.DataFrame, needed: Collection[str] = (), towns: Collec
                 site.address = replace(site.address, postcode=code.zfill(5))
                 written["postcode"] = site.address.postcode
             site.point, site.is_doubtful = (match.place.latitude, match.place.longitude), bool(match.doubt)
-            written |= _cells(site.address, site.point, site.is_doubtful)
+            written |= found_cells(site.address, site.point, site.is_doubtful)
     return Placing(_with_cells(table, cells), matches, sites)
 
 
@@ -123,7 +123,7 @@ def with_chosen(table: pd.DataFrame, points: Points) -> pd.DataFrame:
     """With the places that the planner chose. They hold until the address changes."""
     sites, _ = _read(table)
     chosen = {name: site for name, site in sites.items() if name in points and not site.is_pinned}
-    return _with_cells(table, {site.row: _cells(site.address, points[name]) for name, site in chosen.items()})
+    return _with_cells(table, {site.row: found_cells(site.address, points[name]) for name, site in chosen.items()})
 
 
 def _lacks_latitude(table: pd.DataFrame, column: str) -> bool:
@@ -187,7 +187,7 @@ def _look_up(wanted: Mapping[str, Address], sites: Mapping[str, _Site]) -> dict[
     return dict(zip(wanted, locate([*wanted.values(), *witnesses]), strict=False))
 
 
-def _cells(address: Address, point: tuple[float, float], is_doubtful: bool = False) -> dict[str, object]:
+def found_cells(address: Address, point: tuple[float, float], is_doubtful: bool = False) -> dict[str, object]:
     north, east = (f"{value:.6f}".rstrip("0").rstrip(".") for value in point)
     record = f"{address.label} ({north}, {east}){'?' if is_doubtful else ''}"
     return {"latitude": float(north), "longitude": float(east), "found_for": record.strip()}

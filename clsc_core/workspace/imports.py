@@ -63,10 +63,6 @@ class GuidedImport:
         return self.stored.is_attached and self.stored.state.get("written") == self.answers
 
     @property
-    def is_due(self) -> bool:
-        return self._result is None
-
-    @property
     def importer(self) -> Importer:
         if self._importer is None:
             files = self.workspace.pending.files(self.stored)

@@ -90,8 +90,13 @@ class NetworkDraft:
         ]
         parts = self._parts | {"modes": [pd.DataFrame(modes)], "rates": [rates_table(self._modes)]}
         frames = {name: pd.concat(parts[name], ignore_index=True) for name in TABLES if parts.get(name)}
-        return {
+        tables = {
             name: as_table(frame[[each for each in TABLES[name].by_name if each in frame]])
             for name, frame in frames.items()
             if len(frame)
         }
+        # Several writers may name one lane or operation.
+        for name in tables.keys() & {"lanes", "operations"}:
+            keys = [each for each in TABLES[name].keys if each in tables[name]]
+            tables[name] = tables[name].groupby(keys, dropna=False, sort=False, as_index=False).first()
+        return tables

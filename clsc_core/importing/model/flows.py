@@ -31,9 +31,9 @@ def flows_of(used: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def net_credits(flows: pd.DataFrame, used: pd.DataFrame, account: Account) -> np.ndarray:
-    """A credit cancels deliveries on its own lane, else in its period, else at any time. Returns the units before."""
-    units = before = flows["units"].to_numpy().copy()
+def net_credits(flows: pd.DataFrame, used: pd.DataFrame, account: Account) -> None:
+    """A credit cancels deliveries on its own lane, else in its period, else at any time."""
+    units = flows["units"].to_numpy().copy()
     for keys in (["period"], []):
         if (units < 0).any():
             group, first = groups_of(flows, "kind", "end", "item", "grade", *keys)
@@ -50,7 +50,6 @@ def net_credits(flows: pd.DataFrame, used: pd.DataFrame, account: Account) -> np
             f"{count(len(credits), 'credit line')} with a quantity of {amount(-credits.sum())} are netted against the "
             "same customer's deliveries of that product. Their freight counts as it is written.",
         )
-    return before
 
 
 def shipments_of(used: pd.DataFrame, counts: dict[str, np.ndarray]) -> pd.DataFrame:

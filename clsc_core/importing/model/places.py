@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.assumptions.account import Account
+from clsc_core.importing.assumptions.account import Account, Blank
 from clsc_core.importing.model.customers import addresses_of, customers_from, spellings_in
 from clsc_core.importing.model.naming import FreeNames
 from clsc_core.importing.model.own_sites import town_in_name
@@ -14,11 +14,13 @@ from clsc_core.importing.records.lists import PLACE
 from clsc_core.network.resolve.distances import EARTH_RADIUS_KM
 from clsc_core.places.addresses import CREDIT, Address, PlaceMatch
 from clsc_core.places.lookup import locate
+from clsc_core.places.sites import found_cells
 from clsc_core.tables.format import CUSTOMER
 from clsc_core.wording import count, listing
 
 PLACES = "Places"
 _MOST_LISTED = 8
+Point = tuple[float, float]
 _LIMITS = {"latitude": 90, "longitude": 180}
 
 
@@ -27,7 +29,7 @@ class Located:
     # The company's own sites come first. `land` and `state` are the gazetteer's, for a rate card's zones.
     sites: pd.DataFrame
     matches: dict[str, tuple[Address, PlaceMatch]]  # of those that have no coordinates in the files
-    corrected: dict[str, tuple[float, float]]
+    corrected: dict[str, Point]
 
 
 def place_key(name: str, coordinate: str) -> str:
@@ -113,15 +115,30 @@ def _with_coordinates(sites: pd.DataFrame, account: Account) -> Located:
     matches = {
         row.name: (Address(*(getattr(row, name) for name in PLACE)), row.match) for row in rows.itertuples(index=False)
     }
+    sites["found_for"] = [
+        _record(*matches[name], corrected.get(name)) if name in matches else "" for name in sites["name"]
+    ]
     _report(sites, matches, corrected, account)
     return Located(sites.drop(columns="match"), matches, corrected)
 
 
-def _blanks(name: str, account: Account) -> list:
+def _record(address: Address, match: PlaceMatch, chosen: Point | None) -> str:
+    """It makes the coordinates follow an address that is edited later."""
+    point = chosen or (match.place and (match.place.latitude, match.place.longitude))
+    return (
+        str(found_cells(address, point, bool(match.doubt) and not chosen)["found_for"])
+        if point and address.label
+        else ""
+    )
+
+
+def _blanks(name: str, account: Account) -> list[Blank]:
     return [account.number(place_key(name, each), f"{name}: {each}", None, -_LIMITS[each]) for each in POSITION]
 
 
-def _report(sites: pd.DataFrame, matches: dict, corrected: dict, account: Account) -> None:
+def _report(
+    sites: pd.DataFrame, matches: dict[str, tuple[Address, PlaceMatch]], corrected: dict[str, Point], account: Account
+) -> None:
     is_customer, is_placed = sites["role"] == CUSTOMER, sites["latitude"].notna()
     text = (
         f"{(is_customer & is_placed).sum():,} of {count(is_customer.sum(), 'customer')} and "
@@ -129,10 +146,12 @@ def _report(sites: pd.DataFrame, matches: dict, corrected: dict, account: Accoun
     )
     account.assume(PLACES, f"{text} {CREDIT}" if any(match.place for _, match in matches.values()) else text)
     open_ones = {name: match for name, (_, match) in matches.items() if name not in corrected}
-    doubtful = {name: match for name, match in open_ones.items() if match.place and match.doubt}
+    doubtful = {
+        name: f"{match.place.label}. {match.doubt}" for name, match in open_ones.items() if match.place and match.doubt
+    }
     unplaced = {name: match for name, match in open_ones.items() if not match.place}
-    for name, match in list(doubtful.items())[:_MOST_LISTED]:
-        account.assume(PLACES, f"{name} is put at {match.place.label}. {match.doubt}", *_blanks(name, account))
+    for name, where in list(doubtful.items())[:_MOST_LISTED]:
+        account.assume(PLACES, f"{name} is put at {where}", *_blanks(name, account))
     if len(doubtful) > _MOST_LISTED:
         account.assume(PLACES, f"Also in doubt: {listing(list(doubtful)[_MOST_LISTED:])}.")
     for name, match in list(unplaced.items())[:_MOST_LISTED]:

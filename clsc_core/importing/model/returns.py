@@ -13,7 +13,7 @@ from clsc_core.tables.format import CUSTOMER
 from clsc_core.wording import amount, count
 
 TOPIC = "Returns"
-NOT_COLLECTED, AS_IN_FILES, ANY_WAREHOUSE = "not costed", "as in the files", "any warehouse"
+NOT_COLLECTED, AS_IN_FILES, ANY_WAREHOUSE = "left with the customer", "as in the files", "any warehouse"
 _MOST_GRADES = 12
 
 
@@ -38,7 +38,7 @@ def add_returns(draft: NetworkDraft, account: Account) -> pd.DataFrame:
         *([ANY_WAREHOUSE] if open_warehouses(draft) else []),
         *own["name"][own["latitude"].notna()],
     ]
-    blanks, ways = [], {}
+    blanks, ways, costs = [], {}, {}
     for grade, rows in flows.groupby("grade"):
         label = f"Grade {grade}" if grade else "Returns"
         is_known = (rows["start"] >= 0).mean() > 0.5
@@ -49,9 +49,9 @@ def add_returns(draft: NetworkDraft, account: Account) -> pd.DataFrame:
             [AS_IN_FILES, *choices] if is_known else choices,
             AS_IN_FILES if is_known else NOT_COLLECTED,
         )
-        cost = account.number(f"{key}/cost", f"{label}, cost a unit there", lowest=-np.inf)
+        cost = account.number(f"{key}/cost", f"{label}, cost a unit", lowest=-np.inf)
         blanks += [way, cost]
-        ways[grade] = way.text
+        ways[grade], costs[grade] = way.text, np.nan_to_num(cost.number)
         group = draft.names.take(f"returns {grade}".strip())
         draft.add("groups", pd.DataFrame({"group": group, "member": rows["product"].unique()}))
         ends = {
@@ -66,10 +66,10 @@ def add_returns(draft: NetworkDraft, account: Account) -> pd.DataFrame:
         )
     way = flows["grade"].map(ways)
     is_reached = _add_lanes_back(draft, flows, way)
-    _add_table(draft, flows.assign(is_left=~is_reached))
+    _add_table(draft, flows.assign(is_left=~is_reached, cost=flows["grade"].map(costs)))
     text = f"{amount(flows['units'].sum())} units come back, in {count(len(ways), 'grade')}. They are no demand."
     if NOT_COLLECTED in ways.values():
-        text += " The files do not say where they go. Until you do, they are left with the customers, at no cost."
+        text += " The files do not say where they go, and what is left with the customer travels nowhere."
         account.lack(TOPIC, f"{text} A negative cost is an income.", *blanks)
     else:
         account.assume(TOPIC, f"{text} Each grade ends at the sites that it goes to.", *blanks)
@@ -105,7 +105,7 @@ def _add_lanes_back(draft: NetworkDraft, flows: pd.DataFrame, way: pd.Series) ->
 
 def _add_table(draft: NetworkDraft, flows: pd.DataFrame) -> None:
     keys = ["end", "item", "period", "grade", "product"]
-    rows = flows.groupby(keys, as_index=False).agg({"units": "sum", "is_left": "all"})
+    rows = flows.groupby(keys, as_index=False).agg({"units": "sum", "is_left": "all", "cost": "first"})
     cells = {
         "customer": draft.site_names(rows["end"]),
         "product": draft.catalogue.products["name"].take(rows["item"]).to_numpy(),
@@ -113,6 +113,6 @@ def _add_table(draft: NetworkDraft, flows: pd.DataFrame) -> None:
         "stream": rows["grade"],
         "quantity": rows["units"],
         "returned_as": rows["product"],
-        "uncollected_cost": np.where(rows["is_left"], 0.0, np.nan),
+        "uncollected_cost": np.where(rows["is_left"], rows["cost"], np.nan),
     }
     draft.add("returns", pd.DataFrame(cells))

@@ -32,7 +32,7 @@ def add_sites(draft: NetworkDraft, quotes: pd.DataFrame, booked_rent: float, acc
     for each in measure.dropna().unique():
         draft.catalogue.counts(each)
     cells = {"site": sites["name"], "fixed_cost": sites["rent"] * years, "capacity": sites["capacity"] * years}
-    kept = sites[["role", "status", *POSITION, *PLACE]]
+    kept = sites[["role", "status", *POSITION, *PLACE, "found_for"]]
     draft.add("sites", kept.assign(**cells, unit_cost=sites["handling"], measure=measure))
 
 
@@ -79,7 +79,8 @@ def _ask_for_rent(draft: NetworkDraft, sites: pd.DataFrame, booked: float, accou
         if rest > 0
         else "a site costs nothing, and closing one saves nothing"
     )
-    text = f"The files give no rent for {listing(list(bare['name']))}. Until you do, {then}."
+    text = f"The files give no rent for {listing(list(bare['name']))}."
+    text += "" if all(blank.is_answered for blank in blanks) else f" Until you do, {then}."
     account.lack("Rent", text, *blanks)
 
 

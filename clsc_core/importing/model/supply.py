@@ -1,11 +1,9 @@
 """Where goods enter the network, and how they reach the sites that ship."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from clsc_core.importing.assumptions.account import Account
+from clsc_core.importing.assumptions.account import Account, Blank
 from clsc_core.importing.model.draft import NetworkDraft
 from clsc_core.importing.model.naming import WAREHOUSE
 from clsc_core.importing.model.tariffs import Tariff
@@ -28,12 +26,6 @@ def fed_sites(flows: pd.DataFrame, sites: pd.DataFrame) -> np.ndarray:
     fed = (received > 0) & (received >= np.bincount(sent["start"], sent["units"], len(sites)) * _FED_SHARE)
     # Sites that only pass goods among themselves need a source all the same.
     return fed if not fed[moved["start"][moved["start"] >= 0]].all() else np.zeros(len(sites), bool)
-
-
-@dataclass(frozen=True)
-class _Group:
-    label: str
-    items: np.ndarray
 
 
 def add_supply(draft: NetworkDraft, fed: np.ndarray, account: Account) -> None:
@@ -68,59 +60,60 @@ def add_supply(draft: NetworkDraft, fed: np.ndarray, account: Account) -> None:
 
 def _ask_for_sources(draft: NetworkDraft, items: np.ndarray, account: Account) -> np.ndarray:
     """Returns the products that the warehouses supply themselves."""
-    if not len(items):
-        return items
     sites, pricing = draft.sites, draft.pricing
     one = "kg" if pricing.measure == "kg" else "unit"
     sources = sites[sites["role"].isin(["plant", "supplier"]) & (sites["status"] != "closed")]
-    if sources.empty:
-        return _ask_for_costs(draft, items, one, account)
-    labels = draft.catalogue.products["family" if draft.families else "name"].iloc[items].replace("", "other goods")
-    groups = [_Group(label, items[labels == label]) for label in labels.unique()]
-    if not 1 < len(groups) <= _MOST_FAMILIES:
-        groups = [_Group("all goods", items)]
+    if sources.empty or not len(items):
+        return _ask_for_costs(draft, items, one, account) if len(items) else items
     tariffs = pricing.services | {mode: each for mode, each in pricing.tariffs.items() if each.needs_distance}
     by_vehicle = [mode for mode, each in tariffs.items() if each.load > 0]
-    mode = account.choice("inbound/mode", "Priced as", list(tariffs), next(iter([*by_vehicle, *tariffs]), None))
-    size = account.number("inbound/size", f"Usual shipment, {pricing.measure}", lowest=1e-9)
-    blanks, on_site, said = [], [], []
-    for group in groups:
-        source = account.choice(
-            f"inbound/{group.label}/from", f"{group.label} from", [ON_SITE, *sources["name"]], ON_SITE
-        )
-        cost = account.number(f"inbound/{group.label}/cost", f"{group.label}, cost a {one}")
+    mode = account.choice("inbound/mode", "Rates to go by", list(tariffs), next(iter([*by_vehicle, *tariffs]), None))
+    size = account.number("inbound/size", f"Usual shipment in {pricing.measure}, if no full load", lowest=1e-9)
+    blanks, on_site, free = [], [], []
+    for label, own in _families(draft, items).items():
+        source = account.choice(f"inbound/{label}/from", f"{label} from", [ON_SITE, *sources["name"]], ON_SITE)
+        cost = account.number(f"inbound/{label}/cost", f"{label}, cost a {one}")
         blanks += [source, cost]
+        is_rated = source.text in set(sources["name"][sources["latitude"].notna()]) and mode.text and draft.all_placed
+        if not (cost.is_answered or is_rated):
+            free.append(label)
         if source.text == ON_SITE:
-            on_site += list(group.items)
+            on_site += list(own)
+            _charge_supply(draft, WAREHOUSE, own, cost)
             continue
-        is_placed = sources["latitude"][sources["name"] == source.text].notna().all() and draft.all_placed
-        draft.operate(source.text, "supply", group.items)
-        lanes = pd.DataFrame(
-            {"origin": source.text, "destination": WAREHOUSE, "product": draft.product_cells(group.items)}
-        )
-        if cost.is_answered or not (mode.text and is_placed):
-            draft.use(_FLAT, Tariff(pricing.measure))
-            draft.add("lanes", lanes.assign(mode=_FLAT, unit_cost=np.nan_to_num(cost.number)))
-            said.append(f"{group.label} from {source.text} at {np.nan_to_num(cost.number):g} a {one}")
-        else:
+        draft.operate(source.text, "supply", own)
+        lanes = pd.DataFrame({"origin": source.text, "destination": WAREHOUSE, "product": draft.product_cells(own)})
+        if is_rated and not cost.is_answered:
+            # A mode of its own, so that scaling the outbound rates to the books leaves it alone.
             tariff, name = tariffs[mode.text], f"{mode.text} inbound"
-            draft.use(name, tariff)
             usual = size.number * draft.ratio(tariff.measure) if size.is_answered else draft.full_load(tariff)
-            draft.add(
-                "lanes",
-                lanes.assign(mode=name, shipment_size=np.fmin(usual, tariff.load), cost_per_km=tariff.cost_per_km),
-            )
-            said.append(f"{group.label} from {source.text} by {mode.text}")
+            lanes = lanes.assign(shipment_size=np.fmin(usual, tariff.load), cost_per_km=tariff.cost_per_km)
+        else:
+            tariff, name, lanes = Tariff(pricing.measure), _FLAT, lanes.assign(unit_cost=np.nan_to_num(cost.number))
+        draft.use(name, tariff)
+        draft.add("lanes", lanes.assign(mode=name))
     text = "The files do not say how goods reach the warehouses."
-    if said:
-        text += f" You said: {'; '.join(said)}."
-    if on_site:
+    if free:
         text += (
-            f" Until you do, {'other ' if said else ''}goods start there at no cost, which flatters a warehouse "
-            f"far from {listing(list(sources['name']), 3)}. Choose a source, and give a cost a {one} or leave it to the rates."
+            f" For {listing(free)} that costs nothing so far, which flatters a warehouse far from the source. Choose "
+            f"where each comes from, and give a cost a {one} or leave that to the rates."
         )
     account.lack(TOPIC, text, *blanks, *([mode, size] if tariffs else []))
     return np.array(sorted(on_site), int)
+
+
+def _families(draft: NetworkDraft, items: np.ndarray) -> dict[str, np.ndarray]:
+    """Few enough to ask about each."""
+    labels = draft.catalogue.products["family" if draft.families else "name"].iloc[items].replace("", "other goods")
+    groups = {label: items[labels == label] for label in sorted(labels.unique())}
+    return groups if 1 < len(groups) <= _MOST_FAMILIES else {"all goods": items}
+
+
+def _charge_supply(draft: NetworkDraft, site: str, items: np.ndarray, cost: Blank) -> None:
+    if cost.is_answered:
+        unit_cost = cost.number * draft.catalogue.counts(draft.pricing.measure)[items]
+        cells = {"site": site, "operation": "supply", "product": draft.catalogue.products["name"][items]}
+        draft.add("operations", pd.DataFrame(cells | {"unit_cost": unit_cost}))
 
 
 def _ask_for_costs(draft: NetworkDraft, items: np.ndarray, one: str, account: Account) -> np.ndarray:
@@ -128,9 +121,6 @@ def _ask_for_costs(draft: NetworkDraft, items: np.ndarray, one: str, account: Ac
     blanks = [account.number(f"inbound/{name}/cost", f"{name}, cost a {one}") for name in names]
     text = "No site in the files supplies the warehouses, so goods start there."
     account.lack(TOPIC, f"{text} Give what it costs to bring them to each, or that cost is left out.", *blanks)
-    counts, products = draft.catalogue.counts(draft.pricing.measure)[items], draft.catalogue.products["name"][items]
     for name, blank in zip(names, blanks, strict=True):
-        if blank.is_answered:
-            cells = {"site": name, "operation": "supply", "product": products, "unit_cost": blank.number * counts}
-            draft.add("operations", pd.DataFrame(cells))
+        _charge_supply(draft, name, items, blank)
     return items

@@ -54,6 +54,11 @@ class Reconciliation:
         return table.assign(kind=table["kind"].map(KINDS), **(table[FIGURES].round(4) + 0.0))
 
 
+def worth_showing(totals: pd.DataFrame) -> pd.DataFrame:
+    """Without the differences that round to nothing."""
+    return totals[totals["lines"].notna() | (totals[FIGURES].abs() >= 0.5).any(axis=1)]
+
+
 def unused_lines(lines: pd.DataFrame, sources: Sequence[Source]) -> pd.DataFrame:
     """As they stand in their files, each with its file, row and reason."""
     parts = [pd.DataFrame(columns=["file", "row", "reason"])]

@@ -56,6 +56,7 @@ def roll_up_to_zones(
         longitude=np.degrees(np.arctan2(centres[:, 1], centres[:, 0])).round(5),
         city="",
         postcode="",
+        found_for="",
     )
     rolled = pd.concat([sites[~is_member], zones[sites.columns]], ignore_index=True)
     number = np.cumsum(~is_member) - 1

@@ -30,9 +30,14 @@ def open_import() -> GuidedImport | None:
     stored = workspace().pending.get(session().upload or 0)
     if stored is None or stored.kind != KIND or (stored.is_attached and stored.network != session().network):
         return None
-    guided = st.session_state.get(_KEPT)
+    guided, beside, turn = st.session_state.get(_KEPT, (None, None, None))
+    if turn == session().uploads and beside != session().network:
+        # Another network was opened since. The import waits in the list of uploads.
+        session().show_upload(None)
+        return None
     if guided is None or guided.stored != stored:
-        guided = st.session_state[_KEPT] = GuidedImport(workspace(), stored)
+        guided = GuidedImport(workspace(), stored)
+    st.session_state[_KEPT] = guided, session().network, session().uploads
     return guided
 
 
@@ -102,7 +107,7 @@ def _show_actions(guided: GuidedImport, is_ready: bool) -> None:
         if is_ready:
             st.button("Make the network", type="primary", icon=":material/check:", on_click=_write, args=[guided])
         discard_button()
-        st.button("These are a network's tables", type="tertiary", on_click=_read_as_tables, args=[guided])
+        st.button("Read as a network's tables instead", type="tertiary", on_click=_read_as_tables, args=[guided])
 
 
 @reported()

@@ -8,6 +8,7 @@ import streamlit as st
 from clsc_core.charts.freight_fit import fit_figure
 from clsc_core.importing.account_files import UNUSED_FILE, account_files, outliers_of
 from clsc_core.importing.model.places import place_key
+from clsc_core.importing.model.totals import worth_showing
 from clsc_core.importing.records.lines import POSITION
 from clsc_core.importing.sources.recognition import column_blanks
 from clsc_core.importing.steps import ImportResult
@@ -36,7 +37,7 @@ def show_totals(guided: GuidedImport, result: ImportResult) -> None:
     currency = f" ({result.network.currency})" if result.network.currency else ""
     labels = {"lines": "Lines", "quantity": "Quantity", "kg": "Weight (kg)", "freight_paid": f"Freight paid{currency}"}
     st.text("What the files add up to, what the network adds up to, and every difference between the two.")
-    for kind, rows in result.totals.groupby("kind", sort=False):
+    for kind, rows in worth_showing(result.totals).groupby("kind", sort=False):
         shown = rows.drop(columns="kind").rename(columns=labels | {"item": kind})
         _table(shown.loc[:, (shown.fillna(0) != 0).any()], height="content", width="stretch")
     unused, account = result.unused_lines, guided.account

@@ -49,7 +49,8 @@ def show_places(
     unsure = {name: each for name, each in matches.items() if each[1].doubt and name not in corrected}
     doubtful = {name: points[name] for name in unsure if name in points}
     st.text(_summary(len(matches), len(unsure) - len(doubtful), len(doubtful)))
-    left, right = st.columns(2, gap="medium")
+    is_choosing = unsure or st.session_state.get(f"{turn}-other")
+    left, right = st.columns(2 if is_choosing else [1, 3], gap="medium")
     choices: tuple[Place, ...] = ()
     with left:
         names = _pick(unsure, turn)

@@ -111,7 +111,7 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
                 st.switch_page(EDIT)
         discard_button()
         if isinstance(intake.outcome, InputError) and not intake.into and not intake.made:
-            st.button("These are shipment records", type="tertiary", on_click=import_instead, args=[intake])
+            st.button("Import as shipment history instead", type="tertiary", on_click=import_instead, args=[intake])
 
 
 def _on_change(intake: Intake, name: str, key: str) -> dict[str, Any]:
