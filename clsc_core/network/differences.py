@@ -7,7 +7,7 @@ import pandas as pd
 
 from clsc_core.network.network import Network, change_sentences
 from clsc_core.tables.editing import in_full
-from clsc_core.tables.format import BASE_TABLES
+from clsc_core.tables.format import EDITED_TABLES
 from clsc_core.tables.problems import cell_text
 from clsc_core.tables.schema import Table
 from clsc_core.wording import count
@@ -26,7 +26,7 @@ def input_differences(before: Network, after: Network) -> pd.DataFrame:
     if not lines and old != new:
         lines.append(("scenarios", "The same changes, in another order", "", ""))
     tables = before.tables, after.tables
-    for name, table in BASE_TABLES.items():
+    for name, table in EDITED_TABLES.items():
         lines += _table_lines(table, *(_by_keys(table, each.get(name, pd.DataFrame())) for each in tables))
     return pd.DataFrame(lines, columns=["table", "what", "before", "after"], dtype="str")
 

@@ -126,7 +126,7 @@ def result_files(result: Result) -> dict[str, bytes]:
         "format_version": RESULT_FORMAT_VERSION,
     }
     tables = {name: getattr(result, name) for name in TABLE_NAMES}
-    books = books_of(network)
+    books = books_of(network) if result.today else None  # A study's points have none, and are many.
     summary["books"] = books and books_figures(books)
     if books:
         tables["books"] = books.table

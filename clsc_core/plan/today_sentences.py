@@ -29,9 +29,10 @@ def saving_sentence(result: Result) -> str:
     today, money = result.today, money_of(result.network)
     if today is None or today.objective is None or today.saving is None or result.objective is None:
         return ""
-    base = f"{money.of(today.objective)}{money.basis}"
+    scenario = " under the same scenario" if result.network.scenario else ""
+    base = f"{money.of(today.objective)}{money.basis}{scenario}"
     if not today.saving:
-        return f"This plan saves nothing against Today, whose {money.noun} is {money.of(today.objective)} too."
+        return f"This plan saves nothing against Today's {money.noun} of {money.of(today.objective)}{scenario}."
     size = money.difference(result.objective, today.objective)
     if money.earns:
         text = f"This plan earns {size} {'more' if today.saving > 0 else 'less'} than Today's {base}"
