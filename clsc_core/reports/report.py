@@ -20,7 +20,7 @@ from clsc_core.plan.rule_outcomes import rule_sentence
 from clsc_core.plan.site_decisions import decision_texts, decisions_sentence, has_sites_today
 from clsc_core.plan.tables import UNITS
 from clsc_core.plan.today import TODAY
-from clsc_core.plan.today_sentences import breaches_title, saving_cautions, saving_figures
+from clsc_core.plan.today_sentences import breaches_title, saving_cautions, saving_figures, saving_sentence
 from clsc_core.reports import comparison_sections
 from clsc_core.reports.commands import command_line
 from clsc_core.reports.plan_sections import VIEWS
@@ -123,7 +123,13 @@ class Report:
 
     @property
     def notes(self) -> list[str]:
-        return note_lines(self.runs)
+        several = self.runs if len(self.runs) > 1 else ()
+        savings = [
+            " ".join([f"{run.label}. {sentence}", *saving_cautions(run.result)])
+            for run in several
+            if (sentence := saving_sentence(run.result))
+        ]
+        return [*note_lines(self.runs), *savings]
 
     @property
     def program(self) -> str:

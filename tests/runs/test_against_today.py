@@ -6,9 +6,13 @@ from clsc_core import solve
 from clsc_core.plan.read_back import read_result
 from clsc_core.plan.result import result_files
 from clsc_core.plan.today_sentences import one_off_sentence, saving_cautions, saving_sentence
+from clsc_core.reports.html import report_html
+from clsc_core.reports.report import Solved, comparison_report, plan_report
 from clsc_core.runs.against_today import today_job
-from tests.helpers import network, open_sites, solved, write_folder
-from tests.today import RUNNING, against_today
+from clsc_core.runs.conclude import Outcome, conclude
+from clsc_core.runs.journal import ExitReport
+from tests.helpers import network, open_sites, searched, solved, write_folder
+from tests.today import EXACT, LIMITS, RUNNING, against_today, as_run
 
 SCENARIO = "scenario,table,column,action,value\n"
 UNPAID = "origin,destination,quantity\nA,C1,10\nA,C2,20"
@@ -102,3 +106,21 @@ def test_the_command_line_costs_today_scales_and_reports(clsc, tmp_path):
     assert (tmp_path / "today" / "books.csv").exists()
     report = (tmp_path / "today" / "report.html").read_text(encoding="utf-8")
     assert all(words in report for words in ("Freight by distance band", "--as-run"))
+
+
+def test_a_today_that_was_not_found_in_time_gives_no_saving():
+    search = searched(net := network(RUNNING))
+    result = conclude(net, EXACT, LIMITS, Outcome(search.plan, [search.progress], 0.0, ExitReport(), steps=[]))
+    assert (result.objective, result.today.saving) == (130, None)
+    assert "Allow more time" in saving_cautions(result)[0]
+
+
+def test_reports_give_the_saving_and_the_breaches_with_names_as_typed():
+    tables = {name: text.replace("A,", "<b>A,") for name, text in RUNNING.items()}
+    net = network(tables, options="site,option,capacity\n<b>A,S,25")
+    today, plan = (Solved(name, cost(net), LIMITS, {}) for name, cost in (("Today", as_run), ("Plan", against_today)))
+    for run in (today, plan):
+        html = report_html(plan_report(run)).decode()
+        assert "&lt;b&gt;A (30 units against 25)" in html
+    assert "From re-routing" in html
+    assert comparison_report([today, plan]).notes[-1].startswith("Plan. This plan saves 160")
