@@ -72,7 +72,7 @@ if reason := out_of_date_reason(run, saved):
 changes = change_sentences(result.network)
 changed = f" Changed from the base network: {listing(changes, 3)}." if changes else ""
 if result.as_run and not result.has_plan:
-    today_view.show_no_today(result)
+    today_view.show_no_today(saved, result)
     st.stop()
 if not result.has_plan:
     if result.causes:

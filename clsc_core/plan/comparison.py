@@ -39,7 +39,9 @@ OUTCOMES = {
 
 def outcome_words(status: str, as_run: bool) -> str:
     """Today is no best plan, however well its open part is optimised."""
-    return "Costed as run" if as_run and status in ("optimal", "feasible") else OUTCOMES[status]
+    if not as_run:
+        return OUTCOMES[status]
+    return "Costed as run" if status in ("optimal", "feasible") else "Not costed"
 
 
 @dataclass(frozen=True)

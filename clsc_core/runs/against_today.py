@@ -19,7 +19,7 @@ from clsc_core.plan.today import Today
 from clsc_core.solvers.today.reference import Step, TodayJob
 
 NO_ROUTING = "It is proven that no routing through today's sites keeps all the rules."
-MARK_THE_SITES = "If a site is missing that you run today, give it the status existing."
+MARK_THE_SITES = "Today keeps every candidate closed, so if you run one of them now, give it the status existing."
 _NO_TIME = "Today was not worked out before the solve ended, so the saving is not known. Allow more time."
 _NO_TODAY = (
     f"There is no Today to set this plan against: today's sites alone cannot keep all the rules. {MARK_THE_SITES}"

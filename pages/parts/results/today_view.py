@@ -12,6 +12,7 @@ from clsc_core.wording import amount, percent
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import SavedRun
 from pages.parts.results.result_view import show_headlines
+from pages.parts.shared.guards import valid_network
 from pages.parts.shared.navigation import EDIT, RESULTS, go_button
 from pages.parts.shared.saving import reported_here, save
 from pages.parts.shared.text import list_problems, literal
@@ -20,9 +21,12 @@ from pages.parts.solve.options import cost_today, solve_button
 _BREACHES_IN_VIEW = 3
 
 
-def show_no_today(result: Result) -> None:
+def show_no_today(saved: SavedNetwork, result: Result) -> None:
     st.warning(literal(result.message), title="Today cannot be costed", icon=":material/block:")
-    go_button("Look at the tables", EDIT, "edit_note", is_next_step=True)
+    with st.container(horizontal=True):
+        go_button("Look at the tables", EDIT, "edit_note", is_next_step=True)
+        if valid_network(saved):
+            solve_button(saved, label="Find the best plan", type="secondary")
 
 
 def show_today(saved: SavedNetwork, run: SavedRun, result: Result) -> None:

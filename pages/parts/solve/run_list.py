@@ -31,8 +31,8 @@ _OUTCOMES = {
 
 def outcome(run: SavedRun) -> tuple[str, str]:
     """Its words and their colour."""
-    if run.request.as_run and run.state is RunState.FINISHED and run.has_plan:
-        return outcome_words(run.figures["status"], as_run=True), "blue"
+    if run.request.as_run and run.state is RunState.FINISHED:
+        return outcome_words(run.figures["status"], as_run=True), "blue" if run.has_plan else "red"
     return _OUTCOMES[run.figures["status"] if run.state is RunState.FINISHED else run.state]
 
 
