@@ -26,7 +26,7 @@ from clsc_core.charts.style import (
     grey,
 )
 from clsc_core.network.data.arrays import Floats
-from clsc_core.wording import capitalised, count
+from clsc_core.wording import capitalised, count, listing
 
 MOST_CUSTOMERS = 120
 OUTLINES = "world_50m"
@@ -71,8 +71,10 @@ def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
     routes = {(start, end, way): _bow(at[start], at[end]) for start, end, way in graph.edges if start != end}
     add_streams(figure, add_trace, graph, routes, scene.unit, 0.75, _bearings if scene.on_globe else None)
     _add_places(add_trace, graph, scene.on_globe)
+    # One supplier overseas that does nothing would shrink all that happens to a corner.
+    is_idle = (places["kind"] == scenes.IDLE) & (places["kind"] != scenes.IDLE).any() & scene.on_globe
     if scene.on_globe:
-        frame_globe(figure, places)
+        frame_globe(figure, places[~is_idle])
     else:
         figure.update_xaxes(title="x (km)", zeroline=False)
         figure.update_yaxes(title="y (km)", zeroline=False, scaleanchor="x")
@@ -81,6 +83,10 @@ def draw_map(scene: scenes.Scene, with_streams: bool = True) -> Map:
     remarks = []
     if (cluster != "").any():
         remarks.append(f"Neighbouring customers are grouped: {sum(customers):,} are shown as {len(customers):,} dots.")
+    span = places[["x", "y"]][~is_idle].agg(["min", "max"])
+    beyond = is_idle & ~(places["x"].between(*span["x"]) & places["y"].between(*span["y"]))
+    if beyond.any():
+        remarks.append(f"Zoom out to see all sites that are kept but not used: {listing(list(places.index[beyond]))}.")
     if missing:
         remarks.append(f"{count(missing, 'site')} with no coordinates, and any flows there, cannot be shown.")
     return Map(figure, " ".join(remarks))

@@ -22,6 +22,7 @@ _ASK_ABOUT_SHORTAGE_AT = 0.7
 _MOST_SHORTAGE_SECONDS = 10.0
 # Likewise for what slack in the rules would save: at most this long, and this share of the limit, before its end.
 _MOST_SLACK_SECONDS, _MOST_SLACK_SHARE = 3.0, 0.3
+_POLL_SECONDS = 0.02
 
 
 def _analyse_shortage(incumbent: Incumbent, journal: JournalWriter, has_ended: threading.Event) -> None:
@@ -53,6 +54,10 @@ def _analyse_slack(incumbent: Incumbent, journal: JournalWriter, has_ended: thre
 
 
 def _work_out_today(job: TodayJob, incumbent: Incumbent, journal: JournalWriter) -> None:
+    """The search has the cores to itself until it has a plan, since without one there is nothing to compare."""
+    while incumbent.plan is None:
+        if incumbent.stop.wait(_POLL_SECONDS):
+            return
     # The comparison is an extra: whatever goes wrong with it, the plan stands and the result says what is missing.
     with contextlib.suppress(Exception):
         for step, plan in reference_steps(job, incumbent):

@@ -139,3 +139,11 @@ def test_the_picture_before_a_solve_counts_lanes_and_marks_a_site_with_none():
 def test_a_waterfall_s_bars_keep_to_their_rows():
     figure = waterfall(("Before", 9), pd.Series({"a": -1, "b": 2, "c": 2, "d": -1}), "After", "Cost", False)
     assert [trace.width for trace in figure.data if trace.type == "bar"] == [0.7, 0.7]
+
+
+def test_the_map_is_not_widened_for_a_far_site_that_does_nothing():
+    sites = "site,role,status,latitude,longitude\nP,plant,,50,8\nFar,supplier,existing,24,120\nC1,customer,,51,9"
+    tables = {"sites": f"{sites}\nC2,customer,,49,7", "operations": "site,operation\nP,supply"}
+    drawn = draw_map(plan_scene(optimum(**tables)))
+    assert drawn.figure.layout.geo.lonaxis.range[1] < 20
+    assert "kept but not used: Far." in drawn.caption

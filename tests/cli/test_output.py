@@ -95,7 +95,7 @@ def test_what_was_not_used_is_named_beside_the_cost(clsc, tmp_path):
 
 
 def test_a_fault_in_the_program_names_a_log_with_its_traceback(clsc, monkeypatch):
-    monkeypatch.setattr(Run, "__init__", lambda *_: 1 / 0)
+    monkeypatch.setattr(Run, "__init__", lambda *_, **__: 1 / 0)
     status, printed = clsc(*SOLVE)
     assert (status, "please report it (ZeroDivisionError" in printed, "Traceback" in printed) == (1, True, False)
     assert "in solve_and_report" in log_named_in(printed)

@@ -163,6 +163,7 @@ def test_the_best_routing_given_as_history_costs_the_same_and_breaks_nothing_mor
         assert breaches(result).keys() == breaches(best).keys()
 
 
+@pytest.mark.slow
 @trials(24)
 @given(st.integers(0, 10**6))
 def test_any_history_is_costed_and_its_flows_to_and_from_customers_are_kept_exactly(seed):
