@@ -157,7 +157,7 @@ def read_network(
     place = Path(path)
     choices = Choices(decimal, encoding, () if mapping is None else mapping_at(Path(mapping)))
     if re.fullmatch(_SAVED_INPUT, place.name) and any((place.parent / name).exists() for name in _BESIDE_SAVED_INPUT):
-        return network_of(_read_saved_input(place, choices), place.stem)
+        return network_of(_read_saved_input(place, replace(choices, is_saved_input=True)), place.stem)
     return read_files(files_at(place), place.resolve().name if place.is_dir() else place.stem, choices)
 
 

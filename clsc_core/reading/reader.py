@@ -13,23 +13,46 @@ from clsc_core.reading.ambiguities.quantities import ask_about_quantities
 from clsc_core.reading.ambiguities.repeats import settle_dropped_keys
 from clsc_core.reading.files.choices import DECIMAL_MARKS, Choices, read_mapping
 from clsc_core.reading.files.sources import NamedFile, grids_of, is_mapping, unpacked
+from clsc_core.reading.inference.directions import settle_directions
+from clsc_core.reading.inference.groups import add_groups
+from clsc_core.reading.inference.implied_sites import add_implied_sites, ask_about_unpriced
+from clsc_core.reading.inference.inclusions import drop_excluded_rows, exclude_demand, take_inclusions
+from clsc_core.reading.inference.measures import SharedMeasure, keeping_measures, plan_measures, set_measures
+from clsc_core.reading.inference.namesakes import find_role_columns, tell_namesakes_apart
+from clsc_core.reading.inference.site_roles import SiteRoles
+from clsc_core.reading.inference.sources import add_sources
+from clsc_core.reading.inference.sums import add_up_costs, settle_overlaps
 from clsc_core.reading.numbers.conventions import number_columns, write_numbers
 from clsc_core.reading.recognition.columns import assign_columns, give_account
 from clsc_core.reading.recognition.contents import find_demand, name_by_cells
+from clsc_core.reading.recognition.figures import find_figures
+from clsc_core.reading.recognition.group_columns import find_group_columns, find_group_lists
 from clsc_core.reading.recognition.layout import Sheet, sheet_of, sheet_of_frame
-from clsc_core.reading.recognition.matrices import find_matrices
+from clsc_core.reading.recognition.matrices import find_lanes_by_role, find_matrices
 from clsc_core.reading.recognition.meaning import Meaning, Rank, Shape
 from clsc_core.reading.recognition.names import Names
 from clsc_core.reading.recognition.new_columns import ask_about_lead_times, notice_new_columns
 from clsc_core.reading.recognition.new_tables import keep_known_products, point_out_lookalikes
 from clsc_core.reading.recognition.questions import Question
-from clsc_core.reading.recognition.tables import gives_only_distances, recognise, report_recognition, settle_rivals
+from clsc_core.reading.recognition.tableaus import split_tableaus
+from clsc_core.reading.recognition.tables import (
+    gives_only_distances,
+    notice_idle_mappings,
+    recognise,
+    report_recognition,
+    settle_rivals,
+)
 from clsc_core.reading.recognition.unit_columns import take_unit_columns
 from clsc_core.reading.recognition.unused import list_unused
-from clsc_core.reading.recognition.versioning import follows_version_2, take_new_tables, version_stated_in
+from clsc_core.reading.recognition.versioning import (
+    follows_version_1,
+    follows_version_2,
+    take_new_tables,
+    version_stated_in,
+)
 from clsc_core.reading.reshaping.placeholders import empty_placeholders
-from clsc_core.reading.reshaping.shapes import declared_keys, parts_of
-from clsc_core.reading.reshaping.site_lists import add_missing_customers, drop_stray_lists, with_other_roles
+from clsc_core.reading.reshaping.shapes import declared_keys, drop_diagonal, parts_of
+from clsc_core.reading.reshaping.site_lists import add_missing_customers, drop_stray_lists, joined_sites
 from clsc_core.reading.rows.merging import joined, joined_lanes
 from clsc_core.reading.rows.parts import Origins, Part
 from clsc_core.reading.rows.totals import drop_labelled_totals, drop_unlabelled_total
@@ -75,31 +98,57 @@ def read_frames(frames: Mapping[str, pd.DataFrame]) -> Reading:
 
 
 def _read(sheets: Sequence[Sheet], choices: Choices, kept: Mapping[str, pd.DataFrame], findings: Findings) -> Reading:
-    reading = Reading({}, findings, meanings=recognise(sheets, choices, findings))
-    meanings, questions = reading.meanings, _understand(reading, choices, kept)
-    parts = []
-    for meaning in meanings:
-        if meaning.shape and meaning.sheet.grid.findings.errors and not meaning.uses:
-            reading.tables[meaning.shape.table] = None
-        elif meaning.shape:
-            parts += parts_of(meaning, meaning.shape)
-            _notice_if_empty(meaning, meaning.shape)
-            parts[-1].only_annotates = gives_only_distances(meaning)
-    parts = [reading.origins.add(part) for part in add_missing_customers(parts, kept)]
+    reading = Reading({}, findings, meanings=[recognise(sheet, choices, findings) for sheet in sheets])
+    stated = version_stated_in(reading.meanings) or choices.version
+    infers = not choices.is_saved_input and not follows_version_1(stated, choices)
+    for sheet in sheets:
+        sheet.is_inferred_from = infers
+    if infers:
+        reading.meanings = split_tableaus(reading.meanings, choices, kept, findings)
+    notice_idle_mappings(reading.meanings, choices, findings)
+    meanings, questions = reading.meanings, _understand(reading, stated, choices, kept)
+    parts = _parts(reading)
+    parts = add_missing_customers(add_implied_sites(parts, meanings, kept) if infers else parts, kept, infers)
+    roles = SiteRoles(parts, kept)
+    if infers and not questions:
+        questions = (
+            settle_directions(parts, meanings, roles)
+            or tell_namesakes_apart(parts, meanings, roles)
+            or ask_about_unpriced(parts, meanings)
+            or settle_overlaps(parts, meanings, roles)
+        )
+    report_recognition(meanings, findings)
+    for part in parts:
+        drop_diagonal(part)
+        reading.origins.add(part)
     sites = declared_keys(parts, kept.get("sites"))
     for part in parts:
         drop_labelled_totals(part, sites, findings)
     columns = [column for part in parts for column in number_columns(part)]
+    measured, doubts = plan_measures(columns, parts, meanings, roles, kept) if infers else ([], [])
     reading.asks_decimal = write_numbers(columns, DECIMAL_MARKS.get(choices.decimal or ""), findings)
     for part in parts:
         drop_unlabelled_total(part, findings)
-    _join(reading, parts, kept)
+    _complete(reading, add_up_costs(parts, meanings), measured, roles if infers and not questions else None, kept)
     # What the units must agree with depends on the answers about the columns.
-    reading.questions = (
-        questions or ask_about_lengths(columns, meanings) or check_labels(columns, reading.tables, meanings, findings)
-    )
+    questions = questions or doubts or ask_about_lengths(columns, meanings)
+    reading.questions = questions or [
+        keeping_measures(each, measured, meanings) for each in check_labels(columns, reading.tables, meanings, findings)
+    ]
     _collect_findings(reading, choices)
     return reading
+
+
+def _parts(reading: Reading) -> list[Part]:
+    parts = []
+    for meaning in reading.meanings:
+        if meaning.shape and meaning.sheet.grid.findings.errors and not meaning.uses:
+            reading.tables[meaning.shape.table] = None
+        elif meaning.shape and not meaning.shape.only_groups:
+            parts += parts_of(meaning, meaning.shape)
+            _notice_if_empty(meaning, meaning.shape)
+            parts[-1].only_annotates = gives_only_distances(meaning)
+    return parts
 
 
 def _notice_if_empty(meaning: Meaning, shape: Shape) -> None:
@@ -112,15 +161,18 @@ def _notice_if_empty(meaning: Meaning, shape: Shape) -> None:
         sheet.grid.findings.notices.append(sheet.grid.problem("It has no column value, so it sets nothing."))
 
 
-def _understand(reading: Reading, choices: Choices, kept: Mapping[str, pd.DataFrame]) -> list[Question]:
+def _understand(
+    reading: Reading, stated: int | None, choices: Choices, kept: Mapping[str, pd.DataFrame]
+) -> list[Question]:
     meanings, findings = reading.meanings, reading.findings
     names = Names(meanings, kept)
+    find_lanes_by_role(meanings)
     find_matrices(meanings, names, findings)
-    stated = version_stated_in(meanings) or choices.version
     reading.held_sheets = take_new_tables(meanings, stated, choices, kept, findings)
+    questions = find_figures(meanings, names)
+    find_group_lists(meanings, names)
     settle_rivals(meanings, findings)
     has_own_demand = any(each.shape == Shape("demand") and each.rank > Rank.BY_COLUMNS for each in meanings)
-    questions = []
     # Sites come first, since their choice between an ID and a name binds the other tables.
     for meaning in sorted(meanings, key=lambda each: each.shape is None or each.shape.table != "sites"):
         if meaning.shape and meaning.sheet.headers:
@@ -131,7 +183,6 @@ def _understand(reading: Reading, choices: Choices, kept: Mapping[str, pd.DataFr
     drop_stray_lists(meanings, findings)
     keep_known_products(meanings, names, findings)
     point_out_lookalikes(meanings, findings)
-    report_recognition(meanings, findings)
     questions = [each for each in questions if each.meaning.shape]
     questions += ask_about_lead_times(meanings, kept, follows_version_2(meanings, stated, kept))
     return _look_at_cells(meanings, names, kept, questions)
@@ -141,24 +192,50 @@ def _look_at_cells(
     meanings: list[Meaning], names: Names, kept: Mapping[str, pd.DataFrame], asked: list[Question]
 ) -> list[Question]:
     known = [(each, each.shape) for each in meanings if each.shape and each.uses and not each.sheet.grid.is_report]
-    for meaning, shape in known:
+    with_rows = [(meaning, shape) for meaning, shape in known if not shape.only_groups]
+    for meaning, shape in with_rows:
+        asked = asked + take_inclusions(meaning, shape)
+        drop_excluded_rows(meaning, shape)
+        find_role_columns(meaning, shape)
         name_by_cells(meaning, shape, names)
         empty_placeholders(meaning, shape)
     # An answer may settle the later questions about the same file, so these wait.
     questions = asked or ask_about_quantities(meanings, kept)
-    for meaning, shape in known:
+    for meaning, shape in with_rows:
         if not any(each.meaning is meaning for each in questions):
             questions += (
                 take_unit_columns(meaning, shape)
                 or ask_about_flags(meaning, shape)
                 or settle_dropped_keys(meaning, shape)
             )
-    return questions or settle_dates(meanings, kept)
+    questions = questions or settle_dates(meanings, kept)
+    for meaning, shape in [] if questions else known:
+        find_group_columns(meaning, shape)
+    return questions
 
 
-def _join(reading: Reading, parts: list[Part], kept: Mapping[str, pd.DataFrame]) -> None:
+def _complete(
+    reading: Reading,
+    parts: list[Part],
+    measured: list[SharedMeasure],
+    roles: SiteRoles | None,
+    kept: Mapping[str, pd.DataFrame],
+) -> None:
+    """Join the parts into tables, and add what they imply. With no `roles`, nothing is inferred."""
+    meanings, tables, given, findings = reading.meanings, reading.tables, reading.given, reading.findings
+    _join(reading, parts, [table for table in TABLES if table != "lanes"], kept)
+    changed = set_measures(measured, tables)
+    if roles:
+        changed += exclude_demand(meanings, tables, roles) + add_groups(meanings, tables, given, roles, kept, findings)
     # Lanes come last, since the sites and their groups say which pairs a row covers.
-    for table in sorted(TABLES, key=lambda name: name == "lanes"):
+    _join(reading, parts, ["lanes"], kept)
+    if roles:
+        changed += add_sources(meanings, tables, given, findings)
+    reading.given = [table for table in TABLES if table in given or table in changed]
+
+
+def _join(reading: Reading, parts: list[Part], tables: list[str], kept: Mapping[str, pd.DataFrame]) -> None:
+    for table in tables:
         own = [part for part in parts if part.table == table]
         if own or table in reading.tables:
             reading.given.append(table)
@@ -167,11 +244,10 @@ def _join(reading: Reading, parts: list[Part], kept: Mapping[str, pd.DataFrame])
         if own and table == "lanes":
             reading.tables[table] = joined_lanes(own, reading.tables, reading.findings)
         elif own:
-            frame = joined(table, [part.frame for part in own])
-            reading.tables[table] = with_other_roles(frame, own, kept.get("sites")) if table == "sites" else frame
+            frames = [part.frame for part in own]
+            reading.tables[table] = joined_sites(own, kept.get(table)) if table == "sites" else joined(table, frames)
         elif table in kept:
             reading.tables[table] = kept[table].set_axis(kept[table].index + 2)
-    reading.given.sort(key=list(TABLES).index)
 
 
 def _collect_findings(reading: Reading, choices: Choices) -> None:

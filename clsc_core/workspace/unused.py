@@ -38,6 +38,6 @@ def _replaces(meaning: Meaning, unused: Unused) -> bool:
     if meaning.shape is None:
         return False
     # A list of one role's sites replaces just that role.
-    if meaning.shape.role:
+    if meaning.shape.role or meaning.shape.is_addition:
         return unused.holds == str(meaning.shape)
     return unused.holds.partition(":")[0] == meaning.shape.table

@@ -14,7 +14,7 @@ def advice(printed, answer):
     found = [lines[place + 1] for place, line in enumerate(lines) if line.startswith("  ") and words in line[:300]]
     found = [line for line in found if line.lstrip().startswith("{")]
     assert found, printed
-    return re.sub(r"N\d}", f"{number}}}", found[0])
+    return re.sub(r"N\d(?=[,}])", number, found[0])
 
 
 def answered(given, *answers):

@@ -107,8 +107,9 @@ def test_a_header_s_unit_must_be_the_measure_of_its_rows():
     given = {"products.csv": WEIGHTS, "lanes.csv": "origin,destination,mode,cost per kg\nP,customer,road,0.5"}
     assert read(given | {"modes.csv": "mode,measure\nroad,kg"}).tables["lanes"]["unit_cost"][0] == 0.5
     assert answered(given | {"modes.csv": "mode,measure\nroad,t"}, "by 1,000").tables["lanes"]["unit_cost"][0] == 500
+    assert read(given).tables["modes"].to_numpy().tolist() == [["road", "kg"]]
     with pytest.raises(InputError, match="fill the column measure"):
-        read(given)
+        read(given | {"modes.csv": "mode,measure\nrail,t"})
 
 
 def test_a_site_s_options_count_in_its_measure():

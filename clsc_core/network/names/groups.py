@@ -72,6 +72,8 @@ def _notice_near_names(groups: pd.Series, findings: Findings) -> None:
     sizes = groups.value_counts()
     larger = sizes.index[sizes > 1].tolist()
     lone = [name for name in sizes.index[sizes == 1][:MOST_LINES_A_CHECK] if not any(map(str.isdigit, name))]
+    # Zone A is no slip for Zone B.
+    lone = [name for name in lone if len(name.split()[-1]) > 1]
     near = {name: meant for name in lone if (meant := nearest(name, larger)) and len(name) > 3}
     findings.notices.add_cells(
         "groups",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.network.data.arrays import Flags, Floats, Ints, join
-from clsc_core.network.data.resolved import Discounts, Operation, Operations, Returns, Terms
+from clsc_core.network.data.resolved import Arcs, Discounts, Operation, Operations, Returns, Terms
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.network.resolve.cover import Cover, Settled
 from clsc_core.network.resolve.overrides import notice_overrides
@@ -220,6 +220,22 @@ def _terms(cells: Settled, recipes: Settled, restored: Ints) -> tuple[Terms, Ter
         terms(takes_whole, product, Operation.MAKE),
         terms(gives_whole, np.where(restores, restored[product], product), Operation.RECOVER),
     )
+
+
+def notice_free_sources(operations: Operations, arcs: Arcs, words: Vocabulary, findings: Findings) -> None:
+    """Reading lets warehouses supply where nothing else does. A plant that is added later would go unused."""
+    is_source = words.has_role("supplier") | words.has_role("plant")
+    is_free = (operations.kind == Operation.SUPPLY) & (operations.unit_cost == 0) & ~is_source[operations.site]
+    if not is_source.any() or not is_free.any():
+        return
+    sites = np.intersect1d(operations.site[is_free], operations.site[operations.kind == Operation.HANDLE])
+    sites = np.intersect1d(sites, arcs.destination[is_source[arcs.origin]])
+    if len(sites):
+        message = (
+            f"Goods start at no cost at {listing([words.sites[each] for each in sites])}, so the lanes there from "
+            'suppliers and plants need not be used. If that is not meant, remove the rows with "supply".'
+        )
+        findings.notices.add(message, "operations", "operation")
 
 
 def resolve_discounts(frames: Frames, scenario: Scenario, operations: Operations, findings: Findings) -> Discounts:

@@ -11,7 +11,12 @@ from clsc_core.network.resolve.discounting import discount_factors
 from clsc_core.network.resolve.lanes import resolve_lanes
 from clsc_core.network.resolve.limits import resolve_limits
 from clsc_core.network.resolve.measures import check_measures
-from clsc_core.network.resolve.operations import Capabilities, resolve_discounts, resolve_operations
+from clsc_core.network.resolve.operations import (
+    Capabilities,
+    notice_free_sources,
+    resolve_discounts,
+    resolve_operations,
+)
 from clsc_core.network.resolve.options import resolve_options
 from clsc_core.network.resolve.products import resolve_products
 from clsc_core.network.resolve.sites import resolve_sites, settle_sites
@@ -65,6 +70,7 @@ def resolve(
     sends[returns.site, returns.returned_as] = True
     arcs, missing, modes = resolve_lanes(frames, scenario, sites, products, (takes, sends), findings, keeps_far)
     _check_recoveries(able, arcs, words, findings)
+    notice_free_sources(able.operations, arcs, words, findings)
     net = Resolved(
         site_names=words.sites,
         role_names=words.roles,

@@ -10,7 +10,7 @@ from clsc_core.tables.measures import MEASURED
 from clsc_core.tables.roles import family_of
 
 # The label that headers give to each measure.
-_LABELS = {"units": "units", "kg": "kg", "t": "tonnes", "m3": "m3", "pallets": "pallets"}
+LABELS = {"units": "units", "kg": "kg", "t": "tonnes", "m3": "m3", "pallets": "pallets"}
 _FIGURES = {"kg": "weight", "tonnes": "weight", "g": "weight", "kt": "weight", "lb": "weight", "cwt": "weight"}
 _FIGURES |= {"m3": "volume", "litres": "volume", "gallons": "volume", "pallets": "units_per_pallet"}
 
@@ -24,7 +24,7 @@ def measures_of(each: NumberColumn, tables: Tables) -> list[str]:
     if each.name not in names or frame is None or "measure" not in frame:
         return []
     rows = each.part.frame.reindex(each.cells.dropna().index)
-    labels = measures_in(frame["measure"].astype("str")).map(_LABELS)
+    labels = measures_in(frame["measure"].astype("str")).map(LABELS)
     if source == "limits":
         found = set(labels.reindex(rows.index).fillna("units"))
     else:

@@ -8,6 +8,7 @@ from clsc_core.reading.files.choices import IGNORE
 from clsc_core.reading.recognition.meaning import (
     ACROSS,
     LABELS_SAMPLED,
+    ROLE_AT,
     UNIT_COLUMN,
     YEAR_OF_PERIOD,
     Meaning,
@@ -54,7 +55,7 @@ def _key_cells(meaning: Meaning, shape: Shape) -> pd.DataFrame:
     cells = {
         place: meaning.sheet.text(place)
         for place, use in enumerate(meaning.uses)
-        if use.column in keys and use.means not in ACROSS
+        if use.column in (*keys, *ROLE_AT.values()) and use.means not in ACROSS
     }
     return pd.DataFrame(cells or {-1: 0}, index=meaning.sheet.body.index)
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from clsc_core.reading.numbers.conventions import NumberColumn
-from clsc_core.reading.recognition.meaning import ACROSS, Meaning
+from clsc_core.reading.recognition.meaning import ACROSS, Meaning, meaning_with
 from clsc_core.reading.recognition.questions import MappingChange
 
 
 def meaning_of(each: NumberColumn, meanings: Sequence[Meaning]) -> Meaning:
-    return next(meaning for meaning in meanings if meaning.sheet.grid is each.part.grid)
+    return meaning_with(each.part.grid, meanings)
 
 
 def where(each: NumberColumn) -> str:
@@ -21,9 +21,9 @@ def changes_for(each: NumberColumn, meanings: Sequence[Meaning], factor: float, 
     meaning = meaning_of(each, meanings)
     meant = ACROSS if each.name in each.part.spread else {each.name}
     changes = [
-        MappingChange(meaning, header, use.means, factor, blank)
+        MappingChange(meaning, header, use.means, factor, blank, measure=each.unit.measure)
         for header, use in zip(meaning.sheet.headers, meaning.uses, strict=True)
         if use.means in meant
     ]
     # The first column of a matrix gives its unit to all.
-    return changes[:1] if meaning.shape and meaning.shape.measure else changes
+    return changes[:1] if meaning.shape and meaning.shape.cells else changes

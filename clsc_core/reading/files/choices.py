@@ -3,12 +3,13 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from clsc_core.reading.files.encodings import check_encoding
 from clsc_core.tables.cells import name_key
+from clsc_core.tables.format import MEASURES
 from clsc_core.tables.problems import InputError
 
 MAPPING_FILE = "clsc-mapping.json"
@@ -21,6 +22,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 class ColumnChoice:
     means: str
     factor: float | None = None  # in place of whatever unit the header names
+    measure: str | None = None  # what the numbers count, each product by its own weight or size
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Choices:
     version: int | None = None  # of the format, if the files state none
     joins_version_1: bool = False  # the files replace tables of a network that was stored under that version
     wakes_ignored: bool = False  # what version 1 ignored is to be read as version 2 reads it
+    is_saved_input: bool = False  # the tables of a result or a study, to which nothing may be added
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *DECIMAL_MARKS):
@@ -62,7 +65,8 @@ def mapping_bytes(mapping: Sequence[FileChoice]) -> bytes:
 
 def mapping_json(mapping: Sequence[FileChoice]) -> dict[str, Any]:
     def column(choice: ColumnChoice) -> Any:
-        return choice.means if choice.factor is None else {"means": choice.means, "factor": choice.factor}
+        said = {name: value for name, value in asdict(choice).items() if value is not None}
+        return said if len(said) > 1 else choice.means
 
     files = [
         {"file": each.file, "holds": each.holds, "columns": {name: column(use) for name, use in each.columns.items()}}
@@ -88,7 +92,8 @@ def read_mapping(name: str, content: bytes) -> tuple[FileChoice, ...]:
         raise InputError(f'"{name}" is not a mapping: line {error.lineno} is not JSON. {error.msg}.') from None
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         shape = '{"files": [{"file": "export.csv", "holds": "demand", "columns": {"Menge": "quantity"}}]}'
-        raise InputError(f'"{name}" is not a mapping. One looks like {shape}, and a factor is above 0.') from None
+        rules = "a factor is above 0. A measure is kg, t, m3 or pallets"
+        raise InputError(f'"{name}" is not a mapping. One looks like {shape}, and {rules}.') from None
     raise InputError(f'"{name}" was saved in a newer format. Upgrade the program to use it.')
 
 
@@ -100,5 +105,7 @@ def _file_choice(saved: dict[str, Any]) -> FileChoice:
     texts = (saved["file"], saved["holds"], *(each.means for each in columns.values()))
     factors = [each.factor for each in columns.values() if each.factor is not None]
     if not all(isinstance(each, str) for each in texts) or not all(0 < each < math.inf for each in factors):
+        raise ValueError
+    if any(each.measure not in (None, *MEASURES[1:]) for each in columns.values()):
         raise ValueError
     return FileChoice(saved["file"], saved["holds"], columns)

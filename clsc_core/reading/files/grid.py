@@ -23,10 +23,19 @@ class Grid:
     is_report: bool = False
     # They count only if the grid turns out to be a table.
     findings: Findings = field(default_factory=Findings)
+    # Where a file's rows are read as columns: the row that each header stands on, and the header over each "row".
+    turned: tuple[dict[str, int], dict[int, str]] | None = None
+
+    def place(self, row: int | None, column: str | None) -> tuple[int | None, str | None]:
+        """As the file shows it."""
+        if self.turned is None or row is None:
+            return row, column
+        return self.turned[0].get(column or ""), self.turned[1].get(row)
 
     def problem(
         self, message: str, row: int | None = None, column: str | None = None, value: str | None = None
     ) -> Problem:
+        row, column = self.place(row, column)
         return Problem(message, row=row, column=column, value=value, file=self.label or None)
 
     def guess(self, message: str) -> None:

@@ -3,16 +3,26 @@
 from clsc_core.reading.files.choices import IGNORE, ColumnChoice
 from clsc_core.reading.recognition.across import label_and_unit, names_across
 from clsc_core.reading.recognition.matrices import matrix_unit
-from clsc_core.reading.recognition.meaning import ACROSS, PERIOD_BY, UNIT_COLUMN, Meaning, Shape, Use, matches_of
+from clsc_core.reading.recognition.meaning import (
+    ACROSS,
+    GROUP_OF,
+    PERIOD_BY,
+    UNIT_COLUMN,
+    Meaning,
+    Shape,
+    Use,
+    matches_of,
+)
 from clsc_core.reading.recognition.names import Names, keys_in
 from clsc_core.reading.recognition.new_columns import added_column, fitted, use_of_spare_name
 from clsc_core.reading.recognition.questions import Answer, Question, choosing
+from clsc_core.reading.recognition.role_words import ends_by_role
 from clsc_core.reading.recognition.unit_columns import unit_places
 from clsc_core.reading.rows.totals import is_total
 from clsc_core.reading.vocabulary.headers import Match, unit_words_of
 from clsc_core.reading.vocabulary.units import Unit, WrongUnit, changes_scale, unit_of
 from clsc_core.tables.cells import header_key, name_key
-from clsc_core.tables.format import ADDRESS_COLUMNS, SITES
+from clsc_core.tables.format import ADDRESS_COLUMNS, DEMAND, SITES
 from clsc_core.tables.problems import suggestion
 from clsc_core.tables.roles import family_of
 from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
@@ -22,14 +32,16 @@ from clsc_core.wording import listing
 def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand: bool) -> list[Question]:
     sheet = meaning.sheet
     chosen = _chosen(meaning, shape)
-    if shape.measure:
-        matches = _matrix_matches(meaning, shape)
+    if shape.cells:
+        matches = _matrix_matches(meaning, shape, chosen)
     else:
         matches = _list_matches(meaning, shape, chosen, names, has_own_demand)
     uses = meaning.uses = [Use(match.column if match else IGNORE) for match in matches]
     _name_unnamed_places(meaning, shape)
     for place, choice in chosen.items():
-        uses[place] = Use(choice.means, is_set_aside=choice.means == IGNORE, is_chosen=True)
+        is_across = shape.measure and choice.means in ACROSS
+        means = _axes(shape, chosen)[1] if is_across else choice.means
+        uses[place] = Use(means, is_set_aside=means == IGNORE, is_chosen=True)
     questions = _settle_repeats(meaning, shape, names, set(chosen))
     if shape.table == "sites":
         _drop_idle_demand(meaning, has_own_demand)
@@ -38,12 +50,14 @@ def assign_columns(meaning: Meaning, shape: Shape, names: Names, has_own_demand:
         match = matches[place]
         if use.means not in ACROSS:
             words = match.unit_words if match and match.column == use.means else unit_words_of(header)
-        elif shape.measure:
+        elif shape.cells:
             words = []
         else:
             use.label, words = label_and_unit(header)
         factor = chosen[place].factor if place in chosen else None
         use.unit = _unit(meaning, shape, place, words) if factor is None else Unit(factor, factor != 1, is_given=True)
+        if place in chosen and chosen[place].measure:
+            use.unit.measure, use.unit.is_given = chosen[place].measure, True
     _check_captions(meaning, shape)
     return questions
 
@@ -81,13 +95,23 @@ def _list_matches(
     return matches
 
 
-def _matrix_matches(meaning: Meaning, shape: Shape) -> list[Match | None]:
-    matches: list[Match | None] = [Match("origin", [])]
+def _axes(shape: Shape, chosen: dict[int, ColumnChoice]) -> tuple[str, str]:
+    """What stands down a matrix, and what across. The first column decides for all."""
+    if shape.figure:
+        return "site", "option across"
+    said = [chosen[0].means] if 0 in chosen else [each.means for each in chosen.values()]
+    is_turned = "destination" in said or "origin across" in said
+    return ("destination", "origin across") if is_turned else ("origin", "destination across")
+
+
+def _matrix_matches(meaning: Meaning, shape: Shape, chosen: dict[int, ColumnChoice]) -> list[Match | None]:
+    down, across = _axes(shape, chosen)
+    matches: list[Match | None] = [Match(down, [])]
     for header, match in list(zip(meaning.sheet.headers, matches_of(meaning.sheet, shape), strict=True))[1:]:
         if match is not None and header_key(header) == match.column:
             matches.append(match)
         elif header and not is_total(header):
-            matches.append(Match("destination across", []))
+            matches.append(Match(across, []))
         else:
             matches.append(None)
     return matches
@@ -98,16 +122,17 @@ def _name_unnamed_places(meaning: Meaning, shape: Shape) -> None:
     sheet, uses = meaning.sheet, meaning.uses
     found = {use.means for use in uses}
     if shape == Shape("lanes") and not found & {"origin", "destination"}:
-        places = [place for place, header in enumerate(sheet.headers) if family_of(header)]
+        places = ends_by_role(sheet) or [place for place, header in enumerate(sheet.headers) if family_of(header)]
         if len(places) == 2:
             uses[places[0]].means, uses[places[1]].means = "origin", "destination"
-    if shape.role:
+    if shape.role or shape.only_figures:
         wanted = "site"
     elif found & {"period across", "product across"}:
         wanted = "customer"
     else:
         return
-    if not found & {"site", "customer"} and uses[0].means in (IGNORE, *ADDRESS_COLUMNS) and not sheet.holds_numbers(0):
+    may_be_names = shape.only_figures or not sheet.holds_numbers(0)
+    if not found & {"site", "customer"} and uses[0].means in (IGNORE, *ADDRESS_COLUMNS) and may_be_names:
         uses[0].means = wanted
 
 
@@ -162,7 +187,7 @@ def _drop_idle_demand(meaning: Meaning, has_own_demand: bool) -> None:
         is_own = use.column in SITES.by_name and (
             use.column != "period" or header_key(meaning.sheet.headers[place]) == "period"
         )
-        if is_idle and not is_own and use.means not in (IGNORE, UNIT_COLUMN, "rate"):
+        if is_idle and not is_own and use.means not in (IGNORE, UNIT_COLUMN, "rate", *GROUP_OF):
             _set_aside(
                 meaning, place, "demand has a table of its own." if has_own_demand else "no demand stands beside it."
             )
@@ -178,10 +203,10 @@ def _unit(meaning: Meaning, shape: Shape, place: int, words: list[list[str]]) ->
     if column is None or not column.is_numeric:
         return Unit()
     first = meaning.position_of(means) or 0
-    if shape.measure and place != first:
+    if shape.cells and place != first:
         return meaning.uses[first].unit
     try:
-        return matrix_unit(sheet, shape) if shape.measure else unit_of(words, column)
+        return matrix_unit(sheet, shape) if shape.cells else unit_of(words, column)
     except WrongUnit as reason:
         expected = f", which is in {column.unit}" if column.unit else ""
         message = (
@@ -189,7 +214,7 @@ def _unit(meaning: Meaning, shape: Shape, place: int, words: list[list[str]]) ->
             "numbers and take the unit out of the header, or give the column a factor in the mapping."
         )
         sheet.grid.findings.errors.append(
-            sheet.grid.problem(message, column=sheet.headers[0 if shape.measure else place])
+            sheet.grid.problem(message, column=sheet.headers[0 if shape.cells else place])
         )
         return Unit()
 
@@ -199,7 +224,7 @@ def _check_captions(meaning: Meaning, shape: Shape) -> None:
     sheet = meaning.sheet
     choices = meaning.choice.columns.values() if meaning.choice else ()
     is_scaled = any(use.unit.is_scaled and not added_column(shape, use.means) for use in meaning.uses)
-    if shape.measure or is_scaled or any(each.factor for each in choices):
+    if shape.cells or is_scaled or any(each.factor for each in choices):
         return
     for caption in (sheet.title, *sheet.grid.names):
         if changes_scale(words_in(caption)):
@@ -226,7 +251,7 @@ def give_account(meaning: Meaning) -> None:
         grid.guess(f"Read {listing(renamed, 30)}.")
     for means, key in ACROSS.items():
         uses = [use for _, use in pairs if use.means == means]
-        if uses and key != "destination":
+        if uses and key in DEMAND.keys:
             labels = listing([use.label for use in uses], 6)
             text = f"The columns {labels} are read as {key}s, and their cells as the quantities wanted."
             is_doubtful = key == "product" and not all(use.is_chosen for use in uses)

@@ -16,7 +16,7 @@ _ENDS = ("origin", "destination")
 
 def name_by_cells(meaning: Meaning, shape: Shape, names: Names) -> None:
     """Give each key of the table that no header names to the column that holds such names."""
-    if shape.measure or shape.table in ("sites", "settings", "scenarios"):
+    if shape.cells or shape.table in ("sites", "settings", "scenarios"):
         return
     for key in TABLES[shape.table].keys:
         kind = shape.columns[key].kind

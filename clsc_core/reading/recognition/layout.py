@@ -2,17 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
 from clsc_core.reading.files.grid import Grid
-from clsc_core.reading.vocabulary.headers import header_score
+from clsc_core.reading.vocabulary.headers import header_score, match_header
 from clsc_core.tables.cells import NUMBER_PATTERN, as_text, clean_text, header_key, name_key
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import MOST_LINES_A_CHECK
+from clsc_core.tables.words import keyed
 
 _ROWS_SEARCHED = 40
+_MARGINS = keyed({"margin": "capacity, supply, fixed cost, demand"})
 _INDEX_HEADER = r"|Unnamed: \d+|index|#"
 
 
@@ -26,6 +29,8 @@ class Sheet:
     version: int = 1  # of the format, whose names are looked for in it
     # The keys of the headers and settings that were ignored under version 1, and stay so.
     held: frozenset[str] = frozenset()
+    # Whether what the files imply may be added. Under version 1 and in a saved input, nothing is.
+    is_inferred_from: bool = False
 
     def may_be_new(self, name: str) -> bool:
         """Whether this header or setting may mean something that version 2 added."""
@@ -149,9 +154,22 @@ def _without_spare_columns(sheet: Sheet) -> Sheet:
     return Sheet(sheet.grid, [sheet.headers[place] for place in kept], body, sheet.title)
 
 
+def _is_tableau(sheet: Sheet, following: int) -> bool:
+    """Numbers throughout, under the names of several sites and then a Capacity or a Demand."""
+    places = range(following, len(sheet.headers))
+    names = list(takewhile(lambda header: not match_header(header, _MARGINS), sheet.headers[following:]))
+    return (
+        1 < len(names) < len(places)
+        and not header_score(names)
+        and all(map(sheet.holds_numbers, places[:_ROWS_SEARCHED]))
+    )
+
+
 def _is_index(sheet: Sheet, position: int, following: int) -> bool:
     """Whole numbers under no header, unless they are the origins of a matrix."""
     if not re.fullmatch(_INDEX_HEADER, sheet.headers[position]):
         return False
     is_counting = clean_text(sheet.body[position].head(1000)).dropna().str.fullmatch(r"\d+").all()
+    if _is_tableau(sheet, following):
+        return False
     return bool(is_counting) and (header_score(sheet.headers) > 0 or not sheet.holds_numbers(following))

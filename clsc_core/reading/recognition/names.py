@@ -1,10 +1,11 @@
 """The names that sheets have in common. They tell a matrix from a list, and an ID column from a Name column."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 
 import pandas as pd
 
-from clsc_core.reading.recognition.meaning import Meaning, matches_of
+from clsc_core.reading.recognition.meaning import Meaning, Shape, matches_of
+from clsc_core.reading.recognition.role_words import ends_by_role
 from clsc_core.tables.cells import clean_text, name_key
 from clsc_core.tables.format import CUSTOMER, TABLES
 from clsc_core.tables.roles import family_of
@@ -13,8 +14,22 @@ from clsc_core.tables.schema import CellKind
 _ROWS_SAMPLED = 100_000
 
 
-def keys_in(cells: pd.Series) -> set[str]:
-    return set(map(name_key, clean_text(cells.head(_ROWS_SAMPLED)).dropna().unique()))
+def keys_in(cells: pd.Series, sampled: bool = True) -> set[str]:
+    return set(map(name_key, clean_text(cells.head(_ROWS_SAMPLED) if sampled else cells).dropna().unique()))
+
+
+def are_mostly_in(keys: Collection[str], known: Container[str]) -> bool:
+    """Half will do, since a misspelt name should get its own error."""
+    return 2 * sum(key in known for key in keys) >= max(len(keys), 1)
+
+
+def _lists_facilities(meaning: Meaning) -> bool:
+    shape = meaning.shape
+    if shape != Shape("sites"):
+        return bool(shape and shape.role and shape.role != CUSTOMER)
+    return meaning.choice is not None or any(
+        each and each.column == "role" for each in matches_of(meaning.sheet, Shape("sites"))
+    )
 
 
 class Names:
@@ -43,6 +58,9 @@ class Names:
 
     def facilities(self) -> set[str]:
         return self._declared(are_customers=False)
+
+    def lists_facilities(self) -> bool:
+        return "sites" in self._kept or any(map(_lists_facilities, self._meanings))
 
     def _declared(self, are_customers: bool) -> set[str]:
         kept = self._kept.get("sites", pd.DataFrame())
@@ -75,8 +93,12 @@ class Names:
         places = [
             place for place, name in enumerate(means) if name in shape.columns and shape.columns[name].kind is kind
         ]
+        if kind is CellKind.SITE and shape == Shape("lanes") and not places:
+            places = ends_by_role(sheet)
         names = set().union(*(self._keys(sheet.body, place) for place in places))
-        if kind is CellKind.SITE and (shape.measure or (shape.role and not places)):
+        is_demand = shape.table == "demand" and sheet.is_inferred_from and means == [None, "quantity"]
+        is_list = shape.role or (is_demand and not self.lists_facilities())
+        if kind is CellKind.SITE and (shape.measure or (is_list and not places)):
             names |= self._keys(sheet.body, 0)
             if shape.measure:
                 names |= set(map(name_key, sheet.headers))

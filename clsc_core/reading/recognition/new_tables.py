@@ -46,7 +46,7 @@ def new_tables_in(meanings: Sequence[Meaning], kept: Collection[str]) -> list[tu
     """`meanings` are those of version 1, and `kept` the tables that the network has already."""
     found = []
     for meaning in meanings:
-        if meaning.rank >= Rank.BY_OWN_NAME or (meaning.shape and meaning.shape.measure):
+        if meaning.rank >= Rank.BY_OWN_NAME or (meaning.shape and (meaning.shape.cells or meaning.shape.is_addition)):
             continue
         new = _new_shape(meaning.sheet) or _lone_returns(meaning, meanings, kept)
         if new and _is_free(meaning, *new, meanings, kept):

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from clsc_core.reading.files.choices import IGNORE, ColumnChoice, FileChoice, file_key, mapping_json
-from clsc_core.reading.recognition.meaning import Meaning
+from clsc_core.reading.recognition.meaning import Meaning, Shape
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.problems import Doubt
 
@@ -24,6 +24,8 @@ class MappingChange:
     factor: float | None = None
     # What the factor is, where only the planner knows it.
     blank: str = ""
+    measure: str | None = None
+    holds: str = ""  # what the file holds. With no `means`, that is all the change.
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,13 @@ class Answer:
         for change in self.changes:
             meaning = change.meaning
             before = files.get(meaning.label) or meaning.choice or FileChoice(meaning.label, str(meaning.shape))
+            before = files[meaning.label] = replace(before, file=meaning.label, holds=change.holds or before.holds)
+            if not change.means:
+                continue
             factor = filled[change.blank] if change.blank else change.factor
             others = {name: each for name, each in before.columns.items() if name_key(name) != name_key(change.header)}
-            columns = others | {change.header: ColumnChoice(change.means, factor)}
-            files[meaning.label] = replace(before, file=meaning.label, columns=columns)
+            columns = others | {change.header: ColumnChoice(change.means, factor, change.measure)}
+            files[meaning.label] = replace(before, columns=columns)
         return list(files.values())
 
 
@@ -61,7 +66,7 @@ class Question:
 
     def mark_columns(self) -> None:
         """So that no guess about them is reported, or saved as if it were the answer."""
-        for change in (change for answer in self.answers for change in answer.changes):
+        for change in (change for answer in self.answers for change in answer.changes if change.means):
             for header, use in zip(change.meaning.sheet.headers, change.meaning.uses, strict=False):
                 use.is_asked |= header == change.header
 
@@ -84,13 +89,17 @@ def _lines(answer: Answer, mapping: Sequence[FileChoice]) -> list[str]:
     new = answer.file_choices({blank: -place for blank, place in numbers.items()})
     replaced = {file_key(each.file) for each in new}
     whole = [*new, *(each for each in mapping if file_key(each.file) not in replaced)]
-    line = re.sub(r'"factor": -(\d+)}', r'"factor": N\1}', json.dumps(mapping_json(whole), ensure_ascii=False))
+    line = re.sub(r'"factor": -(\d+)', r'"factor": N\1', json.dumps(mapping_json(whole), ensure_ascii=False))
     hints = "".join(f" For N{place}, write {blank}." for blank, place in numbers.items())
     return [f"  {answer.text}.{hints}", f"    {line}"]
 
 
 def change_at(meaning: Meaning, place: int, means: str, factor: float | None = None) -> MappingChange:
     return MappingChange(meaning, meaning.sheet.headers[place], means, factor)
+
+
+def holding(meaning: Meaning, holds: Shape | str) -> MappingChange:
+    return MappingChange(meaning, "", "", holds=str(holds))
 
 
 def choosing(meaning: Meaning, places: Sequence[int], taken: Collection[int], means: str) -> list[MappingChange]:

@@ -5,7 +5,9 @@ from collections.abc import Collection, Sequence
 from clsc_core.reading.files.choices import IGNORE, Choices, FileChoice
 from clsc_core.reading.recognition.layout import Sheet
 from clsc_core.reading.recognition.meaning import MATRIX_MEASURES, Meaning, Rank, Shape, matches_of
+from clsc_core.reading.recognition.role_words import roles_at_ends
 from clsc_core.reading.vocabulary.aliases import TABLE_ALIASES
+from clsc_core.reading.vocabulary.cost_kinds import comes_on_top, cost_kind
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.format import CUSTOMER, GUIDE_SHEET, SPECIAL_ROLES, TABLES
 from clsc_core.tables.problems import Findings, Problem, suggestion
@@ -34,17 +36,15 @@ _SIGNS: dict[str, tuple[tuple[str, ...], ...]] = {
 }
 
 
-def recognise(sheets: Sequence[Sheet], choices: Choices, findings: Findings) -> list[Meaning]:
-    meanings = [_meaning_of(sheet, choices, findings) for sheet in sheets]
+def notice_idle_mappings(meanings: Sequence[Meaning], choices: Choices, findings: Findings) -> None:
     for choice in choices.mapping:
         if not any(meaning.choice is choice for meaning in meanings):
             findings.notices.add(f'The mapping of "{choice.file}" is not used: no such file has all its columns.')
-    return meanings
 
 
-def _meaning_of(sheet: Sheet, choices: Choices, findings: Findings) -> Meaning:
+def recognise(sheet: Sheet, choices: Choices, findings: Findings) -> Meaning:
     own = own_table(sheet, version=1)
-    if choice := _choice_for(sheet, choices, by_headers=own is None):
+    if choice := choice_for(sheet, choices, by_headers=own is None):
         shape = Shape.named(choice.holds)
         if shape is None and choice.holds != IGNORE:
             known = [*TABLES, "sites: plant", *(f"lanes: {name} matrix" for name in MATRIX_MEASURES), IGNORE]
@@ -77,7 +77,7 @@ def is_passed_over(sheet: Sheet) -> bool:
     return sheet.grid.is_report or name_key(sheet.grid.names[0]) == GUIDE_SHEET
 
 
-def _choice_for(sheet: Sheet, choices: Choices, by_headers: bool) -> FileChoice | None:
+def choice_for(sheet: Sheet, choices: Choices, by_headers: bool) -> FileChoice | None:
     headers = set(map(name_key, sheet.headers))
     fitting = [each for each in choices.mapping if headers >= set(map(name_key, each.columns))]
     if named := next((each for each in fitting if each.has_name(sheet.grid.label)), None):
@@ -94,6 +94,11 @@ def telling_words(name: str) -> tuple[list[str], Rank]:
     whole = outside_and_inside(name)[0]
     words = [word for word in whole if word not in _FILLER_WORDS and not word.isdecimal()][:12]
     return words, Rank.BY_ALIAS if words == whole and "(" not in name else Rank.BY_PART_OF_NAME
+
+
+def role_named(sheet: Sheet) -> str | None:
+    """The role that its name gives, as Plants.csv does."""
+    return next((shape.role for name in sheet.grid.names for shape, _ in _shapes_named(name) if shape.role), None)
 
 
 def _shapes_named(name: str) -> list[tuple[Shape, Rank]]:
@@ -155,10 +160,14 @@ def settle_rivals(meanings: Sequence[Meaning], findings: Findings) -> None:
     """Leave one sheet for each table, except that sites and lanes may come in parts."""
     rivals: dict[Shape, list[Meaning]] = {}
     for meaning in meanings:
-        if meaning.shape and not meaning.shape.measure and not gives_only_distances(meaning):
-            rivals.setdefault(meaning.shape, []).append(meaning)
+        shape = meaning.shape
+        if shape and not (shape.measure or shape.is_addition or gives_only_distances(meaning) or _is_on_top(meaning)):
+            rivals.setdefault(shape, []).append(meaning)
     for shape, group in rivals.items():
-        bar = min(max(each.rank for each in group), Rank.BY_OWN_NAME)
+        legs = {roles_at_ends(each.sheet) for each in group} if shape.table == "lanes" else set()
+        if len(legs) == len(group) and all(legs):
+            continue  # Lanes from plants to depots are no rival of those from depots to customers.
+        bar = min(max(map(_rank_among_rivals, group)), Rank.BY_OWN_NAME)
         first, *others = [each for each in group if each.rank >= bar]
         for loser in (each for each in group if each.rank < bar):
             set_aside(loser, f'"{first.label}" is the table {shape.table}.', findings)
@@ -168,6 +177,21 @@ def settle_rivals(meanings: Sequence[Meaning], findings: Findings) -> None:
                 message = f'It is given twice, in "{first.label}" and "{other.label}". Keep one.'
                 findings.errors.append(Problem(message, shape.table))
                 set_aside(other, None, findings)
+
+
+def _is_on_top(meaning: Meaning) -> bool:
+    """Costs of production for each lane are no rival of the freight."""
+    sheet = meaning.sheet
+    return sheet.is_inferred_from and meaning.shape == Shape("lanes") and comes_on_top(cost_kind(sheet.grid.names[:1]))
+
+
+def _rank_among_rivals(meaning: Meaning) -> Rank:
+    """An answer about one file of lanes does not put the others out of use."""
+    if meaning.choice and meaning.shape == Shape("lanes") and meaning.sheet.is_inferred_from:
+        unaided = recognise(meaning.sheet, Choices(), Findings())
+        if unaided.shape == meaning.shape:
+            return unaided.rank
+    return meaning.rank
 
 
 def _stem(meaning: Meaning) -> list[str]:
@@ -190,12 +214,15 @@ def report_recognition(meanings: Collection[Meaning], findings: Findings) -> Non
                 findings.guesses.append(grid.problem("Left out, as the mapping says."))
             elif meaning.rank is not Rank.BY_MAPPING and not is_passed_over(meaning.sheet):
                 findings.notices.add(f'"{meaning.label}" is ignored: {_why_unknown(meaning.sheet)}')
-        elif meaning.rank is not Rank.BY_OWN_NAME or meaning.shape.measure:
+        elif meaning.rank is not Rank.BY_OWN_NAME or meaning.shape.cells:
             how = {Rank.BY_MAPPING: "as the mapping says", Rank.BY_COLUMNS: "going by its columns"}
-            text = f"Read as {in_words(meaning.shape)}, {how.get(meaning.rank, 'going by its name')}."
+            text = f"Read as {_in_words(meaning, meaning.shape)}, {how.get(meaning.rank, 'going by its name')}."
             # Without this sheet there would be a network too, and another answer.
             table = TABLES[meaning.shape.table]
-            is_doubtful = not table.required and meaning.rank < (Rank.BY_OWN_NAME if meaning.is_new else Rank.BY_ALIAS)
+            is_optional = not (table.required or meaning.shape.only_groups) or (
+                meaning.shape.only_figures and meaning.is_new
+            )
+            is_doubtful = is_optional and meaning.rank < (Rank.BY_OWN_NAME if meaning.is_new else Rank.BY_ALIAS)
             problems = findings.notices if is_doubtful else findings.guesses
             problems.append(grid.problem(text))
 
@@ -208,7 +235,16 @@ def _why_unknown(sheet: Sheet) -> str:
     return f"neither its name nor its columns are a table's. {why}"
 
 
-def in_words(shape: Shape) -> str:
+def _in_words(meaning: Meaning, shape: Shape) -> str:
     if shape.measure:
-        return f"a matrix of the lanes' {shape.measure}, with origins down and destinations across"
+        down, across = (
+            ("destinations", "origins") if meaning.position_of("destination") == 0 else ("origins", "destinations")
+        )
+        return f"a matrix of the lanes' {shape.measure}, with {down} down and {across} across"
+    if shape.figure:
+        return f"the {shape.figure} of the sites' options, with sites down and options across"
+    if shape.only_groups:
+        return f"a list of the groups of {shape.table}"
+    if shape.only_figures:
+        return "further columns of the table sites"
     return f"sites of the role {shape.role}" if shape.role else f"the table {shape.table}"

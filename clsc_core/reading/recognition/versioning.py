@@ -28,6 +28,10 @@ def version_stated_in(meanings: Sequence[Meaning]) -> int | None:
     return None
 
 
+def follows_version_1(stated: int | None, choices: Choices) -> bool:
+    return not choices.wakes_ignored and (stated == 1 or (stated is None and choices.joins_version_1))
+
+
 def take_new_tables(
     meanings: Sequence[Meaning],
     stated: int | None,
@@ -37,7 +41,7 @@ def take_new_tables(
 ) -> list[str]:
     """`meanings` are those of version 1. Returns the labels of the sheets that are held back."""
     is_asked = choices.wakes_ignored or (stated or 0) > 1
-    is_old = not choices.wakes_ignored and (stated == 1 or (stated is None and choices.joins_version_1))
+    is_old = follows_version_1(stated, choices)
     for meaning in meanings:
         meaning.sheet.version = FORMAT_VERSION
     found = new_tables_in(meanings, kept)

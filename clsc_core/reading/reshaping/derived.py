@@ -12,6 +12,7 @@ from clsc_core.tables.period_labels import span_named
 from clsc_core.tables.roles import family_of
 from clsc_core.tables.words import words_in
 
+OTHER_MARKS = {"included": "include", "excluded": "exclude", "considered": "consider"}
 _WITH_YEAR = {"month": "{year}-{part:0>2}", "week": "{year}-W{part:0>2}", "quarter": "{year}-Q{part}"}
 
 
@@ -34,6 +35,10 @@ def marks_in(meaning: Meaning, place: int) -> pd.Series:
         roles = meaning.sheet.text(role)
         cells = cells[roles.isin([each for each in roles.dropna().unique() if family_of(each) != CUSTOMER])]
     marks = yes_or_no(cells.mask(placeholders(cells, among_numbers=False)).str.lower())
+    if meaning.sheet.is_inferred_from and meaning.shape and meaning.shape.role == CUSTOMER:
+        marks = marks.iloc[:0]
+    elif meaning.sheet.is_inferred_from:
+        marks = marks.replace(OTHER_MARKS)
     return marks.fillna("no") if marks.isin(["yes", "no"]).any() else marks.dropna()
 
 

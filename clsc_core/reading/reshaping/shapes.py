@@ -4,7 +4,16 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.reading.files.choices import IGNORE
-from clsc_core.reading.recognition.meaning import ACROSS, DERIVED, UNIT_COLUMN, YEAR_OF_PERIOD, Meaning, Shape
+from clsc_core.reading.recognition.meaning import (
+    ACROSS,
+    DERIVED,
+    EXCLUSION,
+    ROLE_AT,
+    UNIT_COLUMN,
+    YEAR_OF_PERIOD,
+    Meaning,
+    Shape,
+)
 from clsc_core.reading.reshaping.derived import add_empty_periods, derived_cells
 from clsc_core.reading.rows.parts import Part
 from clsc_core.reading.rows.totals import is_total
@@ -12,6 +21,9 @@ from clsc_core.reading.vocabulary.versions import is_new_column, is_new_setting,
 from clsc_core.tables.cells import clean_text, name_key
 from clsc_core.tables.format import CUSTOMER, DEMAND, SITES, TABLES, UNUSED_PREFIX
 from clsc_core.tables.roles import family_of
+
+# The year is joined to what the other columns give, and an excluded site is closed whatever they say.
+_LAST = {"is open today": -1, YEAR_OF_PERIOD: 1, EXCLUSION: 1}
 
 
 def parts_of(meaning: Meaning, shape: Shape) -> list[Part]:
@@ -30,6 +42,7 @@ def _parts(meaning: Meaning, shape: Shape) -> list[Part]:
     if has_demand:
         del own["period"]  # It is the demand's.
     sites = _part(meaning, shape, "sites", own, keeps_rest=True)
+    sites.only_figures = shape.only_figures
     if shape.role:
         sites.role = shape.role
         stated = sites.frame.get("role", pd.Series(index=sites.frame.index, dtype="str"))
@@ -58,10 +71,10 @@ def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], kee
             is_numeric = TABLES[table].by_name[name].is_numeric or name == "value"
             columns[name] = sheet.body[place] if is_numeric else sheet.text(place)
             part.headers[name], part.units[name] = header, use.unit
-        elif use.means in (IGNORE, UNIT_COLUMN) and keeps_rest and sheet.body[place].notna().any():
+        elif use.means in (IGNORE, UNIT_COLUMN, *ROLE_AT.values()) and keeps_rest and sheet.body[place].notna().any():
             # Kept, so that writing the network back loses nothing; marked, so that it is never read as more.
             name = header or f"column {place + 1}"
-            is_known = use.is_set_aside or use.means == UNIT_COLUMN or is_total(header) or name in columns
+            is_known = use.is_set_aside or use.means != IGNORE or is_total(header) or name in columns
             is_new = is_new_column(table, header)
             if is_new and not is_known and not sheet.may_be_new(header):
                 name = marked(name)
@@ -75,8 +88,8 @@ def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], kee
                 sheet.grid.findings.notices.append(
                     sheet.grid.problem("This column is a total, and is left out.", column=header)
                 )
-    # The year comes last, since it is joined to what the others give.
-    for place, use in sorted(enumerate(meaning.uses), key=lambda each: each[1].means == YEAR_OF_PERIOD):
+    last = _LAST if sheet.is_inferred_from else {YEAR_OF_PERIOD: 1}
+    for place, use in sorted(enumerate(meaning.uses), key=lambda each: last.get(each[1].means, 0)):
         if use.means in DERIVED and (name := names.get(use.column)):
             columns[name] = derived_cells(meaning, place, columns.get(name))
             part.headers.setdefault(name, sheet.headers[place])
@@ -85,7 +98,7 @@ def _part(meaning: Meaning, shape: Shape, table: str, names: dict[str, str], kee
         part.frame = with_settings_renamed(
             part.frame, lambda name: marked(name) if is_new_setting(name) and not sheet.may_be_new(name) else name
         )
-    if table in ("demand", "lanes") and any(use.means in ACROSS for use in meaning.uses):
+    if table in ("demand", "lanes", "options") and any(use.means in ACROSS for use in meaning.uses):
         _unfold(part, meaning, shape)
     return part
 
@@ -110,9 +123,9 @@ def _unfold(part: Part, meaning: Meaning, shape: Shape) -> None:
     frame[key] = pd.Series([meaning.uses[place].label for place in places], dtype="str").take(column).array
     frame[value] = pd.concat([sheet.body[place] for place in places], ignore_index=True)
     kept = frame[value].notna().to_numpy()
-    if shape.measure and "origin" in frame:
+    if shape.measure and {"origin", "destination"} <= set(frame):
         # Blanks stay for now, since they close lanes.
-        kept = (frame["origin"] != frame[key]).to_numpy()
+        kept = np.ones(len(frame), bool)
     elif key == "period":
         # A period in which nobody wants anything is still a period.
         is_empty = (np.bincount(column, kept, len(places)) == 0)[column]
@@ -133,9 +146,13 @@ def _keep_customers(part: Part, meaning: Meaning) -> None:
         roles = meaning.sheet.text(place).reindex(part.rows).fillna(CUSTOMER)
         is_customer = roles.map(lambda role: family_of(role) in (CUSTOMER, None)).to_numpy(bool)
         kept = kept & (is_customer | ~values.fillna("0").eq("0").all(axis=1).to_numpy())
-    part.frame, part.rows = frame[kept], part.rows[kept]
-    if part.header_across is not None:
-        part.header_across = part.header_across[kept]
+    part.take(kept)
+
+
+def drop_diagonal(part: Part) -> None:
+    """It waits until the names are final, since a plant and a customer may share one."""
+    if part.table == "lanes" and part.spread and {"origin", "destination"} <= set(part.frame):
+        part.take((part.frame["origin"] != part.frame["destination"]).to_numpy())
 
 
 def declared_keys(parts: list[Part], kept_sites: pd.DataFrame | None) -> set[str]:

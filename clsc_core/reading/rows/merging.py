@@ -54,7 +54,7 @@ def joined_lanes(parts: Sequence[Part], tables: Mapping[str, pd.DataFrame | None
         return joined("lanes", [part.frame for part in parts])
     blank = [part.frame[part.spread[1]].isna() if part.spread else pd.Series(False, part.frame.index) for part in parts]
     makers = [part.frame[~empty] for part, empty in zip(parts, blank, strict=True) if not part.only_annotates]
-    lanes = _Lanes(makers, tables.get("sites"), tables.get("groups"))
+    lanes = LaneCoverage(makers, tables.get("sites"), tables.get("groups"))
     frames = []
     for part, empty in zip(parts, blank, strict=True):
         filled = part.frame[~empty]
@@ -91,7 +91,7 @@ def _with_distinct_ids(frames: list[pd.DataFrame]) -> list[pd.DataFrame]:
     return result
 
 
-class _Lanes:
+class LaneCoverage:
     """Which pairs of sites the rows of lanes cover."""
 
     def __init__(self, frames: list[pd.DataFrame], sites: pd.DataFrame | None, groups: pd.DataFrame | None) -> None:
@@ -125,6 +125,15 @@ class _Lanes:
             ends = ends.merge(pd.DataFrame(links, columns=[end, "set"], dtype="str"), on=end)
             ends[end] = ends.pop("set")
         return ends.merge(self._rows, on=_ENDS)[["id", *_COVERAGE]]
+
+    def links(self) -> list[tuple[str, str]]:
+        """Of the keys of sites. A row for roles or groups leads through nodes of its own, so that few links serve."""
+        named = {end: set(self._rows[end].unique()) for end in _ENDS}
+        links = [(f"from {start}", f"to {end}") for start, end in self._rows[_ENDS].drop_duplicates().to_numpy()]
+        for site, sets in self._sets.items():
+            links += [(site, f"from {key}") for key in (site, *sets) if key in named["origin"]]
+            links += [(f"to {key}", site) for key in (site, *sets) if key in named["destination"]]
+        return links
 
     def named(self, pairs: pd.DataFrame) -> pd.Series:
         return self._matching(pairs, (False, False))["id"]

@@ -14,6 +14,7 @@ from clsc_core.tables.problems import Doubt, Problem
 
 # Rows of all sheets are numbered on from here, clear of the rows of tables that come from no sheet.
 FIRST_ID = 10**9
+_FIRST_ADDED = 5 * 10**12
 
 
 @dataclass
@@ -31,12 +32,31 @@ class Part:
     typed: dict[str, pd.Series] = field(default_factory=dict)  # numbers as they stood, where they were rewritten
     only_annotates: bool = False
     role: str | None = None
+    only_figures: bool = False  # of sites that are declared elsewhere
+
+    def take(self, positions: np.ndarray) -> None:
+        """Keep these rows, by position or by a mask. Only before they have ids."""
+        self.frame, self.rows = self.frame.iloc[positions], self.rows[positions]
+        if self.header_across is not None:
+            self.header_across = self.header_across[positions]
+
+    def header_at(self, position: int, column: str) -> str | None:
+        if self.header_across is not None and column in self.spread:
+            return self.header_across[position]
+        return self.headers.get(column)
 
     def rows_of(self, ids: pd.Index) -> np.ndarray:
         return self.rows[ids.to_numpy() - self.first_id]
 
     def has(self, row_id: int) -> bool:
         return 0 <= row_id - self.first_id < len(self.rows)
+
+
+def with_rows(table: pd.DataFrame | None, rows: pd.DataFrame) -> pd.DataFrame:
+    """With rows that stand in no file."""
+    first = _FIRST_ADDED if table is None or table.empty else max(_FIRST_ADDED, int(table.index.max()) + 1)
+    rows = rows.set_axis(range(first, first + len(rows)))
+    return rows if table is None else pd.concat([table, rows])
 
 
 class Origins:
@@ -74,17 +94,13 @@ class Origins:
         if part is None:
             return problem if row_id < FIRST_ID else replace(problem, row=None)
         position = row_id - part.first_id
-        if part.header_across is not None and column in part.spread:
-            header = part.header_across[position]
-        else:
-            header = part.headers.get(column) or problem.column
+        row, header = part.grid.place(int(part.rows[position]), part.header_at(position, column) or problem.column)
         typed = part.typed[column].get(row_id) if column in part.typed else None
         value = problem.value if typed is None or pd.isna(typed) else as_text(typed)
         # A message about two rows names them by their ids.
         message = re.sub(
             r"^Rows (\d{10,}) and \d{10,}", lambda found: self._two_rows(int(found[1]), part, position), problem.message
         )
-        row = int(part.rows[position])
         return replace(problem, message=message, file=part.grid.label or None, row=row, column=header, value=value)
 
     def _two_rows(self, earlier_id: int, part: Part, position: int) -> str:

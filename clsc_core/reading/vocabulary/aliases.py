@@ -97,6 +97,18 @@ _IN_TABLE = {
     "roles": {"role": "type", "min_open": "min, minimum", "max_open": "max, maximum"},
     "settings": {"setting": "parameter, key, option, name"},
 }
+# They count only in a file of the sites' figures, and in the margin of a matrix.
+FIGURE_ALIASES = keyed({
+    "capacity": "supply, supply capacity, supply available, available supply, max supply, available, availability, "
+                "capacity available, available capacity, plant capacity, factory capacity, warehouse capacity, "
+                "dc capacity, site capacity, facility capacity, angebot, oferta, offre",
+    "fixed_cost": "rent, miete",
+    "unit_cost": "manufacturing cost, unit manufacturing cost, variable production cost",
+})
+# And these only in that margin.
+DEMAND_MARGIN_ALIASES = keyed({
+    "quantity": "requirement, required, need, demand required, customer demand, market demand, dmd",
+})
 # fmt: on
 
 

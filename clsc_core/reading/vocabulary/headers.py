@@ -17,11 +17,13 @@ from clsc_core.reading.vocabulary.units import (
 )
 from clsc_core.tables.format import UNUSED_PREFIX
 from clsc_core.tables.roles import family_of
-from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
+from clsc_core.tables.words import keyed, outside_and_inside, phrase_key, words_in
 
 _BY_DISTANCE = {"unit_cost": "cost_per_km", "co2": "co2_per_km"}
 _ANY_COLUMN = {key: name for aliases in COLUMN_ALIASES.values() for key, name in aliases.items()}
 _ANY_NEW_COLUMN = {key: name for aliases in NEW_COLUMN_ALIASES.values() for key, name in aliases.items()}
+_WHOSE = keyed({"": "by, for, site, facility, location, store, market, center, data, table, list"})
+_PLAIN = keyed({"": "value, amount, 0, cost, quantity, qty, wert, betrag, kosten"})
 _MOST_WORDS = 12
 # As a header on their own they name a column and its unit at once.
 _UNIT_NAMES = ("mile", "mileage", "percent", "percentage")
@@ -59,6 +61,23 @@ def match_header(header: str, aliases: Mapping[str, str]) -> Match | None:
     if _BY_DISTANCE.get(column) in aliases.values() and is_per_distance(groups):
         column = _BY_DISTANCE[column]
     return Match(column, groups)
+
+
+def match_figure(caption: str, aliases: Mapping[str, str]) -> Match | None:
+    """In a file's name or title, which may also say whose figure it is: `Fixed costs by plant 2027`."""
+    outside, inside = outside_and_inside(caption)
+    words = [word for word in outside if phrase_key([word]) not in _WHOSE and not re.fullmatch(r"20\d\d", word)]
+    without_roles = [word for word in words if not family_of(word)]
+    units = "".join(f" ({' '.join(group)})" for group in inside)
+    return next(filter(None, (match_header(" ".join(each) + units, aliases) for each in (words, without_roles))), None)
+
+
+def is_plain_figure(header: str) -> bool:
+    """`Value`, `Cost ($)` and an empty header do not say which figure they are."""
+    words = outside_and_inside(header)[0]
+    return not header.startswith(UNUSED_PREFIX) and all(
+        is_unit_word(word) or phrase_key([word]) in _PLAIN for word in words
+    )
 
 
 def match_new_header(header: str, table: str) -> Match | None:

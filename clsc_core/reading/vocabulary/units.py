@@ -85,6 +85,7 @@ class Unit:
     labels: dict[str, str] = field(default_factory=dict)
     length: float | None = None  # the km in the unit of distance that it names
     is_given: bool = False  # by a factor in the mapping
+    measure: str | None = None  # that its sites, modes or rules are to have
 
     def scale(self, factor: float) -> None:
         self.factor, self.is_scaled = self.factor * factor, True

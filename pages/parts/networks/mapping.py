@@ -7,7 +7,7 @@ import streamlit as st
 
 from clsc_core import InputError
 from clsc_core.reading.files.choices import IGNORE, ColumnChoice
-from clsc_core.reading.recognition.meaning import MATRIX_MEASURES, Meaning, Shape
+from clsc_core.reading.recognition.meaning import ADDED, MATRIX_MEASURES, OPTION_FIGURES, OWN_MODE, Meaning, Shape
 from clsc_core.tables.cells import clean_text
 from clsc_core.tables.format import SPECIAL_ROLES, TABLES
 from clsc_core.workspace.intake import Intake
@@ -20,7 +20,11 @@ _PREVIEW_ROWS, _MOST_COLUMNS = 4, 40
 _HOLDS = [
     *TABLES,
     *(str(Shape("sites", role)) for role in (*SPECIAL_ROLES, "warehouse", "collection")),
+    str(Shape("sites", only_figures=True)),
+    *(str(Shape(table, only_groups=True)) for table in ("sites", "products")),
     *(str(Shape("lanes", measure=measure)) for measure in MATRIX_MEASURES),
+    *(str(Shape("lanes", measure="unit_cost", beside_others=how)) for how in (ADDED, OWN_MODE)),
+    *(str(Shape("options", figure=figure)) for figure in OPTION_FIGURES),
 ]
 
 

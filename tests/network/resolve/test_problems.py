@@ -43,7 +43,7 @@ ERRORS = [
     ({"sites": SITES.format("base_cost", 45)}, ("sites", 2, "base_cost", "45"), "needs a size_step"),
     ({"sites": DIRECT["sites"] + "\nplant,plant"}, ("sites", 5, "site", "plant"), "named like a role"),
     ({"sites": DIRECT["sites"] + "\nPlant,plant"}, ("sites", 5, "site", "Plant"), "named like a role"),
-    ({"sites": DIRECT["sites"] + "\np,warehouse"}, ("sites", 5, "site", "P"), "Rows 2 and 5"),
+    ({"sites": DIRECT["sites"] + "\np,plant"}, ("sites", 5, "site", "P"), "Rows 2 and 5"),
     ({"sites": DIRECT["sites"] + "\nQ,"}, ("sites", 5, "site", "Q"), "Give it a role"),
     ({"sites": SITES.format("period", "") + "\nP,hub,1"}, ("sites", 5, "role", "hub"), "cannot change"),
     ({"returns": "rate\n15"}, ("returns", 2, "rate", "15"), "15% as 0.15"),

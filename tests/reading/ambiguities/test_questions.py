@@ -36,6 +36,18 @@ def case(name):
         ("weeks-out-of-order", [], 750),
         ("many-notices-one-cause", [], 60),
         ("false-idle-recipe-notice", [], 120),
+        ("same-name-two-roles", [], 160),
+        ("ids-restart-in-each-role", [], 100),
+        ("include-exclude-status", [], 150),
+        ("matrix-customers-down", [], 50),
+        ("matrix-ignored-without-sites", ["as much as the distance"], 50),
+        ("matrix-ignored-without-sites", ["times a rate: 3"], 150),
+        ("returns-only-needs-demand", [], 170),
+        ("site-figures-in-own-files", [], 240),
+        ("textbook-tableau", [], 230),
+        ("two-cost-matrices", [], 200),
+        ("warehouses-and-customers-only", [], 160),
+        ("priced-by-weight", [], 110),
     ],
 )
 def test_the_cases_that_were_misread(name, answers, cost, tmp_path):

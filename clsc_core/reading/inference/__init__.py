@@ -1,0 +1,1 @@
+"""What the files imply without saying it: roles, directions, sums, measures, groups and sources."""
