@@ -16,6 +16,7 @@ from clsc_core.reading.recognition.meaning import (
     Use,
 )
 from clsc_core.reading.recognition.questions import Answer, Question, change_at
+from clsc_core.reading.vocabulary.aliases import REMARKS
 from clsc_core.tables.dates import readings_as_dates
 from clsc_core.tables.format import DEMAND, TABLES, UNUSED_PREFIX
 from clsc_core.tables.period_labels import moment_of, names_a_period, span_named
@@ -25,7 +26,6 @@ _DOCUMENTS = {"order", "invoice", "shipment", "delivery", "document", "doc", "li
               "po", "so", "rma", "ticket", "commande", "facture", "pedido", "factura", "ordine", "vbeln"}  # fmt: skip
 _NUMBER_WORDS = {"id", "no", "nr", "num", "number", "nummer", "numero", "n", "ref", "reference", "code", "de", "sale"}
 _GERMAN_DOCUMENT = r"(auftrag|bestell|beleg|rechnung|lieferschein|lieferung|sendung)(ung)?s?(nummer|nr)?"
-_REMARKS = {"note", "comment", "remark", "description", "bemerkung", "kommentar", "commentaire", "nota"}
 
 
 def settle_dropped_keys(meaning: Meaning, shape: Shape) -> list[Question]:
@@ -139,7 +139,7 @@ def _names_a_year(label: str) -> bool:
 def _may_be_key(meaning: Meaning, place: int) -> bool:
     """A weight or a remark differs from row to row too, but names nothing."""
     sheet, labels = meaning.sheet, meaning.labels_in(place)
-    if _is_order_number(sheet.headers[place]) or _REMARKS.intersection(map(singular, words_in(sheet.headers[place]))):
+    if _is_order_number(sheet.headers[place]) or REMARKS.intersection(map(singular, words_in(sheet.headers[place]))):
         return False
     if not sheet.holds_numbers(place) or _looks_like_time(meaning, place):
         return True
@@ -199,7 +199,7 @@ def _ask_whose_demand(meaning: Meaning) -> list[Question]:
 
 def _may_name_customers(meaning: Meaning, place: int) -> bool:
     sheet = meaning.sheet
-    if _REMARKS.intersection(map(singular, words_in(sheet.headers[place]))):
+    if REMARKS.intersection(map(singular, words_in(sheet.headers[place]))):
         return False
     has_quantity = any(meaning.has(name) for name in ("quantity", *DEMAND.corners)) or meaning.holds_demand
     return has_quantity and len(meaning.labels_in(place)) > 1 and not sheet.holds_numbers(place)

@@ -26,10 +26,13 @@ def add_sources(meanings: Sequence[Meaning], tables: Tables, given: Collection[s
     if sites is None or lanes is None or not set(ENDS) <= set(lanes) or "sites" not in given:
         return []
     declared = declaring_rows(sites)
+    words = {name_key(word): word for word in declared["role"].unique()[::-1]}
+    declared["role"] = declared["role"].map({word: words[name_key(word)] for word in declared["role"].unique()})
     families = families_of(declared["role"].unique().tolist())
     if not _lacks_a_source(set(families.values()), meanings, tables):
         return []
     declared = declared.assign(key=declared["site"].map(name_key), family=declared["role"].map(families))
+    declared = declared.drop_duplicates("key")
     sources = _heads(declared, LaneCoverage([lanes], sites, tables.get("groups")).links())
     if sources.empty:
         return []
@@ -82,7 +85,7 @@ def _heads(declared: pd.DataFrame, links: list[tuple[str, str]]) -> pd.DataFrame
     heads = {key for part in parts if parts.in_degree(part) == 0 for key in parts.nodes[part]["members"]}
     is_head = facilities["key"].isin(heads & serving)
     # A regional depot that lacks the lane from the centre, which the others have, is misconnected.
-    roles = facilities["role"].map(name_key)
+    roles = facilities["role"]
     for role in roles[is_head].unique():
         fed = reached(graph, facilities["key"][is_head & (roles != role)].tolist())
         if facilities["key"][(roles == role) & ~facilities["key"].isin(heads)].isin(fed).any():

@@ -19,13 +19,14 @@ from clsc_core.reading.recognition.questions import Answer, Question, choosing
 from clsc_core.reading.recognition.role_words import ends_by_role
 from clsc_core.reading.recognition.unit_columns import unit_places
 from clsc_core.reading.rows.totals import is_total
+from clsc_core.reading.vocabulary.aliases import REMARKS
 from clsc_core.reading.vocabulary.headers import Match, unit_words_of
 from clsc_core.reading.vocabulary.units import Unit, WrongUnit, changes_scale, unit_of
 from clsc_core.tables.cells import header_key, name_key
 from clsc_core.tables.format import ADDRESS_COLUMNS, DEMAND, SITES
 from clsc_core.tables.problems import suggestion
 from clsc_core.tables.roles import family_of
-from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
+from clsc_core.tables.words import outside_and_inside, phrase_key, singular, words_in
 from clsc_core.wording import listing
 
 
@@ -110,11 +111,16 @@ def _matrix_matches(meaning: Meaning, shape: Shape, chosen: dict[int, ColumnChoi
     for header, match in list(zip(meaning.sheet.headers, matches_of(meaning.sheet, shape), strict=True))[1:]:
         if match is not None and header_key(header) == match.column:
             matches.append(match)
-        elif header and not is_total(header):
+        elif header and not is_total(header) and not _is_remark(meaning, len(matches)):
             matches.append(Match(across, []))
         else:
             matches.append(None)
     return matches
+
+
+def _is_remark(meaning: Meaning, place: int) -> bool:
+    sheet = meaning.sheet
+    return sheet.is_inferred_from and singular(sheet.headers[place].casefold()) in REMARKS
 
 
 def _name_unnamed_places(meaning: Meaning, shape: Shape) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from clsc_core.reading.files.choices import IGNORE
 from clsc_core.reading.files.sources import file_phrase
+from clsc_core.reading.recognition.layout import Sheet
 from clsc_core.reading.recognition.meaning import Meaning, Shape
 from clsc_core.reading.recognition.tables import is_passed_over
 from clsc_core.reading.rows.totals import is_total
@@ -23,12 +24,18 @@ _NAMING = r"(.* )?(id|no|nr|code|zip|postcode|plz|phone|tel|telephone|fax|\w*num
 def list_unused(meanings: Sequence[Meaning]) -> list[str]:
     """Also what a mapping leaves out: a saved one lists every column, whether the planner has looked at it or not."""
     files = [each for each in meanings if not (each.shape or is_passed_over(each.sheet))]
-    found = [(each, _file_phrase(each)) for each in files if len(each.sheet.body) or each.sheet.grid.findings.errors]
+    found = [(each, _file_phrase(each)) for each in files if _has_content(each.sheet)]
     for meaning in meanings:
         found += [(meaning, phrase) for phrase in _column_phrases(meaning) + _setting_phrases(meaning)]
     for meaning, phrase in found:
         meaning.sheet.grid.findings.unused.append(phrase)
     return [phrase for _, phrase in found]
+
+
+def _has_content(sheet: Sheet) -> bool:
+    """Its only row of figures may have been taken for the header."""
+    is_header_filled = sheet.is_inferred_from and any(map(_is_figure, sheet.headers))
+    return bool(len(sheet.body) or sheet.grid.findings.errors or is_header_filled)
 
 
 def _file_phrase(meaning: Meaning) -> str:

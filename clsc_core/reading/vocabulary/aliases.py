@@ -97,6 +97,7 @@ _IN_TABLE = {
     "roles": {"role": "type", "min_open": "min, minimum", "max_open": "max, maximum"},
     "settings": {"setting": "parameter, key, option, name"},
 }
+REMARKS = {"note", "comment", "remark", "description", "bemerkung", "kommentar", "commentaire", "nota"}
 # They count only in a file of the sites' figures, and in the margin of a matrix.
 FIGURE_ALIASES = keyed({
     "capacity": "supply, supply capacity, supply available, available supply, max supply, available, availability, "

@@ -18,6 +18,7 @@ from tests.reading.layouts import (
 )
 
 LAYOUTS = {
+    "with remarks": (NO_LANES | {"costs": ",A,B,Remarks\nAsh,1,4,checked\nElm,5,2,"}, [], 50),
     "customers down": (NO_LANES | {"costs": TURNED}, [], 50),
     "with a blank": (NO_LANES | {"costs": "To / from,A,B\nAsh,,4\nElm,5,2"}, [], 80),
     "distances": (

@@ -17,6 +17,11 @@ from tests.reading.layouts import (
 
 DEPOTS = PLAIN | {"sites": SITES.replace("plant", "warehouse")}
 LAYOUTS = {
+    "a role in two spellings": (
+        PLAIN | {"sites": SITES.replace("A,plant", "A,Depot").replace("plant", "depot")},
+        [],
+        50,
+    ),
     "with capacities": (PLAIN | {"sites": "site,role,capacity\nA,DC,25\nB,DC,15\nAsh,customer\nElm,customer"}, [], 65),
     "a centre and its depots": (
         PLAIN
