@@ -13,6 +13,7 @@ from clsc_core.reading.ambiguities.quantities import ask_about_quantities
 from clsc_core.reading.ambiguities.repeats import settle_dropped_keys
 from clsc_core.reading.files.choices import DECIMAL_MARKS, Choices, read_mapping
 from clsc_core.reading.files.sources import NamedFile, grids_of, is_mapping, unpacked
+from clsc_core.reading.inference.capacity_rules import as_rules, with_rules
 from clsc_core.reading.inference.directions import settle_directions
 from clsc_core.reading.inference.groups import add_groups
 from clsc_core.reading.inference.implied_sites import add_implied_sites, ask_about_unpriced
@@ -223,8 +224,12 @@ def _complete(
 ) -> None:
     """Join the parts into tables, and add what they imply. With no `roles`, nothing is inferred."""
     meanings, tables, given, findings = reading.meanings, reading.tables, reading.given, reading.findings
+    rules = [as_rules(each, shared.measure) for shared in measured if shared.as_rules for each in shared.columns]
     _join(reading, parts, [table for table in TABLES if table != "lanes"], kept)
     changed = set_measures(measured, tables)
+    if rules:
+        tables["limits"] = with_rules(tables.get("limits"), pd.concat(rules))
+        changed.append("limits")
     if roles:
         changed += exclude_demand(meanings, tables, roles) + add_groups(meanings, tables, given, roles, kept, findings)
     # Lanes come last, since the sites and their groups say which pairs a row covers.

@@ -92,7 +92,7 @@ def read_mapping(name: str, content: bytes) -> tuple[FileChoice, ...]:
         raise InputError(f'"{name}" is not a mapping: line {error.lineno} is not JSON. {error.msg}.') from None
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         shape = '{"files": [{"file": "export.csv", "holds": "demand", "columns": {"Menge": "quantity"}}]}'
-        rules = "a factor is above 0. A measure is kg, t, m3 or pallets"
+        rules = "a factor is above 0. A measure is units, kg, t, m3 or pallets"
         raise InputError(f'"{name}" is not a mapping. One looks like {shape}, and {rules}.') from None
     raise InputError(f'"{name}" was saved in a newer format. Upgrade the program to use it.')
 
@@ -106,6 +106,6 @@ def _file_choice(saved: dict[str, Any]) -> FileChoice:
     factors = [each.factor for each in columns.values() if each.factor is not None]
     if not all(isinstance(each, str) for each in texts) or not all(0 < each < math.inf for each in factors):
         raise ValueError
-    if any(each.measure not in (None, *MEASURES[1:]) for each in columns.values()):
+    if any(each.measure not in (None, *MEASURES) for each in columns.values()):
         raise ValueError
     return FileChoice(saved["file"], saved["holds"], columns)

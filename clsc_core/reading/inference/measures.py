@@ -9,6 +9,7 @@ import pandas as pd
 from clsc_core.reading.ambiguities.measures import LABELS, figure_for
 from clsc_core.reading.ambiguities.rescaling import changes_for, meaning_of, where
 from clsc_core.reading.ambiguities.standards import setting
+from clsc_core.reading.inference.capacity_rules import can_be_rules
 from clsc_core.reading.inference.directions import legs_of
 from clsc_core.reading.inference.site_roles import SiteRoles, lanes_among
 from clsc_core.reading.numbers.conventions import NumberColumn
@@ -36,6 +37,7 @@ class SharedMeasure:
     owners: set[str]  # the keys of those sites and modes, or the ids of the rules
     columns: list[NumberColumn]
     measure: str = ""
+    as_rules: bool = False  # the columns are capacities that become rows of limits, and the measure stays units
 
 
 def plan_measures(
@@ -55,7 +57,7 @@ def plan_measures(
     measures = {id(each): _MEASURE_OF.get(_label(each) or "") for each in counted if figures[id(each)]}
     if not _counts_pieces(columns, tables):
         measures = {}
-    said: dict[int, str | None] = {id(each): each.unit.measure for each in counted if each.unit.measure}
+    said: dict[int, str | None] = {id(each): each.unit.measure for each in counted if each.unit.measure in FIGURES}
     if not {"modes", "rates"} & roles.tables:
         by_part = {id(each.part): (measures | said).get(id(each)) for each in counted}
         _give_legs_their_modes(parts, by_part, counted, meanings, roles)
@@ -73,7 +75,15 @@ def plan_measures(
             for each in named:
                 _convert(each, shared.measure)
             others = [each for each in shared.columns if not measures.get(id(each))]
-            questions += [_ask(each, first, shared.measure, meanings) for each in others]
+            may_be_rules = can_be_rules(named, roles)
+            shared.as_rules = bool(others) and may_be_rules and all(map(_counts_units, others))
+            if shared.as_rules:
+                shared.columns = named
+                for each in named:
+                    each.unit.labels.pop("goods", None)
+            else:
+                unsure = [each for each in others if not may_be_rules or not _counts_units(each)]
+                questions += [_ask(each, first, shared.measure, may_be_rules, meanings) for each in unsure]
             planned.append(shared)
     return planned, questions[:1]
 
@@ -89,6 +99,12 @@ def keeping_measures(question: Question, planned: Sequence[SharedMeasure], meani
         for answer in question.answers
     ]
     return replace(question, answers=answers)
+
+
+def _counts_units(each: NumberColumn) -> bool:
+    """By the planner's word, or by a header such as Cost per unit. The format's unit_cost is per any measure."""
+    words = words_in(each.part.headers.get(each.name, ""))
+    return each.unit.measure == "units" or ("per" in words and goods_named(words) == "units")
 
 
 def _follows_a_measure(each: NumberColumn) -> bool:
@@ -200,7 +216,9 @@ def _is_per(each: NumberColumn) -> bool:
     return each.column.unit.startswith(("money", "CO2"))
 
 
-def _ask(other: NumberColumn, named: NumberColumn, measure: str, meanings: Sequence[Meaning]) -> Question:
+def _ask(
+    other: NumberColumn, named: NumberColumn, measure: str, may_be_rules: bool, meanings: Sequence[Meaning]
+) -> Question:
     def answer(text: str, factor: float, blank: str = "") -> Answer:
         changes = changes_for(other, meanings, other.unit.factor * factor, blank)
         return Answer(text, [replace(change, measure=measure) for change in changes])
@@ -209,17 +227,21 @@ def _ask(other: NumberColumn, named: NumberColumn, measure: str, meanings: Seque
     ratio = f"units in one {ONE_OF[measure]}" if _is_per(other) else f"{label} in one unit"
     blank = f"the number of {ratio}" + (f", times {other.unit.factor:.7g}" if other.unit.factor != 1 else "")
     answers = [answer(f"It counts {label} too", 1), answer("It counts units, so multiply it by a number", 1, blank)]
+    if may_be_rules:
+        changes = changes_for(other, meanings, other.unit.factor)
+        answers[1] = Answer("It counts units", [replace(change, measure="units") for change in changes])
     text = (
-        f"{where(named)} counts {label}, with each product's {figure}. {where(other)} has to count the same, but does "
-        "not say so. What does it count?"
+        f"{where(named)} counts {label}, with each product's {figure}. {where(other)} is about the same "
+        f"{other.part.table}, and does not name that unit. What does it count?"
     )
-    if other.part.table == "sites" and other.name == "unit_cost":
+    if other.part.table == "sites" and other.name == "unit_cost" and not may_be_rules:
         text += " A cost for each unit, whatever its size, belongs in the table operations."
     return Question(meaning_of(other, meanings), None, text, answers)
 
 
 def set_measures(planned: Sequence[SharedMeasure], tables: dict[str, pd.DataFrame | None]) -> list[str]:
     """Returns the tables that it has changed."""
+    planned = [shared for shared in planned if not shared.as_rules]
     for shared in planned:
         frame = pd.DataFrame(tables.get(shared.source))
         if shared.source == "limits":

@@ -78,7 +78,9 @@ def take_factors(intake: Intake) -> None:
             raise InputError(f"Nothing was done. Multiply {header} by: {error}") from None
         in_force = _given_factor(meaning, place)
         if text != number_text(in_force) and factor != in_force:
-            intake.say_column_means(meaning, header, ColumnChoice(meaning.uses[place].means, factor))
+            use = meaning.uses[place]
+            measure = None if factor is None else use.unit.measure
+            intake.say_column_means(meaning, header, ColumnChoice(use.means, factor, measure))
 
 
 def _file_key() -> str:

@@ -21,6 +21,9 @@ def limited(header, cells):
 
 
 LAYOUTS = {
+    "a site's cost per unit": (limited("Capacity (pallets),Cost per unit", "1,1"), [], 50),
+    "a cost that counts units": (limited("Capacity (kg),Handling cost", "19,1"), ["It counts units"], 49),
+    "a lane's cost per unit": (GOODS | {"lanes": "From,To,Cost per unit,Capacity (t)\nA,Ash,1,0.01\nB,Ash,3,"}, [], 40),
     "per tonne": (by_weight("Cost (€/t)", "1000"), [], 100),
     "per pound": (by_weight("Rate per lb", "0.45359237"), [], 100),
     "per pallet": (by_weight("Cost per pallet"), [], 6),
