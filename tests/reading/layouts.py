@@ -29,9 +29,9 @@ GOODS = {
 }
 
 
-def a_third_quick(names):
+def a_few_quick(names):
     """`make verify` tries them all."""
-    return [pytest.param(name, marks=[pytest.mark.slow] if place % 3 else []) for place, name in enumerate(names)]
+    return [pytest.param(name, marks=[pytest.mark.slow] if place % 5 else []) for place, name in enumerate(names)]
 
 
 def as_files(tables):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.helpers import network, refusal, said
+from tests.helpers import network, refusal, said, solved
 from tests.reading.layouts import (
     DEMAND,
     HALF_BACK,
@@ -12,13 +12,12 @@ from tests.reading.layouts import (
     PLAIN,
     SITES,
     TURNED,
-    a_third_quick,
+    a_few_quick,
     as_files,
     check,
 )
 
 LAYOUTS = {
-    "with remarks": (NO_LANES | {"costs": ",A,B,Remarks\nAsh,1,4,checked\nElm,5,2,"}, [], 50),
     "customers down": (NO_LANES | {"costs": TURNED}, [], 50),
     "with a blank": (NO_LANES | {"costs": "To / from,A,B\nAsh,,4\nElm,5,2"}, [], 80),
     "distances": (
@@ -73,7 +72,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize("name", a_third_quick(LAYOUTS))
+@pytest.mark.parametrize("name", a_few_quick(LAYOUTS))
 def test_layouts(name):
     check(*LAYOUTS[name])
 
@@ -81,3 +80,7 @@ def test_layouts(name):
 def test_the_account_and_the_errors_follow_the_file():
     assert "with destinations down and origins across" in said(network(NO_LANES, costs=TURNED))
     assert 'costs.csv, row 3, column A, value "x"' in refusal(as_files(NO_LANES | {"costs": TURNED.replace("5", "x")}))
+
+
+def test_remarks_are_no_site():
+    assert solved(network(NO_LANES, costs=",A,B,Remarks\nAsh,1,4,checked\nElm,5,2,")).objective == 50

@@ -6,7 +6,7 @@ import pytest
 
 from clsc_core import Network
 from tests.helpers import assert_same_tables, network, said, solved
-from tests.reading.layouts import GOODS, LANES, PLAIN, a_third_quick, check, replaced
+from tests.reading.layouts import GOODS, LANES, PLAIN, a_few_quick, check, replaced
 
 
 def sites(header, *cells):
@@ -73,7 +73,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize("name", a_third_quick(LAYOUTS))
+@pytest.mark.parametrize("name", a_few_quick(LAYOUTS))
 def test_layouts(name):
     check(*LAYOUTS[name])
 
@@ -96,7 +96,7 @@ def test_a_name_that_is_taken_gets_the_header_before_it():
     assert '"B" is called "Zone B"' in said(net)
 
 
-@pytest.mark.parametrize("seed", a_third_quick(range(12)))
+@pytest.mark.parametrize("seed", a_few_quick(range(12)))
 def test_no_name_gives_an_error_or_another_cost(seed):
     draw = random.Random(seed)
     names = [

@@ -7,7 +7,7 @@ from tests.reading.layouts import (
     LANES,
     NO_LANES,
     PLAIN,
-    a_third_quick,
+    a_few_quick,
     check,
 )
 
@@ -49,6 +49,6 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize("name", a_third_quick(LAYOUTS))
+@pytest.mark.parametrize("name", a_few_quick(LAYOUTS))
 def test_layouts(name):
     check(*LAYOUTS[name])

@@ -6,7 +6,7 @@ from clsc_core import InputError
 from tests.helpers import network
 from tests.reading.layouts import (
     GOODS,
-    a_third_quick,
+    a_few_quick,
     check,
     replaced,
 )
@@ -82,7 +82,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize("name", a_third_quick(LAYOUTS))
+@pytest.mark.parametrize("name", a_few_quick(LAYOUTS))
 def test_layouts(name):
     check(*LAYOUTS[name])
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.helpers import flows, network, refusal, solved
 from tests.reading.layouts import (
-    a_third_quick,
+    a_few_quick,
     as_files,
     check,
     replaced,
@@ -175,7 +175,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize("name", a_third_quick(LAYOUTS))
+@pytest.mark.parametrize("name", a_few_quick(LAYOUTS))
 def test_layouts(name):
     check(*LAYOUTS[name])
 

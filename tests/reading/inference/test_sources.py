@@ -10,7 +10,7 @@ from tests.reading.layouts import (
     LANES,
     PLAIN,
     SITES,
-    a_third_quick,
+    a_few_quick,
     check,
     replaced,
 )
@@ -63,7 +63,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize("name", a_third_quick(LAYOUTS))
+@pytest.mark.parametrize("name", a_few_quick(LAYOUTS))
 def test_layouts(name):
     check(*LAYOUTS[name])
 

@@ -9,7 +9,7 @@ from tests.reading.layouts import (
     DEMAND,
     LANES,
     NO_LANES,
-    a_third_quick,
+    a_few_quick,
     as_files,
     check,
 )
@@ -74,7 +74,7 @@ LAYOUTS = {
 }
 
 
-@pytest.mark.parametrize("name", a_third_quick(LAYOUTS))
+@pytest.mark.parametrize("name", a_few_quick(LAYOUTS))
 def test_layouts(name):
     check(*LAYOUTS[name])
 
