@@ -1,10 +1,10 @@
 """The headers under which companies export their records. Of two headers for one column, the earlier is taken."""
 
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from functools import cache
 
 from clsc_core.reading.vocabulary.units import is_unit_word
-from clsc_core.tables.words import outside_and_inside, phrase_key, words_in
+from clsc_core.tables.words import outside_and_inside, phrase_key, singular, words_in
 
 SHIPMENTS, RETURNS, INVOICES = "shipment lines", "return lines", "freight invoices"
 ORDERS = "order headers"
@@ -184,16 +184,22 @@ COLUMNS = {kind: tuple(phrases) for kind, phrases in _PHRASES.items()}
 KINDS = (SHIPMENTS, RETURNS, ORDERS, INVOICES, SITES, CUSTOMERS, ITEMS, CARD, ZONES, QUOTES, BOOKS, NOTHING)
 
 
+@cache
+def _word_key(word: str) -> str:
+    """Thousands of phrases are made of a few hundred words."""
+    return "".join(map(singular, words_in(word)))
+
+
 def _ranked(phrases: Mapping[str, str]) -> dict[str, tuple[str, int]]:
     """From a phrase's key to its column and its place among that column's phrases."""
     found: dict[str, tuple[str, int]] = {}
     for column, text in phrases.items():
         for rank, phrase in enumerate(text.split(",")):
-            found.setdefault(phrase_key(words_in(phrase)), (column, rank))
+            found.setdefault(singular("".join(map(_word_key, phrase.split()))), (column, rank))
     return found
 
 
-@lru_cache
+@cache
 def _aliases(kind: str) -> dict[str, tuple[str, int]]:
     return _ranked(_PHRASES[kind]) if kind != RETURNS else _aliases(SHIPMENTS)
 

@@ -42,8 +42,10 @@ def fill_from_utf8(grid: Grid, data: bytes) -> None:
     if cells is None:
         cells, grid.widths = _any_cells(data.decode(), separator)
     if b"'" in data or (b'"' in data and b'="' in data):
-        # ="00123" is how exports keep a spreadsheet from dropping the zeros.
-        cells = cells.apply(lambda column: unguarded(column.str.replace(r'^="([^"]*)"$', r"\1", regex=True)))
+        for position, column in cells.items():
+            # ="00123" is how exports keep a spreadsheet from dropping the zeros.
+            if column.str.startswith(("'", '="')).any():
+                cells[position] = unguarded(column.str.replace(r'^="([^"]*)"$', r"\1", regex=True))
     grid.cells = cells.set_axis(cells.index + 1)
     grid.separator = separator if cells.shape[1] > 1 else ""
     if grid.separator not in ("", ","):

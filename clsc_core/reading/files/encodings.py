@@ -23,6 +23,7 @@ _MARKS = {
 }  # fmt: skip
 _WORD = re.compile(r"[^\s,;|\"]+")
 _STRAY = re.compile("[\udc80-\udcff]")
+_PIECE_BYTES = 2**17
 _SAMPLE_BYTES, _SAMPLE_LINES = 2_000_000, 400
 _SIGNS_BESIDE_LETTERS = "€£¥°²³®™©’‘“”„«»–—·…×"
 # Japanese mixes these with Chinese characters in one word.
@@ -43,9 +44,13 @@ def as_utf8(content: bytes) -> bytes | None:
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        if encoding is None and content.isascii():
-            return content
-        return content.decode(encoding or "utf-8").encode()
+        if encoding:
+            return content.decode(encoding).encode()
+        # Piece by piece, since a large file as one text takes up to four times its size.
+        decoder, view = codecs.getincrementaldecoder("utf-8")(), memoryview(content)
+        for start in range(0, len(content), _PIECE_BYTES):
+            decoder.decode(view[start : start + _PIECE_BYTES], final=start + _PIECE_BYTES >= len(content))
+        return content
     except UnicodeDecodeError:
         if encoding:
             raise Unreadable('The file is cut short or is not text. Save it again as "CSV UTF-8".') from None
