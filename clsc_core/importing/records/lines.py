@@ -14,7 +14,7 @@ from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.orders import shared_id
 from clsc_core.importing.sources.recognition import AMOUNTS, DESTINATION, column_blanks
 from clsc_core.importing.sources.source import Source, spread
-from clsc_core.importing.sources.units import KM, M3, MONEY, currency_named
+from clsc_core.importing.sources.units import COUNT, KM, M3, MONEY, currency_named
 from clsc_core.importing.sources.vocabulary import ADDRESS, RETURNS, SHIPMENTS
 from clsc_core.reading.rows.totals import is_total
 from clsc_core.tables.cells import clean_text
@@ -34,6 +34,7 @@ REASONS = (
     NO_ORDER := "Its order is in no shipment line",
 )
 POSITION = ("latitude", "longitude")
+_COORDINATES = (*POSITION, *(f"origin_{each}" for each in POSITION))
 _PLACE = tuple(name for name in ADDRESS if name not in POSITION)
 _TEXTS = ("origin", "origin_name", *(f"origin_{name}" for name in _PLACE), "customer", "customer_name", *_PLACE)
 _TEXTS += ("zone", "product", "family", "quantity_unit", "mode", "grade", "received_at")
@@ -73,6 +74,8 @@ def read_lines(sources: Sequence[Source], figures: Figures, account: Account) ->
 
 
 def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    if len(frames) == 1:
+        return frames[0]
     columns = {}
     for name in list(frames[0]):
         parts = [frame.pop(name) for frame in frames]
@@ -96,19 +99,19 @@ def _check_columns(source: Source, account: Account) -> None:
 
 def _lines_of(source: Source, figures: Figures, account: Account) -> pd.DataFrame:
     size = len(source.rows)
-    lines = pd.DataFrame({name: source.text(name) for name in _TEXTS}).assign(
+    source.prepare_columns()
+    rare = {"volume": M3, "pallets": COUNT, "distance": KM} | dict.fromkeys(_COORDINATES, COUNT)
+    # What the file lacks takes no memory.
+    nothing = np.broadcast_to(np.nan, size)
+    columns = {name: figures.numbers(source, name, unit) if name in source else nothing for name, unit in rare.items()}
+    lines = pd.DataFrame({name: source.text(name) for name in _TEXTS} | columns, copy=False).assign(
         row=source.rows.to_numpy(np.int32),
         reason=np.int8(0),
         kind=np.int8(RETURN if source.kind == RETURNS else DELIVERY),
         shipment=source.distinct(source.columns["shipment"])[0] if "shipment" in source else -1,
         quantity=figures.numbers(source, "quantity") if source.has_any(*AMOUNTS) else np.ones(size),
-        volume=figures.numbers(source, "volume", M3),
-        pallets=figures.numbers(source, "pallets"),
         freight=freight_of(source, figures),
-        distance=figures.numbers(source, "distance", KM).astype(np.float32),
     )
-    for name in (*POSITION, *(f"origin_{each}" for each in POSITION)):
-        lines[name] = figures.numbers(source, name)
     lines["weight"] = kilograms(source, "weight", figures, account)
     if "unit_weight" in source:
         by_unit = kilograms(source, "unit_weight", figures, account) * lines["quantity"]
@@ -158,6 +161,8 @@ def _mark_unusable(lines: pd.DataFrame, source: Source) -> None:
 def _totals_rows(lines: pd.DataFrame, source: Source, sparse: np.ndarray) -> np.ndarray:
     """Among the lines that lack a customer, an article or a date."""
     found = np.zeros(len(lines), bool)
+    if not len(sparse):
+        return found
     for _, cells in source.sheet.body.iloc[sparse].items():
         text = clean_text(cells)
         labels = text[text.str.contains("(?i)tota|sum|gesamt|ergebnis", na=False)].unique()

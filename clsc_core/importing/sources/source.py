@@ -1,5 +1,7 @@
 """One sheet of records. Each column is worked on through its distinct values, which are few even in a million lines."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -80,6 +82,11 @@ class Source:
             codes, values = self.sheet.body[position].factorize()
             self._distinct[position] = codes.astype(np.int32), pd.Series(values, dtype=self.sheet.body[position].dtype)
         return self._distinct[position]
+
+    def prepare_columns(self) -> None:
+        """Several at once, which the libraries allow."""
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+            list(pool.map(self.distinct, self.columns.values()))
 
     def text(self, column: str) -> pd.Categorical:
         """Empty throughout if there is no such column."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from clsc_core.network.names.periods import period_key
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.tables.cells import name_key
-from clsc_core.tables.distinct import among, distinct
+from clsc_core.tables.distinct import among, coded, distinct
 from clsc_core.tables.problems import Findings, suggestion
 
 
@@ -15,7 +16,8 @@ def positions_in(cells: pd.Series, names: Sequence[str]) -> pd.Series:
     """Of each cell's name; -1 for one that is not among them, and for an empty cell."""
     key: Callable[[str], str] = period_key if cells.name == "period" else name_key
     known = {key(name): position for position, name in enumerate(names)}
-    return cells.map({name: known.get(key(name), -1) for name in distinct(cells)}).fillna(-1).astype("int64")
+    codes, own = coded(cells)
+    return pd.Series(np.array([*(known.get(key(name), -1) for name in own), -1], np.int64)[codes], cells.index)
 
 
 def check_history(history: pd.DataFrame, words: Vocabulary, findings: Findings) -> None:
