@@ -13,7 +13,7 @@ from clsc_core.importing.model.fit import FreightFit
 from clsc_core.importing.model.flows import balance_transfers, flows_of, net_credits, shipments_of, turn_returns_round
 from clsc_core.importing.model.lanes import add_lanes
 from clsc_core.importing.model.naming import FreeNames
-from clsc_core.importing.model.own_sites import own_sites, with_quoted_sites
+from clsc_core.importing.model.own_sites import fill_ship_from, own_sites, with_quoted_sites
 from clsc_core.importing.model.periods import assign_periods
 from clsc_core.importing.model.places import Located, place_all
 from clsc_core.importing.model.pricing import Market, price_lanes
@@ -27,7 +27,7 @@ from clsc_core.importing.model.zones import roll_up_to_zones
 from clsc_core.importing.records import lists
 from clsc_core.importing.records.cards import read_cards
 from clsc_core.importing.records.freight import add_invoices, settle_repeats, share_freight
-from clsc_core.importing.records.lines import DELIVERY, REASONS, RETURN, TOTALS_ROW, read_lines
+from clsc_core.importing.records.lines import DELIVERY, IN_PLACE, REASONS, RETURN, TOTALS_ROW, leave_out, read_lines
 from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.recognition import LINES, recognise, sources_in
 from clsc_core.importing.sources.reporting import give_account
@@ -122,6 +122,9 @@ class Importer:
         for role in own["role"]:
             names.reserve(role)
         located = place_all(lines, own, customers, names, account)
+        fill_ship_from(lines, located.sites, account)
+        leave_out(lines, lines["start"] == lines["end"], IN_PLACE)
+        self._check_lines(lines, may_report=True)
         if not (located.sites["role"] == CUSTOMER).any():
             raise InputError("All lines go to the company's own sites. Add the lines that go to customers.")
         report(0.6, "Adding up the lines")
@@ -155,12 +158,12 @@ class Importer:
             network, totals.table(writers.totals_in(tables, is_weighed)), left_out, located, zones, fits
         )
 
-    def _check_lines(self, lines: pd.DataFrame) -> None:
+    def _check_lines(self, lines: pd.DataFrame, may_report: bool = False) -> None:
         reasons = lines["reason"].value_counts().drop([0, REASONS.index(TOTALS_ROW)], errors="ignore")
         said = "; ".join(f"{REASONS[reason].lower()} ({number:,})" for reason, number in reasons.items())
         if not (lines["reason"] == 0).any():
             raise InputError(f"No line can be used{': ' if said else ''}{said}. Check what the files' columns mean.")
-        if len(reasons):
+        if may_report and len(reasons):
             self.account.assume("Lines", f"{count(reasons.sum(), 'line')} cannot be used: {said}.")
 
 

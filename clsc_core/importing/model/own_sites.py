@@ -35,7 +35,6 @@ def own_sites(lines: pd.DataFrame, listed: pd.DataFrame, customers: pd.DataFrame
     sites = sites[sites["role"] != CUSTOMER].drop_duplicates(["site", "name", "city"]).reset_index(drop=True)
     sites = _add_origins(lines, sites, account)
     _find_transfers(lines, sites, customers, account)
-    lines["start"] = _with_default(lines, sites, account)
     sites.loc[np.unique(lines["start"][(lines["start"] >= 0) & (lines["reason"] == 0)]), "status"] = "existing"
     return sites
 
@@ -144,21 +143,32 @@ def _find_transfers(lines: pd.DataFrame, sites: pd.DataFrame, customers: pd.Data
     lines["kind"] = np.where(found >= 0, TRANSFER, lines["kind"]).astype(np.int8)
 
 
-def _with_default(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) -> np.ndarray:
-    """Where only one site can have shipped, lines need not say so."""
-    start = lines["start"].to_numpy()
-    unknown = (start < 0) & (lines["kind"] == DELIVERY).to_numpy() & (lines["reason"] == 0).to_numpy()
+def fill_ship_from(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) -> None:
+    """A line that names no ship-from takes its customer's usual one, or else the only site that can have shipped."""
+    start, end = lines["start"].to_numpy(), lines["end"].to_numpy()
+    is_sale = ((lines["kind"] != RETURN) & (lines["reason"] == 0)).to_numpy()
+    unknown = is_sale & (start < 0)
     if not unknown.any():
-        return start
-    able = sites[(sites["role"] == WAREHOUSE) & (sites["status"] == "existing")]
-    able = able if len(able) else sites
-    best = "the best of today's sites"
-    blank = account.choice(
-        "ship-from", "They left from", [best, *sites["name"]], best if len(able) > 1 else able["name"].iloc[0]
-    )
-    text = f"No ship-from site is named on {count(unknown.sum(), 'line')}."
-    if blank.text == best:
-        account.lack("Sites", f"{text} Today serves them from {best}, and their freight paid is not compared.", blank)
-        return start
-    account.assume("Sites", f"{text} They left from {blank.text}.", blank)
-    return np.where(unknown, list(sites["name"]).index(blank.text), start)
+        return
+    pairs = pd.DataFrame({"start": start, "end": end})[is_sale & (start >= 0)].value_counts().reset_index()
+    usual = pairs.drop_duplicates("end").set_index("end")["start"].reindex(sites.index, fill_value=-1).to_numpy()
+    start = np.where(unknown, usual[end], start)
+    if filled := int((unknown & (start >= 0)).sum()):
+        account.assume(
+            "Sites", f"No ship-from is named on {count(filled, 'line')}. Each takes its customer's usual one."
+        )
+    if (unknown := unknown & (start < 0)).any():
+        own = sites[sites["role"] != CUSTOMER]
+        able = own[(own["role"] == WAREHOUSE) & (own["status"] == "existing")]
+        able, best = able if len(able) else own, "the best of today's sites"
+        only = best if len(able) > 1 else able["name"].iloc[0]
+        blank = account.choice("ship-from", "They left from", [best, *own["name"]], only)
+        text = f"No ship-from is known for {count(unknown.sum(), 'line')}."
+        if blank.text == best:
+            account.lack(
+                "Ship-from", f"{text} Today serves them from {best}, and leaves their freight paid out.", blank
+            )
+        else:
+            account.assume("Sites", f"{text} They left from {blank.text}.", blank)
+            start = np.where(unknown, list(own["name"]).index(blank.text), start)
+    lines["start"] = start.astype(np.int32)

@@ -59,7 +59,8 @@ def price_lanes(
     )
     legs = flows[LEG].drop_duplicates().merge(totals_by(counted, LEG, figures), "left", LEG)
     straight = km_between(points[legs["start"]], points[legs["end"]])
-    stated = (legs["distance"] / legs["measured"]).to_numpy()
+    measured = legs.groupby(["start", "end"])[["distance", "measured"]].transform("sum")
+    stated = (measured["distance"] / measured["measured"]).to_numpy()
     circuity = _circuity(straight, stated, account)
     legs["km"], legs["stated"] = np.where(np.isnan(straight), stated, straight * circuity), np.isnan(straight)
     # A lane with nothing but credits has no shipment of its own to go by.
@@ -111,47 +112,36 @@ def _ways(legs: pd.DataFrame, pricing: Pricing, account: Account) -> pd.Series:
     return legs["mode"].map(ways).astype("str")
 
 
+def _card_costs(legs: pd.DataFrame, pricing: Pricing, sites: pd.DataFrame, market: Market) -> pd.DataFrame:
+    """By leg and service, what the usual shipment between its ends costs; nan where there is no price."""
+    near, far, is_back = legs["start"].to_numpy(), legs["end"].to_numpy(), (legs["kind"] == RETURN).to_numpy()
+    ways = legs.assign(start=np.where(is_back, far, near), end=np.where(is_back, near, far))
+    totals = dict.fromkeys([*market.measures, "shipments"], "sum") | {"km": "first"}
+    pairs = ways[near >= 0].groupby(["start", "end"]).agg(totals)
+    if pairs.empty:
+        return pd.DataFrame(np.nan, legs.index, list(pricing.services))
+    pairs[market.measures] = pairs[market.measures].div(pairs["shipments"], axis=0)
+    costs = shipment_costs(pairs.reset_index(), pricing.services, list(sites["name"]), market.groups)
+    return costs.set_axis(pairs.index).reindex(pd.MultiIndex.from_frame(ways[["start", "end"]])).set_axis(legs.index)
+
+
 def _by_card(pricing: Pricing, sites: pd.DataFrame, market: Market) -> None:
     legs = pricing.legs
     carded = legs[legs["way"] != FITTED]
     if carded.empty:
         return
-    is_back = carded["kind"] == RETURN
-    ends = carded.assign(
-        start=carded["end"].where(is_back, carded["start"]), end=carded["start"].where(is_back, carded["end"])
-    )
-    # Where the near end is unknown, any of the sites shows whether the far end has a price.
-    pairs = totals_by(
-        ends[(ends[["start", "end"]] >= 0).all(axis=1) & (ends["start"] != ends["end"])].assign(
-            km_sum=ends["km"], one=1.0
-        ),
-        ["start", "end"],
-        [*market.measures, "shipments", "km_sum", "one"],
-    )
-    pairs = pairs.assign(
-        km=pairs["km_sum"] / pairs["one"], **{name: pairs[name] / pairs["shipments"] for name in market.measures}
-    )
-    costs = pd.DataFrame(np.nan, pairs.index, list(pricing.services))
-    if len(pairs):
-        costs = shipment_costs(pairs, pricing.services, list(sites["name"]), market.groups)
-    costs = costs.set_axis(pd.MultiIndex.from_frame(pairs[["start", "end"]]))
-    costs = costs.reindex(pd.MultiIndex.from_frame(ends[["start", "end"]])).set_axis(carded.index)
-    # A vehicle costs the same however little it carries.
-    spent = costs.mul(carded["shipments"], axis=0).fillna(np.inf).mask(costs.isna().all(axis=1), 0, axis=0)
+    costs = _card_costs(carded, pricing, sites, market)
+    has_price = costs.notna().any(axis=1)
+    spent = costs.mul(carded["shipments"], axis=0).fillna(np.inf).where(has_price, 0, axis=0)
     cheapest = spent.groupby([carded["kind"], carded["end"]]).transform("sum").idxmin(axis=1)
-    is_chosen = costs.notna().any(axis=1)
-    usual = (
-        cheapest[is_chosen].mode()[0]
-        if is_chosen.any()
-        else min(pricing.services, key=lambda each: pricing.services[each].load > 0)
-    )
-    service = carded["way"].mask(carded["way"] == CHEAPEST, cheapest.where(is_chosen, usual))
+    # With nothing to compare, whole vehicles are the last guess.
+    by_the_piece = min(pricing.services, key=lambda each: pricing.services[each].load > 0)
+    usual = cheapest[has_price].mode()[0] if has_price.any() else by_the_piece
+    service = carded["way"].mask(carded["way"] == CHEAPEST, cheapest.where(has_price, usual))
     named = service.where((carded["mode"] == "") | (carded["way"] == CHEAPEST), carded["mode"])
-    is_priced = pd.Series(
-        costs.to_numpy()[np.arange(len(costs)), costs.columns.get_indexer(service)], costs.index
-    ).notna()
     pricing.tariffs |= {mode: pricing.services[each] for mode, each in zip(named, service, strict=True)}
-    is_priced |= carded["start"] < 0
+    cost = costs.to_numpy()[np.arange(len(costs)), costs.columns.get_indexer(service)]
+    is_priced = (carded["start"] < 0) | ~np.isnan(cost)
     legs.loc[carded.index, "named"] = named.where(is_priced, AS_PAID)
     # A card for deliveries says nothing of the way from the plants, which can be fitted all the same.
     fitted = carded.index[~is_priced & (carded["kind"] != DELIVERY) & carded["km"].notna() & (carded["paid"] > 0)]
@@ -170,10 +160,8 @@ def _by_fit(pricing: Pricing, shipments: pd.DataFrame, market: Market, account: 
             pricing.tariffs[mode] = _by_rule_of_thumb(pricing, market, account)
         elif paid["km"].isna().all():
             legs.loc[is_own & (legs["start"] >= 0), "named"] = AS_PAID
-            pricing.tariffs[mode] = Tariff(
-                measure,
-                pd.DataFrame({"unit_cost": [paid["paid"].sum() / paid["size"].sum()]}).reindex(columns=RATE_COLUMNS),
-            )
+            rates = pd.DataFrame({"unit_cost": [paid["paid"].sum() / paid["size"].sum()]})
+            pricing.tariffs[mode] = Tariff(measure, rates.reindex(columns=RATE_COLUMNS))
         else:
             fit = fit_freight(mode, measure, own if len(own) >= LEAST_SHIPMENTS or len(own) == len(paid) else paid)
             rates = pd.DataFrame([{name: fit.costs[name] for name in TERMS[:3]}]).reindex(columns=RATE_COLUMNS)

@@ -89,11 +89,10 @@ def shipment_costs(
     `pairs` have start, end, km and a size in each measure. A network prices them, so that the rules exist only once.
     """
     ends = np.array(names, object)
-    lanes, vehicles = [], {}
+    origin, destination, lanes = ends[pairs["start"].to_numpy()], ends[pairs["end"].to_numpy()], []
     for mode, tariff in tariffs.items():
         size = np.fmin(pairs[tariff.measure], tariff.load)
-        vehicles[mode] = pairs[tariff.measure].to_numpy()
-        lane = {"origin": ends[pairs["start"]], "destination": ends[pairs["end"]], "mode": mode, "shipment_size": size}
+        lane = {"origin": origin, "destination": destination, "mode": mode, "shipment_size": size}
         lanes.append(pd.DataFrame(lane | {"distance": pairs["km"].fillna(0), "cost_per_km": tariff.cost_per_km}))
     buyer = f"{max(names, key=len)} +"
     tables = {
@@ -109,7 +108,7 @@ def shipment_costs(
     costs = {}
     for mode, tariff in tariffs.items():
         wanted = pd.MultiIndex.from_arrays([pairs["start"], pairs["end"], [net.mode_names.index(mode)] * len(pairs)])
-        cost = found.reindex(wanted).to_numpy() * vehicles[mode]
+        cost = found.reindex(wanted).to_numpy() * pairs[tariff.measure].to_numpy()
         costs[mode] = np.where(pairs["km"].isna() & tariff.needs_distance, np.nan, cost)
     return pd.DataFrame(costs, pairs.index)
 

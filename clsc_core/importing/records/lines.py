@@ -31,6 +31,7 @@ REASONS = (
     NO_PRODUCT := "It names no article",
     NO_DATE := "Its date is empty, impossible or far from all others",
     LEFT_OUT := "Its type or status is left out",
+    IN_PLACE := "It starts and ends at the same site",
     NO_ORDER := "Its order is in no shipment line",
 )
 POSITION = ("latitude", "longitude")
