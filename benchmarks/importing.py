@@ -82,13 +82,14 @@ def imported(folder: Path) -> tuple[float, int, int]:
 def main(scratch: Path) -> bool:
     small, large = write_client(scratch / "small", LINES // 10), write_client(scratch / "large", LINES)
     imported(small)  # This makes the index of places, if there is none yet.
-    turns = [
-        (seconds(lambda: pd.read_csv(large / SHIPMENTS, sep=";", decimal=",")), imported(small), imported(large))
-        for _ in range(TURNS)
-    ]
-    pandas = statistics.median(turn[0] for turn in turns)
-    few, many = (statistics.median(turn[at][0] for turn in turns) for at in (1, 2))
-    gigabytes, reports = max(turn[2][1] for turn in turns) / 1e9, turns[0][2][2]
+    read, short, long = [], [], []
+    for _ in range(TURNS):
+        read.append(seconds(lambda: pd.read_csv(large / SHIPMENTS, sep=";", decimal=",")))
+        short.append(imported(small))
+        long.append(imported(large))
+    pandas = statistics.median(read)
+    few, many = (statistics.median(took for took, _, _ in runs) for runs in (short, long))
+    gigabytes, reports = max(peak for _, peak, _ in long) / 1e9, long[0][2]
     rows = [
         [f"`pandas.read_csv`, {LINES:,} lines", f"{pandas:.2f}"],
         [f"`clsc import`, {LINES:,} lines", f"{many:.2f}"],

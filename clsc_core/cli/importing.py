@@ -9,7 +9,6 @@ from pathlib import Path
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from clsc_core.cli.terminal import errors, say, show_problems, show_table
-from clsc_core.importing.account_files import setting_line
 from clsc_core.importing.assumptions.account import ASSUMPTION, MISSING, Answers
 from clsc_core.importing.assumptions.answers import answers_at
 from clsc_core.importing.imported import Imported, account_folder, account_of, import_history, stale_tables
@@ -20,7 +19,7 @@ from clsc_core.network.overview import size_sentence
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import amount
 
-_MOST_SETTINGS_SHOWN = 4
+_MOST_SETTINGS_SHOWN = 8
 
 
 def answers_from(file: Path | None, said: Sequence[str]) -> Answers:
@@ -73,7 +72,9 @@ def import_and_report(
     for statement in account.of_kind(MISSING):
         say(f"  {statement}", wrap=True)
         for blank in statement.blanks[:_MOST_SETTINGS_SHOWN]:
-            say(f"      {setting_line(blank)}", "dim")
+            say(f"      {blank.option}", "dim")
+        if len(statement.blanks) > _MOST_SETTINGS_SHOWN:
+            say(f"      and {len(statement.blanks) - _MOST_SETTINGS_SHOWN:,} more, which account.txt lists", "dim")
     show_problems(network.notices)
     say(f'\nWrote "{out}". The account, with every option and the unused lines, is in "{account_folder(out)}".')
     say(f"Next: clsc solve {shlex.quote(str(out))} --as-run")

@@ -2,20 +2,14 @@
 
 import pandas as pd
 
-from clsc_core.importing.assumptions.account import ASSUMPTION, MISSING, Account, Blank
+from clsc_core.importing.assumptions.account import ASSUMPTION, MISSING, Account
 from clsc_core.importing.assumptions.answers import ANSWERS_FILE, answers_bytes
 from clsc_core.importing.model.fit import FreightFit
 from clsc_core.importing.steps import ImportResult
 from clsc_core.tables.csv_files import csv_bytes
-from clsc_core.tables.problems import cell_text
 
 UNUSED_FILE = "unused-lines.csv"
 _HEADINGS = {MISSING: "What the files do not say", ASSUMPTION: "What was assumed"}
-
-
-def setting_line(blank: Blank) -> str:
-    choices = f"  ({' | '.join(blank.choices)})" if blank.choices and len(blank.choices) < 13 else ""
-    return f'--set "{blank.key}={cell_text(blank.value) or ("?" if blank.choices else "NUMBER")}"{choices}'
 
 
 def account_text(outcome: ImportResult, account: Account) -> str:
@@ -23,7 +17,7 @@ def account_text(outcome: ImportResult, account: Account) -> str:
     for kind, heading in _HEADINGS.items():
         lines += [heading, "=" * len(heading), ""] if account.of_kind(kind) else []
         for statement in account.of_kind(kind):
-            lines += [str(statement), *(f"    {setting_line(blank)}" for blank in statement.blanks), ""]
+            lines += [str(statement), *(f"    {blank.option}" for blank in statement.blanks), ""]
     lines.append(
         'Say what a file holds with --set "file/FILE=KIND", and a column with --set "column/FILE/HEADER=NAME".'
     )

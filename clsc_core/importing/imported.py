@@ -15,6 +15,9 @@ from clsc_core.tables.disk import write_together
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import InputError, Problem, nearest
 
+# The tables that one import writes and another may not.
+_OPTIONAL = ("returns", "products", "groups", "rates", "options", "limits", "history")
+
 
 class Imported:
     """A network that was made from shipment history, with the account of how."""
@@ -63,10 +66,10 @@ def account_folder(network: Path) -> Path:
 
 
 def stale_tables(imported: Imported, folder: Path) -> list[Path]:
-    """Those of an earlier import into this folder that the new network does not have."""
-    if not (folder / ACCOUNT_FOLDER).is_dir():
-        return []
-    return [folder / f"{name}.csv" for name in TABLES.keys() - imported.network.tables.keys()]
+    """Those of an earlier import that the new network lacks. None beside a table that the planner must have added."""
+    others = [folder / f"{name}.csv" for name in TABLES.keys() - imported.network.tables.keys()]
+    others = [path for path in others if path.exists()]
+    return others if (folder / ACCOUNT_FOLDER).is_dir() and all(each.stem in _OPTIONAL for each in others) else []
 
 
 def account_of(imported: Imported) -> Account:

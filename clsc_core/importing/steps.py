@@ -15,7 +15,7 @@ from clsc_core.importing.model.lanes import add_lanes
 from clsc_core.importing.model.naming import FreeNames
 from clsc_core.importing.model.own_sites import fill_ship_from, own_sites, with_quoted_sites
 from clsc_core.importing.model.periods import assign_periods
-from clsc_core.importing.model.places import Located, place_all
+from clsc_core.importing.model.places import Located, place_all, unit_vectors
 from clsc_core.importing.model.pricing import Market, price_lanes
 from clsc_core.importing.model.products import Catalogue, assign_products
 from clsc_core.importing.model.rate_zones import card_on_sites, with_zones
@@ -130,6 +130,7 @@ class Importer:
         report(0.6, "Adding up the lines")
         lanes = len(own) * np.fmin(len(located.sites), account.number("zones", "Number of zones", lowest=1).number)
         catalogue = assign_products(lines, items, int(lanes) * len(calendar.names), names, account)
+        lines["place"] = lines["end"]
         sites, zones = roll_up_to_zones(lines, with_zones(located.sites, lists.zone_list(sources)), names, account)
         is_weighed = catalogue.is_weighed
         totals, left_out = Reconciliation(lines, unmatched), unused_lines(lines, sources)
@@ -138,7 +139,7 @@ class Importer:
 
         report(0.75, "Pricing the lanes")
         measures = list(dict.fromkeys(["kg" if is_weighed else "units", *filter(None, card["measure"])]))
-        shipments = shipments_of(used, {each: catalogue.counts(each) for each in measures})
+        shipments = shipments_of(used, {each: catalogue.counts(each) for each in measures}, unit_vectors(located.sites))
         card, groups = card_on_sites(card, sites, names, account)
         pricing = price_lanes(
             flows, shipments, sites, Market(card, groups, measures, books.freight, figures.currency), account
@@ -165,6 +166,8 @@ class Importer:
             raise InputError(f"No line can be used{': ' if said else ''}{said}. Check what the files' columns mean.")
         if may_report and len(reasons):
             self.account.assume("Lines", f"{count(reasons.sum(), 'line')} cannot be used: {said}.")
+        if may_report and (totals := int((lines["reason"] == REASONS.index(TOTALS_ROW)).sum())):
+            self.account.assume("Lines", f"Left out, and not counted as lines: {count(totals, 'row')} of totals.")
 
 
 def _add_up(
@@ -172,9 +175,7 @@ def _add_up(
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The flows, and the sites that they feed."""
     totals.add_changes("Weights by article, in place of the lines'", used["kind"], kg=used["kg"] - used["weight"])
-    totals.add_changes(
-        "Counted in a family's average articles", used["kind"], quantity=used["units"] - used["quantity"]
-    )
+    totals.add_changes("Counted in articles of average weight", used["kind"], quantity=used["units"] - used["quantity"])
     flows = flows_of(used)
     weights = catalogue.products["weight"].to_numpy()[flows["item"]]
 

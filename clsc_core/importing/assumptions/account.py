@@ -1,14 +1,16 @@
 """What an import assumed, what the files lack and what it must ask, each with the answers that change it."""
 
 import math
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from clsc_core.tables.cells import name_key
-from clsc_core.tables.problems import Doubt, InputError
+from clsc_core.tables.problems import Doubt, InputError, cell_text
 from clsc_core.tables.schema import LARGEST_NUMBER
 
 QUESTION, MISSING, ASSUMPTION = "question", "missing", "assumption"
+_MOST_CHOICES = 12
 Answers = Mapping[str, str | float]
 
 
@@ -26,6 +28,17 @@ class Blank:
     @property
     def text(self) -> str:
         return self.value if isinstance(self.value, str) else ""
+
+    @property
+    def option(self) -> str:
+        """As it is given on the command line, followed by the other choices."""
+        shown = cell_text(self.value) or next(iter(self.choices), "NUMBER")
+        others = [each for each in self.choices if each != shown]
+        more = f"  (or {' | '.join(others[:_MOST_CHOICES])}{' ...' * (len(others) > _MOST_CHOICES)})" if others else ""
+        # Double quotes serve in every shell, unless the text has signs that a shell would act on.
+        text = f"{self.key}={shown}"
+        quoted = shlex.quote(text) if set(text) & set('"$`\\!') else f'"{text}"'
+        return f"--set {quoted}{more}"
 
     @property
     def number(self) -> float:
@@ -50,12 +63,11 @@ class Statement:
 
 class OpenQuestions(InputError):
     def __init__(self, questions: Sequence[Statement]) -> None:
-        super().__init__([Doubt(f"{each.text} {how_to_answer(each)}".strip()) for each in questions])
+        super().__init__([Doubt(f"{each.text} {how_to_answer(each)}") for each in questions])
 
 
 def how_to_answer(statement: Statement) -> str:
-    ways = [f'--set "{each.key}={" | ".join(each.choices[:12]) or "NUMBER"}"' for each in statement.blanks[:4]]
-    return f"Answer with {' and '.join(ways)}." if ways else ""
+    return "\n".join(["To answer, add an option:", *(f"    {each.option}" for each in statement.blanks[:12])])
 
 
 @dataclass

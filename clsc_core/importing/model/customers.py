@@ -82,7 +82,10 @@ def customers_from(
         customers[same] |= {name: row[name] for name in _TEXTS if not customers[same][name]}
     frame = pd.DataFrame(customers, columns=[*spellings.columns, "match"])
     if split := sum(len(own) > 1 for key, own in of_key.items() if not key.startswith("/")):
-        text = f"Each place counts as a customer of its own for the {count(split, 'customer')} with several."
+        text = (
+            f"Goods go to several places of {count(split, 'customer')}. Each place counts as a customer, and a line "
+            "that names none goes to the one with the most lines."
+        )
         account.assume("Customers", text)
     return numbers, _named(frame)
 

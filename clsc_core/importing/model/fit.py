@@ -8,7 +8,7 @@ import pandas as pd
 from clsc_core.wording import count, percent
 
 TERMS = ("shipment_cost", "shipment_cost_per_km", "unit_cost", "cost_per_km")
-LEAST_SHIPMENTS = 8
+_LEAST_SHIPMENTS = 8
 _MOST_FITTED, _ROUNDS = 50_000, 8
 # An outlier is off by this many robust standard deviations, and by at least a half.
 _DEVIATIONS, _LEAST_RATIO = 4, 1.5
@@ -41,7 +41,7 @@ class FreightFit:
         ]
         outliers = self.shipments[self.shipments["is_outlier"]]
         text = (
-            f"{self.mode} costs {' + '.join(terms)}, fitted to {count(len(self.shipments), 'shipment')}. Half of them "
+            f"Fitted to {count(len(self.shipments), 'shipment')}, {self.mode} costs {' + '.join(terms)}. Half of them "
             f"are priced within {percent(round(self.typical_error, 3))} of what was paid, and all errors together come "
             f"to {percent(round(self.error, 3))} of it."
         )
@@ -62,9 +62,9 @@ def fit_freight(mode: str, measure: str, shipments: pd.DataFrame) -> FreightFit:
     terms = np.column_stack([np.ones(len(km)), km, size, size * km])
     # Too few shipments, or too few distances, cannot tell the terms apart. Size times distance carries to new lanes.
     if not km.any():
-        allowed = [0, 2] if len(km) >= LEAST_SHIPMENTS else [2]
+        allowed = [0, 2] if len(km) >= _LEAST_SHIPMENTS else [2]
     else:
-        allowed = [0, 1, 2, 3] if len(km) >= LEAST_SHIPMENTS and len(np.unique(km.round(-1))) > 2 else [3]
+        allowed = [0, 1, 2, 3] if len(km) >= _LEAST_SHIPMENTS and len(np.unique(km.round(-1))) > 2 else [3]
     sample = slice(None, None, len(km) // _MOST_FITTED + 1)
     rows, money = terms[sample][:, allowed], paid[sample]
     scale = rows.mean(axis=0)
@@ -79,6 +79,8 @@ def fit_freight(mode: str, measure: str, shipments: pd.DataFrame) -> FreightFit:
         is_usual = abs(off - centre) <= limit
     costs = np.zeros(len(TERMS))
     costs[allowed] = found * money[is_usual].sum() / (rows @ found)[is_usual].sum()
+    # A term that is only rounding would clutter the rates.
+    costs[costs * terms.mean(axis=0) < 1e-3 * paid.mean()] = 0
     costs = np.array([float(f"{each:.6g}") for each in costs])
     fitted = terms @ costs
     is_outlier = abs(np.log(paid / fitted.clip(money.mean() * 1e-3)) - centre) > limit

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.importing.assumptions.account import Account
+from clsc_core.importing.model.places import km_between
 from clsc_core.importing.records.grouping import groups_of, sums, totals_by
 from clsc_core.importing.records.lines import DELIVERY, RETURN, TRANSFER
 from clsc_core.wording import amount, count
@@ -47,13 +48,16 @@ def net_credits(flows: pd.DataFrame, used: pd.DataFrame, account: Account) -> No
     if len(credits):
         account.assume(
             "Lines",
-            f"{count(len(credits), 'credit line')} with a quantity of {amount(-credits.sum())} are netted against the "
-            "same customer's deliveries of that product. Their freight counts as it is written.",
+            f"A quantity of {amount(-credits.sum())} on {count(len(credits), 'credit line')} is netted against the "
+            "same customer's deliveries of that product. Freight on a credit line counts as it is written.",
         )
 
 
-def shipments_of(used: pd.DataFrame, counts: dict[str, np.ndarray]) -> pd.DataFrame:
-    """A row for each shipment, with its size in each measure of `counts`. Credits are no shipments."""
+def shipments_of(used: pd.DataFrame, counts: dict[str, np.ndarray], points: np.ndarray) -> pd.DataFrame:
+    """A row for each shipment, with its size in each measure of `counts`. Credits are no shipments.
+
+    Its `straight` distance is to the customer's own `place` among the `points`, and not to that of its zone.
+    """
     lines = used[used["units"] > 0]
     shipment, days = lines["shipment"].to_numpy(), lines["day"].to_numpy()
     # Without a document's number, what goes one way on one day travels together. A month is no day.
@@ -62,10 +66,16 @@ def shipments_of(used: pd.DataFrame, counts: dict[str, np.ndarray]) -> pd.DataFr
         np.isnat(days) | (not is_daily), np.arange(len(lines)) + 2**20, days.astype("datetime64[D]").view(int) + 2**16
     )
     trip = np.where(shipment >= 0, 2 * shipment, 2 * day + 1)
-    group, first = groups_of(lines[LEG].assign(trip=trip), *LEG, "trip")
-    found = lines[[*LEG, "source", "row", "distance"]].iloc[first].reset_index(drop=True)
+    group, first = groups_of(lines[[*LEG, "place"]].assign(trip=trip), *LEG, "place", "trip")
+    found = lines[[*LEG, "place", "source", "row", "distance"]].iloc[first].reset_index(drop=True)
     units, item = lines["units"].to_numpy(), lines["item"].to_numpy()
     sizes = {measure: sums(group, units * each[item]) for measure, each in counts.items()}
+    if "kg" in sizes:
+        weighed = sums(group, lines["weight"])
+        sizes["kg"] = np.where(weighed > 0, weighed, sizes["kg"])
+    pair, some = groups_of(found, "start", "place")
+    points = np.vstack([points, np.full(3, np.nan)])
+    found["straight"] = km_between(*(points[found[end].to_numpy()[some]] for end in ("start", "place")))[pair]
     return found.assign(mode=found["mode"].astype("str").fillna(""), paid=sums(group, lines["freight"]), **sizes)
 
 

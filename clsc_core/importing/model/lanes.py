@@ -72,6 +72,7 @@ def add_lanes(draft: NetworkDraft, account: Account) -> None:
         measure = draft.pricing.measure
         mean = amount(float(f"{sold[measure].sum() / sold['shipments'].sum():.3g}"), measure)
         text = f"Any warehouse may serve a customer, in shipments of the size that it gets today: {mean} on average."
+        text += " A shipment is one document, or else what goes one way on one day."
         account.assume(TOPIC, text)
     _keep_mix(draft, account)
 

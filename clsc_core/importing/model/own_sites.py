@@ -49,7 +49,9 @@ def with_quoted_sites(listed: pd.DataFrame, quotes: pd.DataFrame) -> pd.DataFram
     """A quote for a town in which the company has no site is for a candidate there."""
     known = set(listed[["site", "name", "city"]].stack().map(id_key))
     new = quotes[(quotes["site"] != "") & ~quotes["site"].map(id_key).isin(known)].drop_duplicates("site")
-    cells = new[["site", "region", "country"]].assign(name=new["site"], city=new["site"].map(town_in_name), postcode="")
+    cells = new[["site", "region", "country"]].assign(
+        name=new["site"], city=new["city"].mask(new["city"] == "", new["site"].map(town_in_name)), postcode=""
+    )
     added = cells.assign(role=WAREHOUSE, status="candidate", measure="units").astype("str")
     return pd.concat([listed, added], ignore_index=True)
 
@@ -102,7 +104,7 @@ def _add_origins(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) -> 
         starts.append(start)
     lines["start"] = np.array(starts, np.int32)[group]
     if added and len(sites):
-        account.assume("Sites", f"The site list lacks {listing(added)}, which the lines name. They are added.")
+        account.assume("Sites", f"Added from the lines, since the site list lacks them: {listing(added)}.")
     if all(row.get("status") == "candidate" for row in rows):
         rows.append({"site": "", "name": "Our site", "role": WAREHOUSE, "measure": "units"} | dict.fromkeys(PLACE, ""))
     return pd.DataFrame(rows, columns=sites.columns).astype(sites.dtypes).fillna({"status": "existing"})
@@ -146,23 +148,22 @@ def _find_transfers(lines: pd.DataFrame, sites: pd.DataFrame, customers: pd.Data
 def fill_ship_from(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) -> None:
     """A line that names no ship-from takes its customer's usual one, or else the only site that can have shipped."""
     start, end = lines["start"].to_numpy(), lines["end"].to_numpy()
-    is_sale = ((lines["kind"] != RETURN) & (lines["reason"] == 0)).to_numpy()
-    unknown = is_sale & (start < 0)
-    if not unknown.any():
-        return
-    pairs = pd.DataFrame({"start": start, "end": end})[is_sale & (start >= 0)].value_counts().reset_index()
-    usual = pairs.drop_duplicates("end").set_index("end")["start"].reindex(sites.index, fill_value=-1).to_numpy()
-    start = np.where(unknown, usual[end], start)
-    if filled := int((unknown & (start >= 0)).sum()):
-        account.assume(
-            "Sites", f"No ship-from is named on {count(filled, 'line')}. Each takes its customer's usual one."
-        )
-    if (unknown := unknown & (start < 0)).any():
-        own = sites[sites["role"] != CUSTOMER]
-        able = own[(own["role"] == WAREHOUSE) & (own["status"] == "existing")]
-        able, best = able if len(able) else own, "the best of today's sites"
+    is_used, is_return = (lines["reason"] == 0).to_numpy(), (lines["kind"] == RETURN).to_numpy()
+    before = start
+    for own in (is_used & ~is_return, is_used & is_return):
+        if (own & (start < 0)).any() and (own & (start >= 0)).any():
+            pairs = pd.DataFrame({"start": start, "end": end})[own & (start >= 0)].value_counts().reset_index()
+            usual = pairs.drop_duplicates("end").set_index("end")["start"].reindex(sites.index, fill_value=-1)
+            start = np.where(own & (start < 0), usual.to_numpy()[end], start)
+    if filled := int((start != before).sum()):
+        text = f"None of the company's sites is named on {count(filled, 'line')}. The customer's usual one is taken."
+        account.assume("Sites", text)
+    if (unknown := is_used & ~is_return & (start < 0)).any():
+        ours = sites[sites["role"] != CUSTOMER]
+        able = ours[(ours["role"] == WAREHOUSE) & (ours["status"] == "existing")]
+        able, best = able if len(able) else ours, "the best of today's sites"
         only = best if len(able) > 1 else able["name"].iloc[0]
-        blank = account.choice("ship-from", "They left from", [best, *own["name"]], only)
+        blank = account.choice("ship-from", "They left from", [best, *ours["name"]], only)
         text = f"No ship-from is known for {count(unknown.sum(), 'line')}."
         if blank.text == best:
             account.lack(
@@ -170,5 +171,5 @@ def fill_ship_from(lines: pd.DataFrame, sites: pd.DataFrame, account: Account) -
             )
         else:
             account.assume("Sites", f"{text} They left from {blank.text}.", blank)
-            start = np.where(unknown, list(own["name"]).index(blank.text), start)
+            start = np.where(unknown, list(ours["name"]).index(blank.text), start)
     lines["start"] = start.astype(np.int32)

@@ -36,6 +36,7 @@ def assign_periods(lines: pd.DataFrame, account: Account) -> Calendar:
         if blank.text != "year":
             account.ask("Periods", f"The lines have no dates, so they cannot be split by {blank.text}.", blank)
         return _one_period("1", 12, "The lines have no dates.", account)
+    counted = counted & _is_in_main_stretch(months, counted)
     first, last = (int(each) for each in np.quantile(months[counted], [_STRAY, 1 - _STRAY], method="nearest"))
     is_near = is_dated & (months >= first - 6) & (months <= last + 6)
     near = days[counted & is_near]
@@ -68,6 +69,18 @@ def assign_periods(lines: pd.DataFrame, account: Account) -> Calendar:
         text += " Returns from before or after count in the first or the last."
     account.assume("Periods", text, blank)
     return Calendar(tuple(names), step / 12)
+
+
+def _is_in_main_stretch(months: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """A few lines that lie over half a year from all others have a mistyped year."""
+    least = months[counted].min()
+    lines = np.bincount(months[counted] - least)
+    busy = np.flatnonzero(lines)
+    stretch = np.cumsum(np.diff(busy, prepend=0) > 7)
+    sizes = np.bincount(stretch, lines[busy])
+    is_kept = np.zeros(len(lines), bool)
+    is_kept[busy] = sizes[stretch] > 0.1 * sizes.max()
+    return is_kept[np.clip(np.where(counted, months, least) - least, 0, len(lines) - 1)]
 
 
 def _year_name(first: int, last: int) -> str:

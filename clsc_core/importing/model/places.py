@@ -155,7 +155,9 @@ def _report(
     if len(doubtful) > _MOST_LISTED:
         account.assume(PLACES, f"Also in doubt: {listing(list(doubtful)[_MOST_LISTED:])}.")
     for name, match in list(unplaced.items())[:_MOST_LISTED]:
-        choices = [f"{each.label} ({each.latitude:.3f}, {each.longitude:.3f})" for each in match.candidates[:3]]
+        choices = [
+            f"{each.label} ({each.latitude:.3f}, {each.longitude:.3f})" for each in match.candidates[:3] if each.region
+        ]
         offer = f" It may be {' or '.join(choices)}." if choices else ""
         text = f"Where is {name}? {match.doubt or 'No place is given.'}{offer} Until you say, it keeps today's lanes."
         account.lack(PLACES, text, *_blanks(name, account))

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.importing.assumptions.account import Account
-from clsc_core.importing.model.fit import LEAST_SHIPMENTS, TERMS, FreightFit, fit_freight
+from clsc_core.importing.model.fit import TERMS, FreightFit, fit_freight
 from clsc_core.importing.model.flows import LEG
 from clsc_core.importing.model.places import km_between, unit_vectors
 from clsc_core.importing.model.tariffs import RATE_COLUMNS, Tariff, card_tariff, shipment_costs
-from clsc_core.importing.records.grouping import totals_by
+from clsc_core.importing.records.grouping import groups_of, totals_by
 from clsc_core.importing.records.lines import DELIVERY, RETURN, TRANSFER
 from clsc_core.importing.sources.source import id_key
 from clsc_core.tables.words import words_in
@@ -20,6 +20,10 @@ TOPIC = "Freight"
 AS_PAID, UNNAMED = "as paid", "freight"
 FITTED, CHEAPEST = "a fit to the freight paid", "the card's cheapest service"
 _CIRCUITY = 1.2
+_CARD_REMARK = (
+    " Its last band has no end. A lane is priced at its mean shipment, so minimum charges and weight breaks can put "
+    "the model some way off the invoices."
+)
 _NOMINAL = {"kg": 1e-4, "units": 1e-3}
 _PLAIN_MODES = {DELIVERY: UNNAMED, RETURN: "return freight", TRANSFER: "inbound freight"}
 
@@ -61,7 +65,7 @@ def price_lanes(
     straight = km_between(points[legs["start"]], points[legs["end"]])
     measured = legs.groupby(["start", "end"])[["distance", "measured"]].transform("sum")
     stated = (measured["distance"] / measured["measured"]).to_numpy()
-    circuity = _circuity(straight, stated, account)
+    circuity = _circuity(shipments["straight"].to_numpy(), shipments["distance"].to_numpy(), account)
     legs["km"], legs["stated"] = np.where(np.isnan(straight), stated, straight * circuity), np.isnan(straight)
     # A lane with nothing but credits has no shipment of its own to go by.
     for name in market.measures:
@@ -74,7 +78,10 @@ def price_lanes(
     legs["way"] = _ways(legs, pricing, account)
     legs["named"] = legs["mode"].mask(legs["mode"] == "", legs["kind"].map(_PLAIN_MODES))
     _by_card(pricing, sites, market)
-    _by_fit(pricing, shipments.merge(legs[[*LEG, "km", "way", "named"]], on=LEG), market, account)
+    leg, first = groups_of(shipments, *LEG)
+    own = shipments[LEG].iloc[first].merge(legs[[*LEG, "km", "named"]], "left", LEG)
+    km = (shipments["straight"] * circuity).fillna(pd.Series(own["km"].to_numpy()[leg]))
+    _by_fit(pricing, shipments.assign(km=km, named=own["named"].astype("category").array[leg]), market, account)
     _as_paid(pricing, sites, account)
     flows["mode"] = flows[LEG].merge(legs[[*LEG, "named"]], "left", LEG)["named"].to_numpy()
     return pricing
@@ -107,7 +114,7 @@ def _ways(legs: pd.DataFrame, pricing: Pricing, account: Account) -> pd.Series:
             ways[mode] = blank.text
             how = {FITTED: FITTED, CHEAPEST: f"{CHEAPEST} for each customer's usual shipment", UNNAMED: "the rate card"}
             text = f"{what} are priced by {how.get(blank.text, f'the service {blank.text} of the rate card')}."
-            last = "" if blank.text == FITTED else " The card's last band has no end."
+            last = "" if blank.text == FITTED else _CARD_REMARK
             account.assume(TOPIC, text + last, blank)
     return legs["mode"].map(ways).astype("str")
 
@@ -163,14 +170,14 @@ def _by_fit(pricing: Pricing, shipments: pd.DataFrame, market: Market, account: 
             rates = pd.DataFrame({"unit_cost": [paid["paid"].sum() / paid["size"].sum()]})
             pricing.tariffs[mode] = Tariff(measure, rates.reindex(columns=RATE_COLUMNS))
         else:
-            fit = fit_freight(mode, measure, own if len(own) >= LEAST_SHIPMENTS or len(own) == len(paid) else paid)
+            fit = fit_freight(mode, measure, own if len(own) else paid)
             rates = pd.DataFrame([{name: fit.costs[name] for name in TERMS[:3]}]).reindex(columns=RATE_COLUMNS)
             pricing.tariffs[mode] = Tariff(measure, rates, fit.costs["cost_per_km"] or np.nan)
             if len(fit.shipments) == len(own):
                 pricing.fits.append(fit)
                 account.assume(TOPIC, fit.sentence(market.currency))
             elif (legs["start"][is_own] >= 0).any():
-                account.assume(TOPIC, f"{mode} has too little freight paid for a fit, and takes that of all shipments.")
+                account.assume(TOPIC, f"{mode} has no freight paid, and takes the fit to all shipments.")
         if pricing.tariffs[mode].needs_distance:
             legs.loc[is_own & legs["km"].isna() & (legs["start"] >= 0), "named"] = AS_PAID
 

@@ -21,6 +21,7 @@ _COMFORTABLE = 2_500_000
 _FIGURES = {"kg": "weight", "m3": "volume", "pallets": "pallets"}
 _USUAL = {"kg": 1.0, "pallets": 500.0, "m3": 200.0}
 _MOST_ASKED = 12
+_UNEVEN = 0.1
 
 
 @dataclass
@@ -70,9 +71,10 @@ def assign_products(
     lines["weight"] = lines["weight"].fillna(lines["kg"])
     lines["units"] = lines["quantity"]
     if blank.text == FAMILY:
+        how = "by family" if (articles["family"] != "").any() else "as the files name no families"
         articles = _rolled_up(lines, articles)
         why = "" if blank.is_answered else ", since the network would otherwise be very large"
-        text = f"The articles are rolled up to {count(len(articles), 'product')} by family{why}."
+        text = f"The articles are rolled up to {count(len(articles), 'product')} {how}{why}."
         if articles["weight"].notna().any():
             text += (
                 " A unit is the family's average article, so every customer keeps its weight, the totals stay, and no "
@@ -81,8 +83,25 @@ def assign_products(
         account.assume(TOPIC, text, blank)
     else:
         account.assume(TOPIC, f"Each article is a product: {len(articles):,} in all.", blank)
+        _count_by_weight(lines, articles, account)
+    if articles["weight"].isna().all():
+        account.assume(TOPIC, "The files give no weights, so freight goes by the number of units.")
     articles["name"] = [names.take(each, "product") for each in articles["name"]]
     return Catalogue(articles, account)
+
+
+def _count_by_weight(lines: pd.DataFrame, articles: pd.DataFrame, account: Account) -> None:
+    """Where one article is light on some lines and heavy on others, its units are no measure of the freight."""
+    is_used = lines["reason"] == 0
+    off = (lines["kg"] - lines["weight"]).abs()[is_used].sum() / max(lines["weight"].abs()[is_used].sum(), 1e-9)
+    if off > _UNEVEN:
+        ways = ("as on the lines", "by their weight")
+        blank = account.choice("units", "Units are counted", ways, ways[0])
+        text = f"The lines' weights differ from their articles' usual weight by {percent(round(off, 2))} on average."
+        account.assume(TOPIC, f"{text} Units are counted {blank.text}.", blank)
+        if blank.text == ways[1]:
+            lines["units"] = (lines["quantity"] * lines["weight"] / lines["kg"]).fillna(lines["quantity"])
+            lines["kg"] = lines["weight"].where(lines["kg"].fillna(0) != 0, lines["kg"])
 
 
 def _articles(lines: pd.DataFrame, items: pd.DataFrame, account: Account) -> pd.DataFrame:
@@ -134,7 +153,7 @@ def _measure_by_lines(lines: pd.DataFrame, articles: pd.DataFrame, account: Acco
         if name == "weight" and both.any():
             off = (articles[name] * units)[both].sum() / total[both].sum() - 1
             if abs(off) > 0.005:
-                blank = account.choice("weights", "Weights come from", ("the item list", "the lines"), "the item list")
+                blank = account.choice("weights", "Weights come from", ("the lines", "the item list"), "the lines")
                 text = f"The item list's weights are {percent(abs(off))} {'above' if off > 0 else 'below'} the lines'."
                 account.assume(TOPIC, f"{text} Those of {blank.text} are used.", blank)
                 articles[name] = by_lines.fillna(articles[name]) if blank.text == "the lines" else articles[name]
@@ -150,8 +169,10 @@ def _ask_for_weights(articles: pd.DataFrame, account: Account) -> None:
     lacking = articles[weights.isna()]
     blanks = [account.number(f"kg/{name}", f"{name}, kg", usual[at], 1e-9) for at, name in lacking["name"].items()]
     articles.loc[lacking.index, "weight"] = [blank.number for blank in blanks]
-    text = f"The files give no weight for {listing(list(lacking['name']), 3)}. Until you do, each weighs what is usual"
-    account.lack(TOPIC, f"{text} in its family, such as {amount(blanks[0].number, 'kg')}.", *blanks[:_MOST_ASKED])
+    text = f"The files give no weight for {listing(list(lacking['name']), 3)}. Until you give one, each weighs"
+    account.lack(
+        TOPIC, f"{text} what is usual in its family, such as {amount(blanks[0].number, 'kg')}.", *blanks[:_MOST_ASKED]
+    )
 
 
 def _rolled_up(lines: pd.DataFrame, articles: pd.DataFrame) -> pd.DataFrame:

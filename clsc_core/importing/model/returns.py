@@ -10,7 +10,6 @@ from clsc_core.importing.model.naming import WAREHOUSE
 from clsc_core.importing.model.pricing import AS_PAID
 from clsc_core.importing.records.lines import RETURN
 from clsc_core.tables.format import CUSTOMER
-from clsc_core.wording import amount, count
 
 TOPIC = "Returns"
 NOT_COLLECTED, AS_IN_FILES, ANY_WAREHOUSE = "left with the customer", "as in the files", "any warehouse"
@@ -40,9 +39,9 @@ def add_returns(draft: NetworkDraft, account: Account) -> pd.DataFrame:
     ]
     blanks, ways, costs = [], {}, {}
     for grade, rows in flows.groupby("grade"):
-        label = f"Grade {grade}" if grade else "Returns"
+        label = f"Grade {grade}" if grade else "Returns with no grade" if (flows["grade"] != "").any() else "Returns"
         is_known = (rows["start"] >= 0).mean() > 0.5
-        key = f"returns/{grade or 'all'}"
+        key = f"returns/{grade or 'no grade'}"
         way = account.choice(
             f"{key}/to",
             f"{label} to",
@@ -52,7 +51,7 @@ def add_returns(draft: NetworkDraft, account: Account) -> pd.DataFrame:
         cost = account.number(f"{key}/cost", f"{label}, cost a unit", lowest=-np.inf)
         blanks += [way, cost]
         ways[grade], costs[grade] = way.text, np.nan_to_num(cost.number)
-        group = draft.names.take(f"returns {grade}".strip())
+        group = draft.names.take(f"returned, grade {grade}" if grade else "returned goods")
         draft.add("groups", pd.DataFrame({"group": group, "member": rows["product"].unique()}))
         ends = {
             AS_IN_FILES: draft.site_names(rows["start"][rows["start"] >= 0].unique()),
@@ -67,7 +66,7 @@ def add_returns(draft: NetworkDraft, account: Account) -> pd.DataFrame:
     way = flows["grade"].map(ways)
     is_reached = _add_lanes_back(draft, flows, way)
     _add_table(draft, flows.assign(is_left=~is_reached, cost=flows["grade"].map(costs)))
-    text = f"{amount(flows['units'].sum())} units come back, in {count(len(ways), 'grade')}. They are no demand."
+    text = f"The return lines{f', in {len(ways)} grades,' if len(ways) > 1 else ''} are no demand."
     if NOT_COLLECTED in ways.values():
         text += " The files do not say where they go, and what is left with the customer travels nowhere."
         account.lack(TOPIC, f"{text} A negative cost is an income.", *blanks)

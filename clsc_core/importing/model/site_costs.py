@@ -8,7 +8,7 @@ import pandas as pd
 from clsc_core.importing.assumptions.account import Account, Blank
 from clsc_core.importing.model.draft import NetworkDraft
 from clsc_core.importing.model.naming import WAREHOUSE
-from clsc_core.importing.records.lines import POSITION
+from clsc_core.importing.records.lines import POSITION, RETURN
 from clsc_core.importing.records.lists import PLACE
 from clsc_core.importing.sources.source import id_key
 from clsc_core.wording import amount, listing
@@ -22,6 +22,7 @@ _BOOKS_TOLERANCE = 0.002
 def add_sites(draft: NetworkDraft, quotes: pd.DataFrame, booked_rent: float, account: Account) -> None:
     sites, years = draft.sites.copy(), draft.calendar.years
     is_warehouse = sites["role"] == WAREHOUSE
+    _offer_stated_rents(sites, account)
     _check_capacities(draft, sites, account)
     if len(quotes) and is_warehouse.any():
         _add_options(draft, sites, quotes, booked_rent, account)
@@ -34,6 +35,36 @@ def add_sites(draft: NetworkDraft, quotes: pd.DataFrame, booked_rent: float, acc
     cells = {"site": sites["name"], "fixed_cost": sites["rent"] * years, "capacity": sites["capacity"] * years}
     kept = sites[["role", "status", *POSITION, *PLACE, "found_for"]]
     draft.add("sites", kept.assign(**cells, unit_cost=sites["handling"], measure=measure))
+    if len(draft.calendar.names) > 1:
+        dearest = np.nansum([sites["rent"].max(), quotes["rent"].max()])
+        _hold_over_periods(draft, dearest, account)
+
+
+def _offer_stated_rents(sites: pd.DataFrame, account: Account) -> None:
+    stated = sites[sites["rent"].notna()]
+    if len(stated):
+        blanks = [_rent_blank(name, rent, account) for name, rent in zip(stated["name"], stated["rent"], strict=True)]
+        sites.loc[stated.index, "rent"] = [blank.number for blank in blanks]
+        text = "A rent or a capacity in the site list is a year's, unless its header says otherwise."
+        account.assume(TOPIC, text, *blanks)
+
+
+def _rent_blank(name: str, usual: float, account: Account) -> Blank:
+    return account.number(f"rent/{name}", f"{name}, rent a year", usual)
+
+
+def _hold_over_periods(draft: NetworkDraft, rent: float, account: Account) -> None:
+    """A change that costs the rent of all periods never pays, so no plan shuts a site for its quiet months."""
+    ways = ("for all periods", "period by period")
+    blank = account.choice("site decisions", "A site is kept or closed", ways, ways[0])
+    text = f"A site is kept or closed {blank.text}."
+    if blank.text == ways[0] and rent > 0:
+        cost = np.ceil(1.01 * rent * draft.calendar.years * len(draft.calendar.names))
+        draft.add(
+            "sites", pd.DataFrame({"period": draft.calendar.names[1:], "opening_cost": cost, "closing_cost": cost})
+        )
+        text += " To that end, opening or closing after the first costs more than all its rent."
+    account.assume(TOPIC, text, blank)
 
 
 def _check_capacities(draft: NetworkDraft, sites: pd.DataFrame, account: Account) -> None:
@@ -48,10 +79,11 @@ def _check_capacities(draft: NetworkDraft, sites: pd.DataFrame, account: Account
         )
         text = f"The capacities of {listing(list(own['name']), 3)} are {total}."
         if own["is_timed"].any():
-            sites.loc[own.index, "capacity"] = np.maximum(own["capacity"], np.ceil(needed))
-            account.lack(
-                "Capacity", f"{text} Each is raised to what it handled at its peak. Check them on the Edit page."
-            )
+            ways = ("raised to what each handled", "kept, though no plan can meet them")
+            blank = account.choice(f"capacities/{role}/{measure}", "They are", ways, ways[0])
+            if blank.text == ways[0]:
+                sites.loc[own.index, "capacity"] = np.maximum(own["capacity"], np.ceil(needed))
+            account.lack("Capacity", f"{text} They are {blank.text}.", blank)
         else:
             turns = account.number(f"turns/{role}/{measure}", "Stock turns a year", lowest=1e-9)
             sites.loc[(sites["role"] == role) & (sites["measure"] == measure), "capacity"] *= turns.number
@@ -63,16 +95,11 @@ def _check_capacities(draft: NetworkDraft, sites: pd.DataFrame, account: Account
 def _ask_for_rent(draft: NetworkDraft, sites: pd.DataFrame, booked: float, account: Account) -> None:
     is_warehouse = sites["role"] == WAREHOUSE
     bare = sites[is_warehouse & sites["rent"].isna() & (sites["status"] != "closed")]
-    if sites["rent"].notna().any():
-        account.assume(TOPIC, "A rent or a capacity in the site list is a year's, unless its header says otherwise.")
     if bare.empty:
         return
     rest, existing = booked - sites["rent"][is_warehouse].sum(), bare["status"] == "existing"
     usual = np.where(existing, rest / max(existing.sum(), 1), np.nan) if rest > 0 else np.full(len(bare), np.nan)
-    blanks = [
-        account.number(f"rent/{name}", f"{name}, rent a year", each)
-        for name, each in zip(bare["name"], usual, strict=True)
-    ]
+    blanks = [_rent_blank(name, each, account) for name, each in zip(bare["name"], usual, strict=True)]
     sites.loc[bare.index, "rent"] = [blank.number for blank in blanks]
     then = (
         f"they share the books' {amount(rest)} equally"
@@ -80,16 +107,19 @@ def _ask_for_rent(draft: NetworkDraft, sites: pd.DataFrame, booked: float, accou
         else "a site costs nothing, and closing one saves nothing"
     )
     text = f"The files give no rent for {listing(list(bare['name']))}."
-    text += "" if all(blank.is_answered for blank in blanks) else f" Until you do, {then}."
+    text += "" if all(blank.is_answered for blank in blanks) else f" Until you give it, {then}."
     account.lack("Rent", text, *blanks)
 
 
 def _peak_throughput(draft: NetworkDraft, measure: str) -> np.ndarray:
     """By site, at a year's rate."""
-    flows = draft.flows[draft.flows["start"] >= 0]
+    flows = draft.flows[(draft.flows["start"] >= 0) | (draft.flows["kind"] != RETURN)]
     size = flows["units"] * draft.catalogue.counts(measure)[flows["item"]]
     peaks = size.groupby([flows["start"], flows["period"]]).sum().groupby("start").max()
-    return peaks.reindex(draft.sites.index, fill_value=0).to_numpy() / draft.calendar.years
+    # What left from nobody knows where is shared among today's warehouses.
+    shares = ((draft.sites["role"] == WAREHOUSE) & (draft.sites["status"] == "existing")).to_numpy()
+    unknown = peaks.get(-1, 0) * shares / max(shares.sum(), 1)
+    return (peaks.reindex(draft.sites.index, fill_value=0).to_numpy() + unknown) / draft.calendar.years
 
 
 def _add_options(

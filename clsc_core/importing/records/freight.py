@@ -14,16 +14,29 @@ from clsc_core.importing.sources.vocabulary import INVOICES, SHIPMENTS
 from clsc_core.wording import amount, count
 
 OF_LINE, OF_SHIPMENT, OF_UNIT = "the line's own", "the whole shipment's", "one unit's"
-_NEARLY_ALL = 0.95
+_NEARLY_ALL, _LINES_LOOKED_AT = 0.95, 50_000
 
 
 def _is_constant(group: np.ndarray, values: np.ndarray, quantity: np.ndarray) -> bool:
     """Whether the lines of a group have one value, although their quantities differ."""
     known = (group >= 0) & ~np.isnan(values) & (values != 0) & (quantity > 0)
-    group, values, quantity = (each[known][:200_000] for each in (group, values, quantity))
+    group, values, quantity = (each[known][:_LINES_LOOKED_AT] for each in (group, values, quantity))
     _, first, place = np.unique(group, return_index=True, return_inverse=True)
     telling = quantity != quantity[first][place]
     return telling.sum() >= 3 and (values == values[first][place])[telling].mean() >= _NEARLY_ALL
+
+
+def _is_given_once(shipment: np.ndarray, values: np.ndarray) -> bool:
+    """Whether only one line of each shipment has the figure."""
+    known = shipment[:_LINES_LOOKED_AT] >= 0
+    group = np.unique(shipment[:_LINES_LOOKED_AT][known], return_inverse=True)[1]
+    filled = np.bincount(group, ~np.isnan(values[:_LINES_LOOKED_AT][known]))[np.bincount(group) > 1]
+    return len(filled) >= 3 and (filled == 1).mean() >= _NEARLY_ALL
+
+
+def _sizes(lines: pd.DataFrame, shared: str) -> np.ndarray:
+    """By which the lines of a shipment share that figure."""
+    return (lines["quantity"] if shared == "weight" else lines["weight"].fillna(lines["quantity"])).to_numpy()
 
 
 def settle_repeats(lines: pd.DataFrame, sources: Sequence[Source], account: Account) -> None:
@@ -31,11 +44,12 @@ def settle_repeats(lines: pd.DataFrame, sources: Sequence[Source], account: Acco
     for number, source in enumerate(sources):
         here = np.flatnonzero(lines["source"].to_numpy() == number)
         shipment, quantity = lines["shipment"].to_numpy()[here], lines["quantity"].to_numpy()[here]
-        for column in ("weight", "freight"):
+        for column in ("weight", "pallets", "freight"):
             if column not in source or not len(here) or "quantity" not in source:
                 continue
             values = lines[column].to_numpy()[here]
-            usual = OF_SHIPMENT if _is_constant(shipment, values, quantity) else OF_LINE
+            is_whole = _is_constant(shipment, values, quantity) or _is_given_once(shipment, values)
+            usual = OF_SHIPMENT if is_whole else OF_LINE
             if column == "weight" and _is_constant(lines["product"].cat.codes.to_numpy()[here], values, quantity):
                 usual = OF_UNIT
             header = source.header(column)
@@ -43,11 +57,13 @@ def settle_repeats(lines: pd.DataFrame, sources: Sequence[Source], account: Acco
             once = ", and counts once for each shipment" if blank.text == OF_SHIPMENT else ""
             account.assume("Lines", f'The figure under "{header}" is {blank.text}{once}.', blank)
             if blank.text == OF_UNIT:
-                lines.loc[here, column] = values * (quantity if column == "weight" else abs(quantity))
+                lines.loc[here, column] = values * (abs(quantity) if column == "freight" else quantity)
             elif blank.text == OF_SHIPMENT:
                 is_repeat = pd.DataFrame({"of": shipment, "is": values}).duplicated().to_numpy() & (shipment >= 0)
                 once_each = np.where(is_repeat, np.nan, values)
-                lines.loc[here, column] = _shared(shipment, once_each, quantity) if column == "weight" else once_each
+                lines.loc[here, column] = (
+                    once_each if column == "freight" else _shared(shipment, once_each, _sizes(lines, column)[here])
+                )
 
 
 def _shared(shipment: np.ndarray, values: np.ndarray, size: np.ndarray) -> np.ndarray:
@@ -95,5 +111,5 @@ def share_freight(lines: pd.DataFrame) -> None:
         has_bare = np.zeros(shipment.max() + 1, bool)
         has_bare[shipment[bare]] = True
         here = np.flatnonzero(is_used & has_bare[shipment])
-        size = lines["weight"].fillna(lines["quantity"]).to_numpy()[here]
+        size = _sizes(lines, "freight")[here]
         lines.loc[here, "freight"] = _shared(shipment[here], freight[here], size)

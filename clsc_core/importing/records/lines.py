@@ -8,14 +8,15 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from clsc_core.importing.assumptions.account import Account
-from clsc_core.importing.records.weights import kilograms
-from clsc_core.importing.sources.dates import days_of
+from clsc_core.importing.records.grouping import groups_of
+from clsc_core.importing.records.weights import kilograms, looks_american
+from clsc_core.importing.sources.dates import DAY_FIRST, MONTH_FIRST, days_of
 from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.orders import shared_id
-from clsc_core.importing.sources.recognition import AMOUNTS, DESTINATION, column_blanks
+from clsc_core.importing.sources.recognition import AMOUNTS, DESTINATION, spare_columns
 from clsc_core.importing.sources.source import Source, spread
 from clsc_core.importing.sources.units import COUNT, KM, M3, MONEY, currency_named
-from clsc_core.importing.sources.vocabulary import ADDRESS, RETURNS, SHIPMENTS
+from clsc_core.importing.sources.vocabulary import ADDRESS, BOOKS, RETURNS, SHIPMENTS
 from clsc_core.reading.rows.totals import is_total
 from clsc_core.tables.cells import clean_text
 from clsc_core.tables.words import words_in
@@ -30,7 +31,8 @@ REASONS = (
     NO_CUSTOMER := "It names no customer or place",
     NO_PRODUCT := "It names no article",
     NO_DATE := "Its date is empty, impossible or far from all others",
-    LEFT_OUT := "Its type or status is left out",
+    LEFT_OUT := "It is cancelled, or of a type that does not count",
+    REPEATED := "Another file has it too",
     IN_PLACE := "It starts and ends at the same site",
     NO_ORDER := "Its order is in no shipment line",
 )
@@ -62,7 +64,7 @@ def read_lines(sources: Sequence[Source], figures: Figures, account: Account) ->
     own = [each for each in sources if each.kind in (SHIPMENTS, RETURNS)]
     own.sort(key=lambda each: each.kind == RETURNS)
     frames: dict[Source, pd.DataFrame] = {}
-    for source, days in zip(own, days_of(own, account), strict=True):
+    for source, days in zip(own, days_of(own, account, _harmless_order(sources, account)), strict=True):
         if source.kind == RETURNS and not source.has_any(*AMOUNTS, "product"):
             frame = _whole_orders(source, frames, account)
         else:
@@ -71,7 +73,38 @@ def read_lines(sources: Sequence[Source], figures: Figures, account: Account) ->
         before = sum(map(len, frames.values()))
         shipment = np.where(frame["shipment"] < 0, -1, frame["shipment"].astype(np.int64) + before)
         frames[source] = frame.assign(source=np.int16(sources.index(source)), shipment=shipment)
-    return _joined(list(frames.values()))
+    lines = _joined(list(frames.values()))
+    if len(frames) > 1:
+        _leave_out_repeats(lines, sources, account)
+    return lines
+
+
+def _harmless_order(sources: Sequence[Source], account: Account) -> str | None:
+    """By the year, day and month decide only how much of a year's rent and capacity counts."""
+    if account.answers.get("period", "year") != "year" or any(each.has_any("rent", "capacity") for each in sources):
+        return None
+    if any(each.kind == BOOKS for each in sources):
+        return None
+    return MONTH_FIRST if looks_american(sources) else DAY_FIRST
+
+
+def _leave_out_repeats(lines: pd.DataFrame, sources: Sequence[Source], account: Account) -> None:
+    """A file may be there twice, or two exports may overlap. A few lines are alike by chance."""
+    group, first = groups_of(
+        lines, "kind", "day", "origin", "customer", "customer_name", "product", "quantity", "freight"
+    )
+    number = lines["source"].to_numpy()
+    earlier = number[first][group]
+    is_repeat = (earlier != number) & (lines["reason"] == 0).to_numpy()
+    for own in np.unique(number[is_repeat]):
+        here, label = is_repeat & (number == own), sources[own].label
+        days = lines["day"].to_numpy()
+        overlap = (number == own) & ~(days < days[here].min()) & ~(days > days[here].max())
+        if here.sum() >= max(min(5, (number == own).sum()), 0.9 * overlap.sum()):
+            blank = account.choice(f"repeats/{label}", "They count", ("once", "twice"), "once")
+            text = f'"{label}" repeats {count(here.sum(), "line")} of "{sources[earlier[here][0]].label}".'
+            account.assume("Lines", f"{text} They count {blank.text}.", blank)
+            leave_out(lines, here & (blank.text == "once"), REPEATED)
 
 
 def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
@@ -85,17 +118,16 @@ def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _check_columns(source: Source, account: Account) -> None:
-    lacking = [] if source.has_any(*DESTINATION) else ["the customer"]
-    # With an article and an order, a line may be one unit. A column of numbers beside them leaves doubt.
+    if not source.has_any(*DESTINATION):
+        text = f'Which column of "{source.label}" names the customer or its place?'
+        account.ask("Columns", text, *spare_columns(source, account, "customer", "city", "postcode"))
     if not source.has_any(*AMOUNTS):
-        blank = account.choice(f"one unit a line/{source.label}", "Each line is one unit", ("yes", "no"), None)
-        question = f'No column of "{source.label}" is known to be the quantity. Is each line one unit?'
-        if blank.text == "no":
-            lacking.append("the quantity or the weight")
+        blank = account.choice(f"one unit a line/{source.label}", "Each line is one unit", ("yes",), None)
+        if blank.is_answered:
+            account.assume("Lines", f'Each line of "{source.label}" is one unit.', blank)
         else:
-            account.settle("Quantities", question, f'Each line of "{source.label}" is one unit.', blank)
-    for what in lacking:
-        account.ask("Columns", f'Which column of "{source.label}" is {what}?', *column_blanks(source, account, True))
+            text = f'Which column of "{source.label}" is the quantity or the weight? Or is each line one unit?'
+            account.ask("Columns", text, blank, *spare_columns(source, account, "quantity", "weight"))
 
 
 def _lines_of(source: Source, figures: Figures, account: Account) -> pd.DataFrame:
@@ -130,15 +162,28 @@ def _lines_of(source: Source, figures: Figures, account: Account) -> pd.DataFram
 
 def freight_of(source: Source, figures: Figures) -> np.ndarray:
     freight = figures.numbers(source, "freight", MONEY)
-    # A total has the surcharge in it.
-    if "surcharge" in source and not {"total", "paid"} & set(words_in(source.header("freight"))):
-        freight = freight + np.nan_to_num(figures.numbers(source, "surcharge", MONEY))
+    if "surcharge" in source and "freight" in source:
+        freight = freight + _surcharge(source, freight, figures)
     if "currency" in source and "freight" in source and not currency_named(source.header("freight")):
         named = source.text("currency")
         rates = dict.fromkeys(pd.Series(named).value_counts().index, 1.0)
         rates = {name: figures.exchange_rate(currency_named(name) or name) for name in rates}
         freight = freight * spread(named.codes, [rates[name] for name in named.categories], 1.0)
     return freight
+
+
+def _surcharge(source: Source, freight: np.ndarray, figures: Figures) -> np.ndarray | float:
+    header, whole = source.header("surcharge"), source.header("freight")
+    is_total = {"total", "billed", "incl", "including"} & set(words_in(whole))
+    ways = ("on top of it", "a part of it")
+    blank = figures.account.choice(f"surcharge/{header}", f'Beside "{whole}" it is', ways, ways[bool(is_total)])
+    figures.account.assume("Freight", f'Beside "{whole}", the surcharge "{header}" is {blank.text}.', blank)
+    if blank.text == ways[1]:
+        return 0.0
+    numbers = np.nan_to_num(figures.numbers(source, "surcharge", MONEY))
+    if "%" not in f"{header}{source.text('surcharge').categories[:1].tolist()}":
+        return numbers
+    return freight * (numbers / 100 if numbers.max() >= 1 else numbers)
 
 
 def _mark_unusable(lines: pd.DataFrame, source: Source) -> None:

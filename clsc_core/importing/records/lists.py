@@ -101,10 +101,11 @@ def _volumes(source: Source, figures: Figures, account: Account) -> np.ndarray:
 
 
 def quote_list(sources: Sequence[Source], figures: Figures, account: Account) -> pd.DataFrame:
-    texts = ("option", "site", "region", "country")
+    texts = ("option", "site", "city", "region", "country")
     frames = []
     for source in _of_kind(sources, kinds.QUOTES):
         rows = source.frame(*texts).assign(opening_cost=figures.numbers(source, "opening_cost", MONEY))
+        rows["site"] = rows["site"].mask(rows["site"] == "", rows["city"])
         if "option" not in source and (size := next((each for each in ("area", "capacity") if each in source), None)):
             rows["option"] = f"{source.header(size)}: " + source.frame(size)[size]
         frames.append(rows.assign(**_running_costs(source, figures, account)))

@@ -1,5 +1,7 @@
 """Weights in kilograms, whatever unit a header, a cell or a column beside it names."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from clsc_core.importing.assumptions.account import Account
@@ -7,8 +9,13 @@ from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.source import Source, spread
 from clsc_core.importing.sources.units import KG, WEIGHT_UNITS, size_named
 from clsc_core.importing.sources.vocabulary import CARD
+from clsc_core.tables.words import words_in
 
-_IMPERIAL = ("zip", "state", "lb", "mile", "$", "usd")
+_AMERICAN = {"zip", "state", "lb", "lbs", "miles", "$", "usd"}
+
+
+def looks_american(sources: Sequence[Source]) -> bool:
+    return any(_AMERICAN.intersection(words_in(header)) for each in sources for header in each.sheet.headers)
 
 
 def kilograms(source: Source, column: str, figures: Figures, account: Account) -> np.ndarray:
@@ -29,8 +36,7 @@ def _unnamed_unit(source: Source, column: str, figures: Figures, account: Accoun
     matters = any(each.kind == CARD for each in figures.sources) or any(
         figures.names_unit(each, name, KG) or "weight_unit" in each for each, name in weighed
     )
-    headers = " ".join(header for each in figures.sources for header in each.sheet.headers).casefold()
-    usual = None if matters else "lb" if any(word in headers for word in _IMPERIAL) else "kg"
+    usual = None if matters else "lb" if looks_american(figures.sources) else "kg"
     header = source.header(column)
     blank = account.choice(f"weight unit/{source.kind}/{header}", f'Unit of "{header}"', list(WEIGHT_UNITS), usual)
     place = f'The column "{header}" of the {source.kind} names no unit'

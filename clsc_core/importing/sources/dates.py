@@ -55,8 +55,8 @@ def holds_dates(text: pd.Series) -> bool:
     return any((~np.isnat(days)).mean() > 0.9 for days in readings(cells).values())
 
 
-def days_of(sources: Sequence[Source], account: Account) -> list[np.ndarray]:
-    """For each source, its lines' days. A file that leaves the order open follows the others."""
+def days_of(sources: Sequence[Source], account: Account, usual: str | None) -> list[np.ndarray]:
+    """For each source, its lines' days. A file that leaves the order open follows the others, or else `usual`."""
     read = []
     for source in sources:
         typed = source.text("date")
@@ -66,7 +66,7 @@ def days_of(sources: Sequence[Source], account: Account) -> list[np.ndarray]:
     known = set(filter(None, shown))
     days: list[np.ndarray] = []
     for source, (cells, each), own in zip(sources, read, shown, strict=True):
-        order = own or (min(known) if len(known) == 1 else None)
+        order = own or (min(known) if len(known) == 1 else usual)
         differ = np.flatnonzero(each[DAY_FIRST].astype(np.int64) != each[MONTH_FIRST].astype(np.int64))
         if len(differ):
             key, whose = ("dates", "The") if len(known) < 2 else (f"dates/{source.label}", f"In {source.label}, the")

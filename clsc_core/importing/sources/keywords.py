@@ -9,7 +9,7 @@ _TO = r"to|dest\w*|consignee|customer|cust|client|kunde\w*|receiver|recipient|\w
 _MONEY = r"price|cost|value|amount|sales|revenue|limit|margin|charge|rate"
 _NOT_AN_END = rf"{_MONEY}|type|group|segment|class|address|street|phone|email|po|ref\w*|region|manager|item|part|order"
 _PLACES = {
-    "city": r"city|town|ort|ville",
+    "city": r"city|town|suburb|ort|ville",
     "region": r"state|province|prov",
     "postcode": r"zip\w*|postcode|postal|plz",
     "country": r"country|ctry|land|pays",
@@ -26,9 +26,12 @@ _PATTERNS: list[tuple[str, tuple[str, ...], str]] = [
     ("freight", (r"freight|frt|\w*fracht\w*|transport\w*|carriage|haulage|fret|port|flete",),
      r"class|terms?|weight|days|zone|mode|type|carrier|no|number|id|code|time|distance|per|km|miles"),
     ("freight", (r"shipping|ship|delivery|carrier", r"cost|costs|charges?|fee|spend|paid"), r"per"),
+    ("freight", (r"carrier|haulier|courier|forwarder", r"amount|invoice|billed|total"), r"no|number|id|date"),
+    ("weight", (r"kg|kgs|lb|lbs|pounds|tonnes", r"shipped|gross|net|total|actual|line|billed"), rf"{_MONEY}|per|unit"),
     ("unit_weight", (r"weight|wt|wgt|poids", r"unit|each|unitaire"), r"total"),
     ("weight", (r"weight|wt|wgt|\w*gewicht|poids|peso",), r"limit|max|break|class|unit|uom|tare"),
-    ("quantity", (r"qty|quantity|\w*menge|quantite|qte|units|pieces|cases",), rf"{_MONEY}|per|open|min|max|stock|hand"),
+    ("quantity", (r"qty|quantity|\w*menge|quantite|qte|units|pieces|cases",),
+     rf"{_MONEY}|per|open|min|max|stock|hand|capacity|throughput|pallet"),
     ("family", (r"family|category|\w*gruppe|famille",), r"customer|id|cost"),
     ("grade", (r"grade|condition|inspection|zustand",), r"date|payment"),
     ("opening_cost", (r"fit|setup|move|capex|investment|one|build|opening",), r"date"),

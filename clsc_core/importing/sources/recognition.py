@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from clsc_core.importing.sources.dates import holds_dates
 from clsc_core.importing.sources.keywords import column_by_words
 from clsc_core.importing.sources.orders import join_orders
 from clsc_core.importing.sources.source import Source, id_key
+from clsc_core.importing.sources.units import M3, size_named
 from clsc_core.importing.sources.vocabulary import ADDRESS, COLUMNS, KINDS, column_named
 from clsc_core.reading.files.sources import NamedFile, grids_of, is_mapping, unpacked
 from clsc_core.reading.recognition.layout import sheet_of
@@ -82,7 +84,7 @@ def spoken(column: str) -> str:
     return column.replace("_", " ").replace("origin", "ship-from")
 
 
-def column_blanks(source: Source, account: Account, only_unused: bool = False) -> list[Blank]:
+def column_blanks(source: Source, account: Account) -> list[Blank]:
     if source.kind not in COLUMNS:
         return []
     choices = [NOT_USED, *map(spoken, COLUMNS[source.kind])]
@@ -90,7 +92,15 @@ def column_blanks(source: Source, account: Account, only_unused: bool = False) -
     return [
         account.choice(f"column/{source.label}/{header}", header, choices, found.get(at, NOT_USED))
         for at, header in enumerate(source.unique_headers())
-        if not (only_unused and at in found)
+    ]
+
+
+def spare_columns(source: Source, account: Account, *meanings: str) -> list[Blank]:
+    """The unused columns that could have one of these meanings."""
+    return [
+        replace(blank, choices=(NOT_USED, *map(spoken, meanings)))
+        for at, blank in enumerate(column_blanks(source, account))
+        if blank.text == NOT_USED and (meanings[0] not in _FIGURES or _holds_figures(source.sheet.body[at]))
     ]
 
 
@@ -103,32 +113,41 @@ def _by_answers(source: Source, account: Account) -> None:
 def _by_headers(source: Source, kind: str) -> dict[str, int]:
     if kind not in COLUMNS:
         return {}
-    sheet = source.sheet
     best: dict[str, list[tuple[int, int, int]]] = {}
-    for position, header in enumerate(sheet.headers):
-        column, rank = column_named(header, kind) or (column_by_words(header, COLUMNS[kind]), _BY_WORDS)
-        cells = sheet.body[position]
-        if column is None or (column == "date" and rank == _BY_WORDS and not holds_dates(clean_text(cells.head(50)))):
-            continue
-        if rank == _BY_WORDS and column in ("origin", "customer") and _has_decimals(cells):
-            continue
-        if (column, "area" in COLUMNS[kind]) == ("option", True) and column_by_words(header, ("area",)):
-            column = "area"
-        if cells.head(_SAMPLE).isna().all() and cells.isna().all():
-            continue
-        if column in _FIGURES and not _holds_figures(cells):
-            if column != "quantity" or "quantity_unit" not in COLUMNS[kind]:
-                continue
-            column = "quantity_unit"  # A column Unit holds a count in some files, and EA or CS in others.
-        # Of "Weight" and "Weight (kg)", or "Customer" and "Customer no.", the latter says more.
-        best.setdefault(column, []).append((rank, -len(header), position))
+    for position, header in enumerate(source.sheet.headers):
+        if match := _meaning(header, source.sheet.body[position], kind):
+            # Of "Weight" and "Weight (kg)", or "Customer" and "Customer no.", the latter says more.
+            best.setdefault(match[0], []).append((match[1], -len(header), position))
     columns = {column: min(found)[2] for column, found in best.items()}
+    volume = source.sheet.headers[columns["volume"]] if "volume" in columns else ""
+    # Planners call a quantity a volume too.
+    if kind in LINES and "quantity" not in columns and "vol" in volume.casefold() and not size_named(volume, M3):
+        columns["quantity"] = columns.pop("volume")
     for code, name in (("customer", "customer_name"), ("site", "name")):
         if len(best.get(code, ())) > 1 and name not in columns:
             first, second = sorted(best[code])[:2]
             if first[0] == second[0]:
                 columns[name] = second[2]
     return columns
+
+
+def _meaning(header: str, cells: pd.Series, kind: str) -> tuple[str, int] | None:
+    """The column that the header names and the cells allow, with its rank."""
+    if cells.head(_SAMPLE).isna().all() and cells.isna().all():
+        return None
+    by_words = column_by_words(header, COLUMNS[kind])
+    for column, rank in filter(None, [column_named(header, kind), by_words and (by_words, _BY_WORDS)]):
+        if column == "date" and (by_words != "date" or rank == _BY_WORDS):
+            fits = holds_dates(clean_text(cells.head(_SAMPLE)))
+        elif column in _FIGURES:
+            fits = _holds_figures(cells)
+        else:
+            fits = not (rank == _BY_WORDS and column in ("origin", "customer") and _has_decimals(cells))
+        if fits:
+            return ("area" if (column, by_words) == ("option", "area") else column), rank
+        if column == "quantity":
+            return "quantity_unit", rank  # A column Unit holds a count in some files, and EA or CS in others.
+    return None
 
 
 def _has_decimals(cells: pd.Series) -> bool:
@@ -163,6 +182,8 @@ def _kind_of(source: Source) -> str:
         return kinds.ZONES
     if (has_prices or ("zone" in lines and re.search(r"\b(km|miles?)\b", headers))) and not is_logged:
         return kinds.CARD
+    if not is_logged and "product" not in lines and "capacity" in found[kinds.SITES] and "customer" not in lines:
+        return kinds.SITES
     if lines & set(AMOUNTS) and lines & set(DESTINATION) and (is_logged or lines & {"origin", "freight", "product"}):
         is_returns = _hints(source, kinds.RETURNS) or re.search(_HINTS[kinds.RETURNS], headers)
         is_mixed = "type" in lines and re.search(r"ship|order|sales|liefer", source.name.casefold())

@@ -15,8 +15,8 @@ ADDRESS = ("city", "region", "postcode", "country", "latitude", "longitude")
 
 # fmt: off
 _ADDRESS = {
-    "city": "city, town, city name, locality, municipality, ort, stadt, ville, commune, ciudad, citta, plaats, cidade, "
-            "ort01, city state, place",
+    "city": "city, town, suburb, city name, locality, municipality, ort, stadt, ville, commune, ciudad, citta, "
+            "plaats, cidade, ort01, city state, place",
     "region": "state, province, state province, state per province, st, prov, state code, state name, bundesland, "
               "regio, provincia, estado, county, region",
     "postcode": "postcode, postal code, zip, zip code, zip 5, postal, zip postal code, zip per postal code, plz, "
@@ -52,6 +52,7 @@ _UNIT_WEIGHT = ("unit weight, unit wt, weight per unit, weight each, item weight
                 "unit gross weight, case weight, each weight, kg per unit, lb per unit, lb each")
 _VOLUME = "volume, cube, vol, volum, volumen, cubic feet, cu ft, cuft, cbm, m3, ft3, unit volume, unit cube, case cube"
 _SHIPMENT = ("shipment, consignment, sendung, expedition, bol, bill of lading, pro, load, tracking, waybill, delivery, "
+             "despatch note, dispatch note, con note, consignment note, "
              "delivery note, lieferung, lieferschein, vbeln, bon de livraison, bl, livraison, fulfillment, "
              "item fulfillment, packing slip, rma, ra, retoure, retour, return, document, doc, beleg, order, "
              "sales order, so, "
@@ -63,7 +64,7 @@ _FREIGHT = ("freight paid, total paid, freight cost, freight, freight charge, fr
             "shipping charge, shipping, freight value, carriage, haulage, fracht, frachtkosten, frachtbetrag, "
             "transportkosten, versandkosten, cout transport, cout de transport, cout du transport, "
             "frais de transport, frais de port, fret, flete, vrachtkosten, amount paid, paid amount, paid, "
-            "billed amount, total charge, linehaul")
+            "billed amount, total charge, linehaul, charge, cost")
 MODE = ("mode, transport mode, mode of transport, freight mode, service, service type, ship mode, shipping mode, "
         "shipment mode, versandart, vsart, transportart, mode de transport, ship method, shipping method, "
         "delivery mode, mode of delivery, ship via, leistung")
@@ -172,8 +173,8 @@ _PHRASES: dict[str, dict[str, str]] = {
     ZONES: {"zone": _ZONE, **{name: _LINES[name] for name in ("region", "postcode", "country")}},
     QUOTES: {
         "option": "size, option, size class, variant, grosse, taille, tier, quote, building size, name",
-        "site": f"{_FROM}, market, city, town",
-        "region": _ADDRESS["region"], "country": _ADDRESS["country"],
+        "site": f"{_FROM}, market",
+        **{name: _ADDRESS[name] for name in ("city", "region", "country")},
         **_RUNNING,
         "opening_cost": "fit out, fit out cost, opening cost, setup cost, set up, capex, investment, one off cost, "
                         "one time cost, build out, einrichtung, investition, amenagement, startup cost",
