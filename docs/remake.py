@@ -8,6 +8,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from clsc_core import Network, load_sample
 from clsc_core.tables.template import reference_page
+from tests.importing.us_client import write_client
 from tests.pages import driving
 from tests.pages.driving import choose, go_to, open_tab, pick, press
 
@@ -58,6 +59,30 @@ def follow_the_guide(page: Page, address: str, scratch: Path) -> None:
     take_picture(page, "study", 1150)
 
 
+def start_from_history(page: Page, address: str, scratch: Path) -> None:
+    (folder := scratch / "american").mkdir()
+    write_client(folder)
+    page.goto(address)
+    driving.upload(page, folder.iterdir())
+    open_tab(page, "Freight fit")
+    take_picture(page, "freight-fit", 900)
+    press(page, "Discard this upload")
+    driving.settle(page)
+
+    driving.upload(page, (DOCS.parent / "tests" / "cases" / "client-ebikes").iterdir())
+    page.get_by_text("Inbound freight").wait_for()
+    take_picture(page, "import", 900)
+    press(page, "Make the network")
+    press(page, "Cost today")
+    page.get_by_text("Freight paid", exact=True).first.wait_for(timeout=60_000)
+    take_picture(page, "today", 1150)
+    press(page, "Scale the rates to the books")
+    page.get_by_text("Before scaling").first.wait_for(timeout=60_000)
+    press(page, "Find the best plan")
+    page.get_by_text("Saving against Today").first.wait_for(timeout=120_000)
+    take_picture(page, "saving")
+
+
 def show_what_goes_wrong(page: Page, address: str, scratch: Path) -> None:
     tables = load_sample("europe").tables
     sites, lanes = tables["sites"], tables["lanes"]
@@ -92,3 +117,4 @@ if __name__ == "__main__":
     ):
         follow_the_guide(page, server.address, Path(scratch))
         show_what_goes_wrong(page, server.address, Path(scratch))
+        start_from_history(page, server.address, Path(scratch))

@@ -6,6 +6,7 @@ from clsc_core.plan.measures import in_measure
 from clsc_core.plan.options_run import options_sentence
 from clsc_core.plan.site_decisions import decisions_sentence, has_sites_today
 from clsc_core.wording import listing
+from clsc_core.workspace import imports
 from clsc_core.workspace.runs import RunState
 from pages.parts.results import causes, result_view, today_view
 from pages.parts.shared.exports import report_menu
@@ -99,6 +100,8 @@ with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
     lines = [plan_sentence(result) + changed, decisions, options_sentence(result, 4)]
     st.text("\n".join(filter(None, lines)), width="stretch")
     measure = choose_measure(result.network)
+if gaps := imports.gaps_sentence(workspace().pending.attached(saved.id, imports.KIND)):
+    st.caption(f"{gaps} You can fill that in on the Networks page.")
 with bar:
     report_menu(run, measure)
 if unused := unused_sentence(result.network):

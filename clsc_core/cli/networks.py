@@ -1,5 +1,6 @@
 """The commands that read, make and write networks."""
 
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from clsc_core.cli.terminal import say, show_guesses, show_problems
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import Network, arrays_of, change_sentences, full_name, read_network
 from clsc_core.network.overview import size_sentence
+from clsc_core.reading.files.sources import files_at
 from clsc_core.samples import load_sample
 from clsc_core.tables.problems import InputError
 
@@ -23,7 +25,15 @@ class NetworkLocation:
     def read(self) -> Network:
         if self.place.startswith(_SAMPLE_PREFIX):
             return load_sample(self.place.removeprefix(_SAMPLE_PREFIX))
-        return read_network(self.place, decimal=self.decimal, encoding=self.encoding, mapping=self.mapping)
+        try:
+            return read_network(self.place, decimal=self.decimal, encoding=self.encoding, mapping=self.mapping)
+        except InputError:
+            from clsc_core.importing.sources.detection import looks_like_history
+
+            if self.mapping is None and looks_like_history(files_at(Path(self.place))):
+                command = f"clsc import {shlex.quote(self.place)} --out NETWORK"
+                say(f"These files look like shipment history. To make a network of them: {command}", to_errors=True)
+            raise
 
 
 def open_network(source: NetworkLocation, scenario: str | None = None) -> Network:

@@ -16,7 +16,7 @@ from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Progress
 from clsc_core.plan.site_decisions import with_idle_kept
 from clsc_core.plan.today import Today
-from clsc_core.solvers.today.reference import Step, TodayJob
+from clsc_core.solvers.today.reference import TodayJob, TodayStep
 
 NO_ROUTING = "It is proven that no routing through today's sites keeps all the rules."
 MARK_THE_SITES = "Today keeps every candidate closed, so if you run one of them now, give it the status existing."
@@ -74,14 +74,16 @@ def why_no_routing(today: AsRun) -> list[Cause]:
     return [Cause(each.problem, MARK_THE_SITES, each.sites) for each in causes]
 
 
-def against_today(network: Network, best: Audit, steps: Sequence[Step], plans: dict[bool, Plan], gap: float) -> Today:
+def against_today(
+    network: Network, best: Audit, steps: Sequence[TodayStep], plans: dict[bool, Plan], gap: float
+) -> Today:
     """`plans` are those of the steps, by whether they are history."""
     latest = {step.is_history: step for step in steps}
     follows = _follows_history(network) and as_run_of(network).has_history
     remarks = (_OTHER_GOODS,) if len(history_of(network)) and not _follows_history(network) else ()
     routing = latest.get(False)
 
-    def is_proven(step: Step) -> bool:
+    def is_proven(step: TodayStep) -> bool:
         return Progress(0.0, step.objective, step.bound).is_within(gap)
 
     if follows not in latest or latest[follows].objective is None:

@@ -28,7 +28,7 @@ from clsc_core.runs.against_today import (
 from clsc_core.runs.journal import ExitReport, JournalReader
 from clsc_core.solvers.common.incumbent import DEFECTS, HOPELESS, Limits
 from clsc_core.solvers.registry import Method
-from clsc_core.solvers.today.reference import Step
+from clsc_core.solvers.today.reference import TodayStep
 from clsc_core.wording import amount
 
 _MOST_CAUSES_IN_A_MESSAGE = 6
@@ -54,7 +54,7 @@ class Outcome:
     iterations: Sequence[Iteration] = ()
     defect: str | None = None  # a bound lay above an audited plan
     savings: Sequence[Saving] = ()
-    steps: Sequence[Step] | None = None  # toward Today; None if it was not sought
+    steps: Sequence[TodayStep] | None = None  # toward Today; None if it was not sought
     step_plans: dict[bool, Plan] = field(default_factory=dict)
 
 

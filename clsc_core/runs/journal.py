@@ -19,7 +19,7 @@ from clsc_core.plan.slack import Saving
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.common.stopwatch import Stopwatch
 from clsc_core.solvers.registry import Method
-from clsc_core.solvers.today.reference import Step, TodayJob
+from clsc_core.solvers.today.reference import TodayJob, TodayStep
 
 COMPILING = "Compiling the solver for this machine. It happens once, and does not count against the time limit."
 COMPILED = "The solver was first compiled for this machine, which did not count against the time limit."
@@ -103,7 +103,7 @@ class JournalWriter:
     def note_saving(self, saving: Saving) -> None:
         self._append({"saving": asdict(saving)})
 
-    def note_step(self, step: Step, plan: Plan | None) -> None:
+    def note_step(self, step: TodayStep, plan: Plan | None) -> None:
         self._steps += 1
         if plan is not None:
             plan.save(_step_file(self._folder, self._steps))
@@ -126,7 +126,7 @@ class JournalReader:
         self.iterations: list[Iteration] = []
         self.defect: str | None = None
         self.savings: list[Saving] = []
-        self.steps: list[Step] = []
+        self.steps: list[TodayStep] = []
         self._has_compiled = False
         self._stopwatch: Stopwatch | None = None
         self._folder = folder
@@ -170,7 +170,7 @@ class JournalReader:
         elif "saving" in event:
             self.savings.append(Saving(**event["saving"]))
         elif "step" in event:
-            self.steps.append(Step(**event["step"]))
+            self.steps.append(TodayStep(**event["step"]))
         elif "defect" in event:
             self.defect = event["defect"]
         elif "progress" in event:

@@ -13,6 +13,7 @@ from clsc_core.tables.format import TABLES
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import zip_bytes, zip_files
+from clsc_core.wording import listing
 from clsc_core.workspace import contents
 from clsc_core.workspace.merging import Clash
 from clsc_core.workspace.networks import Conflict, SavedNetwork
@@ -34,9 +35,10 @@ def own_files(workspace: Workspace, stored: StoredUpload) -> dict[str, bytes]:
     return {name: content for name, content in workspace.pending.files(stored).items() if name != _WRITTEN}
 
 
-def open_points(stored: StoredUpload) -> list[str]:
-    """The topics that were still missing when the network was last written."""
-    return stored.state.get("missing", [])
+def gaps_sentence(stored: StoredUpload | None) -> str:
+    """What was still missing when the network was last written; empty if nothing was."""
+    topics = [topic.lower() for topic in stored.state.get("missing", [])] if stored else []
+    return f"The imported files do not say enough about {listing(topics)}, so costs may be off." if topics else ""
 
 
 @dataclass

@@ -1,6 +1,6 @@
 import pytest
 
-from clsc_core.workspace.imports import KIND, GuidedImport, open_points, start_import
+from clsc_core.workspace.imports import KIND, GuidedImport, gaps_sentence, start_import
 from clsc_core.workspace.networks import Conflict
 from clsc_core.workspace.workspace import Workspace
 from tests.importing.conftest import LINES, SITES
@@ -25,7 +25,7 @@ def test_answers_outlast_a_restart_and_a_stale_tab_cannot_overwrite_them(workspa
     again = Workspace(tmp_path)
     saved, _ = GuidedImport(again, again.pending.get(stored.id)).write()
     assert (saved.name, rents(saved)) == ("Acme", {"DC Ulm": 500})
-    assert open_points(again.pending.attached(saved.id, KIND)) == ["Inbound freight"]
+    assert "about inbound freight, so" in gaps_sentence(again.pending.attached(saved.id, KIND))
 
 
 def test_a_later_answer_keeps_the_planners_edits_and_can_be_undone(workspace):

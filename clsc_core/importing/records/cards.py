@@ -215,7 +215,11 @@ def _priced(source: Source, rows: pd.DataFrame, layout: _Layout, figures: Figure
     rows["from_distance"] *= (layout.units.get("from_distance") or ("", 1))[1]
     sized_in, size = layout.units.get("from_size") or ("", 1)
     rows["from_size"] *= size
-    extra = 0 if layout.surcharge is None else _surcharge(source, layout.surcharge, figures).loc[rows.index].to_numpy()
+    extra = (
+        0
+        if layout.surcharge is None
+        else figures.fractions(source, layout.surcharge)[source.rows.get_indexer(rows.index)]
+    )
     basis = pd.DataFrame([vars(each) for each in rows["basis"]], rows.index)
     price = (rows["price"] * (1 + extra) / basis["size"] / basis["km"].replace(0, 1)).to_numpy()
     column = (basis["km"] > 0).to_numpy() + 2 * (basis["measure"] != "").to_numpy()
@@ -238,12 +242,6 @@ def _priced(source: Source, rows: pd.DataFrame, layout: _Layout, figures: Figure
     merged = dict.fromkeys(["measure", "load", "minimum_charge", "is_vehicle"], "max")
     totals = rows.groupby(keys, sort=False)
     return totals[list(PRICES[:4])].sum(min_count=1).join(totals.agg(merged)).reset_index()
-
-
-def _surcharge(source: Source, at: int, figures: Figures) -> pd.Series:
-    """As a fraction, whether it is typed as 12%, 12 or 0.12."""
-    numbers = pd.Series(np.nan_to_num(figures.numbers(source, at)), source.rows)
-    return numbers / 100 if numbers.max() >= 1 else numbers
 
 
 def _load_named(header: str) -> tuple[str, float] | None:

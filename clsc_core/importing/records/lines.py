@@ -180,10 +180,9 @@ def _surcharge(source: Source, freight: np.ndarray, figures: Figures) -> np.ndar
     figures.account.assume("Freight", f'Beside "{whole}", the surcharge "{header}" is {blank.text}.', blank)
     if blank.text == ways[1]:
         return 0.0
-    numbers = np.nan_to_num(figures.numbers(source, "surcharge", MONEY))
-    if "%" not in f"{header}{source.text('surcharge').categories[:1].tolist()}":
-        return numbers
-    return freight * (numbers / 100 if numbers.max() >= 1 else numbers)
+    if "%" in f"{header}{source.text('surcharge').categories[:1].tolist()}":
+        return freight * figures.fractions(source, "surcharge")
+    return np.nan_to_num(figures.numbers(source, "surcharge", MONEY))
 
 
 def _mark_unusable(lines: pd.DataFrame, source: Source) -> None:

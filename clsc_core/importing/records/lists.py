@@ -28,7 +28,7 @@ _RENT = r"\brent|lease|miete|loyer"
 
 
 @dataclass(frozen=True)
-class Books:
+class BookedCosts:
     """nan for what they do not state."""
 
     freight: float
@@ -158,7 +158,7 @@ def _throughput_of_space(source: Source, header: str, measure: str, account: Acc
     return blank.number
 
 
-def read_books(sources: Sequence[Source], figures: Figures) -> Books:
+def read_books(sources: Sequence[Source], figures: Figures) -> BookedCosts:
     freight: list[float] = []
     rent: list[float] = []
     for source in _of_kind(sources, kinds.BOOKS):
@@ -174,4 +174,4 @@ def read_books(sources: Sequence[Source], figures: Figures) -> Books:
         is_other = labels.str.contains(r"inbound|freight.in\b|eingang|return|retour")
         freight += list(money[is_line & labels.str.contains(_FREIGHT) & ~is_other])
         rent += list(money[is_line & labels.str.contains(_RENT)])
-    return Books(*(float(sum(each)) if each else np.nan for each in (freight, rent)))
+    return BookedCosts(*(float(sum(each)) if each else np.nan for each in (freight, rent)))

@@ -8,7 +8,17 @@ import pandas as pd
 
 from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.sources.source import Source, spread
-from clsc_core.importing.sources.units import COUNT, MONEY, currency_named, scale_named, size_named
+from clsc_core.importing.sources.units import (
+    COUNT,
+    FRACTION,
+    KG,
+    KM,
+    M3,
+    MONEY,
+    currency_named,
+    scale_named,
+    size_named,
+)
 from clsc_core.reading.numbers.parsing import COMMA, POINT, Readings, readings_of
 from clsc_core.reading.vocabulary.units import same_label
 from clsc_core.tables.cells import clean_text, placeholders
@@ -37,7 +47,7 @@ class Figures:
         readings = readings_of(cells, measure)
         values = self._under_mark(source, position, readings)
         header = source.sheet.headers[position]
-        factor = (scale_named(header) if measure in (MONEY, COUNT) else size_named(header, measure)) or 1.0
+        factor = (size_named(header, measure) if measure in (KG, M3, KM) else scale_named(header)) or 1.0
         if readings.own_factor is not None:
             values = values * np.nan_to_num(readings.own_factor, nan=factor)
         else:
@@ -45,6 +55,11 @@ class Figures:
         if measure is MONEY:
             values = values * self._rates(header, cells, readings)
         return spread(codes, np.where(abs(values) < LARGEST_NUMBER, values, np.nan))
+
+    def fractions(self, source: Source, column: str | int) -> np.ndarray:
+        """Whether typed as 12%, 12 or 0.12; 0 where there is none."""
+        numbers = np.nan_to_num(self.numbers(source, column, FRACTION))
+        return numbers / 100 if numbers.max() >= 1 else numbers
 
     def unreadable(self, source: Source, column: str, numbers: np.ndarray) -> np.ndarray:
         """The cells that hold something, and no number."""

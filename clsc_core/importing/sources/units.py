@@ -11,6 +11,7 @@ KG_A_POUND = 0.45359237
 WEIGHT_UNITS = {"kg": 1.0, "lb": KG_A_POUND, "g": 1e-3, "t": 1e3}
 VOLUME_UNITS = {"m3": 1.0, "cubic feet": 0.028316846592, "litres": 1e-3}
 KG, M3, KM, MONEY, COUNT = (Column("", CellKind.NUMBER, "", unit) for unit in ("kg", "m3", "km", "money", "units"))
+FRACTION = Column("", CellKind.NUMBER, "", "fraction")
 _A_YEAR = Column("", CellKind.NUMBER, "", "money a period")
 
 

@@ -28,7 +28,7 @@ class TodayJob:
 
 
 @dataclass(frozen=True)
-class Step:
+class TodayStep:
     """Today itself, or the best routing through its sites."""
 
     is_history: bool
@@ -37,20 +37,20 @@ class Step:
     is_impossible: bool = False
 
 
-def reference_steps(job: TodayJob, solve: Incumbent) -> Iterator[tuple[Step, Plan | None]]:
+def reference_steps(job: TodayJob, solve: Incumbent) -> Iterator[tuple[TodayStep, Plan | None]]:
     """The solve itself is left as it is: it gets no plan from here, and only its limits and its Stop are used."""
     seconds = max((_SHARE_WITH_HISTORY if job.history else _SHARE) * solve.limits.time_limit, _LEAST_SECONDS)
     if job.history:
         with contextlib.suppress(EngineError):
             for progress, plan in complete_history(job.history, _beside(solve, job.history.net, seconds)):
-                yield Step(True, progress.objective, progress.bound), plan
+                yield TodayStep(True, progress.objective, progress.bound), plan
     net = with_sites_there(solve.net, job.is_there)
     held = with_todays_sites_held(with_arcs(net, np.flatnonzero(joins_todays_sites(net))))
     routing = _beside(solve, held, seconds)
     with contextlib.suppress(EngineError):
         exact.run(routing, exact.Parameters())
     progress = routing.progress
-    yield Step(False, progress.objective, progress.bound, routing.is_infeasible), routing.plan
+    yield TodayStep(False, progress.objective, progress.bound, routing.is_infeasible), routing.plan
 
 
 def _beside(solve: Incumbent, net: Resolved, seconds: float) -> Incumbent:

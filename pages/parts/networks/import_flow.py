@@ -11,7 +11,7 @@ from clsc_core.importing.sources.reporting import COLUMNS_TOPIC
 from clsc_core.importing.steps import ImportResult
 from clsc_core.tables.format import CUSTOMER
 from clsc_core.wording import amount, count, listing
-from clsc_core.workspace.imports import KIND, GuidedImport, open_points, own_files, start_import
+from clsc_core.workspace.imports import KIND, GuidedImport, gaps_sentence, own_files, start_import
 from clsc_core.workspace.intake import Intake
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.networks import import_tabs as tabs
@@ -165,10 +165,9 @@ def offer_import(saved: SavedNetwork) -> None:
     """Under a network that an import made."""
     if not (stored := workspace().pending.attached(saved.id, KIND)):
         return
-    lacking = [topic.lower() for topic in open_points(stored)]
-    text = f" The files do not say enough about {listing(lacking)}, so plans may be off." if lacking else ""
+    lacking = gaps_sentence(stored)
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         icon = ":orange[:material/warning:]" if lacking else ":material/fact_check:"
-        st.markdown(f"{icon} This network was made from shipment history.{text}", width="stretch")
+        st.markdown(f"{icon} This network was made from shipment history. {lacking}", width="stretch")
         label = "Fill in what is missing" if lacking else "Review the import"
         st.button(label, on_click=session().show_upload, args=[stored.id])
