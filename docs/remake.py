@@ -80,7 +80,8 @@ def start_from_history(page: Page, address: str, scratch: Path) -> None:
     page.get_by_text("Before scaling").first.wait_for(timeout=60_000)
     press(page, "Find the best plan")
     page.get_by_text("Saving against Today").first.wait_for(timeout=120_000)
-    take_picture(page, "saving")
+    open_tab(page, "Map")
+    take_picture(page, "saving", 1300)
 
 
 def show_what_goes_wrong(page: Page, address: str, scratch: Path) -> None:

@@ -157,7 +157,7 @@ def _show_tabs(guided: GuidedImport, result: ImportResult) -> None:
 
 
 def _show_missing(guided: GuidedImport, missing: list[Statement]) -> None:
-    st.text("The network solves without these, and you can come back to them. Each makes the answer more right.")
+    st.text("The network solves without these, but they can change the best plan. Fill them in now or later.")
     show_open(guided, missing, MISSING)
 
 
