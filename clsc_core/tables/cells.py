@@ -54,6 +54,10 @@ def as_text(value: object) -> str:
 
 def clean_text(cells: pd.Series) -> pd.Series:
     """Trimmed text, with empty cells missing."""
+    if isinstance(cells.dtype, pd.CategoricalDtype) and cells.cat.categories.dtype == "str":
+        cells = pd.Series(
+            cells.cat.categories.array.take(cells.cat.codes.to_numpy(), allow_fill=True), cells.index, name=cells.name
+        )
     if not isinstance(cells.dtype, pd.StringDtype):
         cells = cells.astype(object).map(as_text, na_action="ignore")
     text = cells.astype("str")

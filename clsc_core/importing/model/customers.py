@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.importing.assumptions.account import Account
-from clsc_core.importing.model.own_sites import text_rows
-from clsc_core.importing.records.grouping import groups_of
+from clsc_core.importing.records.grouping import groups_of, text_rows
 from clsc_core.importing.records.lines import DELIVERY, POSITION
 from clsc_core.importing.records.lists import PLACE
 from clsc_core.importing.sources.source import id_key

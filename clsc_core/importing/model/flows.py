@@ -58,25 +58,31 @@ def shipments_of(used: pd.DataFrame, counts: dict[str, np.ndarray], points: np.n
 
     Its `straight` distance is to the customer's own `place` among the `points`, and not to that of its zone.
     """
-    lines = used[used["units"] > 0]
-    shipment, days = lines["shipment"].to_numpy(), lines["day"].to_numpy()
-    # Without a document's number, what goes one way on one day travels together. A month is no day.
-    is_daily = len(pd.unique(days[:20_000])) > 2 * len(pd.unique(days[:20_000].astype("datetime64[M]")))
-    day = np.where(
-        np.isnat(days) | (not is_daily), np.arange(len(lines)) + 2**20, days.astype("datetime64[D]").view(int) + 2**16
-    )
-    trip = np.where(shipment >= 0, 2 * shipment, 2 * day + 1)
-    group, first = groups_of(lines[[*LEG, "place"]].assign(trip=trip), *LEG, "place", "trip")
-    found = lines[[*LEG, "place", "source", "row", "distance"]].iloc[first].reset_index(drop=True)
-    units, item = lines["units"].to_numpy(), lines["item"].to_numpy()
+    is_shipped = (used["units"] > 0).to_numpy()
+    group, first = groups_of(used[[*LEG, "place"]].assign(trip=_trips(used)), *LEG, "place", "trip")
+    units, item = np.where(is_shipped, used["units"], 0), used["item"].to_numpy()
     sizes = {measure: sums(group, units * each[item]) for measure, each in counts.items()}
     if "kg" in sizes:
-        weighed = sums(group, lines["weight"])
+        weighed = sums(group, np.where(is_shipped, used["weight"], 0))
         sizes["kg"] = np.where(weighed > 0, weighed, sizes["kg"])
+    sizes["paid"] = sums(group, np.where(is_shipped, used["freight"], np.nan))
+    is_real = np.bincount(group, is_shipped) > 0
+    found = used[[*LEG, "place", "source", "row", "distance"]].take(first[is_real]).reset_index(drop=True)
     pair, some = groups_of(found, "start", "place")
     points = np.vstack([points, np.full(3, np.nan)])
     found["straight"] = km_between(*(points[found[end].to_numpy()[some]] for end in ("start", "place")))[pair]
-    return found.assign(mode=found["mode"].astype("str").fillna(""), paid=sums(group, lines["freight"]), **sizes)
+    return found.assign(**{name: each[is_real] for name, each in sizes.items()})
+
+
+def _trips(lines: pd.DataFrame) -> np.ndarray:
+    """Without a document's number, what goes one way on one day travels together. A month is no day."""
+    shipment = lines["shipment"].to_numpy()
+    if shipment.min() >= 0:
+        return shipment
+    days = lines["day"].to_numpy().astype("datetime64[D]")
+    is_daily = len(np.unique(days[:20_000])) > 2 * len(np.unique(days[:20_000].astype("datetime64[M]")))
+    day = np.where(np.isnat(days) | (not is_daily), np.arange(len(lines)) + 2**20, days.view(np.int64) + 2**16)
+    return np.where(shipment >= 0, 2 * shipment, 2 * day + 1)
 
 
 def balance_transfers(flows: pd.DataFrame, fed: np.ndarray) -> None:

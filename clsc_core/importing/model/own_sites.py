@@ -7,7 +7,7 @@ import pandas as pd
 
 from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.naming import WAREHOUSE
-from clsc_core.importing.records.grouping import groups_of
+from clsc_core.importing.records.grouping import groups_of, text_rows
 from clsc_core.importing.records.lines import DELIVERY, POSITION, RETURN, TRANSFER
 from clsc_core.importing.records.lists import PLACE
 from clsc_core.importing.sources.source import id_key
@@ -19,13 +19,6 @@ from clsc_core.wording import count, listing
 _PLANNED = r"candidate|propos|potential|planned|option|geplant|consider"
 _GONE = r"closed|inactive|geschlossen|ferme"
 _SITE_WORDS = r"(?i)\b(dc|rdc|cdc|fc|wh|warehouse|depot|plant|werk|lager|hub|entrep[oô]t|distribution|cent(er|re))\b"
-
-
-def text_rows(lines: pd.DataFrame, rows: np.ndarray, columns: list[str]) -> pd.DataFrame:
-    """These lines' cells, with "" for empty text."""
-    picked = lines[columns].iloc[rows].reset_index(drop=True)
-    texts = [name for name in columns if picked[name].dtype == "category"]
-    return picked.assign(**{name: picked[name].astype("str").fillna("") for name in texts})
 
 
 def own_sites(lines: pd.DataFrame, listed: pd.DataFrame, customers: pd.DataFrame, account: Account) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from clsc_core.importing.model.fit import TERMS, FreightFit, fit_freight
 from clsc_core.importing.model.flows import LEG
 from clsc_core.importing.model.places import km_between, unit_vectors
 from clsc_core.importing.model.tariffs import RATE_COLUMNS, Tariff, card_tariff, shipment_costs
-from clsc_core.importing.records.grouping import groups_of, totals_by
+from clsc_core.importing.records.grouping import groups_of, sums, text_rows
 from clsc_core.importing.records.lines import DELIVERY, RETURN, TRANSFER
 from clsc_core.importing.sources.source import id_key
 from clsc_core.tables.words import words_in
@@ -61,7 +61,12 @@ def price_lanes(
         paid_for=shipments[measure].where(shipments["paid"].notna()),
         measured=shipments["distance"] * 0 + 1,
     )
-    legs = flows[LEG].drop_duplicates().merge(totals_by(counted, LEG, figures), "left", LEG)
+    leg, first = groups_of(shipments, *LEG)
+    shipped = text_rows(shipments, first, LEG).assign(
+        **{name: sums(leg, counted[name], len(first)) for name in figures}
+    )
+    leg_of_flow, first_flow = groups_of(flows, *LEG)
+    legs = flows[LEG].iloc[first_flow].merge(shipped, "left", LEG)
     straight = km_between(points[legs["start"]], points[legs["end"]])
     measured = legs.groupby(["start", "end"])[["distance", "measured"]].transform("sum")
     stated = (measured["distance"] / measured["measured"]).to_numpy()
@@ -78,12 +83,11 @@ def price_lanes(
     legs["way"] = _ways(legs, pricing, account)
     legs["named"] = legs["mode"].mask(legs["mode"] == "", legs["kind"].map(_PLAIN_MODES))
     _by_card(pricing, sites, market)
-    leg, first = groups_of(shipments, *LEG)
-    own = shipments[LEG].iloc[first].merge(legs[[*LEG, "km", "named"]], "left", LEG)
+    own = shipped[LEG].merge(legs[[*LEG, "km", "named"]], "left", LEG)
     km = (shipments["straight"] * circuity).fillna(pd.Series(own["km"].to_numpy()[leg]))
     _by_fit(pricing, shipments.assign(km=km, named=own["named"].astype("category").array[leg]), market, account)
     _as_paid(pricing, sites, account)
-    flows["mode"] = flows[LEG].merge(legs[[*LEG, "named"]], "left", LEG)["named"].to_numpy()
+    flows["mode"] = legs["named"].array.take(leg_of_flow)
     return pricing
 
 
@@ -157,9 +161,12 @@ def _by_card(pricing: Pricing, sites: pd.DataFrame, market: Market) -> None:
 
 def _by_fit(pricing: Pricing, shipments: pd.DataFrame, market: Market, account: Account) -> None:
     legs, measure = pricing.legs, pricing.measure
-    paid = shipments[(shipments["paid"] > 0) & (shipments[measure] > 0)].assign(size=shipments[measure])
-    if paid["km"].notna().any():
-        paid = paid[paid["km"].notna()]
+    if not (legs["way"] == FITTED).any():
+        return
+    is_paid = (shipments["paid"] > 0) & (shipments[measure] > 0)
+    is_measured = is_paid & shipments["km"].notna()
+    paid = shipments[["source", "row", "start", "end", "km", "paid", "named"]].assign(size=shipments[measure])
+    paid = paid[is_measured if is_measured.any() else is_paid]
     for mode in legs["named"][legs["way"] == FITTED].unique():
         is_own = (legs["way"] == FITTED) & (legs["named"] == mode)
         own = paid[paid["named"] == mode]

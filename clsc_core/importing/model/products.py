@@ -7,8 +7,7 @@ import pandas as pd
 
 from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.model.naming import FreeNames
-from clsc_core.importing.model.own_sites import text_rows
-from clsc_core.importing.records.grouping import groups_of, sums
+from clsc_core.importing.records.grouping import groups_of, sums, text_rows
 from clsc_core.importing.records.lines import RETURN
 from clsc_core.importing.sources.source import id_key
 from clsc_core.tables.limits import MOST_PRODUCTS

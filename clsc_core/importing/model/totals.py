@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from clsc_core.importing.records.grouping import groups_of, sums
 from clsc_core.importing.records.lines import DELIVERY, REASONS, RETURN, TOTALS_ROW, TRANSFER
 from clsc_core.importing.sources.source import Source
 from clsc_core.tables.cells import clean_text
@@ -19,9 +20,10 @@ class Reconciliation:
 
     def __init__(self, lines: pd.DataFrame, unmatched_invoices: float) -> None:
         self._rows: list[tuple] = []
-        figures = lines[["quantity", "weight", "freight"]]
-        totals = figures.groupby([lines["kind"], lines["reason"]]).sum()
-        totals.insert(0, "lines", figures.groupby([lines["kind"], lines["reason"]]).size())
+        group, first = groups_of(lines, "kind", "reason")
+        figures = {name: sums(group, lines[name]) for name in ("quantity", "weight", "freight")}
+        keys = pd.MultiIndex.from_frame(lines[["kind", "reason"]].iloc[first])
+        totals = pd.DataFrame({"lines": np.bincount(group)} | figures, keys).fillna(0)
         totals = totals.drop(REASONS.index(TOTALS_ROW), level="reason", errors="ignore")
         for kind, own in totals.groupby("kind"):
             extra = unmatched_invoices if kind == DELIVERY else 0
@@ -37,9 +39,9 @@ class Reconciliation:
             self._rows.append((kind, item, np.nan, *figures))
 
     def add_changes(self, item: str, kinds: pd.Series, **changes: np.ndarray) -> None:
+        totals = {name: sums(kinds.to_numpy(), each, len(KINDS)) for name, each in changes.items()}
         for kind in KINDS:
-            here = (kinds == kind).to_numpy()
-            self.add(kind, item, **{name: np.nansum(np.asarray(each)[here]) for name, each in changes.items()})
+            self.add(kind, item, **{name: each[kind] for name, each in totals.items()})
 
     def table(self, in_network: Mapping[int, Sequence[float]]) -> pd.DataFrame:
         rows = pd.DataFrame(self._rows, columns=["kind", "item", "lines", *FIGURES])

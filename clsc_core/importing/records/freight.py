@@ -20,7 +20,7 @@ _NEARLY_ALL, _LINES_LOOKED_AT = 0.95, 50_000
 def _is_constant(group: np.ndarray, values: np.ndarray, quantity: np.ndarray) -> bool:
     """Whether the lines of a group have one value, although their quantities differ."""
     known = (group >= 0) & ~np.isnan(values) & (values != 0) & (quantity > 0)
-    group, values, quantity = (each[known][:_LINES_LOOKED_AT] for each in (group, values, quantity))
+    group, values, quantity = (each[known] for each in (group, values, quantity))
     _, first, place = np.unique(group, return_index=True, return_inverse=True)
     telling = quantity != quantity[first][place]
     return telling.sum() >= 3 and (values == values[first][place])[telling].mean() >= _NEARLY_ALL
@@ -28,9 +28,9 @@ def _is_constant(group: np.ndarray, values: np.ndarray, quantity: np.ndarray) ->
 
 def _is_given_once(shipment: np.ndarray, values: np.ndarray) -> bool:
     """Whether only one line of each shipment has the figure."""
-    known = shipment[:_LINES_LOOKED_AT] >= 0
-    group = np.unique(shipment[:_LINES_LOOKED_AT][known], return_inverse=True)[1]
-    filled = np.bincount(group, ~np.isnan(values[:_LINES_LOOKED_AT][known]))[np.bincount(group) > 1]
+    known = shipment >= 0
+    group = np.unique(shipment[known], return_inverse=True)[1]
+    filled = np.bincount(group, ~np.isnan(values[known]))[np.bincount(group) > 1]
     return len(filled) >= 3 and (filled == 1).mean() >= _NEARLY_ALL
 
 
@@ -42,28 +42,34 @@ def _sizes(lines: pd.DataFrame, shared: str) -> np.ndarray:
 def settle_repeats(lines: pd.DataFrame, sources: Sequence[Source], account: Account) -> None:
     """Exports often repeat a shipment's freight or weight on each of its lines, or give the weight of one unit."""
     for number, source in enumerate(sources):
-        here = np.flatnonzero(lines["source"].to_numpy() == number)
-        shipment, quantity = lines["shipment"].to_numpy()[here], lines["quantity"].to_numpy()[here]
-        for column in ("weight", "pallets", "freight"):
-            if column not in source or not len(here) or "quantity" not in source:
-                continue
-            values = lines[column].to_numpy()[here]
-            is_whole = _is_constant(shipment, values, quantity) or _is_given_once(shipment, values)
-            usual = OF_SHIPMENT if is_whole else OF_LINE
-            if column == "weight" and _is_constant(lines["product"].cat.codes.to_numpy()[here], values, quantity):
-                usual = OF_UNIT
+        if "quantity" not in source or not (is_own := lines["source"].to_numpy() == number).any():
+            continue
+        # A file's lines stand together.
+        here = slice(is_own.argmax(), is_own.argmax() + is_own.sum())
+        for column in (each for each in ("weight", "pallets", "freight") if each in source):
+            usual = _whose(lines.iloc[here].head(_LINES_LOOKED_AT), column)
             header = source.header(column)
             blank = account.choice(f"figure/{header}", f'"{header}" is', (OF_LINE, OF_SHIPMENT, OF_UNIT), usual)
             once = ", and counts once for each shipment" if blank.text == OF_SHIPMENT else ""
             account.assume("Lines", f'The figure under "{header}" is {blank.text}{once}.', blank)
-            if blank.text == OF_UNIT:
-                lines.loc[here, column] = values * (abs(quantity) if column == "freight" else quantity)
-            elif blank.text == OF_SHIPMENT:
-                is_repeat = pd.DataFrame({"of": shipment, "is": values}).duplicated().to_numpy() & (shipment >= 0)
-                once_each = np.where(is_repeat, np.nan, values)
-                lines.loc[here, column] = (
-                    once_each if column == "freight" else _shared(shipment, once_each, _sizes(lines, column)[here])
-                )
+            if blank.text != OF_LINE:
+                lines.loc[is_own, column] = _of_each_line(lines.iloc[here], column, blank.text)
+
+
+def _whose(lines: pd.DataFrame, column: str) -> str:
+    shipment, values, quantity = (lines[name].to_numpy() for name in ("shipment", column, "quantity"))
+    if column == "weight" and _is_constant(lines["product"].cat.codes.to_numpy(), values, quantity):
+        return OF_UNIT
+    return OF_SHIPMENT if _is_constant(shipment, values, quantity) or _is_given_once(shipment, values) else OF_LINE
+
+
+def _of_each_line(lines: pd.DataFrame, column: str, whose: str) -> np.ndarray:
+    shipment, values, quantity = (lines[name].to_numpy() for name in ("shipment", column, "quantity"))
+    if whose == OF_UNIT:
+        return values * (abs(quantity) if column == "freight" else quantity)
+    is_repeat = lines.duplicated(["shipment", column]).to_numpy() & (shipment >= 0)
+    once_each = np.where(is_repeat, np.nan, values)
+    return once_each if column == "freight" else _shared(shipment, once_each, _sizes(lines, column))
 
 
 def _shared(shipment: np.ndarray, values: np.ndarray, size: np.ndarray) -> np.ndarray:

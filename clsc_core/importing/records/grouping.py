@@ -16,16 +16,21 @@ def groups_of(frame: pd.DataFrame, *columns: str) -> tuple[np.ndarray, np.ndarra
     key, size = np.zeros(len(frame), np.int64), 1
     for name in columns:
         codes = codes_of(frame[name])
-        width = int(codes.max(initial=-1)) + 2
-        if size * width >= 2**62:
-            key = pd.factorize(key)[0]
-            size = len(frame)
-        if width > 1:
-            key, size = key * width + codes + 1, size * width
-    group, distinct = pd.factorize(key)
-    first = np.empty(len(distinct), np.int64)
-    first[group[::-1]] = np.arange(len(group))[::-1]
-    return group, first
+        least, most = (int(codes.min()), int(codes.max())) if len(codes) else (0, 0)
+        if least == most:
+            continue
+        if size * (most - least + 1) >= 2**62:
+            key, size = pd.factorize(key)[0], len(frame)
+        # In place, since new memory costs more than the sums.
+        key *= most - least + 1
+        key += codes
+        key -= least
+        size *= most - least + 1
+    # Without a hint, the table of keys starts as large as the lines and no longer fits the processor's cache.
+    group, _ = pd.factorize(key, size_hint=min(size, len(frame), 2**15))
+    is_new = np.ones(len(group), bool)
+    np.greater(group[1:], np.maximum.accumulate(group[:-1]), out=is_new[1:])
+    return group, np.flatnonzero(is_new)
 
 
 def sums(group: np.ndarray, values: "np.ndarray | pd.Series", size: int = 0) -> np.ndarray:
@@ -34,12 +39,21 @@ def sums(group: np.ndarray, values: "np.ndarray | pd.Series", size: int = 0) -> 
     is_empty = np.isnan(values)
     if not is_empty.any():
         return np.bincount(group, values, size).astype(float)
-    size = max(size, int(group.max()) + 1)
-    filled = group[~is_empty]
-    return np.where(np.bincount(filled, minlength=size) > 0, np.bincount(filled, values[~is_empty], size), np.nan)
+    if is_empty.all():
+        return np.full(max(size, int(group.max()) + 1), np.nan)
+    totals = np.bincount(group, np.where(is_empty, 0, values), size)
+    lacking = np.bincount(group[is_empty], minlength=len(totals))
+    return np.where(lacking < np.bincount(group, minlength=len(totals)), totals, np.nan)
 
 
 def totals_by(frame: pd.DataFrame, keys: list[str], figures: list[str]) -> pd.DataFrame:
     group, first = groups_of(frame, *keys)
     found = frame[keys].iloc[first].reset_index(drop=True)
     return found.assign(**{name: sums(group, frame[name], len(first)) for name in figures})
+
+
+def text_rows(lines: pd.DataFrame, rows: np.ndarray, columns: list[str]) -> pd.DataFrame:
+    """These lines' cells, with "" for empty text."""
+    picked = lines[columns].iloc[rows].reset_index(drop=True)
+    texts = [name for name in columns if picked[name].dtype == "category"]
+    return picked.assign(**{name: picked[name].astype("str").fillna("") for name in texts})

@@ -74,7 +74,7 @@ def read_lines(sources: Sequence[Source], figures: Figures, account: Account) ->
         shipment = np.where(frame["shipment"] < 0, -1, frame["shipment"].astype(np.int64) + before)
         frames[source] = frame.assign(source=np.int16(sources.index(source)), shipment=shipment)
     lines = _joined(list(frames.values()))
-    if len(frames) > 1:
+    if len(own) > len({each.kind for each in own}):
         _leave_out_repeats(lines, sources, account)
     return lines
 
@@ -132,7 +132,6 @@ def _check_columns(source: Source, account: Account) -> None:
 
 def _lines_of(source: Source, figures: Figures, account: Account) -> pd.DataFrame:
     size = len(source.rows)
-    source.prepare_columns()
     rare = {"volume": M3, "pallets": COUNT, "distance": KM} | dict.fromkeys(_COORDINATES, COUNT)
     # What the file lacks takes no memory.
     nothing = np.broadcast_to(np.nan, size)
@@ -188,7 +187,8 @@ def _surcharge(source: Source, freight: np.ndarray, figures: Figures) -> np.ndar
 def _mark_unusable(lines: pd.DataFrame, source: Source) -> None:
     nowhere = np.all([lines[name].isna() for name in DESTINATION], axis=0)
     no_product = lines["product"].isna().to_numpy() & ("product" in source)
-    sparse = np.flatnonzero(nowhere | no_product | (source.text("date").isna() & ("date" in source)))
+    no_date = "date" in source and source.distinct(source.columns["date"])[0] < 0
+    sparse = np.flatnonzero(nowhere | no_product | no_date)
     leave_out(lines, _totals_rows(lines, source, sparse), TOTALS_ROW)
     grid = source.sheet.grid
     if grid.widths is not None:
@@ -197,9 +197,7 @@ def _mark_unusable(lines: pd.DataFrame, source: Source) -> None:
         spills = source.sheet.body.iloc[:, named:].notna().any(axis=1).to_numpy()
         leave_out(lines, spills & (widths > np.median(widths)), SHIFTED)
     leave_out(lines, nowhere, NO_CUSTOMER)
-    # A charge for freight alone has no quantity, and its money still counts.
-    is_charge = source.text("quantity").isna() & lines["freight"].notna() & ("quantity" in source) & no_product
-    leave_out(lines, lines["quantity"].isna() & ~is_charge, NO_QUANTITY)
+    leave_out(lines, lines["quantity"].isna(), NO_QUANTITY)
     leave_out(lines, no_product, NO_PRODUCT)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.importing.assumptions.account import Account
-from clsc_core.importing.sources.source import Source, recoded, spread
+from clsc_core.importing.sources.source import Source, spread
+from clsc_core.tables.categories import recoded
 from clsc_core.tables.period_labels import moment_of
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"

@@ -63,7 +63,7 @@ class Figures:
 
     def unreadable(self, source: Source, column: str, numbers: np.ndarray) -> np.ndarray:
         """The cells that hold something, and no number."""
-        if column not in source:
+        if column not in source or not np.isnan(numbers).any():
             return np.zeros(len(numbers), bool)
         codes, cells = source.distinct(source.columns[column])
         return np.isnan(numbers) & spread(codes, ~placeholders(clean_text(cells), among_numbers=True), False)
@@ -128,7 +128,11 @@ class Figures:
         if source.label not in self._shown:
             skipped = {source.columns.get(name) for name in _NOT_FIGURES}
             body = source.sheet.body.head(_CELLS_SAMPLED)
-            readings = [readings_of(body[at], MONEY) for at in body if at not in skipped]
+            readings = [
+                readings_of(clean_text(body[at]) if body[at].dtype == "category" else body[at], MONEY)
+                for at in body
+                if at not in skipped
+            ]
             self._shown[source.label] = {
                 mark for mark in _MARKS.values() if any(each.only(mark).any() for each in readings)
             }

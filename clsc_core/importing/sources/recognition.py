@@ -51,7 +51,9 @@ _BY_WORDS = 10_000  # the rank of a header that is no known phrase
 
 def sources_in(files: Iterable[NamedFile], encoding: str | None, findings: Findings) -> list[Source]:
     """Raises InputError for a file that cannot be taken apart."""
-    grids = grids_of([each for each in sorted(unpacked(files, findings)) if not is_mapping(each[0])], encoding)
+    grids = grids_of(
+        [each for each in sorted(unpacked(files, findings)) if not is_mapping(each[0])], encoding, as_categories=True
+    )
     if errors := [each for grid in grids for each in grid.findings.errors]:
         raise InputError(errors)
     return [Source(sheet) for grid in grids if (sheet := sheet_of(grid)).headers]

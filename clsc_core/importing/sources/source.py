@@ -1,7 +1,5 @@
 """One sheet of records. Each column is worked on through its distinct values, which are few even in a million lines."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +8,7 @@ import pandas as pd
 
 from clsc_core.importing.sources.vocabulary import NOTHING
 from clsc_core.reading.recognition.layout import Sheet
+from clsc_core.tables.categories import recoded
 from clsc_core.tables.cells import clean_text, name_key, placeholders
 
 
@@ -18,15 +17,20 @@ def id_key(name: str) -> str:
     return name.lstrip("0") or "0" if name.isdecimal() else name_key(name)
 
 
-def recoded(codes: np.ndarray, values: "pd.Series | list") -> pd.Categorical:
-    """The categorical in which code `i` is `values[i]`. Values may repeat or be missing, and so is code -1."""
-    new, distinct = pd.factorize(pd.Series(values, dtype="str"))
-    return pd.Categorical.from_codes(np.append(new, -1).astype(np.int32)[codes], distinct, validate=False)
-
-
 def spread(codes: np.ndarray, values: "np.ndarray | pd.Series | list", empty: Any = np.nan) -> np.ndarray:
     """For each line, the value of its code."""
-    return np.append(np.asarray(values, dtype=np.asarray(empty).dtype), empty)[codes]
+    return np.append(np.asarray(values, dtype=np.asarray(empty).dtype), empty).take(codes)
+
+
+def _coded(cells: pd.Series) -> tuple[np.ndarray, pd.Series]:
+    if not isinstance(cells.dtype, pd.CategoricalDtype):
+        codes, values = cells.factorize()
+        return codes.astype(np.int32), pd.Series(values, dtype=cells.dtype)
+    # The header is among the categories.
+    codes, is_used = cells.cat.codes.to_numpy(), np.zeros(len(cells.cat.categories) + 1, bool)
+    is_used[codes] = True
+    new = np.append(np.cumsum(is_used[:-1]) - 1, -1).astype(codes.dtype)
+    return new.take(codes), pd.Series(cells.cat.categories[is_used[:-1]])
 
 
 @dataclass(eq=False)
@@ -79,19 +83,15 @@ class Source:
     def distinct(self, position: int) -> tuple[np.ndarray, pd.Series]:
         """Each line's code, -1 if it is empty, and the cells as they are typed."""
         if position not in self._distinct:
-            codes, values = self.sheet.body[position].factorize()
-            self._distinct[position] = codes.astype(np.int32), pd.Series(values, dtype=self.sheet.body[position].dtype)
+            self._distinct[position] = _coded(self.sheet.body[position])
         return self._distinct[position]
-
-    def prepare_columns(self) -> None:
-        """Several at once, which the libraries allow."""
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            list(pool.map(self.distinct, self.columns.values()))
 
     def text(self, column: str) -> pd.Categorical:
         """Empty throughout if there is no such column."""
         if column not in self:
-            return recoded(np.full(len(self.rows), -1, np.int8), [])
+            return pd.Categorical.from_codes(
+                np.full(len(self.rows), -1, np.int8), pd.Index([], dtype="str"), validate=False
+            )
         return self.text_at(self.columns[column])
 
     def text_at(self, position: int) -> pd.Categorical:

@@ -1,9 +1,9 @@
 """The text of a CSV file to a grid of text."""
 
-import codecs
 import csv
 import io
 import re
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -13,22 +13,26 @@ import pyarrow.csv
 
 from clsc_core.reading.files.grid import Grid, Unreadable, frame_of_rows
 from clsc_core.reading.vocabulary.headers import header_score
+from clsc_core.tables.categories import mapped
 from clsc_core.tables.csv_files import unguarded
 from clsc_core.tables.limits import MOST_COLUMNS, MOST_CSV_CELLS, MOST_ROWS
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_BLOCK_BYTES = 2**22
 _ONE_NUMBER = r"[^\w,;\t|]*\d[\d. ]*(,\d+)?[^\w,;\t|]*"
 _SAMPLE_BYTES, _SAMPLE_ROWS, _BATCH_ROWS = 400_000, 50, 20_000
 
 
-def fill_from_utf8(grid: Grid, data: bytes) -> None:
-    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
+def fill_from_utf8(grid: Grid, data: bytes, as_categories: bool = False) -> None:
+    """With `as_categories`, the columns of a large file hold each text once, which saves time and memory."""
+    # A byte-order mark stays, since cutting it off would copy the file.
+    data = data.rstrip(b"\x1a\0")
     if b"\0" in data:
         raise Unreadable('The file is not text. Save it again as "CSV UTF-8".')
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # A spreadsheet hides this line, and does not count it.
-    if stated := re.match(rb'"?sep=([,;\t|])"?[,;\t|]*\n', data, re.IGNORECASE):
+    if stated := re.match(rb'(?:\xef\xbb\xbf)?"?sep=([,;\t|])"?[,;\t|]*\n', data, re.IGNORECASE):
         data = data[stated.end() :]
     lines = data.count(b"\n")
     if not data.endswith(b"\n"):
@@ -37,19 +41,25 @@ def fill_from_utf8(grid: Grid, data: bytes) -> None:
         raise Unreadable(
             f"The file has {lines:,} rows, and the limit is {MOST_ROWS:,}. Let a role stand for its sites."
         )
-    separator = stated[1].decode() if stated else _likeliest_separator(data[:_SAMPLE_BYTES].decode(errors="ignore"))
-    cells = _regular_cells(data, separator, lines)
+    separator = (
+        stated[1].decode() if stated else _likeliest_separator(data[:_SAMPLE_BYTES].decode("utf-8-sig", "ignore"))
+    )
+    cells = _regular_cells(data, separator, lines, as_categories and lines > _BATCH_ROWS)
     if cells is None:
-        cells, grid.widths = _any_cells(data.decode(), separator)
+        cells, grid.widths = _any_cells(data.decode("utf-8-sig"), separator)
     if b"'" in data or (b'"' in data and b'="' in data):
-        for position, column in cells.items():
-            # ="00123" is how exports keep a spreadsheet from dropping the zeros.
-            if column.str.startswith(("'", '="')).any():
-                cells[position] = unguarded(column.str.replace(r'^="([^"]*)"$', r"\1", regex=True))
+        cells = pd.DataFrame({position: mapped(column, _as_meant) for position, column in cells.items()}, copy=False)
     grid.cells = cells.set_axis(cells.index + 1)
     grid.separator = separator if cells.shape[1] > 1 else ""
     if grid.separator not in ("", ","):
         grid.guess(f"Columns are separated by {SEPARATORS[separator]}.")
+
+
+def _as_meant(text: pd.Series) -> pd.Series:
+    """A cell such as ="00123" is how exports keep a spreadsheet from dropping the zeros."""
+    if not text.str.startswith(("'", '="')).any():
+        return text
+    return unguarded(text.str.replace(r'^="([^"]*)"$', r"\1", regex=True))
 
 
 def _likeliest_separator(text: str) -> str:
@@ -90,25 +100,39 @@ def _check_size(rows: int, columns: int) -> None:
         raise Unreadable(f"The file has more than the limit of {MOST_CSV_CELLS:,} cells. Remove unused columns.")
 
 
-def _regular_cells(data: bytes, separator: str, lines: int) -> pd.DataFrame | None:
+def _regular_cells(data: bytes, separator: str, lines: int, as_categories: bool) -> pd.DataFrame | None:
     """Quickly, if each line is one row and all are equally wide."""
     end = data.find(b"\n")
-    first_line = (data[:end] if end >= 0 else data).decode()
+    first_line = (data[:end] if end >= 0 else data).decode("utf-8-sig")
     width = len(_cells_of(first_line, separator)) if '"' in first_line else first_line.count(separator) + 1
     _check_size(lines, width)
     if b'"' in data and (f'{separator} "'.encode() in data or data.count(b'"') % 2):
         return None
     names = [str(number) for number in range(width)]
+    kind = pa.dictionary(pa.int32(), pa.large_string()) if as_categories else pa.large_string()
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=lines > _BATCH_ROWS),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=lines > _BATCH_ROWS, block_size=_BLOCK_BYTES),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, kind), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    return table.to_pandas().set_axis(range(width), axis=1) if len(table) == lines else None
+    if len(table) != lines:
+        return None
+    if not as_categories:
+        return table.to_pandas().set_axis(range(width), axis=1)
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        return pd.DataFrame(dict(enumerate(pool.map(_categories, table.columns))), copy=False)
+
+
+def _categories(column: pa.ChunkedArray) -> pd.Series:
+    """Plain text where most cells differ, as numbers of documents do."""
+    if sum(len(chunk.dictionary) for chunk in column.chunks) > len(column) / 3:
+        return column.cast(pa.large_string()).to_pandas()
+    coded = column.combine_chunks()
+    return pd.Series(pd.Categorical.from_codes(coded.indices.to_numpy(), coded.dictionary.to_pandas(), validate=False))
 
 
 def _any_cells(text: str, separator: str) -> tuple[pd.DataFrame, np.ndarray]:

@@ -123,7 +123,7 @@ def _unzip(name: str, content: bytes) -> list[NamedFile]:
     return [(member.filename, data) for member, data in _members(name, content, read=True)]
 
 
-def grids_of(files: Iterable[NamedFile], encoding: str | None) -> list[Grid]:
+def grids_of(files: Iterable[NamedFile], encoding: str | None, as_categories: bool = False) -> list[Grid]:
     """A file's content decides how it is read, since exports often carry the wrong ending."""
     grids: list[Grid] = []
     texts: list[tuple[Grid, bytes]] = []
@@ -138,22 +138,22 @@ def grids_of(files: Iterable[NamedFile], encoding: str | None) -> list[Grid]:
             grid = Grid(name, (PurePosixPath(name).stem,))
             texts.append((grid, content))
             grids.append(grid)
-    legacy = [(grid, content) for grid, content in texts if not _fill(grid, content)]
+    legacy = [(grid, content) for grid, content in texts if not _fill(grid, content, as_categories)]
     if legacy:
         page = encoding or encodings.code_page([content for _, content in legacy], _foreign_words(grids))
         for grid, content in legacy:
-            _fill(grid, content, page)
+            _fill(grid, content, as_categories, page)
     return grids
 
 
-def _fill(grid: Grid, content: bytes, page: str | None = None) -> bool:
+def _fill(grid: Grid, content: bytes, as_categories: bool, page: str | None = None) -> bool:
     """False if the file needs a code page and none is given."""
     try:
         text = encodings.legacy_text(content, page) if page else ""
         data = text.encode(errors="replace") if page else encodings.as_utf8(content)
         if data is None:
             return False
-        fill_from_utf8(grid, data)
+        fill_from_utf8(grid, data, as_categories)
         if page:
             words = encodings.foreign_words(text)
             example = f', which gives "{words[0]}"' if words else ""

@@ -9,6 +9,7 @@ import pandas as pd
 
 from clsc_core.reading.files.grid import Grid
 from clsc_core.reading.vocabulary.headers import header_score, match_header
+from clsc_core.tables.categories import mapped
 from clsc_core.tables.cells import NUMBER_PATTERN, as_text, clean_text, header_key, name_key
 from clsc_core.tables.format import TABLES
 from clsc_core.tables.problems import MOST_LINES_A_CHECK
@@ -94,7 +95,7 @@ def _trimmed_column(cells: pd.Series) -> pd.Series:
     if cells.dtype.kind in "fiu":
         return cells
     if cells.dtype != object:
-        return clean_text(cells)
+        return mapped(cells, clean_text)
     return pd.Series([(each.strip() or None) if isinstance(each, str) else each for each in cells], cells.index, object)
 
 
@@ -138,9 +139,10 @@ def _drop_repeated_headers(sheet: Sheet) -> None:
     repeats = sheet.body
     for position, header in enumerate(sheet.headers):
         if header:
-            repeats = repeats[repeats[position] == header]
-            if repeats.empty:
+            is_repeat = repeats[position] == header
+            if not is_repeat.any():
                 return
+            repeats = repeats[is_repeat]
     sheet.grid.guess(f"Row {repeats.index[0]} repeats the header. Such rows are left out.")
     sheet.body = sheet.body.drop(repeats.index)
 
