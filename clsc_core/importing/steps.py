@@ -94,6 +94,8 @@ class Importer:
             raise InputError("There is no file with a table in it. Give CSV files, workbooks or a zip of them.")
         if not any(each.kind in LINES for each in self.sources):
             text = "No file was recognised as shipment lines, with a customer and a quantity on each. Which one is it?"
+            if empty := [each.label for each in self.sources if each.rows.empty]:
+                text = f"There are no rows in {listing(empty)}. {text}"
             account.ask("Files", text, *blanks.values())
         account.stop_for_questions()
         idle = [each for each in self.sources if each.kind == NOTHING]

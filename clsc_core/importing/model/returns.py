@@ -21,7 +21,7 @@ def add_returns(draft: NetworkDraft, account: Account) -> pd.DataFrame:
     flows = draft.flows[draft.flows["kind"] == RETURN].reset_index(drop=True)
     if flows.empty:
         return flows.assign(product="")
-    grades = flows["grade"].groupby(flows["grade"].str.casefold()).transform("first")
+    grades = flows["grade"]
     usual = flows.groupby(grades)["units"].sum().nlargest(_MOST_GRADES).index
     flows["grade"] = grades.where(grades.isin(usual), "other")
     sold = draft.catalogue.products["name"]

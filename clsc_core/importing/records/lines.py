@@ -18,7 +18,8 @@ from clsc_core.importing.sources.source import Source, spread
 from clsc_core.importing.sources.units import COUNT, KM, M3, MONEY, currency_named
 from clsc_core.importing.sources.vocabulary import ADDRESS, BOOKS, RETURNS, SHIPMENTS
 from clsc_core.reading.rows.totals import is_total
-from clsc_core.tables.cells import clean_text
+from clsc_core.tables.categories import mapped
+from clsc_core.tables.cells import clean_text, name_key
 from clsc_core.tables.words import words_in
 from clsc_core.wording import count
 
@@ -74,9 +75,19 @@ def read_lines(sources: Sequence[Source], figures: Figures, account: Account) ->
         shipment = np.where(frame["shipment"] < 0, -1, frame["shipment"].astype(np.int64) + before)
         frames[source] = frame.assign(source=np.int16(sources.index(source)), shipment=shipment)
     lines = _joined(list(frames.values()))
+    for name in ("mode", "grade", "family"):
+        lines[name] = _spelt_alike(lines[name])
     if len(own) > len({each.kind for each in own}):
         _leave_out_repeats(lines, sources, account)
     return lines
+
+
+def _spelt_alike(cells: pd.Series) -> pd.Series:
+    """LTL and ltl are one mode, under its commonest spelling."""
+    if cells.cat.categories.map(name_key).is_unique:
+        return cells
+    usual = {name_key(text): text for text in cells.value_counts(ascending=True).index}
+    return mapped(cells, lambda texts: texts.map(name_key).map(usual))
 
 
 def _harmless_order(sources: Sequence[Source], account: Account) -> str | None:

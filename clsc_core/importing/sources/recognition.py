@@ -56,7 +56,7 @@ def sources_in(files: Iterable[NamedFile], encoding: str | None, findings: Findi
     )
     if errors := [each for grid in grids for each in grid.findings.errors]:
         raise InputError(errors)
-    return [Source(sheet) for grid in grids if (sheet := sheet_of(grid)).headers]
+    return [Source(sheet_of(grid)) for grid in grids]
 
 
 def recognise(sources: Sequence[Source], account: Account) -> None:

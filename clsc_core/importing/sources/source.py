@@ -1,5 +1,6 @@
 """One sheet of records. Each column is worked on through its distinct values, which are few even in a million lines."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,9 +12,13 @@ from clsc_core.reading.recognition.layout import Sheet
 from clsc_core.tables.categories import recoded
 from clsc_core.tables.cells import clean_text, name_key, placeholders
 
+_AS_NUMBER = re.compile(r"(\d{1,3}(?:[,.]\d{3})+)|(\d+)[.,]00?")
+
 
 def id_key(name: str) -> str:
-    """A code is the same with and without the leading zeros that spreadsheets drop."""
+    """A code is the same after a spreadsheet has dropped its leading zeros, or shown it as 2,000 or 2000.0."""
+    if name[:1].isdecimal() and (number := _AS_NUMBER.fullmatch(name)):
+        name = re.sub(r"\D", "", number[1] or number[2])
     return name.lstrip("0") or "0" if name.isdecimal() else name_key(name)
 
 

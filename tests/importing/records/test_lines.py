@@ -71,3 +71,19 @@ def test_invoices_give_the_freight_and_those_that_fit_nothing_are_itemised(impor
     result = imported(shipments=lines, carrier_invoices="Invoice,Reference,Amount\nA,1,40\nA,1,2\nB,003,9\nC,77,5\n")
     assert by(result, "history", "product", "freight_paid") == pytest.approx({"bike": 49, "bell": 2})
     assert total(result, "Invoices")["freight_paid"] == -5
+
+
+def test_a_code_shown_as_a_number_and_a_mode_in_other_letters_are_the_same(imported):
+    lines = "Date,Warehouse,Customer,City,Mode,Qty,Freight\n"
+    lines += "".join(
+        f'2026-01-05,"{code}",Ash,Bonn,{mode},1,9\n'
+        for code, mode in (("2,000", "LTL"), ("2000.0", "ltl"), ("02000", "LTL"))
+    )
+    result = imported(shipments=lines, sites="Code,Name,City\n2000,DC Ulm,Ulm\n")
+    assert rows(result, "history", "origin", "mode", "quantity") == [("DC Ulm", "LTL", 3)]
+
+
+@pytest.mark.parametrize("text", ["", HEADER])
+def test_a_file_with_no_rows_is_named(imported, text):
+    with pytest.raises(InputError, match=r"no rows in shipments\.csv"):
+        imported(shipments=text)
