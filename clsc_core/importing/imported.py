@@ -10,6 +10,7 @@ from clsc_core.importing.account_files import account_files
 from clsc_core.importing.assumptions.account import ASSUMPTION, MISSING, Account
 from clsc_core.importing.steps import Importer, ImportResult, Reporter
 from clsc_core.network.network import Network
+from clsc_core.reading.files.encodings import check_encoding
 from clsc_core.reading.files.sources import ACCOUNT_FOLDER, files_at
 from clsc_core.tables.disk import write_together
 from clsc_core.tables.format import TABLES
@@ -92,6 +93,8 @@ def import_history(
     customers up to that many. `answers` change assumptions and fill in what is missing, by the keys that
     `Imported.answers` lists. `progress` is called with the share that is done and a few words. Raises InputError.
     """
+    if encoding is not None:
+        check_encoding(encoding)
     place = Path(path)
     options = {"period": period, "products": products, "zones": zones}
     said = dict(answers or {}) | {key: value for key, value in options.items() if value is not None}

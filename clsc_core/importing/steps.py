@@ -28,12 +28,14 @@ from clsc_core.importing.records import lists
 from clsc_core.importing.records.cards import read_cards
 from clsc_core.importing.records.freight import add_invoices, settle_repeats, share_freight
 from clsc_core.importing.records.lines import DELIVERY, IN_PLACE, REASONS, RETURN, TOTALS_ROW, leave_out, read_lines
+from clsc_core.importing.sources.columns import LINES
 from clsc_core.importing.sources.figures import Figures
-from clsc_core.importing.sources.recognition import LINES, recognise, sources_in
-from clsc_core.importing.sources.reporting import give_account
+from clsc_core.importing.sources.recognition import recognise, sources_in
+from clsc_core.importing.sources.reporting import ENCODING, give_account
 from clsc_core.importing.sources.source import Source
 from clsc_core.importing.sources.vocabulary import NOTHING
 from clsc_core.network.network import Network, network_as_typed, with_unused
+from clsc_core.reading.files.encodings import CODE_PAGES
 from clsc_core.reading.files.sources import NamedFile, file_phrase
 from clsc_core.tables.format import CUSTOMER
 from clsc_core.tables.problems import Findings, InputError
@@ -68,13 +70,14 @@ class Importer:
         """Raises InputError. Its open questions are then in `account`."""
         report = report or (lambda share, text: None)
         account = self.account = Account(answers)
+        page = account.choice(ENCODING, "Encoding", list(CODE_PAGES), None)
         if not self.sources:
             report(0.0, "Reading the files")
-            self.sources = sources_in(self.files, self.encoding, self._findings)
+            self.sources = sources_in(self.files, self.encoding or page.text or None, self._findings)
             self.files = ()
         recognise(self.sources, account)
         unused = self._check_files()
-        give_account(self.sources, account)
+        give_account(self.sources, account, page)
         report(0.25, f"Reading {count(sum(len(each.rows) for each in self.sources if each.kind in LINES), 'line')}")
         figures = Figures(self.sources, account)
         lines = read_lines(self.sources, figures, account)
@@ -98,6 +101,10 @@ class Importer:
                 text = f"There are no rows in {listing(empty)}. {text}"
             account.ask("Files", text, *blanks.values())
         account.stop_for_questions()
+        # Among lines, a row with shifted cells is left out. In a list it would spoil a price or a weight.
+        lists_read = [each.sheet.grid for each in self.sources if each.kind not in (*LINES, NOTHING)]
+        if errors := [error for grid in lists_read for error in grid.findings.errors]:
+            raise InputError(errors)
         idle = [each for each in self.sources if each.kind == NOTHING]
         if idle:
             text = (
@@ -117,7 +124,7 @@ class Importer:
         card, books = read_cards(sources, figures, account), lists.read_books(sources, figures)
         calendar = assign_periods(lines, account)
         account.stop_for_questions()
-        self._check_lines(lines)
+        _refuse_if_none_is_used(lines)
 
         report(0.45, "Finding the places")
         own = own_sites(lines, with_quoted_sites(listed, quotes), customers, account)
@@ -126,7 +133,8 @@ class Importer:
         located = place_all(lines, own, customers, names, account)
         fill_ship_from(lines, located.sites, account)
         leave_out(lines, lines["start"] == lines["end"], IN_PLACE)
-        self._check_lines(lines, may_report=True)
+        _refuse_if_none_is_used(lines)
+        _report_left_out(lines, account)
         if not (located.sites["role"] == CUSTOMER).any():
             raise InputError("All lines go to the company's own sites. Add the lines that go to customers.")
         report(0.6, "Adding up the lines")
@@ -161,15 +169,26 @@ class Importer:
             network, totals.table(writers.totals_in(tables, is_weighed)), left_out, located, zones, fits
         )
 
-    def _check_lines(self, lines: pd.DataFrame, may_report: bool = False) -> None:
-        reasons = lines["reason"].value_counts().drop([0, REASONS.index(TOTALS_ROW)], errors="ignore")
-        said = "; ".join(f"{REASONS[reason].lower()} ({number:,})" for reason, number in reasons.items())
-        if not (lines["reason"] == 0).any():
-            raise InputError(f"No line can be used{': ' if said else ''}{said}. Check what the files' columns mean.")
-        if may_report and len(reasons):
-            self.account.assume("Lines", f"{count(reasons.sum(), 'line')} cannot be used: {said}.")
-        if may_report and (totals := int((lines["reason"] == REASONS.index(TOTALS_ROW)).sum())):
-            self.account.assume("Lines", f"Left out, and not counted as lines: {count(totals, 'row')} of totals.")
+
+def _reasons(lines: pd.DataFrame) -> dict[str, int]:
+    return {REASONS[at]: int(number) for at, number in enumerate(np.bincount(lines["reason"])) if at and number}
+
+
+def _in_words(reasons: dict[str, int]) -> str:
+    return "; ".join(f"{reason.lower()} ({number:,})" for reason, number in reasons.items())
+
+
+def _refuse_if_none_is_used(lines: pd.DataFrame) -> None:
+    if not (lines["reason"] == 0).any():
+        raise InputError(f"No line can be used: {_in_words(_reasons(lines))}. Check what the files' columns mean.")
+
+
+def _report_left_out(lines: pd.DataFrame, account: Account) -> None:
+    reasons = _reasons(lines)
+    if totals := reasons.pop(TOTALS_ROW, 0):
+        account.assume("Lines", f"Left out, and not counted as lines: {count(totals, 'row')} of totals.")
+    if reasons:
+        account.assume("Lines", f"{count(sum(reasons.values()), 'line')} cannot be used: {_in_words(reasons)}.")
 
 
 def _add_up(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from clsc_core.importing.assumptions.account import Account
+from clsc_core.importing.sources.reporting import ENCODING
 from clsc_core.importing.steps import Importer, ImportResult, Reporter
 from clsc_core.reading.naming import name_from_files
 from clsc_core.reading.vocabulary.versions import without_version
@@ -90,6 +91,8 @@ class GuidedImport:
         """None takes an answer back."""
         merged = {key: value for key, value in {**self.answers, **answers}.items() if value is not None}
         self.stored = self.workspace.pending.update(self.stored, self.stored.state | {"answers": merged})
+        if ENCODING in answers:
+            self._importer = None
         self._result = None
 
     def add_files(self, files: Mapping[str, bytes]) -> None:

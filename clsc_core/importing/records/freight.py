@@ -82,8 +82,10 @@ def add_invoices(lines: pd.DataFrame, sources: Sequence[Source], figures: Figure
     """Put each invoice on the first line of its shipment. Returns the money of those that fit none."""
     unmatched = 0.0
     for invoices in (each for each in sources if each.kind == INVOICES and "shipment" in each and "freight" in each):
-        has_number = invoices.distinct(invoices.columns["shipment"])[0] >= 0
-        paid = np.where(has_number, freight_of(invoices, figures), np.nan)
+        paid = freight_of(invoices, figures)
+        has_no_number = invoices.distinct(invoices.columns["shipment"])[0] < 0
+        # A row of totals is no invoice.
+        paid = np.where(has_no_number & np.isclose(2 * paid, np.nansum(paid), rtol=1e-3), np.nan, paid)
         line = np.full(len(paid), -1)
         for number, source in enumerate(sources):
             if source.kind == SHIPMENTS and "shipment" in source:

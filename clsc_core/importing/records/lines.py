@@ -10,10 +10,10 @@ from pandas.api.types import union_categoricals
 from clsc_core.importing.assumptions.account import Account
 from clsc_core.importing.records.grouping import groups_of
 from clsc_core.importing.records.weights import kilograms, looks_american
+from clsc_core.importing.sources.columns import AMOUNTS, DESTINATION, spare_columns
 from clsc_core.importing.sources.dates import DAY_FIRST, MONTH_FIRST, days_of
 from clsc_core.importing.sources.figures import Figures
 from clsc_core.importing.sources.orders import shared_id
-from clsc_core.importing.sources.recognition import AMOUNTS, DESTINATION, spare_columns
 from clsc_core.importing.sources.source import Source, spread
 from clsc_core.importing.sources.units import COUNT, KM, M3, MONEY, currency_named
 from clsc_core.importing.sources.vocabulary import ADDRESS, BOOKS, RETURNS, SHIPMENTS

@@ -3,17 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from clsc_core.importing.assumptions.account import Account
-from clsc_core.importing.sources.recognition import NOT_USED, column_blanks, spare_columns, spoken
+from clsc_core.importing.assumptions.account import Account, Blank
+from clsc_core.importing.sources.columns import NOT_USED, column_blanks, spare_columns, spoken
 from clsc_core.importing.sources.source import Source
 from clsc_core.importing.sources.vocabulary import CARD, INVOICES, SHIPMENTS
 from clsc_core.tables.words import words_in
 from clsc_core.wording import listing
 
 COLUMNS_TOPIC = "Columns"
+ENCODING = "encoding"  # the one answer after which the files must be read anew
 
 
-def give_account(sources: Sequence[Source], account: Account) -> None:
+def give_account(sources: Sequence[Source], account: Account, page: Blank) -> None:
+    guesses = [each.message for source in sources for each in source.sheet.grid.findings.guesses]
+    if said := next((each for each in guesses if each.startswith("The encoding")), None):
+        account.assume("Files", f"Some files are not Unicode. {said}", page)
     alike: dict[tuple, list[Source]] = {}
     for source in sources:
         if source.columns:

@@ -10,7 +10,7 @@ from clsc_core.importing.account_files import UNUSED_FILE, account_files, outlie
 from clsc_core.importing.model.places import place_key
 from clsc_core.importing.model.totals import worth_showing
 from clsc_core.importing.records.lines import POSITION
-from clsc_core.importing.sources.recognition import column_blanks
+from clsc_core.importing.sources.columns import column_blanks
 from clsc_core.importing.steps import ImportResult
 from clsc_core.places.sites import Points
 from clsc_core.reading.files.sources import ACCOUNT_FOLDER, PACKED_SUFFIXES, TEXT_SUFFIXES

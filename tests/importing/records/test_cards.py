@@ -22,6 +22,8 @@ LINES = "Date,Warehouse,Customer,Zone,Qty,Weight (lb),Miles\n2026-01-05,W1,C1,B,
         ("Weight not over (lbs),Zone A,Zone B\n500,30,40\n1000,50,70\n2000,80,110\n", 70),
         ("Service,$ per mile,Minimum charge,Max weight (lbs)\nTL,2,100,44000\n", 500),
         ("Base charge,$ per lb per mile\n20,0.001\n", 270),
+        ("From miles,$ per lb,$ per truck\n0,0.9,700\n", 700),
+        ("From miles,Express per lb,Economy per lb\n0,0.5,0.2\n", 200),
     ],
 )
 def test_a_card_prices_a_shipment_as_its_carrier_would(imported, card, cost):
@@ -35,6 +37,13 @@ def test_prices_that_fall_with_the_weight_and_name_no_basis_are_a_question(impor
         imported(shipments=LINES, sites=None, rate_card=card)
     result = imported({"prices/rate card.csv": "per cwt"}, shipments=LINES, sites=None, rate_card=card)
     assert arrays_of(result.network).arcs.unit_cost[0] == pytest.approx(200)
+
+
+def test_a_cards_unused_columns_are_named_and_a_shifted_row_is_refused(imported):
+    result = imported(rate_card="From km,EUR per kg,Toll\n0,0.2,5\n")
+    assert any('Not used: "Toll"' in each for each in result.assumptions)
+    with pytest.raises(InputError, match="row 3"):
+        imported(rate_card="From km,EUR per kg\n0,0.2\n1,200,0.3\n")
 
 
 def test_a_small_delivery_is_not_priced_as_a_share_of_a_full_truck(imported):
