@@ -117,7 +117,7 @@ def _kind_of_lines(source: Source, found: Found, headers: str) -> str | None:
         is_mixed = "type" in lines and re.search(r"ship|order|sales|liefer", source.name.casefold())
         return kinds.RETURNS if is_returns and not is_mixed and not _is_flag(source) else kinds.SHIPMENTS
     has_lines = lines >= {"shipment", "product"} or ("date" in lines and lines & set(AMOUNTS))
-    if _hints(source, kinds.RETURNS) and (has_lines or "shipment" in lines):
+    if _hints(source, kinds.RETURNS) and (has_lines or lines & {"shipment", *AMOUNTS}):
         return kinds.RETURNS
     if has_lines:
         return kinds.SHIPMENTS

@@ -81,3 +81,8 @@ def test_history_is_told_from_a_networks_tables():
     assert looks_like_history((path.name, path.read_bytes()) for path in (cases / "client-ebikes").iterdir())
     for folder in [*(cases / "misread").iterdir(), cases / "regional-60"]:
         assert not looks_like_history((path.name, path.read_bytes()) for path in folder.glob("*.*")), folder.name
+
+
+def test_a_file_of_returns_needs_no_dates(imported):
+    result = imported(shipments=LINES.replace("SKU", "Remark"), returns="Customer,City,Qty\nAsh,Bonn,4\n")
+    assert by(result, "returns", "customer") == {"Ash": 4}
