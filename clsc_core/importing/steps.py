@@ -21,7 +21,7 @@ from clsc_core.importing.model.products import Catalogue, assign_products
 from clsc_core.importing.model.rate_zones import card_on_sites, with_zones
 from clsc_core.importing.model.returns import add_returns
 from clsc_core.importing.model.site_costs import add_sites
-from clsc_core.importing.model.supply import add_supply, fed_sites
+from clsc_core.importing.model.supply import add_supply, fed_sites, rule_out_defaults
 from clsc_core.importing.model.totals import Reconciliation, unused_lines
 from clsc_core.importing.model.zones import roll_up_to_zones
 from clsc_core.importing.records import lists
@@ -220,6 +220,7 @@ def _fill(draft: NetworkDraft, fed: np.ndarray, quotes: pd.DataFrame, rent: floa
     add_lanes(draft, account)
     add_supply(draft, fed, account)
     returned = add_returns(draft, account)
+    rule_out_defaults(draft)
     add_sites(draft, quotes, rent, account)
     writers.add_history(draft, returned)
     writers.add_products(draft)

@@ -27,6 +27,8 @@ class NetworkDraft:
     pricing: Pricing
     names: FreeNames
     families: dict[str, np.ndarray] = field(default_factory=dict)  # each group's products
+    # By site and operation, the sold products that it covers.
+    operated: dict[tuple[str, str], set[int]] = field(default_factory=lambda: defaultdict(set))
     _parts: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
     _modes: dict[str, Tariff] = field(default_factory=dict)
 
@@ -44,6 +46,9 @@ class NetworkDraft:
     def add(self, table: str, rows: pd.DataFrame) -> None:
         if len(rows):
             self._parts[table].append(rows)
+
+    def named_in(self, table: str, column: str) -> set[str]:
+        return {name for rows in self._parts.get(table, ()) for name in rows[column]}
 
     def use(self, mode: str, tariff: Tariff) -> None:
         self.catalogue.counts(tariff.measure)
@@ -67,6 +72,7 @@ class NetworkDraft:
     def operate(self, sites: "str | Iterable[str]", operation: str, items: np.ndarray) -> None:
         cells = [""] if len(items) == len(self.catalogue.products) else self.product_cells(items)
         for site in [sites] if isinstance(sites, str) else sites:
+            self.operated[site, operation] |= set(items)
             self.add("operations", pd.DataFrame({"site": site, "operation": operation, "product": cells}))
 
     def ratio(self, measure: str) -> float:

@@ -115,7 +115,11 @@ def _keep_mix(draft: NetworkDraft, account: Account) -> None:
     sold = flows[(flows["kind"] == DELIVERY) & (flows["mode"] != AS_PAID)]
     sold = sold.assign(size=sold["units"] * draft.catalogue.counts(measure)[sold["item"]])
     is_mixed = sold.groupby("end")["mode"].transform("nunique") > 1
-    is_mixed &= ~sold["end"].isin(flows["end"][flows["mode"] == AS_PAID])
+    # A lane that costs what was paid on it stands for all modes.
+    is_lost = (flows["start"] < 0) & (
+        draft.sites["latitude"].isna().to_numpy()[flows["end"]] | (not open_warehouses(draft))
+    )
+    is_mixed &= ~sold["end"].isin(flows["end"][(flows["mode"] == AS_PAID) | (is_lost & (flows["kind"] == DELIVERY))])
     if not is_mixed.any():
         return
     mixed = sold[is_mixed]

@@ -85,21 +85,20 @@ def _add_lanes_back(draft: NetworkDraft, flows: pd.DataFrame, way: pd.Series) ->
     priced = legs[(legs["named"] != AS_PAID) & legs["end"].isin(flows["end"][way != NOT_COLLECTED])]
     usual = usual_shipments(priced, ["end"], draft)
     placed = usual[is_placed[usual["end"]]]
-    named = way[~way.isin([NOT_COLLECTED, AS_IN_FILES, ANY_WAREHOUSE])].unique()
-    receivers = [each for each in flows["start"][is_known].unique() if is_placed[each]]
-    sinks = [
-        *(open_warehouses(draft) if (way == ANY_WAREHOUSE).any() else []),
-        *named,
-        *draft.site_names(np.array(receivers, int)),
-    ]
-    for sink in dict.fromkeys(sinks):
-        draft.add("lanes", placed.assign(origin=draft.site_names(placed["end"]).to_numpy(), destination=sink))
+    is_reached = is_known.copy()
+    for _, own in flows[way != NOT_COLLECTED].groupby("grade"):
+        receivers = draft.site_names(own["start"][is_placed[own["start"]]].unique())
+        chosen = way[own.index[0]]
+        sinks = list({AS_IN_FILES: receivers, ANY_WAREHOUSE: open_warehouses(draft)}.get(chosen, [chosen]))
+        senders = placed[placed["end"].isin(own["end"])]
+        for sink in sinks:
+            draft.add("lanes", senders.assign(origin=draft.site_names(senders["end"]).to_numpy(), destination=sink))
+        is_reached[own.index] |= own["end"].isin(senders["end"]) & bool(sinks)
     apart = known[(known["named"] != AS_PAID) & ~(is_placed[known["start"]] & is_placed[known["end"]])]
     apart = apart.drop_duplicates(["start", "end", "named"]).merge(usual.rename(columns={"mode": "named"}))
     add_pairs(draft, apart, is_back=True)
     add_as_paid(draft, known[known["named"] == AS_PAID], is_back=True)
-    has_sink = (way != NOT_COLLECTED) & ((way != AS_IN_FILES) | bool(receivers))
-    return is_known | (has_sink & flows["end"].isin(placed["end"]))
+    return is_reached
 
 
 def _add_table(draft: NetworkDraft, flows: pd.DataFrame) -> None:

@@ -124,3 +124,16 @@ def _ask_for_costs(draft: NetworkDraft, items: np.ndarray, one: str, account: Ac
     for name, blank in zip(names, blanks, strict=True):
         _charge_supply(draft, name, items, blank)
     return items
+
+
+def rule_out_defaults(draft: NetworkDraft) -> None:
+    """What a plant or a supplier would do by its role, and does not, gets a capacity of 0. That shows it is meant."""
+    sites, every = draft.sites, set(range(len(draft.catalogue.products)))
+    has_supplier, has_returns = (sites["role"] == "supplier").any(), (draft.flows["kind"] == RETURN).any()
+    busy = sites[sites["role"].isin(["plant", "supplier"]) & sites["name"].isin(draft.named_in("operations", "site"))]
+    for name, role in zip(busy["name"], busy["role"], strict=True):
+        usual = "handle" if role == "plant" and has_supplier else "supply"
+        rest = every - draft.operated[name, usual]
+        rows = [(usual, cell) for cell in ([""] if rest == every else draft.product_cells(np.array(sorted(rest), int)))]
+        rows += [("recover", "")] if role == "plant" and has_returns else []
+        draft.add("operations", pd.DataFrame(rows, columns=["operation", "product"]).assign(site=name, capacity=0.0))

@@ -89,7 +89,7 @@ def _meaning(header: str, cells: pd.Series, kind: str) -> tuple[str, int] | None
     if cells.head(SAMPLE).isna().all() and cells.isna().all():
         return None
     by_words = column_by_words(header, COLUMNS[kind])
-    for column, rank in filter(None, [column_named(header, kind), by_words and (by_words, _BY_WORDS)]):
+    for column, rank in filter(None, [column_named(header, kind), (by_words, _BY_WORDS) if by_words else None]):
         if column == "date" and (by_words != "date" or rank == _BY_WORDS):
             fits = holds_dates(clean_text(cells.head(SAMPLE)))
         elif column in FIGURE_COLUMNS:

@@ -228,8 +228,13 @@ def notice_free_sources(operations: Operations, arcs: Arcs, words: Vocabulary, f
     is_free = (operations.kind == Operation.SUPPLY) & (operations.unit_cost == 0) & ~is_source[operations.site]
     if not is_source.any() or not is_free.any():
         return
-    sites = np.intersect1d(operations.site[is_free], operations.site[operations.kind == Operation.HANDLE])
-    sites = np.intersect1d(sites, arcs.destination[is_source[arcs.origin]])
+    # Product by product: a warehouse may be the source of one, and get another from a plant.
+    products, is_inbound = len(words.products), is_source[arcs.origin]
+    made = operations.site * products + operations.product
+    both = np.intersect1d(made[is_free], made[operations.kind == Operation.HANDLE])
+    sites = np.unique(
+        np.intersect1d(both, arcs.destination[is_inbound] * products + arcs.product[is_inbound]) // products
+    )
     if len(sites):
         message = (
             f"Goods start at no cost at {listing([words.sites[each] for each in sites])}, so the lanes there from "

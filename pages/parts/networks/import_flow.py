@@ -30,14 +30,9 @@ def open_import() -> GuidedImport | None:
     stored = workspace().pending.get(session().upload or 0)
     if stored is None or stored.kind != KIND or (stored.is_attached and stored.network != session().network):
         return None
-    guided, beside, turn = st.session_state.get(_KEPT, (None, None, None))
-    if turn == session().uploads and beside != session().network:
-        # Another network was opened since. The import waits in the list of uploads.
-        session().show_upload(None)
-        return None
+    guided = st.session_state.get(_KEPT)
     if guided is None or guided.stored != stored:
-        guided = GuidedImport(workspace(), stored)
-    st.session_state[_KEPT] = guided, session().network, session().uploads
+        guided = st.session_state[_KEPT] = GuidedImport(workspace(), stored)
     return guided
 
 

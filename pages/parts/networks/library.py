@@ -21,7 +21,7 @@ def sample_picker() -> None:
     @reported()
     def open_sample() -> None:
         if name := st.session_state["sample"]:
-            session().open(add_sample(workspace(), name))
+            session().start_with(add_sample(workspace(), name))
         st.session_state["sample"] = None
 
     st.selectbox(
@@ -49,7 +49,7 @@ def generator() -> None:
                 boxes.check()
                 name = f"{capitalised(family.replace('-', ' '))}, {count(customers, 'customer')}"
                 tables = Network(generate(family, seed, {"customers": customers})).tables
-                session().open(
+                session().start_with(
                     workspace().networks.add(name, tables, f"A random network, from draw {seed}.", reuse=True)
                 )
                 st.rerun()

@@ -52,6 +52,12 @@ class Session:
         self.scenario = self.shown_scenario = self.run = self.study = None
         self.compared = []
 
+    def start_with(self, saved: SavedNetwork) -> None:
+        """An import fills the page, so it steps aside and waits in the list of uploads."""
+        self.open(saved)
+        if self.intake is None:
+            self.show_upload(None)
+
     def show_upload(self, upload: int | None, intake: Intake | None = None) -> None:
         self.upload, self.intake = upload, intake
         # New keys, so that no widget carries an entry over from another upload.

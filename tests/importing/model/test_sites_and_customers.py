@@ -90,7 +90,9 @@ def test_the_answers_about_inbound_freight_and_returns_are_charged(imported):
     before = as_run(bare.network).objective
     inbound = {"inbound/bike/from": "Werk", "inbound/bike/cost": 0.1, "inbound/bell/cost": 2}
     assert as_run(imported(inbound, **files).network).objective - before == pytest.approx(700 * 0.1 + 10 * 2)
-    today = as_run(imported({"returns/A/to": "Werk", "returns/B/cost": 4}, **files).network)
+    filled = imported({"returns/A/to": "Werk", "returns/B/cost": 4, "inbound/bike/from": "Werk"}, **files).network
+    assert filled.notices == ()
+    today = as_run(filled)
     assert today.flows[today.flows["destination"] == "Werk"]["quantity"].tolist() == [2]
     assert cost_items(today)["uncollected returns"] == 12
 
