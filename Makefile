@@ -30,7 +30,8 @@ else
 endif
 
 test-long: compiled browser  ## Run the slow tests that CI adds, such as a wheel's install and a killed server
-	$(BIN)/python -m pytest -m "slow and ci"
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m "slow and ci and not alone"
+	$(BIN)/python -m pytest -m "slow and ci and alone"
 
 test-platforms: $(VENV)/.installed-dev $(BIN)/uv  ## Check that the lock has wheels for each supported system
 	$(BIN)/python -m pytest -m slow tests/test_platforms.py
