@@ -72,7 +72,8 @@ def upload(page, paths):
 def press(page, name):
     button = page.get_by_role("button").filter(has=page.get_by_text(name, exact=True)).filter(visible=True)
     expect(button).to_have_count(1, timeout=40_000)
-    button.click()
+    # A redraw may put the new button beside the old one for a moment, just after they were counted.
+    button.first.click()
 
 
 def settle(page):

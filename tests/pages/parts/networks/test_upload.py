@@ -67,6 +67,7 @@ def test_a_file_is_mapped_by_hand_and_next_time_by_an_offer_and_replaces_one_tab
     settle(page)
     press(page, "Use these files")
     expect(page.get_by_text("Replaced: demand.")).to_be_visible()
+    settle(page)
     press(page, "Solve")
     expect(page.get_by_text("and costs 5,250.")).to_be_visible()
     go_to(page, "Networks")
