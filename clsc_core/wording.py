@@ -1,7 +1,7 @@
 """Numbers and lists as people read them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 
 def amount(value: float, label: str = "") -> str:
@@ -13,6 +13,29 @@ def amount(value: float, label: str = "") -> str:
     else:
         text = f"{value:.2g}"
     return f"{text} {label}".rstrip()
+
+
+def rounded(value: float, label: str = "") -> str:
+    """As `amount`, but to the digits that planning data can bear. Tables and files have the exact figure."""
+    size = abs(value)
+    if size < 0.1 or not math.isfinite(size):
+        return amount(value, label)
+    if size >= 999_500:
+        scale, word = (1e9, "bn") if size >= 999.5e6 else (1e6, "M")
+        scaled = value / scale
+        decimals = 2 if abs(scaled) < 9.995 else 1 if abs(scaled) < 99.95 else 0
+        text = f"{scaled:,.{decimals}f} {word}"
+    elif size >= 100:
+        text = f"{round(value, -3 if size >= 100_000 else 0):,.0f}"
+    else:
+        text = amount(value) if size < 10 else f"{value:.3g}"
+    return f"{text} {label}".rstrip()
+
+
+def told_apart(one: float, other: float, label: str = "") -> tuple[str, str]:
+    """Both rounded, unless they would then read the same. Only the second has the label."""
+    number = amount if rounded(one) == rounded(other) else rounded
+    return number(one), number(other, label)
 
 
 def percent(fraction: float) -> str:
@@ -43,9 +66,9 @@ def listing(names: Sequence[str], most: int = 5) -> str:
     return " and ".join(filter(None, [all_but_last, *names[-1:]]))
 
 
-def signed(value: float, label: str = "") -> str:
+def signed(value: float, label: str = "", number: Callable[[float, str], str] = rounded) -> str:
     """A difference."""
-    text = amount(abs(value), label)
+    text = number(abs(value), label)
     return text if amount(abs(value)) == "0" else f"{'+' if value > 0 else '−'}{text}"
 
 

@@ -35,4 +35,4 @@ with tab:
     elif is_valid:
         resolved[view](saved.inputs())
     else:
-        st.info("This shows once the errors under Tables are mended.", icon=":material/arrow_back:")
+        st.info("This shows once the errors under Tables are fixed.", icon=":material/arrow_back:")

@@ -9,6 +9,7 @@ from clsc_core.wording import listing
 from clsc_core.workspace import imports
 from clsc_core.workspace.runs import RunState
 from pages.parts.results import causes, result_view, today_view
+from pages.parts.results.recommendation import recommendation_button
 from pages.parts.shared.exports import report_menu
 from pages.parts.shared.guards import open_network, valid_network
 from pages.parts.shared.measures import choose_measure
@@ -46,7 +47,7 @@ with bar:
         key="run",
         on_change=lambda: setattr(state, "run", st.session_state["run"]),
         label_visibility="collapsed",
-        width=300,
+        width=260,
     )
     if run.point and st.button("Back to the study", icon=":material/arrow_back:"):
         state.study = int(run.point.split()[0])
@@ -95,15 +96,19 @@ if not result.has_plan:
     show_notices(result.network.notices)
     st.stop()
 
-with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-    decisions = decisions_sentence(result, 4) if has_sites_today(result) and not result.as_run else ""
-    lines = [plan_sentence(result) + changed, decisions, options_sentence(result, 4)]
-    st.text("\n".join(filter(None, lines)), width="stretch")
-    measure = choose_measure(result.network)
-if gaps := imports.gaps_sentence(workspace().pending.attached(saved.id, imports.KIND)):
-    st.caption(f"{gaps} You can fill that in on the Networks page.")
 with bar:
+    measure = choose_measure(result.network)
+    recommendation_button(run)
     report_menu(run, measure)
+with st.container(gap="xxsmall"):
+    if result.recommendation:
+        st.markdown(f":material/campaign: **{literal(result.recommendation)}**")
+    if not result.as_run:
+        today_view.show_saving(in_measure(result, measure))
+    decisions = decisions_sentence(result, 4) if has_sites_today(result) and not result.as_run else ""
+    st.text(" ".join(filter(None, [plan_sentence(result) + changed, decisions, options_sentence(result, 4)])))
+    if gaps := imports.gaps_sentence(workspace().pending.attached(saved.id, imports.KIND)):
+        st.caption(f"{gaps} You can fill that in on the Networks page.")
 if unused := unused_sentence(result.network):
     st.warning(literal(unused), icon=":material/warning:")
 if result.status != "optimal" or run.state is RunState.INTERRUPTED:
@@ -112,7 +117,6 @@ show_notes(result.notes)
 if result.as_run:
     today_view.show_today(saved, run, in_measure(result, measure))
 else:
-    today_view.show_saving(result)
     result_view.show_headlines(run, measure)
 result_view.show_views(run, measure)
 show_notices(result.network.notices)

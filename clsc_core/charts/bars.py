@@ -23,7 +23,7 @@ from clsc_core.charts.style import (
     shortened,
 )
 from clsc_core.plan.site_decisions import CLOSED, KEPT, NOT_OPENED, OPENED
-from clsc_core.wording import amount, capitalised, signed
+from clsc_core.wording import capitalised, rounded, signed, told_apart
 
 _PITCH, _LONGEST_LABEL, _MOST_PERIOD_TICKS = 30, 38, 24
 # Left to itself, Plotly makes bars as thick as the space between those of their colour.
@@ -54,7 +54,7 @@ def _room_for_text(figure: go.Figure, low: float, high: float) -> go.Figure:
 
 
 def ranked_bars(
-    values: pd.Series, title: str, number: Callable[[float], str] = amount, colours: Sequence[str] | str = BLUE
+    values: pd.Series, title: str, number: Callable[[float], str] = rounded, colours: Sequence[str] | str = BLUE
 ) -> go.Figure:
     labels, texts = list(values.index), [as_typed(number(value)) for value in values]
     figure = labelled_rows(labels, title)
@@ -69,19 +69,19 @@ def stacked_rows(table: pd.DataFrame, title: str) -> go.Figure:
     figure = labelled_rows(list(table.index), title, has_legend=True)
     for colour, (name, values) in zip(SERIES, table.items(), strict=False):
         if values.any():
-            hovers = [hover_label(label, [f"{name}: {amount(value)}"]) for label, value in values.items()]
+            hovers = [hover_label(label, [f"{name}: {rounded(value)}"]) for label, value in values.items()]
             place = {"orientation": "h", "x": values.to_numpy(), "y": np.arange(len(values))}
             figure.add_bar(name=as_typed(name), marker_color=colour, hovertext=hovers, hoverinfo="text", **place)
     return figure.update_layout(barmode="relative")
 
 
-def paired_rows(table: pd.DataFrame, title: str) -> go.Figure:
+def paired_rows(table: pd.DataFrame, title: str, number: Callable[[float], str] = rounded) -> go.Figure:
     """Two bars for each row, one for each column."""
     figure = labelled_rows(list(table.index), title, has_legend=True, pitch=44)
     for colour, (name, values) in zip((SLATE, SKY), table.items(), strict=True):
-        hovers = [hover_label(label, [f"{name}: {amount(value)}"]) for label, value in values.items()]
+        hovers = [hover_label(label, [f"{name}: {number(value)}"]) for label, value in values.items()]
         place = {"orientation": "h", "x": values.to_numpy(), "y": np.arange(len(values))}
-        shown = {"text": [amount(value) for value in values], "textposition": "outside", "cliponaxis": False}
+        shown = {"text": [number(value) for value in values], "textposition": "outside", "cliponaxis": False}
         figure.add_bar(name=as_typed(name), marker_color=colour, hovertext=hovers, hoverinfo="text", **place, **shown)
     figure.update_layout(barmode="group", bargap=0.22)
     return _room_for_text(figure, min(table.min(axis=None), 0), max(table.max(axis=None), 0))
@@ -91,7 +91,7 @@ def period_bars(table: pd.DataFrame, title: str) -> go.Figure:
     """A group of bars for each row, which is a period."""
     figure = blank_figure(300)
     for colour, (name, values) in zip(SERIES, table.items(), strict=False):
-        hovers = [hover_label(f"Period {period}", [f"{name}: {amount(value)}"]) for period, value in values.items()]
+        hovers = [hover_label(f"Period {period}", [f"{name}: {rounded(value)}"]) for period, value in values.items()]
         figure.add_bar(
             name=as_typed(name), y=values.to_numpy(), marker_color=colour, hovertext=hovers, hoverinfo="text"
         )
@@ -157,11 +157,12 @@ def waterfall(start: tuple[str, float], steps: pd.Series, end: str, title: str, 
         place = {"orientation": "h", "base": levels[:-1][chosen], "x": steps[chosen].to_numpy(), "y": rows[chosen]}
         place["width"] = _THICKNESS
         figure.add_bar(name=name, marker_color=colour, text=texts, textposition="outside", hoverinfo="skip", **place)
+    ends = told_apart(levels[0], levels[-1])
     totals = {
         "x": levels[[0, -1]],
         "y": [0, len(labels) - 1],
         "cliponaxis": False,
-        "text": [f" <b>{amount(levels[end])}</b>" for end in (0, -1)],
+        "text": [f" <b>{each}</b>" for each in ends],
     }
     mark = {"symbol": "diamond", "size": 14, "color": SLATE}
     figure.add_scatter(

@@ -9,7 +9,7 @@ from clsc_core.charts import scenes
 from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.graph_layout import Layout, lay_out
 from clsc_core.charts.graph_routes import HALF_BOX, Router
-from clsc_core.charts.streams import LEGEND, TOP_MARGIN, add_streams, is_dashed
+from clsc_core.charts.streams import LEGEND, LEGEND_BELOW, TOP_MARGIN, add_streams, is_dashed
 from clsc_core.charts.style import (
     BLUE,
     DARK_GREEN,
@@ -44,6 +44,7 @@ _BOXES = {
     scenes.CUSTOMERS: ("#FBF0D2", "#D9C58C", INK),
 }
 _LONGEST_LABEL, _LONGEST_THIN_LABEL, _THIN_BOX = 24, 18, 20
+_LONGEST_NARROW_LINE = 11
 
 
 def network_figure(result: Result) -> go.Figure:
@@ -53,7 +54,8 @@ def network_figure(result: Result) -> go.Figure:
     return graph_figure(scenes.plan_scene(result))
 
 
-def graph_figure(scene: scenes.Scene) -> go.Figure:
+def graph_figure(scene: scenes.Scene, is_narrow: bool = False) -> go.Figure:
+    """One that `is_narrow` has its legend below, and no room for the key of widths."""
     graph = merged_graph(scene)
     layout = lay_out(graph, scene.columns)
     router = Router(layout)
@@ -64,16 +66,18 @@ def graph_figure(scene: scenes.Scene) -> go.Figure:
     def add_trace(x: Any, y: Any, **properties: Any) -> None:
         figure.add_scatter(x=x, y=y, zorder=-1, unselected={"marker": {"opacity": 1}}, **properties)
 
-    add_streams(figure, add_trace, graph, routes, scene.unit)
-    _add_boxes(figure, graph, layout)
-    _add_headings(figure, graph, layout, scene.grouped_by)
+    add_streams(figure, add_trace, graph, routes, scene.unit, 0.7 if is_narrow else 1.0, has_key=not is_narrow)
+    _add_boxes(figure, graph, layout, is_narrow)
+    _add_headings(figure, graph, layout, "" if is_narrow else scene.grouped_by)
     figure.update_xaxes(visible=False, range=[-0.5, len(scene.columns) - 0.5])
     figure.update_yaxes(visible=False, range=[depth, 0])
-    margin = {"t": TOP_MARGIN, "autoexpand": False}
-    return figure.update_layout(barmode="overlay", hovermode="closest", margin=margin, legend=LEGEND)
+    margin, legend = {"t": TOP_MARGIN, "autoexpand": False}, LEGEND
+    if is_narrow:
+        margin, legend = margin | {"t": 0, "b": TOP_MARGIN + 8, "l": 0, "r": 0}, LEGEND_BELOW
+    return figure.update_layout(barmode="overlay", hovermode="closest", margin=margin, legend=legend)
 
 
-def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout) -> None:
+def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout, is_narrow: bool) -> None:
     for name, (fill, outline, text) in _BOXES.items():
         boxes = [box for box in graph if graph.nodes[box]["kind"] == name]
         if not boxes:
@@ -84,6 +88,9 @@ def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout) -> Non
         is_thin = layout.thickness[boxes].min() < _THIN_BOX
         longest = _LONGEST_THIN_LABEL if is_thin else _LONGEST_LABEL
         labels = [shortened(label, longest) for label in labels]
+        texts = list(map(as_typed, labels))
+        if is_narrow and not is_thin:
+            texts = ["<br>".join(map(as_typed, _in_two_lines(label))) for label in labels]
         # Bars, since their text shrinks to fit and they keep their share of a column at any page width.
         figure.add_bar(
             orientation="h",
@@ -92,7 +99,7 @@ def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout) -> Non
             y=layout.y[boxes],
             width=layout.thickness[boxes],
             marker={"color": fill, "cornerradius": 0 if is_thin else 4, "line": {"color": outline, "width": 1}},
-            text=list(map(as_typed, labels)),
+            text=texts,
             textposition="inside",
             insidetextanchor="middle",
             textangle=0,
@@ -106,6 +113,15 @@ def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout) -> Non
             unselected={"marker": {"opacity": 1}, "textfont": {"color": text}},
             name=name,
         )
+
+
+def _in_two_lines(label: str) -> list[str]:
+    """Broken at the space nearest to its middle."""
+    spaces = [place for place, letter in enumerate(label) if letter == " "]
+    if len(label) <= _LONGEST_NARROW_LINE or not spaces:
+        return [label]
+    middle = min(spaces, key=lambda place: abs(2 * place - len(label)))
+    return [label[:middle], label[middle + 1 :]]
 
 
 def _add_headings(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout, grouped_by: str) -> None:

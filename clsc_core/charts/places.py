@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 import plotly.graph_objects as go
 
-from clsc_core.charts.maps import frame_globe
+from clsc_core.charts.maps.frame import Size, frame_around, show_frame
 from clsc_core.charts.style import BLUE, MUTED, ORANGE, PAPER, as_typed, blank_figure
 from clsc_core.places.addresses import Place
 
-_HEIGHT, _WIDTH_OVER_HEIGHT = 360, 1.2
+_HEIGHT, _SIZE = 360, Size(400, 332)
 _LEAST_DEGREES = 3
 
 
@@ -39,6 +39,7 @@ def places_map(
         )
     shown = [*sure.values(), *doubtful.values(), *((place.latitude, place.longitude) for place in choices)]
     corners = pd.DataFrame(shown or [(-40, -120), (60, 140)], columns=["y", "x"], dtype=float)
-    frame_globe(figure, pd.concat([corners - _LEAST_DEGREES / 2, corners + _LEAST_DEGREES / 2]), _WIDTH_OVER_HEIGHT)
+    corners = pd.concat([corners - _LEAST_DEGREES / 2, corners + _LEAST_DEGREES / 2])
+    show_frame(figure, frame_around(corners["x"], corners["y"], _SIZE, on_globe=True))
     figure.update_layout(showlegend=True, margin={"l": 0, "r": 0, "t": 28, "b": 0})
     return figure

@@ -19,7 +19,7 @@ from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import Result
 from clsc_core.plan.site_decisions import has_sites_today, site_decisions, standing
 from clsc_core.tables.format import MEASURES
-from clsc_core.wording import amount, capitalised, count, percent, signed
+from clsc_core.wording import capitalised, count, percent, rounded, signed
 
 CUSTOMERS, POSSIBLE, CUT_OFF = "Customer", "Site", "No lane"
 # In one plan. A site is just open if the network has none today, and just not open if only one period is shown.
@@ -40,7 +40,8 @@ StreamPart = tuple[str, str, float, float]
 
 @dataclass(frozen=True)
 class Scene:
-    # By name: role, kind, x and y, and cluster. In the graph, alike places of one cluster share a box; "" is none.
+    # By name: role, kind, x and y, volume, served_by and cluster. In the graph, alike places of one cluster share a
+    # box; "" is none.
     places: pd.DataFrame
     streams: pd.DataFrame  # origin, destination, way, product, mode, quantity, cost
     columns: list[list[str]]
@@ -49,6 +50,11 @@ class Scene:
     describe_places: Callable[[pd.DataFrame], list[str]]
     describe_stream: Callable[[list[StreamPart]], list[str]]
     grouped_by: str = ""
+    # On a map: what a customer's volume is, and the words before the site that gives it its colour.
+    volume_words: str = "Demand"
+    volume_unit: str = ""
+    served_words: str = ""
+    draws_customer_streams: bool = False
 
 
 def has_coordinates(network: Network) -> bool:
@@ -56,7 +62,7 @@ def has_coordinates(network: Network) -> bool:
     return not (np.isnan(sites.latitude).all() and np.isnan(sites.x).all())
 
 
-def _places(network: Network) -> tuple[pd.DataFrame, bool]:
+def places_of(network: Network) -> tuple[pd.DataFrame, bool]:
     net = arrays_of(network)
     sites = net.sites
     on_globe = bool(np.isfinite(sites.latitude[:, 0]).sum() >= np.isfinite(sites.x[:, 0]).sum())
@@ -67,6 +73,7 @@ def _places(network: Network) -> tuple[pd.DataFrame, bool]:
         "unit": np.array([measure_label(each, network) for each in MEASURES])[sites.measure],  # of its throughput
         "x": x[:, 0],
         "y": y[:, 0],
+        "served_by": "",
     }
     return pd.DataFrame(columns, list(net.site_names)), on_globe
 
@@ -76,9 +83,9 @@ def _clusters(places: pd.DataFrame, key: pd.Series | str, most: np.ndarray | int
     return np.where(alike > most, key, "")
 
 
-def _most_shown(places: pd.DataFrame) -> np.ndarray:
+def _most_shown(places: pd.DataFrame, most_customers: int = MOST_CUSTOMERS) -> np.ndarray:
     kinds = [places["kind"] == CUSTOMERS, places["kind"].isin(LEFT_OUT)]
-    return np.select(kinds, [MOST_CUSTOMERS, MOST_CLOSED_A_ROLE], MOST_OPEN_A_ROLE)
+    return np.select(kinds, [most_customers, MOST_CLOSED_A_ROLE], MOST_OPEN_A_ROLE)
 
 
 def _product_lines(parts: list[StreamPart], number: Callable[[float], str]) -> list[str]:
@@ -98,7 +105,7 @@ def _totals(members: pd.DataFrame, column: str) -> str:
     """Sites that count in different measures are not added up."""
     units, values = members["unit"].to_numpy(), members[column].to_numpy(float)
     totals = {unit: np.nansum(values[units == unit]) for unit in dict.fromkeys(units) if isinstance(unit, str)}
-    return " and ".join(amount(total, unit or "units" * (len(totals) > 1)) for unit, total in totals.items())
+    return " and ".join(rounded(total, unit or "units" * (len(totals) > 1)) for unit, total in totals.items())
 
 
 def _site_kinds(result: Result, decisions: pd.DataFrame) -> pd.Series:
@@ -109,9 +116,30 @@ def _site_kinds(result: Result, decisions: pd.DataFrame) -> pd.Series:
     return kinds if has_sites_today(result) else kinds.replace(OPENED, OPEN)
 
 
-def plan_scene(result: Result) -> Scene:
+def _add_territories(places: pd.DataFrame, flows: pd.DataFrame) -> tuple[str, str]:
+    """Each place's volume, and the site that each customer mostly deals with. Returns the words for both."""
+    customers = places.index[places["is_customer"]]
+    is_delivery = flows["destination"].isin(customers)
+    own, other = ("destination", "origin") if is_delivery.any() else ("origin", "destination")
+    pairs = flows[flows[own].isin(customers)].groupby([own, other], as_index=False)["quantity"].sum()
+    main = pairs.sort_values("quantity", kind="stable").groupby(own)[other].last()
+    places["served_by"] = main.reindex(places.index, fill_value="")
+    ends = [flows.groupby(end)["quantity"].sum().reindex(places.index, fill_value=0.0) for end in (own, other)]
+    places["volume"] = ends[0].where(places["is_customer"], np.maximum(*ends)).astype(float)
+    return ("Delivered", "Mostly from") if is_delivery.any() else ("Collected", "Mostly to")
+
+
+def today_scene(result: Result) -> Scene:
+    """Today, for the map of a plan that is set against it."""
+    scene = plan_scene(replace(result, flows=result.today_flows, sites=result.today_sites))
+    is_open = scene.places.index.isin(result.today_sites["site"][result.today_sites["open"]])
+    kinds = scene.places["kind"].mask(is_open & (scene.places["kind"] != IDLE), OPEN).replace(NOT_OPENED, NOT_OPEN)
+    return replace(scene, places=scene.places.assign(kind=kinds)[kinds != NOT_OPEN])
+
+
+def plan_scene(result: Result, most_customers: int = MOST_CUSTOMERS) -> Scene:
     network, unit, money = result.network, unit_of(result), money_of(result.network)
-    places, on_globe = _places(network)
+    places, on_globe = places_of(network)
     if unit != network.unit:
         places["unit"] = places["unit"].replace("", "units")
     places["option"] = options_by_site(result).reindex(places.index, fill_value="")
@@ -125,20 +153,21 @@ def plan_scene(result: Result) -> Scene:
     for table, names in ((result.deliveries, ["wanted", "delivered"]), (result.collections, ["returned", "collected"])):
         places[names] = table.groupby("customer")[names].sum()
     sources = main_sources(result).reindex(places.index).fillna("")
-    places["cluster"] = _clusters(places, "from " + sources, _most_shown(places))
+    places["cluster"] = _clusters(places, "from " + sources, _most_shown(places, most_customers))
+    volume_words, served_words = _add_territories(places, result.flows)
     has_demand = arrays_of(network).demand.listed.any()
 
     def describe_places(members: pd.DataFrame) -> list[str]:
         first = members.iloc[0]
         if first["kind"] == CUSTOMERS:
             wanted, delivered, returned, collected = _sums(members, "wanted", "delivered", "returned", "collected")
-            lines = [f"Delivered: {amount(delivered)} of {amount(wanted, unit)}"]
+            lines = [f"Delivered: {rounded(delivered)} of {rounded(wanted, unit)}"]
             if delivered > wanted * (1 + 1e-6):
-                lines = [f"Delivered: {amount(delivered, unit)}, with earlier periods' orders"]
+                lines = [f"Delivered: {rounded(delivered, unit)}, with earlier periods' orders"]
             if returned and not has_demand:
-                return [f"Collected: {amount(collected)} of {amount(returned, unit)} returned"]
+                return [f"Collected: {rounded(collected)} of {rounded(returned, unit)} returned"]
             if returned:
-                lines.append(f"Collected: {amount(collected)} of {amount(returned)} returned")
+                lines.append(f"Collected: {rounded(collected)} of {rounded(returned)} returned")
             return lines
         if first["kind"] in (CLOSED, *LEFT_OUT):
             return [f"{first['role']}, {first['kind'].lower()}"]
@@ -150,18 +179,30 @@ def plan_scene(result: Result) -> Scene:
         if len(members) == 1 and first["option"]:
             lines.insert(1, f"Option: {first['option']}")
         if capacity > 0 and members["unit"].nunique() == 1:
-            lines.append(f"Capacity{span}: {amount(capacity)}, {percent(throughput / capacity)} used")
+            lines.append(f"Capacity{span}: {rounded(capacity)}, {percent(throughput / capacity)} used")
         return lines
 
     def describe_stream(parts: list[StreamPart]) -> list[str]:
         return [
-            *_product_lines(parts, amount),
-            f"Transport: {amount(sum(part[3] for part in parts), network.currency)}{money.basis}",
+            *_product_lines(parts, rounded),
+            f"Freight: {rounded(sum(part[3] for part in parts), network.currency)}{money.basis}",
         ]
 
     streams = result.flows.rename(columns={"direction": "way"})
     columns = echelons(arrays_of(network))
-    return Scene(places, streams, columns, unit, on_globe, describe_places, describe_stream, "main source")
+    return Scene(
+        places,
+        streams,
+        columns,
+        unit,
+        on_globe,
+        describe_places,
+        describe_stream,
+        "main source",
+        volume_words,
+        unit,
+        served_words,
+    )
 
 
 def change_scene(before: Result, after: Result) -> Scene:
@@ -187,15 +228,15 @@ def change_scene(before: Result, after: Result) -> Scene:
     is_touched = places.index.isin([*changes["origin"], *changes["destination"]])
     is_idle = ~is_touched & places["kind"].isin([CUSTOMERS, IN_NEITHER])
     clusters = _clusters(places[~is_idle], (sources[0] + " to " + sources[1])[~is_idle], _most_shown(places[~is_idle]))
-    places["cluster"] = "unchanged"
+    places["cluster"], places["served_by"] = "unchanged", ""
     places.loc[~is_idle, "cluster"] = clusters
 
     def describe_places(members: pd.DataFrame) -> list[str]:
         was, now = _sums(members, "before", "after")
         first = members.iloc[0]
         if first["kind"] == CUSTOMERS:
-            return [f"Delivered: from {amount(was)} to {amount(now, new.unit)}"]
-        lines = [f"Throughput: from {amount(was)} to {amount(now, first['unit'])}"]
+            return [f"Delivered: from {rounded(was)} to {rounded(now, new.unit)}"]
+        lines = [f"Throughput: from {rounded(was)} to {rounded(now, first['unit'])}"]
         if members[["unit_before", "unit_after"]].stack().nunique() > 1:
             ends = [_totals(members.assign(unit=members[f"unit_{name}"]), name) for name in ("before", "after")]
             lines = [f"Throughput: from {ends[0]} to {ends[1]}"]
@@ -217,6 +258,8 @@ def change_scene(before: Result, after: Result) -> Scene:
         describe_places=describe_places,
         describe_stream=describe_stream,
         grouped_by="source",
+        served_words="",
+        draws_customer_streams=True,
     )
 
 
@@ -224,11 +267,12 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     """Before any solve: a stream's quantity is its number of lanes."""
     net = arrays_of(network)
     arcs = net.arcs
-    places, on_globe = _places(network)
+    places, on_globe = places_of(network)
     is_linked = np.isin(np.arange(len(places)), np.concatenate([arcs.origin, arcs.destination]), kind="table")
     is_marked = places.index.isin(list(at_fault))
     places["kind"] = np.select([is_marked, ~is_linked, places["is_customer"]], [AT_FAULT, CUT_OFF, CUSTOMERS], POSSIBLE)
     places["wanted"] = net.demand.quantity.sum(axis=(1, 2))
+    places["volume"] = places["wanted"]
     places["capacity"] = throughput_limits(net).sum(axis=1)
     span = " over all periods" if net.shape[2] > 1 else ""
     is_merged = (len(places) > _MOST_UNSOLVED) & is_linked & ~is_marked
@@ -252,7 +296,7 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     def describe_places(members: pd.DataFrame) -> list[str]:
         wanted, capacity = _sums(members, "wanted", "capacity")
         if members["is_customer"].iloc[0]:
-            return [f"Demand{span}: {amount(wanted, network.unit)}"]
+            return [f"Demand{span}: {rounded(wanted, network.unit)}"]
         limit = f"Capacity{span}: {_totals(members, 'capacity')}"
         if np.isinf(capacity):
             limit = f"No capacity of {'its' if len(members) == 1 else 'their'} own{span}"
@@ -261,4 +305,6 @@ def lane_scene(network: Network, at_fault: Collection[str] = ()) -> Scene:
     def describe_stream(parts: list[StreamPart]) -> list[str]:
         return [count(round(parts[0][2]), "lane")]
 
-    return Scene(places, streams, echelons(net), "lanes", on_globe, describe_places, describe_stream)
+    return Scene(
+        places, streams, echelons(net), "lanes", on_globe, describe_places, describe_stream, volume_unit=network.unit
+    )

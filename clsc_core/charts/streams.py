@@ -27,6 +27,7 @@ _WIDTHS = (1.2, 2.6, 4.5, 7.0, 10.5)
 # Room for the legend, with the key of widths under it.
 TOP_MARGIN = 64
 LEGEND = {"y": 1, "yref": "container", "yanchor": "top", "itemwidth": 40}
+LEGEND_BELOW = {"y": 0, "yanchor": "top", "x": 0.5, "xanchor": "center", "font_size": 11, "tracegroupgap": 0}
 
 
 def is_dashed(way: str) -> bool:
@@ -49,6 +50,7 @@ def add_streams(
     unit: str,
     scale: float = 1.0,
     bearings: Callable[[Floats, Floats], Floats] | None = None,
+    has_key: bool = True,
 ) -> None:
     """`add_trace(x, y, **properties)` adds a scatter trace; `scale` makes every line and arrow finer.
 
@@ -91,7 +93,8 @@ def add_streams(
         key = {"color": colour, "dash": dash, "width": 3}
         add_trace([None], [None], mode="lines", line=key, name=name, legendgroup=way)
     in_use = {each: limit for each, limit in zip(widths, limits, strict=True) if each in width.values()}
-    _add_width_key(figure, in_use, unit)
+    if has_key:
+        _add_width_key(figure, in_use, unit)
 
 
 def _add_width_key(figure: go.Figure, limits: dict[float, float], unit: str) -> None:

@@ -1,6 +1,7 @@
-"""The charts of the tornado, the frontier and the studies that draw samples."""
+"""The charts of the studies, but for the sweep."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from textwrap import wrap
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import plotly.graph_objects as go
 from clsc_core.charts.bars import labelled_rows
 from clsc_core.charts.style import (
     BLUE,
+    INK,
     MUTED,
     ORANGE,
     SERIES,
@@ -18,10 +20,11 @@ from clsc_core.charts.style import (
     blank_figure,
     hover_label,
 )
-from clsc_core.wording import amount, signed
+from clsc_core.wording import amount, capitalised, rounded, signed
 
 # As a share of either axis. On a shorter step the rate shows when it is pointed at.
 _ROOM_FOR_A_RATE = 0.08
+_MOST_ROOMY_COLUMNS = 6
 
 
 def tornado_bars(points: pd.DataFrame, title: str, down: str, up: str) -> go.Figure:
@@ -101,3 +104,68 @@ def mean_and_spread(levels: pd.DataFrame, title: str) -> go.Figure:
     )
     figure.update_xaxes(title="Confidence", tickvals=levels["confidence"], showgrid=False)
     return figure.update_yaxes(title=title, hoverformat=",.2f").update_layout(showlegend=True, hovermode="x unified")
+
+
+def distance_and_coverage(points: pd.DataFrame, within: float, share: float | None) -> go.Figure:
+    """`points` has `count`, `mean_distance` and `coverage`. `share` is the coverage that is asked for."""
+    figure, covered = blank_figure(380), f"Share within {amount(within)} km"
+    look = {"x": points["count"], "mode": "lines+markers", "marker_size": 9}
+    figure.add_scatter(y=points["mean_distance"], name="Mean distance", line_color=BLUE, yhoverformat=",.0f", **look)
+    figure.add_scatter(y=points["coverage"], name=covered, line_color=ORANGE, yaxis="y2", yhoverformat=".1%", **look)
+    if share is not None:
+        ends, line = points["count"].agg(["min", "max"]), {"color": MUTED, "dash": "dash", "width": 1}
+        figure.add_scatter(
+            x=ends, y=[share] * 2, name="Share asked for", yaxis="y2", mode="lines", line=line, hoverinfo="skip"
+        )
+    second = {
+        "title": covered,
+        "overlaying": "y",
+        "side": "right",
+        "range": [0, 1.05],
+        "tickformat": ".0%",
+        "dtick": 0.25,
+    }
+    return figure.update_layout(
+        xaxis={"title": "Number of sites", "tickvals": points["count"], "showgrid": False},
+        yaxis={"title": "Mean distance (km)", "rangemode": "tozero"},
+        yaxis2=second | {"showgrid": False, "automargin": True, "tickmode": "linear"},
+        showlegend=True,
+        hovermode="x unified",
+    )
+
+
+def regret_grid(
+    cells: pd.DataFrame, designs: Sequence[str], futures: Mapping[str, str], noun: str, currency: str
+) -> go.Figure:
+    """`cells` has `design`, `future`, `regret` and the objective `y`, or why there is none in `lack`.
+
+    `futures` gives each one's heading.
+    """
+    figure, is_crowded = labelled_rows(designs, "", pitch=52), len(futures) > _MOST_ROOMY_COLUMNS
+    shape = len(designs), len(futures)
+    regret, texts, hovers = np.full(shape, np.nan), np.full(shape, "", object), np.full(shape, "", object)
+    for cell in cells.itertuples():
+        place = designs.index(cell.design), list(futures).index(cell.future)
+        if np.isnan(cell.y):
+            lines, texts[place] = [capitalised(cell.lack)], "<br>".join(wrap(cell.lack, 13))
+        else:
+            regret[place] = cell.regret
+            lines = [f"{capitalised(noun)}: {amount(cell.y, currency)}", f"Regret: {amount(cell.regret, currency)}"]
+            words = "best" if not cell.regret else f"{'' if is_crowded else 'regret '}{rounded(cell.regret)}"
+            texts[place] = f"<b>{rounded(cell.y)}</b><br>{words}"
+        hovers[place] = hover_label(f"{cell.design}, in {cell.future}", lines)
+    look = {"showscale": False, "xgap": 3, "ygap": 3, "hoverinfo": "text", "hovertext": hovers, "hoverongaps": False}
+    look |= {"texttemplate": "%{text}", "textfont": {"color": INK, "size": 11 if is_crowded else 13}}
+    for values, colours in (
+        (regret, ["#E3F1EC", "#F2B866"]),
+        (np.where(np.isnan(regret) & (texts != ""), 0.0, np.nan), ["#F4B6A0"] * 2),
+    ):
+        own = np.where(np.isnan(values), "", texts)
+        figure.add_heatmap(
+            z=values, text=own, colorscale=colours, zmin=0, zmax=np.nan_to_num(regret).max() or 1, **look
+        )
+    headings = ["<br>".join(map(as_typed, wrap(each, 14 if is_crowded else 28)[:3])) for each in futures.values()]
+    figure.update_xaxes(
+        side="top", tickvals=list(range(len(futures))), ticktext=headings, tickangle=0, showgrid=False, zeroline=False
+    )
+    return figure.update_yaxes(range=[len(designs) - 0.5, -0.5])

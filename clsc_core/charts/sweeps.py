@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from clsc_core.charts.bars import openings_figure
 from clsc_core.charts.style import INK, MUTED, SERIES, VERMILION, as_typed, blank_figure, grey, hover_label
-from clsc_core.wording import amount, capitalised
+from clsc_core.wording import amount, capitalised, rounded
 
 _MOST_TICKS, _MOST_DESIGNS_NAMED, _MOST_CELLS_WITH_FIGURES = 12, 12, 80
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up")
@@ -99,7 +99,7 @@ def sweep_grid(
         if not design:
             texts.append("")
         elif with_figures:
-            texts.append(f"<b>{design}</b><br>{amount(y)}")
+            texts.append(f"<b>{design}</b><br>{rounded(y)}")
         else:
             texts.append(f"<b>{design}</b>")
     cells = points.assign(hover=_hovers(points, titles), text=texts)

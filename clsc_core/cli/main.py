@@ -56,7 +56,10 @@ def solve(
     as_run: Annotated[
         bool, typer.Option("--as-run", help="Cost Today: today's sites, and the flows in the table history.")
     ] = False,
-    report: Annotated[bool, typer.Option("--report", help="Also write report.html and report.xlsx.")] = False,
+    report: Annotated[bool, typer.Option("--report", help="Also write report.html, .xlsx and .pptx.")] = False,
+    recommendation: Annotated[
+        str, typer.Option(metavar="TEXT", help="Your words, which open the report.", show_default=False)
+    ] = "",
     studies: Annotated[
         list[Path] | None, typer.Option("--study", metavar="FOLDER", help="Add this study to the report. Repeatable.")
     ] = None,
@@ -78,7 +81,9 @@ def solve(
     limits = Limits(time_limit, gap, seed)
     options = options_from(settings, engine=engine, threads=threads)
     source = NetworkLocation(network, decimal, encoding, mapping)
-    result = solve_and_report(source, scenario, solver, limits, options, out, report, studies or [], measure, as_run)
+    result = solve_and_report(
+        source, scenario, solver, limits, options, out, report, studies or [], measure, as_run, recommendation
+    )
     if not result.has_plan:
         raise typer.Exit(NO_PLAN)
 

@@ -21,12 +21,19 @@ class NetworkLocation:
     decimal: str | None = None
     encoding: str | None = None
     mapping: Path | None = None
+    needs_lanes: bool = True
 
     def read(self) -> Network:
         if self.place.startswith(_SAMPLE_PREFIX):
             return load_sample(self.place.removeprefix(_SAMPLE_PREFIX))
         try:
-            return read_network(self.place, decimal=self.decimal, encoding=self.encoding, mapping=self.mapping)
+            return read_network(
+                self.place,
+                decimal=self.decimal,
+                encoding=self.encoding,
+                mapping=self.mapping,
+                needs_lanes=self.needs_lanes,
+            )
         except InputError:
             from clsc_core.importing.sources.detection import looks_like_history
 

@@ -1,25 +1,26 @@
 """`clsc solve`: a live line while it runs, and a summary after."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rich.live import Live
 from rich.spinner import Spinner
-from rich.table import Table
 
 from clsc_core.cli.networks import NetworkLocation, open_network
 from clsc_core.cli.signals import uninterrupted
-from clsc_core.cli.terminal import errors, output, plain, say, show_causes
+from clsc_core.cli.terminal import errors, plain, say, show_causes, show_list
 from clsc_core.cli.today import show_today
 from clsc_core.network.network import unused_sentence
 from clsc_core.plan.cause import NO_PLAN_EXISTS
+from clsc_core.plan.cost_labels import item_totals
 from clsc_core.plan.headlines import headlines, plan_sentence
 from clsc_core.plan.measures import check_measure, in_measure, measure_of, unit_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.options_run import options_by_site
-from clsc_core.plan.result import RESULT_FILES, Result, check_destination, result_files
+from clsc_core.plan.result import RESULT_FILES, Result, check_destination, checked_recommendation, result_files
 from clsc_core.plan.rule_outcomes import rule_outcomes
 from clsc_core.plan.site_decisions import sites_by_decision
 from clsc_core.plan.tables import UNITS
@@ -34,7 +35,7 @@ from clsc_core.tables.write import write_files
 from clsc_core.wording import amount, gap_percent, listing
 
 _MOST_SITES_NAMED = 12
-_REPORTS = ("report.html", "report.xlsx")
+_REPORTS = ("report.html", "report.xlsx", "report.pptx")
 
 
 def solve_and_report(
@@ -48,7 +49,9 @@ def solve_and_report(
     studies: list[Path],
     measure: str = UNITS,
     as_run: bool = False,
+    recommendation: str = "",
 ) -> Result:
+    recommendation = checked_recommendation(recommendation)
     network = open_network(source, scenario)
     check_measure(network, measure)
     prepare_destination(out, _REPORTS if with_report else ())
@@ -56,6 +59,7 @@ def solve_and_report(
     sections = _study_sections(studies) if studies else []
     result = watch(Run(network, solver, limits, options, as_run=as_run))
     with uninterrupted():
+        result = replace(result, recommendation=recommendation)
         measured = in_measure(result, measure)
         try:
             if out is not None:
@@ -154,21 +158,21 @@ def summarise(result: Result) -> None:
         say(plan_sentence(result))
         if unused := unused_sentence(result.network):
             say(unused, "yellow")
-        _print_pairs([(each.label, each.value) for each in headlines(result)])
+        show_list([(each.label, each.exact or each.value, each.detail) for each in headlines(result)])
         if result.as_run:
             there = result.sites[result.sites["open"]].groupby("role", sort=False)["site"].unique()
             roles = [(role, listing(list(sites), _MOST_SITES_NAMED)) for role, sites in there.items()]
-            _print_pairs(roles, "Today's sites", "left")
+            show_list(roles, "Today's sites", "left")
         for decision, sites in () if result.as_run else sites_by_decision(result).items():
             by_role = sites.groupby("role", sort=False)["text"].agg(list)
             roles = [(role, listing(names, _MOST_SITES_NAMED)) for role, names in by_role.items()]
-            _print_pairs(roles, f"Sites {decision}", "left")
+            show_list(roles, f"Sites {decision}", "left")
         if len(options := options_by_site(result)):
-            _print_pairs(list(options.items()), "Options", "left")
+            show_list(list(options.items()), "Options", "left")
         if measure_of(result) != UNITS:
-            _print_pairs(_quantities(result), "Quantities")
-        costs = [(item, amount(value)) for item, value in result.costs.to_numpy()]
-        _print_pairs(costs, money_of(result.network).titled("Costs"))
+            show_list(_quantities(result), "Quantities")
+        costs = [(item, amount(value)) for item, value in item_totals(result).items() if item != "revenue"]
+        show_list(costs, money_of(result.network).titled("Costs"))
         _print_rules(result)
         show_today(result)
     if result.notes:
@@ -190,13 +194,3 @@ def _print_rules(result: Result) -> None:
         reached = f" The plan reaches {each.reached}." if each.reached else ""
         say(f"  {each.name}: {each.sentence}")
         say(f"    {each.verdict}.{reached} {each.slack}".rstrip())
-
-
-def _print_pairs(pairs: list[tuple[str, str]], title: str = "", justify: Any = "right") -> None:
-    say(f"\n{title}" if title else "", "bold")
-    table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
-    table.add_column(no_wrap=True)
-    table.add_column(justify=justify)
-    for label, value in pairs:
-        table.add_row(plain(label), plain(value))
-    output.print(table)

@@ -8,7 +8,19 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from clsc_core.cli.options import NO_PLAN, Decimal, Encoding, Engine, Gap, Mapping, Scenario, Seed, Settings, Solver
+from clsc_core.cli.options import (
+    NO_PLAN,
+    Decimal,
+    Encoding,
+    Engine,
+    Force,
+    Gap,
+    Mapping,
+    Scenario,
+    Seed,
+    Settings,
+    Solver,
+)
 from clsc_core.tables.problems import InputError
 
 app = typer.Typer(
@@ -55,7 +67,10 @@ def _shared(
     parameters = options_from(settings, engine=engine)
     worker_options = WorkerOptions(workers, scheduler)
     request = study_request(own["kind"], own["options"], solver, time_limit, gap, seed, parameters)
-    opened = [open_network(NetworkLocation(each, decimal, encoding, mapping), scenario) for each in networks]
+    opened = [
+        open_network(NetworkLocation(each, decimal, encoding, mapping, request.kind.NEEDS_LANES), scenario)
+        for each in networks
+    ]
     if not study_and_report(request, opened, out, worker_options, force):
         raise typer.Exit(NO_PLAN)
 
@@ -89,6 +104,39 @@ def _pair(text: str, flag: str, example: str) -> tuple[str, str]:
     if not (name and equals):
         raise InputError(f'{flag} takes a name and a value, as in {example}, not "{text}".')
     return name, value
+
+
+@_kind
+def greenfield(
+    counts: Annotated[
+        str | None, _own("LIST", "The numbers of sites, kept ones included: 2,3,4. By default 1 to 8.")
+    ] = None,
+    within: Annotated[str | None, _own("KM", "The distance that counts as covered.")] = None,
+    share: Annotated[str | None, _own("FRACTION", "Find the fewest sites that cover this part, such as 0.9.")] = None,
+    keep: Annotated[
+        list[str] | None, _own("NAME", "Keep this site, or today's sites of a role or group. Repeatable.")
+    ] = None,
+    returns: Annotated[bool, _own("", "Place collection points for the returns.", "--returns")] = False,
+    measure: Annotated[
+        str | None, _own("NAME", "Weigh customers by units (the default), kg, t, m3 or pallets.")
+    ] = None,
+) -> Options:
+    """The best places, anywhere, for each number of sites. It needs only customers with places and volumes."""
+    return {"counts": counts, "within": within, "share": share, "keep": keep, "returns": returns, "measure": measure}
+
+
+@_kind
+def futures(
+    future: Annotated[
+        list[str] | None, _own("NAME=PROBABILITY", "A scenario, or base for the base network. Repeatable.")
+    ] = None,
+    regret: Annotated[bool, _own("", "Minimise the worst regret, not the expected cost.", "--regret")] = False,
+) -> Options:
+    """One design for several futures, beside each future's own best design and that for the mean future."""
+    pairs = [each.rpartition("=") for each in future or []]
+    if wrong := ["".join(each) for each in pairs if not each[0].strip()]:
+        raise InputError(f'--future takes a scenario and its probability, as in "High demand=0.3", not "{wrong[0]}".')
+    return {"futures": [(name.strip(), value) for name, _, value in pairs], "regret": regret}
 
 
 @_kind
@@ -146,7 +194,7 @@ def frontier(points: Annotated[str | None, _own("N", "How many plans. By default
 
 
 MissedCost = Annotated[
-    str | None, _own("MONEY", "For a unit that must be served and is not. By default twice the mean.")
+    str | None, _own("MONEY", "For a unit that must be served and is not. By default its price or value.")
 ]
 Seeds = Annotated[str | None, _own("N", "Runs on each network. By default 5.")]
 Evaluations = Annotated[str | None, _own("N", "Also stop each run after this many designs.")]
@@ -225,3 +273,17 @@ def open_point(
 
     if not show_point(folder, point, out):
         raise typer.Exit(NO_PLAN)
+
+
+@app.command()
+def candidates(
+    folder: Annotated[Path, typer.Argument(help="A greenfield study's folder.", show_default=False)],
+    count: Annotated[int, typer.Argument(help="Take its places for this number of sites.", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="NETWORK", help="A folder, a workbook (.xlsx) or a zip (.zip).")],
+    like: Annotated[str | None, typer.Option(metavar="SITE", help="The site whose costs and lanes they get.")] = None,
+    force: Force = False,
+) -> None:
+    """Write the network with a greenfield study's places added as candidates."""
+    from clsc_core.cli.study_output import write_with_candidates
+
+    write_with_candidates(folder, count, like, out, force)

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from rich.progress import BarColumn, Progress, TextColumn
 
+from clsc_core.cli.networks import refuse_to_overwrite
 from clsc_core.cli.solving import prepare_destination, summarise
 from clsc_core.cli.terminal import errors, say, show_table
+from clsc_core.network.candidates import candidates_added
 from clsc_core.network.network import Network, full_name, unused_sentence
 from clsc_core.plan.read_back import read_table
 from clsc_core.plan.result import result_files
@@ -16,12 +18,22 @@ from clsc_core.reports.report import plan_report
 from clsc_core.studies.execution.driver import StudyProgress, WorkerOptions, progress_sentence
 from clsc_core.studies.execution.request import StudyRequest
 from clsc_core.studies.framework.points import OpenSites, open_sites
-from clsc_core.studies.study import Study, UnsavedStudyError, account_of, read_study, run_request, solved_point
+from clsc_core.studies.study import (
+    Study,
+    UnsavedStudyError,
+    account_of,
+    new_places,
+    parts_of,
+    read_study,
+    run_request,
+    solved_point,
+)
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import write_files, zip_files
+from clsc_core.wording import listing
 
 _MOST_ROWS, _MOST_COLUMNS = 30, 6
-_LEFT_TO_THE_FILES = ("Cause", "Seconds", "Gap", "Samples", "CO2 cap")
+_LEFT_TO_THE_FILES = ("Cause", "Seconds", "Gap", "Samples", "CO2 cap", "Places")
 
 
 def study_and_report(
@@ -36,7 +48,7 @@ def study_and_report(
     _summarise(study, networks)
     if out is not None:
         say(f'Wrote "{out}".' if study.is_finished else f'Wrote "{out}". Run the same command again to go on.')
-    return study.is_finished and bool(study.table["objective"].notna().any())
+    return study.is_finished and account_of(study).has_answer
 
 
 def _watch(
@@ -92,3 +104,13 @@ def show_point(folder: Path, point: str, out: Path | None) -> bool:
         write_files(result_files(solved.result) | report_files(plan_report(solved)), out)
         say(f'Wrote "{out}".')
     return solved.result.has_plan
+
+
+def write_with_candidates(folder: Path, count: int, like: str | None, out: Path, force: bool) -> None:
+    refuse_to_overwrite(out, force)
+    study = read_study(folder)
+    added = candidates_added(parts_of(study)[0].network.with_scenario(None), new_places(study, count), like)
+    study.with_candidates(count, like).write(out)
+    say(f'Wrote "{out}", with the candidates {listing(added.names, 20)}.')
+    for caution in added.cautions:
+        say(caution, "yellow")

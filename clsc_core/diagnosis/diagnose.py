@@ -26,7 +26,7 @@ from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
 from clsc_core.wording import listing
 
-_MAY_BE_LESS = " A smaller change may do: time ran out before that was settled."
+_MAY_BE_LESS = " A smaller change may do: time ran out before that was known."
 _CAPPED = " Plans that move thousands of times what is needed were not tried."
 # The most time that goes into naming obstacles, once a mend is known.
 _OBSTACLE_SECONDS = 20.0
@@ -128,7 +128,7 @@ def _in_best_words(findings: Sequence[Finding], quick: Sequence[Finding]) -> lis
 def with_mend(scenarios: pd.DataFrame, of: str | None, causes: Sequence[Cause]) -> tuple[str, pd.DataFrame]:
     """A new scenario's name, and the table with it: the changes of the scenario `of`, and then the mend."""
     taken = set(map(name_key, scenario_names(in_full("scenarios", scenarios))))
-    plain = f"{of or BASELINE}, mended"
+    plain = f"{of or BASELINE}, with the fix"
     names = [plain, *(f"{plain} ({number})" for number in range(2, len(taken) + 2))]
     name = next(each for each in names if name_key(each) not in taken)
     changes = [change for cause in causes for change in cause.changes]

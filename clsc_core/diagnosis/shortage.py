@@ -48,7 +48,7 @@ def shortage_notes(ledger: Ledger, least: float | None) -> Iterator[str]:
         reasons.append("the capacities and other limits allow no more")
     why, did_not_pay = ", and ".join(reasons), "could have been served, but at its shortage cost that did not pay"
     if least is None:
-        verdict = "It was not settled whether it could not be served or did not pay"
+        verdict = "It is not known whether it could not be served or did not pay"
         if why:
             verdict += f", but {why}"
     elif not ledger.exceeds(total, least):

@@ -10,7 +10,7 @@ from clsc_core.milp.constraints.inventory import Inventories
 from clsc_core.milp.constraints.part_loads import PartLoads
 from clsc_core.milp.constraints.rule import Purpose, Rule
 from clsc_core.milp.constraints.rules import add_rules
-from clsc_core.milp.constraints.sizes import Sizes
+from clsc_core.milp.constraints.sizes import Sizes, most_steps
 from clsc_core.milp.engines.matrix import Matrix, MatrixBuilder
 from clsc_core.milp.shortcuts import variable_bounds
 from clsc_core.milp.variables import add_variables
@@ -38,11 +38,19 @@ class Formulation:
     A bound on its optimum holds for the network up to `bound_beyond_cap`.
     """
 
-    def __init__(self, net: Resolved, widening: float = 1.0, upper: VariableBounds | None = None) -> None:
+    def __init__(
+        self, net: Resolved, widening: float = 1.0, upper: VariableBounds | None = None, sizes: Sizes | None = None
+    ) -> None:
+        """`sizes` that are given are for their owner to refine."""
         self.nodes = Nodes(net)
         self.upper = upper or variable_bounds(self.nodes, widening)
         self._part_loads = PartLoads(net, self.upper)
-        self._curves: list[CurvedCost] = [self._part_loads, Sizes(net, self.upper), Inventories(net, self.upper)]
+        self._curves: list[CurvedCost] = [
+            self._part_loads,
+            sizes or Sizes(net, most_steps(net, self.upper)),
+            Inventories(net, self.upper),
+        ]
+        self._given = sizes
 
     @property
     def is_exact(self) -> bool:
@@ -54,7 +62,7 @@ class Formulation:
 
     def refine(self, plan: Plan) -> bool:
         """Make the next model's costs exact at this plan. Returns whether anything changed."""
-        changed = [curve.refine(plan) for curve in self._curves]
+        changed = [curve.refine(plan) for curve in self._curves if curve is not self._given]
         return any(changed)
 
     def spread_costs(self) -> Floats:

@@ -12,6 +12,7 @@ import pandas as pd
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.names.vocabulary import Vocabulary
 from clsc_core.network.placing import Placer, PlacesError, UnknownPlace
+from clsc_core.network.resolve.discounting import period_years
 from clsc_core.network.resolve.steps import resolve
 from clsc_core.network.scenarios.changes import change_sentence, filled_cells, scenario_names
 from clsc_core.places.sites import Placing
@@ -35,20 +36,21 @@ class Network:
     """A checked network. It never changes: to vary one, edit its `tables` and make another.
 
     `Network({"sites": sites, "demand": demand, "lanes": lanes})` takes a DataFrame for each table,
-    and raises InputError with all that is wrong.
+    and raises InputError with all that is wrong. One for a greenfield study alone may have `needs_lanes=False`.
     """
 
-    def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
-        self._load(read_frames(tables), "Network")
+    def __init__(self, tables: Mapping[str, pd.DataFrame], *, needs_lanes: bool = True) -> None:
+        self._load(read_frames(tables), "Network", needs_lanes)
 
-    def _load(self, reading: Reading, fallback_name: str) -> None:
+    def _load(self, reading: Reading, fallback_name: str, needs_lanes: bool) -> None:
+        self._needs_lanes = needs_lanes
         self._as_read, self._origins = reading.findings, reading.origins
         findings, located = copy.deepcopy(reading.findings), reading.origins.located
         try:
             if reading.questions:
                 # Until they are answered, other errors and notices may come from a wrong guess.
                 findings.raise_errors()
-            self._frames = parse_tables(reading.tables, findings)
+            self._frames = parse_tables(reading.tables, findings, needs_lanes)
             findings.notices.extend(held_notices(reading.tables, stated_version(reading.tables)))
             unify_roles(self._frames, findings)
             settings = parse_settings(self._frames["settings"], findings)
@@ -122,7 +124,7 @@ class Network:
         given: dict[str, pd.DataFrame | None] = {table: frame for table, frame in self._frames.items() if len(frame)}
         given["settings"] = with_setting(self._frames["settings"], "scenario", name)
         # What was noticed in the files is not in the tables, and holds for each scenario too.
-        return network_of(Reading(given, self._as_read, self._origins), self._name)
+        return network_of(Reading(given, self._as_read, self._origins), self._name, self._needs_lanes)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -148,6 +150,7 @@ def read_network(
     decimal: str | None = None,
     encoding: str | None = None,
     mapping: str | os.PathLike[str] | None = None,
+    needs_lanes: bool = True,
 ) -> Network:
     """Read a folder of CSV files, a zip of one, or a workbook. Raises InputError with all that is wrong.
 
@@ -157,8 +160,8 @@ def read_network(
     place = Path(path)
     choices = Choices(decimal, encoding, () if mapping is None else mapping_at(Path(mapping)))
     if re.fullmatch(_SAVED_INPUT, place.name) and any((place.parent / name).exists() for name in _BESIDE_SAVED_INPUT):
-        return network_of(_read_saved_input(place, replace(choices, is_saved_input=True)), place.stem)
-    return read_files(files_at(place), place.resolve().name if place.is_dir() else place.stem, choices)
+        return network_of(_read_saved_input(place, replace(choices, is_saved_input=True)), place.stem, needs_lanes)
+    return read_files(files_at(place), place.resolve().name if place.is_dir() else place.stem, choices, needs_lanes)
 
 
 def _read_saved_input(path: Path, choices: Choices) -> Reading:
@@ -170,19 +173,23 @@ def _read_saved_input(path: Path, choices: Choices) -> Reading:
     return reading
 
 
-def read_files(files: Iterable[NamedFile], name: str, choices: Choices | None = None) -> Network:
-    return network_of(read_tables(files, choices or Choices()), name)
+def read_files(
+    files: Iterable[NamedFile], name: str, choices: Choices | None = None, needs_lanes: bool = True
+) -> Network:
+    return network_of(read_tables(files, choices or Choices()), name, needs_lanes)
 
 
-def network_as_typed(tables: Mapping[str, pd.DataFrame]) -> Network:
+def network_as_typed(tables: Mapping[str, pd.DataFrame], needs_lanes: bool = True) -> Network:
     """From tables that are in the format's own words already, so that nothing is guessed."""
     tables = held_back(tables)
-    return network_of(Reading({name: frame.set_axis(frame.index + 2) for name, frame in tables.items()}), "Network")
+    return network_of(
+        Reading({name: frame.set_axis(frame.index + 2) for name, frame in tables.items()}), "Network", needs_lanes
+    )
 
 
-def network_of(reading: Reading, fallback_name: str) -> Network:
+def network_of(reading: Reading, fallback_name: str, needs_lanes: bool = True) -> Network:
     network = Network.__new__(Network)
-    network._load(reading, fallback_name)
+    network._load(reading, fallback_name, needs_lanes)
     return network
 
 
@@ -250,6 +257,10 @@ def history_of(network: Network) -> pd.DataFrame:
 
 def circuity_of(network: Network) -> float:
     return network._settings.circuity
+
+
+def period_years_of(network: Network) -> float | None:
+    return period_years(network._resolved.period_names, network._settings)
 
 
 def words_of(network: Network) -> Vocabulary:

@@ -14,7 +14,7 @@ from clsc_core.network.network import Network, history_of, table_of
 from clsc_core.plan.cost_items import freight_costs
 from clsc_core.plan.history_flows import HistoryRows, history_rows
 from clsc_core.plan.ledger import pool_totals
-from clsc_core.wording import amount, count, percent, signed_percent
+from clsc_core.wording import amount, count, percent, rounded, signed_percent
 
 CLOSE_ENOUGH = 0.02
 TOTAL, ORIGIN, MODE, BAND = "total", "origin", "mode", "distance band"
@@ -145,13 +145,13 @@ def _off(fraction: float) -> str:
 
 def books_sentence(books: Books) -> str:
     total = books.total
-    paid, modelled = (amount(total[name], books.currency) for name in ("paid", "modelled"))
+    paid, modelled = (rounded(total[name], books.currency) for name in ("paid", "modelled"))
     text = f"The freight paid was {paid}, and for the same flows the model gives {modelled}"
     text += f", which is {_off(total['off_by'])}." if abs(total["off_by"]) >= _NO_DIFFERENCE else "."
     if books.is_scaled:
         before = total["off_by_before_scaling"]
         how_far = f", which is {_off(before)}" if abs(before) >= _NO_DIFFERENCE else ""
-        text += f" Before its rates were scaled it gave {amount(total['before_scaling'], books.currency)}{how_far}."
+        text += f" Before its rates were scaled it gave {rounded(total['before_scaling'], books.currency)}{how_far}."
     return text
 
 
@@ -161,7 +161,7 @@ def left_out_sentence(books: Books) -> str:
     if books.rows_unpaid:
         parts.append(f"Left out of both figures: {count(books.rows_unpaid, 'row')} of history with no freight_paid.")
     if books.paid_unpriced:
-        paid = amount(books.paid_unpriced, books.currency)
+        paid = rounded(books.paid_unpriced, books.currency)
         parts.append(f"Another {paid} was paid on rows that the model cannot price, since it lacks their lane or site.")
     return " ".join(parts)
 

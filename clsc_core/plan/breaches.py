@@ -119,7 +119,7 @@ def _of_sites(network: Network, today: AsRun) -> Iterator[Breach]:
         sites = tuple(net.site_names[site] for site in unmarked)
         sentence = (
             f"History uses {listing(sites)}, which the table sites does not mark as there today. Today pays the "
-            "running costs and no opening cost, while a plan pays both. To mend that, set the status to existing."
+            "running costs and no opening cost, while a plan pays both. To fix that, set the status to existing."
         )
         yield Breach("not there today", sentence, sites)
     rows, frame = history_rows(network), history_of(network)

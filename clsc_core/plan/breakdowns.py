@@ -43,12 +43,6 @@ def open_sites(result: Result) -> pd.DataFrame:
     return table.assign(peak_utilisation=peak)
 
 
-def costs_by(result: Result, *keys: str) -> pd.Series:
-    roles = result.site_costs["role"].replace("", WHOLE_NETWORK)
-    costs = result.site_costs.assign(role=roles)
-    return costs.groupby(list(keys), sort=False)["amount"].sum()
-
-
 def limit_names(capacities: pd.DataFrame) -> pd.Series:
     """Each limit in words, without its period."""
 

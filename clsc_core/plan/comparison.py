@@ -8,17 +8,29 @@ import pandas as pd
 
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import main_sources, roles_of
+from clsc_core.plan.cost_labels import item_totals
+from clsc_core.plan.distances import DELIVERIES, MEAN_LABELS, RETURNS, bands_of, distances_of, worse_service
+from clsc_core.plan.headlines import GAP
 from clsc_core.plan.money import PRESENT_VALUE, Money, money_of
 from clsc_core.plan.options_run import options_by_site
 from clsc_core.plan.result import Result
 from clsc_core.plan.returns import DISPOSED, RECOVERED, RECYCLED, SOLD, TO_PLANT, TO_SUPPLIER, fate_of_returns
-from clsc_core.plan.service import service_of, unlike_demand
+from clsc_core.plan.service import (
+    FIRM,
+    OPTIONAL,
+    SERVED,
+    less_delivered,
+    orders_by_firmness,
+    service_of,
+    share_served,
+    unlike_demand,
+)
 from clsc_core.plan.site_decisions import CLOSED, KEPT, NOT_OPENED, OPENED, idle_sites, is_there_today, standing
-from clsc_core.wording import percent, signed
+from clsc_core.wording import amount, percent, signed
 
 # Smaller differences are the solver's rounding.
 _ROUNDING = 1e-7
-GAP, DELIVERED = "Gap to the best possible", "Delivered"
+DELIVERED = "Delivered"
 _RETURNS = {
     "Returns recovered or recycled": [RECOVERED, RECYCLED],
     "Returns to plants or suppliers": [TO_PLANT, TO_SUPPLIER],
@@ -26,7 +38,7 @@ _RETURNS = {
     "Returns disposed of": [DISPOSED],
 }
 _HIDDEN_AT_ZERO = list(_RETURNS)[1:]
-SHARES = ("Demand served", "Returns collected", *_RETURNS, GAP)
+_SHARES, _WITHIN = (SERVED, FIRM, OPTIONAL, "Returns collected", *_RETURNS, GAP), " within "
 MONEY = tuple(name + basis for name in ("Profit", "Net cost", "Revenue", "Total cost") for basis in ("", PRESENT_VALUE))
 CO2, OTHER_OPTION, OTHER_PERIODS = "CO2", "other option", "other periods"
 OUTCOMES = {
@@ -50,11 +62,18 @@ class Contender:
     result: Result
 
 
-def key_figures(result: Result, money: Money) -> dict[str, float]:
-    """nan where the plan has nothing to measure."""
-    wanted, unmet = result.deliveries[["wanted", "unmet"]].sum()
+def key_figures(result: Result, money: Money, reference: Result) -> dict[str, float]:
+    """nan where the plan has nothing to measure. The distance bands are those of the `reference`."""
     returned, left = result.collections[["returned", "uncollected"]].sum()
     fates, nothing = fate_of_returns(result), float("nan")
+    served = {label: share_served(orders) for label, orders in orders_by_firmness(result).items()}
+    distances = distances_of(result.flows, result.network, reference.network)
+
+    def by_distance(goods: str) -> dict[str, float]:
+        found, edges = distances.get(goods), bands_of(reference.network, goods).edges
+        shares = {_band_name(goods, km): found.within[km] if found else nothing for km in edges}
+        return {f"{MEAN_LABELS[goods]} (km)": found.mean if found else nothing} | shares
+
     figures = {}
     if money.earns or money.is_net:
         figures[money.label] = money.sign * (result.objective or 0)
@@ -63,20 +82,35 @@ def key_figures(result: Result, money: Money) -> dict[str, float]:
         money.titled("Total cost"): result.total_cost or 0,
         "Sites open": int(standing(result).any(axis=1).sum()),
         DELIVERED: result.deliveries["delivered"].sum(),
-        "Demand served": 1 - unmet / wanted if wanted else nothing,
+        **{label: served.get(label, nothing) for label in (SERVED, FIRM, OPTIONAL)},
+        **by_distance(DELIVERIES),
         "Returns collected": 1 - left / returned if returned else nothing,
+        **by_distance(RETURNS),
         **{name: fates[ends].sum() / returned if returned else nothing for name, ends in _RETURNS.items()},
         CO2: (result.co2 or 0) if len(result.emissions) else nothing,
         GAP: nothing if result.gap is None or result.as_run else result.gap,
     }
 
 
-def side_by_side(contenders: Sequence[Contender]) -> pd.DataFrame:
+def _band_name(goods: str, km: float) -> str:
+    return f"{goods.capitalize()}{_WITHIN}{amount(km)} km"
+
+
+def is_share(figure: str) -> bool:
+    return figure in _SHARES or _WITHIN in figure
+
+
+def side_by_side(contenders: Sequence[Contender], has_all_bands: bool = True) -> pd.DataFrame:
     """A row for each figure, and a column for each run. That of a run with no plan is empty."""
     planned = [each for each in contenders if each.result.has_plan]
     money = money_of(*(each.result.network for each in planned or contenders))
-    table = pd.DataFrame({each.label: key_figures(each.result, money) for each in planned}, dtype=float)
+    table = pd.DataFrame(
+        {each.label: key_figures(each.result, money, planned[0].result) for each in planned}, dtype=float
+    )
     is_hidden = table.index.isin(_HIDDEN_AT_ZERO) & (table.abs() < _ROUNDING).all(axis=1)
+    if planned and not has_all_bands:
+        main = [_band_name(goods, bands_of(planned[0].result.network, goods).main) for goods in MEAN_LABELS]
+        is_hidden |= table.index.str.contains(_WITHIN) & ~table.index.isin(main)
     table = table[~is_hidden].dropna(how="all")
     return table.reindex(columns=[each.label for each in contenders])
 
@@ -146,8 +180,13 @@ def verdict(before: Contender, after: Contender) -> str:
         outcome = f"{money.against(new.objective or 0, old.objective or 0)} than"
     else:
         outcome = f"{'earns' if money.earns else 'costs'} the same{money.basis} as"
-    finding = unlike_currencies(before, after) or f"{after.label} {outcome} {before.label}."
     served = [service_of(each.label, each.result) for each in (before, after)]
+    saves = difference(old, new) < 0
+    worse = [worse_service(*(distances_of(each.flows, each.network, old.network) for each in (old, new)))]
+    if saves and not unlike_units(before, after):
+        worse.insert(0, less_delivered(served[0].delivered, served[1].delivered, new.network.unit))
+    price = f", {'but' if saves else 'and'} {', and '.join(filter(None, worse))}" if any(worse) else ""
+    finding = unlike_currencies(before, after) or f"{after.label} {outcome} {before.label}{price}."
     caveat = unlike_units(before, after) or unlike_demand(served, new.network.unit)
     return " ".join(filter(None, [finding, caveat, unlike_discounting(before, after)]))
 
@@ -176,14 +215,7 @@ def doubt(before: Contender, after: Contender) -> str | None:
 
 def cost_changes(before: Result, after: Result) -> pd.DataFrame:
     """By item. Revenue counts as a negative cost, so the changes add up to that of the objective."""
-
-    def items(result: Result) -> pd.Series:
-        costs = result.costs.set_index("item")["amount"].astype(float)
-        if not result.revenue:
-            return costs
-        return pd.concat([costs, pd.Series({"revenue": -result.revenue})])
-
-    table = pd.concat({"before": items(before), "after": items(after)}, axis=1, sort=False).fillna(0.0)
+    table = pd.concat({"before": item_totals(before), "after": item_totals(after)}, axis=1, sort=False).fillna(0.0)
     table["change"] = table["after"] - table["before"]
     return table.rename_axis("item").reset_index()
 

@@ -15,6 +15,7 @@ from clsc_core.wording import listing
 
 _QUANTITIES = {
     "flows": ["quantity"],
+    "today_flows": ["quantity"],
     "operations": ["quantity"],
     "stock": ["quantity"],
     "deliveries": ["wanted", "delivered", "unmet", "backordered"],

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from clsc_core.network.network import Network, arrays_of
-from clsc_core.wording import amount, capitalised, percent
+from clsc_core.wording import amount, capitalised, percent, rounded
 
 PRESENT_VALUE = ", present value"
 
@@ -44,12 +44,15 @@ class Money:
         return f"{title}{PRESENT_VALUE}" if self.is_discounted else title
 
     def of(self, objective: float) -> str:
+        return rounded(self.sign * objective, self.currency)
+
+    def exactly(self, objective: float) -> str:
         return amount(self.sign * objective, self.currency)
 
     def difference(self, objective: float, base: float) -> str:
         """Its size alone, with its share of `base`."""
         share = f" ({percent(abs((objective - base) / base))})" if base else ""
-        return amount(abs(objective - base), self.currency) + share
+        return rounded(abs(objective - base), self.currency) + share
 
     def against(self, objective: float, base: float) -> str:
         """Such as "costs 5 (10%) more" or "earns 5 (10%) less"."""

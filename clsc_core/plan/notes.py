@@ -10,7 +10,7 @@ from clsc_core.network.data.arrays import Ints, sum_by
 from clsc_core.network.data.resolved import Operation
 from clsc_core.plan.ledger import Ledger, pool_totals, pool_units
 from clsc_core.plan.limit_table import missed_amounts, rule_labels
-from clsc_core.wording import amount, listing
+from clsc_core.wording import listing, rounded
 
 
 def plan_notes(ledger: Ledger) -> list[str]:
@@ -50,7 +50,7 @@ def _final_stock(ledger: Ledger) -> Iterator[str]:
             ", which is more than the minimum asks for" if there[pools.member[has_minimum[pools.pool]]].any() else ""
         )
         where = _sites(ledger, stock.site[there])
-        yield f"The plan ends with {amount(units[there].sum())} units in stock at {where}{beyond}."
+        yield f"The plan ends with {rounded(units[there].sum())} units in stock at {where}{beyond}."
 
 
 def _split_returns(ledger: Ledger) -> Iterator[str]:
@@ -94,7 +94,7 @@ def _new_goods_disposed(ledger: Ledger) -> Iterator[str]:
     for product in np.flatnonzero(~net.is_returned & ledger.exceeds(disposed, recovered)):
         where = _sites(ledger, operations.site[disposes & (operations.product == product)])
         yield (
-            f"The plan disposes of {amount(disposed[product] - recovered[product])} new units of "
+            f"The plan disposes of {rounded(disposed[product] - recovered[product])} new units of "
             f"{net.product_names[product]} at {where}. A minimum, a share, a discount or an income can cause this."
         )
 

@@ -13,14 +13,15 @@ from clsc_core.network.network import Network
 from clsc_core.plan.books import books_figures, books_of
 from clsc_core.plan.cause import Cause, cause_from_json
 from clsc_core.plan.progress import Iteration
-from clsc_core.plan.tables import COLUMNS, completed, empty_table
+from clsc_core.plan.tables import COLUMNS, TODAY_TABLES, completed, empty_table
 from clsc_core.plan.today import Today, today_from_json
 from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import csv_files, write_files
 
 RESULT_FORMAT_VERSION = 1
+LONGEST_RECOMMENDATION = 600
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
-TABLE_NAMES = (*COLUMNS, "progress", "iterations")
+TABLE_NAMES = (*COLUMNS, "progress", "iterations", *TODAY_TABLES)
 RESULT_FILES = ("summary.json", "books.csv", *(f"{name}.csv" for name in TABLE_NAMES))
 _SUMMARY = ("status", "objective", "total_cost", "revenue", "co2", "bound", "gap", "seconds", "solver", "seed")
 
@@ -50,6 +51,7 @@ class Result:
     causes: tuple[Cause, ...] = ()
     as_run: bool = False  # it is Today itself, and no plan for the future
     today: Today | None = None  # None if the network has no history, and no site that is there today
+    recommendation: str = ""  # in the planner's own words
     network: Network
     flows: pd.DataFrame = field(repr=False)
     sites: pd.DataFrame = field(repr=False)
@@ -67,6 +69,10 @@ class Result:
     limits: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("limits"))
     cash_flow: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("cash_flow"))
     slack: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("slack"))
+    # Today's own, where the plan is set against it.
+    today_flows: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("flows"))
+    today_sites: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("sites"))
+    today_cash_flow: pd.DataFrame = field(repr=False, default_factory=lambda: empty_table("cash_flow"))
 
     @property
     def has_plan(self) -> bool:
@@ -91,13 +97,22 @@ def check_destination(path: Path) -> None:
         raise InputError(f'"{path}" is a file. Give a folder, or a name that ends in .zip.')
 
 
+def checked_recommendation(text: str) -> str:
+    if len(text := text.strip()) > LONGEST_RECOMMENDATION:
+        raise InputError(
+            f"The recommendation has {len(text):,} characters, and the first slide holds {LONGEST_RECOMMENDATION}. "
+            "Shorten it."
+        )
+    return text
+
+
 def with_open_in_words(sites: pd.DataFrame) -> pd.DataFrame:
     return sites.assign(open=sites["open"].map({True: "yes", False: "no"}))
 
 
 def figures_of(result: Result) -> dict[str, Any]:
     """All but the network and the tables."""
-    figures = {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes", "as_run")}
+    figures = {name: getattr(result, name) for name in (*_SUMMARY, "message", "notes", "as_run", "recommendation")}
     figures["today"] = result.today and asdict(result.today)
     return figures | {"causes": [asdict(cause) for cause in result.causes]}
 
@@ -125,10 +140,11 @@ def result_files(result: Result) -> dict[str, bytes]:
         "notices": [str(notice) for notice in network.notices],
         "format_version": RESULT_FORMAT_VERSION,
     }
-    tables = {name: getattr(result, name) for name in TABLE_NAMES}
+    has_today = len(result.today_sites) > 0
+    tables = {name: getattr(result, name) for name in TABLE_NAMES if has_today or name not in TODAY_TABLES}
     books = books_of(network) if result.today else None  # A study's points have none, and are many.
     summary["books"] = books and books_figures(books)
     if books:
         tables["books"] = books.table
-    tables["sites"] = with_open_in_words(result.sites)
+    tables |= {name: with_open_in_words(tables[name]) for name in ("sites", "today_sites") if name in tables}
     return {"summary.json": (json.dumps(summary, indent=2) + "\n").encode(), **csv_files(tables)}

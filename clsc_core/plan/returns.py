@@ -19,7 +19,7 @@ from clsc_core.network.network import arrays_of
 from clsc_core.plan.measures import in_units, measure_of, unit_counts
 from clsc_core.plan.result import Result
 from clsc_core.tables.format import OPERATION_NAMES
-from clsc_core.wording import amount, listing, percent
+from clsc_core.wording import listing, percent, rounded
 
 RECOVERED, SOLD, RECYCLED = "Recovered", "Sold on", "Recycled"
 TO_PLANT, TO_SUPPLIER = "Taken back by a plant", "Taken back by a supplier"
@@ -64,7 +64,7 @@ def fate_shares(fates: Mapping[str, float]) -> str:
 def returns_sentence(fates: pd.Series, unit: str) -> str:
     if not fates.any():
         return "Nothing comes back."
-    return f"Of {amount(fates.sum(), unit or 'units')} returned, {fate_shares(fates.to_dict())}."
+    return f"Of {rounded(fates.sum(), unit or 'units')} returned, {fate_shares(fates.to_dict())}."
 
 
 def fate_if_disposed(net: Resolved) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from clsc_core.network.network import Network, arrays_at_corner, arrays_of
 from clsc_core.plan.result import Result
-from clsc_core.plan.tables import COLUMNS
+from clsc_core.plan.tables import COLUMNS, TODAY_TABLES
 from clsc_core.wording import listing
 
 
@@ -40,7 +40,7 @@ class Selection:
                 frame = frame[frame[name].isin(kept)]
             return frame
 
-        return replace(result, **{name: filtered(getattr(result, name)) for name in COLUMNS})
+        return replace(result, **{name: filtered(getattr(result, name)) for name in (*COLUMNS, *TODAY_TABLES)})
 
     def ignored_by(self, table: str) -> str:
         """Such as "all products and modes", for the filters that this table cannot follow. Empty if it follows all."""

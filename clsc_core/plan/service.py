@@ -5,10 +5,15 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+import pandas as pd
+
+from clsc_core.network.network import arrays_of
 from clsc_core.plan.measures import in_units
 from clsc_core.plan.result import Result
-from clsc_core.wording import amount
+from clsc_core.wording import amount, percent, rounded
 
+SERVED, FIRM, OPTIONAL = "Demand served", "Demand served (firm)", "Demand served (optional)"
 _ROUNDING = 1e-6
 
 
@@ -53,7 +58,7 @@ def unlike_demand(plans: Sequence[Service], unit: str, subject: str = "The plans
         most = max(others or plans, key=rank)
         return f"{lead}: {_delivery(least, unit)}, and {_delivery(most, unit)}."
     if _differ([each.mix for each in plans if each.mix is not None]):
-        return f"{lead}: each delivers {amount(plans[0].delivered, unit or 'units')}, but not to the same orders."
+        return f"{lead}: each delivers {_units(plans[0].delivered, unit or 'units')}, but not to the same orders."
     return ""
 
 
@@ -62,6 +67,33 @@ def _differ(values: Sequence[float]) -> bool:
 
 
 def _delivery(plan: Service, unit: str) -> str:
-    wanted = amount(plan.delivered + plan.missed, unit or "units")
-    part = f"{amount(plan.delivered)} of " if _differ([plan.share, 1]) else ""
+    wanted = _units(plan.delivered + plan.missed, unit or "units")
+    part = f"{_units(plan.delivered)} of " if _differ([plan.share, 1]) else ""
     return f'"{plan.label}" delivers {part}{wanted}'
+
+
+def _units(quantity: float, unit: str = "") -> str:
+    """Not rounded to thousands, since the sentence is about a difference that may be small."""
+    return amount(round(quantity) if quantity >= 100 else quantity, unit)
+
+
+def orders_by_firmness(result: Result) -> dict[str, pd.DataFrame]:
+    """The rows of `deliveries`, under the label of their share. Demand with a shortage cost is optional."""
+    net, orders = arrays_of(result.network), result.deliveries
+    names = {"customer": net.site_names, "product": net.product_names, "period": net.period_names}
+    cells = tuple(pd.Index(each).get_indexer(orders[key]) for key, each in names.items())
+    is_firm, is_wanted = np.isnan(net.demand.shortage_cost[cells]), orders["wanted"].to_numpy(float) > 0
+    if (is_firm & is_wanted).any() and (~is_firm & is_wanted).any():
+        return {FIRM: orders[is_firm], OPTIONAL: orders[~is_firm]}
+    return {SERVED: orders} if is_wanted.any() else {}
+
+
+def share_served(orders: pd.DataFrame) -> float:
+    return float(1 - orders["unmet"].sum() / orders["wanted"].sum())
+
+
+def less_delivered(before: float, after: float, unit: str) -> str:
+    """A clause. Empty unless less is delivered."""
+    if after > before or not _differ([before, after]):
+        return ""
+    return f"it delivers {rounded(before - after, unit or 'units')} ({percent(1 - after / before)}) less"

@@ -50,6 +50,9 @@ _LATER_COLUMNS: dict[str, dict] = {
 }
 COLUMNS = {name: [*columns, *_LATER_COLUMNS.get(name, ())] for name, columns in _FIRST_COLUMNS.items()}
 
+# A plan that is set against Today keeps these tables of Today too.
+TODAY_TABLES = {f"today_{name}": name for name in ("flows", "sites", "cash_flow")}
+
 
 def empty_table(name: str) -> pd.DataFrame:
     return pd.DataFrame(columns=COLUMNS[name])
@@ -90,6 +93,14 @@ def result_tables(report: Audit | None, savings: Sequence[Saving] = ()) -> dict[
     tables = {name: pd.DataFrame(dict(zip(COLUMNS[name], columns, strict=True))) for name, columns in contents.items()}
     emissions = _emissions(tables["flows"], tables["operations"], ledger.net.period_names)
     return tables | {"emissions": emissions}
+
+
+def today_tables(report: Audit) -> dict[str, pd.DataFrame]:
+    contents = {"flows": _flows, "sites": _sites, "cash_flow": cash_flow}
+    return {
+        stored: pd.DataFrame(dict(zip(COLUMNS[name], contents[name](report.ledger), strict=True)))
+        for stored, name in TODAY_TABLES.items()
+    }
 
 
 def _named(names: Sequence[str], positions: Ints) -> pd.Index:

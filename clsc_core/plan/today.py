@@ -6,7 +6,7 @@ from typing import Any
 
 from clsc_core.network.scenarios.changes import BASELINE
 
-TODAY = "Today"
+TODAY, THIS_PLAN = "Today", "This plan"
 
 
 def run_name(scenario: str | None, as_run: bool) -> str:
@@ -47,6 +47,7 @@ class Today:
     from_rerouting: float | None = None
     from_sites: float | None = None
     notes: tuple[str, ...] = ()
+    co2: float | None = None
 
 
 def today_from_json(fields: Mapping[str, Any] | None) -> Today | None:

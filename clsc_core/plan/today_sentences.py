@@ -1,10 +1,17 @@
 """Today, and a plan against it, in a planner's words."""
 
+import pandas as pd
+
 from clsc_core.plan.books import CLOSE_ENOUGH, books_of
+from clsc_core.plan.breakdowns import roles_of
+from clsc_core.plan.distances import distances_of, worse_service
+from clsc_core.plan.measures import unit_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.result import Result
+from clsc_core.plan.service import less_delivered
 from clsc_core.plan.today import Today
-from clsc_core.wording import amount, count, percent, signed
+from clsc_core.tables.format import CUSTOMER
+from clsc_core.wording import count, percent, rounded, signed
 
 REROUTING, CHANGING_SITES = "Re-routing", "Changing sites"
 _ONE_OFF = ("site opening", "site closing")
@@ -24,7 +31,7 @@ def breaches_title(today: Today) -> str:
     return f"Today departs from the network's rules in {count(len(today.breaches), 'way')}, and is costed all the same"
 
 
-def saving_sentence(result: Result) -> str:
+def saving_finding(result: Result) -> str:
     """Empty if the plan is not set against Today."""
     today, money = result.today, money_of(result.network)
     if today is None or today.objective is None or today.saving is None or result.objective is None:
@@ -39,17 +46,38 @@ def saving_sentence(result: Result) -> str:
     else:
         text = f"This plan saves {size} against Today's {base}"
         text = text if today.saving > 0 else f"This plan costs {size} more than Today's {base}"
-    return f"{text}. {_parts_sentence(today, money.currency, money.earns)}".rstrip()
+    if worse := worse_than_today(result):
+        text += f", {'but' if today.saving > 0 else 'and'} {worse}"
+    return f"{text}."
 
 
-def _parts_sentence(today: Today, currency: str, earns: bool) -> str:
-    if today.from_rerouting is None or today.from_sites is None:
+def worse_than_today(result: Result) -> str:
+    """A clause with how service suffers. Empty if it does not."""
+    before, after = (distances_of(flows, result.network) for flows in (result.today_flows, result.flows))
+    sent = [delivered_in(flows, result) for flows in (result.today_flows, result.flows)]
+    less = less_delivered(*sent, unit_of(result)) if len(result.today_sites) else ""
+    return ", and ".join(filter(None, [less, worse_service(before, after)]))
+
+
+def delivered_in(flows: pd.DataFrame, result: Result) -> float:
+    return float(flows["quantity"][flows["destination"].map(roles_of(result)) == CUSTOMER].sum())
+
+
+def saving_sentence(result: Result) -> str:
+    """The saving, and where it comes from. Empty if the plan is not set against Today."""
+    return f"{saving_finding(result)} {saving_parts(result)}".strip()
+
+
+def saving_parts(result: Result) -> str:
+    today, money = result.today, money_of(result.network)
+    if today is None or not today.saving or today.from_rerouting is None or today.from_sites is None:
         return ""
+    currency, earns = money.currency, money.earns
 
     def effect(saving: float) -> str:
         if not saving:
             return "changes nothing"
-        return f"{('gains' if earns else 'saves') if saving > 0 else 'costs'} {amount(abs(saving), currency)}"
+        return f"{('gains' if earns else 'saves') if saving > 0 else 'costs'} {rounded(abs(saving), currency)}"
 
     if not today.uses_history:
         how = "opening, closing and resizing sites" if today.from_sites else "the routing, since the sites are today's"
@@ -87,9 +115,9 @@ def saving_cautions(result: Result) -> list[str]:
 def one_off_sentence(result: Result) -> str:
     """Empty if the plan has no such costs, or is not set against Today."""
     paid = result.costs["amount"][result.costs["item"].isin(_ONE_OFF)].sum()
-    if not paid or not saving_sentence(result):
+    if not paid or not saving_finding(result):
         return ""
-    return f"The plan's figure includes {amount(paid, result.network.currency)} paid once, to open, close and resize."
+    return f"The plan's figure includes {rounded(paid, result.network.currency)} paid once, to open, close and resize."
 
 
 def saving_figures(result: Result) -> list[tuple[str, str, str]]:
@@ -99,7 +127,7 @@ def saving_figures(result: Result) -> list[tuple[str, str, str]]:
         return []
 
     def shown(saving: float) -> str:
-        return amount(saving, money.currency) if saving >= 0 else signed(saving, money.currency)
+        return rounded(saving, money.currency) if saving >= 0 else signed(saving, money.currency)
 
     noun = "Gain" if money.earns else "Saving"
     figures = [

@@ -2,29 +2,35 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from clsc_core.charts.bars import waterfall
-from clsc_core.charts.maps import draw_map
+from clsc_core.charts.maps.figure import draw_map
 from clsc_core.charts.network_graph import graph_figure
-from clsc_core.charts.scenes import change_scene, has_coordinates
+from clsc_core.charts.scenes import change_scene, has_coordinates, plan_scene
 from clsc_core.charts.style import axis_title
 from clsc_core.network.differences import input_differences
 from clsc_core.network.network import arrays_of
 from clsc_core.plan import comparison
-from clsc_core.plan.comparison import CO2, DELIVERED, GAP, MONEY, OTHER_OPTION, SHARES, Contender, outcome_words
+from clsc_core.plan.comparison import CO2, DELIVERED, MONEY, OTHER_OPTION, Contender, is_share, outcome_words
+from clsc_core.plan.distances import distances_of
+from clsc_core.plan.headlines import GAP
 from clsc_core.plan.measures import measure_of, unit_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.rule_outcomes import RuleOutcome, rule_outcomes
 from clsc_core.plan.site_decisions import CLOSED, KEPT, NOT_OPENED, OPENED
 from clsc_core.plan.tables import UNITS
 from clsc_core.plan.ties import highest
+from clsc_core.reports.picture_sections import before_and_after_section, with_figures_below
 from clsc_core.reports.section import Section, Shown, Style, sentence_table, shown
+from clsc_core.reports.service_section import service_section
 from clsc_core.wording import amount, capitalised, count, gap_percent, listing, percent, signed
 
 _RUNS_A_TABLE = 4
+_CHANGE = "Change on the map"
 
 
 def reference_of(contenders: Sequence[Contender]) -> Contender | None:
@@ -37,7 +43,7 @@ def lacking_reference(first: str, reference: str) -> str:
 
 def headline_table(contenders: Sequence[Contender]) -> Shown:
     """In words: each run's figures, with their differences from the reference's beside them."""
-    figures = comparison.side_by_side(contenders)
+    figures = comparison.side_by_side(contenders, has_all_bands=False)
     reference = reference_of(contenders)
     columns = {"Figure": [*figures.index, "Outcome", "Solver"]}
     for each in contenders:
@@ -73,9 +79,9 @@ def headline_tables(contenders: Sequence[Contender]) -> dict[str, Shown]:
 def _figure(name: str, value: float, unit: str) -> str:
     if np.isnan(value):
         return ""
-    if name in SHARES:
+    if is_share(name):
         return gap_percent(value) if name == GAP else percent(value)
-    return amount(value, unit)
+    return _exact(value, unit)
 
 
 def _changes(figures: pd.DataFrame, reference: Contender, other: Contender) -> list[str]:
@@ -91,10 +97,14 @@ def _change(name: str, change: float, first: float) -> str:
         return ""
     if abs(change) <= 1e-9 * max(abs(first), 1):
         return "same"
-    if name in SHARES:
+    if is_share(name):
         return signed(100 * change, "points")
     share = f" ({percent(abs(change / first))})" if first and name != "Sites open" else ""
-    return signed(change) + share
+    return signed(change, number=_exact) + share
+
+
+def _exact(value: float, unit: str) -> str:
+    return amount(round(value) if abs(value) >= 100 else value, unit)
 
 
 def _inputs(before: Contender, after: Contender) -> Section:
@@ -123,7 +133,14 @@ def _costs(before: Contender, after: Contender) -> Section:
     figure = waterfall((before.label, money.sign * start), steps, after.label, title, money.earns)
     largest = [f"{item}: {signed(steps[item], money.currency)}" for item in highest(steps.abs())]
     text = f"The largest effect on {money.noun} is that of {', and equally of '.join(largest)}."
-    return Section("Costs", text, {"From one total to the other": figure}, tables)
+    return Section("Costs", text, {"Cost bridge": figure}, tables)
+
+
+def _service(before: Contender, after: Contender) -> Section:
+    like = before.result.network
+    return service_section(
+        {each.label: distances_of(each.result.flows, each.result.network, like) for each in (before, after)}
+    )
 
 
 def sites_sentence(before: Contender, after: Contender) -> str:
@@ -174,7 +191,13 @@ def _map(before: Contender, after: Contender) -> Section:
         return Section("Map", reason)
     drawn = draw_map(change_scene(before.result, after.result))
     text = _flows_sentence(comparison.flow_changes(before.result, after.result))
-    return Section("Map", text, {"Change on the map": drawn.figure}, remark=f"Only changes are drawn. {drawn.caption}")
+    titles = [f"Run: {each.label}" if each.label == _CHANGE else each.label for each in (before, after)]
+    section = before_and_after_section(
+        dict(zip(titles, (plan_scene(before.result), plan_scene(after.result)), strict=True)), text
+    )
+    return with_figures_below(
+        replace(section, title="Map"), {_CHANGE: drawn.figure}, "The last map has only what changes."
+    )
 
 
 def _rules_by_name(contender: Contender) -> dict[tuple, RuleOutcome]:
@@ -215,6 +238,7 @@ def _rules(before: Contender, after: Contender) -> Section:
 def comparison_views(before: Contender, after: Contender) -> dict[str, Callable[[Contender, Contender], Section]]:
     views: dict[str, Callable[[Contender, Contender], Section]] = {
         "Costs": _costs,
+        **({"Service": _service} if distances_of(after.result.flows, after.result.network) else {}),
         "Inputs": _inputs,
         "Sites": _sites,
         "Customers": _customers,

@@ -11,6 +11,7 @@ from clsc_core.plan.result import result_files
 from clsc_core.reports.geojson import plan_geojson
 from clsc_core.reports.html import figure_files, report_html
 from clsc_core.reports.report import Report, Solved, numbered
+from clsc_core.reports.slides.board_pack import report_slides
 from clsc_core.reports.workbook import report_workbook
 from clsc_core.tables.write import csv_files
 
@@ -36,6 +37,7 @@ def _label_in_files(run: Solved) -> str:
 
 def report_files(report: Report) -> dict[str, bytes]:
     files = {"report.html": report_html(report), "report.xlsx": report_workbook(report)}
+    files["report.pptx"] = report_slides(report)
     if len(report.runs) == 1 and (geojson := plan_geojson(report.runs[0].result)):
         files["plan.geojson"] = geojson
     return files | {f"figures/{name}": content for name, content in figure_files(report).items()}

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from clsc_core.charts.maps import OUTLINES
+from clsc_core.charts.maps.frame import OUTLINES
 from clsc_core.locations import STATIC_FOLDER
 from clsc_core.reports.report import Report, SourceNetwork
 from clsc_core.reports.section import Style
@@ -82,7 +82,9 @@ def chart_html(report: Report) -> bytes:
     """Its finding and its first figure."""
     figure = next(iter(report.sections[0].figures.values()))
     page = _templates().get_template("chart.html")
-    return page.render(report=report, figure=figure, library=Markup(get_plotlyjs()), outlines="").encode()
+    return page.render(
+        report=report, figure=figure, library=Markup(get_plotlyjs()), outlines=_outlines([figure])
+    ).encode()
 
 
 def figure_files(report: Report) -> dict[str, bytes]:

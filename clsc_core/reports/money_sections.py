@@ -5,46 +5,49 @@ import pandas as pd
 from clsc_core.charts import bars
 from clsc_core.charts.style import axis_title
 from clsc_core.network.network import arrays_of
-from clsc_core.plan import breakdowns
 from clsc_core.plan.cash_flow import REVENUE
 from clsc_core.plan.cost_items import COST_ITEMS
+from clsc_core.plan.cost_labels import costs_by_label, item_label
 from clsc_core.plan.cost_to_serve import ITEM_COLUMNS, PARTS
 from clsc_core.plan.measures import one_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.result import Result
 from clsc_core.plan.ties import highest, largest_sentence, lowest
 from clsc_core.reports.section import Section, Shown, period_table, shown_for
-from clsc_core.wording import amount, capitalised, listing, percent
+from clsc_core.wording import amount, capitalised, listing, percent, rounded
 
 UNASSIGNED = "Not assigned to a customer"
 _MOST_BARS = 20
-_PART_NAMES = ("Goods and stock", "Sites", "Transport", "CO2 price", "Returns", "Penalties")
+_PART_NAMES = ("Goods and stock", "Sites", "Freight", "CO2 price", "Returns", "Penalties")
 
 
 def costs_section(result: Result) -> Section:
     network = result.network
-    by_item, by_role = (breakdowns.costs_by(result, key).sort_values(ascending=False) for key in ("item", "role"))
+    by_item, by_role = (costs_by_label(result, key).sort_values(ascending=False) for key in ("item", "role"))
     if by_item.empty:
         return Section("Costs", "Nothing here has a cost.")
     total = by_item.sum()
     money = money_of(network)
     title = axis_title(money.titled("Cost"), network.currency)
-    text = f"Costs add up to {amount(total, network.currency)}{money.basis}"
+    text = f"Costs add up to {rounded(total, network.currency)}{money.basis}"
     if incomes := list(by_item.index[by_item < 0]):
-        text += f", after a net income of {amount(-by_item[incomes].sum())} from {listing(incomes)}"
+        text += f", after a net income of {rounded(-by_item[incomes].sum())} from {listing(incomes)}"
     text += "." + largest_sentence(by_item, "cost" if incomes else "item", with_share=True)
     figures = {
         "Costs by item": bars.ranked_bars(by_item.rename(capitalised), title),
         "Costs by echelon": bars.ranked_bars(by_role.rename(capitalised), title),
     }
-    grid = breakdowns.costs_by(result, "item", "role").unstack().loc[by_item.index, by_role.index]
+    grid = costs_by_label(result, "item", "role").unstack().loc[by_item.index, by_role.index]
     grid = grid.rename(columns=lambda role: f"at {role}").assign(total=by_item).rename(capitalised).reset_index()
-    remark = "Transport counts at the echelon that sends the goods; collecting returns, at the one that receives them."
+    remark = (
+        "Outbound freight goes to customers, and inbound freight to sites. Freight counts at the echelon that sends "
+        "the goods; collecting returns, at the one that receives them."
+    )
     if "site size" in by_item and arrays_of(network).shape[2] > 1:
         remark += " A site's size is paid for in the period in which it is first open."
         remark += " It is not discounted." if money.is_discounted else ""
     if "duty" in by_item or "goods in transit" in by_item:
-        remark += " Duty and goods in transit count where their transport does."
+        remark += " Duty and goods in transit count where their freight does."
     return Section("Costs", text, figures, {"Costs by item and echelon": shown_for(grid, result)}, remark)
 
 
@@ -58,7 +61,7 @@ def cash_flow_section(result: Result) -> Section:
     def by_item(column: str) -> pd.DataFrame:
         """Money that comes in is positive."""
         table = flow.pivot(index="item", columns="period", values=column).reindex(items, columns=periods)
-        return 0.0 - table.fillna(0.0)
+        return 0.0 - table.fillna(0.0).groupby(item_label, sort=False).sum()
 
     paid, present = by_item("amount"), by_item("present_value")
     totals = pd.DataFrame({"As paid": paid.sum(), "Present value": present.sum()})
@@ -78,7 +81,7 @@ def cash_flow_section(result: Result) -> Section:
 
 
 def _net_flow(total: float, currency: str) -> str:
-    return f"a net {'inflow' if total > 0 else 'outflow'} of {amount(abs(total), currency)}"
+    return f"a net {'inflow' if total > 0 else 'outflow'} of {rounded(abs(total), currency)}"
 
 
 def _with_totals(by_item: pd.DataFrame, currency: str) -> Shown:
@@ -103,11 +106,11 @@ def customers_section(result: Result) -> Section:
     money, one = money_of(result.network), one_of(result)
     is_rest = table["customer"] == ""
     assigned, rest = table["total"][~is_rest].sum(), table["total"][is_rest].sum()
-    text = f"All {amount(assigned, currency)}{money.basis} can be traced to customers."
+    text = f"All {rounded(assigned, currency)}{money.basis} can be traced to customers."
     if is_rest.any():
         text = (
-            f"{amount(assigned, currency)} can be traced to customers, and {amount(rest, currency)} cannot: "
-            f"together the total cost of {amount(assigned + rest, currency)}{money.basis}."
+            f"{rounded(assigned, currency)} can be traced to customers, and {rounded(rest, currency)} cannot: "
+            f"together the total cost of {rounded(assigned + rest, currency)}{money.basis}."
         )
     served = table[table["delivered"] > 0].sort_values("per_unit", ascending=False)
     figures = {}

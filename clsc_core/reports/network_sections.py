@@ -1,12 +1,13 @@
 """Views of a network before any solve."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from clsc_core.charts.bars import ranked_bars
 from clsc_core.charts.echelons import echelons
-from clsc_core.charts.maps import draw_map
+from clsc_core.charts.maps.figure import draw_map
 from clsc_core.charts.network_graph import graph_figure
 from clsc_core.charts.scenes import has_coordinates, lane_scene
 from clsc_core.charts.style import BLUE, MUTED, VERMILION
@@ -16,7 +17,7 @@ from clsc_core.plan.cause import Cause
 from clsc_core.plan.measures import measure_label
 from clsc_core.plan.tables import UNITS
 from clsc_core.reports.section import Section, shown
-from clsc_core.wording import amount, capitalised, listing, percent
+from clsc_core.wording import capitalised, listing, percent, rounded
 
 
 def balance_section(network: Network) -> Section:
@@ -30,7 +31,7 @@ def balance_section(network: Network) -> Section:
     lacks = []
     for role, row in short.iterrows():
         unit = "" if row["measure"] == UNITS else measure_label(row["measure"], network)
-        lacks.append(f"{role} ({amount(row['capacity'])} for {amount(row['volume'], unit)})")
+        lacks.append(f"{role} ({rounded(row['capacity'])} for {rounded(row['volume'], unit)})")
     if lacks:
         text = f"Capacity is below the volume at {listing(lacks)}. Not all of it can pass in the period it is due."
     elif limited.empty:
@@ -72,7 +73,7 @@ def picture_sections(network: Network, causes: Sequence[Cause]) -> list[Section]
         text += " The sites that are part of why there is no plan are marked."
     sections = [Section("Lanes", text, {"Network": graph_figure(scene)})]
     if has_coordinates(network):
-        drawn = draw_map(scene, with_streams=False)
+        drawn = draw_map(replace(scene, streams=scene.streams.head(0)))
         sections.append(
             Section("Map", "Where the sites and customers are.", {"Map": drawn.figure}, remark=drawn.caption)
         )

@@ -7,24 +7,26 @@ import pandas as pd
 
 from clsc_core.charts import bars
 from clsc_core.charts.convergence import convergence_figure
-from clsc_core.charts.maps import draw_map
-from clsc_core.charts.network_graph import graph_figure
-from clsc_core.charts.sankey import sankey_figure
-from clsc_core.charts.scenes import MOST_CUSTOMERS, has_coordinates, plan_scene
+from clsc_core.charts.scenes import has_coordinates
 from clsc_core.charts.style import BLUE, GREEN, MUTED, SKY, VERMILION, axis_title
 from clsc_core.network.network import arrays_of
 from clsc_core.plan import breakdowns, returns
 from clsc_core.plan.capacities import CO2_CAP
+from clsc_core.plan.distances import distances_of
+from clsc_core.plan.headlines import gap_sentence
 from clsc_core.plan.measures import measure_of, one_of, unit_of
 from clsc_core.plan.options_run import option_changes_sentence
+from clsc_core.plan.progress import Progress
 from clsc_core.plan.result import Result
 from clsc_core.plan.selection import Selection
 from clsc_core.plan.site_decisions import decisions_by_period, decisions_sentence, standing
-from clsc_core.plan.tables import FORWARD, REVERSE, UNITS
+from clsc_core.plan.tables import UNITS
 from clsc_core.plan.ties import highest, largest_sentence
 from clsc_core.reports.money_sections import cash_flow_section, costs_section, customers_section
+from clsc_core.reports.picture_sections import has_loop, loop_section, map_section, overview_section
 from clsc_core.reports.rule_section import rules_section
 from clsc_core.reports.section import Section, Shown, period_table, shown_for
+from clsc_core.reports.service_section import SERVICE, service_section, with_today
 from clsc_core.reports.today_sections import (
     AGAINST_TODAY,
     BOOKS,
@@ -33,7 +35,7 @@ from clsc_core.reports.today_sections import (
     has_books,
     has_saving,
 )
-from clsc_core.wording import amount, capitalised, count, listing, percent
+from clsc_core.wording import amount, capitalised, count, listing, percent, rounded
 
 _MOST_BARS, _MOST_SITES_IN_TIMELINE = 20, 60
 # Sites that never change fill the chart only up to this many rows, so that its periods stay in view.
@@ -54,41 +56,6 @@ _FATE_MEANINGS = {
     returns.TO_SUPPLIER: _TAKEN_BACK,
     returns.LOST: "its recipe yields less than one unit for each that goes in",
 }
-
-
-def _volumes(result: Result) -> str:
-    flows, unit = result.flows, unit_of(result) or "units"
-    roles = breakdowns.roles_of(result)
-    out = flows["quantity"][(flows["direction"] == FORWARD) & (flows["destination"].map(roles) == "customer")].sum()
-    back = flows["quantity"][(flows["direction"] == REVERSE) & (flows["origin"].map(roles) == "customer")].sum()
-    # A flow counts in the period in which it leaves, which need not be the one in which it arrives.
-    is_delayed = arrays_of(result.network).has_lead_times
-    parts = []
-    if out:
-        parts.append(f"{amount(out, unit)} {'are sent to' if is_delayed else 'reach'} customers")
-    if back:
-        parts.append(f"{amount(back, unit)} {'are sent back by' if is_delayed else 'come back from'} customers")
-    return f"{listing(parts)}." if parts else "Nothing moves to or from customers here."
-
-
-def graph_section(result: Result) -> Section:
-    scene = plan_scene(result)
-    customers = int(scene.places["is_customer"].sum())
-    grouped = f" The {customers:,} customers are grouped by their main source." if customers > MOST_CUSTOMERS else ""
-    remark = f"Point at a site or an arrow for its figures.{grouped}"
-    return Section("The network", _volumes(result), {"Network": graph_figure(scene)}, remark=remark)
-
-
-def map_section(result: Result) -> Section:
-    drawn = draw_map(plan_scene(result))
-    return Section("The map", _volumes(result), {"Map": drawn.figure}, remark=drawn.caption)
-
-
-def loop_section(result: Result) -> Section:
-    what = "Units" if measure_of(result) == UNITS else f"Flows in {unit_of(result)}"
-    remark = f"{what} between echelons: blue goes out, orange comes back. Moves within an echelon are left out."
-    figures = {"Loop": sankey_figure(result)} if len(result.flows) else {}
-    return Section("The loop", _volumes(result), figures, remark=remark)
 
 
 def capacity_section(result: Result) -> Section:
@@ -174,7 +141,7 @@ def co2_section(result: Result) -> Section:
     delivered = result.deliveries["delivered"].sum()
     unit = result.network.co2_unit
     each = f", or {amount(by_source.sum() / delivered, unit)} for each {one_of(result)} delivered" if delivered else ""
-    text = f"Emissions are {amount(by_source.sum(), unit)}{each}.{largest_sentence(by_source, 'source')}"
+    text = f"Emissions are {rounded(by_source.sum(), unit)}{each}.{largest_sentence(by_source, 'source')}"
     if net.co2_cap < float("inf"):
         text += f" The cap over all periods is {amount(net.co2_cap, unit)}."
     if net.co2_price:
@@ -197,7 +164,7 @@ def returns_section(result: Result) -> Section:
     fates = fates[fates > 0]
     colours = [_FATE_COLOURS.get(name, MUTED) for name in fates.index]
     figure = bars.ranked_bars(
-        fates, axis_title("Returns", unit), lambda units: f"{amount(units)} ({percent(units / total)})", colours
+        fates, axis_title("Returns", unit), lambda units: f"{rounded(units)} ({percent(units / total)})", colours
     )
     meaning, by = _FATE_MEANINGS, "quantity"
     if measure_of(result) != UNITS:
@@ -220,10 +187,12 @@ def _streams(result: Result) -> dict[str, Shown]:
 
 def solver_section(result: Result) -> Section:
     text = f"Solved by {result.solver} in {result.seconds:.1f} seconds. {result.message}"
+    if result.has_plan and not result.as_run:
+        text += f" {gap_sentence(Progress(result.seconds, result.objective, result.bound), bool(result.revenue))}"
     figures = {"Convergence": convergence_figure(result)}
     if len(result.iterations) > 1:
         figures["Convergence by iteration"] = convergence_figure(result, by_iteration=True)
-    return Section("How the solver closed in", text, figures)
+    return Section("How the solver closed in", text, figures, is_technical=True)
 
 
 @dataclass(frozen=True)
@@ -253,10 +222,15 @@ ALL_FILTERS = ("period", "product", "mode", "direction")
 _PLACES = {"sites": "The sites' figures", "deliveries": "The customers' figures"}
 VIEWS = {
     BOOKS: View(books_section, (), has_books),
-    "Network": View(graph_section, ALL_FILTERS, partly_filtered=_PLACES),
+    "Network": View(overview_section, ALL_FILTERS, partly_filtered=_PLACES),
     "Map": View(map_section, ALL_FILTERS, lambda result: has_coordinates(result.network), _PLACES),
-    "Loop": View(loop_section, ALL_FILTERS),
+    "Loop": View(loop_section, ALL_FILTERS, has_loop),
     AGAINST_TODAY: View(against_today_section, (), has_saving),
+    SERVICE: View(
+        lambda result: service_section(with_today(result)),
+        ("period", "product", "mode"),
+        lambda result: bool(distances_of(result.flows, result.network)),
+    ),
     "Costs": View(costs_section, ("period",)),
     "Cash flow": View(cash_flow_section, (), _is_investment),
     "Rules": View(rules_section, (), lambda result: len(arrays_of(result.network).limits.rules) > 0),

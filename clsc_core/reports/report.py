@@ -8,28 +8,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clsc_core.network.network import Network, arrays_of, change_sentences, full_name, unused_sentence
+from clsc_core.charts.scenes import has_coordinates
+from clsc_core.network.network import Network, arrays_of, change_sentences, circuity_of, full_name, unused_sentence
 from clsc_core.network.overview import size_sentence
 from clsc_core.plan import breakdowns, comparison
+from clsc_core.plan.books import books_of, books_sentence
+from clsc_core.plan.business_case import business_case
 from clsc_core.plan.comparison import Contender
-from clsc_core.plan.headlines import Headline, headlines, plan_sentence
+from clsc_core.plan.distances import distances_of
+from clsc_core.plan.headlines import GAP, Headline, headlines, plan_sentence, saving_headline
 from clsc_core.plan.measures import measure_of
-from clsc_core.plan.options_run import options_sentence, resized_since_today
+from clsc_core.plan.options_run import options_sentence, resized_since_today, span_in_words
 from clsc_core.plan.result import Result
 from clsc_core.plan.rule_outcomes import rule_sentence
 from clsc_core.plan.site_decisions import decision_texts, decisions_sentence, has_sites_today
 from clsc_core.plan.tables import UNITS
 from clsc_core.plan.today import TODAY
-from clsc_core.plan.today_sentences import breaches_title, saving_cautions, saving_figures, saving_sentence
+from clsc_core.plan.today_sentences import breaches_title, saving_cautions, saving_sentence
 from clsc_core.reports import comparison_sections
 from clsc_core.reports.commands import command_line
+from clsc_core.reports.decision_table import decision_table
+from clsc_core.reports.picture_sections import before_and_after, before_and_after_section, graph_section, has_todays_map
 from clsc_core.reports.plan_sections import VIEWS
-from clsc_core.reports.section import Section, Shown, shown_for
+from clsc_core.reports.section import STUDY, Section, Shown, shown_for
+from clsc_core.reports.service_section import SERVICE
 from clsc_core.reports.today_sections import AGAINST_TODAY, BOOKS
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.common.parameters import as_text
 from clsc_core.tables.problems import cell_text
-from clsc_core.wording import capitalised, count, listing, percent
+from clsc_core.wording import amount, capitalised, count, listing, percent, rounded
+
+_DECISIONS, _OPEN_SITES = "Site decisions", "Open sites"
+_FOR_THE_BOARD = (BOOKS, "Map", _DECISIONS, AGAINST_TODAY, SERVICE, "CO2", "Rules")
 
 
 @dataclass(frozen=True)
@@ -72,7 +82,7 @@ class SourceNetwork:
     def notices(self) -> list[str]:
         return [*map(str, self.network.notices), *self.notes] or ["None."]
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, for_analysts: bool = True) -> list[str]:
         network = self.network
         tables, net = network.tables, arrays_of(network)
         settings = tables.pop("settings", pd.DataFrame()).reindex(columns=["setting", "value"]).dropna()
@@ -81,10 +91,17 @@ class SourceNetwork:
         wanted = net.demand.quantity > 0
         may_drop = (~np.isnan(net.demand.shortage_cost[wanted])).any()
         may_leave = (~np.isnan(net.returns.uncollected_cost)).any()
-        lines = [f"The network has {size_sentence(net)}.", f"Tables: {', '.join(rows)}."]
-        if stated:
-            lines.append(f"Settings of the base network: {', '.join(stated)}.")
-        lines += [f"Changed by the scenario: {sentence}." for sentence in change_sentences(network)]
+        lines = [f"The network has {size_sentence(net)}."]
+        if for_analysts:
+            lines += [
+                f"Tables: {', '.join(rows)}.",
+                *[f"Settings of the base network: {', '.join(stated)}."] * bool(stated),
+            ]
+        else:
+            lines += _volumes_and_rates(network)
+        changes = change_sentences(network)
+        changes = changes if for_analysts or not changes else [listing(changes, 4)]
+        lines += [f"Changed by the scenario: {sentence}." for sentence in changes]
         if net.demand.listed.any():
             lines.append("Demand with a shortage cost may go unserved." if may_drop else "All demand must be served.")
         if len(net.returns):
@@ -92,7 +109,8 @@ class SourceNetwork:
                 lines.append("Returns with a cost for leaving them may stay uncollected.")
             else:
                 lines.append("All returns must be collected.")
-        lines += [f'Rule "{name}": {rule_sentence(network, rule)}' for rule, name in enumerate(net.limits.rules.name)]
+        rules = net.limits.rules.name if for_analysts else ()
+        lines += [f'Rule "{name}": {rule_sentence(network, rule)}' for rule, name in enumerate(rules)]
         if net.has_lead_times:
             lines.append("Nothing is on the way before the first period, or after the last.")
         money = "money is not discounted over time"
@@ -101,6 +119,23 @@ class SourceNetwork:
             money += ", but for the cost of a site's size" if net.sites.base_cost.any() else ""
         lines.append(f"Quantities need not be whole numbers, and {money}.")
         return lines
+
+
+def _volumes_and_rates(network: Network) -> list[str]:
+    net, unit, lines = arrays_of(network), network.unit or "units", []
+    periods, demand = net.period_names, net.demand.quantity.sum(axis=(0, 1))
+    if demand.any():
+        ends = f" in {span_in_words([periods[0]])}, and {rounded(demand[-1])} in {span_in_words([periods[-1]])}"
+        lines.append(f"Demand is {rounded(demand[0], unit)}{ends * (len(periods) > 1)}.")
+    if books := books_of(network):
+        lines.append(books_sentence(books))
+    if has_coordinates(network):
+        circuity = circuity_of(network)
+        times = f" times {amount(circuity)}" if circuity != 1 else ""
+        lines.append(f"Where no distance is given, it is the straight line{times}.")
+    if net.co2_price:
+        lines.append(f"CO2 costs {amount(net.co2_price, network.currency)} for each {network.co2_unit or 'unit'}.")
+    return lines
 
 
 @dataclass(frozen=True)
@@ -113,6 +148,14 @@ class Report:
     sections: list[Section]
     runs: Sequence[Solved]
     studied: Sequence[SourceNetwork] = ()
+
+    @property
+    def recommendation(self) -> str:
+        return self.runs[0].result.recommendation if len(self.runs) == 1 else ""
+
+    @property
+    def studies(self) -> list[Section]:
+        return [each for each in self.sections if each.title.startswith(f"{STUDY} ")]
 
     @property
     def cautions(self) -> list[str]:
@@ -194,19 +237,21 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
         finding = "No plan is possible." if result.status == "infeasible" else "No plan was found."
         finding = "Today cannot be costed." if result.as_run else finding
         return Report(title, [finding], list(map(str, result.causes)) or [result.message], [], {}, [*studies], [run])
-    sections = {name: view.build(result) for name, view in VIEWS.items() if view.suits(result)}
-    summary = [plan_sentence(result)]
+    sections = _plan_sections(result)
+    summary = [*filter(None, [saving_sentence(result)]), plan_sentence(result, with_proof=False)]
     if changes:
         summary.append(f"The scenario: {listing(changes)}.")
-    summary += [sections[name].text for name in (BOOKS, AGAINST_TODAY) if name in sections]
+    summary += [sections[BOOKS].text] if BOOKS in sections else []
     summary += [] if result.as_run else _opening_lines(result)
+    summary += [each.sentence for each in distances_of(result.flows, result.network).values()]
     summary += [sections[name].text for name in ("Costs", "Rules", "Capacity", "Returns") if name in sections]
     sites = breakdowns.open_sites(result).reset_index()
     if arrays_of(result.network).shape[2] == 1:
         sites = sites.drop(columns="periods_open")
     if has_sites_today(result) and not result.as_run:
         sites.insert(2, "decision", sites["site"].map(decision_texts(result)))
-    overview = {"Open sites": shown_for(sites, result)} if len(sites) else {}
+    if len(sites):
+        sections["Network"] = replace(sections["Network"], tables={_OPEN_SITES: shown_for(sites, result)})
     warnings = [] if result.status == "optimal" else [result.message]
     if AGAINST_TODAY in sections:
         warnings += saving_cautions(result)
@@ -214,8 +259,23 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
         summary += saving_cautions(result)
     if result.as_run and result.today and result.today.breaches:
         warnings.append(f"{breaches_title(result.today)}. {' '.join(map(str, result.today.breaches))}")
-    cards = [*headlines(result), *(Headline(*each) for each in saving_figures(result))]
-    return Report(title, summary, warnings, cards, overview, [*sections.values(), *studies], [run])
+    case, saving = business_case(result), saving_headline(result)
+    cards = [*filter(None, [saving]), *(case.headlines() if case else [])]
+    cards += [each for each in headlines(result) if each.label != GAP]
+    # In the order of the slides.
+    first = [sections.pop(name) for name in _FOR_THE_BOARD if name in sections]
+    return Report(title, summary, warnings, cards, {}, [*first, *studies, *sections.values()], [run])
+
+
+def _plan_sections(result: Result) -> dict[str, Section]:
+    """On paper the graph and the maps each have the whole width."""
+    builders = {name: view.build for name, view in VIEWS.items() if view.suits(result)} | {"Network": graph_section}
+    if has_todays_map(result):
+        builders["Map"] = lambda result: before_and_after_section(before_and_after(result), "")
+    sections = {name: build(result) for name, build in builders.items()}
+    if not result.as_run and len((table := decision_table(result)).frame):
+        sections[_DECISIONS] = Section("What opens and closes when", "", tables={_DECISIONS: table})
+    return sections
 
 
 def comparison_report(runs: Sequence[Solved], notes: Sequence[str] = ()) -> Report:

@@ -1,5 +1,6 @@
 """One view of a result, and how its tables are shown wherever they appear."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -7,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from clsc_core.network.network import Network
+from clsc_core.plan.cost_labels import item_label
 from clsc_core.plan.measures import one_of, unit_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.result import Result
@@ -43,6 +45,16 @@ class Section:
     figures: dict[str, go.Figure] = field(default_factory=dict)  # by title
     tables: dict[str, Shown] = field(default_factory=dict)
     remark: str = ""  # how to read it
+    # The relative widths of the figures in each row. By default two stand side by side, and more one below another.
+    rows: Sequence[Sequence[float]] = ()
+    is_technical: bool = False  # about the solver, and so for a report's appendix
+    sums_up: bool = False  # its first table is short and says most, and so is fit for a slide
+
+    def figure_rows(self, is_roomy: bool = True) -> list[list[tuple[str, float]]]:
+        """Each figure's title and width. On a narrow page only `rows` puts any side by side."""
+        usual = [(1, 1)] if len(self.figures) == 2 and is_roomy else [(1,)] * len(self.figures)
+        titles = iter(self.figures)
+        return [[(next(titles), width) for width in row] for row in self.rows or usual]
 
 
 _MOST_PERIODS_ACROSS = 8
@@ -99,15 +111,20 @@ def shown(frame: pd.DataFrame, network: Network) -> Shown:
     return _shown(frame, network, _labels(frame), network.currency, network.unit)
 
 
-def shown_for(frame: pd.DataFrame, result: Result) -> Shown:
-    """For a table of this result, whose money may be present values and whose quantities may be in any measure."""
+def shown_for(frame: pd.DataFrame, result: Result, keeps_items: bool = False) -> Shown:
+    """For a table of this result, whose money may be present values and whose quantities may be in any measure.
+
+    A file `keeps_items`: its cost items have their own names, which other programs may look for.
+    """
     network = result.network
     money = money_of(network).titled(network.currency).removeprefix(", ")
     labels = _labels(frame) | {"per_unit": f"For each {one_of(result)}"}
-    return _shown(frame, network, labels, money, unit_of(result))
+    return _shown(frame, network, labels, money, unit_of(result), keeps_items)
 
 
-def _shown(frame: pd.DataFrame, network: Network, labels: dict[str, str], money: str, unit: str) -> Shown:
+def _shown(
+    frame: pd.DataFrame, network: Network, labels: dict[str, str], money: str, unit: str, keeps_items: bool = False
+) -> Shown:
     units = dict.fromkeys(_MONEY, money) | dict.fromkeys(_QUANTITIES, unit) | {"co2": network.co2_unit}
     has_measures = "measure" in frame and _says_something(frame["measure"], frame)
     if "measure" in frame:
@@ -123,6 +140,8 @@ def _shown(frame: pd.DataFrame, network: Network, labels: dict[str, str], money:
         if units.get(name):
             label += f" ({units[name]})"
         columns[label] = cells.map({True: "yes", False: "no"}) if cells.dtype == bool else cells
+        if name == "item" and not keeps_items:
+            columns[label] = cells.map(item_label)
         styles[label] = Style.SHARE if name in _SHARES else style_of(columns[label])
         if has_measures and styles[label] is Style.WHOLE:
             # Thousands of kg in one row must not round away a part of a tonne in another.

@@ -6,9 +6,11 @@ from clsc_core.charts import bars
 from clsc_core.charts.style import axis_title
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.books import BAND, MODE, ORIGIN, Books, books_of, books_sentence, left_out_sentence
+from clsc_core.plan.business_case import business_case
+from clsc_core.plan.cost_labels import item_totals
 from clsc_core.plan.money import money_of
 from clsc_core.plan.result import Result
-from clsc_core.plan.today import TODAY
+from clsc_core.plan.today import THIS_PLAN, TODAY
 from clsc_core.plan.today_sentences import (
     CHANGING_SITES,
     REROUTING,
@@ -16,12 +18,11 @@ from clsc_core.plan.today_sentences import (
     one_off_sentence,
     saving_sentence,
 )
-from clsc_core.reports.section import Section, Shown, Style, sentence_table, style_of
+from clsc_core.reports.section import Section, Shown, Style, period_table, sentence_table, style_of
 from clsc_core.wording import capitalised
 
 BOOKS, AGAINST_TODAY = "Against the books", "Against Today"
 _MOST_BARS = 8
-_PLAN = "This plan"
 
 
 def has_books(result: Result) -> bool:
@@ -29,7 +30,7 @@ def has_books(result: Result) -> bool:
 
 
 def has_saving(result: Result) -> bool:
-    return bool(saving_sentence(result))
+    return bool(result.today and result.today.saving is not None)
 
 
 def books_section(result: Result) -> Section:
@@ -67,22 +68,26 @@ def _books_table(books: Books, by: str) -> Shown:
     return Shown(frame, {capitalised(by): Style.TEXT} | styles)
 
 
+def costs_against_today(result: Result) -> pd.DataFrame:
+    """By item: Today's, the plan's, and the change. A run of an earlier release lacks Today's flows."""
+    splits = len(result.today_sites) > 0
+    columns = {THIS_PLAN: item_totals(result, splits_freight=splits), TODAY: item_totals(result, True, splits)}
+    items = pd.concat(columns, axis=1, sort=False).fillna(0.0)[[TODAY, THIS_PLAN]]
+    return items.assign(Change=items[THIS_PLAN] - items[TODAY]).rename(index={"revenue": "less revenue"})
+
+
 def against_today_section(result: Result) -> Section:
     today, money = result.today, money_of(result.network)
     assert today is not None
     assert today.objective is not None
-    items = pd.DataFrame({TODAY: pd.Series(today.costs, dtype=float), _PLAN: result.costs.set_index("item")["amount"]})
-    items = items.reindex(list(dict.fromkeys([*result.costs["item"], *today.costs]))).astype(float).fillna(0.0)
-    if today.revenue or result.revenue:
-        items.loc["less revenue"] = [-(today.revenue or 0), -(result.revenue or 0)]
-    items["Change"] = items[_PLAN] - items[TODAY]
-    steps = {"By cost item": items["Change"][items["Change"].abs() > 1e-9 * abs(today.objective)]}
+    items = costs_against_today(result)
+    steps = {"Cost bridge": items["Change"][items["Change"].abs() > 1e-9 * abs(today.objective)]}
     if today.uses_history and today.from_rerouting is not None and today.from_sites is not None:
         parts = pd.Series({REROUTING: -today.from_rerouting, CHANGING_SITES: -today.from_sites})
-        steps = {"By kind of change": parts} | steps
+        steps["By kind of change"] = parts
     start, title = (TODAY, money.sign * today.objective), axis_title(money.label, money.currency)
     figures = {
-        name: bars.waterfall(start, money.sign * each, _PLAN, title, money.earns)
+        name: bars.waterfall(start, money.sign * each, THIS_PLAN, title, money.earns)
         for name, each in steps.items()
         if each.any()
     }
@@ -90,7 +95,17 @@ def against_today_section(result: Result) -> Section:
     frame = (items.round(2) + 0.0).rename(index=capitalised).rename_axis("Item").reset_index()
     styles = {"Item": Style.TEXT} | dict.fromkeys(items, style_of(items.stack()))
     tables = {"Costs against Today": Shown(frame, styles, ends_in_total=True)}
+    text = saving_sentence(result)
+    if case := business_case(result):
+        text += f" {case.sentence}"
+        if len(case.by_period) > 1:
+            figures["Saving by period, as paid"] = bars.period_bars(
+                case.by_period, axis_title("Saving", money.currency)
+            )
+            tables["Saving by period"] = period_table(case.by_period.T, "As paid")
     if today.breaches:
         tables["Rules that Today breaks"] = sentence_table(pd.DataFrame({"What": map(str, today.breaches)}))
     remark = f"Today is the network as it is run now. {flows_sentence(today)} {one_off_sentence(result)}".rstrip()
-    return Section(AGAINST_TODAY, saving_sentence(result), figures, tables, remark)
+    return Section(
+        AGAINST_TODAY, text, figures, tables, remark, [(1, 1)] * (len(figures) > 1) + [(1,)] * (len(figures) % 2)
+    )

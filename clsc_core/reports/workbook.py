@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from clsc_core.plan.comparison import SHARES, figure_changes, outcome_words, side_by_side
+from clsc_core.plan.comparison import figure_changes, is_share, outcome_words, side_by_side
 from clsc_core.plan.measures import unit_of
 from clsc_core.reports.plan_sections import TABLE_TITLES
 from clsc_core.reports.report import Report, Solved, SourceNetwork, numbered
-from clsc_core.reports.section import STUDY, Shown, Style, shown_for
+from clsc_core.reports.section import Shown, Style, shown_for
 from clsc_core.tables.workbooks import MOST_ROWS_A_SHEET, REPORT_PROPERTY, add_sheet, new_workbook
 
 _NUMBER_FORMATS = {Style.WHOLE: "#,##0", Style.DECIMAL: "#,##0.00", Style.SHARE: "0.0%", Style.PERCENT: "0.00%"}
@@ -44,7 +44,7 @@ def _numbered_sources(report: Report) -> dict[int, SourceNetwork]:
 def _result_tables(report: Report) -> dict[str, Shown]:
     if len(report.runs) <= 1:
         tables = {
-            title: shown_for(frame, run.result)
+            title: shown_for(frame, run.result, keeps_items=True)
             for run in report.runs
             for name, title in TABLE_TITLES.items()
             if len(frame := getattr(run.result, name))
@@ -93,9 +93,10 @@ def _add_summary(book: Any, report: Report) -> None:
             sheet.set_row(place, 15 * (len(line) // 115 + 1))
         return row + len(lines) + 2
 
-    studies = [f"{each.title}. {each.text}" for each in report.sections if each.title.startswith(STUDY)]
+    studies = [f"{each.title}. {each.text}" for each in report.studies]
     finding, *details = report.summary
-    row = add_lines(2, "Findings", [finding, *report.cautions, *details, *report.notes, *studies])
+    row = add_lines(2, "Recommendation", [report.recommendation]) if report.recommendation else 2
+    row = add_lines(row, "Findings", [finding, *report.cautions, *details, *report.notes, *studies])
     if report.runs:
         row = _add_figures(book, sheet, row, report.runs)
     sources = _numbered_sources(report)
@@ -138,7 +139,7 @@ def _add_figures(book: Any, sheet: Any, top: int, runs: Sequence[Solved]) -> int
         sheet.write_string(top, column, title, book.add_format(header | {"align": "right", "text_wrap": True}))
     for row, (name, cells) in enumerate(table.iterrows(), top + 1):
         sheet.write_string(row, 0, name)
-        if name in SHARES:
+        if is_share(name):
             digits = "0.00%"
         elif name == "Sites open":
             digits = "#,##0"

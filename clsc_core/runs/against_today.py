@@ -63,6 +63,7 @@ def today_itself(network: Network, today: AsRun, report: Audit, is_proven: bool)
         uses_history=today.has_history,
         costs={item: value for item, value in costing.items.items() if value},
         revenue=costing.revenue,
+        co2=costing.co2,
         breaches=breaches_of(network, today, report),
         notes=tuple(top_up_note(today, report.ledger)),
     )
@@ -76,8 +77,8 @@ def why_no_routing(today: AsRun) -> list[Cause]:
 
 def against_today(
     network: Network, best: Audit, steps: Sequence[TodayStep], plans: dict[bool, Plan], gap: float
-) -> Today:
-    """`plans` are those of the steps, by whether they are history."""
+) -> tuple[Today, Audit | None]:
+    """With Today's audit, if it is known. `plans` are those of the steps, by whether they are history."""
     latest = {step.is_history: step for step in steps}
     follows = _follows_history(network) and as_run_of(network).has_history
     remarks = (_OTHER_GOODS,) if len(history_of(network)) and not _follows_history(network) else ()
@@ -88,34 +89,37 @@ def against_today(
 
     if follows not in latest or latest[follows].objective is None:
         if not follows and routing and routing.is_impossible:
-            return Today(notes=(_NO_TODAY, *remarks))
-        return Today(notes=(_NO_TIME,))
+            return Today(notes=(_NO_TODAY, *remarks)), None
+        return Today(notes=(_NO_TIME,)), None
     as_run = as_run_of(network) if follows else as_run_of(network, False)
     report = audit(as_run.net, plans[follows])
     if faults := faults_of(as_run, report):
-        return Today(notes=(f"Today failed the audit ({', '.join(faults)}), so the saving is not shown.",))
+        return Today(notes=(f"Today failed the audit ({', '.join(faults)}), so the saving is not shown.",)), None
     today = today_itself(network, as_run, report, is_proven(latest[follows]))
     objective, keeps_sites = best.costing.objective, _keeps_sites(network, as_run, best.ledger.plan)
     if keeps_sites and not follows and objective < report.costing.objective:
         # The plan is the better routing through them.
         costs = {item: value for item, value in best.costing.items.items() if value}
-        today = replace(today, objective=objective, costs=costs, revenue=best.costing.revenue)
+        today = replace(today, objective=objective, costs=costs, revenue=best.costing.revenue, co2=best.costing.co2)
+        report = best
     cost = today.objective or 0.0
     today = replace(today, saving=_less(cost, objective), notes=(*today.notes, *remarks))
     if not today.is_proven:
         today = _noting(today, "What was optimised in Today is not proven best, so the saving may be smaller.")
     if keeps_sites:
         bound = routing.bound if routing else None
-        return _split(today, objective, Progress(0.0, objective, bound).is_within(gap), objective)
+        return _split(today, objective, Progress(0.0, objective, bound).is_within(gap), objective), report
     if routing is None or routing.objective is None:
         is_impossible = routing and routing.is_impossible
-        return _noting(today, f"{NO_ROUTING if is_impossible else 'Today was not re-routed in time.'} {_NO_SPLIT}")
+        return _noting(
+            today, f"{NO_ROUTING if is_impossible else 'Today was not re-routed in time.'} {_NO_SPLIT}"
+        ), report
     # Today is such a routing too, unless it breaks a rule.
     rerouted = routing.objective if today.breaches else min(routing.objective, cost)
     today = _split(today, rerouted, is_proven(routing), objective)
     if follows and not today.rerouted_is_proven:
-        return _noting(today, _ROUTING_UNPROVEN)
-    return today
+        today = _noting(today, _ROUTING_UNPROVEN)
+    return today, report
 
 
 def _keeps_sites(network: Network, today: AsRun, plan: Plan) -> bool:

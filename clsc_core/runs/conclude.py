@@ -16,7 +16,7 @@ from clsc_core.plan.plan import Plan
 from clsc_core.plan.progress import Iteration, Progress
 from clsc_core.plan.result import Result, Status, iteration_table
 from clsc_core.plan.slack import Saving
-from clsc_core.plan.tables import result_tables
+from clsc_core.plan.tables import result_tables, today_tables
 from clsc_core.runs.against_today import (
     MARK_THE_SITES,
     NO_ROUTING,
@@ -121,13 +121,13 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome,
     if method.asked_for != solver and not (today and method.asked_for == "auto"):
         notes.append(f'The solver "{method.asked_for}" ran "{solver}".')
     message = _no_plan(causes) if status == "infeasible" else _message(status, limits, outcome, failure)
-    comparison = None
+    comparison = reference = None
     if today:
         message = _today_message(status, causes, outcome, failure) or message
         comparison = today_itself(network, today, report, status == "optimal") if report else None
         notes += comparison.notes if comparison else ()
     elif report and outcome.steps is not None:
-        comparison = against_today(network, report, outcome.steps, outcome.step_plans, limits.gap)
+        comparison, reference = against_today(network, report, outcome.steps, outcome.step_plans, limits.gap)
     return Result(
         status=status,
         objective=final.objective,
@@ -148,6 +148,7 @@ def conclude(network: Network, method: Method, limits: Limits, outcome: Outcome,
         progress=progress_table(history),
         iterations=iteration_table(outcome.iterations),
         **result_tables(report, outcome.savings),
+        **(today_tables(reference) if reference else {}),
     )
 
 

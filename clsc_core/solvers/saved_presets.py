@@ -28,7 +28,7 @@ def _read() -> dict[str, dict[str, Any]]:
             raise ValueError("a newer version of this program saved it")
         return {solver: {name: dict(each[name]) for name in each} for solver, each in content["presets"].items()}
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(f'"{path}" cannot be read ({error}). Mend it, or move it away.') from None
+        raise InputError(f'"{path}" cannot be read ({error}). Fix it, or move it away.') from None
 
 
 def saved_presets(solver: str) -> Presets:

@@ -19,7 +19,7 @@ from clsc_core.tables.problems import InputError
 from clsc_core.tables.write import csv_files, write_files, zip_bytes, zip_files
 
 _REQUEST, _RECORD, _DRAFT, _LOCK = "study.json", "point.json", ".draft", ".lock"
-_FINDINGS = ("results.csv", "summary.json", "chart.html", "report.html", "report.xlsx")
+_FINDINGS = ("results.csv", "summary.json", "chart.html", "report.html", "report.xlsx", "report.pptx")
 # For each network, what its reading left out. A study may lack it.
 _UNUSED = "unused"
 
@@ -104,7 +104,10 @@ class Folder:
         asked = self._asked()
         request = request_from_json(json.dumps(asked))
         count = asked["networks"]
-        networks = [read_network(self.path / inputs_name(place, count)) for place in range(count)]
+        networks = [
+            read_network(self.path / inputs_name(place, count), needs_lanes=request.kind.NEEDS_LANES)
+            for place in range(count)
+        ]
         unused = asked.get(_UNUSED, [()] * count)
         return request, list(map(with_unused, networks, unused))
 

@@ -13,7 +13,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from clsc_core.network.network import Network, with_changes_in_force, with_unused
+from clsc_core.network.candidates import candidates_added
+from clsc_core.network.network import Network, named_tables, network_as_typed, with_changes_in_force, with_unused
 from clsc_core.plan.read_back import read_result
 from clsc_core.plan.result import Result
 from clsc_core.reports.report import Solved
@@ -21,12 +22,14 @@ from clsc_core.solvers.common.incumbent import DEFAULT_GAP
 from clsc_core.studies.execution.driver import Driver, Store, StudyProgress, WorkerOptions, planned_flows
 from clsc_core.studies.execution.request import StudyRequest, study_request
 from clsc_core.studies.folder import Folder
-from clsc_core.studies.framework.points import FAILED
+from clsc_core.studies.framework.kind import Setup
+from clsc_core.studies.framework.points import FAILED, Records
 from clsc_core.studies.reporting import StudyAccount, study_files
 from clsc_core.studies.routing.trials import rerouted, sample_of
 from clsc_core.tables.disk import WriteError
 from clsc_core.tables.problems import InputError, suggestion
 from clsc_core.tables.write import csv_files, write_files
+from clsc_core.wording import listing
 
 # results.csv is written anew only so often that it takes this share of the time.
 _SHARE_FOR_WRITING, _LEAST_SECONDS_BETWEEN_WRITING = 0.02, 2.0
@@ -72,12 +75,24 @@ class Study:
         return {name: table.copy() for name, table in self._account.findings.tables.items()}
 
     @property
+    def summary(self) -> dict[str, Any]:
+        """As in summary.json."""
+        return self._account.summary()
+
+    @property
     def figure(self) -> go.Figure | None:
         return next(iter(self._account.findings.figures.values()), None)
 
     def result(self, point: str | int) -> Result:
         """One row of `table` as an ordinary result."""
         return solved_point(self, str(point))[1].result
+
+    def with_candidates(self, count: int, like: str | None = None) -> Network:
+        """The network with a greenfield study's places for `count` sites, each with the costs and lanes of `like`."""
+        network = self._setup.network
+        added = candidates_added(network.with_scenario(None), new_places(self, count), like)
+        tables = {name: frame.reset_index(drop=True) for name, frame in (named_tables(network) | added.tables).items()}
+        return network_as_typed(tables, needs_lanes="lanes" in tables)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write results.csv, the chart and the reports, into a folder or a `.zip`."""
@@ -100,12 +115,28 @@ def account_of(study: Study) -> StudyAccount:
     return study._account
 
 
+def parts_of(study: Study) -> tuple[Setup, Records]:
+    return study._setup, study._records
+
+
+def new_places(study: Study, count: int) -> pd.DataFrame:
+    """The rows of a greenfield study's table of places that are no sites yet."""
+    if study.kind != "greenfield":
+        raise InputError(f"Only a greenfield study finds places, and this is a study of the kind {study.kind}.")
+    if count not in (counts := list(study.table["count"])):
+        raise InputError(f"The study has no places for {count} sites. It has {listing(list(map(str, counts)), 20)}.")
+    places = study.tables["places"]
+    return places[(places["count"] == count) & (places["kept"] == "no")]
+
+
 def solved_point(study: Study, key: str) -> tuple[int, Solved]:
     """With the place of its network. A sample's routes are not stored, so they are worked out again."""
     setup, store, records = study._setup, study._store, study._records
     keys = list(study.table["point"])
     if key not in keys:
         raise InputError(f'The study has no point "{key}". {suggestion(key, keys)}')
+    if key in records and not records[key].point.has_result:
+        raise InputError(f"{records[key].point.label} has no plan to open. {records[key].cause}".strip())
     if key in records and "seconds" not in records[key].figures:
         raise InputError(f"{records[key].point.label} was not solved. {records[key].cause}")
     point = records[key].point if key in records else sample_of(key, records)
@@ -126,6 +157,8 @@ def point_labels(study: Study) -> dict[str, str]:
     labels = {}
     for key in study.table["point"]:
         point = records[key].point if key in records else sample_of(key, records)
+        if not point.has_result:
+            continue
         labels[point.key] = point.label
         if len(study._setup.networks) > 1:
             labels[point.key] += f" ({point.facts.get('network')})"

@@ -117,7 +117,7 @@ def parse_column(table: str, column: Column, cells: pd.Series, findings: Finding
 
 
 def _explain_spreadsheet_error(_: str) -> str:
-    return "The cell's formula has failed or has no saved result. Mend it in the spreadsheet and save again."
+    return "The cell's formula has failed or has no saved result. Fix it in the spreadsheet and save again."
 
 
 def _numbers(table: str, column: Column, cells: pd.Series, findings: Findings) -> pd.Series:

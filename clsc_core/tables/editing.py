@@ -109,7 +109,7 @@ def in_bulk(table: str, frame: pd.DataFrame, rows: pd.Index, name: str, action: 
     else:
         cells = _typed(column, result.loc[rows, name]).dropna()
         if cells.dtype != float:
-            raise InputError(f"Some cells of {name} are not numbers. Mend them first.")
+            raise InputError(f"Some cells of {name} are not numbers. Fix them first.")
         cells = cells[cells < LARGEST_NUMBER]
         changed = cells * value if action == "scale" else cells + value
         # 0.1 × 3 should read 0.3.

@@ -216,7 +216,8 @@ STOCK = Table("stock", "Where goods may be kept from one period to the next.", (
     ),
 ))
 
-DISCOUNTS = Table("discounts", "Lower prices for supplying more.", ("site", "product", "period", "from_quantity"), (
+DISCOUNTS = Table("discounts", "Volume price breaks. They give lower prices for supplying more.",
+                  ("site", "product", "period", "from_quantity"), (
     _SITE, _PRODUCT, _PERIOD,
     amount("from_quantity", "The price applies once the site supplies this much of one product in a period.",
            "units", None, required=True),

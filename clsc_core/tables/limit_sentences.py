@@ -37,7 +37,7 @@ def limit_sentence(
     if text["measure"] not in ("", *MEASURES):
         text["measure"] = measures_in(pd.Series([text["measure"]])).iloc[0]
     if wrong := [name for name, typed in text.items() if typed and not _is_valid(LIMITS.by_name[name], typed)]:
-        return f"This rule cannot be read. Mend its {listing(wrong)}."
+        return f"This rule cannot be read. Fix its {listing(wrong)}."
     rule = _RuleWords(text, roles, sites, periods)
     amount, share = rule.amount_range(unit), rule.share_range()
     if not (amount or share):

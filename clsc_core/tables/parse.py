@@ -39,17 +39,18 @@ class Settings:
     format_version: float
 
 
-def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings) -> Frames:
+def parse_tables(given: Mapping[str, pd.DataFrame | None], findings: Findings, needs_lanes: bool = True) -> Frames:
     """Type every table. None stands for one that could not be read, which is reported already."""
     frames = {}
     for name, table in TABLES.items():
         frame = given.get(name)
         errors_before = len(findings.errors)
         frames[name] = _no_rows(name).copy(deep=False) if frame is None else _parse_table(table, frame, findings)
-        if name == "demand" and may_lack_demand(given):
+        if (name == "demand" and may_lack_demand(given)) or (name == "lanes" and not needs_lanes):
             continue
         if table.required and name not in given:
-            findings.errors.add(f"The table is missing. Add {name}.csv, or a sheet named {name}.", name)
+            exception = " Only a greenfield study can do without it." * (name == "lanes")
+            findings.errors.add(f"The table is missing. Add {name}.csv, or a sheet named {name}.{exception}", name)
         elif table.required and frame is not None and frames[name].empty and len(findings.errors) == errors_before:
             findings.errors.add(f"The table has no rows. Fill in {table.meaning[0].lower()}{table.meaning[1:]}", name)
     return frames

@@ -28,6 +28,7 @@ class Inputs:
     unused: tuple[str, ...] = ()
     # The scenario's name in the saved table, if it has been renamed since.
     saved_as: str | None = None
+    needs_lanes: bool = True
 
     def with_scenario_called(self, name: str) -> "Inputs":
         return self if name == self.scenario else replace(self, scenario=name, saved_as=self.saved_as or self.scenario)
@@ -85,8 +86,10 @@ def _load(inputs: Inputs, hashes: contents.Hashes) -> dict[str, pd.DataFrame]:
 
 @lru_cache(maxsize=12)
 def _checked(inputs: Inputs) -> Network | InputError:
+    if not inputs.needs_lanes and isinstance(whole := _checked(replace(inputs, needs_lanes=True)), Network):
+        return whole
     try:
-        network = network_as_typed(inputs.as_saved())
+        network = network_as_typed(inputs.as_saved(), inputs.needs_lanes)
         return with_unused(network, dict.fromkeys([*inputs.unused, *network.unused]))
     except WorkspaceError:
         raise

@@ -10,12 +10,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from clsc_core.plan.result import TABLE_NAMES, Result, figures_of, result_from
+from clsc_core.plan.result import TABLE_NAMES, Result, checked_recommendation, figures_of, result_from
 from clsc_core.plan.today import run_name
 from clsc_core.reports.report import Solved
 from clsc_core.runs.journal import JournalReader
 from clsc_core.runs.processes import identity
 from clsc_core.solvers.common.incumbent import Limits
+from clsc_core.tables.problems import InputError
 from clsc_core.workspace import contents
 from clsc_core.workspace.database import Database, insert
 from clsc_core.workspace.inputs import Inputs
@@ -220,6 +221,15 @@ class Runs:
     def abandon(self, run: SavedRun, message: str) -> None:
         sql = "UPDATE runs SET state = ?, figures = ? WHERE id = ? AND figures IS NULL"
         self._write(sql, RunState.ABANDONED, json.dumps({"message": message}), run.id)
+
+    def recommend(self, run: int, text: str) -> None:
+        """Keep the planner's words with a run that has a result."""
+        with self._database.writing() as connection:
+            row = connection.execute("SELECT figures FROM runs WHERE id = ? AND figures NOTNULL", (run,)).fetchone()
+            if row is None:
+                raise InputError("This run has been deleted in another tab, so the recommendation was not saved.")
+            figures = json.loads(row["figures"]) | {"recommendation": checked_recommendation(text)}
+            connection.execute("UPDATE runs SET figures = ? WHERE id = ?", (json.dumps(figures), run))
 
     def delete(self, run: int) -> None:
         with self._database.writing() as connection:

@@ -24,7 +24,7 @@ from clsc_core.workspace.contents import Damaged
 from clsc_core.workspace.database import Database, insert
 from clsc_core.workspace.inputs import Inputs
 from clsc_core.workspace.networks import SavedNetwork, scenario_ids_of
-from clsc_core.workspace.runs import Runs
+from clsc_core.workspace.runs import Runs, SavedRun
 from clsc_core.workspace.scenario_ids import ScenarioIds, as_deleted, name_today
 
 _POLL_SECONDS = 0.2
@@ -97,6 +97,13 @@ class SavedStudy:
             return False
         return replace(self.inputs[0], scenario=scenario).solves_like(saved.inputs(today))
 
+    def bears_on(self, run: SavedRun) -> bool:
+        """Whether the run's report should tell of it. A study of several futures is about each of its scenarios."""
+        studied = self.inputs[0]
+        if self.request.kind.SPANS_SCENARIOS and not studied.scenario:
+            return studied.solves_like(replace(run.inputs, scenario=None))
+        return studied.solves_like(run.inputs)
+
     def study(self) -> Study:
         return Study(self.request, [each.network() for each in self.inputs], _Points(self.inputs[0].database, self.id))
 
@@ -104,7 +111,8 @@ class SavedStudy:
 class Studies:
     def __init__(self, database: Database, runs: Runs) -> None:
         self._database, self._runs = database, runs
-        self._turn = threading.Lock()
+        self._queue: list[int] = []  # the first one runs
+        self._turn = threading.Condition()
 
     def all(self, network: int | None = None) -> list[SavedStudy]:
         """The newest comes first."""
@@ -114,7 +122,7 @@ class Studies:
         return next(iter(self._select("id = ?", study)), None)
 
     def start(self, network: int, inputs: Sequence[Inputs], request: StudyRequest, scheduler: str | None) -> int:
-        request.check([each.network() for each in inputs])
+        request.check([replace(each, needs_lanes=request.kind.NEEDS_LANES).network() for each in inputs])
         sources = json.dumps([[each.name, each.hashes, each.scenario] for each in inputs])
         with self._database.writing() as connection:
             study = insert(
@@ -139,6 +147,8 @@ class Studies:
                 return
             sql = "UPDATE studies SET server = ?, scheduler = ?, stop_asked = 0, message = NULL WHERE id = ?"
             connection.execute(sql, (self._runs.server, scheduler, study))
+        with self._turn:
+            self._queue.append(study)
         threading.Thread(target=self._work, args=[study], daemon=True).start()
 
     def stop(self, study: int) -> None:
@@ -163,9 +173,8 @@ class Studies:
             self._set(study, progress=json.dumps(asdict(progress)))
 
         message = sentence = None
-        has_turn = self._wait_for_turn(study)
         try:
-            if has_turn and (saved := self.get(study)):
+            if self._wait_for_turn(study) and (saved := self.get(study)):
                 networks = [each.network() for each in saved.inputs]
                 driver = Driver(saved.request, networks, _Points(self._database, study))
                 driver.run(WorkerOptions(scheduler=saved.scheduler), lambda: self._is_stopped(study), note)
@@ -177,17 +186,19 @@ class Studies:
         except Exception as error:
             message = described("The study failed", error)
         finally:
-            if has_turn:
-                self._turn.release()
+            with self._turn:
+                self._queue.remove(study)
+                self._turn.notify_all()
         with contextlib.suppress(InputError):
             self._set(study, server=None, message=message, sentence=sentence)
 
     def _wait_for_turn(self, study: int) -> bool:
         """False if the study was stopped first."""
-        while not self._turn.acquire(timeout=_POLL_SECONDS):
-            if self._is_stopped(study):
-                return False
-        return True
+        while not self._is_stopped(study):
+            with self._turn:
+                if self._turn.wait_for(lambda: self._queue[0] == study, _POLL_SECONDS):
+                    return True
+        return False
 
     def _is_stopped(self, study: int) -> bool:
         with self._database.reading() as connection:
@@ -205,8 +216,16 @@ class Studies:
 
     def _read(self, connection: sqlite3.Connection, row: sqlite3.Row) -> SavedStudy:
         ids, unused = json.loads(row["scenario_ids"]), json.loads(row["unused"])
+        request = request_from_json(row["request"])
         inputs = tuple(
-            Inputs(self._database, name, tuple(dict(hashes).items()), scenario, tuple(unused.get(name, ())))
+            Inputs(
+                self._database,
+                name,
+                tuple(dict(hashes).items()),
+                scenario,
+                tuple(unused.get(name, ())),
+                needs_lanes=request.kind.NEEDS_LANES,
+            )
             for name, hashes, scenario in json.loads(row["inputs"])
         )
         if scenario := inputs[0].scenario:
@@ -218,7 +237,7 @@ class Studies:
             inputs=inputs,
             scenario=scenario,
             scenario_ids=ids,
-            request=request_from_json(row["request"]),
+            request=request,
             is_active=is_active,
             progress=StudyProgress(**json.loads(row["progress"])) if row["progress"] else None,
             message="The server ended while it ran." if row["server"] and not is_active else row["message"],

@@ -14,12 +14,16 @@ from clsc_core.plan.plan import Plan
 _MOST_RANGES = 40
 
 
+def most_steps(net: Resolved, most: VariableBounds) -> dict[int, int]:
+    """For each site whose size has a cost, the largest size that it could need."""
+    peak = most.throughput.max(axis=1)
+    sized = np.flatnonzero((net.sites.base_cost > 0) & (peak > 0)).tolist()
+    return {site: int(np.ceil(peak[site] / net.sites.size_step[site])) for site in sized}
+
+
 class Sizes:
-    def __init__(self, net: Resolved, most: VariableBounds) -> None:
-        self._net = net
-        self._peak = most.throughput.max(axis=1)
-        sized = np.flatnonzero((net.sites.base_cost > 0) & (self._peak > 0)).tolist()
-        self._steps = {site: int(np.ceil(self._peak[site] / net.sites.size_step[site])) for site in sized}
+    def __init__(self, net: Resolved, steps: dict[int, int]) -> None:
+        self._net, self._steps = net, steps
         # By site, the numbers of steps at which a range starts. The line is exact there.
         self._starts = {
             site: set(range(1, steps + 1))
@@ -34,7 +38,9 @@ class Sizes:
 
     def refine(self, plan: Plan) -> bool:
         """Make the cost exact at this plan. Returns whether anything changed."""
-        throughput = throughputs(self._net, plan.operation)
+        return self.refine_at(throughputs(self._net, plan.operation))
+
+    def refine_at(self, throughput: Floats) -> bool:
         changed = False
         for site, starts in self._starts.items():
             steps = int(np.ceil(throughput[site].max() / self._net.sites.size_step[site] - 1e-6))

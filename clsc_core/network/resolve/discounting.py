@@ -30,6 +30,12 @@ def discount_factors(periods: Sequence[str], settings: Settings, findings: Findi
     return (1 + settings.discount_rate) ** (-np.arange(len(periods)) * days / _YEAR)
 
 
+def period_years(periods: Sequence[str], settings: Settings) -> float | None:
+    """The length of a period. None unless the settings or the periods' names give it."""
+    days, is_plain = (settings.period_days, True) if settings.period_days else _named_length(periods)
+    return days / _YEAR if is_plain else None
+
+
 def _named_length(periods: Sequence[str]) -> tuple[float, bool]:
     """The days that the periods' names give each of them, and whether the names leave no doubt."""
     spans = {span_of(label) for label in periods}

@@ -113,7 +113,7 @@ def _unfold(part: Part, meaning: Meaning, shape: Shape) -> None:
     if key in part.frame or value in part.frame or len(kinds) > 1:
         message = (
             f"The columns across must all be {key}s in one unit, with no column {key} or {value} beside them. "
-            "Mend their headers, or the mapping."
+            "Fix their headers, or the mapping."
         )
         grid.findings.errors.append(grid.problem(message))
     height = len(sheet.body)

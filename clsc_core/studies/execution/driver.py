@@ -107,7 +107,7 @@ class Driver:
         return deque(point for point in ready if point.key not in self._done)
 
     def _pool(self, worker_options: WorkerOptions) -> contextlib.AbstractContextManager[Pool]:
-        arcs = max(len(arrays_of(network).arcs) for network in self._setup.networks)
+        arcs = max(len(arrays_of(network).arcs) for network in self._setup.networks) * self._kind.HAS_PLANS
         return (
             cluster_pool(worker_options.scheduler)
             if worker_options.scheduler
@@ -145,6 +145,8 @@ class Driver:
     def _task(self, point: Point, threads: int) -> PointTask:
         solver, options, limits = self._setup.method_of(point)
         method = choose_method(solver, options)
+        if work := self._kind.work_for(self._setup, point, self._done):
+            return PointTask(point, b"", method, limits, threads, work=work)
         flows = planned_flows(point, self._done, self._store)
         # Runs that are compared with each other have one core each, wherever they are solved.
         threads = threads if point.seed is None else 1

@@ -13,6 +13,8 @@ from clsc_core.studies.framework.axes import STEPS, numbers
 from clsc_core.studies.framework.kind import Setup, StudyKind
 from clsc_core.studies.framework.points import open_sites
 from clsc_core.studies.kinds.frontier import Frontier
+from clsc_core.studies.kinds.futures import Futures
+from clsc_core.studies.kinds.greenfield import Greenfield
 from clsc_core.studies.kinds.loop import Loop
 from clsc_core.studies.kinds.robustness import Robustness
 from clsc_core.studies.kinds.solvers import Solvers
@@ -24,6 +26,8 @@ from clsc_core.tables.problems import InputError, suggestion
 
 FORMAT_VERSION = 1
 KINDS: dict[str, type[StudyKind]] = {
+    "greenfield": Greenfield,
+    "futures": Futures,
     "sweep": Sweep,
     "tornado": Tornado,
     "frontier": Frontier,

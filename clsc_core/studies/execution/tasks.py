@@ -26,6 +26,7 @@ from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import Method
 from clsc_core.studies.execution.cleanest import counting_co2, seek_cleaner
 from clsc_core.studies.framework.axes import reason
+from clsc_core.studies.framework.kind import Work
 from clsc_core.studies.framework.points import FAILED, INVALID, Point, Record, record_of, sites_table
 from clsc_core.studies.routing.trials import rerouted, sample_rows
 from clsc_core.tables.problems import InputError
@@ -42,6 +43,7 @@ class PointTask:
     threads: int
     flows: bytes | None = None  # the flows.csv of the point that trials start from
     unused: tuple[str, ...] = ()  # what the reading left out of the tables
+    work: Work | None = None  # in place of a solve
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ def _changed(tables: bytes, label: str, changes: str) -> Network:
 def run_task(task: PointTask) -> PointResult:
     point, limits, trials = task.point, task.limits, task.point.trials
     try:
+        if task.work:
+            return PointResult(task.work.run(point, limits, task.threads), {})
         network = _changed(task.tables, point.label, json.dumps(point.changes))
         if trials is None:
             result = _solve(task, network)
@@ -95,7 +99,7 @@ def _solve(task: PointTask, network: Network) -> Result:
         result = conclude(network, task.method, limits, replace(outcome, history=[]))
         is_proven = result.has_plan and outcome.history[-1].is_within(limits.gap)
         return replace(result, status="optimal") if is_proven else result
-    outcome = solve_in_process(net, task.method, limits, task.threads, start, network)
+    outcome = solve_in_process(net, task.method, limits, task.threads, start, network if point.is_diagnosed else None)
     seconds = min(max(outcome.seconds, _LEAST_SECONDS_FOR_A_TIE), limits.time_limit - outcome.seconds)
     if point.aim == "cost, then co2" and outcome.plan is not None and seconds > 0 and not is_large(net):
         plans = [outcome.plan]

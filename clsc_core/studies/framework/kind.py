@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -48,6 +48,7 @@ class Setup:
 
     def method_of(self, point: Point) -> tuple[str, Mapping[str, Any], Limits]:
         limits = self.limits if point.seed is None else replace(self.limits, seed=point.seed)
+        limits = limits if point.gap is None else replace(limits, gap=point.gap)
         options = self.parameters if point.options is None else point.options
         return point.solver or self.solver, options, limits
 
@@ -70,6 +71,11 @@ class StudyFindings:
     warnings: Sequence[str] = ()
     money: Money | None = None  # where it is not that of the network as it is
     percents: Sequence[str] = ()  # further columns that are shown as percentages
+    summary: Mapping[str, Any] = field(default_factory=dict)  # further figures for summary.json
+
+
+class Work(Protocol):
+    def run(self, point: Point, limits: Limits, threads: int) -> Record: ...
 
 
 @dataclass(frozen=True)
@@ -82,6 +88,10 @@ class StudyKind(ABC):
     TAKES_MANY_NETWORKS: ClassVar[bool] = False
     # Whether its further tables say more than the list of its points, and so come first.
     SUMS_UP: ClassVar[bool] = False
+    IS_ABOUT_SOLVERS: ClassVar[bool] = False
+    SPANS_SCENARIOS: ClassVar[bool] = False
+    NEEDS_LANES: ClassVar[bool] = True
+    HAS_PLANS: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -102,6 +112,10 @@ class StudyKind(ABC):
     @abstractmethod
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         """Of the points that are done, which may be few."""
+
+    def work_for(self, setup: Setup, point: Point, done: Records) -> Work | None:
+        """For a point that is no solve of the network. It goes to a worker as a pickle."""
+        return None
 
     def conclude(self, setup: Setup, done: Records) -> None:  # noqa: B027
         """Called when the last point is done."""

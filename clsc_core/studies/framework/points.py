@@ -10,6 +10,7 @@ import pandas as pd
 
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.levers import Row, keep_sites_rows
+from clsc_core.plan.distances import DELIVERIES, distances_of
 from clsc_core.plan.limit_table import MISSED
 from clsc_core.plan.result import Result
 from clsc_core.plan.returns import fate_of_returns
@@ -34,6 +35,7 @@ class Trials:
     sampling: Mapping[str, Any] | None = None  # None for the network as it is
     first: int = 0
     count: int = 1
+    by_worth: bool = False  # `missed_cost` is only for what has no price or value
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,9 @@ class Point:
     solver: str | None = None
     options: Mapping[str, Any] | None = None
     seed: int | None = None
+    gap: float | None = None
+    has_result: bool = True  # it leaves the files of an ordinary result
+    is_diagnosed: bool = True  # if it has no plan; otherwise only the quick checks give a cause
 
 
 @dataclass(frozen=True)
@@ -112,6 +117,10 @@ def record_of(point: Point, result: Result) -> Record:
         "sites_open": len(sites),
         "seconds": result.seconds,
     }
+    if deliveries := distances_of(result.flows, result.network).get(DELIVERIES):
+        figures["mean_distance"] = deliveries.mean
+    if len(sized := result.sites[result.sites["size"] > 0]):
+        figures["sizes"] = dict(zip(sized["site"], sized["size"].tolist(), strict=True))
     if len(result.limits):
         figures["rules_missed"] = result.limits["rule"][result.limits["status"] == MISSED].unique().tolist()
     plans = result.progress.dropna(subset="objective").drop_duplicates("objective")[["seconds", "objective"]]

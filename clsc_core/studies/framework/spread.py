@@ -10,11 +10,11 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.service import Service, unlike_demand
 from clsc_core.studies.framework.kind import Setup
-from clsc_core.studies.framework.points import OpenSites, Point, Record, Records, Trials, change, keeping
+from clsc_core.studies.framework.missed_orders import MissedCost, guess_warnings, missed_cost_remark
+from clsc_core.studies.framework.points import OpenSites, Point, Records, Trials, change, keeping
 from clsc_core.studies.framework.rules import must_hold
-from clsc_core.wording import amount, count, listing
+from clsc_core.wording import count, listing
 
-MISSED_COST = "The cost of a unit that must be served and cannot be. By default twice the mean cost of a unit."
 SAMPLE_FIGURES = ("objective", "co2", "demand_missed", "returns_left")
 _SAMPLES_A_POINT = 50
 _ROUNDING = 1e-9
@@ -37,29 +37,13 @@ def realised(sites: OpenSites, net: Resolved) -> list[Row]:
 
 
 def sample_points(
-    planned: Point, changes: Sequence[Row], samples: int, missed_cost: float, sampling: Mapping[str, Any]
+    planned: Point, changes: Sequence[Row], samples: int, missed_cost: MissedCost, sampling: Mapping[str, Any]
 ) -> Iterator[Point]:
     for first in batches(samples):
-        trials = Trials(planned.key, missed_cost, sampling, first, min(_SAMPLES_A_POINT, samples - first))
+        trials = Trials(
+            planned.key, missed_cost.each, sampling, first, min(_SAMPLES_A_POINT, samples - first), missed_cost.by_worth
+        )
         yield Point(batch_key(planned.key, first), planned.label, changes, planned.facts, trials=trials)
-
-
-def price_of_missing(given: float | None, records: Sequence[Record]) -> float:
-    """By default twice the cost of a unit in the first plan that delivers any, to three digits.
-
-    Where nothing is wanted, the unit is one that comes back.
-    """
-    if given is not None:
-        return given
-    for record in records:
-        figures = record.figures
-        units = figures.get("delivered")
-        if units == 0 and not figures["demand_missed"]:
-            units = sum(figures.get("returns", {}).values())
-        if units:
-            unit_cost = abs(figures["total_cost"] / units)
-            return float(f"{2 * unit_cost:.3g}")
-    return 0.0
 
 
 def sample_table(done: Records, facts: Sequence[str]) -> pd.DataFrame:
@@ -74,6 +58,7 @@ def sample_table(done: Records, facts: Sequence[str]) -> pd.DataFrame:
         shared = {"status": record.status, "cause": record.cause, "planned": trials.planned, **record.point.facts}
         rows += [{**shared, **sample} for sample in samples]
     numbers = ["demand", "returns", "freight", "wanted", *SAMPLE_FIGURES]
+    numbers += ["firm_wanted", "firm_missed"] * any("firm_wanted" in row for row in rows)
     table = pd.DataFrame(rows, columns=["planned", *facts, "sample", "status", *numbers, "cause"])
     if any("rules_missed" in row for row in rows):
         table.insert(table.shape[1] - 1, "rules_missed", ["; ".join(row.get("rules_missed", ())) for row in rows])
@@ -95,8 +80,13 @@ def unlike_on_average(setup: Setup, samples: pd.DataFrame, by: str, label: str =
 
 
 def summary(samples: pd.DataFrame, by: str) -> pd.DataFrame:
-    """For each design. Only samples for which all have a plan count, so that the figures can be compared."""
+    """For each design. Only samples for which all have a plan count, so that the figures can be compared.
+
+    Where only some demand may be dropped, the shares are of the firm orders.
+    """
     planned = comparable(samples, by)
+    if "firm_wanted" in planned:
+        planned = planned.assign(wanted=planned["firm_wanted"], demand_missed=planned["firm_missed"])
     is_short = planned["demand_missed"] > _ROUNDING * planned["wanted"]
     groups = planned.assign(short=is_short).groupby(by, sort=False)
     costs = groups["objective"]
@@ -139,7 +129,7 @@ def _inexact_rules(net: Resolved) -> list[str]:
         "lane minimums": net.arcs.pools.minimum,
         "single sources": net.sites.single_source,
         "single outlets": net.sites.single_outlet,
-        "discounts": net.discounts.operation >= 0,
+        "volume price breaks": net.discounts.operation >= 0,
         "sizes": net.sites.base_cost,
         "inventory costs": net.sites.inventory_cost,
         "part loads": net.modes.load_slope,
@@ -147,10 +137,13 @@ def _inexact_rules(net: Resolved) -> list[str]:
     return [name for name, values in in_force.items() if values.any()]
 
 
-def caveats(setup: Setup, samples: pd.DataFrame, missed_cost: float) -> tuple[str, list[str]]:
+def caveats(setup: Setup, samples: pd.DataFrame, missed_cost: MissedCost, done: Records) -> tuple[str, list[str]]:
     """A remark, and warnings."""
+    outcomes = [figures for each in done.values() if each.point.trials for figures in (each.figures, *each.samples)]
+    is_any_missed = any(each.get("firm_missed", each.get("demand_missed", 0)) > 0 for each in outcomes)
+    warnings = guess_warnings(missed_cost, setup.network, is_any_missed)
     lacking = samples[samples["objective"].isna()]
-    remark = f"A unit that must be served and cannot be counts {amount(missed_cost, setup.network.currency)}."
+    remark = missed_cost_remark(missed_cost, setup.network)
     if must_hold(setup.net).any():
         remark += (
             " A rule with no penalty is missed only where no routes keep it, or more would go unserved if they did."
@@ -159,6 +152,6 @@ def caveats(setup: Setup, samples: pd.DataFrame, missed_cost: float) -> tuple[st
     if rules := _inexact_rules(setup.net):
         remark += f" With {listing(rules, 8)}, a sample's routes are priced exactly, but are not proven the cheapest."
     if lacking.empty:
-        return remark, []
+        return remark, warnings
     left_out = count(lacking["sample"].nunique(), "sample")
-    return remark, [f"Left out for having no plan: {left_out}. {lacking['cause'].iloc[0]}"]
+    return remark, [*warnings, f"Left out for having no plan: {left_out}. {lacking['cause'].iloc[0]}"]

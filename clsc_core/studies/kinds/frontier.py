@@ -23,7 +23,7 @@ from clsc_core.studies.framework.kind import (
 )
 from clsc_core.studies.framework.points import OpenSites, Point, Record, Records, change
 from clsc_core.tables.problems import InputError
-from clsc_core.wording import amount, percent
+from clsc_core.wording import amount, percent, rounded
 
 _CHEAPEST, _LEAST = "cheapest", "least-co2"
 # The lowest cap leaves this much room for an engine's rounding.
@@ -105,7 +105,7 @@ class Frontier(StudyKind):
         planned = table[: len(front)]
         missed = planned["demand_missed"] - planned["demand_missed"].iloc[0]
         if not same(missed.max(), 0):
-            more = amount(missed.max(), setup.network.unit)
+            more = rounded(missed.max(), setup.network.unit)
             warnings.append(f"Some plans emit less by serving less: up to {more} more of the demand is dropped.")
         points = planned.assign(y=money.sign * planned["objective"])
         figure = frontier_line(points, money_title(money), money.currency, setup.network.co2_unit)
@@ -137,7 +137,7 @@ def _returns_left(setup: Setup, front: Sequence[Record]) -> str:
     cheapest, cleanest = (each.figures["returns_left"] for each in (front[0], front[-1]))
     if cleanest < cheapest or same(cleanest, cheapest):
         return ""
-    more = amount(cleanest - cheapest, setup.network.unit or "units")
+    more = rounded(cleanest - cheapest, setup.network.unit or "units")
     return f"The cleanest plan leaves {more} more of the returns uncollected."
 
 
@@ -146,11 +146,11 @@ def _sentence(setup: Setup, planned: pd.DataFrame, is_cleanest: bool) -> str:
     unit = setup.network.co2_unit
     if len(planned) == 1:
         lead = "The cheapest plan is also the cleanest. It" if is_cleanest else "The one plan found"
-        return f"{lead} emits {amount(first['co2'], unit)} at a {money.noun} of {money.of(first['objective'])}."
+        return f"{lead} emits {rounded(first['co2'], unit)} at a {money.noun} of {money.of(first['objective'])}."
 
     def cut(point: pd.Series) -> str:
         less = first["co2"] - point["co2"]
-        return amount(less, unit) + (f" ({percent(less / abs(first['co2']))})" if first["co2"] else "")
+        return rounded(less, unit) + (f" ({percent(less / abs(first['co2']))})" if first["co2"] else "")
 
     sentence = f"Cutting CO2 by {cut(last)} costs {money.difference(last['objective'], first['objective'])}."
     if len(planned) > 2:

@@ -9,7 +9,7 @@ from clsc_core.charts.studies import mean_and_spread
 from clsc_core.network.network import arrays_at_corner
 from clsc_core.plan.ties import lowest
 from clsc_core.solvers.common.parameters import number
-from clsc_core.studies.framework import spread
+from clsc_core.studies.framework import missed_orders, spread
 from clsc_core.studies.framework.axes import numbers
 from clsc_core.studies.framework.kind import (
     Setup,
@@ -25,7 +25,7 @@ from clsc_core.studies.framework.kind import (
 )
 from clsc_core.studies.framework.points import Point, Record, Records, change
 from clsc_core.tables.problems import InputError
-from clsc_core.wording import amount, count, listing
+from clsc_core.wording import count, listing, rounded
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Robustness(StudyKind):
     QUESTION = "What does it cost to plan for more of the uncertain demand, and does it pay?"
     levels: Sequence[float] = (0.5, 0.625, 0.75, 0.875, 1.0)
     samples: int = number(100, "How many realisations are drawn.", 2, 100_000)
-    missed_cost: float | None = field(default=None, metadata={"meaning": spread.MISSED_COST, "range": (0, 1e12)})
+    missed_cost: float | None = field(default=None, metadata={"meaning": missed_orders.MEANING, "range": (0, 1e12)})
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -64,7 +64,7 @@ class Robustness(StudyKind):
         plans = self._plans(done)
         if len(plans) < len(self.levels):
             return
-        price = spread.price_of_missing(self.missed_cost, plans)
+        price = missed_orders.missed_cost_of(self.missed_cost, plans, done)
         sampling = {"seed": setup.limits.seed}
         for each in plans:
             if each.has_plan:
@@ -79,7 +79,9 @@ class Robustness(StudyKind):
         realised = spread.summary(samples, "confidence").set_index("confidence")
         for place, (name, values) in enumerate(realised.items(), 5):
             table.insert(place, name, table["confidence"].map(values).astype(float))
-        remark, warnings = spread.caveats(setup, samples, spread.price_of_missing(self.missed_cost, plans))
+        remark, warnings = spread.caveats(
+            setup, samples, missed_orders.missed_cost_of(self.missed_cost, plans, done), done
+        )
         planned = table.dropna(subset="objective")
         if planned.empty:
             return StudyFindings(none_planned(plans, "level"), table, warnings=proof_warnings(plans))
@@ -127,7 +129,7 @@ def _realised_sentence(setup: Setup, planned: pd.DataFrame, plans: Sequence[Reco
     best = tried.loc[levels[0]]
     figures = money.of(best["mean"])
     if best["samples"] > 1:
-        figures += f", with a spread of {amount(best['spread'], money.currency)}"
+        figures += f", with a spread of {rounded(best['spread'], money.currency)}"
     lead = f"Over {count(int(best['samples']), 'realisation')}"
     if len(planned) == 1:
         return f"{lead} its mean {money.noun} is {figures}."

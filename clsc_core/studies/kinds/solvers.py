@@ -54,7 +54,7 @@ class Solvers(StudyKind):
     TITLE = "Compare solvers"
     QUESTION = "Which solver finds the best plans in the same time, and is the difference more than chance?"
     TIME_LIMIT = 5.0
-    TAKES_MANY_NETWORKS = SUMS_UP = True
+    TAKES_MANY_NETWORKS = IS_ABOUT_SOLVERS = SUMS_UP = True
     solvers: Sequence[str] = ("ga", "sa", "pso", "abc", "ica")  # each NAME or NAME:PRESET
     seeds: int = number(5, "Runs of each solver on each network.", 1, 1000)
     evaluations: int = number(0, EVALUATIONS, 0, 10**9)

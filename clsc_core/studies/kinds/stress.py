@@ -11,7 +11,7 @@ from clsc_core.charts.studies import spread_boxes
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.scenarios.changes import filled_cells, rows_of
 from clsc_core.solvers.common.parameters import number
-from clsc_core.studies.framework import spread
+from clsc_core.studies.framework import missed_orders, spread
 from clsc_core.studies.framework.kind import (
     Setup,
     StudyFindings,
@@ -42,7 +42,7 @@ class Stress(StudyKind):
     customers: float = number(0.1, "How far each customer's demand may move on top of that.", 0, 1)
     returns: float = number(0.2, "How far the return rates may move.", 0, 1)
     freight: float = number(0.2, "How far freight may move.", 0, 1)
-    missed_cost: float | None = field(default=None, metadata={"meaning": spread.MISSED_COST, "range": (0, 1e12)})
+    missed_cost: float | None = field(default=None, metadata={"meaning": missed_orders.MEANING, "range": (0, 1e12)})
     plans: Mapping[str, OpenSites] = field(default_factory=dict)  # in place of the network's best
     scenarios: Sequence[str] = ()  # their best plans are tried too
 
@@ -94,9 +94,9 @@ class Stress(StudyKind):
             else:
                 yield planned, _sites_found(done, planned.key)
 
-    def _missed_cost(self, done: Records) -> float:
+    def _missed_cost(self, done: Records) -> missed_orders.MissedCost:
         keys = map(str, range(1, len(self._names()) + 1))
-        return spread.price_of_missing(self.missed_cost, [done[key] for key in keys if key in done])
+        return missed_orders.missed_cost_of(self.missed_cost, [done[key] for key in keys if key in done], done)
 
     def ready_points(self, setup: Setup, done: Records) -> Iterator[Point]:
         net = setup.net
@@ -110,7 +110,7 @@ class Stress(StudyKind):
             if sites is None:
                 continue
             kept = spread.realised(_with_options(sites, done[planned.key].sites), net)
-            trials = Trials(planned.key, price)
+            trials = Trials(planned.key, price.each, by_worth=price.by_worth)
             yield Point(f"{planned.key}-kept", planned.label, kept, planned.facts, trials=trials)
             yield from spread.sample_points(planned, kept, self.samples, price, sampling | {"seed": setup.limits.seed})
             for place, site in enumerate(sites, 1):
@@ -128,7 +128,7 @@ class Stress(StudyKind):
         first = ["point", "design", "lost_site", "sample", "demand", "returns", "freight", "status"]
         last = ["extra_cost", *(["rules_missed"] if "rules_missed" in losses else []), "cause"]
         table = pd.concat([losses, drawn], ignore_index=True)[[*first, *spread.SAMPLE_FIGURES, *last]]
-        remark, warnings = spread.caveats(setup, samples, self._missed_cost(done))
+        remark, warnings = spread.caveats(setup, samples, self._missed_cost(done), done)
         solves = [done[point.key] for point, sites in self._planning(setup, done) if point.key in done and not sites]
         solves += [each for each in done.values() if not each.point.trials and each.has_plan and each not in solves]
         warnings += proof_warnings([*solves, *(each for each in single if not each.has_plan)])

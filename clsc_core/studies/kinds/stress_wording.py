@@ -10,7 +10,7 @@ from clsc_core.plan.ties import highest, lowest
 from clsc_core.studies.framework.kind import Setup, joined, matter_most, same, unlike_service
 from clsc_core.studies.framework.points import Record
 from clsc_core.studies.framework.rules import must_hold, rule_names, the_rules
-from clsc_core.wording import amount, count, listing, percent
+from clsc_core.wording import count, listing, percent, rounded, told_apart
 
 # With fewer samples, the best and the worst 5% are not even one.
 _ENOUGH_FOR_PERCENTILES = 20
@@ -27,17 +27,19 @@ def samples_sentence(setup: Setup, designs: pd.DataFrame, samples: pd.DataFrame)
         which, ends = "all", [own.min(), own.max()]
         if len(own) >= _ENOUGH_FOR_PERCENTILES:
             which, ends = "about nine in ten", [first["best_5_percent"], first["worst_5_percent"]]
-        low, high = np.sort(money.sign * np.array(ends))
-        sentence += f", and {which} lie between {amount(low)} and {amount(high, money.currency)}"
+        least, most = np.sort(money.sign * np.array(ends))
+        low, high = told_apart(least, most, money.currency)
+        sentence += f", and {which} lie between {low} and {high}"
     if not setup.net.demand.quantity.any():
         left = samples["returns_left"][samples["design"] == first["design"]]
         is_short = left > _ROUNDING
         outcome = f"Returns are left uncollected in {percent(is_short.mean())} of them" if is_short.any() else ""
         return f"{sentence}. {outcome or 'All returns are collected in them'}."
+    is_firm = "firm_wanted" in samples
     if not first["share_short"]:
-        return f"{sentence}. No demand is missed in them."
+        return f"{sentence}. No {'firm order' if is_firm else 'demand'} is missed in them."
     short, missed = percent(first["share_short"]), percent(first["share_missed"])
-    return f"{sentence}. Demand is missed in {short} of them, {missed} of it in all."
+    return f"{sentence}. {'Firm demand' if is_firm else 'Demand'} is missed in {short} of them, {missed} of it in all."
 
 
 def rules_broken(net: Resolved, record: Record) -> list[str]:
@@ -104,7 +106,7 @@ def _beyond(setup: Setup, before: float, missed: Sequence[float]) -> str:
     """What the losses miss beyond what is missed with all the sites. Empty if that is nothing."""
     if max(missed) < before or same(max(missed), before):
         return ""
-    words = amount(max(missed) - before, setup.network.unit or "units")
+    words = rounded(max(missed) - before, setup.network.unit or "units")
     words = words if same(before, 0) else f"a further {words}"
     return words if same(min(missed), max(missed)) else f"up to {words}"
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,9 @@ from clsc_core.charts.sweeps import Scale, sites_grid, sweep_grid, sweep_line
 from clsc_core.network.data.arrays import Flags
 from clsc_core.plan.money import Money
 from clsc_core.plan.site_decisions import KEPT, OPENED, in_words, with_idle_kept
-from clsc_core.plan.ties import highest, lowest
-from clsc_core.studies.framework.axes import COUNT, Axis, axis_from
+from clsc_core.studies.framework.axes import Axis, axis_from
 from clsc_core.studies.framework.kind import (
+    FIGURES,
     Setup,
     StudyFindings,
     StudyKind,
@@ -29,8 +29,9 @@ from clsc_core.studies.framework.kind import (
 )
 from clsc_core.studies.framework.points import LACKS, OpenSites, Point, Record, Records, options_run
 from clsc_core.studies.kinds.rule_sweeps import is_of_a_rule, rule_sentence
+from clsc_core.studies.kinds.sweep_wording import design_sentence, range_sentence
 from clsc_core.tables.problems import InputError
-from clsc_core.wording import count, listing, signed_percent
+from clsc_core.wording import signed_percent
 
 MOST_POINTS = 10_000
 # These points are solved first, and each of the others starts from the sites of the nearest.
@@ -81,7 +82,8 @@ class Sweep(StudyKind):
         records = sorted(done.values(), key=lambda each: [each.point.facts[name] for name in columns])
         planned = [each for each in records if each.has_plan]
         designs = _designs(planned)
-        table = table_of(records, columns)
+        has_distances = any("mean_distance" in each.figures for each in planned)
+        table = table_of(records, columns, (*FIGURES, *["mean_distance"] * has_distances))
         design_names = pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
         table.insert(len(columns) + 4, "design", design_names)
         warnings = proof_warnings(records)
@@ -104,8 +106,8 @@ class Sweep(StudyKind):
         if is_of_a_rule(axes):
             lead = rule_sentence(money, axes[0], records)
         else:
-            lead = _range_sentence(money, axes, planned, len(records))
-        sentence = joined(lead, unlike_service(setup, planned), _design_sentence(axes, planned, designs, sites))
+            lead = range_sentence(setup.net, money, axes, planned, len(records))
+        sentence = joined(lead, unlike_service(setup, planned), design_sentence(axes, planned, designs, sites))
         design = "a set of open sites with their options" if len(setup.net.options) else "a set of open sites"
         remark = f"Each point is solved anew. A design is {design}, and has a letter and a colour."
         return StudyFindings(sentence, table, figures, {"sites": sites}, remark, warnings, money, percents)
@@ -190,60 +192,3 @@ def _chart(money: Money, axes: Sequence[Axis], table: pd.DataFrame) -> go.Figure
         return sweep_line(points, _scale(axes[0]), title, axes[0].steps)
     steps = [sorted(axis.steps) for axis in axes]
     return sweep_grid(points.assign(row=table[columns[1]]), [*map(_scale, axes)], steps, title)
-
-
-def _range_sentence(money: Money, axes: Sequence[Axis], planned: Sequence[Record], points: int) -> str:
-    objectives = pd.Series([each.objective for each in planned])
-    best = [planned[place] for place in lowest(objectives)]
-    worst = [planned[place] for place in highest(objectives)]
-    if len(best) == len(planned):
-        if len(best) == 1:
-            where = best[0].point.label
-        else:
-            where = "every point" if len(planned) == points else "every point with a plan"
-        return f"The {money.noun} is {money.of(best[0].objective)} at {where}."
-    if axes[0].name == COUNT and len(axes) == 1:
-        *fewer, most = (int(each.point.facts[COUNT]) for each in best)
-        number = " or ".join([*map(str, fewer), axes[0].sites_counted(most)])
-        lead = "The best" if all(each.status == "optimal" for each in planned) else "The best found"
-        return f"{lead} is {number}, at a {money.noun} of {money.of(best[0].objective)}."
-
-    def end(tied: Sequence[Record]) -> str:
-        others = f", and {count(len(tied) - 1, 'other point')}" if len(tied) > 1 else ""
-        return f"{money.of(tied[0].objective)} ({tied[0].point.label}{others})"
-
-    low, high = (worst, best) if money.earns else (best, worst)
-    return f"The {money.noun} runs from {end(low)} to {end(high)}."
-
-
-def _with_changing_options(planned: Sequence[Record]) -> list[str]:
-    """The sites that run different options, in the same period, at different points."""
-    first: dict[tuple[str, str], str] = {}
-    sites = set()
-    for record in planned:
-        for site, periods in record.sites.items():
-            if any(first.setdefault((site, when), option) != option for when, option in options_run(periods).items()):
-                sites.add(site)
-    return sorted(sites)
-
-
-def _design_sentence(
-    axes: Sequence[Axis], planned: Sequence[Record], designs: Mapping[str, str], sites: pd.DataFrame
-) -> str:
-    number = len(set(designs.values()))
-    if number == 1:
-        return "The same sites are best wherever there is a plan." if len(planned) > 1 else ""
-    often = sites["open"].value_counts()
-    always, sometimes, never = (often.get(each, 0) for each in ("always", "sometimes", "never"))
-    tally = f"Sites open always: {always:,}; sometimes: {sometimes:,}; never: {never:,}."
-    if resized := _with_changing_options(planned):
-        tally += f" The best option changes at {listing(resized)}."
-    turns = [(one, other) for one, other in pairwise(planned) if designs[one.point.key] != designs[other.point.key]]
-    if len(axes) > 1 or len(turns) > 3 or axes[0].name == COUNT:
-        return f"{number} different designs are best. {tally}"
-    (axis,) = axes
-    intervals = []
-    for pair in turns:
-        before, after = (axis.step_text(each.point.facts[axis.column]) for each in pair)
-        intervals.append(f"between {before} and {after}")
-    return f"The best design changes {listing(intervals)}. {tally}"

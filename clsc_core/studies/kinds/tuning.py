@@ -31,7 +31,7 @@ class TaguchiTuning(StudyKind):
     TITLE = "Tune a method"
     QUESTION = "Which values of a method's parameters suit networks like this one?"
     TIME_LIMIT = 3.0
-    TAKES_MANY_NETWORKS = SUMS_UP = True
+    TAKES_MANY_NETWORKS = IS_ABOUT_SOLVERS = SUMS_UP = True
     levels: Mapping[str, Sequence[float]] = field(default_factory=dict)  # in place of the method's usual ones
     array: str | None = None
     seeds: int = number(5, "Runs of each trial on each network, and as many again to confirm.", 1, 1000)

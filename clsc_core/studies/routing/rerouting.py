@@ -29,6 +29,7 @@ from clsc_core.network.data.unit_costs import arc_unit_costs, operation_unit_cos
 from clsc_core.plan.audit import Audit, audit
 from clsc_core.plan.limit_table import missed_amounts
 from clsc_core.plan.plan import Plan
+from clsc_core.studies.framework.missed_orders import MissedCost
 from clsc_core.studies.framework.rules import must_hold
 from clsc_core.studies.routing.rounding import arcs_to_shut, has_discrete_lanes
 from clsc_core.studies.routing.sampling import Sample, as_stated
@@ -87,7 +88,12 @@ class Rerouter:
     """`net` has each site forced open or closed. No sample may ask for more than the `largest`."""
 
     def __init__(
-        self, net: Resolved, largest: Sample, planned_flow: Floats | None, missed_cost: float, is_lenient: bool = False
+        self,
+        net: Resolved,
+        largest: Sample,
+        planned_flow: Floats | None,
+        missed_cost: MissedCost,
+        is_lenient: bool = False,
     ) -> None:
         """If it `is_lenient`, the limits that must hold may be missed, as little as can be, and nothing is paid."""
         sites, arcs = net.sites, net.arcs
@@ -97,6 +103,8 @@ class Rerouter:
         self._kept = np.flatnonzero(has_both_ends_open(net, sites.must_close))
         self._net = restricted(net, self._kept, np.zeros(len(self._kept), bool), sites.must_open, sites.must_close)
         self._arcs, self._largest, self._missed_cost = len(arcs), largest, missed_cost
+        stated = net.demand.shortage_cost
+        self._shortage_cost = np.where(np.isnan(stated), missed_cost.of_demand(net), stated)
         widest = self._sampled(largest)
         formulation = Formulation(_with_dear_misses(widest, self._must_hold) if is_lenient else widest)
         self._model = model = formulation.build(Purpose.ROUTING)
@@ -205,20 +213,18 @@ class Rerouter:
         return None if solution is None else solution.round()
 
     def _sampled(self, sample: Sample) -> Resolved:
-        net, price = self._net, self._missed_cost
+        net = self._net
         demand, returns, arcs = net.demand, net.returns, net.arcs
         if self._is_lenient:
             net = replace(net, limits=replace(net.limits, penalty=np.nan_to_num(net.limits.penalty)))
         return replace(
             net,
-            demand=replace(
-                demand, quantity=sample.quantity, shortage_cost=np.nan_to_num(demand.shortage_cost, nan=price)
-            ),
+            demand=replace(demand, quantity=sample.quantity, shortage_cost=self._shortage_cost),
             returns=replace(
                 returns,
                 rate=returns.rate * sample.returns,
                 quantity=returns.quantity * sample.returns,
-                uncollected_cost=np.nan_to_num(returns.uncollected_cost, nan=price),
+                uncollected_cost=np.nan_to_num(returns.uncollected_cost, nan=self._missed_cost.each),
             ),
             arcs=replace(
                 arcs,

@@ -11,6 +11,7 @@ from clsc_core.reports.section import Section, Shown
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import RunState, SavedRun
 from pages.parts.compare.compared_runs import Choice
+from pages.parts.results.causes import mend_button
 from pages.parts.shared.exports import solved
 from pages.parts.shared.sections import lazy_tabs, show_section, show_table
 from pages.parts.shared.state import session, workspace
@@ -97,6 +98,8 @@ def show_comparison(picked: dict[str, SavedRun], measure: str) -> bool:
     for label, run in picked.items():
         if not run.has_plan:
             st.error(literal(run.figures["message"]), title=literal(f"{label}: {outcome(run)[0].lower()}"))
+            if run.figures.get("causes") and not run.point and (network := workspace().networks.get(run.network)):
+                mend_button(network, run, [each.id for each in picked.values()])
     for note in stale_notes(picked):
         st.caption(f":material/history: {literal(note)}")
     planned = tuple((label, run) for label, run in picked.items() if run.has_plan)

@@ -25,6 +25,7 @@ from pages.parts.shared.text import list_problems, literal
 _ALWAYS_SHOWN = ("site", "role", "customer", "setting", "value")
 _MOST_PROBLEMS, _MOST_NAMES = 30, 200
 # The grid's own toolbar appears above its right corner.
+_TABLE_LABELS = {"discounts": "volume price breaks"}
 _TOOLBAR_PIXELS = 150
 
 
@@ -93,7 +94,13 @@ def _choose_table(saved: SavedNetwork) -> str:
     ]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.segmented_control(
-            "Table", used, key="table", required=True, label_visibility="collapsed", persist_state="session"
+            "Table",
+            used,
+            format_func=lambda name: _TABLE_LABELS.get(name, name),
+            key="table",
+            required=True,
+            label_visibility="collapsed",
+            persist_state="session",
         )
         if unused := [name for name in EDITED_TABLES if name not in used]:
             st.menu_button(
@@ -158,9 +165,9 @@ def _show_problems(saved: SavedNetwork, table: str) -> None:
             st.error("No plan is possible")
             with st.container(height=300 if len(causes) > 2 else "content", border=False):
                 list_problems(causes, _MOST_PROBLEMS)
-            st.caption("The tab Picture marks where. Solve to get the smallest change that mends it.")
+            st.caption("The tab Picture marks where. Solve to get the smallest change that fixes it.")
         for show, problems, text in (
-            (st.error, errors, f"{count(len(errors), 'error')} to mend"),
+            (st.error, errors, f"{count(len(errors), 'error')} to fix"),
             (st.warning, checked.notices, f"{count(len(checked.notices), 'notice')}: check that you mean it"),
         ):
             if problems:

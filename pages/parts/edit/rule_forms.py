@@ -216,7 +216,7 @@ RULE_FORMS = {
 def show_rule_form(saved: SavedNetwork, kind: str) -> None:
     network = saved.inputs().checked()
     if isinstance(network, InputError):
-        st.info("Mend the errors beside the table first. A form offers the names of a network that can be read.")
+        st.info("Fix the errors beside the table first. A form offers the names of a network that can be read.")
         return
     form = _Questions(RuleChoices(network), f"rule-{saved.id}-{kind}")
     try:

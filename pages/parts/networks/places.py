@@ -108,7 +108,7 @@ def _pick(unsure: Matches, key: str) -> list[str]:
     with st.container(height=165 if len(groups) > _IN_VIEW else "content", border=True):
         picked = st.radio("Places to check", range(len(groups)), 0, line, f"{key}-list", label_visibility="collapsed")
         if len(sites) > len(groups):
-            st.caption(f"{len(sites) - len(groups):,} more follow as you settle these.")
+            st.caption(f"{len(sites) - len(groups):,} more follow as you confirm these.")
     return groups[picked]
 
 
@@ -183,7 +183,7 @@ def _offer_postal_file(matches: Matches, unsure: Matches, key: str, correct: Cor
             st.toast(add_postal_file(file.name, file.getvalue()))
         now = dict(zip(matches, locate([address for address, _ in matches.values()]), strict=True))
         settled = {name: _point(each.place) for name in unsure if (each := now[name]).place and not each.doubt}
-        st.toast(f"That settles {count(len(settled), 'site')}.")
+        st.toast(f"That places {count(len(settled), 'site')}.")
         correct(settled)
 
     with st.popover("Add postcodes", icon=":material/upload:"):

@@ -59,7 +59,7 @@ def _show_verdict(intake: Intake, saved: SavedNetwork | None) -> None:
         st.info(literal(text), title="The files leave a question", icon=":material/help:")
     elif errors:
         kept = listing(list(intake.files), 8)
-        text = f"Settle it below, or upload just the mended or missing files. Kept so far: {kept}.{unchanged}"
+        text = f"Fix it below, or upload just the corrected or missing files. Kept so far: {kept}.{unchanged}"
         st.error(literal(text), title=f"The upload has {count(len(errors), 'error')}", icon=":material/error:")
     elif intake.reading and not intake.reading.given:
         st.warning("No table was recognised. Say below what the files hold.", icon=":material/help:")
@@ -100,7 +100,7 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
             label = f"Replace {listing(intake.reading.given)} in the open network"
             st.button(label, type="primary" if is_meant else "secondary", on_click=replace)
         can_mend = isinstance(intake.outcome, InputError) and intake.can_be_edited
-        if can_mend and st.button("Mend it in the editor", type="secondary" if to_replace else "primary"):
+        if can_mend and st.button("Fix it in the editor", type="secondary" if to_replace else "primary"):
             assert isinstance(intake.outcome, InputError)
             first = next((each.table for each in intake.outcome.problems if each.table != "scenarios"), None)
             with reported_here():

@@ -1,5 +1,7 @@
 """Why a run has no plan, where that is, and one click to mend it."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from clsc_core.diagnosis.diagnose import with_mend
@@ -9,7 +11,7 @@ from clsc_core.reports.section import Section
 from clsc_core.wording import count
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import SavedRun
-from pages.parts.shared.navigation import RESULTS
+from pages.parts.shared.navigation import COMPARE, RESULTS
 from pages.parts.shared.saving import reported_here, save
 from pages.parts.shared.sections import show_section
 from pages.parts.shared.state import session, workspace
@@ -30,18 +32,24 @@ def show_causes(run: SavedRun, changed: str) -> None:
                 st.markdown(f":material/build: {literal(cause.mend)}")
 
 
-def mend_button(saved: SavedNetwork, run: SavedRun) -> bool:
-    """Returns whether there is one. A mend is known to work only on the tables that were solved."""
+def mend_button(saved: SavedNetwork, run: SavedRun, compared: Sequence[int] = ()) -> bool:
+    """Returns whether there is one. A mend is known to work only on the tables that were solved.
+
+    Among the runs that are `compared`, the new one takes the place of `run`.
+    """
     causes = run.result().causes
     if not any(cause.changes for cause in causes) or not run.is_current(saved):
         return False
     tip = "Your tables stay as they are. The changes go into a new scenario."
-    if st.button("Solve with this mend", type="primary", icon=":material/build:", help=tip):
+    if st.button("Solve with this fix", f"fix-{run.id}", type="primary", icon=":material/build:", help=tip):
         name, scenarios = with_mend(saved.table("scenarios"), run.scenario, causes)
         if now := save(saved, {"scenarios": scenarios}, f"adding the scenario {name}"):
             with reported_here():
-                (session().run,) = workspace().solve(now, [name], request())
-        st.switch_page(RESULTS)
+                (fixed,) = workspace().solve(now, [name], request())
+                session().run = fixed
+                if compared:
+                    session().compared = [fixed if each == run.id else each for each in compared]
+        st.switch_page(COMPARE if compared else RESULTS)
     return True
 
 

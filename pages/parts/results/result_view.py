@@ -1,19 +1,20 @@
 """A result's figures, filters and views."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
 from clsc_core import Result
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import open_sites, site_traffic
-from clsc_core.plan.headlines import Headline, headlines
+from clsc_core.plan.headlines import Headline, headlines, saving_headline
 from clsc_core.plan.measures import in_measure, unit_of
 from clsc_core.plan.selection import Selection, choices
 from clsc_core.plan.site_decisions import decision_texts
 from clsc_core.reports.plan_sections import ALL_FILTERS, TABLE_TITLES, VIEWS
 from clsc_core.reports.section import Section, shown_for
-from clsc_core.wording import amount
+from clsc_core.wording import rounded
 from clsc_core.workspace.runs import SavedRun
 from pages.parts.shared.sections import lazy_tabs, show_section, show_table
 from pages.parts.shared.text import literal
@@ -24,13 +25,18 @@ _MOST_INPUT_ROWS = 5000
 
 @st.cache_resource(max_entries=16, show_spinner=False, hash_funcs={SavedRun: hash})
 def _headlines(run: SavedRun, measure: str) -> list[Headline]:
-    return headlines(in_measure(run.result(), measure))
+    result = in_measure(run.result(), measure)
+    cost, *others = headlines(result)
+    return [cost, *filter(None, [saving_headline(result)]), *others]
 
 
 def show_headlines(run: SavedRun, measure: str) -> None:
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, border=True, gap="medium", horizontal_alignment="distribute"):
         for each in _headlines(run, measure):
-            st.metric(each.label, literal(each.value), help=literal(each.meaning), border=True)
+            detail: Any = (
+                {"delta": literal(each.detail), "delta_color": "off", "delta_arrow": "off"} if each.detail else {}
+            )
+            st.metric(each.label, literal(each.value), help=literal(each.meaning), width="content", **detail)
 
 
 @st.cache_resource(max_entries=48, show_spinner=False, hash_funcs={SavedRun: hash, Selection: hash})
@@ -61,7 +67,8 @@ def show_views(run: SavedRun, measure: str) -> None:
                 frame.insert(2, "decision", frame["site"].map(decision_texts(result)))
             show_table(shown_for(frame, result))
         else:
-            show_section(_section(run, view, selection, measure), _look_at if view in ("Network", "Map") else None)
+            is_picture = view in ("Network", "Map")
+            show_section(_section(run, view, selection, measure), _look_at if is_picture else None, is_picture)
 
 
 def _filters(result: Result, names: list[str]) -> Selection:
@@ -104,7 +111,7 @@ def _show_site(result: Result, site: str, selection: Selection) -> None:
     sides = zip(st.columns(2, gap="large"), ("Enters", "Leaves"), both_ways, strict=True)
     for place, verb, traffic in sides:
         with place:
-            st.subheader(literal(f"{verb} {site}: {amount(traffic['quantity'].sum(), unit_of(result))}"), anchor=False)
+            st.subheader(literal(f"{verb} {site}: {rounded(traffic['quantity'].sum(), unit_of(result))}"), anchor=False)
             if len(traffic):
                 show_table(shown_for(traffic, result))
     parts = {"Its work": "operations", "Its costs": "site_costs"}

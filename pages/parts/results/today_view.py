@@ -4,12 +4,18 @@ import streamlit as st
 
 from clsc_core import Result
 from clsc_core.plan.books import CLOSE_ENOUGH, Books, books_of, off_by_text
+from clsc_core.plan.distances import DELIVERIES, MEAN_LABELS, distances_of
 from clsc_core.plan.headlines import headlines
 from clsc_core.plan.measures import measure_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.scaling import factors_phrase, scaled_tables
-from clsc_core.plan.today_sentences import breaches_title, saving_cautions, saving_figures, saving_sentence
-from clsc_core.wording import amount, percent
+from clsc_core.plan.today_sentences import (
+    breaches_title,
+    saving_cautions,
+    saving_finding,
+    saving_parts,
+)
+from clsc_core.wording import percent, rounded
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import SavedRun
 from pages.parts.results.result_view import show_headlines
@@ -52,9 +58,12 @@ def _show_books(result: Result, books: Books) -> None:
             f"Today's {money_of(result.network).noun}", literal(money.value), help=literal(money.meaning), border=True
         )
         tip = "The table history's freight_paid, on the rows that the model can price."
-        st.metric("Freight paid", literal(amount(total["paid"], books.currency)), help=tip, border=True)
+        st.metric("Freight paid", literal(rounded(total["paid"], books.currency)), help=tip, border=True)
         tip = "What the network's rates give for the same flows."
-        st.metric("Freight modelled", literal(amount(total["modelled"], books.currency)), help=tip, border=True)
+        st.metric("Freight modelled", literal(rounded(total["modelled"], books.currency)), help=tip, border=True)
+        if deliveries := distances_of(result.flows, result.network).get(DELIVERIES):
+            value = rounded(deliveries.mean, "km")
+            st.metric(MEAN_LABELS[DELIVERIES], value, help=literal(deliveries.sentence), border=True)
         if total["paid"] > 0:
             tip = "Modelled less paid, as a share of what was paid."
             st.metric("Model against the books", off_by_text(total["off_by"]), help=tip, border=True)
@@ -96,18 +105,13 @@ def _scale(saved: SavedNetwork, run: SavedRun) -> None:
 
 
 def show_saving(result: Result) -> None:
-    figures, cautions = saving_figures(result), saving_cautions(result)
-    if not figures:
+    finding, cautions = saving_finding(result), saving_cautions(result)
+    if not finding:
         if cautions:
             st.caption(literal(" ".join(cautions)))
         return
     saves = result.today is not None and (result.today.saving or 0) > 0
-    with st.container(border=True, gap="xsmall"):
-        colour, icon = ("green", "savings") if saves else ("gray", "balance")
-        finding, _, parts = saving_sentence(result).partition(". ")
-        st.markdown(f":{colour}[:material/{icon}: **{literal(finding.removesuffix('.'))}.**] {literal(parts)}")
-        with st.container(horizontal=True):
-            for label, value, meaning in figures:
-                st.metric(label, literal(value), help=literal(meaning))
-        for caution in cautions:
-            st.markdown(f":orange[:material/warning:] {literal(caution)}")
+    colour, icon = ("green", "savings") if saves else ("gray", "balance")
+    st.markdown(f":{colour}[:material/{icon}:] **{literal(finding)}** {literal(saving_parts(result))}")
+    for caution in cautions:
+        st.markdown(f":orange[:material/warning:] {literal(caution)}")

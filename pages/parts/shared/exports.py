@@ -15,6 +15,7 @@ from clsc_core.reports.files import compared_files
 from clsc_core.reports.geojson import plan_geojson
 from clsc_core.reports.html import figure_files, report_html
 from clsc_core.reports.report import Report, Solved, comparison_report, plan_report
+from clsc_core.reports.slides.board_pack import report_slides
 from clsc_core.reports.workbook import report_workbook
 from clsc_core.studies.reporting import study_tables
 from clsc_core.studies.study import account_of
@@ -84,6 +85,7 @@ def study_menu(saved: SavedStudy, study: Study) -> None:
         account = account_of(study)
         stem = _file_stem(f"{saved.inputs[0].name} {study.kind}")
         downloads = [
+            Download("Slides (PowerPoint)", f"{stem}.pptx", lambda: report_slides(account.report())),
             Download("Report (HTML)", f"{stem}.html", lambda: report_html(account.report())),
             Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(account.report())),
             Download("Tables (CSV)", f"{stem}-tables.zip", lambda: zip_bytes(study_tables(account))),
@@ -94,6 +96,7 @@ def study_menu(saved: SavedStudy, study: Study) -> None:
 
 def _report_downloads(source: str, stem: str, make: Callable[[], Report], tables: Callable[[], dict]) -> list[Download]:
     return [
+        Download("Slides (PowerPoint)", f"{stem}.pptx", lambda: report_slides(_report(source, make))),
         Download("Report (HTML)", f"{stem}.html", lambda: report_html(_report(source, make))),
         Download("Workbook (Excel)", f"{stem}.xlsx", lambda: report_workbook(_report(source, make))),
         Download("Tables (CSV)", f"{stem}-tables.zip", lambda: zip_bytes(tables())),
@@ -111,8 +114,9 @@ def report_menu(run: SavedRun, measure: str) -> None:
     if not menu.open:
         return
     finished = (each for each in workspace().studies.all(run.network)[::-1] if each.is_finished)
-    studies = [each for each in finished if each.inputs[0].solves_like(run.inputs)]
-    source = f"{run.inputs.database.path} {run.label} {measure} {[each.id for each in studies]}"
+    studies = [each for each in finished if each.bears_on(run)]
+    words = run.figures.get("recommendation")
+    source = f"{run.inputs.database.path} {run.label} {measure} {[each.id for each in studies]} {words}"
     stem = _file_stem(f"{run.inputs.name} {run.scenario or ''}")
 
     def report() -> Report:

@@ -31,7 +31,7 @@ def valid_network(saved: SavedNetwork) -> Network | None:
     checked = saved.inputs().checked()
     if not isinstance(checked, InputError):
         return checked
-    st.error(f"The network has {count(len(checked.problems), 'error')} to mend first.", icon=":material/error:")
+    st.error(f"The network has {count(len(checked.problems), 'error')} to fix first.", icon=":material/error:")
     list_problems(checked.problems, 5)
-    go_button("Mend the tables", EDIT, "edit_note", is_next_step=True)
+    go_button("Fix the tables", EDIT, "edit_note", is_next_step=True)
     return None

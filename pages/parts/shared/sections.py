@@ -1,5 +1,6 @@
 """Show figures, tables and the sections made of them."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -59,21 +60,28 @@ def _column(label: str, style: Style) -> Any:
     return st.column_config.NumberColumn(label, format=_FORMATS[style], alignment="right")
 
 
-def show_section(section: Section, on_site: Callable[[str], None] | None = None) -> None:
+def _show_words(section: Section, on_site: Callable[[str], None] | None = None) -> None:
     with st.container(gap="xxsmall"):
         st.text(section.text)
-        remark = section.remark
-        if on_site:
-            remark += " Click a site to see what enters and leaves it."
-        if remark:
+        if remark := section.remark + " Click a site to see what enters and leaves it." * bool(on_site):
             st.caption(literal(remark))
+
+
+def show_section(section: Section, on_site: Callable[[str], None] | None = None, words_last: bool = False) -> None:
+    if not words_last:
+        _show_words(section, on_site)
     figures = section.figures
-    places = st.columns(2, gap="large") if len(figures) == 2 else [st.container() for _ in figures]
-    for place, (title, figure) in zip(places, figures.items(), strict=True):
-        with place:
-            if len(figures) > 1 or section.tables:
-                st.subheader(title, anchor=False)
-            show_figure(figure, title.lower().replace(" ", "-"), on_site)
+    for row in section.figure_rows():
+        gap: Any = "small" if section.rows else "large"
+        places = st.columns([width for _, width in row], gap=gap) if len(row) > 1 else [st.container()]
+        for place, (title, _) in zip(places, row, strict=True):
+            with place:
+                if len(figures) > 1 or section.tables:
+                    st.subheader(literal(title), anchor=False)
+                key = f"{list(figures).index(title) + 1}-{'-'.join(re.findall('[a-z0-9]+', title.lower()))}"
+                show_figure(figures[title], key, on_site)
+    if words_last:
+        _show_words(section, on_site)
     for title, table in section.tables.items():
         if figures or title != next(iter(section.tables)):
             st.subheader(title, anchor=False)

@@ -64,7 +64,7 @@ def _money(run: SavedRun) -> str:
     if (figures["revenue"] or run.inputs.may_discount()) and isinstance(network := run.inputs.checked(), Network):
         money = money_of(network)
     gap = "" if figures["gap"] is None or run.request.as_run else f", gap {gap_percent(figures['gap'])}"
-    return f"{capitalised(money.noun)} {money.of(figures['objective'])}{gap}"
+    return f"{capitalised(money.noun)} {money.exactly(figures['objective'])}{gap}"
 
 
 def _facts(run: SavedRun) -> str:

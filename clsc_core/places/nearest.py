@@ -1,0 +1,32 @@
+"""The town nearest to a point."""
+
+import sqlite3
+from functools import cache, lru_cache
+
+import numpy as np
+
+from clsc_core.places.addresses import Place
+from clsc_core.places.index import with_index
+
+# A village or a part of a city tells a planner less than the town beside it.
+_LEAST_PEOPLE = 10_000
+
+
+def _read(index: sqlite3.Connection) -> list[tuple]:
+    sql = "SELECT name, country, latitude, longitude, population FROM towns WHERE population >= ? AND NOT is_district"
+    return index.execute(sql, [_LEAST_PEOPLE]).fetchall()
+
+
+@cache
+def _towns() -> tuple[list[tuple], np.ndarray]:
+    towns = with_index(_read)
+    return towns, np.radians([town[2:4] for town in towns]).T
+
+
+@lru_cache(maxsize=4096)
+def nearest_town(latitude: float, longitude: float) -> Place:
+    towns, (north, east) = _towns()
+    own_north, own_east = np.radians([latitude, longitude])
+    cosine = np.sin(north) * np.sin(own_north) + np.cos(north) * np.cos(own_north) * np.cos(east - own_east)
+    name, *others = towns[cosine.argmax()]
+    return Place(name, "", *others)
