@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import streamlit as st
 
+from clsc_core import Network
 from pages.parts.shared.guards import open_network, valid_network
 from pages.parts.shared.navigation import require_navigation
 from pages.parts.shared.state import keep_in_address, session, workspace
@@ -20,7 +23,11 @@ if state.study is not None:
     st.stop()
 
 st.title(f"Studies: {literal(saved.name)}", anchor=False)
-if network := valid_network(saved):
+without_lanes = None if "lanes" in saved.hashes else replace(saved.inputs(), needs_lanes=False).checked()
+if isinstance(without_lanes, Network):
+    st.info("This network has no lanes yet. A greenfield study needs none, and all other studies do.")
+    ask_for_study(saved, without_lanes, has_lanes=False)
+elif network := valid_network(saved):
     ask_for_study(saved, network)
 if studies:
     st.header("Your studies", anchor=False)

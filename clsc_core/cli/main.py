@@ -129,6 +129,24 @@ def scale(
 
 
 @app.command()
+def extend(
+    network: NetworkArgument,
+    periods: Annotated[int, typer.Option(metavar="N", help="How many periods it has in all.", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="PATH", help="A workbook (.xlsx), a zip (.zip) or a folder.")],
+    growth: Annotated[float, typer.Option(metavar="FRACTION", help="Of demand and returns, each period.")] = 0.0,
+    discount_rate: Annotated[float | None, typer.Option(metavar="FRACTION", help="A year.")] = None,
+    force: Force = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    mapping: Mapping = None,
+) -> None:
+    """Write the network with further years or periods, each like its last."""
+    from clsc_core.cli.networks import NetworkLocation, write_extended
+
+    write_extended(NetworkLocation(network, decimal, encoding, mapping), periods, growth, discount_rate, out, force)
+
+
+@app.command()
 def compare(
     networks: Annotated[list[str], typer.Argument(help="One network with scenarios, or several.", show_default=False)],
     scenario: Annotated[

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from clsc_core.cli.terminal import say, show_guesses, show_problems
 from clsc_core.network.generators.families import generate
-from clsc_core.network.network import Network, arrays_of, change_sentences, full_name, read_network
+from clsc_core.network.horizon import extended_tables
+from clsc_core.network.network import Network, arrays_of, change_sentences, full_name, network_as_typed, read_network
 from clsc_core.network.overview import size_sentence
 from clsc_core.reading.files.sources import files_at
 from clsc_core.samples import load_sample
@@ -68,6 +69,16 @@ def write_generated(family: str, customers: int | None, sizes: list[str], seed: 
         counts[name.strip()] = int(number)
     refuse_to_overwrite(out, force)
     network = Network(generate(family, seed, counts))
+    network.write(out)
+    say(f'Wrote "{out}": {size_sentence(arrays_of(network))}.')
+
+
+def write_extended(
+    source: NetworkLocation, periods: int, growth: float, rate: float | None, out: Path, force: bool
+) -> None:
+    refuse_to_overwrite(out, force)
+    network = open_network(source)
+    network = network_as_typed(network.tables | extended_tables(network, periods, growth, rate))
     network.write(out)
     say(f'Wrote "{out}": {size_sentence(arrays_of(network))}.')
 

@@ -51,8 +51,8 @@ def promised_distances(net: Resolved, goods: str) -> list[float]:
 def bands_of(network: Network, goods: str) -> Bands:
     """They follow from the lanes and not from a plan, so all plans of a network share them."""
     net = arrays_of(network)
-    sample = np.random.default_rng(0).integers(len(net.arcs), size=_ARCS_SAMPLED) if len(net.arcs) else []
-    arcs = sample if len(net.arcs) > _ARCS_SAMPLED else slice(None)
+    count = len(net.arcs)
+    arcs = np.random.default_rng(0).integers(count, size=_ARCS_SAMPLED) if count > _ARCS_SAMPLED else np.arange(count)
     is_customer, distance = net.sites.is_customer, net.arcs.distance[arcs]
     has_customer = is_customer[net.arcs.origin[arcs]] | is_customer[net.arcs.destination[arcs]]
     known = distance[has_customer & ~np.isnan(distance)]

@@ -54,12 +54,12 @@ def saving_finding(result: Result) -> str:
 def worse_than_today(result: Result) -> str:
     """A clause with how service suffers. Empty if it does not."""
     before, after = (distances_of(flows, result.network) for flows in (result.today_flows, result.flows))
-    sent = [delivered_in(flows, result) for flows in (result.today_flows, result.flows)]
-    less = less_delivered(*sent, unit_of(result)) if len(result.today_sites) else ""
+    was, now = (_delivered(flows, result) for flows in (result.today_flows, result.flows))
+    less = less_delivered(was, now, unit_of(result)) if len(result.today_sites) else ""
     return ", and ".join(filter(None, [less, worse_service(before, after)]))
 
 
-def delivered_in(flows: pd.DataFrame, result: Result) -> float:
+def _delivered(flows: pd.DataFrame, result: Result) -> float:
     return float(flows["quantity"][flows["destination"].map(roles_of(result)) == CUSTOMER].sum())
 
 

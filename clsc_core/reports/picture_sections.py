@@ -73,12 +73,13 @@ def overview_section(result: Result) -> Section:
     if not has_coordinates(result.network):
         return graph_section(result)
     scene = plan_scene(result, _MOST_CUSTOMERS_BESIDE)
-    scenes, size, rows = {"Map": scene}, HALF, [[2.0, 3.0]]
+    scenes, size = {"Map": scene}, HALF
+    rows: list[list[float]] = [[2, 3]]
     if has_todays_map(result):
         scenes = {TODAY: today_scene(result), THIS_PLAN: scene}
-        size, rows = (
-            (THIRD, [[1, 1, 1.2]]) if len(scene.columns) <= _MOST_ECHELONS_BESIDE_TWO else (HALF, [[1, 1], [1]])
-        )
+        is_simple = len(scene.columns) <= _MOST_ECHELONS_BESIDE_TWO
+        size = THIRD if is_simple else HALF
+        rows = [[1, 1, 1.2]] if is_simple else [[1, 1], [1]]
     figures, remark = maps_of(scenes, size)
     figures["Flows"] = graph_figure(scene, is_narrow=len(rows) == 1)
     remark += f" {_graph_remark(scene, _MOST_CUSTOMERS_BESIDE)}"

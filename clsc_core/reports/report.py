@@ -228,7 +228,8 @@ def _opening_lines(result: Result) -> list[str]:
     return [*lines, *filter(None, [options_sentence(result)])]
 
 
-def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
+def plan_report(run: Solved, studies: Sequence[Section] = (), gaps: str = "") -> Report:
+    """`gaps` says what the imported files left open."""
     result = run.result
     title, changes = full_name(result.network), change_sentences(result.network)
     if result.as_run:
@@ -252,7 +253,7 @@ def plan_report(run: Solved, studies: Sequence[Section] = ()) -> Report:
         sites.insert(2, "decision", sites["site"].map(decision_texts(result)))
     if len(sites):
         sections["Network"] = replace(sections["Network"], tables={_OPEN_SITES: shown_for(sites, result)})
-    warnings = [] if result.status == "optimal" else [result.message]
+    warnings = [*filter(None, [gaps]), *([] if result.status == "optimal" else [result.message])]
     if AGAINST_TODAY in sections:
         warnings += saving_cautions(result)
     else:

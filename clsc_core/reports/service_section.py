@@ -28,7 +28,7 @@ def shares_by_band(plans: Plans, goods: str) -> pd.DataFrame:
 
 def service_section(plans: Plans) -> Section:
     sentences = [
-        " ".join([*[f"{label}."] * (len(plans) > 1), *(each.sentence for each in own.values())])
+        " ".join([*[f"{label}:"] * (len(plans) > 1), *(each.sentence for each in own.values())])
         for label, own in plans.items()
         if own
     ]

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
+from clsc_core.network.network import Network
 from clsc_core.runs.failures import described
 from clsc_core.runs.processes import find_process
 from clsc_core.studies.execution.driver import Driver, StudyProgress, WorkerOptions
@@ -95,7 +96,11 @@ class SavedStudy:
         today = name_today(saved.scenario_ids, self.scenario_ids.get(scenario)) if scenario else None
         if scenario and today is None:
             return False
-        return replace(self.inputs[0], scenario=scenario).solves_like(saved.inputs(today))
+        then, now, kind = replace(self.inputs[0], scenario=scenario), saved.inputs(today), self.request.kind
+        if then.solves_like(now) or kind.HAS_PLANS:
+            return then.solves_like(now)
+        old, new = then.checked(), replace(now, needs_lanes=False).checked()
+        return isinstance(old, Network) and isinstance(new, Network) and kind.is_alike(old, new)
 
     def bears_on(self, run: SavedRun) -> bool:
         """Whether the run's report should tell of it. A study of several futures is about each of its scenarios."""

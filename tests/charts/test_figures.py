@@ -9,7 +9,7 @@ from clsc_core.charts.convergence import progress_chart
 from clsc_core.charts.echelons import echelons
 from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.graph_layout import lay_out
-from clsc_core.charts.maps import MOST_CUSTOMERS, draw_map
+from clsc_core.charts.maps.figure import draw_map
 from clsc_core.charts.sankey import sankey_figure
 from clsc_core.charts.scenes import lane_scene, plan_scene
 from clsc_core.network.generators.families import generate

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clsc_core.diagnosis.diagnose import diagnose, mended, quick_causes
+from clsc_core.diagnosis.diagnose import diagnose, with the fix, quick_causes
 from clsc_core.diagnosis.elastic.clock import Deadline
 from tests.helpers import network, searched, solved
 
@@ -192,7 +192,7 @@ def test_a_scenario_keeps_its_own_changes_in_the_mend():
     (cause,) = causes = diagnose(net, Deadline(30))
     assert str(cause).endswith("250 short of capacity. Reims must be closed. Raise the capacity of Dijon by 250.")
     result = solved(mended(net, causes))
-    assert result.network.scenario == "Strike, mended"
+    assert result.network.scenario == "Strike, with the fix"
     assert set(result.flows["origin"]) == {"Lyon", "Lille", "Dijon"}
 
 

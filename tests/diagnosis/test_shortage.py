@@ -39,4 +39,4 @@ def test_a_solve_tells_the_two_apart_in_one_plan():
 def test_what_was_not_settled_is_not_claimed():
     search = searched(network(demand=demand(9, 1)))
     (note,) = shortage_notes(Ledger(search.net, search.plan), None)
-    assert "It was not settled whether" in note
+    assert "It is not known whether" in note

@@ -66,9 +66,9 @@ def test_levers_say_when_they_match_nothing_and_all_scenarios_are_queued(page, a
     expect(page.get_by_text("It is proven that no plan keeps all the rules")).to_be_visible()
     expect(page.get_by_text("Near must be closed")).to_be_visible()
     expect(page.get_by_text("Part of the cause")).to_be_visible()
-    press(page, "Solve with this mend")
+    press(page, "Solve with this fix")
     expect(page.get_by_text("Status set to closed (Near) and Status set to candidate (Near)")).to_be_visible()
-    assert exported_summary(page).items() >= {"scenario": "Shut, mended", "status": "optimal"}.items()
+    assert exported_summary(page).items() >= {"scenario": "Shut, with the fix", "status": "optimal"}.items()
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from clsc_core.charts.maps import draw_map
+from clsc_core.charts.maps.figure import draw_map
 from clsc_core.charts.network_graph import network_figure
 from clsc_core.charts.scenes import change_scene, plan_scene
 from clsc_core.plan.comparison import Contender

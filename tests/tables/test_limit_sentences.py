@@ -34,7 +34,7 @@ SENTENCES = {
         {"mode": "air", "each": "origin", "min": 5, "max": 1234.5, "max_share": 0.2, "penalty": 0},
     "The flow to Depot is at most 0 crates in 2027.": {"destination": "Depot", "max": 0, "period": "2027"},
     "No limit is set on the flow to customers.": {"destination": "customer", "penalty": 3, "min": None, "max": "inf"},
-    "This rule cannot be read. Mend its each, min and min_share.": {"min": "many", "each": "site", "min_share": 90},
+    "This rule cannot be read. Fix its each, min and min_share.": {"min": "many", "each": "site", "min_share": 90},
 }  # fmt: skip
 
 

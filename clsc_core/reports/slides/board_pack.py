@@ -1,6 +1,7 @@
 """Which slides a report has, and what each says."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -43,7 +44,8 @@ from clsc_core.reports.today_sections import costs_against_today, has_saving
 from clsc_core.wording import capitalised, percent, rounded, told_apart
 
 _MOST_CARDS, _MOST_COMPARED, _MOST_COST_BARS, _MOST_COLUMNS = 5, 3, 10, 7
-_STUDIES_A_SLIDE = 3
+_STUDIES_A_SLIDE, _MOST_SLIDES_OF_RULES = 3, 8
+_CONTINUED = " (continued)"
 _GAP, _POINTS_A_PIXEL = 20, 0.82
 _NO_STUDY = (
     "No study of risk has been run on this network, so all figures rest on one view of the future. A study of several "
@@ -69,9 +71,14 @@ def report_slides(report: Report) -> bytes:
     return deck.content()
 
 
-def _table_slide(deck: Deck, title: str, lead: str, table: Shown) -> None:
-    slide, box = deck.slide(title, [Paragraph(lead)], 56)
-    add_table(slide, table, box)
+def _table_slide(deck: Deck, title: str, lead: str, table: Shown, most_slides: int = 2) -> None:
+    """A long table goes on over further slides."""
+    for left in reversed(range(most_slides)):
+        slide, box = deck.slide(title, [Paragraph(lead)], 56)
+        table = replace(table, frame=table.frame[add_table(slide, table, box, is_last=not left) :])
+        if table.frame.empty:
+            return
+        title, lead = f"{title.removesuffix(_CONTINUED)}{_CONTINUED}", ""
 
 
 def _first_columns(table: Shown) -> Shown:
@@ -82,16 +89,15 @@ def _first_columns(table: Shown) -> Shown:
 def _opening(deck: Deck, report: Report) -> None:
     slide, box = deck.slide(f"Recommendation: {report.title}" if report.recommendation else report.title)
     cards = [each for each in report.headlines if each.label not in ("One-off costs", "Sites open", "Demand served")]
-    bottom = BOTTOM - 96 * bool(cards)
-    top = add_text(slide, [Paragraph(report.recommendation, True, BLUE)], box._replace(top=box.top + 8, height=150), 24)
-    findings = report.summary if len(report.runs) != 1 else report.summary[:3]
-    lines = [
-        Paragraph(findings[0], not report.recommendation),
-        *(Paragraph(each, colour=AMBER) for each in report.cautions),
-    ]
-    lines += map(Paragraph, findings[1:])
-    add_text(slide, lines, box._replace(top=top + 12, height=bottom - top - 20), 16 if report.recommendation else 18)
-    add_cards(slide, cards[:_MOST_CARDS], below(bottom + 8))
+    top = add_text(slide, [Paragraph(report.recommendation, True, BLUE)], box._replace(top=box.top + 8, height=130), 24)
+    first, *others = report.summary if len(report.runs) != 1 else report.summary[:3]
+    room = below(top + 14)._replace(height=110 if cards else 240)
+    top = add_text(slide, [Paragraph(first, not report.recommendation)], room, 18)
+    if cards:
+        add_cards(slide, cards[:_MOST_CARDS], below(top + 14)._replace(height=84))
+        top += 100
+    lines = [*(Paragraph(each, colour=AMBER) for each in report.cautions), *map(Paragraph, others)]
+    add_text(slide, lines, below(top + 14), 15)
 
 
 def _plan(deck: Deck, result: Result, studies: Sequence[Section]) -> None:
@@ -127,7 +133,9 @@ def _plan(deck: Deck, result: Result, studies: Sequence[Section]) -> None:
     if outcomes := rule_outcomes(result):
         rows = [(each.name, each.sentence, each.limit, each.reached, each.verdict) for each in outcomes]
         table = pd.DataFrame(rows, columns=["Target", "What it asks", "Limit", "Reached", "Outcome"])
-        _table_slide(deck, "Legal and other targets", rules_sentence(outcomes), sentence_table(table))
+        _table_slide(
+            deck, "Legal and other targets", rules_sentence(outcomes), sentence_table(table), _MOST_SLIDES_OF_RULES
+        )
     _risk(deck, [each for each in studies if not each.is_technical])
 
 
@@ -194,7 +202,8 @@ def _service(deck: Deck, title: str, plans: Plans, more: str = "") -> None:
         if more:
             deck.slide("CO2", [Paragraph(more)])
         return
-    lead = [Paragraph(" ".join([f"{label}.", *(each.sentence for each in own.values())])), Paragraph(more)]
+    whose = [f"{label}:"] if len(plans) > 1 else []
+    lead = [Paragraph(" ".join([*whose, *(each.sentence for each in own.values())])), Paragraph(more)]
     slide, box = deck.slide(title, lead)
     chart = box._replace(width=0.54 * box.width)
     goods = DELIVERIES if DELIVERIES in own else RETURNS

@@ -116,7 +116,8 @@ def add_bridge(
     names = [f"{capitalised(name)}\n{signed(step)}" for name, step in steps.items()]
     names = [f"{shortened(start[0], 30)}\n{first}", *names, f"{shortened(end, 30)}\n{last}"]
     kinds = np.array(["Total", *np.where((steps > 0) == more_is_better, "Better", "Worse"), "Total"])
-    series, colours = {"Start": low.clip(0) + high.clip(None, 0)}, [None]
+    series = {"Start": low.clip(0) + high.clip(None, 0)}
+    colours: list[str | None] = [None]
     for suffix, part in (("", high.clip(0) - low.clip(0)), (", below 0", low.clip(None, 0) - high.clip(None, 0))):
         for kind, colour in (("Total", SLATE), ("Better", BLUE), ("Worse", VERMILION)):
             if part[kinds == kind].any():

@@ -17,6 +17,7 @@ from clsc_core.charts.style import BLUE, INK, PAPER, SLATE, shortened
 from clsc_core.plan.headlines import Headline
 from clsc_core.reports.html import cell
 from clsc_core.reports.section import Shown, Style
+from clsc_core.wording import count
 
 WIDTH, HEIGHT, MARGIN, BOTTOM = 960, 540, 40, 504
 GREY, PALE, AMBER = "#5B6774", "#F3F5F7", "#8A5A00"
@@ -144,8 +145,8 @@ def add_cards(slide: Any, cards: Sequence[Headline], box: Box, is_column: bool =
             paragraph.runs[0].font.size = Pt(max(min(size, int((own.width - 16) / text_width(text) / 1.07)), 8))
 
 
-def add_table(slide: Any, shown: Shown, box: Box, size: float = 13) -> float:
-    """In smaller type if need be, and then with fewer rows. Returns where it ends."""
+def add_table(slide: Any, shown: Shown, box: Box, size: float = 14, is_last: bool = True) -> int:
+    """In smaller type if need be, and then with fewer rows. Returns how many it has. If it `is_last`, it says so."""
     styles = list(shown.styles.values())
     rows = [list(shown.styles)]
     rows += [
@@ -184,10 +185,10 @@ def add_table(slide: Any, shown: Shown, box: Box, size: float = 13) -> float:
             target.fill.fore_color.rgb = rgb((PALE if place % 2 == 0 else PAPER) if place else SLATE)
             words = Paragraph(text or " ", not place, INK if place else PAPER)
             write(target.text_frame, [words], size, PP_ALIGN.LEFT if style is Style.TEXT else PP_ALIGN.RIGHT)
-    if len(rows) > len(shown.frame):
-        return box.bottom
-    more = Paragraph(f"These are {len(rows) - 1} of {len(shown.frame):,} rows. {_MORE}", colour=GREY)
-    return add_text(slide, [more], box._replace(top=box.bottom + 4, height=20), _SMALLEST)
+    if is_last and len(rows) <= len(shown.frame):
+        more = Paragraph(f"{count(len(shown.frame) - len(rows) + 1, 'further row')}: see the report.", colour=GREY)
+        add_text(slide, [more], box._replace(top=box.bottom + 4, height=20), _SMALLEST)
+    return len(rows) - 1
 
 
 class Deck:

@@ -113,6 +113,10 @@ class StudyKind(ABC):
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         """Of the points that are done, which may be few."""
 
+    def is_alike(self, one: Network, other: Network) -> bool:
+        """For a study that has no plans: whether it would find the same in both networks, though they differ."""
+        return False
+
     def work_for(self, setup: Setup, point: Point, done: Records) -> Work | None:
         """For a point that is no solve of the network. It goes to a worker as a pickle."""
         return None

@@ -35,7 +35,7 @@ def firm_orders(net: Resolved) -> Flags:
 
 def has_mixed_orders(net: Resolved) -> bool:
     """Whether some demand must be served, and some may be dropped."""
-    return 0 < np.count_nonzero(firm_orders(net)) < np.count_nonzero(net.demand.quantity)
+    return bool(0 < np.count_nonzero(firm_orders(net)) < np.count_nonzero(net.demand.quantity))
 
 
 def products_without_worth(net: Resolved) -> list[str]:

@@ -22,6 +22,8 @@ from clsc_core.plan.plan import Plan
 from clsc_core.studies.futures.designs import Design, costless_everywhere, design_of, size_costs
 
 _ALSO_SHARED = ("size", "size_extra_steps", "open_count")
+# These follow from the design, so the futures can share them too wherever all pay for the same changes.
+_OF_CHANGES = ("opened", "closed", "opened_count", "closed_count", "option_move", "option_start")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,15 +74,35 @@ class ExtensiveForm:
         models = [each.build() for each in self.blocks]
         return self.join([each.matrix for each in models], [each.variables for each in models])
 
-    def join(self, matrices: Sequence[Matrix], variables: Sequence[Variables]) -> JointModel:
-        shared = [
-            np.concatenate([x.open.ravel(), x.option.ravel(), np.flatnonzero(matrix.columns_of(*_ALSO_SHARED))])
-            for matrix, x in zip(matrices, variables, strict=True)
+    def shared_columns(self, matrix: Matrix, x: Variables) -> Ints:
+        signs = [
+            np.sign(
+                np.concatenate(
+                    [net.sites.opening_cost.ravel(), net.sites.closing_cost.ravel(), net.options.opening_cost]
+                )
+            )
+            for net in self.nets
         ]
+        names = _ALSO_SHARED + _OF_CHANGES * bool((np.array(signs) == signs[0]).all() and self._moves_alike())
+        return np.concatenate([x.open.ravel(), x.option.ravel(), np.flatnonzero(matrix.columns_of(*names))])
+
+    def _moves_alike(self) -> bool:
+        first = self.nets[0]
+        return all(
+            (net.options.capacity == first.options.capacity).all()
+            and (net.options.opening_cost == first.options.opening_cost).all()
+            and (net.options.is_current == first.options.is_current).all()
+            and (net.sites.open_before == first.sites.open_before).all()
+            for net in self.nets
+        )
+
+    def join(self, matrices: Sequence[Matrix], variables: Sequence[Variables]) -> JointModel:
+        shared = [self.shared_columns(matrix, x) for matrix, x in zip(matrices, variables, strict=True)]
         whole = joined_blocks(matrices, shared, self.aim.probabilities)
         # A block holds a site open that costs nothing in its future, but it may cost something in another.
         held = np.any([net.sites.must_open for net in self.nets], axis=0) | costless_everywhere(self.nets)[:, None]
-        whole.matrix.lower[: held.size] = held.ravel() & (shared[0][: held.size] != ABSENT)
+        exists = variables[0].open != ABSENT
+        whole.matrix.lower[: exists.sum()] = held[exists]
         matrix = whole.matrix
         if (references := self.aim.references) is not None:
             most = max(each.cost.clip(0) @ each.upper + each.offset for each in matrices) - references.min()

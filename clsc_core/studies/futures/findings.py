@@ -50,8 +50,7 @@ class FuturesFindings:
 
     @cached_property
     def _proof(self) -> tuple[float | None, float | None]:
-        bounds = [bound for each in self.joint if (bound := each.figures.get("bound")) is not None]
-        return self.regrets.proof(self.shared, bounds) if self.shared else (None, None)
+        return self.regrets.proof(self.shared, self.joint) if self.shared else (None, None)
 
     @cached_property
     def _own_records(self) -> list[Record]:
@@ -148,25 +147,16 @@ class FuturesFindings:
         )
 
     def _sites(self) -> pd.DataFrame:
-        net, own = self.setup.net, self.regrets.own
-        rows = [
-            (
-                site,
-                net.role_names[net.sites.role[place]],
-                self._in_words(self.shared, site),
-                self._in_words(self.regrets.mean, site),
-            )
-            + (
-                "; ".join(self.names[future] for future, each in own.items() if site in each.sites),
-                sum(site in each.sites for each in own.values()),
-            )
-            for place, site in enumerate(net.site_names)
-            if not net.sites.is_customer[place]
-        ]
-        table = pd.DataFrame(
-            rows, columns=["site", "role", "for_all_futures", "for_the_mean_future", "best_in", "futures"]
+        net, rows = self.setup.net, []
+        for place in np.flatnonzero(~net.sites.is_customer):
+            site, role = net.site_names[place], net.role_names[net.sites.role[place]]
+            best_in = [self.names[future] for future, each in self.regrets.own.items() if site in each.sites]
+            designs = [self._in_words(each, site) for each in (self.shared, self.regrets.mean)]
+            rows.append((site, role, *designs, "; ".join(best_in), len(best_in)))
+        columns = ["site", "role", "for_all_futures", "for_the_mean_future", "right_in", "futures"]
+        return pd.DataFrame(rows, columns=columns).sort_values(
+            "futures", ascending=False, kind="stable", ignore_index=True
         )
-        return table.sort_values("futures", ascending=False, kind="stable", ignore_index=True)
 
     def _in_words(self, design: Design | None, site: str) -> str:
         if design is None or site not in design.sites:
@@ -194,7 +184,8 @@ class FuturesFindings:
         opens = (
             f"has {listing([self._site_text(shared, each) for each in sites], 8)} open" if sites else "has no site open"
         )
-        return f"{best} for {count(len(self.names), 'future')} {opens}, with {listing(figures[:: -1 if regrets.by_regret else 1])}."
+        aims = listing(figures[::-1] if regrets.by_regret else figures)
+        return f"{best} for {count(len(self.names), 'future')} {opens}, with {aims}."
 
     def _site_text(self, design: Design, site: str) -> str:
         words = self._in_words(design, site).removeprefix("open").strip()
@@ -216,25 +207,29 @@ class FuturesFindings:
         mean, shared, regrets, money = self.regrets.mean, self.shared, self.regrets, self.money
         if mean is None or shared is None:
             return ""
-        value = self._hedging_value()
-        if unserved := self._unserved(mean):
-            chance = sum(each for name, each in zip(self.names, regrets.probabilities, strict=True) if name in unserved)
-            text = f"Hedging is needed: the design for the mean future cannot serve {listing(unserved)}, which has a probability of {percent(chance)}."
-        elif value is None:
-            text = ""
-        elif regrets.by_regret and not same(*(worst := [regrets.regrets(each).max() for each in (mean, shared)])):
-            price = money.against(regrets.expected(shared), regrets.expected(mean)) if value else "does as well"
-            text = f"Against the design for the mean future, it cuts the worst regret by {rounded(worst[0] - worst[1], money.currency)}, and on average {price}."
-        elif value:
-            text = f"Hedging is worth {money.difference(regrets.expected(shared), regrets.expected(mean))} on average, against the design for the mean future."
-        else:
-            found = "gains nothing" if self._status == "optimal" else "was not found to gain anything"
-            text = f"Hedging {found}: the design for the mean future does as well."
         foresight = float(regrets.probabilities @ regrets.regrets(shared))
-        return joined(
-            text,
-            f"Knowing the future beforehand would be worth {rounded(foresight, money.currency)}." * bool(foresight),
+        known = f"Knowing the future beforehand would be worth {rounded(foresight, money.currency)}."
+        return joined(self._against_the_mean(shared, mean), known if foresight else "")
+
+    def _against_the_mean(self, shared: Design, mean: Design) -> str:
+        regrets, money, value, rival = self.regrets, self.money, self._hedging_value(), "the design for the mean future"
+        if unserved := self._unserved(mean):
+            chance = percent(regrets.probabilities[np.isin(self.names, unserved)].sum())
+            return f"Hedging is needed: {rival} cannot serve {listing(unserved)} (probability {chance})."
+        if value is None:
+            return ""
+        expected, worst = (
+            [regrets.expected(each) for each in (shared, mean)],
+            [regrets.regrets(each).max() for each in (shared, mean)],
         )
+        if regrets.by_regret and not same(*worst):
+            price = money.against(*expected) if value else "does as well"
+            cut = rounded(worst[1] - worst[0], money.currency)
+            return f"Against {rival}, it cuts the worst regret by {cut}, and on average {price}."
+        if value:
+            return f"Hedging is worth {money.difference(*expected)} on average, against {rival}."
+        found = "gains nothing" if self._status == "optimal" else "was not found to gain anything"
+        return f"Hedging {found}: {rival} does as well."
 
     def _robust_sites(self) -> str:
         own, net = list(self.regrets.own.values()), self.setup.net
@@ -285,12 +280,11 @@ class FuturesFindings:
         if unproven := [each for each in own if each.has_plan]:
             gaps = [each.figures["gap"] for each in unproven]
             margin = "an unknown amount" if None in gaps else f"up to {gap_percent(max(gaps))}"
-            warnings.append(
-                f"In {count(len(unproven), 'future')} a better design of its own may exist, by {margin}, so regrets may be that much larger."
-            )
+            where = f"The best design is not proven in {count(len(unproven), 'future')}"
+            warnings.append(f"{where}, so regrets may be larger by {margin} of the {self.money.noun}.")
         if self.mean and self.regrets.mean is None:
             warnings.append(
-                f"For the mean future there is {LACKS[self.mean.status]}, so it has no design to compare. {self.mean.cause}".strip()
+                f"The mean future has no design to compare: {LACKS[self.mean.status]}. {self.mean.cause}".strip()
             )
         open_cases = [
             each for key, each in done.items() if "-in-" in key and not each.has_plan and each.status != "infeasible"

@@ -81,8 +81,9 @@ class Regrets:
 
         return sorted((each for each in self.designs if np.isfinite(self.expected(each))), key=rank)
 
-    def proof(self, design: Design, joint_bounds: Sequence[float]) -> tuple[float | None, float | None]:
-        """The bound on the aim, and the gap. A regret's gap allows for each future's own, and is a share of the cost."""
+    def proof(self, design: Design, searches: Sequence[Record]) -> tuple[float | None, float | None]:
+        """The bound on the aim, and the gap as a share of the cost. A regret's allows for each future's own gap."""
+        joint_bounds = [bound for each in searches if (bound := each.figures.get("bound")) is not None]
         expected, has_own_bounds = self.expected(design), np.isfinite(self.own_bounds).all()
         if self.by_regret:
             bound = min(max([0.0, *joint_bounds]), float(self.regrets(design).max()))

@@ -1,4 +1,4 @@
-"""Look for the best shared design in the extensive form: whole if it is small, and else on samples of the orders."""
+"""The search for the best shared design: what it knows so far, and the extensive form solved whole."""
 
 import contextlib
 import time
@@ -10,22 +10,14 @@ import numpy as np
 from clsc_core.milp.engines.contract import Ending, EngineError, Task
 from clsc_core.milp.engines.highs import complete, solve_with_highs
 from clsc_core.milp.engines.matrix import ABSENT
-from clsc_core.milp.model import Formulation
-from clsc_core.milp.shortcuts import usable_arcs
-from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
-from clsc_core.network.data.restriction import has_both_ends_open, restricted
-from clsc_core.network.presolve.candidate_lists import CandidateLists
-from clsc_core.solvers.auto.many_orders.sampling import with_sampled_orders
-from clsc_core.solvers.auto.shared.size import order_count
 from clsc_core.solvers.common.incumbent import Limits
+from clsc_core.solvers.common.stopwatch import Stopwatch
 from clsc_core.studies.futures.designs import Design
 from clsc_core.studies.futures.extensive_form import Aim, ExtensiveForm, JointModel
 
 _WIDENINGS = (1.0, 1e2, 1e4)
-# Over all futures, and for each at least.
-_ORDERS, _LEAST_ORDERS = 2000, 150
-_NEAREST, _NEAREST_OPEN = 6, 4
 _SHARE_FOR_A_START = 0.25
 
 
@@ -34,15 +26,15 @@ class Search:
     nets: Sequence[Resolved]
     aim: Aim
     own_bounds: Floats
-    known: Sequence[Design]
+    known: Design | None
     cutoff: float
     limits: Limits
-    deadline: float
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)
     bound: float = -np.inf  # inf once it is proven that no design serves every future
     found: dict[str, tuple[Design, float]] = field(default_factory=dict)
 
     def seconds_left(self) -> float:
-        return max(self.deadline - time.monotonic(), 0.0)
+        return max(self.limits.time_limit - self.stopwatch.seconds, 0.0)
 
     def propose(self, design: Design, value: float) -> None:
         self.found[design.key] = design, min(value, self.found.get(design.key, (design, np.inf))[1])
@@ -51,7 +43,7 @@ class Search:
         self.bound = max(self.bound, bound)
 
     def best(self) -> tuple[Design | None, float]:
-        known = [(self.known[0], self.cutoff)] if np.isfinite(self.cutoff) else []
+        known = [(self.known, self.cutoff)] if self.known else []
         return min([*known, *self.found.values()], key=lambda each: each[1], default=(None, np.inf))
 
     def is_over(self) -> bool:
@@ -110,35 +102,3 @@ def _solve(
     with contextlib.suppress(EngineError):
         return solve_with_highs(model.matrix, task), solutions[0]
     return Ending.PROVEN, solutions[0]
-
-
-def search_samples(search: Search) -> None:
-    """First among the sites of the known designs, and then among all. It gives designs and no bound."""
-    rng, orders = np.random.default_rng(search.limits.seed), max(_ORDERS // len(search.nets), _LEAST_ORDERS)
-    samples = [with_sampled_orders(net, orders, rng) if order_count(net) > orders else net for net in search.nets]
-    aim, net = search.aim, search.nets[0]
-    start = search.known[0] if np.isfinite(search.cutoff) else None
-    is_known = np.any(
-        [each.flags(net)[0].any(axis=1) for each in search.known] or [np.ones(net.shape[0], bool)], axis=0
-    )
-    for may_open, share in ((is_known, 0.5), (np.ones(len(is_known), bool), 1.0)):
-        is_open = start.flags(net)[0] if start else np.broadcast_to(may_open[:, None], net.sites.must_open.shape)
-        form = ExtensiveForm([_with_nearest_lanes(each, may_open, is_open) for each in samples], aim)
-        _solve(search, form, form.build(), start, share * search.seconds_left(), -np.inf)
-        start = min(search.found.values(), key=lambda each: each[1], default=(start, 0.0))[0]
-        if not search.seconds_left() or is_known[~net.sites.is_customer].all():
-            break
-
-
-def _with_nearest_lanes(net: Resolved, may_open: Flags, is_open: Flags) -> Resolved:
-    """Each customer keeps its few cheapest lanes to sites that may open, and to those that `is_open`."""
-    must_close = net.sites.must_close | (~may_open[:, None] & ~net.sites.must_open & ~net.sites.is_customer[:, None])
-    formulation, arcs = Formulation(net), net.arcs
-    usable = usable_arcs(formulation.nodes, formulation.upper) & has_both_ends_open(net, must_close)
-    lists = CandidateLists(formulation.nodes, formulation.spread_costs(), usable)
-    is_kept = usable & ~net.sites.is_customer[arcs.origin] & ~net.sites.is_customer[arcs.destination]
-    for allowed, most in ((usable, _NEAREST), (usable & has_both_ends_open(net, ~is_open), _NEAREST_OPEN)):
-        entries, place = lists.places(allowed)
-        is_kept[lists.arc[entries[place < most]]] = True
-    kept = np.flatnonzero(is_kept)
-    return restricted(net, kept, np.zeros(len(kept), bool), net.sites.must_open, must_close)

@@ -1,7 +1,6 @@
 """The points of a study of futures that are no solve of one network."""
 
 import pickle
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
@@ -16,14 +15,13 @@ from clsc_core.runs.in_process import run_until_late, solve_in_process
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import Method
 from clsc_core.studies.framework.points import Point, Record
-from clsc_core.studies.futures.bounding import bound_and_dive
 from clsc_core.studies.futures.designs import Design, design_of
 from clsc_core.studies.futures.extensive_form import Aim
 from clsc_core.studies.futures.mean import mean_future
-from clsc_core.studies.futures.search import Search, search_samples, solve_exactly
+from clsc_core.studies.futures.search import Search, solve_exactly
 
 DESIGNED = "designed"
-EXACT, SAMPLES, BOUND = "joint", "joint-search", "joint-bound"
+EXACT, ROUGH, BOUND = "exact", "search", "bound"
 _MOST_PROPOSALS = 2
 _GRACE_SECONDS = 2.0
 
@@ -71,18 +69,22 @@ class JointSearch:
     futures: PackedFutures
     aim: Aim
     own_bounds: Floats
-    known: Sequence[Design]  # the best first, if any serves every future
-    cutoff: float  # the value of that one
+    known: Design | None  # the best so far
+    cutoff: float  # its value, or inf
+    level: float  # taken off its bound, to give one on the study's aim
 
     def run(self, point: Point, limits: Limits, threads: int) -> Record:
-        nets = self.futures.nets()
-        search = Search(
-            nets, self.aim, self.own_bounds, self.known, self.cutoff, limits, time.monotonic() + limits.time_limit
+        search = Search(self.futures.nets(), self.aim, self.own_bounds, self.known, self.cutoff, limits)
+        task = solve_exactly
+        if point.facts["task"] != EXACT:
+            from clsc_core.studies.futures import rough_search  # numba is slow to import.
+
+            task = rough_search.search_roughly if point.facts["task"] == ROUGH else rough_search.bound_roughly
+        run_until_late(
+            lambda: search.stopwatch.seconds > limits.time_limit + _GRACE_SECONDS, threads, lambda: task(search)
         )
-        task = {EXACT: solve_exactly, SAMPLES: search_samples, BOUND: bound_and_dive}[point.key]
-        run_until_late(lambda: time.monotonic() > search.deadline + _GRACE_SECONDS, threads, lambda: task(search))
         if search.bound == np.inf:
             return Record(point, "infeasible")
         proposed = sorted(search.found.copy().values(), key=lambda each: each[1])[:_MOST_PROPOSALS]
-        bound = search.bound - self.aim.level if np.isfinite(search.bound) else None
+        bound = search.bound - self.level if np.isfinite(search.bound) else None
         return Record(point, DESIGNED, figures={"designs": [asdict(each) for each, _ in proposed], "bound": bound})

@@ -16,6 +16,7 @@ from clsc_core.network.network import Network, arrays_of, named_tables, table_of
 from clsc_core.network.scenarios.changes import BASELINE, BASELINE_IN_FILES, filled_cells, rows_of
 from clsc_core.network.scenarios.levers import Row
 from clsc_core.plan.money import money_of
+from clsc_core.solvers.auto.shared.size import has_many_orders
 from clsc_core.solvers.registry import choose_method
 from clsc_core.studies.framework.kind import Setup, StudyFindings, StudyKind, Work
 from clsc_core.studies.framework.points import Point, Record, Records
@@ -23,15 +24,16 @@ from clsc_core.studies.futures.designs import Design, costless_everywhere
 from clsc_core.studies.futures.extensive_form import Aim
 from clsc_core.studies.futures.findings import FuturesFindings
 from clsc_core.studies.futures.regrets import Regrets, own_key, try_key
-from clsc_core.studies.futures.work import BOUND, EXACT, SAMPLES, JointSearch, MeanDesign, PackedFutures, Verdict
+from clsc_core.studies.futures.work import BOUND, EXACT, ROUGH, JointSearch, MeanDesign, PackedFutures, Verdict
 from clsc_core.tables.cells import name_key
 from clsc_core.tables.problems import InputError, suggestion
 
 MOST_FUTURES = 30
 MEAN = "mean"
 _NAMES_OF_THE_BASE = {name_key(each) for each in (BASELINE, BASELINE_IN_FILES, "base")}
-# Arcs, over all futures: up to the first the model is solved whole, and beyond the second it would not fit in memory.
-_MOST_FOR_EXACT, _MOST_FOR_A_BOUND = 40_000, 3_000_000
+# Arcs, over all futures. Beyond the last, the model of them all would not fit in memory.
+_MOST_FOR_EXACT_ALONE, _MOST_FOR_EXACT, _MOST_ARCS = 30_000, 400_000, 12_000_000
+_ROUNDS_FOR_REGRET, _SHIFT_OF_WEIGHTS = 3, 2.0
 # The gaps of the futures' own solves, of the joint search and of the tries add up.
 _SHARE_OF_GAP = 0.25
 
@@ -45,6 +47,10 @@ def _probability(name: str, given: Any) -> float:
     if not 0 <= value <= 1:
         raise InputError(f'The probability of "{name}" must be from 0 to 1, such as 0.3, 30% or 1/3, not "{given}".')
     return value
+
+
+def _searches(done: Records) -> list[Record]:
+    return [done[key] for key in sorted(done) if "round" in done[key].point.facts]
 
 
 @lru_cache(maxsize=2)
@@ -136,8 +142,8 @@ class Futures(StudyKind):
         solved = {each: done[key] for each in range(len(nets)) if (key := own_key(each)) in done and done[key].has_plan}
         own = {each: Design(record.sites, record.figures.get("sizes", {})) for each, record in solved.items()}
         mean, *joint = (
-            [Design(**each) for each in done[key].figures.get("designs", ())] if key in done else []
-            for key in (MEAN, EXACT, SAMPLES, BOUND)
+            [Design(**each) for each in record.figures.get("designs", ())] if record else []
+            for record in (done.get(MEAN), *_searches(done))
         )
         # A site that costs nothing is no decision: a design that happens not to need it still has it in other futures.
         used = {site for each in (*own.values(), *mean) for site in each.sites}
@@ -155,14 +161,35 @@ class Futures(StudyKind):
             self.regret,
         )
 
-    def _joint_keys(self, setup: Setup, regrets: Regrets) -> list[str]:
-        """None if a design that is known is proven best already."""
+    def _tasks(self, setup: Setup) -> list[str]:
+        nets = self._nets(setup)
+        arcs = sum(len(net.arcs) for net in nets)
+        if arcs <= _MOST_FOR_EXACT_ALONE:
+            return [EXACT]
+        if arcs <= _MOST_FOR_EXACT and not any(map(has_many_orders, nets)):
+            return [ROUGH, EXACT]
+        return [ROUGH, BOUND] if arcs <= _MOST_ARCS else []
+
+    def _is_open(self, setup: Setup, regrets: Regrets) -> bool:
+        """Whether a search over all futures could still find a better design, or prove more."""
         best = regrets.ranked()[:1]
-        gap = regrets.proof(best[0], [])[1] if best else None
-        if (gap is not None and gap <= setup.limits.gap) or (self.regret and np.isnan(regrets.best_known).any()):
-            return []
-        arcs = sum(len(net.arcs) for net in self._nets(setup))
-        return [EXACT] if arcs <= _MOST_FOR_EXACT else [SAMPLES, BOUND][: 1 + (arcs <= _MOST_FOR_A_BOUND)]
+        gap = regrets.proof(best[0], _searches(regrets.done))[1] if best else None
+        is_refuted = any(each.status == "infeasible" for each in _searches(regrets.done))
+        lacks_a_reference = self.regret and np.isnan(regrets.best_known).any()
+        return not (is_refuted or lacks_a_reference or (gap is not None and gap <= setup.limits.gap))
+
+    def _weights(self, regrets: Regrets, before: Sequence[float] | None) -> list[float]:
+        """The first-order method needs a sum. No design's worst regret is below any weighted mean of its regrets.
+
+        So each round weighs more the futures in which the best design so far has the most to regret.
+        """
+        if not self.regret:
+            return self.probabilities.tolist()
+        weights = np.array(before or np.full(len(self.futures), 1 / len(self.futures)))
+        for design in regrets.ranked()[:1]:
+            if (regret := regrets.regrets(design)).any():
+                weights *= np.exp(_SHIFT_OF_WEIGHTS * regret / regret.max())
+        return (weights / weights.sum()).tolist()
 
     def _rounds(self, setup: Setup, done: Records) -> Iterator[list[Point]]:
         """Each needs those before it to be done."""
@@ -174,13 +201,33 @@ class Futures(StudyKind):
         yield [*own, Point(MEAN, "Best for the mean future", gap=gap, has_result=False)]
         if any(done[each.key].status in ("infeasible", "invalid") for each in own):
             return
-        alone = self.regrets(setup, {key: each for key, each in done.items() if key not in (EXACT, SAMPLES, BOUND)})
-        yield [point for design in alone.designs for point in self._tries(setup, design, done)]
-        yield [
-            Point(key, "The search over all futures", gap=2 * gap, has_result=False)
-            for key in self._joint_keys(setup, alone)
-        ]
-        yield [point for design in self.regrets(setup, done).proposed for point in self._tries(setup, design, done)]
+        regrets = self._before_round(setup, done, 1)
+        yield [point for design in regrets.designs for point in self._tries(setup, design, done)]
+        tasks, weights = self._tasks(setup), None
+        for number in range(1, 1 + (_ROUNDS_FOR_REGRET if self.regret and ROUGH in tasks else 1)):
+            # Later points can change what an earlier round would seem to have called for, so one that began goes on.
+            begun = next((each.point for each in _searches(done) if each.point.facts["round"] == number), None)
+            if not (begun or self._is_open(setup, regrets)):
+                return
+            weights = begun.facts["weights"] if begun else self._weights(regrets, weights)
+            facts = {"round": number, "weights": weights}
+            yield [
+                Point(
+                    f"{task}-{number}",
+                    "The search over all futures",
+                    facts=facts | {"task": task},
+                    gap=2 * gap,
+                    has_result=False,
+                )
+                for task in tasks
+            ]
+            regrets = self._before_round(setup, done, number + 1)
+            yield [point for design in regrets.proposed for point in self._tries(setup, design, done)]
+
+    def _before_round(self, setup: Setup, done: Records, number: int) -> Regrets:
+        return self.regrets(
+            setup, {key: each for key, each in done.items() if each.point.facts.get("round", 0) < number}
+        )
 
     def _tries(self, setup: Setup, design: Design, done: Records) -> Iterator[Point]:
         for place, (name, (rows, network)) in enumerate(self._networks(setup).items()):
@@ -213,7 +260,7 @@ class Futures(StudyKind):
     def size(self, setup: Setup, done: Records) -> int:
         count = len(self.futures)
         designs = len(self.regrets(setup, done).designs) if MEAN in done else count + 1
-        return count + 1 + count * designs + (0 if done.keys() & {EXACT, SAMPLES} else count + 1)
+        return count + 1 + count * designs + (len(_searches(done)) or count + 1)
 
     def work_for(self, setup: Setup, point: Point, done: Records) -> Work | None:
         if point.has_result:
@@ -224,13 +271,15 @@ class Futures(StudyKind):
         packed = PackedFutures(pickle.dumps(named_tables(setup.network)), changes)
         if point.key == MEAN:
             return MeanDesign(packed, self.probabilities, choose_method(setup.solver, setup.parameters))
-        regrets = self.regrets(setup, done)
-        aim, ranked = Aim(self.probabilities, regrets.best_known if self.regret else None), regrets.ranked()
-        cutoff = aim.value(regrets.objectives(ranked[0])) if ranked else np.inf
-        return JointSearch(packed, aim, regrets.own_bounds, [*ranked[:1], *regrets.designs], cutoff)
+        regrets = self._before_round(setup, done, point.facts["round"])
+        aim, best = Aim(np.array(point.facts["weights"])), next(iter(regrets.ranked()), None)
+        if self.regret and point.facts["task"] == EXACT:
+            aim = Aim(self.probabilities, regrets.best_known)
+        level = float(aim.probabilities @ regrets.best_known) if self.regret else 0.0
+        cutoff = aim.value(regrets.objectives(best)) if best else np.inf
+        return JointSearch(packed, aim, regrets.own_bounds, best, cutoff, level)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         networks = {name: network for name, (_, network) in self._networks(setup).items()}
-        joint: Sequence[Record] = [done[key] for key in (EXACT, SAMPLES, BOUND) if key in done]
         regrets, money = self.regrets(setup, done), money_of(*networks.values())
-        return FuturesFindings(setup, networks, regrets, done.get(MEAN), joint, money).findings()
+        return FuturesFindings(setup, networks, regrets, done.get(MEAN), _searches(done), money).findings()

@@ -1,7 +1,7 @@
 """Greenfield: the best places, anywhere, for each number of sites, or the fewest sites that reach a coverage."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from clsc_core.charts.maps.figure import Map, draw_map
 from clsc_core.charts.studies import distance_and_coverage
-from clsc_core.network.network import circuity_of
+from clsc_core.network.network import Network, circuity_of
 from clsc_core.places.addresses import CREDIT
 from clsc_core.plan.distances import DELIVERIES, RETURNS, bands_around, bands_of, promised_distances, whole_percent
 from clsc_core.plan.tables import UNITS
@@ -25,7 +25,7 @@ from clsc_core.wording import amount, count, listing, percent, rounded
 
 MOST_SITES = 100
 _USUAL_COUNTS, _ONE_BY_ONE_UP_TO, _MOST_MAPS = 8, 12, 3
-_territories = lru_cache(maxsize=2)(territories_of)
+_territories = lru_cache(maxsize=8)(territories_of)
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,16 @@ class Greenfield(StudyKind):
 
     def territories(self, setup: Setup) -> Territories:
         return _territories(setup.network, self.returns, self.measure, tuple(self.keep))
+
+    def is_alike(self, one: Network, other: Network) -> bool:
+        try:
+            old, new = (
+                _territories(each, self.returns, self.measure, tuple(self.keep)).customers for each in (one, other)
+            )
+        except InputError:
+            return False
+        is_same = all(np.array_equal(mine, theirs) for mine, theirs in zip(astuple(old), astuple(new), strict=True))
+        return is_same and circuity_of(one) == circuity_of(other)
 
     def _range(self, setup: Setup) -> tuple[int, int]:
         """The fewest sites and the most that make sense."""
@@ -215,9 +225,10 @@ class Greenfield(StudyKind):
 
     def _remark(self, setup: Setup) -> str:
         area, circuity = self.territories(setup), circuity_of(setup.network)
+        times = f", times {amount(circuity)}" if circuity != 1 else ""
         return joined(
             f"Each customer counts by its {'returns' if self.returns else 'demand'} in {area.unit}.",
-            f"Distances are straight lines to the nearest site{f', times {amount(circuity)}' * (circuity != 1)}.",
+            f"Distances are straight lines to the nearest site{times}.",
             "Costs and capacities play no part.",
             f"The numbers include the {count(len(area.kept), 'kept site')}." * bool(len(area.kept)),
             "Where the share can be reached, the places reach it, even at a greater mean distance." * bool(self.share),

@@ -41,7 +41,7 @@ def range_sentence(net: Resolved, money: Money, axes: Sequence[Axis], planned: S
         return f"({tied[0].point.label}{others})"
 
     low, high = (worst, best) if money.earns else (best, worst)
-    least, greatest = told_apart(*(money.sign * each[0].objective for each in (low, high)), money.currency)
+    least, greatest = told_apart(money.sign * low[0].objective, money.sign * high[0].objective, money.currency)
     least = f"{least} {money.currency}".rstrip()
     return f"The {money.noun} runs from {least} {where_of(low)} to {greatest} {where_of(high)}."
 

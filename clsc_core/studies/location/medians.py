@@ -61,7 +61,7 @@ def alternate(customers: Customers, sites: Floats, tolerance: float = _FINE) -> 
             km_between(customers.points, every).argmin(axis=1) if len(every) > 1 else np.zeros(len(customers), int)
         )
         km = km_of_pairs(customers.points, every[nearest])
-        previous, mean = mean, customers.weight @ km
+        previous, mean = mean, float(customers.weight @ km)
         if previous - mean > tolerance * mean:
             sites = _where_better(customers, every, nearest, km, _weiszfeld(customers, every, nearest, km))[
                 : len(sites)

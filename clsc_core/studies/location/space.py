@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from clsc_core.network.data.arrays import Floats, Ints
+from clsc_core.network.data.arrays import Floats, Ints, sum_by
 from clsc_core.network.resolve.distances import EARTH_RADIUS_KM
 
 # A customer exactly at the limit is within it, whatever the rounding.
@@ -89,7 +89,7 @@ class Customers:
     def distinct(self) -> "Customers":
         """Those at the same place as one."""
         points, group = np.unique(self.points, axis=0, return_inverse=True)
-        return replace(self, points=points, weight=np.bincount(group.ravel(), self.weight))
+        return replace(self, points=points, weight=sum_by(group.ravel(), self.weight, len(points)))
 
     def coarse(self, most: int) -> "Customers":
         """At most that many, each the middle of a cell. The cell with the most weight times spread is halved first."""

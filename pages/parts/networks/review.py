@@ -19,7 +19,7 @@ from pages.parts.networks.questions import show_questions
 from pages.parts.networks.site_places import show_for_upload
 from pages.parts.networks.upload import accept
 from pages.parts.networks.waiting import discard_button
-from pages.parts.shared.navigation import EDIT
+from pages.parts.shared.navigation import EDIT, STUDIES
 from pages.parts.shared.saving import reported, reported_here
 from pages.parts.shared.state import session
 from pages.parts.shared.text import list_problems, literal
@@ -109,9 +109,22 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
                 session().upload = None
                 st.session_state["table"] = first or "sites"
                 st.switch_page(EDIT)
+        if can_mend and not to_replace and _lacks_only_lanes(intake) and st.button("Use it for a greenfield study"):
+            with reported_here():
+                take_factors(intake)
+                session().open(intake.save_for_mending())
+                session().upload = None
+                st.switch_page(STUDIES)
         discard_button()
         if isinstance(intake.outcome, InputError) and not intake.into and not intake.made:
             st.button("Import as shipment history instead", type="tertiary", on_click=import_instead, args=[intake])
+
+
+def _lacks_only_lanes(intake: Intake) -> bool:
+    problems = intake.outcome.problems if isinstance(intake.outcome, InputError) else ()
+    return bool(intake.reading and "lanes" not in intake.reading.given) and all(
+        each.table == "lanes" for each in problems
+    )
 
 
 def _on_change(intake: Intake, name: str, key: str) -> dict[str, Any]:

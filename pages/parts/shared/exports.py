@@ -21,6 +21,7 @@ from clsc_core.studies.reporting import study_tables
 from clsc_core.studies.study import account_of
 from clsc_core.tables.workbooks import workbook_bytes
 from clsc_core.tables.write import csv_files, zip_bytes
+from clsc_core.workspace import imports
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.runs import SavedRun
 from clsc_core.workspace.studies import SavedStudy
@@ -115,13 +116,14 @@ def report_menu(run: SavedRun, measure: str) -> None:
         return
     finished = (each for each in workspace().studies.all(run.network)[::-1] if each.is_finished)
     studies = [each for each in finished if each.bears_on(run)]
-    words = run.figures.get("recommendation")
+    gaps = imports.gaps_sentence(workspace().pending.attached(run.network, imports.KIND))
+    words = run.figures.get("recommendation"), gaps
     source = f"{run.inputs.database.path} {run.label} {measure} {[each.id for each in studies]} {words}"
     stem = _file_stem(f"{run.inputs.name} {run.scenario or ''}")
 
     def report() -> Report:
         sections = [account_of(each.study()).section_for_plan_report(each.id) for each in studies]
-        return plan_report(solved(run, measure=measure), sections)
+        return plan_report(solved(run, measure=measure), sections, gaps)
 
     downloads = _report_downloads(source, stem, report, lambda: result_files(run.result()))
     downloads.append(Download("Map data (GeoJSON)", f"{stem}.geojson", lambda: plan_geojson(run.result())))

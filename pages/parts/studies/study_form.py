@@ -7,17 +7,24 @@ from typing import Any
 import streamlit as st
 
 from clsc_core import Network
+from clsc_core.charts.scenes import has_coordinates
+from clsc_core.network.network import arrays_of
 from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.solvers.registry import HEURISTICS, SOLVERS, presets
 from clsc_core.studies.execution.request import KINDS, study_request
+from clsc_core.studies.framework import missed_orders
 from clsc_core.studies.kinds.robustness import Robustness
 from clsc_core.studies.kinds.taguchi import ARRAYS, LEVELS
+from clsc_core.wording import listing
 from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.shared.number_boxes import NumberBoxes, above, between, in_percent
 from pages.parts.shared.saving import reported_here
 from pages.parts.shared.state import remembered, session, workspace
+from pages.parts.shared.text import literal
 from pages.parts.solve.options import request, solver_options, time_limit_box
 from pages.parts.solve.parameters import BOX_PIXELS
+from pages.parts.studies.futures import ask_for_futures
+from pages.parts.studies.greenfield import ask_for_greenfield
 from pages.parts.studies.sweep_form import ask_for_sweep
 
 Options = dict[str, Any]
@@ -28,42 +35,57 @@ _LABELS = {
     "customers": "Each customer (±%)",
     "returns": "Return rates (±%)",
     "freight": "Freight (±%)",
-    "missed_cost": "Cost of a missed unit",
     "evaluations": "Most designs a run",
 }
 
 
-def ask_for_study(saved: SavedNetwork, network: Network) -> None:
-    key = remembered("study_kind", "sweep")
-    titles = {name: kind.TITLE for name, kind in KINDS.items()}
-    name = st.pills(
-        "Study",
-        list(KINDS),
-        format_func=titles.__getitem__,
-        required=True,
-        key=key,
-        label_visibility="collapsed",
-        wrap=True,
-    )
-    kind = KINDS[name or "sweep"]
+def _choose_kind(network: Network) -> str:
+    """The researchers' studies stand apart, and choosing in one row clears the other."""
+    usual = "greenfield" if has_coordinates(network) else "sweep"
+    keys = [remembered("study_kind", usual), remembered("research_kind", None)]
+
+    def choose(own: str, other: str) -> None:
+        st.session_state[other] = None
+        if not st.session_state[own]:
+            st.session_state[keys[0]] = usual
+
+    with st.container(horizontal=True, gap="large"):
+        chosen = [
+            st.pills(
+                "For researchers: about the solvers" if is_research else "For planners",
+                [name for name, kind in KINDS.items() if is_research == kind.IS_ABOUT_SOLVERS],
+                format_func=lambda name: KINDS[name].TITLE,
+                key=key,
+                on_change=choose,
+                args=[key, other],
+                wrap=True,
+            )
+            for key, other, is_research in zip(keys, keys[::-1], (False, True), strict=True)
+        ]
+    return chosen[0] or chosen[1] or usual
+
+
+def ask_for_study(saved: SavedNetwork, network: Network, has_lanes: bool = True) -> None:
+    name = _choose_kind(network) if has_lanes else "greenfield"
+    kind = KINDS[name]
     boxes = NumberBoxes()
     others = []
     with st.container(border=True):
         st.markdown(f"**{kind.QUESTION}**")
         options = _OWN_BOXES[name](boxes, saved, network) if name in _OWN_BOXES else {}
         with st.container(horizontal=True):
-            options |= _number_boxes(boxes, name or "")
+            options = _number_boxes(boxes, name, network, options) | options
             every = [None, *saved.scenarios]
             place = 0
-            if saved.scenarios:
+            if saved.scenarios and not kind.SPANS_SCENARIOS:
                 place = st.selectbox("Scenario", range(len(every)), 0, lambda n: every[n] or BASELINE, width=260)
             if kind.TAKES_MANY_NETWORKS:
                 label = "Seconds for each run"
                 seconds = boxes.number(label, above(0), kind.TIME_LIMIT, f"{name}-seconds", width=BOX_PIXELS)
                 others = _other_networks(saved)
             else:
-                seconds = time_limit_box(boxes)
-        if kind.TAKES_MANY_NETWORKS:
+                seconds = time_limit_box(boxes) if kind.HAS_PLANS else None
+        if kind.TAKES_MANY_NETWORKS or not kind.HAS_PLANS:
             method = {"solver": options.pop("solver", "auto")}
         else:
             solver_options(seconds, boxes)
@@ -79,9 +101,9 @@ def ask_for_study(saved: SavedNetwork, network: Network) -> None:
         if st.button("Start the study", type="primary", icon=":material/play_arrow:"):
             with reported_here():
                 boxes.check()
-                asked = study_request(name or "", options, time_limit=seconds, **method)
+                asked = study_request(name, options, time_limit=seconds, **method)
                 inputs = [saved.inputs(every[place]), *(each.inputs() for each in others)]
-                if options.get("scenarios"):
+                if options.get("scenarios") or kind.SPANS_SCENARIOS:
                     inputs[0] = saved.inputs_with_all_scenarios(every[place])
                 session().study = workspace().studies.start(saved.id, inputs, asked, scheduler())
                 st.rerun()
@@ -104,8 +126,24 @@ def scheduler_box() -> None:
     session().scheduler = typed.strip()
 
 
-def _number_boxes(boxes: NumberBoxes, name: str) -> Options:
-    return {each.name: _number_box(boxes, name, each) for each in fields(KINDS[name]) if "range" in each.metadata}
+def _number_boxes(boxes: NumberBoxes, name: str, network: Network, asked: Options) -> Options:
+    """For the options that the study's own form has not `asked` for."""
+    return {
+        each.name: _missed_cost(boxes, name, network) if each.name == "missed_cost" else _number_box(boxes, name, each)
+        for each in fields(KINDS[name])
+        if "range" in each.metadata and each.name not in asked
+    }
+
+
+def _missed_cost(boxes: NumberBoxes, study: str, network: Network) -> float | None:
+    """It must be given unless the network's prices and values say it."""
+    lacking = missed_orders.products_without_worth(arrays_of(network))
+    tip = missed_orders.MEANING
+    if lacking:
+        tip = f"What you lose on a unit that must be served and cannot be. {listing(lacking, 3)}: no price or value."
+    label = f"Cost of a missed unit ({literal(network.currency)})" if network.currency else "Cost of a missed unit"
+    look: Options = {"placeholder": "Needed" if lacking else "Its price or value", "help": literal(tip), "width": 220}
+    return boxes.number(label, between(0, 1e12), None, f"{study}-missed_cost", optional=not lacking, **look)
 
 
 def _number_box(boxes: NumberBoxes, study: str, option: Field) -> float | None:
@@ -167,6 +205,8 @@ def _tune(boxes: NumberBoxes, saved: SavedNetwork, network: Network) -> Options:
 
 
 _OWN_BOXES: dict[str, Callable[[NumberBoxes, SavedNetwork, Network], Options]] = {
+    "greenfield": ask_for_greenfield,
+    "futures": ask_for_futures,
     "sweep": lambda boxes, saved, network: {"inputs": ask_for_sweep(boxes, network)},
     "stress": _stress,
     "robustness": _robustness,

@@ -16,6 +16,8 @@ from pages.parts.shared.saving import reported, reported_here
 from pages.parts.shared.sections import lazy_tabs, show_figure, show_table
 from pages.parts.shared.state import session, workspace
 from pages.parts.shared.text import literal
+from pages.parts.studies.futures import offer_the_design
+from pages.parts.studies.greenfield import show_territories
 from pages.parts.studies.study_form import scheduler, scheduler_box
 
 _REFRESH_SECONDS = 1.0
@@ -49,6 +51,11 @@ def show_study(saved: SavedStudy, network: SavedNetwork) -> None:
     st.text(study.sentence)
     for warning in account_of(study).findings.warnings:
         st.warning(literal(warning), icon=":material/warning:")
+    if study.kind == "futures":
+        offer_the_design(saved, study, network)
+    if study.kind == "greenfield" and section.figures:
+        show_territories(saved, study, network)
+        section = replace(section, figures=dict([next(iter(section.figures.items()))]))
     _show_figures(section)
     if section.tables:
         name, tab = lazy_tabs(list(section.tables), f"study-table-{saved.id}")

@@ -8,8 +8,9 @@ import numpy as np
 
 from clsc_core.milp.engines.matrix import ABSENT
 from clsc_core.milp.model import Formulation
+from clsc_core.milp.relaxations.by_role import least_open_counts
 from clsc_core.milp.relaxations.implicit import ImplicitRelaxation
-from clsc_core.network.data.arrays import Flags, Floats
+from clsc_core.network.data.arrays import Flags, Floats, Ints
 from clsc_core.solvers.auto.many_orders.schedules import Box, Facilities
 from clsc_core.solvers.common.stopping import StopSearch
 from clsc_core.solvers.first_order.preparation import prepare
@@ -51,6 +52,9 @@ class Estimator:
     def size(self) -> float:
         """About what the network costs. The objective would not do, since revenue can bring it near 0."""
         return self.program.price_level * self.program.prepared.volume
+
+    def least_open_counts(self, wanted: Flags, seconds: float) -> Ints:
+        return least_open_counts(self.formulation, self.relaxation, wanted, seconds)
 
     def estimate(
         self, box: Box, start: Estimate | None, cutoff: float = math.inf, is_final: bool = False

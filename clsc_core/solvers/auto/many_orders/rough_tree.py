@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clsc_core.milp.relaxations.by_role import least_open_counts
 from clsc_core.network.data.arrays import Floats
 from clsc_core.solvers.auto.bounds.pseudocosts import DOWN, UP, distances_to_integers
 from clsc_core.solvers.auto.many_orders.branching import IntegerColumns
@@ -107,7 +106,7 @@ class RoughTree:
         """For the roles and periods in which the relaxation opens a fractional number of sites."""
         estimator, counts, lower = self._estimator, self._integers.role_counts, root.lower.copy()
         is_fractional = distances_to_integers(root.values[counts]).min(axis=0) > _INTEGRALITY_TOLERANCE
-        least = least_open_counts(estimator.formulation, estimator.relaxation, is_fractional, _MOST_COUNTING_SECONDS)
+        least = estimator.least_open_counts(is_fractional, _MOST_COUNTING_SECONDS)
         lower[counts] = np.minimum(least, root.upper[counts])
         return replace(root, lower=lower)
 
