@@ -30,7 +30,7 @@ else
 	$(BIN)/python -m pytest -m "not slow and alone"
 endif
 
-test-long: compiled browser  ## Run the slow tests that CI adds, such as a wheel's install and a killed server
+test-long: compiled browser office  ## Run the slow tests that CI adds, such as a wheel's install and a killed server
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m "slow and ci and not alone"
 	$(BIN)/python -m pytest -m "slow and ci and alone"
 
@@ -58,6 +58,7 @@ benchmark: compiled  ## Measure the speed targets
 	$(BIN)/python -m benchmarks.optima
 	$(BIN)/python -m benchmarks.pages
 	$(BIN)/python -m benchmarks.studies
+	$(BIN)/python -m benchmarks.decisions
 
 docs: compiled browser  ## Remake the column reference and the guide's pictures
 	$(BIN)/python -m docs.remake
@@ -77,8 +78,8 @@ glpk: | browser
 		echo "GLPK could not be installed, so its test will be skipped."
 
 office: | glpk
-	@command -v soffice >/dev/null || command -v libreoffice >/dev/null || \
-		$(call APT_INSTALL,libreoffice-calc) || \
+	@{ command -v loimpress && command -v localc && command -v pdftotext; } >/dev/null || \
+		$(call APT_INSTALL,libreoffice-calc libreoffice-impress poppler-utils) || \
 		echo "LibreOffice could not be installed, so its tests will be skipped."
 
 $(BIN)/uv: | $(BIN)/python

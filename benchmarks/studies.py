@@ -29,7 +29,7 @@ class Usage(NamedTuple):
     peak: float  # GB, of all the command's processes together
 
 
-def _clsc(*words: object) -> Usage:
+def run_clsc(*words: object) -> Usage:
     started, peak = time.perf_counter(), 0
     with subprocess.Popen([sys.executable, "-m", "clsc_core", *map(str, words)], stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
@@ -41,7 +41,9 @@ def _clsc(*words: object) -> Usage:
 
 
 def _sweep(sample: str, points: int, out: Path) -> Usage:
-    return _clsc("study", "sweep", sample, "--vary", "demand.quantity", "--factors", f"0.7:1.3:{points}", "--out", out)
+    return run_clsc(
+        "study", "sweep", sample, "--vary", "demand.quantity", "--factors", f"0.7:1.3:{points}", "--out", out
+    )
 
 
 def _separately(network: Network, results: pd.DataFrame, scratch: Path) -> tuple[float, float]:
@@ -51,7 +53,7 @@ def _separately(network: Network, results: pd.DataFrame, scratch: Path) -> tuple
         tables = network.tables
         tables["demand"]["quantity"] *= factor
         Network(tables).write(scratch / "changed")
-        seconds += _clsc("solve", scratch / "changed", "--out", scratch / "plan").seconds
+        seconds += run_clsc("solve", scratch / "changed", "--out", scratch / "plan").seconds
         summary = pd.read_json(scratch / "plan" / "summary.json", typ="series")
         differences.append(abs(summary["objective"] / objective - 1))
     return seconds, float(np.max(differences))
@@ -86,12 +88,12 @@ def _programs(network: Network, sites: pd.DataFrame) -> tuple[int, float]:
 def main(scratch: Path) -> None:
     name = next(iter(samples()))
     network, sample = load_sample(name), f"sample:{name}"
-    _clsc("solve", sample, "--out", scratch / "base")
+    run_clsc("solve", sample, "--out", scratch / "base")
     few = _sweep(sample, _POINTS, scratch / "few")
     many = _sweep(sample, 10 * _POINTS, scratch / "many")
     apart, difference = _separately(network, pd.read_csv(scratch / "few" / "results.csv"), scratch)
     short, long = (
-        _clsc("study", "stress", sample, "--samples", count, "--out", scratch / f"stress-{count}")
+        run_clsc("study", "stress", sample, "--samples", count, "--out", scratch / f"stress-{count}")
         for count in (_SAMPLES, 10 * _SAMPLES)
     )
     sites = pd.read_csv(scratch / "base" / "sites.csv", dtype="str")

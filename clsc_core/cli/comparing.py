@@ -11,7 +11,7 @@ from clsc_core.network.network import Network, full_name
 from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.plan.measures import check_measure, in_measure
 from clsc_core.plan.tables import UNITS
-from clsc_core.reports.files import compared_files, report_files
+from clsc_core.reports.formats.files import compared_files, report_files
 from clsc_core.reports.report import Report, Solved, comparison_report
 from clsc_core.runs.run import Run
 from clsc_core.solvers.common.incumbent import Limits

@@ -93,7 +93,7 @@ def _older_reports(out: Path) -> str:
 
 def _report(result: Result, limits: Limits, options: dict[str, Any], sections: list[Any]) -> dict[str, bytes]:
     # Plotly is slow to import.
-    from clsc_core.reports.files import report_files
+    from clsc_core.reports.formats.files import report_files
     from clsc_core.reports.report import Solved, plan_report
 
     return report_files(

@@ -12,9 +12,9 @@ from clsc_core.network.candidates import candidates_added
 from clsc_core.network.network import Network, full_name, unused_sentence
 from clsc_core.plan.read_back import read_table
 from clsc_core.plan.result import result_files
-from clsc_core.reports.files import report_files
-from clsc_core.reports.html import cell
+from clsc_core.reports.formats.files import report_files
 from clsc_core.reports.report import plan_report
+from clsc_core.reports.section import cell
 from clsc_core.studies.execution.driver import StudyProgress, WorkerOptions, progress_sentence
 from clsc_core.studies.execution.request import StudyRequest
 from clsc_core.studies.framework.points import OpenSites, open_sites

@@ -53,7 +53,7 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for part in parts:
         spare = output.width - sum(widths[each] for each in part) - _PADDING
         table = Table(box=None)
-        table.add_column(plain(names[0]), overflow="fold", width=min(max(map(cell_len, names)), max(spare, 8)))
+        table.add_column(plain(names[0]), overflow="fold", width=min(max(map(cell_len, names)), max(spare, 1)))
         spare -= table.columns[0].width or 0
         for place in part:
             # Headers get what room is left, and else wrap.
@@ -63,9 +63,7 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         for row in list(zip(names, *(columns[each] for each in part), strict=True))[1:]:
             table.add_row(*map(plain, row))
         say("")
-        output.print(
-            table, width=max(output.width, sum(_PADDING + (each.width or 0) for each in table.columns)), crop=False
-        )
+        output.print(table)
 
 
 def _least_width(column: Sequence[str]) -> int:

@@ -13,7 +13,7 @@ from clsc_core.plan.measures import one_of, unit_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.result import Result
 from clsc_core.plan.tables import UNITS
-from clsc_core.wording import capitalised
+from clsc_core.wording import capitalised, percent
 
 # How the title of a study's section in a plan's report begins.
 STUDY = "Study"
@@ -86,6 +86,23 @@ _PLACES = {
     "arrival": ("quantity",),
 }
 _PLACES |= {"stream": ("returned",)}
+
+
+def cell(value: object, style: Style) -> str:
+    if pd.isna(value):
+        return ""
+    if style is Style.TEXT or not isinstance(value, int | float):
+        return str(value)
+    if style is Style.SHARE:
+        return percent(value)
+    if style is Style.PRECISE:
+        significant = 4 if abs(value) < 1 else 10
+        return f"{value:,.{significant}g}"
+    # Adding 0.0 turns -0.0 into 0.0.
+    if style is Style.PERCENT:
+        return f"{round(value, 4) + 0.0:.2%}"
+    digits = 0 if style is Style.WHOLE else 2
+    return f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
 def sentence_table(frame: pd.DataFrame) -> Shown:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from clsc_core.network.network import arrays_of, full_name
 from clsc_core.reports.commands import command_line
-from clsc_core.reports.html import chart_html, report_html
+from clsc_core.reports.formats.html import chart_html, report_html
+from clsc_core.reports.formats.slides.board_pack import report_slides
+from clsc_core.reports.formats.workbook import report_workbook
 from clsc_core.reports.report import Report, SourceNetwork, inputs_name, solver_arguments
 from clsc_core.reports.section import STUDY, Section, Shown, Style, style_of
-from clsc_core.reports.slides.board_pack import report_slides
-from clsc_core.reports.workbook import report_workbook
 from clsc_core.studies.execution.request import FORMAT_VERSION, StudyRequest
 from clsc_core.studies.framework.kind import Setup, StudyFindings
 from clsc_core.tables.write import csv_files

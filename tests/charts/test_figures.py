@@ -9,13 +9,13 @@ from clsc_core.charts.convergence import progress_chart
 from clsc_core.charts.echelons import echelons
 from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.graph_layout import lay_out
-from clsc_core.charts.maps.figure import draw_map
 from clsc_core.charts.sankey import sankey_figure
 from clsc_core.charts.scenes import lane_scene, plan_scene
 from clsc_core.network.generators.families import generate
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.money import Money
 from clsc_core.plan.result import iteration_table
+from clsc_core.reports.plan_sections import VIEWS
 from tests.helpers import network, optimum, solved
 
 
@@ -79,11 +79,6 @@ def test_a_crowd_of_customers_is_grouped_and_the_figure_says_so():
     assert len(graph) < 25
     assert sum(box["members"] for box in graph.nodes.values() if box["role"] == "customer") == 200
     assert any("grouped" in heading.text for heading in network_figure(result).layout.annotations)
-    drawn = draw_map(plan_scene(result))
-    (dots,) = (trace for trace in drawn.figure.data if trace.name == "Customer")
-    assert 20 < len(dots.lon) <= MOST_CUSTOMERS
-    assert f"200 are shown as {len(dots.lon)} dots" in drawn.caption
-    assert len(drawn.figure.data) < 25
 
 
 def test_a_plan_with_no_flows_is_drawn_and_no_plan_is_refused():
@@ -105,17 +100,6 @@ def test_a_stream_that_skips_an_echelon_passes_clear_of_its_sites():
     assert all(
         y < (layout.y - layout.thickness)[layout.column == column].min() for (*_, column), y in layout.bypasses.items()
     )
-
-
-def test_arrows_on_the_globe_point_the_way_of_travel_also_across_the_date_line():
-    result = optimum(
-        sites="site,role,latitude,longitude\nP,plant,0,179\nC1,customer,0,-179\nC2,customer,-2,179\nC3,customer,,"
-    )
-    drawn = draw_map(plan_scene(result))
-    (arrows,) = (trace for trace in drawn.figure.data if trace.marker.symbol == "arrow")
-    assert np.asarray(arrows.marker.angle)[1::2] % 360 == pytest.approx([90, 180], abs=3)
-    assert np.ptp(drawn.figure.layout.geo.lonaxis.range) < 10
-    assert "1 site with no coordinates" in drawn.caption
 
 
 def test_the_sankey_carries_every_unit_and_has_no_circle(europe):
@@ -141,9 +125,5 @@ def test_a_waterfall_s_bars_keep_to_their_rows():
     assert [trace.width for trace in figure.data if trace.type == "bar"] == [0.7, 0.7]
 
 
-def test_the_map_is_not_widened_for_a_far_site_that_does_nothing():
-    sites = "site,role,status,latitude,longitude\nP,plant,,50,8\nFar,supplier,existing,24,120\nC1,customer,,51,9"
-    tables = {"sites": f"{sites}\nC2,customer,,49,7", "operations": "site,operation\nP,supply"}
-    drawn = draw_map(plan_scene(optimum(**tables)))
-    assert drawn.figure.layout.geo.lonaxis.range[1] < 20
-    assert "kept but not used: Far." in drawn.caption
+def test_a_plan_with_no_returns_has_no_sankey(europe):
+    assert (VIEWS["Loop"].suits(europe), VIEWS["Loop"].suits(optimum())) == (True, False)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clsc_core.diagnosis.diagnose import diagnose, with the fix, quick_causes
+from clsc_core.diagnosis.diagnose import diagnose, mended, quick_causes
 from clsc_core.diagnosis.elastic.clock import Deadline
 from tests.helpers import network, searched, solved
 

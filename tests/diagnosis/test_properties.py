@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from clsc_core import Network
-from clsc_core.diagnosis.diagnose import diagnose, with the fix, quick_causes
+from clsc_core.diagnosis.diagnose import diagnose, mended, quick_causes
 from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.diagnosis.elastic.model import build_elastic, minimise
 from clsc_core.network.network import arrays_of

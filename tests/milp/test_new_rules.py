@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from pytest import approx
 
-from clsc_core.diagnosis.diagnose import diagnose, with the fix
+from clsc_core.diagnosis.diagnose import diagnose, mended
 from clsc_core.diagnosis.elastic.clock import Deadline
 from clsc_core.diagnosis.elastic.least_violation import elastic_rules
 from clsc_core.diagnosis.rules.capacities import Capacities

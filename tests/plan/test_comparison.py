@@ -21,7 +21,7 @@ def test_what_changed(pair):
     assert comparison.verdict(*map(Contender, "XY", pair)) == "Y costs 15 (21.4%) less than X."
     assert comparison.cost_changes(*pair).set_index("item")["change"].to_dict() == {
         "site fixed costs": 5,
-        "transport": -20,
+        "outbound freight": -20,
     }
     assert comparison.site_changes(*pair)[["site", "what"]].to_numpy().tolist() == [["B", "opened"]]
     assert comparison.moved_customers(*pair).to_numpy().tolist() == [["C2", "deliveries", "A", "B"]]
@@ -61,8 +61,8 @@ def test_inputs_differ_by_cell_by_row_and_by_scenario_but_not_by_the_order_of_ro
 def test_a_plan_that_is_cheaper_by_dropping_demand_says_so():
     served, dropped = (optimum(demand=f"quantity,shortage_cost\n10,{cost}") for cost in (9, 1.5))
     assert comparison.verdict(Contender("X", served), Contender("Y", dropped)) == (
-        'Y costs 5 (16.7%) less than X. The plans do not serve the same demand: "Y" delivers 10 of 20 units, and '
-        '"X" delivers 20 units.'
+        "Y costs 5 (16.7%) less than X, but it delivers 10 units (50%) less. The plans do not serve the same demand: "
+        '"Y" delivers 10 of 20 units, and "X" delivers 20 units.'
     )
 
 

@@ -2,7 +2,8 @@ import pytest
 from pytest import approx
 
 from clsc_core import read_network
-from clsc_core.plan.breakdowns import costs_by, limit_names
+from clsc_core.plan.breakdowns import limit_names
+from clsc_core.plan.cost_labels import costs_by_label, item_totals
 from clsc_core.plan.returns import fate_of_returns
 from tests.helpers import ROOT, optimum, solved
 
@@ -23,7 +24,7 @@ def test_costs_follow_the_goods_and_returns_go_to_whoever_returned_them():
     # C1: a third of the plant, the warehouse, two lanes. C2: the rest of the plant, its lane, and its returns.
     assert served(result) == approx({"C1": 20 + 30 + 10 + 25, "C2": 40 + 60 + 48, "": 17})
     assert served(result, "returns")["C2"] == approx(48)
-    assert costs_by(result, "role").to_dict() == approx({"plant": 130, "warehouse": 72, "disposal": 48})
+    assert costs_by_label(result, "role").to_dict() == approx({"plant": 130, "warehouse": 72, "disposal": 48})
 
 
 def test_stock_carries_its_cost_to_later_customers_and_what_is_left_goes_to_none():
@@ -56,7 +57,10 @@ def test_goods_that_only_go_round_belong_to_no_customer():
 @pytest.mark.parametrize("case", sorted((ROOT / "tests" / "cases").glob("mixed-*"))[:8], ids=lambda case: case.name)
 def test_every_breakdown_adds_up_to_the_audited_costs(case):
     result = solved(read_network(case), gap=0.2)
-    assert costs_by(result, "item").to_dict() == approx(result.costs.set_index("item")["amount"].to_dict())
+    assert costs_by_label(result, "item").to_dict() == approx(
+        item_totals(result).drop("revenue", errors="ignore").to_dict()
+    )
+    assert item_totals(result).sum() == approx(result.objective)
     assert result.cost_to_serve["total"].sum() == approx(result.total_cost)
     assert sum(total for customer, total in served(result).items() if customer) > 0.5 * result.total_cost
     assert (result.capacities["utilisation"] <= 1 + 1e-6).all()

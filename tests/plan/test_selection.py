@@ -11,6 +11,8 @@ from pytest import approx
 from clsc_core import read_network
 from clsc_core.charts.graph_data import merged_graph
 from clsc_core.charts.scenes import plan_scene
+from clsc_core.plan.breakdowns import roles_of
+from clsc_core.plan.distances import distances_of
 from clsc_core.plan.selection import Selection, choices
 from clsc_core.reports.plan_sections import ALL_FILTERS, VIEWS
 from tests.helpers import ROOT, optimum, solved, trials
@@ -49,8 +51,17 @@ def links(result):
     for figure in VIEWS["Loop"].build(result).figures.values():
         link = figure.data[0].link
         for colour, value in zip(link.color, link.value, strict=True):
-            totals[colour] += value
+            totals[colour] += value * (colour != "rgba(0,0,0,0)")
     return totals
+
+
+def unit_kilometres(result):
+    known = result.flows.dropna(subset="distance")
+    roles, ends = roles_of(result), {"deliveries": "destination", "returns": "origin"}
+    return {
+        goods: each.mean * known["quantity"][known[ends[goods]].map(roles) == "customer"].sum()
+        for goods, each in distances_of(result.flows, result.network).items()
+    }
 
 
 def costs(result):
@@ -75,6 +86,7 @@ def limits(result):
 DRAWN = {
     "Network": streams,
     "Loop": links,
+    "Service": unit_kilometres,
     "Costs": costs,
     "Capacity": limits,
     "Timeline": timeline,

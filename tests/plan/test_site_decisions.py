@@ -11,7 +11,7 @@ from clsc_core.plan.comparison import Contender
 from clsc_core.plan.selection import Selection
 from clsc_core.plan.site_decisions import decision_texts, decisions_by_period, decisions_sentence
 from clsc_core.reports.comparison_sections import sites_sentence
-from clsc_core.reports.files import compared_files
+from clsc_core.reports.formats.files import compared_files
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.report import Solved, plan_report
 from clsc_core.solvers.common.incumbent import Limits
@@ -45,13 +45,12 @@ def test_each_decision_has_its_word_whatever_the_solver_did_with_an_idle_site(pl
     result = with_open(plan, "Lone", left_open)
     sentence = "Kept: Old. Opened: New. Closed: Dear. Kept but not used: Lone. Not opened: Spare."
     report = plan_report(Solved("Plan", result, Limits(), {}))
-    assert (report.summary[1], report.headlines[2].value) == (sentence, "3 of 5")
+    assert (report.summary[1], report.headlines[1].value) == (sentence, "3 of 5")
     assert report.summary[0].startswith("This plan uses 2 of 5 sites")
     boxes = {trace.name: trace.text for trace in network_figure(result).data if trace.type == "bar"}
     assert boxes.items() >= {"Kept": ("Old",), "Closed": ("Dear",), "Kept but not used": ("Lone",)}.items()
-    assert {"Plant, kept", "Plant, opened", "Closed", "Not opened"} <= {
-        trace.name for trace in draw_map(plan_scene(result)).figure.data
-    }
+    (labels,) = (trace.text for trace in draw_map(plan_scene(result)).figure.data if trace.name == "Labels")
+    assert {"Old", "New (new)", "Dear (closed)", "Lone"} <= set(labels)
     assert sites_sentence(Contender("X", plan), Contender("Y", result)) == "The same sites are open."
 
 

@@ -13,7 +13,7 @@ from pytest import approx
 
 from clsc_core import read_network, read_study
 from clsc_core.reading.files.choices import mapping_at
-from clsc_core.reports.html import report_html
+from clsc_core.reports.formats.html import report_html
 from clsc_core.reports.report import Solved, comparison_report, plan_report
 from clsc_core.solvers.registry import choose_method
 from clsc_core.solvers.saved_presets import saved_presets

@@ -8,10 +8,10 @@ from python_calamine import CalamineWorkbook
 
 from clsc_core.cli import comparing
 from clsc_core.network.network import with_unused
-from clsc_core.reports.files import compared_files
-from clsc_core.reports.html import report_html
+from clsc_core.reports.formats.files import compared_files
+from clsc_core.reports.formats.html import report_html
+from clsc_core.reports.formats.workbook import report_workbook
 from clsc_core.reports.report import Report, Solved, SourceNetwork, comparison_report, plan_report
-from clsc_core.reports.workbook import report_workbook
 from clsc_core.solvers.common.incumbent import Limits
 from tests.helpers import network, optimum, solved, write_folder
 

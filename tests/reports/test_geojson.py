@@ -4,7 +4,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
 
-from clsc_core.reports.geojson import cut_at_antimeridian, plan_geojson
+from clsc_core.reports.formats.geojson import cut_at_antimeridian, plan_geojson
 from tests.helpers import optimum, trials
 
 POSITIONS = st.tuples(st.floats(-180, 180), st.floats(-90, 90)).map(list)

@@ -1,9 +1,6 @@
 """Workbooks that LibreOffice has opened and saved read as they did before."""
 
 import io
-import os
-import shutil
-import subprocess
 
 import pandas as pd
 import pytest
@@ -11,30 +8,22 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 from clsc_core import load_sample, read_network
+from clsc_core.reports.formats.workbook import report_workbook
 from clsc_core.reports.report import Solved, plan_report
-from clsc_core.reports.workbook import report_workbook
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.tables import template
 from tests.helpers import awkward_network, solved
+from tests.office import converted
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("kind", ["xlsx", "ods"])]
 NETWORKS = {"sample": lambda: load_sample("seven-echelon"), "awkward": awkward_network}
 
 
-@pytest.fixture(scope="module")
-def resaved(tmp_path_factory):
-    program = shutil.which("soffice") or shutil.which("libreoffice")
-    if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("These tests need LibreOffice's soffice on the PATH.")
-    # A profile of its own, so that a LibreOffice that the user has open is left alone.
-    profile = f"-env:UserInstallation={tmp_path_factory.mktemp('profile').as_uri()}"
-
+@pytest.fixture
+def resaved(tmp_path):
     def resave(content, kind):
-        folder = tmp_path_factory.mktemp("workbook")
-        (folder / "book.xlsx").write_bytes(content)
-        command = [program, profile, "--headless", "--convert-to", kind, "--outdir", "saved", "book.xlsx"]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=300)
-        return folder / "saved" / f"book.{kind}"
+        (tmp_path / "book.xlsx").write_bytes(content)
+        return converted(tmp_path / "book.xlsx", kind)
 
     return resave
 

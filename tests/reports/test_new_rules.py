@@ -21,13 +21,13 @@ from clsc_core.plan.returns import fate_of_returns
 from clsc_core.plan.rule_outcomes import rule_outcomes
 from clsc_core.plan.selection import Selection
 from clsc_core.reports.comparison_sections import comparison_views, sites_sentence
-from clsc_core.reports.files import compared_files
-from clsc_core.reports.geojson import plan_geojson
+from clsc_core.reports.formats.files import compared_files
+from clsc_core.reports.formats.geojson import plan_geojson
+from clsc_core.reports.formats.workbook import report_workbook
 from clsc_core.reports.network_sections import balance_section
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.report import Solved, plan_report
 from clsc_core.reports.section import shown_for
-from clsc_core.reports.workbook import report_workbook
 from clsc_core.solvers.common.incumbent import Limits
 from tests.helpers import network, optimum, solved, write_folder
 from tests.plan.test_tables import GROWING, SERVICE

@@ -58,7 +58,7 @@ def test_all_that_tie_are_named():
         lanes="origin,destination,unit_cost,co2\nA,C1,1,1\nB,C2,1,1",
     )
     assert text("Costs", result).endswith(
-        "The largest items are site fixed costs and transport, each 50% of the total."
+        "The largest items are site fixed costs and outbound freight, each 50% of the total."
     )
     assert text("Capacity", result) == "Nothing is full. The fullest are A and B, at 50%."
     assert text("CO2", result).endswith("The largest sources are forward transport and supply, equally.")
@@ -68,13 +68,19 @@ def test_all_that_tie_are_named():
 def test_an_income_is_set_apart_from_the_costs():
     result = optimum(operations="site,operation,unit_cost\nP,supply,-3")
     assert text("Costs", result) == (
-        "Costs add up to -40, after a net income of 90 from supply. The largest cost is transport."
+        "Costs add up to -40, after a net income of 90 from supply. The largest cost is outbound freight."
     )
 
 
 def test_a_plan_that_emits_nothing_is_not_one_whose_co2_is_not_counted():
     clean = optimum(lanes="origin,destination,mode,unit_cost,co2\nP,customer,rail,1,0\nP,customer,road,2,5")
-    assert (headlines(clean)[-1].value, headlines(optimum())[-1].value) == ("0", "none counted")
+    assert {each.label: each.value for each in headlines(clean)}["CO2"] == "0"
+    assert [each.label for each in headlines(optimum())] == [
+        "Total cost",
+        "Gap to the best possible",
+        "Sites open",
+        "Demand served",
+    ]
 
 
 def test_late_deliveries_are_not_a_part_of_that_period_s_demand():

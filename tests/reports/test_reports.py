@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from clsc_core import load_sample, read_network
 from clsc_core.plan.selection import Selection
-from clsc_core.reports.files import report_files
+from clsc_core.reports.formats.files import report_files
 from clsc_core.reports.plan_sections import VIEWS
 from clsc_core.reports.report import Solved, comparison_report, plan_report
 from clsc_core.solvers.common.incumbent import Limits

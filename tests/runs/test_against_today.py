@@ -6,7 +6,7 @@ from clsc_core import solve
 from clsc_core.plan.read_back import read_result
 from clsc_core.plan.result import result_files
 from clsc_core.plan.today_sentences import one_off_sentence, saving_cautions, saving_sentence
-from clsc_core.reports.html import report_html
+from clsc_core.reports.formats.html import report_html
 from clsc_core.reports.report import Solved, comparison_report, plan_report
 from clsc_core.runs.against_today import today_job
 from clsc_core.runs.conclude import Outcome, conclude

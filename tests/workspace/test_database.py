@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from clsc_core.reports.files import report_files
+from clsc_core.reports.formats.files import report_files
 from clsc_core.reports.report import Solved, plan_report
 from clsc_core.workspace.database import FILE_NAME, MIGRATIONS, Database, WorkspaceError
 from clsc_core.workspace.networks import Networks

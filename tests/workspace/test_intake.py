@@ -128,9 +128,9 @@ def test_a_rejected_replacement_is_continued_only_in_its_own_network(workspace):
     one, other = (taken(workspace, files()).accept() for _ in range(2))
     rejected = taken(workspace, {"demand.csv": b"customer,quantity\nC9,1\n"}, one)
     mended = {"demand.csv": b"customer,quantity\nC1,1\n"}
-    assert rejected.is_continued_by(taken(workspace, with the fix), one)
-    assert not rejected.is_continued_by(taken(workspace, with the fix, other), other)
-    assert not rejected.is_continued_by(taken(workspace, with the fix), other)
+    assert rejected.is_continued_by(taken(workspace, mended), one)
+    assert not rejected.is_continued_by(taken(workspace, mended, other), other)
+    assert not rejected.is_continued_by(taken(workspace, mended), other)
 
 
 @pytest.mark.parametrize(("keep_edits", "expected"), [(True, [11, 2]), (False, [1, 2])])

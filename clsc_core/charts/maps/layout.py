@@ -81,7 +81,9 @@ def _layout(scene: scenes.Scene, places: pd.DataFrame, frame: Frame, colours: Ma
     at = dict(graph.nodes(data="at"))
     routes = {(start, end, way): _bow(at[start], at[end]) for start, end, way in graph.edges if at[start] != at[end]}
     hovers = {box["site"]: box["hover"] for box in graph.nodes.values()}
-    sites = facilities.assign(hover=facilities.index.map(hovers), colour=facilities.index.map(colours).fillna(""))
+    sites = facilities.assign(
+        hover=facilities.index.map(hovers), colour=[colours.get(name, "") for name in facilities.index]
+    )
     sites["radius"] = np.where(sites["kind"].isin(scenes.LEFT_OUT), SMALL_RADIUS, SITE_RADIUS)
     sites["rank"] = sites["kind"].isin(scenes.LEFT_OUT).astype(int) + sites["kind"].isin([scenes.CLOSED, *_UNNAMED])
     sites = sites.sort_values(["rank", "volume"], ascending=[True, False], kind="stable")
@@ -140,7 +142,7 @@ def _dots(scene: scenes.Scene, customers: pd.DataFrame, size: Size, colours: Map
     largest = np.clip(0.1 * np.sqrt(size.width * size.height / max(len(dots), 1)) * _spread(dots["volume"]), 2.5, 11)
     dots["radius"] = np.maximum(largest * np.sqrt(dots["volume"] / (dots["volume"].max() or 1)), 1.6)
     has_territories = bool(colours) or scene.served_words != ""
-    dots["colour"] = dots["served_by"].map(colours).fillna(MUTED if has_territories else ORANGE)
+    dots["colour"] = [colours.get(site, MUTED if has_territories else ORANGE) for site in dots["served_by"]]
     dots["hover"] = [
         hover_label(
             site if n == 1 else f"{site} and {n - 1:,} more",

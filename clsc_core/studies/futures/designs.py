@@ -16,7 +16,7 @@ from clsc_core.wording import listing
 
 
 @dataclass(frozen=True)
-class Design:
+class SiteDesign:
     sites: OpenSites
     sizes: Mapping[str, float] = field(default_factory=dict)
 
@@ -40,7 +40,7 @@ class Design:
                 runs[option_of[site_of[name], option], net.period_names.index(period)] = True
         return is_open, runs
 
-    def with_sites(self, names: Sequence[str], net: Resolved) -> "Design":
+    def with_sites(self, names: Sequence[str], net: Resolved) -> "SiteDesign":
         """With these open throughout."""
         sites = {**self.sites, **{name: list(net.period_names) for name in names}}
         return replace(self, sites={name: sites[name] for name in net.site_names if name in sites})
@@ -82,14 +82,14 @@ def size_costs(net: Resolved, size: Floats) -> float:
     return float(sites.base_cost[built] @ (size[built] / sites.base_size[built]) ** sites.scale_exponent[built])
 
 
-def design_of(net: Resolved, is_open: Flags, runs: Flags, size: Floats) -> Design:
+def design_of(net: Resolved, is_open: Flags, runs: Flags, size: Floats) -> SiteDesign:
     sites: dict[str, dict[str, str] | list[str]] = {}
     for site in np.flatnonzero(is_open.any(axis=1)):
         own = np.flatnonzero(net.options.site == site)
         periods = {net.period_names[each]: own[runs[own, each]] for each in np.flatnonzero(is_open[site])}
         named = {when: net.options.name[options[0]] for when, options in periods.items() if len(options)}
         sites[net.site_names[site]] = named or list(periods)
-    return Design(sites, {net.site_names[site]: float(size[site]) for site in np.flatnonzero(size > 0)})
+    return SiteDesign(sites, {net.site_names[site]: float(size[site]) for site in np.flatnonzero(size > 0)})
 
 
 def costless_everywhere(nets: Sequence[Resolved]) -> Flags:

@@ -19,7 +19,7 @@ from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.data.unit_costs import throughputs
 from clsc_core.plan.audit import audit
 from clsc_core.plan.plan import Plan
-from clsc_core.studies.futures.designs import Design, costless_everywhere, design_of, size_costs
+from clsc_core.studies.futures.designs import SiteDesign, costless_everywhere, design_of, size_costs
 
 _ALSO_SHARED = ("size", "size_extra_steps", "open_count")
 # These follow from the design, so the futures can share them too wherever all pay for the same changes.
@@ -115,7 +115,7 @@ class ExtensiveForm:
             for net, x, columns in zip(self.nets, model.variables, model.columns, strict=True)
         ]
 
-    def judge(self, plans: Sequence[Plan]) -> tuple[Design, float]:
+    def judge(self, plans: Sequence[Plan]) -> tuple[SiteDesign, float]:
         """Their design, and its value by the audit's costs with each size at the largest that any future needs."""
         reports = [audit(net, plan) for net, plan in zip(self.nets, plans, strict=True)]
         size = np.max([np.nan_to_num(each.ledger.sizes()) for each in reports], axis=0)

@@ -16,7 +16,7 @@ from clsc_core.plan.options_run import span_in_words
 from clsc_core.plan.service import Service, unlike_demand
 from clsc_core.studies.framework.kind import Setup, StudyFindings, joined, proof_warnings, same
 from clsc_core.studies.framework.points import FAILED, LACKS, Record, options_run, sites_in_words
-from clsc_core.studies.futures.designs import Design, costless_everywhere
+from clsc_core.studies.futures.designs import SiteDesign, costless_everywhere
 from clsc_core.studies.futures.regrets import Regrets, own_key
 from clsc_core.wording import amount, count, gap_percent, listing, percent, rounded
 
@@ -39,11 +39,11 @@ class FuturesFindings:
         return list(self.networks)
 
     @cached_property
-    def shared(self) -> Design | None:
+    def shared(self) -> SiteDesign | None:
         return next(iter(self.regrets.ranked()), None)
 
     @cached_property
-    def _compared(self) -> dict[str, Design]:
+    def _compared(self) -> dict[str, SiteDesign]:
         own = {f"Best for {self.names[future]}": each for future, each in self.regrets.own.items()}
         named = {SHARED: self.shared, FOR_THE_MEAN: self.regrets.mean, **own}
         return {name: each for name, each in named.items() if each}
@@ -126,7 +126,7 @@ class FuturesFindings:
         }
         return regret_grid(cells, list(self._compared), futures, self.money.noun, self.money.currency)
 
-    def _unserved(self, design: Design) -> list[str]:
+    def _unserved(self, design: SiteDesign) -> list[str]:
         records = (self.regrets.record(design, each) for each in self.regrets.futures)
         return [name for name, each in zip(self.names, records, strict=True) if each and each.status == "infeasible"]
 
@@ -158,7 +158,7 @@ class FuturesFindings:
             "futures", ascending=False, kind="stable", ignore_index=True
         )
 
-    def _in_words(self, design: Design | None, site: str) -> str:
+    def _in_words(self, design: SiteDesign | None, site: str) -> str:
         if design is None or site not in design.sites:
             return "not open" if design else ""
         periods, options = list(design.sites[site]), options_run(design.sites[site])
@@ -187,7 +187,7 @@ class FuturesFindings:
         aims = listing(figures[::-1] if regrets.by_regret else figures)
         return f"{best} for {count(len(self.names), 'future')} {opens}, with {aims}."
 
-    def _site_text(self, design: Design, site: str) -> str:
+    def _site_text(self, design: SiteDesign, site: str) -> str:
         words = self._in_words(design, site).removeprefix("open").strip()
         return f"{site} ({words})" if words else site
 
@@ -211,7 +211,7 @@ class FuturesFindings:
         known = f"Knowing the future beforehand would be worth {rounded(foresight, money.currency)}."
         return joined(self._against_the_mean(shared, mean), known if foresight else "")
 
-    def _against_the_mean(self, shared: Design, mean: Design) -> str:
+    def _against_the_mean(self, shared: SiteDesign, mean: SiteDesign) -> str:
         regrets, money, value, rival = self.regrets, self.money, self._hedging_value(), "the design for the mean future"
         if unserved := self._unserved(mean):
             chance = percent(regrets.probabilities[np.isin(self.names, unserved)].sum())

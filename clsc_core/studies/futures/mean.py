@@ -25,8 +25,8 @@ def mean_future(nets: Sequence[Resolved], probabilities: Floats) -> Resolved:
 
 def _mean(parts: Sequence[Any], weights: Floats) -> Any:
     first = parts[0]
-    if isinstance(first, float):
-        return float(_mean_numbers([np.array(each) for each in parts], weights))
+    if isinstance(first, int | float):
+        return float(_mean_numbers([np.array(each, float) for each in parts], weights))
     if isinstance(first, np.ndarray) and first.dtype.kind == "f":
         return _mean_numbers(parts, weights)
     if not is_dataclass(first) or isinstance(first, type):

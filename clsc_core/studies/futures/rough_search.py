@@ -27,7 +27,7 @@ from clsc_core.solvers.auto.shared.size import order_count
 from clsc_core.solvers.auto.shared.tuning import DEFAULT_TUNING
 from clsc_core.solvers.common.compiling import watch_compiler
 from clsc_core.solvers.common.stopping import StopSearch
-from clsc_core.studies.futures.designs import Design, design_of
+from clsc_core.studies.futures.designs import SiteDesign, design_of
 from clsc_core.studies.futures.extensive_form import ExtensiveForm
 from clsc_core.studies.futures.search import Search
 
@@ -64,11 +64,11 @@ class _JointEstimator(Estimator):
         each = zip(self._form.blocks, self._parts, strict=True)
         return np.max([least_open_counts(block, part, wanted, seconds / len(self._parts)) for block, part in each], 0)
 
-    def schedule_of(self, design: Design) -> Flags:
+    def schedule_of(self, design: SiteDesign) -> Flags:
         is_open, runs = design.flags(self.net)
         return np.vstack([is_open[~self.net.sites.is_customer], runs])
 
-    def design_of(self, found: Estimate) -> Design:
+    def design_of(self, found: Estimate) -> SiteDesign:
         values, peak = np.zeros(len(self.relaxation.matrix.cost) + 1), np.zeros(self.net.shape[0])
         values[found.start.columns] = found.start.values
         for future, (net, part) in enumerate(zip(self._form.nets, self._parts, strict=True)):

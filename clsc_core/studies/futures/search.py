@@ -14,7 +14,7 @@ from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.common.stopwatch import Stopwatch
-from clsc_core.studies.futures.designs import Design
+from clsc_core.studies.futures.designs import SiteDesign
 from clsc_core.studies.futures.extensive_form import Aim, ExtensiveForm, JointModel
 
 _WIDENINGS = (1.0, 1e2, 1e4)
@@ -26,23 +26,23 @@ class Search:
     nets: Sequence[Resolved]
     aim: Aim
     own_bounds: Floats
-    known: Design | None
+    known: SiteDesign | None
     cutoff: float
     limits: Limits
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
     bound: float = -np.inf  # inf once it is proven that no design serves every future
-    found: dict[str, tuple[Design, float]] = field(default_factory=dict)
+    found: dict[str, tuple[SiteDesign, float]] = field(default_factory=dict)
 
     def seconds_left(self) -> float:
         return max(self.limits.time_limit - self.stopwatch.seconds, 0.0)
 
-    def propose(self, design: Design, value: float) -> None:
+    def propose(self, design: SiteDesign, value: float) -> None:
         self.found[design.key] = design, min(value, self.found.get(design.key, (design, np.inf))[1])
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
-    def best(self) -> tuple[Design | None, float]:
+    def best(self) -> tuple[SiteDesign | None, float]:
         known = [(self.known, self.cutoff)] if self.known else []
         return min([*known, *self.found.values()], key=lambda each: each[1], default=(None, np.inf))
 
@@ -71,7 +71,7 @@ def solve_exactly(search: Search) -> None:
 
 
 def _solve(
-    search: Search, form: ExtensiveForm, model: JointModel, start: Design | None, seconds: float, beyond_cap: float
+    search: Search, form: ExtensiveForm, model: JointModel, start: SiteDesign | None, seconds: float, beyond_cap: float
 ) -> tuple[Ending, Floats | None]:
     """Its bounds count up to `beyond_cap`."""
     solutions: list[Floats | None] = [None]

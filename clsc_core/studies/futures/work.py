@@ -15,7 +15,7 @@ from clsc_core.runs.in_process import run_until_late, solve_in_process
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.registry import Method
 from clsc_core.studies.framework.points import Point, Record
-from clsc_core.studies.futures.designs import Design, design_of
+from clsc_core.studies.futures.designs import SiteDesign, design_of
 from clsc_core.studies.futures.extensive_form import Aim
 from clsc_core.studies.futures.mean import mean_future
 from clsc_core.studies.futures.search import Search, solve_exactly
@@ -69,7 +69,7 @@ class JointSearch:
     futures: PackedFutures
     aim: Aim
     own_bounds: Floats
-    known: Design | None  # the best so far
+    known: SiteDesign | None  # the best so far
     cutoff: float  # its value, or inf
     level: float  # taken off its bound, to give one on the study's aim
 

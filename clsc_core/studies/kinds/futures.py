@@ -20,7 +20,7 @@ from clsc_core.solvers.auto.shared.size import has_many_orders
 from clsc_core.solvers.registry import choose_method
 from clsc_core.studies.framework.kind import Setup, StudyFindings, StudyKind, Work
 from clsc_core.studies.framework.points import Point, Record, Records
-from clsc_core.studies.futures.designs import Design, costless_everywhere
+from clsc_core.studies.futures.designs import SiteDesign, costless_everywhere
 from clsc_core.studies.futures.extensive_form import Aim
 from clsc_core.studies.futures.findings import FuturesFindings
 from clsc_core.studies.futures.regrets import Regrets, own_key, try_key
@@ -140,9 +140,9 @@ class Futures(StudyKind):
     def regrets(self, setup: Setup, done: Records) -> Regrets:
         nets = self._nets(setup)
         solved = {each: done[key] for each in range(len(nets)) if (key := own_key(each)) in done and done[key].has_plan}
-        own = {each: Design(record.sites, record.figures.get("sizes", {})) for each, record in solved.items()}
+        own = {each: SiteDesign(record.sites, record.figures.get("sizes", {})) for each, record in solved.items()}
         mean, *joint = (
-            [Design(**each) for each in record.figures.get("designs", ())] if record else []
+            [SiteDesign(**each) for each in record.figures.get("designs", ())] if record else []
             for record in (done.get(MEAN), *_searches(done))
         )
         # A site that costs nothing is no decision: a design that happens not to need it still has it in other futures.
@@ -229,7 +229,7 @@ class Futures(StudyKind):
             setup, {key: each for key, each in done.items() if each.point.facts.get("round", 0) < number}
         )
 
-    def _tries(self, setup: Setup, design: Design, done: Records) -> Iterator[Point]:
+    def _tries(self, setup: Setup, design: SiteDesign, done: Records) -> Iterator[Point]:
         for place, (name, (rows, network)) in enumerate(self._networks(setup).items()):
             if (key := try_key(design, place)) in done:
                 yield done[key].point

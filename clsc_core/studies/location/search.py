@@ -30,7 +30,7 @@ class LocationSearch:
 
     def run(self, point: Point, limits: Limits, threads: int) -> Record:
         started = time.monotonic()
-        search = _Search(
+        search = _Locator(
             self.customers.distinct(), self.count, np.random.default_rng(limits.seed), started + limits.time_limit
         )
         radius, figures = self.radius / self.circuity, {}
@@ -54,7 +54,7 @@ class LocationSearch:
 
 
 @dataclass(frozen=True, eq=False)
-class _Search:
+class _Locator:
     customers: Customers
     count: int
     rng: np.random.Generator

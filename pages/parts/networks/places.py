@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from clsc_core.charts.places import places_map
+from clsc_core.charts.maps.places import places_map
 from clsc_core.places.addresses import CREDIT, Address, Place, PlaceMatch
 from clsc_core.places.lookup import locate
 from clsc_core.places.postal_files import WHERE_TO_GET, add_postal_file, postal_countries

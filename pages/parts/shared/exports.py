@@ -11,12 +11,12 @@ from clsc_core import Study
 from clsc_core.plan.measures import in_measure
 from clsc_core.plan.result import result_files
 from clsc_core.plan.tables import UNITS
-from clsc_core.reports.files import compared_files
-from clsc_core.reports.geojson import plan_geojson
-from clsc_core.reports.html import figure_files, report_html
+from clsc_core.reports.formats.files import compared_files
+from clsc_core.reports.formats.geojson import plan_geojson
+from clsc_core.reports.formats.html import figure_files, report_html
+from clsc_core.reports.formats.slides.board_pack import report_slides
+from clsc_core.reports.formats.workbook import report_workbook
 from clsc_core.reports.report import Report, Solved, comparison_report, plan_report
-from clsc_core.reports.slides.board_pack import report_slides
-from clsc_core.reports.workbook import report_workbook
 from clsc_core.studies.reporting import study_tables
 from clsc_core.studies.study import account_of
 from clsc_core.tables.workbooks import workbook_bytes

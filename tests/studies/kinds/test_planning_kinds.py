@@ -51,7 +51,7 @@ def test_caps_that_give_one_plan_give_one_point():
         ("robustness", {}, "No demand is uncertain"),
         ("stress", {"plans": {"Old": {"Q": ["1"]}}}, 'the site "Q"'),
         ("tune", {}, "Choose the solver to tune"),
-        ("guess", {}, "Choose one of: sweep"),
+        ("guess", {}, "Choose one of: greenfield"),
     ],
 )
 def test_a_question_that_cannot_be_asked_is_refused(kind, options, words):

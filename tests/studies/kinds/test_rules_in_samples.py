@@ -7,6 +7,7 @@ from pytest import approx
 from clsc_core import InputError, read_network
 from clsc_core.milp.shortcuts import Shortcut
 from clsc_core.network.network import arrays_of, with_changes_in_force
+from clsc_core.studies.framework.missed_orders import MissedCost
 from clsc_core.studies.framework.points import keeping, open_sites
 from clsc_core.studies.routing import rerouting
 from clsc_core.studies.routing.sampling import Spreads
@@ -137,7 +138,7 @@ def test_an_updated_matrix_gives_what_a_model_of_the_sample_gives(case, monkeypa
     samples = Spreads(net, {"seed": 0, "demand": 0.3, "returns": 0.4, "freight": 0.3, "customers": 0.2})
 
     def objectives():
-        rerouter = rerouting.Rerouter(net, samples.largest, None, 100.0)
+        rerouter = rerouting.Rerouter(net, samples.largest, None, MissedCost(100.0))
         return [rerouter.route(samples.draw(number), 60, 60).report.costing.objective for number in range(4)]
 
     assert rerouting.MATRIX_UPDATES.is_valid_for(net)

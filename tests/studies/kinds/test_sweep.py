@@ -19,7 +19,8 @@ def test_each_point_equals_a_separate_solve_and_one_with_no_plan_does_not_end_it
     assert table["design"].tolist() == ["A", "A", "A", "B", "C", ""]
     assert table["status"].iloc[-1] == "infeasible"
     assert "140" in table["cause"].iloc[-1]
-    assert "between +20% and +100% and between +100% and +300%" in study.sentence
+    turns = "between +20% and +100% (then with Large; without Small) and between +100% and +300% (then with Small)"
+    assert turns in study.sentence
     assert study.tables["sites"].set_index("site")["open"].to_dict() == {"Small": "sometimes", "Large": "sometimes"}
 
     tables = base.tables

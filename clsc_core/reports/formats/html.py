@@ -6,7 +6,6 @@ import re
 from functools import cache
 
 import jinja2
-import pandas as pd
 import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
@@ -14,29 +13,11 @@ from plotly.offline import get_plotlyjs
 from clsc_core.charts.maps.frame import OUTLINES
 from clsc_core.locations import STATIC_FOLDER
 from clsc_core.reports.report import Report, SourceNetwork
-from clsc_core.reports.section import Style
+from clsc_core.reports.section import cell
 from clsc_core.tables.write import csv_files, zip_bytes
-from clsc_core.wording import percent
 
 MOST_ROWS = 65
 PLOTLY_FILE = "plotly.min.js"
-
-
-def cell(value: object, style: Style) -> str:
-    if pd.isna(value):
-        return ""
-    if style is Style.TEXT or not isinstance(value, int | float):
-        return str(value)
-    if style is Style.SHARE:
-        return percent(value)
-    if style is Style.PRECISE:
-        significant = 4 if abs(value) < 1 else 10
-        return f"{value:,.{significant}g}"
-    # Adding 0.0 turns -0.0 into 0.0.
-    if style is Style.PERCENT:
-        return f"{round(value, 4) + 0.0:.2%}"
-    digits = 0 if style is Style.WHOLE else 2
-    return f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
 def _figure_json(figure: go.Figure) -> Markup:

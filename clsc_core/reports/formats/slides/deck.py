@@ -15,8 +15,7 @@ from pptx.util import Pt
 from clsc_core.charts.maps.labels import FONT, text_width
 from clsc_core.charts.style import BLUE, INK, PAPER, SLATE, shortened
 from clsc_core.plan.headlines import Headline
-from clsc_core.reports.html import cell
-from clsc_core.reports.section import Shown, Style
+from clsc_core.reports.section import Shown, Style, cell
 from clsc_core.wording import count
 
 WIDTH, HEIGHT, MARGIN, BOTTOM = 960, 540, 40, 504
@@ -26,7 +25,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _MORE = "The report has the rest."
 
 
-class Box(NamedTuple):
+class Rectangle(NamedTuple):
     left: float
     top: float
     width: float
@@ -46,9 +45,9 @@ class Paragraph(NamedTuple):
     colour: str = INK
 
 
-def below(top: float) -> Box:
+def below(top: float) -> Rectangle:
     """All of a slide's body that is left."""
-    return Box(MARGIN, top, WIDTH - 2 * MARGIN, BOTTOM - top)
+    return Rectangle(MARGIN, top, WIDTH - 2 * MARGIN, BOTTOM - top)
 
 
 def printable(text: str) -> str:
@@ -106,7 +105,7 @@ def write(frame: Any, paragraphs: Sequence[Paragraph], size: float, align: Any =
         set_font(run.font, size, each.is_bold, each.colour)
 
 
-def add_text(slide: Any, paragraphs: Sequence[Paragraph], box: Box, size: float = 14) -> float:
+def add_text(slide: Any, paragraphs: Sequence[Paragraph], box: Rectangle, size: float = 14) -> float:
     """In smaller type if need be, and then cut short. Returns where it ends."""
     paragraphs = [each._replace(text=line) for each in paragraphs for line in each.text.splitlines() if line.strip()]
     while size > _SMALLEST and _height(paragraphs, size, box.width) > box.height:
@@ -125,7 +124,7 @@ def add_text(slide: Any, paragraphs: Sequence[Paragraph], box: Box, size: float 
     return box.bottom
 
 
-def add_cards(slide: Any, cards: Sequence[Headline], box: Box, is_column: bool = False) -> None:
+def add_cards(slide: Any, cards: Sequence[Headline], box: Rectangle, is_column: bool = False) -> None:
     gap, number = 10, max(len(cards), 1)
     for place, card in enumerate(cards):
         if is_column:
@@ -145,7 +144,7 @@ def add_cards(slide: Any, cards: Sequence[Headline], box: Box, is_column: bool =
             paragraph.runs[0].font.size = Pt(max(min(size, int((own.width - 16) / text_width(text) / 1.07)), 8))
 
 
-def add_table(slide: Any, shown: Shown, box: Box, size: float = 14, is_last: bool = True) -> int:
+def add_table(slide: Any, shown: Shown, box: Rectangle, size: float = 14, is_last: bool = True) -> int:
     """In smaller type if need be, and then with fewer rows. Returns how many it has. If it `is_last`, it says so."""
     styles = list(shown.styles.values())
     rows = [list(shown.styles)]
@@ -209,9 +208,11 @@ class Deck:
         for other in [each for each in layouts if each is not self._layout and each.name != self._layout.name]:
             layouts.remove(other)
         heading = self._layout.placeholders[0]
-        heading.left, heading.top, heading.width, heading.height = Box(MARGIN, 20, WIDTH - 2 * MARGIN, 44).lengths()
+        heading.left, heading.top, heading.width, heading.height = Rectangle(
+            MARGIN, 20, WIDTH - 2 * MARGIN, 44
+        ).lengths()
 
-    def slide(self, title: str, lead: Sequence[Paragraph] = (), most_height: float = 96) -> tuple[Any, Box]:
+    def slide(self, title: str, lead: Sequence[Paragraph] = (), most_height: float = 96) -> tuple[Any, Rectangle]:
         """A new slide, and the room that is left below its first words."""
         slide = self._file.slides.add_slide(self._layout)
         frame, title = slide.shapes.title.text_frame, shortened(title, 100)
@@ -220,7 +221,7 @@ class Deck:
             frame, [Paragraph(title, True)], max(min(26, int((WIDTH - 2 * MARGIN - 10) / text_width(title) / 1.07)), 12)
         )
         footer = Paragraph(f"{shortened(self._title, 100)}  |  {len(self._file.slides)}", colour=GREY)
-        add_text(slide, [footer], Box(MARGIN, BOTTOM + 12, WIDTH - 2 * MARGIN, 20), 9)
+        add_text(slide, [footer], Rectangle(MARGIN, BOTTOM + 12, WIDTH - 2 * MARGIN, 20), 9)
         return slide, below(add_text(slide, lead, below(70)._replace(height=most_height), 15) + 8)
 
     def content(self) -> bytes:

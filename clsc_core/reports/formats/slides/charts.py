@@ -11,7 +11,7 @@ from pptx.chart.data import CategoryChartData
 from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_LEGEND_POSITION, XL_TICK_LABEL_POSITION
 
 from clsc_core.charts.style import BLUE, SLATE, VERMILION, shortened
-from clsc_core.reports.slides.deck import GREY, Box, printable, rgb, set_font
+from clsc_core.reports.formats.slides.deck import GREY, Rectangle, printable, rgb, set_font
 from clsc_core.wording import capitalised, signed, told_apart
 
 _MOST_STEPS, _MOST_LABELLED = 8, 18
@@ -53,7 +53,7 @@ def _money_format(largest: float) -> str:
 
 
 def _chart(
-    slide: Any, kind: Any, table: pd.DataFrame, colours: Sequence[str | None], box: Box, title: str, digits: str
+    slide: Any, kind: Any, table: pd.DataFrame, colours: Sequence[str | None], box: Rectangle, title: str, digits: str
 ) -> Any:
     chart = slide.shapes.add_chart(kind, *box.lengths(), _ChartData(table, digits)).chart
     set_font(chart.font, 11)
@@ -82,7 +82,7 @@ def add_bars(
     slide: Any,
     table: pd.DataFrame,
     colours: Sequence[str],
-    box: Box,
+    box: Rectangle,
     title: str,
     are_shares: bool = False,
     lie: bool = False,
@@ -104,7 +104,7 @@ def add_bars(
 
 
 def add_bridge(
-    slide: Any, start: tuple[str, float], steps: pd.Series, end: str, box: Box, title: str, more_is_better: bool
+    slide: Any, start: tuple[str, float], steps: pd.Series, end: str, box: Rectangle, title: str, more_is_better: bool
 ) -> None:
     """Stacked columns, of which the lowest is not painted. The largest steps come first, and the rest as one."""
     steps = steps.sort_values(key=abs, ascending=False)

@@ -15,7 +15,7 @@ from clsc_core.charts.maps.outlines import outlines_in
 from clsc_core.charts.style import BLUE, MUTED, PAPER, VERMILION
 from clsc_core.network.data.arrays import Floats
 from clsc_core.plan.tables import REVERSE
-from clsc_core.reports.slides.deck import Box, Paragraph, paint, write
+from clsc_core.reports.formats.slides.deck import Paragraph, Rectangle, paint, write
 
 SHAPES = {
     "■": MSO_SHAPE.RECTANGLE,
@@ -35,7 +35,7 @@ def signs_of(roles: list[str]) -> dict[str, str]:
     return {role: list(SHAPES)[place % len(SHAPES)] for place, role in enumerate(roles)}
 
 
-def add_map(slide: Any, layout: MapLayout, box: Box, signs: dict[str, str]) -> None:
+def add_map(slide: Any, layout: MapLayout, box: Rectangle, signs: dict[str, str]) -> None:
     """`box` has the shape of the layout's frame."""
     scale, corner = box.width / layout.frame.size.width, np.array([box.left, box.top])
     shapes = slide.shapes
@@ -50,7 +50,9 @@ def add_map(slide: Any, layout: MapLayout, box: Box, signs: dict[str, str]) -> N
 
     def add_mark(kind: Any, middle: Any, half: Any) -> Any:
         half = np.broadcast_to(half, 2)
-        added.append(shapes.add_shape(kind, *Box(*(corner + scale * (middle - half)), *(2 * scale * half)).lengths()))
+        added.append(
+            shapes.add_shape(kind, *Rectangle(*(corner + scale * (middle - half)), *(2 * scale * half)).lengths())
+        )
         return added[-1]
 
     whole = np.divide(layout.frame.size, 2)

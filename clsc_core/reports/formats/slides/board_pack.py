@@ -22,24 +22,24 @@ from clsc_core.plan.site_decisions import decisions_tally
 from clsc_core.plan.today import THIS_PLAN, TODAY
 from clsc_core.plan.today_sentences import saving_finding, saving_parts
 from clsc_core.reports.decision_table import decision_table
-from clsc_core.reports.picture_sections import before_and_after, has_todays_map
-from clsc_core.reports.report import Report, Solved
-from clsc_core.reports.section import Section, Shown, sentence_table
-from clsc_core.reports.service_section import Plans, service_table, shares_by_band, with_today
-from clsc_core.reports.slides.charts import add_bars, add_bridge
-from clsc_core.reports.slides.deck import (
+from clsc_core.reports.formats.slides.charts import add_bars, add_bridge
+from clsc_core.reports.formats.slides.deck import (
     AMBER,
     BOTTOM,
     GREY,
-    Box,
     Deck,
     Paragraph,
+    Rectangle,
     add_cards,
     add_table,
     add_text,
     below,
 )
-from clsc_core.reports.slides.maps import add_map, signs_of
+from clsc_core.reports.formats.slides.maps import add_map, signs_of
+from clsc_core.reports.picture_sections import before_and_after, has_todays_map
+from clsc_core.reports.report import Report, Solved
+from clsc_core.reports.section import Section, Shown, sentence_table
+from clsc_core.reports.service_section import Plans, service_table, shares_by_band, with_today
 from clsc_core.reports.today_sections import costs_against_today, has_saving
 from clsc_core.wording import capitalised, percent, rounded, told_apart
 
@@ -166,8 +166,8 @@ def _maps(deck: Deck, title: str, scenes: Mapping[str, Scene]) -> None:
     signs = signs_of(list(dict.fromkeys(role for each in layouts for role in each.sites["role"])))
     for place, (label, layout) in enumerate(zip(scenes, layouts, strict=True)):
         left = box.left + place * (width + _GAP)
-        add_text(slide, [Paragraph(shortened(label, 60), True)], Box(left, box.top - 4, width, 24))
-        add_map(slide, layout, Box(left, top, width, height), signs)
+        add_text(slide, [Paragraph(shortened(label, 60), True)], Rectangle(left, box.top - 4, width, 24))
+        add_map(slide, layout, Rectangle(left, top, width, height), signs)
     key = ",  ".join(f"{sign} {role}" for role, sign in signs.items())
     lines = " Blue lines are flows between sites, and dashed ones carry returns." * any(each.routes for each in layouts)
     words = f"{key}.  A customer has the colour of its main site, and is sized by volume.{lines} {layouts[-1].caption}"

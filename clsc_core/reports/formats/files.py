@@ -8,11 +8,11 @@ import pandas as pd
 from clsc_core.network.scenarios.changes import BASELINE, BASELINE_IN_FILES
 from clsc_core.plan.measures import in_units
 from clsc_core.plan.result import result_files
-from clsc_core.reports.geojson import plan_geojson
-from clsc_core.reports.html import figure_files, report_html
+from clsc_core.reports.formats.geojson import plan_geojson
+from clsc_core.reports.formats.html import figure_files, report_html
+from clsc_core.reports.formats.slides.board_pack import report_slides
+from clsc_core.reports.formats.workbook import report_workbook
 from clsc_core.reports.report import Report, Solved, numbered
-from clsc_core.reports.slides.board_pack import report_slides
-from clsc_core.reports.workbook import report_workbook
 from clsc_core.tables.write import csv_files
 
 
