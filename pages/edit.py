@@ -4,6 +4,7 @@ from clsc_core import InputError
 from pages.parts.edit import previews
 from pages.parts.edit.editor import show_editor
 from pages.parts.edit.grid import finish_saving
+from pages.parts.edit.more_periods import more_periods_button
 from pages.parts.shared.guards import open_network
 from pages.parts.shared.navigation import require_navigation
 from pages.parts.shared.saving import undo_buttons
@@ -20,6 +21,7 @@ is_valid = not isinstance(saved.inputs().checked(), InputError)
 
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title(literal(saved.name), anchor=False)
+    more_periods_button(saved)
     undo_buttons(saved)
     solve_button(saved, disabled=not is_valid)
 

@@ -105,14 +105,16 @@ with st.container(gap="xxsmall"):
         st.markdown(f":material/campaign: **{literal(result.recommendation)}**")
     if not result.as_run:
         today_view.show_saving(in_measure(result, measure))
-    decisions = decisions_sentence(result, 4) if has_sites_today(result) and not result.as_run else ""
+    decisions = (
+        decisions_sentence(result, 5, with_unopened=False) if has_sites_today(result) and not result.as_run else ""
+    )
     st.text(" ".join(filter(None, [plan_sentence(result) + changed, decisions, options_sentence(result, 4)])))
+    if result.status != "optimal" or run.state is RunState.INTERRUPTED:
+        st.markdown(f":orange[:material/timer: **{outcome(run)[0]}.** {literal(result.message)}]")
     if gaps := imports.gaps_sentence(workspace().pending.attached(saved.id, imports.KIND)):
         st.caption(f"{gaps} You can fill that in on the Networks page.")
 if unused := unused_sentence(result.network):
     st.warning(literal(unused), icon=":material/warning:")
-if result.status != "optimal" or run.state is RunState.INTERRUPTED:
-    st.warning(f"**{outcome(run)[0]}.** {literal(result.message)}", icon=":material/timer:")
 show_notes(result.notes)
 if result.as_run:
     today_view.show_today(saved, run, in_measure(result, measure))

@@ -117,5 +117,6 @@ def worse_service(before: dict[str, Distances], after: dict[str, Distances]) -> 
         if new.mean > old.mean * (1 + _NOTICEABLE) and rounded(old.mean) != rounded(new.mean):
             subject = "their mean distance" if parts else f"the {MEAN_LABELS[goods].lower()}"
             parts.append(f"{subject} rises from {rounded(old.mean)} to {rounded(new.mean)} km")
-        clauses += [listing(parts)] if parts else []
+        # After the deliveries, one figure for the returns is enough for a sentence.
+        clauses += [listing(parts[:1] if clauses else parts)] if parts else []
     return ", while ".join(clauses)

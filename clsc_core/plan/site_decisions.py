@@ -132,10 +132,13 @@ def sites_by_decision(result: Result, among: Sequence[str] | None = None) -> dic
     return {each: rows for each in DECISIONS if len(rows := decisions[decisions["decision"] == each])}
 
 
-def decisions_sentence(result: Result, most: int = 8, among: Sequence[str] | None = None) -> str:
+def decisions_sentence(
+    result: Result, most: int = 8, among: Sequence[str] | None = None, with_unopened: bool = True
+) -> str:
     return " ".join(
         f"{capitalised(decision)}: {listing(list(rows['text']), most)}."
         for decision, rows in sites_by_decision(result, among).items()
+        if with_unopened or decision != NOT_OPENED
     )
 
 

@@ -14,6 +14,7 @@ from clsc_core.tables.format import CUSTOMER
 from clsc_core.wording import count, percent, rounded, signed
 
 REROUTING, CHANGING_SITES = "Re-routing", "Changing sites"
+MAY_SAVE_MORE = "This plan is not proven best, so more may be saved."
 _ONE_OFF = ("site opening", "site closing")
 # Today's cost lacks what these leave undone, so a plan does more for its money.
 _LESS_DONE = ("shortage", "uncollected returns", "not in the network", "balance of arrivals", "balance of departures")
@@ -102,7 +103,7 @@ def saving_cautions(result: Result) -> list[str]:
     elif today.saving < 0:
         cautions.append("Today keeps all the rules, so the solver stopped short of the best plan. Keep Today.")
     if result.status != "optimal":
-        cautions.append("This plan is not proven best, so more may be saved.")
+        cautions.append(MAY_SAVE_MORE)
     if today.uses_history and (books := books_of(result.network)) and abs(off := books.total["off_by"]) > CLOSE_ENOUGH:
         way = "above" if off > 0 else "below"
         cautions.append(

@@ -131,7 +131,7 @@ def _volumes_and_rates(network: Network) -> list[str]:
         lines.append(books_sentence(books))
     if has_coordinates(network):
         circuity = circuity_of(network)
-        times = f" times {amount(circuity)}" if circuity != 1 else ""
+        times = f" times {circuity:g}" if circuity != 1 else ""
         lines.append(f"Where no distance is given, it is the straight line{times}.")
     if net.co2_price:
         lines.append(f"CO2 costs {amount(net.co2_price, network.currency)} for each {network.co2_unit or 'unit'}.")

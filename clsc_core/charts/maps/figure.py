@@ -42,8 +42,9 @@ _FILLS = {
     scenes.NO_LONGER_OPENED: PAPER,
 }
 _MOST_SPOKES = 400
-_LEGEND_PIXELS, _KEY_PIXELS = 72, 36
-_BUTTONS = {"type": "buttons", "direction": "right", "x": 0.5, "xanchor": "center", "y": 1, "yanchor": "top"}
+_LEGEND_PIXELS, _KEY_PIXELS, _BUTTON_PIXELS = 72, 36, 22
+_BUTTONS = {"type": "buttons", "direction": "right", "x": 0.5, "xanchor": "center", "y": 0, "yanchor": "top"}
+_HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1.5, 0, 1.5) for y in (-1.5, 0, 1.5))
 AddTrace = Callable[..., None]
 
 
@@ -66,7 +67,8 @@ def draw_maps(shown: Sequence[scenes.Scene], size: Size) -> list[Map]:
 
 def _figure(scene: scenes.Scene, layout: MapLayout, whole: MapLayout | None) -> go.Figure:
     size, top = layout.frame.size, _KEY_PIXELS if scene.draws_customer_streams else 2
-    figure = blank_figure(size.height + top + _LEGEND_PIXELS)
+    bottom = _LEGEND_PIXELS + (_BUTTON_PIXELS if whole else 0)
+    figure = blank_figure(size.height + top + bottom)
     _add_layout(figure, scene, layout, is_visible=True)
     show_frame(figure, layout.frame)
     if whole:
@@ -78,9 +80,9 @@ def _figure(scene: scenes.Scene, layout: MapLayout, whole: MapLayout | None) -> 
             {"label": name, "method": "update", "args": [{"visible": visible.tolist()}, view.frame.view()]}
             for name, (visible, view) in views.items()
         ]
-        look = {"bgcolor": PAPER, "font": {"color": INK, "size": 11}, "pad": {"t": 4}}
+        look = {"bgcolor": PAPER, "font": {"color": INK, "size": 11}, "pad": {"t": _LEGEND_PIXELS - 16}}
         figure.update_layout(updatemenus=[_BUTTONS | look | {"buttons": buttons}])
-    margin = {"l": 0, "r": 0, "t": top, "b": _LEGEND_PIXELS, "autoexpand": False}
+    margin = {"l": 0, "r": 0, "t": top, "b": bottom, "autoexpand": False}
     return figure.update_layout(hovermode="closest", showlegend=True, legend=LEGEND_BELOW, margin=margin)
 
 
@@ -110,7 +112,7 @@ def _add_layout(figure: go.Figure, scene: scenes.Scene, layout: MapLayout, is_vi
         add_at(_with_gaps(leaders), mode="lines", line={"color": MUTED, "width": 1}, hoverinfo="skip")
     _add_sites(add_at, add_trace, layout.sites, [role for column in scene.columns for role in column])
     if layout.labels:
-        font = {"size": FONT_PIXELS, "family": f"{FONT}, Helvetica, sans-serif", "shadow": "auto"}
+        font = {"size": FONT_PIXELS, "family": f"{FONT}, Helvetica, sans-serif", "color": INK, "shadow": _HALO}
         texts = [as_typed(each.text) for each in layout.labels]
         look = {"mode": "text", "textposition": "middle center", "textfont": font, "hoverinfo": "skip"}
         add_at([each.middle for each in layout.labels], name="Labels", text=texts, **look)

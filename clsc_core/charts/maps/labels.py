@@ -13,6 +13,8 @@ from clsc_core.network.data.arrays import Floats
 FONT, FONT_PIXELS = "Arial", 12
 _HEIGHT, _PADDING = 15.0, 2.0
 _GAPS = (1, 9, 18, 28, 40, 54, 70, 90, 115, 145, 180, 220)
+# A label moves this far from its site for each customer that it then leaves in view.
+_PIXELS_A_DOT, _MOST_DOTS_AVOIDED, _SPOTS_COMPARED = 3, 14, 64
 _ANGLES = np.radians([-90, 90, 0, 180, -45, -135, 45, 135, *np.arange(22.5, 360, 45)])
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
@@ -43,8 +45,11 @@ def text_width(text: str) -> float:
     return sum(map(width, text))
 
 
-def place_labels(texts: Sequence[str], at: Floats, radius: Floats, size: Size) -> list[Label | None]:
-    """Each in turn takes the nearest free spot. None for an empty text, and where there is no such spot."""
+def place_labels(
+    texts: Sequence[str], at: Floats, radius: Floats, size: Size, dots: Floats | None = None
+) -> list[Label | None]:
+    """Each in turn takes a near spot that is free and hides few `dots`. None for an empty text, or if there is none."""
+    dots = np.zeros((0, 2)) if dots is None else dots
     is_named = np.array([bool(text) for text in texts], bool)
     middles, halves = at[is_named], np.repeat(radius[is_named, None], 2, axis=1)
     gaps = np.repeat(_GAPS, len(_DIRECTIONS))
@@ -53,15 +58,19 @@ def place_labels(texts: Sequence[str], at: Floats, radius: Floats, size: Size) -
     outward = np.clip(directions * 1.5, -1, 1)
     labels: list[Label | None] = []
     for text, site, own in zip(texts, at, radius, strict=True):
+        if not text:
+            labels.append(None)
+            continue
         half = np.array([FONT_PIXELS * text_width(text) / 2 + _PADDING, _HEIGHT / 2])
         spots = site + directions * (own + gaps)[:, None] + outward * half
         # One that would stick out slides back along the edge.
         spots = spots.clip(half + 1, np.subtract(size, half + 1))
-        is_free = ~(np.abs(spots[:, None] - middles) < halves + half).all(axis=2).any(axis=1) if text else gaps < 0
-        if not is_free.any():
+        is_free = ~(np.abs(spots[:, None] - middles) < halves + half).all(axis=2).any(axis=1)
+        if not len(free := np.flatnonzero(is_free)[:_SPOTS_COMPARED]):
             labels.append(None)
             continue
-        spot = spots[is_free.argmax()]
+        hidden = (np.abs(spots[free, None] - dots) < half + 2).all(axis=2).sum(axis=1)
+        spot = spots[free[np.argmin(gaps[free] + _PIXELS_A_DOT * np.minimum(hidden, _MOST_DOTS_AVOIDED))]]
         is_apart = np.linalg.norm((np.abs(spot - site) - half).clip(0)) > own + 5
         labels.append(Label(text, spot, half, site, bool(is_apart)))
         middles, halves = np.vstack([middles, spot]), np.vstack([halves, half])

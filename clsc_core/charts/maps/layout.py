@@ -78,8 +78,10 @@ def _layout(scene: scenes.Scene, places: pd.DataFrame, frame: Frame, colours: Ma
     cluster[customers.index] = cell
     drawn = places if has_streams else facilities
     graph = merged_graph(replace(scene, places=drawn.assign(x=drawn["left"], y=drawn["top"])), cluster[drawn.index])
-    at = dict(graph.nodes(data="at"))
-    routes = {(start, end, way): _bow(at[start], at[end]) for start, end, way in graph.edges if at[start] != at[end]}
+    ends = dict(graph.nodes(data="at"))
+    routes = {
+        (one, other, way): _bow(ends[one], ends[other]) for one, other, way in graph.edges if ends[one] != ends[other]
+    }
     hovers = {box["site"]: box["hover"] for box in graph.nodes.values()}
     sites = facilities.assign(
         hover=facilities.index.map(hovers), colour=[colours.get(name, "") for name in facilities.index]
@@ -92,7 +94,8 @@ def _layout(scene: scenes.Scene, places: pd.DataFrame, frame: Frame, colours: Ma
     named_dots = dots if len(places) <= _FEW_PLACES else dots[:0]
     marks = pd.concat([sites, named_dots])
     texts += [shortened(name, _LONGEST_LABEL) for name in named_dots["site"]]
-    labels = place_labels(texts, marks[["left", "top"]].to_numpy(float), marks["radius"].to_numpy(float), frame.size)
+    at, customers_at = (each[["left", "top"]].to_numpy(float) for each in (marks, dots))
+    labels = place_labels(texts, at, marks["radius"].to_numpy(float), frame.size, customers_at)
     far = list(places.index[places["is_far"]])
     remarks = []
     if len(dots) < len(customers):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.charts.maps.figure import Map, draw_map
+from clsc_core.charts.maps.frame import WIDE, Size
 from clsc_core.charts.studies import distance_and_coverage
 from clsc_core.network.network import Network, circuity_of
 from clsc_core.places.addresses import CREDIT
@@ -144,8 +145,8 @@ class Greenfield(StudyKind):
         located = self.located(done)
         return next((number for number, each in located.items() if self._reaches(each)), max(located))
 
-    def map_of(self, setup: Setup, record: Record) -> Map:
-        return draw_map(self.territories(setup).scene(record.figures["places"]))
+    def map_of(self, setup: Setup, record: Record, size: Size = WIDE) -> Map:
+        return draw_map(self.territories(setup).scene(record.figures["places"]), size)
 
     def findings(self, setup: Setup, done: Records) -> StudyFindings:
         located, area, radius = self.located(done), self.territories(setup), self.radius(setup)
@@ -225,7 +226,7 @@ class Greenfield(StudyKind):
 
     def _remark(self, setup: Setup) -> str:
         area, circuity = self.territories(setup), circuity_of(setup.network)
-        times = f", times {amount(circuity)}" if circuity != 1 else ""
+        times = f", times {circuity:g}" if circuity != 1 else ""
         return joined(
             f"Each customer counts by its {'returns' if self.returns else 'demand'} in {area.unit}.",
             f"Distances are straight lines to the nearest site{times}.",

@@ -17,7 +17,6 @@ from clsc_core.workspace.networks import SavedNetwork
 from pages.parts.edit.bulk_change import change_column
 from pages.parts.edit.entry_notes import entry_labels, entry_notes, show_notes
 from pages.parts.edit.grid import MOST_ROWS, show_grid
-from pages.parts.edit.more_periods import more_periods_button
 from pages.parts.edit.previews import known_causes
 from pages.parts.edit.rule_list import show_rules
 from pages.parts.shared.saving import reported_here, save
@@ -115,7 +114,6 @@ def _choose_table(saved: SavedNetwork) -> str:
                 icon=":material/add:",
                 on_click=add,
             )
-        more_periods_button(saved)
         if not isinstance(saved.inputs().checked(), InputError) and not known_causes(saved.inputs()):
             st.space("stretch")
             st.badge("No errors: ready to solve", icon=":material/check_circle:", color="green")

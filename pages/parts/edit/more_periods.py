@@ -14,7 +14,7 @@ from pages.parts.shared.saving import reported_here, save
 def more_periods_button(saved: SavedNetwork) -> None:
     network = saved.inputs().checked()
     is_offered = isinstance(network, Network) and can_extend(network) and arrays_of(network).shape[2] < MOST_PERIODS
-    if is_offered and st.button("Add periods", type="tertiary", icon=":material/date_range:"):
+    if is_offered and st.button("Add periods", icon=":material/date_range:"):
         _ask(saved)
 
 

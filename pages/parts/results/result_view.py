@@ -8,9 +8,11 @@ import streamlit as st
 from clsc_core import Result
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import open_sites, site_traffic
-from clsc_core.plan.headlines import Headline, headlines, saving_headline
+from clsc_core.plan.distances import MEAN_LABELS, RETURNS
+from clsc_core.plan.headlines import GAP, Headline, headlines, saving_headline
 from clsc_core.plan.measures import in_measure, unit_of
 from clsc_core.plan.selection import Selection, choices
+from clsc_core.plan.service import FIRM, OPTIONAL
 from clsc_core.plan.site_decisions import decision_texts
 from clsc_core.reports.plan_sections import ALL_FILTERS, TABLE_TITLES, VIEWS
 from clsc_core.reports.section import Section, shown_for
@@ -20,14 +22,27 @@ from pages.parts.shared.sections import lazy_tabs, show_section, show_table
 from pages.parts.shared.text import literal
 
 _SITE, _TABLES, _INPUT = "One site", "Tables", "Input"
-_MOST_INPUT_ROWS = 5000
+_MOST_INPUT_ROWS, _TILES_IN_A_ROW = 5000, 7
+# With more tiles, these go under another's figure, which by default is the cost. A second row would hide the map.
+_FOLDED = (
+    (MEAN_LABELS[RETURNS], "Returns collected", "{} on average"),
+    (GAP, "", "gap {}"),
+    (OPTIONAL, FIRM, "optional: {}"),
+)
 
 
 @st.cache_resource(max_entries=16, show_spinner=False, hash_funcs={SavedRun: hash})
 def _headlines(run: SavedRun, measure: str) -> list[Headline]:
     result = in_measure(run.result(), measure)
     cost, *others = headlines(result)
-    return [cost, *filter(None, [saving_headline(result)]), *others]
+    tiles = [cost, *filter(None, [saving_headline(result)]), *others]
+    for label, host, words in _FOLDED:
+        own, into = ([each for each in tiles if each.label.startswith(name)] for name in (label, host or cost.label))
+        if len(tiles) > _TILES_IN_A_ROW and own and into:
+            meaning = f"{into[0].meaning} {own[0].label}: {own[0].value}. {own[0].meaning}"
+            tiles[tiles.index(into[0])] = replace(into[0], detail=words.format(own[0].value), meaning=meaning)
+            tiles.remove(own[0])
+    return tiles
 
 
 def show_headlines(run: SavedRun, measure: str) -> None:
@@ -52,6 +67,8 @@ def show_views(run: SavedRun, measure: str) -> None:
         if view == _INPUT:
             show_input(result)
             return
+        # The first view's pictures come before its filters, so that they are on the first screen.
+        body = st.container() if view == "Network" else None
         bar = st.container(horizontal=True)
         with bar:
             site = _choose_site(result) if view == _SITE else ""
@@ -68,7 +85,8 @@ def show_views(run: SavedRun, measure: str) -> None:
             show_table(shown_for(frame, result))
         else:
             is_picture = view in ("Network", "Map")
-            show_section(_section(run, view, selection, measure), _look_at if is_picture else None, is_picture)
+            with body or st.container():
+                show_section(_section(run, view, selection, measure), _look_at if is_picture else None, is_picture)
 
 
 def _filters(result: Result, names: list[str]) -> Selection:

@@ -10,6 +10,7 @@ from clsc_core.plan.measures import measure_of
 from clsc_core.plan.money import money_of
 from clsc_core.plan.scaling import factors_phrase, scaled_tables
 from clsc_core.plan.today_sentences import (
+    MAY_SAVE_MORE,
     breaches_title,
     saving_cautions,
     saving_finding,
@@ -61,15 +62,15 @@ def _show_books(result: Result, books: Books) -> None:
         st.metric("Freight paid", literal(rounded(total["paid"], books.currency)), help=tip, border=True)
         tip = "What the network's rates give for the same flows."
         st.metric("Freight modelled", literal(rounded(total["modelled"], books.currency)), help=tip, border=True)
-        if deliveries := distances_of(result.flows, result.network).get(DELIVERIES):
-            value = rounded(deliveries.mean, "km")
-            st.metric(MEAN_LABELS[DELIVERIES], value, help=literal(deliveries.sentence), border=True)
         if total["paid"] > 0:
             tip = "Modelled less paid, as a share of what was paid."
             st.metric("Model against the books", off_by_text(total["off_by"]), help=tip, border=True)
             if books.is_scaled:
                 before = off_by_text(total["off_by_before_scaling"])
                 st.metric("Before scaling", before, help="How far off the rates were as they were given.", border=True)
+        if deliveries := distances_of(result.flows, result.network).get(DELIVERIES):
+            value = rounded(deliveries.mean, "km")
+            st.metric(MEAN_LABELS[DELIVERIES], value, help=literal(deliveries.sentence), border=True)
 
 
 def _next_steps(saved: SavedNetwork, run: SavedRun, books: Books | None) -> None:
@@ -113,5 +114,6 @@ def show_saving(result: Result) -> None:
     saves = result.today is not None and (result.today.saving or 0) > 0
     colour, icon = ("green", "savings") if saves else ("gray", "balance")
     st.markdown(f":{colour}[:material/{icon}:] **{literal(finding)}** {literal(saving_parts(result))}")
-    for caution in cautions:
+    # The page says itself that a plan is not proven.
+    for caution in (each for each in cautions if each != MAY_SAVE_MORE):
         st.markdown(f":orange[:material/warning:] {literal(caution)}")

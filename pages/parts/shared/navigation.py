@@ -24,6 +24,11 @@ _ICONS = {
     "studies": "query_stats",
 }
 NETWORKS, EDIT, SCENARIOS, SOLVE, RESULTS, COMPARE, STUDIES = (_FOLDER / f"{name}.py" for name in _ICONS)
+# Each script would leave a gap above the page's title.
+_STYLE = """<style>
+.stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}
+.stElementContainer:has(> .stHtml > script) {display: none}
+</style>"""
 # Streamlit adds a step to the history whenever a page notes its state in the address, and Back would never leave it.
 _KEEP_BACK_WORKING = """<script>
 history.pushState = function (state, title, url) {
@@ -41,7 +46,7 @@ def show_current_page() -> None:
     about = {"About": f"{text} {literal(CREDIT)}"}
     st.set_page_config(layout="wide", page_icon=icon, menu_items=about)  # type: ignore[arg-type]
     st.logo(icon)
-    st.html("<style>.stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}</style>")
+    st.html(_STYLE)
     st.html(_KEEP_BACK_WORKING, unsafe_allow_javascript=True)
     ignore_second_clicks()
     tell_about_the_index()

@@ -62,7 +62,8 @@ def _column(label: str, style: Style) -> Any:
 
 def _show_words(section: Section, on_site: Callable[[str], None] | None = None) -> None:
     with st.container(gap="xxsmall"):
-        st.text(section.text)
+        if section.text:
+            st.text(section.text)
         if remark := section.remark + " Click a site to see what enters and leaves it." * bool(on_site):
             st.caption(literal(remark))
 

@@ -8,10 +8,12 @@ import streamlit as st
 
 from clsc_core import InputError, Network, Study
 from clsc_core.charts.maps.figure import Map
+from clsc_core.charts.maps.frame import Size
 from clsc_core.network.candidates import Candidates, candidates_added
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.measures import countable_measures, measure_label
 from clsc_core.plan.tables import UNITS
+from clsc_core.reports.section import Section
 from clsc_core.studies.kinds.greenfield import MOST_SITES, Greenfield
 from clsc_core.studies.study import new_places, parts_of
 from clsc_core.wording import count, listing
@@ -19,11 +21,11 @@ from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.studies import SavedStudy
 from pages.parts.shared.number_boxes import NumberBoxes, above, between, in_percent
 from pages.parts.shared.saving import reported_here, save
-from pages.parts.shared.sections import show_figure
+from pages.parts.shared.sections import show_section
 from pages.parts.shared.text import literal
 from pages.parts.solve.options import solve_button
 
-_BOX = 190
+_BOX, _MAP_SIZE = 190, Size(720, 480)
 
 
 def ask_for_greenfield(boxes: NumberBoxes, saved: SavedNetwork, network: Network) -> dict[str, Any]:
@@ -68,7 +70,7 @@ def ask_for_greenfield(boxes: NumberBoxes, saved: SavedNetwork, network: Network
 def _map(saved: SavedStudy, number: int, _study: Study) -> Map:
     kind, (setup, done) = saved.request.kind, parts_of(_study)
     assert isinstance(kind, Greenfield)
-    return kind.map_of(setup, kind.located(done)[number])
+    return kind.map_of(setup, kind.located(done)[number], _MAP_SIZE)
 
 
 @st.cache_resource(max_entries=4, show_spinner=False, hash_funcs={SavedStudy: hash, Network: id})
@@ -76,20 +78,19 @@ def _candidates(saved: SavedStudy, network: Network, number: int, like: str | No
     return candidates_added(network, new_places(_study, number), like)
 
 
-def show_territories(saved: SavedStudy, study: Study, network: SavedNetwork) -> None:
+def show_territories(saved: SavedStudy, study: Study, network: SavedNetwork, section: Section) -> None:
     kind, done = saved.request.kind, parts_of(study)[1]
     assert isinstance(kind, Greenfield)
-    st.subheader("Territories", anchor=False)
     bar = st.container(horizontal=True, vertical_alignment="bottom")
     with bar:
         numbers = list(kind.located(done))
         number = st.selectbox("Number of sites", numbers, numbers.index(kind.featured(done)), width=130)
     _offer_candidates(bar, saved, study, network, number)
     drawn = _map(saved, number, study)
-    show_figure(drawn.figure, "territories")
-    st.caption(
-        literal(f"A customer's dot has the colour of its nearest site, and grows with its volume. {drawn.caption}")
-    )
+    figures = {"Territories": drawn.figure} | dict([next(iter(section.figures.items()))])
+    key = "A customer's dot has the colour of its nearest site, and grows with its volume."
+    remark = f"{key} {drawn.caption} {section.remark}"
+    show_section(Section("", "", figures, remark=remark, rows=[(3, 2)]), words_last=True)
 
 
 def _offer_candidates(bar: Any, saved: SavedStudy, study: Study, now: SavedNetwork, number: int) -> None:

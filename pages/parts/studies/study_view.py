@@ -54,9 +54,9 @@ def show_study(saved: SavedStudy, network: SavedNetwork) -> None:
     if study.kind == "futures":
         offer_the_design(saved, study, network)
     if study.kind == "greenfield" and section.figures:
-        show_territories(saved, study, network)
-        section = replace(section, figures=dict([next(iter(section.figures.items()))]))
-    _show_figures(section)
+        show_territories(saved, study, network, section)
+    else:
+        _show_figures(section)
     if section.tables:
         name, tab = lazy_tabs(list(section.tables), f"study-table-{saved.id}")
         with tab:
