@@ -1,10 +1,11 @@
 import streamlit as st
 
-from clsc_core.network.network import change_sentences, unused_sentence
+from clsc_core.network.network import change_summaries, unused_sentence
 from clsc_core.plan.headlines import plan_sentence
 from clsc_core.plan.measures import in_measure
 from clsc_core.plan.options_run import options_sentence
 from clsc_core.plan.site_decisions import decisions_sentence, has_sites_today
+from clsc_core.plan.today_sentences import saving_cautions
 from clsc_core.wording import listing
 from clsc_core.workspace import imports
 from clsc_core.workspace.runs import RunState
@@ -71,7 +72,7 @@ if reason := out_of_date_reason(run, saved):
                 today_button(saved, run.scenario, "Cost today again")
             else:
                 solve_button(saved, run.scenario, "Solve again", type="secondary")
-changes = change_sentences(result.network)
+changes = change_summaries(result.network)
 changed = f" Changed from the base network: {listing(changes, 3)}." if changes else ""
 if result.as_run and not result.has_plan:
     today_view.show_no_today(saved, result)
@@ -103,14 +104,15 @@ with bar:
 with st.container(gap="xxsmall"):
     if result.recommendation:
         st.markdown(f":material/campaign: **{literal(result.recommendation)}**")
-    if not result.as_run:
-        today_view.show_saving(in_measure(result, measure))
+    is_set_against_today = not result.as_run and today_view.show_saving(in_measure(result, measure))
     decisions = (
         decisions_sentence(result, 5, with_unopened=False) if has_sites_today(result) and not result.as_run else ""
     )
     st.text(" ".join(filter(None, [plan_sentence(result) + changed, decisions, options_sentence(result, 4)])))
     if result.status != "optimal" or run.state is RunState.INTERRUPTED:
         st.markdown(f":orange[:material/timer: **{outcome(run)[0]}.** {literal(result.message)}]")
+    if not (result.as_run or is_set_against_today) and (reasons := saving_cautions(result)):
+        st.caption(literal(" ".join(reasons)))
     if gaps := imports.gaps_sentence(workspace().pending.attached(saved.id, imports.KIND)):
         st.caption(f"{gaps} You can fill that in on the Networks page.")
 if unused := unused_sentence(result.network):

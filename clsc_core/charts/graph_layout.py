@@ -27,7 +27,7 @@ class Layout:
     height: float
 
 
-def lay_out(graph: nx.MultiDiGraph, columns: list[list[str]]) -> Layout:
+def lay_out(graph: nx.MultiDiGraph, columns: list[list[str]], least_height: int = _LEAST_HEIGHT) -> Layout:
     """The graph's nodes must be 0, 1, 2 ..."""
     roles = [role for column in columns for role in column]
     column_of = {role: index for index, column in enumerate(columns) for role in column}
@@ -46,7 +46,7 @@ def lay_out(graph: nx.MultiDiGraph, columns: list[list[str]]) -> Layout:
     in_column = np.bincount(column)
     tight = np.where(in_column > _CROWD, _CROWDED_PITCH, _PITCH)
     headroom = bypass_room + np.array([len(names) * (_HEADING + _ROLE_GAP) for names in columns])
-    height = max(_LEAST_HEIGHT, float((in_column * tight + headroom).max()))
+    height = max(least_height, float((in_column * tight + headroom).max()))
     y, thickness = np.zeros(len(graph)), np.zeros(len(graph))
     headings = []
     bypasses = {}

@@ -44,7 +44,7 @@ _BOXES = {
     scenes.CUSTOMERS: ("#FBF0D2", "#D9C58C", INK),
 }
 _LONGEST_LABEL, _LONGEST_THIN_LABEL, _THIN_BOX = 24, 18, 20
-_LONGEST_NARROW_LINE = 11
+_LONGEST_NARROW_LINE, _TWO_LINE_BOX, _NARROW_HEIGHT = 11, 25, 400
 
 
 def network_figure(result: Result) -> go.Figure:
@@ -57,7 +57,7 @@ def network_figure(result: Result) -> go.Figure:
 def graph_figure(scene: scenes.Scene, is_narrow: bool = False) -> go.Figure:
     """One that `is_narrow` has its legend below, and no room for the key of widths."""
     graph = merged_graph(scene)
-    layout = lay_out(graph, scene.columns)
+    layout = lay_out(graph, scene.columns, _NARROW_HEIGHT) if is_narrow else lay_out(graph, scene.columns)
     router = Router(layout)
     routes = {(start, end, way): router.route(start, end, is_dashed(way)) for start, end, way in graph.edges}
     depth = layout.height + router.depth
@@ -86,11 +86,10 @@ def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout, is_nar
         # Text that had to fit a thin box would shrink past reading, so there it is cut shorter instead.
         # Plotly shrinks it regardless if the corners are round.
         is_thin = layout.thickness[boxes].min() < _THIN_BOX
-        longest = _LONGEST_THIN_LABEL if is_thin else _LONGEST_LABEL
-        labels = [shortened(label, longest) for label in labels]
-        texts = list(map(as_typed, labels))
         if is_narrow and not is_thin:
-            texts = ["<br>".join(map(as_typed, _in_two_lines(label))) for label in labels]
+            texts = list(map(_narrow_text, labels, layout.thickness[boxes]))
+        else:
+            texts = [as_typed(shortened(label, _LONGEST_THIN_LABEL if is_thin else _LONGEST_LABEL)) for label in labels]
         # Bars, since their text shrinks to fit and they keep their share of a column at any page width.
         figure.add_bar(
             orientation="h",
@@ -113,6 +112,12 @@ def _add_boxes(figure: go.Figure, graph: nx.MultiDiGraph, layout: Layout, is_nar
             unselected={"marker": {"opacity": 1}, "textfont": {"color": text}},
             name=name,
         )
+
+
+def _narrow_text(label: str, thickness: float) -> str:
+    if thickness < _TWO_LINE_BOX:
+        return as_typed(shortened(label, _LONGEST_THIN_LABEL))
+    return "<br>".join(map(as_typed, _in_two_lines(shortened(label, _LONGEST_LABEL))))
 
 
 def _in_two_lines(label: str) -> list[str]:

@@ -15,6 +15,7 @@ from clsc_core.network.placing import Placer, PlacesError, UnknownPlace
 from clsc_core.network.resolve.discounting import period_years
 from clsc_core.network.resolve.steps import resolve
 from clsc_core.network.scenarios.changes import change_sentence, filled_cells, scenario_names
+from clsc_core.network.scenarios.summary import summary_sentences
 from clsc_core.places.sites import Placing
 from clsc_core.reading.files.choices import Choices, mapping_at
 from clsc_core.reading.files.sources import NamedFile, files_at
@@ -278,6 +279,10 @@ def changes_in_force(network: Network) -> list[dict[str, str]]:
 
 def change_sentences(network: Network) -> list[str]:
     return [change_sentence(cells) for cells in changes_in_force(network)]
+
+
+def change_summaries(network: Network) -> list[str]:
+    return summary_sentences(changes_in_force(network))
 
 
 def full_name(network: Network) -> str:

@@ -17,6 +17,8 @@ MEAN_LABELS = {DELIVERIES: "Mean distance to customers", RETURNS: "Mean distance
 _CUSTOMERS_END = {DELIVERIES: "destination", RETURNS: "origin"}
 _LADDER = (1, 2, 5, 10, 25, 50, *(100 * 2**power for power in range(7)))
 _EDGES, _ARCS_SAMPLED = 4, 100_000
+# A plan prefers the shorter of the lanes that it may use.
+_NEARER_THAN_LANES = 1.3
 # A smaller change in a share or in the mean is not worth a planner's attention.
 _NOTICEABLE = 0.005
 
@@ -56,7 +58,9 @@ def bands_of(network: Network, goods: str) -> Bands:
     is_customer, distance = net.sites.is_customer, net.arcs.distance[arcs]
     has_customer = is_customer[net.arcs.origin[arcs]] | is_customer[net.arcs.destination[arcs]]
     known = distance[has_customer & ~np.isnan(distance)]
-    return bands_around(float(np.median(known)) if len(known) else 0.0, promised_distances(net, goods))
+    return bands_around(
+        float(np.median(known)) / _NEARER_THAN_LANES if len(known) else 0.0, promised_distances(net, goods)
+    )
 
 
 @dataclass(frozen=True)

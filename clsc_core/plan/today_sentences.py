@@ -98,6 +98,8 @@ def saving_cautions(result: Result) -> list[str]:
     rules = {each.rule for each in today.breaches}
     if rules.intersection([*_LESS_DONE, "demand", "returns"]):
         cautions.append("Today does not move the same goods as this plan, so the two are not like for like.")
+    elif rules == {"status"}:
+        cautions.append("This plan must open or close some sites because of their status, which may have a cost.")
     elif rules:
         cautions.append("Today breaks rules that this plan must keep, and keeping them may have a cost.")
     elif today.saving < 0:

@@ -104,7 +104,7 @@ def _change(name: str, change: float, first: float) -> str:
 
 
 def _exact(value: float, unit: str) -> str:
-    return amount(round(value) if abs(value) >= 100 else value, unit)
+    return amount(round(value, 0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 9), unit)
 
 
 def _inputs(before: Contender, after: Contender) -> Section:

@@ -9,7 +9,15 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.charts.scenes import has_coordinates
-from clsc_core.network.network import Network, arrays_of, change_sentences, circuity_of, full_name, unused_sentence
+from clsc_core.network.network import (
+    Network,
+    arrays_of,
+    change_sentences,
+    change_summaries,
+    circuity_of,
+    full_name,
+    unused_sentence,
+)
 from clsc_core.network.overview import size_sentence
 from clsc_core.plan import breakdowns, comparison
 from clsc_core.plan.books import books_of, books_sentence
@@ -24,7 +32,13 @@ from clsc_core.plan.rule_outcomes import rule_sentence
 from clsc_core.plan.site_decisions import decision_texts, decisions_sentence, has_sites_today
 from clsc_core.plan.tables import UNITS
 from clsc_core.plan.today import TODAY
-from clsc_core.plan.today_sentences import breaches_title, saving_cautions, saving_sentence
+from clsc_core.plan.today_sentences import (
+    breaches_title,
+    saving_cautions,
+    saving_finding,
+    saving_parts,
+    saving_sentence,
+)
 from clsc_core.reports import comparison_sections
 from clsc_core.reports.commands import command_line
 from clsc_core.reports.decision_table import decision_table
@@ -100,7 +114,8 @@ class SourceNetwork:
         else:
             lines += _volumes_and_rates(network)
         changes = change_sentences(network)
-        changes = changes if for_analysts or not changes else [listing(changes, 4)]
+        if changes and not for_analysts:
+            changes = [listing(change_summaries(network), 4)]
         lines += [f"Changed by the scenario: {sentence}." for sentence in changes]
         if net.demand.listed.any():
             lines.append("Demand with a shortage cost may go unserved." if may_drop else "All demand must be served.")
@@ -231,7 +246,7 @@ def _opening_lines(result: Result) -> list[str]:
 def plan_report(run: Solved, studies: Sequence[Section] = (), gaps: str = "") -> Report:
     """`gaps` says what the imported files left open."""
     result = run.result
-    title, changes = full_name(result.network), change_sentences(result.network)
+    title, changes = full_name(result.network), change_summaries(result.network)
     if result.as_run:
         title = f"{title}: {TODAY}"
     if not result.has_plan:
@@ -239,7 +254,7 @@ def plan_report(run: Solved, studies: Sequence[Section] = (), gaps: str = "") ->
         finding = "Today cannot be costed." if result.as_run else finding
         return Report(title, [finding], list(map(str, result.causes)) or [result.message], [], {}, [*studies], [run])
     sections = _plan_sections(result)
-    summary = [*filter(None, [saving_sentence(result)]), plan_sentence(result, with_proof=False)]
+    summary = [*filter(None, [saving_finding(result), saving_parts(result)]), plan_sentence(result, with_proof=False)]
     if changes:
         summary.append(f"The scenario: {listing(changes)}.")
     summary += [sections[BOOKS].text] if BOOKS in sections else []

@@ -44,7 +44,7 @@ _FILLS = {
 _MOST_SPOKES = 400
 _LEGEND_PIXELS, _KEY_PIXELS, _BUTTON_PIXELS = 72, 36, 22
 _BUTTONS = {"type": "buttons", "direction": "right", "x": 0.5, "xanchor": "center", "y": 0, "yanchor": "top"}
-_HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1.5, 0, 1.5) for y in (-1.5, 0, 1.5))
+_HALO = ", ".join(f"{x}px {y}px 1px light-dark(white, #12171D)" for x in (-1.5, 0, 1.5) for y in (-1.5, 0, 1.5))
 AddTrace = Callable[..., None]
 
 

@@ -105,15 +105,14 @@ def _scale(saved: SavedNetwork, run: SavedRun) -> None:
         st.switch_page(RESULTS)
 
 
-def show_saving(result: Result) -> None:
-    finding, cautions = saving_finding(result), saving_cautions(result)
-    if not finding:
-        if cautions:
-            st.caption(literal(" ".join(cautions)))
-        return
+def show_saving(result: Result) -> bool:
+    """Whether there is one."""
+    if not (finding := saving_finding(result)):
+        return False
     saves = result.today is not None and (result.today.saving or 0) > 0
     colour, icon = ("green", "savings") if saves else ("gray", "balance")
     st.markdown(f":{colour}[:material/{icon}:] **{literal(finding)}** {literal(saving_parts(result))}")
     # The page says itself that a plan is not proven.
-    for caution in (each for each in cautions if each != MAY_SAVE_MORE):
+    for caution in (each for each in saving_cautions(result) if each != MAY_SAVE_MORE):
         st.markdown(f":orange[:material/warning:] {literal(caution)}")
+    return True

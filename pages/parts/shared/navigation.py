@@ -24,10 +24,11 @@ _ICONS = {
     "studies": "query_stats",
 }
 NETWORKS, EDIT, SCENARIOS, SOLVE, RESULTS, COMPARE, STUDIES = (_FOLDER / f"{name}.py" for name in _ICONS)
-# Each script would leave a gap above the page's title.
+# Each script would leave a gap above the page's title. A map's labels and their halo follow the theme.
 _STYLE = """<style>
 .stMainBlockContainer {padding-left: 3rem; padding-right: 3rem}
 .stElementContainer:has(> .stHtml > script) {display: none}
+.js-plotly-plot text[style*="light-dark"] {fill: currentColor !important}
 </style>"""
 # Streamlit adds a step to the history whenever a page notes its state in the address, and Back would never leave it.
 _KEEP_BACK_WORKING = """<script>

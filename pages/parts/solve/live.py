@@ -80,7 +80,8 @@ def _show_progress(run: SavedRun, money: Money, has_chart: bool) -> None:
     latest = history[-1] if history else Progress(seconds, None, None)
 
     def shown(value: float | None) -> str:
-        return "not yet" if value is None else literal(money.of(value))
+        # Rounded, the two would stand still and look alike while the gap closes.
+        return "not yet" if value is None else literal(money.exactly(round(value) if abs(value) >= 1000 else value))
 
     with st.container(horizontal=True):
         st.metric(f"Best {money.noun}", shown(latest.objective), border=True)

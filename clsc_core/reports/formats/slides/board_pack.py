@@ -260,4 +260,4 @@ def _assumptions(deck: Deck, report: Report) -> None:
     lines += report.notes
     if any(source.network.notices for source in sources):
         lines.append("The input has notices, which the report's appendix lists.")
-    deck.slide("Assumptions", [Paragraph(f"•  {line}") for line in lines], BOTTOM - 70)
+    deck.slide("Assumptions", [Paragraph(line, has_bullet=True) for line in lines], BOTTOM - 70)

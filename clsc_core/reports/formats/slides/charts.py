@@ -49,7 +49,8 @@ def _name(text: str) -> str:
 
 
 def _money_format(largest: float) -> str:
-    return '#,##0.0#,," M"' if largest >= 2e6 else "#,##0" if largest >= 100 else "#,##0.##"
+    formats = ((2e6, '#,##0.0#,," M"'), (1e5, '#,##0," k"'), (100, "#,##0"))
+    return next((digits for least, digits in formats if largest >= least), "#,##0.##")
 
 
 def _chart(

@@ -10,6 +10,7 @@ from pptx import Presentation
 from pptx.dml.color import RGBColor
 from pptx.enum.shapes import MSO_SHAPE
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from clsc_core.charts.maps.labels import FONT, text_width
@@ -20,7 +21,7 @@ from clsc_core.wording import count
 
 WIDTH, HEIGHT, MARGIN, BOTTOM = 960, 540, 40, 504
 GREY, PALE, AMBER = "#5B6774", "#F3F5F7", "#8A5A00"
-_TITLE_ONLY, _LINE, _SMALLEST = 5, 1.22, 10
+_TITLE_ONLY, _LINE, _SMALLEST, _SHORT_HEADER = 5, 1.22, 10, 10
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _MORE = "The report has the rest."
 
@@ -43,6 +44,7 @@ class Paragraph(NamedTuple):
     text: str
     is_bold: bool = False
     colour: str = INK
+    has_bullet: bool = False
 
 
 def below(top: float) -> Rectangle:
@@ -93,13 +95,20 @@ def line_count(text: str, size: float, width: float, is_bold: bool = False) -> i
 
 
 def _height(paragraphs: Sequence[Paragraph], size: float, width: float) -> float:
-    return sum((line_count(each.text, size, width, each.is_bold) * _LINE + 0.4) * size for each in paragraphs)
+    return sum(
+        (line_count(each.text, size, width - size * each.has_bullet, each.is_bold) * _LINE + 0.4) * size
+        for each in paragraphs
+    )
 
 
 def write(frame: Any, paragraphs: Sequence[Paragraph], size: float, align: Any = PP_ALIGN.LEFT) -> None:
     for place, each in enumerate(paragraphs):
         paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
         paragraph.alignment, paragraph.space_after = align, Pt(0.4 * size * (place < len(paragraphs) - 1))
+        if each.has_bullet:
+            layout = paragraph._p.get_or_add_pPr()
+            layout.attrib.update({"marL": str(Pt(size)), "indent": str(-Pt(size))})
+            layout.append(layout.makeelement(qn("a:buChar"), char="•"))
         run = paragraph.add_run()
         run.text = printable(each.text)
         set_font(run.font, size, each.is_bold, each.colour)
@@ -154,7 +163,7 @@ def add_table(slide: Any, shown: Shown, box: Rectangle, size: float = 14, is_las
     ]
     # A header may wrap between its words, and so may a sentence.
     needs = [
-        max(min(max(map(text_width, cells), default=0), 24), *map(text_width, header.split() or [""])) + 1.6
+        max(min(max(map(text_width, cells), default=0), 24), *map(text_width, _unbroken(header))) + 1.6
         for header, *cells in zip(*rows, strict=True)
     ]
     widths = [box.width * each / sum(needs) for each in needs]
@@ -188,6 +197,10 @@ def add_table(slide: Any, shown: Shown, box: Rectangle, size: float = 14, is_las
         more = Paragraph(f"{count(len(shown.frame) - len(rows) + 1, 'further row')}: see the report.", colour=GREY)
         add_text(slide, [more], box._replace(top=box.bottom + 4, height=20), _SMALLEST)
     return len(rows) - 1
+
+
+def _unbroken(header: str) -> list[str]:
+    return [header] if len(header) <= _SHORT_HEADER else header.split() or [""]
 
 
 class Deck:
