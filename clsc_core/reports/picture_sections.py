@@ -81,7 +81,7 @@ def overview_section(result: Result) -> Section:
         size = THIRD if is_simple else HALF
         rows = [[1, 1, 1.2]] if is_simple else [[1, 1], [1]]
     figures, remark = maps_of(scenes, size)
-    figures["Flows"] = graph_figure(scene, is_narrow=len(rows) == 1)
+    figures["Network"] = graph_figure(scene, is_narrow=len(rows) == 1)
     remark += f" {_graph_remark(scene, _MOST_CUSTOMERS_BESIDE)}"
     return Section("The network", _volumes(result), figures, remark=remark, rows=rows)
 

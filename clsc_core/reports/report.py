@@ -1,7 +1,7 @@
 """What a report says, whichever file it becomes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from typing import Any
 
@@ -163,6 +163,7 @@ class Report:
     sections: list[Section]
     runs: Sequence[Solved]
     studied: Sequence[SourceNetwork] = ()
+    views: Mapping[str, Section] = field(default_factory=dict)  # the sections of one plan, by their tab's name
 
     @property
     def recommendation(self) -> str:
@@ -279,8 +280,9 @@ def plan_report(run: Solved, studies: Sequence[Section] = (), gaps: str = "") ->
     cards = [*filter(None, [saving]), *(case.headlines() if case else [])]
     cards += [each for each in headlines(result) if each.label != GAP]
     # In the order of the slides.
-    first = [sections.pop(name) for name in _FOR_THE_BOARD if name in sections]
-    return Report(title, summary, warnings, cards, {}, [*first, *studies, *sections.values()], [run])
+    first = [sections[name] for name in _FOR_THE_BOARD if name in sections]
+    others = [section for name, section in sections.items() if name not in _FOR_THE_BOARD]
+    return Report(title, summary, warnings, cards, {}, [*first, *studies, *others], [run], views=sections)
 
 
 def _plan_sections(result: Result) -> dict[str, Section]:

@@ -108,7 +108,7 @@ def test_today_and_the_plan_stand_side_by_side_in_one_frame():
     assert today.frame is plan.frame
     assert "N" not in today.sites.index
     assert [[title for title, _ in row] for row in overview_section(result).figure_rows()] == [
-        ["Today", "This plan", "Flows"]
+        ["Today", "This plan", "Network"]
     ]
 
 

@@ -15,7 +15,7 @@ def test_the_first_sample_has_every_view(page, address):
     page.goto(address)
     pick(page, "Open a sample", "Washing machines in Europe")
     press(page, "Solve")
-    depot = page.locator(".st-key-network").get_by_text("Piacenza depot").first
+    depot = page.locator(".st-key-network").get_by_text(re.compile("Piacenza ?depot")).first
     settle(page)
     depot.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("Throughput: 22,000 machines")
@@ -28,11 +28,11 @@ def test_the_first_sample_has_every_view(page, address):
     expect(page.get_by_text("Forward flow")).to_have_count(0)
     for view, text in {
         "Loop": "Units between echelons",
-        "Costs": "Costs add up to 23,211,192 EUR",
+        "Costs": "Costs add up to 23.2 M EUR",
         "Capacity": re.compile("bottlenecks, with no room left: .*Piacenza depot"),
         "CO2": "The largest source is supply",
         "Returns": "50% is recovered",
-        "Cost to serve": "together the total cost of 23,211,192 EUR",
+        "Cost to serve": "together the total cost of 23.2 M EUR",
         "Solver": "Solved by auto",
     }.items():
         open_tab(page, view)

@@ -66,6 +66,17 @@ def test_geojson_has_each_site_and_flow_with_longitude_first(files):
     assert features[7]["geometry"]["coordinates"] == [[1, 45], [9, 46]]
 
 
+def test_figures_keep_the_names_that_programs_know(files, awkward):
+    def names(files):
+        return [name.removeprefix("figures/").removesuffix(".html") for name in files if name.startswith("figures/0")]
+
+    assert names(files)[:5] == ["01-network", "02-map", "03-loop", "04-costs-by-item", "05-costs-by-echelon"]
+    assert b"The loop" not in files["report.html"]
+    compared = names(report_files(comparison_report(awkward)))
+    assert compared[:3] == ["01-from-one-total-to-the-other", "02-change-in-flows", "03-change-on-the-map"]
+    assert compared[3:] == ["04-service", "05-map", "06-map"]
+
+
 def test_no_name_decides_where_a_file_goes(files, awkward):
     names = [*files, *report_files(comparison_report(awkward))]
     assert not any(part in name for name in names for part in ("..", "<", "="))

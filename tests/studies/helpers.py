@@ -25,6 +25,19 @@ SERVICE = {
     "lanes": "origin,destination,unit_cost,distance\nNear,C,3,100\nFar,C,1,900",
     "limits": "name,destination,within_km,min_share\nClose by,customer,400,0.55",
 }
+# For TWO_PLANTS. Low wants 20 and High 90. Small alone costs 140 in Low, and Large alone 320 and 390.
+DEMANDS = "scenario,table,column,action,value,site\nLow,demand,quantity,set,20,\nHigh,demand,quantity,set,90,"
+SQUARE = {
+    "sites": """site,role,status,x,y
+        Old,warehouse,existing,0,0
+        A,customer,,0,0
+        B,customer,,100,0
+        C,customer,,0,100
+        D,customer,,100,100""",
+    "demand": "quantity\n1",
+    "lanes": "origin,destination,cost_per_km\nwarehouse,customer,1",
+    "operations": "site,operation\nwarehouse,supply",
+}
 
 
 class _Memory(dict):

@@ -36,3 +36,19 @@ def test_a_study_is_stopped_resumed_and_keeps_its_input_and_its_points_open_as_r
     assert (run.label, run.is_current(saved), run.is_current(edited)) == ("Demand +100% (run 1)", True, False)
     assert run.result().objective == approx(360)
     assert run.result().network.scenario == "Demand +100%"
+
+
+def test_waiting_studies_run_in_the_order_asked(tmp_path):
+    workspace = Workspace(tmp_path)
+    studies, saved = workspace.studies, workspace.networks.add("Two", network(TWO_PLANTS).tables)
+    request = study_request("sweep", {"vary": "demand", "factors": [1]}, "exact")
+    numbers = [studies.start(saved.id, [saved.inputs()], request, None) for _ in range(5)]
+    studies.stop(numbers.pop(2))
+    finished = [False]
+    deadline = time.monotonic() + 240
+    while not all(finished):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+        # The last is read first, so a study that ends meanwhile cannot look as if it had been overtaken.
+        finished = [studies.get(number).is_finished for number in reversed(numbers)]
+        assert finished == sorted(finished)

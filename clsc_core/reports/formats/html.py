@@ -2,7 +2,6 @@
 
 import base64
 import datetime
-import re
 from functools import cache
 
 import jinja2
@@ -12,6 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from clsc_core.charts.maps.frame import OUTLINES
 from clsc_core.locations import STATIC_FOLDER
+from clsc_core.reports.formats.figure_names import named_figures
 from clsc_core.reports.report import Report, SourceNetwork
 from clsc_core.reports.section import cell
 from clsc_core.tables.write import csv_files, zip_bytes
@@ -69,17 +69,16 @@ def chart_html(report: Report) -> bytes:
 
 
 def figure_files(report: Report) -> dict[str, bytes]:
-    """A page for each figure, with the script that they share. No user's text goes into a file's name."""
+    """A page for each figure, with the script that they share."""
     page = _templates().get_template("figure.html")
     files = {}
-    titled = [(section, *each) for section in report.sections for each in section.figures.items()]
-    for number, (section, title, figure) in enumerate(titled, 1):
+    for name, (section, title) in named_figures(report).items():
+        figure = section.figures[title]
         heading = title if len(report.runs) == 1 else section.title
         text = page.render(
             report=report, title=heading, figure=figure, script=PLOTLY_FILE, outlines=_outlines([figure])
         )
-        slug = re.sub(r"[^a-z0-9]+", "-", title.lower())
-        files[f"{number:02}-{slug}.html"] = text.encode()
+        files[name] = text.encode()
     if files:
         files[PLOTLY_FILE] = get_plotlyjs().encode()
     return files

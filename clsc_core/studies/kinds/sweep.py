@@ -84,6 +84,9 @@ class Sweep(StudyKind):
         designs = _designs(planned)
         has_distances = any("mean_distance" in each.figures for each in planned)
         table = table_of(records, columns, (*FIGURES, *["mean_distance"] * has_distances))
+        if has_distances:
+            # Last, so that the older columns keep their places.
+            table["mean_distance"] = table.pop("mean_distance")
         design_names = pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
         table.insert(len(columns) + 4, "design", design_names)
         warnings = proof_warnings(records)

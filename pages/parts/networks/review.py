@@ -109,7 +109,7 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
                 session().upload = None
                 st.session_state["table"] = first or "sites"
                 st.switch_page(EDIT)
-        if can_mend and not to_replace and _lacks_only_lanes(intake) and st.button("Use it for a greenfield study"):
+        if can_mend and not intake.into and _lacks_only_lanes(intake) and st.button("Use it for a greenfield study"):
             with reported_here():
                 take_factors(intake)
                 session().open(intake.save_for_mending())

@@ -7,6 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from clsc_core.network.candidates import distinct_names
 from clsc_core.reports.section import Section, Shown, Style
 from pages.parts.shared.text import literal
 
@@ -72,6 +73,9 @@ def show_section(section: Section, on_site: Callable[[str], None] | None = None,
     if not words_last:
         _show_words(section, on_site)
     figures = section.figures
+    # A title may be a run's label, and two of those can have the same letters.
+    slugs = ["-".join(re.findall("[a-z0-9]+", title.lower())) or "figure" for title in figures]
+    keys = dict(zip(figures, distinct_names(slugs, ()), strict=True))
     for row in section.figure_rows():
         gap: Any = "small" if section.rows else "large"
         places = st.columns([width for _, width in row], gap=gap) if len(row) > 1 else [st.container()]
@@ -79,8 +83,7 @@ def show_section(section: Section, on_site: Callable[[str], None] | None = None,
             with place:
                 if len(figures) > 1 or section.tables:
                     st.subheader(literal(title), anchor=False)
-                key = f"{list(figures).index(title) + 1}-{'-'.join(re.findall('[a-z0-9]+', title.lower()))}"
-                show_figure(figures[title], key, on_site)
+                show_figure(figures[title], keys[title], on_site)
     if words_last:
         _show_words(section, on_site)
     for title, table in section.tables.items():

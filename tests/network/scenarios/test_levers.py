@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from clsc_core.network.network import arrays_of
+from clsc_core import Network
+from clsc_core.network.network import arrays_of, change_summaries
 from clsc_core.network.scenarios.editing import with_changes, with_scenario_added
 from clsc_core.network.scenarios.levers import LEVERS, ends_with, keep_sites_rows, lever_rows
 from clsc_core.network.scenarios.places import groups_among
@@ -51,3 +52,16 @@ def test_keeping_a_plans_sites_keeps_the_option_of_each_period():
     base = network(**SIZED, demand="customer,period,quantity\nC1,1,20\nC1,2,50")
     kept = solved(varied(base, *keep_sites_rows(solved(base).sites), "demand,quantity,scale,0.5"))
     assert kept.sites["option"][kept.sites["site"] == "P"].tolist() == ["small", "large"]
+
+
+def test_the_rows_that_keep_a_plans_sites_are_said_in_one_sentence():
+    base = network(**SIZED, lanes="origin,destination\nP,customer", operations="site,operation\nP,supply")
+    more = lever_rows(LEVERS["Demand"], arrays_of(base), "scale", 1.2, {})
+    rows = [*keep_sites_rows(solved(base).sites), *more]
+
+    def said(rows):
+        scenarios = with_changes(with_scenario_added(pd.DataFrame(), "Kept"), "Kept", rows)
+        return change_summaries(Network(base.tables | {"scenarios": scenarios}).with_scenario("Kept"))
+
+    assert said(rows) == ["Sites held closed, but for those held open, with given options (P)", "Demand +20%"]
+    assert said([rows[0] | {"site": "W"}, rows[1]]) == ["Status set to closed (W)", "Status set to open (P)"]

@@ -13,7 +13,7 @@ from pytest import approx
 from clsc_core import InputError, read_study, run_study
 from tests.helpers import network
 from tests.pages.driving import serving
-from tests.studies.helpers import TWO_PLANTS
+from tests.studies.helpers import DEMANDS, SQUARE, TWO_PLANTS
 
 SWEEP = {"vary": "demand.quantity", "factors": "0.5:4:8", "solver": "exact"}
 COSTS = [130, 160, 345, 360, 375, 390, 510, 540]
@@ -97,6 +97,11 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_path):
         study = run_study("sweep", network(TWO_PLANTS), scheduler=address, on_progress=kill_one, **SWEEP)
         assert workers[0].poll() is not None
         assert workers_under(psutil.Process(workers[1].pid))
+        places = run_study("greenfield", network(SQUARE), scheduler=address, counts=[1, 4])
+        futures = {"Low": 0.8, "High": 0.2}
+        design = run_study("futures", network(TWO_PLANTS, scenarios=DEMANDS), scheduler=address, futures=futures)
+    assert places.table["mean_distance"].tolist() == approx([50 * 2**0.5, 0], abs=1e-3)
+    assert design.summary["expected_objective"] == approx(334)
     assert study.table["objective"].tolist() == approx(COSTS)
 
 

@@ -13,11 +13,9 @@ from clsc_core.studies.futures.mean import mean_future
 from clsc_core.studies.kinds import futures
 from tests.helpers import network, open_sites, trials, write_folder
 from tests.solvers.drawing import networks_with_any_rules
-from tests.studies.helpers import TWO_PLANTS, studied
+from tests.studies.helpers import DEMANDS, TWO_PLANTS, studied
 
 HEAD = "scenario,table,column,action,value,site"
-# Low wants 20 and High 90. Small alone costs 140 in Low, and Large alone 320 and 390.
-DEMANDS = f"{HEAD}\nLow,demand,quantity,set,20,\nHigh,demand,quantity,set,90,"
 
 
 def cells(study, column):

@@ -13,19 +13,7 @@ from clsc_core.studies.location.coverage import covering_places
 from clsc_core.studies.location.proofs import median_bound
 from clsc_core.studies.location.space import Customers, km_between, points_at
 from tests.helpers import network, solved, write_folder
-from tests.studies.helpers import studied
-
-SQUARE = {
-    "sites": """site,role,status,x,y
-        Old,warehouse,existing,0,0
-        A,customer,,0,0
-        B,customer,,100,0
-        C,customer,,0,100
-        D,customer,,100,100""",
-    "demand": "quantity\n1",
-    "lanes": "origin,destination,cost_per_km\nwarehouse,customer,1",
-    "operations": "site,operation\nwarehouse,supply",
-}
+from tests.studies.helpers import SQUARE, studied
 
 
 def scattered(seed, count, on_globe):

@@ -39,6 +39,15 @@ def test_two_inputs_and_the_number_of_sites():
     assert study.figure.data[0].type == "heatmap"
 
 
+def test_a_sweep_of_the_count_names_the_sites_that_it_chose():
+    for wanted, words in (
+        (30, "1 plant site, at a cost of 160: Small."),
+        (120, "2 plant sites, at a cost of 540: Small and Large."),
+    ):
+        base = network(TWO_PLANTS, demand=f"customer,quantity\nC,{wanted}")
+        assert f"The best is {words}" in studied("sweep", base, inputs=[{"count": "plant"}]).sentence
+
+
 def test_it_builds_on_the_scenario_in_force_and_a_step_out_of_range_is_one_point():
     scenarios = "scenario,table,column,action,value\nDear,lanes,freight,scale,2"
     dear = network(TWO_PLANTS, scenarios=scenarios).with_scenario("Dear")
