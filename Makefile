@@ -60,7 +60,7 @@ benchmark: compiled  ## Measure the speed targets
 	$(BIN)/python -m benchmarks.studies
 	$(BIN)/python -m benchmarks.decisions
 
-docs: compiled browser  ## Remake the column reference and the guide's pictures
+docs: compiled browser office  ## Remake the column reference and the guide's pictures
 	$(BIN)/python -m docs.remake
 
 lock: $(BIN)/uv  ## Pin the newest versions that pyproject.toml allows
