@@ -49,7 +49,7 @@ def ask_what_if(page: Page, address: str, scratch: Path) -> None:
     go_to(page, "Edit")
     take_picture(page, "edit")
     press(page, "Solve")
-    page.get_by_text("Reverse flow").wait_for()
+    page.get_by_text("Reverse flow").first.wait_for()
     take_picture(page, "results", 1000)
 
     go_to(page, "Scenarios")

@@ -47,7 +47,7 @@ def use_installed(source, folder, page, *pip_options):
     with serving([scripts / "clsc", "app", "--no-browser", "--port"], cwd=folder, env=own_home) as server:
         page.goto(server.address)
         press(page, "Solve")
-        expect(page.get_by_text("Reverse flow")).to_be_visible()
+        expect(page.get_by_text("Reverse flow").first).to_be_visible()
         open_tab(page, "Map")
         expect(page.locator(".geolayer .land path")).to_be_visible()
         # The theme comes from the same file as the settings that keep the server private.

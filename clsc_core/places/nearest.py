@@ -10,6 +10,8 @@ from clsc_core.places.index import with_index
 
 # A village or a part of a city tells a planner less than the town beside it.
 _LEAST_PEOPLE = 10_000
+# Some boroughs are listed as towns, so of those that are about as near, the largest is named.
+_AS_NEAR_KM, _EARTH_RADIUS_KM = 4, 6371
 
 
 def _read(index: sqlite3.Connection) -> list[tuple]:
@@ -28,5 +30,8 @@ def nearest_town(latitude: float, longitude: float) -> Place:
     towns, (north, east) = _towns()
     own_north, own_east = np.radians([latitude, longitude])
     cosine = np.sin(north) * np.sin(own_north) + np.cos(north) * np.cos(own_north) * np.cos(east - own_east)
-    name, *others = towns[cosine.argmax()]
+    km = _EARTH_RADIUS_KM * np.arccos(cosine.clip(-1, 1))
+    name, *others = max(
+        (towns[each] for each in np.flatnonzero(km <= km.min() + _AS_NEAR_KM)), key=lambda town: town[4]
+    )
     return Place(name, "", *others)

@@ -108,7 +108,7 @@ def distances_of(flows: pd.DataFrame, network: Network, like: Network | None = N
 
 def worse_service(before: dict[str, Distances], after: dict[str, Distances]) -> str:
     """A clause with what gets worse. Empty if nothing does, or if unknown distances leave that open."""
-    clauses = []
+    clauses: list[str] = []
     for goods, new in after.items():
         if (old := before.get(goods)) is None or old.unknown or new.unknown:
             continue

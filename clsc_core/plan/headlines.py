@@ -13,8 +13,8 @@ from clsc_core.plan.returns import fate_of_returns, returns_sentence
 from clsc_core.plan.service import FIRM, OPTIONAL, orders_by_firmness, share_served
 from clsc_core.plan.site_decisions import decisions_tally, has_sites_today, idle_sites, standing
 from clsc_core.plan.tables import UNITS
-from clsc_core.plan.today_sentences import flows_sentence, saving_figures
-from clsc_core.wording import amount, capitalised, count, gap_percent, percent, rounded, told_apart
+from clsc_core.plan.today_sentences import flows_sentence
+from clsc_core.wording import amount, capitalised, count, gap_percent, percent, rounded, signed, told_apart
 
 GAP = "Gap to the best possible"
 _FIRMNESS = {
@@ -145,7 +145,10 @@ def headlines(result: Result) -> list[Headline]:
 
 
 def saving_headline(result: Result) -> Headline | None:
-    if not (figures := saving_figures(result)):
+    today, money = result.today, money_of(result.network)
+    if today is None or today.objective is None or today.saving is None:
         return None
-    (_, today, _), (label, value, meaning), *_ = figures
-    return Headline(label, value, meaning, f"Today: {today}")
+    value = (rounded if today.saving >= 0 else signed)(today.saving, money.currency)
+    label = f"{'Gain' if money.earns else 'Saving'} against Today"
+    meaning = "Over all periods, after the costs of opening and closing."
+    return Headline(label, value, meaning, f"Today: {money.of(today.objective)}")

@@ -11,7 +11,7 @@ from clsc_core.plan.result import Result
 from clsc_core.plan.service import less_delivered
 from clsc_core.plan.today import Today
 from clsc_core.tables.format import CUSTOMER
-from clsc_core.wording import count, percent, rounded, signed
+from clsc_core.wording import count, percent, rounded
 
 REROUTING, CHANGING_SITES = "Re-routing", "Changing sites"
 MAY_SAVE_MORE = "This plan is not proven best, so more may be saved."
@@ -121,25 +121,3 @@ def one_off_sentence(result: Result) -> str:
     if not paid or not saving_finding(result):
         return ""
     return f"The plan's figure includes {rounded(paid, result.network.currency)} paid once, to open, close and resize."
-
-
-def saving_figures(result: Result) -> list[tuple[str, str, str]]:
-    """Each with its label and its meaning. Empty if the plan is not set against Today."""
-    today, money = result.today, money_of(result.network)
-    if today is None or today.objective is None or today.saving is None:
-        return []
-
-    def shown(saving: float) -> str:
-        return rounded(saving, money.currency) if saving >= 0 else signed(saving, money.currency)
-
-    noun = "Gain" if money.earns else "Saving"
-    figures = [
-        (f"Today's {money.noun}", money.of(today.objective), flows_sentence(today)),
-        (f"{noun} against Today", shown(today.saving), "Over all periods, after the costs of opening and closing."),
-    ]
-    if today.uses_history and today.from_rerouting is not None and today.from_sites is not None:
-        figures += [
-            ("From re-routing", shown(today.from_rerouting), "Today against the best routing through today's sites."),
-            ("From changing sites", shown(today.from_sites), "What opening, closing and resizing sites adds to that."),
-        ]
-    return figures

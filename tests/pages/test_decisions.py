@@ -78,7 +78,7 @@ def test_on_the_first_screen_every_open_site_has_a_label_clear_of_the_others(pag
     page.goto(address)
     pick(page, "Open a sample", "Washing machines in Europe")
     press(page, "Solve")
-    labels = page.locator(".geolayer .textpoint text")
+    labels = page.locator(".geolayer .scatterlayer text")
     expect(labels).to_have_count(17)
     settle(page)
     frame, boxes = page.locator(".geolayer .bg rect").bounding_box(), [each.bounding_box() for each in labels.all()]

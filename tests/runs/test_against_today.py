@@ -28,8 +28,8 @@ def test_a_solve_is_set_against_today_and_that_is_stored():
     result = solve(net)
     assert (result.objective, parts(result)) == (130, (290, 160, 60, 100))
     assert saving_sentence(result) == (
-        "This plan saves 160 (55.2%) against Today's 290. Re-routing through today's sites saves 60, and opening, "
-        "closing and resizing sites saves 100."
+        "This plan saves 160 (55.2%) against Today's 290, but deliveries within 50 km fall from 33% to 0%. "
+        "Re-routing through today's sites saves 60, and opening, closing and resizing sites saves 100."
     )
     assert saving_cautions(result)[0].startswith("The model's freight is 16.7% below what was paid")
     assert read_result(result_files(result), net).today == result.today
@@ -61,7 +61,7 @@ def test_a_plan_that_is_dearer_since_today_delivers_less_says_so():
     sites = RUNNING["sites"].replace("existing", "open").replace(",,40", ",closed,40")
     result = against_today(network(RUNNING, sites=sites, history="origin,destination,quantity\nA,C1,10\nB,C2,5"))
     assert parts(result) == (185, -45, -45, 0)
-    assert saving_sentence(result).startswith("This plan costs 45 (24.3%) more than Today's 185.")
+    assert saving_sentence(result).startswith("This plan costs 45 (24.3%) more than Today's 185, and deliveries")
     assert "not like for like" in saving_cautions(result)[0]
 
 
@@ -89,7 +89,7 @@ def test_today_is_costed_under_the_scenario_and_follows_history_only_for_the_sam
 
 def test_with_prices_the_saving_is_a_gain():
     result = against_today(network(RUNNING, demand="customer,quantity,price\nC1,10,20\nC2,20,20"))
-    assert saving_sentence(result).startswith("This plan earns 160 (51.6%) more than Today's 310.")
+    assert saving_sentence(result).startswith("This plan earns 160 (51.6%) more than Today's 310, but deliveries")
 
 
 def test_the_command_line_costs_today_scales_and_reports(clsc, tmp_path):
@@ -122,5 +122,5 @@ def test_reports_give_the_saving_and_the_breaches_with_names_as_typed():
     for run in (today, plan):
         html = report_html(plan_report(run)).decode()
         assert "&lt;b&gt;A (30 units against 25)" in html
-    assert "From re-routing" in html
+    assert "Re-routing through today" in html
     assert comparison_report([today, plan]).notes[-1].startswith("Plan. This plan saves 160")

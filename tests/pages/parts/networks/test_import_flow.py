@@ -31,7 +31,7 @@ def test_the_ebike_files_lead_to_today_and_the_best_plan_in_ten_clicks(page, tmp
         expect(page.get_by_text("1,603,532 EUR")).to_be_visible()
         press(page, "Make the network")
         press(page, "Cost today")
-        expect(page.get_by_text(re.compile(r"freight paid was 1,603,532 EUR.* 1\d\.\d% less"))).to_be_visible(
+        expect(page.get_by_text(re.compile(r"freight paid was 1.60 M EUR.* 1\d\.\d% less"))).to_be_visible(
             timeout=60_000
         )
         press(page, "Scale the rates to the books")
