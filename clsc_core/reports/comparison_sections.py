@@ -27,7 +27,7 @@ from clsc_core.plan.ties import highest
 from clsc_core.reports.picture_sections import before_and_after_section, with_figures_below
 from clsc_core.reports.section import Section, Shown, Style, sentence_table, shown
 from clsc_core.reports.service_section import service_section
-from clsc_core.wording import amount, capitalised, count, gap_percent, listing, percent, signed
+from clsc_core.wording import amount, capitalised, count, gap_percent, listing, percent, rounded, signed
 
 _RUNS_A_TABLE = 4
 _CHANGE = "Change on the map"
@@ -100,11 +100,11 @@ def _change(name: str, change: float, first: float) -> str:
     if is_share(name):
         return signed(100 * change, "points")
     share = f" ({percent(abs(change / first))})" if first and name != "Sites open" else ""
-    return signed(change, number=_exact) + share
+    return signed(change, number=rounded if name.endswith("(km)") else _exact) + share
 
 
 def _exact(value: float, unit: str) -> str:
-    return amount(round(value, 0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 9), unit)
+    return amount(round(value) if abs(value) >= 100 else value, unit)
 
 
 def _inputs(before: Contender, after: Contender) -> Section:
