@@ -21,13 +21,14 @@ def range_sentence(net: Resolved, money: Money, axes: Sequence[Axis], planned: S
     objectives = pd.Series([each.objective for each in planned])
     best = [planned[place] for place in lowest(objectives)]
     worst = [planned[place] for place in highest(objectives)]
-    if len(best) == len(planned):
+    is_of_counts = axes[0].name == COUNT and len(axes) == 1
+    if len(best) == len(planned) and not (is_of_counts and len(best) == 1 < points):
         if len(best) == 1:
             where = best[0].point.label
         else:
             where = "every point" if len(planned) == points else "every point with a plan"
         return f"The {money.noun} is {money.of(best[0].objective)} at {where}."
-    if axes[0].name == COUNT and len(axes) == 1:
+    if is_of_counts:
         *fewer, most = (int(each.point.facts[COUNT]) for each in best)
         number = " or ".join([*map(str, fewer), axes[0].sites_counted(most)])
         lead = "The best" if all(each.status == "optimal" for each in planned) else "The best found"
