@@ -32,6 +32,11 @@ def rounded(value: float, label: str = "") -> str:
     return f"{text} {label}".rstrip()
 
 
+def whole_amount(value: float, label: str = "") -> str:
+    """Without the decimals of a large figure, but not rounded to thousands, which would hide a small difference."""
+    return amount(round(value) if abs(value) >= 100 else value, label)
+
+
 def told_apart(one: float, other: float, label: str = "") -> tuple[str, str]:
     """Both rounded, unless they would then read the same. Only the second has the label."""
     number = amount if rounded(one) == rounded(other) else rounded

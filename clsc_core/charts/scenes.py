@@ -258,7 +258,6 @@ def change_scene(before: Result, after: Result) -> Scene:
         describe_places=describe_places,
         describe_stream=describe_stream,
         grouped_by="source",
-        served_words="",
         draws_customer_streams=True,
     )
 

@@ -8,7 +8,6 @@ from rich.progress import BarColumn, Progress, TextColumn
 from clsc_core.cli.networks import refuse_to_overwrite
 from clsc_core.cli.solving import prepare_destination, summarise
 from clsc_core.cli.terminal import errors, say, show_table
-from clsc_core.network.candidates import candidates_added
 from clsc_core.network.network import Network, full_name, unused_sentence
 from clsc_core.plan.read_back import read_table
 from clsc_core.plan.result import result_files
@@ -22,8 +21,7 @@ from clsc_core.studies.study import (
     Study,
     UnsavedStudyError,
     account_of,
-    new_places,
-    parts_of,
+    network_with_candidates,
     read_study,
     run_request,
     solved_point,
@@ -108,9 +106,8 @@ def show_point(folder: Path, point: str, out: Path | None) -> bool:
 
 def write_with_candidates(folder: Path, count: int, like: str | None, out: Path, force: bool) -> None:
     refuse_to_overwrite(out, force)
-    study = read_study(folder)
-    added = candidates_added(parts_of(study)[0].network.with_scenario(None), new_places(study, count), like)
-    study.with_candidates(count, like).write(out)
+    network, added = network_with_candidates(read_study(folder), count, like)
+    network.write(out)
     say(f'Wrote "{out}", with the candidates {listing(added.names, 20)}.')
     for caution in added.cautions:
         say(caution, "yellow")

@@ -20,7 +20,7 @@ from clsc_core.network.scenarios.editing import with_changes, with_scenario_adde
 from clsc_core.plan.audit import audit
 from clsc_core.plan.cause import Cause
 from clsc_core.plan.plan import Plan
-from clsc_core.tables.cells import name_key
+from clsc_core.tables.cells import distinct_names
 from clsc_core.tables.editing import in_full
 from clsc_core.tables.parse import with_setting
 from clsc_core.tables.problems import InputError
@@ -127,10 +127,7 @@ def _in_best_words(findings: Sequence[Finding], quick: Sequence[Finding]) -> lis
 
 def with_mend(scenarios: pd.DataFrame, of: str | None, causes: Sequence[Cause]) -> tuple[str, pd.DataFrame]:
     """A new scenario's name, and the table with it: the changes of the scenario `of`, and then the mend."""
-    taken = set(map(name_key, scenario_names(in_full("scenarios", scenarios))))
-    plain = f"{of or BASELINE}, with the fix"
-    names = [plain, *(f"{plain} ({number})" for number in range(2, len(taken) + 2))]
-    name = next(each for each in names if name_key(each) not in taken)
+    (name,) = distinct_names([f"{of or BASELINE}, with the fix"], scenario_names(in_full("scenarios", scenarios)))
     changes = [change for cause in causes for change in cause.changes]
     return name, with_changes(with_scenario_added(scenarios, name, of), name, changes)
 

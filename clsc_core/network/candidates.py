@@ -8,7 +8,7 @@ import pandas as pd
 
 from clsc_core.network.network import Network, arrays_of, circuity_of
 from clsc_core.network.resolve.distances import great_circle
-from clsc_core.tables.cells import name_key
+from clsc_core.tables.cells import distinct_names, name_key
 from clsc_core.tables.format import ADDRESS_COLUMNS
 from clsc_core.tables.problems import InputError, suggestion
 from clsc_core.wording import count
@@ -42,17 +42,6 @@ class Candidates:
     names: list[str]
     tables: dict[str, pd.DataFrame]  # those that change, whole
     cautions: list[str]
-
-
-def distinct_names(names: Sequence[str], taken: Sequence[str]) -> list[str]:
-    used, distinct = set(map(name_key, taken)), []
-    for name in names:
-        own, number = name, 1
-        while name_key(own) in used:
-            own = f"{name} ({(number := number + 1)})"
-        distinct.append(own)
-        used.add(name_key(own))
-    return distinct
 
 
 def candidates_added(network: Network, places: pd.DataFrame, like: str | None) -> Candidates:

@@ -9,7 +9,16 @@ import pandas as pd
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.breakdowns import main_sources, roles_of
 from clsc_core.plan.cost_labels import item_totals
-from clsc_core.plan.distances import DELIVERIES, MEAN_LABELS, RETURNS, bands_of, distances_of, worse_service
+from clsc_core.plan.distances import (
+    DELIVERIES,
+    MEAN_LABELS,
+    RETURNS,
+    WITHIN,
+    bands_of,
+    distances_of,
+    within_label,
+    worse_service,
+)
 from clsc_core.plan.headlines import GAP
 from clsc_core.plan.money import PRESENT_VALUE, Money, money_of
 from clsc_core.plan.options_run import options_by_site
@@ -26,7 +35,7 @@ from clsc_core.plan.service import (
     unlike_demand,
 )
 from clsc_core.plan.site_decisions import CLOSED, KEPT, NOT_OPENED, OPENED, idle_sites, is_there_today, standing
-from clsc_core.wording import amount, percent, signed
+from clsc_core.wording import percent, signed
 
 # Smaller differences are the solver's rounding.
 _ROUNDING = 1e-7
@@ -38,7 +47,7 @@ _RETURNS = {
     "Returns disposed of": [DISPOSED],
 }
 _HIDDEN_AT_ZERO = list(_RETURNS)[1:]
-_SHARES, _WITHIN = (SERVED, FIRM, OPTIONAL, "Returns collected", *_RETURNS, GAP), " within "
+_SHARES = (SERVED, FIRM, OPTIONAL, "Returns collected", *_RETURNS, GAP)
 MONEY = tuple(name + basis for name in ("Profit", "Net cost", "Revenue", "Total cost") for basis in ("", PRESENT_VALUE))
 CO2, OTHER_OPTION, OTHER_PERIODS = "CO2", "other option", "other periods"
 OUTCOMES = {
@@ -71,7 +80,7 @@ def key_figures(result: Result, money: Money, reference: Result) -> dict[str, fl
 
     def by_distance(goods: str) -> dict[str, float]:
         found, edges = distances.get(goods), bands_of(reference.network, goods).edges
-        shares = {_band_name(goods, km): found.within[km] if found else nothing for km in edges}
+        shares = {within_label(goods, km): found.within[km] if found else nothing for km in edges}
         return {f"{MEAN_LABELS[goods]} (km)": found.mean if found else nothing} | shares
 
     figures = {}
@@ -92,12 +101,8 @@ def key_figures(result: Result, money: Money, reference: Result) -> dict[str, fl
     }
 
 
-def _band_name(goods: str, km: float) -> str:
-    return f"{goods.capitalize()}{_WITHIN}{amount(km)} km"
-
-
 def is_share(figure: str) -> bool:
-    return figure in _SHARES or _WITHIN in figure
+    return figure in _SHARES or WITHIN in figure
 
 
 def side_by_side(contenders: Sequence[Contender], has_all_bands: bool = True) -> pd.DataFrame:
@@ -109,8 +114,8 @@ def side_by_side(contenders: Sequence[Contender], has_all_bands: bool = True) ->
     )
     is_hidden = table.index.isin(_HIDDEN_AT_ZERO) & (table.abs() < _ROUNDING).all(axis=1)
     if planned and not has_all_bands:
-        main = [_band_name(goods, bands_of(planned[0].result.network, goods).main) for goods in MEAN_LABELS]
-        is_hidden |= table.index.str.contains(_WITHIN) & ~table.index.isin(main)
+        main = [within_label(goods, bands_of(planned[0].result.network, goods).main) for goods in MEAN_LABELS]
+        is_hidden |= table.index.str.contains(WITHIN) & ~table.index.isin(main)
     table = table[~is_hidden].dropna(how="all")
     return table.reindex(columns=[each.label for each in contenders])
 

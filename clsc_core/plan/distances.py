@@ -13,6 +13,7 @@ from clsc_core.network.network import Network, arrays_of
 from clsc_core.wording import amount, listing, percent, rounded
 
 DELIVERIES, RETURNS = "deliveries", "returns"
+WITHIN = " within "
 MEAN_LABELS = {DELIVERIES: "Mean distance to customers", RETURNS: "Mean distance of returns"}
 _CUSTOMERS_END = {DELIVERIES: "destination", RETURNS: "origin"}
 _LADDER = (1, 2, 5, 10, 25, 50, *(100 * 2**power for power in range(7)))
@@ -85,6 +86,10 @@ class Distances:
     def sentence(self) -> str:
         text = f"{self.goods.capitalize()} travel {rounded(self.mean)} km on average, with {self.coverage}."
         return f"{text} That leaves out the {percent(self.unknown)} that have no distance." if self.unknown else text
+
+
+def within_label(goods: str, km: float) -> str:
+    return f"{goods.capitalize()}{WITHIN}{amount(km)} km"
 
 
 def whole_percent(share: float) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from clsc_core.network.network import arrays_of
 from clsc_core.plan.measures import in_units
 from clsc_core.plan.result import Result
-from clsc_core.wording import amount, percent, rounded
+from clsc_core.wording import percent, rounded, whole_amount
 
 SERVED, FIRM, OPTIONAL = "Demand served", "Demand served (firm)", "Demand served (optional)"
 _ROUNDING = 1e-6
@@ -58,7 +58,7 @@ def unlike_demand(plans: Sequence[Service], unit: str, subject: str = "The plans
         most = max(others or plans, key=rank)
         return f"{lead}: {_delivery(least, unit)}, and {_delivery(most, unit)}."
     if _differ([each.mix for each in plans if each.mix is not None]):
-        return f"{lead}: each delivers {_units(plans[0].delivered, unit or 'units')}, but not to the same orders."
+        return f"{lead}: each delivers {whole_amount(plans[0].delivered, unit or 'units')}, but not to the same orders."
     return ""
 
 
@@ -67,14 +67,9 @@ def _differ(values: Sequence[float]) -> bool:
 
 
 def _delivery(plan: Service, unit: str) -> str:
-    wanted = _units(plan.delivered + plan.missed, unit or "units")
-    part = f"{_units(plan.delivered)} of " if _differ([plan.share, 1]) else ""
+    wanted = whole_amount(plan.delivered + plan.missed, unit or "units")
+    part = f"{whole_amount(plan.delivered)} of " if _differ([plan.share, 1]) else ""
     return f'"{plan.label}" delivers {part}{wanted}'
-
-
-def _units(quantity: float, unit: str = "") -> str:
-    """Not rounded to thousands, since the sentence is about a difference that may be small."""
-    return amount(round(quantity) if quantity >= 100 else quantity, unit)
 
 
 def orders_by_firmness(result: Result) -> dict[str, pd.DataFrame]:

@@ -32,6 +32,10 @@ def breaches_title(today: Today) -> str:
     return f"Today departs from the network's rules in {count(len(today.breaches), 'way')}, and is costed all the same"
 
 
+def has_saving(result: Result) -> bool:
+    return bool(result.today and result.today.saving is not None)
+
+
 def saving_finding(result: Result) -> str:
     """Empty if the plan is not set against Today."""
     today, money = result.today, money_of(result.network)
@@ -118,6 +122,6 @@ def saving_cautions(result: Result) -> list[str]:
 def one_off_sentence(result: Result) -> str:
     """Empty if the plan has no such costs, or is not set against Today."""
     paid = result.costs["amount"][result.costs["item"].isin(_ONE_OFF)].sum()
-    if not paid or not saving_finding(result):
+    if not paid or not has_saving(result):
         return ""
     return f"The plan's figure includes {rounded(paid, result.network.currency)} paid once, to open, close and resize."

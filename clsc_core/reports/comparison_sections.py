@@ -26,8 +26,8 @@ from clsc_core.plan.tables import UNITS
 from clsc_core.plan.ties import highest
 from clsc_core.reports.picture_sections import before_and_after_section, with_figures_below
 from clsc_core.reports.section import Section, Shown, Style, sentence_table, shown
-from clsc_core.reports.service_section import service_section
-from clsc_core.wording import amount, capitalised, count, gap_percent, listing, percent, rounded, signed
+from clsc_core.reports.service_section import in_the_same_bands, service_section
+from clsc_core.wording import capitalised, count, gap_percent, listing, percent, rounded, signed, whole_amount
 
 _RUNS_A_TABLE = 4
 _CHANGE = "Change on the map"
@@ -81,7 +81,7 @@ def _figure(name: str, value: float, unit: str) -> str:
         return ""
     if is_share(name):
         return gap_percent(value) if name == GAP else percent(value)
-    return _exact(value, unit)
+    return whole_amount(value, unit)
 
 
 def _changes(figures: pd.DataFrame, reference: Contender, other: Contender) -> list[str]:
@@ -100,11 +100,7 @@ def _change(name: str, change: float, first: float) -> str:
     if is_share(name):
         return signed(100 * change, "points")
     share = f" ({percent(abs(change / first))})" if first and name != "Sites open" else ""
-    return signed(change, number=rounded if name.endswith("(km)") else _exact) + share
-
-
-def _exact(value: float, unit: str) -> str:
-    return amount(round(value) if abs(value) >= 100 else value, unit)
+    return signed(change, number=rounded if name.endswith("(km)") else whole_amount) + share
 
 
 def _inputs(before: Contender, after: Contender) -> Section:
@@ -137,10 +133,7 @@ def _costs(before: Contender, after: Contender) -> Section:
 
 
 def _service(before: Contender, after: Contender) -> Section:
-    like = before.result.network
-    return service_section(
-        {each.label: distances_of(each.result.flows, each.result.network, like) for each in (before, after)}
-    )
+    return service_section(in_the_same_bands(before, after))
 
 
 def sites_sentence(before: Contender, after: Contender) -> str:

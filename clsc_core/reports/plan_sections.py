@@ -22,6 +22,7 @@ from clsc_core.plan.selection import Selection
 from clsc_core.plan.site_decisions import decisions_by_period, decisions_sentence, standing
 from clsc_core.plan.tables import UNITS
 from clsc_core.plan.ties import highest, largest_sentence
+from clsc_core.plan.today_sentences import has_saving
 from clsc_core.reports.money_sections import cash_flow_section, costs_section, customers_section
 from clsc_core.reports.picture_sections import has_loop, loop_section, map_section, overview_section
 from clsc_core.reports.rule_section import rules_section
@@ -33,7 +34,6 @@ from clsc_core.reports.today_sections import (
     against_today_section,
     books_section,
     has_books,
-    has_saving,
 )
 from clsc_core.wording import amount, capitalised, count, listing, percent, rounded
 

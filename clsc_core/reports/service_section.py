@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import pandas as pd
 
 from clsc_core.charts import bars
-from clsc_core.plan.distances import MEAN_LABELS, Distances, distances_of, whole_percent
+from clsc_core.plan.comparison import Contender
+from clsc_core.plan.distances import MEAN_LABELS, Distances, distances_of, whole_percent, within_label
 from clsc_core.plan.result import Result
 from clsc_core.plan.today import THIS_PLAN, TODAY
 from clsc_core.reports.section import Section, Shown, Style
-from clsc_core.wording import amount, percent
+from clsc_core.wording import percent
 
 SERVICE = "Service"
 # By the label of each plan, and then for its deliveries and its returns.
@@ -19,6 +20,11 @@ Plans = Mapping[str, Mapping[str, Distances]]
 def with_today(result: Result) -> Plans:
     today = {TODAY: distances_of(result.today_flows, result.network)} if len(result.today_flows) else {}
     return today | {TODAY if result.as_run else THIS_PLAN: distances_of(result.flows, result.network)}
+
+
+def in_the_same_bands(before: Contender, after: Contender) -> Plans:
+    like = before.result.network
+    return {each.label: distances_of(each.result.flows, each.result.network, like) for each in (before, after)}
 
 
 def shares_by_band(plans: Plans, goods: str) -> pd.DataFrame:
@@ -54,9 +60,7 @@ def service_table(plans: Plans) -> Shown:
         cells = columns[f"Run: {label}" if label == "Figure" else label] = {}
         for goods, each in own.items():
             cells[MEAN_LABELS[goods]] = f"{each.mean:,.1f} km"
-            cells |= {
-                f"{goods.capitalize()} within {amount(km)} km": percent(share) for km, share in each.within.items()
-            }
+            cells |= {within_label(goods, km): percent(share) for km, share in each.within.items()}
     frame = pd.concat({label: pd.Series(cells, dtype="str") for label, cells in columns.items()}, axis=1, sort=False)
     frame = frame.fillna("").rename_axis("Figure").reset_index()
     return Shown(frame, dict.fromkeys(frame, Style.TEXT))

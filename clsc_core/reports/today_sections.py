@@ -29,10 +29,6 @@ def has_books(result: Result) -> bool:
     return result.as_run and books_of(result.network) is not None
 
 
-def has_saving(result: Result) -> bool:
-    return bool(result.today and result.today.saving is not None)
-
-
 def books_section(result: Result) -> Section:
     books = books_of(result.network)
     assert books is not None

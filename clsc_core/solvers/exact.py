@@ -25,7 +25,7 @@ _REFINE_AT = 0.25
 # The most that is spent on the sites of a baseline.
 _START_SECONDS, _START_SHARE = 2.0, 0.1
 # Of the cap on the variable bounds. Beyond the last, an engine's proof would mean nothing.
-_WIDENINGS = (1.0, 1e2, 1e4)
+WIDENINGS = (1.0, 1e2, 1e4)
 _CAP_TOO_LOW = (
     "The network's shares or recipes can multiply its quantities over a million times, which is more than the "
     "solver can follow, so nothing is proven. Give the sites and their stock a capacity."
@@ -74,7 +74,7 @@ def run(incumbent: Incumbent, parameters: Parameters) -> None:
 
 def prove(incumbent: Incumbent, engine: Engine, is_over: Callable[[], bool]) -> None:
     """Plans that others offer to the incumbent meanwhile are passed on to the engine."""
-    for widening in _WIDENINGS:
+    for widening in WIDENINGS:
         if is_over() or _prove_within_cap(incumbent, Formulation(incumbent.net, widening), engine, is_over):
             return
         if widening == 1 and incumbent.plan is None and _has_no_plan_without_shares(incumbent, engine, is_over):

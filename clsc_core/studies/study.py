@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from clsc_core.network.candidates import candidates_added
+from clsc_core.network.candidates import Candidates, candidates_added
 from clsc_core.network.network import Network, named_tables, network_as_typed, with_changes_in_force, with_unused
 from clsc_core.plan.read_back import read_result
 from clsc_core.plan.result import Result
@@ -89,10 +89,7 @@ class Study:
 
     def with_candidates(self, count: int, like: str | None = None) -> Network:
         """The network with a greenfield study's places for `count` sites, each with the costs and lanes of `like`."""
-        network = self._setup.network
-        added = candidates_added(network.with_scenario(None), new_places(self, count), like)
-        tables = {name: frame.reset_index(drop=True) for name, frame in (named_tables(network) | added.tables).items()}
-        return network_as_typed(tables, needs_lanes="lanes" in tables)
+        return network_with_candidates(self, count, like)[0]
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write results.csv, the chart and the reports, into a folder or a `.zip`."""
@@ -127,6 +124,13 @@ def new_places(study: Study, count: int) -> pd.DataFrame:
         raise InputError(f"The study has no places for {count} sites. It has {listing(list(map(str, counts)), 20)}.")
     places = study.tables["places"]
     return places[(places["count"] == count) & (places["kept"] == "no")]
+
+
+def network_with_candidates(study: Study, count: int, like: str | None) -> tuple[Network, Candidates]:
+    network = study._setup.network
+    added = candidates_added(network.with_scenario(None), new_places(study, count), like)
+    tables = {name: frame.reset_index(drop=True) for name, frame in (named_tables(network) | added.tables).items()}
+    return network_as_typed(tables, needs_lanes="lanes" in tables), added
 
 
 def solved_point(study: Study, key: str) -> tuple[int, Solved]:

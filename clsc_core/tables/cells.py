@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,18 @@ def name_key(name: str) -> str:
     """What is left of a name when letter case and spacing are set aside."""
     visible = name if name.isascii() else unicodedata.normalize("NFC", name).translate(_INVISIBLE)
     return "".join(visible.casefold().split())
+
+
+def distinct_names(names: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """Each gets a number if it is taken, or has come before."""
+    used, distinct = set(map(name_key, taken)), []
+    for name in names:
+        own, number = name, 1
+        while name_key(own) in used:
+            own = f"{name} ({(number := number + 1)})"
+        distinct.append(own)
+        used.add(name_key(own))
+    return distinct
 
 
 def header_key(header: str) -> str:

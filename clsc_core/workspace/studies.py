@@ -97,8 +97,8 @@ class SavedStudy:
         if scenario and today is None:
             return False
         then, now, kind = replace(self.inputs[0], scenario=scenario), saved.inputs(today), self.request.kind
-        if then.solves_like(now) or kind.HAS_PLANS:
-            return then.solves_like(now)
+        if (is_same := then.solves_like(now)) or kind.HAS_PLANS:
+            return is_same
         old, new = then.checked(), replace(now, needs_lanes=False).checked()
         return isinstance(old, Network) and isinstance(new, Network) and kind.is_alike(old, new)
 

@@ -52,7 +52,7 @@ def test_an_upload_and_its_result_outlast_a_killed_server(page, tmp_path):
     with dashboard(tmp_path / "home") as server:
         page.goto(server.address + bookmark)
         expect(finding).to_be_visible()
-        expect(page.locator(".st-key-network").get_by_text("Forward flow")).to_be_visible()
+        expect(page.locator(".st-key-network").get_by_text("Plant 1", exact=True)).to_be_visible()
         open_tab(page, "Solver")
         expect(page.locator(".st-key-convergence .scatterlayer .js-line")).to_have_count(2)
         assert [run.is_active for run in Workspace(tmp_path / "home").runs.all()] == [False]

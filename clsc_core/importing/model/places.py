@@ -11,7 +11,7 @@ from clsc_core.importing.model.naming import FreeNames
 from clsc_core.importing.model.own_sites import town_in_name
 from clsc_core.importing.records.lines import POSITION
 from clsc_core.importing.records.lists import PLACE
-from clsc_core.network.resolve.distances import EARTH_RADIUS_KM
+from clsc_core.network.resolve.distances import km_over_chord, unit_axes
 from clsc_core.places.addresses import CREDIT, Address, PlaceMatch
 from clsc_core.places.lookup import locate
 from clsc_core.places.sites import found_cells
@@ -37,14 +37,11 @@ def place_key(name: str, coordinate: str) -> str:
 
 
 def unit_vectors(sites: pd.DataFrame) -> np.ndarray:
-    latitude, longitude = np.radians(sites[list(POSITION)].to_numpy(float).T)
-    return np.column_stack(
-        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-    )
+    return np.column_stack(unit_axes(*sites[list(POSITION)].to_numpy(float).T))
 
 
 def km_between(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(np.linalg.norm(one - other, axis=-1) / 2, 1))
+    return km_over_chord(np.linalg.norm(one - other, axis=-1))
 
 
 def place_all(

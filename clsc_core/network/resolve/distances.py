@@ -19,13 +19,13 @@ def straight_distance(sites: Sites, origin: Ints, destination: Ints, period: Int
     """Great-circle kilometres, else those on the plane; nan where the ends share no kind of coordinates."""
     periods = sites.x.shape[1]
     on_globe, on_plane = not np.isnan(sites.latitude).all(), not np.isnan(sites.x).all()
-    axes = _unit_vectors(sites.latitude.ravel(), sites.longitude.ravel())
+    axes = unit_axes(sites.latitude.ravel(), sites.longitude.ravel())
     distance = np.full(len(origin), np.nan)
     for first in range(0, len(origin), LANES_AT_ONCE):
         part = slice(first, first + LANES_AT_ONCE)
         start, end = origin[part] * periods + period[part], destination[part] * periods + period[part]
         if on_globe:
-            distance[part] = _over_chord(_length(axes, start, end))
+            distance[part] = km_over_chord(_length(axes, start, end))
         if on_plane:
             planar = _length((sites.x.ravel(), sites.y.ravel()), start, end)
             np.copyto(distance[part], planar, where=np.isnan(distance[part]))
@@ -34,16 +34,16 @@ def straight_distance(sites: Sites, origin: Ints, destination: Ints, period: Int
 
 def great_circle(latitude: Floats, longitude: Floats, start: Ints, end: Ints) -> Floats:
     """Kilometres between the places at the positions `start` and `end`."""
-    return _over_chord(_length(_unit_vectors(latitude, longitude), start, end))
+    return km_over_chord(_length(unit_axes(latitude, longitude), start, end))
 
 
-def _unit_vectors(latitude: Floats, longitude: Floats) -> tuple[Floats, ...]:
+def unit_axes(latitude: Floats, longitude: Floats) -> tuple[Floats, ...]:
     """The chord between them needs trigonometry for each site only, not for each lane."""
     latitude, longitude = np.radians(latitude), np.radians(longitude)
     return np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
 
 
-def _over_chord(chord: Floats) -> Floats:
+def km_over_chord(chord: Floats) -> Floats:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
 
 

@@ -39,4 +39,4 @@ def _in_order(report: Report) -> list[Section]:
     if "Loop" not in views:
         views["Loop"] = loop_section(result)
     first = [*(views[name] for name in _OF_A_PLAN if name in views), *report.studies]
-    return [*first, *(each for each in report.sections if id(each) not in set(map(id, first)))]
+    return [*first, *(each for each in report.sections if not any(each is other for other in first))]

@@ -14,10 +14,10 @@ from clsc_core.network.data.arrays import Floats
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.solvers.common.incumbent import Limits
 from clsc_core.solvers.common.stopwatch import Stopwatch
+from clsc_core.solvers.exact import WIDENINGS
 from clsc_core.studies.futures.designs import SiteDesign
 from clsc_core.studies.futures.extensive_form import Aim, ExtensiveForm, JointModel
 
-_WIDENINGS = (1.0, 1e2, 1e4)
 _SHARE_FOR_A_START = 0.25
 
 
@@ -53,7 +53,7 @@ class Search:
 
 def solve_exactly(search: Search) -> None:
     """As `exact` does: refine the curved costs where the plans lie, and widen the cap while it hinders the proof."""
-    for widening in _WIDENINGS:
+    for widening in WIDENINGS:
         form = ExtensiveForm(search.nets, search.aim, widening)
         beyond_cap = form.bound_beyond_cap(search.own_bounds, search.seconds_left())
         while not search.is_over():

@@ -58,8 +58,7 @@ class MeanDesign:
         if (plan := outcome.plan) is None:
             return Record(point, "infeasible" if outcome.exit_report.is_infeasible else "no_plan")
         design = design_of(net, plan.open, plan.option, np.nan_to_num(audit(net, plan).ledger.sizes()))
-        is_proven = outcome.history[-1].is_within(limits.gap)
-        return Record(point, DESIGNED, figures={"designs": [asdict(design)], "is_proven": is_proven})
+        return Record(point, DESIGNED, figures={"designs": [asdict(design)]})
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,6 @@ from clsc_core.plan.money import Money
 from clsc_core.plan.site_decisions import KEPT, OPENED, in_words, with_idle_kept
 from clsc_core.studies.framework.axes import Axis, axis_from
 from clsc_core.studies.framework.kind import (
-    FIGURES,
     Setup,
     StudyFindings,
     StudyKind,
@@ -82,11 +81,9 @@ class Sweep(StudyKind):
         records = sorted(done.values(), key=lambda each: [each.point.facts[name] for name in columns])
         planned = [each for each in records if each.has_plan]
         designs = _designs(planned)
-        has_distances = any("mean_distance" in each.figures for each in planned)
-        table = table_of(records, columns, (*FIGURES, *["mean_distance"] * has_distances))
-        if has_distances:
-            # Last, so that the older columns keep their places.
-            table["mean_distance"] = table.pop("mean_distance")
+        table = table_of(records, columns)
+        if any("mean_distance" in each.figures for each in planned):
+            table["mean_distance"] = [each.figures.get("mean_distance", math.nan) for each in records]
         design_names = pd.Series([designs.get(key, "") for key in table["point"]], dtype="str")
         table.insert(len(columns) + 4, "design", design_names)
         warnings = proof_warnings(records)

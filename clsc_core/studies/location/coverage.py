@@ -71,7 +71,7 @@ def most_covering(
     is_late: Callable[[], bool],
 ) -> Floats:
     """The best of several starts. It stops at one that reaches the share."""
-    beyond, floor = target.beyond(km_between(customers.points, candidates)), _beyond_kept(customers, target)
+    beyond, floor = target.beyond(km_between(customers.points, candidates)), beyond_kept(customers, target)
     best, least = np.zeros(0, int), np.inf
     for start in range(_STARTS):
         chosen = rng.integers(len(candidates), size=count) if start else greedy(customers.weight, floor, beyond, count)
@@ -83,7 +83,7 @@ def most_covering(
     return candidates[best]
 
 
-def _beyond_kept(customers: Customers, target: Target) -> Floats:
+def beyond_kept(customers: Customers, target: Target) -> Floats:
     return target.beyond(customers.km_to_kept()) if len(customers.kept) else np.ones(len(customers))
 
 
@@ -98,7 +98,7 @@ def swapped(customers: Customers, sites: Floats, candidates: Floats, target: Tar
     beyond, weight = target.beyond(km), customers.weight
     while True:
         own = km_between(customers.points, sites)
-        uncovered = totals_after_swaps(weight, target.beyond(own), _beyond_kept(customers, target), beyond)
+        uncovered = totals_after_swaps(weight, target.beyond(own), beyond_kept(customers, target), beyond)
         ranks = target.rank(uncovered, totals_after_swaps(weight, own, floor, km))
         site, candidate = np.unravel_index(ranks.argmin(), ranks.shape)
         if ranks[site, candidate] >= rank_of(customers, sites, target) * (1 - 1e-9):

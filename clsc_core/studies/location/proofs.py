@@ -8,7 +8,7 @@ from clsc_core.milp.engines.contract import Ending, EngineError, Task
 from clsc_core.milp.engines.highs import solve_with_highs
 from clsc_core.milp.engines.matrix import MatrixBuilder
 from clsc_core.network.data.arrays import Floats, Ints
-from clsc_core.studies.location.coverage import SHORT_BY_ROUNDING, Target
+from clsc_core.studies.location.coverage import SHORT_BY_ROUNDING, Target, beyond_kept
 from clsc_core.studies.location.space import Customers, km_between
 
 _ITERATIONS, _PATIENCE = 600, 20
@@ -64,7 +64,7 @@ def exact_cover(
     """The candidates that cover most, if any were found, and whether that is proven."""
     matrix = MatrixBuilder()
     is_open = matrix.binaries("open", len(candidates))
-    is_left = target.beyond(customers.km_to_kept()) > 0 if len(customers.kept) else np.ones(len(customers), bool)
+    is_left = beyond_kept(customers, target) > 0
     row = matrix.rows("covered", is_left, lower=1.0)
     matrix.add(row, matrix.columns("uncovered", is_left, 1.0, _SCALE * customers.weight))
     matrix.add(row[:, None], is_open, 1 - target.beyond(km_between(customers.points, candidates)))

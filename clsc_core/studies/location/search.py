@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -30,10 +30,8 @@ class LocationSearch:
 
     def run(self, point: Point, limits: Limits, threads: int) -> Record:
         started = time.monotonic()
-        search = _Locator(
-            self.customers.distinct(), self.count, np.random.default_rng(limits.seed), started + limits.time_limit
-        )
-        radius, figures = self.radius / self.circuity, {}
+        radius, figures, rng = self.radius / self.circuity, {}, np.random.default_rng(limits.seed)
+        search = _Locator(self.customers.distinct(), self.count, radius, rng, started + limits.time_limit)
         sites, is_proven = search.nearest()
         if self.share is not None and not (target := Target(radius, self.share)).is_reached(
             self.customers.coverage(sites, radius)
@@ -57,6 +55,7 @@ class LocationSearch:
 class _Locator:
     customers: Customers
     count: int
+    radius: float
     rng: np.random.Generator
     deadline: float
 
@@ -80,15 +79,16 @@ class _Locator:
         own, is_proven = exact_median(customers, self.count, None, self._seconds())
         return (sites if own is None else min(sites, alternate(customers, own), key=customers.mean_km)), is_proven
 
-    def _stand_in(self, target: Target) -> tuple[Customers, Floats]:
+    @cached_property
+    def _stand_in(self) -> tuple[Customers, Floats]:
         coarse = self.customers.coarse(min(max(_MOST_FOR_COVERING, 2 * self.count), MOST_COARSE))
-        return coarse, covering_places(coarse, target.radius)
+        return coarse, covering_places(coarse, self.radius)
 
     def covering(self, nearest: Floats, target: Target) -> tuple[Floats, bool]:
         """Places that reach the share, or else cover most. With whether it is proven that none cover more."""
         if not self.count:
             return nearest, True
-        customers, (coarse, candidates) = self.customers, self._stand_in(target)
+        customers, (coarse, candidates) = self.customers, self._stand_in
         rank = partial(rank_of, customers, target=target)
         starts = nearest, most_covering(coarse, candidates, self.count, target, self.rng, self._is_late)
         sites = min((nudged(customers, each, target, self._is_late) for each in starts), key=rank)
@@ -98,7 +98,7 @@ class _Locator:
         return (sites if most is None else min(sites, most, key=rank)), is_proven
 
     def nearest_that_cover(self, sites: Floats, target: Target) -> tuple[Floats, bool]:
-        customers, (coarse, candidates) = self.customers, self._stand_in(target)
+        customers, (coarse, candidates) = self.customers, self._stand_in
         starts, is_proven = [sites, swapped(coarse, sites, candidates, target)], False
         if len(customers) <= _MOST_FOR_A_MODEL_WITH_TARGET:
             own, is_proven = exact_median(customers, self.count, target, self._seconds())

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from clsc_core.network.data.arrays import Floats, Ints, sum_by
-from clsc_core.network.resolve.distances import EARTH_RADIUS_KM
+from clsc_core.network.resolve.distances import EARTH_RADIUS_KM, km_over_chord, unit_axes
 
 # A customer exactly at the limit is within it, whatever the rounding.
 AT_THE_LIMIT = 1 + 1e-9
@@ -15,8 +15,7 @@ AT_THE_LIMIT = 1 + 1e-9
 def points_at(x: Floats, y: Floats, on_globe: bool) -> Floats:
     if not on_globe:
         return np.column_stack([x, y]).astype(float)
-    east, north = np.radians(x), np.radians(y)
-    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return np.column_stack(unit_axes(y, x))
 
 
 def coordinates_of(points: Floats) -> Floats:
@@ -32,7 +31,7 @@ def on_surface(points: Floats) -> Floats:
 
 
 def _km(chord: Floats, dimensions: int) -> Floats:
-    return chord if dimensions == 2 else 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+    return chord if dimensions == 2 else km_over_chord(chord)
 
 
 def km_between(points: Floats, others: Floats) -> Floats:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from clsc_core.charts import scenes
-from clsc_core.network.candidates import distinct_names
 from clsc_core.network.data.arrays import Floats, Ints
 from clsc_core.network.data.resolved import Resolved
 from clsc_core.network.network import Network, arrays_of, circuity_of
@@ -15,6 +14,7 @@ from clsc_core.network.scenarios.places import find_place
 from clsc_core.places.nearest import nearest_town
 from clsc_core.plan.measures import measure_label
 from clsc_core.studies.location.space import Customers, km_between, points_at
+from clsc_core.tables.cells import distinct_names
 from clsc_core.tables.format import MEASURES
 from clsc_core.tables.measures import FIGURES
 from clsc_core.tables.problems import InputError, suggestion
@@ -68,8 +68,9 @@ class Territories:
         """A row for each site, the largest first, and for each customer the row that is nearest to it."""
         x, y = np.vstack([np.reshape(found, (-1, 2)), self.kept[["x", "y"]].to_numpy(float)]).T
         km = km_between(self.customers.points, points_at(x, y, self.on_globe))
-        share = np.bincount(km.argmin(axis=1), self.customers.weight, len(x))
-        travelled = np.bincount(km.argmin(axis=1), self.customers.weight * km.min(axis=1), len(x))
+        nearest = km.argmin(axis=1)
+        share = np.bincount(nearest, self.customers.weight, len(x))
+        travelled = np.bincount(nearest, self.customers.weight * km.min(axis=1), len(x))
         if self.on_globe:
             towns = list(map(nearest_town, y.tolist(), x.tolist()))
             columns = {"latitude": y, "longitude": x, "nearest_town": [each.name for each in towns]}
@@ -83,7 +84,7 @@ class Territories:
         table["share"] = share
         table["mean_distance"] = circuity_of(self.network) * travelled / np.where(share > 0, share, np.nan)
         order = np.argsort(-share, kind="stable")
-        return table.iloc[order].reset_index(drop=True), np.argsort(order)[km.argmin(axis=1)]
+        return table.iloc[order].reset_index(drop=True), np.argsort(order)[nearest]
 
     def scene(self, found: Sequence[Sequence[float]]) -> scenes.Scene:
         table, nearest = self.table(found)

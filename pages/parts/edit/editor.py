@@ -24,8 +24,8 @@ from pages.parts.shared.text import list_problems, literal
 
 _ALWAYS_SHOWN = ("site", "role", "customer", "setting", "value")
 _MOST_PROBLEMS, _MOST_NAMES = 30, 200
-# The grid's own toolbar appears above its right corner.
 _TABLE_LABELS = {"discounts": "volume price breaks"}
+# The grid's own toolbar appears above its right corner.
 _TOOLBAR_PIXELS = 150
 
 

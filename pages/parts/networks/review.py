@@ -104,20 +104,22 @@ def _show_actions(intake: Intake, to_replace: SavedNetwork | None) -> None:
             assert isinstance(intake.outcome, InputError)
             first = next((each.table for each in intake.outcome.problems if each.table != "scenarios"), None)
             with reported_here():
-                take_factors(intake)
-                session().open(intake.save_for_mending())
-                session().upload = None
+                _open_as_it_is(intake)
                 st.session_state["table"] = first or "sites"
                 st.switch_page(EDIT)
         if can_mend and not intake.into and _lacks_only_lanes(intake) and st.button("Use it for a greenfield study"):
             with reported_here():
-                take_factors(intake)
-                session().open(intake.save_for_mending())
-                session().upload = None
+                _open_as_it_is(intake)
                 st.switch_page(STUDIES)
         discard_button()
         if isinstance(intake.outcome, InputError) and not intake.into and not intake.made:
             st.button("Import as shipment history instead", type="tertiary", on_click=import_instead, args=[intake])
+
+
+def _open_as_it_is(intake: Intake) -> None:
+    take_factors(intake)
+    session().open(intake.save_for_mending())
+    session().upload = None
 
 
 def _lacks_only_lanes(intake: Intake) -> bool:

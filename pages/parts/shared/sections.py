@@ -7,8 +7,8 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from clsc_core.network.candidates import distinct_names
 from clsc_core.reports.section import Section, Shown, Style
+from clsc_core.tables.cells import distinct_names
 from pages.parts.shared.text import literal
 
 _FEW_COLUMNS, _PIXELS_A_COLUMN = 4, 240

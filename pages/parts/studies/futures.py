@@ -5,12 +5,12 @@ from typing import Any
 import streamlit as st
 
 from clsc_core import Network, Study
-from clsc_core.network.candidates import distinct_names
 from clsc_core.network.network import arrays_of
 from clsc_core.network.scenarios.changes import BASELINE
 from clsc_core.network.scenarios.editing import with_changes, with_scenario_added
 from clsc_core.studies.kinds.futures import Futures
 from clsc_core.studies.study import parts_of
+from clsc_core.tables.cells import distinct_names
 from clsc_core.workspace.networks import SavedNetwork
 from clsc_core.workspace.studies import SavedStudy
 from pages.parts.shared.navigation import RESULTS, SCENARIOS, go_button

@@ -30,12 +30,12 @@ _BOX, _MAP_SIZE = 190, Size(720, 480)
 
 def ask_for_greenfield(boxes: NumberBoxes, saved: SavedNetwork, network: Network) -> dict[str, Any]:
     net = arrays_of(network)
-    goods = {"Deliveries": net.demand.quantity.any(), "Returns": len(net.returns) > 0}
-    goods = {name: True for name, is_there in goods.items() if is_there} or {"Deliveries": True}
+    is_there = {"Deliveries": net.demand.quantity.any(), "Returns": len(net.returns) > 0}
+    goods = [name for name in is_there if is_there[name]] or ["Deliveries"]
     today = [name for name, is_there in zip(net.site_names, net.sites.open_before, strict=True) if is_there]
     measures = countable_measures(network)
     with st.container(horizontal=True):
-        chosen = st.selectbox("Sites for", list(goods), width=_BOX) if len(goods) > 1 else next(iter(goods))
+        chosen = st.selectbox("Sites for", goods, width=_BOX) if len(goods) > 1 else goods[0]
         measure = UNITS
         if len(measures) > 1:
             measure = st.selectbox(

@@ -12,7 +12,7 @@ from clsc_core.charts.style import BLUE, SKY, SLATE, VERMILION, shortened
 from clsc_core.plan import comparison
 from clsc_core.plan.business_case import business_case
 from clsc_core.plan.cost_labels import item_totals
-from clsc_core.plan.distances import DELIVERIES, RETURNS, distances_of
+from clsc_core.plan.distances import DELIVERIES, RETURNS
 from clsc_core.plan.headlines import counts_co2, plan_sentence, saving_headline
 from clsc_core.plan.money import Money, money_of
 from clsc_core.plan.options_run import options_sentence
@@ -20,9 +20,9 @@ from clsc_core.plan.result import Result
 from clsc_core.plan.rule_outcomes import rule_outcomes, rules_sentence
 from clsc_core.plan.site_decisions import decisions_tally
 from clsc_core.plan.today import THIS_PLAN, TODAY
-from clsc_core.plan.today_sentences import saving_finding, saving_parts
+from clsc_core.plan.today_sentences import has_saving, saving_finding, saving_sentence
 from clsc_core.reports.decision_table import decision_table
-from clsc_core.reports.formats.slides.charts import add_bars, add_bridge
+from clsc_core.reports.formats.slides.charts import add_bars, add_bridge, at_most
 from clsc_core.reports.formats.slides.deck import (
     AMBER,
     BOTTOM,
@@ -39,8 +39,8 @@ from clsc_core.reports.formats.slides.maps import add_map, signs_of
 from clsc_core.reports.picture_sections import before_and_after, has_todays_map
 from clsc_core.reports.report import Report, Solved
 from clsc_core.reports.section import Section, Shown, sentence_table
-from clsc_core.reports.service_section import Plans, service_table, shares_by_band, with_today
-from clsc_core.reports.today_sections import costs_against_today, has_saving
+from clsc_core.reports.service_section import Plans, in_the_same_bands, service_table, shares_by_band, with_today
+from clsc_core.reports.today_sections import costs_against_today
 from clsc_core.wording import capitalised, percent, rounded, told_apart
 
 _MOST_CARDS, _MOST_COMPARED, _MOST_COST_BARS, _MOST_COLUMNS = 5, 3, 10, 7
@@ -115,14 +115,10 @@ def _plan(deck: Deck, result: Result, studies: Sequence[Section]) -> None:
             deck, "Cost bridge", saving_finding(result), (TODAY, result.today.objective or 0), steps, THIS_PLAN, money
         )
     elif len(costs := item_totals(result).drop("revenue", errors="ignore").sort_values(ascending=False)):
-        if len(costs) > _MOST_COST_BARS:
-            costs = pd.concat(
-                [costs[: _MOST_COST_BARS - 1], pd.Series({"all else": costs[_MOST_COST_BARS - 1 :].sum()})]
-            )
         slide, box = deck.slide("Where the money goes", [Paragraph(plan_sentence(result, with_proof=False))])
         add_bars(
             slide,
-            costs.rename(capitalised).to_frame("Cost"),
+            at_most(costs, _MOST_COST_BARS).rename(capitalised).to_frame("Cost"),
             [BLUE],
             box,
             _titled(money.titled("Cost"), money),
@@ -147,7 +143,7 @@ def _saving(deck: Deck, result: Result) -> None:
     saving, case, money = saving_headline(result), business_case(result), money_of(result.network)
     if saving is None or result.today is None:
         return
-    slide, box = deck.slide("Against Today", [Paragraph(f"{saving_finding(result)} {saving_parts(result)}")])
+    slide, box = deck.slide("Against Today", [Paragraph(saving_sentence(result))])
     chart = box._replace(width=box.width - 230)
     if case and len(case.by_period) > 1:
         add_bars(slide, case.by_period, [BLUE, VERMILION, SLATE], chart, _titled("Against Today, as paid", money))
@@ -246,8 +242,7 @@ def _comparison(deck: Deck, before: Solved, after: Solved) -> None:
     if steps.round(6).any() and not comparison.unlike_currencies(before, after):
         lead, money = comparison.verdict(before, after), money_of(new.network, old.network)
         _bridge(deck, f"Cost bridge: {names}", lead, (before.label, old.objective or 0), steps, after.label, money)
-    plans = {each.label: distances_of(each.result.flows, each.result.network, old.network) for each in (before, after)}
-    _service(deck, f"Service: {names}", plans)
+    _service(deck, f"Service: {names}", in_the_same_bands(before, after))
 
 
 def _assumptions(deck: Deck, report: Report) -> None:

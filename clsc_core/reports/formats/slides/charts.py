@@ -48,6 +48,13 @@ def _name(text: str) -> str:
     return printable(shortened(text, 48))
 
 
+def at_most(values: pd.Series, most: int) -> pd.Series:
+    """The last ones count as one, if there are too many."""
+    if len(values) <= most:
+        return values
+    return pd.concat([values[: most - 1], pd.Series({"all else": values[most - 1 :].sum()})])
+
+
 def _money_format(largest: float) -> str:
     formats = ((2e6, '#,##0.0#,," M"'), (1e5, '#,##0," k"'), (100, "#,##0"))
     return next((digits for least, digits in formats if largest >= least), "#,##0.##")
@@ -108,9 +115,7 @@ def add_bridge(
     slide: Any, start: tuple[str, float], steps: pd.Series, end: str, box: Rectangle, title: str, more_is_better: bool
 ) -> None:
     """Stacked columns, of which the lowest is not painted. The largest steps come first, and the rest as one."""
-    steps = steps.sort_values(key=abs, ascending=False)
-    if len(steps) > _MOST_STEPS:
-        steps = pd.concat([steps[: _MOST_STEPS - 1], pd.Series({"all else": steps[_MOST_STEPS - 1 :].sum()})])
+    steps = at_most(steps.sort_values(key=abs, ascending=False), _MOST_STEPS)
     levels = start[1] + np.cumsum([0, *steps])
     low, high = np.sort([[0, *levels[:-1], 0], [levels[0], *levels[1:], levels[-1]]], axis=0)
     first, last = told_apart(levels[0], levels[-1])
